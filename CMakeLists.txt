@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.18)
+project(acgp VERSION 0.1.0 LANGUAGES C DESCRIPTION "Gaussian-process regression by Adaptive Cholesky")
+
+option(ACGP_PROGRAMS "Build acgp and acgp-bench" ON)
+option(ACGP_TESTS "Build the tests, if Check is installed" ON)
+option(ACGP_WERROR "Treat warnings as errors" OFF)
+set(ACGP_SANITIZE "" CACHE STRING "Sanitizers to build with, e.g. address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Flags.cmake)
+include(cmake/Dependencies.cmake)
+
+add_subdirectory(src)
+if(ACGP_PROGRAMS)
+  add_subdirectory(src/cli)
+  add_subdirectory(bench)
+  if(ACGP_TESTS AND CHECK_FOUND)
+    enable_testing()
+    add_subdirectory(tests)
+  endif()
+endif()
+include(cmake/Install.cmake)

@@ -1,0 +1,112 @@
+/* acgp-bench speed: an exact run against the vendor's bare potrf, in one process. */
+#include "baseline.h"
+#include "commands.h"
+#include "random.h"
+
+#include "cli/report.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+enum { INPUTS = 8, PHASES = ACGP_PHASE_GRADIENT + 1 };
+
+static const char *const phase_names[PHASES] = {"read",   "kernel", "solve",   "update",
+                                                "factor", "bounds", "gradient"};
+
+/* The best of the repeats. */
+typedef struct {
+    int64_t rows;
+    acgp_precision precision;
+    double lml, seconds, phase_seconds[PHASES];
+    baseline bare;
+} timing;
+
+static int make_rows(void *user, int64_t count, const int64_t *index, double *x, double *y, double *noise) {
+    (void)user, (void)noise;
+    for (int64_t i = 0; i < count; i++) {
+        double *row = x + i * INPUTS;
+        for (int d = 0; d < INPUTS; d++)
+            row[d] = 3.4 * random_uniform(d, index[i]) - 1.7;
+        y[i] = sin(row[0] + row[1] * row[2]) + 0.3 * random_normal(INPUTS, index[i]);
+    }
+    return 0;
+}
+
+/* Each run starts without buffers, so it pays for its pages as a first call does. */
+static bool time_ours(job *j, bool profile, timing *t) {
+    acgp_result *result;
+    if (!job_check(j, acgp_options_set_profile(j->options, profile)) ||
+        !job_check(j, acgp_lml(j->prior, j->data, j->options, &result)))
+        return false;
+    const acgp_summary *s = acgp_result_summary(result);
+    for (int phase = 0; phase < PHASES && (profile || s->seconds < t->seconds); phase++)
+        t->phase_seconds[phase] = acgp_result_seconds(result, phase);
+    t->seconds = profile ? t->seconds : fmin(t->seconds, s->seconds);
+    t->lml = s->lml;
+    t->precision = s->precision;
+    bool exact = s->stop == ACGP_STOP_EXACT;
+    acgp_result_destroy(result);
+    return (exact || job_fail(j, "not every row was factored; lower --rows")) &&
+           job_check(j, acgp_context_release_memory(j->context));
+}
+
+static bool time_bare(job *j, const acgp_info *info, timing *t) {
+    baseline bare;
+    const char *failure = baseline_cpu(t->rows, t->precision == ACGP_SINGLE, info->threads, &bare);
+    if (failure)
+        return job_fail(j, "%s", failure);
+    t->bare = (baseline){fmin(t->bare.potrf_seconds, bare.potrf_seconds),
+                         fmax(t->bare.gemm_gflops, bare.gemm_gflops)};
+    return true;
+}
+
+static void print_json(const acgp_info *info, const timing *t) {
+    json out = {0};
+    json_open(&out, NULL, '{');
+    report_machine_json(&out, info);
+    json_string(&out, "precision", precision_name(t->precision));
+    json_integer(&out, "rows", t->rows);
+    json_number(&out, "lml", t->lml);
+    json_number(&out, "seconds", t->seconds);
+    json_number(&out, "potrf_seconds", t->bare.potrf_seconds);
+    json_number(&out, "ratio", t->seconds / t->bare.potrf_seconds);
+    json_number(&out, "gemm_gflops", t->bare.gemm_gflops);
+    json_open(&out, "phases", '{');
+    for (int phase = 0; phase < PHASES; phase++)
+        json_number(&out, phase_names[phase], t->phase_seconds[phase]);
+    json_close(&out, '}');
+    json_close(&out, '}');
+}
+
+static void print_text(const acgp_info *info, const timing *t) {
+    double gigaflops = pow((double)t->rows, 3) / 3e9 * (t->phase_seconds[ACGP_PHASE_GRADIENT] > 0 ? 3 : 1),
+           total = 0;
+    report_machine_text(info);
+    printf("\n%" PRId64 " rows, %d inputs, %s precision\n", t->rows, INPUTS, precision_name(t->precision));
+    printf("gemm                   %7.1f GFLOP/s\n", t->bare.gemm_gflops);
+    printf("bare potrf  %8.3f s %7.1f GFLOP/s\n", t->bare.potrf_seconds,
+           pow((double)t->rows, 3) / 3e9 / t->bare.potrf_seconds);
+    printf("libacgp     %8.3f s %7.1f GFLOP/s, %.3f times the bare potrf\n", t->seconds,
+           gigaflops / t->seconds, t->seconds / t->bare.potrf_seconds);
+    for (int phase = 0; phase < PHASES; phase++)
+        total += t->phase_seconds[phase];
+    for (int phase = 0; phase < PHASES; phase++)
+        if (t->phase_seconds[phase] > 0)
+            printf("  %-9s %8.3f s %7.1f%%\n", phase_names[phase], t->phase_seconds[phase],
+                   100 * t->phase_seconds[phase] / total);
+}
+
+int command_speed(arguments *args) {
+    job j;
+    const acgp_info *info = NULL;
+    timing t = {flag_count(args, FLAG_ROWS, 1, 16384), .seconds = INFINITY, .bare = {INFINITY, 0}};
+    int64_t repeats = flag_count(args, FLAG_REPEATS, 1, 1);
+    bool ok = job_open(&j, args) && job_check(&j, acgp_context_info(j.context, &info)) &&
+              job_check(&j, acgp_options_set_tolerance(j.options, 0, 0)) &&
+              job_check(&j, acgp_data_from_callback(j.context, t.rows, INPUTS, make_rows, NULL, &j.data));
+    for (int64_t run = 0; ok && run < repeats; run++)
+        ok = time_ours(&j, false, &t) && time_bare(&j, info, &t);
+    if (ok)
+        (j.json ? print_json : print_text)(info, &t);
+    return job_close(&j);
+}

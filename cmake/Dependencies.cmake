@@ -1,0 +1,33 @@
+include(CheckLibraryExists)
+
+macro(acgp_require found name package)
+  if(NOT ${found})
+    message(FATAL_ERROR "${name} was not found. On Debian or Ubuntu: apt-get install ${package}. "
+                        "scripts/install-packages installs everything that the build needs.")
+  endif()
+endmacro()
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig)
+acgp_require(PKG_CONFIG_FOUND pkg-config pkg-config)
+pkg_check_modules(OPENBLAS IMPORTED_TARGET openblas)
+acgp_require(OPENBLAS_FOUND OpenBLAS libopenblas-dev)
+find_package(ZLIB)
+acgp_require(ZLIB_FOUND zlib zlib1g-dev)
+
+if(ACGP_PROGRAMS)
+  pkg_check_modules(CJSON IMPORTED_TARGET libcjson)
+  acgp_require(CJSON_FOUND cJSON libcjson-dev)
+  pkg_check_modules(CHECK IMPORTED_TARGET check)
+endif()
+
+# What a program that links the static library must link as well.
+set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
+
+# glibc's vector exp, log, sin and cos.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  check_library_exists(mvec _ZGVeN8v_exp "" ACGP_HAVE_X86_PATHS)
+endif()
+if(ACGP_HAVE_X86_PATHS)
+  list(APPEND ACGP_LINK_LIBRARIES mvec)
+endif()

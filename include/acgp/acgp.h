@@ -1,0 +1,211 @@
+/* libacgp: Gaussian-process regression by Adaptive Cholesky.
+ *
+ * Every object belongs to a context, and is destroyed before it. A context serves one thread at a time;
+ * separate contexts may run at once. A call that fails returns a status, leaves its cause and remedy in
+ * acgp_context_message(), sets any handle it would have returned to NULL, and leaves every object as usable
+ * as it was. Destroy functions accept NULL. Messages count rows and columns from 1.
+ *
+ * Structs that the library returns by pointer only ever grow at their end. */
+#ifndef ACGP_ACGP_H
+#define ACGP_ACGP_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ACGP_API __attribute__((visibility("default")))
+
+#define ACGP_STATUS_LIST(X)                                                                                  \
+    X(ACGP_OK, 0, "success")                                                                                 \
+    X(ACGP_ERROR_ARGUMENT, 1, "invalid argument")                                                            \
+    X(ACGP_ERROR_DATA, 2, "invalid data")                                                                    \
+    X(ACGP_ERROR_NOT_POSITIVE_DEFINITE, 3, "matrix is not positive definite")                                \
+    X(ACGP_ERROR_MEMORY, 4, "out of memory")                                                                 \
+    X(ACGP_ERROR_CANCELLED, 5, "cancelled")                                                                  \
+    X(ACGP_ERROR_CALLBACK, 6, "a callback failed")                                                           \
+    X(ACGP_ERROR_IO, 7, "input or output failed")                                                            \
+    X(ACGP_ERROR_BACKEND, 8, "the back end is unavailable or failed")                                        \
+    X(ACGP_ERROR_FORMAT, 9, "unreadable model file")
+
+#define ACGP_STATUS_ENUMERATOR(name, value, text) name = (value),
+typedef enum { ACGP_STATUS_LIST(ACGP_STATUS_ENUMERATOR) } acgp_status;
+
+ACGP_API const char *acgp_status_text(acgp_status status);
+ACGP_API const char *acgp_version(void);
+
+/* Context: the back end, its memory, and the last call's messages. */
+
+typedef struct acgp_context acgp_context;
+
+typedef enum { ACGP_BACKEND_AUTO, ACGP_BACKEND_CPU, ACGP_BACKEND_CUDA } acgp_backend;
+typedef enum { ACGP_DOUBLE, ACGP_SINGLE } acgp_precision;
+
+ACGP_API acgp_status acgp_context_create(acgp_context **context);
+ACGP_API void acgp_context_destroy(acgp_context *context);
+
+/* Why the last call failed, and its warnings, one a line. Both are "" if there is nothing to say, and last
+ * until the next call that returns a status. */
+ACGP_API const char *acgp_context_message(const acgp_context *context);
+ACGP_API const char *acgp_context_warning(const acgp_context *context);
+
+/* The default, auto, is CUDA where it works and the CPU otherwise. Fails while a model holds a factor. */
+ACGP_API acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend);
+/* A single-precision result that rounding may have spoilt is redone in double, with a warning. */
+ACGP_API acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision precision);
+/* 0, the default, is every CPU that the process may use. */
+ACGP_API acgp_status acgp_context_set_threads(acgp_context *context, int threads);
+/* The most back-end memory to hold. 0, the default, is what is free, cgroup limits included. */
+ACGP_API acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64_t bytes);
+/* Buffers are kept for the next call. This frees the ones that are idle. */
+ACGP_API acgp_status acgp_context_release_memory(acgp_context *context);
+
+typedef struct {
+    const char *backend;          /* "cpu" or "cuda" */
+    const char *device;           /* what it runs on */
+    const char *libraries;        /* the linear algebra beneath it */
+    const char *vector_path;      /* the CPU's kernel code: "avx512", "avx2" or "portable" */
+    const char *cuda_unavailable; /* why auto passed CUDA over, or "" */
+    int threads;
+    uint64_t memory;       /* bytes that a factor may take */
+    double single_speedup; /* the hardware's ratio of single to double arithmetic speed */
+} acgp_info;
+
+/* Opens the back end and describes it. The description belongs to the context. */
+ACGP_API acgp_status acgp_context_info(acgp_context *context, const acgp_info **info);
+
+/* Data: a source of rows. It borrows what it is given, and is read only at the rows that are used. */
+
+typedef struct acgp_data acgp_data;
+
+typedef enum { ACGP_HOST, ACGP_DEVICE } acgp_memory;
+
+/* Element (i, j) is values[i * row_stride + j * column_stride]. Strides may be zero or negative. */
+typedef struct {
+    const void *values;
+    int64_t row_stride;
+    int64_t column_stride;
+    acgp_precision precision;
+    acgp_memory memory;
+} acgp_array;
+
+/* Writes rows index[0..count): x row-major, y, and each row's noise variance. noise arrives zeroed and may
+ * be left so. The same index must always give the same row. Returns 0, or anything else to fail the call. */
+typedef int (*acgp_rows_fn)(void *user, int64_t count, const int64_t *index, double *x, double *y,
+                            double *noise);
+
+/* Row-major doubles in host memory. y may be NULL for points to predict at. */
+ACGP_API acgp_status acgp_data_create(acgp_context *context, int64_t rows, int inputs, const double *x,
+                                      const double *y, acgp_data **data);
+/* Any layout. y and noise (a variance per row, added to the prior's) may be NULL. */
+ACGP_API acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int inputs,
+                                           const acgp_array *x, const acgp_array *y, const acgp_array *noise,
+                                           acgp_data **data);
+ACGP_API acgp_status acgp_data_from_callback(acgp_context *context, int64_t rows, int inputs,
+                                             acgp_rows_fn read, void *user, acgp_data **data);
+ACGP_API int64_t acgp_data_rows(const acgp_data *data);
+ACGP_API int acgp_data_inputs(const acgp_data *data);
+ACGP_API void acgp_data_destroy(acgp_data *data);
+
+/* Prior: the kernel, the noise and the mean. */
+
+typedef struct acgp_prior acgp_prior;
+
+/* The prior mean at one point. */
+typedef double (*acgp_mean_fn)(void *user, const double *x, int inputs);
+
+/* kernel is an expression such as "matern32" or "se(lengthscale=2)*periodic(period=1)+linear". A parameter
+ * that is not given is 1 (the noise 0.1, the mean 0), except in a fit, which starts it from the data. */
+ACGP_API acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_prior **prior);
+ACGP_API void acgp_prior_destroy(acgp_prior *prior);
+/* One length scale, or one per input, for every term of the kernel that has any. */
+ACGP_API acgp_status acgp_prior_set_lengthscale(acgp_prior *prior, int count, const double *lengthscale);
+/* The variance of the kernel's first term. */
+ACGP_API acgp_status acgp_prior_set_variance(acgp_prior *prior, double variance);
+/* The noise variance of every row. It may be 0. */
+ACGP_API acgp_status acgp_prior_set_noise(acgp_prior *prior, double variance);
+ACGP_API acgp_status acgp_prior_set_mean(acgp_prior *prior, double mean);
+/* Added to the constant mean. NULL removes it. */
+ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
+
+/* Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */
+
+typedef struct acgp_options acgp_options;
+
+typedef enum { ACGP_RULE_CALIBRATED, ACGP_RULE_PAPER } acgp_rule;
+
+/* One evaluation of the stopping rule. lower and upper may be infinite. */
+typedef struct {
+    int64_t rows_factored;
+    int64_t rows_seen;
+    double estimate, lower, upper;
+    double logdet_lower, logdet_upper, quad_lower, quad_upper; /* the paper's rule; otherwise NaN */
+    double seconds;
+} acgp_check;
+
+/* Returns 0 to go on, or anything else to cancel. */
+typedef int (*acgp_progress_fn)(void *user, const acgp_check *check);
+
+ACGP_API acgp_status acgp_options_create(acgp_context *context, acgp_options **options);
+ACGP_API void acgp_options_destroy(acgp_options *options);
+/* Stops when either tolerance is met; both 0 asks for the exact value. The defaults are 0.01 and 0. */
+ACGP_API acgp_status acgp_options_set_tolerance(acgp_options *options, double rtol, double atol);
+ACGP_API acgp_status acgp_options_set_rule(acgp_options *options, acgp_rule rule);
+/* Rows per block, at least 2. 0, the default, lets blocks grow with the factor. */
+ACGP_API acgp_status acgp_options_set_block_size(acgp_options *options, int64_t rows);
+/* The most rows to factor. 0, the default, is what memory allows. */
+ACGP_API acgp_status acgp_options_set_max_points(acgp_options *options, int64_t rows);
+/* Rows are shuffled by default. Without that, the interval holds only if they are already in random order. */
+ACGP_API acgp_status acgp_options_set_shuffle(acgp_options *options, int enabled);
+ACGP_API acgp_status acgp_options_set_seed(acgp_options *options, uint64_t seed);
+ACGP_API acgp_status acgp_options_set_progress(acgp_options *options, acgp_progress_fn progress, void *user);
+/* Waits for the device after every phase, so that acgp_result_seconds is right on CUDA too. */
+ACGP_API acgp_status acgp_options_set_profile(acgp_options *options, int enabled);
+
+/* The log marginal likelihood. */
+
+typedef struct acgp_result acgp_result;
+
+typedef enum { ACGP_STOP_EXACT, ACGP_STOP_TOLERANCE, ACGP_STOP_MAX_POINTS } acgp_stop;
+
+typedef struct {
+    double lml, lower, upper;
+    double logdet_lower, logdet_upper, quad_lower, quad_upper; /* exact or the paper's rule; otherwise NaN */
+    double subset_lml; /* (rows / rows_factored) log p(y of the factored rows) */
+    int64_t rows, rows_factored, rows_seen;
+    int64_t kernel_entries; /* how many were computed */
+    int64_t checks;         /* the length of the trace */
+    acgp_stop stop;
+    acgp_precision precision; /* the one that gave this result */
+    const char *backend;
+    double rounding; /* an estimate of the rounding error in lml, on the high side */
+    double seconds;
+} acgp_summary;
+
+typedef enum {
+    ACGP_PHASE_READ,   /* fetching rows */
+    ACGP_PHASE_KERNEL, /* kernel blocks, and the first touch of their memory */
+    ACGP_PHASE_SOLVE,  /* gemm and trsm against the factor */
+    ACGP_PHASE_UPDATE, /* syrk on the diagonal block */
+    ACGP_PHASE_FACTOR, /* potrf on the diagonal block */
+    ACGP_PHASE_BOUNDS, /* residuals, variances and the stopping rule */
+    ACGP_PHASE_GRADIENT
+} acgp_phase;
+
+/* log p(y) to the accuracy that options ask for. Reaching the cap on rows, or the end of memory, is no
+ * failure: the result has its wider interval, and there is a warning. */
+ACGP_API acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                              acgp_result **result);
+ACGP_API const acgp_summary *acgp_result_summary(const acgp_result *result);
+/* NULL past the end of the trace. */
+ACGP_API const acgp_check *acgp_result_check(const acgp_result *result, int64_t index);
+ACGP_API double acgp_result_seconds(const acgp_result *result, acgp_phase phase);
+ACGP_API void acgp_result_destroy(acgp_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,46 @@
+# The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
+file(GLOB sources CONFIGURE_DEPENDS core/*.c cpu/*.c io/*.c)
+list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
+add_library(acgp_objects OBJECT ${sources})
+target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
+set(objects $<TARGET_OBJECTS:acgp_objects>)
+set(object_targets acgp_objects)
+
+macro(add_vector_path name)
+  string(TOUPPER ${name} upper)
+  add_library(acgp_${name} OBJECT cpu/vector.c)
+  target_link_libraries(acgp_${name} PRIVATE acgp_flags)
+  target_compile_definitions(acgp_${name} PRIVATE VECTOR_${upper} VECTOR_SYMBOL=vector_${name} VECTOR_NAME="${name}")
+  target_compile_options(acgp_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  list(APPEND objects $<TARGET_OBJECTS:acgp_${name}>)
+  list(APPEND object_targets acgp_${name})
+endmacro()
+
+add_vector_path(portable)
+if(ACGP_HAVE_X86_PATHS)
+  add_vector_path(avx2 -mavx2 -mfma)
+  add_vector_path(avx512 -mavx512f -mavx512dq -mfma)
+  target_compile_definitions(acgp_objects PRIVATE ACGP_HAVE_X86_PATHS)
+endif()
+
+add_library(acgp_internal STATIC ${objects})
+target_link_libraries(acgp_internal PUBLIC acgp_flags PkgConfig::OPENBLAS ${ACGP_LINK_LIBRARIES})
+
+add_library(acgp SHARED ${objects})
+target_link_libraries(acgp PRIVATE ${ACGP_LINK_LIBRARIES})
+set_target_properties(acgp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+
+# The static library is one object whose internal names are local, so that they cannot clash with a program's.
+add_custom_command(OUTPUT acgp.o
+  COMMAND ${CMAKE_LINKER} -r -o acgp.o ${objects}
+  COMMAND ${CMAKE_OBJCOPY} --localize-hidden acgp.o
+  DEPENDS ${object_targets} ${objects} COMMAND_EXPAND_LISTS VERBATIM)
+add_library(acgp_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/acgp.o)
+target_link_libraries(acgp_static INTERFACE ${ACGP_LINK_LIBRARIES})
+set_target_properties(acgp_static PROPERTIES OUTPUT_NAME acgp LINKER_LANGUAGE C ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+foreach(library acgp acgp_static)
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  add_library(acgp::${library} ALIAS ${library})
+endforeach()

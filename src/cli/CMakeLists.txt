@@ -1,0 +1,11 @@
+# What acgp and acgp-bench share.
+set(shared flags.c job.c json.c progress.c report.c)
+add_library(acgp_cli OBJECT ${shared})
+target_link_libraries(acgp_cli PUBLIC acgp_flags m)
+
+file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM commands ${shared})
+add_executable(acgp_command ${commands})
+target_link_libraries(acgp_command PRIVATE acgp_cli acgp)
+set_target_properties(acgp_command PROPERTIES OUTPUT_NAME acgp INSTALL_RPATH "$ORIGIN/${ACGP_BIN_TO_LIB}")
+install(TARGETS acgp_command)

@@ -1,0 +1,9 @@
+#ifndef ACGP_CLI_COMMANDS_H
+#define ACGP_CLI_COMMANDS_H
+
+#include "cli/flags.h"
+
+int command_lml(arguments *args);
+int command_info(arguments *args);
+
+#endif

@@ -1,0 +1,88 @@
+/* The command-line flags of acgp and acgp-bench. */
+#ifndef ACGP_CLI_FLAGS_H
+#define ACGP_CLI_FLAGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { EXIT_USAGE = 2 };
+
+/* A command accepts the flags of the groups that it names. */
+enum {
+    GROUP_COLUMNS = 1 << 0,
+    GROUP_FORMAT = 1 << 1,
+    GROUP_STANDARDIZE = 1 << 2,
+    GROUP_MODEL = 1 << 3,
+    GROUP_ACCURACY = 1 << 4,
+    GROUP_ORDER = 1 << 5,
+    GROUP_MACHINE = 1 << 6,
+    GROUP_OUTPUT = 1 << 7,
+    GROUP_GRADIENT = 1 << 8,
+    GROUP_FIT = 1 << 9,
+    GROUP_DESTINATION = 1 << 10,
+    GROUP_PREDICT = 1 << 11,
+    GROUP_SIZE = 1 << 12,
+    GROUP_REPEATS = 1 << 13,
+    GROUP_EXPERIMENT = 1 << 14,
+};
+
+/* X(identifier, name, the value's placeholder or NULL, groups, help) */
+// clang-format off
+#define FLAG_LIST(X) \
+    X(TARGET, "target", "COLUMN", GROUP_COLUMNS, "the target's name or number (default: the last column)") \
+    X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
+    X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL, "se, ou, matern32 (default), matern52, or an expression") \
+    X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input") \
+    X(VARIANCE, "variance", "V", GROUP_MODEL, "the kernel's variance") \
+    X(NOISE, "noise", "V", GROUP_MODEL, "the noise variance") \
+    X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
+    X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
+    X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
+    X(RULE, "rule", "RULE", GROUP_ACCURACY, "paper") \
+    X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
+    X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
+    X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \
+    X(NO_SHUFFLE, "no-shuffle", NULL, GROUP_ORDER, "take the rows in the order given") \
+    X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu or cuda") \
+    X(PRECISION, "precision", "P", GROUP_MACHINE, "double (default) or single") \
+    X(THREADS, "threads", "T", GROUP_MACHINE, "CPU threads (default: all)") \
+    X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \
+    X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
+    X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
+    X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
+    X(HELP, "help", NULL, ~0U, "show this help")
+// clang-format on
+
+#define FLAG_ENUMERATOR(identifier, name, placeholder, groups, help) FLAG_##identifier,
+typedef enum { FLAG_LIST(FLAG_ENUMERATOR) FLAGS } flag;
+
+typedef struct {
+    const char *values[FLAGS]; /* NULL if absent, "" for a switch */
+    char **operands;
+    int operand_count;
+    bool bad; /* a usage error has been reported */
+} arguments;
+
+typedef struct {
+    const char *name, *operands, *summary;
+    int least_operands, most_operands;
+    unsigned groups;
+    int (*run)(arguments *args);
+} command;
+
+/* Runs the command that argv names, among those before the one with no name, and returns the exit status. */
+int run_command(const char *program, const command *commands, int argc, char **argv);
+
+/* Reports the first usage error. */
+void usage_error(arguments *args, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* These return `otherwise` if the flag is absent, and report a malformed value. */
+double flag_number(arguments *args, flag which, double otherwise);
+int64_t flag_count(arguments *args, flag which, int64_t least, int64_t otherwise);
+/* The index of the value among `choices`, which have "|" between them. */
+int flag_choice(arguments *args, flag which, const char *choices, int otherwise);
+/* A list with commas, to be freed. */
+double *flag_numbers(arguments *args, flag which, int *count);
+
+#endif

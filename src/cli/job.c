@@ -1,0 +1,114 @@
+#include "cli/job.h"
+
+#include "cli/progress.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool job_fail(job *j, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    progress_clear();
+    fputs("error: ", stderr);
+    vfprintf(stderr, format, values);
+    fputc('\n', stderr);
+    va_end(values);
+    j->exit_status = EXIT_FAILURE;
+    return false;
+}
+
+bool job_check(job *j, acgp_status status) {
+    progress_clear();
+    for (const char *line = acgp_context_warning(j->context); *line;) {
+        size_t length = strcspn(line, "\n");
+        fprintf(stderr, "warning: %.*s\n", (int)length, line);
+        line += length + (line[length] != '\0');
+    }
+    if (!status)
+        return true;
+    const char *message = j->context ? acgp_context_message(j->context) : "";
+    job_fail(j, "%s",
+             status == ACGP_ERROR_CANCELLED ? "interrupted"
+             : *message                     ? message
+                                            : acgp_status_text(status));
+    if (status == ACGP_ERROR_ARGUMENT)
+        j->exit_status = EXIT_USAGE;
+    return false;
+}
+
+static bool set_machine(job *j) {
+    arguments *args = j->args;
+    int64_t threads = flag_count(args, FLAG_THREADS, 1, 0);
+    return job_check(j, acgp_context_set_backend(j->context,
+                                                 flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda", 0))) &&
+           job_check(j, acgp_context_set_precision(j->context,
+                                                   flag_choice(args, FLAG_PRECISION, "double|single", 0))) &&
+           job_check(j, acgp_context_set_threads(j->context, threads > INT32_MAX ? INT32_MAX : (int)threads));
+}
+
+static bool set_number(job *j, flag which, acgp_status (*set)(acgp_prior *, double)) {
+    return !j->args->values[which] || job_check(j, set(j->prior, flag_number(j->args, which, 1)));
+}
+
+static bool set_prior(job *j) {
+    const char *kernel = j->args->values[FLAG_KERNEL];
+    int count;
+    double *lengthscale = flag_numbers(j->args, FLAG_LENGTHSCALE, &count);
+    bool ok = job_check(j, acgp_prior_create(j->context, kernel ? kernel : "matern32", &j->prior)) &&
+              (!lengthscale || job_check(j, acgp_prior_set_lengthscale(j->prior, count, lengthscale))) &&
+              set_number(j, FLAG_VARIANCE, acgp_prior_set_variance) &&
+              set_number(j, FLAG_NOISE, acgp_prior_set_noise) &&
+              set_number(j, FLAG_MEAN, acgp_prior_set_mean);
+    free(lengthscale);
+    return ok;
+}
+
+static bool set_options(job *j) {
+    arguments *args = j->args;
+    if (!job_check(j, acgp_options_create(j->context, &j->options)))
+        return false;
+    acgp_options *o = j->options;
+    double atol = flag_number(args, FLAG_ATOL, 0);
+    double rtol = flag_number(args, FLAG_RTOL, 0.01);
+    return job_check(j, acgp_options_set_tolerance(o, rtol, atol)) &&
+           job_check(j, acgp_options_set_rule(o, flag_choice(args, FLAG_RULE, "calibrated|paper", 1))) &&
+           job_check(j, acgp_options_set_block_size(o, flag_count(args, FLAG_BLOCK_SIZE, 2, 0))) &&
+           job_check(j, acgp_options_set_max_points(o, flag_count(args, FLAG_MAX_POINTS, 1, 0))) &&
+           job_check(j, acgp_options_set_seed(o, flag_count(args, FLAG_SEED, 0, 0))) &&
+           job_check(j, acgp_options_set_shuffle(o, !args->values[FLAG_NO_SHUFFLE])) &&
+           job_check(j, acgp_options_set_progress(o, progress_show_check, NULL));
+}
+
+static bool set_text(job *j, flag which, acgp_status (*set)(acgp_reader *, const char *)) {
+    return !j->args->values[which] || job_check(j, set(j->reader, j->args->values[which]));
+}
+
+static bool set_reader(job *j) {
+    return job_check(j, acgp_reader_create(j->context, &j->reader)) &&
+           set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
+           set_text(j, FLAG_IGNORE, acgp_reader_set_ignore) &&
+           job_check(j, acgp_reader_set_standardize(j->reader, j->args->values[FLAG_STANDARDIZE] != NULL));
+}
+
+bool job_open(job *j, arguments *args) {
+    *j = (job){args, .json = args->values[FLAG_JSON], .quiet = args->values[FLAG_QUIET]};
+    progress_enable(!j->quiet);
+    return job_check(j, acgp_context_create(&j->context)) && set_machine(j) && set_prior(j) &&
+           set_options(j) && set_reader(j) && !args->bad;
+}
+
+bool job_read(job *j, const char *path) {
+    acgp_data_destroy(j->data);
+    return job_check(j, acgp_reader_read(j->reader, path, &j->data));
+}
+
+int job_close(job *j) {
+    acgp_data_destroy(j->data);
+    acgp_reader_destroy(j->reader);
+    acgp_options_destroy(j->options);
+    acgp_prior_destroy(j->prior);
+    acgp_context_destroy(j->context);
+    return j->args->bad ? EXIT_USAGE : j->exit_status;
+}

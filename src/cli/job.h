@@ -1,0 +1,32 @@
+/* The library's objects for one command, set up from its flags. */
+#ifndef ACGP_CLI_JOB_H
+#define ACGP_CLI_JOB_H
+
+#include "cli/flags.h"
+
+#include <acgp/table.h>
+
+typedef struct {
+    arguments *args;
+    acgp_context *context;
+    acgp_prior *prior;
+    acgp_options *options;
+    acgp_reader *reader;
+    acgp_data *data;
+    bool json, quiet;
+    int exit_status;
+} job;
+
+/* Whether the flags are valid. job_close is due either way. */
+bool job_open(job *j, arguments *args);
+/* Returns the exit status. */
+int job_close(job *j);
+
+/* Reports a call's warnings and failure, and returns whether it succeeded. */
+bool job_check(job *j, acgp_status status);
+/* Reports a failure of the command's own, and returns false. */
+bool job_fail(job *j, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Reads j->data. */
+bool job_read(job *j, const char *path);
+
+#endif

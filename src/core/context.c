@@ -1,0 +1,181 @@
+#include "core/context.h"
+
+#include "core/pool.h"
+#include "cpu/backend.h"
+
+#include <stdlib.h>
+
+const char *acgp_status_text(acgp_status status) {
+#define STATUS_CASE(name, value, text)                                                                       \
+    case name:                                                                                               \
+        return text;
+    switch (status) { ACGP_STATUS_LIST(STATUS_CASE) }
+    return "unknown status";
+}
+
+const char *acgp_version(void) {
+    return ACGP_VERSION;
+}
+
+acgp_status acgp_context_create(acgp_context **context) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    acgp_context *made = *context = calloc(1, sizeof *made);
+    if (!made)
+        return ACGP_ERROR_MEMORY;
+    made->settings.fault = made->engine.fault = &made->fault;
+    return ACGP_OK;
+}
+
+static void close_backend(acgp_context *context) {
+    engine *e = &context->engine;
+    if (!e->ops)
+        return;
+    e->ops->enter(e->state, &e->traits);
+    for (size_t i = 0; i < e->buffer_count; i++)
+        e->buffers[i].busy = false;
+    pool_trim(e);
+    e->ops->leave(e->state);
+    e->ops->close(e->state);
+    e->ops = NULL;
+}
+
+void acgp_context_destroy(acgp_context *context) {
+    if (!context)
+        return;
+    context_begin(context);
+    close_backend(context);
+    free(context->engine.buffers);
+    free(context);
+}
+
+const char *acgp_context_message(const acgp_context *context) {
+    return context ? context->fault.message : "there is no context";
+}
+
+const char *acgp_context_warning(const acgp_context *context) {
+    return context ? context->fault.warning : "";
+}
+
+fault *context_begin(acgp_context *context) {
+    fault_recover(&context->fault);
+    context->fault.warning[0] = '\0';
+    return &context->fault;
+}
+
+static bool open_backend(acgp_context *context, const backend *ops) {
+    engine *e = &context->engine;
+    e->state = ops ? ops->open(&context->settings) : NULL;
+    e->ops = e->state ? ops : NULL;
+    return e->state != NULL;
+}
+
+static bool choose_backend(acgp_context *context) {
+    return open_backend(context, &cpu_backend);
+}
+
+engine *context_enter(acgp_context *context) {
+    engine *e = &context->engine;
+    fault *f = context_begin(context);
+    if (context->entered) {
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the context is busy; give a callback or a second thread a context of its own");
+        return NULL;
+    }
+    if (!e->ops && !choose_backend(context))
+        return NULL;
+    context->entered = true;
+    e->ops->enter(e->state, &e->traits);
+    engine_reset_counters(e, false);
+    if (!f->status)
+        return e;
+    context_leave(context);
+    return NULL;
+}
+
+acgp_status context_leave(acgp_context *context) {
+    engine *e = &context->engine;
+    e->ops->leave(e->state);
+    context->entered = false;
+    return context->fault.status;
+}
+
+/* For the settings that an open back end cannot change. */
+static acgp_status reopen(acgp_context *context) {
+    if (pool_in_use(&context->engine))
+        return fault_set(
+            &context->fault, ACGP_ERROR_ARGUMENT,
+            "a model holds memory on the present back end; destroy it first, or use a new context");
+    close_backend(context);
+    return context->fault.status;
+}
+
+acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if ((unsigned)backend > ACGP_BACKEND_CUDA)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "backend %d is not an acgp_backend", (int)backend);
+    if (backend != context->wanted && !reopen(context))
+        context->wanted = backend;
+    return f->status;
+}
+
+acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision precision) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if ((unsigned)precision > ACGP_SINGLE)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "precision %d is not an acgp_precision", (int)precision);
+    context->precision = precision;
+    return ACGP_OK;
+}
+
+acgp_status acgp_context_set_threads(acgp_context *context, int threads) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if (threads < 0)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "threads is %d; give a positive number, or 0 for all",
+                         threads);
+    context->settings.threads = threads;
+    return ACGP_OK;
+}
+
+acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64_t bytes) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    context->engine.memory_limit = bytes;
+    return acgp_context_release_memory(context);
+}
+
+acgp_status acgp_context_release_memory(acgp_context *context) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    if (!context->engine.ops)
+        return context_begin(context)->status;
+    if (!context_enter(context))
+        return context->fault.status;
+    pool_trim(&context->engine);
+    return context_leave(context);
+}
+
+acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {
+    if (!context || !info)
+        return ACGP_ERROR_ARGUMENT;
+    *info = NULL;
+    engine *e = context_enter(context);
+    if (!e)
+        return context->fault.status;
+    context->info = (acgp_info){.backend = e->ops->name,
+                                .device = e->traits.device,
+                                .libraries = e->traits.libraries,
+                                .vector_path = cpu_vector_path(),
+                                .cuda_unavailable = context->cuda_unavailable,
+                                .threads = e->traits.threads,
+                                .memory = pool_budget(e),
+                                .single_speedup = e->traits.single_speedup};
+    if (!context_leave(context))
+        *info = &context->info;
+    return context->fault.status;
+}

@@ -1,0 +1,24 @@
+#ifndef ACGP_CONTEXT_H
+#define ACGP_CONTEXT_H
+
+#include "core/engine.h"
+
+struct acgp_context {
+    fault fault;
+    backend_settings settings;
+    acgp_backend wanted;
+    acgp_precision precision;
+    engine engine;
+    bool entered;
+    char cuda_unavailable[768];
+    acgp_info info;
+};
+
+/* Starts a public call: forgets the last one's messages. */
+fault *context_begin(acgp_context *context);
+/* Starts a public call that computes. NULL, with a fault, if the back end cannot be had. */
+engine *context_enter(acgp_context *context);
+/* Ends a call that context_enter started, and returns its status. */
+acgp_status context_leave(acgp_context *context);
+
+#endif

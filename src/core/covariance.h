@@ -1,0 +1,27 @@
+/* A kernel expression on a back end. Back ends compute single terms; sums and products are composed here. */
+#ifndef ACGP_COVARIANCE_H
+#define ACGP_COVARIANCE_H
+
+#include "core/engine.h"
+#include "core/prior.h"
+
+typedef struct {
+    engine *engine;
+    const acgp_prior *prior;
+    int inputs;
+    axis *axes;
+    leaf leaves[MAX_TERMS];
+} covariance;
+
+/* Borrows the prior. Safe to close after a failure. */
+void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs);
+void covariance_close(covariance *c);
+
+/* out = k(a, b) */
+void covariance_fill(const covariance *c, points a, points b, block out);
+/* The lower triangle of out = k(a, a). */
+void covariance_fill_lower(const covariance *c, points a, block out);
+/* out_j = k(a_j, a_j+shift), for every j that has such a partner. */
+void covariance_diagonal(const covariance *c, points a, int shift, bool single, double *out);
+
+#endif

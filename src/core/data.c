@@ -1,0 +1,139 @@
+#include "core/data.h"
+
+#include "core/context.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static acgp_status create(acgp_data source, acgp_data **data) {
+    fault *f = &source.context->fault;
+    if (source.rows < 1)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "rows is %" PRId64 "; data needs at least one row", source.rows);
+    if (source.inputs < 1 || source.inputs > MAX_INPUTS)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "inputs is %d; give 1 to %d", source.inputs, MAX_INPUTS);
+    *data = f->status ? NULL : host_copy(f, &source, 1, sizeof source);
+    return f->status;
+}
+
+static strided borrow(fault *f, const char *name, const acgp_array *array, acgp_memory memory) {
+    if (!array)
+        return (strided){0};
+    if (!array->values)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the values of %s are NULL", name);
+    if ((unsigned)array->precision > ACGP_SINGLE || (unsigned)array->memory > ACGP_DEVICE)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the precision or the memory of %s is not one of its enum's values",
+                  name);
+    if (array->memory != memory)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "%s and x are in different memories; put both on the host or both on the device", name);
+    return (strided){array->values, array->row_stride, array->column_stride, array->precision == ACGP_SINGLE};
+}
+
+acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int inputs, const acgp_array *x,
+                                  const acgp_array *y, const acgp_array *noise, acgp_data **data) {
+    if (!context || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if (!x)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "x is NULL; data needs inputs");
+    acgp_memory memory = x ? x->memory : ACGP_HOST;
+    acgp_data source = {context, rows, inputs, .has_targets = y != NULL, .on_device = memory == ACGP_DEVICE};
+    source.x = borrow(f, "x", x, memory);
+    source.y = borrow(f, "y", y, memory);
+    source.noise = borrow(f, "noise", noise, memory);
+    return create(source, data);
+}
+
+acgp_status acgp_data_create(acgp_context *context, int64_t rows, int inputs, const double *x,
+                             const double *y, acgp_data **data) {
+    acgp_array x_array = {x, inputs, 1, ACGP_DOUBLE, ACGP_HOST}, y_array = {y, 1, 0, ACGP_DOUBLE, ACGP_HOST};
+    return acgp_data_from_arrays(context, rows, inputs, &x_array, y ? &y_array : NULL, NULL, data);
+}
+
+acgp_status acgp_data_from_callback(acgp_context *context, int64_t rows, int inputs, acgp_rows_fn read,
+                                    void *user, acgp_data **data) {
+    if (!context || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if (!read)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the row callback is NULL");
+    return create((acgp_data){context, rows, inputs, .has_targets = true, .read = read, .user = user}, data);
+}
+
+int64_t acgp_data_rows(const acgp_data *data) {
+    return data ? data->rows : 0;
+}
+
+int acgp_data_inputs(const acgp_data *data) {
+    return data ? data->inputs : 0;
+}
+
+void acgp_data_destroy(acgp_data *data) {
+    if (data && data->release)
+        data->release(data->owned);
+    free(data);
+}
+
+static void read_arrays(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out) {
+    for (int64_t i = 0; i < count; i++) {
+        int64_t row = shuffle_at(order, first + i);
+        for (int d = 0; d < data->inputs; d++)
+            out[d * count + i] = strided_get(data->x, row, d);
+        out[data->inputs * count + i] = strided_get(data->y, row, 0);
+        out[(data->inputs + 1) * count + i] = strided_get(data->noise, row, 0);
+    }
+}
+
+static void read_callback(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out,
+                          fault *f) {
+    int64_t *index = host_alloc(f, count, sizeof *index);
+    double *x = host_alloc(f, count * data->inputs, sizeof *x), *y = out + data->inputs * count,
+           *noise = y + count;
+    if (index && x) {
+        for (int64_t i = 0; i < count; i++) {
+            index[i] = shuffle_at(order, first + i);
+            y[i] = noise[i] = 0;
+        }
+        int code = data->read(data->user, count, index, x, y, noise);
+        if (code)
+            fault_set(f, ACGP_ERROR_CALLBACK, "the row callback returned %d", code);
+        for (int64_t i = 0; i < count; i++)
+            for (int d = 0; d < data->inputs; d++)
+                out[d * count + i] = x[i * data->inputs + d];
+    }
+    free(index);
+    free(x);
+}
+
+void data_read(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out, fault *f) {
+    if (data->read)
+        read_callback(data, order, first, count, out, f);
+    else
+        read_arrays(data, order, first, count, out);
+}
+
+void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t count, const double *columns,
+                   fault *f) {
+    for (int column = 0; column < data->inputs + 2; column++) {
+        for (int64_t i = 0; i < count && !f->status; i++) {
+            double value = columns[column * count + i];
+            if (isfinite(value) && (column <= data->inputs || value >= 0))
+                continue;
+            int64_t row = shuffle_at(order, first + i) + 1;
+            if (column < data->inputs)
+                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": input %d is %g; correct or remove the row",
+                          row, column + 1, value);
+            else
+                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %g; correct or remove the row", row,
+                          column == data->inputs ? "the target" : "the noise variance", value);
+        }
+    }
+}
+
+double data_least_noise(const acgp_data *data) {
+    double least = INFINITY;
+    if (data->noise.values && !data->on_device)
+        for (int64_t i = 0; i < data->rows; i++)
+            least = fmin(least, fmax(0, strided_get(data->noise, i, 0)));
+    return least;
+}

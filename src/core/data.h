@@ -1,0 +1,32 @@
+/* Row sources: "give me these rows". */
+#ifndef ACGP_DATA_H
+#define ACGP_DATA_H
+
+#include "core/fault.h"
+#include "core/jobs.h"
+
+enum { MAX_INPUTS = 1 << 16 };
+
+struct acgp_data {
+    acgp_context *context;
+    int64_t rows;
+    int inputs;
+    bool has_targets, on_device;
+    strided x, y, noise;
+    acgp_rows_fn read; /* if set, in place of the arrays */
+    void *user;
+    void (*release)(void *owned); /* for sources that own their rows */
+    void *owned;
+};
+
+/* Writes rows first..first+count of `order` to out, as columns of `count` doubles: the inputs, y, the noise.
+ * For data on the host. */
+void data_read(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out, fault *f);
+/* Fails on the first value in such columns that is not finite, or is a negative noise. */
+void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t count, const double *columns,
+                   fault *f);
+/* The smallest per-row noise, if it can be had without reading rows through a callback; otherwise infinity.
+ */
+double data_least_noise(const acgp_data *data);
+
+#endif

@@ -1,0 +1,53 @@
+/* An open back end, as the rest of the core uses it. */
+#ifndef ACGP_ENGINE_H
+#define ACGP_ENGINE_H
+
+#include "core/backend.h"
+
+enum { PHASES = ACGP_PHASE_GRADIENT + 1 };
+
+typedef struct {
+    void *memory;
+    size_t bytes;
+    bool busy;
+} buffer;
+
+typedef struct {
+    fault *fault;
+    const backend *ops; /* NULL until opened */
+    backend_state *state;
+    backend_traits traits;
+
+    buffer *buffers;
+    size_t buffer_count, buffer_capacity;
+    uint64_t memory_limit;
+
+    bool profile;
+    acgp_phase phase;
+    double phase_start, phase_seconds[PHASES];
+    int64_t kernel_entries;
+} engine;
+
+/* Queues a back-end operation, unless the call has already failed. */
+#define RUN(e, operation, ...) ((e)->fault->status ? (void)0 : (e)->ops->operation((e)->state, __VA_ARGS__))
+
+/* Waits for all queued work, and returns whether the call is still free of faults. */
+bool engine_wait(engine *e);
+void engine_upload(engine *e, void *to, const void *from, size_t bytes);
+void engine_download(engine *e, void *to, const void *from, size_t bytes);
+/* Copies `columns` columns of `rows` doubles each. */
+void engine_copy_columns(engine *e, copy_direction direction, double *to, int64_t to_ld, const double *from,
+                         int64_t from_ld, int64_t rows, int64_t columns);
+/* out = x + offset, where a NULL x is zero. */
+void engine_shift(engine *e, double *out, const double *x, double offset, int64_t count);
+/* out = x + y_scale * y */
+void engine_add(engine *e, double *out, const double *x, double y_scale, const double *y, int64_t count);
+/* Between a vector and a one-row matrix, or the diagonal of a square one. */
+void engine_move_vector(engine *e, move_kind kind, block matrix, double *vector);
+
+/* Starts the phase timers and the count of kernel entries afresh. */
+void engine_reset_counters(engine *e, bool profile);
+/* Charges the time from now on to `phase`. */
+void engine_phase(engine *e, acgp_phase phase);
+
+#endif

@@ -1,0 +1,71 @@
+/* acgp_lml: one run of the block loop, with its warnings. */
+#include "core/clock.h"
+#include "core/context.h"
+#include "core/loop.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* The paper's bounds take their sample from one block, so its blocks do not start small. */
+enum { PAPER_BLOCK_SIZE = 1024 };
+
+static void warn_of_cap(const factor *f, const acgp_summary *summary) {
+    if (summary->stop == ACGP_STOP_MAX_POINTS)
+        fault_warn(f->engine->fault,
+                   "stopped at %" PRId64 " of %" PRId64
+                   " rows because %s, so the interval is wider than was asked for; %s to narrow it",
+                   summary->rows_factored, summary->rows,
+                   f->out_of_memory ? "memory holds no more" : "of max_points",
+                   f->out_of_memory ? "free some memory" : "raise max_points");
+}
+
+static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                     acgp_result *result) {
+    factor_plan plan = {prior,
+                        data,
+                        shuffle_make(data->rows, options->seed, options->shuffle),
+                        data->rows,
+                        options->max_points,
+                        options->block_size,
+                        false};
+    if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
+        plan.block_size = PAPER_BLOCK_SIZE;
+    factor f;
+    factor_open(&f, e, &plan);
+    loop_run(&f, options, result);
+    if (!e->fault->status)
+        warn_of_cap(&f, &result->summary);
+    factor_close(&f);
+}
+
+acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                     acgp_result **result) {
+    if (result)
+        *result = NULL;
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    acgp_context *context = prior->context;
+    if (!data || !result)
+        return fault_set(context_begin(context), ACGP_ERROR_ARGUMENT,
+                         "acgp_lml needs data and a place for its result");
+    double start = clock_seconds();
+    acgp_options settings = options_or_defaults(options);
+    engine *e = context_enter(context);
+    if (!e)
+        return context->fault.status;
+    engine_reset_counters(e, settings.profile);
+    acgp_result *made = host_alloc(e->fault, 1, sizeof *made);
+    if (made) {
+        evaluate(e, prior, data, &settings, made);
+        engine_phase(e, ACGP_PHASE_READ);
+        memcpy(made->phase_seconds, e->phase_seconds, sizeof made->phase_seconds);
+        made->summary.kernel_entries = e->kernel_entries;
+        made->summary.backend = e->ops->name;
+        made->summary.seconds = clock_seconds() - start;
+    }
+    if (context_leave(context))
+        acgp_result_destroy(made);
+    else
+        *result = made;
+    return context->fault.status;
+}

@@ -1,0 +1,106 @@
+#include "core/loop.h"
+
+#include "core/clock.h"
+#include "core/probe.h"
+#include "core/rule.h"
+
+#include <float.h>
+
+typedef struct {
+    factor *factor;
+    fault *fault;
+    const acgp_options *options;
+    acgp_result *result;
+    double least_noise, start;
+} loop;
+
+static rule_state current_state(const loop *l) {
+    const factor *f = l->factor;
+    return (rule_state){f->rows, f->factored, f->totals.logdet, f->totals.quad,
+                        fmin(l->least_noise, 1 / f->totals.inverse_noise)};
+}
+
+static void record(loop *l, acgp_check check) {
+    acgp_result *result = l->result;
+    if (l->fault->status || !host_reserve(l->fault, &result->trace, &result->trace_capacity,
+                                          result->summary.checks + 1, sizeof check))
+        return;
+    check.seconds = clock_seconds() - l->start;
+    result->trace[result->summary.checks++] = check;
+    if (l->options->progress && l->options->progress(l->options->progress_user, &check))
+        fault_set(l->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
+}
+
+static bool paper_rule_stops(loop *l) {
+    double sums[SUM_SLOTS] = {0};
+    int64_t probed = probe_paper(l->factor, sums);
+    rule_state state = current_state(l);
+    acgp_check check = rule_paper(&state, sums, probed);
+    record(l, check);
+    return rule_paper_stops(&check, l->options->rtol, l->options->atol);
+}
+
+/* A block that ends the data, or that the cap cuts short, is factored without a check before it. */
+static bool next_block_is_last(const factor *f) {
+    int64_t end = f->factored + factor_panel_rows(f, f->factored);
+    return f->factored < f->cap && (end > f->cap || end == f->rows);
+}
+
+static acgp_stop run(loop *l) {
+    factor *f = l->factor;
+    while (factor_extend(f) && f->factored < f->rows) {
+        if (next_block_is_last(f) && factor_panel(f, f->factored_panels))
+            continue;
+        if (paper_rule_stops(l) && !l->fault->status)
+            return ACGP_STOP_TOLERANCE;
+    }
+    return f->factored == f->rows ? ACGP_STOP_EXACT : ACGP_STOP_MAX_POINTS;
+}
+
+/* Each pivot carries a few roundings of K_jj; rows that were not factored count like the last ones that were.
+ */
+static double rounding_error(const factor *f) {
+    double condition = f->totals.condition + f->totals.last_condition * (double)(f->rows - f->factored);
+    return (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
+}
+
+static void summarise(const loop *l, acgp_stop stop) {
+    acgp_summary *summary = &l->result->summary;
+    rule_state state = current_state(l);
+    double subset = rule_subset_estimate(&state);
+    acgp_check last = {state.rows,   state.rows,   subset,     subset,     subset,
+                       state.logdet, state.logdet, state.quad, state.quad, 0};
+    if (stop != ACGP_STOP_EXACT)
+        last = l->result->trace[summary->checks - 1];
+    *summary = (acgp_summary){last.estimate,
+                              last.lower,
+                              last.upper,
+                              last.logdet_lower,
+                              last.logdet_upper,
+                              last.quad_lower,
+                              last.quad_upper,
+                              subset,
+                              state.rows,
+                              state.factored,
+                              max64(last.rows_seen, state.factored),
+                              .checks = summary->checks,
+                              .stop = stop,
+                              .rounding = rounding_error(l->factor)};
+}
+
+void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
+    loop l = {f, f->engine->fault, options, result, INFINITY, clock_seconds()};
+    if (options->rule == ACGP_RULE_PAPER)
+        l.least_noise = f->covariance.prior->noise + data_least_noise(f->data);
+    result->summary.checks = 0;
+    acgp_stop stop = run(&l);
+    if (l.fault->status == ACGP_ERROR_MEMORY && result->summary.checks > 0) {
+        fault_recover(l.fault); /* the last interval stands */
+        f->out_of_memory = true;
+    }
+    engine_phase(f->engine, ACGP_PHASE_FACTOR);
+    if (f->uncollected)
+        factor_collect(f, NULL);
+    if (!l.fault->status)
+        summarise(&l, stop);
+}

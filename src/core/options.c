@@ -1,0 +1,100 @@
+#include "core/options.h"
+
+#include "core/context.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Far beyond any block that fits in memory, and small enough that no size computed from it overflows. */
+enum { MAX_BLOCK_SIZE = 1 << 24 };
+
+acgp_options options_or_defaults(const acgp_options *options) {
+    return options ? *options : (acgp_options){.rtol = 0.01, .rule = ACGP_RULE_PAPER, .shuffle = true};
+}
+
+acgp_status acgp_options_create(acgp_context *context, acgp_options **options) {
+    if (!context || !options)
+        return ACGP_ERROR_ARGUMENT;
+    acgp_options defaults = options_or_defaults(NULL);
+    defaults.context = context;
+    *options = host_copy(context_begin(context), &defaults, 1, sizeof defaults);
+    return context->fault.status;
+}
+
+void acgp_options_destroy(acgp_options *options) {
+    free(options);
+}
+
+/* Starts a setter's call. `wanted` says what would have been valid. */
+static acgp_status accept(acgp_options *options, bool valid, const char *name, double value,
+                          const char *wanted) {
+    if (!options)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(options->context);
+    if (valid)
+        return ACGP_OK;
+    fault_set(f, ACGP_ERROR_ARGUMENT, "%s is %.15g; give %s", name, value, wanted);
+    return ACGP_ERROR_ARGUMENT;
+}
+
+static acgp_status accept_any(acgp_options *options) {
+    return accept(options, true, "", 0, "");
+}
+
+acgp_status acgp_options_set_tolerance(acgp_options *options, double rtol, double atol) {
+    if (accept(options, rtol >= 0 && isfinite(rtol), "rtol", rtol, "a positive number, or 0") ||
+        accept(options, atol >= 0 && isfinite(atol), "atol", atol, "a positive number, or 0"))
+        return ACGP_ERROR_ARGUMENT;
+    options->rtol = rtol;
+    options->atol = atol;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_rule(acgp_options *options, acgp_rule rule) {
+    if (accept(options, rule == ACGP_RULE_PAPER, "the rule", rule, "an acgp_rule"))
+        return ACGP_ERROR_ARGUMENT;
+    options->rule = rule;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_block_size(acgp_options *options, int64_t rows) {
+    if (accept(options, rows == 0 || (rows >= 2 && rows <= MAX_BLOCK_SIZE), "the block size", (double)rows,
+               "2 to 16777216 rows, or 0 to have it chosen"))
+        return ACGP_ERROR_ARGUMENT;
+    options->block_size = rows;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_max_points(acgp_options *options, int64_t rows) {
+    if (accept(options, rows >= 0, "max_points", (double)rows,
+               "a positive number, or 0 for what memory allows"))
+        return ACGP_ERROR_ARGUMENT;
+    options->max_points = rows;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_shuffle(acgp_options *options, int enabled) {
+    if (options)
+        options->shuffle = enabled;
+    return accept_any(options);
+}
+
+acgp_status acgp_options_set_seed(acgp_options *options, uint64_t seed) {
+    if (options)
+        options->seed = seed;
+    return accept_any(options);
+}
+
+acgp_status acgp_options_set_progress(acgp_options *options, acgp_progress_fn progress, void *user) {
+    if (options) {
+        options->progress = progress;
+        options->progress_user = user;
+    }
+    return accept_any(options);
+}
+
+acgp_status acgp_options_set_profile(acgp_options *options, int enabled) {
+    if (options)
+        options->profile = enabled;
+    return accept_any(options);
+}

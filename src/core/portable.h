@@ -1,0 +1,34 @@
+/* For headers that are compiled for both the host and the device. NVRTC has no standard headers. */
+#ifndef ACGP_PORTABLE_H
+#define ACGP_PORTABLE_H
+
+#ifdef __CUDACC_RTC__
+typedef long int64_t;
+typedef unsigned long uint64_t;
+#else
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#endif
+
+#ifdef __CUDACC__
+#define PORTABLE static __host__ __device__ __forceinline__
+#define UNROLLED _Pragma("unroll")
+#else
+#define PORTABLE static inline __attribute__((always_inline, unused))
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
+#define LOG_2PI 1.8378770664093454836
+
+PORTABLE int64_t min64(int64_t a, int64_t b) {
+    return a < b ? a : b;
+}
+PORTABLE int64_t max64(int64_t a, int64_t b) {
+    return a > b ? a : b;
+}
+PORTABLE int64_t ceil_div(int64_t a, int64_t b) {
+    return (a + b - 1) / b;
+}
+
+#endif

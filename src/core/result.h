@@ -1,0 +1,13 @@
+#ifndef ACGP_RESULT_H
+#define ACGP_RESULT_H
+
+#include "core/engine.h"
+
+struct acgp_result {
+    acgp_summary summary;
+    acgp_check *trace;
+    size_t trace_capacity;
+    double phase_seconds[PHASES];
+};
+
+#endif

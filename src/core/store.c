@@ -1,0 +1,90 @@
+#include "core/store.h"
+
+#include "core/pool.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* An odd number of cache lines, so that the inputs of one point fall in different cache sets. */
+static int64_t leading_dimension(int64_t rows) {
+    return (ceil_div(rows, 8) | 1) * 8;
+}
+
+size_t store_bytes(int64_t rows, int inputs) {
+    return leading_dimension(rows) * (inputs + STORE_COLUMNS) * sizeof(double);
+}
+
+store store_take(engine *e, int64_t rows, int inputs) {
+    return (store){pool_take(e, store_bytes(rows, inputs)), leading_dimension(rows), rows, inputs};
+}
+
+static void gather(engine *e, store s, row_range from, uint64_t *bad_row) {
+    const acgp_data *data = from.data;
+    if (!e->ops->gather)
+        fault_set(
+            e->fault, ACGP_ERROR_ARGUMENT,
+            "the data is in device memory, but the back end is %s; choose cuda, or copy the data to the host",
+            e->ops->name);
+    else
+        RUN(e, gather,
+            &(gather_job){data->x, data->y, data->noise, from.order, from.first, s.count, s.ld, s.inputs,
+                          s.values, bad_row});
+}
+
+static void subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count, double *columns,
+                                   fault *f) {
+    int inputs = from.data->inputs;
+    double *x = host_alloc(f, inputs, sizeof *x);
+    for (int64_t i = 0; x && i < count && !f->status; i++) {
+        for (int d = 0; d < inputs; d++)
+            x[d] = columns[d * count + i];
+        double mean = prior->mean_function(prior->mean_user, x, inputs);
+        if (!isfinite(mean))
+            fault_set(f, ACGP_ERROR_CALLBACK, "row %" PRId64 ": the mean function gave %g; it must be finite",
+                      shuffle_at(from.order, from.first + i) + 1, mean);
+        columns[inputs * count + i] -= mean;
+    }
+    free(x);
+}
+
+/* A mean function runs on the host, so rows on the device come down to meet it. */
+static void load_through_host(engine *e, store s, const acgp_prior *prior, row_range from) {
+    double *columns = host_alloc(e->fault, s.count * (s.inputs + 2), sizeof *columns);
+    if (!columns)
+        return;
+    if (from.data->on_device) {
+        engine_copy_columns(e, COPY_DOWN, columns, s.count, s.values, s.ld, s.count, s.inputs + 2);
+        engine_wait(e);
+    } else {
+        data_read(from.data, from.order, from.first, s.count, columns, e->fault);
+    }
+    data_validate(from.data, from.order, from.first, s.count, columns, e->fault);
+    if (prior->mean_function)
+        subtract_mean_function(prior, from, s.count, columns, e->fault);
+    engine_copy_columns(e, COPY_UP, s.values, s.ld, columns, s.count, s.count, s.inputs + 2);
+    free(columns);
+}
+
+void store_load(store s, const covariance *c, row_range from, bool single, uint64_t *bad_row) {
+    engine *e = c->engine;
+    if (e->fault->status)
+        return;
+    if (from.data->on_device)
+        gather(e, s, from, bad_row);
+    if (!from.data->on_device || c->prior->mean_function)
+        load_through_host(e, s, c->prior, from);
+    double *noise = store_at(s, STORE_NOISE), *prior = store_at(s, STORE_PRIOR);
+    engine_shift(e, noise, store_at(s, STORE_OWN_NOISE), c->prior->noise, s.count);
+    engine_shift(e, store_at(s, STORE_CENTRED), store_at(s, STORE_TARGET), -c->prior->mean, s.count);
+    covariance_diagonal(c, store_points(s), 0, single, prior);
+    engine_add(e, prior, prior, 1, noise, s.count);
+}
+
+void store_check(uint64_t bad_row, fault *f) {
+    if (bad_row)
+        fault_set(
+            f, ACGP_ERROR_DATA,
+            "row %" PRIu64
+            ": a value is NaN or infinite, or the noise variance is negative; correct or remove the row",
+            bad_row);
+}

@@ -1,0 +1,17 @@
+/* Single-threaded OpenBLAS calls on blocks of either precision. The operations are those of core/backend.h.
+ */
+#ifndef ACGP_CPU_BLAS_H
+#define ACGP_CPU_BLAS_H
+
+#include "core/backend.h"
+
+/* OpenBLAS's version and build options. */
+const char *blas_description(void);
+
+void blas_gemm(double alpha, block a, transpose ta, block b, transpose tb, block c);
+void blas_syrk(double alpha, block a, transpose ta, block c);
+void blas_trsm(block l, transpose tl, block b);
+/* The first bad pivot counted from 1, or 0. */
+int blas_potrf(block a);
+
+#endif

@@ -1,0 +1,110 @@
+/* A vector of doubles for the instruction set being compiled, with what core/formulas.h needs of it. The
+ * transcendental functions are glibc's vector versions. Both precisions compute in double here: beside BLAS
+ * the cost is small. */
+#ifndef ACGP_CPU_LANES_H
+#define ACGP_CPU_LANES_H
+
+#include "core/jobs.h"
+
+#include <string.h>
+
+#define FORMULA PORTABLE
+
+#if defined(VECTOR_AVX512)
+#define LANES 8
+#define VECTOR_MATH(name) "_ZGVeN8v_" #name
+#elif defined(VECTOR_AVX2)
+#define LANES 4
+#define VECTOR_MATH(name) "_ZGVdN4v_" #name
+#else
+#define LANES 2
+#endif
+
+typedef double scalar;
+typedef double num __attribute__((vector_size(8 * LANES)));
+typedef int64_t lane_mask __attribute__((vector_size(8 * LANES)));
+typedef float narrow_lanes __attribute__((vector_size(4 * LANES)));
+typedef num wide;
+
+#ifdef VECTOR_MATH
+#include <immintrin.h>
+#define LANEWISE(name) num num_##name(num x) __asm__(VECTOR_MATH(name)) __attribute__((const));
+#else
+#define LANEWISE(name)                                                                                       \
+    FORMULA num num_##name(num x) {                                                                          \
+        return (num){name(x[0]), name(x[1])};                                                                \
+    }
+#endif
+
+LANEWISE(exp)
+LANEWISE(log)
+LANEWISE(sin)
+LANEWISE(cos)
+
+FORMULA num num_sqrt(num x) {
+#if LANES == 8
+    return _mm512_sqrt_pd(x);
+#elif LANES == 4
+    return _mm256_sqrt_pd(x);
+#else
+    return (num){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
+FORMULA num num_all(double value) {
+    return value - (num){0};
+}
+
+FORMULA num num_narrow(wide x) {
+    return x;
+}
+
+FORMULA num num_select(lane_mask where, num yes, num no) {
+    return (num)((where & (lane_mask)yes) | (~where & (lane_mask)no));
+}
+
+FORMULA num num_min(num x, scalar limit) {
+    return num_select((lane_mask)(x < limit), x, num_all(limit));
+}
+
+FORMULA num num_keep_below(num value, num test, scalar limit) {
+    return (num)((lane_mask)(test < limit) & (lane_mask)value);
+}
+
+/* The logarithm of the rounded sum, corrected by what the rounding lost. */
+FORMULA num num_log1p(num x) {
+    num sum = 1 + num_min(x, 1e300);
+    return num_log(sum) + num_keep_below((x - (sum - 1)) / sum, x, 1);
+}
+
+/* The first `count` lanes come from memory, and the others are zero. */
+FORMULA num lanes_load(const void *from, bool single, int64_t count) {
+    if (single) {
+        narrow_lanes value = {0};
+        if (count >= LANES)
+            memcpy(&value, from, sizeof value);
+        else
+            for (int i = 0; i < count; i++)
+                value[i] = ((const float *)from)[i];
+        return __builtin_convertvector(value, num);
+    }
+    num value = {0};
+    if (count >= LANES)
+        memcpy(&value, from, sizeof value);
+    else
+        for (int i = 0; i < count; i++)
+            value[i] = ((const double *)from)[i];
+    return value;
+}
+
+FORMULA void lanes_store(void *to, bool single, int64_t count, num value) {
+    narrow_lanes narrow = __builtin_convertvector(value, narrow_lanes);
+    if (count < LANES)
+        memcpy(to, single ? (const void *)&narrow : (const void *)&value, count * (single ? 4 : 8));
+    else if (single)
+        memcpy(to, &narrow, sizeof narrow);
+    else
+        memcpy(to, &value, sizeof value);
+}
+
+#endif

@@ -1,0 +1,15 @@
+#ifndef ACGP_CPU_STATE_H
+#define ACGP_CPU_STATE_H
+
+#include "core/backend.h"
+#include "cpu/team.h"
+#include "cpu/vector.h"
+
+struct backend_state {
+    const backend_settings *settings;
+    const vector_path *path;
+    int cpus;
+    team team;
+};
+
+#endif
