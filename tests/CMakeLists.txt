@@ -1,0 +1,39 @@
+set(ACGP_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "Holds data/ and reference/cases.json, for the tests on real data")
+
+add_library(test_support OBJECT main.c support.c oracle.c)
+target_link_libraries(test_support PUBLIC acgp_internal PkgConfig::CHECK PkgConfig::CJSON)
+target_compile_definitions(test_support PUBLIC DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data"
+                           PROGRAM_DIR="${PROJECT_BINARY_DIR}" SHARED_DIR="${ACGP_SHARED_DIR}")
+
+function(add_test_program name)
+  add_executable(test_${name} test_${name}.c ${ARGN})
+  target_link_libraries(test_${name} PRIVATE test_support)
+  set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+# Runs test_<program> as <label>.<program>, with the remaining arguments as its environment.
+function(add_test_run label program)
+  add_test(NAME ${label}.${program} COMMAND test_${program})
+  set_tests_properties(${label}.${program} PROPERTIES LABELS ${label} SKIP_RETURN_CODE 77 ENVIRONMENT
+                       "LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp;${ARGN}")
+endfunction()
+
+# These run on every back end.
+set(backend_suite values errors)
+
+foreach(program ${backend_suite} process cli)
+  add_test_program(${program})
+  add_test_run(cpu ${program})
+endforeach()
+
+add_test_run(portable values ACGP_VECTOR_PATH=portable)
+if(ACGP_HAVE_X86_PATHS)
+  add_test_run(avx2 values ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")
+  add_test_run(avx512 values ACGP_VECTOR_PATH=avx512 "ACGP_TEST_NEEDS_COMMAND=grep -q avx512dq /proc/cpuinfo")
+endif()
+
+if(NOT ACGP_SANITIZE)
+  add_test_program(real_data)
+  add_test_run(data real_data ACGP_TEST_NEEDS_PATH=${ACGP_SHARED_DIR}/data)
+  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install.sh ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+endif()

@@ -55,7 +55,7 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
     team_begin(&state->team, state->settings->threads ? state->settings->threads : state->cpus);
     traits->threads = state->team.size;
     traits->single_speedup = 2;
-    traits->panel_rows = state->team.size <= 8 ? 2048 : 4096;
+    traits->panel_rows = state->team.size <= 8 ? 3072 : 4096;
     text_format(traits->device, sizeof traits->device, "CPU, with OpenBLAS's %s kernels",
                 openblas_get_corename());
     text_format(traits->libraries, sizeof traits->libraries, "%s", blas_description());

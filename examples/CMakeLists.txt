@@ -1,0 +1,9 @@
+# A project of its own, which builds against an installed libacgp:
+#   cmake -S examples -B build-examples -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build-examples
+cmake_minimum_required(VERSION 3.18)
+project(acgp_examples LANGUAGES C)
+
+find_package(acgp REQUIRED)
+
+add_executable(likelihood likelihood.c)
+target_link_libraries(likelihood PRIVATE acgp::acgp m)

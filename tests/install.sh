@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Installs the build in $2, and builds and runs the examples of the project in $1 against that installation.
+set -euo pipefail
+source=$1 build=$2
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+cmake --install "$build" --prefix "$work/first" >/dev/null
+mv "$work/first" "$work/prefix"
+library=$(find "$work/prefix" -name libacgp.so)
+folder=$(dirname "$library")
+
+readelf -d "$library" | grep -F 'soname: [libacgp.so.0]'
+strays=$( (nm -D --defined-only "$library" && nm -g --defined-only "$folder/libacgp.a") | awk 'NF == 3 && $3 !~ /^acgp_/')
+[ -z "$strays" ] || { echo "symbols outside acgp_: $strays"; exit 1; }
+"$work/prefix/bin/acgp" info --backend cpu | grep OpenBLAS
+
+cmake -S "$source/examples" -B "$work/examples" -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
+cmake --build "$work/examples"
+"$work/examples/likelihood" | grep 'log p(y)'
+
+export PKG_CONFIG_PATH=$folder/pkgconfig
+read -ra shared <<<"$(pkg-config --cflags --libs acgp)"
+cc "$source/examples/likelihood.c" "${shared[@]}" -lm -o "$work/shared"
+LD_LIBRARY_PATH=$folder "$work/shared" | grep 'log p(y)'
+read -ra static <<<"$(pkg-config --static --cflags --libs acgp | sed 's/-lacgp/-l:libacgp.a/')"
+cc "$source/examples/likelihood.c" "${static[@]}" -o "$work/static"
+"$work/static" | grep 'log p(y)'
