@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* Touched beforehand and on huge pages, like our own panels when they are reused. */
+/* Diagonally dominant, and with no zeros for a routine to skip. It is touched beforehand and on huge pages,
+ * like our own panels when they are reused. */
 static block make_matrix(int64_t rows, bool single) {
     block matrix = {.ld = rows, .rows = rows, .columns = rows, .single = single};
     size_t bytes = (size_t)rows * rows * (single ? 4 : 8);
@@ -16,11 +17,11 @@ static block make_matrix(int64_t rows, bool single) {
     madvise(matrix.base, bytes, MADV_HUGEPAGE);
     for (int64_t j = 0; j < rows; j++)
         for (int64_t i = 0; i < rows; i++)
-            block_set(matrix, i, j, baseline_entry(i, j, rows));
+            block_set(matrix, i, j, i == j ? 2 : 0.5 / (double)rows);
     return matrix;
 }
 
-const char *baseline_cpu(int64_t rows, bool single, int threads, baseline *out) {
+const char *baseline_cpu(int threads, int64_t rows, bool single, baseline *out) {
     int64_t side = min64(rows, 4096);
     block a = make_matrix(rows, single), c = make_matrix(side, single);
     const char *failure = "there is too little memory for the full matrix; lower --rows";

@@ -7,8 +7,9 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
-enum { INPUTS = 8, PHASES = ACGP_PHASE_GRADIENT + 1 };
+enum { INPUTS = 8, CHECK_ROWS = 4096, PHASES = ACGP_PHASE_GRADIENT + 1 };
 
 static const char *const phase_names[PHASES] = {"read",   "kernel", "solve",   "update",
                                                 "factor", "bounds", "gradient"};
@@ -17,8 +18,9 @@ static const char *const phase_names[PHASES] = {"read",   "kernel", "solve",   "
 typedef struct {
     int64_t rows;
     acgp_precision precision;
-    double lml, seconds, phase_seconds[PHASES];
+    double seconds, phase_seconds[PHASES];
     baseline bare;
+    double check_lml, cpu_lml; /* of the first CHECK_ROWS rows, here and on the CPU; NaN on the CPU itself */
 } timing;
 
 static int make_rows(void *user, int64_t count, const int64_t *index, double *x, double *y, double *noise) {
@@ -32,6 +34,10 @@ static int make_rows(void *user, int64_t count, const int64_t *index, double *x,
     return 0;
 }
 
+static bool on_device(const acgp_info *info) {
+    return strcmp(info->backend, "cuda") == 0;
+}
+
 /* Each run starts without buffers, so it pays for its pages as a first call does. */
 static bool time_ours(job *j, bool profile, timing *t) {
     acgp_result *result;
@@ -42,7 +48,7 @@ static bool time_ours(job *j, bool profile, timing *t) {
     for (int phase = 0; phase < PHASES && (profile || s->seconds < t->seconds); phase++)
         t->phase_seconds[phase] = acgp_result_seconds(result, phase);
     t->seconds = profile ? t->seconds : fmin(t->seconds, s->seconds);
-    t->lml = s->lml;
+
     t->precision = s->precision;
     bool exact = s->stop == ACGP_STOP_EXACT;
     acgp_result_destroy(result);
@@ -52,12 +58,42 @@ static bool time_ours(job *j, bool profile, timing *t) {
 
 static bool time_bare(job *j, const acgp_info *info, timing *t) {
     baseline bare;
-    const char *failure = baseline_cpu(t->rows, t->precision == ACGP_SINGLE, info->threads, &bare);
+    bool single = t->precision == ACGP_SINGLE;
+    const char *failure = on_device(info) ? baseline_device(j->context, t->rows, single, &bare)
+                                          : baseline_cpu(info->threads, t->rows, single, &bare);
     if (failure)
         return job_fail(j, "%s", failure);
     t->bare = (baseline){fmin(t->bare.potrf_seconds, bare.potrf_seconds),
                          fmax(t->bare.gemm_gflops, bare.gemm_gflops)};
     return true;
+}
+
+static bool small_lml(job *j, int64_t rows, double *lml) {
+    acgp_data *data = NULL;
+    acgp_result *result = NULL;
+    bool ok = job_check(j, acgp_options_set_tolerance(j->options, 0, 0)) &&
+              job_check(j, acgp_data_from_callback(j->context, min64(rows, CHECK_ROWS), INPUTS, make_rows,
+                                                   NULL, &data)) &&
+              job_check(j, acgp_lml(j->prior, data, j->options, &result));
+    *lml = ok ? acgp_result_summary(result)->lml : NAN;
+    acgp_result_destroy(result);
+    acgp_data_destroy(data);
+    return ok;
+}
+
+/* This also loads the device's routines before anything is timed. */
+static bool agrees_with_cpu(job *j, timing *t) {
+    arguments args = *j->args;
+    args.values[FLAG_BACKEND] = "cpu";
+    args.values[FLAG_PRECISION] = "double";
+    job cpu;
+    bool ok = job_open(&cpu, &args) && small_lml(&cpu, t->rows, &t->cpu_lml) &&
+              small_lml(j, t->rows, &t->check_lml);
+    job_close(&cpu);
+    double tolerance = flag_choice(j->args, FLAG_PRECISION, "double|single", 0) == ACGP_SINGLE ? 1e-3 : 1e-9;
+    return (ok && fabs(t->check_lml - t->cpu_lml) <= tolerance * fabs(t->cpu_lml)) ||
+           job_fail(j, "the device gives %.12g where the CPU gives %.12g; run acgp selftest", t->check_lml,
+                    t->cpu_lml);
 }
 
 static void print_json(const acgp_info *info, const timing *t) {
@@ -66,7 +102,8 @@ static void print_json(const acgp_info *info, const timing *t) {
     report_machine_json(&out, info);
     json_string(&out, "precision", precision_name(t->precision));
     json_integer(&out, "rows", t->rows);
-    json_number(&out, "lml", t->lml);
+    json_number(&out, "lml", t->check_lml);
+    json_number(&out, "cpu_lml", t->cpu_lml);
     json_number(&out, "seconds", t->seconds);
     json_number(&out, "potrf_seconds", t->bare.potrf_seconds);
     json_number(&out, "ratio", t->seconds / t->bare.potrf_seconds);
@@ -88,6 +125,10 @@ static void print_text(const acgp_info *info, const timing *t) {
            pow((double)t->rows, 3) / 3e9 / t->bare.potrf_seconds);
     printf("libacgp     %8.3f s %7.1f GFLOP/s, %.3f times the bare potrf\n", t->seconds,
            gigaflops / t->seconds, t->seconds / t->bare.potrf_seconds);
+    if (on_device(info))
+        printf("On %d rows the device and the CPU differ by %.1e. The target is 1.15 times potrf at 32768 "
+               "rows.\n",
+               (int)min64(t->rows, CHECK_ROWS), fabs(t->check_lml / t->cpu_lml - 1));
     for (int phase = 0; phase < PHASES; phase++)
         total += t->phase_seconds[phase];
     for (int phase = 0; phase < PHASES; phase++)
@@ -99,13 +140,17 @@ static void print_text(const acgp_info *info, const timing *t) {
 int command_speed(arguments *args) {
     job j;
     const acgp_info *info = NULL;
-    timing t = {flag_count(args, FLAG_ROWS, 1, 16384), .seconds = INFINITY, .bare = {INFINITY, 0}};
+    timing t = {.seconds = INFINITY, .bare = {INFINITY, 0}, .check_lml = NAN, .cpu_lml = NAN};
     int64_t repeats = flag_count(args, FLAG_REPEATS, 1, 1);
-    bool ok = job_open(&j, args) && job_check(&j, acgp_context_info(j.context, &info)) &&
-              job_check(&j, acgp_options_set_tolerance(j.options, 0, 0)) &&
-              job_check(&j, acgp_data_from_callback(j.context, t.rows, INPUTS, make_rows, NULL, &j.data));
+    bool ok = job_open(&j, args) && job_check(&j, acgp_context_info(j.context, &info));
+    t.rows = flag_count(args, FLAG_ROWS, 1, ok && on_device(info) ? 32768 : 16384);
+    ok = ok && !args->bad && (!on_device(info) || agrees_with_cpu(&j, &t)) &&
+         job_check(&j, acgp_options_set_tolerance(j.options, 0, 0)) &&
+         job_check(&j, acgp_data_from_callback(j.context, t.rows, INPUTS, make_rows, NULL, &j.data));
     for (int64_t run = 0; ok && run < repeats; run++)
         ok = time_ours(&j, false, &t) && time_bare(&j, info, &t);
+    if (ok && on_device(info)) /* phases need waits between them, which the timed runs must not have */
+        ok = time_ours(&j, true, &t);
     if (ok)
         (j.json ? print_json : print_text)(info, &t);
     return job_close(&j);

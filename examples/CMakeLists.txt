@@ -7,3 +7,9 @@ find_package(acgp REQUIRED)
 
 add_executable(likelihood likelihood.c)
 target_link_libraries(likelihood PRIVATE acgp::acgp m)
+
+find_package(CUDAToolkit QUIET)
+if(CUDAToolkit_FOUND)
+  add_executable(device device.c)
+  target_link_libraries(device PRIVATE acgp::acgp CUDA::cudart m)
+endif()

@@ -3,6 +3,8 @@ file(GLOB sources CONFIGURE_DEPENDS core/*.c cpu/*.c io/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
 add_library(acgp_objects OBJECT ${sources})
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
+set_source_files_properties(core/plugin.c PROPERTIES COMPILE_DEFINITIONS
+                            "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")
 set(objects $<TARGET_OBJECTS:acgp_objects>)
 set(object_targets acgp_objects)
 

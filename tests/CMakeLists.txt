@@ -6,8 +6,8 @@ target_compile_definitions(test_support PUBLIC DATA_DIR="${CMAKE_CURRENT_SOURCE_
                            PROGRAM_DIR="${PROJECT_BINARY_DIR}" SHARED_DIR="${ACGP_SHARED_DIR}")
 
 function(add_test_program name)
-  add_executable(test_${name} test_${name}.c ${ARGN})
-  target_link_libraries(test_${name} PRIVATE test_support)
+  add_executable(test_${name} test_${name}.c)
+  target_link_libraries(test_${name} PRIVATE test_support ${ARGN})
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()
 
@@ -19,7 +19,7 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors)
+set(backend_suite values errors single)
 
 foreach(program ${backend_suite} process cli)
   add_test_program(${program})
@@ -30,6 +30,10 @@ add_test_run(portable values ACGP_VECTOR_PATH=portable)
 if(ACGP_HAVE_X86_PATHS)
   add_test_run(avx2 values ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")
   add_test_run(avx512 values ACGP_VECTOR_PATH=avx512 "ACGP_TEST_NEEDS_COMMAND=grep -q avx512dq /proc/cpuinfo")
+endif()
+
+if(TARGET acgp-cuda)
+  include(Cuda.cmake)
 endif()
 
 if(NOT ACGP_SANITIZE)

@@ -61,6 +61,7 @@ static const struct {
     {"printf '1,2\\n3,inf\\n' | acgp lml -", "line 2", 1},
     {"printf '1,2\\n1,2\\n' | acgp lml - --noise 0", "raise the noise", 1},
     {"gzip -c " TRAIN " | head -c 3000 | acgp lml -", "error", 1},
+    {"ACGP_PLUGIN_DIR=/nonexistent acgp info --backend cuda", "no CUDA plug-in", 1},
     {"acgp info >/dev/full", "cannot write", 1},
     {"ACGP_VECTOR_PATH=sse9 acgp info --backend cpu", "ACGP_VECTOR_PATH", 1},
 };
@@ -84,4 +85,8 @@ TEST(speed_accounts_for_its_time) {
     cJSON_ArrayForEach(phase, cJSON_GetObjectItem(out, "phases")) total += phase->valuedouble;
     ck_assert(total > 0 && total <= number(out, "seconds"));
     CLOSE(number(out, "ratio"), number(out, "seconds") / number(out, "potrf_seconds"), 1e-12);
+}
+
+TEST(the_cpu_passes_its_selftest) {
+    CONTAINS(run("acgp selftest --backend cpu").out, "The cpu back end passed.");
 }

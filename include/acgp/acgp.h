@@ -62,6 +62,21 @@ ACGP_API acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64
 /* Buffers are kept for the next call. This frees the ones that are idle. */
 ACGP_API acgp_status acgp_context_release_memory(acgp_context *context);
 
+/* The CUDA device. The default, -1, is the one that is current when the back end is first used. */
+ACGP_API acgp_status acgp_context_set_device(acgp_context *context, int device);
+/* The cudaStream_t on which all work is queued, after whatever is there already. Calls return once their own
+ * work is done. NULL, the default, is a stream of the context's own, which follows the legacy default stream.
+ */
+ACGP_API acgp_status acgp_context_set_stream(acgp_context *context, void *stream);
+
+/* Device memory, aligned to 256 bytes, that is ready for use on `stream`; or NULL if there is none. */
+typedef void *(*acgp_allocate_fn)(void *user, size_t bytes, void *stream);
+typedef void (*acgp_release_fn)(void *user, void *memory, size_t bytes, void *stream);
+
+/* Takes device memory from the caller's allocator. Both functions NULL restores cudaMalloc. */
+ACGP_API acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allocate_fn allocate,
+                                                acgp_release_fn release, void *user);
+
 typedef struct {
     const char *backend;          /* "cpu" or "cuda" */
     const char *device;           /* what it runs on */

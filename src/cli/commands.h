@@ -5,5 +5,6 @@
 
 int command_lml(arguments *args);
 int command_info(arguments *args);
+int command_selftest(arguments *args);
 
 #endif

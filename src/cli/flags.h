@@ -47,6 +47,7 @@ enum {
     X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu or cuda") \
     X(PRECISION, "precision", "P", GROUP_MACHINE, "double (default) or single") \
     X(THREADS, "threads", "T", GROUP_MACHINE, "CPU threads (default: all)") \
+    X(DEVICE, "device", "N", GROUP_MACHINE, "the CUDA device (default 0)") \
     X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \
     X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
     X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \

@@ -40,11 +40,12 @@ bool job_check(job *j, acgp_status status) {
 
 static bool set_machine(job *j) {
     arguments *args = j->args;
-    int64_t threads = flag_count(args, FLAG_THREADS, 1, 0);
+    int64_t threads = flag_count(args, FLAG_THREADS, 1, 0), device = flag_count(args, FLAG_DEVICE, 0, -1);
     return job_check(j, acgp_context_set_backend(j->context,
                                                  flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda", 0))) &&
            job_check(j, acgp_context_set_precision(j->context,
                                                    flag_choice(args, FLAG_PRECISION, "double|single", 0))) &&
+           job_check(j, acgp_context_set_device(j->context, device > INT32_MAX ? INT32_MAX : (int)device)) &&
            job_check(j, acgp_context_set_threads(j->context, threads > INT32_MAX ? INT32_MAX : (int)threads));
 }
 

@@ -13,6 +13,12 @@
 typedef struct {
     fault *fault;
     int threads;
+    void *stream;
+    /* These change only while the back end is closed. */
+    int device;
+    acgp_allocate_fn allocate;
+    acgp_release_fn release;
+    void *allocator;
 } backend_settings;
 
 typedef struct {
@@ -55,7 +61,10 @@ typedef struct {
     void (*release)(backend_state *state, void *memory, size_t bytes);
 
     void (*copy)(backend_state *state, const copy_job *job);
-    void (*gather)(backend_state *state, const gather_job *job); /* NULL if it has no device memory */
+    /* Whether a caller's pointer is to memory that its kernels can use. This and gather are NULL without a
+     * device. */
+    bool (*reaches)(backend_state *state, const void *memory);
+    void (*gather)(backend_state *state, const gather_job *job);
     void (*map)(backend_state *state, const map_job *job);
     void (*move)(backend_state *state, const move_job *job);
     void (*combine)(backend_state *state, block out, block in, combine_mode mode);

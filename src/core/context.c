@@ -1,6 +1,8 @@
 #include "core/context.h"
 
+#include "core/plugin.h"
 #include "core/pool.h"
+#include "core/text.h"
 #include "cpu/backend.h"
 
 #include <stdlib.h>
@@ -23,6 +25,7 @@ acgp_status acgp_context_create(acgp_context **context) {
     acgp_context *made = *context = calloc(1, sizeof *made);
     if (!made)
         return ACGP_ERROR_MEMORY;
+    made->settings.device = -1;
     made->settings.fault = made->engine.fault = &made->fault;
     return ACGP_OK;
 }
@@ -44,6 +47,7 @@ void acgp_context_destroy(acgp_context *context) {
     if (!context)
         return;
     context_begin(context);
+    context->settings.stream = NULL; /* the caller's may be gone by now */
     close_backend(context);
     free(context->engine.buffers);
     free(context);
@@ -71,6 +75,14 @@ static bool open_backend(acgp_context *context, const backend *ops) {
 }
 
 static bool choose_backend(acgp_context *context) {
+    fault *f = &context->fault;
+    context->cuda_unavailable[0] = '\0';
+    if (context->wanted == ACGP_BACKEND_CPU)
+        return open_backend(context, &cpu_backend);
+    if (open_backend(context, plugin_load_cuda(f)) || context->wanted == ACGP_BACKEND_CUDA)
+        return !f->status;
+    text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
+    fault_recover(f);
     return open_backend(context, &cpu_backend);
 }
 
@@ -139,6 +151,40 @@ acgp_status acgp_context_set_threads(acgp_context *context, int threads) {
         return fault_set(f, ACGP_ERROR_ARGUMENT, "threads is %d; give a positive number, or 0 for all",
                          threads);
     context->settings.threads = threads;
+    return ACGP_OK;
+}
+
+acgp_status acgp_context_set_device(acgp_context *context, int device) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if (device < -1)
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "the device is %d; give its number, or -1 for the current one", device);
+    if (device != context->settings.device && !reopen(context))
+        context->settings.device = device;
+    return f->status;
+}
+
+acgp_status acgp_context_set_stream(acgp_context *context, void *stream) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    context->settings.stream = stream;
+    return context_begin(context)->status;
+}
+
+acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allocate_fn allocate,
+                                       acgp_release_fn release, void *user) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    if (!allocate != !release)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "an allocator needs both of its functions, or neither");
+    if (reopen(context))
+        return f->status;
+    context->settings.allocate = allocate;
+    context->settings.release = release;
+    context->settings.allocator = user;
     return ACGP_OK;
 }
 

@@ -9,6 +9,19 @@ bool engine_wait(engine *e) {
     return !e->fault->status;
 }
 
+bool engine_require_device(engine *e, const char *name, const void *memory) {
+    if (!e->ops->reaches)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "%s is in device memory, but the back end is %s; choose cuda, or use host memory", name,
+                  e->ops->name);
+    else if (memory && !e->fault->status && !e->ops->reaches(e->state, memory))
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "the context's device cannot reach %s; mark host memory ACGP_HOST, or choose the device "
+                  "that holds it",
+                  name);
+    return !e->fault->status;
+}
+
 void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
     RUN(e, copy, &(copy_job){COPY_UP, to, from, bytes, 1, bytes, bytes});
 }

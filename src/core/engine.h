@@ -33,6 +33,8 @@ typedef struct {
 
 /* Waits for all queued work, and returns whether the call is still free of faults. */
 bool engine_wait(engine *e);
+/* Fails unless the back end can use a caller's device pointer. NULL passes. */
+bool engine_require_device(engine *e, const char *name, const void *memory);
 void engine_upload(engine *e, void *to, const void *from, size_t bytes);
 void engine_download(engine *e, void *to, const void *from, size_t bytes);
 /* Copies `columns` columns of `rows` doubles each. */

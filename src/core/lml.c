@@ -1,7 +1,7 @@
-/* acgp_lml: one run of the block loop, with its warnings. */
+/* acgp_lml: the block loop, the guard on its precision, and its warnings. */
 #include "core/clock.h"
-#include "core/context.h"
 #include "core/loop.h"
+#include "core/precision.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -9,7 +9,11 @@
 /* The paper's bounds take their sample from one block, so its blocks do not start small. */
 enum { PAPER_BLOCK_SIZE = 1024 };
 
-static void warn_of_cap(const factor *f, const acgp_summary *summary) {
+static double bearable_rounding(const acgp_options *options, const acgp_summary *summary) {
+    return fmax(fmax(1e-3, options->rtol) * fabs(summary->lml), options->atol);
+}
+
+static void warn(const factor *f, const acgp_options *options, const acgp_summary *summary) {
     if (summary->stop == ACGP_STOP_MAX_POINTS)
         fault_warn(f->engine->fault,
                    "stopped at %" PRId64 " of %" PRId64
@@ -17,6 +21,11 @@ static void warn_of_cap(const factor *f, const acgp_summary *summary) {
                    summary->rows_factored, summary->rows,
                    f->out_of_memory ? "memory holds no more" : "of max_points",
                    f->out_of_memory ? "free some memory" : "raise max_points");
+    if (summary->rounding > fmax(bearable_rounding(options, summary), 1e-6))
+        fault_warn(f->engine->fault,
+                   "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
+                   "raise the noise",
+                   summary->rounding);
 }
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
@@ -27,14 +36,21 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
                         data->rows,
                         options->max_points,
                         options->block_size,
-                        false};
+                        precision_try_single(prior)};
     if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
         plan.block_size = PAPER_BLOCK_SIZE;
     factor f;
-    factor_open(&f, e, &plan);
-    loop_run(&f, options, result);
+    for (;; plan.single = false) {
+        factor_open(&f, e, &plan);
+        loop_run(&f, options, result);
+        if (!precision_must_redo(&f, bearable_rounding(options, &result->summary)))
+            break;
+        factor_close(&f);
+    }
+    result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
+    result->summary.rounding = precision_rounding(&f);
     if (!e->fault->status)
-        warn_of_cap(&f, &result->summary);
+        warn(&f, options, &result->summary);
     factor_close(&f);
 }
 

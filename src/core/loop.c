@@ -4,8 +4,6 @@
 #include "core/probe.h"
 #include "core/rule.h"
 
-#include <float.h>
-
 typedef struct {
     factor *factor;
     fault *fault;
@@ -57,13 +55,6 @@ static acgp_stop run(loop *l) {
     return f->factored == f->rows ? ACGP_STOP_EXACT : ACGP_STOP_MAX_POINTS;
 }
 
-/* Each pivot carries a few roundings of K_jj; rows that were not factored count like the last ones that were.
- */
-static double rounding_error(const factor *f) {
-    double condition = f->totals.condition + f->totals.last_condition * (double)(f->rows - f->factored);
-    return (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
-}
-
 static void summarise(const loop *l, acgp_stop stop) {
     acgp_summary *summary = &l->result->summary;
     rule_state state = current_state(l);
@@ -84,8 +75,7 @@ static void summarise(const loop *l, acgp_stop stop) {
                               state.factored,
                               max64(last.rows_seen, state.factored),
                               .checks = summary->checks,
-                              .stop = stop,
-                              .rounding = rounding_error(l->factor)};
+                              .stop = stop};
 }
 
 void loop_run(factor *f, const acgp_options *options, acgp_result *result) {

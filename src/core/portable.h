@@ -13,7 +13,11 @@ typedef unsigned long uint64_t;
 
 #ifdef __CUDACC__
 #define PORTABLE static __host__ __device__ __forceinline__
+#ifdef __CUDA_ARCH__
 #define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED
+#endif
 #else
 #define PORTABLE static inline __attribute__((always_inline, unused))
 #define UNROLLED _Pragma("GCC unroll 16")

@@ -20,12 +20,8 @@ store store_take(engine *e, int64_t rows, int inputs) {
 
 static void gather(engine *e, store s, row_range from, uint64_t *bad_row) {
     const acgp_data *data = from.data;
-    if (!e->ops->gather)
-        fault_set(
-            e->fault, ACGP_ERROR_ARGUMENT,
-            "the data is in device memory, but the back end is %s; choose cuda, or copy the data to the host",
-            e->ops->name);
-    else
+    if (engine_require_device(e, "x", data->x.values) && engine_require_device(e, "y", data->y.values) &&
+        engine_require_device(e, "the noise", data->noise.values))
         RUN(e, gather,
             &(gather_job){data->x, data->y, data->noise, from.order, from.first, s.count, s.ld, s.inputs,
                           s.values, bad_row});

@@ -1,0 +1,69 @@
+#include "core/plugin.h"
+
+#include "core/text.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <link.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static char home[PATH_MAX];
+
+/* The folder of the file that holds this code. A library that was loaded by a relative path can only be
+ * placed before the program changes its working directory, hence the constructor. */
+__attribute__((constructor)) static void find_home(void) {
+    Dl_info symbol;
+    struct link_map *module;
+    bool library = dladdr1(home, &symbol, (void **)&module, RTLD_DL_LINKMAP) && *module->l_name;
+    if (realpath(library ? module->l_name : "/proc/self/exe", home))
+        *strrchr(home, '/') = '\0';
+    else
+        home[0] = '\0';
+}
+
+static const char *chosen_folder(void) {
+    const char *folder = secure_getenv("ACGP_PLUGIN_DIR");
+    return folder && *folder ? folder : NULL;
+}
+
+static bool find(const char *name, char path[PATH_MAX]) {
+    const char *beside[] = {"", "/" ACGP_BIN_TO_LIB};
+    for (int i = 0; i < 3; i++) {
+        if (chosen_folder())
+            text_format(path, PATH_MAX, "%s/libacgp-%s.so", chosen_folder(), name);
+        else /* the last two are for programs that hold the static library */
+            text_format(path, PATH_MAX, "%s%s/acgp-plugins/libacgp-%s.so", i < 2 ? home : ACGP_LIBDIR,
+                        i < 2 ? beside[i] : "", name);
+        if (access(path, R_OK) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Plug-ins are never closed: their libraries do not survive it. */
+static const backend *load(const char *path, int flags, fault *f) {
+    void *module = dlopen(path, RTLD_NOW | flags);
+    const plugin *found = module ? dlsym(module, "acgp_plugin") : NULL;
+    if (!found)
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "a plug-in does not load (%s); install what it lacks, or rebuild libacgp", dlerror());
+    else if (strcmp(found->version, ACGP_VERSION) != 0 || found->table_size != sizeof(backend))
+        fault_set(f, ACGP_ERROR_BACKEND, "%s is version %s, and libacgp is %s; install them together", path,
+                  found->version, ACGP_VERSION);
+    return found && !f->status ? found->table : NULL;
+}
+
+const backend *plugin_load_cuda(fault *f) {
+    char path[PATH_MAX];
+    if (!find("cuda", path))
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "this installation has no CUDA plug-in; rebuild libacgp with the CUDA toolkit's nvcc on "
+                  "the PATH");
+    else if (!chosen_folder() &&
+             !dlopen("libcuda.so.1", RTLD_LAZY)) /* spares loading a gigabyte of libraries */
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
+    return f->status ? NULL : load(path, RTLD_LOCAL, f);
+}

@@ -1,0 +1,16 @@
+/* The guard on single precision. */
+#ifndef ACGP_PRECISION_H
+#define ACGP_PRECISION_H
+
+#include "core/context.h"
+#include "core/factor.h"
+
+/* Whether to start in single: it is asked for, and the prior's scales are within its range. */
+bool precision_try_single(const acgp_prior *prior);
+/* An estimate, on the high side, of the rounding error in log p(y) of all the factor's rows. */
+double precision_rounding(const factor *f);
+/* Whether a run in single has to be redone in double, given the error that can be borne. If so, this clears
+ * the run's fault and leaves a notice. */
+bool precision_must_redo(const factor *f, double bearable);
+
+#endif

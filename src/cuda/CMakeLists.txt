@@ -1,0 +1,12 @@
+# The host code is compiled once, for the plug-in and for its twin on the tests' emulator.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(acgp_cuda_host OBJECT ${sources} ../core/fault.c ../core/text.c)
+target_link_libraries(acgp_cuda_host PUBLIC acgp_flags)
+target_include_directories(acgp_cuda_host SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+
+add_library(acgp-cuda MODULE kernels.cu)
+target_link_libraries(acgp-cuda PRIVATE acgp_cuda_host CUDA::cublas CUDA::cusolver)
+if(ACGP_WERROR)
+  target_compile_options(acgp-cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings;-Xptxas=--warn-on-spills,--warning-as-error>")
+endif()
+acgp_install_plugin(acgp-cuda)

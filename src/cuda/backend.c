@@ -1,0 +1,159 @@
+#include "core/plugin.h"
+#include "core/text.h"
+#include "cuda/algebra.h"
+#include "cuda/elements.h"
+#include "cuda/kernels.h"
+#include "cuda/memory.h"
+
+#include <stdlib.h>
+
+static bool find_device(backend_state *state) {
+    fault *f = state->settings->fault;
+    int count = 0, driver = 0;
+    cudaError_t error = cudaGetDeviceCount(&count);
+    if (error == cudaErrorInsufficientDriver && cudaDriverGetVersion(&driver) == cudaSuccess) {
+        if (driver == 0)
+            fault_set(f, ACGP_ERROR_BACKEND,
+                      "there is no NVIDIA driver; install one, or use the cpu back end");
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "the NVIDIA driver runs CUDA %d.%d, and libacgp was built with %d.%d; update the driver, "
+                  "or rebuild with an older toolkit",
+                  driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10);
+    }
+    if (error == cudaErrorNoDevice)
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "the NVIDIA driver shows no GPU; check CUDA_VISIBLE_DEVICES, or use the cpu back end");
+    if (!cuda_check(state, error, "cudaGetDeviceCount") ||
+        !CUDA(state, cudaGetDevice, &state->callers_device))
+        return false;
+    state->device = state->settings->device < 0 ? state->callers_device : state->settings->device;
+    if (state->device >= count)
+        fault_set(f, ACGP_ERROR_BACKEND, "there is no CUDA device %d; choose one from 0 to %d", state->device,
+                  count - 1);
+    return !f->status;
+}
+
+/* Asks for a kernel's attributes too: otherwise a device that has no code would show only at the first
+ * launch. */
+static bool describe_device(backend_state *state) {
+    struct cudaDeviceProp properties;
+    struct cudaFuncAttributes attributes;
+    int ratio = 2;
+    if (!CUDA(state, cudaGetDeviceProperties, &properties, state->device) ||
+        !CUDA(state, cudaDeviceGetAttribute, &ratio, cudaDevAttrSingleToDoublePrecisionPerfRatio,
+              state->device))
+        return false;
+    cudaError_t error = cudaFuncGetAttributes(&attributes, cuda_kernel(KERNEL_map));
+    if (error == cudaErrorNoKernelImageForDevice || error == cudaErrorInvalidDeviceFunction)
+        fault_set(state->settings->fault, ACGP_ERROR_BACKEND,
+                  "this build has no code for the %s; rebuild with -DCMAKE_CUDA_ARCHITECTURES=%d%d (below 75 "
+                  "that needs CUDA 12)",
+                  properties.name, properties.major, properties.minor);
+    state->traits = (backend_traits){.threads = 1, .single_speedup = ratio, .panel_rows = 4096};
+    text_format(state->traits.device, sizeof state->traits.device, "%s, sm_%d%d, %.1f GB", properties.name,
+                properties.major, properties.minor, (double)properties.totalGlobalMem / 1e9);
+    text_format(state->traits.libraries, sizeof state->traits.libraries,
+                "CUDA %d.%d, cuBLAS %d.%d, cuSOLVER %d.%d", CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10,
+                CUBLAS_VER_MAJOR, CUBLAS_VER_MINOR, CUSOLVER_VER_MAJOR, CUSOLVER_VER_MINOR);
+    return cuda_check(state, error, "cudaFuncGetAttributes");
+}
+
+/* The default math mode keeps TF32 out. Our own stream is a blocking one, so it follows the default stream.
+ */
+static bool create_handles(backend_state *state) {
+    return CUDA(state, cudaStreamCreate, &state->own_stream) &&
+           CUDA(state, cudaMallocHost, (void **)&state->pinned, PINNED_BYTES) &&
+           CUBLAS(state, cublasCreate, &state->blas) &&
+           CUBLAS(state, cublasSetPointerMode, state->blas, CUBLAS_POINTER_MODE_HOST) &&
+           CUBLAS(state, cublasSetMathMode, state->blas, CUBLAS_DEFAULT_MATH) &&
+           CUSOLVER(state, cusolverDnCreate, &state->solver) &&
+           CUSOLVER(state, cusolverDnCreateParams, &state->solver_parameters);
+}
+
+static bool select_device(backend_state *state) {
+    if (!CUDA(state, cudaGetDevice, &state->callers_device))
+        state->callers_device = state->device;
+    return state->callers_device == state->device || CUDA(state, cudaSetDevice, state->device);
+}
+
+static void restore_device(backend_state *state) {
+    if (state->callers_device != state->device)
+        CUDA(state, cudaSetDevice, state->callers_device);
+}
+
+static void cuda_close(backend_state *state) {
+    select_device(state);
+    for (int i = 0; i < state->workspace_count; i++)
+        cuda_release(state, state->workspaces[i].memory, state->workspaces[i].bytes);
+    if (state->solver_parameters)
+        cusolverDnDestroyParams(state->solver_parameters);
+    if (state->solver)
+        cusolverDnDestroy(state->solver);
+    if (state->blas)
+        cublasDestroy(state->blas);
+    if (state->pinned)
+        cudaFreeHost(state->pinned);
+    if (state->own_stream)
+        cudaStreamDestroy(state->own_stream);
+    restore_device(state);
+    free(state->host_workspace);
+    free(state);
+}
+
+static backend_state *cuda_open(const backend_settings *settings) {
+    backend_state *state = host_alloc(settings->fault, 1, sizeof *state);
+    if (!state)
+        return NULL;
+    state->settings = settings;
+    if (!find_device(state)) {
+        free(state);
+        return NULL;
+    }
+    if (select_device(state) && describe_device(state))
+        create_handles(state);
+    restore_device(state);
+    if (!settings->fault->status)
+        return state;
+    cuda_close(state);
+    return NULL;
+}
+
+static void cuda_enter(backend_state *state, backend_traits *traits) {
+    *traits = state->traits;
+    state->stream = state->settings->stream ? state->settings->stream : state->own_stream;
+    if (select_device(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream))
+        CUSOLVER(state, cusolverDnSetStream, state->solver, state->stream);
+}
+
+static void cuda_leave(backend_state *state) {
+    cuda_wait(state);
+    restore_device(state);
+}
+
+static const backend cuda_backend = {
+    .name = "cuda",
+    .open = cuda_open,
+    .close = cuda_close,
+    .enter = cuda_enter,
+    .leave = cuda_leave,
+    .wait = cuda_wait,
+    .free_bytes = cuda_free_bytes,
+    .layout = cuda_layout,
+    .allocate = cuda_allocate,
+    .release = cuda_release,
+    .copy = cuda_copy,
+    .reaches = cuda_reaches,
+    .gather = cuda_gather,
+    .map = cuda_map,
+    .move = cuda_move,
+    .combine = cuda_combine,
+    .fill = cuda_fill,
+    .project = cuda_project,
+    .sums = cuda_sums,
+    .gemm = cuda_gemm,
+    .syrk = cuda_syrk,
+    .trsm = cuda_trsm,
+    .potrf = cuda_potrf,
+};
+
+DEFINE_PLUGIN(cuda_backend);

@@ -1,0 +1,76 @@
+#include "cuda/elements.h"
+
+#include "cuda/kernels.h"
+#include "cuda/memory.h"
+
+/* Kernels stride along y past the grid's limit. */
+enum { MAX_GRID_Y = 65535, MAX_SLICES = 128, COLUMNS_PER_SLICE = 32 };
+
+static void launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
+                   kernel_argument argument) {
+    if (blocks_x <= 0 || blocks_y <= 0 || state->settings->fault->status)
+        return;
+    dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1}, threads = {THREADS, 1, 1};
+    void *arguments[] = {&argument};
+    state->queued = true;
+    CUDA(state, cudaLaunchKernel, cuda_kernel(id), grid, threads, arguments, 0, state->stream);
+}
+
+static int64_t blocks_for(int64_t threads) {
+    return ceil_div(threads, THREADS);
+}
+
+/* A kernel that follows a bad pointer ruins the whole process's CUDA context, so ask first. */
+bool cuda_reaches(backend_state *state, const void *memory) {
+    struct cudaPointerAttributes where;
+    if (!CUDA(state, cudaPointerGetAttributes, &where, memory))
+        return false;
+    return where.type == cudaMemoryTypeDevice ? where.device == state->device
+                                              : where.type != cudaMemoryTypeUnregistered;
+}
+
+void cuda_gather(backend_state *state, const gather_job *job) {
+    launch(state, KERNEL_gather, blocks_for(job->count), 1, (kernel_argument){.job.gather = *job});
+}
+
+void cuda_map(backend_state *state, const map_job *job) {
+    launch(state, KERNEL_map, blocks_for(job->count), 1, (kernel_argument){.job.map = *job});
+}
+
+void cuda_move(backend_state *state, const move_job *job) {
+    launch(state, KERNEL_move, blocks_for(job->matrix.rows * move_columns(job)), 1,
+           (kernel_argument){.job.move = *job});
+}
+
+void cuda_combine(backend_state *state, block out, block in, combine_mode mode) {
+    launch(state, KERNEL_combine, blocks_for(out.rows), ceil_div(out.columns, 8),
+           (kernel_argument){.job.combine = {out, in, mode}});
+}
+
+void cuda_fill(backend_state *state, const fill_job *job) {
+    launch(state, job->out.single ? KERNEL_fill_single : KERNEL_fill_double,
+           ceil_div(job->a.count, TILE_SIDE), ceil_div(job->b.count, TILE_SIDE),
+           (kernel_argument){.job.fill = *job});
+}
+
+static void fold(backend_state *state, fold_job job) {
+    launch(state, KERNEL_fold, blocks_for(job.rows), job.outputs, (kernel_argument){.job.fold = job});
+}
+
+void cuda_project(backend_state *state, const project_job *job) {
+    int64_t rows = job->t.rows, slices = min64(MAX_SLICES, job->t.columns / COLUMNS_PER_SLICE + 1);
+    double *partial = cuda_workspace(state, 3 * slices * rows * sizeof(double));
+    if (!partial)
+        return;
+    launch(state, KERNEL_project, blocks_for(rows), slices,
+           (kernel_argument){.job.project = *job, .partial = partial});
+    fold(state, (fold_job){partial, job->variance_in, job->variance, rows, 0, 1, slices, -1});
+    fold(state, (fold_job){partial + slices * rows, job->residual_in, job->residual, rows, 0, 1, slices, -1});
+    if (job->neighbour)
+        fold(state,
+             (fold_job){partial + 2 * slices * rows, job->neighbour, job->neighbour, rows, 0, 1, slices, -1});
+}
+
+void cuda_sums(backend_state *state, const sums_job *job) {
+    launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
+}

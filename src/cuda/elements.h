@@ -1,0 +1,16 @@
+/* The back end's element-by-element work: launches of the kernels in kernels.cu. */
+#ifndef ACGP_CUDA_ELEMENTS_H
+#define ACGP_CUDA_ELEMENTS_H
+
+#include "cuda/state.h"
+
+bool cuda_reaches(backend_state *state, const void *memory);
+void cuda_gather(backend_state *state, const gather_job *job);
+void cuda_map(backend_state *state, const map_job *job);
+void cuda_move(backend_state *state, const move_job *job);
+void cuda_combine(backend_state *state, block out, block in, combine_mode mode);
+void cuda_fill(backend_state *state, const fill_job *job);
+void cuda_project(backend_state *state, const project_job *job);
+void cuda_sums(backend_state *state, const sums_job *job);
+
+#endif

@@ -1,0 +1,125 @@
+/* The device kernels. Nothing here includes a host header, so NVRTC compiles it too. Sums are taken in a
+ * fixed order, so results repeat to the bit. */
+#include "cuda/tiles.cuh"
+
+#define KERNEL(name)                                                                                         \
+    extern "C" __global__ void __launch_bounds__(THREADS, 1) acgp_##name(kernel_argument argument)
+
+DEVICE int64_t thread_row() {
+    return (int64_t)blockIdx.x * THREADS + threadIdx.x;
+}
+
+KERNEL(gather) {
+    const gather_job &job = argument.job.gather;
+    int64_t i = thread_row();
+    if (i >= job.count)
+        return;
+    int64_t row = shuffle_at(job.order, job.first + i);
+    double y = strided_get(job.y, row, 0), noise = strided_get(job.noise, row, 0);
+    bool good = isfinite(y) && isfinite(noise) && noise >= 0;
+    for (int d = 0; d < job.inputs; d++) {
+        double x = strided_get(job.x, row, d);
+        good = good && isfinite(x);
+        job.out[d * job.ld + i] = x;
+    }
+    job.out[job.inputs * job.ld + i] = y;
+    job.out[(job.inputs + 1) * job.ld + i] = noise;
+    if (!good)
+        atomicMax((unsigned long long *)job.bad_row, (unsigned long long)row + 1);
+}
+
+KERNEL(map) {
+    if (thread_row() < argument.job.map.count)
+        map_element(&argument.job.map, thread_row());
+}
+
+/* A matrix of one row is spread along x like a column. */
+KERNEL(move) {
+    const move_job &job = argument.job.move;
+    int64_t rows = job.matrix.rows, at = thread_row();
+    if (at < rows * move_columns(&job))
+        move_element(&job, at % rows, at / rows);
+}
+
+KERNEL(combine) {
+    const combine_job &job = argument.job.combine;
+    for (int64_t i = thread_row(), j = blockIdx.y; i < job.out.rows && j < job.out.columns; j += gridDim.y)
+        combine_element(job.out, job.in, job.mode, i, j);
+}
+
+KERNEL(fill_double) {
+    fill_tiles<double>(argument.job.fill);
+}
+
+KERNEL(fill_single) {
+    fill_tiles<float>(argument.job.fill);
+}
+
+KERNEL(project) {
+    const project_job &job = argument.job.project;
+    int64_t i = thread_row(), rows = job.t.rows, slices = gridDim.y;
+    if (i >= rows)
+        return;
+    double squares = 0, products = 0, neighbours = 0;
+    for (int64_t k = blockIdx.y; k < job.t.columns; k += slices) {
+        double value = block_get(job.t, i, k);
+        squares += value * value;
+        products += value * job.a[k];
+        if (job.neighbour && i + 1 < rows)
+            neighbours += value * block_get(job.t, i + 1, k);
+    }
+    argument.partial[blockIdx.y * rows + i] = squares;
+    argument.partial[(slices + blockIdx.y) * rows + i] = products;
+    argument.partial[(2 * slices + blockIdx.y) * rows + i] = neighbours;
+}
+
+KERNEL(fold) {
+    const fold_job &job = argument.job.fold;
+    for (int64_t i = thread_row(), p = blockIdx.y; i < job.rows && p < job.outputs; p += gridDim.y) {
+        double sum = 0;
+        for (int64_t s = 0; s < job.slices; s++)
+            sum += job.partial[(p * job.slices + s) * job.rows + i];
+        job.out[p * job.ld + i] = job.in[p * job.ld + i] + job.sign * sum;
+    }
+}
+
+/* One block. The kind is a constant so that each thread's sums stay in registers. */
+template <sums_kind kind, int slots>
+DEVICE void sum_rows(const sums_job &job, double *shared) {
+    double sum[slots] = {0};
+    for (int64_t j = threadIdx.x; j < job.count; j += THREADS)
+        sums_add_row(&job, kind, j, sum);
+    UNROLLED
+    for (int slot = 0; slot < slots; slot++) {
+        shared[threadIdx.x] = sum[slot];
+        __syncthreads();
+        if (threadIdx.x < 16)
+            for (unsigned other = threadIdx.x + 16; other < THREADS; other += 16)
+                shared[threadIdx.x] = sums_fold(slot, shared[threadIdx.x], shared[other]);
+        __syncthreads();
+        if (threadIdx.x == 0) {
+            double total = job.out[slot];
+            for (int other = 0; other < 16; other++)
+                total = sums_fold(slot, total, shared[other]);
+            job.out[slot] = total;
+        }
+        __syncthreads();
+    }
+}
+
+KERNEL(sums) {
+    __shared__ double shared[THREADS];
+    if (argument.job.sums.kind == SUMS_FACTORED)
+        sum_rows<SUMS_FACTORED, FACTORED_SLOTS>(argument.job.sums, shared);
+    else
+        sum_rows<SUMS_PAPER, PAPER_SLOTS>(argument.job.sums, shared);
+}
+
+#ifndef __CUDACC_RTC__
+#define KERNEL_ADDRESS(name) (const void *)acgp_##name,
+
+const void *cuda_kernel(kernel_id id) {
+    const void *const kernels[KERNELS] = {KERNEL_LIST(KERNEL_ADDRESS)};
+    return kernels[id];
+}
+#endif

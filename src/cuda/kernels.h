@@ -1,0 +1,53 @@
+/* What the host code and the device kernels agree on. */
+#ifndef ACGP_CUDA_KERNELS_H
+#define ACGP_CUDA_KERNELS_H
+
+#include "core/jobs.h"
+#include "core/sums.h"
+
+/* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
+enum { THREADS = 256, TILE_SIDE = 64 };
+
+#define KERNEL_LIST(X)                                                                                       \
+    X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(project) X(fold) X(sums)
+
+#define KERNEL_ENUMERATOR(name) KERNEL_##name,
+typedef enum { KERNEL_LIST(KERNEL_ENUMERATOR) KERNELS } kernel_id;
+
+typedef struct {
+    block out, in;
+    combine_mode mode;
+} combine_job;
+
+/* out[p * ld + i] = in[p * ld + i] + sign * sum over the slices s of partial[(p * slices + s) * rows + i],
+ * with p along the grid's y. */
+typedef struct {
+    const double *partial, *in;
+    double *out;
+    int64_t rows, ld, outputs, slices;
+    double sign;
+} fold_job;
+
+/* The one parameter of every kernel. */
+typedef struct {
+    union {
+        gather_job gather;
+        map_job map;
+        move_job move;
+        combine_job combine;
+        fill_job fill;
+        project_job project;
+        fold_job fold;
+        sums_job sums;
+    } job;
+    /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
+    double *partial;
+} kernel_argument;
+
+#ifdef __cplusplus
+extern "C"
+#endif
+    const void *
+    cuda_kernel(kernel_id id);
+
+#endif

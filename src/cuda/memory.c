@@ -1,0 +1,103 @@
+#include "cuda/memory.h"
+
+#include <string.h>
+
+/* A caller's allocator may hold a pool that the driver counts as used, so then only a refusal ends the
+ * growth. */
+uint64_t cuda_free_bytes(backend_state *state) {
+    size_t available = 0, total = 0;
+    CUDA(state, cudaMemGetInfo, &available, &total);
+    return state->settings->allocate ? total : available;
+}
+
+/* Columns start on 128-byte lines. */
+size_t cuda_layout(backend_state *state, int64_t rows, int64_t columns, bool single, int64_t *ld) {
+    (void)state;
+    int64_t size = single ? 4 : 8, per_line = 128 / size;
+    *ld = rows < per_line ? rows : ceil_div(rows, per_line) * per_line;
+    return (size_t)(*ld * columns * size);
+}
+
+void *cuda_allocate(backend_state *state, size_t bytes) {
+    const backend_settings *settings = state->settings;
+    if (settings->allocate)
+        return settings->allocate(settings->allocator, bytes, state->stream);
+    void *memory;
+    cudaError_t error = cudaMalloc(&memory, bytes);
+    if (error == cudaErrorMemoryAllocation)
+        cudaGetLastError();
+    else
+        cuda_check(state, error, "cudaMalloc");
+    return error == cudaSuccess ? memory : NULL;
+}
+
+void cuda_release(backend_state *state, void *memory, size_t bytes) {
+    const backend_settings *settings = state->settings;
+    if (settings->release)
+        settings->release(settings->allocator, memory, bytes, state->stream);
+    else
+        CUDA(state, cudaFree, memory);
+}
+
+void *cuda_workspace(backend_state *state, size_t bytes) {
+    allocation last =
+        state->workspace_count ? state->workspaces[state->workspace_count - 1] : (allocation){NULL, 1 << 17};
+    if (last.memory && last.bytes >= bytes)
+        return last.memory;
+    allocation next = {NULL, bytes > 2 * last.bytes ? bytes : 2 * last.bytes};
+    next.memory = cuda_allocate(state, next.bytes);
+    if (next.memory)
+        state->workspaces[state->workspace_count++] = next;
+    else
+        cuda_check(state, cudaErrorMemoryAllocation, "allocating a workspace");
+    return next.memory;
+}
+
+static void copy_on_host(const copy_job *job) {
+    for (size_t run = 0; run < job->runs; run++)
+        memcpy((char *)job->to + run * job->to_pitch, (const char *)job->from + run * job->from_pitch,
+               job->bytes);
+}
+
+/* After a fault the downloads are dropped, for their places may be gone. */
+void cuda_wait(backend_state *state) {
+    if (state->queued && CUDA(state, cudaStreamSynchronize, state->stream))
+        for (int i = 0; i < state->download_count; i++)
+            copy_on_host(&state->downloads[i]);
+    state->queued = false;
+    state->download_count = 0;
+    state->pinned_used = 0;
+}
+
+static void copy_piece(backend_state *state, copy_job job) {
+    size_t size = (job.bytes * job.runs + 255) / 256 * 256;
+    if (state->pinned_used + size > PINNED_BYTES || state->download_count == MAX_DOWNLOADS)
+        cuda_wait(state);
+    if (state->settings->fault->status)
+        return;
+    char *staging = state->pinned + state->pinned_used;
+    state->pinned_used += size;
+    state->queued = true;
+    if (job.runs == 1)
+        job.to_pitch = job.from_pitch = job.bytes;
+    if (job.direction == COPY_UP) {
+        copy_on_host(&(copy_job){COPY_UP, staging, job.from, job.bytes, job.runs, job.bytes, job.from_pitch});
+        CUDA(state, cudaMemcpy2DAsync, job.to, job.to_pitch, staging, job.bytes, job.bytes, job.runs,
+             cudaMemcpyHostToDevice, state->stream);
+    } else {
+        CUDA(state, cudaMemcpy2DAsync, staging, job.bytes, job.from, job.from_pitch, job.bytes, job.runs,
+             cudaMemcpyDeviceToHost, state->stream);
+        state->downloads[state->download_count++] =
+            (copy_job){COPY_DOWN, job.to, staging, job.bytes, job.runs, job.to_pitch, job.bytes};
+    }
+}
+
+void cuda_copy(backend_state *state, const copy_job *job) {
+    for (size_t offset = 0; offset < job->bytes; offset += PINNED_BYTES) {
+        size_t bytes = min64(PINNED_BYTES, job->bytes - offset), step = PINNED_BYTES / bytes;
+        for (size_t run = 0; run < job->runs; run += step)
+            copy_piece(state, (copy_job){job->direction, (char *)job->to + run * job->to_pitch + offset,
+                                         (const char *)job->from + run * job->from_pitch + offset, bytes,
+                                         min64(step, job->runs - run), job->to_pitch, job->from_pitch});
+    }
+}

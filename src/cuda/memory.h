@@ -1,0 +1,17 @@
+/* Device memory, and copies to and from it. */
+#ifndef ACGP_CUDA_MEMORY_H
+#define ACGP_CUDA_MEMORY_H
+
+#include "cuda/state.h"
+
+uint64_t cuda_free_bytes(backend_state *state);
+size_t cuda_layout(backend_state *state, int64_t rows, int64_t columns, bool single, int64_t *ld);
+void *cuda_allocate(backend_state *state, size_t bytes);
+void cuda_release(backend_state *state, void *memory, size_t bytes);
+/* Scratch for one operation, or NULL with a fault. */
+void *cuda_workspace(backend_state *state, size_t bytes);
+
+void cuda_copy(backend_state *state, const copy_job *job);
+void cuda_wait(backend_state *state);
+
+#endif

@@ -1,0 +1,50 @@
+#ifndef ACGP_CUDA_STATE_H
+#define ACGP_CUDA_STATE_H
+
+#include "core/backend.h"
+
+#include <cublas_v2.h>
+#include <cuda_runtime_api.h>
+#include <cusolverDn.h>
+
+enum { PINNED_BYTES = 1 << 23, MAX_DOWNLOADS = 16, MAX_WORKSPACES = 48 };
+
+typedef struct {
+    void *memory;
+    size_t bytes;
+} allocation;
+
+struct backend_state {
+    const backend_settings *settings;
+    backend_traits traits;
+    int device, callers_device;
+    cudaStream_t own_stream, stream;
+    cublasHandle_t blas;
+    cusolverDnHandle_t solver;
+    cusolverDnParams_t solver_parameters;
+    bool queued; /* whether the stream may hold work of ours */
+
+    /* Every copy passes through pinned memory, which is free again after each wait. */
+    char *pinned;
+    size_t pinned_used;
+    copy_job downloads[MAX_DOWNLOADS]; /* from pinned memory to their places, at the next wait */
+    int download_count;
+
+    /* The last is in use. The ones that it outgrew are kept, because freeing waits for the whole device. */
+    allocation workspaces[MAX_WORKSPACES];
+    int workspace_count;
+    char *host_workspace;
+    size_t host_workspace_bytes;
+};
+
+/* Each of these turns a failure into the call's fault, and returns whether the call is still free of faults.
+ */
+bool cuda_check(backend_state *state, cudaError_t error, const char *what);
+bool cublas_check(backend_state *state, cublasStatus_t status, const char *what);
+bool cusolver_check(backend_state *state, cusolverStatus_t status, const char *what);
+
+#define CUDA(state, function, ...) cuda_check(state, function(__VA_ARGS__), #function)
+#define CUBLAS(state, function, ...) cublas_check(state, function(__VA_ARGS__), #function)
+#define CUSOLVER(state, function, ...) cusolver_check(state, function(__VA_ARGS__), #function)
+
+#endif

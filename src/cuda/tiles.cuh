@@ -1,0 +1,131 @@
+/* Tiles of a kernel matrix. A block takes a TILE_SIDE square, and a thread one row and PER_THREAD of its
+ * columns, so that a warp writes consecutive addresses and reads one column's input as a broadcast. */
+#ifndef ACGP_CUDA_TILES_CUH
+#define ACGP_CUDA_TILES_CUH
+
+#include "cuda/kernels.h"
+
+#define DEVICE static __device__ __forceinline__
+
+enum { GROUPS = THREADS / TILE_SIDE, PER_THREAD = TILE_SIDE / GROUPS, STAGED_AXES = 16 };
+
+template <typename real>
+struct covariance {
+    typedef real num;
+    typedef real scalar;
+    typedef double wide;
+
+    DEVICE num num_narrow(wide x) {
+        return (num)x;
+    }
+    DEVICE num num_exp(num x) {
+        return exp(x);
+    }
+    DEVICE num num_log1p(num x) {
+        return log1p(x);
+    }
+    DEVICE num num_sqrt(num x) {
+        return sqrt(x);
+    }
+    DEVICE num num_min(num x, scalar limit) {
+        return x < limit ? x : limit;
+    }
+    DEVICE num num_keep_below(num value, num test, scalar limit) {
+        return test < limit ? value : 0;
+    }
+
+    /* Whole turns come off in double; what is left, in half turns, suits either precision. */
+    DEVICE num half_turns(wide angle) {
+        wide turns = angle * 0.15915494309189533577;
+        return (num)(2 * (turns - rint(turns)));
+    }
+    DEVICE num num_sin(wide angle) {
+        return sinpi(half_turns(angle));
+    }
+    DEVICE num num_cos(wide angle) {
+        return cospi(half_turns(angle));
+    }
+
+#define FORMULA DEVICE
+#include "core/formulas.h"
+};
+
+/* Some axes of a tile's points, in shared memory. */
+struct staged {
+    double x[STAGED_AXES][TILE_SIDE], z[STAGED_AXES][TILE_SIDE];
+    axis axes[STAGED_AXES];
+};
+
+DEVICE int tile_row() {
+    return (int)(threadIdx.x % TILE_SIDE);
+}
+DEVICE int tile_group() {
+    return (int)(threadIdx.x / TILE_SIDE);
+}
+
+/* Stages the axes from `first` on, and returns how many. Points past the last one repeat it. */
+DEVICE int stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b, int64_t left) {
+    int count = (int)min64(STAGED_AXES, term.axis_count - first), lane = tile_row();
+    __syncthreads();
+    for (int d = tile_group(); d < count; d += GROUPS) {
+        axis on = term.axes[first + d];
+        shared.x[d][lane] = a.x[on.column * a.ld + min64(top + lane, a.count - 1)];
+        shared.z[d][lane] = b.x[on.column * b.ld + min64(left + lane, b.count - 1)];
+        if (lane == 0)
+            shared.axes[d] = on;
+    }
+    __syncthreads();
+    return count;
+}
+
+template <typename real, term_kind family>
+DEVICE void add_axes(const staged &shared, int count, real *q) {
+    for (int d = 0; d < count; d++) {
+        axis on = shared.axes[d];
+        double x = shared.x[d][tile_row()];
+        UNROLLED
+        for (int c = 0; c < PER_THREAD; c++)
+            q[c] += covariance<real>::contribution(family, on, x, shared.z[d][tile_group() * PER_THREAD + c]);
+    }
+}
+
+/* The sums q of this thread's entries. All the block's threads must call it. */
+template <typename real>
+DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, points b, int64_t left,
+                      real *q) {
+    UNROLLED
+    for (int c = 0; c < PER_THREAD; c++)
+        q[c] = 0;
+    for (int first = 0; first < term.axis_count; first += STAGED_AXES) {
+        int count = stage(shared, term, first, a, top, b, left);
+        if (term.kind == TERM_PERIODIC)
+            add_axes<real, TERM_PERIODIC>(shared, count, q);
+        else if (term.kind == TERM_LINEAR)
+            add_axes<real, TERM_LINEAR>(shared, count, q);
+        else
+            add_axes<real, TERM_SE>(shared, count, q);
+    }
+}
+
+template <typename real>
+DEVICE void fill_tiles(const fill_job &job) {
+    __shared__ staged shared;
+    int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row();
+    int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE) : job.b.count;
+    for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE) {
+        real q[PER_THREAD];
+        tile_sums(shared, job.term, job.a, top, job.b, left, q);
+        UNROLLED
+        for (int c = 0; c < PER_THREAD; c++) {
+            int64_t j = left + tile_group() * PER_THREAD + c;
+            if (i >= job.a.count || j >= job.b.count)
+                continue;
+            real value =
+                (real)job.term.variance * covariance<real>::shape(job.term.kind, (real)job.term.alpha, q[c]);
+            real *at = (real *)block_address(job.out, i, j);
+            *at = job.mode == COMBINE_SET ? value : job.mode == COMBINE_ADD ? *at + value : *at * value;
+        }
+    }
+}
+
+#endif

@@ -1,0 +1,32 @@
+# The back-end suite on the emulator (label cuda), and on a real GPU (label gpu), which is skipped without one.
+find_library(BOOST_CONTEXT boost_context)
+if(NOT BOOST_CONTEXT)
+  message(WARNING "The CUDA back end goes untested: its emulator needs Boost.Context (libboost-context-dev).")
+  return()
+endif()
+add_subdirectory(emulator)
+set(emulated ACGP_TEST_BACKEND=cuda ACGP_PLUGIN_DIR=${CMAKE_CURRENT_BINARY_DIR}/emulator)
+
+add_test_program(pipeline cuda_emulator)
+add_test_program(contracts cuda_emulator)
+foreach(program ${backend_suite} pipeline contracts)
+  add_test_run(cuda ${program} ${emulated})
+endforeach()
+add_test_run(cuda-reversed values ${emulated} ACGP_EMULATOR_REVERSE=1)
+
+add_executable(example_device ${PROJECT_SOURCE_DIR}/examples/device.c)
+target_link_libraries(example_device PRIVATE acgp_flags acgp cuda_emulator m)
+set_target_properties(example_device PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME cuda.example COMMAND example_device)
+set_tests_properties(cuda.example PROPERTIES LABELS cuda ENVIRONMENT "${emulated}" PASS_REGULAR_EXPRESSION "on cuda")
+
+if(NOT ACGP_SANITIZE)
+  add_executable(test_gpu_pipeline test_pipeline.c)
+  target_link_libraries(test_gpu_pipeline PRIVATE test_support CUDA::cudart)
+  set_target_properties(test_gpu_pipeline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  # Test programs hold the library themselves, and look for plug-ins beside their own file.
+  file(CREATE_LINK ${PROJECT_BINARY_DIR}/acgp-plugins ${CMAKE_CURRENT_BINARY_DIR}/acgp-plugins SYMBOLIC)
+  foreach(program ${backend_suite} gpu_pipeline)
+    add_test_run(gpu ${program} ACGP_TEST_BACKEND=cuda "ACGP_TEST_NEEDS_COMMAND=nvidia-smi -L 2>&1 | grep -q ^GPU")
+  endforeach()
+endif()

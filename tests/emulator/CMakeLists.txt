@@ -1,0 +1,11 @@
+# Fibers confuse AddressSanitizer, so the code that runs on them is built without it; guard pages stand in.
+add_library(cuda_emulator SHARED runtime.cpp memory.cpp threads.cpp algebra.cpp)
+target_link_libraries(cuda_emulator PRIVATE acgp_flags PkgConfig::OPENBLAS ${BOOST_CONTEXT})
+target_include_directories(cuda_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
+set_target_properties(cuda_emulator PROPERTIES CXX_VISIBILITY_PRESET default)
+set_source_files_properties(threads.cpp kernels.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=address,thread)
+
+add_library(emulated_plugin MODULE kernels.cpp)
+target_link_libraries(emulated_plugin PRIVATE acgp_cuda_host cuda_emulator)
+set_target_properties(emulated_plugin PROPERTIES OUTPUT_NAME acgp-cuda)
+set_target_properties(cuda_emulator emulated_plugin PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -1,0 +1,25 @@
+/* What the emulator's parts share. It serves one host thread at a time. */
+#ifndef ACGP_EMULATOR_DEVICE_H
+#define ACGP_EMULATOR_DEVICE_H
+
+#include "emulator.h"
+
+#include <cuda_runtime_api.h>
+#include <functional>
+
+void require(bool condition, const char *contract);
+/* Counts a call, and says whether it is the one to fail. */
+bool injected_failure();
+int current_device();
+
+/* Whether the bytes lie within one allocation of that kind. */
+bool on_device(const void *memory, size_t bytes);
+bool pinned(const void *memory, size_t bytes);
+/* Device memory is readable only while queued work runs. */
+void expose_device_memory(bool exposed);
+
+/* Work waits until its stream is synchronised. */
+void enqueue(cudaStream_t stream, std::function<void()> work);
+void synchronise_device();
+
+#endif

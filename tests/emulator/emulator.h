@@ -1,0 +1,39 @@
+/* The tests' controls over an emulator of the CUDA calls that libacgp makes. docs/cuda.md says what it can
+ * show.
+ *
+ * A broken contract ends the process with a message that starts "emulator:". With ACGP_EMULATOR_REVERSE set,
+ * the threads of a block run in descending order. */
+#ifndef ACGP_EMULATOR_H
+#define ACGP_EMULATOR_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct {
+    long calls; /* of those that can fail */
+    long bytes_up, bytes_down;
+    long stream_syncs, device_syncs; /* cudaFree counts as a device's */
+    long allocations;
+    long live;               /* allocations, streams and handles not yet freed */
+    const void *last_stream; /* that work was queued on */
+} emulator_counters;
+
+typedef struct {
+    long failing_call; /* the call that fails when `calls` reaches this */
+    size_t
+        capacity; /* of device memory; cudaMemGetInfo does not show it, as if another process had the rest */
+    int driver_version;
+    int has_kernel_image;
+} emulator_settings;
+
+extern emulator_counters emulator_count;
+extern emulator_settings emulator_set;
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

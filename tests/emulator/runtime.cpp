@@ -1,0 +1,147 @@
+/* Devices, errors and streams. */
+#include "device.h"
+
+#include <cstdio>
+#include <cstdlib>
+#include <map>
+#include <vector>
+
+emulator_counters emulator_count;
+emulator_settings emulator_set = {-1, (size_t)-1, CUDART_VERSION, 1};
+
+namespace {
+const int device_count = 2;
+int device;
+
+struct stream_state {
+    int device;
+    std::vector<std::function<void()>> work;
+};
+std::map<cudaStream_t, stream_state> streams;
+
+stream_state &find_stream(cudaStream_t stream) {
+    if (!stream || stream == cudaStreamLegacy || stream == cudaStreamPerThread) {
+        streams[nullptr].device = device;
+        return streams[nullptr];
+    }
+    require(streams.count(stream), "the stream does not exist");
+    return streams[stream];
+}
+
+void drain(stream_state &stream) {
+    expose_device_memory(true);
+    for (auto &work : stream.work)
+        work();
+    stream.work.clear();
+    expose_device_memory(false);
+}
+} // namespace
+
+void require(bool condition, const char *contract) {
+    if (condition)
+        return;
+    fprintf(stderr, "emulator: %s\n", contract);
+    abort();
+}
+
+bool injected_failure() {
+    return ++emulator_count.calls == emulator_set.failing_call;
+}
+
+int current_device() {
+    return device;
+}
+
+void enqueue(cudaStream_t stream, std::function<void()> work) {
+    require(find_stream(stream).device == device,
+            "the stream belongs to another device than the current one");
+    emulator_count.last_stream = stream;
+    find_stream(stream).work.push_back(std::move(work));
+}
+
+void synchronise_device() {
+    emulator_count.device_syncs++;
+    for (auto &stream : streams)
+        drain(stream.second);
+}
+
+cudaError_t cudaStreamCreate(cudaStream_t *stream) {
+    if (injected_failure())
+        return cudaErrorUnknown;
+    *stream = reinterpret_cast<cudaStream_t>(new char);
+    streams[*stream].device = device;
+    emulator_count.live++;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+    drain(find_stream(stream));
+    streams.erase(stream);
+    delete reinterpret_cast<char *>(stream);
+    emulator_count.live--;
+    return cudaSuccess;
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+    emulator_count.stream_syncs++;
+    drain(find_stream(stream));
+    return injected_failure() ? cudaErrorLaunchFailure : cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceCount(int *count) {
+    if (emulator_set.driver_version < CUDART_VERSION)
+        return cudaErrorInsufficientDriver;
+    if (injected_failure())
+        return cudaErrorUnknown;
+    *count = device_count;
+    return cudaSuccess;
+}
+
+cudaError_t cudaDriverGetVersion(int *version) {
+    *version = emulator_set.driver_version;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDevice(int *current) {
+    if (injected_failure())
+        return cudaErrorUnknown;
+    *current = device;
+    return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int wanted) {
+    if (injected_failure() || wanted < 0 || wanted >= device_count)
+        return cudaErrorInvalidDevice;
+    device = wanted;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int which) {
+    *properties = {};
+    snprintf(properties->name, sizeof properties->name, "emulated device %d", which);
+    properties->major = 7;
+    properties->minor = 5;
+    properties->totalGlobalMem = (size_t)4 << 30;
+    return injected_failure() ? cudaErrorUnknown : cudaSuccess;
+}
+
+cudaError_t cudaDeviceGetAttribute(int *value, cudaDeviceAttr attribute, int) {
+    require(attribute == cudaDevAttrSingleToDoublePrecisionPerfRatio, "that attribute is not emulated");
+    *value = 32;
+    return injected_failure() ? cudaErrorUnknown : cudaSuccess;
+}
+
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes *attributes, const void *) {
+    *attributes = {};
+    if (!emulator_set.has_kernel_image)
+        return cudaErrorNoKernelImageForDevice;
+    return injected_failure() ? cudaErrorUnknown : cudaSuccess;
+}
+
+cudaError_t cudaGetLastError() {
+    return cudaSuccess;
+}
+
+const char *cudaGetErrorString(cudaError_t error) {
+    return error == cudaErrorMemoryAllocation ? "out of memory" : "an emulated error";
+}

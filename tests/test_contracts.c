@@ -1,0 +1,113 @@
+/* What only the emulator can show: traffic, synchronisation, and every CUDA call failing in turn. */
+#include "device.h"
+#include "emulator/emulator.h"
+
+LOOP_TEST(a_block_costs_one_wait_and_a_few_scalars, 4) {
+    enum { BLOCKS = 9, BLOCK = 64, INPUTS = 5 };
+    sample s = make_sample((int64_t)BLOCKS * BLOCK, INPUTS, 1);
+    bool device_rows = _i % 2;
+    acgp_data *data = device_rows ? device_data_of(s) : data_of(s);
+    acgp_prior *prior = prior_of("se", 0.1);
+    acgp_options *options = options_of(1e-9, BLOCK);
+    OK(acgp_options_set_rule(options, _i < 2 ? ACGP_RULE_PAPER : ACGP_RULE_PAPER));
+    lml_of(prior, data, options);
+    emulator_count = (emulator_counters){0};
+    ck_assert_int_eq(lml_of(prior, data, options)->stop, ACGP_STOP_EXACT);
+    ck_assert_int_le(emulator_count.bytes_down, BLOCKS * 1024L);
+    ck_assert_int_le(emulator_count.stream_syncs, BLOCKS);
+    ck_assert_int_eq(emulator_count.device_syncs, 0);
+    ck_assert_int_eq(emulator_count.allocations, 0);
+    long parameters = INPUTS * 24L, rows = s.rows * (INPUTS + 2) * (long)sizeof(double);
+    ck_assert_int_eq(emulator_count.bytes_up, parameters + (device_rows ? 0 : rows));
+}
+
+TEST(the_callers_stream_and_device_are_used_and_left_alone) {
+    cudaStream_t stream;
+    int current;
+    ck_assert(!cudaSetDevice(1) && !cudaStreamCreate(&stream));
+    acgp_data *data = device_data_of(make_sample(100, 2, 2));
+    ck_assert(!cudaSetDevice(0));
+    acgp_result *result;
+    FAILS(acgp_lml(prior_of("se", 0.1), data, NULL, &result), ACGP_ERROR_ARGUMENT, "cannot reach");
+    OK(acgp_context_set_device(context, 1));
+    OK(acgp_context_set_stream(context, stream));
+    lml_of(prior_of("se", 0.1), data, NULL);
+    ck_assert(emulator_count.last_stream == stream && !cudaGetDevice(&current) && current == 0);
+    OK(acgp_context_set_device(context, 2));
+    FAILS(acgp_lml(prior_of("se", 0.1), data, NULL, &result), ACGP_ERROR_BACKEND, "no CUDA device 2");
+    cudaStreamDestroy(stream);
+}
+
+/* The whole life of a context. Returns the first failure. */
+static acgp_status lifetime(sample s, double *value) {
+    acgp_context *own;
+    acgp_data *data = NULL;
+    acgp_prior *prior = NULL;
+    acgp_options *options = NULL;
+    acgp_result *result = NULL;
+    ck_assert(!acgp_context_create(&own) && !acgp_context_set_backend(own, ACGP_BACKEND_CUDA) &&
+              !acgp_data_create(own, s.rows, s.inputs, s.x, s.y, &data) &&
+              !acgp_prior_create(own, "se", &prior) && !acgp_options_create(own, &options) &&
+              !acgp_options_set_block_size(options, 16) && !acgp_options_set_tolerance(options, 1e-9, 0));
+    acgp_status status = acgp_lml(prior, data, options, &result);
+    if (status) {
+        CONTAINS(acgp_context_message(own), "failed");
+        ck_assert_int_eq(acgp_lml(prior, data, options, &result), ACGP_OK);
+    }
+    *value = acgp_result_summary(result)->lml;
+    acgp_result_destroy(result);
+    acgp_options_destroy(options);
+    acgp_prior_destroy(prior);
+    acgp_data_destroy(data);
+    acgp_context_destroy(own);
+    return status;
+}
+
+TEST(every_call_failing_in_turn_is_a_clean_error) {
+    sample s = make_sample(40, 2, 3);
+    double expected, value;
+    ck_assert_int_eq(lifetime(s, &expected), ACGP_OK);
+    long calls = emulator_count.calls, failures = 0;
+    for (emulator_set.failing_call = 1; emulator_set.failing_call <= calls; emulator_set.failing_call++) {
+        emulator_count.calls = 0;
+        acgp_status status = lifetime(s, &value);
+        failures += status != ACGP_OK;
+        ck_assert(status == ACGP_OK || status == ACGP_ERROR_BACKEND || status == ACGP_ERROR_MEMORY);
+        ck_assert_double_eq(value, expected);
+        ck_assert_int_eq(emulator_count.live, 0);
+    }
+    ck_assert_int_gt(calls, 50);
+    ck_assert_int_ge(failures, calls - 5); /* the last few are in destroying the context */
+}
+
+LOOP_TEST(device_memory_that_runs_out_acts_like_the_cap, 6) {
+    emulator_set.capacity = (size_t)(2000000 + 170000 * _i);
+    acgp_options *options = options_of(_i % 2 ? 0 : 1e-9, 100);
+    const acgp_summary *s = lml_of(prior_of("ou", 0.1), data_of(make_sample(1500, 2, 4)), options);
+    CONTAINS(acgp_context_warning(context), "memory holds no more");
+    ck_assert(s->stop == ACGP_STOP_MAX_POINTS && s->rows_factored >= 300 && s->lower < s->lml &&
+              s->lml < s->upper);
+}
+
+LOOP_TEST(auto_falls_back_and_says_why_but_cuda_does_not, 3) {
+    const char *const reasons[] = {"no NVIDIA driver", "update the driver", "CMAKE_CUDA_ARCHITECTURES=75"};
+    const acgp_info *info;
+    emulator_set.driver_version = _i == 0 ? 0 : _i == 1 ? 11000 : CUDART_VERSION;
+    emulator_set.has_kernel_image = _i != 2;
+    FAILS(acgp_context_info(context, &info), ACGP_ERROR_BACKEND, reasons[_i]);
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_AUTO));
+    OK(acgp_context_info(context, &info));
+    ck_assert_str_eq(info->backend, "cpu");
+    CONTAINS(info->cuda_unavailable, reasons[_i]);
+}
+
+TEST(the_cpu_back_end_does_not_touch_cuda) {
+    const acgp_info *info;
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));
+    OK(acgp_context_info(context, &info));
+    ck_assert_int_eq(emulator_count.calls, 0);
+}
+
+TEST(slow_double_precision_is_pointed_out) {
+    CONTAINS(run("acgp info").out, "single would be up to 32 times");
+}

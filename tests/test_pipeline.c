@@ -1,0 +1,144 @@
+/* What a GPU pipeline uses: device arrays, its own stream and its own allocator. */
+#include "device.h"
+#include "oracle.h"
+
+TEST(the_device_is_the_one_this_run_is_about) {
+    const acgp_info *info;
+    OK(acgp_context_info(context, &info));
+    ck_assert_str_eq(info->backend, "cuda");
+    ck_assert_int_eq(strstr(info->device, "emulated") != NULL, getenv("ACGP_PLUGIN_DIR") != NULL);
+}
+
+LOOP_TEST(cuda_agrees_with_the_cpu_at_every_check, 6) {
+    const int inputs[] = {1, 8, 100};
+    sample s = make_sample(523, inputs[_i % 3], 1);
+    const char *kernel = text("matern32(lengthscale=%g)", sqrt(s.inputs));
+    acgp_options *options = options_of(1e-9, 97);
+    OK(acgp_options_set_rule(options, _i < 3 ? ACGP_RULE_PAPER : ACGP_RULE_PAPER));
+    const acgp_result *on_device = result_of(prior_of(kernel, 0.1), device_data_of(s), options);
+    context = new_context();
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));
+    acgp_result *on_host;
+    OK(acgp_lml(prior_of(kernel, 0.1), data_of(s), options, &on_host));
+    CLOSE(acgp_result_summary(on_device)->lml, acgp_result_summary(on_host)->lml, 1e-10);
+    ck_assert_int_gt(acgp_result_summary(on_host)->checks, 0);
+    for (int i = 0; acgp_result_check(on_host, i); i++) {
+        CLOSE(acgp_result_check(on_device, i)->lower, acgp_result_check(on_host, i)->lower, 1e-9);
+        CLOSE(acgp_result_check(on_device, i)->upper, acgp_result_check(on_host, i)->upper, 1e-9);
+    }
+    acgp_result_destroy(on_host);
+}
+
+TEST(strided_floats_that_are_still_on_their_way) {
+    enum { N = 150 };
+    sample s = make_sample(N, 2, 2);
+    static float zeros[3][N], columns[3][N];
+    for (int64_t i = 0; i < N; i++) {
+        s.x[2 * i] = columns[1][i] = (float)s.x[2 * i];
+        s.x[2 * i + 1] = columns[0][i] = (float)s.x[2 * i + 1];
+        s.y[i] = columns[2][i] = (float)s.y[i];
+    }
+    float *device = to_device(zeros, sizeof zeros);
+    cudaStream_t stream;
+    ck_assert(!cudaStreamCreate(&stream) &&
+              !cudaMemcpyAsync(device, columns, sizeof columns, cudaMemcpyHostToDevice, stream));
+    OK(acgp_context_set_stream(context, stream));
+    acgp_data *data;
+    OK(acgp_data_from_arrays(context, N, 2, &(acgp_array){device + N, 1, -N, ACGP_SINGLE, ACGP_DEVICE},
+                             &(acgp_array){device + 2L * N, 1, 0, ACGP_SINGLE, ACGP_DEVICE}, NULL, &data));
+    CLOSE(lml_of(prior_of(oracle_kernels[8].expression, 0.1), data, NULL)->lml,
+          oracle_lml(oracle_kernels[8].function, s, 0.1), 1e-10);
+    acgp_data_destroy(data);
+    OK(acgp_context_set_stream(context, NULL));
+    ck_assert(!cudaStreamDestroy(stream));
+}
+
+static double first_input(void *user, const double *x, int inputs) {
+    (void)user, (void)inputs;
+    return x[0];
+}
+
+TEST(noise_per_row_and_a_mean_function_with_device_rows) {
+    sample s = make_sample(200, 2, 3);
+    s.noise = doubles(s.rows);
+    for (int i = 0; i < s.rows; i++)
+        s.noise[i] = 0.02 * (i % 5);
+    acgp_prior *prior = prior_of(oracle_kernels[1].expression, 0.1);
+    OK(acgp_prior_set_mean_function(prior, first_input, NULL));
+    double value = lml_of(prior, device_data_of(s), options_of(0, 64))->lml;
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] -= s.x[2 * i];
+    CLOSE(value, oracle_lml(oracle_kernels[1].function, s, 0.1), 1e-10);
+}
+
+LOOP_TEST(hard_case_7_on_the_device, 3) {
+    sample s = make_sample(300, 2, 4);
+    s.noise = doubles(s.rows);
+    *(_i == 0   ? &s.x[2L * 211]
+      : _i == 1 ? &s.y[211]
+                : &s.noise[211]) = _i == 0   ? INFINITY
+                                   : _i == 1 ? NAN
+                                             : -1;
+    acgp_result *result;
+    FAILS(acgp_lml(prior_of("se", 0.1), device_data_of(s), options_of(0, 64), &result), ACGP_ERROR_DATA,
+          "row 212:");
+}
+
+TEST(memory_in_the_wrong_place_is_refused) {
+    sample s = make_sample(10, 1, 5);
+    acgp_array posing = {s.x, 1, 1, ACGP_DOUBLE, ACGP_DEVICE};
+    acgp_data *data;
+    acgp_result *result;
+    OK(acgp_data_from_arrays(context, 10, 1, &posing, &posing, NULL, &data));
+    FAILS(acgp_lml(prior_of("se", 0.1), data, NULL, &result), ACGP_ERROR_ARGUMENT, "cannot reach");
+    acgp_data_destroy(data);
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));
+    FAILS(acgp_lml(prior_of("se", 0.1), device_data_of(s), NULL, &result), ACGP_ERROR_ARGUMENT,
+          "choose cuda");
+}
+
+typedef struct {
+    size_t held, limit;
+    int calls;
+} ledger;
+
+static void *take(void *user, size_t bytes, void *stream) {
+    ledger *book = user;
+    void *memory;
+    if (!stream || book->held + bytes > book->limit || cudaMalloc(&memory, bytes))
+        return NULL;
+    book->held += bytes;
+    book->calls++;
+    return memory;
+}
+
+static void give(void *user, void *memory, size_t bytes, void *stream) {
+    (void)stream;
+    ((ledger *)user)->held -= bytes;
+    cudaFree(memory);
+}
+
+TEST(the_callers_allocator_is_used_once_and_repaid) {
+    ledger book = {0, 8 << 20, 0};
+    OK(acgp_context_set_allocator(context, take, give, &book));
+    acgp_data *data = data_of(make_sample(400, 2, 6));
+    lml_of(prior_of("se", 0.1), data, options_of(0, 0));
+    int calls = book.calls;
+    lml_of(prior_of("se", 0.2), data, options_of(0, 0));
+    ck_assert(calls > 0 && book.calls == calls);
+    ck_assert_int_eq(lml_of(prior_of("ou", 0.1), data_of(make_sample(3000, 2, 6)), options_of(0, 128))->stop,
+                     ACGP_STOP_MAX_POINTS);
+    CONTAINS(acgp_context_warning(context), "memory holds no more");
+    OK(acgp_context_set_allocator(context, NULL, NULL, NULL));
+    ck_assert_uint_eq(book.held, 0);
+}
+
+TEST(the_commands_run_on_cuda) {
+    cJSON *out = json_of(run("acgp selftest --backend cuda --json"));
+    ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(out, "passed")));
+    ck_assert_str_eq(string(out, "backend"), "cuda");
+    out = json_of(run("acgp-bench speed --backend cuda --rows 300 --json"));
+    ck_assert_str_eq(string(out, "backend"), "cuda");
+    CLOSE(number(out, "lml"), number(out, "cpu_lml"), 1e-9);
+    ck_assert_str_eq(string(json_of(run("acgp lml " DATA_DIR "/small-train.csv --json")), "backend"), "cuda");
+}
