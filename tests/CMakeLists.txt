@@ -19,7 +19,7 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single)
+set(backend_suite values errors single rule)
 
 foreach(program ${backend_suite} process cli)
   add_test_program(${program})

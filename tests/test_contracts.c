@@ -9,7 +9,7 @@ LOOP_TEST(a_block_costs_one_wait_and_a_few_scalars, 4) {
     acgp_data *data = device_rows ? device_data_of(s) : data_of(s);
     acgp_prior *prior = prior_of("se", 0.1);
     acgp_options *options = options_of(1e-9, BLOCK);
-    OK(acgp_options_set_rule(options, _i < 2 ? ACGP_RULE_PAPER : ACGP_RULE_PAPER));
+    OK(acgp_options_set_rule(options, _i < 2 ? ACGP_RULE_PAPER : ACGP_RULE_CALIBRATED));
     lml_of(prior, data, options);
     emulator_count = (emulator_counters){0};
     ck_assert_int_eq(lml_of(prior, data, options)->stop, ACGP_STOP_EXACT);

@@ -32,7 +32,7 @@ TEST(a_failed_pivot_deep_in_a_block_is_named) {
 LOOP_TEST(no_noise_is_fine_for_distinct_rows_but_bounds_nothing, 2) {
     acgp_data *data = data_of(make_sample(300, 4, 1));
     acgp_options *options = options_of(0.01, 50);
-    OK(acgp_options_set_rule(options, _i ? ACGP_RULE_PAPER : ACGP_RULE_PAPER));
+    OK(acgp_options_set_rule(options, _i ? ACGP_RULE_PAPER : ACGP_RULE_CALIBRATED));
     OK(acgp_options_set_max_points(options, 100));
     const acgp_summary *s = lml_of(prior_of("ou", 0), data, options);
     ck_assert(isfinite(s->lml) && s->lower < s->lml && s->lml < s->upper);

@@ -14,7 +14,7 @@ LOOP_TEST(cuda_agrees_with_the_cpu_at_every_check, 6) {
     sample s = make_sample(523, inputs[_i % 3], 1);
     const char *kernel = text("matern32(lengthscale=%g)", sqrt(s.inputs));
     acgp_options *options = options_of(1e-9, 97);
-    OK(acgp_options_set_rule(options, _i < 3 ? ACGP_RULE_PAPER : ACGP_RULE_PAPER));
+    OK(acgp_options_set_rule(options, _i < 3 ? ACGP_RULE_PAPER : ACGP_RULE_CALIBRATED));
     const acgp_result *on_device = result_of(prior_of(kernel, 0.1), device_data_of(s), options);
     context = new_context();
     OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));

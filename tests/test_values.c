@@ -177,6 +177,7 @@ TEST(hard_case_20_a_value_near_zero_runs_to_the_end_or_to_atol) {
     acgp_options *options = options_of(0.01, 100);
     ck_assert_int_eq(lml_of(prior, data, options)->stop, ACGP_STOP_EXACT);
     OK(acgp_options_set_tolerance(options, 0.01, 60));
+    OK(acgp_options_set_rule(options, ACGP_RULE_PAPER));
     const acgp_summary *s = lml_of(prior, data, options);
     ck_assert(s->stop == ACGP_STOP_TOLERANCE && s->upper - s->lower <= 120 && fabs(s->lml - 3.29) < 60);
 }

@@ -167,6 +167,8 @@ ACGP_API acgp_status acgp_options_create(acgp_context *context, acgp_options **o
 ACGP_API void acgp_options_destroy(acgp_options *options);
 /* Stops when either tolerance is met; both 0 asks for the exact value. The defaults are 0.01 and 0. */
 ACGP_API acgp_status acgp_options_set_tolerance(acgp_options *options, double rtol, double atol);
+/* How often the calibrated rule's interval should hold the exact value. The default is 0.95. */
+ACGP_API acgp_status acgp_options_set_confidence(acgp_options *options, double confidence);
 ACGP_API acgp_status acgp_options_set_rule(acgp_options *options, acgp_rule rule);
 /* Rows per block, at least 2. 0, the default, lets blocks grow with the factor. */
 ACGP_API acgp_status acgp_options_set_block_size(acgp_options *options, int64_t rows);

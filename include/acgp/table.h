@@ -21,6 +21,9 @@ ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *col
 /* Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
 ACGP_API acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled);
 
+/* Reads only the first so many rows. 0, the default, reads all. */
+ACGP_API acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows);
+
 /* The path "-" is standard input. The data owns its rows. */
 ACGP_API acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data);
 

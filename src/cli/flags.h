@@ -23,7 +23,8 @@ enum {
     GROUP_PREDICT = 1 << 11,
     GROUP_SIZE = 1 << 12,
     GROUP_REPEATS = 1 << 13,
-    GROUP_EXPERIMENT = 1 << 14,
+    GROUP_CURVES = 1 << 14,
+    GROUP_RULE = 1 << 15,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -31,6 +32,7 @@ enum {
 #define FLAG_LIST(X) \
     X(TARGET, "target", "COLUMN", GROUP_COLUMNS, "the target's name or number (default: the last column)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
+    X(MAX_ROWS, "max-rows", "N", GROUP_COLUMNS, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
     X(KERNEL, "kernel", "EXPR", GROUP_MODEL, "se, ou, matern32 (default), matern52, or an expression") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input") \
@@ -39,7 +41,8 @@ enum {
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
     X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
-    X(RULE, "rule", "RULE", GROUP_ACCURACY, "paper") \
+    X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
+    X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
     X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \
@@ -50,6 +53,7 @@ enum {
     X(DEVICE, "device", "N", GROUP_MACHINE, "the CUDA device (default 0)") \
     X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \
     X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
+    X(CURVES, "curves", "FOLDER", GROUP_CURVES, "replay the rule on learning curves that are stored there") \
     X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
     X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
     X(HELP, "help", NULL, ~0U, "show this help")

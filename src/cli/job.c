@@ -74,7 +74,8 @@ static bool set_options(job *j) {
     double atol = flag_number(args, FLAG_ATOL, 0);
     double rtol = flag_number(args, FLAG_RTOL, 0.01);
     return job_check(j, acgp_options_set_tolerance(o, rtol, atol)) &&
-           job_check(j, acgp_options_set_rule(o, flag_choice(args, FLAG_RULE, "calibrated|paper", 1))) &&
+           job_check(j, acgp_options_set_rule(o, flag_choice(args, FLAG_RULE, "calibrated|paper", 0))) &&
+           job_check(j, acgp_options_set_confidence(o, flag_number(args, FLAG_CONFIDENCE, 0.95))) &&
            job_check(j, acgp_options_set_block_size(o, flag_count(args, FLAG_BLOCK_SIZE, 2, 0))) &&
            job_check(j, acgp_options_set_max_points(o, flag_count(args, FLAG_MAX_POINTS, 1, 0))) &&
            job_check(j, acgp_options_set_seed(o, flag_count(args, FLAG_SEED, 0, 0))) &&
@@ -88,6 +89,7 @@ static bool set_text(job *j, flag which, acgp_status (*set)(acgp_reader *, const
 
 static bool set_reader(job *j) {
     return job_check(j, acgp_reader_create(j->context, &j->reader)) &&
+           job_check(j, acgp_reader_set_max_rows(j->reader, flag_count(j->args, FLAG_MAX_ROWS, 1, 0))) &&
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
            set_text(j, FLAG_IGNORE, acgp_reader_set_ignore) &&
            job_check(j, acgp_reader_set_standardize(j->reader, j->args->values[FLAG_STANDARDIZE] != NULL));

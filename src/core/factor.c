@@ -5,25 +5,28 @@
 #include "core/factor.h"
 
 #include "core/pool.h"
+#include "core/schedule.h"
 
 #include <float.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { FIRST_PANEL_ROWS = 256, SCRATCH_ROWS = 1024 };
+enum { LEAST_SCRATCH_ROWS = 256, MOST_SCRATCH_ROWS = 2048 };
 
-/* Low panels at first, so that an early stop wastes little; each adds a third to a half to the factor. */
-int64_t factor_panel_rows(const factor *f, int64_t first) {
-    if (f->block_size)
-        return f->block_size;
-    int64_t rows = FIRST_PANEL_ROWS;
-    while (4 * rows <= first && rows < f->engine->traits.panel_rows)
-        rows *= 2;
-    return min64(rows, f->engine->traits.panel_rows);
+static int64_t panel_rows(const factor *f, int64_t first) {
+    return f->block_size ? f->block_size
+                         : schedule_panel_rows(first, f->stop_is_near, f->engine->traits.panel_rows);
+}
+
+int64_t factor_next_rows(const factor *f) {
+    return f->factored_panels < f->panel_count ? f->panels[f->factored_panels].l.rows
+                                               : panel_rows(f, f->factored);
 }
 
 int64_t factor_scratch_rows(const factor *f, int64_t factored) {
-    return min64(f->block_size ? f->block_size : SCRATCH_ROWS, f->rows - factored);
+    return min64(f->block_size ? f->block_size
+                               : max64(LEAST_SCRATCH_ROWS, min64(factored, MOST_SCRATCH_ROWS)),
+                 f->rows - factored);
 }
 
 /* The most rows, up to `wanted`, whose factor fits in `budget` beside a block for probes or predictions. */
@@ -31,11 +34,11 @@ static int64_t rows_that_fit(const factor *f, int64_t wanted, uint64_t budget) {
     uint64_t panels = 0;
     int64_t fitting = 0;
     for (int64_t first = 0; first < wanted && panels <= budget;) {
-        int64_t rows = min64(factor_panel_rows(f, first), wanted - first), end = first + rows;
+        int64_t rows = min64(panel_rows(f, first), wanted - first), end = first + rows;
         int64_t scratch = max64(factor_scratch_rows(f, end), 1);
         panels += pool_matrix_bytes(f->engine, rows, end, f->single);
         uint64_t rest = pool_matrix_bytes(f->engine, scratch, end, f->single) +
-                        store_bytes(end + 4 * scratch, f->data->inputs);
+                        store_bytes(end + 3 * scratch, f->data->inputs);
         if (panels + rest + (1 << 18) <= budget)
             fitting = end;
         first = end;
@@ -54,7 +57,7 @@ static void choose_cap(factor *f, int64_t max_points) {
         fault_set(f->engine->fault, ACGP_ERROR_MEMORY,
                   "%.3g bytes of memory are too few for even the first block of %" PRId64
                   " rows; free some memory or lower the block size",
-                  (double)budget, min64(factor_panel_rows(f, 0), wanted));
+                  (double)budget, min64(panel_rows(f, 0), wanted));
 }
 
 static void clear_mail(factor *f) {
@@ -99,7 +102,7 @@ panel *factor_panel(factor *f, size_t index) {
     if (!host_reserve(e->fault, &f->panels, &f->panel_capacity, index + 1, sizeof(panel)))
         return NULL;
     engine_phase(e, ACGP_PHASE_READ);
-    int64_t first = f->loaded, rows = min64(factor_panel_rows(f, first), f->cap - first);
+    int64_t first = f->loaded, rows = min64(panel_rows(f, first), f->cap - first);
     block l = pool_take_matrix(e, rows, first + rows, f->single);
     if (e->fault->status == ACGP_ERROR_MEMORY && first > 0) {
         fault_recover(e->fault);
@@ -216,7 +219,7 @@ static void check_panel(const factor *f, const mailbox *mail) {
                   "its scale");
 }
 
-bool factor_collect(factor *f, double probed[SUM_SLOTS]) {
+bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
     engine *e = f->engine;
     mailbox mail = {.bad_row = 0};
     engine_download(e, &mail, f->mail, sizeof mail);
@@ -233,9 +236,10 @@ bool factor_collect(factor *f, double probed[SUM_SLOTS]) {
         totals->last_condition = mail.factored[FACTORED_CONDITION] / (double)f->uncollected;
         f->uncollected = 0;
     }
-    totals->inverse_noise =
-        fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE], mail.probed[SUM_INVERSE_NOISE]));
-    for (int slot = 0; probed && slot < SUM_SLOTS; slot++)
-        probed[slot] = mail.probed[slot];
+    totals->inverse_noise = fmax(totals->inverse_noise,
+                                 fmax(mail.factored[SUM_INVERSE_NOISE], mail.probed[0][SUM_INVERSE_NOISE]));
+    for (int tier = 0; probed && tier < TIERS; tier++)
+        for (int slot = 0; slot < SUM_SLOTS; slot++)
+            probed[tier][slot] = sums_fold(slot, probed[tier][slot], mail.probed[tier][slot]);
     return !e->fault->status;
 }

@@ -19,7 +19,7 @@ typedef struct {
 /* All that comes back from the back end for one block, in one copy. */
 typedef struct {
     double factored[FACTORED_SLOTS];
-    double probed[SUM_SLOTS];
+    double probed[TIERS][SUM_SLOTS];
     uint64_t bad_row;
     int failed_pivot;
 } mailbox;
@@ -41,6 +41,7 @@ typedef struct {
     int64_t block_size; /* 0 for panels that grow */
     int64_t rows;       /* how many of the data's rows count */
     int64_t cap;        /* how many of them may be factored */
+    bool stop_is_near;
     bool out_of_memory; /* whether memory set the cap */
 
     store store;
@@ -65,8 +66,8 @@ typedef struct {
 void factor_open(factor *f, engine *e, const factor_plan *plan);
 void factor_close(factor *f);
 
-/* The height of the panel that starts at row `first`, before any cap. */
-int64_t factor_panel_rows(const factor *f, int64_t first);
+/* The height of the next panel to be factored, before any cap. */
+int64_t factor_next_rows(const factor *f);
 /* The height of the scratch block for probes that have no panel. */
 int64_t factor_scratch_rows(const factor *f, int64_t factored);
 /* Panel `index`, which is at most one past the last, with its rows loaded. NULL at the cap. If memory has run
@@ -80,8 +81,9 @@ void factor_solve_panel(const factor *f, panel *p);
 void factor_project(const factor *f, store rows, block t, double *neighbour);
 /* Queues the factorisation of the next panel. Returns false at the cap. */
 bool factor_extend(factor *f);
-/* Waits for queued work, adds a new panel's sums to the totals, and hands over the probes' sums if wanted. */
-bool factor_collect(factor *f, double probed[SUM_SLOTS]);
+/* Waits for queued work, adds a new panel's sums to the totals, and the probes' sums to `probed` if that is
+ * given. */
+bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]);
 
 /* Columns from..to of t = t L^-T, given that the ones before are done. */
 void factor_forward(const factor *f, block t, int64_t from, int64_t to);

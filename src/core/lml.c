@@ -10,7 +10,7 @@
 enum { PAPER_BLOCK_SIZE = 1024 };
 
 static double bearable_rounding(const acgp_options *options, const acgp_summary *summary) {
-    return fmax(fmax(1e-3, options->rtol) * fabs(summary->lml), options->atol);
+    return fmax(fmax(1e-3, options->accuracy.rtol) * fabs(summary->lml), options->accuracy.atol);
 }
 
 static void warn(const factor *f, const acgp_options *options, const acgp_summary *summary) {

@@ -14,8 +14,12 @@ typedef struct {
 
 static rule_state current_state(const loop *l) {
     const factor *f = l->factor;
-    return (rule_state){f->rows, f->factored, f->totals.logdet, f->totals.quad,
-                        fmin(l->least_noise, 1 / f->totals.inverse_noise)};
+    return (rule_state){f->rows,
+                        f->factored,
+                        f->totals.logdet,
+                        f->totals.quad,
+                        fmin(l->least_noise, 1 / f->totals.inverse_noise),
+                        f->cap};
 }
 
 static void record(loop *l, acgp_check check) {
@@ -29,18 +33,29 @@ static void record(loop *l, acgp_check check) {
         fault_set(l->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
 }
 
-static bool paper_rule_stops(loop *l) {
-    double sums[SUM_SLOTS] = {0};
-    int64_t probed = probe_paper(l->factor, sums);
-    rule_state state = current_state(l);
-    acgp_check check = rule_paper(&state, sums, probed);
-    record(l, check);
-    return rule_paper_stops(&check, l->options->rtol, l->options->atol);
+/* Probes until the rule wants to stop or to factor more. */
+static bool rule_stops(loop *l) {
+    bool paper = l->options->rule == ACGP_RULE_PAPER;
+    survey probed = {.rows = {0}};
+    verdict v = {.next = NEXT_PROBE};
+    while (v.next == NEXT_PROBE) {
+        if (paper)
+            probe_paper(l->factor, &probed);
+        else
+            probe_curves(l->factor, &probed, v.wanted);
+        if (l->fault->status)
+            return false;
+        rule_state state = current_state(l);
+        v = (paper ? rule_paper : rule_calibrated)(&state, &probed, &l->options->accuracy);
+        record(l, v.check);
+        l->factor->stop_is_near = !v.far;
+    }
+    return v.next == NEXT_STOP && !l->fault->status;
 }
 
 /* A block that ends the data, or that the cap cuts short, is factored without a check before it. */
 static bool next_block_is_last(const factor *f) {
-    int64_t end = f->factored + factor_panel_rows(f, f->factored);
+    int64_t end = f->factored + factor_next_rows(f);
     return f->factored < f->cap && (end > f->cap || end == f->rows);
 }
 
@@ -49,7 +64,7 @@ static acgp_stop run(loop *l) {
     while (factor_extend(f) && f->factored < f->rows) {
         if (next_block_is_last(f) && factor_panel(f, f->factored_panels))
             continue;
-        if (paper_rule_stops(l) && !l->fault->status)
+        if (rule_stops(l))
             return ACGP_STOP_TOLERANCE;
     }
     return f->factored == f->rows ? ACGP_STOP_EXACT : ACGP_STOP_MAX_POINTS;
@@ -73,7 +88,7 @@ static void summarise(const loop *l, acgp_stop stop) {
                               subset,
                               state.rows,
                               state.factored,
-                              max64(last.rows_seen, state.factored),
+                              max64(last.rows_seen, l->factor->loaded),
                               .checks = summary->checks,
                               .stop = stop};
 }

@@ -9,7 +9,7 @@
 enum { MAX_BLOCK_SIZE = 1 << 24 };
 
 acgp_options options_or_defaults(const acgp_options *options) {
-    return options ? *options : (acgp_options){.rtol = 0.01, .rule = ACGP_RULE_PAPER, .shuffle = true};
+    return options ? *options : (acgp_options){.accuracy = {0.01, 0, 0.95}, .shuffle = true};
 }
 
 acgp_status acgp_options_create(acgp_context *context, acgp_options **options) {
@@ -45,13 +45,21 @@ acgp_status acgp_options_set_tolerance(acgp_options *options, double rtol, doubl
     if (accept(options, rtol >= 0 && isfinite(rtol), "rtol", rtol, "a positive number, or 0") ||
         accept(options, atol >= 0 && isfinite(atol), "atol", atol, "a positive number, or 0"))
         return ACGP_ERROR_ARGUMENT;
-    options->rtol = rtol;
-    options->atol = atol;
+    options->accuracy.rtol = rtol;
+    options->accuracy.atol = atol;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_confidence(acgp_options *options, double confidence) {
+    if (accept(options, confidence >= 0.5 && confidence < 1, "the confidence", confidence,
+               "a probability from 0.5 to below 1, such as 0.95"))
+        return ACGP_ERROR_ARGUMENT;
+    options->accuracy.confidence = confidence;
     return ACGP_OK;
 }
 
 acgp_status acgp_options_set_rule(acgp_options *options, acgp_rule rule) {
-    if (accept(options, rule == ACGP_RULE_PAPER, "the rule", rule, "an acgp_rule"))
+    if (accept(options, (unsigned)rule <= ACGP_RULE_PAPER, "the rule", rule, "an acgp_rule"))
         return ACGP_ERROR_ARGUMENT;
     options->rule = rule;
     return ACGP_OK;

@@ -1,12 +1,11 @@
 #ifndef ACGP_OPTIONS_H
 #define ACGP_OPTIONS_H
 
-#include <acgp/acgp.h>
-#include <stdbool.h>
+#include "core/rule.h"
 
 struct acgp_options {
     acgp_context *context;
-    double rtol, atol;
+    accuracy accuracy;
     acgp_rule rule;
     int64_t block_size, max_points;
     bool shuffle, profile;
@@ -18,7 +17,7 @@ struct acgp_options {
 acgp_options options_or_defaults(const acgp_options *options);
 
 static inline bool options_ask_exact(const acgp_options *options) {
-    return options->rtol == 0 && options->atol == 0;
+    return options->accuracy.rtol == 0 && options->accuracy.atol == 0;
 }
 
 #endif

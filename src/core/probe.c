@@ -39,23 +39,96 @@ static void queue_paper_sums(factor *f, probes next) {
     RUN(e, sums,
         &(sums_job){SUMS_PAPER, next.rows.count, store_at(next.rows, STORE_NOISE), NULL,
                     store_at(next.rows, STORE_VARIANCE), store_at(next.rows, STORE_RESIDUAL), neighbour,
-                    .out = f->mail->probed});
+                    .out = f->mail->probed[0]});
     pool_give(e, neighbour);
 }
 
-int64_t probe_paper(factor *f, double sums[SUM_SLOTS]) {
+void probe_paper(factor *f, survey *s) {
     panel *p = factor_panel(f, f->factored_panels);
-    int64_t rows = p ? p->l.rows : factor_scratch_rows(f, f->factored);
+    s->rows[0] = p ? p->l.rows : factor_scratch_rows(f, f->factored);
     if (p) {
         factor_solve_panel(f, p);
         queue_paper_sums(f, (probes){panel_store(f, p), panel_left(p)});
         p->projected = f->factored;
     } else {
-        probes scratch = take_scratch(f, rows, f->factored);
+        probes scratch = take_scratch(f, s->rows[0], f->factored);
         solve_in_scratch(f, scratch, f->factored);
         queue_paper_sums(f, scratch);
         give_scratch(f, scratch);
     }
-    factor_collect(f, sums);
-    return rows;
+    factor_collect(f, s->sums);
+}
+
+/* Partial sums along the rows of T give their variances and residuals at every level. Levels deeper than T
+ * repeat its last. */
+static void queue_curve_sums(factor *f, probes next, int tier) {
+    engine *e = f->engine;
+    engine_phase(e, ACGP_PHASE_BOUNDS);
+    int64_t count = next.rows.count, from = 0;
+    double *levels = pool_take_doubles(e, 2 * (LEVELS - 1) * count);
+    if (!levels)
+        return;
+    project_job job = {.variance = store_at(next.rows, STORE_PRIOR),
+                       .residual = store_at(next.rows, STORE_CENTRED)};
+    for (int level = LEVELS - 1; level >= 0; level--) {
+        int64_t to = min64(rule_depth(f->factored, level), next.t.columns);
+        job = (project_job){block_columns(next.t, from, to - from),
+                            store_at(f->store, STORE_RESIDUAL) + from,
+                            job.variance,
+                            job.residual,
+                            level ? levels + (2 * level - 2) * count : store_at(next.rows, STORE_VARIANCE),
+                            level ? levels + (2 * level - 1) * count : store_at(next.rows, STORE_RESIDUAL),
+                            NULL};
+        RUN(e, project, &job);
+        from = to;
+    }
+    RUN(e, sums,
+        &(sums_job){SUMS_CURVE, count, store_at(next.rows, STORE_NOISE), store_at(next.rows, STORE_PRIOR),
+                    job.variance, job.residual, .out = f->mail->probed[tier], .levels = levels});
+    pool_give(e, levels);
+}
+
+/* A kept probe holds memory in proportion to its distance, so where the data outruns the cap only near ones
+ * are kept. */
+static void probe_panels(factor *f, survey *s, int64_t wanted) {
+    for (size_t index = f->factored_panels; s->rows[0] < wanted; index++) {
+        int64_t position = f->factored + s->rows[0];
+        bool worth_keeping = f->cap == f->rows || position < 2 * f->factored;
+        if (index == f->panel_count && !(position == f->loaded && worth_keeping))
+            return;
+        panel *p = factor_panel(f, index);
+        if (!p)
+            return;
+        if (p->first < position)
+            continue;
+        factor_solve_panel(f, p);
+        queue_curve_sums(f, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)}, 0);
+        p->projected = f->factored;
+        s->rows[0] += p->l.rows;
+    }
+}
+
+/* Each tier starts on its own share of the remaining rows. */
+static void probe_stream(factor *f, survey *s, int tier, int64_t wanted) {
+    if (s->rows[tier] >= wanted)
+        return;
+    int64_t first = f->factored + (f->rows - f->factored) / TIERS * tier,
+            depth = rule_depth(f->factored, tier_level(tier));
+    int64_t height = factor_scratch_rows(f, f->factored) * (tier ? 2 : 1);
+    probes scratch = take_scratch(f, height, depth);
+    while (s->rows[tier] < wanted && !f->engine->fault->status) {
+        int64_t count = min64(height, f->rows - first - s->rows[tier]);
+        probes part = {sub_store(scratch.rows, 0, count), block_rows(scratch.t, 0, count)};
+        solve_in_scratch(f, part, first + s->rows[tier]);
+        queue_curve_sums(f, part, tier);
+        s->rows[tier] += count;
+    }
+    give_scratch(f, scratch);
+}
+
+void probe_curves(factor *f, survey *s, const int64_t wanted[TIERS]) {
+    probe_panels(f, s, max64(wanted[0], 1));
+    for (int tier = 0; tier < TIERS; tier++)
+        probe_stream(f, s, tier, max64(wanted[tier], tier == 0));
+    factor_collect(f, s->sums);
 }

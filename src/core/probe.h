@@ -3,8 +3,13 @@
 #define ACGP_PROBE_H
 
 #include "core/factor.h"
+#include "core/rule.h"
 
-/* The paper's sums over the next block, which past the cap goes through scratch. Returns its rows. */
-int64_t probe_paper(factor *f, double sums[SUM_SLOTS]);
+/* Fills an empty survey with the paper's sums over the next block, which past the cap goes through scratch.
+ */
+void probe_paper(factor *f, survey *s);
+/* Grows a survey of learning curves to at least the wanted rows, and at least one block. Rows that the factor
+ * is likely to reach keep their work in panels, and the others stream through scratch. */
+void probe_curves(factor *f, survey *s, const int64_t wanted[TIERS]);
 
 #endif

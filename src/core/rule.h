@@ -1,4 +1,5 @@
-/* Stopping rules: pure functions from sums to an interval. docs/stopping-rules.md has the formulas. */
+/* Stopping rules: pure functions from sums to an interval and a next move. docs/stopping-rules.md has the
+ * formulas. */
 #ifndef ACGP_RULE_H
 #define ACGP_RULE_H
 
@@ -11,7 +12,37 @@ typedef struct {
     int64_t rows, factored;
     double logdet, quad;
     double least_noise;
+    int64_t cap;
 } rule_state;
+
+typedef struct {
+    double rtol, atol, confidence;
+} accuracy;
+
+/* The sums over the probes so far, all against the same factored rows. */
+typedef struct {
+    int64_t rows[TIERS];
+    double sums[TIERS][SUM_SLOTS];
+} survey;
+
+typedef enum { NEXT_FACTOR, NEXT_PROBE, NEXT_STOP } rule_move;
+
+typedef struct {
+    acgp_check check;
+    rule_move next;
+    int64_t wanted[TIERS]; /* the size of survey that NEXT_PROBE asks for */
+    bool far;              /* no stop is in sight */
+} verdict;
+
+/* The factored rows that a level conditions on: all, a half, a quarter and a sixteenth. */
+static inline int64_t rule_depth(int64_t factored, int level) {
+    return max64(1, factored >> (level == 3 ? 4 : level));
+}
+
+/* The deepest level that a tier's probes are solved to. */
+static inline int tier_level(int tier) {
+    return tier ? tier + 1 : 0;
+}
 
 static inline double log_likelihood(double logdet, double quad, int64_t rows) {
     return -0.5 * (logdet + quad + (double)rows * LOG_2PI);
@@ -23,8 +54,9 @@ static inline double rule_subset_estimate(const rule_state *state) {
            ((double)state->rows / (double)state->factored);
 }
 
-/* The bounds of Bartels et al., from the sums over the next `probed` rows. */
-acgp_check rule_paper(const rule_state *state, const double sums[SUM_SLOTS], int64_t probed);
-bool rule_paper_stops(const acgp_check *check, double rtol, double atol);
+/* The bounds of Bartels et al., from the paper's sums over the next block, as the survey's first tier. */
+verdict rule_paper(const rule_state *state, const survey *s, const accuracy *asked);
+bool rule_paper_stops(const acgp_check *check, const accuracy *asked);
+verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy *asked);
 
 #endif

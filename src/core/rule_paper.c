@@ -5,7 +5,7 @@ static double steps_across(double gap, double rho, double n) {
     return rho > 0 ? fmax(0, fmin(n, floor(gap / rho + 0.5))) : n;
 }
 
-acgp_check rule_paper(const rule_state *state, const double sums[SUM_SLOTS], int64_t probed) {
+static acgp_check bounds(const rule_state *state, const double sums[SUM_SLOTS], int64_t probed) {
     double n = (double)(state->rows - state->factored), m = (double)probed, pairs = fmax(1, m - 1);
     double mu_d = sums[PAPER_MU_D] / m, mu_q = sums[PAPER_MU_Q] / m, mu_hat = sums[PAPER_MU_HAT] / m;
     double rho_d = sums[PAPER_RHO_D] / pairs, rho_u = sums[PAPER_RHO_U] / pairs,
@@ -32,9 +32,14 @@ acgp_check rule_paper(const rule_state *state, const double sums[SUM_SLOTS], int
     return check;
 }
 
-bool rule_paper_stops(const acgp_check *check, double rtol, double atol) {
-    double half_width = (check->upper - check->lower) / 2;
+bool rule_paper_stops(const acgp_check *check, const accuracy *asked) {
+    double rtol = asked->rtol, atol = asked->atol, half_width = (check->upper - check->lower) / 2;
     bool same_sign = (check->lower > 0 && check->upper > 0) || (check->lower < 0 && check->upper < 0);
     return (atol > 0 && half_width < atol) ||
            (rtol > 0 && same_sign && half_width < rtol * fmin(fabs(check->lower), fabs(check->upper)));
+}
+
+verdict rule_paper(const rule_state *state, const survey *s, const accuracy *asked) {
+    acgp_check check = bounds(state, s->sums[0], s->rows[0]);
+    return (verdict){check, rule_paper_stops(&check, asked) ? NEXT_STOP : NEXT_FACTOR, .far = true};
 }

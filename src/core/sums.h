@@ -4,7 +4,7 @@
 
 #include "core/portable.h"
 
-typedef enum { SUMS_FACTORED, SUMS_PAPER } sums_kind;
+typedef enum { SUMS_FACTORED, SUMS_PAPER, SUMS_CURVE } sums_kind;
 
 /* The first slots of every kind hold a maximum; the rest hold sums. */
 enum { SUM_INVERSE_NOISE, SUM_BAD_PIVOT, SUM_MAXIMA };
@@ -18,7 +18,27 @@ enum {
     PAPER_RHO_L,
     PAPER_SLOTS
 };
-enum { SUM_SLOTS = PAPER_SLOTS };
+
+/* A probe's learning curve is read at LEVELS depths of the factor, level 0 being the deepest. At each, room
+ * is log(v / noise), quad is r^2 / v, and g is -(log noise + room + quad) / 2. */
+enum { LEVELS = 4 };
+enum {
+    CURVE_LOG_NOISE = SUM_MAXIMA,
+    CURVE_PRIOR_ROOM,
+    CURVE_ROOM,
+    CURVE_QUAD = CURVE_ROOM + LEVELS,
+    CURVE_MISFIT = CURVE_QUAD + LEVELS, /* r^2 / noise at level 0 */
+    CURVE_CROWDING,                     /* (noise / v)^2 at level 0 */
+    CURVE_SQUARE_0,                     /* g_0^2 */
+    CURVE_SQUARE_01,                    /* (g_0 - g_1)^2, and likewise the next two */
+    CURVE_SQUARE_02,
+    CURVE_SQUARE_23,
+    CURVE_SLOTS
+};
+enum { SUM_SLOTS = CURVE_SLOTS };
+
+/* Probes come in tiers, from those solved to level 0 to those solved only to the last level. */
+enum { TIERS = 3 };
 
 /* Folds the terms of `count` rows into out. */
 typedef struct {
@@ -31,10 +51,13 @@ typedef struct {
     const double *neighbour; /* c_j */
     double epsilon;          /* of the factor's precision */
     double *out;
+    const double *levels; /* v and r at levels 1 and up, as columns of `count` */
 } sums_job;
 
 PORTABLE int sums_slots(sums_kind kind) {
-    return kind == SUMS_FACTORED ? (int)FACTORED_SLOTS : (int)PAPER_SLOTS;
+    return kind == SUMS_FACTORED ? (int)FACTORED_SLOTS
+           : kind == SUMS_PAPER  ? (int)PAPER_SLOTS
+                                 : (int)CURVE_SLOTS;
 }
 
 PORTABLE double sums_fold(int slot, double total, double term) {
@@ -70,12 +93,38 @@ PORTABLE void sums_add_paper(const sums_job *job, int64_t j, double *sum) {
     sum[PAPER_RHO_L] += r * r_next * c / (v * v_next);
 }
 
+PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
+    double noise = fmax(job->noise[j], 1e-12 * job->prior[j]), log_noise = log(noise), g[LEVELS];
+    sum[CURVE_LOG_NOISE] += log_noise;
+    sum[CURVE_PRIOR_ROOM] += log(job->prior[j] / noise);
+    UNROLLED
+    for (int level = 0; level < LEVELS; level++) {
+        double v =
+            sums_floored(level ? job->levels[(2 * level - 2) * job->count + j] : job->variance[j], noise);
+        double r = level ? job->levels[(2 * level - 1) * job->count + j] : job->residual[j];
+        double room = log(v / noise), quad = r * r / v;
+        sum[CURVE_ROOM + level] += room;
+        sum[CURVE_QUAD + level] += quad;
+        g[level] = -(log_noise + room + quad) / 2;
+        if (level == 0) {
+            sum[CURVE_MISFIT] += r * r / noise;
+            sum[CURVE_CROWDING] += noise / v * (noise / v);
+        }
+    }
+    sum[CURVE_SQUARE_0] += g[0] * g[0];
+    sum[CURVE_SQUARE_01] += (g[0] - g[1]) * (g[0] - g[1]);
+    sum[CURVE_SQUARE_02] += (g[0] - g[2]) * (g[0] - g[2]);
+    sum[CURVE_SQUARE_23] += (g[2] - g[3]) * (g[2] - g[3]);
+}
+
 PORTABLE void sums_add_row(const sums_job *job, sums_kind kind, int64_t j, double *sum) {
     sum[SUM_INVERSE_NOISE] = fmax(sum[SUM_INVERSE_NOISE], 1 / job->noise[j]);
     if (kind == SUMS_FACTORED)
         sums_add_factored(job, j, sum);
-    else
+    else if (kind == SUMS_PAPER)
         sums_add_paper(job, j, sum);
+    else
+        sums_add_curve(job, j, sum);
 }
 
 #endif

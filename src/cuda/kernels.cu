@@ -111,8 +111,10 @@ KERNEL(sums) {
     __shared__ double shared[THREADS];
     if (argument.job.sums.kind == SUMS_FACTORED)
         sum_rows<SUMS_FACTORED, FACTORED_SLOTS>(argument.job.sums, shared);
-    else
+    else if (argument.job.sums.kind == SUMS_PAPER)
         sum_rows<SUMS_PAPER, PAPER_SLOTS>(argument.job.sums, shared);
+    else
+        sum_rows<SUMS_CURVE, CURVE_SLOTS>(argument.job.sums, shared);
 }
 
 #ifndef __CUDACC_RTC__

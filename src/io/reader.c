@@ -17,6 +17,7 @@ struct acgp_reader {
     acgp_context *context;
     char *target, *ignore;
     bool standardize;
+    int64_t max_rows;
 };
 
 typedef struct {
@@ -56,6 +57,11 @@ acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns) {
 
 acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
     reader->standardize = enabled;
+    return context_begin(reader->context)->status;
+}
+
+acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows) {
+    reader->max_rows = rows;
     return context_begin(reader->context)->status;
 }
 
@@ -105,7 +111,7 @@ static void standardize(double *values, int64_t rows) {
 static void make_data(const acgp_reader *reader, const table *t, acgp_data **data) {
     int target = reader->target ? find_column(t, reader->target, strlen(reader->target)) : t->columns - 1,
         inputs = 0;
-    int64_t rows = (int64_t)t->count / t->columns;
+    int64_t rows = min64((int64_t)t->count / t->columns, reader->max_rows ? reader->max_rows : INT64_MAX);
     double *values = host_alloc(t->fault, t->count, sizeof *values);
     for (int column = 0; column <= t->columns && !t->fault->status; column++) {
         bool skip = column == target;

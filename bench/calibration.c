@@ -1,0 +1,212 @@
+/* acgp-bench calibration: how often each rule keeps its promise on cases with known values, and what it
+ * saves. */
+#include "cases.h"
+#include "commands.h"
+#include "curves.h"
+
+#include "cli/report.h"
+#include "core/rule.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { RULES = 2, TOLERANCES = 3, PARTS = 3 };
+
+static const char *const rule_names[RULES] = {"calibrated", "paper"};
+static const char *const part_names[PARTS] = {"all", "tuning", "held-out"};
+static const double tolerances[TOLERANCES] = {0.1, 0.03, 0.01};
+/* The data sets that the calibrated rule's constants were fitted on. */
+static const char *const tuning_sets[] = {"kin40k", "protein", "bike", "pumadyn32nm"};
+
+typedef struct {
+    int runs, within, early, covered;
+    double worst, log_saving;
+} tally;
+
+typedef struct {
+    job job;
+    json out;
+    tally tallies[RULES][TOLERANCES][PARTS];
+    const cJSON *entry;
+    int index;
+    int64_t seed;
+    double exact_seconds, worst_exact_error;
+} study;
+
+static int part_of(const cJSON *entry) {
+    for (size_t i = 0; i < sizeof tuning_sets / sizeof *tuning_sets; i++)
+        if (strcmp(case_text(entry, "data"), tuning_sets[i]) == 0)
+            return 1;
+    return 2;
+}
+
+static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summary *run) {
+    double truth = case_number(s->entry, "lml"), saving = s->exact_seconds / run->seconds;
+    bool early = run->stop != ACGP_STOP_EXACT, covered = early && run->lower <= truth && truth <= run->upper;
+    double error = early ? fabs(run->lml / truth - 1) : 0;
+    for (int part = 0; part < PARTS; part++) {
+        tally *t = &s->tallies[rule][tolerance][part];
+        if (part == 0 || part == part_of(s->entry))
+            *t = (tally){t->runs + 1,           t->within + (error <= tolerances[tolerance]),
+                         t->early + early,      t->covered + covered,
+                         fmax(t->worst, error), t->log_saving + log(saving)};
+    }
+    if (!s->job.json)
+        return;
+    json_open(&s->out, NULL, '{');
+    json_integer(&s->out, "case", s->index + 1);
+    json_string(&s->out, "rule", rule_names[rule]);
+    json_number(&s->out, "rtol", tolerances[tolerance]);
+    json_integer(&s->out, "seed", s->seed);
+    json_integer(&s->out, "rows_factored", run->rows_factored);
+    json_number(&s->out, "error", error);
+    json_number(&s->out, "saving", saving);
+    json_close(&s->out, '}');
+}
+
+static acgp_result *run_at(job *j, acgp_rule rule, double rtol) {
+    acgp_result *result = NULL;
+    if (job_check(j, acgp_options_set_rule(j->options, rule)) &&
+        job_check(j, acgp_options_set_tolerance(j->options, rtol, 0)))
+        job_check(j, acgp_lml(j->prior, j->data, j->options, &result));
+    return result;
+}
+
+static void run_calibrated(study *s) {
+    for (int tolerance = 0; tolerance < TOLERANCES; tolerance++) {
+        acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, tolerances[tolerance]);
+        if (result)
+            count_run(s, ACGP_RULE_CALIBRATED, tolerance, acgp_result_summary(result));
+        acgp_result_destroy(result);
+    }
+}
+
+/* The paper's rule does the same work at any tolerance, so the trace of the tightest run holds the others. */
+static void run_paper(study *s) {
+    acgp_result *result = run_at(&s->job, ACGP_RULE_PAPER, tolerances[TOLERANCES - 1]);
+    for (int tolerance = 0; result && tolerance < TOLERANCES; tolerance++) {
+        const acgp_check *check;
+        for (int i = 0; (check = acgp_result_check(result, i)) &&
+                        !rule_paper_stops(check, &(accuracy){tolerances[tolerance]});)
+            i++;
+        acgp_summary run = *acgp_result_summary(result);
+        if (check)
+            run = (acgp_summary){check->estimate,
+                                 check->lower,
+                                 check->upper,
+                                 .rows_factored = check->rows_factored,
+                                 .stop = ACGP_STOP_TOLERANCE,
+                                 .seconds = check->seconds};
+        count_run(s, ACGP_RULE_PAPER, tolerance, &run);
+    }
+    acgp_result_destroy(result);
+}
+
+static void run_replay(study *s, const char *folder) {
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%.10g-%" PRId64 ".curves", folder, case_number(s->entry, "lml"), s->seed);
+    curves *c = curves_get(&s->job, path);
+    for (int tolerance = 0; c && tolerance < TOLERANCES; tolerance++) {
+        acgp_summary run =
+            curves_replay(c, tolerances[tolerance], flag_number(s->job.args, FLAG_CONFIDENCE, 0.95));
+        count_run(s, ACGP_RULE_CALIBRATED, tolerance, &run);
+    }
+    free(c);
+}
+
+static void time_exact(study *s) {
+    acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, 0);
+    if (!result)
+        return;
+    s->exact_seconds = acgp_result_summary(result)->seconds;
+    s->worst_exact_error =
+        fmax(s->worst_exact_error, fabs(acgp_result_summary(result)->lml / case_number(s->entry, "lml") - 1));
+    acgp_result_destroy(result);
+}
+
+static void run_case(study *s) {
+    job *j = &s->job;
+    const char *curves_folder = j->args->values[FLAG_CURVES];
+    int only = flag_choice(j->args, FLAG_RULE, "calibrated|paper", -1);
+    int64_t first = flag_count(j->args, FLAG_SEED, 0, 0), repeats = flag_count(j->args, FLAG_REPEATS, 1, 3);
+    if (!case_load(j, s->entry, j->args->operands[1]) || j->args->bad)
+        return;
+    s->exact_seconds = 1;
+    if (!curves_folder)
+        time_exact(s);
+    for (int64_t repeat = 0; repeat < repeats && !j->exit_status; repeat++) {
+        /* Cases on one data set would otherwise share their shuffles, and their luck. */
+        s->seed = (int64_t)((uint64_t)first + repeat + 1000 * (uint64_t)s->index);
+        job_check(j, acgp_options_set_seed(j->options, s->seed));
+        if (curves_folder)
+            run_replay(s, curves_folder);
+        if (!curves_folder && only != ACGP_RULE_PAPER)
+            run_calibrated(s);
+        if (!curves_folder && only != ACGP_RULE_CALIBRATED)
+            run_paper(s);
+    }
+}
+
+static void print_tally(study *s, int rule, int tolerance, int part) {
+    const tally *t = &s->tallies[rule][tolerance][part];
+    if (!t->runs)
+        return;
+    double saving = exp(t->log_saving / t->runs);
+    if (!s->job.json) {
+        printf("%-11s %-5g %-9s %3d of %-3d %3d of %-3d %8.2f%% %7.2fx\n", rule_names[rule],
+               tolerances[tolerance], part_names[part], t->within, t->runs, t->covered, t->early,
+               100 * t->worst, saving);
+        return;
+    }
+    json_open(&s->out, NULL, '{');
+    json_string(&s->out, "rule", rule_names[rule]);
+    json_number(&s->out, "rtol", tolerances[tolerance]);
+    json_string(&s->out, "data", part_names[part]);
+    json_integer(&s->out, "runs", t->runs);
+    json_integer(&s->out, "within", t->within);
+    json_integer(&s->out, "stopped_early", t->early);
+    json_integer(&s->out, "covered", t->covered);
+    json_number(&s->out, "worst_error", t->worst);
+    json_number(&s->out, "saving", saving);
+    json_close(&s->out, '}');
+}
+
+static void report(study *s) {
+    bool replayed = s->job.args->values[FLAG_CURVES];
+    if (s->job.json) {
+        json_close(&s->out, ']');
+        json_string(&s->out, "saving_of", replayed ? "flops" : "time");
+        json_number(&s->out, "worst_exact_error", replayed ? NAN : s->worst_exact_error);
+        json_open(&s->out, "summary", '[');
+    } else {
+        printf("rule        rtol  data      within     covered    worst error  %s saved\n",
+               replayed ? "flops" : "time");
+    }
+    for (int row = 0; row < RULES * TOLERANCES * PARTS; row++)
+        print_tally(s, row / PARTS / TOLERANCES, row / PARTS % TOLERANCES, row % PARTS);
+    if (s->job.json) {
+        json_close(&s->out, ']');
+        json_close(&s->out, '}');
+    } else if (!replayed) {
+        printf("The exact runs differ from the known values by at most %.1e.\n", s->worst_exact_error);
+    }
+}
+
+int command_calibration(arguments *args) {
+    study s = {.index = 0};
+    cJSON *cases = job_open(&s.job, args) ? cases_read(&s.job, args->operands[0]) : NULL;
+    if (cases && s.job.json) {
+        json_open(&s.out, NULL, '{');
+        json_open(&s.out, "runs", '[');
+    }
+    for (s.entry = cases ? cases->child : NULL; s.entry && !s.job.exit_status;
+         s.entry = s.entry->next, s.index++)
+        run_case(&s);
+    if (cases && !s.job.exit_status && !args->bad)
+        report(&s);
+    cJSON_Delete(cases);
+    return job_close(&s.job);
+}
