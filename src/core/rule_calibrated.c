@@ -66,7 +66,10 @@ static estimate make_estimate(const rule_state *state, const survey *s) {
      * This is the spread that quad would have if large residuals fell on small variances by chance. */
     double unseen =
         square(0.7 * fmax(0, mean_of(s, 0, CURVE_MISFIT) * sqrt(mean_of(s, 0, CURVE_CROWDING)) - c.quad[0]));
-    double level_variance = variance_of(s, 0, CURVE_SQUARE_0, level) + unseen,
+    /* Under heavy tails a sample that is short of outliers also understates the variance: add its standard
+     * error. */
+    double doubt = sqrt(mean_of(s, 0, CURVE_TAIL) / (double)s->rows[0]);
+    double level_variance = variance_of(s, 0, CURVE_SQUARE_0, level) + doubt + unseen,
            slope_variance = square(1.2 * ahead.reach) * step_variance;
 
     estimate e = {level, ahead.gain, square(ahead.drift) + square(1.5) * ahead.reach * step_variance / n,

@@ -29,6 +29,7 @@ enum {
     CURVE_QUAD = CURVE_ROOM + LEVELS,
     CURVE_MISFIT = CURVE_QUAD + LEVELS, /* r^2 / noise at level 0 */
     CURVE_CROWDING,                     /* (noise / v)^2 at level 0 */
+    CURVE_TAIL,                         /* (quad / 2)^4 at level 0 */
     CURVE_SQUARE_0,                     /* g_0^2 */
     CURVE_SQUARE_01,                    /* (g_0 - g_1)^2, and likewise the next two */
     CURVE_SQUARE_02,
@@ -107,6 +108,7 @@ PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
         sum[CURVE_QUAD + level] += quad;
         g[level] = -(log_noise + room + quad) / 2;
         if (level == 0) {
+            sum[CURVE_TAIL] += quad * quad * quad * quad / 16;
             sum[CURVE_MISFIT] += r * r / noise;
             sum[CURVE_CROWDING] += noise / v * (noise / v);
         }
