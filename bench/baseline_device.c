@@ -7,8 +7,7 @@
 #include "core/pool.h"
 
 static void make_dominant(engine *e, block a, double *diagonal) {
-    points all = {diagonal, 0, a.rows};
-    RUN(e, fill, &(fill_job){{TERM_CONSTANT, .variance = 0.5 / (double)a.rows}, all, all, a});
+    engine_constant(e, a, 0.5 / (double)a.rows, COMBINE_SET);
     engine_shift(e, diagonal, NULL, 2, a.rows);
     engine_move_vector(e, MOVE_ADD_DIAGONAL, a, diagonal);
 }

@@ -15,6 +15,11 @@ acgp_require(OPENBLAS_FOUND OpenBLAS libopenblas-dev)
 find_package(ZLIB)
 acgp_require(ZLIB_FOUND zlib zlib1g-dev)
 
+find_library(LBFGSB_LIBRARY lbfgsb)
+acgp_require(LBFGSB_LIBRARY L-BFGS-B liblbfgsb-dev)
+find_library(CSV_LIBRARY csv)
+acgp_require(CSV_LIBRARY libcsv libcsv-dev)
+
 if(ACGP_PROGRAMS)
   pkg_check_modules(CJSON IMPORTED_TARGET libcjson)
   acgp_require(CJSON_FOUND cJSON libcjson-dev)
@@ -22,9 +27,9 @@ if(ACGP_PROGRAMS)
 endif()
 
 # What a program that links the static library must link as well.
-set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
+set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${LBFGSB_LIBRARY} ${CSV_LIBRARY} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
 
-# glibc's vector exp, log, sin and cos.
+# glibc's vector exp, log and sin.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   check_library_exists(mvec _ZGVeN8v_exp "" ACGP_HAVE_X86_PATHS)
 endif()

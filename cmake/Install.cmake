@@ -2,6 +2,9 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/acgp)
 install(TARGETS acgp acgp_static EXPORT acgp)
+if(SKBUILD) # a wheel cannot hold symbolic links
+  install(FILES $<TARGET_FILE:acgp> TYPE LIB RENAME libacgp.so.0 COMPONENT runtime)
+endif()
 install(DIRECTORY include/acgp TYPE INCLUDE)
 install(EXPORT acgp NAMESPACE acgp:: FILE acgp-config.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(acgp-config-version.cmake COMPATIBILITY AnyNewerVersion)

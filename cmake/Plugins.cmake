@@ -4,7 +4,7 @@ function(acgp_install_plugin target)
   set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/acgp-plugins
                         INSTALL_RPATH_USE_LINK_PATH ON)
   target_link_options(${target} PRIVATE LINKER:--exclude-libs,ALL)
-  install(TARGETS ${target} DESTINATION ${CMAKE_INSTALL_LIBDIR}/acgp-plugins)
+  install(TARGETS ${target} DESTINATION ${CMAKE_INSTALL_LIBDIR}/acgp-plugins COMPONENT runtime)
   set_property(GLOBAL APPEND PROPERTY ACGP_PLUGINS ${target})
 endfunction()
 

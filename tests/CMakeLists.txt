@@ -19,18 +19,23 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single rule)
+set(backend_suite values errors single rule gradient predict fit properties)
 
-foreach(program ${backend_suite} process cli)
+foreach(program ${backend_suite} process cli model_file tables faults threads)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()
 
-add_test_run(portable values ACGP_VECTOR_PATH=portable)
-if(ACGP_HAVE_X86_PATHS)
-  add_test_run(avx2 values ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")
-  add_test_run(avx512 values ACGP_VECTOR_PATH=avx512 "ACGP_TEST_NEEDS_COMMAND=grep -q avx512dq /proc/cpuinfo")
-endif()
+target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)
+add_subdirectory(fuzz)
+
+foreach(program values gradient)
+  add_test_run(portable ${program} ACGP_VECTOR_PATH=portable)
+  if(ACGP_HAVE_X86_PATHS)
+    add_test_run(avx2 ${program} ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")
+    add_test_run(avx512 ${program} ACGP_VECTOR_PATH=avx512 "ACGP_TEST_NEEDS_COMMAND=grep -q avx512dq /proc/cpuinfo")
+  endif()
+endforeach()
 
 if(TARGET acgp-cuda)
   include(Cuda.cmake)

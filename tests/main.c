@@ -20,6 +20,8 @@ static int test_count, kept_count;
 static char folder[] = "/tmp/acgp-test-XXXXXX";
 
 void register_test(const TTest *(*test)(void), int count) {
+    if (count == 0)
+        return;
     tests[test_count].test = test;
     tests[test_count++].count = count;
 }
@@ -39,6 +41,10 @@ const char *scratch_path(const char *name) {
 static acgp_backend backend_under_test(void) {
     const char *name = getenv("ACGP_TEST_BACKEND");
     return name && strcmp(name, "cuda") == 0 ? ACGP_BACKEND_CUDA : ACGP_BACKEND_CPU;
+}
+
+bool on_cuda(void) {
+    return backend_under_test() == ACGP_BACKEND_CUDA;
 }
 
 static void destroy_context(void *object) {

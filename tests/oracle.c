@@ -61,8 +61,8 @@ static long double product_of_sums(const double *x, const double *z, int inputs)
 }
 
 #define RADIAL "lengthscale=1.5, variance=1.25"
-#define LINEAR "linear(lengthscale=2, offset=0.5)"
-#define RQ "rq(lengthscale=1.5, alpha=0.75)"
+#define LINEAR "linear(lengthscale=2, offset=0.5, variance=1)"
+#define RQ "rq(lengthscale=1.5, alpha=0.75, variance=1)"
 
 const kernel_pair oracle_kernels[ORACLE_KERNELS] = {
     {"se(" RADIAL ")", se},
@@ -70,10 +70,11 @@ const kernel_pair oracle_kernels[ORACLE_KERNELS] = {
     {"matern32(" RADIAL ")", matern32},
     {"matern52(" RADIAL ")", matern52},
     {RQ, rq},
-    {"periodic(lengthscale=2, period=3)", periodic},
+    {"periodic(lengthscale=2, period=3, variance=1)", periodic},
     {LINEAR, linear},
     {"constant(variance=0.75)", constant},
-    {"se(" RADIAL ", columns=1) * periodic(lengthscale=2, period=3, columns=[2]) + " LINEAR "*" RQ,
+    {"se(" RADIAL ", columns=1) * periodic(lengthscale=2, period=3, variance=1, columns=[2]) + " LINEAR
+     "*" RQ,
      sum_of_products},
     {"(matern32(" RADIAL ") + 0.5) * (ou(" RADIAL ", columns=2) + 2 * " LINEAR ")", product_of_sums},
 };

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "../bench/random.h"
+#include "core/random.h"
 
 #include <stdarg.h>
 #include <sys/wait.h>
@@ -163,4 +163,46 @@ outcome run(const char *format, ...) {
 cJSON *json_of(outcome finished) {
     ck_assert_msg(finished.status == 0, "exit status %d: %.600s", finished.status, finished.err);
     return parse_json(finished.out);
+}
+
+const cJSON *reference(int index) {
+    return cJSON_GetArrayItem(parse_json(read_bytes(DATA_DIR "/small.json", NULL)), index);
+}
+
+double element(const cJSON *object, const char *key, int index) {
+    return cJSON_GetNumberValue(cJSON_GetArrayItem(cJSON_GetObjectItem(object, key), index));
+}
+
+acgp_options *strategy_of(acgp_strategy strategy) {
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_strategy(options, strategy));
+    return options;
+}
+
+static void destroy_model(void *object) {
+    acgp_model_destroy(object);
+}
+
+acgp_model *keep_model(acgp_model *model) {
+    return keep(model, destroy_model);
+}
+
+acgp_model *fitted(const acgp_prior *prior, const acgp_data *data, const acgp_options *options) {
+    acgp_model *model;
+    OK(acgp_fit(prior, data, options, &model));
+    return keep_model(model);
+}
+
+acgp_model *conditioned(const acgp_prior *prior, const acgp_data *data) {
+    return fitted(prior, data, strategy_of(ACGP_STRATEGY_NONE));
+}
+
+double *predictions(acgp_model *model, const acgp_data *points) {
+    double *values = doubles(2 * acgp_data_rows(points));
+    OK(acgp_predict(model, points, ACGP_HOST, values, values + acgp_data_rows(points), NULL));
+    return values;
+}
+
+bool emulated(void) {
+    return getenv("ACGP_PLUGIN_DIR");
 }

@@ -82,6 +82,20 @@ acgp_options *options_of(double rtol, int64_t block_size);
 const acgp_result *result_of(const acgp_prior *prior, const acgp_data *data, const acgp_options *options);
 const acgp_summary *lml_of(const acgp_prior *prior, const acgp_data *data, const acgp_options *options);
 acgp_context *new_context(void);
+/* Entry `index` of small.json. */
+const cJSON *reference(int index);
+double element(const cJSON *object, const char *key, int index);
+acgp_options *strategy_of(acgp_strategy strategy);
+acgp_model *keep_model(acgp_model *model);
+acgp_model *fitted(const acgp_prior *prior, const acgp_data *data, const acgp_options *options);
+/* With the prior's parameters as they are. */
+acgp_model *conditioned(const acgp_prior *prior, const acgp_data *data);
+/* The means, and then the latent variances. */
+double *predictions(acgp_model *model, const acgp_data *points);
+
+/* Whether the run is on the CUDA emulator, which is slow enough to call for smaller problems. */
+bool emulated(void);
+bool on_cuda(void);
 
 /* A shell command, with the built programs first on the PATH. */
 typedef struct {

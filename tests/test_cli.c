@@ -56,12 +56,17 @@ static const struct {
     {"acgp lml " TRAIN " --lengthscale 1,2", "2 values for 3 inputs", 2},
     {"acgp lml " TRAIN " --backend tpu", "auto|cpu|cuda", 2},
     {"acgp info --kernel se", "does not take --kernel", 2},
-    {"acgp lml /nonexistent.csv", "cannot open /nonexistent.csv", 1},
+    {"acgp lml /nonexistent.csv", "/nonexistent.csv: cannot open it", 1},
     {"printf '1,2\\n3,4\\n5,6,7\\n' | acgp lml -", "line 3 has 3 fields", 1},
     {"printf '1,2\\n3,inf\\n' | acgp lml -", "line 2", 1},
     {"printf '1,2\\n1,2\\n' | acgp lml - --noise 0", "raise the noise", 1},
-    {"gzip -c " TRAIN " | head -c 3000 | acgp lml -", "error", 1},
+    {"gzip -c " TRAIN " | head -c 3000 | acgp lml -", "cut short", 1},
     {"ACGP_PLUGIN_DIR=/nonexistent acgp info --backend cuda", "no CUDA plug-in", 1},
+    {"acgp fit " TRAIN, "needs -o", 2},
+    {"acgp fit " TRAIN " -o /nonexistent/model", "cannot write /nonexistent/model", 1},
+    {"acgp fit " TRAIN " -o /dev/null --fix period", "no parameter \"period\"", 2},
+    {"acgp fit " TRAIN " -o /dev/null --bounds noise=1", "NAME=LOWER:UPPER", 2},
+    {"acgp show " TRAIN, "not a libacgp model", 1},
     {"acgp info >/dev/full", "cannot write", 1},
     {"ACGP_VECTOR_PATH=sse9 acgp info --backend cpu", "ACGP_VECTOR_PATH", 1},
 };
@@ -89,4 +94,76 @@ TEST(speed_accounts_for_its_time) {
 
 TEST(the_cpu_passes_its_selftest) {
     CONTAINS(run("acgp selftest --backend cpu").out, "The cpu back end passed.");
+}
+
+TEST(the_gradient_has_its_keys) {
+    const cJSON *got = cJSON_GetObjectItem(json_of(run("acgp lml " TRAIN " --gradient " MODEL)), "gradient");
+    const cJSON *expected = cJSON_GetObjectItem(reference(0), "gradient");
+    CLOSE(number(got, "variance"), number(expected, "variance"), 1e-9);
+    CLOSE(number(got, "noise"), number(expected, "noise"), 1e-9);
+    CLOSE(element(got, "lengthscale", 2), element(expected, "lengthscale", 2), 1e-9);
+}
+
+TEST(fit_predict_score_and_show) {
+    const char *model = scratch_path("model"), *out = scratch_path("out.csv"),
+               *test = DATA_DIR "/small-test.csv";
+    cJSON *fit = json_of(
+        run("acgp fit " TRAIN
+            " -o %s --no-optimize --kernel se --lengthscale 0.9,2.5,1.6 --variance 1.3 --noise 0.05 --json",
+            model));
+    CLOSE(number(fit, "lml"), number(reference(0), "lml"), 1e-10);
+    ck_assert_int_eq(run("acgp predict %s %s --latent -o %s", model, test, out).status, 0);
+    char *at = read_bytes(out, NULL);
+    ck_assert(strncmp(at, "mean,std\n", 9) == 0);
+    CLOSE(strtod(at + 9, &at), element(reference(0), "mean", 0), 1e-10);
+    CLOSE(strtod(at + 1, &at), element(reference(0), "latent_std", 0), 1e-10);
+
+    double error = 0.05134 - element(reference(0), "mean", 0),
+           variance = 0.05 + pow(element(reference(0), "latent_std", 0), 2);
+    cJSON *score = json_of(run("acgp score %s %s --max-rows 1 --json", model, test));
+    CLOSE(number(score, "rmse"), fabs(error), 1e-10);
+    CLOSE(number(score, "nlpd"), (error * error / variance + log(2 * M_PI * variance)) / 2, 1e-9);
+    ck_assert_str_eq(string(json_of(run("acgp show %s --json", model)), "kernel"),
+                     "se(variance=1.3,lengthscale=[0.9,2.5,1.6])");
+    CONTAINS(run("acgp show %s", model).out, "x3");
+}
+
+TEST(what_fit_reports_reproduces_its_value) {
+    cJSON *fit = json_of(run("acgp fit " TRAIN " --max-rows 200 --kernel 'se+linear(columns=2)' -o %s --json",
+                             scratch_path("model")));
+    cJSON *lml =
+        json_of(run("acgp lml " TRAIN " --max-rows 200 --kernel '%s' --noise %.17g --mean %.17g --json",
+                    string(fit, "kernel"), number(fit, "noise"), number(fit, "mean")));
+    ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(fit, "converged")));
+    CLOSE(number(lml, "lml"), number(fit, "lml"), 1e-9);
+}
+
+TEST(synthetic_lands_on_its_truth) {
+    cJSON *out = json_of(run("acgp-bench synthetic --rtol 0.05 --json"));
+    CLOSE(number(out, "rows"), 1e12, 0);
+    CLOSE(number(out, "lml"), -0.5e12 * log(2 * M_PI * M_E * 0.1), 0.05);
+}
+
+TEST(a_replay_of_the_rule_matches_its_real_runs) {
+    const char *name = scratch_path("rows"), *folder = text("%.*s", (int)(strrchr(name, '/') - name), name);
+    run("awk 'BEGIN { for (i = 0; i < 3500; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' | gzip "
+        ">%s.csv.gz",
+        name);
+    double exact = number(json_of(run("acgp lml %s.csv.gz --standardize --rtol 0 --json", name)), "lml");
+    const char *cases = write_text(
+        "cases.json", text("[{\"data\": \"%s\", \"rows\": 3500, \"kernel\": \"matern32\", \"lengthscale\": "
+                           "[1], \"variance\": 1, \"noise\": 0.1, \"lml\": %.17g}]",
+                           strrchr(name, '/') + 1, exact));
+    const cJSON *real = cJSON_GetObjectItem(
+        json_of(run("acgp-bench calibration %s %s --repeats 1 --json", cases, folder)), "runs");
+    const cJSON *replayed = cJSON_GetObjectItem(
+        json_of(run("acgp-bench calibration %s %s --repeats 1 --curves %s --json", cases, folder, folder)),
+        "runs");
+    ck_assert(cJSON_GetArraySize(real) == 6 && number(real->child, "rows_factored") < 3500);
+    for (int i = 0; i < 3; i++) {
+        CLOSE(number(cJSON_GetArrayItem(replayed, i), "rows_factored"),
+              number(cJSON_GetArrayItem(real, i), "rows_factored"), 0);
+        CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
+              1e-8);
+    }
 }

@@ -49,12 +49,13 @@ static acgp_status lifetime(sample s, double *value) {
               !acgp_data_create(own, s.rows, s.inputs, s.x, s.y, &data) &&
               !acgp_prior_create(own, "se", &prior) && !acgp_options_create(own, &options) &&
               !acgp_options_set_block_size(options, 16) && !acgp_options_set_tolerance(options, 1e-9, 0));
+    ck_assert(!acgp_options_set_gradient(options, 1));
     acgp_status status = acgp_lml(prior, data, options, &result);
     if (status) {
         CONTAINS(acgp_context_message(own), "failed");
         ck_assert_int_eq(acgp_lml(prior, data, options, &result), ACGP_OK);
     }
-    *value = acgp_result_summary(result)->lml;
+    *value = acgp_result_summary(result)->lml + acgp_result_parameter(result, 1)->gradient[0];
     acgp_result_destroy(result);
     acgp_options_destroy(options);
     acgp_prior_destroy(prior);

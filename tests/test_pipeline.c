@@ -6,7 +6,7 @@ TEST(the_device_is_the_one_this_run_is_about) {
     const acgp_info *info;
     OK(acgp_context_info(context, &info));
     ck_assert_str_eq(info->backend, "cuda");
-    ck_assert_int_eq(strstr(info->device, "emulated") != NULL, getenv("ACGP_PLUGIN_DIR") != NULL);
+    ck_assert_int_eq(strstr(info->device, "emulated") != NULL, emulated());
 }
 
 LOOP_TEST(cuda_agrees_with_the_cpu_at_every_check, 6) {
@@ -141,4 +141,65 @@ TEST(the_commands_run_on_cuda) {
     ck_assert_str_eq(string(out, "backend"), "cuda");
     CLOSE(number(out, "lml"), number(out, "cpu_lml"), 1e-9);
     ck_assert_str_eq(string(json_of(run("acgp lml " DATA_DIR "/small-train.csv --json")), "backend"), "cuda");
+}
+
+TEST(a_fit_on_device_rows_predicts_into_device_memory) {
+    enum { POINTS = 70, CELLS = POINTS * POINTS };
+    sample s = make_sample(150, 2, 7), at = make_sample(POINTS, 2, 8);
+    acgp_model *model = conditioned(prior_of(oracle_kernels[3].expression, 0.1), device_data_of(s));
+    acgp_data *points = device_data_of(at);
+    double *mean = doubles(POINTS), *covariance = doubles(CELLS), *host = doubles(CELLS),
+           *out = to_device(host, CELLS * sizeof *host);
+    oracle_predict(oracle_kernels[3].function, s, 0.1, at, mean, covariance);
+    OK(acgp_predict(model, points, ACGP_DEVICE, out, NULL, out + POINTS));
+    double *got = from_device(out, 2L * POINTS);
+    for (int i = 0; i < POINTS; i++) {
+        CLOSE(got[i], mean[i], 1e-10);
+        CLOSE(got[POINTS + i], covariance[(int64_t)i * (POINTS + 1)] + 0.1, 1e-10);
+    }
+    OK(acgp_predict_covariance(model, points, ACGP_DEVICE, out));
+    CLOSE(from_device(out, CELLS)[100], covariance[100], 1e-10);
+    OK(acgp_predict_gradient(model, points, ACGP_DEVICE, out, NULL));
+    OK(acgp_predict_gradient(model, points, ACGP_HOST, host, NULL));
+    ck_assert_mem_eq(from_device(out, 2L * POINTS), host, 2L * POINTS * sizeof *host);
+    OK(acgp_sample(model, points, 2, 1, ACGP_DEVICE, out));
+    OK(acgp_sample(model, points, 2, 1, ACGP_HOST, host));
+    ck_assert_mem_eq(from_device(out, 2L * POINTS), host, 2L * POINTS * sizeof *host);
+    FAILS(acgp_predict(model, points, ACGP_DEVICE, host, NULL, NULL), ACGP_ERROR_ARGUMENT,
+          "cannot reach an output");
+}
+
+/* A pipeline would launch a kernel; copies on the same stream show the same contract. */
+static int device_kernel(void *user, const acgp_kernel_block *b) {
+    int64_t x_size = b->x_ld * (b->inputs - 1) + b->rows, z_size = b->z_ld * (b->inputs - 1) + b->columns;
+    double *x = doubles(x_size), *z = doubles(z_size), *column = doubles(b->rows * b->columns);
+    (void)user;
+    int failed = b->memory != ACGP_DEVICE ||
+                 cudaMemcpyAsync(x, b->x, x_size * sizeof *x, cudaMemcpyDeviceToHost, b->stream) ||
+                 cudaMemcpyAsync(z, b->z, z_size * sizeof *z, cudaMemcpyDeviceToHost, b->stream) ||
+                 cudaStreamSynchronize(b->stream);
+    for (int64_t j = 0; j < b->columns && !failed; j++, column += b->rows) {
+        for (int64_t i = 0; i < b->rows; i++)
+            column[i] = (double)oracle_kernels[1].function((double[]){x[i], x[b->x_ld + i]},
+                                                           (double[]){z[j], z[b->z_ld + j]}, 2);
+        failed = cudaMemcpyAsync((double *)b->out + j * b->ld, column, b->rows * sizeof *column,
+                                 cudaMemcpyHostToDevice, b->stream) != 0;
+    }
+    return failed;
+}
+
+TEST(a_custom_kernel_fills_device_memory) {
+    sample s = make_sample(130, 2, 9);
+    acgp_prior *prior = prior_of("custom", 0.1);
+    OK(acgp_prior_set_custom_kernel(prior, device_kernel, NULL));
+    CLOSE(lml_of(prior, data_of(s), options_of(0, 50))->lml, oracle_lml(oracle_kernels[1].function, s, 0.1),
+          1e-10);
+}
+
+TEST(a_model_moves_between_back_ends) {
+    const char *model = scratch_path("model"), *train = DATA_DIR "/small-train.csv",
+               *test = DATA_DIR "/small-test.csv";
+    ck_assert_int_eq(run("acgp fit %s --no-optimize --backend cuda -o %s", train, model).status, 0);
+    CLOSE(number(json_of(run("acgp score %s %s --backend cpu --json", model, test)), "nlpd"),
+          number(json_of(run("acgp score %s %s --backend cuda --json", model, test)), "nlpd"), 1e-10);
 }

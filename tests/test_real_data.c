@@ -9,17 +9,39 @@ static const int quick_cases[] = {26, 27};
 LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : COUNT(quick_cases)) {
     cJSON *cases = parse_json(read_bytes(SHARED_DIR "/reference/cases.json", NULL));
     const cJSON *entry = cJSON_GetArrayItem(cases, getenv("ACGP_ALL_CASES") ? _i : quick_cases[_i]);
-    const char *path = scratch_path("rows.csv");
-    run("gzip -dc " SHARED_DIR "/data/%s.csv.gz | head -n %.0f >%s", string(entry, "data"),
-        number(entry, "rows"), path);
+    const char *path = text(SHARED_DIR "/data/%s.csv.gz", string(entry, "data"));
     acgp_reader *reader;
     acgp_data *data;
     OK(acgp_reader_create(context, &reader));
     OK(acgp_reader_set_standardize(reader, 1));
+    OK(acgp_reader_set_max_rows(reader, (int64_t)number(entry, "rows")));
     OK(acgp_reader_read(reader, path, &data));
     CLOSE(lml_of(prior_from_json(entry), data, options_of(0, 0))->lml, number(entry, "lml"), 1e-6);
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
     CLOSE(lml_of(prior_from_json(entry), data, options_of(0, 0))->lml, number(entry, "lml"), 1e-3);
     acgp_data_destroy(data);
     acgp_reader_destroy(reader);
+}
+
+LOOP_TEST(raw_tables_need_only_their_target, 2) {
+    const char *file = _i ? SHARED_DIR "/data/pm25-raw.csv.gz" : SHARED_DIR "/data/metro-raw.csv.gz",
+               *model = scratch_path("model");
+    cJSON *out = json_of(run("acgp fit %s --target %s --max-points 600 -o %s --json", file,
+                             _i ? "pm2.5" : "traffic_volume", model));
+    CLOSE(number(out, "rows"), _i ? 41757 : 48204, 0);
+    CLOSE(cJSON_GetArraySize(cJSON_GetObjectItem(out, "inputs")), _i ? 15 : 66, 0);
+    ck_assert_str_eq(run("acgp predict %s %s | grep -c '[0-9],[0-9]'", model, file).out,
+                     _i ? "43824\n" : "48204\n");
+}
+
+/* metro.csv.gz is metro-raw.csv.gz as it was encoded elsewhere. */
+TEST(the_raw_table_gives_the_value_of_the_encoded_one) {
+    double values[2];
+    for (int raw = 0; raw < 2; raw++)
+        values[raw] = number(
+            json_of(run("acgp lml " SHARED_DIR
+                        "/data/metro%s.csv.gz --standardize --max-rows 3000 --lengthscale 5 --rtol 0 --json",
+                        raw ? "-raw" : "")),
+            "lml");
+    CLOSE(values[1], values[0], 1e-9);
 }

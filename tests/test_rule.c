@@ -1,7 +1,7 @@
 /* The calibrated rule, against exact values and known limits. Every run is seeded. */
 #include "support.h"
 
-#include "../bench/random.h"
+#include "core/random.h"
 
 typedef struct {
     int early, covered, within;
@@ -27,9 +27,8 @@ static int by_last_column(const void *a, const void *b) {
     return (left > right) - (left < right);
 }
 
-/* The emulator is slow, and the rule is the same code on every back end. */
 static int shuffles(void) {
-    return getenv("ACGP_PLUGIN_DIR") ? 2 : 20;
+    return emulated() ? 2 : 20;
 }
 
 TEST(hard_case_19_rows_sorted_by_target) {

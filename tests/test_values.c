@@ -1,10 +1,6 @@
 /* The likelihood and the paper's bounds, against scikit-learn, the paper's authors' code and the oracle. */
 #include "oracle.h"
 
-static const cJSON *reference(int index) {
-    return cJSON_GetArrayItem(parse_json(read_bytes(DATA_DIR "/small.json", NULL)), index);
-}
-
 LOOP_TEST(exact_value_matches_the_reference_at_any_block_size, 4) {
     const cJSON *entry = reference(_i);
     const int64_t sizes[] = {0, 7, 100, 599, 600, 5000};

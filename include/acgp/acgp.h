@@ -62,6 +62,10 @@ ACGP_API acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64
 /* Buffers are kept for the next call. This frees the ones that are idle. */
 ACGP_API acgp_status acgp_context_release_memory(acgp_context *context);
 
+/* Makes the call that is computing, or else the next one, fail with ACGP_ERROR_CANCELLED. This alone may be
+ * called from another thread or from a signal handler. */
+ACGP_API void acgp_context_interrupt(acgp_context *context);
+
 /* The CUDA device. The default, -1, is the one that is current when the back end is first used. */
 ACGP_API acgp_status acgp_context_set_device(acgp_context *context, int device);
 /* The cudaStream_t on which all work is queued, after whatever is there already. Calls return once their own
@@ -145,6 +149,37 @@ ACGP_API acgp_status acgp_prior_set_mean(acgp_prior *prior, double mean);
 /* Added to the constant mean. NULL removes it. */
 ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
 
+/* A block for a custom kernel to fill: out[j * ld + i] = k(x_i, z_j), where input d of x_i is x[d * x_ld +
+ * i]. */
+typedef struct {
+    const double *x, *z;
+    int64_t x_ld, z_ld;
+    int64_t rows, columns;
+    int inputs;
+    void *out;
+    int64_t ld;
+    acgp_precision precision; /* of out */
+    acgp_memory memory;       /* of x, z and out */
+    void *stream;             /* on the device, the cudaStream_t to queue the work on */
+} acgp_kernel_block;
+
+/* Returns 0, or anything else to fail the call. */
+typedef int (*acgp_kernel_fn)(void *user, const acgp_kernel_block *block);
+
+/* What the term "custom" stands for in the kernel's expression. The library multiplies it by the term's
+ * variance. */
+ACGP_API acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user);
+
+/* One parameter of a prior. They are listed term by term, and end with the noise and the mean. */
+typedef struct {
+    const char *name;   /* variance, lengthscale, period, alpha, noise or mean */
+    const char *kernel; /* the term's name; "" for the noise and the mean */
+    int term;           /* counted from 1; 0 for the noise and the mean */
+    int count;
+    const double *values;
+    const double *gradient; /* by the logarithm of each value, but by the mean itself; or NULL */
+} acgp_parameter;
+
 /* Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */
 
 typedef struct acgp_options acgp_options;
@@ -178,6 +213,8 @@ ACGP_API acgp_status acgp_options_set_max_points(acgp_options *options, int64_t 
 ACGP_API acgp_status acgp_options_set_shuffle(acgp_options *options, int enabled);
 ACGP_API acgp_status acgp_options_set_seed(acgp_options *options, uint64_t seed);
 ACGP_API acgp_status acgp_options_set_progress(acgp_options *options, acgp_progress_fn progress, void *user);
+/* Makes acgp_lml compute the gradient too, which about triples its time. */
+ACGP_API acgp_status acgp_options_set_gradient(acgp_options *options, int enabled);
 /* Waits for the device after every phase, so that acgp_result_seconds is right on CUDA too. */
 ACGP_API acgp_status acgp_options_set_profile(acgp_options *options, int enabled);
 
@@ -218,6 +255,9 @@ ACGP_API acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, co
 ACGP_API const acgp_summary *acgp_result_summary(const acgp_result *result);
 /* NULL past the end of the trace. */
 ACGP_API const acgp_check *acgp_result_check(const acgp_result *result, int64_t index);
+/* A parameter with the gradient of subset_lml, which is lml itself after an exact run. NULL past the last, or
+ * if no gradient was asked for. */
+ACGP_API const acgp_parameter *acgp_result_parameter(const acgp_result *result, int index);
 ACGP_API double acgp_result_seconds(const acgp_result *result, acgp_phase phase);
 ACGP_API void acgp_result_destroy(acgp_result *result);
 

@@ -2,7 +2,7 @@
 #ifndef ACGP_TABLE_H
 #define ACGP_TABLE_H
 
-#include <acgp/acgp.h>
+#include <acgp/model.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -18,14 +18,50 @@ ACGP_API void acgp_reader_destroy(acgp_reader *reader);
 ACGP_API acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column);
 /* A list of columns with commas between them. */
 ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns);
+/* Columns to read as levels of text even if they hold numbers. */
+ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
+/* A column of each row's own noise variance, in the target's units squared. */
+ACGP_API acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column);
 /* Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
 ACGP_API acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled);
 
 /* Reads only the first so many rows. 0, the default, reads all. */
 ACGP_API acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows);
 
-/* The path "-" is standard input. The data owns its rows. */
+/* The form of a text table is detected. These settle it where the file cannot. */
+
+typedef enum { ACGP_DECIMAL_AUTO, ACGP_DECIMAL_POINT, ACGP_DECIMAL_COMMA } acgp_decimal;
+typedef enum { ACGP_DATE_AUTO, ACGP_DATE_DAY_FIRST, ACGP_DATE_MONTH_FIRST } acgp_date_order;
+typedef enum { ACGP_HEADER_AUTO, ACGP_HEADER_PRESENT, ACGP_HEADER_ABSENT } acgp_header;
+
+/* A space stands for any run of blanks, and 0 for detection. */
+ACGP_API acgp_status acgp_reader_set_separator(acgp_reader *reader, char separator);
+ACGP_API acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal);
+ACGP_API acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order);
+ACGP_API acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header);
+/* A name that iconv knows, or NULL for detection. */
+ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding);
+
+/* The path "-" is standard input. The data owns its rows. Rows with a missing value are left out, with a
+ * warning. A model that is fitted to the data remembers how its columns were read, unless they were
+ * standardised. */
 ACGP_API acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data);
+/* Reads the model's columns as they were read for it, by name if both files have a header. Of the reader's
+ * settings, only max_rows and those for the file's form apply. Without targets, the data may be left with no
+ * rows. */
+ACGP_API acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path,
+                                                const acgp_model *model, int with_targets, acgp_data **data);
+
+/* How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
+ACGP_API int64_t acgp_data_file_rows(const acgp_data *data);
+ACGP_API int64_t acgp_data_file_row(const acgp_data *data, int64_t row);
+
+/* Names the inputs, in UTF-8, so that a model of this data finds them by name in a file. */
+ACGP_API acgp_status acgp_data_set_names(acgp_data *data, const char *const *names);
+
+/* The names of the model's inputs and then of its target: a column's name or number, and for text
+ * "column=level". They belong to the model. */
+ACGP_API acgp_status acgp_model_names(acgp_model *model, const char *const **names);
 
 #ifdef __cplusplus
 }

@@ -5,7 +5,7 @@ target_link_libraries(acgp_cli PUBLIC acgp_flags m)
 
 file(GLOB commands RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM commands ${shared})
-add_executable(acgp_command ${commands})
+add_executable(acgp_command ${commands} ../io/replace.c)
 target_link_libraries(acgp_command PRIVATE acgp_cli acgp)
 set_target_properties(acgp_command PROPERTIES OUTPUT_NAME acgp INSTALL_RPATH "$ORIGIN/${ACGP_BIN_TO_LIB}")
 install(TARGETS acgp_command)

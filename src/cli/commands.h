@@ -4,6 +4,10 @@
 #include "cli/flags.h"
 
 int command_lml(arguments *args);
+int command_fit(arguments *args);
+int command_predict(arguments *args);
+int command_score(arguments *args);
+int command_show(arguments *args);
 int command_info(arguments *args);
 int command_selftest(arguments *args);
 

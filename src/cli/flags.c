@@ -5,6 +5,7 @@
 #include <getopt.h>
 #include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -118,8 +119,8 @@ static void parse(const command *c, int argc, char **argv, arguments *args) {
         options[which] =
             (struct option){table[which].name, table[which].placeholder != NULL, NULL, FIRST_CODE + which};
     opterr = 0;
-    for (int code; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        int which = code == 'h' ? FLAG_HELP : code - FIRST_CODE;
+    for (int code; (code = getopt_long(argc, argv, ":ho:", options, NULL)) != -1;) {
+        int which = code == 'h' ? FLAG_HELP : code == 'o' ? FLAG_OUTPUT : code - FIRST_CODE;
         if (code == ':')
             usage_error(args, "%s needs a value", argv[optind - 1]);
         else if (which < 0)
@@ -163,6 +164,7 @@ static int dispatch(const char *program, const command *commands, int argc, char
 }
 
 int run_command(const char *program, const command *commands, int argc, char **argv) {
+    signal(SIGXFSZ, SIG_IGN); /* a file that grows too large is a failed write, to be cleaned up */
     int status = dispatch(program, commands, argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

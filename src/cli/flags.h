@@ -32,7 +32,14 @@ enum {
 #define FLAG_LIST(X) \
     X(TARGET, "target", "COLUMN", GROUP_COLUMNS, "the target's name or number (default: the last column)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
-    X(MAX_ROWS, "max-rows", "N", GROUP_COLUMNS, "read only the first N rows") \
+    X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
+    X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \
+    X(SEPARATOR, "separator", "C", GROUP_FORMAT, "a character, tab or blank (default: detected)") \
+    X(DECIMAL, "decimal", "MARK", GROUP_FORMAT, "point or comma (default: detected)") \
+    X(DATE_ORDER, "date-order", "ORDER", GROUP_FORMAT, "dmy or mdy (default: detected)") \
+    X(HEADER, "header", "yes|no", GROUP_FORMAT, "whether the first row names the columns (default: detected)") \
+    X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
+    X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
     X(KERNEL, "kernel", "EXPR", GROUP_MODEL, "se, ou, matern32 (default), matern52, or an expression") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input") \
@@ -43,6 +50,14 @@ enum {
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
+    X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
+    X(STRATEGY, "strategy", "NAME", GROUP_FIT, "staged (default), paper or exact") \
+    X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters as they are given") \
+    X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
+    X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
+    X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
+    X(LATENT, "latent", NULL, GROUP_PREDICT, "leave the noise out of std") \
+    X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
     X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \

@@ -53,6 +53,34 @@ static bool set_number(job *j, flag which, acgp_status (*set)(acgp_prior *, doub
     return !j->args->values[which] || job_check(j, set(j->prior, flag_number(j->args, which, 1)));
 }
 
+static bool set_bounds(job *j, char *item) {
+    char *equals = strchr(item, '='), *colon = NULL, *end = NULL;
+    double lower = equals ? strtod(equals + 1, &colon) : 0,
+           upper = colon && *colon == ':' ? strtod(colon + 1, &end) : 0;
+    if (!end || *end || colon == equals + 1 || end == colon + 1) {
+        usage_error(j->args, "--bounds takes NAME=LOWER:UPPER, not \"%s\"", item);
+        return false;
+    }
+    *equals = '\0';
+    return job_check(j, acgp_prior_set_bounds(j->prior, item, lower, upper));
+}
+
+static bool set_fixed(job *j, char *item) {
+    return job_check(j, acgp_prior_fix(j->prior, item));
+}
+
+static bool set_each(job *j, flag which, bool (*set)(job *, char *)) {
+    bool ok = true;
+    for (const char *at = j->args->values[which]; ok && at && *at;) {
+        char item[128];
+        int length = (int)strcspn(at, ",");
+        snprintf(item, sizeof item, "%.*s", length, at);
+        ok = set(j, item);
+        at += length + (at[length] != '\0');
+    }
+    return ok;
+}
+
 static bool set_prior(job *j) {
     const char *kernel = j->args->values[FLAG_KERNEL];
     int count;
@@ -61,7 +89,8 @@ static bool set_prior(job *j) {
               (!lengthscale || job_check(j, acgp_prior_set_lengthscale(j->prior, count, lengthscale))) &&
               set_number(j, FLAG_VARIANCE, acgp_prior_set_variance) &&
               set_number(j, FLAG_NOISE, acgp_prior_set_noise) &&
-              set_number(j, FLAG_MEAN, acgp_prior_set_mean);
+              set_number(j, FLAG_MEAN, acgp_prior_set_mean) && set_each(j, FLAG_BOUNDS, set_bounds) &&
+              set_each(j, FLAG_FIX, set_fixed);
     free(lengthscale);
     return ok;
 }
@@ -80,6 +109,11 @@ static bool set_options(job *j) {
            job_check(j, acgp_options_set_max_points(o, flag_count(args, FLAG_MAX_POINTS, 1, 0))) &&
            job_check(j, acgp_options_set_seed(o, flag_count(args, FLAG_SEED, 0, 0))) &&
            job_check(j, acgp_options_set_shuffle(o, !args->values[FLAG_NO_SHUFFLE])) &&
+           job_check(j, acgp_options_set_gradient(o, args->values[FLAG_GRADIENT] != NULL)) &&
+           job_check(j, acgp_options_set_strategy(
+                            o, args->values[FLAG_NO_OPTIMIZE]
+                                   ? ACGP_STRATEGY_NONE
+                                   : flag_choice(args, FLAG_STRATEGY, "staged|paper|exact", 0))) &&
            job_check(j, acgp_options_set_progress(o, progress_show_check, NULL));
 }
 
@@ -87,9 +121,29 @@ static bool set_text(job *j, flag which, acgp_status (*set)(acgp_reader *, const
     return !j->args->values[which] || job_check(j, set(j->reader, j->args->values[which]));
 }
 
+static bool set_format(job *j) {
+    arguments *args = j->args;
+    const char *given = args->values[FLAG_SEPARATOR];
+    const char *separator =
+        !given ? ""
+        : strlen(given) == 1
+            ? given
+            : &"\t\t  ,;"[flag_choice(args, FLAG_SEPARATOR, "tab|\\t|blank|space|comma|semicolon", 0)];
+    return job_check(j, acgp_reader_set_separator(j->reader, *separator)) &&
+           job_check(j, acgp_reader_set_decimal(j->reader,
+                                                flag_choice(args, FLAG_DECIMAL, "auto|point|comma", 0))) &&
+           job_check(j, acgp_reader_set_date_order(j->reader,
+                                                   flag_choice(args, FLAG_DATE_ORDER, "auto|dmy|mdy", 0))) &&
+           job_check(j,
+                     acgp_reader_set_header(j->reader, flag_choice(args, FLAG_HEADER, "auto|yes|no", 0))) &&
+           set_text(j, FLAG_ENCODING, acgp_reader_set_encoding);
+}
+
 static bool set_reader(job *j) {
     return job_check(j, acgp_reader_create(j->context, &j->reader)) &&
            job_check(j, acgp_reader_set_max_rows(j->reader, flag_count(j->args, FLAG_MAX_ROWS, 1, 0))) &&
+           set_format(j) && set_text(j, FLAG_CATEGORICAL, acgp_reader_set_categorical) &&
+           set_text(j, FLAG_NOISE_COLUMN, acgp_reader_set_noise_column) &&
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
            set_text(j, FLAG_IGNORE, acgp_reader_set_ignore) &&
            job_check(j, acgp_reader_set_standardize(j->reader, j->args->values[FLAG_STANDARDIZE] != NULL));
@@ -108,6 +162,7 @@ bool job_read(job *j, const char *path) {
 }
 
 int job_close(job *j) {
+    acgp_model_destroy(j->model);
     acgp_data_destroy(j->data);
     acgp_reader_destroy(j->reader);
     acgp_options_destroy(j->options);

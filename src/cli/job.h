@@ -13,6 +13,7 @@ typedef struct {
     acgp_options *options;
     acgp_reader *reader;
     acgp_data *data;
+    acgp_model *model;
     bool json, quiet;
     int exit_status;
 } job;

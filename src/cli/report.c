@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 const char *precision_name(acgp_precision precision) {
     return precision == ACGP_SINGLE ? "single" : "double";
@@ -35,6 +36,47 @@ static void put_trace(json *out, const acgp_result *result) {
     json_close(out, ']');
 }
 
+static void put_slopes(json *out, const acgp_result *result, int term) {
+    const acgp_parameter *p;
+    for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
+        if (p->term == term && (strcmp(p->name, "lengthscale") == 0 || strcmp(p->name, "period") == 0))
+            json_numbers(out, p->name, p->gradient, p->count);
+        else if (p->term == term)
+            json_number(out, p->name, p->gradient[0]);
+    }
+}
+
+/* The first term's stand beside the noise's and the mean's; "terms" has every term's. */
+static void put_gradient(json *out, const acgp_result *result) {
+    json_open(out, "gradient", '{');
+    put_slopes(out, result, 1);
+    put_slopes(out, result, 0);
+    json_open(out, "terms", '[');
+    const acgp_parameter *p;
+    for (int i = 0, term = 1; (p = acgp_result_parameter(result, i)); i++) {
+        if (p->term != term)
+            continue;
+        json_open(out, NULL, '{');
+        json_string(out, "kernel", p->kernel);
+        put_slopes(out, result, term++);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+    json_close(out, '}');
+}
+
+static void print_gradient(const acgp_result *result) {
+    printf("gradient  of %.10g, by the logarithm of each parameter (the mean: by itself)\n",
+           acgp_result_summary(result)->subset_lml);
+    const acgp_parameter *p;
+    for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
+        printf("  %-9s %-12s", p->kernel, p->name);
+        for (int d = 0; d < p->count; d++)
+            printf(" %.8g", p->gradient[d]);
+        putchar('\n');
+    }
+}
+
 void report_json(json *out, const acgp_result *result) {
     static const char *const stops[] = {"exact", "tolerance", "max_points"};
     const acgp_summary *s = acgp_result_summary(result);
@@ -51,6 +93,8 @@ void report_json(json *out, const acgp_result *result) {
     json_string(out, "backend", s->backend);
     json_string(out, "precision", precision_name(s->precision));
     json_number(out, "seconds", s->seconds);
+    if (acgp_result_parameter(result, 0))
+        put_gradient(out, result);
     put_trace(out, result);
 }
 
@@ -67,6 +111,8 @@ void report_text(const job *j, const acgp_result *result) {
     printf("rows      %" PRId64 " factored and %" PRId64 " seen, of %" PRId64 "\n", s->rows_factored,
            s->rows_seen, s->rows);
     printf("time      %.3g s (%s, %s)\n", s->seconds, s->backend, precision_name(s->precision));
+    if (acgp_result_parameter(result, 0))
+        print_gradient(result);
 }
 
 void report_machine_json(json *out, const acgp_info *info) {

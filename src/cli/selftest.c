@@ -44,11 +44,12 @@ static double kalman_lml(const selftest *t) {
 }
 
 /* What is compared. All are NaN after a failure, which has been reported. */
-enum { VALUE, BOUND, QUANTITIES };
-static const char *const quantity_names[QUANTITIES] = {"log p(y)", "bound"};
+enum { VALUE, BOUND, GRADIENT, MEAN, VARIANCE, QUANTITIES };
+static const char *const quantity_names[QUANTITIES] = {"log p(y)", "bound", "gradient", "mean", "variance"};
 
 static void compute(selftest *t, acgp_context *context, const char *kernel, double values[QUANTITIES]) {
-    acgp_data *data = NULL;
+    acgp_data *data = NULL, *point = NULL;
+    acgp_model *model = NULL;
     acgp_prior *prior = NULL;
     acgp_options *options = NULL;
     acgp_result *result = NULL;
@@ -58,12 +59,18 @@ static void compute(selftest *t, acgp_context *context, const char *kernel, doub
         acgp_prior_create(context, kernel, &prior) || acgp_prior_set_noise(prior, noise) ||
         acgp_options_create(context, &options) || acgp_options_set_tolerance(options, 0, 0) ||
         acgp_options_set_rule(options, ACGP_RULE_PAPER) || acgp_options_set_block_size(options, 300) ||
-        acgp_lml(prior, data, options, &result)) {
+        acgp_options_set_gradient(options, 1) || acgp_lml(prior, data, options, &result) ||
+        acgp_options_set_strategy(options, ACGP_STRATEGY_NONE) || acgp_fit(prior, data, options, &model) ||
+        acgp_data_create(context, 1, INPUTS, (double[]){5, 1, 2}, NULL, &point) ||
+        acgp_predict(model, point, ACGP_HOST, &values[MEAN], &values[VARIANCE], NULL)) {
         job_fail(&t->job, "%s: %s", kernel, acgp_context_message(context));
     } else {
         values[VALUE] = acgp_result_summary(result)->lml;
+        values[GRADIENT] = acgp_result_parameter(result, 1)->gradient[0];
         values[BOUND] = acgp_result_check(result, 0) ? acgp_result_check(result, 0)->lower : NAN;
     }
+    acgp_model_destroy(model);
+    acgp_data_destroy(point);
     acgp_result_destroy(result);
     acgp_options_destroy(options);
     acgp_prior_destroy(prior);

@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     char device[256], libraries[256];
+    int device_number; /* of the CUDA device; otherwise -1 */
     int threads;
     double single_speedup;
     int64_t panel_rows; /* the height of panel at which it runs at full speed */
@@ -70,6 +71,10 @@ typedef struct {
     void (*combine)(backend_state *state, block out, block in, combine_mode mode);
 
     void (*fill)(backend_state *state, const fill_job *job);
+    /* Sets the job's block by a user's function, whose code it returns. */
+    int (*fill_custom)(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill,
+                       void *user);
+    void (*contract)(backend_state *state, const contract_job *job);
     void (*project)(backend_state *state, const project_job *job);
     void (*sums)(backend_state *state, const sums_job *job);
 
@@ -79,8 +84,21 @@ typedef struct {
     void (*syrk)(backend_state *state, double alpha, block a, transpose ta, block c);
     /* B = B op(L)^-1, for lower-triangular L */
     void (*trsm)(backend_state *state, block l, transpose tl, block b);
+    /* B = alpha op(L) B, or alpha B op(L) */
+    void (*trmm)(backend_state *state, side on, double alpha, block l, transpose tl, block b);
     /* A = chol(A). *failed, in back-end memory, becomes the first bad pivot counted from 1, or 0. */
     void (*potrf)(backend_state *state, block a, int *failed);
 } backend;
+
+/* For back ends that keep a matrix in one piece. */
+static inline acgp_kernel_block kernel_block_of(const fill_job *job, int inputs, acgp_memory memory,
+                                                void *stream) {
+    return (acgp_kernel_block){job->a.x,     job->b.x,
+                               job->a.ld,    job->b.ld,
+                               job->a.count, job->b.count,
+                               inputs,       block_address(job->out, 0, 0),
+                               job->out.ld,  job->out.single ? ACGP_SINGLE : ACGP_DOUBLE,
+                               memory,       stream};
+}
 
 #endif

@@ -99,7 +99,7 @@ engine *context_enter(acgp_context *context) {
     context->entered = true;
     e->ops->enter(e->state, &e->traits);
     engine_reset_counters(e, false);
-    if (!f->status)
+    if (engine_ready(e))
         return e;
     context_leave(context);
     return NULL;
@@ -154,6 +154,11 @@ acgp_status acgp_context_set_threads(acgp_context *context, int threads) {
     return ACGP_OK;
 }
 
+void acgp_context_interrupt(acgp_context *context) {
+    if (context)
+        atomic_store(&context->engine.interrupted, true);
+}
+
 acgp_status acgp_context_set_device(acgp_context *context, int device) {
     if (!context)
         return ACGP_ERROR_ARGUMENT;
@@ -161,7 +166,9 @@ acgp_status acgp_context_set_device(acgp_context *context, int device) {
     if (device < -1)
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "the device is %d; give its number, or -1 for the current one", device);
-    if (device != context->settings.device && !reopen(context))
+    bool already = device == context->settings.device ||
+                   (context->engine.ops && device == context->engine.traits.device_number);
+    if (!already && !reopen(context))
         context->settings.device = device;
     return f->status;
 }

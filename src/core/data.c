@@ -71,7 +71,14 @@ int acgp_data_inputs(const acgp_data *data) {
 void acgp_data_destroy(acgp_data *data) {
     if (data && data->release)
         data->release(data->owned);
+    if (data)
+        free(data->schema.bytes);
     free(data);
+}
+
+void data_require_targets(const acgp_data *data, fault *f) {
+    if (!data->has_targets || !data->rows)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the data has no targets; give y");
 }
 
 static void read_arrays(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out) {
@@ -119,7 +126,7 @@ void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t 
             double value = columns[column * count + i];
             if (isfinite(value) && (column <= data->inputs || value >= 0))
                 continue;
-            int64_t row = shuffle_at(order, first + i) + 1;
+            int64_t row = data_row_number(data, order, first + i);
             if (column < data->inputs)
                 fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": input %d is %g; correct or remove the row",
                           row, column + 1, value);
@@ -131,7 +138,7 @@ void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t 
 }
 
 double data_least_noise(const acgp_data *data) {
-    double least = INFINITY;
+    double least = data->owned ? data->noise_floor : INFINITY;
     if (data->noise.values && !data->on_device)
         for (int64_t i = 0; i < data->rows; i++)
             least = fmin(least, fmax(0, strided_get(data->noise, i, 0)));

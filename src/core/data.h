@@ -7,6 +7,11 @@
 
 enum { MAX_INPUTS = 1 << 16 };
 
+typedef struct {
+    void *bytes;
+    size_t size;
+} blob;
+
 struct acgp_data {
     acgp_context *context;
     int64_t rows;
@@ -17,8 +22,20 @@ struct acgp_data {
     void *user;
     void (*release)(void *owned); /* for sources that own their rows */
     void *owned;
+    /* For data from a file: how its columns became inputs, and where its rows were if any were dropped. */
+    blob schema;
+    const int64_t *file_row;
+    int64_t file_rows;
+    double noise_floor; /* the least of its rows' own noise, or infinity if that is unknown */
 };
 
+/* A row's number in messages. */
+static inline int64_t data_row_number(const acgp_data *data, shuffle order, int64_t position) {
+    int64_t row = shuffle_at(order, position);
+    return (data->file_row ? data->file_row[row] : row) + 1;
+}
+
+void data_require_targets(const acgp_data *data, fault *f);
 /* Writes rows first..first+count of `order` to out, as columns of `count` doubles: the inputs, y, the noise.
  * For data on the host. */
 void data_read(const acgp_data *data, shuffle order, int64_t first, int64_t count, double *out, fault *f);

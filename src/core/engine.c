@@ -1,8 +1,15 @@
 #include "core/engine.h"
 
 #include "core/clock.h"
+#include "core/pool.h"
 
 #include <string.h>
+
+bool engine_ready(engine *e) {
+    if (!e->fault->status && atomic_load(&e->interrupted) && atomic_exchange(&e->interrupted, false))
+        fault_set(e->fault, ACGP_ERROR_CANCELLED, "interrupted");
+    return !e->fault->status;
+}
 
 bool engine_wait(engine *e) {
     e->ops->wait(e->state);
@@ -46,6 +53,25 @@ void engine_add(engine *e, double *out, const double *x, double y_scale, const d
 
 void engine_move_vector(engine *e, move_kind kind, block matrix, double *vector) {
     RUN(e, move, &(move_job){kind, matrix, vector, 1, 1});
+}
+
+void engine_constant(engine *e, block matrix, double value, combine_mode mode) {
+    const double *unread = matrix.base; /* a constant term has no axes */
+    RUN(e, fill,
+        &(fill_job){{TERM_CONSTANT, .variance = value},
+                    {unread, 0, matrix.rows},
+                    {unread, 0, matrix.columns},
+                    matrix,
+                    mode,
+                    false});
+}
+
+void engine_identity(engine *e, block matrix) {
+    double *one = pool_take_doubles(e, 1);
+    engine_shift(e, one, NULL, 1, 1);
+    engine_constant(e, matrix, 0, COMBINE_SET);
+    RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, matrix, one, 0, 0});
+    pool_give(e, one);
 }
 
 void engine_reset_counters(engine *e, bool profile) {

@@ -4,6 +4,8 @@
 
 #include "core/backend.h"
 
+#include <stdatomic.h>
+
 enum { PHASES = ACGP_PHASE_GRADIENT + 1 };
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
     const backend *ops; /* NULL until opened */
     backend_state *state;
     backend_traits traits;
+    atomic_bool interrupted;
 
     buffer *buffers;
     size_t buffer_count, buffer_capacity;
@@ -28,8 +31,11 @@ typedef struct {
     int64_t kernel_entries;
 } engine;
 
+/* Whether the call has neither failed nor been interrupted. */
+bool engine_ready(engine *e);
+
 /* Queues a back-end operation, unless the call has already failed. */
-#define RUN(e, operation, ...) ((e)->fault->status ? (void)0 : (e)->ops->operation((e)->state, __VA_ARGS__))
+#define RUN(e, operation, ...) (engine_ready(e) ? (e)->ops->operation((e)->state, __VA_ARGS__) : (void)0)
 
 /* Waits for all queued work, and returns whether the call is still free of faults. */
 bool engine_wait(engine *e);
@@ -46,6 +52,9 @@ void engine_shift(engine *e, double *out, const double *x, double offset, int64_
 void engine_add(engine *e, double *out, const double *x, double y_scale, const double *y, int64_t count);
 /* Between a vector and a one-row matrix, or the diagonal of a square one. */
 void engine_move_vector(engine *e, move_kind kind, block matrix, double *vector);
+
+void engine_constant(engine *e, block matrix, double value, combine_mode mode);
+void engine_identity(engine *e, block matrix);
 
 /* Starts the phase timers and the count of kernel entries afresh. */
 void engine_reset_counters(engine *e, bool profile);

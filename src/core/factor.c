@@ -5,6 +5,7 @@
 #include "core/factor.h"
 
 #include "core/pool.h"
+#include "core/rule.h"
 #include "core/schedule.h"
 
 #include <float.h>
@@ -65,17 +66,25 @@ static void clear_mail(factor *f) {
     engine_shift(f->engine, (double *)f->mail, NULL, 0, sizeof(mailbox) / sizeof(double));
 }
 
+static factor planned(engine *e, const factor_plan *plan) {
+    factor f = {.engine = e,
+                .data = plan->data,
+                .order = plan->order,
+                .single = plan->single,
+                .block_size = plan->block_size,
+                .rows = plan->rows};
+    data_require_targets(plan->data, e->fault);
+    choose_cap(&f, plan->max_points);
+    return f;
+}
+
+int64_t factor_capacity(engine *e, const factor_plan *plan) {
+    return planned(e, plan).cap;
+}
+
 void factor_open(factor *f, engine *e, const factor_plan *plan) {
-    *f = (factor){.engine = e,
-                  .data = plan->data,
-                  .order = plan->order,
-                  .single = plan->single,
-                  .block_size = plan->block_size,
-                  .rows = plan->rows};
-    if (!plan->data->has_targets)
-        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has no targets; give y");
+    *f = planned(e, plan);
     covariance_open(&f->covariance, e, plan->prior, plan->data->inputs);
-    choose_cap(f, plan->max_points);
     f->store = store_take(e, f->cap, plan->data->inputs);
     f->mail = pool_take(e, sizeof(mailbox));
     clear_mail(f);
@@ -119,19 +128,6 @@ panel *factor_panel(factor *f, size_t index) {
     return p;
 }
 
-void factor_forward(const factor *f, block t, int64_t from, int64_t to) {
-    for (const panel *p = f->panels; p < f->panels + f->factored_panels && p->first < to; p++) {
-        if (p->first < from)
-            continue;
-        int64_t width = min64(p->l.rows, to - p->first);
-        block columns = block_columns(t, p->first, width);
-        if (p->first > 0)
-            RUN(f->engine, gemm, -1, block_columns(t, 0, p->first), AS_IS,
-                block_rows(panel_left(p), 0, width), TRANSPOSED, columns);
-        RUN(f->engine, trsm, sub_block(p->l, 0, p->first, width, width), TRANSPOSED, columns);
-    }
-}
-
 void factor_solve_points(const factor *f, points x, block t, int64_t from, int64_t to) {
     if (from == to)
         return;
@@ -139,7 +135,7 @@ void factor_solve_points(const factor *f, points x, block t, int64_t from, int64
     covariance_fill(&f->covariance, x, sub_points(store_points(f->store), from, to - from),
                     block_columns(t, from, to - from));
     engine_phase(f->engine, ACGP_PHASE_SOLVE);
-    factor_forward(f, t, from, to);
+    factor_forward(f, t, 0, from, to);
 }
 
 void factor_solve_panel(const factor *f, panel *p) {
@@ -212,7 +208,7 @@ static void check_panel(const factor *f, const mailbox *mail) {
         fault_set(f->engine->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                   "the kernel matrix is not positive definite at row %" PRId64
                   ", which repeats other rows or is fixed by them; raise the noise, or remove repeated rows",
-                  shuffle_at(f->order, first + bad) + 1);
+                  data_row_number(f->data, f->order, first + bad));
     if (!isfinite(mail->factored[FACTORED_LOGDET] + mail->factored[FACTORED_QUAD]))
         fault_set(f->engine->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                   "the likelihood overflows; standardise the data, or bring the variance and the noise to "
@@ -242,4 +238,36 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         for (int slot = 0; slot < SUM_SLOTS; slot++)
             probed[tier][slot] = sums_fold(slot, probed[tier][slot], mail.probed[tier][slot]);
     return !e->fault->status;
+}
+
+void factor_finish(factor *f) {
+    while (f->cap == f->rows && f->factored < f->rows)
+        if (!factor_extend(f))
+            break;
+    if (f->uncollected)
+        factor_collect(f, NULL);
+    if (f->factored < f->rows)
+        fault_set(f->engine->fault, ACGP_ERROR_MEMORY,
+                  "memory holds the factor of %" PRId64 " rows, not of %" PRId64
+                  "; free some memory, or fit with a lower max_points",
+                  f->cap, f->rows);
+}
+
+void factor_grow(factor *f, int64_t rows) {
+    engine *e = f->engine;
+    store grown = store_take(e, rows, f->store.inputs);
+    double bytes = (f->single ? 2.0 : 4.0) * (double)(rows - f->rows) * (double)(rows + f->rows);
+    if (bytes > 1e7 && bytes > (double)pool_budget(e))
+        fault_set(e->fault, ACGP_ERROR_MEMORY,
+                  "memory does not hold the factor of %" PRId64 " rows; add fewer", rows);
+    for (int64_t column = 0; grown.values && column < f->store.inputs + STORE_COLUMNS; column++)
+        engine_shift(e, grown.values + column * grown.ld, f->store.values + column * f->store.ld, 0,
+                     f->factored);
+    pool_give(e, f->store.values);
+    f->store = grown;
+    f->rows = f->cap = rows;
+}
+
+double factor_lml(const factor *f) {
+    return log_likelihood(f->totals.logdet, f->totals.quad, f->factored);
 }

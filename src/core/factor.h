@@ -62,6 +62,8 @@ typedef struct {
     bool single;
 } factor_plan;
 
+/* The most rows that the plan lets a factor have. */
+int64_t factor_capacity(engine *e, const factor_plan *plan);
 /* Borrows the prior and the data. Safe to close after a failure. */
 void factor_open(factor *f, engine *e, const factor_plan *plan);
 void factor_close(factor *f);
@@ -85,8 +87,20 @@ bool factor_extend(factor *f);
  * given. */
 bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]);
 
-/* Columns from..to of t = t L^-T, given that the ones before are done. */
-void factor_forward(const factor *f, block t, int64_t from, int64_t to);
+/* Factors every remaining row, or fails. */
+void factor_finish(factor *f);
+/* Lets a finished factor go on to `rows` rows of its data. */
+void factor_grow(factor *f, int64_t rows);
+/* log p(y of the factored rows) */
+double factor_lml(const factor *f);
+
+/* Columns from..to of t = t L^-T, given that the ones before are done, and that the first `zeros` are zero.
+ */
+void factor_forward(const factor *f, block t, int64_t zeros, int64_t from, int64_t to);
+/* t = t L^-1 */
+void factor_backward(const factor *f, block t);
+/* K^-1 (y - mean), in back-end memory. */
+void factor_weights(const factor *f, double *weights);
 
 static inline store panel_store(const factor *f, const panel *p) {
     return sub_store(f->store, p->first, p->l.rows);

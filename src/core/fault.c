@@ -5,6 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Messages quote users' files, whose control characters must not reach a terminal. */
+static void defuse(char *text) {
+    for (; *text; text++)
+        if ((unsigned char)*text < ' ' || *text == 0x7f)
+            *text = '?';
+}
+
 acgp_status fault_set(fault *f, acgp_status status, const char *format, ...) {
     if (f->status)
         return f->status;
@@ -12,6 +19,7 @@ acgp_status fault_set(fault *f, acgp_status status, const char *format, ...) {
     va_start(arguments, format);
     text_vformat(f->message, sizeof f->message, format, arguments);
     va_end(arguments);
+    defuse(f->message);
     return f->status = status;
 }
 
@@ -21,9 +29,16 @@ void fault_warn(fault *f, const char *format, ...) {
     va_start(arguments, format);
     text_vformat(line, sizeof line, format, arguments);
     va_end(arguments);
+    defuse(line);
     size_t used = strlen(f->warning);
     if (!strstr(f->warning, line))
         text_format(f->warning + used, sizeof f->warning - used, "%s%s", used ? "\n" : "", line);
+}
+
+acgp_status fault_prefix(fault *f, const char *name) {
+    fault cause = *f;
+    fault_recover(f);
+    return cause.status ? fault_set(f, cause.status, "%.200s: %s", name, cause.message) : ACGP_OK;
 }
 
 void fault_recover(fault *f) {
@@ -45,6 +60,11 @@ void *host_alloc(fault *f, size_t count, size_t size) {
 void *host_copy(fault *f, const void *from, size_t count, size_t size) {
     void *memory = host_alloc(f, count, size);
     return memory && count ? memcpy(memory, from, count * size) : memory;
+}
+
+char *host_string(fault *f, const char *text, size_t length) {
+    char *copy = host_alloc(f, length + 1, 1);
+    return copy ? memcpy(copy, text, length) : NULL;
 }
 
 bool host_reserve(fault *f, void *array, size_t *capacity, size_t count, size_t size) {

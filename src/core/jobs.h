@@ -93,6 +93,54 @@ typedef struct {
     bool lower;
 } fill_job;
 
+typedef enum { BY_NOTHING, BY_PARAMETERS, BY_INPUTS } contract_by;
+
+/* out[p * ld + i] += sum_j weight_ij D_p k(a_i, b_j), where weight_ij = (u_i w_j + m_scale m_ij) factor_ij.
+ *
+ * A NULL u or factor counts as 1, and a NULL w or m as 0. With `lower`, the sum ends at j = i + diagonal,
+ * whose weight is halved. The derivatives D_p are: BY_NOTHING, k itself; BY_INPUTS, by each axis of a_i;
+ * BY_PARAMETERS, by the logarithms of the variance, of each axis's length scale, and then of each axis's
+ * period or of alpha. */
+typedef struct {
+    leaf term;
+    contract_by by;
+    points a, b;
+    const double *u, *w;
+    block m, factor;
+    double m_scale;
+    bool lower;
+    int64_t diagonal;
+    bool single; /* whether single precision will do */
+    double *out;
+    int64_t ld;
+} contract_job;
+
+PORTABLE int contract_outputs(const leaf *term, contract_by by) {
+    if (by != BY_PARAMETERS)
+        return by == BY_INPUTS ? term->axis_count : 1;
+    return 1 + term->axis_count * (term->kind == TERM_PERIODIC ? 2 : 1) + (term->kind == TERM_RQ);
+}
+
+/* The job's columns first..first+count. */
+PORTABLE contract_job contract_columns(contract_job job, int64_t first, int64_t count) {
+    job.b = sub_points(job.b, first, count);
+    job.w = job.w ? job.w + first : job.w;
+    job.m = block_columns(job.m, first, count);
+    job.factor = block_columns(job.factor, first, count);
+    job.diagonal -= first;
+    return job;
+}
+
+PORTABLE contract_job contract_rows(contract_job job, int64_t first, int64_t count) {
+    job.a = sub_points(job.a, first, count);
+    job.u = job.u ? job.u + first : job.u;
+    job.m = block_rows(job.m, first, count);
+    job.factor = block_rows(job.factor, first, count);
+    job.diagonal += first;
+    job.out += first;
+    return job;
+}
+
 /* What the columns of T = k(B, X) L^-T explain of each row j:
  *   variance_j = variance_in_j - sum_k T_jk^2        residual_j = residual_in_j - sum_k T_jk a_k
  *   neighbour_j -= sum_k T_jk T_j+1,k                (if neighbour is not NULL) */
@@ -121,10 +169,11 @@ PORTABLE void map_element(const map_job *job, int64_t i) {
 }
 
 typedef enum {
-    MOVE_PUT,          /* matrix = array */
-    MOVE_GET,          /* array = matrix */
-    MOVE_ADD_DIAGONAL, /* matrix_jj += array_j */
-    MOVE_GET_DIAGONAL  /* array_j = matrix_jj */
+    MOVE_PUT,           /* matrix = array */
+    MOVE_GET,           /* array = matrix */
+    MOVE_GET_SYMMETRIC, /* the same, from the lower triangle alone */
+    MOVE_ADD_DIAGONAL,  /* matrix_jj += array_j */
+    MOVE_GET_DIAGONAL   /* array_j = matrix_jj */
 } move_kind;
 
 /* Between a matrix and an array of doubles, whose element (i, j) is at i * row_stride + j * column_stride. */
@@ -136,7 +185,7 @@ typedef struct {
 } move_job;
 
 PORTABLE int64_t move_columns(const move_job *job) {
-    return job->kind == MOVE_PUT || job->kind == MOVE_GET ? job->matrix.columns : 1;
+    return job->kind < MOVE_ADD_DIAGONAL ? job->matrix.columns : 1;
 }
 
 PORTABLE void move_element(const move_job *job, int64_t i, int64_t j) {
@@ -145,6 +194,8 @@ PORTABLE void move_element(const move_job *job, int64_t i, int64_t j) {
         block_set(job->matrix, i, j, *at);
     else if (job->kind == MOVE_GET)
         *at = block_get(job->matrix, i, j);
+    else if (job->kind == MOVE_GET_SYMMETRIC)
+        *at = block_get(job->matrix, max64(i, j), min64(i, j));
     else if (job->kind == MOVE_ADD_DIAGONAL)
         block_set(job->matrix, i, i, block_get(job->matrix, i, i) + *at);
     else

@@ -67,6 +67,13 @@ bool term_set(term *t, field which, int count, const double *values, fault *f) {
     return true;
 }
 
+bool kernel_has(const kernel *k, term_kind kind) {
+    for (int i = 0; i < k->term_count; i++)
+        if (k->terms[i].kind == kind)
+            return true;
+    return false;
+}
+
 bool kernel_fits(const kernel *k, int inputs, fault *f) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++) {
         int axes = term_axis_count(t, inputs);

@@ -54,6 +54,7 @@ double term_value(const term *t, field which, int d);
 /* Checks the values and, if they are valid, copies them in. */
 bool term_set(term *t, field which, int count, const double *values, fault *f);
 
+bool kernel_has(const kernel *k, term_kind kind);
 /* Fails unless every list and column suits data with so many inputs. */
 bool kernel_fits(const kernel *k, int inputs, fault *f);
 /* On failure `to` is still safe to free. */

@@ -1,13 +1,12 @@
 /* acgp_lml: the block loop, the guard on its precision, and its warnings. */
 #include "core/clock.h"
+#include "core/gradient.h"
 #include "core/loop.h"
 #include "core/precision.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
-
-/* The paper's bounds take their sample from one block, so its blocks do not start small. */
-enum { PAPER_BLOCK_SIZE = 1024 };
 
 static double bearable_rounding(const acgp_options *options, const acgp_summary *summary) {
     return fmax(fmax(1e-3, options->accuracy.rtol) * fabs(summary->lml), options->accuracy.atol);
@@ -26,6 +25,21 @@ static void warn(const factor *f, const acgp_options *options, const acgp_summar
                    "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
                    "raise the noise",
                    summary->rounding);
+}
+
+/* That of (N / M) log p(y of the M factored rows). */
+static void add_gradient(const factor *f, acgp_result *result) {
+    fault *outcome = f->engine->fault;
+    parameter_layout layout;
+    parameters_lay_out(f->covariance.prior, &layout);
+    double *gradient = host_alloc(outcome, layout.count, sizeof *gradient);
+    if (!gradient)
+        return;
+    gradient_compute(f, &layout, gradient, NULL);
+    for (int p = 0; p < layout.count; p++)
+        gradient[p] *= (double)f->rows / (double)f->factored;
+    result->parameters = parameters_publish(f->covariance.prior, gradient, outcome);
+    free(gradient);
 }
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
@@ -49,6 +63,8 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
     }
     result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
     result->summary.rounding = precision_rounding(&f);
+    if (!e->fault->status && options->gradient)
+        add_gradient(&f, result);
     if (!e->fault->status)
         warn(&f, options, &result->summary);
     factor_close(&f);

@@ -106,3 +106,25 @@ acgp_status acgp_options_set_profile(acgp_options *options, int enabled) {
         options->profile = enabled;
     return accept_any(options);
 }
+
+acgp_status acgp_options_set_gradient(acgp_options *options, int enabled) {
+    if (options)
+        options->gradient = enabled;
+    return accept_any(options);
+}
+
+acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strategy) {
+    if (accept(options, (unsigned)strategy <= ACGP_STRATEGY_NONE, "the strategy", strategy,
+               "an acgp_strategy"))
+        return ACGP_ERROR_ARGUMENT;
+    options->strategy = strategy;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress, void *user) {
+    if (options) {
+        options->fit_progress = progress;
+        options->fit_progress_user = user;
+    }
+    return accept_any(options);
+}

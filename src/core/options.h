@@ -3,15 +3,23 @@
 
 #include "core/rule.h"
 
+#include <acgp/model.h>
+
+/* The paper's bounds take their sample from one block, so its blocks do not start small. */
+enum { PAPER_BLOCK_SIZE = 1024 };
+
 struct acgp_options {
     acgp_context *context;
     accuracy accuracy;
     acgp_rule rule;
     int64_t block_size, max_points;
-    bool shuffle, profile;
+    bool shuffle, profile, gradient;
     uint64_t seed;
     acgp_progress_fn progress;
     void *progress_user;
+    acgp_strategy strategy;
+    acgp_fit_progress_fn fit_progress;
+    void *fit_progress_user;
 };
 
 acgp_options options_or_defaults(const acgp_options *options);

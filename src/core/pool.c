@@ -26,7 +26,7 @@ static void *allocate(engine *e, size_t bytes) {
 /* Idle buffers of the wrong sizes must neither pile up nor stand between a call and its memory. */
 static bool crowded(engine *e, size_t bytes) {
     uint64_t idle = held_bytes(e, false);
-    if (e->buffer_count >= 4096 || idle > 2 * held_bytes(e, true) + ((uint64_t)1 << 32))
+    if (e->buffer_count >= 4096 || idle > held_bytes(e, true) + ((uint64_t)1 << 30))
         return idle > 0;
     return idle > ((uint64_t)1 << 26) && bytes > e->ops->free_bytes(e->state) / 2;
 }

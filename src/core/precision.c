@@ -35,6 +35,11 @@ double precision_rounding(const factor *f) {
     return 2 * (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
 }
 
+double precision_bearable(const factor *f) {
+    return 1e-3 * fmax(fabs(factor_lml(f)), (double)f->factored) * (double)f->rows /
+           fmax(1, (double)f->factored);
+}
+
 bool precision_must_redo(const factor *f, double bearable) {
     fault *outcome = f->engine->fault;
     if (!f->single)

@@ -9,6 +9,8 @@
 bool precision_try_single(const acgp_prior *prior);
 /* An estimate, on the high side, of the rounding error in log p(y) of all the factor's rows. */
 double precision_rounding(const factor *f);
+/* The rounding error that a model can bear: 1e-3 of its log p(y), or of a nat per row. */
+double precision_bearable(const factor *f);
 /* Whether a run in single has to be redone in double, given the error that can be borne. If so, this clears
  * the run's fault and leaves a notice. */
 bool precision_must_redo(const factor *f, double bearable);

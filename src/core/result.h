@@ -7,6 +7,7 @@ struct acgp_result {
     acgp_summary summary;
     acgp_check *trace;
     size_t trace_capacity;
+    acgp_parameter *parameters;
     double phase_seconds[PHASES];
 };
 

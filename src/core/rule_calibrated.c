@@ -93,11 +93,11 @@ static double sampling_variance(const estimate *e, const survey *s) {
     return fmax(0, variance);
 }
 
-/* 1.96 at 95%, where the rule is calibrated. Other levels follow Student's t with 4 degrees of freedom, which
+/* 2.2 at 95%, where the rule is calibrated. Other levels follow Student's t with 4 degrees of freedom, which
  * has about the tails that its errors have. */
 static double multiplier(double confidence) {
     double root = sqrt(1 - square(confidence));
-    return 1.96 / 2.7764451 * 2 * sqrt(cos(acos(root) / 3) / root - 1);
+    return 2.2 / 2.7764451 * 2 * sqrt(cos(acos(root) / 3) / root - 1);
 }
 
 /* In floating-point operations, with the kernel entries and the row itself. */
@@ -188,6 +188,6 @@ verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy
     /* The relative tolerance is of the end of the interval that is nearer to zero. */
     double allowed = square(fmax(asked->atol, asked->rtol * fabs(value) / (1 + asked->rtol)) / (z * n));
     v.next = choose_move(state, s, &e, allowed, v.wanted);
-    v.far = e.drift_variance > 25 * allowed;
+    v.far = e.drift_variance > 12 * allowed;
     return v;
 }

@@ -11,7 +11,7 @@ static inline int64_t schedule_panel_rows(int64_t first, bool stop_is_near, int6
     while (4 * rows <= first && rows < tallest)
         rows *= 2;
     if (stop_is_near)
-        rows = min64(rows, first < 3072 ? 512 : max64(1024, first / 4096 * 512));
+        rows = min64(rows, first < 3072 ? 512 : first < 6144 ? 1024 : max64(1536, first / 3072 * 512));
     return min64(rows, tallest);
 }
 

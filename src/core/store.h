@@ -28,6 +28,7 @@ typedef struct {
     const acgp_data *data;
     shuffle order;
     int64_t first;
+    bool skip_targets; /* they are taken as zero */
 } row_range;
 
 size_t store_bytes(int64_t rows, int inputs);
@@ -48,6 +49,8 @@ static inline points store_points(store s) {
 /* Fills every column up to STORE_CENTRED. A bad row on the host is a fault at once; one on the device is left
  * in *bad_row, for store_check once that has been downloaded. */
 void store_load(store s, const covariance *c, row_range from, bool single, uint64_t *bad_row);
+/* Copies rows to the host, as a row source writes them, from wherever they are, and checks them. */
+void store_fetch(engine *e, row_range from, int64_t count, double *columns);
 void store_check(uint64_t bad_row, fault *f);
 
 #endif

@@ -1,6 +1,5 @@
 #include "core/text.h"
 
-#include <locale.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,14 +10,14 @@ static void make_plain(void) {
     plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
 }
 
-static locale_t plain_locale(void) {
+locale_t text_locale(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_plain);
     return plain;
 }
 
 void text_vformat(char *out, size_t size, const char *format, va_list arguments) {
-    locale_t previous = uselocale(plain_locale());
+    locale_t previous = uselocale(text_locale());
     vsnprintf(out, size, format, arguments);
     uselocale(previous);
 }
@@ -33,14 +32,14 @@ void text_format(char *out, size_t size, const char *format, ...) {
 void text_from_number(char out[NUMBER_TEXT_SIZE], double value) {
     for (int digits = 15; digits <= 17; digits++) {
         text_format(out, NUMBER_TEXT_SIZE, "%.*g", digits, value);
-        if (strtod_l(out, NULL, plain_locale()) == value)
+        if (strtod_l(out, NULL, text_locale()) == value)
             return;
     }
 }
 
 double text_to_number(const char *text, const char **end) {
     char *stop;
-    double value = strtod_l(text, &stop, plain_locale());
+    double value = strtod_l(text, &stop, text_locale());
     *end = stop;
     return value;
 }

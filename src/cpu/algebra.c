@@ -11,6 +11,7 @@ typedef struct {
     block a, b, c;
     transpose ta, tb;
     int64_t row_parts;
+    side on;
 } product;
 
 /* Rows first..end of op(A). */
@@ -114,6 +115,20 @@ static void solve(backend_state *state, block l, transpose tl, block b) {
 
 void cpu_trsm(backend_state *state, block l, transpose tl, block b) {
     solve(state, l, tl, b);
+}
+
+static void trmm_task(const void *work, int64_t index, int64_t count) {
+    const product *p = work;
+    int64_t length = p->on == ON_LEFT ? p->b.columns : p->b.rows;
+    int64_t first = part_start(length, index, count), end = part_start(length, index + 1, count);
+    if (first < end)
+        blas_trmm(p->on, p->alpha, p->a, p->ta,
+                  op_rows(p->b, p->on == ON_LEFT ? TRANSPOSED : AS_IS, first, end));
+}
+
+void cpu_trmm(backend_state *state, side on, double alpha, block l, transpose tl, block b) {
+    int parts = team_share(&state->team, (double)b.rows * (double)b.columns * (double)l.rows);
+    team_run(&state->team, trmm_task, &(product){.alpha = alpha, .a = l, .b = b, .ta = tl, .on = on}, parts);
 }
 
 typedef struct {

@@ -55,6 +55,7 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
     team_begin(&state->team, state->settings->threads ? state->settings->threads : state->cpus);
     traits->threads = state->team.size;
     traits->single_speedup = 2;
+    traits->device_number = -1;
     traits->panel_rows = state->team.size <= 8 ? 3072 : 4096;
     text_format(traits->device, sizeof traits->device, "CPU, with OpenBLAS's %s kernels",
                 openblas_get_corename());
@@ -113,10 +114,13 @@ const backend cpu_backend = {
     .move = cpu_move,
     .combine = cpu_combine,
     .fill = cpu_fill,
+    .fill_custom = cpu_fill_custom,
+    .contract = cpu_contract,
     .project = cpu_project,
     .sums = cpu_sums,
     .gemm = cpu_gemm,
     .syrk = cpu_syrk,
     .trsm = cpu_trsm,
+    .trmm = cpu_trmm,
     .potrf = cpu_potrf,
 };

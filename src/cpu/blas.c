@@ -46,6 +46,11 @@ void blas_trsm(block l, transpose tl, block b) {
               MATRIX(l), MATRIX(b));
 }
 
+void blas_trmm(side on, double alpha, block l, transpose tl, block b) {
+    CBLAS(b, trmm, on == ON_LEFT ? CblasLeft : CblasRight, CblasLower, op(tl), CblasNonUnit, (blasint)b.rows,
+          (blasint)b.columns, alpha, MATRIX(l), MATRIX(b));
+}
+
 int blas_potrf(block a) {
     blasint n = (blasint)a.rows, ld = (blasint)a.ld, info = 0;
     if (a.single)

@@ -69,6 +69,28 @@ void cpu_fill(backend_state *state, const fill_job *job) {
     team_run(&state->team, fill_task, &(vector_work){state->path, job}, threads > 1 ? 4 * threads : 1);
 }
 
+int cpu_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill, void *user) {
+    (void)state;
+    acgp_kernel_block request = kernel_block_of(job, inputs, ACGP_HOST, NULL);
+    return fill(user, &request);
+}
+
+static void contract_task(const void *work, int64_t index, int64_t count) {
+    const vector_work *w = work;
+    const contract_job *whole = w->job;
+    int64_t first = part_start(whole->a.count, index, count);
+    contract_job job = contract_rows(*whole, first, part_start(whole->a.count, index + 1, count) - first);
+    w->path->contract(&job);
+}
+
+/* In strips of rows whose inputs and sums stay in cache, an equal number for each thread. */
+void cpu_contract(backend_state *state, const contract_job *job) {
+    int64_t threads = team_share(&state->team, (KERNEL_FLOPS + 6.0 * job->term.axis_count) *
+                                                   (double)job->a.count * (double)job->b.count);
+    team_run(&state->team, contract_task, &(vector_work){state->path, job},
+             threads > 1 ? ceil_div(job->a.count, 128 * threads) * threads : 1);
+}
+
 static void project_task(const void *work, int64_t index, int64_t count) {
     const vector_work *w = work;
     const project_job *job = w->job;

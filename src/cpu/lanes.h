@@ -39,7 +39,6 @@ typedef num wide;
 LANEWISE(exp)
 LANEWISE(log)
 LANEWISE(sin)
-LANEWISE(cos)
 
 FORMULA num num_sqrt(num x) {
 #if LANES == 8
@@ -59,12 +58,14 @@ FORMULA num num_narrow(wide x) {
     return x;
 }
 
-FORMULA num num_select(lane_mask where, num yes, num no) {
-    return (num)((where & (lane_mask)yes) | (~where & (lane_mask)no));
-}
-
 FORMULA num num_min(num x, scalar limit) {
-    return num_select((lane_mask)(x < limit), x, num_all(limit));
+
+#if LANES == 8
+    return _mm512_min_pd(x, num_all(limit));
+#else
+    lane_mask below = (lane_mask)(x < limit);
+    return (num)((below & (lane_mask)x) | (~below & (lane_mask)num_all(limit)));
+#endif
 }
 
 FORMULA num num_keep_below(num value, num test, scalar limit) {

@@ -78,9 +78,82 @@ FORMULA void fill_kind(term_kind kind, const fill_job *shared) {
 
 static void fill(const fill_job *job){FOR_KIND(job->term.kind, fill_kind, job)}
 
-FORMULA void subtract(double *from, int64_t rows, num value) {
-    lanes_store(from, false, rows, lanes_load(from, false, rows) - value);
+FORMULA void add(double *to, int64_t rows, num value) {
+    lanes_store(to, false, rows, lanes_load(to, false, rows) + value);
 }
+
+FORMULA num tile_weight(const contract_job *job, tile t, int c) {
+    if (c >= t.columns)
+        return num_all(0);
+    num weight = num_all(job->w ? job->w[t.j + c] : 0);
+    if (job->u)
+        weight *= lanes_load(job->u + t.i, false, t.rows);
+    if (job->m.base)
+        weight += job->m_scale * lanes_load(block_address(job->m, t.i, t.j + c), job->m.single, t.rows);
+    if (job->factor.base)
+        weight *= lanes_load(block_address(job->factor, t.i, t.j + c), job->factor.single, t.rows);
+    int64_t diagonal_lane = t.j + c - job->diagonal - t.i;
+    if (job->lower && diagonal_lane >= 0)
+        for (int lane = 0; lane < LANES; lane++)
+            weight[lane] = lane < diagonal_lane ? 0 : lane == diagonal_lane ? weight[lane] / 2 : weight[lane];
+    return weight * job->term.variance;
+}
+
+/* `slopes` holds the weights times d shape / dq. */
+FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *job, tile t,
+                           const num slopes[TILE]) {
+    int axes = job->term.axis_count;
+    for (int d = 0; d < axes; d++) {
+        axis on = job->term.axes[d];
+        wide x = row_inputs(job->a, on, t);
+        num sums[2] = {{0}, {0}}, by_period = {0};
+        UNROLLED
+        for (int c = 0; c < TILE; c++) {
+            double z = column_input(job->b, on, t, c);
+            sums[c % 2] += slopes[c] * (by == BY_INPUTS ? contribution_by_input(kind, on, x, z)
+                                                        : contribution_by_scale(kind, on, x, z));
+            if (kind == TERM_PERIODIC && by == BY_PARAMETERS)
+                by_period += slopes[c] * contribution_by_period(on, x, z);
+        }
+        add(job->out + (d + (by == BY_PARAMETERS)) * job->ld + t.i, t.rows,
+            (sums[0] + sums[1]) * (by == BY_INPUTS ? 1 : -2));
+        if (kind == TERM_PERIODIC && by == BY_PARAMETERS)
+            add(job->out + (1 + axes + d) * job->ld + t.i, t.rows, by_period);
+    }
+}
+
+FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
+    num q[TILE], slopes[TILE], total = {0}, by_alpha = {0};
+    tile_sums(kind, &job->term, job->a, job->b, t, q);
+    for (int c = 0; c < TILE; c++) {
+        num weight = tile_weight(job, t, c), value = shape(kind, job->term.alpha, q[c]);
+        total += weight * value;
+        slopes[c] = job->by == BY_NOTHING ? weight : weight * shape_slope(kind, job->term.alpha, q[c], value);
+        if (kind == TERM_RQ && job->by == BY_PARAMETERS)
+            by_alpha += weight * shape_by_alpha(job->term.alpha, q[c], value);
+    }
+    if (job->by == BY_INPUTS)
+        contract_axes(kind, BY_INPUTS, job, t, slopes);
+    else
+        add(job->out + t.i, t.rows, total);
+    if (job->by == BY_PARAMETERS)
+        contract_axes(kind, BY_PARAMETERS, job, t, slopes);
+    if (kind == TERM_RQ && job->by == BY_PARAMETERS)
+        add(job->out + (1 + job->term.axis_count) * job->ld + t.i, t.rows, by_alpha);
+}
+
+FORMULA void contract_kind(term_kind kind, const contract_job *shared) {
+    const contract_job job = *shared;
+    for (int64_t j = 0; j < job.b.count; j += TILE) {
+        int64_t i = job.lower ? max64(0, j - job.diagonal) : 0, columns = min64(TILE, job.b.count - j);
+        for (; columns == TILE && i + LANES <= job.a.count; i += LANES)
+            contract_tile(kind, &job, (tile){i, j, LANES, TILE});
+        for (; i < job.a.count; i += LANES)
+            contract_tile(kind, &job, (tile){i, j, min64(LANES, job.a.count - i), columns});
+    }
+}
+
+static void contract(const contract_job *job){FOR_KIND(job->term.kind, contract_kind, job)}
 
 FORMULA void project_tile(const project_job *job, tile t, int64_t pairs) {
     num squares = {0}, products = {0}, neighbours = {0};
@@ -91,10 +164,10 @@ FORMULA void project_tile(const project_job *job, tile t, int64_t pairs) {
         if (job->neighbour)
             neighbours += value * lanes_load(block_address(job->t, t.i + 1, t.j + c), job->t.single, pairs);
     }
-    subtract(job->variance + t.i, t.rows, squares);
-    subtract(job->residual + t.i, t.rows, products);
+    add(job->variance + t.i, t.rows, -squares);
+    add(job->residual + t.i, t.rows, -products);
     if (job->neighbour)
-        subtract(job->neighbour + t.i, pairs, neighbours);
+        add(job->neighbour + t.i, pairs, -neighbours);
 }
 
 static void project(const project_job *shared, int64_t first, int64_t end) {
@@ -113,4 +186,4 @@ static void project(const project_job *shared, int64_t first, int64_t end) {
     }
 }
 
-const vector_path VECTOR_SYMBOL = {VECTOR_NAME, fill, project};
+const vector_path VECTOR_SYMBOL = {VECTOR_NAME, fill, contract, project};

@@ -7,6 +7,7 @@
 typedef struct {
     const char *name;
     void (*fill)(const fill_job *job);
+    void (*contract)(const contract_job *job);
     /* Rows first..end of the job. */
     void (*project)(const project_job *job, int64_t first, int64_t end);
 } vector_path;

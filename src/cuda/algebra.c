@@ -56,6 +56,13 @@ void cuda_trsm(backend_state *state, block l, transpose tl, block b) {
              (int)b.columns, SCALAR(one), MATRIX(l), MATRIX(b));
 }
 
+/* cuBLAS's trmm writes a third matrix, which may be its second. */
+void cuda_trmm(backend_state *state, side on, double alpha, block l, transpose tl, block b) {
+    real scale = real_for(b, alpha);
+    BLAS(b, trmm, on == ON_LEFT ? CUBLAS_SIDE_LEFT : CUBLAS_SIDE_RIGHT, CUBLAS_FILL_MODE_LOWER, op(tl),
+         CUBLAS_DIAG_NON_UNIT, (int)b.rows, (int)b.columns, SCALAR(scale), MATRIX(l), MATRIX(b), MATRIX(b));
+}
+
 /* cuSOLVER may report success on NaN input; the core checks the diagonal as well. */
 void cuda_potrf(backend_state *state, block a, int *failed) {
     cudaDataType type = a.single ? CUDA_R_32F : CUDA_R_64F;

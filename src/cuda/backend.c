@@ -49,7 +49,8 @@ static bool describe_device(backend_state *state) {
                   "this build has no code for the %s; rebuild with -DCMAKE_CUDA_ARCHITECTURES=%d%d (below 75 "
                   "that needs CUDA 12)",
                   properties.name, properties.major, properties.minor);
-    state->traits = (backend_traits){.threads = 1, .single_speedup = ratio, .panel_rows = 4096};
+    state->traits = (backend_traits){
+        .device_number = state->device, .threads = 1, .single_speedup = ratio, .panel_rows = 4096};
     text_format(state->traits.device, sizeof state->traits.device, "%s, sm_%d%d, %.1f GB", properties.name,
                 properties.major, properties.minor, (double)properties.totalGlobalMem / 1e9);
     text_format(state->traits.libraries, sizeof state->traits.libraries,
@@ -148,11 +149,14 @@ static const backend cuda_backend = {
     .move = cuda_move,
     .combine = cuda_combine,
     .fill = cuda_fill,
+    .fill_custom = cuda_fill_custom,
+    .contract = cuda_contract,
     .project = cuda_project,
     .sums = cuda_sums,
     .gemm = cuda_gemm,
     .syrk = cuda_syrk,
     .trsm = cuda_trsm,
+    .trmm = cuda_trmm,
     .potrf = cuda_potrf,
 };
 

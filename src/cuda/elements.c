@@ -4,7 +4,13 @@
 #include "cuda/memory.h"
 
 /* Kernels stride along y past the grid's limit. */
-enum { MAX_GRID_Y = 65535, MAX_SLICES = 128, COLUMNS_PER_SLICE = 32 };
+enum {
+    MAX_GRID_Y = 65535,
+    MAX_SLICES = 128,
+    COLUMNS_PER_SLICE = 32,
+    BUSY_BLOCKS = 512,
+    PARTIAL_BYTES = 1 << 25
+};
 
 static void launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
                    kernel_argument argument) {
@@ -55,6 +61,25 @@ void cuda_fill(backend_state *state, const fill_job *job) {
 
 static void fold(backend_state *state, fold_job job) {
     launch(state, KERNEL_fold, blocks_for(job.rows), job.outputs, (kernel_argument){.job.fold = job});
+}
+
+int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill, void *user) {
+    acgp_kernel_block request = kernel_block_of(job, inputs, ACGP_DEVICE, state->stream);
+    state->queued = true;
+    return fill(user, &request);
+}
+
+/* Enough blocks to fill a large card, within a bounded workspace. */
+void cuda_contract(backend_state *state, const contract_job *job) {
+    int64_t rows = job->a.count, outputs = contract_outputs(&job->term, job->by),
+            row_blocks = ceil_div(rows, TILE_SIDE);
+    int64_t slice_bytes = max64(1, outputs) * rows * (int64_t)sizeof(double);
+    int64_t column_blocks = max64(1, min64(min64(ceil_div(job->b.count, TILE_SIDE), BUSY_BLOCKS / row_blocks),
+                                           PARTIAL_BYTES / GROUPS / slice_bytes));
+    double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
+    launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks, column_blocks,
+           (kernel_argument){.job.contract = *job, .partial = partial});
+    fold(state, (fold_job){partial, job->out, job->out, rows, job->ld, outputs, column_blocks * GROUPS, 1});
 }
 
 void cuda_project(backend_state *state, const project_job *job) {

@@ -10,6 +10,8 @@ void cuda_map(backend_state *state, const map_job *job);
 void cuda_move(backend_state *state, const move_job *job);
 void cuda_combine(backend_state *state, block out, block in, combine_mode mode);
 void cuda_fill(backend_state *state, const fill_job *job);
+int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill, void *user);
+void cuda_contract(backend_state *state, const contract_job *job);
 void cuda_project(backend_state *state, const project_job *job);
 void cuda_sums(backend_state *state, const sums_job *job);
 

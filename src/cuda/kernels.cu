@@ -55,6 +55,14 @@ KERNEL(fill_single) {
     fill_tiles<float>(argument.job.fill);
 }
 
+KERNEL(contract_double) {
+    contract_tiles<double>(argument.job.contract, argument.partial);
+}
+
+KERNEL(contract_single) {
+    contract_tiles<float>(argument.job.contract, argument.partial);
+}
+
 KERNEL(project) {
     const project_job &job = argument.job.project;
     int64_t i = thread_row(), rows = job.t.rows, slices = gridDim.y;

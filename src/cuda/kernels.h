@@ -6,10 +6,14 @@
 #include "core/sums.h"
 
 /* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
-enum { THREADS = 256, TILE_SIDE = 64 };
+enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 
 #define KERNEL_LIST(X)                                                                                       \
-    X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(project) X(fold) X(sums)
+    X(gather)                                                                                                \
+    X(map)                                                                                                   \
+    X(move)                                                                                                  \
+    X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) X(project) X(fold)        \
+        X(sums)
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
 typedef enum { KERNEL_LIST(KERNEL_ENUMERATOR) KERNELS } kernel_id;
@@ -36,6 +40,7 @@ typedef struct {
         move_job move;
         combine_job combine;
         fill_job fill;
+        contract_job contract;
         project_job project;
         fold_job fold;
         sums_job sums;

@@ -7,7 +7,7 @@
 
 #define DEVICE static __device__ __forceinline__
 
-enum { GROUPS = THREADS / TILE_SIDE, PER_THREAD = TILE_SIDE / GROUPS, STAGED_AXES = 16 };
+enum { PER_THREAD = TILE_SIDE / GROUPS, STAGED_AXES = 16 };
 
 template <typename real>
 struct covariance {
@@ -41,9 +41,6 @@ struct covariance {
     }
     DEVICE num num_sin(wide angle) {
         return sinpi(half_turns(angle));
-    }
-    DEVICE num num_cos(wide angle) {
-        return cospi(half_turns(angle));
     }
 
 #define FORMULA DEVICE
@@ -126,6 +123,97 @@ DEVICE void fill_tiles(const fill_job &job) {
             *at = job.mode == COMBINE_SET ? value : job.mode == COMBINE_ADD ? *at + value : *at * value;
         }
     }
+}
+
+DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j) {
+    if (i >= job.a.count || j >= job.b.count || (job.lower && j > i + job.diagonal))
+        return 0;
+    double weight = job.w ? job.w[j] * (job.u ? job.u[i] : 1) : 0;
+    if (job.m.base)
+        weight += job.m_scale * block_get(job.m, i, j);
+    if (job.factor.base)
+        weight *= block_get(job.factor, i, j);
+    return weight * job.term.variance * (job.lower && j == i + job.diagonal ? 0.5 : 1);
+}
+
+/* A thread's own running sums: output p of its row is at[p * stride]. `at` is NULL past the last row. */
+struct row_sums {
+    double *at;
+    int64_t stride;
+};
+
+DEVICE void accumulate(row_sums sums, int64_t output, double value) {
+    if (sums.at)
+        sums.at[output * sums.stride] += value;
+}
+
+/* `slopes` holds the weights times d shape / dq. */
+template <typename real, term_kind family>
+DEVICE void contract_axes(const contract_job &job, const staged &shared, int first, int count,
+                          const real *slopes, row_sums sums) {
+    typedef covariance<real> formulas;
+    for (int d = 0; d < count; d++) {
+        axis on = shared.axes[d];
+        double x = shared.x[d][tile_row()];
+        real sum = 0, by_period = 0;
+        UNROLLED
+        for (int c = 0; c < PER_THREAD; c++) {
+            double z = shared.z[d][tile_group() * PER_THREAD + c];
+            sum += slopes[c] * (job.by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
+                                                    : formulas::contribution_by_scale(family, on, x, z));
+            if (family == TERM_PERIODIC)
+                by_period += slopes[c] * formulas::contribution_by_period(on, x, z);
+        }
+        accumulate(sums, first + d + (job.by == BY_PARAMETERS), job.by == BY_INPUTS ? sum : -2 * sum);
+        if (family == TERM_PERIODIC && job.by == BY_PARAMETERS)
+            accumulate(sums, 1 + job.term.axis_count + first + d, by_period);
+    }
+}
+
+template <typename real>
+DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, int64_t left, row_sums sums) {
+    typedef covariance<real> formulas;
+    const leaf &term = job.term;
+    real q[PER_THREAD];
+    double total = 0, by_alpha = 0;
+    tile_sums(shared, term, job.a, top, job.b, left, q);
+    UNROLLED
+    for (int c = 0; c < PER_THREAD; c++) {
+        real weight = (real)contract_weight(job, top + tile_row(), left + tile_group() * PER_THREAD + c);
+        real value = formulas::shape(term.kind, (real)term.alpha, q[c]);
+        total += weight * value;
+        if (term.kind == TERM_RQ)
+            by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], value);
+        q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], value);
+    }
+    if (job.by != BY_INPUTS)
+        accumulate(sums, 0, total);
+    if (job.by == BY_PARAMETERS && term.kind == TERM_RQ)
+        accumulate(sums, 1 + term.axis_count, by_alpha);
+    for (int first = 0; job.by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
+        int count = stage(shared, term, first, job.a, top, job.b, left);
+        if (term.kind == TERM_PERIODIC)
+            contract_axes<real, TERM_PERIODIC>(job, shared, first, count, q, sums);
+        else if (term.kind == TERM_LINEAR)
+            contract_axes<real, TERM_LINEAR>(job, shared, first, count, q, sums);
+        else
+            contract_axes<real, TERM_SE>(job, shared, first, count, q, sums);
+    }
+}
+
+/* Each group of each block along y is one slice of the fold that follows. */
+template <typename real>
+DEVICE void contract_tiles(const contract_job &job, double *partial) {
+    __shared__ staged shared;
+    int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row(),
+            slice = (int64_t)blockIdx.y * GROUPS + tile_group();
+    int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE + job.diagonal) : job.b.count;
+    row_sums sums = {i < job.a.count ? partial + slice * job.a.count + i : nullptr,
+                     (int64_t)gridDim.y * GROUPS * job.a.count};
+    for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
+        sums.at[output * sums.stride] = 0;
+    for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE)
+        contract_tile<real>(job, shared, top, left, sums);
 }
 
 #endif

@@ -1,34 +1,13 @@
-/* Numeric CSV, plain or gzipped, with or without a header. */
-#include "core/context.h"
-#include "core/data.h"
-#include "core/text.h"
+/* acgp_reader: its settings, and the way from a path to data. */
+#include "core/model.h"
+#include "io/table.h"
 
-#include <acgp/table.h>
-#include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-#include <zlib.h>
-
-enum { MAX_LINE = 1 << 20 };
-
-struct acgp_reader {
-    acgp_context *context;
-    char *target, *ignore;
-    bool standardize;
-    int64_t max_rows;
-};
-
-typedef struct {
-    fault *fault;
-    char *header;
-    double *values;
-    size_t count, capacity;
-    int columns;
-} table;
 
 acgp_status acgp_reader_create(acgp_context *context, acgp_reader **reader) {
+    if (!context || !reader)
+        return ACGP_ERROR_ARGUMENT;
     *reader = host_copy(context_begin(context), &(acgp_reader){.context = context}, 1, sizeof **reader);
     return context->fault.status;
 }
@@ -38,121 +17,125 @@ void acgp_reader_destroy(acgp_reader *reader) {
         return;
     free(reader->target);
     free(reader->ignore);
+    free(reader->noise_column);
+    free(reader->categorical);
+    free(reader->encoding);
     free(reader);
 }
 
 static acgp_status set_text(acgp_reader *reader, char **slot, const char *text) {
-    free(*slot);
-    *slot = host_copy(context_begin(reader->context), text, strlen(text) + 1, 1);
-    return reader->context->fault.status;
+    fault *f = context_begin(reader->context);
+    char *copy = text ? host_string(f, text, strlen(text)) : NULL;
+    if (!f->status) {
+        free(*slot);
+        *slot = copy;
+    }
+    return f->status;
 }
 
 acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column) {
-    return set_text(reader, &reader->target, column);
+    return reader ? set_text(reader, &reader->target, column) : ACGP_ERROR_ARGUMENT;
 }
 
 acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns) {
-    return set_text(reader, &reader->ignore, columns);
+    return reader ? set_text(reader, &reader->ignore, columns) : ACGP_ERROR_ARGUMENT;
 }
 
-acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
-    reader->standardize = enabled;
-    return context_begin(reader->context)->status;
+acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column) {
+    return reader ? set_text(reader, &reader->noise_column, column) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->categorical, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding) {
+    return reader ? set_text(reader, &reader->encoding, encoding) : ACGP_ERROR_ARGUMENT;
+}
+
+/* Starts a setter's call. */
+static bool accept(acgp_reader *reader, bool valid, const char *complaint) {
+    if (reader && context_begin(reader->context) && !valid)
+        fault_set(&reader->context->fault, ACGP_ERROR_ARGUMENT, "%s", complaint);
+    return reader && valid;
+}
+
+acgp_status acgp_reader_set_separator(acgp_reader *reader, char separator) {
+    if (!accept(reader, !(separator & 0x80) && (!separator || !strchr("\"\r\n", separator)),
+                "the separator is not one ASCII character other than a quote or a line end"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->separator = separator;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal) {
+    if (!accept(reader, (unsigned)decimal <= ACGP_DECIMAL_COMMA, "the decimal mark is not an acgp_decimal"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->decimal = decimal;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order) {
+    if (!accept(reader, (unsigned)order <= ACGP_DATE_MONTH_FIRST, "the order is not an acgp_date_order"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->date_order = order;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header) {
+    if (!accept(reader, (unsigned)header <= ACGP_HEADER_ABSENT, "the header is not an acgp_header"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->header = header;
+    return ACGP_OK;
 }
 
 acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows) {
+    if (!accept(reader, rows >= 0, "max_rows is negative; give a count, or 0 for all"))
+        return ACGP_ERROR_ARGUMENT;
     reader->max_rows = rows;
-    return context_begin(reader->context)->status;
+    return ACGP_OK;
 }
 
-static void add_line(table *t, const char *line, int64_t number) {
-    int columns = 0;
-    for (const char *at = line, *end; at; at = *end ? end + 1 : NULL, columns++) {
-        double value = text_to_number(at, &end);
-        if (end == at && number == 1) {
-            t->header = host_copy(t->fault, line, strlen(line) + 1, 1);
-            t->count = 0;
-            return;
-        }
-        if (end == at || (*end && *end != ',') || !isfinite(value))
-            fault_set(t->fault, ACGP_ERROR_DATA,
-                      "line %" PRId64 ", column %d is not a finite number; correct it", number, columns + 1);
-        if (t->fault->status || !host_reserve(t->fault, &t->values, &t->capacity, t->count + 1, sizeof value))
-            return;
-        t->values[t->count++] = value;
-    }
-    if (t->columns && columns != t->columns)
-        fault_set(t->fault, ACGP_ERROR_DATA, "line %" PRId64 " has %d fields, not %d; correct it", number,
-                  columns, t->columns);
-    t->columns = columns;
+acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
+    if (!accept(reader, true, ""))
+        return ACGP_ERROR_ARGUMENT;
+    reader->standardize = enabled;
+    return ACGP_OK;
 }
 
-static int find_column(const table *t, const char *name, size_t length) {
-    int column = 0;
-    for (const char *at = t->header; at; at = strchr(at, ','), at += at != NULL, column++)
-        if (strcspn(at, ",") == length && strncmp(at, name, length) == 0)
-            return column;
-    column = (int)strtol(name, NULL, 10) - 1;
-    if (column < 0 || column >= t->columns)
-        fault_set(t->fault, ACGP_ERROR_DATA, "there is no column \"%.*s\"", (int)length, name);
-    return column;
-}
-
-static void standardize(double *values, int64_t rows) {
-    double origin = values[0], mean = 0, squares = 0;
-    for (int64_t i = 0; i < rows; i++)
-        mean += (values[i] -= origin) / (double)rows;
-    for (int64_t i = 0; i < rows; i++)
-        squares += (values[i] - mean) * (values[i] - mean);
-    for (int64_t i = 0; i < rows && squares > 0; i++)
-        values[i] = (values[i] - mean) / sqrt(squares / (double)rows);
-}
-
-static void make_data(const acgp_reader *reader, const table *t, acgp_data **data) {
-    int target = reader->target ? find_column(t, reader->target, strlen(reader->target)) : t->columns - 1,
-        inputs = 0;
-    int64_t rows = min64((int64_t)t->count / t->columns, reader->max_rows ? reader->max_rows : INT64_MAX);
-    double *values = host_alloc(t->fault, t->count, sizeof *values);
-    for (int column = 0; column <= t->columns && !t->fault->status; column++) {
-        bool skip = column == target;
-        for (const char *at = reader->ignore; at; at = strchr(at, ','), at += at != NULL)
-            skip |= find_column(t, at, strcspn(at, ",")) == column;
-        if (skip)
-            continue;
-        for (int64_t i = 0; i < rows; i++)
-            values[inputs * rows + i] = t->values[i * t->columns + (column == t->columns ? target : column)];
-        if (reader->standardize)
-            standardize(values + inputs * rows, rows);
-        inputs += column < t->columns;
-    }
-    acgp_array x = {values, 1, rows, ACGP_DOUBLE, ACGP_HOST},
-               y = {values + inputs * rows, 1, 0, ACGP_DOUBLE, ACGP_HOST};
-    if (t->fault->status || acgp_data_from_arrays(reader->context, rows, inputs, &x, &y, NULL, data)) {
-        free(values);
-        return;
-    }
-    (*data)->release = free;
-    (*data)->owned = values;
+/* The model may be NULL. */
+static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
+                             bool with_targets, acgp_data **data) {
+    if (!reader || !path || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(reader->context);
+    schema columns = model ? schema_decode(model->schema, model->info.inputs, f) : (schema){0};
+    purpose p = {reader, &columns, model != NULL, with_targets};
+    table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
+    input in = {.descriptor = -1};
+    if (t && input_open(&in, path, f))
+        (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
+    *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (t && !*data)
+        table_destroy(t);
+    input_close(&in);
+    schema_free(&columns);
+    return fault_prefix(f, strcmp(path, "-") == 0 ? "standard input" : path);
 }
 
 acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {
-    table t = {.fault = context_begin(reader->context)};
-    *data = NULL;
-    gzFile file = strcmp(path, "-") ? gzopen(path, "rbe") : gzdopen(dup(STDIN_FILENO), "rb");
-    if (!file)
-        return fault_set(t.fault, ACGP_ERROR_IO, "cannot open %s: %s", path, strerror(errno));
-    char *line = host_alloc(t.fault, MAX_LINE, 1);
-    for (int64_t number = 1; !t.fault->status && gzgets(file, line, MAX_LINE); number++) {
-        line[strcspn(line, "\r\n")] = '\0';
-        if (*line)
-            add_line(&t, line, number);
-    }
-    if (gzclose(file) != Z_OK || !t.count)
-        fault_set(t.fault, ACGP_ERROR_DATA, "%s is empty or cut short", path);
-    else if (!t.fault->status)
-        make_data(reader, &t, data);
-    free(line);
-    free(t.header);
-    free(t.values);
-    return t.fault->status;
+    return read_file(reader, path, NULL, true, data);
+}
+
+acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path, const acgp_model *model,
+                                       int with_targets, acgp_data **data) {
+    return model ? read_file(reader, path, model, with_targets, data) : ACGP_ERROR_ARGUMENT;
+}
+
+int64_t acgp_data_file_rows(const acgp_data *data) {
+    return !data ? 0 : data->file_rows ? data->file_rows : data->rows;
+}
+
+int64_t acgp_data_file_row(const acgp_data *data, int64_t row) {
+    return !data || row < 0 || row >= data->rows ? -1 : data->file_row ? data->file_row[row] : row;
 }

@@ -19,10 +19,6 @@ template <typename real>
 real sinpi(real x) {
     return (real)sin(M_PI * x);
 }
-template <typename real>
-real cospi(real x) {
-    return (real)cos(M_PI * x);
-}
 
 inline void atomicMax(unsigned long long *at, unsigned long long value) {
     *at = value > *at ? value : *at;

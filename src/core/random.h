@@ -1,6 +1,6 @@
 /* Random numbers that depend only on a key and a counter, so that any row can be made on its own. */
-#ifndef ACGP_BENCH_RANDOM_H
-#define ACGP_BENCH_RANDOM_H
+#ifndef ACGP_RANDOM_H
+#define ACGP_RANDOM_H
 
 #include "core/shuffle.h"
 

@@ -1,0 +1,105 @@
+/* libacgp: fitting, prediction and model files. Everything is in the caller's units. */
+#ifndef ACGP_MODEL_H
+#define ACGP_MODEL_H
+
+#include <acgp/acgp.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct acgp_model acgp_model;
+
+typedef enum {
+    ACGP_STRATEGY_STAGED, /* Newton steps on a growing subset; the default */
+    ACGP_STRATEGY_PAPER,  /* L-BFGS-B on the paper's early-stopped estimator */
+    ACGP_STRATEGY_EXACT,  /* L-BFGS-B on all rows */
+    ACGP_STRATEGY_NONE    /* keep the prior's parameters */
+} acgp_strategy;
+
+/* The best parameters so far, after an evaluation. */
+typedef struct {
+    int64_t evaluations;
+    int64_t rows; /* in the present subset */
+    double lml;   /* of those rows */
+    double seconds;
+    const char *kernel; /* lasts until the callback returns */
+    double noise, mean;
+} acgp_fit_step;
+
+/* Returns 0 to go on, or anything else to end the fit with the best parameters so far. */
+typedef int (*acgp_fit_progress_fn)(void *user, const acgp_fit_step *step);
+
+ACGP_API acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strategy);
+ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress,
+                                                   void *user);
+
+/* A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
+ * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
+ * starting value. */
+ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
+/* 0 and infinity leave a positive parameter unbounded. */
+ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
+
+/* Maximises log p(y), starting from the prior's parameters where they are given and from the data elsewhere.
+ * The model is conditioned on as many rows as max_points and memory allow, and keeps its own copy of them. A
+ * fit that is cancelled while it optimises still succeeds, with a warning. */
+ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                              acgp_model **model);
+ACGP_API void acgp_model_destroy(acgp_model *model);
+
+typedef struct {
+    const char *kernel; /* an expression that acgp_prior_create accepts */
+    double noise, mean;
+    double lml; /* of the factored rows */
+    int64_t rows, rows_factored;
+    const int64_t
+        *row_index; /* where each factored row was in the data, from 0; added rows count on from there */
+    int inputs;
+    int converged;
+    int64_t evaluations;
+    double seconds; /* of the fit; 0 after a load */
+} acgp_model_info;
+
+/* These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
+ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
+ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
+
+/* Outputs are dense arrays in `memory`, matrices row-major, and any of them may be NULL. The points' targets
+ * are not used. Means alone need no factor; for anything else a loaded model first factors its rows again. */
+
+/* One value per point. The observed variance adds the model's noise and the point's own. */
+ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                  double *mean, double *latent_variance, double *observed_variance);
+/* The gradients of the mean and of the variance by the input: points x inputs each. */
+ACGP_API acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                           double *mean_gradient, double *variance_gradient);
+/* The latent covariance: points x points. */
+ACGP_API acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                             double *covariance);
+/* Joint draws of the latent function: count x points. Any jitter that this needs is reported as a warning. */
+ACGP_API acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                                 acgp_memory memory, double *samples);
+/* The mean and the observed variance of each factored row, given all the others. */
+ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
+                                        double *observed_variance);
+/* The root mean squared error and the mean negative log predictive density on data with targets. */
+ACGP_API acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd);
+
+/* Conditions on more rows by extending the factor. The parameters stay as they are. */
+ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);
+
+/* A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
+ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);
+ACGP_API acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model);
+/* The same format in memory. *size is the room in `bytes`, and becomes the room needed; with NULL bytes, that
+ * is all. */
+ACGP_API acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *size);
+ACGP_API acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size,
+                                           acgp_model **model);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

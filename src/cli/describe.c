@@ -1,0 +1,74 @@
+#include "cli/describe.h"
+
+#include "cli/json.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+static void print_json(const acgp_model *model, const char *const *names, bool just_fitted) {
+    const acgp_model_info *info = acgp_model_describe(model);
+    json out = {0};
+    json_open(&out, NULL, '{');
+    json_number(&out, "lml", info->lml);
+    json_integer(&out, "rows", info->rows);
+    json_integer(&out, "rows_factored", info->rows_factored);
+    json_string(&out, "kernel", info->kernel);
+    json_number(&out, "noise", info->noise);
+    json_number(&out, "mean", info->mean);
+    json_integer(&out, "evaluations", info->evaluations);
+    json_boolean(&out, "converged", info->converged);
+    if (just_fitted)
+        json_number(&out, "seconds", info->seconds);
+    json_open(&out, "inputs", '[');
+    for (int d = 0; d < info->inputs; d++)
+        json_string(&out, NULL, names[d]);
+    json_close(&out, ']');
+    json_string(&out, "target", names[info->inputs]);
+    json_close(&out, '}');
+}
+
+/* Names come from the user's file, and their control characters must not reach a terminal. */
+static void print_name(const char *name) {
+    for (; *name; name++)
+        putchar((unsigned char)*name < ' ' || *name == 0x7f ? '?' : *name);
+}
+
+static void print_parameter(const acgp_parameter *p, const char *const *names, int inputs) {
+    for (int d = 0; d < p->count; d++) {
+        if (p->term && !d)
+            printf("%d.%-12s %-9s", p->term, p->name, p->kernel);
+        else
+            printf("%-24s", d ? "" : p->name);
+        printf(" %-12.6g", p->values[d]);
+        if (p->count > 1 && p->count == inputs)
+            print_name(names[d]);
+        putchar('\n');
+    }
+}
+
+void describe_model(job *j, bool just_fitted) {
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    const char *const *names;
+    if (!job_check(j, acgp_model_names(j->model, &names)))
+        return;
+    if (j->json)
+        print_json(j->model, names, just_fitted);
+    else if (j->quiet && !just_fitted)
+        puts(info->kernel);
+    if (j->json || j->quiet)
+        return;
+    fputs("target    ", stdout);
+    print_name(names[info->inputs]);
+    printf("\nlog p(y)  %.10g\nrows      %" PRId64 " factored of %" PRId64 ", with %d inputs\n", info->lml,
+           info->rows_factored, info->rows, info->inputs);
+    printf("fit       %s, %" PRId64 " evaluations",
+           info->converged     ? "converged"
+           : info->evaluations ? "not converged"
+                               : "not optimised",
+           info->evaluations);
+    printf(just_fitted ? ", %.3g s\n\n" : "\n\n", info->seconds);
+    for (int i = 0; acgp_model_parameter(j->model, i); i++)
+        print_parameter(acgp_model_parameter(j->model, i), names, info->inputs);
+    if (!just_fitted)
+        printf("\nkernel    %s\n", info->kernel);
+}

@@ -1,0 +1,9 @@
+/* How acgp fit and acgp show report a model. */
+#ifndef ACGP_CLI_DESCRIBE_H
+#define ACGP_CLI_DESCRIBE_H
+
+#include "cli/job.h"
+
+void describe_model(job *j, bool just_fitted);
+
+#endif

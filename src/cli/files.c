@@ -1,0 +1,28 @@
+#include "cli/files.h"
+
+#include "io/replace.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool files_check_output(job *j, const char *path) {
+    struct stat output, input;
+    bool exists = stat(path, &output) == 0;
+    for (int i = 0; exists && S_ISREG(output.st_mode) && i < j->args->operand_count; i++) {
+        const char *operand = j->args->operands[i];
+        bool known = (strcmp(operand, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(operand, &input)) == 0;
+        if (known && input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
+            usage_error(j->args, "the output %s is also an input; choose another name", path);
+            return false;
+        }
+    }
+    if (exists && !S_ISREG(output.st_mode) && !S_ISDIR(output.st_mode))
+        return true; /* a pipe can be opened only once */
+    replacement trial;
+    if (!replace_begin(&trial, path))
+        return job_fail(j, "cannot write %s: %s", path, strerror(errno));
+    replace_end(&trial, false);
+    return true;
+}

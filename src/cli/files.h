@@ -1,0 +1,11 @@
+/* Care for the user's files. */
+#ifndef ACGP_CLI_FILES_H
+#define ACGP_CLI_FILES_H
+
+#include "cli/job.h"
+
+/* Fails if the output is one of the command's operands or cannot be written, before any work is spent on it.
+ */
+bool files_check_output(job *j, const char *path);
+
+#endif

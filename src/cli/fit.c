@@ -1,0 +1,49 @@
+#include "cli/commands.h"
+#include "cli/describe.h"
+#include "cli/files.h"
+#include "cli/progress.h"
+
+#include <inttypes.h>
+#include <signal.h>
+#include <stddef.h>
+
+static acgp_context *volatile fitting;
+
+static void interrupt(int number) {
+    (void)number;
+    acgp_context_interrupt(fitting);
+}
+
+static int show_step(void *user, const acgp_fit_step *step) {
+    (void)user;
+    progress_show("%" PRId64 " rows, evaluation %" PRId64 ": log p(y) per row %.5f, noise %.3g, %.0f s",
+                  step->rows, step->evaluations, step->lml / (double)step->rows, step->noise, step->seconds);
+    return 0;
+}
+
+/* The first Ctrl-C ends the search and keeps its best model. A second one ends the program. */
+static bool fit(job *j) {
+    struct sigaction once = {.sa_handler = interrupt, .sa_flags = SA_RESETHAND | SA_RESTART}, before;
+    fitting = j->context;
+    sigaction(SIGINT, &once, &before);
+    acgp_status status = acgp_fit(j->prior, j->data, j->options, &j->model);
+    sigaction(SIGINT, &before, NULL);
+    return job_check(j, status);
+}
+
+int command_fit(arguments *args) {
+    job j;
+    const char *output = args->values[FLAG_OUTPUT];
+    if (!output)
+        usage_error(args, "fit needs -o MODEL, the file to write");
+    args->values[FLAG_STANDARDIZE] = NULL; /* a fit does that inside, and stays in the file's units */
+    if (job_open(&j, args) && files_check_output(&j, output) &&
+        job_check(&j, acgp_options_set_fit_progress(j.options, show_step, NULL)) &&
+        job_read(&j, args->operands[0]) && fit(&j)) {
+        /* If saving fails, the parameters are still shown. */
+        if (!job_check(&j, acgp_model_save(j.model, output)))
+            j.quiet = false;
+        describe_model(&j, true);
+    }
+    return job_close(&j);
+}

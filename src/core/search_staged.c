@@ -1,0 +1,124 @@
+/* The staged strategy: solve a small subset outright, then double it, following the optimum with Newton steps
+ * on the average-information matrix. Each stage costs an eighth of the next, so only the last few evaluations
+ * count. */
+#include "core/minimise.h"
+#include "core/search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096 };
+
+/* In nats per row. */
+static const double negligible_gain = 2e-4, settled_gain = 1e-3;
+
+/* The quadratic model around s->best, in variables that are scaled to unit curvature. */
+typedef struct {
+    int count;
+    double *information, *gradient, *next_information, *next_gradient;
+    double *scale, *step, *lower, *upper, *trial;
+} newton;
+
+static double model_loss(void *user, const double *step, double *slope) {
+    const newton *n = user;
+    double loss = 0;
+    for (int p = 0; p < n->count; p++) {
+        double curvature = 0;
+        for (int q = 0; q < n->count; q++)
+            curvature += n->information[(int64_t)p * n->count + q] * n->scale[q] * step[q];
+        slope[p] = n->scale[p] * (curvature - n->gradient[p]) + 1e-6 * step[p];
+        loss += step[p] * (slope[p] - n->scale[p] * n->gradient[p]) / 2;
+    }
+    return loss;
+}
+
+/* A length scale so long that the data hardly feels it acts through 1 / length^2, linearly. Stepping in that
+ * lets an input that a small subset switched off come back in one move. */
+static bool dormant(const search *s, const newton *n, const parameter_group *g, int p) {
+    return g->term >= 0 && g->field == FIELD_LENGTHSCALE && g->count > 1 &&
+           n->information[(int64_t)p * n->count + p] * (double)s->plan.rows < 2;
+}
+
+static double dormant_step(double change) {
+    return -expm1(-2 * change) / 2;
+}
+
+static void set_box(const search *s, newton *n, double radius) {
+    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
+        for (int p = g->first; p < g->first + g->count; p++) {
+            double down = s->lower[p] - s->best[p], up = fmin(s->upper[p] - s->best[p], radius);
+            bool linear = dormant(s, n, g, p);
+            n->scale[p] = 1 / sqrt(fmax(n->information[(int64_t)p * n->count + p], 1e-30));
+            n->lower[p] =
+                fmin(0, linear ? dormant_step(fmax(down, -6 * radius * radius)) : fmax(down, -radius)) /
+                n->scale[p];
+            n->upper[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
+            n->step[p] = 0;
+        }
+    }
+}
+
+/* Writes n->trial, the model's best point within the radius, and returns the gain that it predicts. */
+static double propose(const search *s, newton *n, double radius) {
+    set_box(s, n, radius);
+    minimise(&(minimisation){n->count, n->lower, n->upper, model_loss, n, 1e-12, 1e-7, 400}, n->step,
+             s->engine->fault);
+    double gain = -model_loss(n, n->step, n->trial);
+    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
+        for (int p = g->first; p < g->first + g->count; p++) {
+            double step = n->step[p] * n->scale[p];
+            n->trial[p] =
+                fmin(fmax(s->best[p] + (dormant(s, n, g, p) ? -log1p(-2 * step) / 2 : step), s->lower[p]),
+                     s->upper[p]);
+        }
+    }
+    return gain;
+}
+
+/* Returns what the stage gained per row. */
+static double run_stage(search *s, newton *n) {
+    fault *f = s->engine->fault;
+    while (isnan(search_evaluate(s, s->best, -INFINITY, n->gradient, n->information)))
+        if (!search_raise_noise(s))
+            return 0;
+    double first = s->best_value, radius = 1;
+    s->converged = false;
+    for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
+        double before = s->best_value, predicted = propose(s, n, radius);
+        if (predicted < negligible_gain * fmin(1, radius) || radius < 1e-3) {
+            s->converged = true;
+            break;
+        }
+        double gained = search_evaluate(s, n->trial, before, n->next_gradient, n->next_information) - before;
+        if (gained > 0) {
+            memcpy(n->gradient, n->next_gradient, n->count * sizeof(double));
+            memcpy(n->information, n->next_information, (size_t)n->count * n->count * sizeof(double));
+        }
+        radius = gained > predicted / 2 ? fmin(1.5, 2 * radius) : gained > 0 ? radius * 0.6 : radius * 0.3;
+    }
+    return s->best_value - first;
+}
+
+void search_staged(search *s) {
+    size_t count = s->layout.count;
+    double *all = host_alloc(s->engine->fault, (2 * count + 7) * count, sizeof *all);
+    if (!all)
+        return;
+    newton n = {(int)count, all, .next_information = all + count * count};
+    double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step, &n.lower, &n.upper, &n.trial};
+    for (size_t i = 0; i < 7; i++)
+        *vectors[i] = all + (2 * count + i) * count;
+
+    int halvings = 0;
+    while (s->cap >> halvings > FIRST_STAGE_ROWS)
+        halvings++;
+    search_set_rows(s, s->cap >> halvings);
+    search_quasi_newton(s, halvings ? 1e-4 : 1e-9, halvings ? 60 : 500);
+    while (halvings-- > 0 && !s->engine->fault->status) {
+        search_set_rows(s, s->cap >> halvings);
+        double gain = run_stage(s, &n);
+        if (s->cap < s->plan.data->rows && s->plan.rows >= SETTLED_ROWS && gain < settled_gain)
+            break;
+    }
+    free(all);
+}

@@ -1,0 +1,210 @@
+/* The model file. docs/model-file.md gives its layout; a change to that needs a new version and a reader for
+ * this one. */
+#include "core/model.h"
+#include "io/replace.h"
+#include "io/schema.h"
+#include "io/wire.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+enum { VERSION = 1, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
+
+static const unsigned char magic[8] = {0x89, 'A', 'C', 'G', 'P', '\r', '\n', 0x1a};
+
+static void encode(const acgp_model *model, size_t total, wire_writer *w) {
+    const acgp_model_info *info = &model->info;
+    wire_put_bytes(w, magic, sizeof magic);
+    wire_put_words(w,
+                   (int64_t[]){VERSION, (int64_t)total, info->inputs, info->rows, info->rows_factored,
+                               info->evaluations, info->converged},
+                   7);
+    wire_put_words(w, (double[]){info->noise, info->mean, info->lml}, 3);
+    wire_put_blob(w, info->kernel, strlen(info->kernel));
+    wire_put_blob(w, model->schema.bytes, model->schema.size);
+    wire_put_words(w, model->rows.columns, (info->inputs + 3) * info->rows_factored);
+    wire_put_words(w, model->rows.index, info->rows_factored);
+    wire_put_integer(w, w->bytes ? (int64_t)crc32_z(0, w->bytes, w->size) : 0);
+}
+
+acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *size) {
+    if (!model || !size)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(model->context);
+    if (model->prior->mean_function || kernel_has(&model->prior->kernel, TERM_CUSTOM))
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "a file cannot hold a mean function or a custom kernel; keep the parameters, and "
+                         "fit again with ACGP_STRATEGY_NONE");
+    wire_writer counter = {NULL, 0};
+    encode(model, 0, &counter);
+    if (bytes && *size < counter.size)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the model takes %zu bytes, and there is room for %zu",
+                  counter.size, *size);
+    else if (bytes)
+        encode(model, counter.size, &(wire_writer){bytes, 0});
+    *size = counter.size;
+    return f->status;
+}
+
+acgp_status acgp_model_save(const acgp_model *model, const char *path) {
+    size_t size = 0;
+    if (!path || acgp_model_to_bytes(model, NULL, &size))
+        return path ? model_status(model) : ACGP_ERROR_ARGUMENT;
+    fault *f = &model->context->fault;
+    void *bytes = host_alloc(f, size, 1);
+    replacement r;
+    if (bytes && !acgp_model_to_bytes(model, bytes, &size) &&
+        !(replace_begin(&r, path) && replace_end(&r, fwrite(bytes, 1, size, r.file) == size)))
+        fault_set(f, ACGP_ERROR_IO, "cannot write %s: %s; any file that was there is unchanged", path,
+                  strerror(errno));
+    free(bytes);
+    return f->status;
+}
+
+/* The size that the header promises, or 0 with a fault. */
+static size_t check_header(const unsigned char *bytes, size_t size, fault *f) {
+    if (size == 0 || memcmp(bytes, magic, min64((int64_t)size, sizeof magic)) != 0) {
+        fault_set(f, ACGP_ERROR_FORMAT, "this is not a libacgp model file; make one with acgp fit");
+        return 0;
+    }
+    wire_reader r = {bytes, size, false};
+    int64_t header[3];
+    wire_get_words(&r, header, 3);
+    if (r.bad)
+        fault_set(f, ACGP_ERROR_FORMAT, "the model file is truncated; copy it again");
+    else if (header[1] > VERSION && header[1] < 1 << 16)
+        fault_set(f, ACGP_ERROR_FORMAT,
+                  "the model file has format version %" PRId64
+                  ", which is newer than this libacgp reads (%d); upgrade libacgp",
+                  header[1], VERSION);
+    else if (header[1] != VERSION || header[2] < HEADER_BYTES + CHECKSUM_BYTES)
+        fault_set(f, ACGP_ERROR_FORMAT,
+                  "the model file is damaged: its header is wrong; restore it from a copy");
+    return f->status ? 0 : (size_t)header[2];
+}
+
+static bool check_frame(const unsigned char *bytes, size_t size, fault *f) {
+    size_t promised = check_header(bytes, size, f);
+    if (size < promised)
+        fault_set(f, ACGP_ERROR_FORMAT, "the model file is truncated: it has %zu of %zu bytes; copy it again",
+                  size, promised);
+    if (f->status)
+        return false;
+    wire_reader tail = {bytes + size - CHECKSUM_BYTES, CHECKSUM_BYTES, false};
+    if (size > promised ||
+        wire_get_integer(&tail, INT64_MIN, INT64_MAX) != (int64_t)crc32_z(0, bytes, size - CHECKSUM_BYTES))
+        fault_set(f, ACGP_ERROR_FORMAT,
+                  "the model file is damaged: its checksum is wrong; restore it from a copy");
+    return !f->status;
+}
+
+static bool rows_are_sound(const acgp_model *model) {
+    const model_rows *rows = &model->rows;
+    bool sound = true;
+    for (int64_t i = 0; i < (model->info.inputs + 3) * rows->count; i++)
+        sound = sound && isfinite(rows->columns[i]) &&
+                (i / rows->count != model->info.inputs + 1 || rows->columns[i] >= 0);
+    for (int64_t i = 0; i < rows->count; i++)
+        sound = sound && rows->index[i] >= 0 && rows->index[i] < model->info.rows;
+    return sound;
+}
+
+static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault *f) {
+    size_t width = model->info.inputs + 4;
+    r->bad = r->bad || r->left % (8 * width) != 0 || r->left / (8 * width) != (size_t)count;
+    if (r->bad || f->status)
+        return;
+    model->rows = model_rows_create(count, model->info.inputs, f);
+    if (f->status)
+        return;
+    wire_get_words(r, model->rows.columns, (width - 1) * count);
+    wire_get_words(r, model->rows.index, count);
+    r->bad = !rows_are_sound(model);
+}
+
+static void decode(wire_reader *r, acgp_model *model, fault *f) {
+    acgp_model_info *info = &model->info;
+    info->inputs = (int)wire_get_integer(r, 1, MAX_INPUTS);
+    info->rows = wire_get_integer(r, 1, INT64_MAX);
+    int64_t count = wire_get_integer(r, 1, info->rows);
+    info->evaluations = wire_get_integer(r, 0, INT64_MAX);
+    info->converged = (int)wire_get_integer(r, 0, 1);
+    wire_get_words(r, &model->prior->noise, 1);
+    wire_get_words(r, &model->prior->mean, 1);
+    wire_get_words(r, &info->lml, 1);
+    char *kernel = wire_get_text(r, f);
+    if (kernel && kernel_parse(&model->prior->kernel, kernel, f))
+        kernel_fits(&model->prior->kernel, info->inputs, f);
+    free(kernel);
+    const void *schema_bytes = wire_get_blob(r, &model->schema.size);
+    model->schema.bytes = host_copy(f, schema_bytes, model->schema.size, 1);
+    decode_rows(r, model, count, f);
+    r->bad = r->bad || !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
+             kernel_has(&model->prior->kernel, TERM_CUSTOM);
+    if (!r->bad && !f->status) {
+        schema columns = schema_decode(model->schema, info->inputs, f);
+        schema_free(&columns);
+    }
+}
+
+acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {
+    if (!context || !model)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    *model = NULL;
+    if (!check_frame(bytes, bytes ? size : 0, f))
+        return f->status;
+    acgp_model *made =
+        model_create(context, host_copy(f, &(acgp_prior){.context = context}, 1, sizeof(acgp_prior)));
+    if (!made)
+        return f->status;
+    wire_reader r = {(const unsigned char *)bytes + HEADER_BYTES, size - HEADER_BYTES - CHECKSUM_BYTES,
+                     false};
+    decode(&r, made, f);
+    if (f->status != ACGP_ERROR_MEMORY && (r.bad || f->status)) {
+        fault_recover(f);
+        fault_set(f, ACGP_ERROR_FORMAT,
+                  "the model file is damaged: its contents make no sense; restore it from a copy");
+    }
+    if (!f->status)
+        model_describe(made);
+    if (f->status)
+        acgp_model_destroy(made);
+    else
+        *model = made;
+    return f->status;
+}
+
+/* Reads the header first, so that a large file of some other kind is refused at once. One byte past the
+ * promised size is enough to show that there are too many. */
+static size_t read_all(FILE *file, unsigned char **bytes, fault *f) {
+    size_t size = 0, capacity = 0, wanted = HEADER_BYTES;
+    while (size < wanted && !feof(file) && !ferror(file) &&
+           host_reserve(f, bytes, &capacity, size + HEADER_BYTES, 1)) {
+        size += fread(*bytes + size, 1, capacity - size, file);
+        if (!ferror(file))
+            wanted = check_header(*bytes, size, f) + 1;
+    }
+    return size;
+}
+
+acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model) {
+    if (!context || !path || !model)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    *model = NULL;
+    FILE *file = fopen(path, "rbe");
+    unsigned char *bytes = NULL;
+    size_t size = file ? read_all(file, &bytes, f) : 0;
+    if (!file || ferror(file))
+        fault_set(f, ACGP_ERROR_IO, "%s", strerror(errno));
+    if (file)
+        fclose(file);
+    if (!f->status)
+        acgp_model_from_bytes(context, bytes, size, model);
+    free(bytes);
+    return fault_prefix(f, path);
+}

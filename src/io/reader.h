@@ -1,0 +1,18 @@
+#ifndef ACGP_READER_H
+#define ACGP_READER_H
+
+#include <acgp/table.h>
+#include <stdbool.h>
+
+struct acgp_reader {
+    acgp_context *context;
+    char *target, *ignore, *noise_column, *categorical, *encoding; /* each may be NULL */
+    char separator;                                                /* 0 to detect it */
+    acgp_decimal decimal;
+    acgp_date_order date_order;
+    acgp_header header;
+    int64_t max_rows;
+    bool standardize;
+};
+
+#endif

@@ -1,0 +1,95 @@
+#include "io/schema.h"
+
+#include "core/text.h"
+#include "io/records.h"
+#include "io/wire.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+schema schema_create(int file_columns, int input_columns, fault *f) {
+    schema s = {file_columns, input_columns, host_alloc(f, input_columns + 2, sizeof(column))};
+    for (int i = 0; i < schema_columns(&s); i++)
+        s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER};
+    return s;
+}
+
+void schema_free(schema *s) {
+    for (int i = 0; i < schema_columns(s); i++) {
+        for (int level = 0; level < s->columns[i].level_count; level++)
+            free(s->columns[i].levels[level]);
+        free(s->columns[i].levels);
+        free(s->columns[i].name);
+    }
+    free(s->columns);
+    s->columns = NULL;
+}
+
+int64_t schema_inputs(const schema *s) {
+    int64_t inputs = 0;
+    for (int i = 0; s->columns && i < s->input_columns; i++)
+        inputs += column_inputs(&s->columns[i]);
+    return inputs;
+}
+
+static const char *name_of(const column *c) {
+    return c->name ? c->name : "";
+}
+
+column_label label_of(const column *c) {
+    column_label label;
+    if (*name_of(c))
+        text_format(label.text, sizeof label.text, "column \"%.80s\"", c->name);
+    else
+        text_format(label.text, sizeof label.text, "column %d", c->position + 1);
+    return label;
+}
+
+static void put_schema(const schema *s, wire_writer *w) {
+    wire_put_words(w, (int64_t[]){s->file_columns, s->input_columns}, 2);
+    for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
+        wire_put_blob(w, name_of(c), strlen(name_of(c)));
+        wire_put_words(w, (int64_t[]){c->position, c->kind, c->reading, c->level_count}, 4);
+        for (int level = 0; level < c->level_count; level++)
+            wire_put_blob(w, c->levels[level], strlen(c->levels[level]));
+    }
+}
+
+blob schema_encode(const schema *s, fault *f) {
+    wire_writer w = {NULL, 0};
+    put_schema(s, &w);
+    w = (wire_writer){host_alloc(f, w.size, 1), 0};
+    if (w.bytes)
+        put_schema(s, &w);
+    return (blob){w.bytes, w.size};
+}
+
+static void get_column(wire_reader *r, column *c, int file_columns, bool is_input, fault *f) {
+    c->name = wire_get_text(r, f);
+    c->position = (int)wire_get_integer(r, is_input ? 0 : -1, file_columns - 1);
+    c->kind = wire_get_integer(r, CELL_NUMBER, is_input ? CELL_TEXT : CELL_DATE);
+    c->reading = (int)wire_get_integer(r, 0, 2);
+    int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT, c->kind == CELL_TEXT ? MAX_LEVELS : 0);
+    c->levels = levels ? host_alloc(f, levels, sizeof *c->levels) : NULL;
+    for (char *level; c->levels && c->level_count < levels && (level = wire_get_text(r, f));) {
+        r->bad = c->level_count > 0 && strcmp(c->levels[c->level_count - 1], level) >= 0;
+        c->levels[c->level_count++] = level;
+    }
+}
+
+schema schema_decode(blob bytes, int inputs, fault *f) {
+    if (!bytes.size) {
+        schema plain = schema_create(inputs + 1, inputs, f);
+        for (int i = 0; plain.columns && i <= inputs; i++)
+            plain.columns[i].position = i;
+        return plain;
+    }
+    wire_reader r = {bytes.bytes, bytes.size, false};
+    int file_columns = (int)wire_get_integer(&r, 1, MAX_COLUMNS + 1);
+    schema s = schema_create(file_columns, (int)wire_get_integer(&r, 1, inputs), f);
+    for (int i = 0; i < schema_columns(&s); i++)
+        get_column(&r, &s.columns[i], file_columns, i < s.input_columns, f);
+    if (r.bad || r.left || schema_inputs(&s) != inputs)
+        fault_set(f, ACGP_ERROR_FORMAT, "the model's description of its columns is damaged");
+    return s;
+}

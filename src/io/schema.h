@@ -1,0 +1,57 @@
+/* Which of a file's columns a model uses, and how they become numbers. A model keeps this, to read later
+ * files alike. */
+#ifndef ACGP_SCHEMA_H
+#define ACGP_SCHEMA_H
+
+#include "core/data.h"
+#include "io/cell.h"
+
+enum { MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
+
+typedef struct {
+    char *name;     /* NULL or "" if the file gave none */
+    int position;   /* in the file, from 0; -1 if it is not there */
+    cell_kind kind; /* CELL_MISSING until a value has been seen */
+    int reading;    /* 0 while it is open, or 1 plus the index among a cell's readings */
+    int level_count;
+    char **levels;    /* in lower case, and sorted; each is one input */
+    bool categorical; /* text because the user says so */
+} column;
+
+/* The input columns come first, then the target, then the noise. */
+typedef struct {
+    int file_columns, input_columns;
+    column *columns;
+} schema;
+
+static inline int schema_columns(const schema *s) {
+    return s->columns ? s->input_columns + 2 : 0;
+}
+static inline column *schema_target(const schema *s) {
+    return &s->columns[s->input_columns];
+}
+static inline column *schema_noise(const schema *s) {
+    return &s->columns[s->input_columns + 1];
+}
+static inline int column_inputs(const column *c) {
+    return c->kind == CELL_TEXT ? c->level_count : 1;
+}
+
+/* With room for the columns, none of which is yet in the file. */
+schema schema_create(int file_columns, int input_columns, fault *f);
+void schema_free(schema *s);
+int64_t schema_inputs(const schema *s);
+
+blob schema_encode(const schema *s, fault *f);
+/* An empty blob stands for unnamed numeric columns with the target last. The result is to be freed even on
+ * failure. */
+schema schema_decode(blob bytes, int inputs, fault *f);
+
+/* For messages: the name in quotes, or else the number. */
+typedef struct {
+    char text[96];
+} column_label;
+
+column_label label_of(const column *c);
+
+#endif

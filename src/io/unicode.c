@@ -1,0 +1,101 @@
+#include "io/unicode.h"
+
+#include <locale.h>
+#include <pthread.h>
+#include <stdint.h>
+#include <string.h>
+#include <wctype.h>
+
+/* The length of the character at `at`, or 0 if it is malformed. */
+static size_t decode(const char *at, size_t left, uint32_t *code) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    unsigned char lead = (unsigned char)*at;
+    size_t length = lead < 0x80   ? 1
+                    : lead < 0xc0 ? 0
+                    : lead < 0xe0 ? 2
+                    : lead < 0xf0 ? 3
+                    : lead < 0xf8 ? 4
+                                  : 0;
+    *code = length > 1 ? lead & (0x7f >> length) : lead;
+    for (size_t i = 1; i < length; i++) {
+        if (i >= left || (at[i] & 0xc0) != 0x80)
+            return 0;
+        *code = *code << 6 | (at[i] & 0x3f);
+    }
+    return *code < least[length] || *code > 0x10ffff || (*code >= 0xd800 && *code < 0xe000) ? 0 : length;
+}
+
+bool utf8_valid(const char *text, size_t size) {
+    char any = 0;
+    for (size_t i = 0; i < size; i++)
+        any |= text[i];
+    uint32_t code;
+    for (size_t i = 0, length; any & 0x80 && i < size; i += length)
+        if (!(length = decode(text + i, size - i, &code)))
+            return false;
+    return true;
+}
+
+size_t utf8_space(const char *at) {
+    uint32_t code;
+    if (!(*at & 0x80))
+        return *at == ' ' || (*at >= '\t' && *at <= '\r');
+    size_t length = decode(at, 4, &code);
+    return code == 0xa0 || (code >= 0x2000 && code <= 0x200b) || code == 0x202f || code == 0x3000 ||
+                   code == 0xfeff
+               ? length
+               : 0;
+}
+
+char *utf8_trim(char *text, size_t length) {
+    char *end = text + length;
+    *end = '\0';
+    for (size_t width; (*text <= ' ' || *text & 0x80) && (width = utf8_space(text));)
+        text += width;
+    while (end > text && (end[-1] <= ' ' || end[-1] & 0x80)) {
+        char *last = end - 1;
+        while (last > text && (*last & 0xc0) == 0x80)
+            last--;
+        if (!utf8_space(last))
+            break;
+        *(end = last) = '\0';
+    }
+    return text;
+}
+
+static locale_t unicode;
+
+static void load_unicode(void) {
+    unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+}
+
+/* Takes one character off *text, and returns it in lower case. */
+static uint32_t next_folded(const char **text) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    uint32_t code;
+    size_t length = decode(*text, 4, &code);
+    *text += length ? length : 1;
+    if (length <= 1)
+        return length ? code + 32 * (code >= 'A' && code <= 'Z') : '?';
+    pthread_once(&once, load_unicode);
+    return unicode ? towlower_l(code, unicode) : code;
+}
+
+bool utf8_fold(const char *text, char *out, size_t size) {
+    for (const char *end = out + size; *text && out + 4 < end;) {
+        uint32_t code = next_folded(&text);
+        int more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+        *out++ = (char)(more ? (0xff80U >> more) | code >> (6 * more) : code);
+        while (more-- > 0)
+            *out++ = (char)(0x80 | (code >> (6 * more) & 0x3f));
+    }
+    *out = '\0';
+    return !*text;
+}
+
+bool utf8_same(const char *a, const char *b) {
+    while (*a && *b)
+        if (next_folded(&a) != next_folded(&b))
+            return false;
+    return *a == *b;
+}

@@ -1,0 +1,82 @@
+/* The model file: what every release must open, and what none may. */
+#include "oracle.h"
+
+#include <zlib.h>
+
+#define FIXTURE DATA_DIR "/version-1.acgp"
+
+/* The fixture is "acgp fit version-1.csv --no-optimize --kernel 'se(lengthscale=1.5,variance=1.25)' --noise
+ * 0.1
+ * --noise-column spread". It must never be written again. */
+TEST(a_version_1_file_opens_whole) {
+    double x[] = {0.5, 0, 1, 1.5, 1, 0, -1, 0, 1, 2, 1, 0}, y[] = {1, -0.5, 0.25, 2},
+           noise[] = {0.1, 0, 0.2, 0.05}, mean, variance;
+    oracle_predict(oracle_kernels[0].function, (sample){4, 3, x, y, noise}, 0.1,
+                   (sample){1, 3, (double[]){0.75, 1, 0}}, &mean, &variance);
+    cJSON *out =
+        json_of(run("printf 'Spread,Colour,X\\n0.5,BLUE,0.75\\n' | acgp predict " FIXTURE " - --json"));
+    CLOSE(element(out, "mean", 0), mean, 1e-12);
+    CLOSE(element(out, "std", 0), sqrt(variance + 0.6), 1e-12);
+    out = json_of(run("acgp show " FIXTURE " --json"));
+    CLOSE(number(out, "lml"), oracle_lml(oracle_kernels[0].function, (sample){4, 3, x, y, noise}, 0.1),
+          1e-12);
+    ck_assert_str_eq(cJSON_GetArrayItem(cJSON_GetObjectItem(out, "inputs"), 2)->valuestring, "colour=red");
+}
+
+TEST(every_truncation_and_every_changed_byte_is_refused) {
+    size_t size;
+    char *bytes = read_bytes(FIXTURE, &size);
+    acgp_model *model;
+    for (size_t at = 1; at < size; at++) {
+        FAILS(acgp_model_from_bytes(context, bytes, at, &model), ACGP_ERROR_FORMAT, "truncated");
+        bytes[at] ^= 0x10;
+        ck_assert(acgp_model_from_bytes(context, bytes, size, &model) == ACGP_ERROR_FORMAT && !model);
+        bytes[at] ^= 0x10;
+    }
+    FAILS(acgp_model_load(context, write_bytes("long", bytes, size + 1), &model), ACGP_ERROR_FORMAT,
+          "damaged");
+    FAILS(acgp_model_load(context, write_bytes("short", bytes, size - 9), &model), ACGP_ERROR_FORMAT,
+          "truncated");
+    FAILS(acgp_model_load(context, write_text("empty", ""), &model), ACGP_ERROR_FORMAT,
+          "not a libacgp model");
+    FAILS(acgp_model_load(context, "/", &model), ACGP_ERROR_IO, "directory");
+    bytes[8] = 2;
+    FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "upgrade");
+}
+
+TEST(nonsense_with_a_right_checksum_is_refused) {
+    size_t size;
+    char *bytes = read_bytes(FIXTURE, &size);
+    acgp_model *model;
+    bytes[24]++; /* the count of inputs */
+    unsigned long checksum = crc32_z(0, (unsigned char *)bytes, size - 8);
+    for (int i = 0; i < 4; i++)
+        bytes[size - 8 + i] = (char)(checksum >> 8 * i);
+    FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "make no sense");
+}
+
+TEST(means_need_no_factor_after_a_load) {
+    sample s = make_sample(1200, 1, 1);
+    acgp_model *model = conditioned(prior_of("se", 0.1), data_of(s));
+    s.rows = 3;
+    double *expected = predictions(model, data_of(s)), mean[3];
+    OK(acgp_model_save(model, scratch_path("model")));
+    context = new_context();
+    OK(acgp_context_set_memory_limit(context, 1 << 20));
+    OK(acgp_model_load(context, scratch_path("model"), &model));
+    OK(acgp_predict(keep_model(model), data_of(s), ACGP_HOST, mean, NULL, NULL));
+    ck_assert_mem_eq(mean, expected, sizeof mean);
+    FAILS(acgp_predict(model, data_of(s), ACGP_HOST, NULL, mean, NULL), ACGP_ERROR_MEMORY, "memory");
+}
+
+static double flat(void *user, const double *x, int inputs) {
+    (void)user, (void)x, (void)inputs;
+    return 1;
+}
+
+TEST(what_a_file_cannot_hold_is_not_dropped_silently) {
+    acgp_prior *prior = prior_of("se", 0.1);
+    OK(acgp_prior_set_mean_function(prior, flat, NULL));
+    FAILS(acgp_model_save(conditioned(prior, data_of(make_sample(5, 1, 1))), scratch_path("model")),
+          ACGP_ERROR_ARGUMENT, "mean function");
+}

@@ -1,0 +1,237 @@
+/* Files as people have them: the same values as from a clean file, or a refusal that says why. */
+#include "support.h"
+
+#include "core/data.h"
+#include "core/random.h"
+#include "core/text.h"
+#include "io/cell.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* The inputs, the target and the noise of every row, in columns. */
+static double *values_of(const acgp_data *data) {
+    double *columns = doubles(data->rows * (data->inputs + 2));
+    data_read(data, shuffle_make(data->rows, 0, false), 0, data->rows, columns, &(fault){0});
+    return columns;
+}
+
+/* x; the time; city=köln, city=none; y */
+static const double clean[] = {1234.5, -2, 0.25, 1349168400, 1350345600, 1357088430, 1, 0,
+                               1,      0,  1,    0,          1,          2.5,        -3};
+
+static const char *const forms[] = {
+    "x,time,city,y\n1234.5,2012-10-02 09:00:00,Köln,1\n-2,2012-10-16,None,2.5\n0.25,2013-01-02 "
+    "01:00:30,Köln,-3\n",
+    "1234.5,2012-10-02T09:00Z,köln,1\r-2,2012/10/16,NONE,2.5\r.25,2013-01-02T03:00:30+02:00,KÖLN,-3",
+    "\xef\xbb\xbfx;time;city;y\r\n1.234,5;02.10.2012 09:00;Köln;1\r\n-2;16.10.2012;None;2,5\r\n0,25;2.1.2013 "
+    "1:00:30;Köln;-3\r\n",
+    "x\ttime\tcity\ty\n1 234,5\t2/10/2012 9:00\t K\xf6ln \t1\n\u22122\t16/10/2012\tNone\t2,5\n0,25\t2/1/2013 "
+    "01:00:30\tK\xf6ln\t-3\n",
+    "\"x\",\"time\",\"ci\nty\",\"y\"\n\"1,234.5\",\"10/2/2012 9:00 "
+    "AM\",\"Köln\",1\n(2),10/16/2012,None,+2.5\n25%,1/2/13 1:00:30 am,Köln,-3e0\n",
+    "x   time city  y\n  1234.5 2012-10-02T09:00 Köln\t1\n -2 2012-10-16 None 2.5\n 2.5D-1 \"2013-01-02 "
+    "01:00:30\" Köln -3 \n",
+    "Report, third quarter\n,,,\nUnits,,,\n# a \"comment\nx, time, city, y\n\n$1234.5, 2 Oct 2012 09:00, "
+    "Köln, 1\n#1,2,3,4\n,,,\n-2, 16-Oct-2012, None, 2.5\n0.25,\"Jan 2, 2013 01:00:30\", Köln, -3\n\n",
+    "sep=|\nx|time|city|y|\n1234.5|2012-10-02 "
+    "09:00|Köln|1|\n7|NA|Köln|1|\n-2|2012-10-16|None|2.5|\n0.25|2013-01-02 "
+    "01:00:30|Köln|-3|\n8|2013-01-02|Köln||\n",
+    ",x,time,city,y\n0,1234.5,2012-10-02 09:00,Köln,1\n1,-2,2012-10-16,None,2.5\n2,0.25,2013-01-02 "
+    "01:00:30,Köln,-3\n",
+};
+
+static void check_clean(const char *path) {
+    acgp_data *data = data_from_file(path);
+    ck_assert_msg(data->rows == 3 && data->inputs == 4, "%d rows of %d inputs", (int)data->rows,
+                  data->inputs);
+    double *got = values_of(data);
+    for (int i = 0; i < COUNT(clean); i++)
+        CLOSE(got[i], clean[i], 0);
+}
+
+LOOP_TEST(every_form_gives_the_clean_values, COUNT(forms)) {
+    check_clean(write_text("table", forms[_i]));
+}
+
+LOOP_TEST(so_does_every_unicode_encoding, 5) {
+    const char *const encodings[] = {"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32", "UTF-16 | gzip"};
+    run("cat %s | iconv -f UTF-8 -t %s >%s", write_text("table", forms[0]), encodings[_i],
+        scratch_path("encoded"));
+    check_clean(scratch_path("encoded"));
+}
+
+/* Each is refused with these words; where there is a flag, it makes the file mean the same as `plain`. */
+static const struct {
+    const char *table, *words, *flag, *plain;
+} refusals[] = {
+    {"x;y\n1,234;1\n2,500;2\n", "--decimal point or --decimal comma", "--decimal comma", "1.234,1\n2.5,2\n"},
+    {"x;y\n1.234;1\n987;2\n", "\"1.234\" has a decimal mark or a thousands", "--decimal comma",
+     "1234,1\n987,2\n"},
+    {"x,y\n\"1,234\",1\n5,2\n", "line 2: nothing in column \"x\"", "--decimal point", "1234,1\n5,2\n"},
+    {"t,y\n03/04/2020,1\n05/04/2020,2\n", "--date-order", "--date-order dmy", "2020-04-03,1\n2020-04-05,2\n"},
+    {"t,y\n13/04/2020,1\n04/13/2020,2\n",
+     "line 3: \"04/13/2020\" in column \"t\" cannot be read with the day first, as line 2"},
+    {"x;y\n1,5;1\n2.5;2\n", "line 3"},
+    {"t,y\n2020-02-28,1\n2020-02-29,1\n2020-02-30,2\n",
+     "line 4: \"2020-02-30\" in column \"t\" is not a date"},
+    {"x,z,y\n1,1,1\n2,oops,2\n3,3,5\n", "line 3: \"oops\" in column \"z\"", "--ignore z", "1,1\n2,2\n3,5\n"},
+    {"1,oops,1\n2,2,2\n3,3,3\n", "line 1 has both words and numbers", "--header yes", "2,2,2\n3,3,3\n"},
+    {"x,y\n1,None\n2,2\n3,3\n", "\"None\""},
+    {"x,y\n1,2\n1e999,3\n4,5\n", "line 3"},
+    {"x,y\n1,a\n2,b\n", "the target, column \"y\", is text", "--target X", "1,0,1\n0,1,2\n"},
+    {"1,2\n1,2,3\n4,5,6\n7,8,9\n", "line 1 has 2 fields"},
+    {"a,b\n1,2,3\n4,5,6\n", "line 1 has 2 fields"},
+    {"x,y\n1,2\n\"3,4\n5,6\n", "line 3 opens a quote"},
+    {"x,z,y\n1,,2\n3,,4\n", "column \"z\" has no values", "--ignore 2", "1,2\n3,4\n"},
+    {"x,y\n", "no rows"},
+    {"", "no rows"},
+    {"1\n2\n", "no input beside the target"},
+    {"PK\3\4", "spreadsheet"},
+};
+
+LOOP_TEST(what_is_ambiguous_or_wrong_is_refused, COUNT(refusals)) {
+    const char *path = write_text("table", refusals[_i].table), *model = "--lengthscale 300 --json";
+    outcome refused = run("acgp lml %s", path);
+    CONTAINS(refused.err, refusals[_i].words);
+    ck_assert_int_eq(refused.status, 1);
+    if (refusals[_i].flag)
+        CLOSE(number(json_of(run("acgp lml %s %s %s", path, model, refusals[_i].flag)), "lml"),
+              number(json_of(run("acgp lml %s %s", write_text("plain", refusals[_i].plain), model)), "lml"),
+              0);
+}
+
+TEST(the_whole_column_settles_its_reading) {
+    const char *path = scratch_path("table");
+    run("(echo 'x;t;y'; yes '1,234;03/04/2020;1' | head -n 30000; echo '0,5;04/13/2020;2') >%s", path);
+    acgp_data *data = data_from_file(path);
+    CLOSE(values_of(data)[0], 1.234, 0);
+    CLOSE(values_of(data)[data->rows], 1583280000, 0); /* 4 March */
+    CONTAINS(run("(echo x,y; yes a,1 | head -n 250; yes 1,1 | head -n 9000) | acgp lml -").err,
+             "line 2: \"a\"");
+}
+
+TEST(the_fast_number_parser_rounds_like_strtod) {
+    for (int i = 0; i < 20000; i++) {
+        char digits[64];
+        text_format(digits, sizeof digits, "%.*f", i % 13, (random_uniform(1, i) - 0.5) * pow(10, i % 9));
+        readings parsed;
+        if (!cell_number(digits, &parsed) || parsed.value[0] != strtod(digits, NULL))
+            ck_abort_msg("%s", digits);
+    }
+}
+
+static const struct {
+    const char *source, *words;
+} excesses[] = {
+    {"(echo id,y; seq 5000 | sed 's/.*/user&,1/')", "leave it out with --ignore"},
+    {"head -c 9000000 /dev/zero | tr '\\0' 7", "longer than"},
+    {"seq -s, 70000", "more than 65536 fields"},
+    {"head -c 100000000 /dev/zero | tr '\\0' '\\n' | (printf '1,2\\n3,4\\n'; cat) | gzip", "gzip bomb"},
+    {"yes 1,2 | head -c 100000000 | gzip", "gzip bomb"},
+    {"head -c 5000 /dev/zero", "zero byte"},
+};
+
+LOOP_TEST(input_past_the_limits_is_refused, COUNT(excesses)) {
+    const char *path = scratch_path("table");
+    CONTAINS(run("%s >%s; acgp lml %s", excesses[_i].source, path, path).err, excesses[_i].words);
+    CONTAINS(run("cat %s | acgp lml -", path).err, excesses[_i].words);
+    unlink(path);
+}
+
+static const char *fit_example(void) {
+    const char *model = scratch_path("model");
+    const char *table = write_text("train", "id,x,\"=k\\\x01\",day,y\n1,0.5,a,13/01/2020,1\n2,1.5,b,01/02/"
+                                            "2020,2\n3,,a,02/02/2020,9\n4,2.5,None,03/02/2020,4\n");
+    outcome finished = run("acgp fit %s --ignore id --no-optimize -o %s --json", table, model);
+    CONTAINS(finished.err, "1 of 4 rows have a missing value");
+    ck_assert_str_eq(cJSON_GetArrayItem(cJSON_GetObjectItem(json_of(finished), "inputs"), 3)->valuestring,
+                     "=k\\\x01=none");
+    return model;
+}
+
+LOOP_TEST(a_model_finds_its_columns_and_keeps_rows_aligned, 4) {
+    const char *const tables[] = {
+        "DAY;extra;=K\\\x01;X\n01/02/2020;q; B ;1,5\n01/02/2020;q;b;NA\n01/02/2020;q;zebra;1,5\n",
+        "7,1.5,b,2020-02-01,\n7,,b,2020-02-01,1\n7,1.5,zebra,2020-02-01,1\n",
+        "7,1.5,b,2020-02-01\n,,,\n7,1.5,zebra,2020-02-01\n",
+        "1.5,b,2020-02-01\n?,b,2020-02-01\n1.5,zebra,2020-02-01\n"};
+    const char *path = fit_example();
+    acgp_model *model;
+    OK(acgp_model_load(context, path, &model));
+    double x[] = {1.5, 0, 1, 0, 1580515200, 1.5, 0, 0, 0, 1580515200}, mean[2], variance[2];
+    OK(acgp_predict(keep_model(model), data_of((sample){2, 5, x, NULL}), ACGP_HOST, mean, NULL, variance));
+    outcome finished = run("acgp predict %s %s --backend cpu", path, write_text("points", tables[_i]));
+    ck_assert_str_eq(finished.out, text("mean,std\n%.17g,%.17g\n,\n%.17g,%.17g\n", mean[0], sqrt(variance[0]),
+                                        mean[1], sqrt(variance[1])));
+    CONTAINS(finished.err, "has not seen, such as \"zebra\"");
+}
+
+TEST(a_file_that_does_not_suit_the_model) {
+    const char *model = fit_example();
+    CONTAINS(run("printf 'x,day\\n1,2020-01-01\\n' | acgp predict %s -", model).err,
+             "there is no column \"=k\\?\"");
+    CONTAINS(run("printf '1,2\\n' | acgp predict %s -", model).err, "it has 2 columns");
+    CONTAINS(run("printf '1,a,2020-01-01\\n' | acgp score %s -", model).err, "lacks the target");
+    ck_assert_str_eq(run("printf 'NA,a,2020-01-01\\n' | acgp predict %s -", model).out, "mean,std\n,\n");
+}
+
+TEST(a_noise_column_follows_the_standardised_target) {
+    cJSON *out = json_of(run("printf 'x,v,y\\n0,4,10\\n9,8,14\\n' | acgp lml - --noise-column v "
+                             "--standardize --noise 0 --lengthscale 1e-9 --json"));
+    CLOSE(number(out, "lml"), -(1 / 2.0 + 1 / 3.0 + log(6)) / 2 - log(2 * M_PI), 1e-13);
+}
+
+static const char *write_npy(const char *type, bool by_column, const char *shape, const void *values,
+                             size_t size) {
+    char bytes[256] = "\x93NUMPY\x01\x00\x76";
+    snprintf(bytes + 10, 119, "%-117s\n",
+             text("{'descr': '%s', 'fortran_order': %s, 'shape': %s, }", type, by_column ? "True" : "False",
+                  shape));
+    memcpy(bytes + 128, values, size);
+    return write_bytes("array.npy", bytes, 128 + size);
+}
+
+LOOP_TEST(npy_of_any_type_and_order, 6) {
+    const struct {
+        const char *type, *bytes;
+        size_t size;
+    } arrays[] = {
+        {"<f8", "\0\0\0\0\0\0\xf0\x3f\0\0\0\0\0\0\0\x40\0\0\0\0\0\0\x08\xc0\0\0\0\0\0\0\x10\x40", 32},
+        {">f4", "\x3f\x80\0\0\x40\0\0\0\xc0\x40\0\0\x40\x80\0\0", 16},
+        {">i2", "\0\1\0\2\xff\xfd\0\4", 8},
+    };
+    const char *path =
+        write_npy(arrays[_i / 2].type, _i % 2, "(2, 2)", arrays[_i / 2].bytes, arrays[_i / 2].size);
+    const double *expected = _i % 2 ? (double[]){1, 2, -3, 4} : (double[]){1, -3, 2, 4};
+    ck_assert_mem_eq(values_of(data_from_file(path)), expected, 4 * sizeof(double));
+    run("gzip -c %s >%s.gz", path, path);
+    ck_assert_mem_eq(values_of(data_from_file(text("%s.gz", path))), expected, 4 * sizeof(double));
+}
+
+TEST(npy_that_is_no_table) {
+    CONTAINS(run("acgp lml %s", write_npy("<c8", false, "(1, 2)", "", 0)).err, "save float32");
+    CONTAINS(run("acgp lml %s", write_npy("<f8", false, "(1, 2, 3)", "", 0)).err, "shape");
+    CONTAINS(run("acgp lml %s", write_npy("<f8", false, "(4, 2)", "", 0)).err, "shorter than");
+    CONTAINS(run("cat %s | acgp lml -", write_npy("<f8", false, "(99999999999999, 2)", "", 0)).err,
+             "shorter than");
+}
+
+/* A sparse file of 160 GB. The page cache shows what was read. */
+TEST(a_mapped_file_is_touched_only_at_the_rows_used) {
+    const char *path = write_npy("<f8", false, "(10000000000, 2)", "", 0);
+    const size_t size = 128 + 160000000000, window = (size_t)1 << 32;
+    ck_assert_int_eq(truncate(path, (off_t)size), 0);
+    const acgp_summary *s = lml_of(prior_of("se", 1), data_from_file(path), options_of(0.1, 0));
+    CLOSE(s->lml, -0.5e10 * log(2 * M_PI), 1e-3);
+    FILE *file = fopen(path, "rb");
+    void *mapping = mmap(NULL, window, PROT_READ, MAP_SHARED, fileno(file), (off_t)window);
+    size_t pages = window / sysconf(_SC_PAGESIZE), resident = 0;
+    unsigned char *flags = (unsigned char *)doubles((int64_t)pages / 8);
+    ck_assert_int_eq(mincore(mapping, window, flags), 0);
+    for (size_t page = 0; page < pages; page++)
+        resident += flags[page] & 1;
+    ck_assert(s->rows_seen < 10000 && resident < (size_t)s->rows_seen / 10);
+    munmap(mapping, window);
+    fclose(file);
+}
