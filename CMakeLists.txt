@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(acgp VERSION 0.1.0 LANGUAGES C DESCRIPTION "Gaussian-process regression by Adaptive Cholesky")
 
 option(ACGP_CUDA "Build the CUDA back end, if there is a toolkit" ON)
+option(ACGP_MPI "Build the MPI back end, if there is ScaLAPACK" ON)
 option(ACGP_PROGRAMS "Build acgp and acgp-bench" ON)
 option(ACGP_TESTS "Build the tests, if Check is installed" ON)
 option(ACGP_WERROR "Treat warnings as errors" OFF)

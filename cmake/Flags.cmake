@@ -21,5 +21,8 @@ if(ACGP_SANITIZE)
   list(APPEND host_options -fsanitize=${ACGP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
   add_link_options(-fsanitize=${ACGP_SANITIZE})
 endif()
+if(ACGP_SANITIZE MATCHES fuzzer)
+  target_compile_definitions(acgp_flags INTERFACE FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
+endif()
 target_compile_options(acgp_flags INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${host_options}>"
                        "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wmissing-prototypes;-Wstrict-prototypes>")

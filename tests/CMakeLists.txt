@@ -37,6 +37,11 @@ foreach(program values gradient)
   endif()
 endforeach()
 
+# Test programs hold the library themselves, and look for plug-ins beside their own file.
+file(CREATE_LINK ${PROJECT_BINARY_DIR}/acgp-plugins ${CMAKE_CURRENT_BINARY_DIR}/acgp-plugins SYMBOLIC)
+if(TARGET acgp-mpi AND NOT ACGP_SANITIZE)
+  include(Mpi.cmake)
+endif()
 if(TARGET acgp-cuda)
   include(Cuda.cmake)
 endif()

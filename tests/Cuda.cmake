@@ -26,8 +26,6 @@ if(NOT ACGP_SANITIZE)
   add_executable(test_gpu_pipeline test_pipeline.c)
   target_link_libraries(test_gpu_pipeline PRIVATE test_support CUDA::cudart)
   set_target_properties(test_gpu_pipeline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-  # Test programs hold the library themselves, and look for plug-ins beside their own file.
-  file(CREATE_LINK ${PROJECT_BINARY_DIR}/acgp-plugins ${CMAKE_CURRENT_BINARY_DIR}/acgp-plugins SYMBOLIC)
   foreach(program ${backend_suite} gpu_pipeline)
     add_test_run(gpu ${program} ACGP_TEST_BACKEND=cuda "ACGP_TEST_NEEDS_COMMAND=nvidia-smi -L 2>&1 | grep -q ^GPU")
   endforeach()

@@ -38,13 +38,9 @@ const char *scratch_path(const char *name) {
     return text("%s/%d-%s", folder, (int)getpid(), name);
 }
 
-static acgp_backend backend_under_test(void) {
+acgp_backend backend_under_test(void) {
     const char *name = getenv("ACGP_TEST_BACKEND");
-    return name && strcmp(name, "cuda") == 0 ? ACGP_BACKEND_CUDA : ACGP_BACKEND_CPU;
-}
-
-bool on_cuda(void) {
-    return backend_under_test() == ACGP_BACKEND_CUDA;
+    return !name ? ACGP_BACKEND_CPU : strcmp(name, "mpi") == 0 ? ACGP_BACKEND_MPI : ACGP_BACKEND_CUDA;
 }
 
 static void destroy_context(void *object) {

@@ -203,6 +203,6 @@ double *predictions(acgp_model *model, const acgp_data *points) {
     return values;
 }
 
-bool emulated(void) {
-    return getenv("ACGP_PLUGIN_DIR");
+bool scaled_down(void) {
+    return getenv("ACGP_PLUGIN_DIR") || backend_under_test() == ACGP_BACKEND_MPI;
 }

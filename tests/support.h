@@ -93,9 +93,9 @@ acgp_model *conditioned(const acgp_prior *prior, const acgp_data *data);
 /* The means, and then the latent variances. */
 double *predictions(acgp_model *model, const acgp_data *points);
 
-/* Whether the run is on the CUDA emulator, which is slow enough to call for smaller problems. */
-bool emulated(void);
-bool on_cuda(void);
+acgp_backend backend_under_test(void);
+/* The CUDA emulator, and ranks that share cores, are slow enough to call for smaller problems. */
+bool scaled_down(void);
 
 /* A shell command, with the built programs first on the PATH. */
 typedef struct {

@@ -12,12 +12,13 @@ static double per_row(const acgp_model *model) {
 }
 
 TEST(the_strategies_agree_and_find_the_noise_and_the_idle_input) {
-    acgp_data *data = data_of(make_sample(emulated() ? 200 : 1400, 3, 1));
+    int rows = scaled_down() ? 200 : 1400;
+    acgp_data *data = data_of(make_sample(rows, 3, 1));
     acgp_model *staged = fitted(prior_of("se", NAN), data, NULL),
                *exact = fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_EXACT));
     CLOSE(per_row(staged), per_row(exact), 1e-3);
     CLOSE(per_row(fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_PAPER))), per_row(exact), 5e-3);
-    CLOSE(acgp_model_describe(staged)->noise, 0.09, 0.015);
+    CLOSE(acgp_model_describe(staged)->noise, 0.09, 3 * 0.09 * sqrt(2.0 / rows));
     ck_assert(acgp_model_describe(staged)->converged &&
               parameter(staged, 1, 1) > 20 * parameter(staged, 1, 0));
 }

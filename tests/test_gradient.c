@@ -91,7 +91,7 @@ TEST(single_precision_gives_nearly_the_same) {
 
 /* The limit is the factor's panels and a tenth more; one stored derivative would take twice the triangle. */
 TEST(hard_case_12_sixty_length_scales_take_no_more_memory) {
-    sample s = make_sample(emulated() ? 1500 : 4000, 60, 5);
+    sample s = make_sample(scaled_down() ? 1500 : 4000, 60, 5);
     double *lengthscale = doubles(60);
     for (int d = 0; d < 60; d++)
         lengthscale[d] = 10;
@@ -117,7 +117,7 @@ static int host_kernel(void *user, const acgp_kernel_block *b) {
 }
 
 /* test_pipeline.c has the same on the device. */
-LOOP_TEST(a_custom_kernel_within_an_expression, !on_cuda()) {
+LOOP_TEST(a_custom_kernel_within_an_expression, backend_under_test() != ACGP_BACKEND_CUDA) {
     int code = 0;
     acgp_data *data = data_of(make_sample(150, 2, 6)), *points = data_of(make_sample(5, 2, 7));
     acgp_prior *prior = prior_of("se(variance=1,lengthscale=1)*custom(variance=2)+custom(variance=1)", 0.1),

@@ -6,7 +6,7 @@ TEST(the_device_is_the_one_this_run_is_about) {
     const acgp_info *info;
     OK(acgp_context_info(context, &info));
     ck_assert_str_eq(info->backend, "cuda");
-    ck_assert_int_eq(strstr(info->device, "emulated") != NULL, emulated());
+    ck_assert_int_eq(strstr(info->device, "emulated") != NULL, getenv("ACGP_PLUGIN_DIR") != NULL);
 }
 
 LOOP_TEST(cuda_agrees_with_the_cpu_at_every_check, 6) {

@@ -119,7 +119,7 @@ TEST(hard_case_10_a_periodic_kernel_on_a_grid) {
 }
 
 TEST(hard_case_13_many_points_in_bounded_memory) {
-    int64_t count = emulated() ? 30000 : 1500000;
+    int64_t count = scaled_down() ? 30000 : 1500000;
     sample s = make_sample(800, 1, 5), at = {count, 1, doubles(count), NULL};
     for (int64_t i = 0; i < count; i++)
         at.x[i] = s.x[i % 7];

@@ -28,7 +28,7 @@ static int by_last_column(const void *a, const void *b) {
 }
 
 static int shuffles(void) {
-    return emulated() ? 2 : 20;
+    return scaled_down() ? 2 : 20;
 }
 
 TEST(hard_case_19_rows_sorted_by_target) {

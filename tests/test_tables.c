@@ -101,6 +101,10 @@ LOOP_TEST(what_is_ambiguous_or_wrong_is_refused, COUNT(refusals)) {
               0);
 }
 
+TEST(a_spreadsheet_error_is_a_missing_value_and_not_a_comment) {
+    CONTAINS(run("printf '1,2\\n#DIV/0!,3\\n4,5\\n' | acgp lml -").err, "1 of 3 rows have a missing value");
+}
+
 TEST(the_whole_column_settles_its_reading) {
     const char *path = scratch_path("table");
     run("(echo 'x;t;y'; yes '1,234;03/04/2020;1' | head -n 30000; echo '0,5;04/13/2020;2') >%s", path);

@@ -40,7 +40,7 @@ ACGP_API const char *acgp_version(void);
 
 typedef struct acgp_context acgp_context;
 
-typedef enum { ACGP_BACKEND_AUTO, ACGP_BACKEND_CPU, ACGP_BACKEND_CUDA } acgp_backend;
+typedef enum { ACGP_BACKEND_AUTO, ACGP_BACKEND_CPU, ACGP_BACKEND_CUDA, ACGP_BACKEND_MPI } acgp_backend;
 typedef enum { ACGP_DOUBLE, ACGP_SINGLE } acgp_precision;
 
 ACGP_API acgp_status acgp_context_create(acgp_context **context);
@@ -73,6 +73,15 @@ ACGP_API acgp_status acgp_context_set_device(acgp_context *context, int device);
  */
 ACGP_API acgp_status acgp_context_set_stream(acgp_context *context, void *stream);
 
+/* Under MPI, every call that uses the back end is collective: all ranks make it, with the same data and
+ * options, and all get the same result or the same status. This points at the MPI_Comm to use, which is
+ * duplicated at the first such call. NULL, the default, is MPI_COMM_WORLD. MPI is started if the program has
+ * not started it. */
+ACGP_API acgp_status acgp_context_set_communicator(acgp_context *context, const void *communicator);
+/* Makes one rank's failure everyone's. Each passes the status of its own last call, such as reading a file,
+ * and gets ACGP_OK only if all passed that. On other back ends it returns `status`. */
+ACGP_API acgp_status acgp_context_agree(acgp_context *context, acgp_status status);
+
 /* Device memory, aligned to 256 bytes, that is ready for use on `stream`; or NULL if there is none. */
 typedef void *(*acgp_allocate_fn)(void *user, size_t bytes, void *stream);
 typedef void (*acgp_release_fn)(void *user, void *memory, size_t bytes, void *stream);
@@ -82,7 +91,7 @@ ACGP_API acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allo
                                                 acgp_release_fn release, void *user);
 
 typedef struct {
-    const char *backend;          /* "cpu" or "cuda" */
+    const char *backend;          /* "cpu", "cuda" or "mpi" */
     const char *device;           /* what it runs on */
     const char *libraries;        /* the linear algebra beneath it */
     const char *vector_path;      /* the CPU's kernel code: "avx512", "avx2" or "portable" */
@@ -90,6 +99,7 @@ typedef struct {
     int threads;
     uint64_t memory;       /* bytes that a factor may take */
     double single_speedup; /* the hardware's ratio of single to double arithmetic speed */
+    int rank;              /* of this process under MPI; otherwise 0 */
 } acgp_info;
 
 /* Opens the back end and describes it. The description belongs to the context. */

@@ -3,11 +3,12 @@
 #include "io/replace.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool files_check_output(job *j, const char *path) {
+static bool check_output(job *j, const char *path) {
     struct stat output, input;
     bool exists = stat(path, &output) == 0;
     for (int i = 0; exists && S_ISREG(output.st_mode) && i < j->args->operand_count; i++) {
@@ -25,4 +26,12 @@ bool files_check_output(job *j, const char *path) {
         return job_fail(j, "cannot write %s: %s", path, strerror(errno));
     replace_end(&trial, false);
     return true;
+}
+
+bool files_check_output(job *j, const char *path) {
+    bool usable = j->follower || check_output(j, path);
+    if (!acgp_context_agree(j->context, usable ? ACGP_OK : ACGP_ERROR_IO))
+        return true;
+    j->exit_status = EXIT_FAILURE;
+    return false;
 }

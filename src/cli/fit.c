@@ -41,7 +41,7 @@ int command_fit(arguments *args) {
         job_check(&j, acgp_options_set_fit_progress(j.options, show_step, NULL)) &&
         job_read(&j, args->operands[0]) && fit(&j)) {
         /* If saving fails, the parameters are still shown. */
-        if (!job_check(&j, acgp_model_save(j.model, output)))
+        if (!j.follower && !job_check(&j, acgp_model_save(j.model, output)))
             j.quiet = false;
         describe_model(&j, true);
     }

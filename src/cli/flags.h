@@ -62,7 +62,7 @@ enum {
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
     X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \
     X(NO_SHUFFLE, "no-shuffle", NULL, GROUP_ORDER, "take the rows in the order given") \
-    X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu or cuda") \
+    X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu, cuda or mpi") \
     X(PRECISION, "precision", "P", GROUP_MACHINE, "double (default) or single") \
     X(THREADS, "threads", "T", GROUP_MACHINE, "CPU threads (default: all)") \
     X(DEVICE, "device", "N", GROUP_MACHINE, "the CUDA device (default 0)") \

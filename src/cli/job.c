@@ -38,11 +38,24 @@ bool job_check(job *j, acgp_status status) {
     return false;
 }
 
+bool job_check_all(job *j, acgp_status status) {
+    return job_check(j, acgp_context_agree(j->context, status));
+}
+
+static bool join_ranks(job *j) {
+    const acgp_info *info;
+    if (!job_check(j, acgp_context_info(j->context, &info)))
+        return false;
+    j->follower = info->rank > 0;
+    return !j->follower || (freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr));
+}
+
 static bool set_machine(job *j) {
     arguments *args = j->args;
     int64_t threads = flag_count(args, FLAG_THREADS, 1, 0), device = flag_count(args, FLAG_DEVICE, 0, -1);
-    return job_check(j, acgp_context_set_backend(j->context,
-                                                 flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda", 0))) &&
+    acgp_backend backend = flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda|mpi", 0);
+    return job_check(j, acgp_context_set_backend(j->context, backend)) &&
+           (backend != ACGP_BACKEND_MPI || join_ranks(j)) &&
            job_check(j, acgp_context_set_precision(j->context,
                                                    flag_choice(args, FLAG_PRECISION, "double|single", 0))) &&
            job_check(j, acgp_context_set_device(j->context, device > INT32_MAX ? INT32_MAX : (int)device)) &&
@@ -158,7 +171,7 @@ bool job_open(job *j, arguments *args) {
 
 bool job_read(job *j, const char *path) {
     acgp_data_destroy(j->data);
-    return job_check(j, acgp_reader_read(j->reader, path, &j->data));
+    return job_check_all(j, acgp_reader_read(j->reader, path, &j->data));
 }
 
 int job_close(job *j) {

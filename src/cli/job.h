@@ -15,6 +15,7 @@ typedef struct {
     acgp_data *data;
     acgp_model *model;
     bool json, quiet;
+    bool follower; /* an MPI rank other than the first, which neither prints nor writes */
     int exit_status;
 } job;
 
@@ -25,6 +26,8 @@ int job_close(job *j);
 
 /* Reports a call's warnings and failure, and returns whether it succeeded. */
 bool job_check(job *j, acgp_status status);
+/* The same for a call that may fail on some MPI ranks only. */
+bool job_check_all(job *j, acgp_status status);
 /* Reports a failure of the command's own, and returns false. */
 bool job_fail(job *j, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Reads j->data. */

@@ -13,11 +13,11 @@
 #include <string.h>
 
 static bool load(job *j) {
-    return job_check(j, acgp_model_load(j->context, j->args->operands[0], &j->model));
+    return job_check_all(j, acgp_model_load(j->context, j->args->operands[0], &j->model));
 }
 
 static bool read_points(job *j, bool with_targets) {
-    return job_check(
+    return job_check_all(
         j, acgp_reader_read_for_model(j->reader, j->args->operands[1], j->model, with_targets, &j->data));
 }
 
@@ -76,7 +76,7 @@ static void predict(job *j, const char *path) {
         job_fail(j, "out of memory for %" PRId64 " predictions; split the file", rows);
     } else if (job_check(j, acgp_predict(j->model, j->data, ACGP_HOST, mean, latent ? variance : NULL,
                                          latent ? NULL : variance))) {
-        if (path)
+        if (path && !j->follower)
             write_file(j, path, mean, variance);
         else if (j->json)
             write_json(j->data, mean, variance);

@@ -13,8 +13,10 @@
 typedef struct {
     fault *fault;
     int threads;
+    uint64_t memory_limit;
     void *stream;
     /* These change only while the back end is closed. */
+    const void *communicator;
     int device;
     acgp_allocate_fn allocate;
     acgp_release_fn release;
@@ -23,6 +25,8 @@ typedef struct {
 
 typedef struct {
     char device[256], libraries[256];
+    uint64_t memory_limit; /* the one in force, or 0 */
+    int rank;
     int device_number; /* of the CUDA device; otherwise -1 */
     int threads;
     double single_speedup;

@@ -4,8 +4,8 @@
 
 int64_t batch_rows(const acgp_model *model, const acgp_data *data) {
     int64_t rows = model->rows.count <= 1024 ? 4096 : 2048;
-    while (rows > 128 && model->context->engine.memory_limit &&
-           (uint64_t)(rows * model->rows.count) * 32 > model->context->engine.memory_limit)
+    while (rows > 128 && model->context->engine.traits.memory_limit &&
+           (uint64_t)(rows * model->rows.count) * 32 > model->context->engine.traits.memory_limit)
         rows /= 2;
     return min64(rows, data->rows);
 }

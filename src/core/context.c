@@ -62,6 +62,7 @@ const char *acgp_context_warning(const acgp_context *context) {
 }
 
 fault *context_begin(acgp_context *context) {
+    context->fault.final = false;
     fault_recover(&context->fault);
     context->fault.warning[0] = '\0';
     return &context->fault;
@@ -79,6 +80,8 @@ static bool choose_backend(acgp_context *context) {
     context->cuda_unavailable[0] = '\0';
     if (context->wanted == ACGP_BACKEND_CPU)
         return open_backend(context, &cpu_backend);
+    if (context->wanted == ACGP_BACKEND_MPI)
+        return open_backend(context, plugin_load_mpi(f));
     if (open_backend(context, plugin_load_cuda(f)) || context->wanted == ACGP_BACKEND_CUDA)
         return !f->status;
     text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
@@ -126,7 +129,7 @@ acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend
     if (!context)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(context);
-    if ((unsigned)backend > ACGP_BACKEND_CUDA)
+    if ((unsigned)backend > ACGP_BACKEND_MPI)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "backend %d is not an acgp_backend", (int)backend);
     if (backend != context->wanted && !reopen(context))
         context->wanted = backend;
@@ -180,6 +183,27 @@ acgp_status acgp_context_set_stream(acgp_context *context, void *stream) {
     return context_begin(context)->status;
 }
 
+acgp_status acgp_context_set_communicator(acgp_context *context, const void *communicator) {
+    if (!context)
+        return ACGP_ERROR_ARGUMENT;
+    context_begin(context);
+    if (!reopen(context))
+        context->settings.communicator = communicator;
+    return context->fault.status;
+}
+
+acgp_status acgp_context_agree(acgp_context *context, acgp_status status) {
+    if (!context || context->wanted != ACGP_BACKEND_MPI)
+        return status;
+    fault own = context->fault;
+    if (!context_enter(context))
+        return context->fault.status;
+    text_format(context->fault.warning, sizeof own.warning, "%s", own.warning);
+    if (status)
+        fault_set(&context->fault, status, "%s", own.status ? own.message : acgp_status_text(status));
+    return context_leave(context);
+}
+
 acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allocate_fn allocate,
                                        acgp_release_fn release, void *user) {
     if (!context)
@@ -198,7 +222,7 @@ acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allocate_fn a
 acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64_t bytes) {
     if (!context)
         return ACGP_ERROR_ARGUMENT;
-    context->engine.memory_limit = bytes;
+    context->settings.memory_limit = bytes;
     return acgp_context_release_memory(context);
 }
 
@@ -227,7 +251,8 @@ acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {
                                 .cuda_unavailable = context->cuda_unavailable,
                                 .threads = e->traits.threads,
                                 .memory = pool_budget(e),
-                                .single_speedup = e->traits.single_speedup};
+                                .single_speedup = e->traits.single_speedup,
+                                .rank = e->traits.rank};
     if (!context_leave(context))
         *info = &context->info;
     return context->fault.status;

@@ -16,6 +16,12 @@ bool engine_wait(engine *e) {
     return !e->fault->status;
 }
 
+bool engine_recover(engine *e) {
+    engine_wait(e);
+    fault_recover(e->fault);
+    return !e->fault->status;
+}
+
 bool engine_require_device(engine *e, const char *name, const void *memory) {
     if (!e->ops->reaches)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,

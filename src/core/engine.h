@@ -23,7 +23,6 @@ typedef struct {
 
     buffer *buffers;
     size_t buffer_count, buffer_capacity;
-    uint64_t memory_limit;
 
     bool profile;
     acgp_phase phase;
@@ -39,6 +38,9 @@ bool engine_ready(engine *e);
 
 /* Waits for all queued work, and returns whether the call is still free of faults. */
 bool engine_wait(engine *e);
+/* Forgets a failure that the core can deal with, and returns whether it could: MPI ranks must all have met it
+ * at the same point. */
+bool engine_recover(engine *e);
 /* Fails unless the back end can use a caller's device pointer. NULL passes. */
 bool engine_require_device(engine *e, const char *name, const void *memory);
 void engine_upload(engine *e, void *to, const void *from, size_t bytes);

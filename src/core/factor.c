@@ -50,7 +50,7 @@ static int64_t rows_that_fit(const factor *f, int64_t wanted, uint64_t budget) {
 static void choose_cap(factor *f, int64_t max_points) {
     int64_t wanted = max_points ? min64(max_points, f->rows) : f->rows;
     /* Asking the system for its free memory would be a noticeable part of a small job. */
-    bool small = wanted <= 1024 && f->rows == wanted && !f->engine->memory_limit;
+    bool small = wanted <= 1024 && f->rows == wanted && !f->engine->traits.memory_limit;
     uint64_t budget = small ? UINT64_MAX / 2 : pool_budget(f->engine);
     f->cap = rows_that_fit(f, wanted, budget);
     f->out_of_memory = f->cap < wanted;
@@ -113,8 +113,7 @@ panel *factor_panel(factor *f, size_t index) {
     engine_phase(e, ACGP_PHASE_READ);
     int64_t first = f->loaded, rows = min64(panel_rows(f, first), f->cap - first);
     block l = pool_take_matrix(e, rows, first + rows, f->single);
-    if (e->fault->status == ACGP_ERROR_MEMORY && first > 0) {
-        fault_recover(e->fault);
+    if (e->fault->status == ACGP_ERROR_MEMORY && first > 0 && engine_recover(e)) {
         f->cap = first;
         f->out_of_memory = true;
     }

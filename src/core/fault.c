@@ -42,6 +42,8 @@ acgp_status fault_prefix(fault *f, const char *name) {
 }
 
 void fault_recover(fault *f) {
+    if (f->final)
+        return;
     f->status = ACGP_OK;
     f->message[0] = '\0';
 }

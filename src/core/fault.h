@@ -7,6 +7,7 @@
 
 typedef struct {
     acgp_status status;
+    bool final; /* it cannot be recovered from within this call */
     char message[768];
     char warning[2048];
 } fault;
@@ -17,7 +18,7 @@ acgp_status fault_set(fault *f, acgp_status status, const char *format, ...)
 void fault_warn(fault *f, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Puts the name of a file before the message, if the call has failed. Returns the status. */
 acgp_status fault_prefix(fault *f, const char *name);
-/* Forgets a failure that has been dealt with. Warnings stay. */
+/* Forgets a failure that has been dealt with, unless it is final. Warnings stay. */
 void fault_recover(fault *f);
 
 /* Zeroed host memory, or NULL with a fault. */

@@ -33,7 +33,8 @@ static void warn_of_bounds(const search *s) {
 }
 
 static void take_interruption(search *s, int64_t affordable_rows) {
-    fault_recover(s->engine->fault);
+    if (!engine_recover(s->engine))
+        return;
     fault_warn(s->engine->fault, "the fit was interrupted; the model has the best parameters so far");
     s->cap = min64(s->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
@@ -67,7 +68,7 @@ static void condition(search *s, acgp_model *model, bool optimised) {
         if (optimised && f->status == ACGP_ERROR_CANCELLED && !model->rows.columns) {
             take_interruption(s, 0);
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
-            fault_recover(f);
+            engine_recover(s->engine);
             search_raise_noise(s);
         } else {
             return;

@@ -100,7 +100,7 @@ void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
     result->summary.checks = 0;
     acgp_stop stop = run(&l);
     if (l.fault->status == ACGP_ERROR_MEMORY && result->summary.checks > 0) {
-        fault_recover(l.fault); /* the last interval stands */
+        engine_recover(f->engine); /* the last interval stands */
         f->out_of_memory = true;
     }
     engine_phase(f->engine, ACGP_PHASE_FACTOR);

@@ -206,7 +206,7 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no factor holds so many rows; add fewer");
     model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
-    if (!e->fault->status) {
+    if (engine_wait(e)) {
         model->rows = all;
         point_at_rows(model);
         extend(model);

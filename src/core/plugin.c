@@ -67,3 +67,15 @@ const backend *plugin_load_cuda(fault *f) {
                   "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
     return f->status ? NULL : load(path, RTLD_LOCAL, f);
 }
+
+/* Open MPI's own plug-ins need its symbols to be global. */
+const backend *plugin_load_mpi(fault *f) {
+    char path[PATH_MAX];
+    if (find("mpi", path))
+        return load(path, RTLD_GLOBAL, f);
+    fault_set(f, ACGP_ERROR_BACKEND,
+              "this installation has no MPI plug-in; install ScaLAPACK (libscalapack-openmpi-dev and "
+              "libopenmpi-dev) and "
+              "rebuild libacgp");
+    return NULL;
+}

@@ -18,7 +18,7 @@ static buffer *best_fit(engine *e, size_t bytes) {
 }
 
 static void *allocate(engine *e, size_t bytes) {
-    if (e->memory_limit && held_bytes(e, true) + held_bytes(e, false) + bytes > e->memory_limit)
+    if (e->traits.memory_limit && held_bytes(e, true) + held_bytes(e, false) + bytes > e->traits.memory_limit)
         return NULL;
     return e->ops->allocate(e->state, bytes);
 }
@@ -84,9 +84,9 @@ uint64_t pool_budget(engine *e) {
     /* A tenth is left for the caller, for page tables and for the libraries' own buffers. */
     uint64_t budget = (e->ops->free_bytes(e->state) + held_bytes(e, false)) / 10 * 9,
              busy = held_bytes(e, true);
-    if (!e->memory_limit)
+    if (!e->traits.memory_limit)
         return budget;
-    uint64_t allowed = e->memory_limit > busy ? e->memory_limit - busy : 0;
+    uint64_t allowed = e->traits.memory_limit > busy ? e->traits.memory_limit - busy : 0;
     return allowed < budget ? allowed : budget;
 }
 
@@ -96,6 +96,8 @@ bool pool_in_use(const engine *e) {
 
 void pool_trim(engine *e) {
     engine_wait(e);
+    if (e->fault->final) /* not every MPI rank is here, and their pools must stay alike */
+        return;
     size_t kept = 0;
     for (size_t i = 0; i < e->buffer_count; i++) {
         if (e->buffers[i].busy)

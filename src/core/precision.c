@@ -44,8 +44,7 @@ bool precision_must_redo(const factor *f, double bearable) {
     fault *outcome = f->engine->fault;
     if (!f->single)
         return false;
-    if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
-        fault_recover(outcome);
+    if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE && engine_recover(f->engine)) {
         fault_warn(outcome, "the factorisation broke down in single precision, so it was redone in double");
         return true;
     }

@@ -98,7 +98,7 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
         return NAN;
     if (!search_apply(s, x)) {
         if (outcome->status == ACGP_ERROR_ARGUMENT) /* exp has overflowed or underflowed */
-            fault_recover(outcome);
+            engine_recover(s->engine);
         return NAN;
     }
     factor f;
@@ -119,7 +119,7 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     if (outcome->status)
         value = NAN;
     if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
-        fault_recover(outcome);
+        engine_recover(s->engine);
     if (value > s->best_value) {
         s->best_value = value;
         s->rows_factored = (int64_t)rows;

@@ -56,6 +56,8 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
     traits->threads = state->team.size;
     traits->single_speedup = 2;
     traits->device_number = -1;
+    traits->rank = 0;
+    traits->memory_limit = state->settings->memory_limit;
     traits->panel_rows = state->team.size <= 8 ? 3072 : 4096;
     text_format(traits->device, sizeof traits->device, "CPU, with OpenBLAS's %s kernels",
                 openblas_get_corename());

@@ -1,11 +1,10 @@
 #include "cpu/team.h"
 
+#include "cpu/subnormals.h"
+
 #include <cblas.h>
 #include <sched.h>
 #include <signal.h>
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
 
 /* Steps follow each other within microseconds, so a waiting thread yields for a while before it sleeps. */
 enum { YIELDS_BEFORE_SLEEP = 4000 };
@@ -25,15 +24,10 @@ static void hold_blas(int change) {
 }
 
 static void run_tasks(team *t) {
-#ifdef __x86_64__
-    const unsigned flush_to_zero = 0x8040, saved = _mm_getcsr();
-    _mm_setcsr(saved | flush_to_zero);
-#endif
+    unsigned mode = subnormals_flush();
     for (int64_t index; (index = atomic_fetch_add(&t->next, 1)) < t->count;)
         t->task(t->work, index, t->count);
-#ifdef __x86_64__
-    _mm_setcsr(saved);
-#endif
+    subnormals_restore(mode);
 }
 
 static void await(team *t, atomic_int *counter, int value) {

@@ -121,6 +121,7 @@ static backend_state *cuda_open(const backend_settings *settings) {
 
 static void cuda_enter(backend_state *state, backend_traits *traits) {
     *traits = state->traits;
+    traits->memory_limit = state->settings->memory_limit;
     state->stream = state->settings->stream ? state->settings->stream : state->own_stream;
     if (select_device(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream))
         CUSOLVER(state, cusolverDnSetStream, state->solver, state->stream);

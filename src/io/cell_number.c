@@ -12,7 +12,9 @@ static bool digit(char c) {
 }
 
 bool cell_missing(const char *text) {
-    static const char *const words[] = {"", "na", "nan", "n/a", "#n/a", "<na>", "null", "nat", "?", "-nan"};
+    static const char *const words[] = {"",      "na",    "nan",    "n/a",   "#n/a",    "<na>",
+                                        "null",  "nat",   "?",      "-nan",  "#div/0!", "#value!",
+                                        "#ref!", "#num!", "#name?", "#null!"};
     for (size_t i = 0; !digit(*text) && i < sizeof words / sizeof *words; i++)
         if (utf8_same(text, words[i]))
             return true;

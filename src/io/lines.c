@@ -10,9 +10,9 @@
 /* The sample is at least SAMPLE_BYTES, and more if it takes that to hold a few lines. */
 enum {
     BUFFER_BYTES = 2 * MAX_LINE_BYTES + 64,
-    SAMPLE_BYTES = 1 << 18,
+    SAMPLE_BYTES = MAX_LINE_BYTES / 16,
     SAMPLE_LINES = 8,
-    READ_BYTES = 1 << 17
+    READ_BYTES = MAX_LINE_BYTES / 32
 };
 
 static bool starts_with(const input *in, const char *bytes, size_t size) {

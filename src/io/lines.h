@@ -6,7 +6,12 @@
 
 #include <iconv.h>
 
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* so that short inputs reach the limits and refill the      \
+                                                   buffer */
+enum { MAX_LINE_BYTES = 1 << 10 };
+#else
 enum { MAX_LINE_BYTES = 1 << 22 };
+#endif
 
 typedef struct {
     input *in;

@@ -25,8 +25,8 @@ void fuzz_file(const uint8_t *bytes, size_t size) {
     char path[32];
     int file = memfd_create("input", 0);
     snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    acgp_context *context;
-    acgp_reader *reader;
+    acgp_context *context = NULL;
+    acgp_reader *reader = NULL;
     acgp_data *data;
     require(write(file, bytes, size) == (ssize_t)size && !acgp_context_create(&context) &&
             !acgp_context_set_backend(context, ACGP_BACKEND_CPU) && !acgp_reader_create(context, &reader) &&

@@ -1,0 +1,30 @@
+"""Gaussian-process regression by Adaptive Cholesky, on the CPU or a GPU."""
+
+from ._errors import (
+    AcgpError,
+    AcgpWarning,
+    BackendError,
+    InputError,
+    ModelFileError,
+    NotPositiveDefiniteError,
+)
+from ._library import lib as _lib
+from ._likelihood import Check, Likelihood, log_marginal_likelihood
+from ._model import FitStep
+from ._regressor import GaussianProcessRegressor
+
+__version__: str = _lib.acgp_version().decode()
+
+__all__ = [
+    "AcgpError",
+    "AcgpWarning",
+    "BackendError",
+    "Check",
+    "FitStep",
+    "GaussianProcessRegressor",
+    "InputError",
+    "Likelihood",
+    "ModelFileError",
+    "NotPositiveDefiniteError",
+    "log_marginal_likelihood",
+]

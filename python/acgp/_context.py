@@ -1,0 +1,143 @@
+"""A libacgp context, the objects that belong to it, and calls that Ctrl-C can end."""
+
+import ctypes as c
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ._errors import BY_STATUS, AcgpError, AcgpWarning, InputError
+from ._library import lib
+
+PER_THREAD_STREAM = 2
+
+
+def choice(name: str, value: object, choices: Sequence[str]) -> int:
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}; choose among {', '.join(map(repr, choices))}")
+    return choices.index(value)
+
+
+class Context:
+    """Hold `lock` for the whole of anything that is done with it."""
+
+    def __init__(self, backend: str = "auto", precision: str = "double", threads: int | None = None) -> None:
+        self.pointer = c.c_void_p()
+        self.lock = threading.RLock()
+        self.stream: int | None = None
+        self.interrupted = False
+        self._raised: BaseException | None = None
+        self._destroy = lib.acgp_context_destroy
+        if lib.acgp_context_create(c.byref(self.pointer)):
+            raise MemoryError("out of memory for a context")
+        self.call("context_set_backend", self.pointer, choice("backend", backend, ("auto", "cpu", "cuda")))
+        self.call("context_set_precision", self.pointer, choice("precision", precision, ("double", "single")))
+        self.call("context_set_threads", self.pointer, threads or 0)
+
+    def __del__(self) -> None:
+        self._destroy(self.pointer)
+        self.pointer.value = None
+
+    def call(self, name: str, *arguments: Any) -> None:
+        self._check(getattr(lib, f"acgp_{name}")(*arguments))
+
+    def create(self, kind: str, name: str, *arguments: Any, slow: bool = False) -> "Handle":
+        """Call a function whose last argument receives a new object."""
+        handle = Handle(self, kind)
+        (self.compute if slow else self.call)(name, *arguments, c.byref(handle.pointer))
+        return handle
+
+    def compute(self, name: str, *arguments: Any) -> None:
+        """Like `call`, but in a thread of its own, so that this one is free to take Ctrl-C.
+
+        A fit that is interrupted still succeeds; `interrupted` tells its caller to raise in its turn.
+        """
+        self.interrupted = False
+        # The back end is opened here, because CUDA's current device is this thread's.
+        self.call("context_info", self.pointer, c.byref(c.c_void_p()))
+        if threading.current_thread() is not threading.main_thread() or self.stream == PER_THREAD_STREAM:
+            self.call(name, *arguments)
+            return
+        statuses: list[int] = []
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                statuses.append(getattr(lib, f"acgp_{name}")(*arguments))
+            except Exception as error:
+                self._raised = error
+                statuses.append(0)
+            done.set()
+
+        threading.Thread(target=work, name="acgp").start()
+        self._await(done)
+        self._check(statuses[0])
+
+    def _await(self, done: threading.Event) -> None:
+        """The call holds pointers to the caller's arrays, so nothing may leave here before it ends."""
+        while not done.is_set():
+            try:
+                done.wait(0.2)
+            except BaseException as error:
+                self.interrupted = isinstance(error, KeyboardInterrupt)
+                self._raised = self._raised if self.interrupted else error
+                lib.acgp_context_interrupt(self.pointer)
+
+    def _check(self, status: int) -> None:
+        notices = lib.acgp_context_warning(self.pointer).decode(errors="replace").splitlines()
+        message = lib.acgp_context_message(self.pointer).decode(errors="replace")
+        raised, self._raised = self._raised, None
+        if self.interrupted or raised:
+            lib.acgp_context_info(
+                self.pointer, c.byref(c.c_void_p())
+            )  # takes up an interrupt that came too late
+        if raised:
+            raise raised
+        if status and self.interrupted:
+            self.raise_if_interrupted()
+        if status:
+            raise BY_STATUS.get(status, AcgpError)(message)
+        for notice in notices:
+            warnings.warn(notice, AcgpWarning, stacklevel=2)
+
+    def raise_if_interrupted(self) -> None:
+        if self.interrupted:
+            self.interrupted = False
+            raise KeyboardInterrupt
+
+    def guard(self, function: Callable[..., object]) -> Callable[..., int]:
+        """Make a C callback of `function`. An exception ends the call, and is raised from it."""
+
+        def callback(_user: object, *arguments: Any) -> int:
+            try:
+                function(*arguments)
+            except BaseException as error:
+                self._raised = error
+                return 1
+            return 0
+
+        return callback
+
+
+class Handle:
+    """An object of the C API. It keeps its context, and whatever it borrows, alive."""
+
+    def __init__(self, context: Context, kind: str) -> None:
+        self.context = context
+        self.pointer = c.c_void_p()
+        self.borrowed: list[object] = []
+        self._kind = kind
+        self._destroy = getattr(lib, f"acgp_{kind}_destroy")
+
+    @property
+    def _as_parameter_(self) -> c.c_void_p:
+        return self.pointer
+
+    def set(self, name: str, *arguments: Any) -> None:
+        self.borrowed.append(arguments)
+        self.context.call(f"{self._kind}_set_{name}", self.pointer, *arguments)
+
+    def __del__(self) -> None:
+        # The collector of cycles may have taken the context first, and a model would reach into it.
+        if self.context.pointer or self._kind != "model":
+            self._destroy(self.pointer)

@@ -1,0 +1,159 @@
+"""Arrays on the host or on a device, and row callbacks, as libacgp data."""
+
+import ctypes as c
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._context import Context, Handle
+from ._errors import InputError
+from ._library import Array, RowsFunction
+
+RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]
+
+_LEGACY_STREAM = 1
+_DLPACK_CUDA = (2, 13)  # device and managed memory
+_DLPACK_FLOAT = 2
+
+
+class _DLTensor(c.Structure):
+    _fields_ = (
+        ("data", c.c_void_p),
+        ("device_type", c.c_int32),
+        ("device_id", c.c_int32),
+        ("ndim", c.c_int32),
+        ("code", c.c_uint8),
+        ("bits", c.c_uint8),
+        ("lanes", c.c_uint16),
+        ("shape", c.POINTER(c.c_int64)),
+        ("strides", c.POINTER(c.c_int64)),
+        ("byte_offset", c.c_uint64),
+    )
+
+
+_capsule_pointer = c.PYFUNCTYPE(c.c_void_p, c.py_object, c.c_char_p)(("PyCapsule_GetPointer", c.pythonapi))
+
+
+@dataclass
+class _View:
+    address: int
+    shape: tuple[int, ...]
+    strides: tuple[int, ...] | None  # in elements; None for dense rows
+    itemsize: int
+    on_device: bool
+    owner: object
+    device: int | None = None
+
+    def describe(self) -> Array:
+        strides = self.strides or ((self.shape[1], 1) if len(self.shape) == 2 else (1,))
+        return Array(self.address, strides[0], strides[-1], self.itemsize == 4, self.on_device)
+
+
+def _has_dlpack(array: Any) -> bool:
+    return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in _DLPACK_CUDA
+
+
+def on_device(array: object) -> bool:
+    return _has_dlpack(array) or hasattr(array, "__cuda_array_interface__")
+
+
+def _host_view(values: Any) -> _View:
+    array = np.asarray(values)
+    if array.dtype.kind == "c":
+        raise InputError("complex data is not supported")
+    if array.dtype not in (np.float32, np.float64) or not array.flags.aligned:
+        array = array.astype(np.float64)
+    strides = tuple(stride // array.itemsize for stride in array.strides)
+    return _View(array.ctypes.data, array.shape, strides, array.itemsize, False, array)
+
+
+def _dlpack_view(array: Any, stream: int) -> _View:
+    """The producer makes `stream` wait for the array. The capsule stays unconsumed, and frees the tensor."""
+    capsule = array.__dlpack__(stream=stream)
+    tensor = _DLTensor.from_address(_capsule_pointer(capsule, b"dltensor"))
+    if tensor.code != _DLPACK_FLOAT or tensor.bits not in (32, 64) or tensor.lanes != 1:
+        raise InputError("a device array must be float32 or float64")
+    strides = tuple(tensor.strides[: tensor.ndim]) if tensor.strides else None
+    address = (tensor.data or 0) + tensor.byte_offset
+    return _View(
+        address,
+        tuple(tensor.shape[: tensor.ndim]),
+        strides,
+        tensor.bits // 8,
+        True,
+        capsule,
+        tensor.device_id,
+    )
+
+
+def _interface_view(array: Any) -> _View:
+    interface = array.__cuda_array_interface__
+    kind = np.dtype(interface["typestr"])
+    strides = interface.get("strides")
+    if (
+        kind not in (np.float32, np.float64)
+        or interface.get("mask")
+        or any(s % kind.itemsize for s in strides or ())
+    ):
+        raise InputError("a device array must be float32 or float64, aligned, and without a mask")
+    strides = strides and tuple(stride // kind.itemsize for stride in strides)
+    return _View(interface["data"][0], tuple(interface["shape"]), strides, kind.itemsize, True, array)
+
+
+def _stream_of(arrays: Sequence[Any]) -> int | None:
+    """DLPack arrays can join any stream; the others each name the one that they are ready on."""
+    devices = [array for array in arrays if on_device(array)]
+    named = {array.__cuda_array_interface__.get("stream") for array in devices if not _has_dlpack(array)} - {
+        None
+    }
+    if len(named) > 1:
+        raise InputError("the device arrays are on different streams; synchronise them, or use one stream")
+    return named.pop() if named else _LEGACY_STREAM if devices else None
+
+
+def _view(array: Any, stream: int | None) -> _View:
+    if stream is None or not on_device(array):
+        return _host_view(array)
+    return _dlpack_view(array, stream) if _has_dlpack(array) else _interface_view(array)
+
+
+def from_arrays(context: Context, x: Any, y: Any = None, noise: Any = None) -> tuple[Handle, tuple[int, ...]]:
+    """The data and the shape of x. This also points the context at the arrays' stream and device."""
+    context.stream = _stream_of([x, y, noise])
+    views = [None if array is None else _view(array, context.stream) for array in (x, y, noise)]
+    inputs = views[0]
+    if inputs is None or len(inputs.shape) != 2:
+        raise InputError("X must have two dimensions, rows by inputs; for one input use X.reshape(-1, 1)")
+    for name, view in zip(("y", "the noise"), views[1:], strict=True):
+        if view and view.shape not in (inputs.shape[:1], (inputs.shape[0], 1)):
+            raise InputError(
+                f"{name} has shape {view.shape}; give one value for each of X's {inputs.shape[0]} rows"
+            )
+    if inputs.device is not None:
+        context.call("context_set_device", context.pointer, inputs.device)
+    context.call("context_set_stream", context.pointer, context.stream)
+    described = [view and c.byref(view.describe()) for view in views]
+    data = context.create("data", "data_from_arrays", context.pointer, *inputs.shape, *described)
+    data.borrowed.append(views)
+    return data, inputs.shape
+
+
+def from_callback(context: Context, read: RowCallback, rows: int, inputs: int) -> Handle:
+    def fill(count: int, index: Any, *outputs: Any) -> None:
+        columns = read(np.ctypeslib.as_array(index, (count,)).copy())
+        if len(columns) not in (2, 3):
+            raise InputError("the row callback must return (X, y) or (X, y, noise)")
+        for output, values, shape in zip(
+            outputs, columns, [(count, inputs), (count,), (count,)], strict=False
+        ):
+            if np.shape(values) != shape:
+                raise InputError(f"the row callback returned shape {np.shape(values)}, not {shape}")
+            np.ctypeslib.as_array(output, shape)[...] = values
+
+    function = RowsFunction(context.guard(fill))
+    data = context.create("data", "data_from_callback", context.pointer, rows, inputs, function, None)
+    data.borrowed.append(function)
+    return data

@@ -1,0 +1,133 @@
+"""libacgp's public C API, through ctypes, which releases the GIL for every call."""
+
+import ctypes as c
+from pathlib import Path
+from typing import Any
+
+P = c.c_void_p
+DOUBLES = c.POINTER(c.c_double)
+
+
+def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
+    return [(name, kind) for kind, names in groups for name in names.split()]
+
+
+_PARTS = "logdet_lower logdet_upper quad_lower quad_upper"
+
+
+class Array(c.Structure):
+    _fields_ = _fields((P, "values"), (c.c_int64, "row_stride column_stride"), (c.c_int, "precision memory"))
+
+
+class CheckStruct(c.Structure):
+    _fields_ = _fields(
+        (c.c_int64, "rows_factored rows_seen"), (c.c_double, f"estimate lower upper {_PARTS} seconds")
+    )
+
+
+class Summary(c.Structure):
+    _fields_ = _fields(
+        (c.c_double, f"lml lower upper {_PARTS} subset_lml"),
+        (c.c_int64, "rows rows_factored rows_seen kernel_entries checks"),
+        (c.c_int, "stop precision"),
+        (c.c_char_p, "backend"),
+        (c.c_double, "rounding seconds"),
+    )
+
+
+class Parameter(c.Structure):
+    _fields_ = _fields((c.c_char_p, "name kernel"), (c.c_int, "term count"), (DOUBLES, "values gradient"))
+
+
+class FitStepStruct(c.Structure):
+    _fields_ = _fields(
+        (c.c_int64, "evaluations rows"),
+        (c.c_double, "lml seconds"),
+        (c.c_char_p, "kernel"),
+        (c.c_double, "noise mean"),
+    )
+
+
+class ModelInfo(c.Structure):
+    _fields_ = _fields(
+        (c.c_char_p, "kernel"),
+        (c.c_double, "noise mean lml"),
+        (c.c_int64, "rows rows_factored"),
+        (P, "row_index"),
+        (c.c_int, "inputs converged"),
+        (c.c_int64, "evaluations"),
+        (c.c_double, "seconds"),
+    )
+
+
+RowsFunction = c.CFUNCTYPE(c.c_int, P, c.c_int64, c.POINTER(c.c_int64), DOUBLES, DOUBLES, DOUBLES)
+ProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(CheckStruct))
+FitProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(FitStepStruct))
+
+# The arguments of the functions that return a status, a letter each.
+_LETTERS = {
+    "p": P,
+    "s": c.c_char_p,
+    "i": c.c_int,
+    "l": c.c_int64,
+    "u": c.c_uint64,
+    "z": c.c_size_t,
+    "d": c.c_double,
+}
+_STATUS_FUNCTIONS = {
+    "p": "context_create",
+    "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names",
+    "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
+    "options_set_shuffle options_set_gradient options_set_strategy",
+    "pl": "options_set_block_size options_set_max_points",
+    "pu": "options_set_seed",
+    "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence",
+    "ps": "prior_fix model_save",
+    "pdd": "options_set_tolerance",
+    "pip": "prior_set_lengthscale",
+    "ppp": "options_set_progress options_set_fit_progress model_to_bytes",
+    "psp": "prior_create model_load",
+    "psdd": "prior_set_bounds",
+    "pppp": "lml fit",
+    "pszp": "model_from_bytes",
+    "ppip": "predict_covariance",
+    "ppippp": "predict",
+    "ppluip": "sample",
+    "plippp": "data_from_callback",
+    "plipppp": "data_from_arrays",
+}
+_OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
+    (
+        None,
+        "p",
+        "context_destroy context_interrupt data_destroy prior_destroy "
+        "options_destroy result_destroy model_destroy",
+    ),
+    (c.c_char_p, "", "version"),
+    (c.c_char_p, "p", "context_message context_warning"),
+    (c.POINTER(Summary), "p", "result_summary"),
+    (c.POINTER(CheckStruct), "pl", "result_check"),
+    (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),
+    (c.POINTER(ModelInfo), "p", "model_describe"),
+]
+
+
+def _load() -> c.CDLL:
+    bundled = Path(__file__).parent / "lib" / "libacgp.so.0"
+    try:
+        library = c.CDLL(str(bundled) if bundled.exists() else bundled.name)
+    except OSError as error:
+        raise ImportError(
+            f"libacgp does not load ({error}). It needs OpenBLAS, L-BFGS-B and libcsv; on Debian or Ubuntu: "
+            "apt-get install libopenblas0 liblbfgsb0 libcsv3"
+        ) from error
+    groups = [(c.c_int, letters, names) for letters, names in _STATUS_FUNCTIONS.items()]
+    for result, letters, names in groups + _OTHER_FUNCTIONS:
+        for name in names.split():
+            function = getattr(library, f"acgp_{name}")
+            function.restype = result
+            function.argtypes = [_LETTERS[letter] for letter in letters]
+    return library
+
+
+lib = _load()

@@ -1,0 +1,182 @@
+"""The log marginal likelihood, to the accuracy asked for."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _data
+from ._context import Context, Handle, choice
+from ._errors import InputError
+from ._kernels import Translation
+from ._library import ProgressFunction, lib
+from ._prior import Prior, Values, read_parameters
+
+
+@dataclass(frozen=True)
+class Check:
+    """One evaluation of the stopping rule."""
+
+    rows_factored: int
+    rows_seen: int
+    estimate: float
+    lower: float
+    upper: float
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """An estimate of log p(y) with its interval.
+
+    `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the logarithm of each
+    parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
+    """
+
+    estimate: float
+    lower: float
+    upper: float
+    stop: str
+    rows: int
+    rows_factored: int
+    rows_seen: int
+    backend: str
+    precision: str
+    seconds: float
+    subset_estimate: float = field(repr=False)
+    gradient: Values | None = field(repr=False)
+    trace: list[Check] = field(repr=False)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.lower, self.upper
+
+    def __float__(self) -> float:
+        return self.estimate
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the interval as it narrowed, against time, and return the matplotlib axes."""
+        if ax is None:
+            try:
+                import matplotlib.pyplot as plt
+            except ImportError as error:
+                raise ImportError("plotting needs matplotlib: pip install matplotlib") from error
+            ax = plt.subplots()[1]
+        points = [(c.seconds, c.lower, c.estimate, c.upper) for c in self.trace if np.isfinite(c.lower)]
+        seconds, lower, estimate, upper = zip(
+            *points, (self.seconds, self.lower, self.estimate, self.upper), strict=True
+        )
+        ax.fill_between(seconds, lower, upper, alpha=0.3, label="interval")
+        ax.plot(seconds, estimate, marker=".", label="estimate")
+        ax.set(xlabel="seconds", ylabel="log p(y)", xscale="log")
+        ax.legend()
+        return ax
+
+
+def _check_of(pointer: Any) -> Check:
+    return Check(*(getattr(pointer.contents, f.name) for f in fields(Check)))
+
+
+def _print_check(check: Check) -> None:
+    print(
+        f"{check.rows_factored} factored, {check.rows_seen} seen: [{check.lower:.6g}, {check.upper:.6g}]",
+        file=sys.stderr,
+    )
+
+
+def evaluate(prior: Handle, data: Handle, options: Handle) -> Likelihood:
+    result = prior.context.create("result", "lml", prior, data, options, slow=True)
+    prior.context.raise_if_interrupted()
+    s = lib.acgp_result_summary(result).contents
+    return Likelihood(
+        estimate=s.lml,
+        lower=s.lower,
+        upper=s.upper,
+        stop=("exact", "tolerance", "max_points")[s.stop],
+        rows=s.rows,
+        rows_factored=s.rows_factored,
+        rows_seen=s.rows_seen,
+        backend=s.backend.decode(),
+        precision=("double", "single")[s.precision],
+        seconds=s.seconds,
+        subset_estimate=s.subset_lml,
+        gradient=read_parameters(lib.acgp_result_parameter, result, "gradient") or None,
+        trace=[_check_of(lib.acgp_result_check(result, i)) for i in range(s.checks)],
+    )
+
+
+def _source(
+    context: Context, x: Any, y: Any, noise: Any, shape: tuple[int, int] | None
+) -> tuple[Handle, int]:
+    if not callable(x):
+        data, found = _data.from_arrays(context, x, y, noise)
+        return data, found[1]
+    if shape is None or y is not None or noise is not None:
+        raise InputError(
+            "a row callback needs shape=(rows, inputs), and itself returns y and any noise per row"
+        )
+    return _data.from_callback(context, x, int(shape[0]), int(shape[1])), int(shape[1])
+
+
+def log_marginal_likelihood(
+    X: Any,
+    y: Any = None,
+    kernel: Any = "matern32",
+    *,
+    lengthscale: ArrayLike | None = None,
+    variance: float | None = None,
+    noise: Any = None,
+    mean: float = 0.0,
+    rtol: float = 0.01,
+    atol: float = 0.0,
+    confidence: float = 0.95,
+    rule: str = "calibrated",
+    gradient: bool = False,
+    max_points: int | None = None,
+    block_size: int | None = None,
+    shuffle: bool = True,
+    seed: int = 0,
+    shape: tuple[int, int] | None = None,
+    backend: str = "auto",
+    precision: str = "double",
+    threads: int | None = None,
+    progress: bool | Callable[[Check], object] = False,
+) -> Likelihood:
+    """Estimate log p(y) to within `rtol` or `atol`; both 0 gives the exact value.
+
+    X and y are NumPy arrays, memory maps, pandas objects or device arrays, and are read only at the rows used. X may
+    instead be a function from an array of row numbers to (X, y) or (X, y, noise), with `shape=(rows, inputs)`.
+
+    `kernel` is an expression or a scikit-learn kernel. `noise` is a variance, or one per row; it adds to a
+    WhiteKernel's, and defaults to 0.1 without one.
+    """
+    context = Context(backend, precision, threads)
+    per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
+    data, inputs = _source(context, X, y, noise if per_row else None, shape)
+    spec = Prior(kernel, None, mean) if isinstance(kernel, str) else Translation(kernel, inputs).prior(mean)
+    spec.noise = (
+        (spec.noise or None) if noise is None else (spec.noise or 0.0) + (0.0 if per_row else float(noise))
+    )
+    prior = spec.create(context)
+    if lengthscale is not None:
+        scales = np.ascontiguousarray(lengthscale, dtype=float)
+        prior.set("lengthscale", scales.size, scales.ctypes.data)
+    if variance is not None:
+        prior.set("variance", variance)
+
+    options = context.create("options", "options_create", context.pointer)
+    options.set("tolerance", rtol, atol)
+    options.set("confidence", confidence)
+    options.set("rule", choice("rule", rule, ("calibrated", "paper")))
+    options.set("gradient", gradient)
+    options.set("max_points", max_points or 0)
+    options.set("block_size", block_size or 0)
+    options.set("shuffle", shuffle)
+    options.set("seed", seed)
+    if progress:
+        show = progress if callable(progress) else _print_check
+        options.set("progress", ProgressFunction(context.guard(lambda check: show(_check_of(check)))), None)
+    return evaluate(prior, data, options)

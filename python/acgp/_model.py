@@ -1,0 +1,161 @@
+"""A fitted libacgp model."""
+
+import ctypes as c
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _data
+from ._context import Context, Handle, choice
+from ._library import FitProgressFunction, lib
+from ._prior import Prior, Values, read_parameters
+
+Floats = NDArray[np.float64]
+Machine = tuple[str, str, int | None]  # a context's back end, precision and threads
+_HOST = 0
+
+
+@dataclass(frozen=True)
+class FitStep:
+    """The best parameters so far, and their log p(y) on the `rows` rows in use."""
+
+    evaluations: int
+    rows: int
+    lml: float
+    seconds: float
+    kernel: str
+    noise: float
+    mean: float
+
+
+def _step_of(pointer: Any) -> FitStep:
+    s = pointer.contents
+    return FitStep(s.evaluations, s.rows, s.lml, s.seconds, s.kernel.decode(), s.noise, s.mean)
+
+
+def print_step(step: FitStep) -> None:
+    print(
+        f"{step.rows} rows, evaluation {step.evaluations}: {step.lml / step.rows:.5f} per row",
+        file=sys.stderr,
+    )
+
+
+@dataclass
+class FitSettings:
+    strategy: str
+    max_points: int | None
+    seed: int
+    progress: Callable[[FitStep], object] | None
+
+
+class Model:
+    """It pickles as its model file, and any number of threads may use it."""
+
+    def __init__(self, handle: Handle, machine: Machine) -> None:
+        self._handle = handle
+        self._machine = machine
+        self.context = handle.context
+
+    @classmethod
+    def fit(
+        cls,
+        machine: Machine,
+        prior: Prior,
+        arrays: Sequence[Any],
+        names: Sequence[str] | None,
+        settings: FitSettings,
+    ) -> "Model":
+        context = Context(*machine)
+        data, _ = _data.from_arrays(context, *arrays)
+        if names is not None:
+            data.set("names", (c.c_char_p * len(names))(*(name.encode() for name in names)))
+        options = context.create("options", "options_create", context.pointer)
+        options.set("strategy", choice("strategy", settings.strategy, ("staged", "paper", "exact", "none")))
+        options.set("max_points", settings.max_points or 0)
+        options.set("seed", settings.seed)
+        if show := settings.progress:
+            options.set(
+                "fit_progress", FitProgressFunction(context.guard(lambda step: show(_step_of(step)))), None
+            )
+        return cls(context.create("model", "fit", prior.create(context), data, options, slow=True), machine)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], machine: Machine) -> "Model":
+        context = Context(*machine)
+        return cls(context.create("model", "model_load", context.pointer, os.fsencode(path)), machine)
+
+    @classmethod
+    def from_bytes(cls, content: bytes, machine: Machine) -> "Model":
+        context = Context(*machine)
+        return cls(
+            context.create("model", "model_from_bytes", context.pointer, content, len(content)), machine
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        size = c.c_size_t()
+        with self.context.lock:
+            self.context.call("model_to_bytes", self._handle, None, c.byref(size))
+            content = c.create_string_buffer(size.value)
+            self.context.call("model_to_bytes", self._handle, content, c.byref(size))
+        return Model.from_bytes, (content.raw, self._machine)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with self.context.lock:
+            self.context.call("model_save", self._handle, os.fsencode(path))
+
+    @property
+    def info(self) -> Any:
+        return lib.acgp_model_describe(self._handle).contents
+
+    @property
+    def parameters(self) -> Values:
+        return read_parameters(lib.acgp_model_parameter, self._handle, "values")
+
+    @property
+    def input_names(self) -> list[str]:
+        names = c.POINTER(c.c_char_p)()
+        with self.context.lock:
+            self.context.call("model_names", self._handle, c.byref(names))
+        return [name.decode() for name in names[: self.info.inputs]]
+
+    def _compute(self, name: str, *arguments: Any) -> None:
+        self.context.compute(name, self._handle, *arguments)
+        self.context.raise_if_interrupted()
+
+    def predict(self, x: Any, with_variance: bool) -> tuple[Floats, Floats]:
+        """The means, and the observed variances or nothing."""
+        with self.context.lock:
+            data, (rows, _) = _data.from_arrays(self.context, x)
+            mean, variance = np.empty(rows), np.empty(rows * with_variance)
+            self._compute(
+                "predict",
+                data,
+                _HOST,
+                mean.ctypes.data,
+                None,
+                variance.ctypes.data if with_variance else None,
+            )
+        return mean, variance
+
+    def covariance(self, x: Any) -> Floats:
+        with self.context.lock:
+            data, (rows, _) = _data.from_arrays(self.context, x)
+            covariance = np.empty((rows, rows))
+            self._compute("predict_covariance", data, _HOST, covariance.ctypes.data)
+        return covariance
+
+    def sample(self, x: Any, count: int, seed: int) -> Floats:
+        with self.context.lock:
+            data, (rows, _) = _data.from_arrays(self.context, x)
+            samples = np.empty((count, rows))
+            self._compute("sample", data, count, seed, _HOST, samples.ctypes.data)
+        return samples
+
+    def add_rows(self, arrays: Sequence[Any]) -> None:
+        with self.context.lock:
+            self.context.compute("model_add_rows", self._handle, _data.from_arrays(self.context, *arrays)[0])

@@ -1,0 +1,45 @@
+"""A kernel, its noise and its mean, in the C API's terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._context import Context, Handle
+
+Values = dict[str, NDArray[np.float64]]
+
+
+@dataclass
+class Prior:
+    """What is None is left to the library. `limits` maps a parameter's name to bounds, or to None to fix it."""
+
+    expression: str
+    noise: float | None = None
+    mean: float | None = None
+    limits: dict[str, tuple[float, float] | None] = field(default_factory=dict)
+
+    def create(self, context: Context) -> Handle:
+        prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
+        if self.noise is not None:
+            prior.set("noise", self.noise)
+        if self.mean is not None:
+            prior.set("mean", self.mean)
+        for name, bounds in self.limits.items():
+            if bounds is None:
+                context.call("prior_fix", prior, name.encode())
+            else:
+                prior.set("bounds", name.encode(), *bounds)
+        return prior
+
+
+def read_parameters(entry: Callable[[Handle, int], Any], owner: Handle, part: str) -> Values:
+    """Each parameter's "values" or "gradient", under names such as "1.lengthscale" and "noise"."""
+    found: Values = {}
+    while pointer := entry(owner, len(found)):
+        parameter = pointer.contents
+        name = (f"{parameter.term}." if parameter.term else "") + parameter.name.decode()
+        found[name] = np.array(getattr(parameter, part)[: parameter.count])
+    return found

@@ -1,0 +1,306 @@
+"""The scikit-learn estimator. docs/python.md lists how it differs from scikit-learn's own."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ._data import on_device
+from ._errors import InputError
+from ._kernels import Translation
+from ._likelihood import log_marginal_likelihood
+from ._model import FitSettings, FitStep, Floats, Machine, Model, print_step
+from ._prior import Prior
+
+_FLOATS = [np.float64, np.float32]
+
+
+class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
+    """Gaussian-process regression with scikit-learn's interface.
+
+    Parameters
+    ----------
+    kernel : str, scikit-learn kernel or None
+        A scikit-learn kernel means what it does there. With an expression such as "se+linear", or None for
+        "matern32", parameters start from the data, and the noise and a constant mean are learnt too.
+    alpha : float or array of shape (n_samples,)
+        A fixed variance on the training rows' diagonal.
+    optimizer : "fmin_l_bfgs_b" or None
+        None keeps the kernel's parameters.
+    n_restarts_optimizer, normalize_y, copy_X_train, n_targets, random_state
+        As in scikit-learn. There is one target.
+    noise : float or None
+        With an expression, a noise variance to hold fixed.
+    strategy : "staged", "paper" or "exact"
+    max_points : int or None
+        The most rows to condition on; None is what memory allows.
+    backend : "auto", "cpu" or "cuda"
+    precision : "double" or "single"
+    threads : int or None
+    progress : bool or callable
+        True prints each step of the fit; a callable gets each `FitStep`.
+
+    Attributes
+    ----------
+    kernel_ : the fitted kernel, in the form that it was given
+    noise_, mean_ : float
+    log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
+    rows_factored_ : int
+    converged_ : bool
+    """
+
+    def __init__(
+        self,
+        kernel: Any = None,
+        *,
+        alpha: Any = 1e-10,
+        optimizer: str | None = "fmin_l_bfgs_b",
+        n_restarts_optimizer: int = 0,
+        normalize_y: bool = False,
+        copy_X_train: bool = True,
+        n_targets: int | None = None,
+        random_state: Any = None,
+        noise: float | None = None,
+        strategy: str = "staged",
+        max_points: int | None = None,
+        backend: str = "auto",
+        precision: str = "double",
+        threads: int | None = None,
+        progress: bool | Callable[[FitStep], object] = False,
+    ) -> None:
+        self.kernel = kernel
+        self.alpha = alpha
+        self.optimizer = optimizer
+        self.n_restarts_optimizer = n_restarts_optimizer
+        self.normalize_y = normalize_y
+        self.copy_X_train = copy_X_train
+        self.n_targets = n_targets
+        self.random_state = random_state
+        self.noise = noise
+        self.strategy = strategy
+        self.max_points = max_points
+        self.backend = backend
+        self.precision = precision
+        self.threads = threads
+        self.progress = progress
+
+    def _machine(self) -> Machine:
+        return self.backend, self.precision, self.threads
+
+    def _has_expression(self) -> bool:
+        return self.kernel is None or isinstance(self.kernel, str)
+
+    def _check_settings(self) -> None:
+        if self.optimizer not in ("fmin_l_bfgs_b", None):
+            raise InputError("optimizer must be 'fmin_l_bfgs_b' or None; see strategy for the ways to fit")
+        if self.n_targets not in (None, 1):
+            raise InputError("acgp fits one target; wrap it in sklearn.multioutput.MultiOutputRegressor")
+        if self._has_expression() and self.n_restarts_optimizer:
+            raise InputError("n_restarts_optimizer needs a scikit-learn kernel, whose bounds it draws from")
+        if not self._has_expression() and self.noise is not None:
+            raise InputError(
+                "noise goes with an expression; a scikit-learn kernel takes alpha or a WhiteKernel"
+            )
+
+    def _validate(self, X: Any, y: Any, reset: bool) -> tuple[Any, Any]:
+        if not on_device(X):
+            X, y = validate_data(self, X, y, reset=reset, dtype=_FLOATS, y_numeric=True)
+            return X, y
+        if reset:
+            self.n_features_in_ = (X.shape if hasattr(X, "shape") else X.__cuda_array_interface__["shape"])[
+                -1
+            ]
+            self.__dict__.pop("feature_names_in_", None)
+        return X, y
+
+    def _points(self, X: Any) -> Any:
+        check_is_fitted(self)
+        return X if on_device(X) else validate_data(self, X, reset=False, dtype=_FLOATS)
+
+    def _own_noise(self, X: Any, alpha: Any) -> Any:
+        """In the target's units. A single value cannot be spread over device rows, and joins the prior's noise."""
+        if on_device(alpha) or (on_device(X) and np.size(alpha) == 1):
+            return alpha if on_device(alpha) else None
+        scaled = np.asarray(alpha, dtype=float) * self._y_scale**2
+        return np.broadcast_to(scaled.item(), len(X)) if scaled.size == 1 else scaled
+
+    def _prior(self, kernel: Any, shared_alpha: float) -> Prior:
+        if self._has_expression():
+            prior = Prior(
+                kernel or "matern32", self.noise, None, {} if self.noise is None else {"noise": None}
+            )
+        else:
+            prior = Translation(kernel, self.n_features_in_, self._y_scale**2).prior(self._y_mean)
+        # A noise that is learnt takes alpha in; one that is fixed has it added.
+        self._added_noise = shared_alpha if prior.limits.get("noise", True) is None else 0.0
+        prior.noise = None if prior.noise is None else prior.noise + self._added_noise
+        return prior
+
+    def _starts(self) -> list[Any]:
+        starts = [self.kernel]
+        random = check_random_state(self.random_state)
+        for _ in range(self.n_restarts_optimizer if self.optimizer and self.kernel is not None else 0):
+            if not np.isfinite(self.kernel.bounds).all():
+                raise InputError("n_restarts_optimizer needs finite bounds on every parameter")
+            if self.kernel.n_dims:
+                starts.append(self.kernel.clone_with_theta(random.uniform(*self.kernel.bounds.T)))
+        return starts
+
+    def _adopt(self, model: Model) -> None:
+        self._model = model
+        self.noise_ = model.info.noise - self._added_noise
+        self.mean_ = model.info.mean
+        self.rows_factored_ = model.info.rows_factored
+        self.converged_ = bool(model.info.converged)
+        self.log_marginal_likelihood_value_ = model.info.lml + self.rows_factored_ * float(
+            np.log(self._y_scale)
+        )
+        if self._has_expression():
+            self.kernel_ = model.info.kernel.decode()
+        else:
+            self.kernel_ = Translation(self.kernel, self.n_features_in_, self._y_scale**2).fitted(
+                model.parameters
+            )
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_model")
+
+    def fit(self, X: Any, y: Any) -> "GaussianProcessRegressor":
+        """Fit the parameters and condition on the rows. After Ctrl-C the best model so far is kept."""
+        self._check_settings()
+        self.__dict__.pop("_model", None)
+        X, y = self._validate(X, y, reset=True)
+        self._y_mean, self._y_scale = 0.0, 1.0
+        if self.normalize_y and not self._has_expression():
+            if on_device(y):
+                raise InputError(
+                    "normalize_y needs y on the host; standardise it yourself, or use an expression"
+                )
+            self._y_mean, self._y_scale = float(np.mean(y, dtype=float)), float(np.std(y, dtype=float)) or 1.0
+        noise = self._own_noise(X, self.alpha)
+        seed = 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
+        show = self.progress if callable(self.progress) else print_step if self.progress else None
+        settings = FitSettings(self.strategy if self.optimizer else "none", self.max_points, seed, show)
+        names = getattr(self, "feature_names_in_", None)
+        for start in self._starts():
+            prior = self._prior(start, float(np.sum(self.alpha)) if noise is None else 0.0)
+            model = Model.fit(self._machine(), prior, (X, y, noise), names, settings)
+            if not hasattr(self, "_model") or model.info.lml > self._model.info.lml:
+                self._adopt(model)
+                self._remember(X, y, noise)
+            model.context.raise_if_interrupted()
+        return self
+
+    def _remember(self, X: Any, y: Any, noise: Any) -> None:
+        """For log_marginal_likelihood(theta). Device arrays are not held on to."""
+        host = not on_device(X)
+        self.X_train_ = (X.copy() if self.copy_X_train else X) if host else None
+        self.y_train_ = (y - self._y_mean) / self._y_scale if host else None
+        self._train_noise = noise / self._y_scale**2 if host else None
+
+    def partial_fit(self, X: Any, y: Any, alpha: Any = None) -> "GaussianProcessRegressor":
+        """Fit on the first call. Afterwards, add rows by extending the factor, and keep the parameters.
+
+        `alpha` is for the added rows, and is needed only if the estimator's is an array.
+        """
+        if not hasattr(self, "_model"):
+            return self.fit(X, y)
+        X, y = self._validate(X, y, reset=False)
+        if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
+            raise InputError("alpha has one value per row, so partial_fit needs alpha= for the new rows")
+        noise = self._own_noise(X, self.alpha - self._added_noise if alpha is None else alpha)
+        self._model.add_rows((X, y, noise))
+        self._adopt(self._model)
+        earlier = self.X_train_, self.y_train_, self._train_noise
+        self._remember(X, y, noise)
+        pairs = zip(earlier, (self.X_train_, self.y_train_, self._train_noise), strict=True)
+        joined = [None if old is None or new is None else np.concatenate([old, new]) for old, new in pairs]
+        self.X_train_, self.y_train_, self._train_noise = joined
+        self._model.context.raise_if_interrupted()
+        return self
+
+    def predict(
+        self, X: Any, return_std: bool = False, return_cov: bool = False
+    ) -> Floats | tuple[Floats, Floats]:
+        """The mean, and its std or covariance. Those include a learnt or WhiteKernel noise, but not alpha."""
+        if return_std and return_cov:
+            raise RuntimeError("At most one of return_std or return_cov can be requested.")
+        X = self._points(X)
+        mean, variance = self._model.predict(X, return_std)
+        if return_std:
+            return mean, np.sqrt(np.maximum(variance - self._added_noise, 0))
+        if return_cov:
+            covariance = self._model.covariance(X)
+            covariance[np.diag_indices_from(covariance)] += self.noise_
+            return mean, covariance
+        return mean
+
+    def sample_y(self, X: Any, n_samples: int = 1, random_state: Any = 0) -> Floats:
+        """Draws from the distribution that predict(return_cov=True) describes, as (rows, n_samples)."""
+        X = self._points(X)
+        random = check_random_state(random_state)
+        latent = self._model.sample(X, n_samples, int(random.randint(2**31))).T
+        draws: Floats = latent + np.sqrt(self.noise_) * random.standard_normal(latent.shape)
+        return draws
+
+    def log_marginal_likelihood(
+        self, theta: ArrayLike | None = None, eval_gradient: bool = False, clone_kernel: bool = True
+    ) -> float | tuple[float, Floats]:
+        """The fitted value, or the exact one at a scikit-learn kernel's `theta`, with its gradient if asked."""
+        check_is_fitted(self)
+        if theta is None:
+            if eval_gradient:
+                raise InputError("Gradient can only be evaluated for theta!=None")
+            return float(self.log_marginal_likelihood_value_)
+        if self._has_expression() or self.X_train_ is None:
+            raise InputError(
+                "theta needs a scikit-learn kernel and host data; see acgp.log_marginal_likelihood"
+            )
+        kernel = self.kernel_.clone_with_theta(np.asarray(theta))
+        if not clone_kernel:
+            self.kernel_ = kernel
+        result = log_marginal_likelihood(
+            self.X_train_,
+            self.y_train_,
+            kernel,
+            noise=self._train_noise,
+            rtol=0,
+            gradient=eval_gradient,
+            backend=self.backend,
+            precision=self.precision,
+            threads=self.threads,
+        )
+        if result.gradient is None:
+            return result.estimate
+        return result.estimate, Translation(kernel, self.n_features_in_).theta_gradient(result.gradient)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a model file, which the acgp command reads too."""
+        check_is_fitted(self)
+        self._model.save(path)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        backend: str = "auto",
+        precision: str = "double",
+        threads: int | None = None,
+    ) -> "GaussianProcessRegressor":
+        """A fitted estimator from a model file. Its kernel is the file's expression."""
+        self = cls(alpha=0.0, backend=backend, precision=precision, threads=threads)
+        model = Model.load(path, self._machine())
+        self.kernel = model.info.kernel.decode()
+        self.n_features_in_ = model.info.inputs
+        if not all(name.isdigit() for name in model.input_names):
+            self.feature_names_in_ = np.array(model.input_names, dtype=object)
+        self._y_mean, self._y_scale, self._added_noise = 0.0, 1.0, 0.0
+        self.X_train_ = self.y_train_ = self._train_noise = None
+        self._adopt(model)
+        return self

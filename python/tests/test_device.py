@@ -1,0 +1,89 @@
+"""Device arrays, on the CUDA emulator. Its streams run nothing until they are waited for."""
+
+import ctypes as c
+
+import acgp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.gaussian_process import kernels as sk
+
+HOST_TO_DEVICE = 1
+DLPACK_CUDA = 2
+
+
+@pytest.fixture
+def cuda(built, monkeypatch):
+    library = built("tests/emulator/libcuda_emulator.so")
+    monkeypatch.setenv("ACGP_PLUGIN_DIR", str(library.parent))
+    return c.CDLL(str(library))
+
+
+def new_stream(cuda):
+    stream = c.c_void_p()
+    assert cuda.cudaStreamCreate(c.byref(stream)) == 0
+    return stream
+
+
+class Pending:
+    """An array that is still NaN on the device, with its values queued on a stream."""
+
+    def __init__(self, cuda, values, stream):
+        self.cuda, self.values, self.stream, self.shape = cuda, values, stream, values.shape
+        self.memory = c.c_void_p()
+        size = c.c_size_t(values.nbytes)
+        assert cuda.cudaMalloc(c.byref(self.memory), size) == 0
+        assert (
+            cuda.cudaMemcpyAsync(self.memory, c.c_void_p(values.ctypes.data), size, HOST_TO_DEVICE, stream)
+            == 0
+        )
+
+
+class WithInterface(Pending):
+    @property
+    def __cuda_array_interface__(self):
+        return self.values.__array_interface__ | {
+            "data": (self.memory.value, False),
+            "stream": self.stream.value,
+        }
+
+
+class WithDLPack(Pending):
+    def __dlpack_device__(self):
+        return DLPACK_CUDA, 0
+
+    def __dlpack__(self, stream=None):
+        """NumPy's own capsule, pointed at the device."""
+        if stream is not None:
+            assert self.cuda.cudaStreamSynchronize(self.stream) == 0
+        capsule = self.values.__dlpack__()
+        address = c.PYFUNCTYPE(c.c_void_p, c.py_object, c.c_char_p)(("PyCapsule_GetPointer", c.pythonapi))(
+            capsule, b"dltensor"
+        )
+        c.c_void_p.from_address(address).value = self.memory.value
+        c.c_int32.from_address(address + 8).value = DLPACK_CUDA
+        return capsule
+
+
+@pytest.mark.parametrize("kind", [WithInterface, WithDLPack])
+def test_device_arrays_are_read_after_their_stream(cuda, rows, kind):
+    x, y = np.asfortranarray(rows[0], dtype=np.float32), rows[1]
+    stream = new_stream(cuda)
+    result = acgp.log_marginal_likelihood(kind(cuda, x, stream), kind(cuda, y, stream))
+    assert result.backend == "cuda"
+    assert_allclose(result.estimate, acgp.log_marginal_likelihood(x, y, backend="cpu").estimate, rtol=1e-10)
+
+    settings = {"kernel": sk.RBF(), "alpha": 0.1, "optimizer": None}
+    device = acgp.GaussianProcessRegressor(**settings).fit(kind(cuda, x, stream), kind(cuda, y, stream))
+    host = acgp.GaussianProcessRegressor(**settings, backend="cpu").fit(x, y)
+    assert_allclose(device.predict(kind(cuda, x, new_stream(cuda)), True), host.predict(x, True), rtol=1e-9)
+
+
+def test_arrays_that_cannot_go_together(cuda, rows):
+    x, y = (WithInterface(cuda, array, new_stream(cuda)) for array in rows)
+    with pytest.raises(acgp.InputError, match="different streams"):
+        acgp.log_marginal_likelihood(x, y)
+    with pytest.raises(acgp.InputError, match="different memories"):
+        acgp.log_marginal_likelihood(x, rows[1])
+    for array in (x, y):
+        cuda.cudaStreamSynchronize(array.stream)
