@@ -82,7 +82,7 @@ TEST(every_call_failing_in_turn_is_a_clean_error) {
 }
 
 LOOP_TEST(device_memory_that_runs_out_acts_like_the_cap, 6) {
-    emulator_set.capacity = (size_t)(2000000 + 170000 * _i);
+    emulator_set.capacity = 2000000 + 170000 * (size_t)_i;
     acgp_options *options = options_of(_i % 2 ? 0 : 1e-9, 100);
     const acgp_summary *s = lml_of(prior_of("ou", 0.1), data_of(make_sample(1500, 2, 4)), options);
     CONTAINS(acgp_context_warning(context), "memory holds no more");

@@ -155,7 +155,7 @@ static const char *fit_example(void) {
 }
 
 LOOP_TEST(a_model_finds_its_columns_and_keeps_rows_aligned, 4) {
-    const char *const tables[] = {
+    static const char *const tables[] = {
         "DAY;extra;=K\\\x01;X\n01/02/2020;q; B ;1,5\n01/02/2020;q;b;NA\n01/02/2020;q;zebra;1,5\n",
         "7,1.5,b,2020-02-01,\n7,,b,2020-02-01,1\n7,1.5,zebra,2020-02-01,1\n",
         "7,1.5,b,2020-02-01\n,,,\n7,1.5,zebra,2020-02-01\n",
@@ -163,7 +163,7 @@ LOOP_TEST(a_model_finds_its_columns_and_keeps_rows_aligned, 4) {
     const char *path = fit_example();
     acgp_model *model;
     OK(acgp_model_load(context, path, &model));
-    double x[] = {1.5, 0, 1, 0, 1580515200, 1.5, 0, 0, 0, 1580515200}, mean[2], variance[2];
+    double x[] = {1.5, 0, 1, 0, 1580515200, 1.5, 0, 0, 0, 1580515200}, mean[2] = {0}, variance[2] = {0};
     OK(acgp_predict(keep_model(model), data_of((sample){2, 5, x, NULL}), ACGP_HOST, mean, NULL, variance));
     outcome finished = run("acgp predict %s %s --backend cpu", path, write_text("points", tables[_i]));
     ck_assert_str_eq(finished.out, text("mean,std\n%.17g,%.17g\n,\n%.17g,%.17g\n", mean[0], sqrt(variance[0]),

@@ -124,7 +124,7 @@ class Translation:
 
     def _value(self, link: _Link) -> NDArray[np.float64]:
         theirs = 1.0 if link.path is None else self._kernel.get_params()[link.path]
-        return link.factor * np.ravel(np.asarray(theirs, dtype=float)) ** link.power
+        return np.asarray(link.factor * np.ravel(theirs) ** link.power, dtype=np.float64)
 
     def _text(self, node: _Node) -> str:
         if isinstance(node, _Operation):

@@ -32,8 +32,8 @@ class Check:
 class Likelihood:
     """An estimate of log p(y) with its interval.
 
-    `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the logarithm of each
-    parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
+    `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the
+    logarithm of each parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
     """
 
     estimate: float
@@ -147,8 +147,9 @@ def log_marginal_likelihood(
 ) -> Likelihood:
     """Estimate log p(y) to within `rtol` or `atol`; both 0 gives the exact value.
 
-    X and y are NumPy arrays, memory maps, pandas objects or device arrays, and are read only at the rows used. X may
-    instead be a function from an array of row numbers to (X, y) or (X, y, noise), with `shape=(rows, inputs)`.
+    X and y are NumPy arrays, memory maps, pandas objects or device arrays, and are read only at the rows
+    used. X may instead be a function from an array of row numbers to (X, y) or (X, y, noise), with
+    `shape=(rows, inputs)`.
 
     `kernel` is an expression or a scikit-learn kernel. `noise` is a variance, or one per row; it adds to a
     WhiteKernel's, and defaults to 0.1 without one.

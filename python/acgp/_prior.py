@@ -14,7 +14,7 @@ Values = dict[str, NDArray[np.float64]]
 
 @dataclass
 class Prior:
-    """What is None is left to the library. `limits` maps a parameter's name to bounds, or to None to fix it."""
+    """What is None is left to the library. `limits` maps a name to bounds, or to None to fix it."""
 
     expression: str
     noise: float | None = None

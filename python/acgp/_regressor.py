@@ -123,7 +123,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         return X if on_device(X) else validate_data(self, X, reset=False, dtype=_FLOATS)
 
     def _own_noise(self, X: Any, alpha: Any) -> Any:
-        """In the target's units. A single value cannot be spread over device rows, and joins the prior's noise."""
+        """In the target's units. One value cannot be spread over device rows, so it joins the noise."""
         if on_device(alpha) or (on_device(X) and np.size(alpha) == 1):
             return alpha if on_device(alpha) else None
         scaled = np.asarray(alpha, dtype=float) * self._y_scale**2
@@ -251,7 +251,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     def log_marginal_likelihood(
         self, theta: ArrayLike | None = None, eval_gradient: bool = False, clone_kernel: bool = True
     ) -> float | tuple[float, Floats]:
-        """The fitted value, or the exact one at a scikit-learn kernel's `theta`, with its gradient if asked."""
+        """The fitted value, or the exact one at a scikit-learn kernel's `theta` and its gradient."""
         check_is_fitted(self)
         if theta is None:
             if eval_gradient:

@@ -78,7 +78,7 @@ def test_bad_input_and_warnings(rows):
 
 
 def press_ctrl_c_once_running():
-    """Returns a progress callback. The signal comes from another Python thread, which needs the GIL to be free."""
+    """Returns a progress callback. The signal comes from another thread, which needs the GIL."""
     running = threading.Event()
     threading.Thread(
         target=lambda: running.wait() and os.kill(os.getpid(), signal.SIGINT), daemon=True

@@ -75,18 +75,16 @@ static bool open_backend(acgp_context *context, const backend *ops) {
     return e->state != NULL;
 }
 
-static bool choose_backend(acgp_context *context) {
+static void choose_backend(acgp_context *context) {
     fault *f = &context->fault;
     context->cuda_unavailable[0] = '\0';
-    if (context->wanted == ACGP_BACKEND_CPU)
-        return open_backend(context, &cpu_backend);
-    if (context->wanted == ACGP_BACKEND_MPI)
-        return open_backend(context, plugin_load_mpi(f));
-    if (open_backend(context, plugin_load_cuda(f)) || context->wanted == ACGP_BACKEND_CUDA)
-        return !f->status;
-    text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
-    fault_recover(f);
-    return open_backend(context, &cpu_backend);
+    if (context->wanted == ACGP_BACKEND_CPU || context->wanted == ACGP_BACKEND_MPI) {
+        open_backend(context, context->wanted == ACGP_BACKEND_CPU ? &cpu_backend : plugin_load_mpi(f));
+    } else if (!open_backend(context, plugin_load_cuda(f)) && context->wanted == ACGP_BACKEND_AUTO) {
+        text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
+        fault_recover(f);
+        open_backend(context, &cpu_backend);
+    }
 }
 
 engine *context_enter(acgp_context *context) {
@@ -97,7 +95,9 @@ engine *context_enter(acgp_context *context) {
                   "the context is busy; give a callback or a second thread a context of its own");
         return NULL;
     }
-    if (!e->ops && !choose_backend(context))
+    if (!e->ops)
+        choose_backend(context);
+    if (!e->ops)
         return NULL;
     context->entered = true;
     e->ops->enter(e->state, &e->traits);

@@ -87,7 +87,7 @@ static void bound(const limits *given, double value, double least, double most, 
 void start_bounds(const acgp_prior *prior, const parameter_layout *layout, const data_scales *scales,
                   double *lower, double *upper) {
     static const double ranges[FIELD_OFFSET][2] = {{1e-6, 1e5}, {1e-5, 1e4}, {1e-5, 1e3}, {1e-3, 1e4}};
-    for (const parameter_group *g = layout->groups; g->term >= 0; g++) {
+    for (const parameter_group *g = layout->groups; g->field < FIELD_OFFSET; g++) {
         const term *t = &prior->kernel.terms[g->term];
         for (int d = 0; d < g->count; d++) {
             double value = term_value(t, g->field, d), natural = natural_value(t, g->field, d, scales);

@@ -8,12 +8,11 @@
 /* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
 enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 
-#define KERNEL_LIST(X)                                                                                       \
-    X(gather)                                                                                                \
-    X(map)                                                                                                   \
-    X(move)                                                                                                  \
-    X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) X(project) X(fold)        \
-        X(sums)
+// clang-format off
+#define KERNEL_LIST(X) \
+    X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
+    X(project) X(fold) X(sums)
+// clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
 typedef enum { KERNEL_LIST(KERNEL_ENUMERATOR) KERNELS } kernel_id;

@@ -83,8 +83,9 @@ bool lines_open(lines *l, input *in, const char *encoding) {
     encoding = encoding ? encoding : wide_encoding(in);
     l->decodes_all = encoding && open_decoder(l, encoding);
     l->buffer = in->fault->status ? NULL : host_alloc(in->fault, BUFFER_BYTES + 1, 1);
-    if (l->buffer)
-        read_sample(l);
+    if (!l->buffer)
+        return false;
+    read_sample(l);
     lines_rewind(l, true);
     return !in->fault->status;
 }
