@@ -8,6 +8,9 @@ find_package(acgp REQUIRED)
 add_executable(likelihood likelihood.c)
 target_link_libraries(likelihood PRIVATE acgp::acgp m)
 
+add_executable(regression regression.c)
+target_link_libraries(regression PRIVATE acgp::acgp m)
+
 find_package(CUDAToolkit QUIET)
 if(CUDAToolkit_FOUND)
   add_executable(device device.c)

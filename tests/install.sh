@@ -19,6 +19,8 @@ cmake -S "$source/examples" -B "$work/examples" -DCMAKE_PREFIX_PATH="$work/prefi
 cmake --build "$work/examples"
 "$work/examples/likelihood" | grep 'log p(y)'
 
+"$work/examples/regression" | grep 'f(1) = 0.8'
+
 export PKG_CONFIG_PATH=$folder/pkgconfig
 read -ra shared <<<"$(pkg-config --cflags --libs acgp)"
 cc "$source/examples/likelihood.c" "${shared[@]}" -lm -o "$work/shared"

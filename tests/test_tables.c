@@ -207,10 +207,12 @@ LOOP_TEST(npy_of_any_type_and_order, 6) {
     };
     const char *path =
         write_npy(arrays[_i / 2].type, _i % 2, "(2, 2)", arrays[_i / 2].bytes, arrays[_i / 2].size);
-    const double *expected = _i % 2 ? (double[]){1, 2, -3, 4} : (double[]){1, -3, 2, 4};
-    ck_assert_mem_eq(values_of(data_from_file(path)), expected, 4 * sizeof(double));
+    static const double expected[2][4] = {{1, -3, 2, 4}, {1, 2, -3, 4}};
     run("gzip -c %s >%s.gz", path, path);
-    ck_assert_mem_eq(values_of(data_from_file(text("%s.gz", path))), expected, 4 * sizeof(double));
+    double *mapped = values_of(data_from_file(path)),
+           *unpacked = values_of(data_from_file(text("%s.gz", path)));
+    for (int i = 0; i < 4; i++)
+        ck_assert(mapped[i] == expected[_i % 2][i] && unpacked[i] == expected[_i % 2][i]);
 }
 
 TEST(npy_that_is_no_table) {

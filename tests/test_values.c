@@ -197,3 +197,21 @@ TEST(the_vector_path_is_the_one_asked_for) {
     OK(acgp_context_info(context, &info));
     CONTAINS(wanted ? wanted : "avx512 avx2 portable", info->vector_path);
 }
+
+/* It takes minutes and 10 GB, so it runs only on request. One block holds all the rows but one, which makes a
+ * single matrix of over 2^31 elements. OU on an even grid is Markov, and a Kalman filter gives its value. */
+LOOP_TEST(hard_case_11_more_than_46340_rows, getenv("ACGP_LONG_RUN") != NULL) {
+    sample s = make_sample(46500, 1, 7);
+    double mean = 0, variance = 1, expected = 0, decay = exp(-0.125);
+    for (int i = 0; i < s.rows; i++) {
+        s.x[i] = 0.125 * i;
+        double total = variance + 0.5, residual = s.y[i] - mean;
+        expected -= (residual * residual / total + log(2 * M_PI * total)) / 2;
+        mean = decay * (mean + variance / total * residual);
+        variance = 1 + decay * decay * (variance * 0.5 / total - 1);
+    }
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    const acgp_summary *result = lml_of(prior_of("ou", 0.5), data_of(s), options_of(0, s.rows - 1));
+    ck_assert_int_eq(result->stop, ACGP_STOP_EXACT);
+    CLOSE(result->lml, expected, 1e-5);
+}
