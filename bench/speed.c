@@ -143,6 +143,8 @@ int command_speed(arguments *args) {
     timing t = {.seconds = INFINITY, .bare = {INFINITY, 0}, .check_lml = NAN, .cpu_lml = NAN};
     int64_t repeats = flag_count(args, FLAG_REPEATS, 1, 1);
     bool ok = job_open(&j, args) && job_check(&j, acgp_context_info(j.context, &info));
+    if (ok && strcmp(info->backend, "mpi") == 0)
+        ok = job_fail(&j, "there is no bare potrf to measure MPI against; time acgp lml --rtol 0 instead");
     t.rows = flag_count(args, FLAG_ROWS, 1, ok && on_device(info) ? 32768 : 16384);
     ok = ok && !args->bad && (!on_device(info) || agrees_with_cpu(&j, &t)) &&
          job_check(&j, acgp_options_set_tolerance(j.options, 0, 0)) &&

@@ -35,7 +35,7 @@ static bool start_mpi(fault *f) {
     return !f->status;
 }
 
-/* The squarest grid. It is the taller way round, because a panel's rows are solved independently. */
+/* The squarest grid. PBLAS's syrk is faster with it the wider way round. */
 static void make_grid(backend_state *state) {
     MPI_Comm node;
     int sides[2] = {0, 0};
@@ -49,7 +49,7 @@ static void make_grid(backend_state *state) {
     MPI_Comm_free(&node);
     MPI_Dims_create(state->rank_count, 2, sides);
     state->grid = state->blacs_handle = Csys2blacs_handle(state->ranks);
-    Cblacs_gridinit(&state->grid, "Row", sides[0], sides[1]);
+    Cblacs_gridinit(&state->grid, "Row", sides[1], sides[0]);
     Cblacs_gridinfo(state->grid, &state->rows.count, &state->columns.count, &state->rows.index,
                     &state->columns.index);
 }
@@ -104,7 +104,7 @@ static void mpi_enter(backend_state *state, backend_traits *traits) {
     if (mpi_agree(state, STEP(0)))
         MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_UINT64_T, MPI_MIN, state->ranks);
     traits->memory_limit = least + 1;
-    traits->panel_rows = max64(traits->panel_rows, 1024L * state->rows.count);
+    traits->panel_rows = 1024L * max64(2, state->rows.count);
 }
 
 static void mpi_wait(backend_state *state) {
