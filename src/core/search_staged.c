@@ -7,16 +7,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096 };
+enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096, SECANTS = 6 };
 
 /* In nats per row. */
-static const double negligible_gain = 2e-4, settled_gain = 1e-3;
+static const double negligible_gain = 1e-4, last_gain = 5e-4, settled_gain = 1e-3;
 
 /* The quadratic model around s->best, in variables that are scaled to unit curvature. */
 typedef struct {
     int count;
     double *information, *gradient, *next_information, *next_gradient;
     double *scale, *step, *lower, *upper, *trial;
+    double *secants; /* a ring of steps, each followed by the fall of the gradient along it */
+    int secant_count;
 } newton;
 
 static double model_loss(void *user, const double *step, double *slope) {
@@ -75,6 +77,55 @@ static double propose(const search *s, newton *n, double radius) {
     return gain;
 }
 
+static double *secant(const newton *n, int index) {
+    return n->secants + (size_t)(index % SECANTS) * 2 * n->count;
+}
+
+/* Records the step from n->step to s->best, unless it was too long for the curvature to be the same along it.
+ */
+static void remember_step(const search *s, newton *n) {
+    double *moved = n->lower, *fell = n->upper;
+    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
+        for (int p = g->first; p < g->first + g->count; p++) {
+            bool counts = !dormant(s, n, g, p) && s->lower[p] < s->upper[p];
+            moved[p] = counts ? s->best[p] - n->step[p] : 0;
+            fell[p] = counts ? n->gradient[p] - n->next_gradient[p] : 0;
+            if (fabs(moved[p]) > 1.1)
+                return;
+        }
+    }
+    double *slot = secant(n, n->secant_count++);
+    memcpy(slot, moved, n->count * sizeof *slot);
+    memcpy(slot + n->count, fell, n->count * sizeof *slot);
+}
+
+/* Where the model is misspecified, the information is off by a factor of two or so in some directions, and
+ * plain Newton steps zigzag or creep. BFGS updates put in the curvature that recent steps have met, within a
+ * factor of four. */
+static void correct_information(newton *n) {
+    double *h = n->information, *expected = n->lower, *fell = n->upper;
+    for (int index = n->secant_count > SECANTS ? n->secant_count - SECANTS : 0; index < n->secant_count;
+         index++) {
+        const double *moved = secant(n, index), *seen = moved + n->count;
+        double modelled = 0, met = 0;
+        for (int p = 0; p < n->count; p++) {
+            expected[p] = 0;
+            for (int q = 0; q < n->count; q++)
+                expected[p] += h[(int64_t)p * n->count + q] * moved[q];
+            modelled += moved[p] * expected[p];
+            met += moved[p] * seen[p];
+        }
+        double believed = fmin(fmax(met, modelled / 4), 4 * modelled),
+               share = believed == met ? 1 : (believed - modelled) / (met - modelled);
+        for (int p = 0; p < n->count; p++)
+            fell[p] = moved[p] == 0 ? expected[p] : share * seen[p] + (1 - share) * expected[p];
+        for (int p = 0; p < n->count && modelled > 0; p++)
+            for (int q = 0; q < n->count; q++)
+                h[(int64_t)p * n->count + q] +=
+                    fell[p] * fell[q] / believed - expected[p] * expected[q] / modelled;
+    }
+}
+
 /* Returns what the stage gained per row. */
 static double run_stage(search *s, newton *n) {
     fault *f = s->engine->fault;
@@ -82,17 +133,23 @@ static double run_stage(search *s, newton *n) {
         if (!search_raise_noise(s))
             return 0;
     double first = s->best_value, radius = 1;
+    correct_information(n);
     s->converged = false;
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
         double before = s->best_value, predicted = propose(s, n, radius);
-        if (predicted < negligible_gain * fmin(1, radius) || radius < 1e-3) {
-            s->converged = true;
+        s->converged = predicted < last_gain * fmin(1, 4 * radius) || radius < 1e-3;
+        if (s->converged) { /* the last step needs no gradient */
+            if (predicted > negligible_gain)
+                search_evaluate(s, n->trial, INFINITY, NULL, NULL);
             break;
         }
+        memcpy(n->step, s->best, n->count * sizeof(double));
         double gained = search_evaluate(s, n->trial, before, n->next_gradient, n->next_information) - before;
         if (gained > 0) {
+            remember_step(s, n);
             memcpy(n->gradient, n->next_gradient, n->count * sizeof(double));
             memcpy(n->information, n->next_information, (size_t)n->count * n->count * sizeof(double));
+            correct_information(n);
         }
         radius = gained > predicted / 2 ? fmin(1.5, 2 * radius) : gained > 0 ? radius * 0.6 : radius * 0.3;
     }
@@ -101,10 +158,11 @@ static double run_stage(search *s, newton *n) {
 
 void search_staged(search *s) {
     size_t count = s->layout.count;
-    double *all = host_alloc(s->engine->fault, (2 * count + 7) * count, sizeof *all);
+    double *all = host_alloc(s->engine->fault, (2 * count + 7 + 2 * SECANTS) * count, sizeof *all);
     if (!all)
         return;
-    newton n = {(int)count, all, .next_information = all + count * count};
+    newton n = {(int)count, all, .next_information = all + count * count,
+                .secants = all + (2 * count + 7) * count};
     double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step, &n.lower, &n.upper, &n.trial};
     for (size_t i = 0; i < 7; i++)
         *vectors[i] = all + (2 * count + i) * count;
