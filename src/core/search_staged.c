@@ -16,7 +16,7 @@ static const double negligible_gain = 1e-4, last_gain = 5e-4, settled_gain = 1e-
 typedef struct {
     int count;
     double *information, *gradient, *next_information, *next_gradient;
-    double *scale, *step, *lower, *upper, *trial;
+    double *scale, *step, *lower, *upper, *trial, *damping;
     double *secants; /* a ring of steps, each followed by the fall of the gradient along it */
     int secant_count;
 } newton;
@@ -28,7 +28,7 @@ static double model_loss(void *user, const double *step, double *slope) {
         double curvature = 0;
         for (int q = 0; q < n->count; q++)
             curvature += n->information[(int64_t)p * n->count + q] * n->scale[q] * step[q];
-        slope[p] = n->scale[p] * (curvature - n->gradient[p]) + 1e-6 * step[p];
+        slope[p] = n->scale[p] * (curvature - n->gradient[p]) + n->damping[p] * step[p];
         loss += step[p] * (slope[p] - n->scale[p] * n->gradient[p]) / 2;
     }
     return loss;
@@ -55,6 +55,9 @@ static void set_box(const search *s, newton *n, double radius) {
                 fmin(0, linear ? dormant_step(fmax(down, -6 * radius * radius)) : fmax(down, -radius)) /
                 n->scale[p];
             n->upper[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
+            /* One nat of curvature keeps a parameter that the data says little about from running to the
+             * radius. */
+            n->damping[p] = 1e-6 + (linear ? 0 : n->scale[p] * n->scale[p] / (double)s->plan.rows);
             n->step[p] = 0;
         }
     }
@@ -99,9 +102,9 @@ static void remember_step(const search *s, newton *n) {
     memcpy(slot + n->count, fell, n->count * sizeof *slot);
 }
 
-/* Where the model is misspecified, the information is off by a factor of two or so in some directions, and
- * plain Newton steps zigzag or creep. BFGS updates put in the curvature that recent steps have met, within a
- * factor of four. */
+/* Where the model is misspecified, the information is too low by a factor of two or so in some directions,
+ * and plain Newton steps zigzag. BFGS updates raise it to the curvature that recent steps have met. Lowering
+ * it does harm. */
 static void correct_information(newton *n) {
     double *h = n->information, *expected = n->lower, *fell = n->upper;
     for (int index = n->secant_count > SECANTS ? n->secant_count - SECANTS : 0; index < n->secant_count;
@@ -115,11 +118,12 @@ static void correct_information(newton *n) {
             modelled += moved[p] * expected[p];
             met += moved[p] * seen[p];
         }
-        double believed = fmin(fmax(met, modelled / 4), 4 * modelled),
-               share = believed == met ? 1 : (believed - modelled) / (met - modelled);
+        if (!(met > modelled && modelled > 0))
+            continue;
+        double believed = fmin(met, 4 * modelled), share = (believed - modelled) / (met - modelled);
         for (int p = 0; p < n->count; p++)
             fell[p] = moved[p] == 0 ? expected[p] : share * seen[p] + (1 - share) * expected[p];
-        for (int p = 0; p < n->count && modelled > 0; p++)
+        for (int p = 0; p < n->count; p++)
             for (int q = 0; q < n->count; q++)
                 h[(int64_t)p * n->count + q] +=
                     fell[p] * fell[q] / believed - expected[p] * expected[q] / modelled;
@@ -158,13 +162,14 @@ static double run_stage(search *s, newton *n) {
 
 void search_staged(search *s) {
     size_t count = s->layout.count;
-    double *all = host_alloc(s->engine->fault, (2 * count + 7 + 2 * SECANTS) * count, sizeof *all);
+    double *all = host_alloc(s->engine->fault, (2 * count + 8 + 2 * SECANTS) * count, sizeof *all);
     if (!all)
         return;
     newton n = {(int)count, all, .next_information = all + count * count,
-                .secants = all + (2 * count + 7) * count};
-    double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step, &n.lower, &n.upper, &n.trial};
-    for (size_t i = 0; i < 7; i++)
+                .secants = all + (2 * count + 8) * count};
+    double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step,
+                          &n.lower,    &n.upper,         &n.trial, &n.damping};
+    for (size_t i = 0; i < 8; i++)
         *vectors[i] = all + (2 * count + i) * count;
 
     int halvings = 0;
