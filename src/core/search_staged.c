@@ -10,7 +10,7 @@
 enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096, SECANTS = 6 };
 
 /* In nats per row. */
-static const double negligible_gain = 1e-4, last_gain = 5e-4, settled_gain = 1e-3;
+static const double negligible_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-3;
 
 /* The quadratic model around s->best, in variables that are scaled to unit curvature. */
 typedef struct {
@@ -19,6 +19,9 @@ typedef struct {
     double *scale, *step, *lower, *upper, *trial, *damping;
     double *secants; /* a ring of steps, each followed by the fall of the gradient along it */
     int secant_count;
+    double radius;
+    double stiffness; /* added curvature, in nats, which keeps weakly determined parameters from running to
+                         the radius */
 } newton;
 
 static double model_loss(void *user, const double *step, double *slope) {
@@ -55,9 +58,8 @@ static void set_box(const search *s, newton *n, double radius) {
                 fmin(0, linear ? dormant_step(fmax(down, -6 * radius * radius)) : fmax(down, -radius)) /
                 n->scale[p];
             n->upper[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
-            /* One nat of curvature keeps a parameter that the data says little about from running to the
-             * radius. */
-            n->damping[p] = 1e-6 + (linear ? 0 : n->scale[p] * n->scale[p] / (double)s->plan.rows);
+            n->damping[p] =
+                1e-6 + (linear ? 0 : n->stiffness * n->scale[p] * n->scale[p] / (double)s->plan.rows);
             n->step[p] = 0;
         }
     }
@@ -93,7 +95,7 @@ static void remember_step(const search *s, newton *n) {
             bool counts = !dormant(s, n, g, p) && s->lower[p] < s->upper[p];
             moved[p] = counts ? s->best[p] - n->step[p] : 0;
             fell[p] = counts ? n->gradient[p] - n->next_gradient[p] : 0;
-            if (fabs(moved[p]) > 1.1)
+            if (fabs(moved[p]) > 0.3)
                 return;
         }
     }
@@ -136,12 +138,14 @@ static double run_stage(search *s, newton *n) {
     while (isnan(search_evaluate(s, s->best, -INFINITY, n->gradient, n->information)))
         if (!search_raise_noise(s))
             return 0;
-    double first = s->best_value, radius = 1;
+    /* Steps before the last stage are cheap, and each spares part of a dear one. */
+    double first = s->best_value, enough = s->plan.rows == s->cap ? last_gain : negligible_gain;
+    n->radius = fmin(fmax(n->radius, 0.4), 0.7);
     correct_information(n);
     s->converged = false;
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
-        double before = s->best_value, predicted = propose(s, n, radius);
-        s->converged = predicted < last_gain * fmin(1, 4 * radius) || radius < 1e-3;
+        double before = s->best_value, predicted = propose(s, n, n->radius);
+        s->converged = predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01;
         if (s->converged) { /* the last step needs no gradient */
             if (predicted > negligible_gain)
                 search_evaluate(s, n->trial, INFINITY, NULL, NULL);
@@ -155,7 +159,10 @@ static double run_stage(search *s, newton *n) {
             memcpy(n->information, n->next_information, (size_t)n->count * n->count * sizeof(double));
             correct_information(n);
         }
-        radius = gained > predicted / 2 ? fmin(1.5, 2 * radius) : gained > 0 ? radius * 0.6 : radius * 0.3;
+        n->radius = fmin(1.5, n->radius * (gained > predicted / 2 ? 1.5 : gained > 0 ? 0.7 : 0.4));
+        n->stiffness = fmin(1, fmax(0.05, n->stiffness * (gained > predicted       ? 0.4
+                                                          : gained > predicted / 2 ? 1
+                                                                                   : 2)));
     }
     return s->best_value - first;
 }
@@ -165,7 +172,11 @@ void search_staged(search *s) {
     double *all = host_alloc(s->engine->fault, (2 * count + 8 + 2 * SECANTS) * count, sizeof *all);
     if (!all)
         return;
-    newton n = {(int)count, all, .next_information = all + count * count,
+    newton n = {(int)count,
+                all,
+                .next_information = all + count * count,
+                .radius = 1,
+                .stiffness = 0.3,
                 .secants = all + (2 * count + 8) * count};
     double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step,
                           &n.lower,    &n.upper,         &n.trial, &n.damping};
