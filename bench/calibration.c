@@ -134,8 +134,12 @@ static void run_case(study *s) {
     int64_t first = flag_count(j->args, FLAG_SEED, 0, 0), repeats = flag_count(j->args, FLAG_REPEATS, 1, 3);
     if (!case_load(j, s->entry, j->args->operands[1]) || j->args->bad)
         return;
-    s->exact_seconds = 1;
-    if (!curves_folder)
+    /* The exact run's time depends on the data's shape, not on the kernel's parameters. */
+    const cJSON *before = s->index ? s->entry->prev : NULL;
+    if (curves_folder)
+        s->exact_seconds = 1;
+    else if (!before || strcmp(case_text(before, "data"), case_text(s->entry, "data")) != 0 ||
+             case_number(before, "rows") != case_number(s->entry, "rows"))
         time_exact(s);
     for (int64_t repeat = 0; repeat < repeats && !j->exit_status; repeat++) {
         /* Cases on one data set would otherwise share their shuffles, and their luck. */
