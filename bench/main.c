@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-enum { COMMON = GROUP_MACHINE | GROUP_OUTPUT | GROUP_ORDER, TABLE = GROUP_COLUMNS | GROUP_FORMAT };
+enum { COMMON = GROUP_MACHINE | GROUP_OUTPUT | GROUP_ORDER };
 
 static const command commands[] = {
     {"speed", "", "An exact run against a bare potrf and gemm's rate, by phase", 0, 0,

@@ -171,6 +171,15 @@ LOOP_TEST(a_model_finds_its_columns_and_keeps_rows_aligned, 4) {
     CONTAINS(finished.err, "has not seen, such as \"zebra\"");
 }
 
+TEST(a_target_under_another_name) {
+    const char *model = fit_example(),
+               *table = write_text("scored", "truth,x,\"=k\\\x01\",day\n7,1,a,2020-01-01\n");
+    double mean = element(json_of(run("acgp predict %s %s --target truth --json", model, table)), "mean", 0);
+    CLOSE(number(json_of(run("acgp score %s %s --target truth --json", model, table)), "rmse"),
+          fabs(7 - mean), 1e-12);
+    CONTAINS(run("acgp score %s %s --target x", model, table).err, "one of the model's inputs");
+}
+
 TEST(a_file_that_does_not_suit_the_model) {
     const char *model = fit_example();
     CONTAINS(run("printf 'x,day\\n1,2020-01-01\\n' | acgp predict %s -", model).err,

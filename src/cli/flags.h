@@ -25,12 +25,13 @@ enum {
     GROUP_REPEATS = 1 << 13,
     GROUP_CURVES = 1 << 14,
     GROUP_RULE = 1 << 15,
+    GROUP_TARGET = 1 << 16,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
 // clang-format off
 #define FLAG_LIST(X) \
-    X(TARGET, "target", "COLUMN", GROUP_COLUMNS, "the target's name or number (default: the last column)") \
+    X(TARGET, "target", "COLUMN", GROUP_COLUMNS | GROUP_TARGET, "the target's name or number (default: the last column)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \

@@ -166,6 +166,14 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
         match_by_name(s, h, f);
     else
         match_by_position(s, h, f);
+    if (p->with_targets && p->reader->target) {
+        schema_target(s)->position = find_optional(h, p->reader->target, f);
+        for (int i = 0; i < s->input_columns; i++)
+            if (s->columns[i].position == schema_target(s)->position)
+                fault_set(f, ACGP_ERROR_ARGUMENT,
+                          "the target, %s, is one of the model's inputs; choose another",
+                          label_of(&s->columns[i]).text);
+    }
     if (p->with_targets && schema_target(s)->position < 0)
         fault_set(f, ACGP_ERROR_DATA, "it lacks the target, %s", target.text);
     if (had_noise && schema_noise(s)->position < 0 && !f->status)
