@@ -28,11 +28,12 @@ bool precision_try_single(const acgp_prior *prior) {
     return true;
 }
 
-/* Rounding moves pivot j by some epsilon * K_jj, and so log p by that times (1 + a_j^2) / (2 L_jj^2). The sum
- * lets none of these cancel. Rows that were not factored count like the last ones that were. */
+/* Rounding moves pivot j by some epsilon * K_jj, more so the longer its sum is, and so log p by that times (1
+ * + a_j^2) / (2 L_jj^2). The sum lets none of these cancel. Rows that were not factored count like the last
+ * ones that were. */
 double precision_rounding(const factor *f) {
     double condition = f->totals.condition + f->totals.last_condition * (double)(f->rows - f->factored);
-    return 2 * (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
+    return fmax(2, sqrt((double)f->factored) / 3) * (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
 }
 
 double precision_bearable(const factor *f) {
