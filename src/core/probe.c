@@ -59,9 +59,8 @@ void probe_paper(factor *f, survey *s) {
     factor_collect(f, s->sums);
 }
 
-/* Partial sums along the rows of T give their variances and residuals at every level. Levels deeper than T
- * repeat its last. */
-static void queue_curve_sums(factor *f, probes next, int tier) {
+/* Partial sums along the rows of T give their variances and residuals at every level. */
+static void queue_curve_sums(factor *f, probes next) {
     engine *e = f->engine;
     engine_phase(e, ACGP_PHASE_BOUNDS);
     int64_t count = next.rows.count, from = 0;
@@ -71,7 +70,7 @@ static void queue_curve_sums(factor *f, probes next, int tier) {
     project_job job = {.variance = store_at(next.rows, STORE_PRIOR),
                        .residual = store_at(next.rows, STORE_CENTRED)};
     for (int level = LEVELS - 1; level >= 0; level--) {
-        int64_t to = min64(rule_depth(f->factored, level), next.t.columns);
+        int64_t to = max64(1, f->factored >> level);
         job = (project_job){block_columns(next.t, from, to - from),
                             store_at(f->store, STORE_RESIDUAL) + from,
                             job.variance,
@@ -84,7 +83,7 @@ static void queue_curve_sums(factor *f, probes next, int tier) {
     }
     RUN(e, sums,
         &(sums_job){SUMS_CURVE, count, store_at(next.rows, STORE_NOISE), store_at(next.rows, STORE_PRIOR),
-                    job.variance, job.residual, .out = f->mail->probed[tier], .levels = levels});
+                    job.variance, job.residual, .out = f->mail->probed[TIER_FULL], .levels = levels});
     pool_give(e, levels);
 }
 
@@ -102,33 +101,70 @@ static void probe_panels(factor *f, survey *s, int64_t wanted) {
         if (p->first < position)
             continue;
         factor_solve_panel(f, p);
-        queue_curve_sums(f, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)}, 0);
+        queue_curve_sums(f, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)});
         p->projected = f->factored;
         s->rows[0] += p->l.rows;
     }
 }
 
-/* Each tier starts on its own share of the remaining rows. */
-static void probe_stream(factor *f, survey *s, int tier, int64_t wanted) {
-    if (s->rows[tier] >= wanted)
+static void probe_stream(factor *f, survey *s, int64_t wanted) {
+    if (s->rows[TIER_FULL] >= wanted)
         return;
-    int64_t first = f->factored + (f->rows - f->factored) / TIERS * tier,
-            depth = rule_depth(f->factored, tier_level(tier));
-    int64_t height = factor_scratch_rows(f, f->factored) * (tier ? 2 : 1);
-    probes scratch = take_scratch(f, height, depth);
-    while (s->rows[tier] < wanted && !f->engine->fault->status) {
-        int64_t count = min64(height, f->rows - first - s->rows[tier]);
+    int64_t height = factor_scratch_rows(f, f->factored);
+    probes scratch = take_scratch(f, height, f->factored);
+    while (s->rows[TIER_FULL] < wanted && !f->engine->fault->status) {
+        int64_t first = f->factored + s->rows[TIER_FULL], count = min64(height, f->rows - first);
         probes part = {sub_store(scratch.rows, 0, count), block_rows(scratch.t, 0, count)};
-        solve_in_scratch(f, part, first + s->rows[tier]);
-        queue_curve_sums(f, part, tier);
-        s->rows[tier] += count;
+        solve_in_scratch(f, part, first);
+        queue_curve_sums(f, part);
+        s->rows[TIER_FULL] += count;
     }
     give_scratch(f, scratch);
 }
 
+static void queue_rough_sums(factor *f, store rows, int64_t first, const double *weights) {
+    engine *e = f->engine;
+    double *residual = store_at(rows, STORE_RESIDUAL), *noise = store_at(rows, STORE_NOISE);
+    engine_phase(e, ACGP_PHASE_READ);
+    store_load(rows, &f->covariance, (row_range){f->data, f->order, first}, f->single, &f->mail->bad_row);
+    engine_phase(e, ACGP_PHASE_KERNEL);
+    engine_add(e, residual, NULL, -1, store_at(rows, STORE_CENTRED), rows.count);
+    covariance_contract(&f->covariance,
+                        (contract_job){.a = store_points(rows),
+                                       .b = sub_points(store_points(f->store), 0, f->factored),
+                                       .w = weights,
+                                       .out = residual,
+                                       .ld = rows.count},
+                        false);
+    e->kernel_entries += rows.count * f->factored;
+    engine_phase(e, ACGP_PHASE_BOUNDS);
+    RUN(e, sums,
+        &(sums_job){SUMS_CURVE, rows.count, noise, store_at(rows, STORE_PRIOR), noise, residual,
+                    .out = f->mail->probed[TIER_ROUGH]});
+}
+
+/* They come from the second half of the remaining rows, which full probes then leave alone. */
+static void probe_rough(factor *f, survey *s, int64_t wanted) {
+    if (s->rows[TIER_ROUGH] >= wanted)
+        return;
+    engine *e = f->engine;
+    store scratch = store_take(e, 2 * factor_scratch_rows(f, f->factored), f->data->inputs);
+    double *weights = pool_take_doubles(e, f->factored);
+    if (weights)
+        factor_weights(f, weights);
+    while (s->rows[TIER_ROUGH] < wanted && !e->fault->status) {
+        int64_t first = f->factored + (f->rows - f->factored) / 2 + s->rows[TIER_ROUGH],
+                count = min64(scratch.count, f->rows - first);
+        queue_rough_sums(f, sub_store(scratch, 0, count), first, weights);
+        s->rows[TIER_ROUGH] += count;
+    }
+    pool_give(e, scratch.values);
+    pool_give(e, weights);
+}
+
 void probe_curves(factor *f, survey *s, const int64_t wanted[TIERS]) {
-    probe_panels(f, s, max64(wanted[0], 1));
-    for (int tier = 0; tier < TIERS; tier++)
-        probe_stream(f, s, tier, max64(wanted[tier], tier == 0));
+    probe_panels(f, s, max64(wanted[TIER_FULL], 1));
+    probe_stream(f, s, max64(wanted[TIER_FULL], 1));
+    probe_rough(f, s, wanted[TIER_ROUGH]);
     factor_collect(f, s->sums);
 }

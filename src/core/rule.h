@@ -34,16 +34,6 @@ typedef struct {
     bool far;              /* no stop is in sight */
 } verdict;
 
-/* The factored rows that a level conditions on: all, a half, a quarter and a sixteenth. */
-static inline int64_t rule_depth(int64_t factored, int level) {
-    return max64(1, factored >> (level == 3 ? 4 : level));
-}
-
-/* The deepest level that a tier's probes are solved to. */
-static inline int tier_level(int tier) {
-    return tier ? tier + 1 : 0;
-}
-
 static inline double log_likelihood(double logdet, double quad, int64_t rows) {
     return -0.5 * (logdet + quad + (double)rows * LOG_2PI);
 }

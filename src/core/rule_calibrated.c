@@ -15,7 +15,7 @@ typedef struct {
     double drift_variance;
     double unit_variance[TIERS]; /* the sampling variance is the sum of these over the tiers' rows, plus: */
     double variance_offset;
-    double tiered_variance; /* what unit_variance[0] would be with the other tiers */
+    double tiered_variance; /* what unit_variance[0] would be with rough probes */
 } estimate;
 
 static double square(double x) {
@@ -41,14 +41,18 @@ static double variance_of(const survey *s, int tier, int slot, double mean) {
     return fmax(0, mean_of(s, tier, slot) - square(mean));
 }
 
-/* Multilevel Monte Carlo: most of the variance of g is there already when few rows are factored, where probes
- * are cheap, and the deeper tiers only measure differences. */
+static double mean_rough_density(const survey *s, int tier) {
+    return -(mean_of(s, tier, CURVE_LOG_NOISE) + mean_of(s, tier, CURVE_MISFIT)) / 2;
+}
+
+/* A control variate. Once little room is left, h carries nearly all the variance of g at a small part of its
+ * cost, and the full probes only measure the difference. */
 static void use_tiers(const survey *s, estimate *e) {
-    double base = mean_density(s, 2, 3), middle = mean_step(s, 1, 2, 3);
-    e->level = base + middle + mean_step(s, 0, 0, 2);
-    e->unit_variance[0] = e->tiered_variance;
-    e->unit_variance[1] = variance_of(s, 1, CURVE_SQUARE_23, middle);
-    e->unit_variance[2] = variance_of(s, 2, CURVE_SQUARE_0, base);
+    double rough = mean_rough_density(s, TIER_ROUGH);
+    e->level += rough - mean_rough_density(s, TIER_FULL);
+    e->unit_variance[TIER_FULL] = e->tiered_variance;
+    e->unit_variance[TIER_ROUGH] = variance_of(s, TIER_ROUGH, CURVE_SQUARE_0, rough);
+    e->variance_offset = 0;
 }
 
 static estimate make_estimate(const rule_state *state, const survey *s) {
@@ -74,15 +78,10 @@ static estimate make_estimate(const rule_state *state, const survey *s) {
 
     estimate e = {level, ahead.gain, square(ahead.drift) + square(1.5) * ahead.reach * step_variance / n,
                   .unit_variance = {level_variance + slope_variance}, .variance_offset = -level_variance / n};
-    /* The slope and the deepest tier's difference come from the same rows, and their errors add up. */
-    double difference_variance = variance_of(s, 0, CURVE_SQUARE_02, mean_step(s, 0, 0, 2));
-    double trusted_variance = square(ahead.trust) * slope_variance;
-    e.tiered_variance =
-        difference_variance + trusted_variance + sqrt(difference_variance * trusted_variance) + unseen;
-    if (s->rows[1]) {
+    e.tiered_variance = variance_of(s, 0, CURVE_SQUARE_ROUGH, level - mean_rough_density(s, 0)) +
+                        ahead.trust * slope_variance + unseen;
+    if (s->rows[TIER_ROUGH])
         use_tiers(s, &e);
-        e.variance_offset = 0;
-    }
     return e;
 }
 
@@ -102,15 +101,15 @@ static double multiplier(double confidence) {
 
 /* In floating-point operations, with the kernel entries and the row itself. */
 static double probe_cost(const rule_state *state, int tier) {
-    double depth = (double)rule_depth(state->factored, tier_level(tier));
-    return depth * (depth + 200) + 4e4;
+    double depth = (double)state->factored;
+    return depth * (tier == TIER_FULL ? depth + 200 : 80) + 4e4;
 }
 
 /* The rows of each tier that reach a sampling variance most cheaply. Returns what they would cost. */
 static double plan_probes(const rule_state *state, const survey *s, const estimate *e, double variance,
                           int64_t wanted[TIERS]) {
     double n = (double)(state->rows - state->factored), total = 0, cost = 0;
-    int tiers = s->rows[1] ? TIERS : 1;
+    int tiers = s->rows[TIER_ROUGH] ? TIERS : 1;
     for (int tier = 0; tier < tiers; tier++)
         total += sqrt(e->unit_variance[tier] * probe_cost(state, tier));
     for (int tier = 0; tier < tiers; tier++) {
@@ -119,19 +118,22 @@ static double plan_probes(const rule_state *state, const survey *s, const estima
         double have = (double)s->rows[tier], limit = tiers > 1 ? floor(n / TIERS) : n;
         cost += fmin(rows, limit) * probe_cost(state, tier);
         /* Steps are bounded, since the plan rests on the rows so far. */
-        wanted[tier] = (int64_t)fmin(limit, fmax(have, fmin(ceil(rows), (tier ? 16 : 3) * have)));
+        wanted[tier] = (int64_t)fmin(limit, fmax(have, fmin(ceil(rows), (tier ? 64 : 3) * have)));
     }
-    if (tiers == 1 && n >= ROWS_FOR_TIERS && cost > 8 * PILOT_PROBES * probe_cost(state, 0) &&
+    /* Full probes go first: they may yet show that the factor has to grow. */
+    if (wanted[TIER_FULL] > s->rows[TIER_FULL])
+        wanted[TIER_ROUGH] = s->rows[TIER_ROUGH];
+    if (tiers == 1 && n >= ROWS_FOR_TIERS && cost > 2 * PILOT_PROBES * probe_cost(state, TIER_FULL) &&
         e->tiered_variance < e->unit_variance[0] / 4) {
         wanted[0] = s->rows[0];
-        wanted[1] = wanted[2] = PILOT_PROBES;
+        wanted[TIER_ROUGH] = PILOT_PROBES;
         return cost * e->tiered_variance / e->unit_variance[0];
     }
     return cost;
 }
 
 static bool asks_for_more(const survey *s, const int64_t wanted[TIERS]) {
-    return wanted[0] > s->rows[0] || wanted[1] > s->rows[1] || wanted[2] > s->rows[2];
+    return wanted[0] > s->rows[0] || wanted[TIER_ROUGH] > s->rows[TIER_ROUGH];
 }
 
 /* `allowed` is the variance that the tolerance allows. */
@@ -147,17 +149,19 @@ static rule_move choose_move(const rule_state *state, const survey *s, const est
         return asks_for_more(s, wanted) ? NEXT_PROBE : NEXT_STOP;
 
     /* Probes that will be kept lose nothing. Streamed ones are lost if the factor grows, and are cheapest
-     * overall when the drift takes up to half of the variance. */
-    bool streamed = state->cap<state->rows, committed = s->rows[0]> 2 * state->factored || s->rows[1];
+     * overall when the drift takes about a third of the variance. */
+    bool streamed =
+        state->cap<state->rows, committed = s->rows[0]> 2 * state->factored || s->rows[TIER_ROUGH];
     /* Few probes make the drift itself noisy, and a wrong move is dear once they stream. */
-    if (streamed && !at_cap && drift > 0.3 * allowed && drift < 9 * allowed &&
+    if (streamed && !at_cap && drift > 0.25 * allowed && drift < 9 * allowed &&
         s->rows[0] < min64(n, state->factored)) {
         wanted[0] = min64(n, state->factored);
         return NEXT_PROBE;
     }
-    if (!at_cap && drift > (!streamed ? 0.72 : committed ? 0.8 : 0.45) * allowed)
+    if (!at_cap && drift > (!streamed ? 0.72 : committed ? 0.7 : 0.35) * allowed)
         return NEXT_FACTOR;
-    double goal = drift > 0.9 * allowed ? drift / 2 : 0.9 * (allowed - drift);
+    /* Rough probes are cheap enough to buy a margin for the skew of the drift. */
+    double goal = drift > 0.9 * allowed ? drift / 2 : (s->rows[TIER_ROUGH] ? 0.55 : 0.9) * (allowed - drift);
     if (sampling <= goal)
         return asks_for_more(s, wanted) ? NEXT_PROBE : NEXT_FACTOR;
     int64_t least = wanted[0];
@@ -170,7 +174,7 @@ static rule_move choose_move(const rule_state *state, const survey *s, const est
 
 verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy *asked) {
     double n = (double)(state->rows - state->factored), z = multiplier(asked->confidence);
-    verdict v = {{state->factored, state->factored + s->rows[0] + s->rows[1] + s->rows[2],
+    verdict v = {{state->factored, state->factored + s->rows[0] + s->rows[TIER_ROUGH],
                   rule_subset_estimate(state), -INFINITY, INFINITY, NAN, NAN, NAN, NAN},
                  NEXT_FACTOR,
                  .far = true};

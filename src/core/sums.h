@@ -21,7 +21,7 @@ enum {
 
 /* A probe's learning curve is read at LEVELS depths of the factor, level 0 being the deepest. At each, room
  * is log(v / noise), quad is r^2 / v, and g is -(log noise + room + quad) / 2. */
-enum { LEVELS = 4 };
+enum { LEVELS = 3 };
 enum {
     CURVE_LOG_NOISE = SUM_MAXIMA,
     CURVE_PRIOR_ROOM,
@@ -31,15 +31,15 @@ enum {
     CURVE_CROWDING,                     /* (noise / v)^2 at level 0 */
     CURVE_TAIL,                         /* (quad / 2)^4 at level 0 */
     CURVE_SQUARE_0,                     /* g_0^2 */
-    CURVE_SQUARE_01,                    /* (g_0 - g_1)^2, and likewise the next two */
-    CURVE_SQUARE_02,
-    CURVE_SQUARE_23,
+    CURVE_SQUARE_01,                    /* (g_0 - g_1)^2 */
+    CURVE_SQUARE_ROUGH,                 /* (g_0 - h)^2, where h is g_0 with the noise in place of v */
     CURVE_SLOTS
 };
 enum { SUM_SLOTS = CURVE_SLOTS };
 
-/* Probes come in tiers, from those solved to level 0 to those solved only to the last level. */
-enum { TIERS = 3 };
+/* Probes come in two tiers. Full ones are solved against the factor, at O(s^2) each. Rough ones get only
+ * their residual, at O(s), and so only h. */
+enum { TIER_FULL, TIER_ROUGH, TIERS };
 
 /* Folds the terms of `count` rows into out. */
 typedef struct {
@@ -52,7 +52,7 @@ typedef struct {
     const double *neighbour; /* c_j */
     double epsilon;          /* of the factor's precision */
     double *out;
-    const double *levels; /* v and r at levels 1 and up, as columns of `count` */
+    const double *levels; /* v and r at levels 1 and up, as columns of `count`; NULL for rough probes */
 } sums_job;
 
 PORTABLE int sums_slots(sums_kind kind) {
@@ -100,9 +100,10 @@ PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
     sum[CURVE_PRIOR_ROOM] += log(job->prior[j] / noise);
     UNROLLED
     for (int level = 0; level < LEVELS; level++) {
+        bool earlier = level > 0 && job->levels;
         double v =
-            sums_floored(level ? job->levels[(2 * level - 2) * job->count + j] : job->variance[j], noise);
-        double r = level ? job->levels[(2 * level - 1) * job->count + j] : job->residual[j];
+            sums_floored(earlier ? job->levels[(2 * level - 2) * job->count + j] : job->variance[j], noise);
+        double r = earlier ? job->levels[(2 * level - 1) * job->count + j] : job->residual[j];
         double room = log(v / noise), quad = r * r / v;
         sum[CURVE_ROOM + level] += room;
         sum[CURVE_QUAD + level] += quad;
@@ -110,13 +111,12 @@ PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
         if (level == 0) {
             sum[CURVE_TAIL] += quad * quad * quad * quad / 16;
             sum[CURVE_MISFIT] += r * r / noise;
+            sum[CURVE_SQUARE_ROUGH] += (r * r / noise - room - quad) * (r * r / noise - room - quad) / 4;
             sum[CURVE_CROWDING] += noise / v * (noise / v);
         }
     }
     sum[CURVE_SQUARE_0] += g[0] * g[0];
     sum[CURVE_SQUARE_01] += (g[0] - g[1]) * (g[0] - g[1]);
-    sum[CURVE_SQUARE_02] += (g[0] - g[2]) * (g[0] - g[2]);
-    sum[CURVE_SQUARE_23] += (g[2] - g[3]) * (g[2] - g[3]);
 }
 
 PORTABLE void sums_add_row(const sums_job *job, sums_kind kind, int64_t j, double *sum) {
