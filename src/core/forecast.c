@@ -87,13 +87,19 @@ forecast forecast_curve(const curve *c, double factored, double rows) {
     double room = follow_room(c, &h, 0.8, change);
     quad_trend near = follow_quad(c, &h, change, 1, factored), far = follow_quad(c, &h, change, 2, factored);
     double quad = 0.8 * near.change + 0.25 * far.change;
+    double lead = 0;
+    for (int i = 0; i < NODES; i++)
+        lead += h.weight[i] * h.u[i];
+    /* Residuals far above their variances can go on falling long after the room is used up. */
+    double underfit =
+        fmax(0, c->quad[0] - 2) * lead * fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
     for (int i = 0; i < NODES; i++)
         spread += h.weight[i] * square(h.u[i]);
 
     double untouched = fmin(1, c->room[0] / fmax(c->prior_room, 1e-12)) * fmin(1, c->prior_room);
     double variance =
-        square(0.02 * room) + square(0.15 * bend) /* the room's own shape */
-        + square((quad > 0 ? 0.8 : 0.2) * quad)   /* a rise may level off at any time */
+        square(0.5 * underfit) + square(0.02 * room) + square(0.15 * bend) /* the room's own shape */
+        + square((quad > 0 ? 0.8 : 0.2) * quad) /* a rise may level off at any time */
         + square(near.change - far.change) + square(0.1 * near.loose) +
         square(0.1 * c->quad[0] * room) /* residuals may not follow variances */
         + square(0.014 * spread * pow(untouched, 4) * fmax(1, c->quad[0])) /* flat now, steep later */

@@ -15,7 +15,7 @@ typedef struct {
     double drift_variance;
     double unit_variance[TIERS]; /* the sampling variance is the sum of these over the tiers' rows, plus: */
     double variance_offset;
-    double tiered_variance; /* what unit_variance[0] would be with rough probes */
+    double tiered_variance; /* what unit_variance[TIER_FULL] would be with rough probes */
 } estimate;
 
 static double square(double x) {
@@ -57,29 +57,31 @@ static void use_tiers(const survey *s, estimate *e) {
 
 static estimate make_estimate(const rule_state *state, const survey *s) {
     double n = (double)(state->rows - state->factored);
-    double step_variance = variance_of(s, 0, CURVE_SQUARE_01, mean_step(s, 0, 0, 1));
-    curve c = {.prior_room = mean_of(s, 0, CURVE_PRIOR_ROOM),
-               .quad_noise = 4 * step_variance / (double)s->rows[0]};
+    double step_variance = variance_of(s, TIER_FULL, CURVE_SQUARE_01, mean_step(s, TIER_FULL, 0, 1));
+    curve c = {.prior_room = mean_of(s, TIER_FULL, CURVE_PRIOR_ROOM),
+               .quad_noise = 4 * step_variance / (double)s->rows[TIER_FULL]};
     for (int k = 0; k < 3; k++) {
-        c.room[k] = mean_of(s, 0, CURVE_ROOM + k);
-        c.quad[k] = mean_of(s, 0, CURVE_QUAD + k);
+        c.room[k] = mean_of(s, TIER_FULL, CURVE_ROOM + k);
+        c.quad[k] = mean_of(s, TIER_FULL, CURVE_QUAD + k);
     }
     forecast ahead = forecast_curve(&c, (double)state->factored, (double)state->rows);
-    double level = mean_density(s, 0, 0);
+    double level = mean_density(s, TIER_FULL, 0);
     /* A near-repeat of a factored row with another target costs hundreds of nats, and a sample may hold none.
      * This is the spread that quad would have if large residuals fell on small variances by chance. */
-    double unseen =
-        square(0.7 * fmax(0, mean_of(s, 0, CURVE_MISFIT) * sqrt(mean_of(s, 0, CURVE_CROWDING)) - c.quad[0]));
+    double unseen = square(
+        0.7 * fmax(0, mean_of(s, TIER_FULL, CURVE_MISFIT) * sqrt(mean_of(s, TIER_FULL, CURVE_CROWDING)) -
+                          c.quad[0]));
     /* Under heavy tails a sample that is short of outliers also understates the variance: add its standard
      * error. */
-    double doubt = sqrt(mean_of(s, 0, CURVE_TAIL) / (double)s->rows[0]);
-    double level_variance = variance_of(s, 0, CURVE_SQUARE_0, level) + doubt + unseen,
+    double doubt = sqrt(mean_of(s, TIER_FULL, CURVE_TAIL) / (double)s->rows[TIER_FULL]);
+    double level_variance = variance_of(s, TIER_FULL, CURVE_SQUARE_0, level) + doubt + unseen,
            slope_variance = square(1.2 * ahead.reach) * step_variance;
 
     estimate e = {level, ahead.gain, square(ahead.drift) + square(1.5) * ahead.reach * step_variance / n,
                   .unit_variance = {level_variance + slope_variance}, .variance_offset = -level_variance / n};
-    e.tiered_variance = variance_of(s, 0, CURVE_SQUARE_ROUGH, level - mean_rough_density(s, 0)) +
-                        ahead.trust * slope_variance + unseen;
+    e.tiered_variance =
+        variance_of(s, TIER_FULL, CURVE_SQUARE_ROUGH, level - mean_rough_density(s, TIER_FULL)) +
+        ahead.trust * slope_variance + unseen;
     if (s->rows[TIER_ROUGH])
         use_tiers(s, &e);
     return e;
@@ -124,16 +126,16 @@ static double plan_probes(const rule_state *state, const survey *s, const estima
     if (wanted[TIER_FULL] > s->rows[TIER_FULL])
         wanted[TIER_ROUGH] = s->rows[TIER_ROUGH];
     if (tiers == 1 && n >= ROWS_FOR_TIERS && cost > 2 * PILOT_PROBES * probe_cost(state, TIER_FULL) &&
-        e->tiered_variance < e->unit_variance[0] / 4) {
-        wanted[0] = s->rows[0];
+        e->tiered_variance < e->unit_variance[TIER_FULL] / 4) {
+        wanted[TIER_FULL] = s->rows[TIER_FULL];
         wanted[TIER_ROUGH] = PILOT_PROBES;
-        return cost * e->tiered_variance / e->unit_variance[0];
+        return cost * e->tiered_variance / e->unit_variance[TIER_FULL];
     }
     return cost;
 }
 
 static bool asks_for_more(const survey *s, const int64_t wanted[TIERS]) {
-    return wanted[0] > s->rows[0] || wanted[TIER_ROUGH] > s->rows[TIER_ROUGH];
+    return wanted[TIER_FULL] > s->rows[TIER_FULL] || wanted[TIER_ROUGH] > s->rows[TIER_ROUGH];
 }
 
 /* `allowed` is the variance that the tolerance allows. */
@@ -144,18 +146,18 @@ static rule_move choose_move(const rule_state *state, const survey *s, const est
     double drift = e->drift_variance, sampling = sampling_variance(e, s);
     if (!at_cap && (state->factored < LEAST_FACTORED || allowed == 0))
         return NEXT_FACTOR;
-    wanted[0] = max64(s->rows[0], min64(n, LEAST_PROBES));
+    wanted[TIER_FULL] = max64(s->rows[TIER_FULL], min64(n, LEAST_PROBES));
     if (drift + sampling <= allowed && state->factored >= LEAST_FACTORED)
         return asks_for_more(s, wanted) ? NEXT_PROBE : NEXT_STOP;
 
     /* Probes that will be kept lose nothing. Streamed ones are lost if the factor grows, and are cheapest
      * overall when the drift takes about a third of the variance. */
-    bool streamed =
-        state->cap<state->rows, committed = s->rows[0]> 2 * state->factored || s->rows[TIER_ROUGH];
+    bool streamed = state->cap < state->rows;
+    bool committed = s->rows[TIER_FULL] > 2 * state->factored || s->rows[TIER_ROUGH];
     /* Few probes make the drift itself noisy, and a wrong move is dear once they stream. */
     if (streamed && !at_cap && drift > 0.25 * allowed && drift < 9 * allowed &&
-        s->rows[0] < min64(n, state->factored)) {
-        wanted[0] = min64(n, state->factored);
+        s->rows[TIER_FULL] < min64(n, state->factored)) {
+        wanted[TIER_FULL] = min64(n, state->factored);
         return NEXT_PROBE;
     }
     if (!at_cap && drift > (!streamed ? 0.72 : committed ? 0.7 : 0.35) * allowed)
@@ -164,9 +166,9 @@ static rule_move choose_move(const rule_state *state, const survey *s, const est
     double goal = drift > 0.9 * allowed ? drift / 2 : (s->rows[TIER_ROUGH] ? 0.55 : 0.9) * (allowed - drift);
     if (sampling <= goal)
         return asks_for_more(s, wanted) ? NEXT_PROBE : NEXT_FACTOR;
-    int64_t least = wanted[0];
+    int64_t least = wanted[TIER_FULL];
     double cost = plan_probes(state, s, e, goal, wanted), whole_factor = pow((double)state->cap, 3) / 3;
-    wanted[0] = max64(wanted[0], least);
+    wanted[TIER_FULL] = max64(wanted[TIER_FULL], least);
     if (cost > fmax(whole_factor, 1e12) * 4 || !asks_for_more(s, wanted))
         return NEXT_FACTOR;
     return NEXT_PROBE;
@@ -174,11 +176,11 @@ static rule_move choose_move(const rule_state *state, const survey *s, const est
 
 verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy *asked) {
     double n = (double)(state->rows - state->factored), z = multiplier(asked->confidence);
-    verdict v = {{state->factored, state->factored + s->rows[0] + s->rows[TIER_ROUGH],
+    verdict v = {{state->factored, state->factored + s->rows[TIER_FULL] + s->rows[TIER_ROUGH],
                   rule_subset_estimate(state), -INFINITY, INFINITY, NAN, NAN, NAN, NAN},
                  NEXT_FACTOR,
                  .far = true};
-    if (state->factored < 16 || s->rows[0] < min64(state->rows - state->factored, 16))
+    if (state->factored < 16 || s->rows[TIER_FULL] < min64(state->rows - state->factored, 16))
         return v;
     estimate e = make_estimate(state, s);
     e.drift_variance *= fmax(1, (double)LEAST_FACTORED / (double)state->factored);
