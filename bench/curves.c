@@ -29,7 +29,7 @@ static void record(factor *f, curves *c) {
             survey s = {.rows = {probed}};
             probe_curves(f, &s, (int64_t[TIERS]){probed + 1});
             for (int slot = 0; slot < SUM_SLOTS; slot++)
-                d->sums[probed / STEP][slot] = s.sums[0][slot];
+                d->sums[probed / STEP][slot] = s.sums[TIER_FULL][slot];
         }
         d->logdet = f->totals.logdet;
         d->quad = f->totals.quad;
@@ -97,12 +97,12 @@ static void grow_survey(replay *r, int next_panel, survey *s, int64_t wanted) {
     int64_t factored = r->ends[next_panel - 1], end = factored;
     for (int index = next_panel; end < factored + max64(wanted, 1); index++)
         end = panel_end(r, index);
-    for (int64_t row = factored + s->rows[0]; row < end; row += STEP) {
+    for (int64_t row = factored + s->rows[TIER_FULL]; row < end; row += STEP) {
         r->solved[row / STEP] = factored;
         for (int slot = 0; slot < SUM_SLOTS; slot++)
-            s->sums[0][slot] += r->curves->at[factored / STEP].sums[(row - factored) / STEP][slot];
+            s->sums[TIER_FULL][slot] += r->curves->at[factored / STEP].sums[(row - factored) / STEP][slot];
     }
-    s->rows[0] = end - factored;
+    s->rows[TIER_FULL] = end - factored;
 }
 
 static double share_of_flops(const replay *r, int64_t factored) {
@@ -121,7 +121,7 @@ acgp_summary curves_replay(const curves *c, double rtol, double confidence) {
         survey s = {.rows = {0}};
         verdict v = {.next = NEXT_PROBE};
         while (v.next == NEXT_PROBE) {
-            grow_survey(&r, next, &s, v.wanted[0]);
+            grow_survey(&r, next, &s, v.wanted[TIER_FULL]);
             v = rule_calibrated(&state, &s, &(accuracy){rtol, 0, confidence});
             r.stop_is_near = !v.far;
         }

@@ -9,6 +9,8 @@
 #include "core/jobs.h"
 #include "core/sums.h"
 
+#include <string.h>
+
 /* The context's settings, which a back end reads afresh at every enter(). */
 typedef struct {
     fault *fault;
@@ -42,6 +44,12 @@ typedef struct {
     const void *from;
     size_t bytes, runs, to_pitch, from_pitch;
 } copy_job;
+
+static inline void copy_on_host(const copy_job *job) {
+    for (size_t run = 0; run < job->runs; run++)
+        memcpy((char *)job->to + run * job->to_pitch, (const char *)job->from + run * job->from_pitch,
+               job->bytes);
+}
 
 typedef enum { AS_IS, TRANSPOSED } transpose;
 typedef enum { ON_LEFT, ON_RIGHT } side;

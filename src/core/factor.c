@@ -231,8 +231,8 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         totals->last_condition = mail.factored[FACTORED_CONDITION] / (double)f->uncollected;
         f->uncollected = 0;
     }
-    totals->inverse_noise = fmax(totals->inverse_noise,
-                                 fmax(mail.factored[SUM_INVERSE_NOISE], mail.probed[0][SUM_INVERSE_NOISE]));
+    totals->inverse_noise = fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE],
+                                                             mail.probed[TIER_FULL][SUM_INVERSE_NOISE]));
     for (int tier = 0; probed && tier < TIERS; tier++)
         for (int slot = 0; slot < SUM_SLOTS; slot++)
             probed[tier][slot] = sums_fold(slot, probed[tier][slot], mail.probed[tier][slot]);

@@ -9,14 +9,17 @@ enum { NODES = 32 };
 /* A quadrature rule over u, whatever N is. */
 typedef struct {
     double u[NODES], weight[NODES];
+    double mean, mean_square; /* of u */
 } horizon;
 
 static horizon make_horizon(double factored, double rows) {
-    horizon h;
+    horizon h = {.mean = 0};
     double step = log1p((rows - factored) / factored) / M_LN2 / NODES, whole = expm1(NODES * step * M_LN2);
     for (int i = 0; i < NODES; i++) {
         h.u[i] = (i + 0.5) * step;
         h.weight[i] = exp2(i * step) * expm1(step * M_LN2) / whole;
+        h.mean += h.weight[i] * h.u[i];
+        h.mean_square += h.weight[i] * (h.u[i] * h.u[i]);
     }
     return h;
 }
@@ -82,27 +85,26 @@ static quad_trend follow_quad(const curve *c, const horizon *h, const double roo
 
 forecast forecast_curve(const curve *c, double factored, double rows) {
     horizon h = make_horizon(factored, rows);
-    double change[NODES], spread = 0;
+    double change[NODES];
     double bend = follow_room(c, &h, 1, change) - follow_room(c, &h, 0, change);
     double room = follow_room(c, &h, 0.8, change);
     quad_trend near = follow_quad(c, &h, change, 1, factored), far = follow_quad(c, &h, change, 2, factored);
     double quad = 0.8 * near.change + 0.25 * far.change;
-    double lead = 0;
-    for (int i = 0; i < NODES; i++)
-        lead += h.weight[i] * h.u[i];
-    /* Residuals far above their variances can go on falling long after the room is used up. */
-    double underfit =
-        fmax(0, c->quad[0] - 2) * lead * fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
-    for (int i = 0; i < NODES; i++)
-        spread += h.weight[i] * square(h.u[i]);
-
     double untouched = fmin(1, c->room[0] / fmax(c->prior_room, 1e-12)) * fmin(1, c->prior_room);
-    double variance =
-        square(0.5 * underfit) + square(0.02 * room) + square(0.15 * bend) /* the room's own shape */
-        + square((quad > 0 ? 0.8 : 0.2) * quad) /* a rise may level off at any time */
-        + square(near.change - far.change) + square(0.1 * near.loose) +
-        square(0.1 * c->quad[0] * room) /* residuals may not follow variances */
-        + square(0.014 * spread * pow(untouched, 4) * fmax(1, c->quad[0])) /* flat now, steep later */
-        + square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored; /* luck */
+    double quad_fall = fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
+
+    /* The room's own shape. */
+    double variance = square(0.02 * room) + square(0.15 * bend);
+    /* The trend of quad. A rise may level off at any time. */
+    variance +=
+        square((quad > 0 ? 0.8 : 0.2) * quad) + square(near.change - far.change) + square(0.1 * near.loose);
+    /* Residuals may not follow variances. */
+    variance += square(0.1 * c->quad[0] * room);
+    /* Residuals far above their variances can go on falling long after the room is used up. */
+    variance += square(0.5 * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
+    /* A curve that is flat now may be steep later. */
+    variance += square(0.014 * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
+    /* The luck of the factored rows. */
+    variance += square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored;
     return (forecast){-(room + quad) / 2, sqrt(variance) / 2, near.reach, near.trust};
 }

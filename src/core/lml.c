@@ -42,6 +42,17 @@ static void add_gradient(const factor *f, acgp_result *result) {
     free(gradient);
 }
 
+typedef struct {
+    const acgp_options *options;
+    acgp_result *result;
+} request;
+
+static double run_loop(factor *f, void *user) {
+    const request *r = user;
+    loop_run(f, r->options, r->result);
+    return bearable_rounding(r->options, &r->result->summary);
+}
+
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                      acgp_result *result) {
     factor_plan plan = {prior,
@@ -54,13 +65,7 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
     if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
         plan.block_size = PAPER_BLOCK_SIZE;
     factor f;
-    for (;; plan.single = false) {
-        factor_open(&f, e, &plan);
-        loop_run(&f, options, result);
-        if (!precision_must_redo(&f, bearable_rounding(options, &result->summary)))
-            break;
-        factor_close(&f);
-    }
+    precision_run(&f, e, &plan, run_loop, &(request){options, result});
     result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
     result->summary.rounding = precision_rounding(&f);
     if (!e->fault->status && options->gradient)

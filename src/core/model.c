@@ -86,16 +86,17 @@ void model_describe(acgp_model *model) {
     model->parameters = parameters_publish(model->prior, NULL, &model->context->fault);
 }
 
+static double factor_all(factor *f, void *user) {
+    (void)user;
+    factor_finish(f);
+    return precision_bearable(f);
+}
+
 /* Leaves the factor closed if it fails. */
 static void build_factor(acgp_model *model, factor_plan plan) {
     factor *f = &model->factor;
-    for (;; plan.single = false) {
-        factor_close(f);
-        factor_open(f, &model->context->engine, &plan);
-        factor_finish(f);
-        if (!precision_must_redo(f, precision_bearable(f)))
-            break;
-    }
+    factor_close(f);
+    precision_run(f, &model->context->engine, &plan, factor_all, NULL);
     if (model->context->fault.status)
         factor_close(f);
 }
@@ -116,7 +117,8 @@ static void solve_for_weights(acgp_model *model) {
 void model_condition(acgp_model *model, const factor_plan *plan) {
     engine *e = &model->context->engine;
     const acgp_data *data = plan->data;
-    build_factor(model, *plan);
+    if (!model->factor.engine)
+        build_factor(model, *plan);
     if (e->fault->status)
         return;
     model->info.rows = data->rows;

@@ -56,3 +56,12 @@ bool precision_must_redo(const factor *f, double bearable) {
         "single precision could not be trusted to the accuracy needed, so the work was redone in double");
     return true;
 }
+
+void precision_run(factor *f, engine *e, factor_plan *plan, factor_run_fn run, void *user) {
+    for (;; plan->single = false) {
+        factor_open(f, e, plan);
+        if (!precision_must_redo(f, run(f, user)))
+            return;
+        factor_close(f);
+    }
+}

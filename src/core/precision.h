@@ -15,4 +15,10 @@ double precision_bearable(const factor *f);
  * the run's fault and leaves a notice. */
 bool precision_must_redo(const factor *f, double bearable);
 
+/* Works on a factor that has just been opened, and returns the rounding error that its result can bear. */
+typedef double (*factor_run_fn)(factor *f, void *user);
+
+/* Opens f and runs it. If single precision will not do, the plan turns to double and it is run afresh. */
+void precision_run(factor *f, engine *e, factor_plan *plan, factor_run_fn run, void *user);
+
 #endif

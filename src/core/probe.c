@@ -39,19 +39,19 @@ static void queue_paper_sums(factor *f, probes next) {
     RUN(e, sums,
         &(sums_job){SUMS_PAPER, next.rows.count, store_at(next.rows, STORE_NOISE), NULL,
                     store_at(next.rows, STORE_VARIANCE), store_at(next.rows, STORE_RESIDUAL), neighbour,
-                    .out = f->mail->probed[0]});
+                    .out = f->mail->probed[TIER_FULL]});
     pool_give(e, neighbour);
 }
 
 void probe_paper(factor *f, survey *s) {
     panel *p = factor_panel(f, f->factored_panels);
-    s->rows[0] = p ? p->l.rows : factor_scratch_rows(f, f->factored);
+    s->rows[TIER_FULL] = p ? p->l.rows : factor_scratch_rows(f, f->factored);
     if (p) {
         factor_solve_panel(f, p);
         queue_paper_sums(f, (probes){panel_store(f, p), panel_left(p)});
         p->projected = f->factored;
     } else {
-        probes scratch = take_scratch(f, s->rows[0], f->factored);
+        probes scratch = take_scratch(f, s->rows[TIER_FULL], f->factored);
         solve_in_scratch(f, scratch, f->factored);
         queue_paper_sums(f, scratch);
         give_scratch(f, scratch);
@@ -90,8 +90,8 @@ static void queue_curve_sums(factor *f, probes next) {
 /* A kept probe holds memory in proportion to its distance, so where the data outruns the cap only near ones
  * are kept. */
 static void probe_panels(factor *f, survey *s, int64_t wanted) {
-    for (size_t index = f->factored_panels; s->rows[0] < wanted; index++) {
-        int64_t position = f->factored + s->rows[0];
+    for (size_t index = f->factored_panels; s->rows[TIER_FULL] < wanted; index++) {
+        int64_t position = f->factored + s->rows[TIER_FULL];
         bool worth_keeping = f->cap == f->rows || position < 2 * f->factored;
         if (index == f->panel_count && !(position == f->loaded && worth_keeping))
             return;
@@ -103,7 +103,7 @@ static void probe_panels(factor *f, survey *s, int64_t wanted) {
         factor_solve_panel(f, p);
         queue_curve_sums(f, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)});
         p->projected = f->factored;
-        s->rows[0] += p->l.rows;
+        s->rows[TIER_FULL] += p->l.rows;
     }
 }
 

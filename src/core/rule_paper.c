@@ -40,6 +40,6 @@ bool rule_paper_stops(const acgp_check *check, const accuracy *asked) {
 }
 
 verdict rule_paper(const rule_state *state, const survey *s, const accuracy *asked) {
-    acgp_check check = bounds(state, s->sums[0], s->rows[0]);
+    acgp_check check = bounds(state, s->sums[TIER_FULL], s->rows[TIER_FULL]);
     return (verdict){check, rule_paper_stops(&check, asked) ? NEXT_STOP : NEXT_FACTOR, .far = true};
 }

@@ -1,7 +1,5 @@
 #include "cpu/elements.h"
 
-#include <string.h>
-
 /* Roughly what one element costs, in floating-point operations. */
 enum { KERNEL_FLOPS = 60, STREAM_FLOPS = 20 };
 
@@ -12,9 +10,7 @@ typedef struct {
 
 void cpu_copy(backend_state *state, const copy_job *job) {
     (void)state;
-    for (size_t run = 0; run < job->runs; run++)
-        memcpy((char *)job->to + run * job->to_pitch, (const char *)job->from + run * job->from_pitch,
-               job->bytes);
+    copy_on_host(job);
 }
 
 void cpu_map(backend_state *state, const map_job *job) {

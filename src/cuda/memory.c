@@ -53,12 +53,6 @@ void *cuda_workspace(backend_state *state, size_t bytes) {
     return next.memory;
 }
 
-static void copy_on_host(const copy_job *job) {
-    for (size_t run = 0; run < job->runs; run++)
-        memcpy((char *)job->to + run * job->to_pitch, (const char *)job->from + run * job->from_pitch,
-               job->bytes);
-}
-
 /* After a fault the downloads are dropped, for their places may be gone. */
 void cuda_wait(backend_state *state) {
     if (state->queued && CUDA(state, cudaStreamSynchronize, state->stream))
