@@ -61,9 +61,11 @@ static void optimise(search *s) {
 static void condition(search *s, acgp_model *model, bool optimised) {
     fault *f = s->engine->fault;
     while (!f->status && (!optimised || search_apply(s, s->best))) {
-        factor_plan plan = {model->prior, s->plan.data, s->plan.order, s->cap, .single = s->plan.single};
-        if (s->cap == plan.data->rows) /* a model of all the rows keeps their order */
-            plan.order = shuffle_make(s->cap, 0, false);
+        factor_plan plan = search_model_plan(s);
+        if (s->best_factor.factored != s->cap)
+            factor_close(&s->best_factor);
+        model->factor = s->best_factor;
+        s->best_factor = (factor){0};
         model_condition(model, &plan);
         if (optimised && f->status == ACGP_ERROR_CANCELLED && !model->rows.columns) {
             take_interruption(s, 0);

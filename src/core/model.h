@@ -44,7 +44,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior);
 model_rows model_rows_create(int64_t count, int inputs, fault *f);
 /* Brings the description up to date with the prior and the rows. */
 void model_describe(acgp_model *model);
-/* Makes the plan's rows the model's. */
+/* Makes the plan's rows the model's. If the model's factor is open, it has to be theirs already. */
 void model_condition(acgp_model *model, const factor_plan *plan);
 
 /* Starts a public call on a model: checks `points` if they are needed, and readies the back end. NULL on

@@ -39,6 +39,7 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales) {
 }
 
 void search_close(search *s) {
+    factor_close(&s->best_factor);
     free(s->initial);
 }
 
@@ -55,8 +56,15 @@ void search_set_rows(search *s, int64_t rows) {
     s->best_value = -INFINITY;
 }
 
-static void run_factor(search *s, factor *f) {
-    factor_open(f, s->engine, &s->plan);
+factor_plan search_model_plan(const search *s) {
+    factor_plan plan = {s->plan.prior, s->plan.data, s->plan.order, s->cap, .single = s->plan.single};
+    if (s->cap == plan.data->rows) /* a model of all the rows keeps their order */
+        plan.order = shuffle_make(s->cap, 0, false);
+    return plan;
+}
+
+static double run_factor(factor *f, void *user) {
+    const search *s = user;
     if (s->rtol > 0) {
         acgp_result result = {.trace = NULL};
         loop_run(f, &(acgp_options){.accuracy.rtol = s->rtol, .rule = ACGP_RULE_PAPER}, &result);
@@ -64,6 +72,7 @@ static void run_factor(search *s, factor *f) {
     } else {
         factor_finish(f);
     }
+    return precision_bearable(f);
 }
 
 /* Per row, and by the search's coordinates. */
@@ -103,18 +112,22 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     }
     factor f;
     s->plan.single = s->plan.single && precision_try_single(s->prior);
-    for (run_factor(s, &f); precision_must_redo(&f, precision_bearable(&f)); run_factor(s, &f)) {
-        factor_close(&f);
-        s->plan.single = false;
-    }
+    bool for_model = !gradient && s->plan.rows == s->cap;
+    factor_plan plan = for_model ? search_model_plan(s) : s->plan;
+    factor_close(&s->best_factor);
+    precision_run(&f, s->engine, &plan, run_factor, s);
+    s->plan.single = plan.single;
     double rows = (double)f.factored, value = factor_lml(&f) / rows + log(s->unit);
     if (!outcome->status && precision_rounding(&f) > 10 * precision_bearable(&f))
         value = NAN;
-    if (!outcome->status && value >= floor) {
+    if (!outcome->status && gradient && value >= floor) {
         gradient_compute(&f, &s->layout, gradient, information);
         rescale(s, rows, gradient, information);
     }
-    factor_close(&f);
+    if (!outcome->status && for_model && value > s->best_value)
+        s->best_factor = f;
+    else
+        factor_close(&f);
     s->evaluations++;
     if (outcome->status)
         value = NAN;

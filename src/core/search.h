@@ -23,7 +23,8 @@ typedef struct {
     double *initial; /* the parameters as given, so that a fixed one keeps every bit */
     double *lower, *upper;
     double *best, *gradient, *scratch;
-    double best_value; /* on the present subset; -infinity before its first evaluation */
+    double best_value;  /* on the present subset; -infinity before its first evaluation */
+    factor best_factor; /* open if the last evaluation was the best, and left its factor fit for the model */
     int64_t evaluations, rows_factored;
     bool converged, jittered;
 } search;
@@ -35,8 +36,11 @@ void search_close(search *s);
 /* Puts x into the prior. */
 bool search_apply(search *s, const double *x);
 /* The value at x, or NaN if the factorisation fails there. Unless the value is below `floor`, this also
- * writes the gradient per row and, if wanted, the information per row. An improvement is kept in s->best. */
+ * writes the gradient and the information per row, where they are wanted. An improvement is kept in s->best.
+ */
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
+/* The rows that the model will be conditioned on. */
+factor_plan search_model_plan(const search *s);
 /* Moves on to the first `rows` rows. */
 void search_set_rows(search *s, int64_t rows);
 /* Raises the noise at s->best after a failed factorisation. Returns false, with a fault, when that cannot

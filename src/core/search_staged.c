@@ -146,7 +146,7 @@ static double run_stage(search *s, newton *n) {
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
         double before = s->best_value, predicted = propose(s, n, n->radius);
         s->converged = predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01;
-        if (s->converged) { /* the last step needs no gradient */
+        if (s->converged) { /* the last step needs no gradient, and its factor serves the model */
             if (predicted > negligible_gain)
                 search_evaluate(s, n->trial, INFINITY, NULL, NULL);
             break;
