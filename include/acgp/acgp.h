@@ -5,7 +5,7 @@
  * acgp_context_message(), sets any handle it would have returned to NULL, and leaves every object as usable
  * as it was. Destroy functions accept NULL. Messages count rows and columns from 1.
  *
- * Structs that the library returns by pointer only ever grow at their end. */
+ * Structs that the library returns by pointer only ever grow at their end, and acgp_array never changes. */
 #ifndef ACGP_ACGP_H
 #define ACGP_ACGP_H
 
@@ -32,6 +32,7 @@ extern "C" {
 
 #define ACGP_STATUS_ENUMERATOR(name, value, text) name = (value),
 typedef enum { ACGP_STATUS_LIST(ACGP_STATUS_ENUMERATOR) } acgp_status;
+#undef ACGP_STATUS_ENUMERATOR
 
 ACGP_API const char *acgp_status_text(acgp_status status);
 ACGP_API const char *acgp_version(void);
