@@ -67,9 +67,11 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
     json_close(&s->out, '}');
 }
 
+/* Every run starts without buffers, so that none gains from the pages that another has touched. */
 static acgp_result *run_at(job *j, acgp_rule rule, double rtol) {
     acgp_result *result = NULL;
-    if (job_check(j, acgp_options_set_rule(j->options, rule)) &&
+    if (job_check(j, acgp_context_release_memory(j->context)) &&
+        job_check(j, acgp_options_set_rule(j->options, rule)) &&
         job_check(j, acgp_options_set_tolerance(j->options, rtol, 0)))
         job_check(j, acgp_lml(j->prior, j->data, j->options, &result));
     return result;
@@ -117,14 +119,19 @@ static void run_replay(study *s, const char *folder) {
     free(c);
 }
 
+/* The better of two runs, so that a slow one cannot flatter every saving on its data set. */
 static void time_exact(study *s) {
-    acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, 0);
-    if (!result)
-        return;
-    s->exact_seconds = acgp_result_summary(result)->seconds;
-    s->worst_exact_error =
-        fmax(s->worst_exact_error, fabs(acgp_result_summary(result)->lml / case_number(s->entry, "lml") - 1));
-    acgp_result_destroy(result);
+    s->exact_seconds = INFINITY;
+    for (int run = 0; run < 2 && !s->job.exit_status; run++) {
+        acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, 0);
+        if (!result)
+            return;
+        const acgp_summary *exact = acgp_result_summary(result);
+        s->exact_seconds = fmin(s->exact_seconds, exact->seconds);
+        s->worst_exact_error =
+            fmax(s->worst_exact_error, fabs(exact->lml / case_number(s->entry, "lml") - 1));
+        acgp_result_destroy(result);
+    }
 }
 
 static void run_case(study *s) {
