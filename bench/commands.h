@@ -6,5 +6,8 @@
 int command_speed(arguments *args);
 int command_calibration(arguments *args);
 int command_synthetic(arguments *args);
+int command_evidence(arguments *args);
+int command_bounds(arguments *args);
+int command_tune(arguments *args);
 
 #endif

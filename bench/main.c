@@ -2,15 +2,21 @@
 
 #include <stddef.h>
 
-enum { COMMON = GROUP_MACHINE | GROUP_OUTPUT | GROUP_ORDER };
+enum { COMMON = GROUP_MACHINE | GROUP_OUTPUT | GROUP_ORDER, ON_FILE = COMMON | GROUP_COLUMNS | GROUP_FORMAT };
 
 static const command commands[] = {
     {"speed", "", "An exact run against a bare potrf and gemm's rate, by phase", 0, 0,
      COMMON | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS | GROUP_GRADIENT, command_speed},
-    {"synthetic", "", "The paper's example with 10^12 rows", 0, 0, COMMON | GROUP_ACCURACY | GROUP_SIZE,
-     command_synthetic},
+    {"synthetic", "", "The paper's example with 10^12 rows", 0, 0,
+     COMMON | GROUP_ACCURACY | GROUP_SIZE | GROUP_REPEATS, command_synthetic},
     {"calibration", "CASES FOLDER", "How often each stopping rule keeps its promise, and what it saves", 2, 2,
      COMMON | GROUP_RULE | GROUP_REPEATS | GROUP_CURVES, command_calibration},
+    {"evidence", "FILE", "log p(y) of the first n rows against n, for se and ou or for --kernel", 1, 1,
+     ON_FILE | GROUP_GRID | GROUP_REPEATS, command_evidence},
+    {"bounds", "FILE", "Both rules' bounds and the exact value against time, for se and ou or for --kernel",
+     1, 1, ON_FILE | GROUP_GRID | GROUP_REPEATS, command_bounds},
+    {"tune", "FILE", "RMSE, NLPD and log p(y) against the time of a fit, for each strategy or for --strategy",
+     1, 1, ON_FILE | GROUP_TUNE, command_tune},
     {NULL},
 };
 

@@ -2,6 +2,7 @@
  * and variance 1; x is uniform on [0, 1]; the noise variance is 0.1. Row i depends only on the seed and i. */
 #include "commands.h"
 #include "core/random.h"
+#include "results.h"
 
 #include "cli/report.h"
 
@@ -10,14 +11,14 @@
 /* f is a Fourier series with period 3. On [0, 1] its covariance is the kernel's to 1e-16. */
 enum { PERIOD = 3, HARMONICS = 32 };
 
-static const double noise_variance = 0.1;
+static const double noise_variance = 0.1, lengthscale = 1 / (M_E * M_E);
 
 typedef struct {
     uint64_t key;
     double cosine[HARMONICS], sine[HARMONICS];
 } function;
 
-static function draw_function(uint64_t seed, double lengthscale) {
+static function draw_function(uint64_t seed) {
     function f = {.key = mix64(seed)};
     for (int k = 0; k < HARMONICS; k++) {
         double frequency = 2 * M_PI * k / PERIOD;
@@ -50,9 +51,13 @@ static int make_rows(void *user, int64_t count, const int64_t *index, double *x,
     return 0;
 }
 
+static double truth_of(const acgp_summary *s) {
+    return -0.5 * log(2 * M_PI * M_E * noise_variance) * (double)s->rows;
+}
+
 static void report(const job *j, const acgp_result *result) {
     const acgp_summary *s = acgp_result_summary(result);
-    double truth = -0.5 * log(2 * M_PI * M_E * noise_variance) * (double)s->rows;
+    double truth = truth_of(s);
     if (j->json) {
         json out = {0};
         json_open(&out, NULL, '{');
@@ -67,17 +72,37 @@ static void report(const job *j, const acgp_result *result) {
                100 * fabs(s->lml / truth - 1));
 }
 
+/* Seed after seed, each with a function and a shuffle of its own. */
+static void repeat(job *j, function *f, int64_t repeats) {
+    results out = results_open(j, "seed,rows_factored,rows_seen,lml,lower,upper,error,seconds");
+    uint64_t first = flag_count(j->args, FLAG_SEED, 0, 0);
+    for (uint64_t seed = first; seed - first < (uint64_t)repeats && !j->exit_status; seed++) {
+        acgp_result *result = NULL;
+        *f = draw_function(seed);
+        if (job_check(j, acgp_options_set_seed(j->options, seed)) &&
+            job_check(j, acgp_lml(j->prior, j->data, j->options, &result))) {
+            const acgp_summary *s = acgp_result_summary(result);
+            RESULTS_NUMBERS(&out, (double)seed, (double)s->rows_factored, (double)s->rows_seen, s->lml,
+                            s->lower, s->upper, fabs(s->lml / truth_of(s) - 1), s->seconds);
+        }
+        acgp_result_destroy(result);
+    }
+    results_close(&out);
+}
+
 int command_synthetic(arguments *args) {
     job j;
     acgp_result *result = NULL;
-    double lengthscale = exp(-2);
-    function f = draw_function(flag_count(args, FLAG_SEED, 0, 0), lengthscale);
-    int64_t rows = flag_count(args, FLAG_ROWS, 1, 1000000000000);
+    function f = draw_function(flag_count(args, FLAG_SEED, 0, 0));
+    int64_t rows = flag_count(args, FLAG_ROWS, 1, 1000000000000),
+            repeats = flag_count(args, FLAG_REPEATS, 1, 0);
     args->values[FLAG_KERNEL] = "se";
-    if (job_open(&j, args) && job_check(&j, acgp_prior_set_lengthscale(j.prior, 1, &lengthscale)) &&
-        job_check(&j, acgp_prior_set_noise(j.prior, noise_variance)) &&
-        job_check(&j, acgp_data_from_callback(j.context, rows, 1, make_rows, &f, &j.data)) &&
-        job_check(&j, acgp_lml(j.prior, j.data, j.options, &result)))
+    bool ready = job_open(&j, args) && job_check(&j, acgp_prior_set_lengthscale(j.prior, 1, &lengthscale)) &&
+                 job_check(&j, acgp_prior_set_noise(j.prior, noise_variance)) &&
+                 job_check(&j, acgp_data_from_callback(j.context, rows, 1, make_rows, &f, &j.data));
+    if (ready && repeats)
+        repeat(&j, &f, repeats);
+    else if (ready && job_check(&j, acgp_lml(j.prior, j.data, j.options, &result)))
         report(&j, result);
     acgp_result_destroy(result);
     return job_close(&j);

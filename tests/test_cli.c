@@ -1,4 +1,4 @@
-/* acgp lml, acgp info and the benchmarks, as a user's script runs them. */
+/* The acgp command, as a user's script runs it. */
 #include "support.h"
 
 #define TRAIN DATA_DIR "/small-train.csv"
@@ -84,14 +84,6 @@ TEST(info_describes_the_cpu) {
     CLOSE(number(out, "threads"), 3, 0);
 }
 
-TEST(speed_accounts_for_its_time) {
-    cJSON *out = json_of(run("acgp-bench speed --rows 700 --backend cpu --json")), *phase;
-    double total = 0;
-    cJSON_ArrayForEach(phase, cJSON_GetObjectItem(out, "phases")) total += phase->valuedouble;
-    ck_assert(total > 0 && total <= number(out, "seconds"));
-    CLOSE(number(out, "ratio"), number(out, "seconds") / number(out, "potrf_seconds"), 1e-12);
-}
-
 TEST(the_cpu_passes_its_selftest) {
     CONTAINS(run("acgp selftest --backend cpu").out, "The cpu back end passed.");
 }
@@ -136,34 +128,4 @@ TEST(what_fit_reports_reproduces_its_value) {
                     string(fit, "kernel"), number(fit, "noise"), number(fit, "mean")));
     ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(fit, "converged")));
     CLOSE(number(lml, "lml"), number(fit, "lml"), 1e-9);
-}
-
-TEST(synthetic_lands_on_its_truth) {
-    cJSON *out = json_of(run("acgp-bench synthetic --rtol 0.05 --json"));
-    CLOSE(number(out, "rows"), 1e12, 0);
-    CLOSE(number(out, "lml"), -0.5e12 * log(2 * M_PI * M_E * 0.1), 0.05);
-}
-
-TEST(a_replay_of_the_rule_matches_its_real_runs) {
-    const char *name = scratch_path("rows"), *folder = text("%.*s", (int)(strrchr(name, '/') - name), name);
-    run("awk 'BEGIN { for (i = 0; i < 3500; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' | gzip "
-        ">%s.csv.gz",
-        name);
-    double exact = number(json_of(run("acgp lml %s.csv.gz --standardize --rtol 0 --json", name)), "lml");
-    const char *cases = write_text(
-        "cases.json", text("[{\"data\": \"%s\", \"rows\": 3500, \"kernel\": \"matern32\", \"lengthscale\": "
-                           "[1], \"variance\": 1, \"noise\": 0.1, \"lml\": %.17g}]",
-                           strrchr(name, '/') + 1, exact));
-    const cJSON *real = cJSON_GetObjectItem(
-        json_of(run("acgp-bench calibration %s %s --repeats 1 --json", cases, folder)), "runs");
-    const cJSON *replayed = cJSON_GetObjectItem(
-        json_of(run("acgp-bench calibration %s %s --repeats 1 --curves %s --json", cases, folder, folder)),
-        "runs");
-    ck_assert(cJSON_GetArraySize(real) == 6 && number(real->child, "rows_factored") < 3500);
-    for (int i = 0; i < 3; i++) {
-        CLOSE(number(cJSON_GetArrayItem(replayed, i), "rows_factored"),
-              number(cJSON_GetArrayItem(real, i), "rows_factored"), 0);
-        CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
-              1e-8);
-    }
 }

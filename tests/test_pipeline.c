@@ -140,6 +140,12 @@ TEST(the_commands_run_on_cuda) {
     out = json_of(run("acgp-bench speed --backend cuda --rows 300 --json"));
     ck_assert_str_eq(string(out, "backend"), "cuda");
     CLOSE(number(out, "lml"), number(out, "cpu_lml"), 1e-9);
+    const char *experiment =
+        "acgp-bench evidence " DATA_DIR
+        "/small-train.csv --max-rows 100 --kernel se --log-lengthscales 0 --repeats 1 --json";
+    CLOSE(number(cJSON_GetObjectItem(json_of(run("%s --backend cuda", experiment)), "records")->child, "lml"),
+          number(cJSON_GetObjectItem(json_of(run("%s --backend cpu", experiment)), "records")->child, "lml"),
+          1e-9);
     ck_assert_str_eq(string(json_of(run("acgp lml " DATA_DIR "/small-train.csv --json")), "backend"), "cuda");
 }
 

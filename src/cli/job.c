@@ -94,7 +94,9 @@ static bool set_each(job *j, flag which, bool (*set)(job *, char *)) {
     return ok;
 }
 
-static bool set_prior(job *j) {
+bool job_set_prior(job *j) {
+    acgp_prior_destroy(j->prior);
+    j->prior = NULL;
     const char *kernel = j->args->values[FLAG_KERNEL];
     int count;
     double *lengthscale = flag_numbers(j->args, FLAG_LENGTHSCALE, &count);
@@ -165,7 +167,7 @@ static bool set_reader(job *j) {
 bool job_open(job *j, arguments *args) {
     *j = (job){args, .json = args->values[FLAG_JSON], .quiet = args->values[FLAG_QUIET]};
     progress_enable(!j->quiet);
-    return job_check(j, acgp_context_create(&j->context)) && set_machine(j) && set_prior(j) &&
+    return job_check(j, acgp_context_create(&j->context)) && set_machine(j) && job_set_prior(j) &&
            set_options(j) && set_reader(j) && !args->bad;
 }
 

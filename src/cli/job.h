@@ -30,6 +30,8 @@ bool job_check(job *j, acgp_status status);
 bool job_check_all(job *j, acgp_status status);
 /* Reports a failure of the command's own, and returns false. */
 bool job_fail(job *j, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Makes j->prior anew from the flags. */
+bool job_set_prior(job *j);
 /* Reads j->data. */
 bool job_read(job *j, const char *path);
 

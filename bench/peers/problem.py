@@ -1,0 +1,89 @@
+"""What every contestant is given, and what it has to provide."""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+from typing import Any, Protocol
+
+import numpy as np
+
+Floats = np.ndarray[Any, np.dtype[np.float64]]
+# log p(y), and if asked for its gradient by the logarithms of the variance, the length scales and the noise.
+Evaluation = Callable[[], tuple[float, Floats | None]]
+# The mean and the observed variance at some points.
+Predictor = Callable[[Floats], tuple[Floats, Floats]]
+
+
+def read_table(path: Path, rows: int | None = None) -> Floats:
+    """The first rows of a numeric table with no header, standardised over them as acgp does it."""
+    table = np.load(path)[:rows] if path.suffix == ".npy" else np.loadtxt(path, delimiter=",", max_rows=rows)
+    if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
+        raise ValueError("it needs finite numbers, with the inputs first and the target last")
+    deviation = np.where(np.ptp(table, axis=0) > 0, table.std(axis=0), np.inf)
+    return np.asarray((table - table.mean(axis=0)) / deviation, dtype=float)
+
+
+def table_or_exit(parser: argparse.ArgumentParser, path: Path, rows: int | None = None) -> Floats:
+    try:
+        return read_table(path, rows)
+    except (OSError, ValueError) as error:
+        parser.error(f"cannot read {path}: {error}")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Matérn 3/2 with one length scale per input and a zero mean, at the parameters where fits start."""
+
+    x: Floats
+    y: Floats
+    threads: int
+    variance: float = 1.0
+    noise: float = 0.1
+
+    @property
+    def lengthscale(self) -> Floats:
+        inputs = self.x.shape[1]
+        return np.full(inputs, np.sqrt(inputs))
+
+
+@dataclass
+class Watch:
+    """Times a fit, and stops its clock to score each iteration until one reaches the target NLPD."""
+
+    test: Problem
+    target: float
+    limit: float
+    nlpd: float = np.inf
+    reached_at: float | None = None
+    _start: float = field(default_factory=perf_counter)
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    def step(self, predict: Predictor) -> bool:
+        """Whether there is any point in going on."""
+        seconds = self.seconds
+        if self.reached_at is None:
+            mean, variance = predict(self.test.x)
+            loss = np.mean((self.test.y - mean) ** 2 / variance + np.log(2 * np.pi * variance)) / 2
+            self.nlpd = min(self.nlpd, float(loss))
+            self.reached_at = seconds if loss <= self.target else None
+        self._start = perf_counter() - seconds
+        return self.reached_at is None and seconds < self.limit
+
+
+class Contestant(Protocol):
+    """A module. `setting` is a tolerance for acgp, a number of inducing points for GPflow, and else 0."""
+
+    PACKAGES: tuple[str, ...]
+
+    def evaluation(self, method: str, setting: float, problem: Problem, gradient: bool) -> Evaluation: ...
+
+    def fit(self, method: str, setting: float, problem: Problem, watch: Watch) -> None: ...
+
+
+def numbers(text: str) -> Iterator[float]:
+    return map(float, text.split(","))

@@ -1,0 +1,166 @@
+/* acgp-bench, as a user's script runs it. */
+#include "oracle.h"
+
+TEST(speed_accounts_for_its_time) {
+    cJSON *out = json_of(run("acgp-bench speed --rows 700 --backend cpu --json")), *phase;
+    double total = 0;
+    cJSON_ArrayForEach(phase, cJSON_GetObjectItem(out, "phases")) total += phase->valuedouble;
+    ck_assert(total > 0 && total <= number(out, "seconds"));
+    CLOSE(number(out, "ratio"), number(out, "seconds") / number(out, "potrf_seconds"), 1e-12);
+}
+
+TEST(synthetic_lands_on_its_truth) {
+    cJSON *out = json_of(run("acgp-bench synthetic --rtol 0.05 --json"));
+    CLOSE(number(out, "rows"), 1e12, 0);
+    CLOSE(number(out, "lml"), -0.5e12 * log(2 * M_PI * M_E * 0.1), 0.05);
+}
+
+TEST(a_replay_of_the_rule_matches_its_real_runs) {
+    const char *name = scratch_path("rows"), *folder = text("%.*s", (int)(strrchr(name, '/') - name), name);
+    run("awk 'BEGIN { for (i = 0; i < 3500; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' | gzip "
+        ">%s.csv.gz",
+        name);
+    double exact = number(json_of(run("acgp lml %s.csv.gz --standardize --rtol 0 --json", name)), "lml");
+    const char *cases = write_text(
+        "cases.json", text("[{\"data\": \"%s\", \"rows\": 3500, \"kernel\": \"matern32\", \"lengthscale\": "
+                           "[1], \"variance\": 1, \"noise\": 0.1, \"lml\": %.17g}]",
+                           strrchr(name, '/') + 1, exact));
+    const cJSON *real = cJSON_GetObjectItem(
+        json_of(run("acgp-bench calibration %s %s --repeats 1 --json", cases, folder)), "runs");
+    const cJSON *replayed = cJSON_GetObjectItem(
+        json_of(run("acgp-bench calibration %s %s --repeats 1 --curves %s --json", cases, folder, folder)),
+        "runs");
+    ck_assert(cJSON_GetArraySize(real) == 6 && number(real->child, "rows_factored") < 3500);
+    for (int i = 0; i < 3; i++) {
+        CLOSE(number(cJSON_GetArrayItem(replayed, i), "rows_factored"),
+              number(cJSON_GetArrayItem(real, i), "rows_factored"), 0);
+        CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
+              1e-8);
+    }
+}
+
+static const cJSON *records_of(outcome finished) {
+    return cJSON_GetObjectItem(json_of(finished), "records");
+}
+
+static const cJSON *last_of(const cJSON *records) {
+    return cJSON_GetArrayItem(records, cJSON_GetArraySize(records) - 1);
+}
+
+static void standardise(double *values, int64_t count) {
+    double mean = 0, variance = 0;
+    for (int64_t i = 0; i < count; i++)
+        mean += values[i] / (double)count;
+    for (int64_t i = 0; i < count; i++)
+        variance += pow(values[i] - mean, 2) / (double)count;
+    for (int64_t i = 0; i < count; i++)
+        values[i] = (values[i] - mean) / sqrt(variance);
+}
+
+/* Writes a sample of one input as it is, and then standardises it as the experiments do. */
+static const char *file_of(sample s) {
+    const char *path = scratch_path("rows.csv");
+    FILE *file = fopen(path, "we");
+    ck_assert_ptr_nonnull(file);
+    for (int64_t i = 0; i < s.rows; i++)
+        fprintf(file, "%.17g,%.17g\n", s.x[i], s.y[i]);
+    fclose(file);
+    standardise(s.x, s.rows);
+    standardise(s.y, s.rows);
+    return path;
+}
+
+static long double ou_of_length_e(const double *x, const double *z, int inputs) {
+    (void)inputs;
+    return expl(-fabsl((long double)x[0] - z[0]) / M_E);
+}
+
+TEST(evidence_is_the_value_of_each_prefix) {
+    sample s = make_sample(150, 1, 3);
+    const cJSON *record,
+        *records = records_of(
+            run("acgp-bench evidence %s --kernel ou --log-lengthscales 1 --repeats 1 --no-shuffle --json",
+                file_of(s)));
+    ck_assert_int_eq(cJSON_GetArraySize(records), 3);
+    cJSON_ArrayForEach(record, records) {
+        s.rows = (int64_t)number(record, "rows");
+        CLOSE(number(record, "lml"), oracle_lml(ou_of_length_e, s, 0.001), 1e-10);
+    }
+    ck_assert_int_eq(s.rows, 150);
+}
+
+TEST(the_default_grid_is_the_papers_and_its_shuffles_differ) {
+    outcome csv = run("acgp-bench evidence %s", file_of(make_sample(100, 1, 3)));
+    CONTAINS(csv.out, "kernel,log_lengthscale,seed,rows,lml\nse,-1,0,64,");
+    CONTAINS(csv.out, "\nou,2,4,100,");
+    const char *path = write_text("evidence.csv", csv.out);
+    ck_assert_str_eq(run("grep ,64, %s | cut -d, -f5 | sort -u | wc -l", path).out, "40\n");
+}
+
+TEST(bounds_has_both_rules_and_the_exact_value) {
+    sample s = make_sample(300, 1, 4);
+    const char *path = file_of(s), *flags = "--kernel ou --noise 0.01 --block-size 64 --json";
+    const cJSON *records = records_of(run("acgp-bench bounds %s --log-lengthscales 1 %s", path, flags));
+    ck_assert_int_eq(cJSON_GetArraySize(records), 7);
+    const cJSON *exact = cJSON_GetArrayItem(records, 3);
+    ck_assert_str_eq(string(records->child, "method"), "calibrated");
+    ck_assert(cJSON_IsNull(cJSON_GetObjectItem(records->child, "quad_lower")));
+    ck_assert_str_eq(string(exact, "method"), "exact");
+    CLOSE(number(exact, "lower"), oracle_lml(ou_of_length_e, s, 0.01), 1e-10);
+    CLOSE(number(exact, "logdet_upper") + number(exact, "quad_upper") + 300 * log(2 * M_PI),
+          -2 * number(exact, "lower"), 1e-10);
+    const cJSON *trace = cJSON_GetObjectItem(
+        json_of(
+            run("acgp lml %s --standardize --lengthscale %.17g --rule paper --rtol 0 %s", path, M_E, flags)),
+        "trace");
+    CLOSE(number(last_of(records), "quad_upper"), number(last_of(trace), "quad_upper"), 1e-10);
+}
+
+TEST(tune_follows_each_strategy_to_the_noise_of_the_data) {
+    const char *path = scratch_path("rows.csv");
+    run("awk 'BEGIN { for (i = 0; i < 450; i++) { x = 6.283 * rand(); print x \",\" sin(x) + rand() } }' >%s",
+        path);
+    const cJSON *record, *records = records_of(run("acgp-bench tune %s --checkpoints 3 --json", path));
+    int ends = 0;
+    cJSON_ArrayForEach(record, records) {
+        CLOSE(number(record, "rows_factored"), 300, 0);
+        if (record->next && strcmp(string(record->next, "strategy"), string(record, "strategy")) == 0) {
+            ck_assert(number(record, "seconds") < number(record->next, "seconds"));
+            continue;
+        }
+        /* The noise has variance 1/12, and the target 1/2 more. */
+        CLOSE(number(record, "rmse"), sqrt(1.0 / 7), 0.05);
+        CLOSE(number(record, "nlpd"), log(2 * M_PI * M_E / 7) / 2, 0.12);
+        ends++;
+    }
+    ck_assert(ends == 3 && cJSON_GetArraySize(records) >= 6);
+
+    record = last_of(records_of(run("acgp-bench tune %s --strategy staged --max-points 100 --json", path)));
+    ck_assert(number(record, "rows_fitted") == 100 && number(record, "rows_factored") == 300);
+    ck_assert(number(record, "lml") < number(last_of(records), "lml"));
+    CONTAINS(run("acgp-bench tune %s --strategy exact --checkpoints 0", path).out, ",\"matern32(variance=");
+}
+
+TEST(synthetic_repeats_its_single_runs) {
+    const char *command = "acgp-bench synthetic --rows 1500 --json";
+    const cJSON *second = last_of(records_of(run("%s --seed 6 --repeats 2", command)));
+    CLOSE(number(second, "lml"), number(json_of(run("%s --seed 7", command)), "lml"), 1e-12);
+}
+
+static const struct {
+    const char *command, *words;
+    int status;
+} misuses[] = {
+    {"acgp-bench evidence absent.csv", "absent.csv", 1},
+    {"printf '1,2\\n3,4\\n' | acgp-bench tune -", "at least 3 rows", 1},
+    {"printf '1,2\\n3,4\\n' | acgp-bench bounds - --log-lengthscales 1,x", "--log-lengthscales takes numbers",
+     2},
+    {"printf '1,2\\n3,4\\n' | acgp-bench bounds - --log-lengthscales 1000", "lengthscale", 2},
+    {"printf '1,2\\n1,4\\n' | acgp-bench evidence - --noise 0", "not positive definite", 1},
+};
+
+LOOP_TEST(the_experiments_name_what_is_wrong, COUNT(misuses)) {
+    outcome finished = run("%s", misuses[_i].command);
+    CONTAINS(finished.err, misuses[_i].words);
+    ck_assert_int_eq(finished.status, misuses[_i].status);
+}
