@@ -14,12 +14,15 @@ gpflow.config.set_default_positive_bijector("exp")
 
 def make_model(method: str, inducing: int, problem: Problem, kernel: Any = None, seed: int = 0) -> Any:
     chosen = np.random.default_rng(seed).permutation(len(problem.x))[:inducing]
-    return (gpflow.models.CGLB if method == "gpflow-cglb" else gpflow.models.SGPR)(
+    model = (gpflow.models.CGLB if method == "gpflow-cglb" else gpflow.models.SGPR)(
         (problem.x, problem.y[:, None]),
         kernel=kernel or gpflow.kernels.Matern32(problem.variance, problem.lengthscale),
         inducing_variable=problem.x[chosen],
         noise_variance=problem.noise,
     )
+    if method == "gpflow-cglb":  # its solver does not compile while its start is a gpflow.Parameter
+        model._v = tf.Variable(model.aux_vec.numpy(), trainable=False)
+    return model
 
 
 def forget_solution(model: Any) -> None:

@@ -43,6 +43,7 @@ def answer(contestant: Contestant, table: Any, threads: int, request: dict[str, 
     method, setting, count = request["method"], request["setting"], request["rows"]
     if request["task"] != "fit":
         return best_run(contestant.evaluation(method, setting, rows(0, count), request["task"] == "gradient"))
+    contestant.fit(method, min(setting, 8), rows(0, 16), Watch(rows(0, 16), -np.inf, 0))  # loads what is lazy
     watch = Watch(rows(count, count + count // 2), request["target"], request["limit"])
     contestant.fit(method, setting, rows(0, count), watch)
     return {"seconds": watch.seconds, "nlpd": watch.nlpd, "seconds_to_target": watch.reached_at}
