@@ -37,6 +37,33 @@ TEST(newton_stages_end_where_the_gradient_vanishes) {
         CLOSE(acgp_result_parameter(result, i)->gradient[0] / 1320, 0, 0.015);
 }
 
+typedef struct {
+    int steps;
+    double per_row[2];
+} last_stage;
+
+static int watch_two_steps(void *user, const acgp_fit_step *step) {
+    last_stage *seen = user;
+    if (step->rows == 1320)
+        seen->per_row[seen->steps++] = step->lml / 1320;
+    return seen->steps == 2;
+}
+
+TEST(a_stage_recovers_in_one_step_from_a_repeat_that_the_last_one_lacked) {
+    sample s = make_sample(1320, 1, 2);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = sin(3 * s.x[i]);
+    s.x[1319] = s.x[0];
+    s.y[1319] = s.y[0] + 2;
+    last_stage seen = {0};
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_shuffle(options, 0));
+    OK(acgp_options_set_fit_progress(options, watch_two_steps, &seen));
+    fitted(prior_of("se", NAN), data_of(s), options);
+    ck_assert_msg(seen.per_row[0] < -100 && seen.per_row[1] > 0, "%g, then %g", seen.per_row[0],
+                  seen.per_row[1]);
+}
+
 TEST(units_make_no_difference) {
     sample s = make_sample(150, 2, 3);
     acgp_model *plain = fitted(prior_of("matern52", NAN), data_of(s), NULL);

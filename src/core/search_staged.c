@@ -10,7 +10,8 @@
 enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096, SECANTS = 6 };
 
 /* In nats per row. */
-static const double negligible_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-3;
+static const double negligible_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-3, plunge = 0.5,
+                    bearable_misfit = 0.05;
 
 /* The quadratic model around s->best, in variables that are scaled to unit curvature. */
 typedef struct {
@@ -132,14 +133,36 @@ static void correct_information(newton *n) {
     }
 }
 
+/* Evaluates s->best on a new stage's rows, and returns its first value there, or NaN.
+ *
+ * A subset may lack the near-repeats that keep the noise up. When they arrive, the value plunges below the
+ * last stage's in proportion to 1 / noise. Newton steps would climb back by a factor of e each, so this takes
+ * one jump. */
+static double enter_stage(search *s, newton *n, double expected) {
+    int noise = noise_index(&s->layout);
+    double floor = s->best[noise] < s->upper[noise] ? expected - plunge : -INFINITY;
+    double first = search_evaluate(s, s->best, floor, n->gradient, n->information);
+    while (isnan(first) && search_raise_noise(s))
+        first = search_evaluate(s, s->best, floor, n->gradient, n->information);
+    if (!(first < floor))
+        return first;
+    memcpy(n->trial, s->best, n->count * sizeof(double));
+    n->trial[noise] = fmin(s->upper[noise], s->best[noise] + log((expected - first) / bearable_misfit));
+    if (search_evaluate(s, n->trial, first, n->gradient, n->information) > first)
+        return first;
+    return search_evaluate(s, s->best, -INFINITY, n->gradient, n->information);
+}
+
 /* Returns what the stage gained per row. */
-static double run_stage(search *s, newton *n) {
+static double run_stage(search *s, newton *n, int64_t rows) {
     fault *f = s->engine->fault;
-    while (isnan(search_evaluate(s, s->best, -INFINITY, n->gradient, n->information)))
-        if (!search_raise_noise(s))
-            return 0;
+    double expected = s->best_value;
+    search_set_rows(s, rows);
+    double first = enter_stage(s, n, expected);
+    if (isnan(first))
+        return 0;
     /* Steps before the last stage are cheap, and each spares part of a dear one. */
-    double first = s->best_value, enough = s->plan.rows == s->cap ? last_gain : negligible_gain;
+    double enough = rows == s->cap ? last_gain : negligible_gain;
     n->radius = fmin(fmax(n->radius, 0.4), 0.7);
     correct_information(n);
     s->converged = false;
@@ -189,8 +212,7 @@ void search_staged(search *s) {
     search_set_rows(s, s->cap >> halvings);
     search_quasi_newton(s, halvings ? 1e-4 : 1e-9, halvings ? 60 : 500);
     while (halvings-- > 0 && !s->engine->fault->status) {
-        search_set_rows(s, s->cap >> halvings);
-        double gain = run_stage(s, &n);
+        double gain = run_stage(s, &n, s->cap >> halvings);
         if (s->cap < s->plan.data->rows && s->plan.rows >= SETTLED_ROWS && gain < settled_gain)
             break;
     }
