@@ -37,6 +37,22 @@ TEST(newton_stages_end_where_the_gradient_vanishes) {
         CLOSE(acgp_result_parameter(result, i)->gradient[0] / 1320, 0, 0.015);
 }
 
+/* On these rows the last step is an improvement, and so its factor becomes the model's. */
+LOOP_TEST(a_staged_model_predicts_as_its_parameters_do, scaled_down() ? 1 : 2) {
+    acgp_data *data = data_of(make_sample(1320 + 500 * _i, 2, 4)), *points = data_of(make_sample(5, 2, 3));
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_max_points(options, 1320));
+    acgp_model *model = fitted(prior_of("matern32", NAN), data, options);
+    const acgp_model_info *info = acgp_model_describe(model);
+    acgp_prior *found = prior_of(info->kernel, info->noise);
+    OK(acgp_prior_set_mean(found, info->mean));
+    OK(acgp_options_set_strategy(options, ACGP_STRATEGY_NONE));
+    const double *got = predictions(model, points),
+                 *expected = predictions(fitted(found, data, options), points);
+    for (int i = 0; i < 10; i++)
+        CLOSE(got[i], expected[i], 1e-9);
+}
+
 typedef struct {
     int steps;
     double per_row[2];
