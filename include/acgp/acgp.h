@@ -224,7 +224,8 @@ ACGP_API acgp_status acgp_options_set_max_points(acgp_options *options, int64_t 
 ACGP_API acgp_status acgp_options_set_shuffle(acgp_options *options, int enabled);
 ACGP_API acgp_status acgp_options_set_seed(acgp_options *options, uint64_t seed);
 ACGP_API acgp_status acgp_options_set_progress(acgp_options *options, acgp_progress_fn progress, void *user);
-/* Makes acgp_lml compute the gradient too, which about triples its time. The tolerance bounds only the value. */
+/* Makes acgp_lml compute the gradient too, which about triples its time. The tolerance bounds only the value.
+ */
 ACGP_API acgp_status acgp_options_set_gradient(acgp_options *options, int enabled);
 /* Waits for the device after every phase, so that acgp_result_seconds is right on CUDA too. */
 ACGP_API acgp_status acgp_options_set_profile(acgp_options *options, int enabled);
