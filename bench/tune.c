@@ -55,7 +55,7 @@ static int keep_step(void *user, const acgp_fit_step *step) {
         return 1;
     acgp_fit_step *kept = &t->steps[t->step_count++];
     *kept = *step;
-    kept->kernel = host_copy(&t->step_fault, step->kernel, strlen(step->kernel) + 1, 1);
+    kept->kernel = host_string(&t->step_fault, step->kernel, strlen(step->kernel));
     return !kept->kernel;
 }
 
