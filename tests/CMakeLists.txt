@@ -27,7 +27,25 @@ foreach(program ${backend_suite} process cli bench model_file tables faults thre
 endforeach()
 
 target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)
+target_link_options(test_openblas PRIVATE LINKER:--wrap=cblas_dgemm)
+foreach(build serial openmp)
+  set(folder /usr/lib/${CMAKE_LIBRARY_ARCHITECTURE}/openblas-${build})
+  add_test_run(${build} openblas ACGP_TEST_OPENBLAS=${build} LD_LIBRARY_PATH=${folder} ACGP_TEST_NEEDS_PATH=${folder}/libopenblas.so.0)
+endforeach()
 add_subdirectory(fuzz)
+
+foreach(release 880f9ba)
+  set(folder ${CMAKE_CURRENT_SOURCE_DIR}/released/${release})
+  foreach(kind binary source)
+    set(program released_${release}_${kind})
+    add_executable(${program} ${folder}/program.c)
+    target_link_libraries(${program} PRIVATE acgp m)
+    set_target_properties(${program} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_test(NAME released.${release}.${kind} COMMAND ${program} ${CMAKE_CURRENT_BINARY_DIR}/${program}.acgp
+             WORKING_DIRECTORY ${folder})
+  endforeach()
+  target_include_directories(released_${release}_binary BEFORE PRIVATE ${folder}/include)
+endforeach()
 
 foreach(program values gradient)
   add_test_run(portable ${program} ACGP_VECTOR_PATH=portable)
