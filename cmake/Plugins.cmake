@@ -1,8 +1,8 @@
 include(CheckLanguage)
 
 function(acgp_install_plugin target)
-  set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/acgp-plugins
-                        INSTALL_RPATH_USE_LINK_PATH ON)
+  set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/acgp-plugins)
+  acgp_set_runpath(${target} ${ARGN})
   target_link_options(${target} PRIVATE LINKER:--exclude-libs,ALL)
   install(TARGETS ${target} DESTINATION ${CMAKE_INSTALL_LIBDIR}/acgp-plugins COMPONENT runtime)
   set_property(GLOBAL APPEND PROPERTY ACGP_PLUGINS ${target})

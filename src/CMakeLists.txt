@@ -31,6 +31,7 @@ target_link_libraries(acgp_internal PUBLIC acgp_flags PkgConfig::OPENBLAS ${ACGP
 add_library(acgp SHARED ${objects})
 target_link_libraries(acgp PRIVATE ${ACGP_LINK_LIBRARIES})
 set_target_properties(acgp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+acgp_set_runpath(acgp)
 
 # The static library is one object whose internal names are local, so that they cannot clash with a program's.
 add_custom_command(OUTPUT acgp.o

@@ -10,6 +10,7 @@ mv "$work/first" "$work/prefix"
 library=$(find "$work/prefix" -name libacgp.so)
 folder=$(dirname "$library")
 
+"$source/tests/search_paths.sh" "$build" "$work/prefix"
 readelf -d "$library" | grep -F 'soname: [libacgp.so.0]'
 strays=$( (nm -D --defined-only "$library" && nm -g --defined-only "$folder/libacgp.a") | awk 'NF == 3 && $3 !~ /^acgp_/')
 [ -z "$strays" ] || { echo "symbols outside acgp_: $strays"; exit 1; }

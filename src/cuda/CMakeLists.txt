@@ -9,4 +9,4 @@ target_link_libraries(acgp-cuda PRIVATE acgp_cuda_host CUDA::cublas CUDA::cusolv
 if(ACGP_WERROR)
   target_compile_options(acgp-cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings;-Xptxas=--warn-on-spills,--warning-as-error>")
 endif()
-acgp_install_plugin(acgp-cuda)
+acgp_install_plugin(acgp-cuda ${CUDAToolkit_LIBRARY_DIR})
