@@ -15,8 +15,8 @@ acgp_require(OPENBLAS_FOUND OpenBLAS libopenblas-dev)
 find_package(ZLIB)
 acgp_require(ZLIB_FOUND zlib zlib1g-dev)
 
-find_library(LBFGSB_LIBRARY lbfgsb)
-acgp_require(LBFGSB_LIBRARY L-BFGS-B liblbfgsb-dev)
+find_library(LBFGSB_ARCHIVE liblbfgsb.a)
+acgp_require(LBFGSB_ARCHIVE "L-BFGS-B's static library" liblbfgsb-dev)
 find_library(CSV_LIBRARY csv)
 acgp_require(CSV_LIBRARY libcsv libcsv-dev)
 
@@ -27,7 +27,7 @@ if(ACGP_PROGRAMS)
 endif()
 
 # What a program that links the static library must link as well.
-set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${LBFGSB_LIBRARY} ${CSV_LIBRARY} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
+set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${CSV_LIBRARY} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
 
 # glibc's vector exp, log and sin.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -17,3 +17,8 @@ list(JOIN PC_PRIVATE " " PC_PRIVATE)
 configure_file(cmake/acgp.pc.in acgp.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/acgp.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(FILES LICENSE TYPE DOC)
+# L-BFGS-B is linked in, so its notice goes wherever the library does.
+find_file(LBFGSB_NOTICE copyright PATHS /usr/share/doc/liblbfgsb-dev NO_DEFAULT_PATH)
+if(LBFGSB_NOTICE)
+  install(FILES ${LBFGSB_NOTICE} TYPE DOC RENAME LICENSE.lbfgsb COMPONENT runtime)
+endif()

@@ -25,6 +25,20 @@ if(ACGP_HAVE_X86_PATHS)
   target_compile_definitions(acgp_objects PRIVATE ACGP_HAVE_X86_PATHS)
 endif()
 
+# L-BFGS-B prints some messages at any print level. It is linked in with its calls to the Fortran runtime renamed to
+# those of fortran.c, and with every name but its entry point made local.
+foreach(name st_open st_write st_write_done transfer_array_write transfer_character_write transfer_integer_write
+        transfer_real_write cpu_time_4 compare_string)
+  list(APPEND renamings --redefine-sym _gfortran_${name}=fortran_${name})
+endforeach()
+add_custom_command(OUTPUT lbfgsb.o
+  COMMAND ${CMAKE_LINKER} -r -u setulb_ -o lbfgsb.o ${LBFGSB_ARCHIVE}
+  COMMAND ${CMAKE_OBJCOPY} ${renamings} --keep-global-symbol=setulb_ lbfgsb.o
+  DEPENDS ${LBFGSB_ARCHIVE} VERBATIM)
+add_custom_target(acgp_lbfgsb DEPENDS lbfgsb.o)
+add_dependencies(acgp_objects acgp_lbfgsb)
+list(APPEND objects ${CMAKE_CURRENT_BINARY_DIR}/lbfgsb.o)
+
 add_library(acgp_internal STATIC ${objects})
 target_link_libraries(acgp_internal PUBLIC acgp_flags PkgConfig::OPENBLAS ${ACGP_LINK_LIBRARIES})
 

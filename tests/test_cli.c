@@ -129,3 +129,10 @@ TEST(what_fit_reports_reproduces_its_value) {
     ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(fit, "converged")));
     CLOSE(number(lml, "lml"), number(fit, "lml"), 1e-9);
 }
+
+TEST(the_optimiser_never_prints) {
+    outcome finished = run("printf '16,5\\n5,9\\n6,6\\n3,14\\n3,11\\n19,18\\n' | acgp fit - -o /dev/null "
+                           "--kernel linear+constant --noise 1e-10 --fix noise --json --threads 1");
+    CLOSE(number(json_of(finished), "rows"), 6, 0);
+    ck_assert_str_eq(run("nm -D " PROGRAM_DIR "/libacgp.so | grep -e gfortran -e setulb").out, "");
+}

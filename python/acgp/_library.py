@@ -118,8 +118,8 @@ def _load() -> c.CDLL:
         library = c.CDLL(str(bundled) if bundled.exists() else bundled.name)
     except OSError as error:
         raise ImportError(
-            f"libacgp does not load ({error}). It needs OpenBLAS, L-BFGS-B and libcsv; on Debian or Ubuntu: "
-            "apt-get install libopenblas0 liblbfgsb0 libcsv3"
+            f"libacgp does not load ({error}). It needs OpenBLAS and libcsv; on Debian or Ubuntu: "
+            "apt-get install libopenblas0 libcsv3"
         ) from error
     groups = [(c.c_int, letters, names) for letters, names in _STATUS_FUNCTIONS.items()]
     for result, letters, names in groups + _OTHER_FUNCTIONS:

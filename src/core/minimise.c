@@ -7,11 +7,13 @@
 
 enum { HISTORY = 20, TEXT = 60 };
 
-void setulb_(const int *n, const int *m, double *x, const double *lower, const double *upper,
-             const int *bound_kinds, double *value, double *gradient, const double *factr,
-             const double *pgtol, double *work, int *integer_work, char *task, const int *print_level,
-             char *saved_text, int *saved_flags, int *saved_integers, double *saved_reals, size_t task_length,
-             size_t saved_text_length);
+__attribute__((visibility("hidden"))) void setulb_(const int *n, const int *m, double *x, const double *lower,
+                                                   const double *upper, const int *bound_kinds, double *value,
+                                                   double *gradient, const double *factr, const double *pgtol,
+                                                   double *work, int *integer_work, char *task,
+                                                   const int *print_level, char *saved_text, int *saved_flags,
+                                                   int *saved_integers, double *saved_reals,
+                                                   size_t task_length, size_t saved_text_length);
 
 static int bound_kind(double lower, double upper) {
     return isfinite(lower) ? 1 + isfinite(upper) : 3 * isfinite(upper);
