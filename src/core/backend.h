@@ -5,6 +5,7 @@
 #ifndef ACGP_BACKEND_H
 #define ACGP_BACKEND_H
 
+#include "core/blas_gate.h"
 #include "core/fault.h"
 #include "core/jobs.h"
 #include "core/sums.h"
@@ -14,6 +15,7 @@
 /* The context's settings, which a back end reads afresh at every enter(). */
 typedef struct {
     fault *fault;
+    blas_gate *blas_gate;
     int threads;
     uint64_t memory_limit;
     void *stream;

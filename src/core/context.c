@@ -26,6 +26,7 @@ acgp_status acgp_context_create(acgp_context **context) {
     if (!made)
         return ACGP_ERROR_MEMORY;
     made->settings.device = -1;
+    made->settings.blas_gate = blas_gate_of_process();
     made->settings.fault = made->engine.fault = &made->fault;
     return ACGP_OK;
 }

@@ -1,5 +1,7 @@
 #include "core/minimise.h"
 
+#include "core/blas_gate.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -31,9 +33,11 @@ static bool search(const minimisation *p, double *best, double *reals, int *inte
     for (int i = 0; i < n; i++)
         integers[i] = bound_kind(p->lower[i], p->upper[i]);
     for (int evaluations = 0; !f->status;) {
+        int ticket = blas_gate_enter();
         setulb_(&n, &history, x, p->lower, p->upper, integers, &value, gradient, &factr, &p->gtol,
                 gradient + n, integers + n, task, &silent, saved_text, saved_flags, saved_integers,
                 saved_reals, TEXT, TEXT);
+        blas_gate_leave(ticket);
         if (strncmp(task, "NEW_X", 5) == 0)
             continue;
         /* A line search that fails even along the gradient has met the objective's rounding. */

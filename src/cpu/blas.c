@@ -1,9 +1,8 @@
 #include "cpu/blas.h"
 
-#include "core/text.h"
+#include "core/blas_gate.h"
 
 #include <cblas.h>
-#include <pthread.h>
 
 void dpotrf_(const char *uplo, const blasint *n, double *a, const blasint *lda, blasint *info,
              size_t uplo_length);
@@ -12,7 +11,12 @@ void spotrf_(const char *uplo, const blasint *n, float *a, const blasint *lda, b
 
 /* Calls the routine of the block's precision. */
 #define CBLAS(b, routine, ...)                                                                               \
-    ((b).single ? cblas_s##routine(CblasColMajor, __VA_ARGS__) : cblas_d##routine(CblasColMajor, __VA_ARGS__))
+    do {                                                                                                     \
+        int ticket = blas_gate_enter();                                                                      \
+        (b).single ? cblas_s##routine(CblasColMajor, __VA_ARGS__)                                            \
+                   : cblas_d##routine(CblasColMajor, __VA_ARGS__);                                           \
+        blas_gate_leave(ticket);                                                                             \
+    } while (0)
 #define MATRIX(b) block_address(b, 0, 0), (blasint)(b).ld
 
 static enum CBLAS_TRANSPOSE op(transpose t) {
@@ -53,22 +57,11 @@ void blas_trmm(side on, double alpha, block l, transpose tl, block b) {
 
 int blas_potrf(block a) {
     blasint n = (blasint)a.rows, ld = (blasint)a.ld, info = 0;
+    int ticket = blas_gate_enter();
     if (a.single)
         spotrf_("L", &n, block_address(a, 0, 0), &ld, &info, 1);
     else
         dpotrf_("L", &n, block_address(a, 0, 0), &ld, &info, 1);
+    blas_gate_leave(ticket);
     return (int)info;
-}
-
-/* openblas_get_config rewrites a static buffer, so two threads must not call it at once. */
-static char description[256];
-
-static void describe(void) {
-    text_format(description, sizeof description, "%s", openblas_get_config());
-}
-
-const char *blas_description(void) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, describe);
-    return description;
 }

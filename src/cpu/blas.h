@@ -5,9 +5,6 @@
 
 #include "core/backend.h"
 
-/* OpenBLAS's version and build options. */
-const char *blas_description(void);
-
 void blas_gemm(double alpha, block a, transpose ta, block b, transpose tb, block c);
 void blas_syrk(double alpha, block a, transpose ta, block c);
 void blas_trsm(block l, transpose tl, block b);

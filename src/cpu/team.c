@@ -1,27 +1,13 @@
 #include "cpu/team.h"
 
+#include "core/blas_gate.h"
 #include "cpu/subnormals.h"
 
-#include <cblas.h>
 #include <sched.h>
 #include <signal.h>
 
 /* Steps follow each other within microseconds, so a waiting thread yields for a while before it sleeps. */
 enum { YIELDS_BEFORE_SLEEP = 4000 };
-
-/* OpenBLAS's thread count belongs to the process: the first call in sets it, and the last one out restores
- * it. */
-static pthread_mutex_t blas_lock = PTHREAD_MUTEX_INITIALIZER;
-static int blas_users, blas_threads;
-
-static void hold_blas(int change) {
-    pthread_mutex_lock(&blas_lock);
-    if (blas_users == 0)
-        blas_threads = openblas_get_num_threads();
-    blas_users += change;
-    openblas_set_num_threads(blas_users ? 1 : blas_threads);
-    pthread_mutex_unlock(&blas_lock);
-}
 
 static void run_tasks(team *t) {
     unsigned mode = subnormals_flush();
@@ -50,8 +36,6 @@ static void announce(team *t) {
 
 static void *worker(void *argument) {
     team *t = argument;
-    if (openblas_get_parallel() == OPENBLAS_OPENMP) /* that build keeps the count per thread */
-        openblas_set_num_threads(1);
     for (int round = 1;; round++) {
         await(t, &t->round, round);
         if (!t->task)
@@ -82,7 +66,7 @@ void team_begin(team *t, int size) {
     *t = (team){.size = size < MAX_THREADS ? size : MAX_THREADS,
                 .lock = PTHREAD_MUTEX_INITIALIZER,
                 .changed = PTHREAD_COND_INITIALIZER};
-    hold_blas(1);
+    blas_gate_hold(1);
 }
 
 void team_end(team *t) {
@@ -90,7 +74,7 @@ void team_end(team *t) {
     start_round(t);
     for (int i = 0; i < t->started; i++)
         pthread_join(t->workers[i], NULL);
-    hold_blas(-1);
+    blas_gate_hold(-1);
 }
 
 void team_run(team *t, task_fn task, const void *work, int64_t count) {

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* OpenBLAS keeps a fixed number of work buffers. */
+/* As many as the usual builds of OpenBLAS serve at once. */
 enum { MAX_THREADS = 64 };
 
 typedef void (*task_fn)(const void *work, int64_t index, int64_t count);

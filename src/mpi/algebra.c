@@ -40,7 +40,9 @@ int pilaenv_(const int *grid, const char *precision, size_t precision_length) {
     do {                                                                                                     \
         if (mpi_agree(state, STEP((b).rows * (b).columns))) {                                                \
             unsigned mode = subnormals_flush();                                                              \
+            int ticket = blas_gate_enter();                                                                  \
             ((b).single ? ps##routine##_ : pd##routine##_)(__VA_ARGS__);                                     \
+            blas_gate_leave(ticket);                                                                         \
             subnormals_restore(mode);                                                                        \
         }                                                                                                    \
     } while (0)

@@ -74,6 +74,7 @@ static void mpi_close(backend_state *state) {
 /* A rank that cannot open must still meet the others, to tell them. */
 static backend_state *mpi_open(const backend_settings *settings) {
     backend_state spare = {.settings = settings};
+    blas_gate_adopt(settings->blas_gate);
     if (!start_mpi(settings->fault))
         return NULL;
     backend_state *made = host_copy(settings->fault, &spare, 1, sizeof spare), *state = made ? made : &spare;
