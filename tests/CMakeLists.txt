@@ -21,7 +21,7 @@ endfunction()
 # These run on every back end.
 set(backend_suite values errors single rule gradient predict fit properties)
 
-foreach(program ${backend_suite} process cli bench model_file tables faults threads)
+foreach(program ${backend_suite} process cli bench model_file tables faults threads openblas)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()

@@ -56,7 +56,8 @@ ACGP_API const char *acgp_context_warning(const acgp_context *context);
 ACGP_API acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend);
 /* A single-precision result that rounding may have spoilt is redone in double, with a warning. */
 ACGP_API acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision precision);
-/* 0, the default, is every CPU that the process may use. */
+/* 0, the default, is every CPU that the process may use, or fewer if OPENBLAS_NUM_THREADS or else
+ * OMP_NUM_THREADS says so. */
 ACGP_API acgp_status acgp_context_set_threads(acgp_context *context, int threads);
 /* The most back-end memory to hold. 0, the default, is what is free, cgroup limits included. */
 ACGP_API acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64_t bytes);

@@ -1,8 +1,8 @@
 #include "cpu/backend.h"
 
 #include "core/text.h"
+#include "cpu/advice.h"
 #include "cpu/algebra.h"
-#include "cpu/blas.h"
 #include "cpu/elements.h"
 #include "cpu/machine.h"
 
@@ -38,7 +38,7 @@ const char *cpu_vector_path(void) {
 }
 
 static backend_state *cpu_open(const backend_settings *settings) {
-    backend_state state = {settings, choose_path(), .cpus = machine_cpus()};
+    backend_state state = {settings, choose_path(), .default_threads = machine_threads()};
     if (state.path)
         return host_copy(settings->fault, &state, 1, sizeof state);
     fault_set(settings->fault, ACGP_ERROR_BACKEND,
@@ -52,7 +52,12 @@ static void cpu_close(backend_state *state) {
 }
 
 static void cpu_enter(backend_state *state, backend_traits *traits) {
-    team_begin(&state->team, state->settings->threads ? state->settings->threads : state->cpus);
+    team_begin(&state->team, state->settings->threads ? state->settings->threads : state->default_threads);
+    if (!state->advised) {
+        blas_setting setting = advice_setting(state->team.size);
+        advice_give(&setting, state->settings->fault);
+        state->advised = true;
+    }
     traits->threads = state->team.size;
     traits->single_speedup = 2;
     traits->device_number = -1;

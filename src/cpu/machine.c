@@ -7,6 +7,7 @@
 #include <math.h>
 #include <sched.h>
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -80,14 +81,26 @@ static double quota_v1(const char *folder) {
            read_number(folder, "cpu.cfs_period_us", "", 1);
 }
 
-int machine_cpus(void) {
+/* In OpenBLAS's own order. OpenMP's may be a list, whose first entry is for the outermost level. */
+static double threads_in_environment(void) {
+    const char *const names[] = {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"};
+    for (int i = 0; i < 2; i++) {
+        const char *text = getenv(names[i]);
+        long count = text ? strtol(text, NULL, 10) : 0;
+        if (count > 0)
+            return (double)count;
+    }
+    return INFINITY;
+}
+
+int machine_threads(void) {
     cpu_set_t allowed;
     double cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
                                                                       : (double)sysconf(_SC_NPROCESSORS_ONLN);
     cpus = fmin(cpus, least_over_cgroups("", "", quota_v2));
     cpus = fmin(
         cpus, fmin(least_over_cgroups("", "cpu", quota_v1), least_over_cgroups("", "cpu,cpuacct", quota_v1)));
-    return (int)fmax(1, ceil(cpus));
+    return (int)fmax(1, fmin(ceil(cpus), threads_in_environment()));
 }
 
 uint64_t machine_free_bytes_under(const char *root) {

@@ -8,7 +8,8 @@
 struct backend_state {
     const backend_settings *settings;
     const vector_path *path;
-    int cpus;
+    int default_threads;
+    bool advised; /* the warnings about OpenBLAS are given once */
     team team;
 };
 
