@@ -112,9 +112,11 @@ TEST(hard_case_21_a_decimal_comma_locale) {
 static const char *const cgroups[] = {
     "echo 0::/a/b >proc/self/cgroup; mkdir -p $G/a/b; echo max >$G/a/b/memory.max; echo 5000 "
     ">$G/a/memory.max;"
-    "echo 3000 >$G/a/memory.current; printf 'anon 1\\ninactive_file 500\\n' >$G/a/memory.stat",
+    "echo 3000 >$G/a/memory.current; printf 'anon 1\\ninactive_file 100\\nactive_file 400\\n' "
+    ">$G/a/memory.stat",
     "echo 4:memory:/hidden >proc/self/cgroup; mkdir -p $G/memory; echo 4000 >$G/memory/memory.limit_in_bytes;"
-    "echo 1500 >$G/memory/memory.usage_in_bytes",
+    "echo 3500 >$G/memory/memory.usage_in_bytes;"
+    "printf 'total_inactive_file 300\\ntotal_active_file 1700\\n' >$G/memory/memory.stat",
 };
 
 LOOP_TEST(cgroup_limits_count, COUNT(cgroups)) {

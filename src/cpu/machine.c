@@ -56,12 +56,13 @@ static double least_over_cgroups(const char *root, const char *controller, doubl
     return least;
 }
 
-/* Cached files count as used, but the kernel drops the inactive ones before it kills. */
+/* Cached files count as used, but the kernel drops them, active or not, before it kills. */
 static double room_v2(const char *folder) {
     double limit = fmin(read_number(folder, "memory.max", "", INFINITY),
                         read_number(folder, "memory.high", "", INFINITY));
     return limit - read_number(folder, "memory.current", "", 0) +
-           read_number(folder, "memory.stat", "inactive_file ", 0);
+           read_number(folder, "memory.stat", "\ninactive_file ", 0) +
+           read_number(folder, "memory.stat", "\nactive_file ", 0);
 }
 
 static double room_v1(const char *folder) {
@@ -69,7 +70,8 @@ static double room_v1(const char *folder) {
     if (limit > 1e18)
         return INFINITY;
     return limit - read_number(folder, "memory.usage_in_bytes", "", 0) +
-           read_number(folder, "memory.stat", "total_inactive_file ", 0);
+           read_number(folder, "memory.stat", "total_inactive_file ", 0) +
+           read_number(folder, "memory.stat", "total_active_file ", 0);
 }
 
 static double quota_v2(const char *folder) {
