@@ -1,6 +1,7 @@
 /* Fitting: the optimum, its invariances, and what happens on the way. */
 #include "support.h"
 
+#include "core/minimise.h"
 #include "core/random.h"
 
 static double parameter(const acgp_model *model, int index, int d) {
@@ -198,4 +199,17 @@ TEST(a_fit_in_single_precision_reaches_the_same_optimum) {
     double expected = per_row(fitted(prior_of("matern32", NAN), data, NULL));
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
     CLOSE(per_row(fitted(prior_of("matern32", NAN), data, NULL)), expected, 2e-3);
+}
+
+/* The value is least at 0, where the gradient claims a slope. */
+static double misleading(void *slope, const double *x, double *gradient) {
+    *gradient = *(double *)slope;
+    return fabs(*x);
+}
+
+LOOP_TEST(a_failed_line_search_is_convergence_only_on_a_small_slope, 2) {
+    double slope = _i ? 1e-4 : 0.5, x = 0;
+    fault f = {0};
+    minimisation problem = {1, (double[]){-9}, (double[]){9}, misleading, &slope, 1e-9, 1e-6, 500};
+    ck_assert_int_eq(minimise(&problem, &x, &f), _i ? SEARCH_CONVERGED : SEARCH_STALLED);
 }

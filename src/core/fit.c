@@ -51,8 +51,13 @@ static void optimise(search *s) {
     }
     if (f->status == ACGP_ERROR_CANCELLED) {
         take_interruption(s, s->rows_factored);
-        s->converged = false;
-    } else if (!f->status && !s->converged) {
+        s->end = SEARCH_UNFINISHED;
+    } else if (!f->status && s->end == SEARCH_STALLED) {
+        fault_warn(
+            f,
+            "the fit stalled before it converged: the likelihood still slopes, but rounding hides any gain; "
+            "raise the noise or its lower bound, or start from other parameters");
+    } else if (!f->status && s->end == SEARCH_UNFINISHED) {
         fault_warn(
             f, "the fit used up its evaluations before it converged; start another from these parameters");
     }
@@ -128,7 +133,7 @@ static void fit(search *s, acgp_model *model) {
     if (!f->status)
         warn(s, model, optimising);
     model->info.evaluations = s->evaluations;
-    model->info.converged = s->converged;
+    model->info.converged = s->end == SEARCH_CONVERGED;
     model->info.seconds = clock_seconds() - s->start_time;
     search_close(s);
     free(scales.mean);

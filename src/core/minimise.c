@@ -21,11 +21,19 @@ static int bound_kind(double lower, double upper) {
     return isfinite(lower) ? 1 + isfinite(upper) : 3 * isfinite(upper);
 }
 
-static bool search(const minimisation *p, double *best, double *reals, int *integers, fault *f) {
+/* The longest move that a unit step down the gradient makes within the box. */
+static double projected_slope(const minimisation *p, const double *x, const double *gradient) {
+    double largest = 0;
+    for (int i = 0; i < p->count; i++)
+        largest = fmax(largest, fabs(fmin(fmax(x[i] - gradient[i], p->lower[i]), p->upper[i]) - x[i]));
+    return largest;
+}
+
+static search_end search(const minimisation *p, double *best, double *reals, int *integers, fault *f) {
     const int n = p->count, history = HISTORY, silent = -1;
     const double factr = p->ftol / DBL_EPSILON;
     double *x = memcpy(reals, best, n * sizeof *x), *gradient = x + n, saved_reals[29], value = 0,
-           least = INFINITY;
+           least = INFINITY, slope = INFINITY;
     char task[TEXT], saved_text[TEXT];
     int saved_flags[4], saved_integers[44];
     memset(task, ' ', TEXT);
@@ -40,31 +48,34 @@ static bool search(const minimisation *p, double *best, double *reals, int *inte
         blas_gate_leave(ticket);
         if (strncmp(task, "NEW_X", 5) == 0)
             continue;
-        /* A line search that fails even along the gradient has met the objective's rounding. */
+        /* A line search that fails even along the gradient has met the objective's rounding, or a wall. That
+         * is the optimum only if a step at unit curvature would gain next to nothing. */
         if (strncmp(task, "FG", 2) != 0)
-            return strncmp(task, "CONV", 4) == 0 || strncmp(task, "ABNO", 4) == 0;
+            return strncmp(task, "CONV", 4) == 0 || slope <= sqrt(fmax(p->ftol, 1e-6)) ? SEARCH_CONVERGED
+                                                                                       : SEARCH_STALLED;
         if (evaluations++ == p->most_evaluations)
-            return false;
+            return SEARCH_UNFINISHED;
         value = p->objective(p->user, x, gradient);
         if (value < least) {
             least = value;
+            slope = projected_slope(p, x, gradient);
             memcpy(best, x, n * sizeof *x);
         } else if (isinf(least)) {
-            return false;
+            return SEARCH_UNFINISHED;
         } else if (!isfinite(value)) { /* a high plateau, from which interpolation takes a shorter step */
             value = least + 1 + fabs(least);
             memset(gradient, 0, n * sizeof *gradient);
         }
     }
-    return false;
+    return SEARCH_UNFINISHED;
 }
 
-bool minimise(const minimisation *problem, double *x, fault *f) {
+search_end minimise(const minimisation *problem, double *x, fault *f) {
     size_t n = problem->count;
     double *reals = host_alloc(f, (2 * HISTORY + 7) * n + (11 * HISTORY + 8) * HISTORY, sizeof *reals);
     int *integers = host_alloc(f, 4 * n, sizeof *integers);
-    bool converged = reals && integers && search(problem, x, reals, integers, f);
+    search_end end = reals && integers ? search(problem, x, reals, integers, f) : SEARCH_UNFINISHED;
     free(reals);
     free(integers);
-    return converged;
+    return end;
 }

@@ -18,7 +18,13 @@ typedef struct {
     int most_evaluations;
 } minimisation;
 
-/* Moves x to the best point found, and returns whether a tolerance was met. A fault ends the search. */
-bool minimise(const minimisation *problem, double *x, fault *f);
+typedef enum {
+    SEARCH_UNFINISHED, /* out of evaluations, or ended by a fault */
+    SEARCH_STALLED,    /* no step gains, though the slope is not small */
+    SEARCH_CONVERGED
+} search_end;
+
+/* Moves x to the best point found. */
+search_end minimise(const minimisation *problem, double *x, fault *f);
 
 #endif

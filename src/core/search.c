@@ -3,7 +3,6 @@
 #include "core/clock.h"
 #include "core/gradient.h"
 #include "core/loop.h"
-#include "core/minimise.h"
 #include "core/precision.h"
 
 #include <stdlib.h>
@@ -176,7 +175,7 @@ static double negated(void *user, const double *x, double *gradient) {
 void search_quasi_newton(search *s, double ftol, int most_evaluations) {
     minimisation problem = {s->layout.count, s->lower, s->upper, negated, s, ftol, 1e-6, most_evaluations};
     do
-        s->converged = minimise(&problem, s->best, s->engine->fault);
+        s->end = minimise(&problem, s->best, s->engine->fault);
     while (isinf(s->best_value) && search_raise_noise(s));
 }
 

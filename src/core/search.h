@@ -6,6 +6,7 @@
 #define ACGP_SEARCH_H
 
 #include "core/factor.h"
+#include "core/minimise.h"
 #include "core/options.h"
 #include "core/start.h"
 
@@ -26,7 +27,8 @@ typedef struct {
     double best_value;  /* on the present subset; -infinity before its first evaluation */
     factor best_factor; /* open if the last evaluation was the best, and left its factor fit for the model */
     int64_t evaluations, rows_factored;
-    bool converged, jittered;
+    search_end end;
+    bool jittered;
 } search;
 
 /* Borrows a prior that has all its values. Safe to close after a failure. */

@@ -165,11 +165,13 @@ static double run_stage(search *s, newton *n, int64_t rows) {
     double enough = rows == s->cap ? last_gain : negligible_gain;
     n->radius = fmin(fmax(n->radius, 0.4), 0.7);
     correct_information(n);
-    s->converged = false;
+    s->end = SEARCH_UNFINISHED;
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
         double before = s->best_value, predicted = propose(s, n, n->radius);
-        s->converged = predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01;
-        if (s->converged) { /* the last step needs no gradient, and its factor serves the model */
+        if (predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01)
+            s->end = predicted < enough ? SEARCH_CONVERGED : SEARCH_STALLED;
+        if (s->end !=
+            SEARCH_UNFINISHED) { /* the last step needs no gradient, and its factor serves the model */
             if (predicted > negligible_gain)
                 search_evaluate(s, n->trial, INFINITY, NULL, NULL);
             break;
