@@ -2,6 +2,8 @@
 #include "device.h"
 #include "emulator/emulator.h"
 
+#include <cuda.h>
+
 LOOP_TEST(a_block_costs_one_wait_and_a_few_scalars, 4) {
     enum { BLOCKS = 9, BLOCK = 64, INPUTS = 5 };
     sample s = make_sample((int64_t)BLOCKS * BLOCK, INPUTS, 1);
@@ -33,13 +35,28 @@ TEST(the_callers_stream_and_device_are_used_and_left_alone) {
     OK(acgp_context_set_stream(context, stream));
     lml_of(prior_of("se", 0.1), data, NULL);
     ck_assert(emulator_count.last_stream == stream && !cudaGetDevice(&current) && current == 0);
-    OK(acgp_context_set_device(context, 2));
-    FAILS(acgp_lml(prior_of("se", 0.1), data, NULL, &result), ACGP_ERROR_BACKEND, "no CUDA device 2");
+    OK(acgp_context_set_device(context, 3));
+    FAILS(acgp_lml(prior_of("se", 0.1), data, NULL, &result), ACGP_ERROR_BACKEND, "no CUDA device 3");
     cudaStreamDestroy(stream);
 }
 
+LOOP_TEST(a_thread_with_no_context_is_left_with_none, 2) {
+    CUcontext current;
+    const acgp_info *info;
+    emulator_set.busy_devices = _i;
+    OK(acgp_context_set_device(context, 1));
+    lml_of(prior_of("se", 0.1), data_of(make_sample(50, 2, 2)), NULL);
+    OK(acgp_context_set_device(context, 2));
+    lml_of(prior_of("se", 0.1), data_of(make_sample(50, 2, 2)), NULL);
+    ck_assert(!cuCtxGetCurrent(&current) && !current);
+    ck_assert_uint_eq(emulator_count.devices_with_context, 6);
+    emulator_set.busy_devices = 1;
+    OK(acgp_context_set_device(context, 0));
+    FAILS(acgp_context_info(context, &info), ACGP_ERROR_BACKEND, "exclusive use");
+}
+
 /* The whole life of a context. Returns the first failure. */
-static acgp_status lifetime(sample s, double *value) {
+static acgp_status lifetime(sample s, double *value, long *calls_before_destroying) {
     acgp_context *own;
     acgp_data *data = NULL;
     acgp_prior *prior = NULL;
@@ -60,6 +77,7 @@ static acgp_status lifetime(sample s, double *value) {
     acgp_options_destroy(options);
     acgp_prior_destroy(prior);
     acgp_data_destroy(data);
+    *calls_before_destroying = emulator_count.calls;
     acgp_context_destroy(own);
     return status;
 }
@@ -67,18 +85,20 @@ static acgp_status lifetime(sample s, double *value) {
 TEST(every_call_failing_in_turn_is_a_clean_error) {
     sample s = make_sample(40, 2, 3);
     double expected, value;
-    ck_assert_int_eq(lifetime(s, &expected), ACGP_OK);
+    long reportable, unread;
+    ck_assert_int_eq(lifetime(s, &expected, &reportable), ACGP_OK);
     long calls = emulator_count.calls, failures = 0;
     for (emulator_set.failing_call = 1; emulator_set.failing_call <= calls; emulator_set.failing_call++) {
-        emulator_count.calls = 0;
-        acgp_status status = lifetime(s, &value);
+        emulator_count.calls = -1;
+        ck_assert(!cuCtxSetCurrent(NULL)); /* the last failure may have been in restoring it */
+        acgp_status status = lifetime(s, &value, &unread);
         failures += status != ACGP_OK;
         ck_assert(status == ACGP_OK || status == ACGP_ERROR_BACKEND || status == ACGP_ERROR_MEMORY);
         ck_assert_double_eq(value, expected);
         ck_assert_int_eq(emulator_count.live, 0);
     }
     ck_assert_int_gt(calls, 50);
-    ck_assert_int_ge(failures, calls - 5); /* the last few are in destroying the context */
+    ck_assert_int_eq(failures, reportable);
 }
 
 LOOP_TEST(device_memory_that_runs_out_acts_like_the_cap, 6) {

@@ -1,6 +1,7 @@
 #include "core/plugin.h"
 #include "core/text.h"
 #include "cuda/algebra.h"
+#include "cuda/driver.h"
 #include "cuda/elements.h"
 #include "cuda/kernels.h"
 #include "cuda/memory.h"
@@ -9,7 +10,7 @@
 
 static bool find_device(backend_state *state) {
     fault *f = state->settings->fault;
-    int count = 0, driver = 0;
+    int count = 0, driver = 0, current;
     cudaError_t error = cudaGetDeviceCount(&count);
     if (error == cudaErrorInsufficientDriver && cudaDriverGetVersion(&driver) == cudaSuccess) {
         if (driver == 0)
@@ -23,10 +24,9 @@ static bool find_device(backend_state *state) {
     if (error == cudaErrorNoDevice)
         fault_set(f, ACGP_ERROR_BACKEND,
                   "the NVIDIA driver shows no GPU; check CUDA_VISIBLE_DEVICES, or use the cpu back end");
-    if (!cuda_check(state, error, "cudaGetDeviceCount") ||
-        !CUDA(state, cudaGetDevice, &state->callers_device))
+    if (!cuda_check(state, error, "cudaGetDeviceCount") || !CUDA(state, cudaGetDevice, &current))
         return false;
-    state->device = state->settings->device < 0 ? state->callers_device : state->settings->device;
+    state->device = state->settings->device < 0 ? current : state->settings->device;
     if (state->device >= count)
         fault_set(f, ACGP_ERROR_BACKEND, "there is no CUDA device %d; choose one from 0 to %d", state->device,
                   count - 1);
@@ -71,19 +71,8 @@ static bool create_handles(backend_state *state) {
            CUSOLVER(state, cusolverDnCreateParams, &state->solver_parameters);
 }
 
-static bool select_device(backend_state *state) {
-    if (!CUDA(state, cudaGetDevice, &state->callers_device))
-        state->callers_device = state->device;
-    return state->callers_device == state->device || CUDA(state, cudaSetDevice, state->device);
-}
-
-static void restore_device(backend_state *state) {
-    if (state->callers_device != state->device)
-        CUDA(state, cudaSetDevice, state->callers_device);
-}
-
 static void cuda_close(backend_state *state) {
-    select_device(state);
+    driver_enter(state);
     for (int i = 0; i < state->workspace_count; i++)
         cuda_release(state, state->workspaces[i].memory, state->workspaces[i].bytes);
     if (state->solver_parameters)
@@ -96,7 +85,7 @@ static void cuda_close(backend_state *state) {
         cudaFreeHost(state->pinned);
     if (state->own_stream)
         cudaStreamDestroy(state->own_stream);
-    restore_device(state);
+    driver_leave(state);
     free(state->host_workspace);
     free(state);
 }
@@ -106,13 +95,13 @@ static backend_state *cuda_open(const backend_settings *settings) {
     if (!state)
         return NULL;
     state->settings = settings;
-    if (!find_device(state)) {
+    if (!find_device(state) || !driver_open(state)) {
         free(state);
         return NULL;
     }
-    if (select_device(state) && describe_device(state))
+    if (driver_enter(state) && describe_device(state))
         create_handles(state);
-    restore_device(state);
+    driver_leave(state);
     if (!settings->fault->status)
         return state;
     cuda_close(state);
@@ -123,13 +112,13 @@ static void cuda_enter(backend_state *state, backend_traits *traits) {
     *traits = state->traits;
     traits->memory_limit = state->settings->memory_limit;
     state->stream = state->settings->stream ? state->settings->stream : state->own_stream;
-    if (select_device(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream))
+    if (driver_enter(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream))
         CUSOLVER(state, cusolverDnSetStream, state->solver, state->stream);
 }
 
 static void cuda_leave(backend_state *state) {
     cuda_wait(state);
-    restore_device(state);
+    driver_leave(state);
 }
 
 static const backend cuda_backend = {

@@ -4,6 +4,7 @@
 #include "core/backend.h"
 
 #include <cublas_v2.h>
+#include <cuda.h>
 #include <cuda_runtime_api.h>
 #include <cusolverDn.h>
 
@@ -17,7 +18,16 @@ typedef struct {
 struct backend_state {
     const backend_settings *settings;
     backend_traits traits;
-    int device, callers_device;
+    int device;
+    struct {
+        CUresult (*cuCtxGetCurrent)(CUcontext *);
+        CUresult (*cuCtxSetCurrent)(CUcontext);
+        CUresult (*cuDeviceGet)(CUdevice *, int);
+        CUresult (*cuDevicePrimaryCtxRetain)(CUcontext *, CUdevice);
+    } driver;
+    CUcontext context, callers_context;
+    bool switched; /* from the caller's context to ours */
+
     cudaStream_t own_stream, stream;
     cublasHandle_t blas;
     cusolverDnHandle_t solver;

@@ -1,5 +1,5 @@
 # Fibers confuse AddressSanitizer, so the code that runs on them is built without it; guard pages stand in.
-add_library(cuda_emulator SHARED runtime.cpp memory.cpp threads.cpp algebra.cpp)
+add_library(cuda_emulator SHARED runtime.cpp contexts.cpp memory.cpp threads.cpp algebra.cpp)
 target_link_libraries(cuda_emulator PRIVATE acgp_flags PkgConfig::OPENBLAS ${BOOST_CONTEXT})
 target_include_directories(cuda_emulator SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 set_target_properties(cuda_emulator PROPERTIES CXX_VISIBILITY_PRESET default)

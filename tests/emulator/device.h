@@ -10,6 +10,12 @@
 void require(bool condition, const char *contract);
 /* Counts a call, and says whether it is the one to fail. */
 bool injected_failure();
+
+enum { DEVICE_COUNT = 3 };
+/* As the runtime does, makes device 0's context current on a thread that has none. False if that one is busy.
+ */
+bool ensure_context();
+/* The device of the thread's context. */
 int current_device();
 
 /* Whether the bytes lie within one allocation of that kind. */

@@ -17,8 +17,9 @@ typedef struct {
     long bytes_up, bytes_down;
     long stream_syncs, device_syncs; /* cudaFree counts as a device's */
     long allocations;
-    long live;               /* allocations, streams and handles not yet freed */
-    const void *last_stream; /* that work was queued on */
+    long live;                     /* allocations, streams and handles not yet freed */
+    const void *last_stream;       /* that work was queued on */
+    unsigned devices_with_context; /* a bit each */
 } emulator_counters;
 
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
         capacity; /* of device memory; cudaMemGetInfo does not show it, as if another process had the rest */
     int driver_version;
     int has_kernel_image;
+    unsigned busy_devices; /* a bit for each that another process holds in exclusive mode */
 } emulator_settings;
 
 extern emulator_counters emulator_count;

@@ -10,9 +10,6 @@ emulator_counters emulator_count;
 emulator_settings emulator_set = {-1, (size_t)-1, CUDART_VERSION, 1};
 
 namespace {
-const int device_count = 2;
-int device;
-
 struct stream_state {
     int device;
     std::vector<std::function<void()>> work;
@@ -21,7 +18,7 @@ std::map<cudaStream_t, stream_state> streams;
 
 stream_state &find_stream(cudaStream_t stream) {
     if (!stream || stream == cudaStreamLegacy || stream == cudaStreamPerThread) {
-        streams[nullptr].device = device;
+        streams[nullptr].device = current_device();
         return streams[nullptr];
     }
     require(streams.count(stream), "the stream does not exist");
@@ -48,12 +45,8 @@ bool injected_failure() {
     return ++emulator_count.calls == emulator_set.failing_call;
 }
 
-int current_device() {
-    return device;
-}
-
 void enqueue(cudaStream_t stream, std::function<void()> work) {
-    require(find_stream(stream).device == device,
+    require(find_stream(stream).device == current_device(),
             "the stream belongs to another device than the current one");
     emulator_count.last_stream = stream;
     find_stream(stream).work.push_back(std::move(work));
@@ -68,8 +61,10 @@ void synchronise_device() {
 cudaError_t cudaStreamCreate(cudaStream_t *stream) {
     if (injected_failure())
         return cudaErrorUnknown;
+    if (!ensure_context())
+        return cudaErrorDevicesUnavailable;
     *stream = reinterpret_cast<cudaStream_t>(new char);
-    streams[*stream].device = device;
+    streams[*stream].device = current_device();
     emulator_count.live++;
     return cudaSuccess;
 }
@@ -93,26 +88,12 @@ cudaError_t cudaGetDeviceCount(int *count) {
         return cudaErrorInsufficientDriver;
     if (injected_failure())
         return cudaErrorUnknown;
-    *count = device_count;
+    *count = DEVICE_COUNT;
     return cudaSuccess;
 }
 
 cudaError_t cudaDriverGetVersion(int *version) {
     *version = emulator_set.driver_version;
-    return cudaSuccess;
-}
-
-cudaError_t cudaGetDevice(int *current) {
-    if (injected_failure())
-        return cudaErrorUnknown;
-    *current = device;
-    return cudaSuccess;
-}
-
-cudaError_t cudaSetDevice(int wanted) {
-    if (injected_failure() || wanted < 0 || wanted >= device_count)
-        return cudaErrorInvalidDevice;
-    device = wanted;
     return cudaSuccess;
 }
 
