@@ -122,6 +122,17 @@ LOOP_TEST(auto_falls_back_and_says_why_but_cuda_does_not, 3) {
     CONTAINS(info->cuda_unavailable, reasons[_i]);
 }
 
+TEST(auto_warns_where_a_gpu_was_to_be_expected) {
+    const char *lml = "ACGP_PLUGIN_DIR=/nonexistent acgp lml " DATA_DIR "/small-test.csv";
+    const char *driver = "LD_LIBRARY_PATH=$ACGP_PLUGIN_DIR/driver";
+    CONTAINS(run("%s %s", driver, lml).err,
+             "warning: the CPU is used, because CUDA cannot be: this installation has no");
+    CONTAINS(run("%s --device 0", lml).err, "warning: the CPU is used");
+    ck_assert_str_eq(run("%s %s --backend cpu", driver, lml).err, "");
+    if (run("ldconfig -p | grep -q libcuda.so.1").status)
+        ck_assert_str_eq(run("%s", lml).err, "");
+}
+
 TEST(the_cpu_back_end_does_not_touch_cuda) {
     const acgp_info *info;
     OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));

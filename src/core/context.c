@@ -84,6 +84,9 @@ static void choose_backend(acgp_context *context) {
     } else if (!open_backend(context, plugin_load_cuda(f)) && context->wanted == ACGP_BACKEND_AUTO) {
         text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
         fault_recover(f);
+        if (context->settings.device >= 0 || plugin_finds_nvidia_driver())
+            fault_warn(f, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
+                       context->cuda_unavailable);
         open_backend(context, &cpu_backend);
     }
 }

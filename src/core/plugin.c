@@ -55,14 +55,17 @@ static const backend *load(const char *path, int flags, fault *f) {
     return found && !f->status ? found->table : NULL;
 }
 
+bool plugin_finds_nvidia_driver(void) {
+    return dlopen("libcuda.so.1", RTLD_LAZY);
+}
+
 const backend *plugin_load_cuda(fault *f) {
     char path[PATH_MAX];
     if (!find("cuda", path))
         fault_set(f, ACGP_ERROR_BACKEND,
                   "this installation has no CUDA plug-in; rebuild libacgp with the CUDA toolkit's nvcc on "
                   "the PATH");
-    else if (!chosen_folder() &&
-             !dlopen("libcuda.so.1", RTLD_LAZY)) /* spares loading a gigabyte of libraries */
+    else if (!chosen_folder() && !plugin_finds_nvidia_driver()) /* spares loading a gigabyte of libraries */
         fault_set(f, ACGP_ERROR_BACKEND,
                   "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
     return f->status ? NULL : load(path, RTLD_LOCAL, f);

@@ -16,5 +16,6 @@ typedef struct {
 /* NULL, with a fault that says why, if the back end cannot be had. */
 const backend *plugin_load_cuda(fault *f);
 const backend *plugin_load_mpi(fault *f);
+bool plugin_finds_nvidia_driver(void);
 
 #endif

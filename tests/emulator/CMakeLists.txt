@@ -9,3 +9,7 @@ add_library(emulated_plugin MODULE kernels.cpp)
 target_link_libraries(emulated_plugin PRIVATE acgp_cuda_host cuda_emulator)
 set_target_properties(emulated_plugin PROPERTIES OUTPUT_NAME acgp-cuda)
 set_target_properties(cuda_emulator emulated_plugin PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# With this folder on its search path, a process believes that there is a driver.
+add_library(emulated_driver SHARED driver.c)
+set_target_properties(emulated_driver PROPERTIES OUTPUT_NAME cuda SUFFIX .so.1 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/driver)
