@@ -198,3 +198,9 @@ TEST(far_from_the_data_the_mean_is_the_priors) {
     CLOSE(got[0], 3005, 1e-14);
     CLOSE(got[1], 2, 1e-14);
 }
+
+TEST(samples_are_never_nan) {
+    acgp_model *model = conditioned(prior_of("linear*linear", 0.1), data_of(make_sample(10, 1, 1)));
+    FAILS(acgp_sample(model, data_of((sample){2, 1, (double[]){1, 1e100}}), 1, 0, ACGP_HOST, doubles(2)),
+          ACGP_ERROR_NOT_POSITIVE_DEFINITE, "not finite");
+}

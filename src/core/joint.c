@@ -49,15 +49,18 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
     return context_leave(model->context);
 }
 
-static double largest_prior_variance(const batch *b) {
-    double *prior = host_alloc(b->engine->fault, b->capacity, sizeof *prior), largest = DBL_MIN;
-    engine_download(b->engine, prior, store_at(b->rows, STORE_PRIOR), b->capacity * sizeof *prior);
-    for (int64_t i = engine_wait(b->engine) && prior ? 0 : b->capacity; i < b->capacity; i++)
-        largest = fmax(largest, prior[i]);
-    free(prior);
+/* The largest of one value per point, or NaN if any is not finite. */
+static double largest_of(const batch *b, const double *values) {
+    double *host = host_alloc(b->engine->fault, b->capacity, sizeof *host), largest = DBL_MIN;
+    engine_download(b->engine, host, values, b->capacity * sizeof *host);
+    for (int64_t i = engine_wait(b->engine) && host ? 0 : b->capacity; i < b->capacity && !isnan(largest);
+         i++)
+        largest = isfinite(host[i]) ? fmax(largest, host[i]) : NAN;
+    free(host);
     return largest;
 }
 
+/* potrf may report success on NaN, which then shows on the diagonal. */
 static bool try_root(const batch *b, block covariance, double jitter, block root) {
     engine *e = b->engine;
     int failed = 0, *flag = pool_take(e, sizeof failed);
@@ -67,21 +70,22 @@ static bool try_root(const batch *b, block covariance, double jitter, block root
     engine_move_vector(e, MOVE_ADD_DIAGONAL, root, diagonal);
     RUN(e, potrf, root, flag);
     engine_download(e, &failed, flag, sizeof failed);
-    engine_wait(e);
+    engine_move_vector(e, MOVE_GET_DIAGONAL, root, diagonal);
+    bool finite = !isnan(largest_of(b, diagonal));
     pool_give(e, flag);
-    return !failed;
+    return finite && !failed;
 }
 
 /* At dense points the covariance is singular to rounding, so the least jitter that works is added. */
 static void take_root(const batch *b, block covariance, block root) {
     fault *f = b->engine->fault;
-    double scale = largest_prior_variance(b), jitter = 0;
-    while (!try_root(b, covariance, jitter, root)) {
+    double scale = largest_of(b, store_at(b->rows, STORE_PRIOR)), jitter = 0;
+    while (!f->status && !try_root(b, covariance, jitter, root)) {
         jitter = jitter ? 10 * jitter : 10 * scale * (root.single ? FLT_EPSILON : DBL_EPSILON);
-        if (jitter > 1e-2 * scale)
+        if (!(jitter <= 1e-2 * scale))
             fault_set(f, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
-                      "the posterior covariance is not positive semi-definite; raise the noise, or use "
-                      "double precision");
+                      "the posterior covariance is not finite, or not positive semi-definite; check the "
+                      "points and the kernel, raise the noise, or use double precision");
     }
     if (jitter > 0 && !f->status)
         fault_warn(f, "a jitter of %.2g was added to the variances in order to draw samples", jitter);

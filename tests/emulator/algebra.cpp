@@ -2,6 +2,7 @@
 #include "device.h"
 
 #include <cblas.h>
+#include <cmath>
 #include <cstring>
 #include <cublas_v2.h>
 #include <cusolverDn.h>
@@ -39,6 +40,14 @@ template <typename handle>
 void destroy(handle *made) {
     delete made;
     emulator_count.live--;
+}
+
+/* As cuSOLVER may, this reports success where a NaN has reached the pivot that failed. */
+template <typename real, typename routine>
+void factor(routine potrf, int order, real *a, int ld, int *info) {
+    potrf("L", &order, a, &ld, info, 1);
+    if (*info > 0 && std::isnan(a[(size_t)(*info - 1) * (ld + 1)]))
+        *info = 0;
 }
 
 cublasStatus_t blas_status(bool ok) {
@@ -228,13 +237,12 @@ cusolverStatus_t cusolverDnXpotrf(cusolverDnHandle_t handle, cusolverDnParams_t,
     if (injected_failure())
         return solver_status(false);
     enqueue(handle->stream, [=] {
-        int order = (int)n, ld = (int)lda;
         memset(device_workspace, 0xff, device_bytes);
         memset(host_workspace, 0xff, host_bytes);
         if (type == CUDA_R_32F)
-            spotrf_("L", &order, static_cast<float *>(a), &ld, info, 1);
+            factor(spotrf_, (int)n, static_cast<float *>(a), (int)lda, info);
         else
-            dpotrf_("L", &order, static_cast<double *>(a), &ld, info, 1);
+            factor(dpotrf_, (int)n, static_cast<double *>(a), (int)lda, info);
     });
     return solver_status(true);
 }
