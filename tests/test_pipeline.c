@@ -133,6 +133,25 @@ TEST(the_callers_allocator_is_used_once_and_repaid) {
     ck_assert_uint_eq(book.held, 0);
 }
 
+LOOP_TEST(a_fit_that_outgrows_the_callers_allocator_is_capped, 2) {
+    ledger book = {0, 3 << 20, 0};
+    OK(acgp_context_set_allocator(context, take, give, &book));
+    acgp_data *data = data_of(make_sample(1200, 1, 6));
+    acgp_prior *prior = prior_of("se(variance=1,lengthscale=1)", 0.5);
+    OK(acgp_prior_fix(prior, "variance"));
+    OK(acgp_prior_fix(prior, "lengthscale"));
+    acgp_model *model;
+    double rmse, nlpd;
+    OK(acgp_fit(prior, data, strategy_of(_i ? ACGP_STRATEGY_STAGED : ACGP_STRATEGY_NONE), &model));
+    CONTAINS(acgp_context_warning(context), "of the 1200 rows");
+    ck_assert_int_ge(acgp_model_describe(model)->rows_factored, 256);
+    CLOSE(acgp_model_describe(model)->noise, _i ? 0.09 : 0.5, 0.025);
+    OK(acgp_score(model, data, &rmse, &nlpd));
+    CLOSE(rmse, 0.3, 0.03);
+    acgp_model_destroy(model);
+    OK(acgp_context_set_allocator(context, NULL, NULL, NULL));
+}
+
 TEST(the_commands_run_on_cuda) {
     cJSON *out = json_of(run("acgp selftest --backend cuda --json"));
     ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(out, "passed")));

@@ -2,12 +2,22 @@
 
 #include "core/pool.h"
 
-int64_t batch_rows(const acgp_model *model, const acgp_data *data) {
+/* What is free may not be known, so a refusal is the test. The block stays in the pool for the batch. */
+static bool is_refused(const acgp_model *model, int64_t rows) {
+    engine *e = &model->context->engine;
+    pool_give(e, pool_take_matrix(e, rows, model->rows.count, model->factor.single).base);
+    return e->fault->status == ACGP_ERROR_MEMORY && engine_recover(e);
+}
+
+int64_t batch_rows(const acgp_model *model, const acgp_data *data, bool with_factor) {
     int64_t rows = model->rows.count <= 1024 ? 4096 : 2048;
     while (rows > 128 && model->context->engine.traits.memory_limit &&
            (uint64_t)(rows * model->rows.count) * 32 > model->context->engine.traits.memory_limit)
         rows /= 2;
-    return min64(rows, data->rows);
+    rows = min64(rows, data->rows);
+    while (with_factor && rows > 128 && is_refused(model, rows))
+        rows /= 2;
+    return rows;
 }
 
 batch batch_open(acgp_model *model, const acgp_data *data, int64_t capacity, bool with_factor) {

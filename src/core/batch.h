@@ -15,7 +15,7 @@ typedef struct {
 } batch;
 
 /* How many points at a time keep memory bounded and BLAS busy. */
-int64_t batch_rows(const acgp_model *model, const acgp_data *data);
+int64_t batch_rows(const acgp_model *model, const acgp_data *data, bool with_factor);
 batch batch_open(acgp_model *model, const acgp_data *data, int64_t capacity, bool with_factor);
 void batch_close(batch *b);
 

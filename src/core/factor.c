@@ -47,11 +47,11 @@ static int64_t rows_that_fit(const factor *f, int64_t wanted, uint64_t budget) {
     return fitting;
 }
 
-static void choose_cap(factor *f, int64_t max_points) {
-    int64_t wanted = max_points ? min64(max_points, f->rows) : f->rows;
+static void choose_cap(factor *f, const factor_plan *plan) {
+    int64_t wanted = plan->max_points ? min64(plan->max_points, f->rows) : f->rows;
     /* Asking the system for its free memory would be a noticeable part of a small job. */
     bool small = wanted <= 1024 && f->rows == wanted && !f->engine->traits.memory_limit;
-    uint64_t budget = small ? UINT64_MAX / 2 : pool_budget(f->engine);
+    uint64_t budget = plan->budget ? plan->budget : small ? UINT64_MAX / 2 : pool_budget(f->engine);
     f->cap = rows_that_fit(f, wanted, budget);
     f->out_of_memory = f->cap < wanted;
     if (!f->cap)
@@ -74,7 +74,7 @@ static factor planned(engine *e, const factor_plan *plan) {
                 .block_size = plan->block_size,
                 .rows = plan->rows};
     data_require_targets(plan->data, e->fault);
-    choose_cap(&f, plan->max_points);
+    choose_cap(&f, plan);
     return f;
 }
 

@@ -60,6 +60,7 @@ typedef struct {
     shuffle order;
     int64_t rows, max_points, block_size;
     bool single;
+    uint64_t budget; /* in bytes; 0 for what the back end reports */
 } factor_plan;
 
 /* The most rows that the plan lets a factor have. */

@@ -39,8 +39,7 @@ static void take_interruption(search *s, int64_t affordable_rows) {
     s->cap = min64(s->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
 
-static void optimise(search *s) {
-    fault *f = s->engine->fault;
+static void run_strategy(search *s) {
     if (s->options->strategy == ACGP_STRATEGY_STAGED) {
         search_staged(s);
     } else if (s->options->strategy == ACGP_STRATEGY_PAPER) {
@@ -49,6 +48,13 @@ static void optimise(search *s) {
         search_set_rows(s, s->cap);
         search_quasi_newton(s, 2e-7, 500);
     }
+}
+
+static void optimise(search *s) {
+    fault *f = s->engine->fault;
+    do
+        run_strategy(s);
+    while (search_lower_cap(s));
     if (f->status == ACGP_ERROR_CANCELLED) {
         take_interruption(s, s->rows_factored);
         s->end = SEARCH_UNFINISHED;
@@ -77,7 +83,7 @@ static void condition(search *s, acgp_model *model, bool optimised) {
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
             engine_recover(s->engine);
             search_raise_noise(s);
-        } else {
+        } else if (model->rows.columns || !search_lower_cap(s)) {
             return;
         }
     }

@@ -94,6 +94,10 @@ bool pool_in_use(const engine *e) {
     return held_bytes(e, true) > 0;
 }
 
+uint64_t pool_idle_bytes(const engine *e) {
+    return held_bytes(e, false);
+}
+
 void pool_trim(engine *e) {
     engine_wait(e);
     if (e->fault->final) /* not every MPI rank is here, and their pools must stay alike */

@@ -16,6 +16,9 @@ void pool_give(engine *e, const void *memory);
 /* How many more bytes can be taken. */
 uint64_t pool_budget(engine *e);
 bool pool_in_use(const engine *e);
+/* After a refusal, once the work that met it has given its buffers back, this is how much there was to be
+ * had. */
+uint64_t pool_idle_bytes(const engine *e);
 /* Frees the idle buffers. */
 void pool_trim(engine *e);
 

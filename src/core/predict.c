@@ -17,7 +17,7 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     engine *e = model ? model_enter(model, points, variances) : NULL;
     if (!e)
         return model_status(model);
-    batch b = batch_open(model, points, batch_rows(model, points), variances);
+    batch b = batch_open(model, points, batch_rows(model, points, variances), variances);
     while (batch_next(&b, false)) {
         if (variances)
             batch_variance(&b);
@@ -38,7 +38,7 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
     if (!e)
         return model_status(model);
     data_require_targets(data, e->fault);
-    batch b = batch_open(model, data, batch_rows(model, data), nlpd != NULL);
+    batch b = batch_open(model, data, batch_rows(model, data, nlpd != NULL), nlpd != NULL);
     double *error = host_alloc(e->fault, 2 * b.capacity, sizeof *error), squares = 0, loss = 0;
     while (error && batch_next(&b, true)) {
         double *variance = error + b.capacity;
@@ -122,7 +122,8 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; use finite differences");
-    batch b = batch_open(model, points, batch_rows(model, points), variance_gradient != NULL);
+    batch b = batch_open(model, points, batch_rows(model, points, variance_gradient != NULL),
+                         variance_gradient != NULL);
     while (batch_next(&b, false)) {
         if (mean_gradient)
             output_slopes(&b, memory, mean_gradient, false);

@@ -4,10 +4,12 @@
 
 #include "core/portable.h"
 
+enum { FIRST_PANEL_ROWS = 256 };
+
 /* The height of the panel that starts at row `first`. Panels start low, so that an early stop wastes little,
  * and grow to `tallest`, where BLAS is fastest. While a stop is near they grow more slowly. */
 static inline int64_t schedule_panel_rows(int64_t first, bool stop_is_near, int64_t tallest) {
-    int64_t rows = 256;
+    int64_t rows = FIRST_PANEL_ROWS;
     while (4 * rows <= first && rows < tallest)
         rows *= 2;
     if (stop_is_near)

@@ -3,7 +3,9 @@
 #include "core/clock.h"
 #include "core/gradient.h"
 #include "core/loop.h"
+#include "core/pool.h"
 #include "core/precision.h"
+#include "core/schedule.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -53,6 +55,19 @@ bool search_apply(search *s, const double *x) {
 void search_set_rows(search *s, int64_t rows) {
     s->plan.rows = rows;
     s->best_value = -INFINITY;
+}
+
+bool search_lower_cap(search *s) {
+    if (s->engine->fault->status != ACGP_ERROR_MEMORY || s->cap <= FIRST_PANEL_ROWS ||
+        !engine_recover(s->engine))
+        return false;
+    factor_close(&s->best_factor);
+    factor_plan plan = s->plan;
+    plan.rows = plan.data->rows;
+    plan.max_points = s->cap / 10 * 9;
+    plan.budget = pool_idle_bytes(s->engine) + 1;
+    s->cap = s->plan.max_points = factor_capacity(s->engine, &plan);
+    return !s->engine->fault->status;
 }
 
 factor_plan search_model_plan(const search *s) {

@@ -43,6 +43,9 @@ bool search_apply(search *s, const double *x);
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
 /* The rows that the model will be conditioned on. */
 factor_plan search_model_plan(const search *s);
+/* After memory has run out where it was reported free, lowers the cap to what there was. Returns false, with
+ * the fault standing, if the fault is another or that cannot help. */
+bool search_lower_cap(search *s);
 /* Moves on to the first `rows` rows. */
 void search_set_rows(search *s, int64_t rows);
 /* Raises the noise at s->best after a failed factorisation. Returns false, with a fault, when that cannot
