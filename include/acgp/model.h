@@ -48,6 +48,10 @@ ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, co
                               acgp_model **model);
 ACGP_API void acgp_model_destroy(acgp_model *model);
 
+/* Gives back the model's memory on the back end. Its factor is made again when next needed. A context does
+ * this to its other models by itself where a fit or a factor would otherwise not have room. */
+ACGP_API acgp_status acgp_model_release_memory(acgp_model *model);
+
 typedef struct {
     const char *kernel; /* an expression that acgp_prior_create accepts */
     double noise, mean;

@@ -10,6 +10,7 @@ struct acgp_context {
     acgp_precision precision;
     engine engine;
     bool entered;
+    struct acgp_model *models; /* the live ones, newest first */
     char cuda_unavailable[768];
     acgp_info info;
 };

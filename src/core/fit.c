@@ -125,7 +125,7 @@ static void fit(search *s, acgp_model *model) {
     bool optimising = s->options->strategy != ACGP_STRATEGY_NONE;
     kernel_fits(&model->prior->kernel, s->plan.data->inputs, f);
     /* The cap is for double, which the guard on single may need at any time. */
-    s->cap = factor_capacity(s->engine, &s->plan);
+    s->cap = model_capacity(model, &s->plan);
     s->plan.max_points = s->cap;
     data_scales scales = measure(s);
     if (!f->status)

@@ -19,6 +19,8 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     }
     model->context = context;
     model->prior = prior;
+    model->older = context->models;
+    context->models = model;
     return model;
 }
 
@@ -38,11 +40,47 @@ static void drop_anchors(acgp_model *model) {
     model->anchors = NULL;
 }
 
+static void release(acgp_model *model) {
+    factor_close(&model->factor);
+    drop_anchors(model);
+}
+
+acgp_status acgp_model_release_memory(acgp_model *model) {
+    if (!model)
+        return ACGP_ERROR_ARGUMENT;
+    if (!model->context->entered) /* from a callback, the next call fails */
+        release(model);
+    return acgp_context_release_memory(model->context);
+}
+
+static bool release_others(const acgp_model *model) {
+    bool any = false;
+    for (acgp_model *other = model->context->models; other; other = other->older) {
+        any = any || (other != model && other->factor.engine);
+        if (other != model)
+            release(other);
+    }
+    return any;
+}
+
+int64_t model_capacity(acgp_model *model, const factor_plan *plan) {
+    engine *e = &model->context->engine;
+    int64_t cap = factor_capacity(e, plan),
+            wanted = plan->max_points ? min64(plan->max_points, plan->rows) : plan->rows;
+    if (cap == wanted || !release_others(model) ||
+        (e->fault->status == ACGP_ERROR_MEMORY && !engine_recover(e)))
+        return cap;
+    return factor_capacity(e, plan);
+}
+
 void acgp_model_destroy(acgp_model *model) {
     if (!model)
         return;
-    factor_close(&model->factor);
-    drop_anchors(model);
+    acgp_model **link = &model->context->models;
+    while (*link != model)
+        link = &(*link)->older;
+    *link = model->older;
+    release(model);
     acgp_prior_destroy(model->prior);
     free_rows(model->rows);
     free(model->schema.bytes);
@@ -96,6 +134,7 @@ static double factor_all(factor *f, void *user) {
 static void build_factor(acgp_model *model, factor_plan plan) {
     factor *f = &model->factor;
     factor_close(f);
+    model_capacity(model, &plan);
     precision_run(f, &model->context->engine, &plan, factor_all, NULL);
     if (model->context->fault.status)
         factor_close(f);

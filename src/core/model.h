@@ -17,6 +17,7 @@ typedef struct {
 
 struct acgp_model {
     acgp_context *context;
+    acgp_model *older; /* in the context's list */
     acgp_prior *prior;
     model_rows rows;
     blob schema; /* how a table's columns became inputs; the core does not look inside */
@@ -44,6 +45,9 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior);
 model_rows model_rows_create(int64_t count, int inputs, fault *f);
 /* Brings the description up to date with the prior and the rows. */
 void model_describe(acgp_model *model);
+/* The most rows that the plan lets the model's factor have. The context's other models give up their factors
+ * if that makes it more. */
+int64_t model_capacity(acgp_model *model, const factor_plan *plan);
 /* Makes the plan's rows the model's. If the model's factor is open, it has to be theirs already. */
 void model_condition(acgp_model *model, const factor_plan *plan);
 
