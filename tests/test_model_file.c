@@ -40,8 +40,34 @@ TEST(every_truncation_and_every_changed_byte_is_refused) {
     FAILS(acgp_model_load(context, write_text("empty", ""), &model), ACGP_ERROR_FORMAT,
           "not a libacgp model");
     FAILS(acgp_model_load(context, "/", &model), ACGP_ERROR_IO, "directory");
-    bytes[8] = 2;
+    bytes[8] = 3;
     FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "upgrade");
+}
+
+static void seal(char *bytes, size_t size) {
+    unsigned long checksum = crc32_z(0, (unsigned char *)bytes, size - 8);
+    for (int i = 0; i < 4; i++)
+        bytes[size - 8 + i] = (char)(checksum >> 8 * i);
+}
+
+/* The fixture is that of version 1 with one note. It must never be written again. */
+TEST(a_version_2_file_opens_whole_and_is_written_only_where_needed) {
+    size_t size, plain_size;
+    char *bytes = read_bytes(DATA_DIR "/version-2.acgp", &size), *plain = read_bytes(FIXTURE, &plain_size);
+    acgp_model *model;
+    OK(acgp_model_from_bytes(context, bytes, size, &model));
+    ck_assert(acgp_model_note(keep_model(model), "target_scale") == 2.5 &&
+              isnan(acgp_model_note(model, "other")));
+    FAILS(acgp_model_set_note(model, "two\nlines", 1), ACGP_ERROR_ARGUMENT, "printable");
+    OK(acgp_model_save(model, scratch_path("model")));
+    ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), bytes, size);
+    OK(acgp_model_set_note(model, "target_scale", NAN));
+    OK(acgp_model_save(model, scratch_path("model")));
+    ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), plain, plain_size);
+    bytes[plain_size] = 'v'; /* in the section's name */
+    seal(bytes, size);
+    FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT,
+          "\"votes\", which this libacgp does not read");
 }
 
 TEST(nonsense_with_a_right_checksum_is_refused) {
@@ -49,9 +75,7 @@ TEST(nonsense_with_a_right_checksum_is_refused) {
     char *bytes = read_bytes(FIXTURE, &size);
     acgp_model *model;
     bytes[24]++; /* the count of inputs */
-    unsigned long checksum = crc32_z(0, (unsigned char *)bytes, size - 8);
-    for (int i = 0; i < 4; i++)
-        bytes[size - 8 + i] = (char)(checksum >> 8 * i);
+    seal(bytes, size);
     FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "make no sense");
 }
 

@@ -93,6 +93,11 @@ ACGP_API acgp_status acgp_score(acgp_model *model, const acgp_data *data, double
 /* Conditions on more rows by extending the factor. The parameters stay as they are. */
 ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);
 
+/* Named numbers of the caller's own, which travel in the model's file. The library does not use them. A name
+ * is up to 63 bytes of printable ASCII. A note that is absent is NaN, and setting NaN removes it. */
+ACGP_API acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value);
+ACGP_API double acgp_model_note(const acgp_model *model, const char *name);
+
 /* A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);
 ACGP_API acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model);

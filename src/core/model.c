@@ -87,6 +87,7 @@ void acgp_model_destroy(acgp_model *model) {
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->names);
+    free(model->notes.at);
     free(model);
 }
 
@@ -96,6 +97,16 @@ const acgp_model_info *acgp_model_describe(const acgp_model *model) {
 
 const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index) {
     return model ? parameters_entry(model->parameters, index) : NULL;
+}
+
+acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value) {
+    if (model)
+        notes_set(&model->notes, name, value, context_begin(model->context));
+    return model_status(model);
+}
+
+double acgp_model_note(const acgp_model *model, const char *name) {
+    return model && name ? notes_get(&model->notes, name) : NAN;
 }
 
 static void point_at_rows(acgp_model *model) {

@@ -5,6 +5,7 @@
 
 #include "core/context.h"
 #include "core/factor.h"
+#include "core/notes.h"
 
 #include <acgp/model.h>
 
@@ -21,6 +22,7 @@ struct acgp_model {
     acgp_prior *prior;
     model_rows rows;
     blob schema; /* how a table's columns became inputs; the core does not look inside */
+    notes notes;
     acgp_model_info info;
     acgp_parameter *parameters;
     char **names; /* one allocation, made on request */

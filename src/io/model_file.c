@@ -11,22 +11,43 @@
 #include <string.h>
 #include <zlib.h>
 
-enum { VERSION = 1, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
+enum { NEWEST_VERSION = 2, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
 
 static const unsigned char magic[8] = {0x89, 'A', 'C', 'G', 'P', '\r', '\n', 0x1a};
 
+static void put_notes(const notes *all, wire_writer *w) {
+    for (size_t i = 0; i < all->count; i++) {
+        wire_put_blob(w, all->at[i].name, strlen(all->at[i].name));
+        wire_put_words(w, &all->at[i].value, 1);
+    }
+}
+
+static void put_sections(const acgp_model *model, wire_writer *w) {
+    if (!model->notes.count)
+        return;
+    wire_writer counter = {NULL, 0};
+    put_notes(&model->notes, &counter);
+    wire_put_blob(w, "notes", 5);
+    wire_put_integer(w, (int64_t)counter.size);
+    put_notes(&model->notes, w);
+}
+
+/* Version 2 is version 1 with sections at its end, so a model that has none is written as version 1. */
 static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     const acgp_model_info *info = &model->info;
+    wire_writer sections = {NULL, 0};
+    put_sections(model, &sections);
     wire_put_bytes(w, magic, sizeof magic);
     wire_put_words(w,
-                   (int64_t[]){VERSION, (int64_t)total, info->inputs, info->rows, info->rows_factored,
-                               info->evaluations, info->converged},
+                   (int64_t[]){sections.size ? 2 : 1, (int64_t)total, info->inputs, info->rows,
+                               info->rows_factored, info->evaluations, info->converged},
                    7);
     wire_put_words(w, (double[]){info->noise, info->mean, info->lml}, 3);
     wire_put_blob(w, info->kernel, strlen(info->kernel));
     wire_put_blob(w, model->schema.bytes, model->schema.size);
     wire_put_words(w, model->rows.columns, (info->inputs + 3) * info->rows_factored);
     wire_put_words(w, model->rows.index, info->rows_factored);
+    put_sections(model, w);
     wire_put_integer(w, w->bytes ? (int64_t)crc32_z(0, w->bytes, w->size) : 0);
 }
 
@@ -75,12 +96,12 @@ static size_t check_header(const unsigned char *bytes, size_t size, fault *f) {
     wire_get_words(&r, header, 3);
     if (r.bad)
         fault_set(f, ACGP_ERROR_FORMAT, "the model file is truncated; copy it again");
-    else if (header[1] > VERSION && header[1] < 1 << 16)
+    else if (header[1] > NEWEST_VERSION && header[1] < 1 << 16)
         fault_set(f, ACGP_ERROR_FORMAT,
                   "the model file has format version %" PRId64
                   ", which is newer than this libacgp reads (%d); upgrade libacgp",
-                  header[1], VERSION);
-    else if (header[1] != VERSION || header[2] < HEADER_BYTES + CHECKSUM_BYTES)
+                  header[1], NEWEST_VERSION);
+    else if (header[1] < 1 || header[1] > NEWEST_VERSION || header[2] < HEADER_BYTES + CHECKSUM_BYTES)
         fault_set(f, ACGP_ERROR_FORMAT,
                   "the model file is damaged: its header is wrong; restore it from a copy");
     return f->status ? 0 : (size_t)header[2];
@@ -114,7 +135,7 @@ static bool rows_are_sound(const acgp_model *model) {
 
 static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault *f) {
     size_t width = model->info.inputs + 4;
-    r->bad = r->bad || r->left % (8 * width) != 0 || r->left / (8 * width) != (size_t)count;
+    r->bad = r->bad || r->left / (8 * width) < (size_t)count;
     if (r->bad || f->status)
         return;
     model->rows = model_rows_create(count, model->info.inputs, f);
@@ -125,8 +146,35 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     r->bad = !rows_are_sound(model);
 }
 
+static void get_notes(wire_reader *r, notes *all, fault *f) {
+    while (r->left && !r->bad && !f->status) {
+        char *name = wire_get_text(r, f);
+        double value = NAN;
+        wire_get_words(r, &value, 1);
+        notes_set(all, name, value, f);
+        free(name);
+    }
+}
+
+static void get_section(wire_reader *r, acgp_model *model, fault *f) {
+    char *name = wire_get_text(r, f);
+    wire_reader content = {.bad = false};
+    content.at = wire_get_blob(r, &content.left);
+    if (name && !r->bad && strcmp(name, "notes") == 0)
+        get_notes(&content, &model->notes, f);
+    else if (name && !r->bad)
+        f->final = fault_set(
+            f, ACGP_ERROR_FORMAT,
+            "the model file has a section \"%.40s\", which this libacgp does not read; upgrade libacgp",
+            name);
+    r->bad = r->bad || content.bad || content.left;
+    free(name);
+}
+
 static void decode(wire_reader *r, acgp_model *model, fault *f) {
     acgp_model_info *info = &model->info;
+    int64_t version = wire_get_integer(r, 1, NEWEST_VERSION);
+    wire_get_integer(r, 0, INT64_MAX); /* the size */
     info->inputs = (int)wire_get_integer(r, 1, MAX_INPUTS);
     info->rows = wire_get_integer(r, 1, INT64_MAX);
     int64_t count = wire_get_integer(r, 1, info->rows);
@@ -142,7 +190,10 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     const void *schema_bytes = wire_get_blob(r, &model->schema.size);
     model->schema.bytes = host_copy(f, schema_bytes, model->schema.size, 1);
     decode_rows(r, model, count, f);
-    r->bad = r->bad || !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
+    while (version > 1 && r->left && !r->bad && !f->status)
+        get_section(r, model, f);
+    r->bad = r->bad || r->left ||
+             !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
              kernel_has(&model->prior->kernel, TERM_CUSTOM);
     if (!r->bad && !f->status) {
         schema columns = schema_decode(model->schema, info->inputs, f);
@@ -161,7 +212,7 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
         model_create(context, host_copy(f, &(acgp_prior){.context = context}, 1, sizeof(acgp_prior)));
     if (!made)
         return f->status;
-    wire_reader r = {(const unsigned char *)bytes + HEADER_BYTES, size - HEADER_BYTES - CHECKSUM_BYTES,
+    wire_reader r = {(const unsigned char *)bytes + sizeof magic, size - sizeof magic - CHECKSUM_BYTES,
                      false};
     decode(&r, made, f);
     if (f->status != ACGP_ERROR_MEMORY && (r.bad || f->status)) {
