@@ -59,6 +59,15 @@ ACGP_API int64_t acgp_data_file_row(const acgp_data *data, int64_t row);
 /* Names the inputs, in UTF-8, so that a model of this data finds them by name in a file. */
 ACGP_API acgp_status acgp_data_set_names(acgp_data *data, const char *const *names);
 
+/* What an input stands for. A date is in seconds since 1970, in UTC. A level is 1 where a column of text has
+ * it. */
+typedef enum { ACGP_INPUT_NUMBER, ACGP_INPUT_DATE, ACGP_INPUT_LEVEL } acgp_input_kind;
+
+/* Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
+ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
+/* Writes the kind of each of the model's inputs. */
+ACGP_API acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds);
+
 /* The names of the model's inputs and then of its target: a column's name or number, and for text
  * "column=level". They belong to the model. */
 ACGP_API acgp_status acgp_model_names(acgp_model *model, const char *const **names);
