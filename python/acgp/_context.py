@@ -26,6 +26,7 @@ class Context:
         self.lock = threading.RLock()
         self.stream: int | None = None
         self.interrupted = False
+        self.withheld: list[str] | None = None  # while this is a list, warnings go to it
         self._raised: BaseException | None = None
         self._destroy = lib.acgp_context_destroy
         if lib.acgp_context_create(c.byref(self.pointer)):
@@ -97,8 +98,18 @@ class Context:
             self.raise_if_interrupted()
         if status:
             raise BY_STATUS.get(status, AcgpError)(message)
+        self._notify(notices)
+
+    def _notify(self, notices: list[str]) -> None:
+        if self.withheld is not None:
+            self.withheld += notices
+            return
         for notice in notices:
             warnings.warn(notice, AcgpWarning, stacklevel=2)
+
+    def give_withheld(self) -> None:
+        notices, self.withheld = self.withheld or [], None
+        self._notify(notices)
 
     def raise_if_interrupted(self) -> None:
         if self.interrupted:

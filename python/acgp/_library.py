@@ -19,6 +19,14 @@ class Array(c.Structure):
     _fields_ = _fields((P, "values"), (c.c_int64, "row_stride column_stride"), (c.c_int, "precision memory"))
 
 
+class Info(c.Structure):
+    _fields_ = _fields(
+        (c.c_char_p, "backend device libraries vector_path cuda_unavailable"),
+        (c.c_int, "threads"),
+        (c.c_uint64, "memory"),
+    )
+
+
 class CheckStruct(c.Structure):
     _fields_ = _fields(
         (c.c_int64, "rows_factored rows_seen"), (c.c_double, f"estimate lower upper {_PARTS} seconds")
@@ -75,10 +83,11 @@ _LETTERS = {
     "d": c.c_double,
 }
 _STATUS_FUNCTIONS = {
-    "p": "context_create",
-    "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names",
+    "p": "context_create model_release_memory",
+    "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
+    "model_input_kinds",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
-    "options_set_shuffle options_set_gradient options_set_strategy",
+    "options_set_shuffle options_set_gradient options_set_strategy data_set_date",
     "pl": "options_set_block_size options_set_max_points",
     "pu": "options_set_seed",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence",
@@ -87,6 +96,7 @@ _STATUS_FUNCTIONS = {
     "pip": "prior_set_lengthscale",
     "ppp": "options_set_progress options_set_fit_progress model_to_bytes",
     "psp": "prior_create model_load",
+    "psd": "model_set_note",
     "psdd": "prior_set_bounds",
     "pppp": "lml fit",
     "pszp": "model_from_bytes",
@@ -105,6 +115,8 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     ),
     (c.c_char_p, "", "version"),
     (c.c_char_p, "p", "context_message context_warning"),
+    (c.c_int64, "p", "data_rows"),
+    (c.c_double, "ps", "model_note"),
     (c.POINTER(Summary), "p", "result_summary"),
     (c.POINTER(CheckStruct), "pl", "result_check"),
     (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _data
+from . import _data, _memory
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._kernels import Translation
@@ -157,6 +157,8 @@ def log_marginal_likelihood(
     context = Context(backend, precision, threads)
     per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
     data, inputs = _source(context, X, y, noise if per_row else None, shape)
+    if not (rtol or atol):
+        _memory.make_room(context, min(lib.acgp_data_rows(data), max_points or sys.maxsize))
     spec = Prior(kernel, None, mean) if isinstance(kernel, str) else Translation(kernel, inputs).prior(mean)
     spec.noise = (
         (spec.noise or None) if noise is None else (spec.noise or 0.0) + (0.0 if per_row else float(noise))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _data
+from . import _data, _memory
 from ._context import Context, Handle, choice
 from ._library import FitProgressFunction, lib
 from ._prior import Prior, Values, read_parameters
@@ -70,8 +70,11 @@ class Model:
         names: Sequence[str] | None,
         settings: FitSettings,
     ) -> "Model":
+        """The fit's warnings wait for `context.give_withheld`, since it may be one start among several."""
         context = Context(*machine)
-        data, _ = _data.from_arrays(context, *arrays)
+        context.withheld = []
+        data, (rows, _) = _data.from_arrays(context, *arrays)
+        _memory.make_room(context, min(rows, settings.max_points or rows))
         if names is not None:
             data.set("names", (c.c_char_p * len(names))(*(name.encode() for name in names)))
         options = context.create("options", "options_create", context.pointer)
@@ -82,7 +85,9 @@ class Model:
             options.set(
                 "fit_progress", FitProgressFunction(context.guard(lambda step: show(_step_of(step)))), None
             )
-        return cls(context.create("model", "fit", prior.create(context), data, options, slow=True), machine)
+        handle = context.create("model", "fit", prior.create(context), data, options, slow=True)
+        _memory.hold(handle)
+        return cls(handle, machine)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], machine: Machine) -> "Model":
@@ -123,6 +128,18 @@ class Model:
             self.context.call("model_names", self._handle, c.byref(names))
         return [name.decode() for name in names[: self.info.inputs]]
 
+    @property
+    def lml_per_row(self) -> float:
+        return float(self.info.lml / self.info.rows_factored)
+
+    def release_memory(self) -> None:
+        _memory.release(self._handle)
+
+    def _need_factor(self, added_rows: int = 0) -> None:
+        if added_rows or not _memory.holds(self._handle):
+            _memory.make_room(self.context, self.info.rows_factored + added_rows)
+            _memory.hold(self._handle)
+
     def _compute(self, name: str, *arguments: Any) -> None:
         self.context.compute(name, self._handle, *arguments)
         self.context.raise_if_interrupted()
@@ -131,6 +148,8 @@ class Model:
         """The means, and the observed variances or nothing."""
         with self.context.lock:
             data, (rows, _) = _data.from_arrays(self.context, x)
+            if with_variance:
+                self._need_factor()
             mean, variance = np.empty(rows), np.empty(rows * with_variance)
             self._compute(
                 "predict",
@@ -145,6 +164,7 @@ class Model:
     def covariance(self, x: Any) -> Floats:
         with self.context.lock:
             data, (rows, _) = _data.from_arrays(self.context, x)
+            self._need_factor()
             covariance = np.empty((rows, rows))
             self._compute("predict_covariance", data, _HOST, covariance.ctypes.data)
         return covariance
@@ -152,10 +172,13 @@ class Model:
     def sample(self, x: Any, count: int, seed: int) -> Floats:
         with self.context.lock:
             data, (rows, _) = _data.from_arrays(self.context, x)
+            self._need_factor()
             samples = np.empty((count, rows))
             self._compute("sample", data, count, seed, _HOST, samples.ctypes.data)
         return samples
 
     def add_rows(self, arrays: Sequence[Any]) -> None:
         with self.context.lock:
-            self.context.compute("model_add_rows", self._handle, _data.from_arrays(self.context, *arrays)[0])
+            data, (rows, _) = _data.from_arrays(self.context, *arrays)
+            self._need_factor(rows)
+            self.context.compute("model_add_rows", self._handle, data)

@@ -190,11 +190,20 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         for start in self._starts():
             prior = self._prior(start, float(np.sum(self.alpha)) if noise is None else 0.0)
             model = Model.fit(self._machine(), prior, (X, y, noise), names, settings)
-            if not hasattr(self, "_model") or model.info.lml > self._model.info.lml:
+            settings.max_points = model.info.rows_factored  # every start is to have the same rows
+            if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
                 self._adopt(model)
-                self._remember(X, y, noise)
-            model.context.raise_if_interrupted()
+            if model.context.interrupted:
+                break
+        self._remember(X, y, noise)
+        self._model.context.give_withheld()
+        model.context.raise_if_interrupted()
         return self
+
+    def release_memory(self) -> None:
+        """Free the factor and the buffers. Means need neither; for anything else they are made again."""
+        check_is_fitted(self)
+        self._model.release_memory()
 
     def _remember(self, X: Any, y: Any, noise: Any) -> None:
         """For log_marginal_likelihood(theta). Device arrays are not held on to."""
