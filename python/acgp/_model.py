@@ -132,6 +132,17 @@ class Model:
     def lml_per_row(self) -> float:
         return float(self.info.lml / self.info.rows_factored)
 
+    def note(self, name: str, otherwise: float) -> float:
+        value: float = lib.acgp_model_note(self._handle, name.encode())
+        return otherwise if np.isnan(value) else value
+
+    def set_note(self, name: str, value: float, usual: float) -> None:
+        """The usual value is left out, so that most files need no notes."""
+        with self.context.lock:
+            self.context.call(
+                "model_set_note", self._handle, name.encode(), np.nan if value == usual else value
+            )
+
     def release_memory(self) -> None:
         _memory.release(self._handle)
 

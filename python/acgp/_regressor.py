@@ -195,6 +195,8 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
                 self._adopt(model)
             if model.context.interrupted:
                 break
+        self._model.set_note("target_scale", self._y_scale, 1.0)
+        self._model.set_note("alpha_in_noise", self._added_noise, 0.0)
         self._remember(X, y, noise)
         self._model.context.give_withheld()
         model.context.raise_if_interrupted()
@@ -309,7 +311,8 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         self.n_features_in_ = model.info.inputs
         if not all(name.isdigit() for name in model.input_names):
             self.feature_names_in_ = np.array(model.input_names, dtype=object)
-        self._y_mean, self._y_scale, self._added_noise = 0.0, 1.0, 0.0
+        self._y_mean, self._y_scale = 0.0, model.note("target_scale", 1.0)
+        self._added_noise = self.alpha = model.note("alpha_in_noise", 0.0)
         self.X_train_ = self.y_train_ = self._train_noise = None
         self._adopt(model)
         return self

@@ -66,7 +66,7 @@ class WithDLPack(Pending):
 
 
 @pytest.mark.parametrize("kind", [WithInterface, WithDLPack])
-def test_device_arrays_are_read_after_their_stream(cuda, rows, kind):
+def test_device_arrays_are_read_after_their_stream(cuda, rows, kind, tmp_path):
     x, y = np.asfortranarray(rows[0], dtype=np.float32), rows[1]
     stream = new_stream(cuda)
     result = acgp.log_marginal_likelihood(kind(cuda, x, stream), kind(cuda, y, stream))
@@ -77,6 +77,9 @@ def test_device_arrays_are_read_after_their_stream(cuda, rows, kind):
     device = acgp.GaussianProcessRegressor(**settings).fit(kind(cuda, x, stream), kind(cuda, y, stream))
     host = acgp.GaussianProcessRegressor(**settings, backend="cpu").fit(x, y)
     assert_allclose(device.predict(kind(cuda, x, new_stream(cuda)), True), host.predict(x, True), rtol=1e-9)
+    device.save(tmp_path / "model")
+    loaded = acgp.GaussianProcessRegressor.load(tmp_path / "model", backend="cpu")
+    assert_allclose(loaded.predict(x, True), host.predict(x, True), rtol=1e-9)
 
 
 def test_arrays_that_cannot_go_together(cuda, rows):

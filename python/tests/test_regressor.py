@@ -148,3 +148,14 @@ def test_failures_are_fitting_exceptions(rows, tmp_path):
         Ours.load(__file__)
     with pytest.raises(ZeroDivisionError):
         Ours(progress=lambda step: 1 / 0).fit(*rows)
+
+
+def test_saving_changes_no_fitted_value(rows, tmp_path):
+    settings = {"kernel": KERNELS[1], "normalize_y": True, "optimizer": None}
+    model = Ours(**settings).fit(rows[0], 30 * rows[1])
+    model.save(tmp_path / "model")
+    loaded = Ours.load(tmp_path / "model")
+    expected = Theirs(**settings).fit(rows[0], 30 * rows[1]).log_marginal_likelihood_value_
+    assert_allclose(loaded.log_marginal_likelihood_value_, expected, rtol=1e-9)
+    for name in ("log_marginal_likelihood_value_", "noise_", "mean_", "rows_factored_", "converged_"):
+        assert getattr(loaded, name) == getattr(model, name)
