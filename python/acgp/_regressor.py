@@ -18,6 +18,7 @@ from ._model import FitSettings, FitStep, Floats, Machine, Model, print_step
 from ._prior import Prior
 
 _FLOATS = [np.float64, np.float32]
+_DEFAULT_ALPHA = 1e-10
 
 
 class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
@@ -29,7 +30,8 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         A scikit-learn kernel means what it does there. With an expression such as "se+linear", or None for
         "matern32", parameters start from the data, and the noise and a constant mean are learnt too.
     alpha : float or array of shape (n_samples,)
-        A fixed variance on the training rows' diagonal.
+        A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share of the
+        target's variance.
     optimizer : "fmin_l_bfgs_b" or None
         None keeps the kernel's parameters.
     n_restarts_optimizer, normalize_y, copy_X_train, n_targets, random_state
@@ -54,11 +56,13 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     converged_ : bool
     """
 
+    _alpha_unit = 1.0
+
     def __init__(
         self,
         kernel: Any = None,
         *,
-        alpha: Any = 1e-10,
+        alpha: Any = _DEFAULT_ALPHA,
         optimizer: str | None = "fmin_l_bfgs_b",
         n_restarts_optimizer: int = 0,
         normalize_y: bool = False,
@@ -122,6 +126,19 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         return X if on_device(X) else validate_data(self, X, reset=False, dtype=_FLOATS)
 
+    def _alpha(self) -> Any:
+        return self.alpha if self._alpha_unit == 1 else self.alpha * self._alpha_unit
+
+    def _unit_of_alpha(self, X: Any, y: Any) -> float:
+        if not (self._has_expression() and isinstance(self.alpha, float) and self.alpha == _DEFAULT_ALPHA):
+            return 1.0
+        if not on_device(y):
+            return float(np.var(y, dtype=float)) or 1.0
+        # Only the library can read these. It starts a kernel's variance at the target's.
+        settings = FitSettings("none", 256, 0, None)
+        probe = Model.fit(self._machine(), Prior("constant"), (X, y), None, settings)
+        return float(probe.parameters["1.variance"][0])
+
     def _own_noise(self, X: Any, alpha: Any) -> Any:
         """In the target's units. One value cannot be spread over device rows, so it joins the noise."""
         if on_device(alpha) or (on_device(X) and np.size(alpha) == 1):
@@ -182,13 +199,15 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
                     "normalize_y needs y on the host; standardise it yourself, or use an expression"
                 )
             self._y_mean, self._y_scale = float(np.mean(y, dtype=float)), float(np.std(y, dtype=float)) or 1.0
-        noise = self._own_noise(X, self.alpha)
+        self._alpha_unit = self._unit_of_alpha(X, y)
+        alpha = self._alpha()
+        noise = self._own_noise(X, alpha)
         seed = 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
         show = self.progress if callable(self.progress) else print_step if self.progress else None
         settings = FitSettings(self.strategy if self.optimizer else "none", self.max_points, seed, show)
         names = getattr(self, "feature_names_in_", None)
         for start in self._starts():
-            prior = self._prior(start, float(np.sum(self.alpha)) if noise is None else 0.0)
+            prior = self._prior(start, float(np.sum(alpha)) if noise is None else 0.0)
             model = Model.fit(self._machine(), prior, (X, y, noise), names, settings)
             settings.max_points = model.info.rows_factored  # every start is to have the same rows
             if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
@@ -224,7 +243,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         X, y = self._validate(X, y, reset=False)
         if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
             raise InputError("alpha has one value per row, so partial_fit needs alpha= for the new rows")
-        noise = self._own_noise(X, self.alpha - self._added_noise if alpha is None else alpha)
+        noise = self._own_noise(X, self._alpha() - self._added_noise if alpha is None else alpha)
         self._model.add_rows((X, y, noise))
         self._adopt(self._model)
         earlier = self.X_train_, self.y_train_, self._train_noise

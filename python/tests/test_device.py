@@ -90,3 +90,12 @@ def test_arrays_that_cannot_go_together(cuda, rows):
         acgp.log_marginal_likelihood(x, rows[1])
     for array in (x, y):
         cuda.cudaStreamSynchronize(array.stream)
+
+
+def test_the_default_alpha_follows_the_unit_of_device_targets(cuda, rows):
+    x, y, stream = rows[0], 1e-7 * rows[1], new_stream(cuda)
+    settings = {"noise": 4e-16, "optimizer": None}
+    device = acgp.GaussianProcessRegressor(**settings)
+    device.fit(WithInterface(cuda, x, stream), WithInterface(cuda, y, stream))
+    exact = acgp.GaussianProcessRegressor(**settings, alpha=0, backend="cpu").fit(x, y)
+    assert_allclose(device.predict(x, True), exact.predict(x, True), rtol=1e-6)

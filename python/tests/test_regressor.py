@@ -159,3 +159,10 @@ def test_saving_changes_no_fitted_value(rows, tmp_path):
     assert_allclose(loaded.log_marginal_likelihood_value_, expected, rtol=1e-9)
     for name in ("log_marginal_likelihood_value_", "noise_", "mean_", "rows_factored_", "converged_"):
         assert getattr(loaded, name) == getattr(model, name)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_the_defaults_ignore_the_targets_unit(rows, unit):
+    x, y = rows
+    plain, scaled = (Ours().fit(x[:60], k * y[:60]).partial_fit(x[60:], k * y[60:]) for k in (1, unit))
+    assert_allclose(np.divide(scaled.predict(x + 0.01, True), unit), plain.predict(x + 0.01, True), rtol=1e-3)
