@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _data, _memory
+from . import _data, _dates, _memory
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._kernels import Translation
@@ -155,6 +155,8 @@ def log_marginal_likelihood(
     WhiteKernel's, and defaults to 0.1 without one.
     """
     context = Context(backend, precision, threads)
+    if isinstance(kernel, str):
+        X, y = _dates.for_training(X, in_seconds=True)[0], _dates.target_in_seconds(y)
     per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
     data, inputs = _source(context, X, y, noise if per_row else None, shape)
     if not (rtol or atol):

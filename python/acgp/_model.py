@@ -4,7 +4,7 @@ import ctypes as c
 import os
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,14 @@ from numpy.typing import NDArray
 
 from . import _data, _memory
 from ._context import Context, Handle, choice
+from ._dates import TimeInput, TimeInputs
 from ._library import FitProgressFunction, lib
 from ._prior import Prior, Values, read_parameters
 
 Floats = NDArray[np.float64]
 Machine = tuple[str, str, int | None]  # a context's back end, precision and threads
 _HOST = 0
+_DATE = 1
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,25 @@ class FitSettings:
     progress: Callable[[FitStep], object] | None
 
 
+def _is_file_date(taken: TimeInput) -> bool:
+    return taken.is_date and taken.per_second == 1
+
+
+@dataclass
+class Columns:
+    """What a model is to remember of its inputs."""
+
+    names: Sequence[str] | None = None
+    times: TimeInputs = field(default_factory=dict)
+
+    def describe(self, data: Handle) -> None:
+        if self.names is not None:
+            data.set("names", (c.c_char_p * len(self.names))(*(name.encode() for name in self.names)))
+        for index, taken in self.times.items():
+            if _is_file_date(taken):
+                data.set("date", index)
+
+
 class Model:
     """It pickles as its model file, and any number of threads may use it."""
 
@@ -67,7 +88,7 @@ class Model:
         machine: Machine,
         prior: Prior,
         arrays: Sequence[Any],
-        names: Sequence[str] | None,
+        columns: Columns,
         settings: FitSettings,
     ) -> "Model":
         """The fit's warnings wait for `context.give_withheld`, since it may be one start among several."""
@@ -75,8 +96,7 @@ class Model:
         context.withheld = []
         data, (rows, _) = _data.from_arrays(context, *arrays)
         _memory.make_room(context, min(rows, settings.max_points or rows))
-        if names is not None:
-            data.set("names", (c.c_char_p * len(names))(*(name.encode() for name in names)))
+        columns.describe(data)
         options = context.create("options", "options_create", context.pointer)
         options.set("strategy", choice("strategy", settings.strategy, ("staged", "paper", "exact", "none")))
         options.set("max_points", settings.max_points or 0)
@@ -87,7 +107,11 @@ class Model:
             )
         handle = context.create("model", "fit", prior.create(context), data, options, slow=True)
         _memory.hold(handle)
-        return cls(handle, machine)
+        model = cls(handle, machine)
+        for index, taken in columns.times.items():
+            if not _is_file_date(taken):
+                model.set_note(f"per_second.{index + 1}", taken.per_second, np.nan)
+        return model
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], machine: Machine) -> "Model":
@@ -127,6 +151,14 @@ class Model:
         with self.context.lock:
             self.context.call("model_names", self._handle, c.byref(names))
         return [name.decode() for name in names[: self.info.inputs]]
+
+    @property
+    def time_inputs(self) -> TimeInputs:
+        kinds = (c.c_int * self.info.inputs)()
+        with self.context.lock:
+            self.context.call("model_input_kinds", self._handle, kinds)
+        units = [self.note(f"per_second.{i + 1}", float(kind == _DATE)) for i, kind in enumerate(kinds)]
+        return {i: TimeInput(kinds[i] == _DATE, unit) for i, unit in enumerate(units) if unit}
 
     @property
     def lml_per_row(self) -> float:

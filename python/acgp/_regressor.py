@@ -10,11 +10,12 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from . import _dates
 from ._data import on_device
 from ._errors import InputError
 from ._kernels import Translation
 from ._likelihood import log_marginal_likelihood
-from ._model import FitSettings, FitStep, Floats, Machine, Model, print_step
+from ._model import Columns, FitSettings, FitStep, Floats, Machine, Model, print_step
 from ._prior import Prior
 
 _FLOATS = [np.float64, np.float32]
@@ -56,7 +57,9 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     converged_ : bool
     """
 
+    # An estimator that an earlier release pickled has none of these.
     _alpha_unit = 1.0
+    _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
 
     def __init__(
         self,
@@ -112,7 +115,12 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
             )
 
     def _validate(self, X: Any, y: Any, reset: bool) -> tuple[Any, Any]:
+        if reset:
+            X, self._time_inputs = _dates.for_training(X, in_seconds=self._has_expression())
+        else:
+            X = _dates.for_model(X, self._time_inputs)
         if not on_device(X):
+            y = _dates.target_in_seconds(y) if self._has_expression() else y
             X, y = validate_data(self, X, y, reset=reset, dtype=_FLOATS, y_numeric=True)
             return X, y
         if reset:
@@ -124,6 +132,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
 
     def _points(self, X: Any) -> Any:
         check_is_fitted(self)
+        X = _dates.for_model(X, self._time_inputs)
         return X if on_device(X) else validate_data(self, X, reset=False, dtype=_FLOATS)
 
     def _alpha(self) -> Any:
@@ -136,7 +145,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
             return float(np.var(y, dtype=float)) or 1.0
         # Only the library can read these. It starts a kernel's variance at the target's.
         settings = FitSettings("none", 256, 0, None)
-        probe = Model.fit(self._machine(), Prior("constant"), (X, y), None, settings)
+        probe = Model.fit(self._machine(), Prior("constant"), (X, y), Columns(), settings)
         return float(probe.parameters["1.variance"][0])
 
     def _own_noise(self, X: Any, alpha: Any) -> Any:
@@ -205,10 +214,10 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         seed = 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
         show = self.progress if callable(self.progress) else print_step if self.progress else None
         settings = FitSettings(self.strategy if self.optimizer else "none", self.max_points, seed, show)
-        names = getattr(self, "feature_names_in_", None)
+        columns = Columns(getattr(self, "feature_names_in_", None), self._time_inputs)
         for start in self._starts():
             prior = self._prior(start, float(np.sum(alpha)) if noise is None else 0.0)
-            model = Model.fit(self._machine(), prior, (X, y, noise), names, settings)
+            model = Model.fit(self._machine(), prior, (X, y, noise), columns, settings)
             settings.max_points = model.info.rows_factored  # every start is to have the same rows
             if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
                 self._adopt(model)
@@ -332,6 +341,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
             self.feature_names_in_ = np.array(model.input_names, dtype=object)
         self._y_mean, self._y_scale = 0.0, model.note("target_scale", 1.0)
         self._added_noise = self.alpha = model.note("alpha_in_noise", 0.0)
+        self._time_inputs = model.time_inputs
         self.X_train_ = self.y_train_ = self._train_noise = None
         self._adopt(model)
         return self

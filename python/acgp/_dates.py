@@ -1,0 +1,143 @@
+"""Dates and durations as numbers that do not depend on the unit that they are stored in."""
+
+import datetime as dt
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import AcgpWarning
+
+_SECOND = np.timedelta64(1, "s")
+_YEAR_10000 = 2.6e11
+
+
+@dataclass
+class TimeInput:
+    """How a model takes an input of dates or durations."""
+
+    is_date: bool
+    per_second: float = 1.0  # the model's units in a second
+    ticks_per_second: float = 1.0  # of the training column
+    typical: float = np.nan  # of the training column, in seconds
+
+
+TimeInputs = dict[int, TimeInput]
+
+
+def _tick(value: Any) -> Any:
+    value = value.to_timestamp() if hasattr(value, "to_timestamp") else value  # a pandas period
+    if getattr(value, "tzinfo", None):
+        value = value.astimezone(dt.timezone.utc).replace(tzinfo=None)
+    return value if value == value else None
+
+
+def _times(column: Any) -> NDArray[Any] | None:
+    """The column as datetime64 in UTC or as timedelta64, if it holds times."""
+    zoned = getattr(getattr(column, "dtype", None), "tz", None) and hasattr(column, "dt")
+    values = np.asarray(column.dt.tz_convert(None) if zoned else column)
+    if values.dtype.kind != "O":
+        return values if values.dtype.kind in "Mm" else None
+    first = next((v for v in values.flat if v is not None and type(v).__name__ != "NaTType"), None)
+    if isinstance(first, dt.date | np.datetime64) or hasattr(first, "to_timestamp"):
+        return np.array([_tick(value) for value in values], "M8[us]")
+    return np.array([_tick(value) for value in values], "m8[us]") if isinstance(first, dt.timedelta) else None
+
+
+def _in_seconds(times: NDArray[Any]) -> NDArray[np.float64]:
+    if np.datetime_data(times.dtype)[0] in "YM":  # these have no fixed length
+        times = times.astype(f"{times.dtype.kind}8[s]")
+    return np.asarray(
+        (times - np.datetime64(0, "s") if times.dtype.kind == "M" else times) / _SECOND, dtype=float
+    )
+
+
+def _as_table(x: Any) -> Any:
+    return np.asarray(x) if isinstance(x, list | tuple) else x
+
+
+def _column(x: Any, index: int) -> Any:
+    return x.iloc[:, index] if hasattr(x, "iloc") else x[:, index]
+
+
+def _time_columns(x: Any) -> Iterator[tuple[int, NDArray[Any]]]:
+    if isinstance(x, np.ndarray):
+        candidates = list(range(x.shape[1])) if x.ndim == 2 and x.dtype.kind in "MmO" else []
+    else:
+        kinds = x.dtypes if hasattr(x, "columns") and hasattr(x, "dtypes") else []
+        candidates = [i for i, kind in enumerate(kinds) if getattr(kind, "kind", "O") in "MmO"]
+    for index in candidates:
+        if (times := _times(_column(x, index))) is not None:
+            yield index, times
+
+
+def _replaced(x: Any, columns: dict[int, NDArray[np.float64]]) -> Any:
+    """The caller's table is left as it is."""
+    if not columns:
+        return x
+    if isinstance(x, np.ndarray):
+        return np.column_stack([columns.get(i, x[:, i]) for i in range(x.shape[1])]).astype(float)
+    if not hasattr(x, "iloc"):  # polars
+        return x.with_columns(type(x[:, i])(x.columns[i], values) for i, values in columns.items())
+    x = x.copy(deep=False)
+    for index, values in columns.items():
+        x.isetitem(index, values)
+    return x
+
+
+def for_training(x: Any, in_seconds: bool) -> tuple[Any, TimeInputs]:
+    """Times become seconds, as for the command, or else stay in the ticks of their column."""
+    x, inputs, columns = _as_table(x), {}, {}
+    for index, times in _time_columns(x):
+        seconds = _in_seconds(times)
+        ticks = 1 / float(_in_seconds(np.ones(1, times.dtype.str.replace("M", "m")))[0])
+        typical = float(seconds[len(seconds) // 2]) if len(seconds) else np.nan
+        inputs[index] = TimeInput(times.dtype.kind == "M", 1.0 if in_seconds else ticks, ticks, typical)
+        columns[index] = seconds * inputs[index].per_second
+    return _replaced(x, columns), inputs
+
+
+def target_in_seconds(y: Any) -> Any:
+    times = _times(y) if getattr(getattr(y, "dtype", None), "kind", "") in ("M", "m") else None
+    return y if times is None else _in_seconds(times)
+
+
+def _plain_numbers(values: NDArray[np.float64], index: int, taken: TimeInput) -> NDArray[np.float64]:
+    """Numbers in place of times are seconds, or the training column's ticks if that is what they are like."""
+    middle = values[len(values) // 2]
+    if abs(middle / taken.ticks_per_second - taken.typical) < abs(middle - taken.typical):
+        return values / taken.ticks_per_second
+    if taken.is_date and abs(middle) > _YEAR_10000:
+        message = f"input {index + 1} is a date, and {middle:g} is read as seconds since 1970; give dates or seconds"
+        warnings.warn(message, AcgpWarning, stacklevel=4)
+    return values
+
+
+def for_model(x: Any, inputs: TimeInputs) -> Any:
+    x, columns = _as_table(x), {}
+    for index, times in _time_columns(x):
+        if index in inputs:
+            columns[index] = _in_seconds(times) * inputs[index].per_second
+            continue
+        columns[index] = np.where(np.isnat(times), np.nan, times.astype(np.int64))
+        message = (
+            f"the model was fitted on plain numbers for input {index + 1}, so its {times.dtype} values are taken as raw "
+            "ticks; give numbers in the unit of the training data"
+        )
+        warnings.warn(message, AcgpWarning, stacklevel=4)
+    shape = getattr(x, "shape", ())
+    for index, taken in inputs.items():
+        on_host = isinstance(x, np.ndarray) or hasattr(x, "columns")
+        if (
+            on_host
+            and index not in columns
+            and taken.per_second == 1
+            and len(shape) == 2
+            and shape[0]
+            and index < shape[1]
+        ):
+            columns[index] = _plain_numbers(np.asarray(_column(x, index), dtype=float), index, taken)
+    return _replaced(x, columns)
