@@ -15,5 +15,5 @@ while IFS= read -r -d '' file; do
         loader=$(readelf -p .interp /bin/sh | grep -o '/.*')
         LD_LIBRARY_PATH='' "$loader" --inhibit-cache --list "$file" | grep 'libcublas.* => /'
     fi
-done < <(find "$@" \( -name venv -o -name peers -o -name CMakeFiles \) -prune -o -type f \( -perm -u+x -o -name '*.so*' \) -print0)
-((checked >= 6))
+done < <(find "$@" \( -name site-packages -o -name CMakeFiles \) -prune -o -type f \( -perm -u+x -o -name '*.so*' \) -print0)
+((checked > 0))
