@@ -1,7 +1,9 @@
 """Arrays on the host or on a device, and row callbacks, as libacgp data."""
 
 import ctypes as c
+import sys
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +17,7 @@ from ._library import Array, RowsFunction
 RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]
 
 _LEGACY_STREAM = 1
-_DLPACK_CUDA = (2, 13)  # device and managed memory
+_DLPACK_DEVICE, _DLPACK_MANAGED = 2, 13
 _DLPACK_FLOAT = 2
 
 
@@ -53,7 +55,10 @@ class _View:
 
 
 def _has_dlpack(array: Any) -> bool:
-    return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in _DLPACK_CUDA
+    return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in (
+        _DLPACK_DEVICE,
+        _DLPACK_MANAGED,
+    )
 
 
 def on_device(array: object) -> bool:
@@ -70,9 +75,18 @@ def _host_view(values: Any) -> _View:
     return _View(array.ctypes.data, array.shape, strides, array.itemsize, False, array)
 
 
+def _its_device_current(array: Any) -> AbstractContextManager[object]:
+    """PyTorch exports a tensor only then, and for any producer it settles whose default stream is meant."""
+    torch, device = sys.modules.get("torch"), getattr(array, "device", None)
+    if torch and isinstance(array, torch.Tensor):
+        device = torch.cuda.device(device)
+    return device if isinstance(device, AbstractContextManager) else nullcontext()
+
+
 def _dlpack_view(array: Any, stream: int) -> _View:
     """The producer makes `stream` wait for the array. The capsule stays unconsumed, and frees the tensor."""
-    capsule = array.__dlpack__(stream=stream)
+    with _its_device_current(array):
+        capsule = array.__dlpack__(stream=stream)
     tensor = _DLTensor.from_address(_capsule_pointer(capsule, b"dltensor"))
     if tensor.code != _DLPACK_FLOAT or tensor.bits not in (32, 64) or tensor.lanes != 1:
         raise InputError("a device array must be float32 or float64")
@@ -85,7 +99,7 @@ def _dlpack_view(array: Any, stream: int) -> _View:
         tensor.bits // 8,
         True,
         capsule,
-        tensor.device_id,
+        None if tensor.device_type == _DLPACK_MANAGED else tensor.device_id,  # managed memory always says 0
     )
 
 
@@ -132,8 +146,9 @@ def from_arrays(context: Context, x: Any, y: Any = None, noise: Any = None) -> t
             raise InputError(
                 f"{name} has shape {view.shape}; give one value for each of X's {inputs.shape[0]} rows"
             )
-    if inputs.device is not None:
-        context.call("context_set_device", context.pointer, inputs.device)
+    device = next((view.device for view in views if view and view.device is not None), None)
+    if device is not None:
+        context.call("context_set_device", context.pointer, device)
     context.call("context_set_stream", context.pointer, context.stream)
     described = [view and c.byref(view.describe()) for view in views]
     data = context.create("data", "data_from_arrays", context.pointer, *inputs.shape, *described)

@@ -111,7 +111,7 @@ def _plain_numbers(values: NDArray[np.float64], index: int, taken: TimeInput) ->
     if abs(middle / taken.ticks_per_second - taken.typical) < abs(middle - taken.typical):
         return values / taken.ticks_per_second
     if taken.is_date and abs(middle) > _YEAR_10000:
-        message = f"input {index + 1} is a date, and {middle:g} is read as seconds since 1970; give dates or seconds"
+        message = f"input {index + 1} is a date, and {middle:g} is read as seconds since 1970; give dates"
         warnings.warn(message, AcgpWarning, stacklevel=4)
     return values
 
@@ -124,20 +124,12 @@ def for_model(x: Any, inputs: TimeInputs) -> Any:
             continue
         columns[index] = np.where(np.isnat(times), np.nan, times.astype(np.int64))
         message = (
-            f"the model was fitted on plain numbers for input {index + 1}, so its {times.dtype} values are taken as raw "
-            "ticks; give numbers in the unit of the training data"
+            f"the model was fitted on plain numbers for input {index + 1}, so its {times.dtype} values "
+            "are taken as raw ticks; give numbers in the unit of the training data"
         )
         warnings.warn(message, AcgpWarning, stacklevel=4)
-    shape = getattr(x, "shape", ())
+    is_table = (isinstance(x, np.ndarray) or hasattr(x, "columns")) and len(x.shape) == 2 and x.shape[0] > 0
     for index, taken in inputs.items():
-        on_host = isinstance(x, np.ndarray) or hasattr(x, "columns")
-        if (
-            on_host
-            and index not in columns
-            and taken.per_second == 1
-            and len(shape) == 2
-            and shape[0]
-            and index < shape[1]
-        ):
+        if is_table and index < x.shape[1] and index not in columns and taken.per_second == 1:
             columns[index] = _plain_numbers(np.asarray(_column(x, index), dtype=float), index, taken)
     return _replaced(x, columns)

@@ -7,7 +7,7 @@ import weakref
 from ._context import Context, Handle
 from ._library import Info
 
-# Below this a factor is smaller than the libraries' own buffers, and asking for the free memory would show in the time.
+# Below this a factor is tiny, and asking for the free memory would show in the time.
 _FEW_ROWS = 1024
 
 _holders: weakref.WeakSet[Handle] = weakref.WeakSet()

@@ -31,8 +31,8 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         A scikit-learn kernel means what it does there. With an expression such as "se+linear", or None for
         "matern32", parameters start from the data, and the noise and a constant mean are learnt too.
     alpha : float or array of shape (n_samples,)
-        A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share of the
-        target's variance.
+        A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share
+        of the target's variance.
     optimizer : "fmin_l_bfgs_b" or None
         None keeps the kernel's parameters.
     n_restarts_optimizer, normalize_y, copy_X_train, n_targets, random_state

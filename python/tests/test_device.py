@@ -1,6 +1,9 @@
 """Device arrays, on the CUDA emulator. Its streams run nothing until they are waited for."""
 
+import contextlib
 import ctypes as c
+import sys
+import types
 
 import acgp
 import numpy as np
@@ -10,6 +13,7 @@ from sklearn.gaussian_process import kernels as sk
 
 HOST_TO_DEVICE = 1
 DLPACK_CUDA = 2
+DLPACK_MANAGED = 13
 
 
 @pytest.fixture
@@ -49,8 +53,10 @@ class WithInterface(Pending):
 
 
 class WithDLPack(Pending):
+    place = DLPACK_CUDA, 0
+
     def __dlpack_device__(self):
-        return DLPACK_CUDA, 0
+        return self.place
 
     def __dlpack__(self, stream=None):
         """NumPy's own capsule, pointed at the device."""
@@ -61,7 +67,7 @@ class WithDLPack(Pending):
             capsule, b"dltensor"
         )
         c.c_void_p.from_address(address).value = self.memory.value
-        c.c_int32.from_address(address + 8).value = DLPACK_CUDA
+        (c.c_int32 * 2).from_address(address + 8)[:] = self.place
         return capsule
 
 
@@ -99,3 +105,47 @@ def test_the_default_alpha_follows_the_unit_of_device_targets(cuda, rows):
     device.fit(WithInterface(cuda, x, stream), WithInterface(cuda, y, stream))
     exact = acgp.GaussianProcessRegressor(**settings, alpha=0, backend="cpu").fit(x, y)
     assert_allclose(device.predict(x, True), exact.predict(x, True), rtol=1e-6)
+
+
+def current_device(cuda):
+    device = c.c_int()
+    assert cuda.cudaGetDevice(c.byref(device)) == 0
+    return device.value
+
+
+@contextlib.contextmanager
+def on(cuda, device):
+    before = current_device(cuda)
+    assert cuda.cudaSetDevice(device) == 0
+    yield
+    assert cuda.cudaSetDevice(before) == 0
+
+
+def check_on_device(arrays, rows):
+    expected = acgp.log_marginal_likelihood(*rows, backend="cpu").estimate
+    assert_allclose(acgp.log_marginal_likelihood(*arrays).estimate, expected, rtol=1e-10)
+
+
+def test_managed_memory_is_used_on_the_current_device(cuda, rows):
+    class Managed(WithDLPack):
+        place = DLPACK_MANAGED, 0
+
+    with on(cuda, 1):
+        check_on_device([Managed(cuda, array, new_stream(cuda)) for array in rows], rows)
+
+
+def test_a_tensor_is_exported_while_its_device_is_current(cuda, rows, monkeypatch):
+    class Tensor(WithDLPack):
+        place, device = (DLPACK_CUDA, 1), 1
+
+        def __dlpack__(self, stream=None):
+            if current_device(cuda) != self.device:
+                raise BufferError("Can't export tensors on a different CUDA device index")
+            return super().__dlpack__(stream)
+
+    torch = types.SimpleNamespace(Tensor=Tensor, cuda=types.SimpleNamespace(device=lambda n: on(cuda, n)))
+    monkeypatch.setitem(sys.modules, "torch", torch)
+    with on(cuda, 1):
+        tensors = [Tensor(cuda, array, new_stream(cuda)) for array in rows]
+    check_on_device(tensors, rows)
+    assert current_device(cuda) == 0
