@@ -130,9 +130,12 @@ TEST(what_fit_reports_reproduces_its_value) {
     CLOSE(number(lml, "lml"), number(fit, "lml"), 1e-9);
 }
 
-TEST(the_optimiser_never_prints) {
-    outcome finished = run("printf '16,5\\n5,9\\n6,6\\n3,14\\n3,11\\n19,18\\n' | acgp fit - -o /dev/null "
-                           "--kernel linear+constant --noise 1e-10 --fix noise --json --threads 1");
+/* Which table makes it try depends on the processor's rounding. */
+LOOP_TEST(the_optimiser_never_prints, 2) {
+    const char *const tables[] = {"16,5 5,9 6,6 3,14 3,11 19,18", "7,4 9,14 2,19 9,3 12,12 17,18"};
+    outcome finished = run("echo %s | tr ' ' '\\n' | acgp fit - -o /dev/null "
+                           "--kernel linear+constant --noise 1e-10 --fix noise --json --threads 1",
+                           tables[_i]);
     CLOSE(number(json_of(finished), "rows"), 6, 0);
     ck_assert_str_eq(run("nm -D " PROGRAM_DIR "/libacgp.so | grep -e gfortran -e setulb").out, "");
 }

@@ -25,7 +25,7 @@ TEST(the_build_is_the_one_this_run_is_about) {
 }
 
 /* The linker sends the library's gemm through here. */
-static atomic_int inside, most_inside;
+static atomic_int inside, most_inside, holding;
 __typeof__(cblas_dgemm) __real_cblas_dgemm, __wrap_cblas_dgemm;
 
 void __wrap_cblas_dgemm(enum CBLAS_ORDER order, enum CBLAS_TRANSPOSE ta, enum CBLAS_TRANSPOSE tb, blasint m,
@@ -34,7 +34,8 @@ void __wrap_cblas_dgemm(enum CBLAS_ORDER order, enum CBLAS_TRANSPOSE ta, enum CB
     int now = ++inside;
     for (int most = most_inside; now > most && !atomic_compare_exchange_weak(&most_inside, &most, now);)
         continue;
-    usleep(openblas_get_parallel() == OPENBLAS_SEQUENTIAL ? 1 : 5000); /* so that the others catch up */
+    while (holding)
+        usleep(10000);
     __real_cblas_dgemm(order, ta, tb, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);
     inside--;
 }
@@ -62,8 +63,12 @@ TEST(many_contexts_stay_within_the_buffers) {
         context = new_context();
         guests[i] = (guest){prior_of(oracle_kernels[0].expression, 0.1), data_of(s)};
     }
+    holding = true;
     for (int i = 0; i < GUESTS; i++)
         ck_assert_int_eq(pthread_create(&threads[i], NULL, visit, &guests[i]), 0);
+    for (int seen = -1; seen != inside; usleep(100000)) /* until all are in, or wait to be */
+        seen = inside;
+    holding = false;
     double expected = oracle_lml(oracle_kernels[0].function, s, 0.1);
     for (int i = 0; i < GUESTS; i++) {
         pthread_join(threads[i], NULL);

@@ -15,7 +15,8 @@ struct blas_gate {
     int width;
     sem_t places;
     pthread_mutex_t lock;
-    int holders, callers_threads;
+    atomic_int holders;
+    int callers_threads;
     /* The OpenMP build takes its count from the calling thread's, so there only that is changed. */
     int (*get_openmp_threads)(void);
     void (*set_openmp_threads)(int);
@@ -69,8 +70,10 @@ const char *blas_description(void) {
 
 void blas_gate_hold(int change) {
     blas_gate *gate = blas_gate_of_process();
-    if (gate->get_openmp_threads)
+    if (gate->get_openmp_threads) {
+        gate->holders += change;
         return;
+    }
     pthread_mutex_lock(&gate->lock);
     if (gate->holders == 0)
         gate->callers_threads = openblas_get_num_threads();
@@ -83,7 +86,7 @@ int blas_gate_enter(void) {
     blas_gate *gate = blas_gate_of_process();
     while (sem_wait(&gate->places) != 0) /* a signal came */
         continue;
-    int threads = gate->get_openmp_threads ? gate->get_openmp_threads() : 1;
+    int threads = gate->get_openmp_threads && gate->holders ? gate->get_openmp_threads() : 1;
     if (threads > 1)
         gate->set_openmp_threads(1);
     return threads;
