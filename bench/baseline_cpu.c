@@ -1,6 +1,6 @@
 #include "baseline.h"
 
-#include "core/clock.h"
+#include "base/clock.h"
 #include "cpu/blas.h"
 
 #include <cblas.h>

@@ -2,9 +2,9 @@
  */
 #include "baseline.h"
 
-#include "core/clock.h"
+#include "backend/pool.h"
+#include "base/clock.h"
 #include "core/context.h"
-#include "core/pool.h"
 
 static void make_dominant(engine *e, block a, double *diagonal) {
     engine_constant(e, a, 0.5 / (double)a.rows, COMBINE_SET);

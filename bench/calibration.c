@@ -4,8 +4,8 @@
 #include "commands.h"
 #include "curves.h"
 
+#include "adaptive/rule.h"
 #include "cli/report.h"
-#include "core/rule.h"
 
 #include <inttypes.h>
 #include <limits.h>

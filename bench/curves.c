@@ -1,9 +1,9 @@
 #include "curves.h"
 
+#include "adaptive/probe.h"
+#include "cholesky/schedule.h"
 #include "core/context.h"
 #include "core/options.h"
-#include "core/probe.h"
-#include "core/schedule.h"
 
 #include <stdio.h>
 #include <stdlib.h>

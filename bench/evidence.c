@@ -2,8 +2,8 @@
 #include "commands.h"
 #include "grid.h"
 
+#include "cholesky/precision.h"
 #include "core/options.h"
-#include "core/precision.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* acgp-bench speed: an exact run against the vendor's bare potrf, in one process. */
+#include "base/random.h"
 #include "baseline.h"
 #include "commands.h"
-#include "core/random.h"
 
 #include "cli/report.h"
 

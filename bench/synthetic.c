@@ -1,7 +1,7 @@
 /* acgp-bench synthetic: the paper's example. f is a draw from a GP with the se kernel, log length scale -2
  * and variance 1; x is uniform on [0, 1]; the noise variance is 0.1. Row i depends only on the seed and i. */
+#include "base/random.h"
 #include "commands.h"
-#include "core/random.h"
 #include "results.h"
 
 #include "cli/report.h"

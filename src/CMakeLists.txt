@@ -1,5 +1,6 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
-file(GLOB sources CONFIGURE_DEPENDS core/*.c cpu/*.c io/*.c)
+file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c adaptive/*.c model/*.c fit/*.c
+     io/*.c io/table/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
 add_library(acgp_objects OBJECT ${sources})
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})

@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "core/random.h"
+#include "base/random.h"
 
 #include <stdarg.h>
 #include <sys/wait.h>

@@ -1,8 +1,8 @@
 /* Fitting: the optimum, its invariances, and what happens on the way. */
 #include "support.h"
 
-#include "core/minimise.h"
-#include "core/random.h"
+#include "base/random.h"
+#include "fit/minimise.h"
 
 static double parameter(const acgp_model *model, int index, int d) {
     return acgp_model_parameter(model, index)->values[d];

@@ -1,7 +1,7 @@
 /* Living with OpenBLAS. This also runs on Debian's serial and OpenMP builds, where they are installed. */
 #include "oracle.h"
 
-#include "core/blas_gate.h"
+#include "base/blas_gate.h"
 #include "cpu/advice.h"
 
 #include <cblas.h>

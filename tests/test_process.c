@@ -1,9 +1,9 @@
 /* The library as a guest in a process: threads, fork, locale and limits. */
 #include "support.h"
 
-#include "core/kernel.h"
-#include "core/shuffle.h"
-#include "cpu/machine.h"
+#include "base/machine.h"
+#include "base/shuffle.h"
+#include "kernel/kernel.h"
 
 #include <cblas.h>
 #include <dirent.h>

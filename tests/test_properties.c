@@ -1,7 +1,7 @@
 /* What holds for any data and any kernel, on seeded random problems. */
 #include "oracle.h"
 
-#include "core/random.h"
+#include "base/random.h"
 
 enum { SEEDS = 20 };
 

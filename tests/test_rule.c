@@ -1,7 +1,7 @@
 /* The calibrated rule, against exact values and known limits. Every run is seeded. */
 #include "support.h"
 
-#include "core/random.h"
+#include "base/random.h"
 
 typedef struct {
     int early, covered, within;

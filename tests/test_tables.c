@@ -1,9 +1,9 @@
 /* Files as people have them: the same values as from a clean file, or a refusal that says why. */
 #include "support.h"
 
+#include "base/random.h"
+#include "base/text.h"
 #include "core/data.h"
-#include "core/random.h"
-#include "core/text.h"
 #include "io/cell.h"
 
 #include <sys/mman.h>

@@ -1,7 +1,7 @@
 #ifndef ACGP_CONTEXT_H
 #define ACGP_CONTEXT_H
 
-#include "core/engine.h"
+#include "backend/engine.h"
 
 struct acgp_context {
     fault fault;

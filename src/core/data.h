@@ -2,8 +2,8 @@
 #ifndef ACGP_DATA_H
 #define ACGP_DATA_H
 
-#include "core/fault.h"
-#include "core/jobs.h"
+#include "backend/jobs.h"
+#include "base/fault.h"
 
 enum { MAX_INPUTS = 1 << 16 };
 

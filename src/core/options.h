@@ -1,7 +1,7 @@
 #ifndef ACGP_OPTIONS_H
 #define ACGP_OPTIONS_H
 
-#include "core/rule.h"
+#include "adaptive/rule.h"
 
 #include <acgp/model.h>
 

@@ -1,6 +1,6 @@
 #include "core/plugin.h"
 
-#include "core/text.h"
+#include "base/text.h"
 
 #include <dlfcn.h>
 #include <limits.h>

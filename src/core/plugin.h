@@ -2,7 +2,7 @@
 #ifndef ACGP_PLUGIN_H
 #define ACGP_PLUGIN_H
 
-#include "core/backend.h"
+#include "backend/backend.h"
 
 /* What a plug-in exports as `acgp_plugin`. The table is private, so only an equal version may use it. */
 typedef struct {

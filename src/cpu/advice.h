@@ -2,7 +2,7 @@
 #ifndef ACGP_CPU_ADVICE_H
 #define ACGP_CPU_ADVICE_H
 
-#include "core/fault.h"
+#include "base/fault.h"
 
 typedef struct {
     const char *description; /* starts with OpenBLAS's version */

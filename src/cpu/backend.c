@@ -1,10 +1,10 @@
 #include "cpu/backend.h"
 
-#include "core/text.h"
+#include "base/machine.h"
+#include "base/text.h"
 #include "cpu/advice.h"
 #include "cpu/algebra.h"
 #include "cpu/elements.h"
-#include "cpu/machine.h"
 
 #include <cblas.h>
 #include <stdlib.h>

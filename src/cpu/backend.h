@@ -1,7 +1,7 @@
 #ifndef ACGP_CPU_BACKEND_H
 #define ACGP_CPU_BACKEND_H
 
-#include "core/backend.h"
+#include "backend/backend.h"
 
 extern const backend cpu_backend;
 

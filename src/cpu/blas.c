@@ -1,6 +1,6 @@
 #include "cpu/blas.h"
 
-#include "core/blas_gate.h"
+#include "base/blas_gate.h"
 
 #include <cblas.h>
 

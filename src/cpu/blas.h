@@ -1,9 +1,10 @@
-/* Single-threaded OpenBLAS calls on blocks of either precision. The operations are those of core/backend.h.
+/* Single-threaded OpenBLAS calls on blocks of either precision. The operations are those of
+ * backend/backend.h.
  */
 #ifndef ACGP_CPU_BLAS_H
 #define ACGP_CPU_BLAS_H
 
-#include "core/backend.h"
+#include "backend/backend.h"
 
 void blas_gemm(double alpha, block a, transpose ta, block b, transpose tb, block c);
 void blas_syrk(double alpha, block a, transpose ta, block c);

@@ -1,10 +1,10 @@
-/* A vector of doubles for the instruction set being compiled, with what core/formulas.h needs of it. The
+/* A vector of doubles for the instruction set being compiled, with what backend/formulas.h needs of it. The
  * transcendental functions are glibc's vector versions. Both precisions compute in double here: beside BLAS
  * the cost is small. */
 #ifndef ACGP_CPU_LANES_H
 #define ACGP_CPU_LANES_H
 
-#include "core/jobs.h"
+#include "backend/jobs.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #ifndef ACGP_CPU_STATE_H
 #define ACGP_CPU_STATE_H
 
-#include "core/backend.h"
+#include "backend/backend.h"
 #include "cpu/team.h"
 #include "cpu/vector.h"
 

@@ -1,6 +1,6 @@
 #include "cpu/team.h"
 
-#include "core/blas_gate.h"
+#include "base/blas_gate.h"
 #include "cpu/subnormals.h"
 
 #include <sched.h>

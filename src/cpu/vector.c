@@ -2,7 +2,7 @@
 
 #include "cpu/lanes.h"
 
-#include "core/formulas.h"
+#include "backend/formulas.h"
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
 enum { TILE = 8 };

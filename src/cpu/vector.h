@@ -2,7 +2,7 @@
 #ifndef ACGP_CPU_VECTOR_H
 #define ACGP_CPU_VECTOR_H
 
-#include "core/jobs.h"
+#include "backend/jobs.h"
 
 typedef struct {
     const char *name;

@@ -1,6 +1,6 @@
 # The host code is compiled once, for the plug-in and for its twin on the tests' emulator.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(acgp_cuda_host OBJECT ${sources} ../core/fault.c ../core/text.c)
+add_library(acgp_cuda_host OBJECT ${sources} ../base/fault.c ../base/text.c)
 target_link_libraries(acgp_cuda_host PUBLIC acgp_flags ${CMAKE_DL_LIBS})
 target_include_directories(acgp_cuda_host SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 

@@ -2,8 +2,8 @@
 #ifndef ACGP_CUDA_KERNELS_H
 #define ACGP_CUDA_KERNELS_H
 
-#include "core/jobs.h"
-#include "core/sums.h"
+#include "backend/jobs.h"
+#include "backend/sums.h"
 
 /* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
 enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };

@@ -1,6 +1,6 @@
 #include "cuda/state.h"
 
-#include "core/text.h"
+#include "base/text.h"
 
 static bool fail(backend_state *state, bool memory, const char *what, const char *cause) {
     fault_set(state->settings->fault, memory ? ACGP_ERROR_MEMORY : ACGP_ERROR_BACKEND, "%s failed: %s; %s",

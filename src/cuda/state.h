@@ -1,7 +1,7 @@
 #ifndef ACGP_CUDA_STATE_H
 #define ACGP_CUDA_STATE_H
 
-#include "core/backend.h"
+#include "backend/backend.h"
 
 #include <cublas_v2.h>
 #include <cuda.h>

@@ -44,7 +44,7 @@ struct covariance {
     }
 
 #define FORMULA DEVICE
-#include "core/formulas.h"
+#include "backend/formulas.h"
 };
 
 /* Some axes of a tile's points, in shared memory. */

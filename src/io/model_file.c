@@ -1,9 +1,9 @@
 /* The model file. docs/model-file.md gives its layout; a change to that needs a new version and a reader for
  * this one. */
-#include "core/model.h"
 #include "io/replace.h"
 #include "io/schema.h"
 #include "io/wire.h"
+#include "model/model.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 /* What the inputs of data and of models are called, and what they stand for. */
-#include "core/model.h"
-#include "core/text.h"
+#include "base/text.h"
 #include "io/schema.h"
 #include "io/unicode.h"
+#include "model/model.h"
 
 #include <acgp/table.h>
 #include <stdlib.h>

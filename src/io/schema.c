@@ -1,7 +1,7 @@
 #include "io/schema.h"
 
-#include "core/text.h"
-#include "io/records.h"
+#include "base/text.h"
+#include "io/table/records.h"
 #include "io/wire.h"
 
 #include <stdlib.h>

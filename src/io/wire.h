@@ -2,7 +2,7 @@
 #ifndef ACGP_WIRE_H
 #define ACGP_WIRE_H
 
-#include "core/fault.h"
+#include "base/fault.h"
 
 /* With no bytes it only counts. */
 typedef struct {

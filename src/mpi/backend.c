@@ -1,5 +1,5 @@
+#include "base/text.h"
 #include "core/plugin.h"
-#include "core/text.h"
 #include "mpi/algebra.h"
 #include "mpi/elements.h"
 #include "mpi/memory.h"

@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "core/kernel.h"
+#include "kernel/kernel.h"
 
 #include <string.h>
 

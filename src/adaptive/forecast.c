@@ -1,0 +1,110 @@
+/* The weights here are fitted to real learning curves; docs/stopping-rules.md says to which, and how to try
+ * others. */
+#include "adaptive/forecast.h"
+
+#include <math.h>
+
+enum { NODES = 32 };
+
+/* A quadrature rule over u, whatever N is. */
+typedef struct {
+    double u[NODES], weight[NODES];
+    double mean, mean_square; /* of u */
+} horizon;
+
+static horizon make_horizon(double factored, double rows) {
+    horizon h = {.mean = 0};
+    double step = log1p((rows - factored) / factored) / M_LN2 / NODES, whole = expm1(NODES * step * M_LN2);
+    for (int i = 0; i < NODES; i++) {
+        h.u[i] = (i + 0.5) * step;
+        h.weight[i] = exp2(i * step) * expm1(step * M_LN2) / whole;
+        h.mean += h.weight[i] * h.u[i];
+        h.mean_square += h.weight[i] * (h.u[i] * h.u[i]);
+    }
+    return h;
+}
+
+static double square(double x) {
+    return x * x;
+}
+
+/* The room falls from its prior value to zero along an S whose logit is nearly straight in u: flat while rows
+ * are too sparse to inform each other, and a power law at the end. Returns the mean change, and the change at
+ * each node. */
+static double follow_room(const curve *c, const horizon *h, double bend_weight, double change[NODES]) {
+    double top = fmax(c->prior_room, 1e-12), logit[3], mean = 0;
+    for (int k = 0; k < 3; k++) {
+        double share = fmin(fmax(c->room[k] / top, 1e-12), 1 - 1e-12);
+        logit[k] = log(share / (1 - share));
+    }
+    double slope = logit[0] - logit[1], bend = bend_weight * (slope - (logit[1] - logit[2]));
+    for (int i = 0; i < NODES; i++) {
+        double u = h->u[i], mean_slope = fmin(0, slope + bend * (0.5 + u / 2 / (1 + u / 3)));
+        change[i] = top / (1 + exp(-logit[0] - mean_slope * u)) - top / (1 + exp(-logit[0]));
+        mean += h->weight[i] * change[i];
+    }
+    return mean;
+}
+
+typedef struct {
+    double change; /* the mean change of quad */
+    double loose;  /* the part of it that the fall of the room does not account for */
+    double reach, trust;
+} quad_trend;
+
+/* From 0 to 1: how far a squared slope stands out from its noise. */
+static double credit(double squared_slope, double noise) {
+    return squared_slope / (squared_slope + 4 * noise);
+}
+
+/* Continues the slope of log quad over the last `doublings`, shrunk if the luck of the factored rows or of
+ * the probes could have made it. It ends when the room is used up, unless both of the last doublings clearly
+ * show it. */
+static quad_trend follow_quad(const curve *c, const horizon *h, const double room_change[NODES],
+                              int doublings, double factored) {
+    double quad = c->quad[0] + 1e-300, last = log(quad / (c->quad[1] + 1e-300)),
+           before = log((c->quad[1] + 1e-300) / (c->quad[2] + 1e-300));
+    double fall = fmax((c->room[doublings] - c->room[0]) / doublings, 1e-12);
+    double luck = 6 * square(fall) / (factored * fmax(c->room[0], 1e-12)) + c->quad_noise / 2 / quad / quad;
+    double slope = doublings == 1 ? last : (last + before) / 2,
+           lasting = credit(fmax(0, last * before), luck);
+    double trust = credit(square(slope), luck);
+    slope *= trust;
+    double tied = fmin(fmax(slope, -2 * fall), 2 * fall), patience = slope > 0 ? 1 : 1 + 7 * square(lasting);
+    quad_trend trend = {0, 0, 0, trust};
+    for (int i = 0; i < NODES; i++) {
+        double u = h->u[i], by_room = fmax(0, -room_change[i] / fall), clock = fmin(u, patience * by_room);
+        double loose = (slope - tied) * (clock + pow(lasting, 8) * (u - clock)),
+               change = tied * clock + loose;
+        trend.change += h->weight[i] * quad * (change < 0 ? expm1(change) : 0.8 * change);
+        trend.loose += h->weight[i] * quad * loose;
+        trend.reach += h->weight[i] * fmin(u, by_room);
+    }
+    return trend;
+}
+
+forecast forecast_curve(const curve *c, double factored, double rows) {
+    horizon h = make_horizon(factored, rows);
+    double change[NODES];
+    double bend = follow_room(c, &h, 1, change) - follow_room(c, &h, 0, change);
+    double room = follow_room(c, &h, 0.8, change);
+    quad_trend near = follow_quad(c, &h, change, 1, factored), far = follow_quad(c, &h, change, 2, factored);
+    double quad = 0.8 * near.change + 0.25 * far.change;
+    double untouched = fmin(1, c->room[0] / fmax(c->prior_room, 1e-12)) * fmin(1, c->prior_room);
+    double quad_fall = fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
+
+    /* The room's own shape. */
+    double variance = square(0.02 * room) + square(0.15 * bend);
+    /* The trend of quad. A rise may level off at any time. */
+    variance +=
+        square((quad > 0 ? 0.8 : 0.2) * quad) + square(near.change - far.change) + square(0.1 * near.loose);
+    /* Residuals may not follow variances. */
+    variance += square(0.1 * c->quad[0] * room);
+    /* Residuals far above their variances can go on falling long after the room is used up. */
+    variance += square(0.5 * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
+    /* A curve that is flat now may be steep later. */
+    variance += square(0.014 * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
+    /* The luck of the factored rows. */
+    variance += square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored;
+    return (forecast){-(room + quad) / 2, sqrt(variance) / 2, near.reach, near.trust};
+}

@@ -1,0 +1,108 @@
+/* acgp_lml: the block loop, the guard on its precision, and its warnings. */
+#include "adaptive/loop.h"
+#include "base/clock.h"
+#include "cholesky/gradient.h"
+#include "cholesky/precision.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static double bearable_rounding(const acgp_options *options, const acgp_summary *summary) {
+    return fmax(fmax(1e-3, options->accuracy.rtol) * fabs(summary->lml), options->accuracy.atol);
+}
+
+static void warn(const factor *f, const acgp_options *options, const acgp_summary *summary) {
+    if (summary->stop == ACGP_STOP_MAX_POINTS)
+        fault_warn(f->engine->fault,
+                   "stopped at %" PRId64 " of %" PRId64
+                   " rows because %s, so the interval is wider than was asked for; %s to narrow it",
+                   summary->rows_factored, summary->rows,
+                   f->out_of_memory ? "memory holds no more" : "of max_points",
+                   f->out_of_memory ? "free some memory" : "raise max_points");
+    if (summary->rounding > fmax(bearable_rounding(options, summary), 1e-6))
+        fault_warn(f->engine->fault,
+                   "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
+                   "raise the noise",
+                   summary->rounding);
+}
+
+/* That of (N / M) log p(y of the M factored rows). */
+static void add_gradient(const factor *f, acgp_result *result) {
+    fault *outcome = f->engine->fault;
+    parameter_layout layout;
+    parameters_lay_out(f->covariance.prior, &layout);
+    double *gradient = host_alloc(outcome, layout.count, sizeof *gradient);
+    if (!gradient)
+        return;
+    gradient_compute(f, &layout, gradient, NULL);
+    for (int p = 0; p < layout.count; p++)
+        gradient[p] *= (double)f->rows / (double)f->factored;
+    result->parameters = parameters_publish(f->covariance.prior, gradient, outcome);
+    free(gradient);
+}
+
+typedef struct {
+    const acgp_options *options;
+    acgp_result *result;
+} request;
+
+static double run_loop(factor *f, void *user) {
+    const request *r = user;
+    loop_run(f, r->options, r->result);
+    return bearable_rounding(r->options, &r->result->summary);
+}
+
+static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                     acgp_result *result) {
+    factor_plan plan = {prior,
+                        data,
+                        shuffle_make(data->rows, options->seed, options->shuffle),
+                        data->rows,
+                        options->max_points,
+                        options->block_size,
+                        precision_try_single(prior)};
+    if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
+        plan.block_size = PAPER_BLOCK_SIZE;
+    factor f;
+    precision_run(&f, e, &plan, run_loop, &(request){options, result});
+    result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
+    result->summary.rounding = precision_rounding(&f);
+    if (!e->fault->status && options->gradient)
+        add_gradient(&f, result);
+    if (!e->fault->status)
+        warn(&f, options, &result->summary);
+    factor_close(&f);
+}
+
+acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                     acgp_result **result) {
+    if (result)
+        *result = NULL;
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    acgp_context *context = prior->context;
+    if (!data || !result)
+        return fault_set(context_begin(context), ACGP_ERROR_ARGUMENT,
+                         "acgp_lml needs data and a place for its result");
+    double start = clock_seconds();
+    acgp_options settings = options_or_defaults(options);
+    engine *e = context_enter(context);
+    if (!e)
+        return context->fault.status;
+    engine_reset_counters(e, settings.profile);
+    acgp_result *made = host_alloc(e->fault, 1, sizeof *made);
+    if (made) {
+        evaluate(e, prior, data, &settings, made);
+        engine_phase(e, ACGP_PHASE_READ);
+        memcpy(made->phase_seconds, e->phase_seconds, sizeof made->phase_seconds);
+        made->summary.kernel_entries = e->kernel_entries;
+        made->summary.backend = e->ops->name;
+        made->summary.seconds = clock_seconds() - start;
+    }
+    if (context_leave(context))
+        acgp_result_destroy(made);
+    else
+        *result = made;
+    return context->fault.status;
+}

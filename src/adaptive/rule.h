@@ -1,0 +1,52 @@
+/* Stopping rules: pure functions from sums to an interval and a next move. docs/stopping-rules.md has the
+ * formulas. */
+#ifndef ACGP_RULE_H
+#define ACGP_RULE_H
+
+#include "backend/sums.h"
+
+#include <acgp/acgp.h>
+
+/* What is known exactly. */
+typedef struct {
+    int64_t rows, factored;
+    double logdet, quad;
+    double least_noise;
+    int64_t cap;
+} rule_state;
+
+typedef struct {
+    double rtol, atol, confidence;
+} accuracy;
+
+/* The sums over the probes so far, all against the same factored rows. */
+typedef struct {
+    int64_t rows[TIERS];
+    double sums[TIERS][SUM_SLOTS];
+} survey;
+
+typedef enum { NEXT_FACTOR, NEXT_PROBE, NEXT_STOP } rule_move;
+
+typedef struct {
+    acgp_check check;
+    rule_move next;
+    int64_t wanted[TIERS]; /* the size of survey that NEXT_PROBE asks for */
+    bool far;              /* no stop is in sight */
+} verdict;
+
+static inline double log_likelihood(double logdet, double quad, int64_t rows) {
+    return -0.5 * (logdet + quad + (double)rows * LOG_2PI);
+}
+
+/* The paper's estimator: (N / M) log p(y of the M factored rows). */
+static inline double rule_subset_estimate(const rule_state *state) {
+    return log_likelihood(state->logdet, state->quad, state->factored) *
+           ((double)state->rows / (double)state->factored);
+}
+
+/* The bounds of Bartels et al., from the paper's sums over the next block, as the survey's first tier. */
+verdict rule_paper(const rule_state *state, const survey *s, const accuracy *asked);
+bool rule_paper_stops(const acgp_check *check, const accuracy *asked);
+verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy *asked);
+
+#endif

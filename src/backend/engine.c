@@ -1,0 +1,98 @@
+#include "backend/engine.h"
+
+#include "backend/pool.h"
+#include "base/clock.h"
+
+#include <string.h>
+
+bool engine_ready(engine *e) {
+    if (!e->fault->status && atomic_load(&e->interrupted) && atomic_exchange(&e->interrupted, false))
+        fault_set(e->fault, ACGP_ERROR_CANCELLED, "interrupted");
+    return !e->fault->status;
+}
+
+bool engine_wait(engine *e) {
+    e->ops->wait(e->state);
+    return !e->fault->status;
+}
+
+bool engine_recover(engine *e) {
+    engine_wait(e);
+    fault_recover(e->fault);
+    return !e->fault->status;
+}
+
+bool engine_require_device(engine *e, const char *name, const void *memory) {
+    if (!e->ops->reaches)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "%s is in device memory, but the back end is %s; choose cuda, or use host memory", name,
+                  e->ops->name);
+    else if (memory && !e->fault->status && !e->ops->reaches(e->state, memory))
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "the context's device cannot reach %s; mark host memory ACGP_HOST, or choose the device "
+                  "that holds it",
+                  name);
+    return !e->fault->status;
+}
+
+void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
+    RUN(e, copy, &(copy_job){COPY_UP, to, from, bytes, 1, bytes, bytes});
+}
+
+void engine_download(engine *e, void *to, const void *from, size_t bytes) {
+    RUN(e, copy, &(copy_job){COPY_DOWN, to, from, bytes, 1, bytes, bytes});
+}
+
+void engine_copy_columns(engine *e, copy_direction direction, double *to, int64_t to_ld, const double *from,
+                         int64_t from_ld, int64_t rows, int64_t columns) {
+    const size_t size = sizeof(double);
+    RUN(e, copy, &(copy_job){direction, to, from, rows * size, columns, to_ld * size, from_ld * size});
+}
+
+void engine_shift(engine *e, double *out, const double *x, double offset, int64_t count) {
+    RUN(e, map, &(map_job){count, out, 1, .x = x, .x_scale = 1, .offset = offset, .floor = -INFINITY});
+}
+
+void engine_add(engine *e, double *out, const double *x, double y_scale, const double *y, int64_t count) {
+    RUN(e, map, &(map_job){count, out, 1, x, y, .x_scale = 1, .y_scale = y_scale, .floor = -INFINITY});
+}
+
+void engine_move_vector(engine *e, move_kind kind, block matrix, double *vector) {
+    RUN(e, move, &(move_job){kind, matrix, vector, 1, 1});
+}
+
+void engine_constant(engine *e, block matrix, double value, combine_mode mode) {
+    const double *unread = matrix.base; /* a constant term has no axes */
+    RUN(e, fill,
+        &(fill_job){{TERM_CONSTANT, .variance = value},
+                    {unread, 0, matrix.rows},
+                    {unread, 0, matrix.columns},
+                    matrix,
+                    mode,
+                    false});
+}
+
+void engine_identity(engine *e, block matrix) {
+    double *one = pool_take_doubles(e, 1);
+    engine_shift(e, one, NULL, 1, 1);
+    engine_constant(e, matrix, 0, COMBINE_SET);
+    RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, matrix, one, 0, 0});
+    pool_give(e, one);
+}
+
+void engine_reset_counters(engine *e, bool profile) {
+    memset(e->phase_seconds, 0, sizeof e->phase_seconds);
+    e->profile = profile;
+    e->phase = ACGP_PHASE_READ;
+    e->phase_start = clock_seconds();
+    e->kernel_entries = 0;
+}
+
+void engine_phase(engine *e, acgp_phase phase) {
+    if (e->profile)
+        engine_wait(e);
+    double now = clock_seconds();
+    e->phase_seconds[e->phase] += now - e->phase_start;
+    e->phase_start = now;
+    e->phase = phase;
+}

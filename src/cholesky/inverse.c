@@ -1,0 +1,97 @@
+/* W = L^-1 and then K^-1 = W'W, each in the order that lets a panel be overwritten as soon as it is computed.
+ */
+#include "cholesky/inverse.h"
+
+#include "backend/pool.h"
+
+enum { LEAF = 96 };
+
+typedef struct {
+    engine *engine;
+    block scratch;
+} workspace;
+
+typedef struct {
+    block top, corner, bottom;
+} halves;
+
+static halves halve(block a) {
+    int64_t k = (a.rows + 16) / 32 * 16, rest = a.rows - k;
+    return (halves){sub_block(a, 0, 0, k, k), sub_block(a, k, 0, rest, k), sub_block(a, k, k, rest, rest)};
+}
+
+static block identity(const workspace *w, int64_t side) {
+    block square = sub_block(w->scratch, 0, 0, side, side);
+    engine_identity(w->engine, square);
+    return square;
+}
+
+static void invert_triangle(const workspace *w, block l) {
+    engine *e = w->engine;
+    if (l.rows <= LEAF) {
+        block inverse = identity(w, l.rows);
+        RUN(e, trsm, l, AS_IS, inverse);
+        RUN(e, combine, l, inverse, COMBINE_SET);
+        return;
+    }
+    halves h = halve(l);
+    invert_triangle(w, h.top);
+    invert_triangle(w, h.bottom);
+    RUN(e, trmm, ON_RIGHT, 1, h.top, AS_IS, h.corner);
+    RUN(e, trmm, ON_LEFT, -1, h.bottom, AS_IS, h.corner);
+}
+
+/* The lower triangle of A'A, for lower-triangular A. */
+static void square_triangle(const workspace *w, block a) {
+    engine *e = w->engine;
+    if (a.rows <= LEAF) {
+        block product = identity(w, a.rows);
+        RUN(e, trmm, ON_RIGHT, 1, a, AS_IS, product);
+        RUN(e, trmm, ON_LEFT, 1, a, TRANSPOSED, product);
+        RUN(e, combine, a, product, COMBINE_SET);
+        return;
+    }
+    halves h = halve(a);
+    square_triangle(w, h.top);
+    RUN(e, syrk, 1, h.corner, TRANSPOSED, h.top);
+    RUN(e, trmm, ON_LEFT, 1, h.bottom, TRANSPOSED, h.corner);
+    square_triangle(w, h.bottom);
+}
+
+/* W_p,left = -W_pp L_p,left W_above */
+static void invert_panel(const workspace *w, const panel *panels, const panel *p) {
+    engine *e = w->engine;
+    for (const panel *above = panels; above < p; above++) {
+        block columns = block_columns(p->l, above->first, above->l.rows);
+        if (above->first > 0)
+            RUN(e, gemm, 1, columns, AS_IS, panel_left(above), AS_IS, block_columns(p->l, 0, above->first));
+        RUN(e, trmm, ON_RIGHT, 1, panel_diagonal(above), AS_IS, columns);
+    }
+    invert_triangle(w, panel_diagonal(p));
+    if (p->first > 0)
+        RUN(e, trmm, ON_LEFT, -1, panel_diagonal(p), AS_IS, panel_left(p));
+}
+
+/* Row p of W'W draws on panel p and those below it. */
+static void square_panel(const workspace *w, const panel *p, const panel *end) {
+    engine *e = w->engine;
+    if (p->first > 0)
+        RUN(e, trmm, ON_LEFT, 1, panel_diagonal(p), TRANSPOSED, panel_left(p));
+    square_triangle(w, panel_diagonal(p));
+    for (const panel *below = p + 1; below < end; below++) {
+        block columns = block_columns(below->l, p->first, p->l.rows);
+        if (p->first > 0)
+            RUN(e, gemm, 1, columns, TRANSPOSED, block_columns(below->l, 0, p->first), AS_IS, panel_left(p));
+        RUN(e, syrk, 1, columns, TRANSPOSED, panel_diagonal(p));
+    }
+}
+
+void inverse_in_place(const factor *f) {
+    workspace w = {f->engine, pool_take_matrix(f->engine, LEAF, LEAF, f->single)};
+    const panel *end = f->panels + f->factored_panels;
+    for (const panel *p = f->panels; p < end; p++)
+        invert_panel(&w, f->panels, p);
+    for (const panel *p = f->panels; p < end; p++)
+        square_panel(&w, p, end);
+    pool_give(f->engine, w.scratch.base);
+}

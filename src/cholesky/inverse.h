@@ -1,0 +1,10 @@
+#ifndef ACGP_INVERSE_H
+#define ACGP_INVERSE_H
+
+#include "cholesky/factor.h"
+
+/* Overwrites the factored panels with the lower triangle of K^-1. The factor is then good for nothing but
+ * closing. */
+void inverse_in_place(const factor *f);
+
+#endif

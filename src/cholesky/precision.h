@@ -1,0 +1,24 @@
+/* The guard on single precision. */
+#ifndef ACGP_PRECISION_H
+#define ACGP_PRECISION_H
+
+#include "cholesky/factor.h"
+#include "core/context.h"
+
+/* Whether to start in single: it is asked for, and the prior's scales are within its range. */
+bool precision_try_single(const acgp_prior *prior);
+/* An estimate, on the high side, of the rounding error in log p(y) of all the factor's rows. */
+double precision_rounding(const factor *f);
+/* The rounding error that a model can bear: 1e-3 of its log p(y), or of a nat per row. */
+double precision_bearable(const factor *f);
+/* Whether a run in single has to be redone in double, given the error that can be borne. If so, this clears
+ * the run's fault and leaves a notice. */
+bool precision_must_redo(const factor *f, double bearable);
+
+/* Works on a factor that has just been opened, and returns the rounding error that its result can bear. */
+typedef double (*factor_run_fn)(factor *f, void *user);
+
+/* Opens f and runs it. If single precision will not do, the plan turns to double and it is run afresh. */
+void precision_run(factor *f, engine *e, factor_plan *plan, factor_run_fn run, void *user);
+
+#endif

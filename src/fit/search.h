@@ -1,0 +1,60 @@
+/* The state of a fit, and the evaluation that its strategies share.
+ *
+ * A point x holds the logarithm of each parameter, and the mean in units of the target's deviation. Values
+ * are log p(y) per row, as it would be for a standardised target. */
+#ifndef ACGP_SEARCH_H
+#define ACGP_SEARCH_H
+
+#include "cholesky/factor.h"
+#include "core/options.h"
+#include "fit/minimise.h"
+#include "fit/start.h"
+
+typedef struct {
+    engine *engine;
+    acgp_prior *prior;
+    const acgp_options *options;
+    factor_plan plan; /* its rows are the present subset */
+    int64_t cap;
+    double rtol; /* above 0, evaluations stop early by the paper's rule */
+    double start_time;
+
+    parameter_layout layout;
+    double unit;     /* the target's deviation */
+    double *initial; /* the parameters as given, so that a fixed one keeps every bit */
+    double *lower, *upper;
+    double *best, *gradient, *scratch;
+    double best_value;  /* on the present subset; -infinity before its first evaluation */
+    factor best_factor; /* open if the last evaluation was the best, and left its factor fit for the model */
+    int64_t evaluations, rows_factored;
+    search_end end;
+    bool jittered;
+} search;
+
+/* Borrows a prior that has all its values. Safe to close after a failure. */
+void search_open(search *s, acgp_prior *prior, const data_scales *scales);
+void search_close(search *s);
+
+/* Puts x into the prior. */
+bool search_apply(search *s, const double *x);
+/* The value at x, or NaN if the factorisation fails there. Unless the value is below `floor`, this also
+ * writes the gradient and the information per row, where they are wanted. An improvement is kept in s->best.
+ */
+double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
+/* The rows that the model will be conditioned on. */
+factor_plan search_model_plan(const search *s);
+/* After memory has run out where it was reported free, lowers the cap to what there was. Returns false, with
+ * the fault standing, if the fault is another or that cannot help. */
+bool search_lower_cap(search *s);
+/* Moves on to the first `rows` rows. */
+void search_set_rows(search *s, int64_t rows);
+/* Raises the noise at s->best after a failed factorisation. Returns false, with a fault, when that cannot
+ * help. */
+bool search_raise_noise(search *s);
+
+/* The strategies. */
+void search_quasi_newton(search *s, double ftol, int most_evaluations);
+void search_paper(search *s);
+void search_staged(search *s);
+
+#endif

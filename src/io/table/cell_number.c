@@ -1,0 +1,134 @@
+#include "base/portable.h"
+#include "base/text.h"
+#include "io/cell.h"
+#include "io/unicode.h"
+
+#include <string.h>
+
+enum { LONGEST = 400 };
+
+static bool digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+bool cell_missing(const char *text) {
+    static const char *const words[] = {"",      "na",    "nan",    "n/a",   "#n/a",    "<na>",
+                                        "null",  "nat",   "?",      "-nan",  "#div/0!", "#value!",
+                                        "#ref!", "#num!", "#name?", "#null!"};
+    for (size_t i = 0; !digit(*text) && i < sizeof words / sizeof *words; i++)
+        if (utf8_same(text, words[i]))
+            return true;
+    return false;
+}
+
+cell_kind cell_classify(const char *text) {
+    readings ignored;
+    return cell_missing(text)            ? CELL_MISSING
+           : cell_number(text, &ignored) ? CELL_NUMBER
+           : cell_date(text, &ignored)   ? CELL_DATE
+                                         : CELL_TEXT;
+}
+
+/* A number as C writes it. Up to 15 digits and no exponent, one exact division rounds correctly, at a
+ * fraction of strtod's cost. */
+static bool plain_number(const char *text, readings *out) {
+    static const double powers[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    const char *first = text + (*text == '-' || *text == '+'), *at = first, *point = NULL;
+    uint64_t digits = 0;
+    for (; digit(*at) || (*at == '.' && !point); at++) {
+        if (*at == '.')
+            point = at;
+        else
+            digits = 10 * digits + (*at - '0');
+    }
+    int64_t count = at - first - (point != NULL), decimals = point ? at - point - 1 : 0;
+    if (count == 0 || (*at && (*at | 0x20) != 'e'))
+        return false;
+    bool grouped = decimals == 3 && count <= 6 && count > 3 && *first != '0' && !*at;
+    double sign = *text == '-' ? -1 : 1;
+    out->value[0] = *at || count > 15 ? text_to_number(text, &at) : sign * (double)digits / powers[decimals];
+    out->value[1] = !point ? out->value[0] : grouped ? sign * (double)digits : NAN;
+    return !*at && isfinite(out->value[0]);
+}
+
+static size_t starts_with_any(const char *at, const char *const *options) {
+    for (; *options; options++)
+        if (strncmp(at, *options, strlen(*options)) == 0)
+            return strlen(*options);
+    return 0;
+}
+
+static const char *const minus_signs[] = {"-", "\u2212", "\u2013", NULL};
+static const char *const ornaments[] = {"$", "\u20ac", "\u00a3", "\u00a5", "+", "'", "\"", "=", NULL};
+static const char *const apostrophes[] = {"'", "\u2019", NULL};
+
+typedef struct {
+    int minuses, brackets;
+    bool percent;
+} dress;
+
+/* Passes over what a spreadsheet puts before or after the digits. */
+static const char *undress(const char *at, dress *d) {
+    for (size_t width;; at += width) {
+        if ((width = starts_with_any(at, minus_signs)))
+            d->minuses++;
+        else if ((width = *at == '(' || *at == ')'))
+            d->brackets++;
+        else if ((width = *at == '%'))
+            d->percent = true;
+        else if (!(width = starts_with_any(at, ornaments) + utf8_space(at)))
+            return at;
+    }
+}
+
+/* Copies the digits before the decimal mark, if any grouping in them is sound: the last group has three
+ * digits, and the others, as in India, at least two. */
+static const char *copy_whole_part(const char *at, char group_mark, char **to) {
+    int run = 0, groups = 0;
+    for (const char *first = at;;) {
+        size_t width = (*at == group_mark) + utf8_space(at) + starts_with_any(at, apostrophes);
+        if (digit(*at)) {
+            *(*to)++ = *at++;
+            run++;
+        } else if (width && digit(at[width]) && run >= (groups ? 2 : 1) && run <= 3 && *first != '0') {
+            at += width;
+            run = 0;
+            groups++;
+        } else {
+            return groups && run != 3 ? NULL : at;
+        }
+    }
+}
+
+static double dressed_number(const char *text, char decimal_mark) {
+    char plain[LONGEST + 8], *to = plain;
+    dress d = {0, 0, false};
+    const char *at = copy_whole_part(undress(text, &d), decimal_mark == '.' ? ',' : '.', &to);
+    if (!at)
+        return NAN;
+    if (*at == decimal_mark)
+        for (*to++ = '.', at++; digit(*at);)
+            *to++ = *at++;
+    if ((*at | 0x20) == 'e' || (*at | 0x20) == 'd') {
+        size_t minus = starts_with_any(++at, minus_signs);
+        *to++ = 'e';
+        *to++ = minus ? '-' : '+';
+        for (at += minus ? minus : *at == '+'; digit(*at);)
+            *to++ = *at++;
+    }
+    *to = '\0';
+    readings parsed;
+    if (*undress(at, &d) || d.brackets % 2 || d.minuses + d.brackets / 2 > 1 || !plain_number(plain, &parsed))
+        return NAN;
+    return (d.minuses || d.brackets ? -1 : 1) * parsed.value[0] / (d.percent ? 100 : 1);
+}
+
+bool cell_number(const char *text, readings *out) {
+    if (plain_number(text, out))
+        return true;
+    if (strlen(text) > LONGEST)
+        return false;
+    *out = (readings){{dressed_number(text, '.'), dressed_number(text, ',')}};
+    return !isnan(out->value[0]) || !isnan(out->value[1]);
+}

@@ -1,0 +1,141 @@
+/* acgp_reader: its settings, and the way from a path to data. */
+#include "io/table/table.h"
+#include "model/model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+acgp_status acgp_reader_create(acgp_context *context, acgp_reader **reader) {
+    if (!context || !reader)
+        return ACGP_ERROR_ARGUMENT;
+    *reader = host_copy(context_begin(context), &(acgp_reader){.context = context}, 1, sizeof **reader);
+    return context->fault.status;
+}
+
+void acgp_reader_destroy(acgp_reader *reader) {
+    if (!reader)
+        return;
+    free(reader->target);
+    free(reader->ignore);
+    free(reader->noise_column);
+    free(reader->categorical);
+    free(reader->encoding);
+    free(reader);
+}
+
+static acgp_status set_text(acgp_reader *reader, char **slot, const char *text) {
+    fault *f = context_begin(reader->context);
+    char *copy = text ? host_string(f, text, strlen(text)) : NULL;
+    if (!f->status) {
+        free(*slot);
+        *slot = copy;
+    }
+    return f->status;
+}
+
+acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column) {
+    return reader ? set_text(reader, &reader->target, column) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->ignore, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column) {
+    return reader ? set_text(reader, &reader->noise_column, column) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->categorical, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding) {
+    return reader ? set_text(reader, &reader->encoding, encoding) : ACGP_ERROR_ARGUMENT;
+}
+
+/* Starts a setter's call. */
+static bool accept(acgp_reader *reader, bool valid, const char *complaint) {
+    if (reader && context_begin(reader->context) && !valid)
+        fault_set(&reader->context->fault, ACGP_ERROR_ARGUMENT, "%s", complaint);
+    return reader && valid;
+}
+
+acgp_status acgp_reader_set_separator(acgp_reader *reader, char separator) {
+    if (!accept(reader, !(separator & 0x80) && (!separator || !strchr("\"\r\n", separator)),
+                "the separator is not one ASCII character other than a quote or a line end"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->separator = separator;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal) {
+    if (!accept(reader, (unsigned)decimal <= ACGP_DECIMAL_COMMA, "the decimal mark is not an acgp_decimal"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->decimal = decimal;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order) {
+    if (!accept(reader, (unsigned)order <= ACGP_DATE_MONTH_FIRST, "the order is not an acgp_date_order"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->date_order = order;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header) {
+    if (!accept(reader, (unsigned)header <= ACGP_HEADER_ABSENT, "the header is not an acgp_header"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->header = header;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows) {
+    if (!accept(reader, rows >= 0, "max_rows is negative; give a count, or 0 for all"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->max_rows = rows;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
+    if (!accept(reader, true, ""))
+        return ACGP_ERROR_ARGUMENT;
+    reader->standardize = enabled;
+    return ACGP_OK;
+}
+
+/* The model may be NULL. */
+static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
+                             bool with_targets, acgp_data **data) {
+    if (!reader || !path || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(reader->context);
+    schema columns = model ? schema_decode(model->schema, model->info.inputs, f) : (schema){0};
+    purpose p = {reader, &columns, model != NULL, with_targets};
+    table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
+    input in = {.descriptor = -1};
+    if (t && input_open(&in, path, f))
+        (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
+    *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (t && !*data)
+        table_destroy(t);
+    input_close(&in);
+    schema_free(&columns);
+    return fault_prefix(f, strcmp(path, "-") == 0 ? "standard input" : path);
+}
+
+acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {
+    return read_file(reader, path, NULL, true, data);
+}
+
+acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path, const acgp_model *model,
+                                       int with_targets, acgp_data **data) {
+    return model ? read_file(reader, path, model, with_targets, data) : ACGP_ERROR_ARGUMENT;
+}
+
+int64_t acgp_data_file_rows(const acgp_data *data) {
+    return !data ? 0 : data->file_rows ? data->file_rows : data->rows;
+}
+
+int64_t acgp_data_file_row(const acgp_data *data, int64_t row) {
+    return !data || row < 0 || row >= data->rows ? -1 : data->file_row ? data->file_row[row] : row;
+}

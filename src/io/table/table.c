@@ -1,0 +1,164 @@
+#include "io/table/table.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+void table_destroy(void *owned) {
+    table *t = owned;
+    for (int i = 0; i < t->buffer_count; i++)
+        free(t->buffers[i]);
+    if (t->mapping)
+        munmap(t->mapping, t->mapping_size);
+    free(t->buffers);
+    free(t->features);
+    free(t->kept);
+
+    free(t);
+}
+
+bool table_prepare(table *t, const schema *s, fault *f) {
+    if (schema_inputs(s) > MAX_INPUTS)
+        fault_set(f, ACGP_ERROR_DATA,
+                  "its text columns make more than %d inputs; leave some out with --ignore", MAX_INPUTS);
+    t->inputs = (int)schema_inputs(s);
+    t->features = f->status ? NULL : host_alloc(f, t->inputs + 2, sizeof *t->features);
+    return t->features;
+}
+
+static double load(const char *at, element type) {
+    union {
+        char bytes[8];
+        double f8;
+        float f4;
+        uint64_t u8;
+        uint32_t u4;
+        uint16_t u2;
+        uint8_t u1;
+    } value = {.u8 = 0};
+    if (type.size == 8 && !type.swapped)
+        memcpy(value.bytes, at, 8);
+    else
+        for (int i = 0; i < type.size; i++)
+            value.bytes[i] = at[type.swapped ? type.size - 1 - i : i];
+    if (type.kind == 'f')
+        return type.size == 8 ? value.f8 : value.f4;
+    uint64_t bits = type.size == 8   ? value.u8
+                    : type.size == 4 ? value.u4
+                    : type.size == 2 ? value.u2
+                                     : value.u1;
+    uint64_t sign = (uint64_t)1 << (8 * type.size - 1);
+    return type.kind == 'i' && bits & sign ? -(double)((~bits & (sign - 1)) + 1) : (double)bits;
+}
+
+static double stored_value(const table *t, const feature *of, int64_t file_row) {
+    return of->values ? load(of->values + file_row * of->stride, t->element) : 0;
+}
+
+static double value_at(const table *t, const feature *of, int64_t row) {
+    double value = stored_value(t, of, t->kept ? t->kept[row] : row);
+    value = of->one_hot ? value == of->level : value;
+    return of->scale > 0 ? (value - of->origin - of->shift) / of->scale : value;
+}
+
+static int read_rows(void *user, int64_t count, const int64_t *index, double *x, double *y, double *noise) {
+    const table *t = user;
+    for (int64_t i = 0; i < count; i++) {
+        for (int d = 0; d < t->inputs; d++)
+            x[i * t->inputs + d] = value_at(t, &t->features[d], index[i]);
+        y[i] = value_at(t, &t->features[t->inputs], index[i]);
+        noise[i] = value_at(t, &t->features[t->inputs + 1], index[i]);
+    }
+    return 0;
+}
+
+static bool is_complete(const table *t, int64_t file_row) {
+    for (const feature *of = t->features; of < t->features + t->inputs + 2; of++)
+        if ((of == t->features || of->values != of[-1].values) && isnan(stored_value(t, of, file_row)))
+            return false;
+    return true;
+}
+
+static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
+    t->rows = 0;
+    for (int64_t row = 0; row < t->file_rows; row++) {
+        bool complete = is_complete(t, row);
+        if (!complete && !t->kept) {
+            if (!(t->kept = host_alloc(f, t->file_rows, sizeof *t->kept)))
+                return;
+            for (int64_t i = 0; i < row; i++)
+                t->kept[i] = i;
+        }
+        if (t->kept)
+            t->kept[t->rows] = row;
+        t->rows += complete;
+    }
+    /* Rows to predict at may all be empty, and still need their empty results. */
+    if (!t->rows && (p->with_targets || !t->file_rows))
+        fault_set(f, ACGP_ERROR_DATA,
+                  t->file_rows ? "every row has a missing value; leave out the empty column with --ignore"
+                               : "it holds no rows");
+    else if (t->kept)
+        fault_warn(f, "%" PRId64 " of %" PRId64 " rows have a missing value, and %s", t->file_rows - t->rows,
+                   t->file_rows, p->with_targets ? "were dropped" : "get no prediction");
+}
+
+/* Welford's sums about the first row, in one pass, so that a mapped file is read once. */
+static void standardize(table *t, fault *f) {
+    int count = t->inputs + 1;
+    double *squares = host_alloc(f, count, sizeof *squares);
+    for (int64_t row = 0; squares && row < t->rows; row++) {
+        for (int d = 0; d < count; d++) {
+            feature *of = &t->features[d];
+            of->origin = row ? of->origin : value_at(t, of, 0);
+            double value = value_at(t, of, row) - of->origin, step = value - of->shift;
+            of->shift += step / (double)(row + 1);
+            squares[d] += step * (value - of->shift);
+        }
+    }
+    for (int d = 0; squares && d < count; d++) {
+        t->features[d].scale = squares[d] > 0 ? sqrt(squares[d] / (double)t->rows) : 1;
+        if (!isfinite(squares[d]))
+            fault_set(f, ACGP_ERROR_DATA,
+                      "input %d holds an infinite or a huge value, and cannot be standardised; correct it",
+                      d + 1);
+    }
+    t->features[count].scale = pow(t->features[t->inputs].scale, 2); /* a variance in the target's units */
+    free(squares);
+}
+
+static double least_noise(const table *t) {
+    double least = INFINITY;
+    for (int64_t row = 0; t->features[t->inputs + 1].values && row < t->rows; row++)
+        least = fmin(least, fmax(0, value_at(t, &t->features[t->inputs + 1], row)));
+    return isinf(least) ? 0 : least;
+}
+
+acgp_data *table_finish(table *t, const purpose *p, fault *f) {
+    bool standardizing = p->reader->standardize && !p->for_model;
+    t->rows = t->file_rows;
+    if (!t->lazy || standardizing || p->for_model)
+        drop_incomplete_rows(t, p, f);
+    if (standardizing && !f->status)
+        standardize(t, f);
+    if (f->status)
+        return NULL;
+    acgp_data data = {p->reader->context,
+                      t->rows,
+                      t->inputs,
+                      p->with_targets,
+                      .read = read_rows,
+                      .user = t,
+                      .release = table_destroy,
+                      .owned = t,
+                      .file_row = t->kept,
+                      .file_rows = t->file_rows,
+                      .noise_floor = t->lazy ? INFINITY : least_noise(t)};
+    if (!standardizing && !p->for_model) /* a model of standardised rows is in no file's units */
+        data.schema = schema_encode(p->schema, f);
+    acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);
+    if (!made)
+        free(data.schema.bytes);
+    return made;
+}

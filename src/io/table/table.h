@@ -1,0 +1,51 @@
+/* A file's values as a row source. Text is expanded to one-hot, and values are standardised, only as rows are
+ * read. */
+#ifndef ACGP_IO_TABLE_H
+#define ACGP_IO_TABLE_H
+
+#include "io/table/input.h"
+#include "io/table/selection.h"
+
+/* How one value is stored, in NumPy's terms. */
+typedef struct {
+    char kind; /* f, i or u */
+    int size;
+    bool swapped;
+} element;
+
+/* One input, the target or the noise. */
+typedef struct {
+    const char *values; /* NULL for zeros */
+    int64_t stride;     /* in bytes */
+    bool one_hot;
+    double level;
+    double origin, shift, scale;
+} feature;
+
+typedef struct {
+    int64_t rows, file_rows;
+    int inputs;
+    element element;
+    feature *features;
+    int64_t *kept; /* the file's row for each of ours, or NULL if none was dropped */
+    bool lazy;     /* too large to search for missing values unless it is read whole anyway */
+
+    void **buffers; /* to free */
+    int buffer_count;
+    void *mapping;
+    size_t mapping_size;
+
+} table;
+
+/* Each sets the table's rows and features, and the purpose's schema. */
+void table_read_text(table *t, input *in, const purpose *p);
+void table_read_npy(table *t, input *in, const purpose *p);
+bool table_is_npy(const input *in);
+
+/* Makes room for the schema's features. */
+bool table_prepare(table *t, const schema *s, fault *f);
+/* Drops the rows with a missing value, standardises if asked, and makes data that owns the table. */
+acgp_data *table_finish(table *t, const purpose *p, fault *f);
+void table_destroy(void *owned);
+
+#endif

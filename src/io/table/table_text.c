@@ -1,0 +1,135 @@
+/* A text table: find its layout, then pass each record's fields to their columns' collectors. */
+#include "io/table/collector.h"
+#include "io/table/layout.h"
+#include "io/table/table.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+typedef struct {
+    table *table;
+    const purpose *purpose;
+    records records;
+    layout layout;
+    collector *collectors; /* one for each of the schema's columns */
+    int count, least_fields;
+    int64_t capacity;
+} reading;
+
+static bool grow(reading *r) {
+    int64_t capacity = r->capacity + r->capacity / 2 + 64;
+    input *in = r->records.lines->in;
+    input_room_for(in, 8.0 * (double)(capacity - r->capacity) * r->count);
+    for (int i = 0; i < r->count && !in->fault->status; i++) {
+        if (r->collectors[i].column->position < 0)
+            continue;
+        double *values = realloc(r->table->buffers[i], capacity * sizeof *values);
+        if (values)
+            r->table->buffers[i] = r->collectors[i].values = values;
+        else
+            fault_set(in->fault, ACGP_ERROR_MEMORY,
+                      "out of memory at line %" PRId64 "; save the table as .npy, or use --max-rows",
+                      r->records.line);
+    }
+    r->capacity = capacity;
+    return !in->fault->status;
+}
+
+static void add_row(reading *r) {
+    const records *record = &r->records;
+    int64_t row = r->table->file_rows;
+    if (row == r->capacity && !grow(r))
+        return;
+    for (collector *c = r->collectors; c < r->collectors + r->count && !record->fault->status; c++)
+        if (c->column->position >= 0)
+            collector_add(c, row,
+                          c->column->position < record->count ? record->fields[c->column->position] : "",
+                          record->line, record->fault);
+    r->table->file_rows++;
+}
+
+static void read_rows(reading *r) {
+    records *record = &r->records;
+    int64_t most = r->purpose->reader->max_rows, last_filled = 0;
+    lines_rewind(record->lines, false);
+    while ((!most || r->table->file_rows < most) && records_next(record)) {
+        int filled = records_filled(record);
+        if (record->line < r->layout.first_line || layout_is_comment(&r->layout, record))
+            continue;
+        /* A row of bare separators is blank, except among rows to predict at, which must stay aligned. */
+        if (!filled && (r->purpose->with_targets || record->count < r->least_fields))
+            continue;
+        if (record->count < r->least_fields || filled > r->least_fields)
+            fault_set(record->fault, ACGP_ERROR_DATA,
+                      "line %" PRId64 " has %d fields, and the other rows have %d; correct it, or quote a "
+                      "value that holds the separator",
+                      record->line, filled > r->least_fields ? filled : record->count, r->least_fields);
+        else
+            add_row(r);
+        last_filled = filled || record->count == 1 ? r->table->file_rows : last_filled;
+    }
+    r->table->file_rows = last_filled;
+}
+
+static void set_features(const reading *r) {
+    feature *next = r->table->features;
+    for (const collector *c = r->collectors; c < r->collectors + r->count; c++)
+        for (int level = 0; level < column_inputs(c->column); level++)
+            *next++ = (feature){(const char *)c->values, sizeof(double), c->column->kind == CELL_TEXT,
+                                c->identifiers ? c->identifiers[level] : level};
+}
+
+static void check_kinds(const reading *r, bool finished, fault *f) {
+    for (int i = 0; i < r->count; i++) {
+        const column *c = r->collectors[i].column;
+        if (c->kind == CELL_TEXT && i >= r->count - 2)
+            fault_set(f, ACGP_ERROR_DATA, "%s, %s, is text; choose a column of numbers with %s",
+                      i == r->count - 2 ? "the target" : "the noise", label_of(c).text,
+                      i == r->count - 2 ? "--target" : "--noise-column");
+        if (finished && r->table->file_rows && (c->kind == CELL_MISSING || column_inputs(c) == 0))
+            fault_set(f, ACGP_ERROR_DATA, "%s has no values; leave it out with --ignore", label_of(c).text);
+    }
+}
+
+static void collect(reading *r, fault *f) {
+    const heading *h = &r->layout.heading;
+    r->count = schema_columns(r->purpose->schema);
+    r->collectors = host_alloc(f, r->count, sizeof *r->collectors);
+    r->table->buffers = host_alloc(f, r->count, sizeof(void *));
+    if (f->status)
+        return;
+    r->table->buffer_count = r->count;
+    for (r->least_fields = h->count; r->least_fields > 1 && h->spare[r->least_fields - 1];)
+        r->least_fields--;
+    for (int i = 0; i < r->count; i++)
+        r->collectors[i] =
+            (collector){&r->purpose->schema->columns[i], r->purpose->reader, r->purpose->for_model};
+    check_kinds(r, false, f);
+    read_rows(r);
+    check_kinds(r, true, f);
+    collectors_finish(r->collectors, r->count, r->records.separator, f);
+    if (table_prepare(r->table, r->purpose->schema, f))
+        set_features(r);
+    for (int i = 0; i < r->count; i++)
+        collector_free(&r->collectors[i]);
+}
+
+void table_read_text(table *t, input *in, const purpose *p) {
+    fault *f = in->fault;
+    reading r = {t, p};
+    lines text;
+    t->element = (element){'f', sizeof(double), false};
+    if (lines_open(&text, in, p->reader->encoding) && records_open(&r.records, &text))
+        r.layout = layout_detect(&r.records, p);
+    if (!f->status)
+        select_columns(p, &r.layout.heading, f);
+    if (!f->status)
+        collect(&r, f);
+    if (text.guessed_encoding)
+        fault_warn(f, "the file is not UTF-8, and was read as Windows-1252; if names or levels come out "
+                      "wrong, give --encoding");
+    free(r.collectors);
+    layout_free(&r.layout);
+    records_close(&r.records);
+    lines_close(&text);
+}

@@ -1,0 +1,35 @@
+/* A kernel expression on a back end. Back ends compute single terms; sums and products are composed here. */
+#ifndef ACGP_COVARIANCE_H
+#define ACGP_COVARIANCE_H
+
+#include "backend/engine.h"
+#include "kernel/prior.h"
+
+typedef struct {
+    engine *engine;
+    const acgp_prior *prior;
+    int inputs;
+    axis *axes;
+    leaf leaves[MAX_TERMS];
+} covariance;
+
+/* Borrows the prior. Safe to close after a failure. */
+void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs);
+void covariance_close(covariance *c);
+
+/* out = k(a, b) */
+void covariance_fill(const covariance *c, points a, points b, block out);
+/* The lower triangle of out = k(a, a). */
+void covariance_fill_lower(const covariance *c, points a, block out);
+/* out_j = k(a_j, a_j+shift), for every j that has such a partner. */
+void covariance_diagonal(const covariance *c, points a, int shift, bool single, double *out);
+
+/* Runs the job for every term. BY_NOTHING they all add to one output; otherwise each term's outputs follow
+ * those of the term before. The job's term, factor and precision are set here. */
+void covariance_contract(const covariance *c, contract_job job, bool single);
+/* Where a term's outputs start. One past the last term gives their count. */
+int64_t covariance_first_output(const covariance *c, int term, contract_by by);
+/* Adds d k(a_i, a_i) / d a_i to outputs that are laid out BY_INPUTS, in columns of a.count. */
+void covariance_diagonal_slopes(const covariance *c, points a, bool single, double *out);
+
+#endif

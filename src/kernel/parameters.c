@@ -1,0 +1,74 @@
+#include "kernel/parameters.h"
+
+#include <string.h>
+
+static void add_group(parameter_layout *layout, int term, field which, int count) {
+    layout->groups[layout->group_count++] = (parameter_group){term, which, layout->count, count};
+    layout->count += count;
+}
+
+void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout) {
+    layout->group_count = layout->count = 0;
+    for (int i = 0; i < prior->kernel.term_count; i++) {
+        const term *t = &prior->kernel.terms[i];
+        for (int which = 0; which < FIELD_OFFSET; which++)
+            if (term_has(t->kind, which))
+                add_group(layout, i, which, t->fields[which].count ? t->fields[which].count : 1);
+    }
+    add_group(layout, -1, FIELDS, 1);
+    add_group(layout, -1, FIELDS, 1);
+}
+
+const char *parameter_name(const parameter_layout *layout, const parameter_group *group) {
+    return group->term >= 0                      ? field_names[group->field]
+           : group->first == noise_index(layout) ? "noise"
+                                                 : "mean";
+}
+
+void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values) {
+    for (const parameter_group *g = layout->groups; g->term >= 0; g++)
+        for (int d = 0; d < g->count; d++)
+            values[g->first + d] = term_value(&prior->kernel.terms[g->term], g->field, d);
+    values[noise_index(layout)] = prior->noise;
+    values[mean_index(layout)] = prior->mean;
+}
+
+bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f) {
+    for (const parameter_group *g = layout->groups; g->term >= 0; g++)
+        term_set(&prior->kernel.terms[g->term], g->field, g->count, values + g->first, f);
+    prior->noise = values[noise_index(layout)];
+    prior->mean = values[mean_index(layout)];
+    if (!isfinite(prior->noise + prior->mean))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the noise or the mean is not finite");
+    return !f->status;
+}
+
+acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, fault *f) {
+    parameter_layout layout;
+    parameters_lay_out(prior, &layout);
+    acgp_parameter *list =
+        host_alloc(f, (layout.group_count + 1) * sizeof *list + 2 * sizeof(double) * layout.count, 1);
+    if (!list)
+        return NULL;
+    double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
+    parameters_get(prior, &layout, values);
+    if (gradient)
+        memcpy(slopes, gradient, layout.count * sizeof *slopes);
+    for (int i = 0; i < layout.group_count; i++) {
+        const parameter_group *g = &layout.groups[i];
+        list[i] = (acgp_parameter){parameter_name(&layout, g),
+                                   g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
+                                   g->term + 1,
+                                   g->count,
+                                   values + g->first,
+                                   gradient ? slopes + g->first : NULL};
+    }
+    return list;
+}
+
+const acgp_parameter *parameters_entry(const acgp_parameter *published, int index) {
+    for (int i = 0; published && published[i].name; i++)
+        if (i == index)
+            return &published[i];
+    return NULL;
+}

@@ -1,0 +1,39 @@
+/* A prior's adjustable parameters as one vector: term by term and field by field, then the noise, then the
+ * mean. */
+#ifndef ACGP_PARAMETERS_H
+#define ACGP_PARAMETERS_H
+
+#include "kernel/prior.h"
+
+enum { MAX_GROUPS = 3 * MAX_TERMS + 2 };
+
+/* The values of one field of one term. */
+typedef struct {
+    int term; /* -1 for the noise and the mean */
+    field field;
+    int first, count;
+} parameter_group;
+
+typedef struct {
+    parameter_group groups[MAX_GROUPS];
+    int group_count, count;
+} parameter_layout;
+
+static inline int noise_index(const parameter_layout *layout) {
+    return layout->count - 2;
+}
+static inline int mean_index(const parameter_layout *layout) {
+    return layout->count - 1;
+}
+
+void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout);
+const char *parameter_name(const parameter_layout *layout, const parameter_group *group);
+void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values);
+/* Fails with ACGP_ERROR_ARGUMENT on a value that is out of range. */
+bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f);
+
+/* The public view: one allocation, which ends with an entry that has no name. The gradient may be NULL. */
+acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, fault *f);
+const acgp_parameter *parameters_entry(const acgp_parameter *published, int index);
+
+#endif

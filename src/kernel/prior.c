@@ -1,0 +1,160 @@
+#include "kernel/prior.h"
+
+#include "core/context.h"
+
+#include <acgp/model.h>
+#include <stdlib.h>
+#include <string.h>
+
+acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_prior **prior) {
+    if (!context || !prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(context);
+    *prior = NULL;
+    if (!kernel)
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "the kernel is NULL; give an expression such as \"matern32\"");
+    acgp_prior *made = host_alloc(f, 1, sizeof *made);
+    if (!made || !kernel_parse(&made->kernel, kernel, f)) {
+        acgp_prior_destroy(made);
+        return f->status;
+    }
+    made->context = context;
+    made->noise = 0.1;
+    *prior = made;
+    return ACGP_OK;
+}
+
+void acgp_prior_destroy(acgp_prior *prior) {
+    if (!prior)
+        return;
+    kernel_free(&prior->kernel);
+    free(prior);
+}
+
+acgp_status acgp_prior_set_lengthscale(acgp_prior *prior, int count, const double *lengthscale) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!lengthscale)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "lengthscale is NULL");
+    kernel changed;
+    bool any = false;
+    kernel_copy(&changed, &prior->kernel, f);
+    for (term *t = changed.terms; t < changed.terms + changed.term_count; t++)
+        if (term_has(t->kind, FIELD_LENGTHSCALE))
+            any = term_set(t, FIELD_LENGTHSCALE, count, lengthscale, f);
+    if (!any)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "this kernel has no lengthscale; leave it out");
+    kernel_free(f->status ? &changed : &prior->kernel);
+    if (!f->status)
+        prior->kernel = changed;
+    return f->status;
+}
+
+acgp_status acgp_prior_set_variance(acgp_prior *prior, double variance) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    term_set(&prior->kernel.terms[0], FIELD_VARIANCE, 1, &variance, f);
+    return f->status;
+}
+
+acgp_status acgp_prior_set_noise(acgp_prior *prior, double variance) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!(variance >= 0 && isfinite(variance)))
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the noise is %g; give a positive, finite variance, or 0",
+                         variance);
+    prior->noise = variance;
+    prior->noise_given = true;
+    return ACGP_OK;
+}
+
+acgp_status acgp_prior_set_mean(acgp_prior *prior, double mean) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!isfinite(mean))
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the mean is %g; give a finite number", mean);
+    prior->mean = mean;
+    prior->mean_given = true;
+    return ACGP_OK;
+}
+
+acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    prior->mean_function = mean;
+    prior->mean_user = user;
+    return context_begin(prior->context)->status;
+}
+
+acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!kernel_has(&prior->kernel, TERM_CUSTOM))
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "the kernel has no term named custom; put one in its expression");
+    prior->custom = fill;
+    prior->custom_user = user;
+    return ACGP_OK;
+}
+
+acgp_prior *prior_copy(const acgp_prior *prior) {
+    fault *f = &prior->context->fault;
+    acgp_prior *copy = host_copy(f, prior, 1, sizeof *prior);
+    if (!copy || kernel_copy(&copy->kernel, &prior->kernel, f))
+        return copy;
+    acgp_prior_destroy(copy);
+    return NULL;
+}
+
+static acgp_status set_limits(acgp_prior *prior, const char *name, limits given) {
+    fault *f = &prior->context->fault;
+    char *rest;
+    long number = strtol(name, &rest, 10);
+    const char *field_name = number > 0 && *rest == '.' ? rest + 1 : name;
+    bool found = strcmp(name, "noise") == 0 || strcmp(name, "mean") == 0;
+    if (found)
+        *(*name == 'n' ? &prior->noise_limits : &prior->mean_limits) = given;
+    for (int i = 0; i < prior->kernel.term_count; i++) {
+        for (int which = 0; which < FIELD_OFFSET; which++) {
+            if ((field_name == name || number == i + 1) && term_has(prior->kernel.terms[i].kind, which) &&
+                strcmp(field_name, field_names[which]) == 0) {
+                prior->term_limits[i][which] = given;
+                found = true;
+            }
+        }
+    }
+    if (!found)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "this model has no parameter \"%.40s\"; name noise, mean, variance, lengthscale, period or "
+                  "alpha, or one term's as in 2.variance",
+                  name);
+    return f->status;
+}
+
+acgp_status acgp_prior_fix(acgp_prior *prior, const char *name) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    context_begin(prior->context);
+    return set_limits(prior, name ? name : "", (limits){.fixed = true});
+}
+
+acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    name = name ? name : "";
+    bool any_sign = strcmp(name, "mean") == 0;
+    if (!(lower <= upper && lower < INFINITY && upper > (any_sign ? -INFINITY : 0) &&
+          (any_sign || lower >= 0)))
+        return fault_set(
+            f, ACGP_ERROR_ARGUMENT,
+            "the bounds of %.40s are %g and %g; give the lower first, and only the mean may be negative",
+            name, lower, upper);
+    return set_limits(prior, name, (limits){false, true, lower, upper});
+}
