@@ -4,7 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel
 list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
 add_library(acgp_objects OBJECT ${sources})
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
-set_source_files_properties(core/plugin.c PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS
                             "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")
 set(objects $<TARGET_OBJECTS:acgp_objects>)
 set(object_targets acgp_objects)

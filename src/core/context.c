@@ -1,8 +1,8 @@
 #include "core/context.h"
 
+#include "backend/plugin.h"
 #include "backend/pool.h"
 #include "base/text.h"
-#include "core/plugin.h"
 #include "cpu/backend.h"
 
 #include <stdlib.h>

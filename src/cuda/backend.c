@@ -1,5 +1,5 @@
+#include "backend/plugin.h"
 #include "base/text.h"
-#include "core/plugin.h"
 #include "cuda/algebra.h"
 #include "cuda/driver.h"
 #include "cuda/elements.h"

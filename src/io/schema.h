@@ -4,7 +4,7 @@
 #define ACGP_SCHEMA_H
 
 #include "core/data.h"
-#include "io/cell.h"
+#include "io/table/cell.h"
 
 enum { MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
 

@@ -1,5 +1,5 @@
+#include "backend/plugin.h"
 #include "base/text.h"
-#include "core/plugin.h"
 #include "mpi/algebra.h"
 #include "mpi/elements.h"
 #include "mpi/memory.h"

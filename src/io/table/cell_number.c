@@ -1,6 +1,6 @@
 #include "base/portable.h"
 #include "base/text.h"
-#include "io/cell.h"
+#include "io/table/cell.h"
 #include "io/unicode.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "io/table/separator.h"
 
-#include "io/cell.h"
+#include "io/table/cell.h"
 
 #include <strings.h>
 

@@ -1,4 +1,4 @@
-#include "core/plugin.h"
+#include "backend/plugin.h"
 
 #include "base/text.h"
 
