@@ -4,8 +4,7 @@
 #define ACGP_RULE_H
 
 #include "backend/sums.h"
-
-#include <acgp/acgp.h>
+#include "core/options.h"
 
 /* What is known exactly. */
 typedef struct {
@@ -14,10 +13,6 @@ typedef struct {
     double least_noise;
     int64_t cap;
 } rule_state;
-
-typedef struct {
-    double rtol, atol, confidence;
-} accuracy;
 
 /* The sums over the probes so far, all against the same factored rows. */
 typedef struct {
@@ -33,10 +28,6 @@ typedef struct {
     int64_t wanted[TIERS]; /* the size of survey that NEXT_PROBE asks for */
     bool far;              /* no stop is in sight */
 } verdict;
-
-static inline double log_likelihood(double logdet, double quad, int64_t rows) {
-    return -0.5 * (logdet + quad + (double)rows * LOG_2PI);
-}
 
 /* The paper's estimator: (N / M) log p(y of the M factored rows). */
 static inline double rule_subset_estimate(const rule_state *state) {

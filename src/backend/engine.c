@@ -1,6 +1,5 @@
 #include "backend/engine.h"
 
-#include "backend/pool.h"
 #include "base/clock.h"
 
 #include <string.h>
@@ -73,11 +72,8 @@ void engine_constant(engine *e, block matrix, double value, combine_mode mode) {
 }
 
 void engine_identity(engine *e, block matrix) {
-    double *one = pool_take_doubles(e, 1);
-    engine_shift(e, one, NULL, 1, 1);
     engine_constant(e, matrix, 0, COMBINE_SET);
-    RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, matrix, one, 0, 0});
-    pool_give(e, one);
+    RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, matrix});
 }
 
 void engine_reset_counters(engine *e, bool profile) {

@@ -21,8 +21,10 @@ typedef struct {
     backend_traits traits;
     atomic_bool interrupted;
 
-    buffer *buffers;
-    size_t buffer_count, buffer_capacity;
+    struct {
+        buffer *buffers;
+        size_t count, capacity;
+    } pool; /* pool.c's alone */
 
     bool profile;
     acgp_phase phase;

@@ -172,7 +172,7 @@ typedef enum {
     MOVE_PUT,           /* matrix = array */
     MOVE_GET,           /* array = matrix */
     MOVE_GET_SYMMETRIC, /* the same, from the lower triangle alone */
-    MOVE_ADD_DIAGONAL,  /* matrix_jj += array_j */
+    MOVE_ADD_DIAGONAL,  /* matrix_jj += array_j, or 1 if there is no array */
     MOVE_GET_DIAGONAL   /* array_j = matrix_jj */
 } move_kind;
 
@@ -189,7 +189,7 @@ PORTABLE int64_t move_columns(const move_job *job) {
 }
 
 PORTABLE void move_element(const move_job *job, int64_t i, int64_t j) {
-    double *at = job->array + i * job->row_stride + j * job->column_stride;
+    double one = 1, *at = job->array ? job->array + i * job->row_stride + j * job->column_stride : &one;
     if (job->kind == MOVE_PUT)
         block_set(job->matrix, i, j, *at);
     else if (job->kind == MOVE_GET)

@@ -13,9 +13,4 @@ typedef struct {
 
 #define DEFINE_PLUGIN(table) ACGP_API const plugin acgp_plugin = {ACGP_VERSION, sizeof(backend), &(table)}
 
-/* NULL, with a fault that says why, if the back end cannot be had. */
-const backend *plugin_load_cuda(fault *f);
-const backend *plugin_load_mpi(fault *f);
-bool plugin_finds_nvidia_driver(void);
-
 #endif

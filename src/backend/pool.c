@@ -2,15 +2,15 @@
 
 static uint64_t held_bytes(const engine *e, bool busy) {
     uint64_t total = 0;
-    for (size_t i = 0; i < e->buffer_count; i++)
-        total += e->buffers[i].busy == busy ? e->buffers[i].bytes : 0;
+    for (size_t i = 0; i < e->pool.count; i++)
+        total += e->pool.buffers[i].busy == busy ? e->pool.buffers[i].bytes : 0;
     return total;
 }
 
 /* The smallest idle buffer that holds `bytes` with little to spare. */
 static buffer *best_fit(engine *e, size_t bytes) {
     buffer *best = NULL;
-    for (buffer *b = e->buffers; b && b < e->buffers + e->buffer_count; b++)
+    for (buffer *b = e->pool.buffers; b && b < e->pool.buffers + e->pool.count; b++)
         if (!b->busy && b->bytes >= bytes && b->bytes - bytes <= bytes / 16 &&
             (!best || b->bytes < best->bytes))
             best = b;
@@ -26,7 +26,7 @@ static void *allocate(engine *e, size_t bytes) {
 /* Idle buffers of the wrong sizes must neither pile up nor stand between a call and its memory. */
 static bool crowded(engine *e, size_t bytes) {
     uint64_t idle = held_bytes(e, false);
-    if (e->buffer_count >= 4096 || idle > held_bytes(e, true) + ((uint64_t)1 << 30))
+    if (e->pool.count >= 4096 || idle > held_bytes(e, true) + ((uint64_t)1 << 30))
         return idle > 0;
     return idle > ((uint64_t)1 << 26) && bytes > e->ops->free_bytes(e->state) / 2;
 }
@@ -40,7 +40,7 @@ void *pool_take(engine *e, size_t bytes) {
         found->busy = true;
         return found->memory;
     }
-    if (!host_reserve(e->fault, &e->buffers, &e->buffer_capacity, e->buffer_count + 1, sizeof(buffer)))
+    if (!host_reserve(e->fault, &e->pool.buffers, &e->pool.capacity, e->pool.count + 1, sizeof(buffer)))
         return NULL;
     if (crowded(e, bytes))
         pool_trim(e);
@@ -50,7 +50,7 @@ void *pool_take(engine *e, size_t bytes) {
         memory = allocate(e, bytes);
     }
     if (memory)
-        e->buffers[e->buffer_count++] = (buffer){memory, bytes, true};
+        e->pool.buffers[e->pool.count++] = (buffer){memory, bytes, true};
     else
         fault_set(e->fault, ACGP_ERROR_MEMORY,
                   "the %s back end is out of memory for %.3g more bytes; free some memory, or lower "
@@ -75,9 +75,9 @@ size_t pool_matrix_bytes(engine *e, int64_t rows, int64_t columns, bool single) 
 }
 
 void pool_give(engine *e, const void *memory) {
-    for (size_t i = 0; i < e->buffer_count; i++)
-        if (e->buffers[i].memory == memory)
-            e->buffers[i].busy = false;
+    for (size_t i = 0; i < e->pool.count; i++)
+        if (e->pool.buffers[i].memory == memory)
+            e->pool.buffers[i].busy = false;
 }
 
 uint64_t pool_budget(engine *e) {
@@ -103,11 +103,17 @@ void pool_trim(engine *e) {
     if (e->fault->final) /* not every MPI rank is here, and their pools must stay alike */
         return;
     size_t kept = 0;
-    for (size_t i = 0; i < e->buffer_count; i++) {
-        if (e->buffers[i].busy)
-            e->buffers[kept++] = e->buffers[i];
+    for (size_t i = 0; i < e->pool.count; i++) {
+        if (e->pool.buffers[i].busy)
+            e->pool.buffers[kept++] = e->pool.buffers[i];
         else
-            e->ops->release(e->state, e->buffers[i].memory, e->buffers[i].bytes);
+            e->ops->release(e->state, e->pool.buffers[i].memory, e->pool.buffers[i].bytes);
     }
-    e->buffer_count = kept;
+    e->pool.count = kept;
+}
+
+void pool_empty(engine *e) {
+    for (size_t i = 0; i < e->pool.count; i++)
+        e->pool.buffers[i].busy = false;
+    pool_trim(e);
 }

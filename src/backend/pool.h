@@ -21,5 +21,7 @@ bool pool_in_use(const engine *e);
 uint64_t pool_idle_bytes(const engine *e);
 /* Frees the idle buffers. */
 void pool_trim(engine *e);
+/* Frees them all, before the back end closes. */
+void pool_empty(engine *e);
 
 #endif

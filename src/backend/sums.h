@@ -55,6 +55,10 @@ typedef struct {
     const double *levels; /* v and r at levels 1 and up, as columns of `count`; NULL for rough probes */
 } sums_job;
 
+PORTABLE double log_likelihood(double logdet, double quad, int64_t rows) {
+    return -0.5 * (logdet + quad + (double)rows * LOG_2PI);
+}
+
 PORTABLE int sums_slots(sums_kind kind) {
     return kind == SUMS_FACTORED ? (int)FACTORED_SLOTS
            : kind == SUMS_PAPER  ? (int)PAPER_SLOTS

@@ -4,7 +4,6 @@
  * a_s) */
 #include "cholesky/factor.h"
 
-#include "adaptive/rule.h"
 #include "backend/pool.h"
 #include "cholesky/schedule.h"
 

@@ -1,9 +1,8 @@
 #include "core/context.h"
 
-#include "backend/plugin.h"
 #include "backend/pool.h"
 #include "base/text.h"
-#include "cpu/backend.h"
+#include "core/open.h"
 
 #include <stdlib.h>
 
@@ -36,9 +35,7 @@ static void close_backend(acgp_context *context) {
     if (!e->ops)
         return;
     e->ops->enter(e->state, &e->traits);
-    for (size_t i = 0; i < e->buffer_count; i++)
-        e->buffers[i].busy = false;
-    pool_trim(e);
+    pool_empty(e);
     e->ops->leave(e->state);
     e->ops->close(e->state);
     e->ops = NULL;
@@ -50,7 +47,7 @@ void acgp_context_destroy(acgp_context *context) {
     context_begin(context);
     context->settings.stream = NULL; /* the caller's may be gone by now */
     close_backend(context);
-    free(context->engine.buffers);
+    free(context->engine.pool.buffers);
     free(context);
 }
 
@@ -69,28 +66,6 @@ fault *context_begin(acgp_context *context) {
     return &context->fault;
 }
 
-static bool open_backend(acgp_context *context, const backend *ops) {
-    engine *e = &context->engine;
-    e->state = ops ? ops->open(&context->settings) : NULL;
-    e->ops = e->state ? ops : NULL;
-    return e->state != NULL;
-}
-
-static void choose_backend(acgp_context *context) {
-    fault *f = &context->fault;
-    context->cuda_unavailable[0] = '\0';
-    if (context->wanted == ACGP_BACKEND_CPU || context->wanted == ACGP_BACKEND_MPI) {
-        open_backend(context, context->wanted == ACGP_BACKEND_CPU ? &cpu_backend : plugin_load_mpi(f));
-    } else if (!open_backend(context, plugin_load_cuda(f)) && context->wanted == ACGP_BACKEND_AUTO) {
-        text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
-        fault_recover(f);
-        if (context->settings.device >= 0 || plugin_finds_nvidia_driver())
-            fault_warn(f, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
-                       context->cuda_unavailable);
-        open_backend(context, &cpu_backend);
-    }
-}
-
 engine *context_enter(acgp_context *context) {
     engine *e = &context->engine;
     fault *f = context_begin(context);
@@ -100,7 +75,7 @@ engine *context_enter(acgp_context *context) {
         return NULL;
     }
     if (!e->ops)
-        choose_backend(context);
+        open_backend(context);
     if (!e->ops)
         return NULL;
     context->entered = true;
@@ -251,7 +226,7 @@ acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {
     context->info = (acgp_info){.backend = e->ops->name,
                                 .device = e->traits.device,
                                 .libraries = e->traits.libraries,
-                                .vector_path = cpu_vector_path(),
+                                .vector_path = context->vector_path,
                                 .cuda_unavailable = context->cuda_unavailable,
                                 .threads = e->traits.threads,
                                 .memory = pool_budget(e),

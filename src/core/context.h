@@ -11,6 +11,7 @@ struct acgp_context {
     engine engine;
     bool entered;
     struct acgp_model *models; /* the live ones, newest first */
+    const char *vector_path;
     char cuda_unavailable[768];
     acgp_info info;
 };

@@ -1,6 +1,8 @@
-#include "backend/plugin.h"
+#include "core/open.h"
 
+#include "backend/plugin.h"
 #include "base/text.h"
+#include "cpu/backend.h"
 
 #include <dlfcn.h>
 #include <limits.h>
@@ -55,24 +57,24 @@ static const backend *load(const char *path, int flags, fault *f) {
     return found && !f->status ? found->table : NULL;
 }
 
-bool plugin_finds_nvidia_driver(void) {
+static bool has_nvidia_driver(void) {
     return dlopen("libcuda.so.1", RTLD_LAZY);
 }
 
-const backend *plugin_load_cuda(fault *f) {
+static const backend *load_cuda(fault *f) {
     char path[PATH_MAX];
     if (!find("cuda", path))
         fault_set(f, ACGP_ERROR_BACKEND,
                   "this installation has no CUDA plug-in; rebuild libacgp with the CUDA toolkit's nvcc on "
                   "the PATH");
-    else if (!chosen_folder() && !plugin_finds_nvidia_driver()) /* spares loading a gigabyte of libraries */
+    else if (!chosen_folder() && !has_nvidia_driver()) /* spares loading a gigabyte of libraries */
         fault_set(f, ACGP_ERROR_BACKEND,
                   "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
     return f->status ? NULL : load(path, RTLD_LOCAL, f);
 }
 
 /* Open MPI's own plug-ins need its symbols to be global. */
-const backend *plugin_load_mpi(fault *f) {
+static const backend *load_mpi(fault *f) {
     char path[PATH_MAX];
     if (find("mpi", path))
         return load(path, RTLD_GLOBAL, f);
@@ -81,4 +83,27 @@ const backend *plugin_load_mpi(fault *f) {
               "libopenmpi-dev) and "
               "rebuild libacgp");
     return NULL;
+}
+
+static bool open_table(acgp_context *context, const backend *ops) {
+    engine *e = &context->engine;
+    e->state = ops ? ops->open(&context->settings) : NULL;
+    e->ops = e->state ? ops : NULL;
+    return e->state != NULL;
+}
+
+void open_backend(acgp_context *context) {
+    fault *f = &context->fault;
+    context->vector_path = cpu_vector_path();
+    context->cuda_unavailable[0] = '\0';
+    if (context->wanted == ACGP_BACKEND_CPU || context->wanted == ACGP_BACKEND_MPI) {
+        open_table(context, context->wanted == ACGP_BACKEND_CPU ? &cpu_backend : load_mpi(f));
+    } else if (!open_table(context, load_cuda(f)) && context->wanted == ACGP_BACKEND_AUTO) {
+        text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
+        fault_recover(f);
+        if (context->settings.device >= 0 || has_nvidia_driver())
+            fault_warn(f, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
+                       context->cuda_unavailable);
+        open_table(context, &cpu_backend);
+    }
 }

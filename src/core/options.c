@@ -2,7 +2,6 @@
 
 #include "core/context.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 /* Far beyond any block that fits in memory, and small enough that no size computed from it overflows. */

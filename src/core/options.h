@@ -1,12 +1,15 @@
 #ifndef ACGP_OPTIONS_H
 #define ACGP_OPTIONS_H
 
-#include "adaptive/rule.h"
-
 #include <acgp/model.h>
+#include <stdbool.h>
 
 /* The paper's bounds take their sample from one block, so its blocks do not start small. */
 enum { PAPER_BLOCK_SIZE = 1024 };
+
+typedef struct {
+    double rtol, atol, confidence;
+} accuracy;
 
 struct acgp_options {
     acgp_context *context;

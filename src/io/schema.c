@@ -1,7 +1,6 @@
 #include "io/schema.h"
 
 #include "base/text.h"
-#include "io/table/records.h"
 #include "io/wire.h"
 
 #include <stdlib.h>

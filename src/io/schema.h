@@ -4,9 +4,11 @@
 #define ACGP_SCHEMA_H
 
 #include "core/data.h"
-#include "io/table/cell.h"
 
-enum { MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
+enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
+
+/* The model file holds these numbers. */
+typedef enum { CELL_MISSING, CELL_NUMBER, CELL_DATE, CELL_TEXT, CELL_KINDS } cell_kind;
 
 typedef struct {
     char *name;     /* NULL or "" if the file gave none */

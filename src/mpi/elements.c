@@ -21,16 +21,17 @@ static void add_up(backend_state *state, double *values, int64_t count) {
 static void move_local(backend_state *state, move_job job) {
     bool diagonal = job.kind >= MOVE_ADD_DIAGONAL;
     for (tile t = {.row = 0}; mpi_next_tile(state, job.matrix, &t);) {
-        move_job part = {job.kind, t.local, job.array + t.row * job.row_stride + t.column * job.column_stride,
-                         job.row_stride, job.column_stride};
+        move_job part = job;
+        part.matrix = t.local;
         int64_t first = max64(t.row, t.column),
                 count = min64(t.row + t.local.rows, t.column + t.local.columns) - first;
         if (diagonal && count <= 0)
             continue;
-        if (diagonal) {
+        if (diagonal)
             part.matrix = sub_block(t.local, first - t.row, first - t.column, count, count);
-            part.array = job.array + first * job.row_stride;
-        }
+        if (job.array)
+            part.array +=
+                diagonal ? first * job.row_stride : t.row * job.row_stride + t.column * job.column_stride;
         cpu_backend.move(state->local, &part);
     }
 }

@@ -2,9 +2,7 @@
 #ifndef ACGP_CELL_H
 #define ACGP_CELL_H
 
-#include <stdbool.h>
-
-typedef enum { CELL_MISSING, CELL_NUMBER, CELL_DATE, CELL_TEXT, CELL_KINDS } cell_kind;
+#include "io/schema.h"
 
 /* For numbers, the first reading has a decimal point and the second a decimal comma. For dates, the first has
  * the day before the month. A reading that is impossible gives NaN. */

@@ -2,7 +2,7 @@
 #ifndef ACGP_COLLECTOR_H
 #define ACGP_COLLECTOR_H
 
-#include "io/schema.h"
+#include "io/table/cell.h"
 #include "io/table/reader.h"
 
 /* A cell that was stored by its first reading while the column's reading was open. */

@@ -1,5 +1,6 @@
 #include "io/table/layout.h"
 
+#include "io/table/cell.h"
 #include "io/table/separator.h"
 #include "io/unicode.h"
 

@@ -2,11 +2,10 @@
 #ifndef ACGP_RECORDS_H
 #define ACGP_RECORDS_H
 
+#include "io/schema.h"
 #include "io/table/lines.h"
 
 #include <csv.h>
-
-enum { MAX_COLUMNS = 1 << 16 };
 
 typedef struct {
     lines *lines;
