@@ -4,7 +4,7 @@
 
 #include "backend/pool.h"
 
-enum { LEAF = 96 };
+enum { LEAF = 96, STRIP = 1024 };
 
 typedef struct {
     engine *engine;
@@ -94,4 +94,31 @@ void inverse_in_place(const factor *f) {
     for (const panel *p = f->panels; p < end; p++)
         square_panel(&w, p, end);
     pool_give(f->engine, w.scratch.base);
+}
+
+/* (K^-1)_jj is the squared norm of e_j' L^-T, which is zero before column j. */
+void inverse_diagonal(const factor *f, double *out) {
+    engine *e = f->engine;
+    block scratch = pool_take_matrix(e, min64(STRIP, f->factored), f->factored, f->single);
+    double *unused = pool_take_doubles(e, STRIP), *negated = pool_take_doubles(e, f->factored);
+    engine_shift(e, negated, NULL, 0, f->factored);
+    engine_shift(e, unused, NULL, 0, STRIP);
+    for (const panel *p = f->panels; p < f->panels + f->factored_panels && !e->fault->status; p++) {
+        for (int64_t first = p->first, end = p->first + p->l.rows; first < end; first += STRIP) {
+            block t = block_rows(scratch, 0, min64(STRIP, end - first)),
+                  rest = block_columns(t, p->first, f->factored - p->first);
+            engine_constant(e, rest, 0, COMBINE_SET);
+            engine_identity(e, block_columns(t, first, t.rows));
+            factor_forward(f, t, p->first, p->first, f->factored);
+            RUN(e, project,
+                &(project_job){rest, store_at(f->store, STORE_RESIDUAL), negated + first, unused,
+                               negated + first, unused, NULL});
+        }
+    }
+    engine_download(e, out, negated, f->factored * sizeof *out);
+    for (int64_t j = engine_wait(e) ? 0 : f->factored; j < f->factored; j++)
+        out[j] = -out[j];
+    pool_give(e, negated);
+    pool_give(e, scratch.base);
+    pool_give(e, unused);
 }

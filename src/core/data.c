@@ -76,6 +76,17 @@ void acgp_data_destroy(acgp_data *data) {
     free(data);
 }
 
+acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs) {
+    const double *y = columns + inputs * rows;
+    return (acgp_data){.context = context,
+                       .rows = rows,
+                       .inputs = inputs,
+                       .has_targets = true,
+                       .x = {.values = columns, .row_stride = 1, .column_stride = rows},
+                       .y = {.values = y, .row_stride = 1},
+                       .noise = {.values = y + rows, .row_stride = 1}};
+}
+
 void data_require_targets(const acgp_data *data, fault *f) {
     if (!data->has_targets || !data->rows)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data has no targets; give y");
@@ -138,7 +149,9 @@ void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t 
 }
 
 double data_least_noise(const acgp_data *data) {
-    double least = data->owned ? data->noise_floor : INFINITY;
+    if (data->knows_noise_floor)
+        return data->noise_floor;
+    double least = INFINITY;
     if (data->noise.values && !data->on_device)
         for (int64_t i = 0; i < data->rows; i++)
             least = fmin(least, fmax(0, strided_get(data->noise, i, 0)));

@@ -26,7 +26,8 @@ struct acgp_data {
     blob schema;
     const int64_t *file_row;
     int64_t file_rows;
-    double noise_floor; /* the least of its rows' own noise, or infinity if that is unknown */
+    bool knows_noise_floor;
+    double noise_floor; /* the least of its rows' own noise, or infinity if that cannot be had */
 };
 
 /* A row's number in messages. */
@@ -35,6 +36,8 @@ static inline int64_t data_row_number(const acgp_data *data, shuffle order, int6
     return (data->file_row ? data->file_row[row] : row) + 1;
 }
 
+/* Borrows columns of `rows` doubles each, as data_read writes them. */
+acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);
 void data_require_targets(const acgp_data *data, fault *f);
 /* Writes rows first..first+count of `order` to out, as columns of `count` doubles: the inputs, y, the noise.
  * For data on the host. */

@@ -3,7 +3,7 @@
 #include "io/replace.h"
 #include "io/schema.h"
 #include "io/wire.h"
-#include "model/model.h"
+#include "model/exact.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -138,7 +138,8 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     r->bad = r->bad || r->left / (8 * width) < (size_t)count;
     if (r->bad || f->status)
         return;
-    model->rows = model_rows_create(count, model->info.inputs, f);
+    model->kind = &exact_model;
+    model_set_rows(model, model_rows_create(count, model->info.inputs, f));
     if (f->status)
         return;
     wire_get_words(r, model->rows.columns, (width - 1) * count);

@@ -4,30 +4,24 @@
 
 #include "model/model.h"
 
-typedef struct {
+struct batch {
     acgp_model *model;
     engine *engine;
     const acgp_data *data;
     int64_t capacity, first;
     store rows;
-    block t; /* k(points, X) L^-T, if the batch has variances */
+    bool single; /* the precision of its matrices */
     uint64_t *bad_row;
-} batch;
+};
 
-/* How many points at a time keep memory bounded and BLAS busy. */
-int64_t batch_rows(const acgp_model *model, const acgp_data *data, bool with_factor);
-batch batch_open(acgp_model *model, const acgp_data *data, int64_t capacity, bool with_factor);
+/* As many points at a time as suit the model, or all of them at once. */
+batch batch_open(acgp_model *model, const acgp_data *data, bool with_variances);
+batch batch_open_whole(acgp_model *model, const acgp_data *data);
 void batch_close(batch *b);
 
 /* Loads the next points. Returns false after the last, or after a fault. Without their targets, the points'
  * STORE_CENTRED is minus the prior mean. */
 bool batch_next(batch *b, bool with_targets);
-/* Contracts k(points, X) or its derivative with the model's weights, adding to `out`. */
-void batch_weigh(const batch *b, contract_by by, double *out);
-/* Leaves in STORE_RESIDUAL the posterior mean, less the target if that was loaded. */
-void batch_mean(const batch *b);
-/* Computes t, and leaves the latent variance in STORE_VARIANCE. It spoils STORE_RESIDUAL. */
-void batch_variance(const batch *b);
 
 /* Where the back end writes `count` doubles that are meant for the caller's `out`. */
 double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count);

@@ -1,4 +1,4 @@
-/* The joint posterior at a set of points: its covariance k(x, x) - t t', and draws from it. */
+/* The joint posterior at a set of points: its covariance, and draws from it. */
 #include "backend/pool.h"
 #include "base/random.h"
 #include "model/batch.h"
@@ -9,24 +9,16 @@
 enum { DRAWS_AT_ONCE = 1024 };
 
 static batch open_whole(acgp_model *model, const acgp_data *points, const void *out) {
-    fault *f = &model->context->fault;
     if (!out)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "the output is NULL");
-    if (!points->rows)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "there are no points");
-    if (points->rows > 1 << 24)
-        fault_set(f, ACGP_ERROR_MEMORY, "no memory holds the covariance of so many points; give fewer");
-    return batch_open(model, points, min64(points->rows, 1 << 24), true);
+        fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT, "the output is NULL");
+    return batch_open_whole(model, points);
 }
 
 /* Its lower triangle. */
 static block posterior_covariance(batch *b) {
-    block matrix = pool_take_matrix(b->engine, b->capacity, b->capacity, b->t.single);
-    if (batch_next(b, false)) {
-        batch_variance(b);
-        covariance_fill_lower(&b->model->covariance, store_points(b->rows), matrix);
-        RUN(b->engine, syrk, -1, b->t, AS_IS, matrix);
-    }
+    block matrix = pool_take_matrix(b->engine, b->capacity, b->capacity, b->single);
+    if (batch_next(b, false))
+        b->model->kind->covariance(b, matrix);
     return matrix;
 }
 
@@ -120,10 +112,9 @@ acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t coun
     if (count < 1)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the count of samples is not positive");
     batch b = open_whole(model, points, samples);
-    block covariance = posterior_covariance(&b),
-          root = pool_take_matrix(e, b.capacity, b.capacity, b.t.single);
+    block covariance = posterior_covariance(&b), root = pool_take_matrix(e, b.capacity, b.capacity, b.single);
     if (!e->fault->status) {
-        batch_mean(&b);
+        model->kind->moments(&b, true, false);
         take_root(&b, covariance, root);
     }
     for (int64_t first = 0; first < count && !e->fault->status; first += DRAWS_AT_ONCE)

@@ -1,15 +1,10 @@
 #include "model/model.h"
 
 #include "backend/pool.h"
-#include "cholesky/precision.h"
 #include "kernel/parameters.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* Rows that are added a few at a time leave thin panels, which are slow. So many are merged by factoring
- * afresh. */
-enum { MOST_PANELS = 512 };
 
 acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     acgp_model *model = prior ? host_alloc(&context->fault, 1, sizeof *model) : NULL;
@@ -40,9 +35,9 @@ static void drop_anchors(acgp_model *model) {
     model->anchors = NULL;
 }
 
-static void release(acgp_model *model) {
-    factor_close(&model->factor);
+static bool release(acgp_model *model) {
     drop_anchors(model);
+    return model->kind && model->kind->release(model);
 }
 
 acgp_status acgp_model_release_memory(acgp_model *model) {
@@ -53,24 +48,11 @@ acgp_status acgp_model_release_memory(acgp_model *model) {
     return acgp_context_release_memory(model->context);
 }
 
-static bool release_others(const acgp_model *model) {
+bool model_release_others(const acgp_model *model) {
     bool any = false;
-    for (acgp_model *other = model->context->models; other; other = other->older) {
-        any = any || (other != model && other->factor.engine);
-        if (other != model)
-            release(other);
-    }
+    for (acgp_model *other = model->context->models; other; other = other->older)
+        any = (other != model && release(other)) || any;
     return any;
-}
-
-int64_t model_capacity(acgp_model *model, const factor_plan *plan) {
-    engine *e = &model->context->engine;
-    int64_t cap = factor_capacity(e, plan),
-            wanted = plan->max_points ? min64(plan->max_points, plan->rows) : plan->rows;
-    if (cap == wanted || !release_others(model) ||
-        (e->fault->status == ACGP_ERROR_MEMORY && !engine_recover(e)))
-        return cap;
-    return factor_capacity(e, plan);
 }
 
 void acgp_model_destroy(acgp_model *model) {
@@ -109,79 +91,26 @@ double acgp_model_note(const acgp_model *model, const char *name) {
     return model && name ? notes_get(&model->notes, name) : NAN;
 }
 
-static void point_at_rows(acgp_model *model) {
-    const model_rows *rows = &model->rows;
-    int inputs = model->info.inputs;
-    const double *y = rows->columns + inputs * rows->count;
-    model->source = (acgp_data){model->context,
-                                rows->count,
-                                inputs,
-                                true,
-                                .x = {rows->columns, 1, rows->count},
-                                .y = {y, 1},
-                                .noise = {y + rows->count, 1},
-                                .file_row = rows->index};
-    model->info.rows_factored = rows->count;
-    model->info.row_index = rows->index;
-    model->factor.data = &model->source;
-    model->factor.order = shuffle_make(rows->count, 0, false);
+static void point_at(acgp_model *model, model_rows rows) {
+    model->rows = rows;
+    if (rows.columns)
+        model->source = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
+    model->source.file_row = rows.index;
+    model->info.rows_factored = rows.count;
+    model->info.row_index = rows.index;
+}
+
+void model_set_rows(acgp_model *model, model_rows rows) {
+    release(model);
+    free_rows(model->rows);
+    point_at(model, rows);
 }
 
 void model_describe(acgp_model *model) {
-    point_at_rows(model);
     model->info.kernel = kernel_format(&model->prior->kernel, &model->context->fault);
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
     model->parameters = parameters_publish(model->prior, NULL, &model->context->fault);
-}
-
-static double factor_all(factor *f, void *user) {
-    (void)user;
-    factor_finish(f);
-    return precision_bearable(f);
-}
-
-/* Leaves the factor closed if it fails. */
-static void build_factor(acgp_model *model, factor_plan plan) {
-    factor *f = &model->factor;
-    factor_close(f);
-    model_capacity(model, &plan);
-    precision_run(f, &model->context->engine, &plan, factor_all, NULL);
-    if (model->context->fault.status)
-        factor_close(f);
-}
-
-static void solve_for_weights(acgp_model *model) {
-    engine *e = &model->context->engine;
-    double *weights = pool_take_doubles(e, model->rows.count);
-    if (!weights)
-        return;
-    factor_weights(&model->factor, weights);
-    engine_download(e, model_weights(&model->rows, model->info.inputs), weights,
-                    model->rows.count * sizeof(double));
-    if (engine_wait(e))
-        model->info.lml = factor_lml(&model->factor);
-    pool_give(e, weights);
-}
-
-void model_condition(acgp_model *model, const factor_plan *plan) {
-    engine *e = &model->context->engine;
-    const acgp_data *data = plan->data;
-    if (!model->factor.engine)
-        build_factor(model, *plan);
-    if (e->fault->status)
-        return;
-    model->info.rows = data->rows;
-    model->info.inputs = data->inputs;
-    model->rows = model_rows_create(plan->rows, data->inputs, e->fault);
-    model->schema = (blob){host_copy(e->fault, data->schema.bytes, data->schema.size, 1), data->schema.size};
-    if (e->fault->status)
-        return;
-    store_fetch(e, (row_range){data, plan->order, 0}, plan->rows, model->rows.columns);
-    for (int64_t i = 0; i < plan->rows; i++)
-        model->rows.index[i] = shuffle_at(plan->order, i);
-    solve_for_weights(model);
-    model_describe(model);
 }
 
 static void ready_anchors(acgp_model *model) {
@@ -196,12 +125,13 @@ static void ready_anchors(acgp_model *model) {
         drop_anchors(model);
 }
 
-static void refactor(acgp_model *model) {
-    build_factor(model, (factor_plan){model->prior, &model->source, shuffle_make(model->rows.count, 0, false),
-                                      model->rows.count, .single = precision_try_single(model->prior)});
+void model_ready(acgp_model *model, bool with_variances) {
+    ready_anchors(model);
+    if (with_variances && !model->context->fault.status)
+        model->kind->prepare(model);
 }
 
-engine *model_enter(acgp_model *model, const acgp_data *points, bool needs_factor) {
+engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances) {
     engine *e = context_enter(model->context);
     if (!e)
         return NULL;
@@ -211,9 +141,7 @@ engine *model_enter(acgp_model *model, const acgp_data *points, bool needs_facto
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the data has %d inputs, and the model %d; give the columns that it was fitted on",
                   points->inputs, model->info.inputs);
-    ready_anchors(model);
-    if (needs_factor && !model->factor.engine && !e->fault->status)
-        refactor(model);
+    model_ready(model, with_variances);
     if (!e->fault->status)
         return e;
     context_leave(model->context);
@@ -240,16 +168,6 @@ static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
     return all;
 }
 
-static void extend(acgp_model *model) {
-    factor *f = &model->factor;
-    factor_grow(f, model->rows.count);
-    factor_finish(f);
-    if (precision_must_redo(f, precision_bearable(f)) ||
-        (f->panel_count > MOST_PANELS && !model->context->fault.status))
-        refactor(model);
-    solve_for_weights(model);
-}
-
 acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     engine *e = model ? model_enter(model, data, true) : NULL;
     if (!e)
@@ -259,16 +177,14 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no factor holds so many rows; add fewer");
     model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
     if (engine_wait(e)) {
-        model->rows = all;
-        point_at_rows(model);
-        extend(model);
+        point_at(model, all);
+        model->kind->extend(model);
         if (e->fault->status) /* half extended, so it is built again when next needed */
-            factor_close(&model->factor);
+            release(model);
     }
-    model->rows = e->fault->status ? old : all;
+    point_at(model, e->fault->status ? old : all);
     free_rows(e->fault->status ? all : old);
     model->info.rows += e->fault->status ? 0 : data->rows;
-    point_at_rows(model);
     drop_anchors(model);
     return context_leave(model->context);
 }

@@ -1,7 +1,7 @@
 /* A prior conditioned on rows. The host holds all that a model file does; what the back end holds is rebuilt
  * from that when it is first needed. */
-#ifndef ACGP_CORE_MODEL_H
-#define ACGP_CORE_MODEL_H
+#ifndef ACGP_MODEL_MODEL_H
+#define ACGP_MODEL_MODEL_H
 
 #include "cholesky/factor.h"
 #include "core/context.h"
@@ -11,26 +11,53 @@
 
 typedef struct {
     int64_t count;
-    double
-        *columns; /* of `count` each: the inputs, y, the row's own noise, and the weights K^-1 (y - mean) */
+    /* Of `count` each: the inputs, y, the row's own noise, and the weights K^-1 (y - mean). */
+    double *columns;
     int64_t *index;
 } model_rows;
+
+typedef struct batch batch;
+
+/* How a kind of model computes. Prediction, files and the public calls go through this, and never ask which
+ * kind they have. */
+typedef struct {
+    /* Builds what more than means need, unless it is there. */
+    void (*prepare)(acgp_model *model);
+    /* Gives that back. Returns whether there was any. */
+    bool (*release)(acgp_model *model);
+    /* Takes in the rows past those that it has, and brings the weights and info.lml up to date. */
+    void (*extend)(acgp_model *model);
+
+    /* How many points, of at most `wanted`, to take at a time. */
+    int64_t (*batch_rows)(const acgp_model *model, int64_t wanted, bool with_variances);
+    /* Leaves in STORE_VARIANCE the latent variance, and in STORE_RESIDUAL the mean less any target that was
+     * loaded. */
+    void (*moments)(const batch *b, bool mean, bool variance);
+    /* Adds the gradients of the mean or of the variance to sums that are laid out BY_INPUTS. */
+    void (*slopes)(const batch *b, bool of_variance, double *sums);
+    /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
+    void (*covariance)(const batch *b, block out);
+    /* The mean and the observed variance of each row given the others, on the host. */
+    void (*leave_one_out)(acgp_model *model, double *mean, double *variance);
+} model_kind;
 
 struct acgp_model {
     acgp_context *context;
     acgp_model *older; /* in the context's list */
+    const model_kind *kind;
     acgp_prior *prior;
     model_rows rows;
-    blob schema; /* how a table's columns became inputs; the core does not look inside */
+    blob schema; /* how a table's columns became inputs; only src/io looks inside */
     notes notes;
     acgp_model_info info;
     acgp_parameter *parameters;
     char **names; /* one allocation, made on request */
 
-    acgp_data source; /* the rows, for the factor to read */
+    acgp_data source; /* the rows, for the back end to read */
     covariance covariance;
     double *anchors; /* the rows' columns on the back end, or NULL */
-    factor factor;   /* open if it has an engine */
+    void *prepared;  /* the kind's own, or NULL */
+    bool single;     /* whether that is in single precision */
 };
 
 static inline double *model_weights(const model_rows *rows, int inputs) {
@@ -42,19 +69,19 @@ static inline acgp_status model_status(const acgp_model *model) {
     return model ? model->context->fault.status : ACGP_ERROR_ARGUMENT;
 }
 
-/* Takes the prior over, even if it fails. */
+/* Takes the prior over, even if it fails. The model has no kind yet. */
 acgp_model *model_create(acgp_context *context, acgp_prior *prior);
 model_rows model_rows_create(int64_t count, int inputs, fault *f);
-/* Brings the description up to date with the prior and the rows. */
+/* Takes the rows over, in place of any that it had. */
+void model_set_rows(acgp_model *model, model_rows rows);
+/* Brings the description up to date with the prior. */
 void model_describe(acgp_model *model);
-/* The most rows that the plan lets the model's factor have. The context's other models give up their factors
- * if that makes it more. */
-int64_t model_capacity(acgp_model *model, const factor_plan *plan);
-/* Makes the plan's rows the model's. If the model's factor is open, it has to be theirs already. */
-void model_condition(acgp_model *model, const factor_plan *plan);
+/* Has the context's other models give back their memory, and returns whether they had any to speak of. */
+bool model_release_others(const acgp_model *model);
 
-/* Starts a public call on a model: checks `points` if they are needed, and readies the back end. NULL on
- * failure. */
-engine *model_enter(acgp_model *model, const acgp_data *points, bool needs_factor);
+/* Readies the back end, within a call that has entered it. */
+void model_ready(acgp_model *model, bool with_variances);
+/* Starts a public call on a model: checks `points`, and readies the back end. NULL on failure. */
+engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances);
 
 #endif

@@ -1,7 +1,4 @@
-/* Predictions point by point, in batches:
- *
- *     mean = m(x) + k(x, X) b        variance = k(x, x) - |t|^2,  t = k(x, X) L^-T
- *     d variance / dx = d k(x, x) / dx - 2 (t L^-1) dk(X, x) / dx */
+/* Predictions point by point, in batches. */
 #include "backend/pool.h"
 #include "model/batch.h"
 
@@ -17,12 +14,9 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     engine *e = model ? model_enter(model, points, variances) : NULL;
     if (!e)
         return model_status(model);
-    batch b = batch_open(model, points, batch_rows(model, points, variances), variances);
+    batch b = batch_open(model, points, variances);
     while (batch_next(&b, false)) {
-        if (variances)
-            batch_variance(&b);
-        if (mean)
-            batch_mean(&b);
+        model->kind->moments(&b, mean != NULL, variances);
         const double *variance = store_at(b.rows, STORE_VARIANCE);
         output_sum(e, memory, advanced(mean, b.first), store_at(b.rows, STORE_RESIDUAL), NULL, b.rows.count);
         output_sum(e, memory, advanced(latent_variance, b.first), variance, NULL, b.rows.count);
@@ -38,16 +32,14 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
     if (!e)
         return model_status(model);
     data_require_targets(data, e->fault);
-    batch b = batch_open(model, data, batch_rows(model, data, nlpd != NULL), nlpd != NULL);
+    batch b = batch_open(model, data, nlpd != NULL);
     double *error = host_alloc(e->fault, 2 * b.capacity, sizeof *error), squares = 0, loss = 0;
     while (error && batch_next(&b, true)) {
         double *variance = error + b.capacity;
-        if (nlpd) {
-            batch_variance(&b);
+        model->kind->moments(&b, true, nlpd != NULL);
+        if (nlpd)
             output_sum(e, ACGP_HOST, variance, store_at(b.rows, STORE_VARIANCE),
                        store_at(b.rows, STORE_NOISE), b.rows.count);
-        }
-        batch_mean(&b);
         output_sum(e, ACGP_HOST, error, store_at(b.rows, STORE_RESIDUAL), NULL, b.rows.count);
         engine_wait(e);
         for (int64_t i = 0; i < b.rows.count; i++) {
@@ -65,23 +57,6 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
     return context_leave(model->context);
 }
 
-static void add_variance_slopes(const batch *b, double *sums) {
-    const factor *f = &b->model->factor;
-    points at = store_points(b->rows);
-    batch_variance(b);
-    factor_backward(f, b->t);
-    covariance_contract(&f->covariance,
-                        (contract_job){.by = BY_INPUTS,
-                                       .a = at,
-                                       .b = sub_points(store_points(f->store), 0, f->factored),
-                                       .m = b->t,
-                                       .m_scale = -2,
-                                       .out = sums,
-                                       .ld = at.count},
-                        f->single);
-    covariance_diagonal_slopes(&f->covariance, at, f->single, sums);
-}
-
 /* Each term's axes are added to the columns that they stand for. */
 static void output_slopes(const batch *b, acgp_memory memory, double *out, bool of_variance) {
     engine *e = b->engine;
@@ -94,10 +69,7 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
     if (sums && place) {
         double *columns = sums + outputs * count, *next = sums;
         engine_shift(e, sums, NULL, 0, (outputs + inputs) * count);
-        if (of_variance)
-            add_variance_slopes(b, sums);
-        else
-            batch_weigh(b, BY_INPUTS, sums);
+        b->model->kind->slopes(b, of_variance, sums);
         for (int i = 0; i < k->term_count; i++) {
             for (int d = 0; d < c->leaves[i].axis_count; d++, next += count) {
                 double *column = columns + ((int64_t)term_value(&k->terms[i], FIELD_COLUMNS, d) - 1) * count;
@@ -122,8 +94,7 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; use finite differences");
-    batch b = batch_open(model, points, batch_rows(model, points, variance_gradient != NULL),
-                         variance_gradient != NULL);
+    batch b = batch_open(model, points, variance_gradient != NULL);
     while (batch_next(&b, false)) {
         if (mean_gradient)
             output_slopes(&b, memory, mean_gradient, false);
@@ -131,5 +102,23 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
             output_slopes(&b, memory, variance_gradient, true);
     }
     batch_close(&b);
+    return context_leave(model->context);
+}
+
+acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
+                               double *observed_variance) {
+    engine *e = model ? model_enter(model, &model->source, true) : NULL;
+    if (!e)
+        return model_status(model);
+    int64_t count = model->rows.count;
+    double *staged = pool_take_doubles(e, 2 * count), *host = host_alloc(e->fault, 2 * count, sizeof *host);
+    if (staged && host) {
+        model->kind->leave_one_out(model, host, host + count);
+        engine_upload(e, staged, host, 2 * count * sizeof *host);
+        output_sum(e, memory, mean, staged, NULL, count);
+        output_sum(e, memory, observed_variance, staged + count, NULL, count);
+    }
+    pool_give(e, staged);
+    free(host);
     return context_leave(model->context);
 }

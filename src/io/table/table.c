@@ -154,6 +154,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .owned = t,
                       .file_row = t->kept,
                       .file_rows = t->file_rows,
+                      .knows_noise_floor = true,
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
     if (!standardizing && !p->for_model) /* a model of standardised rows is in no file's units */
         data.schema = schema_encode(p->schema, f);

@@ -1,0 +1,213 @@
+/*     mean = m(x) + k(x, X) b        variance = k(x, x) - |t|^2,  t = k(x, X) L^-T
+ *     d variance / dx = d k(x, x) / dx - 2 (t L^-1) dk(X, x) / dx
+ *     left out: variance_j = 1 / (K^-1)_jj,  mean_j = y_j - b_j variance_j */
+#include "model/exact.h"
+
+#include "backend/pool.h"
+#include "cholesky/inverse.h"
+#include "cholesky/precision.h"
+#include "model/batch.h"
+
+#include <stdlib.h>
+
+/* Rows that are added a few at a time leave thin panels, which are slow. So many are merged by factoring
+ * afresh. */
+enum { MOST_PANELS = 512 };
+
+int64_t exact_capacity(acgp_model *model, const factor_plan *plan) {
+    engine *e = &model->context->engine;
+    int64_t cap = factor_capacity(e, plan),
+            wanted = plan->max_points ? min64(plan->max_points, plan->rows) : plan->rows;
+    if (cap == wanted || !model_release_others(model) ||
+        (e->fault->status == ACGP_ERROR_MEMORY && !engine_recover(e)))
+        return cap;
+    return factor_capacity(e, plan);
+}
+
+static bool release(acgp_model *model) {
+    factor *f = model->prepared;
+    if (!f)
+        return false;
+    factor_close(f);
+    free(f);
+    model->prepared = NULL;
+    return true;
+}
+
+static void adopt(acgp_model *model, factor *f) {
+    f->data = &model->source;
+    f->order = shuffle_make(model->rows.count, 0, false);
+    model->single = f->single;
+    model->prepared =
+        model->context->fault.status ? NULL : host_copy(&model->context->fault, f, 1, sizeof *f);
+    if (!model->prepared)
+        factor_close(f);
+    *f = (factor){0};
+}
+
+static double factor_all(factor *f, void *user) {
+    (void)user;
+    factor_finish(f);
+    return precision_bearable(f);
+}
+
+static void build(acgp_model *model, factor_plan plan) {
+    factor f;
+    release(model);
+    exact_capacity(model, &plan);
+    precision_run(&f, &model->context->engine, &plan, factor_all, NULL);
+    adopt(model, &f);
+}
+
+static void refactor(acgp_model *model) {
+    build(model, (factor_plan){.prior = model->prior,
+                               .data = &model->source,
+                               .order = shuffle_make(model->rows.count, 0, false),
+                               .rows = model->rows.count,
+                               .single = precision_try_single(model->prior)});
+}
+
+static void prepare(acgp_model *model) {
+    if (!model->prepared)
+        refactor(model);
+}
+
+static void solve_for_weights(acgp_model *model) {
+    engine *e = &model->context->engine;
+    double *weights = pool_take_doubles(e, model->rows.count);
+    if (!weights)
+        return;
+    factor_weights(model->prepared, weights);
+    engine_download(e, model_weights(&model->rows, model->info.inputs), weights,
+                    model->rows.count * sizeof(double));
+    if (engine_wait(e))
+        model->info.lml = factor_lml(model->prepared);
+    pool_give(e, weights);
+}
+
+void exact_condition(acgp_model *model, factor *known, factor_plan plan) {
+    model->kind = &exact_model;
+    if (known->engine)
+        adopt(model, known);
+    else
+        build(model, plan);
+    solve_for_weights(model);
+}
+
+static void extend(acgp_model *model) {
+    factor *f = model->prepared;
+    factor_grow(f, model->rows.count);
+    factor_finish(f);
+    if (precision_must_redo(f, precision_bearable(f)) ||
+        (f->panel_count > MOST_PANELS && !model->context->fault.status))
+        refactor(model);
+    solve_for_weights(model);
+}
+
+/* What is free may not be known, so a refusal is the test. The block stays in the pool for the batch. */
+static bool is_refused(const acgp_model *model, int64_t rows) {
+    engine *e = &model->context->engine;
+    pool_give(e, pool_take_matrix(e, rows, model->rows.count, model->single).base);
+    return e->fault->status == ACGP_ERROR_MEMORY && engine_recover(e);
+}
+
+/* Enough to keep BLAS busy, within a bounded memory. */
+static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
+    uint64_t limit = model->context->engine.traits.memory_limit;
+    int64_t rows = model->rows.count <= 1024 ? 4096 : 2048;
+    while (rows > 128 && limit && (uint64_t)(rows * model->rows.count) * 32 > limit)
+        rows /= 2;
+    rows = min64(rows, wanted);
+    while (with_variances && rows > 128 && is_refused(model, rows))
+        rows /= 2;
+    return rows;
+}
+
+/* Contracts k(points, X) or its derivative with the weights, adding to `out`. In double even for a factor in
+ * single, because the weights' terms cancel heavily. */
+static void weigh(const batch *b, contract_by by, double *out) {
+    const acgp_model *model = b->model;
+    int64_t count = model->rows.count;
+    contract_job job = {.by = by,
+                        .a = store_points(b->rows),
+                        .b = {.x = model->anchors, .ld = count, .count = count},
+                        .w = model->anchors + (model->info.inputs + 2) * count,
+                        .out = out,
+                        .ld = b->rows.count};
+    covariance_contract(&model->covariance, job, false);
+}
+
+/* Returns t, to be given back, and leaves the latent variances. It spoils STORE_RESIDUAL. */
+static block solve(const batch *b) {
+    const factor *f = b->model->prepared;
+    block t = block_rows(pool_take_matrix(b->engine, b->capacity, f->factored, f->single), 0, b->rows.count);
+    double *variance = store_at(b->rows, STORE_VARIANCE);
+    covariance_diagonal(&f->covariance, store_points(b->rows), 0, f->single, store_at(b->rows, STORE_PRIOR));
+    factor_solve_points(f, store_points(b->rows), t, 0, f->factored);
+    factor_project(f, b->rows, t, NULL);
+    RUN(b->engine, map,
+        &(map_job){.count = b->rows.count,
+                   .out = variance,
+                   .out_stride = 1,
+                   .x = variance,
+                   .x_scale = 1,
+                   .floor = 0});
+    return t;
+}
+
+static void moments(const batch *b, bool mean, bool variance) {
+    double *residual = store_at(b->rows, STORE_RESIDUAL);
+    if (variance)
+        pool_give(b->engine, solve(b).base);
+    if (!mean)
+        return;
+    engine_add(b->engine, residual, NULL, -1, store_at(b->rows, STORE_CENTRED), b->rows.count);
+    weigh(b, BY_NOTHING, residual);
+}
+
+static void slopes(const batch *b, bool of_variance, double *sums) {
+    if (!of_variance) {
+        weigh(b, BY_INPUTS, sums);
+        return;
+    }
+    const factor *f = b->model->prepared;
+    points at = store_points(b->rows);
+    block t = solve(b);
+    factor_backward(f, t);
+    covariance_contract(&f->covariance,
+                        (contract_job){.by = BY_INPUTS,
+                                       .a = at,
+                                       .b = sub_points(store_points(f->store), 0, f->factored),
+                                       .m = t,
+                                       .m_scale = -2,
+                                       .out = sums,
+                                       .ld = at.count},
+                        f->single);
+    covariance_diagonal_slopes(&f->covariance, at, f->single, sums);
+    pool_give(b->engine, t.base);
+}
+
+static void joint_covariance(const batch *b, block out) {
+    block t = solve(b);
+    covariance_fill_lower(&b->model->covariance, store_points(b->rows), out);
+    RUN(b->engine, syrk, -1, t, AS_IS, out);
+    pool_give(b->engine, t.base);
+}
+
+static void leave_one_out(acgp_model *model, double *mean, double *variance) {
+    const double *y = model->source.y.values, *weights = model_weights(&model->rows, model->info.inputs);
+    inverse_diagonal(model->prepared, variance);
+    for (int64_t j = 0; j < model->rows.count; j++) {
+        variance[j] = 1 / variance[j];
+        mean[j] = y[j] - weights[j] * variance[j];
+    }
+}
+
+const model_kind exact_model = {.prepare = prepare,
+                                .release = release,
+                                .extend = extend,
+                                .batch_rows = batch_rows,
+                                .moments = moments,
+                                .slopes = slopes,
+                                .covariance = joint_covariance,
+                                .leave_one_out = leave_one_out};

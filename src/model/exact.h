@@ -1,0 +1,16 @@
+/* The model that conditions every prediction on all of its rows, through their Cholesky factor. */
+#ifndef ACGP_EXACT_H
+#define ACGP_EXACT_H
+
+#include "model/model.h"
+
+extern const model_kind exact_model;
+
+/* The most rows that the plan lets the model's factor have. The context's other models give up their memory
+ * if that makes it more. */
+int64_t exact_capacity(acgp_model *model, const factor_plan *plan);
+/* Makes a model that has its rows an exact one. It takes over `known`, their factor, if that is open, and
+ * otherwise follows the plan, which is for the same rows. */
+void exact_condition(acgp_model *model, factor *known, factor_plan plan);
+
+#endif
