@@ -1,8 +1,7 @@
 /* acgp_fit: choose the start, run a strategy, condition on the rows, and say what the user should know. */
 #include "base/clock.h"
-#include "cholesky/precision.h"
 #include "fit/search.h"
-#include "model/model.h"
+#include "model/exact.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -36,7 +35,7 @@ static void take_interruption(search *s, int64_t affordable_rows) {
     if (!engine_recover(s->engine))
         return;
     fault_warn(s->engine->fault, "the fit was interrupted; the model has the best parameters so far");
-    s->cap = min64(s->cap, max64(affordable_rows, INTERRUPTED_ROWS));
+    s->objective->cap = min64(s->objective->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
 
 static void run_strategy(search *s) {
@@ -45,7 +44,7 @@ static void run_strategy(search *s) {
     } else if (s->options->strategy == ACGP_STRATEGY_PAPER) {
         search_paper(s);
     } else {
-        search_set_rows(s, s->cap);
+        search_set_rows(s, s->objective->cap);
         search_quasi_newton(s, 2e-7, 500);
     }
 }
@@ -54,7 +53,7 @@ static void optimise(search *s) {
     fault *f = s->engine->fault;
     do
         run_strategy(s);
-    while (search_lower_cap(s));
+    while (s->objective->kind->shrink(s->objective));
     if (f->status == ACGP_ERROR_CANCELLED) {
         take_interruption(s, s->rows_factored);
         s->end = SEARCH_UNFINISHED;
@@ -71,22 +70,20 @@ static void optimise(search *s) {
 
 static void condition(search *s, acgp_model *model, bool optimised) {
     fault *f = s->engine->fault;
-    while (!f->status && (!optimised || search_apply(s, s->best))) {
-        factor_plan plan = search_model_plan(s);
-        if (s->best_factor.factored != s->cap)
-            factor_close(&s->best_factor);
-        model->factor = s->best_factor;
-        s->best_factor = (factor){0};
-        model_condition(model, &plan);
-        if (optimised && f->status == ACGP_ERROR_CANCELLED && !model->rows.columns) {
+    objective *o = s->objective;
+    for (bool first = true; !f->status && (!optimised || search_apply(s, s->best)); first = false) {
+        o->kind->condition(o, model, first && s->last_was_best);
+        if (optimised && f->status == ACGP_ERROR_CANCELLED) {
             take_interruption(s, 0);
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
             engine_recover(s->engine);
             search_raise_noise(s);
-        } else if (model->rows.columns || !search_lower_cap(s)) {
-            return;
+        } else if (!o->kind->shrink(o)) {
+            break;
         }
     }
+    if (!f->status)
+        model_describe(model);
 }
 
 static void warn(const search *s, const acgp_model *model, bool optimised) {
@@ -109,28 +106,33 @@ static void warn(const search *s, const acgp_model *model, bool optimised) {
                       "target column, or try another kernel");
 }
 
-static data_scales measure(search *s) {
-    fault *f = s->engine->fault;
-    int inputs = s->plan.data->inputs;
-    double *columns = f->status ? NULL : host_alloc(f, s->cap * (inputs + 2), sizeof *columns);
-    if (columns)
-        store_fetch(s->engine, (row_range){s->plan.data, s->plan.order, 0}, s->cap, columns);
-    data_scales scales = columns && !f->status ? start_measure(columns, s->cap, inputs, f) : (data_scales){0};
-    free(columns);
-    return scales;
+/* Returns the cap on rows, which is for double: the guard on single may need that at any time. */
+static int64_t fetch(const search *s, acgp_model *model, const acgp_data *data, sample *rows) {
+    const acgp_options *options = s->options;
+    factor_plan plan = {.prior = model->prior,
+                        .data = data,
+                        .order = shuffle_make(data->rows, options->seed, options->shuffle),
+                        .rows = data->rows,
+                        .max_points = options->max_points};
+    int64_t cap = exact_capacity(model, &plan);
+    bool paper = options->strategy == ACGP_STRATEGY_PAPER; /* whose rule probes a block past the cap */
+    sample_fetch(rows, s->engine, data, plan.order,
+                 min64(data->rows, cap + (paper ? search_paper_block(options) : 0)));
+    rows->data.knows_noise_floor = paper;
+    rows->data.noise_floor = paper ? data_least_noise(data) : 0;
+    return cap;
 }
 
-static void fit(search *s, acgp_model *model) {
+static void fit(search *s, acgp_model *model, const acgp_data *data) {
     fault *f = s->engine->fault;
     bool optimising = s->options->strategy != ACGP_STRATEGY_NONE;
-    kernel_fits(&model->prior->kernel, s->plan.data->inputs, f);
-    /* The cap is for double, which the guard on single may need at any time. */
-    s->cap = model_capacity(model, &s->plan);
-    s->plan.max_points = s->cap;
-    data_scales scales = measure(s);
+    sample rows;
+    kernel_fits(&model->prior->kernel, data->inputs, f);
+    int64_t cap = fetch(s, model, data, &rows);
+    data_scales scales = f->status ? (data_scales){0} : start_measure(&rows, cap, f);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
-    s->plan.single = precision_try_single(model->prior);
+    s->objective = f->status ? NULL : objective_exact(s->engine, model->prior, &rows, cap);
     if (!f->status && optimising)
         search_open(s, model->prior, &scales);
     if (!f->status && optimising)
@@ -141,7 +143,10 @@ static void fit(search *s, acgp_model *model) {
     model->info.evaluations = s->evaluations;
     model->info.converged = s->end == SEARCH_CONVERGED;
     model->info.seconds = clock_seconds() - s->start_time;
+    if (s->objective)
+        s->objective->kind->close(s->objective);
     search_close(s);
+    sample_close(&rows);
     free(scales.mean);
 }
 
@@ -161,11 +166,8 @@ acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_
     if (!s.engine)
         return context->fault.status;
     acgp_model *made = model_create(context, prior_copy(prior));
-    if (made) {
-        s.plan = (factor_plan){made->prior, data, shuffle_make(data->rows, settings.seed, settings.shuffle),
-                               data->rows, settings.max_points};
-        fit(&s, made);
-    }
+    if (made)
+        fit(&s, made, data);
     if (context_leave(context))
         acgp_model_destroy(made);
     else

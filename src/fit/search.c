@@ -1,11 +1,6 @@
 #include "fit/search.h"
 
-#include "adaptive/loop.h"
-#include "backend/pool.h"
 #include "base/clock.h"
-#include "cholesky/gradient.h"
-#include "cholesky/precision.h"
-#include "cholesky/schedule.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -40,7 +35,6 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales) {
 }
 
 void search_close(search *s) {
-    factor_close(&s->best_factor);
     free(s->initial);
 }
 
@@ -53,40 +47,8 @@ bool search_apply(search *s, const double *x) {
 }
 
 void search_set_rows(search *s, int64_t rows) {
-    s->plan.rows = rows;
+    s->objective->rows = rows;
     s->best_value = -INFINITY;
-}
-
-bool search_lower_cap(search *s) {
-    if (s->engine->fault->status != ACGP_ERROR_MEMORY || s->cap <= FIRST_PANEL_ROWS ||
-        !engine_recover(s->engine))
-        return false;
-    factor_close(&s->best_factor);
-    factor_plan plan = s->plan;
-    plan.rows = plan.data->rows;
-    plan.max_points = s->cap / 10 * 9;
-    plan.budget = pool_idle_bytes(s->engine) + 1;
-    s->cap = s->plan.max_points = factor_capacity(s->engine, &plan);
-    return !s->engine->fault->status;
-}
-
-factor_plan search_model_plan(const search *s) {
-    factor_plan plan = {s->plan.prior, s->plan.data, s->plan.order, s->cap, .single = s->plan.single};
-    if (s->cap == plan.data->rows) /* a model of all the rows keeps their order */
-        plan.order = shuffle_make(s->cap, 0, false);
-    return plan;
-}
-
-static double run_factor(factor *f, void *user) {
-    const search *s = user;
-    if (s->rtol > 0) {
-        acgp_result result = {.trace = NULL};
-        loop_run(f, &(acgp_options){.accuracy.rtol = s->rtol, .rule = ACGP_RULE_PAPER}, &result);
-        free(result.trace);
-    } else {
-        factor_finish(f);
-    }
-    return precision_bearable(f);
 }
 
 /* Per row, and by the search's coordinates. */
@@ -124,30 +86,20 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
             engine_recover(s->engine);
         return NAN;
     }
-    factor f;
-    s->plan.single = s->plan.single && precision_try_single(s->prior);
-    bool for_model = !gradient && s->plan.rows == s->cap;
-    factor_plan plan = for_model ? search_model_plan(s) : s->plan;
-    factor_close(&s->best_factor);
-    precision_run(&f, s->engine, &plan, run_factor, s);
-    s->plan.single = plan.single;
-    double rows = (double)f.factored, value = factor_lml(&f) / rows + log(s->unit);
-    if (!outcome->status && precision_rounding(&f) > 10 * precision_bearable(&f))
-        value = NAN;
+    objective *o = s->objective;
+    evaluation found = o->kind->evaluate(o, gradient != NULL);
+    double rows = (double)found.rows, value = found.lml / rows + log(s->unit);
     if (!outcome->status && gradient && value >= floor) {
-        gradient_compute(&f, &s->layout, gradient, information);
+        o->kind->derive(o, &s->layout, gradient, information);
         rescale(s, rows, gradient, information);
     }
-    if (!outcome->status && for_model && value > s->best_value)
-        s->best_factor = f;
-    else
-        factor_close(&f);
     s->evaluations++;
     if (outcome->status)
         value = NAN;
     if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
         engine_recover(s->engine);
-    if (value > s->best_value) {
+    s->last_was_best = value > s->best_value;
+    if (s->last_was_best) {
         s->best_value = value;
         s->rows_factored = (int64_t)rows;
         memmove(s->best, x, s->layout.count * sizeof *x);
@@ -196,13 +148,14 @@ void search_quasi_newton(search *s, double ftol, int most_evaluations) {
 
 /* Restarts with both tolerances at (2/3)^(restart + 1), until they are finer than the fit can use. */
 void search_paper(search *s) {
-    s->plan.block_size = s->options->block_size ? s->options->block_size : PAPER_BLOCK_SIZE;
-    for (s->rtol = 2.0 / 3; s->rtol > 1e-6 && !s->engine->fault->status; s->rtol *= 2.0 / 3) {
+    objective *o = s->objective;
+    o->block_size = search_paper_block(s->options);
+    for (o->rtol = 2.0 / 3; o->rtol > 1e-6 && !s->engine->fault->status; o->rtol *= 2.0 / 3) {
         double before = s->best_value;
-        search_set_rows(s, s->plan.data->rows);
-        search_quasi_newton(s, s->rtol, 200);
+        search_set_rows(s, o->sample->source->rows);
+        search_quasi_newton(s, o->rtol, 200);
         /* With every row in use, a restart that gains nothing says the same of the next few. */
-        if (s->rows_factored == s->cap && s->best_value - before < s->rtol / 8)
-            s->rtol /= 2;
+        if (s->rows_factored == o->cap && s->best_value - before < o->rtol / 8)
+            o->rtol /= 2;
     }
 }

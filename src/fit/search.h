@@ -5,18 +5,16 @@
 #ifndef ACGP_SEARCH_H
 #define ACGP_SEARCH_H
 
-#include "cholesky/factor.h"
 #include "core/options.h"
 #include "fit/minimise.h"
+#include "fit/objective.h"
 #include "fit/start.h"
 
 typedef struct {
     engine *engine;
     acgp_prior *prior;
     const acgp_options *options;
-    factor_plan plan; /* its rows are the present subset */
-    int64_t cap;
-    double rtol; /* above 0, evaluations stop early by the paper's rule */
+    objective *objective;
     double start_time;
 
     parameter_layout layout;
@@ -24,8 +22,8 @@ typedef struct {
     double *initial; /* the parameters as given, so that a fixed one keeps every bit */
     double *lower, *upper;
     double *best, *gradient, *scratch;
-    double best_value;  /* on the present subset; -infinity before its first evaluation */
-    factor best_factor; /* open if the last evaluation was the best, and left its factor fit for the model */
+    double best_value; /* on the present subset; -infinity before its first evaluation */
+    bool last_was_best;
     int64_t evaluations, rows_factored;
     search_end end;
     bool jittered;
@@ -41,16 +39,15 @@ bool search_apply(search *s, const double *x);
  * writes the gradient and the information per row, where they are wanted. An improvement is kept in s->best.
  */
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
-/* The rows that the model will be conditioned on. */
-factor_plan search_model_plan(const search *s);
-/* After memory has run out where it was reported free, lowers the cap to what there was. Returns false, with
- * the fault standing, if the fault is another or that cannot help. */
-bool search_lower_cap(search *s);
 /* Moves on to the first `rows` rows. */
 void search_set_rows(search *s, int64_t rows);
 /* Raises the noise at s->best after a failed factorisation. Returns false, with a fault, when that cannot
  * help. */
 bool search_raise_noise(search *s);
+
+static inline int64_t search_paper_block(const acgp_options *options) {
+    return options->block_size ? options->block_size : PAPER_BLOCK_SIZE;
+}
 
 /* The strategies. */
 void search_quasi_newton(search *s, double ftol, int most_evaluations);

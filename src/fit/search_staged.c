@@ -42,7 +42,7 @@ static double model_loss(void *user, const double *step, double *slope) {
  * lets an input that a small subset switched off come back in one move. */
 static bool dormant(const search *s, const newton *n, const parameter_group *g, int p) {
     return g->term >= 0 && g->field == FIELD_LENGTHSCALE && g->count > 1 &&
-           n->information[(int64_t)p * n->count + p] * (double)s->plan.rows < 2;
+           n->information[(int64_t)p * n->count + p] * (double)s->objective->rows < 2;
 }
 
 static double dormant_step(double change) {
@@ -60,7 +60,7 @@ static void set_box(const search *s, newton *n, double radius) {
                 n->scale[p];
             n->upper[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
             n->damping[p] =
-                1e-6 + (linear ? 0 : n->stiffness * n->scale[p] * n->scale[p] / (double)s->plan.rows);
+                1e-6 + (linear ? 0 : n->stiffness * n->scale[p] * n->scale[p] / (double)s->objective->rows);
             n->step[p] = 0;
         }
     }
@@ -162,7 +162,7 @@ static double run_stage(search *s, newton *n, int64_t rows) {
     if (isnan(first))
         return 0;
     /* Steps before the last stage are cheap, and each spares part of a dear one. */
-    double enough = rows == s->cap ? last_gain : negligible_gain;
+    double enough = rows == s->objective->cap ? last_gain : negligible_gain;
     n->radius = fmin(fmax(n->radius, 0.4), 0.7);
     correct_information(n);
     s->end = SEARCH_UNFINISHED;
@@ -209,13 +209,14 @@ void search_staged(search *s) {
         *vectors[i] = all + (2 * count + i) * count;
 
     int halvings = 0;
-    while (s->cap >> halvings > FIRST_STAGE_ROWS)
+    while (s->objective->cap >> halvings > FIRST_STAGE_ROWS)
         halvings++;
-    search_set_rows(s, s->cap >> halvings);
+    search_set_rows(s, s->objective->cap >> halvings);
     search_quasi_newton(s, halvings ? 1e-4 : 1e-9, halvings ? 60 : 500);
     while (halvings-- > 0 && !s->engine->fault->status) {
-        double gain = run_stage(s, &n, s->cap >> halvings);
-        if (s->cap < s->plan.data->rows && s->plan.rows >= SETTLED_ROWS && gain < settled_gain)
+        double gain = run_stage(s, &n, s->objective->cap >> halvings);
+        if (s->objective->cap < s->objective->sample->source->rows && s->objective->rows >= SETTLED_ROWS &&
+            gain < settled_gain)
             break;
     }
     free(all);

@@ -2,9 +2,13 @@
 
 #include <stdlib.h>
 
-data_scales start_measure(const double *columns, int64_t rows, int inputs, fault *f) {
+data_scales start_measure(const sample *from, int64_t rows, fault *f) {
+    int inputs = from->data.inputs;
+    double *columns = host_alloc(f, rows, (inputs + 2) * sizeof *columns);
+    if (columns)
+        data_read(&from->data, from->order, 0, rows, columns, f);
     data_scales scales = {inputs, host_alloc(f, 2 * (size_t)(inputs + 1), sizeof(double)), NULL};
-    for (int column = 0; scales.mean && column <= inputs; column++) {
+    for (int column = 0; columns && scales.mean && column <= inputs; column++) {
         const double *values = columns + column * rows;
         double shift = 0, squares = 0;
         for (int64_t i = 0; i < rows; i++)
@@ -19,6 +23,7 @@ data_scales start_measure(const double *columns, int64_t rows, int inputs, fault
                       "column %d has a spread of %g, which is too extreme to fit; rescale it", column + 1,
                       sqrt(squares));
     }
+    free(columns);
     return scales;
 }
 

@@ -3,6 +3,7 @@
 #ifndef ACGP_START_H
 #define ACGP_START_H
 
+#include "fit/sample.h"
 #include "kernel/parameters.h"
 
 typedef struct {
@@ -10,8 +11,8 @@ typedef struct {
     double *mean, *deviation; /* of each input and then of the target; a constant column has deviation 1 */
 } data_scales;
 
-/* `columns` is as a row source writes it. The scales' mean is to be freed. */
-data_scales start_measure(const double *columns, int64_t rows, int inputs, fault *f);
+/* Of the sample's first rows. The scales' mean is to be freed. */
+data_scales start_measure(const sample *from, int64_t rows, fault *f);
 /* Gives a value to every parameter that has none. */
 void start_complete(acgp_prior *prior, const data_scales *scales, bool optimising, fault *f);
 /* The least and the greatest value of each parameter, which are equal for a fixed one. */

@@ -1,0 +1,47 @@
+/* What a fit maximises: log p(y) of some of its rows, with a gradient and an information matrix, whatever
+ * computes them. The parameters are those that the prior holds at the time. */
+#ifndef ACGP_OBJECTIVE_H
+#define ACGP_OBJECTIVE_H
+
+#include "fit/sample.h"
+#include "kernel/parameters.h"
+
+typedef struct objective objective;
+
+typedef struct {
+    double lml; /* NaN, or a fault, where it cannot be had */
+    int64_t rows;
+} evaluation;
+
+typedef struct {
+    /* `derivatives` says whether `derive` may follow. */
+    evaluation (*evaluate)(objective *o, bool derivatives);
+    /* At the last evaluation, by the logarithm of each parameter and by the mean itself. `information`
+     * approximates the negative Hessian, and may be NULL. */
+    void (*derive)(objective *o, const parameter_layout *layout, double *gradient, double *information);
+    /* After memory has run out where it was reported free, lowers the cap to what there was. Returns false,
+     * with the fault standing, if the fault is another or that cannot help. */
+    bool (*shrink)(objective *o);
+    /* Makes the model one of the first `cap` rows. If the last evaluation was at the present parameters, its
+     * work may serve. */
+    void (*condition)(objective *o, acgp_model *model, bool last_is_present);
+    void (*close)(objective *o);
+} objective_kind;
+
+struct objective {
+    const objective_kind *kind;
+    engine *engine;
+    const acgp_prior *prior;
+    const sample *sample;
+    int64_t cap;  /* the most rows that it can take */
+    int64_t rows; /* how many count at present */
+    /* Above 0, evaluations are of all the source's rows, and stop early by the paper's rule, in such blocks.
+     */
+    double rtol;
+    int64_t block_size;
+};
+
+/* The Cholesky factor of all the rows that count. NULL with a fault. */
+objective *objective_exact(engine *e, const acgp_prior *prior, const sample *rows, int64_t cap);
+
+#endif

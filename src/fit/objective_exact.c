@@ -1,0 +1,101 @@
+#include "adaptive/loop.h"
+#include "backend/pool.h"
+#include "cholesky/gradient.h"
+#include "cholesky/precision.h"
+#include "cholesky/schedule.h"
+#include "fit/objective.h"
+#include "model/exact.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    objective base;
+    bool single; /* until it has once failed */
+    factor last;
+    bool last_suits_model;
+} exact;
+
+static double run_factor(factor *f, void *user) {
+    const objective *o = user;
+    if (o->rtol > 0) {
+        acgp_result result = {.trace = NULL};
+        loop_run(f, &(acgp_options){.accuracy.rtol = o->rtol, .rule = ACGP_RULE_PAPER}, &result);
+        free(result.trace);
+    } else {
+        factor_finish(f);
+    }
+    return precision_bearable(f);
+}
+
+static factor_plan plan_of(const exact *x) {
+    const objective *o = &x->base;
+    return (factor_plan){.prior = o->prior,
+                         .data = &o->sample->data,
+                         .order = o->sample->order,
+                         .rows = o->rows,
+                         .max_points = o->cap,
+                         .block_size = o->block_size,
+                         .single = x->single};
+}
+
+static factor_plan plan_of_model(const exact *x) {
+    factor_plan plan = plan_of(x);
+    plan.order = sample_model_order(x->base.sample, x->base.cap);
+    plan.rows = x->base.cap;
+    plan.block_size = 0;
+    return plan;
+}
+
+static evaluation evaluate(objective *o, bool derivatives) {
+    exact *x = (exact *)o;
+    x->single = x->single && precision_try_single(o->prior);
+    x->last_suits_model = !derivatives && o->rows == o->cap;
+    factor_plan plan = x->last_suits_model ? plan_of_model(x) : plan_of(x);
+    factor_close(&x->last);
+    precision_run(&x->last, o->engine, &plan, run_factor, o);
+    x->single = plan.single;
+    bool spoilt = precision_rounding(&x->last) > 10 * precision_bearable(&x->last);
+    return (evaluation){spoilt ? NAN : factor_lml(&x->last), x->last.factored};
+}
+
+static void derive(objective *o, const parameter_layout *layout, double *gradient, double *information) {
+    gradient_compute(&((exact *)o)->last, layout, gradient, information);
+}
+
+static bool shrink(objective *o) {
+    if (o->engine->fault->status != ACGP_ERROR_MEMORY || o->cap <= FIRST_PANEL_ROWS ||
+        !engine_recover(o->engine))
+        return false;
+    factor_close(&((exact *)o)->last);
+    factor_plan plan = plan_of((exact *)o);
+    plan.rows = o->sample->source->rows;
+    plan.max_points = o->cap / 10 * 9;
+    plan.budget = pool_idle_bytes(o->engine) + 1;
+    o->cap = factor_capacity(o->engine, &plan);
+    return !o->engine->fault->status;
+}
+
+static void condition(objective *o, acgp_model *model, bool last_is_present) {
+    exact *x = (exact *)o;
+    if (!(last_is_present && x->last_suits_model && x->last.factored == o->cap))
+        factor_close(&x->last);
+    sample_give_rows(o->sample, o->cap, model);
+    if (!o->engine->fault->status)
+        exact_condition(model, &x->last, plan_of_model(x));
+}
+
+static void close_exact(objective *o) {
+    factor_close(&((exact *)o)->last);
+    free(o);
+}
+
+objective *objective_exact(engine *e, const acgp_prior *prior, const sample *rows, int64_t cap) {
+    static const objective_kind kind = {.evaluate = evaluate,
+                                        .derive = derive,
+                                        .shrink = shrink,
+                                        .condition = condition,
+                                        .close = close_exact};
+    exact made = {{.kind = &kind, .engine = e, .prior = prior, .sample = rows, .cap = cap, .rows = cap},
+                  .single = precision_try_single(prior)};
+    return host_copy(e->fault, &made, 1, sizeof made);
+}
