@@ -1,5 +1,6 @@
 #include "curves.h"
 
+#include "adaptive/loop.h"
 #include "adaptive/probe.h"
 #include "cholesky/schedule.h"
 #include "core/context.h"
@@ -77,25 +78,57 @@ curves *curves_get(job *j, const char *path) {
     return NULL;
 }
 
-/* Where each panel ends, and how far each step's rows have been solved. */
+/* The curves as the block loop's subject: where each panel ends, and how far each step's rows have been
+ * solved. */
 typedef struct {
     const curves *curves;
     int64_t ends[MOST_STEPS + 1], solved[MOST_STEPS];
-    int panels;
+    int panels, factored_panels;
     bool stop_is_near;
 } replay;
 
+static int64_t panel_start(const replay *r, int index) {
+    return index ? r->ends[index - 1] : 0;
+}
+
 static int64_t panel_end(replay *r, int index) {
-    int64_t first = index ? r->ends[index - 1] : 0;
+    int64_t first = panel_start(r, index);
     if (index == r->panels)
         r->ends[r->panels++] =
             min64(r->curves->rows, first + schedule_panel_rows(first, r->stop_is_near, TALLEST));
     return r->ends[index];
 }
 
-static void grow_survey(replay *r, int next_panel, survey *s, int64_t wanted) {
-    int64_t factored = r->ends[next_panel - 1], end = factored;
-    for (int index = next_panel; end < factored + max64(wanted, 1); index++)
+static rule_state current_state(void *self) {
+    const replay *r = self;
+    int64_t factored = panel_start(r, r->factored_panels);
+    const depth *d = &r->curves->at[min64(factored / STEP, MOST_STEPS - 1)];
+    return (rule_state){.rows = r->curves->rows,
+                        .factored = factored,
+                        .logdet = d->logdet,
+                        .quad = d->quad,
+                        .cap = r->curves->rows};
+}
+
+static int64_t next_rows(void *self) {
+    replay *r = self;
+    return panel_end(r, r->factored_panels) - panel_start(r, r->factored_panels);
+}
+
+static bool reserve(void *self) {
+    return next_rows(self) > 0;
+}
+
+static bool extend(void *self) {
+    bool more = reserve(self);
+    ((replay *)self)->factored_panels += more;
+    return more;
+}
+
+static void probe(void *self, survey *s, const int64_t wanted[TIERS]) {
+    replay *r = self;
+    int64_t factored = panel_start(r, r->factored_panels), end = factored;
+    for (int index = r->factored_panels; end < factored + max64(wanted[TIER_FULL], 1); index++)
         end = panel_end(r, index);
     for (int64_t row = factored + s->rows[TIER_FULL]; row < end; row += STEP) {
         r->solved[row / STEP] = factored;
@@ -103,6 +136,10 @@ static void grow_survey(replay *r, int next_panel, survey *s, int64_t wanted) {
             s->sums[TIER_FULL][slot] += r->curves->at[factored / STEP].sums[(row - factored) / STEP][slot];
     }
     s->rows[TIER_FULL] = end - factored;
+}
+
+static void pace(void *self, bool stop_is_near) {
+    ((replay *)self)->stop_is_near = stop_is_near;
 }
 
 static double share_of_flops(const replay *r, int64_t factored) {
@@ -114,24 +151,24 @@ static double share_of_flops(const replay *r, int64_t factored) {
 
 acgp_summary curves_replay(const curves *c, double rtol, double confidence) {
     replay r = {.curves = c};
-    for (int next = 1; panel_end(&r, next - 1) < c->rows && panel_end(&r, next) < c->rows; next++) {
-        int64_t factored = r.ends[next - 1];
-        rule_state state = {c->rows, factored, c->at[factored / STEP].logdet, c->at[factored / STEP].quad,
-                            .cap = c->rows};
-        survey s = {.rows = {0}};
-        verdict v = {.next = NEXT_PROBE};
-        while (v.next == NEXT_PROBE) {
-            grow_survey(&r, next, &s, v.wanted[TIER_FULL]);
-            v = rule_calibrated(&state, &s, &(accuracy){rtol, 0, confidence});
-            r.stop_is_near = !v.far;
-        }
-        if (v.next == NEXT_STOP)
-            return (acgp_summary){v.check.estimate,
-                                  v.check.lower,
-                                  v.check.upper,
-                                  .rows_factored = factored,
-                                  .stop = ACGP_STOP_TOLERANCE,
-                                  .seconds = share_of_flops(&r, factored)};
+    loop_subject subject = {.self = &r,
+                            .state = current_state,
+                            .next_rows = next_rows,
+                            .reserve = reserve,
+                            .extend = extend,
+                            .probe = probe,
+                            .pace = pace};
+    acgp_options options = {.accuracy = {.rtol = rtol, .confidence = confidence}};
+    acgp_result result = {.trace = NULL};
+    acgp_summary summary = {.stop = loop_drive(&subject, &options, &result, &(fault){0}), .seconds = 1};
+    summary.rows_factored = current_state(&r).factored;
+    if (summary.stop == ACGP_STOP_TOLERANCE) {
+        const acgp_check *last = &result.trace[result.summary.checks - 1];
+        summary.lml = last->estimate;
+        summary.lower = last->lower;
+        summary.upper = last->upper;
+        summary.seconds = share_of_flops(&r, summary.rows_factored);
     }
-    return (acgp_summary){.rows_factored = c->rows, .stop = ACGP_STOP_EXACT, .seconds = 1};
+    free(result.trace);
+    return summary;
 }

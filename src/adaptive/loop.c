@@ -1,26 +1,14 @@
 #include "adaptive/loop.h"
 
-#include "adaptive/probe.h"
-#include "adaptive/rule.h"
 #include "base/clock.h"
 
 typedef struct {
-    factor *factor;
+    const loop_subject *subject;
     fault *fault;
     const acgp_options *options;
     acgp_result *result;
-    double least_noise, start;
+    double start;
 } loop;
-
-static rule_state current_state(const loop *l) {
-    const factor *f = l->factor;
-    return (rule_state){f->rows,
-                        f->factored,
-                        f->totals.logdet,
-                        f->totals.quad,
-                        fmin(l->least_noise, 1 / f->totals.inverse_noise),
-                        f->cap};
-}
 
 static void record(loop *l, acgp_check check) {
     acgp_result *result = l->result;
@@ -35,77 +23,42 @@ static void record(loop *l, acgp_check check) {
 
 /* Probes until the rule wants to stop or to factor more. */
 static bool rule_stops(loop *l) {
-    bool paper = l->options->rule == ACGP_RULE_PAPER;
+    const loop_subject *s = l->subject;
     survey probed = {.rows = {0}};
     verdict v = {.next = NEXT_PROBE};
     while (v.next == NEXT_PROBE) {
-        if (paper)
-            probe_paper(l->factor, &probed);
-        else
-            probe_curves(l->factor, &probed, v.wanted);
+        s->probe(s->self, &probed, v.wanted);
         if (l->fault->status)
             return false;
-        rule_state state = current_state(l);
-        v = (paper ? rule_paper : rule_calibrated)(&state, &probed, &l->options->accuracy);
+        rule_state state = s->state(s->self);
+        v = (l->options->rule == ACGP_RULE_PAPER ? rule_paper : rule_calibrated)(&state, &probed,
+                                                                                 &l->options->accuracy);
         record(l, v.check);
-        l->factor->stop_is_near = !v.far;
+        s->pace(s->self, !v.far);
     }
     return v.next == NEXT_STOP && !l->fault->status;
 }
 
 /* A block that ends the data, or that the cap cuts short, is factored without a check before it. */
-static bool next_block_is_last(const factor *f) {
-    int64_t end = f->factored + factor_next_rows(f);
-    return f->factored < f->cap && (end > f->cap || end == f->rows);
+static bool next_block_is_last(const loop_subject *s) {
+    rule_state state = s->state(s->self);
+    int64_t end = state.factored + s->next_rows(s->self);
+    return state.factored < state.cap && (end > state.cap || end == state.rows);
 }
 
-static acgp_stop run(loop *l) {
-    factor *f = l->factor;
-    while (factor_extend(f) && f->factored < f->rows) {
-        if (next_block_is_last(f) && factor_panel(f, f->factored_panels))
+static bool is_whole(const loop_subject *s) {
+    rule_state state = s->state(s->self);
+    return state.factored == state.rows;
+}
+
+acgp_stop loop_drive(const loop_subject *s, const acgp_options *options, acgp_result *result, fault *f) {
+    loop l = {s, f, options, result, clock_seconds()};
+    result->summary.checks = 0;
+    while (s->extend(s->self) && !is_whole(s)) {
+        if (next_block_is_last(s) && s->reserve(s->self))
             continue;
-        if (rule_stops(l))
+        if (rule_stops(&l))
             return ACGP_STOP_TOLERANCE;
     }
-    return f->factored == f->rows ? ACGP_STOP_EXACT : ACGP_STOP_MAX_POINTS;
-}
-
-static void summarise(const loop *l, acgp_stop stop) {
-    acgp_summary *summary = &l->result->summary;
-    rule_state state = current_state(l);
-    double subset = rule_subset_estimate(&state);
-    acgp_check last = {state.rows,   state.rows,   subset,     subset,     subset,
-                       state.logdet, state.logdet, state.quad, state.quad, 0};
-    if (stop != ACGP_STOP_EXACT)
-        last = l->result->trace[summary->checks - 1];
-    *summary = (acgp_summary){last.estimate,
-                              last.lower,
-                              last.upper,
-                              last.logdet_lower,
-                              last.logdet_upper,
-                              last.quad_lower,
-                              last.quad_upper,
-                              subset,
-                              state.rows,
-                              state.factored,
-                              max64(last.rows_seen, l->factor->loaded),
-                              .checks = summary->checks,
-                              .stop = stop};
-}
-
-void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
-    loop l = {f, f->engine->fault, options, result, INFINITY, clock_seconds()};
-    if (options->rule == ACGP_RULE_PAPER)
-        l.least_noise = f->covariance.prior->noise + data_least_noise(f->data);
-    result->summary.checks = 0;
-    acgp_stop stop = run(&l);
-    if (l.fault->status == ACGP_ERROR_MEMORY && result->summary.checks > 0) {
-        engine_recover(f->engine); /* the last interval stands */
-        f->out_of_memory = true;
-    }
-    engine_phase(f->engine, ACGP_PHASE_FACTOR);
-    if (f->uncollected)
-        factor_collect(f, NULL);
-    if (!l.fault->status)
-        summarise(&l, stop);
+    return is_whole(s) ? ACGP_STOP_EXACT : ACGP_STOP_MAX_POINTS;
 }

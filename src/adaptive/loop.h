@@ -3,10 +3,28 @@
 #define ACGP_LOOP_H
 
 #include "adaptive/result.h"
+#include "adaptive/rule.h"
 #include "cholesky/factor.h"
-#include "core/options.h"
 
-/* Runs on a newly opened factor, and fills in the result's trace and the numbers in its summary. */
+/* What the loop drives: a factor, or a recording of one. Each function gets `self`. */
+typedef struct {
+    void *self;
+    rule_state (*state)(void *self);
+    /* The height of the next block, before any cap. */
+    int64_t (*next_rows)(void *self);
+    /* Makes room for the next block, and then factors it. Each returns false at the cap. */
+    bool (*reserve)(void *self);
+    bool (*extend)(void *self);
+    /* Grows the survey of the rows that are not factored. */
+    void (*probe)(void *self, survey *s, const int64_t wanted[TIERS]);
+    /* Blocks are to be lower while a stop is near. */
+    void (*pace)(void *self, bool stop_is_near);
+} loop_subject;
+
+/* Runs until the rule stops, or the rows or the room end, and writes the result's trace. */
+acgp_stop loop_drive(const loop_subject *subject, const acgp_options *options, acgp_result *result, fault *f);
+
+/* The same on a newly opened factor. It also fills in the numbers in the result's summary. */
 void loop_run(factor *f, const acgp_options *options, acgp_result *result);
 
 #endif

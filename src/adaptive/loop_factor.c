@@ -1,0 +1,91 @@
+/* A real factor as the block loop's subject. */
+#include "adaptive/loop.h"
+#include "adaptive/probe.h"
+
+typedef struct {
+    factor *factor;
+    bool paper;
+    double least_noise;
+} subject;
+
+static rule_state current_state(void *self) {
+    const subject *s = self;
+    const factor *f = s->factor;
+    return (rule_state){.rows = f->rows,
+                        .factored = f->factored,
+                        .logdet = f->totals.logdet,
+                        .quad = f->totals.quad,
+                        .least_noise = fmin(s->least_noise, 1 / f->totals.inverse_noise),
+                        .cap = f->cap};
+}
+
+static int64_t next_rows(void *self) {
+    return factor_next_rows(((subject *)self)->factor);
+}
+
+static bool reserve(void *self) {
+    factor *f = ((subject *)self)->factor;
+    return factor_panel(f, f->factored_panels);
+}
+
+static bool extend(void *self) {
+    return factor_extend(((subject *)self)->factor);
+}
+
+static void probe(void *self, survey *probed, const int64_t wanted[TIERS]) {
+    const subject *s = self;
+    if (s->paper)
+        probe_paper(s->factor, probed);
+    else
+        probe_curves(s->factor, probed, wanted);
+}
+
+static void pace(void *self, bool stop_is_near) {
+    ((subject *)self)->factor->stop_is_near = stop_is_near;
+}
+
+static void summarise(subject *s, acgp_stop stop, acgp_result *result) {
+    rule_state state = current_state(s);
+    double subset = rule_subset_estimate(&state);
+    acgp_check last = {state.rows,   state.rows,   subset,     subset,    subset,
+                       state.logdet, state.logdet, state.quad, state.quad};
+    if (stop != ACGP_STOP_EXACT)
+        last = result->trace[result->summary.checks - 1];
+    result->summary = (acgp_summary){last.estimate,
+                                     last.lower,
+                                     last.upper,
+                                     last.logdet_lower,
+                                     last.logdet_upper,
+                                     last.quad_lower,
+                                     last.quad_upper,
+                                     subset,
+                                     state.rows,
+                                     state.factored,
+                                     max64(last.rows_seen, s->factor->loaded),
+                                     .checks = result->summary.checks,
+                                     .stop = stop};
+}
+
+void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
+    fault *outcome = f->engine->fault;
+    subject s = {f, options->rule == ACGP_RULE_PAPER, INFINITY};
+    if (s.paper)
+        s.least_noise = f->covariance.prior->noise + data_least_noise(f->data);
+    acgp_stop stop = loop_drive(&(loop_subject){.self = &s,
+                                                .state = current_state,
+                                                .next_rows = next_rows,
+                                                .reserve = reserve,
+                                                .extend = extend,
+                                                .probe = probe,
+                                                .pace = pace},
+                                options, result, outcome);
+    if (outcome->status == ACGP_ERROR_MEMORY && result->summary.checks > 0) {
+        engine_recover(f->engine); /* the last interval stands */
+        f->out_of_memory = true;
+    }
+    engine_phase(f->engine, ACGP_PHASE_FACTOR);
+    if (f->uncollected)
+        factor_collect(f, NULL);
+    if (!outcome->status)
+        summarise(&s, stop, result);
+}
