@@ -1,6 +1,6 @@
-/* The weights here are fitted to real learning curves; docs/stopping-rules.md says to which, and how to try
- * others. */
 #include "adaptive/forecast.h"
+
+#include "adaptive/weights.h"
 
 #include <math.h>
 
@@ -65,18 +65,20 @@ static quad_trend follow_quad(const curve *c, const horizon *h, const double roo
     double quad = c->quad[0] + 1e-300, last = log(quad / (c->quad[1] + 1e-300)),
            before = log((c->quad[1] + 1e-300) / (c->quad[2] + 1e-300));
     double fall = fmax((c->room[doublings] - c->room[0]) / doublings, 1e-12);
-    double luck = 6 * square(fall) / (factored * fmax(c->room[0], 1e-12)) + c->quad_noise / 2 / quad / quad;
+    double luck = fitted.row_luck * square(fall) / (factored * fmax(c->room[0], 1e-12)) +
+                  c->quad_noise / 2 / quad / quad;
     double slope = doublings == 1 ? last : (last + before) / 2,
            lasting = credit(fmax(0, last * before), luck);
     double trust = credit(square(slope), luck);
     slope *= trust;
-    double tied = fmin(fmax(slope, -2 * fall), 2 * fall), patience = slope > 0 ? 1 : 1 + 7 * square(lasting);
+    double tied = fmin(fmax(slope, -2 * fall), 2 * fall),
+           patience = slope > 0 ? 1 : 1 + fitted.patience * square(lasting);
     quad_trend trend = {0, 0, 0, trust};
     for (int i = 0; i < NODES; i++) {
         double u = h->u[i], by_room = fmax(0, -room_change[i] / fall), clock = fmin(u, patience * by_room);
         double loose = (slope - tied) * (clock + pow(lasting, 8) * (u - clock)),
                change = tied * clock + loose;
-        trend.change += h->weight[i] * quad * (change < 0 ? expm1(change) : 0.8 * change);
+        trend.change += h->weight[i] * quad * (change < 0 ? expm1(change) : fitted.quad_rise * change);
         trend.loose += h->weight[i] * quad * loose;
         trend.reach += h->weight[i] * fmin(u, by_room);
     }
@@ -87,23 +89,18 @@ forecast forecast_curve(const curve *c, double factored, double rows) {
     horizon h = make_horizon(factored, rows);
     double change[NODES];
     double bend = follow_room(c, &h, 1, change) - follow_room(c, &h, 0, change);
-    double room = follow_room(c, &h, 0.8, change);
+    double room = follow_room(c, &h, fitted.room_bend, change);
     quad_trend near = follow_quad(c, &h, change, 1, factored), far = follow_quad(c, &h, change, 2, factored);
-    double quad = 0.8 * near.change + 0.25 * far.change;
+    double quad = fitted.quad_near * near.change + fitted.quad_far * far.change;
     double untouched = fmin(1, c->room[0] / fmax(c->prior_room, 1e-12)) * fmin(1, c->prior_room);
     double quad_fall = fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
 
-    /* The room's own shape. */
-    double variance = square(0.02 * room) + square(0.15 * bend);
-    /* The trend of quad. A rise may level off at any time. */
-    variance +=
-        square((quad > 0 ? 0.8 : 0.2) * quad) + square(near.change - far.change) + square(0.1 * near.loose);
-    /* Residuals may not follow variances. */
-    variance += square(0.1 * c->quad[0] * room);
-    /* Residuals far above their variances can go on falling long after the room is used up. */
-    variance += square(0.5 * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
-    /* A curve that is flat now may be steep later. */
-    variance += square(0.014 * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
+    double variance = square(fitted.room_doubt * room) + square(fitted.bend_doubt * bend);
+    variance += square((quad > 0 ? fitted.rise_doubt : fitted.fall_doubt) * quad) +
+                square(near.change - far.change) + square(fitted.loose_doubt * near.loose);
+    variance += square(fitted.residual_doubt * c->quad[0] * room);
+    variance += square(fitted.underfit_doubt * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
+    variance += square(fitted.flat_doubt * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
     /* The luck of the factored rows. */
     variance += square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored;
     return (forecast){-(room + quad) / 2, sqrt(variance) / 2, near.reach, near.trust};

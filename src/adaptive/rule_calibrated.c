@@ -3,6 +3,7 @@
  * (drift). */
 #include "adaptive/forecast.h"
 #include "adaptive/rule.h"
+#include "adaptive/weights.h"
 
 /* Below these the rule reports its interval, but does not stop on it. */
 enum { LEAST_FACTORED = 1024, LEAST_PROBES = 2048 };
@@ -68,16 +69,18 @@ static estimate make_estimate(const rule_state *state, const survey *s) {
     double level = mean_density(s, TIER_FULL, 0);
     /* A near-repeat of a factored row with another target costs hundreds of nats, and a sample may hold none.
      * This is the spread that quad would have if large residuals fell on small variances by chance. */
-    double unseen = square(
-        0.7 * fmax(0, mean_of(s, TIER_FULL, CURVE_MISFIT) * sqrt(mean_of(s, TIER_FULL, CURVE_CROWDING)) -
-                          c.quad[0]));
+    double unseen =
+        square(fitted.unseen_repeats *
+               fmax(0, mean_of(s, TIER_FULL, CURVE_MISFIT) * sqrt(mean_of(s, TIER_FULL, CURVE_CROWDING)) -
+                           c.quad[0]));
     /* Under heavy tails a sample that is short of outliers also understates the variance: add its standard
      * error. */
     double doubt = sqrt(mean_of(s, TIER_FULL, CURVE_TAIL) / (double)s->rows[TIER_FULL]);
     double level_variance = variance_of(s, TIER_FULL, CURVE_SQUARE_0, level) + doubt + unseen,
-           slope_variance = square(1.2 * ahead.reach) * step_variance;
+           slope_variance = square(fitted.slope_sampling * ahead.reach) * step_variance;
 
-    estimate e = {level, ahead.gain, square(ahead.drift) + square(1.5) * ahead.reach * step_variance / n,
+    estimate e = {level, ahead.gain,
+                  square(ahead.drift) + square(fitted.slope_luck) * ahead.reach * step_variance / n,
                   .unit_variance = {level_variance + slope_variance}, .variance_offset = -level_variance / n};
     e.tiered_variance =
         variance_of(s, TIER_FULL, CURVE_SQUARE_ROUGH, level - mean_rough_density(s, TIER_FULL)) +
@@ -94,11 +97,11 @@ static double sampling_variance(const estimate *e, const survey *s) {
     return fmax(0, variance);
 }
 
-/* 2.2 at 95%, where the rule is calibrated. Other levels follow Student's t with 4 degrees of freedom, which
+/* The rule is calibrated at 95%. Other levels follow Student's t with 4 degrees of freedom, which
  * has about the tails that its errors have. */
 static double multiplier(double confidence) {
     double root = sqrt(1 - square(confidence));
-    return 2.2 / 2.7764451 * 2 * sqrt(cos(acos(root) / 3) / root - 1);
+    return fitted.half_width / 2.7764451 * 2 * sqrt(cos(acos(root) / 3) / root - 1);
 }
 
 /* In floating-point operations, with the kernel entries and the row itself. */
