@@ -17,7 +17,11 @@ static const double negligible_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-
 typedef struct {
     int count;
     double *information, *gradient, *next_information, *next_gradient;
-    double *scale, *step, *lower, *upper, *trial, *damping;
+    double *scale, *damping;
+    double *step, *least_step, *most_step; /* in the scaled variables */
+    double *trial, *origin;                /* where a step ends, and where it began */
+    double *moved, *fell,
+        *expected;   /* along a step: the move, and the gradient's fall as seen and as modelled */
     double *secants; /* a ring of steps, each followed by the fall of the gradient along it */
     int secant_count;
     double radius;
@@ -55,10 +59,10 @@ static void set_box(const search *s, newton *n, double radius) {
             double down = s->lower[p] - s->best[p], up = fmin(s->upper[p] - s->best[p], radius);
             bool linear = dormant(s, n, g, p);
             n->scale[p] = 1 / sqrt(fmax(n->information[(int64_t)p * n->count + p], 1e-30));
-            n->lower[p] =
+            n->least_step[p] =
                 fmin(0, linear ? dormant_step(fmax(down, -6 * radius * radius)) : fmax(down, -radius)) /
                 n->scale[p];
-            n->upper[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
+            n->most_step[p] = fmax(0, linear ? dormant_step(up) : up) / n->scale[p];
             n->damping[p] =
                 1e-6 + (linear ? 0 : n->stiffness * n->scale[p] * n->scale[p] / (double)s->objective->rows);
             n->step[p] = 0;
@@ -69,7 +73,7 @@ static void set_box(const search *s, newton *n, double radius) {
 /* Writes n->trial, the model's best point within the radius, and returns the gain that it predicts. */
 static double propose(const search *s, newton *n, double radius) {
     set_box(s, n, radius);
-    minimise(&(minimisation){n->count, n->lower, n->upper, model_loss, n, 1e-12, 1e-7, 400}, n->step,
+    minimise(&(minimisation){n->count, n->least_step, n->most_step, model_loss, n, 1e-12, 1e-7, 400}, n->step,
              s->engine->fault);
     double gain = -model_loss(n, n->step, n->trial);
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
@@ -87,14 +91,15 @@ static double *secant(const newton *n, int index) {
     return n->secants + (size_t)(index % SECANTS) * 2 * n->count;
 }
 
-/* Records the step from n->step to s->best, unless it was too long for the curvature to be the same along it.
+/* Records the step from n->origin to s->best, unless it was too long for the curvature to be the same along
+ * it.
  */
 static void remember_step(const search *s, newton *n) {
-    double *moved = n->lower, *fell = n->upper;
+    double *moved = n->moved, *fell = n->fell;
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
         for (int p = g->first; p < g->first + g->count; p++) {
             bool counts = !dormant(s, n, g, p) && s->lower[p] < s->upper[p];
-            moved[p] = counts ? s->best[p] - n->step[p] : 0;
+            moved[p] = counts ? s->best[p] - n->origin[p] : 0;
             fell[p] = counts ? n->gradient[p] - n->next_gradient[p] : 0;
             if (fabs(moved[p]) > 0.3)
                 return;
@@ -109,7 +114,7 @@ static void remember_step(const search *s, newton *n) {
  * and plain Newton steps zigzag. BFGS updates raise it to the curvature that recent steps have met. Lowering
  * it does harm. */
 static void correct_information(newton *n) {
-    double *h = n->information, *expected = n->lower, *fell = n->upper;
+    double *h = n->information, *expected = n->expected, *fell = n->fell;
     for (int index = n->secant_count > SECANTS ? n->secant_count - SECANTS : 0; index < n->secant_count;
          index++) {
         const double *moved = secant(n, index), *seen = moved + n->count;
@@ -176,7 +181,7 @@ static double run_stage(search *s, newton *n, int64_t rows) {
                 search_evaluate(s, n->trial, INFINITY, NULL, NULL);
             break;
         }
-        memcpy(n->step, s->best, n->count * sizeof(double));
+        memcpy(n->origin, s->best, n->count * sizeof(double));
         double gained = search_evaluate(s, n->trial, before, n->next_gradient, n->next_information) - before;
         if (gained > 0) {
             remember_step(s, n);
@@ -192,22 +197,26 @@ static double run_stage(search *s, newton *n, int64_t rows) {
     return s->best_value - first;
 }
 
-void search_staged(search *s) {
-    size_t count = s->layout.count;
-    double *all = host_alloc(s->engine->fault, (2 * count + 8 + 2 * SECANTS) * count, sizeof *all);
-    if (!all)
-        return;
-    newton n = {(int)count,
-                all,
-                .next_information = all + count * count,
-                .radius = 1,
-                .stiffness = 0.3,
-                .secants = all + (2 * count + 8) * count};
-    double **vectors[] = {&n.gradient, &n.next_gradient, &n.scale, &n.step,
-                          &n.lower,    &n.upper,         &n.trial, &n.damping};
-    for (size_t i = 0; i < 8; i++)
-        *vectors[i] = all + (2 * count + i) * count;
+/* Its information is the one allocation. */
+static newton newton_create(size_t count, fault *f) {
+    newton n = {.count = (int)count, .radius = 1, .stiffness = 0.3};
+    double **vectors[] = {&n.gradient,  &n.next_gradient, &n.scale,  &n.damping, &n.step, &n.least_step,
+                          &n.most_step, &n.trial,         &n.origin, &n.moved,   &n.fell, &n.expected};
+    size_t vector_count = sizeof vectors / sizeof *vectors;
+    n.information = host_alloc(f, (2 * count + vector_count + 2 * SECANTS) * count, sizeof(double));
+    if (!n.information)
+        return n;
+    n.next_information = n.information + count * count;
+    for (size_t i = 0; i < vector_count; i++)
+        *vectors[i] = n.information + (2 * count + i) * count;
+    n.secants = n.information + (2 * count + vector_count) * count;
+    return n;
+}
 
+void search_staged(search *s) {
+    newton n = newton_create(s->layout.count, s->engine->fault);
+    if (!n.information)
+        return;
     int halvings = 0;
     while (s->objective->cap >> halvings > FIRST_STAGE_ROWS)
         halvings++;
@@ -219,5 +228,5 @@ void search_staged(search *s) {
             gain < settled_gain)
             break;
     }
-    free(all);
+    free(n.information);
 }
