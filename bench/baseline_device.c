@@ -32,7 +32,8 @@ const char *baseline_device(acgp_context *context, int64_t rows, bool single, ba
         RUN(e, gemm, 1, corner, AS_IS, corner, TRANSPOSED, c);
         double middle = time_of_idle(e);
         RUN(e, potrf, a, (int *)diagonal);
-        *out = (baseline){time_of_idle(e) - middle, 2e-9 * pow((double)side, 3) / (middle - start)};
+        *out = (baseline){.potrf_seconds = time_of_idle(e) - middle,
+                          .gemm_gflops = 2e-9 * pow((double)side, 3) / (middle - start)};
     }
     pool_give(e, a.base);
     pool_give(e, c.base);

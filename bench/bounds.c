@@ -28,8 +28,16 @@ static void follow_rule(grid *g, acgp_rule rule) {
     const acgp_summary *s = acgp_result_summary(result);
     if (!paper && s->stop == ACGP_STOP_EXACT)
         record_check(g, "exact",
-                     &(acgp_check){s->rows, s->rows, s->lml, s->lower, s->upper, s->logdet_lower,
-                                   s->logdet_upper, s->quad_lower, s->quad_upper, s->seconds});
+                     &(acgp_check){.rows_factored = s->rows,
+                                   .rows_seen = s->rows,
+                                   .estimate = s->lml,
+                                   .lower = s->lower,
+                                   .upper = s->upper,
+                                   .logdet_lower = s->logdet_lower,
+                                   .logdet_upper = s->logdet_upper,
+                                   .quad_lower = s->quad_lower,
+                                   .quad_upper = s->quad_upper,
+                                   .seconds = s->seconds});
     acgp_result_destroy(result);
 }
 

@@ -50,9 +50,12 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
     for (int part = 0; part < PARTS; part++) {
         tally *t = &s->tallies[rule][tolerance][part];
         if (part == 0 || part == part_of(s->entry))
-            *t = (tally){t->runs + 1,           t->within + (error <= tolerances[tolerance]),
-                         t->early + early,      t->covered + covered,
-                         fmax(t->worst, error), t->log_saving + log(saving)};
+            *t = (tally){.runs = t->runs + 1,
+                         .within = t->within + (error <= tolerances[tolerance]),
+                         .early = t->early + early,
+                         .covered = t->covered + covered,
+                         .worst = fmax(t->worst, error),
+                         .log_saving = t->log_saving + log(saving)};
     }
     if (!s->job.json)
         return;
@@ -96,9 +99,9 @@ static void run_paper(study *s) {
             i++;
         acgp_summary run = *acgp_result_summary(result);
         if (check)
-            run = (acgp_summary){check->estimate,
-                                 check->lower,
-                                 check->upper,
+            run = (acgp_summary){.lml = check->estimate,
+                                 .lower = check->lower,
+                                 .upper = check->upper,
                                  .rows_factored = check->rows_factored,
                                  .stop = ACGP_STOP_TOLERANCE,
                                  .seconds = check->seconds};

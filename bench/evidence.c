@@ -40,13 +40,13 @@ static void visit(grid *g) {
     engine *e = context_enter(j->context);
     if (e) {
         factor f;
-        factor_plan plan = {j->prior,
-                            j->data,
-                            shuffle_make(rows, g->seed, options->shuffle),
-                            used,
-                            0,
-                            block_size,
-                            precision_try_single(j->prior)};
+        factor_plan plan = {.prior = j->prior,
+                            .data = j->data,
+                            .order = shuffle_make(rows, g->seed, options->shuffle),
+                            .rows = used,
+                            .max_points = 0,
+                            .block_size = block_size,
+                            .single = precision_try_single(j->prior)};
         precision_run(&f, e, &plan, follow, &p);
         factor_close(&f);
         context_leave(j->context);

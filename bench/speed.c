@@ -63,8 +63,8 @@ static bool time_bare(job *j, const acgp_info *info, timing *t) {
                                           : baseline_cpu(info->threads, t->rows, single, &bare);
     if (failure)
         return job_fail(j, "%s", failure);
-    t->bare = (baseline){fmin(t->bare.potrf_seconds, bare.potrf_seconds),
-                         fmax(t->bare.gemm_gflops, bare.gemm_gflops)};
+    t->bare = (baseline){.potrf_seconds = fmin(t->bare.potrf_seconds, bare.potrf_seconds),
+                         .gemm_gflops = fmax(t->bare.gemm_gflops, bare.gemm_gflops)};
     return true;
 }
 

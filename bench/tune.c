@@ -29,8 +29,10 @@ static bool take_rows(tuning *t, int64_t first, int64_t count, acgp_data **data)
     int64_t rows = t->job.data->rows;
     int inputs = t->job.data->inputs;
     const double *x = t->columns + first, *y = x + inputs * rows;
-    return job_check(&t->job, acgp_data_from_arrays(t->job.context, count, inputs, &(acgp_array){x, 1, rows},
-                                                    &(acgp_array){y, 1}, &(acgp_array){y + rows, 1}, data));
+    return job_check(&t->job,
+                     acgp_data_from_arrays(t->job.context, count, inputs,
+                                           &(acgp_array){.values = x, .row_stride = 1, .column_stride = rows},
+                                           &(acgp_array){y, 1}, &(acgp_array){y + rows, 1}, data));
 }
 
 static bool split(tuning *t) {
@@ -117,8 +119,13 @@ static void record_checkpoints(tuning *t, int64_t count) {
 
 /* Adds the finished model as the last step. */
 static bool keep_model(tuning *t, const acgp_model_info *info) {
-    keep_step(t, &(acgp_fit_step){info->evaluations, info->rows_factored, info->lml, info->seconds,
-                                  info->kernel, info->noise, info->mean});
+    keep_step(t, &(acgp_fit_step){.evaluations = info->evaluations,
+                                  .rows = info->rows_factored,
+                                  .lml = info->lml,
+                                  .seconds = info->seconds,
+                                  .kernel = info->kernel,
+                                  .noise = info->noise,
+                                  .mean = info->mean});
     return !t->step_fault.status || job_fail(&t->job, "out of memory for the fit's steps");
 }
 

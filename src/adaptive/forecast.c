@@ -73,7 +73,7 @@ static quad_trend follow_quad(const curve *c, const horizon *h, const double roo
     slope *= trust;
     double tied = fmin(fmax(slope, -2 * fall), 2 * fall),
            patience = slope > 0 ? 1 : 1 + fitted.patience * square(lasting);
-    quad_trend trend = {0, 0, 0, trust};
+    quad_trend trend = {.change = 0, .loose = 0, .reach = 0, .trust = trust};
     for (int i = 0; i < NODES; i++) {
         double u = h->u[i], by_room = fmax(0, -room_change[i] / fall), clock = fmin(u, patience * by_room);
         double loose = (slope - tied) * (clock + pow(lasting, 8) * (u - clock)),
@@ -103,5 +103,6 @@ forecast forecast_curve(const curve *c, double factored, double rows) {
     variance += square(fitted.flat_doubt * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
     /* The luck of the factored rows. */
     variance += square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored;
-    return (forecast){-(room + quad) / 2, sqrt(variance) / 2, near.reach, near.trust};
+    return (forecast){
+        .gain = -(room + quad) / 2, .drift = sqrt(variance) / 2, .reach = near.reach, .trust = near.trust};
 }

@@ -55,13 +55,13 @@ static double run_loop(factor *f, void *user) {
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                      acgp_result *result) {
-    factor_plan plan = {prior,
-                        data,
-                        shuffle_make(data->rows, options->seed, options->shuffle),
-                        data->rows,
-                        options->max_points,
-                        options->block_size,
-                        precision_try_single(prior)};
+    factor_plan plan = {.prior = prior,
+                        .data = data,
+                        .order = shuffle_make(data->rows, options->seed, options->shuffle),
+                        .rows = data->rows,
+                        .max_points = options->max_points,
+                        .block_size = options->block_size,
+                        .single = precision_try_single(prior)};
     if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
         plan.block_size = PAPER_BLOCK_SIZE;
     factor f;

@@ -47,21 +47,28 @@ static void pace(void *self, bool stop_is_near) {
 static void summarise(subject *s, acgp_stop stop, acgp_result *result) {
     rule_state state = current_state(s);
     double subset = rule_subset_estimate(&state);
-    acgp_check last = {state.rows,   state.rows,   subset,     subset,    subset,
-                       state.logdet, state.logdet, state.quad, state.quad};
+    acgp_check last = {.rows_factored = state.rows,
+                       .rows_seen = state.rows,
+                       .estimate = subset,
+                       .lower = subset,
+                       .upper = subset,
+                       .logdet_lower = state.logdet,
+                       .logdet_upper = state.logdet,
+                       .quad_lower = state.quad,
+                       .quad_upper = state.quad};
     if (stop != ACGP_STOP_EXACT)
         last = result->trace[result->summary.checks - 1];
-    result->summary = (acgp_summary){last.estimate,
-                                     last.lower,
-                                     last.upper,
-                                     last.logdet_lower,
-                                     last.logdet_upper,
-                                     last.quad_lower,
-                                     last.quad_upper,
-                                     subset,
-                                     state.rows,
-                                     state.factored,
-                                     max64(last.rows_seen, s->factor->loaded),
+    result->summary = (acgp_summary){.lml = last.estimate,
+                                     .lower = last.lower,
+                                     .upper = last.upper,
+                                     .logdet_lower = last.logdet_lower,
+                                     .logdet_upper = last.logdet_upper,
+                                     .quad_lower = last.quad_lower,
+                                     .quad_upper = last.quad_upper,
+                                     .subset_lml = subset,
+                                     .rows = state.rows,
+                                     .rows_factored = state.factored,
+                                     .rows_seen = max64(last.rows_seen, s->factor->loaded),
                                      .checks = result->summary.checks,
                                      .stop = stop};
 }

@@ -37,8 +37,13 @@ static void queue_paper_sums(factor *f, probes next) {
     covariance_diagonal(&f->covariance, store_points(next.rows), 1, f->single, neighbour);
     factor_project(f, next.rows, next.t, neighbour);
     RUN(e, sums,
-        &(sums_job){SUMS_PAPER, next.rows.count, store_at(next.rows, STORE_NOISE), NULL,
-                    store_at(next.rows, STORE_VARIANCE), store_at(next.rows, STORE_RESIDUAL), neighbour,
+        &(sums_job){.kind = SUMS_PAPER,
+                    .count = next.rows.count,
+                    .noise = store_at(next.rows, STORE_NOISE),
+                    .prior = NULL,
+                    .variance = store_at(next.rows, STORE_VARIANCE),
+                    .residual = store_at(next.rows, STORE_RESIDUAL),
+                    .neighbour = neighbour,
                     .out = f->mail->probed[TIER_FULL]});
     pool_give(e, neighbour);
 }
@@ -71,19 +76,26 @@ static void queue_curve_sums(factor *f, probes next) {
                        .residual = store_at(next.rows, STORE_CENTRED)};
     for (int level = LEVELS - 1; level >= 0; level--) {
         int64_t to = max64(1, f->factored >> level);
-        job = (project_job){block_columns(next.t, from, to - from),
-                            store_at(f->store, STORE_RESIDUAL) + from,
-                            job.variance,
-                            job.residual,
-                            level ? levels + (2 * level - 2) * count : store_at(next.rows, STORE_VARIANCE),
-                            level ? levels + (2 * level - 1) * count : store_at(next.rows, STORE_RESIDUAL),
-                            NULL};
+        job = (project_job){
+            .t = block_columns(next.t, from, to - from),
+            .a = store_at(f->store, STORE_RESIDUAL) + from,
+            .variance_in = job.variance,
+            .residual_in = job.residual,
+            .variance = level ? levels + (2 * level - 2) * count : store_at(next.rows, STORE_VARIANCE),
+            .residual = level ? levels + (2 * level - 1) * count : store_at(next.rows, STORE_RESIDUAL),
+            .neighbour = NULL};
         RUN(e, project, &job);
         from = to;
     }
     RUN(e, sums,
-        &(sums_job){SUMS_CURVE, count, store_at(next.rows, STORE_NOISE), store_at(next.rows, STORE_PRIOR),
-                    job.variance, job.residual, .out = f->mail->probed[TIER_FULL], .levels = levels});
+        &(sums_job){.kind = SUMS_CURVE,
+                    .count = count,
+                    .noise = store_at(next.rows, STORE_NOISE),
+                    .prior = store_at(next.rows, STORE_PRIOR),
+                    .variance = job.variance,
+                    .residual = job.residual,
+                    .out = f->mail->probed[TIER_FULL],
+                    .levels = levels});
     pool_give(e, levels);
 }
 
@@ -139,7 +151,12 @@ static void queue_rough_sums(factor *f, store rows, int64_t first, const double 
     e->kernel_entries += rows.count * f->factored;
     engine_phase(e, ACGP_PHASE_BOUNDS);
     RUN(e, sums,
-        &(sums_job){SUMS_CURVE, rows.count, noise, store_at(rows, STORE_PRIOR), noise, residual,
+        &(sums_job){.kind = SUMS_CURVE,
+                    .count = rows.count,
+                    .noise = noise,
+                    .prior = store_at(rows, STORE_PRIOR),
+                    .variance = noise,
+                    .residual = residual,
                     .out = f->mail->probed[TIER_ROUGH]});
 }
 

@@ -79,9 +79,12 @@ static estimate make_estimate(const rule_state *state, const survey *s) {
     double level_variance = variance_of(s, TIER_FULL, CURVE_SQUARE_0, level) + doubt + unseen,
            slope_variance = square(fitted.slope_sampling * ahead.reach) * step_variance;
 
-    estimate e = {level, ahead.gain,
-                  square(ahead.drift) + square(fitted.slope_luck) * ahead.reach * step_variance / n,
-                  .unit_variance = {level_variance + slope_variance}, .variance_offset = -level_variance / n};
+    estimate e = {.level = level,
+                  .gain = ahead.gain,
+                  .drift_variance =
+                      square(ahead.drift) + square(fitted.slope_luck) * ahead.reach * step_variance / n,
+                  .unit_variance = {level_variance + slope_variance},
+                  .variance_offset = -level_variance / n};
     e.tiered_variance =
         variance_of(s, TIER_FULL, CURVE_SQUARE_ROUGH, level - mean_rough_density(s, TIER_FULL)) +
         ahead.trust * slope_variance + unseen;

@@ -107,12 +107,18 @@ typedef struct {
 /* For back ends that keep a matrix in one piece. */
 static inline acgp_kernel_block kernel_block_of(const fill_job *job, int inputs, acgp_memory memory,
                                                 void *stream) {
-    return (acgp_kernel_block){job->a.x,     job->b.x,
-                               job->a.ld,    job->b.ld,
-                               job->a.count, job->b.count,
-                               inputs,       block_address(job->out, 0, 0),
-                               job->out.ld,  job->out.single ? ACGP_SINGLE : ACGP_DOUBLE,
-                               memory,       stream};
+    return (acgp_kernel_block){.x = job->a.x,
+                               .z = job->b.x,
+                               .x_ld = job->a.ld,
+                               .z_ld = job->b.ld,
+                               .rows = job->a.count,
+                               .columns = job->b.count,
+                               .inputs = inputs,
+                               .out = block_address(job->out, 0, 0),
+                               .ld = job->out.ld,
+                               .precision = job->out.single ? ACGP_SINGLE : ACGP_DOUBLE,
+                               .memory = memory,
+                               .stream = stream};
 }
 
 #endif

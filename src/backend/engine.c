@@ -35,17 +35,38 @@ bool engine_require_device(engine *e, const char *name, const void *memory) {
 }
 
 void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
-    RUN(e, copy, &(copy_job){COPY_UP, to, from, bytes, 1, bytes, bytes});
+    RUN(e, copy,
+        &(copy_job){.direction = COPY_UP,
+                    .to = to,
+                    .from = from,
+                    .bytes = bytes,
+                    .runs = 1,
+                    .to_pitch = bytes,
+                    .from_pitch = bytes});
 }
 
 void engine_download(engine *e, void *to, const void *from, size_t bytes) {
-    RUN(e, copy, &(copy_job){COPY_DOWN, to, from, bytes, 1, bytes, bytes});
+    RUN(e, copy,
+        &(copy_job){.direction = COPY_DOWN,
+                    .to = to,
+                    .from = from,
+                    .bytes = bytes,
+                    .runs = 1,
+                    .to_pitch = bytes,
+                    .from_pitch = bytes});
 }
 
 void engine_copy_columns(engine *e, copy_direction direction, double *to, int64_t to_ld, const double *from,
                          int64_t from_ld, int64_t rows, int64_t columns) {
     const size_t size = sizeof(double);
-    RUN(e, copy, &(copy_job){direction, to, from, rows * size, columns, to_ld * size, from_ld * size});
+    RUN(e, copy,
+        &(copy_job){.direction = direction,
+                    .to = to,
+                    .from = from,
+                    .bytes = rows * size,
+                    .runs = columns,
+                    .to_pitch = to_ld * size,
+                    .from_pitch = from_ld * size});
 }
 
 void engine_shift(engine *e, double *out, const double *x, double offset, int64_t count) {
@@ -53,22 +74,31 @@ void engine_shift(engine *e, double *out, const double *x, double offset, int64_
 }
 
 void engine_add(engine *e, double *out, const double *x, double y_scale, const double *y, int64_t count) {
-    RUN(e, map, &(map_job){count, out, 1, x, y, .x_scale = 1, .y_scale = y_scale, .floor = -INFINITY});
+    RUN(e, map,
+        &(map_job){.count = count,
+                   .out = out,
+                   .out_stride = 1,
+                   .x = x,
+                   .y = y,
+                   .x_scale = 1,
+                   .y_scale = y_scale,
+                   .floor = -INFINITY});
 }
 
 void engine_move_vector(engine *e, move_kind kind, block matrix, double *vector) {
-    RUN(e, move, &(move_job){kind, matrix, vector, 1, 1});
+    RUN(e, move,
+        &(move_job){.kind = kind, .matrix = matrix, .array = vector, .row_stride = 1, .column_stride = 1});
 }
 
 void engine_constant(engine *e, block matrix, double value, combine_mode mode) {
     const double *unread = matrix.base; /* a constant term has no axes */
     RUN(e, fill,
-        &(fill_job){{TERM_CONSTANT, .variance = value},
-                    {unread, 0, matrix.rows},
-                    {unread, 0, matrix.columns},
-                    matrix,
-                    mode,
-                    false});
+        &(fill_job){.term = {TERM_CONSTANT, .variance = value},
+                    .a = {unread, 0, matrix.rows},
+                    .b = {unread, 0, matrix.columns},
+                    .out = matrix,
+                    .mode = mode,
+                    .lower = false});
 }
 
 void engine_identity(engine *e, block matrix) {

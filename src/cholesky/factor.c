@@ -119,7 +119,7 @@ panel *factor_panel(factor *f, size_t index) {
     if (!l.base)
         return NULL;
     panel *p = &f->panels[f->panel_count++];
-    *p = (panel){l, first, 0, -1};
+    *p = (panel){.l = l, .first = first, .solved = 0, .projected = -1};
     f->loaded += rows;
     store_load(panel_store(f, p), &f->covariance, (row_range){f->data, f->order, first}, f->single,
                &f->mail->bad_row);
@@ -143,9 +143,13 @@ void factor_solve_panel(const factor *f, panel *p) {
 
 void factor_project(const factor *f, store rows, block t, double *neighbour) {
     RUN(f->engine, project,
-        &(project_job){t, store_at(f->store, STORE_RESIDUAL), store_at(rows, STORE_PRIOR),
-                       store_at(rows, STORE_CENTRED), store_at(rows, STORE_VARIANCE),
-                       store_at(rows, STORE_RESIDUAL), neighbour});
+        &(project_job){.t = t,
+                       .a = store_at(f->store, STORE_RESIDUAL),
+                       .variance_in = store_at(rows, STORE_PRIOR),
+                       .residual_in = store_at(rows, STORE_CENTRED),
+                       .variance = store_at(rows, STORE_VARIANCE),
+                       .residual = store_at(rows, STORE_RESIDUAL),
+                       .neighbour = neighbour});
 }
 
 static void factor_diagonal(factor *f, const panel *p) {
@@ -174,8 +178,14 @@ static void whiten(factor *f, const panel *p) {
     pool_give(e, vector.base);
     engine_move_vector(e, MOVE_GET_DIAGONAL, panel_diagonal(p), pivots);
     RUN(e, sums,
-        &(sums_job){SUMS_FACTORED, rows.count, store_at(rows, STORE_NOISE), store_at(rows, STORE_PRIOR),
-                    pivots, a, .epsilon = f->single ? FLT_EPSILON : DBL_EPSILON, .out = f->mail->factored});
+        &(sums_job){.kind = SUMS_FACTORED,
+                    .count = rows.count,
+                    .noise = store_at(rows, STORE_NOISE),
+                    .prior = store_at(rows, STORE_PRIOR),
+                    .variance = pivots,
+                    .residual = a,
+                    .epsilon = f->single ? FLT_EPSILON : DBL_EPSILON,
+                    .out = f->mail->factored});
 }
 
 bool factor_extend(factor *f) {

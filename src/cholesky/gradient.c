@@ -71,7 +71,12 @@ static void fill_directions(const work *w, block v, int64_t first, int64_t count
         column[mean_index(w->layout)] = sqrt(2); /* its information has no factor of a half */
     }
     engine_upload(e, staged, host, count * parameters * sizeof *host);
-    RUN(e, move, &(move_job){MOVE_PUT, block_columns(v, first, count), staged, 1, parameters});
+    RUN(e, move,
+        &(move_job){.kind = MOVE_PUT,
+                    .matrix = block_columns(v, first, count),
+                    .array = staged,
+                    .row_stride = 1,
+                    .column_stride = parameters});
     pool_give(e, staged);
     free(host);
 }
@@ -88,7 +93,12 @@ static void average_information(const work *w, double *information) {
     factor_forward(f, v, 0, 0, f->factored);
     engine_constant(e, h, 0, COMBINE_SET);
     RUN(e, syrk, 0.5, v, AS_IS, h);
-    RUN(e, move, &(move_job){MOVE_GET_SYMMETRIC, h, staged, 1, count});
+    RUN(e, move,
+        &(move_job){.kind = MOVE_GET_SYMMETRIC,
+                    .matrix = h,
+                    .array = staged,
+                    .row_stride = 1,
+                    .column_stride = count});
     engine_download(e, information, staged, count * count * sizeof(double));
     engine_wait(e);
     for (int64_t p = 0; p < mean; p++) /* these have expectation zero */

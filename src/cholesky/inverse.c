@@ -17,7 +17,9 @@ typedef struct {
 
 static halves halve(block a) {
     int64_t k = (a.rows + 16) / 32 * 16, rest = a.rows - k;
-    return (halves){sub_block(a, 0, 0, k, k), sub_block(a, k, 0, rest, k), sub_block(a, k, k, rest, rest)};
+    return (halves){.top = sub_block(a, 0, 0, k, k),
+                    .corner = sub_block(a, k, 0, rest, k),
+                    .bottom = sub_block(a, k, k, rest, rest)};
 }
 
 static block identity(const workspace *w, int64_t side) {
@@ -111,8 +113,13 @@ void inverse_diagonal(const factor *f, double *out) {
             engine_identity(e, block_columns(t, first, t.rows));
             factor_forward(f, t, p->first, p->first, f->factored);
             RUN(e, project,
-                &(project_job){rest, store_at(f->store, STORE_RESIDUAL), negated + first, unused,
-                               negated + first, unused, NULL});
+                &(project_job){.t = rest,
+                               .a = store_at(f->store, STORE_RESIDUAL),
+                               .variance_in = negated + first,
+                               .residual_in = unused,
+                               .variance = negated + first,
+                               .residual = unused,
+                               .neighbour = NULL});
         }
     }
     engine_download(e, out, negated, f->factored * sizeof *out);

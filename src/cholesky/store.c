@@ -16,7 +16,10 @@ size_t store_bytes(int64_t rows, int inputs) {
 }
 
 store store_take(engine *e, int64_t rows, int inputs) {
-    return (store){pool_take(e, store_bytes(rows, inputs)), leading_dimension(rows), rows, inputs};
+    return (store){.values = pool_take(e, store_bytes(rows, inputs)),
+                   .ld = leading_dimension(rows),
+                   .count = rows,
+                   .inputs = inputs};
 }
 
 static void gather(engine *e, store s, row_range from, uint64_t *bad_row) {
@@ -24,8 +27,16 @@ static void gather(engine *e, store s, row_range from, uint64_t *bad_row) {
     if (engine_require_device(e, "x", data->x.values) && engine_require_device(e, "y", data->y.values) &&
         engine_require_device(e, "the noise", data->noise.values))
         RUN(e, gather,
-            &(gather_job){data->x, from.skip_targets ? (strided){0} : data->y, data->noise, from.order,
-                          from.first, s.count, s.ld, s.inputs, s.values, bad_row});
+            &(gather_job){.x = data->x,
+                          .y = from.skip_targets ? (strided){0} : data->y,
+                          .noise = data->noise,
+                          .order = from.order,
+                          .first = from.first,
+                          .count = s.count,
+                          .ld = s.ld,
+                          .inputs = s.inputs,
+                          .out = s.values,
+                          .bad_row = bad_row});
 }
 
 static void subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count, double *columns,

@@ -35,7 +35,8 @@ size_t store_bytes(int64_t rows, int inputs);
 store store_take(engine *e, int64_t rows, int inputs);
 
 static inline store sub_store(store all, int64_t first, int64_t count) {
-    return (store){all.values ? all.values + first : NULL, all.ld, count, all.inputs};
+    return (store){
+        .values = all.values ? all.values + first : NULL, .ld = all.ld, .count = count, .inputs = all.inputs};
 }
 
 static inline double *store_at(store s, store_column column) {
@@ -43,7 +44,7 @@ static inline double *store_at(store s, store_column column) {
 }
 
 static inline points store_points(store s) {
-    return (points){s.values, s.ld, s.count};
+    return (points){.x = s.values, .ld = s.ld, .count = s.count};
 }
 
 /* Fills every column up to STORE_CENTRED. A bad row on the host is a fault at once; one on the device is left

@@ -26,7 +26,10 @@ static strided borrow(fault *f, const char *name, const acgp_array *array, acgp_
     if (array->memory != memory)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "%s and x are in different memories; put both on the host or both on the device", name);
-    return (strided){array->values, array->row_stride, array->column_stride, array->precision == ACGP_SINGLE};
+    return (strided){.values = array->values,
+                     .row_stride = array->row_stride,
+                     .column_stride = array->column_stride,
+                     .single = array->precision == ACGP_SINGLE};
 }
 
 acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int inputs, const acgp_array *x,
@@ -46,7 +49,12 @@ acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int input
 
 acgp_status acgp_data_create(acgp_context *context, int64_t rows, int inputs, const double *x,
                              const double *y, acgp_data **data) {
-    acgp_array x_array = {x, inputs, 1, ACGP_DOUBLE, ACGP_HOST}, y_array = {y, 1, 0, ACGP_DOUBLE, ACGP_HOST};
+    acgp_array x_array = {.values = x,
+                          .row_stride = inputs,
+                          .column_stride = 1,
+                          .precision = ACGP_DOUBLE,
+                          .memory = ACGP_HOST},
+               y_array = {y, 1, 0, ACGP_DOUBLE, ACGP_HOST};
     return acgp_data_from_arrays(context, rows, inputs, &x_array, y ? &y_array : NULL, NULL, data);
 }
 

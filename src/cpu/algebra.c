@@ -52,7 +52,15 @@ static int64_t best_row_parts(block c, int64_t parts) {
 
 void cpu_gemm(backend_state *state, double alpha, block a, transpose ta, block b, transpose tb, block c) {
     int parts = team_share(&state->team, 2.0 * (double)a.rows * (double)a.columns * (double)c.columns);
-    team_run(&state->team, gemm_task, &(product){alpha, a, b, c, ta, tb, best_row_parts(c, parts)}, parts);
+    team_run(&state->team, gemm_task,
+             &(product){.alpha = alpha,
+                        .a = a,
+                        .b = b,
+                        .c = c,
+                        .ta = ta,
+                        .tb = tb,
+                        .row_parts = best_row_parts(c, parts)},
+             parts);
 }
 
 /* Where strip `index` starts if a triangle's columns are cut into strips of equal area. */

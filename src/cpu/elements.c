@@ -44,7 +44,8 @@ static int share(backend_state *state, block b, double flops) {
 }
 
 void cpu_combine(backend_state *state, block out, block in, combine_mode mode) {
-    team_run(&state->team, combine_task, &(combination){out, in, mode}, share(state, out, STREAM_FLOPS));
+    team_run(&state->team, combine_task, &(combination){.out = out, .in = in, .mode = mode},
+             share(state, out, STREAM_FLOPS));
 }
 
 static void fill_task(const void *work, int64_t index, int64_t count) {

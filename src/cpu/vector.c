@@ -52,9 +52,10 @@ FORMULA void fill_kind(term_kind kind, const fill_job *shared) {
     for (int64_t j = 0; j < job.b.count; j += TILE) {
         int64_t i = job.lower ? j : 0, columns = min64(TILE, job.b.count - j);
         for (; columns == TILE && i + LANES <= job.a.count; i += LANES)
-            fill_tile(kind, &job, (tile){i, j, LANES, TILE});
+            fill_tile(kind, &job, (tile){.i = i, .j = j, .rows = LANES, .columns = TILE});
         for (; i < job.a.count; i += LANES)
-            fill_tile(kind, &job, (tile){i, j, min64(LANES, job.a.count - i), columns});
+            fill_tile(kind, &job,
+                      (tile){.i = i, .j = j, .rows = min64(LANES, job.a.count - i), .columns = columns});
     }
 }
 
@@ -147,9 +148,10 @@ FORMULA void contract_kind(term_kind kind, const contract_job *shared) {
     for (int64_t j = 0; j < job.b.count; j += TILE) {
         int64_t i = job.lower ? max64(0, j - job.diagonal) : 0, columns = min64(TILE, job.b.count - j);
         for (; columns == TILE && i + LANES <= job.a.count; i += LANES)
-            contract_tile(kind, &job, (tile){i, j, LANES, TILE});
+            contract_tile(kind, &job, (tile){.i = i, .j = j, .rows = LANES, .columns = TILE});
         for (; i < job.a.count; i += LANES)
-            contract_tile(kind, &job, (tile){i, j, min64(LANES, job.a.count - i), columns});
+            contract_tile(kind, &job,
+                          (tile){.i = i, .j = j, .rows = min64(LANES, job.a.count - i), .columns = columns});
     }
 }
 
@@ -179,11 +181,12 @@ static void project(const project_job *shared, int64_t first, int64_t end) {
     for (int64_t j = 0; j < job.t.columns; j += TILE) {
         int64_t i = first, columns = min64(TILE, job.t.columns - j);
         for (; columns == TILE && i + LANES < end; i += LANES)
-            project_tile(&job, (tile){i, j, LANES, TILE}, LANES);
+            project_tile(&job, (tile){.i = i, .j = j, .rows = LANES, .columns = TILE}, LANES);
         for (; i < end; i += LANES)
-            project_tile(&job, (tile){i, j, min64(LANES, end - i), columns},
+            project_tile(&job, (tile){.i = i, .j = j, .rows = min64(LANES, end - i), .columns = columns},
                          min64(LANES, min64(end, job.t.rows - 1) - i));
     }
 }
 
-const vector_path VECTOR_SYMBOL = {VECTOR_NAME, fill, contract, project};
+const vector_path VECTOR_SYMBOL = {
+    .name = VECTOR_NAME, .fill = fill, .contract = contract, .project = project};

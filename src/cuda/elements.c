@@ -79,7 +79,14 @@ void cuda_contract(backend_state *state, const contract_job *job) {
     double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
     launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks, column_blocks,
            (kernel_argument){.job.contract = *job, .partial = partial});
-    fold(state, (fold_job){partial, job->out, job->out, rows, job->ld, outputs, column_blocks * GROUPS, 1});
+    fold(state, (fold_job){.partial = partial,
+                           .in = job->out,
+                           .out = job->out,
+                           .rows = rows,
+                           .ld = job->ld,
+                           .outputs = outputs,
+                           .slices = column_blocks * GROUPS,
+                           .sign = 1});
 }
 
 void cuda_project(backend_state *state, const project_job *job) {
@@ -89,11 +96,31 @@ void cuda_project(backend_state *state, const project_job *job) {
         return;
     launch(state, KERNEL_project, blocks_for(rows), slices,
            (kernel_argument){.job.project = *job, .partial = partial});
-    fold(state, (fold_job){partial, job->variance_in, job->variance, rows, 0, 1, slices, -1});
-    fold(state, (fold_job){partial + slices * rows, job->residual_in, job->residual, rows, 0, 1, slices, -1});
+    fold(state, (fold_job){.partial = partial,
+                           .in = job->variance_in,
+                           .out = job->variance,
+                           .rows = rows,
+                           .ld = 0,
+                           .outputs = 1,
+                           .slices = slices,
+                           .sign = -1});
+    fold(state, (fold_job){.partial = partial + slices * rows,
+                           .in = job->residual_in,
+                           .out = job->residual,
+                           .rows = rows,
+                           .ld = 0,
+                           .outputs = 1,
+                           .slices = slices,
+                           .sign = -1});
     if (job->neighbour)
-        fold(state,
-             (fold_job){partial + 2 * slices * rows, job->neighbour, job->neighbour, rows, 0, 1, slices, -1});
+        fold(state, (fold_job){.partial = partial + 2 * slices * rows,
+                               .in = job->neighbour,
+                               .out = job->neighbour,
+                               .rows = rows,
+                               .ld = 0,
+                               .outputs = 1,
+                               .slices = slices,
+                               .sign = -1});
 }
 
 void cuda_sums(backend_state *state, const sums_job *job) {

@@ -75,14 +75,25 @@ static void copy_piece(backend_state *state, copy_job job) {
     if (job.runs == 1)
         job.to_pitch = job.from_pitch = job.bytes;
     if (job.direction == COPY_UP) {
-        copy_on_host(&(copy_job){COPY_UP, staging, job.from, job.bytes, job.runs, job.bytes, job.from_pitch});
+        copy_on_host(&(copy_job){.direction = COPY_UP,
+                                 .to = staging,
+                                 .from = job.from,
+                                 .bytes = job.bytes,
+                                 .runs = job.runs,
+                                 .to_pitch = job.bytes,
+                                 .from_pitch = job.from_pitch});
         CUDA(state, cudaMemcpy2DAsync, job.to, job.to_pitch, staging, job.bytes, job.bytes, job.runs,
              cudaMemcpyHostToDevice, state->stream);
     } else {
         CUDA(state, cudaMemcpy2DAsync, staging, job.bytes, job.from, job.from_pitch, job.bytes, job.runs,
              cudaMemcpyDeviceToHost, state->stream);
-        state->downloads[state->download_count++] =
-            (copy_job){COPY_DOWN, job.to, staging, job.bytes, job.runs, job.to_pitch, job.bytes};
+        state->downloads[state->download_count++] = (copy_job){.direction = COPY_DOWN,
+                                                               .to = job.to,
+                                                               .from = staging,
+                                                               .bytes = job.bytes,
+                                                               .runs = job.runs,
+                                                               .to_pitch = job.to_pitch,
+                                                               .from_pitch = job.bytes};
     }
 }
 
@@ -90,8 +101,12 @@ void cuda_copy(backend_state *state, const copy_job *job) {
     for (size_t offset = 0; offset < job->bytes; offset += PINNED_BYTES) {
         size_t bytes = min64(PINNED_BYTES, job->bytes - offset), step = PINNED_BYTES / bytes;
         for (size_t run = 0; run < job->runs; run += step)
-            copy_piece(state, (copy_job){job->direction, (char *)job->to + run * job->to_pitch + offset,
-                                         (const char *)job->from + run * job->from_pitch + offset, bytes,
-                                         min64(step, job->runs - run), job->to_pitch, job->from_pitch});
+            copy_piece(state, (copy_job){.direction = job->direction,
+                                         .to = (char *)job->to + run * job->to_pitch + offset,
+                                         .from = (const char *)job->from + run * job->from_pitch + offset,
+                                         .bytes = bytes,
+                                         .runs = min64(step, job->runs - run),
+                                         .to_pitch = job->to_pitch,
+                                         .from_pitch = job->from_pitch});
     }
 }

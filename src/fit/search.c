@@ -65,13 +65,13 @@ static void report(search *s) {
     if (!s->options->fit_progress || f->status || isinf(s->best_value) || !search_apply(s, s->best))
         return;
     char *kernel = kernel_format(&s->prior->kernel, f);
-    acgp_fit_step step = {s->evaluations,
-                          s->rows_factored,
-                          (s->best_value - log(s->unit)) * (double)s->rows_factored,
-                          clock_seconds() - s->start_time,
-                          kernel,
-                          s->prior->noise,
-                          s->prior->mean};
+    acgp_fit_step step = {.evaluations = s->evaluations,
+                          .rows = s->rows_factored,
+                          .lml = (s->best_value - log(s->unit)) * (double)s->rows_factored,
+                          .seconds = clock_seconds() - s->start_time,
+                          .kernel = kernel,
+                          .noise = s->prior->noise,
+                          .mean = s->prior->mean};
     if (kernel && s->options->fit_progress(s->options->fit_progress_user, &step))
         fault_set(f, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
     free(kernel);
@@ -140,7 +140,14 @@ static double negated(void *user, const double *x, double *gradient) {
 }
 
 void search_quasi_newton(search *s, double ftol, int most_evaluations) {
-    minimisation problem = {s->layout.count, s->lower, s->upper, negated, s, ftol, 1e-6, most_evaluations};
+    minimisation problem = {.count = s->layout.count,
+                            .lower = s->lower,
+                            .upper = s->upper,
+                            .objective = negated,
+                            .user = s,
+                            .ftol = ftol,
+                            .gtol = 1e-6,
+                            .most_evaluations = most_evaluations};
     do
         s->end = minimise(&problem, s->best, s->engine->fault);
     while (isinf(s->best_value) && search_raise_noise(s));

@@ -73,8 +73,15 @@ static void set_box(const search *s, newton *n, double radius) {
 /* Writes n->trial, the model's best point within the radius, and returns the gain that it predicts. */
 static double propose(const search *s, newton *n, double radius) {
     set_box(s, n, radius);
-    minimise(&(minimisation){n->count, n->least_step, n->most_step, model_loss, n, 1e-12, 1e-7, 400}, n->step,
-             s->engine->fault);
+    minimise(&(minimisation){.count = n->count,
+                             .lower = n->least_step,
+                             .upper = n->most_step,
+                             .objective = model_loss,
+                             .user = n,
+                             .ftol = 1e-12,
+                             .gtol = 1e-7,
+                             .most_evaluations = 400},
+             n->step, s->engine->fault);
     double gain = -model_loss(n, n->step, n->trial);
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
         for (int p = g->first; p < g->first + g->count; p++) {

@@ -7,7 +7,8 @@ data_scales start_measure(const sample *from, int64_t rows, fault *f) {
     double *columns = host_alloc(f, rows, (inputs + 2) * sizeof *columns);
     if (columns)
         data_read(&from->data, from->order, 0, rows, columns, f);
-    data_scales scales = {inputs, host_alloc(f, 2 * (size_t)(inputs + 1), sizeof(double)), NULL};
+    data_scales scales = {
+        .inputs = inputs, .mean = host_alloc(f, 2 * (size_t)(inputs + 1), sizeof(double)), .deviation = NULL};
     for (int column = 0; columns && scales.mean && column <= inputs; column++) {
         const double *values = columns + column * rows;
         double shift = 0, squares = 0;

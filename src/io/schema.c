@@ -7,7 +7,9 @@
 #include <string.h>
 
 schema schema_create(int file_columns, int input_columns, fault *f) {
-    schema s = {file_columns, input_columns, host_alloc(f, input_columns + 2, sizeof(column))};
+    schema s = {.file_columns = file_columns,
+                .input_columns = input_columns,
+                .columns = host_alloc(f, input_columns + 2, sizeof(column))};
     for (int i = 0; i < schema_columns(&s); i++)
         s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER};
     return s;

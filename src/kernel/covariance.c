@@ -10,8 +10,9 @@ enum { SCRATCH_COLUMNS = 1024, DIAGONAL_TILE = 128 };
 static axis make_axis(const term *t, int d) {
     double extra =
         t->kind == TERM_PERIODIC ? M_PI / term_value(t, FIELD_PERIOD, d) : term_value(t, FIELD_OFFSET, d);
-    return (axis){(int64_t)term_value(t, FIELD_COLUMNS, d) - 1, 1 / term_value(t, FIELD_LENGTHSCALE, d),
-                  extra};
+    return (axis){.column = (int64_t)term_value(t, FIELD_COLUMNS, d) - 1,
+                  .scale = 1 / term_value(t, FIELD_LENGTHSCALE, d),
+                  .extra = extra};
 }
 
 void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs) {
@@ -29,8 +30,11 @@ void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inpu
     c->axes = pool_take(e, total * sizeof *axes);
     for (int i = 0; i < k->term_count && axes && c->axes; i++) {
         const term *t = &k->terms[i];
-        c->leaves[i] = (leaf){t->kind, term_axis_count(t, inputs), c->axes + used,
-                              term_value(t, FIELD_VARIANCE, 0), term_value(t, FIELD_ALPHA, 0)};
+        c->leaves[i] = (leaf){.kind = t->kind,
+                              .axis_count = term_axis_count(t, inputs),
+                              .axes = c->axes + used,
+                              .variance = term_value(t, FIELD_VARIANCE, 0),
+                              .alpha = term_value(t, FIELD_ALPHA, 0)};
         for (int d = 0; d < c->leaves[i].axis_count; d++)
             axes[used++] = make_axis(t, d);
     }

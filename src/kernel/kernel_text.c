@@ -104,7 +104,8 @@ static void parse_term(parser *p) {
         fault_set(p->fault, ACGP_ERROR_ARGUMENT, "the kernel has more than %d terms; use fewer", MAX_TERMS);
     if (p->fault->status)
         return;
-    k->nodes[k->node_count++] = (node){NODE_TERM, 0, 0, k->term_count, k->term_count + 1};
+    k->nodes[k->node_count++] = (node){
+        .kind = NODE_TERM, .left = 0, .right = 0, .first_term = k->term_count, .end_term = k->term_count + 1};
     term *t = &k->terms[k->term_count++];
     t->kind = kind;
     if (number)
@@ -141,13 +142,17 @@ static void parse_chain(parser *p, node_kind kind) {
             parse_factor(p);
         int right = k->node_count - 1;
         if (left >= 0 && !p->fault->status)
-            k->nodes[k->node_count++] = (node){kind, left, right, k->nodes[left].first_term, k->term_count};
+            k->nodes[k->node_count++] = (node){.kind = kind,
+                                               .left = left,
+                                               .right = right,
+                                               .first_term = k->nodes[left].first_term,
+                                               .end_term = k->term_count};
         left = k->node_count - 1;
     } while (take(p, kind == NODE_SUM ? '+' : '*'));
 }
 
 bool kernel_parse(kernel *k, const char *text, fault *f) {
-    parser p = {k, text, text, 0, f};
+    parser p = {.kernel = k, .text = text, .at = text, .depth = 0, .fault = f};
     parse_chain(&p, NODE_SUM);
     if (peek(&p))
         expected(&p, "\"+\", \"*\" or the end");

@@ -3,7 +3,8 @@
 #include <string.h>
 
 static void add_group(parameter_layout *layout, int term, field which, int count) {
-    layout->groups[layout->group_count++] = (parameter_group){term, which, layout->count, count};
+    layout->groups[layout->group_count++] =
+        (parameter_group){.term = term, .field = which, .first = layout->count, .count = count};
     layout->count += count;
 }
 
@@ -56,12 +57,12 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradie
         memcpy(slopes, gradient, layout.count * sizeof *slopes);
     for (int i = 0; i < layout.group_count; i++) {
         const parameter_group *g = &layout.groups[i];
-        list[i] = (acgp_parameter){parameter_name(&layout, g),
-                                   g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
-                                   g->term + 1,
-                                   g->count,
-                                   values + g->first,
-                                   gradient ? slopes + g->first : NULL};
+        list[i] = (acgp_parameter){.name = parameter_name(&layout, g),
+                                   .kernel = g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
+                                   .term = g->term + 1,
+                                   .count = g->count,
+                                   .values = values + g->first,
+                                   .gradient = gradient ? slopes + g->first : NULL};
     }
     return list;
 }

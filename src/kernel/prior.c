@@ -156,5 +156,5 @@ acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lo
             f, ACGP_ERROR_ARGUMENT,
             "the bounds of %.40s are %g and %g; give the lower first, and only the mean may be negative",
             name, lower, upper);
-    return set_limits(prior, name, (limits){false, true, lower, upper});
+    return set_limits(prior, name, (limits){.fixed = false, .bounded = true, .lower = lower, .upper = upper});
 }

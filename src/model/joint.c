@@ -31,7 +31,12 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
     block matrix = posterior_covariance(&b);
     int64_t count = b.capacity;
     double *place = output_begin(e, memory, covariance, count * count);
-    RUN(e, move, &(move_job){MOVE_GET_SYMMETRIC, matrix, place, 1, count});
+    RUN(e, move,
+        &(move_job){.kind = MOVE_GET_SYMMETRIC,
+                    .matrix = matrix,
+                    .array = place,
+                    .row_stride = 1,
+                    .column_stride = count});
     /* The diagonal is the variances, which are never negative. */
     RUN(e, map,
         &(map_job){count, place, count + 1, .x = store_at(b.rows, STORE_VARIANCE), .x_scale = 1, .floor = 0});
@@ -94,9 +99,11 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
     for (int64_t i = 0; normals && i < count * n; i++)
         normals[i] = random_normal(seed, first * n + i);
     engine_upload(e, place, normals, count * n * sizeof *normals);
-    RUN(e, move, &(move_job){MOVE_PUT, z, place, n, 1});
+    RUN(e, move,
+        &(move_job){.kind = MOVE_PUT, .matrix = z, .array = place, .row_stride = n, .column_stride = 1});
     RUN(e, trmm, ON_RIGHT, 1, root, TRANSPOSED, z);
-    RUN(e, move, &(move_job){MOVE_GET, z, place, n, 1});
+    RUN(e, move,
+        &(move_job){.kind = MOVE_GET, .matrix = z, .array = place, .row_stride = n, .column_stride = 1});
     for (int64_t i = 0; place && i < count; i++)
         engine_add(e, place + i * n, place + i * n, 1, store_at(b->rows, STORE_RESIDUAL), n);
     output_end(e, memory, out, place, count * n);

@@ -46,14 +46,17 @@ void mpi_move(backend_state *state, const move_job *job) {
     if (!whole)
         return;
     bool diagonal = job->kind == MOVE_GET_DIAGONAL;
-    move_local(state, (move_job){diagonal ? MOVE_GET_DIAGONAL : MOVE_GET, job->matrix, whole, 1,
-                                 diagonal ? 0 : rows});
+    move_local(state, (move_job){.kind = diagonal ? MOVE_GET_DIAGONAL : MOVE_GET,
+                                 .matrix = job->matrix,
+                                 .array = whole,
+                                 .row_stride = 1,
+                                 .column_stride = diagonal ? 0 : rows});
     add_up(state, whole, rows * columns);
-    cpu_backend.move(state->local, &(move_job){diagonal ? MOVE_GET : job->kind,
-                                               {whole, rows, 0, 0, rows, columns, false},
-                                               job->array,
-                                               job->row_stride,
-                                               job->column_stride});
+    cpu_backend.move(state->local, &(move_job){.kind = diagonal ? MOVE_GET : job->kind,
+                                               .matrix = {whole, rows, 0, 0, rows, columns, false},
+                                               .array = job->array,
+                                               .row_stride = job->row_stride,
+                                               .column_stride = job->column_stride});
 }
 
 void mpi_combine(backend_state *state, block out, block in, combine_mode mode) {
@@ -64,12 +67,12 @@ void mpi_combine(backend_state *state, block out, block in, combine_mode mode) {
 
 /* Returns false for a tile that lies wholly above a diagonal that the job stops at. */
 static bool tile_job(const fill_job *whole, const tile *t, fill_job *part) {
-    *part = (fill_job){whole->term,
-                       sub_points(whole->a, t->row, t->local.rows),
-                       sub_points(whole->b, t->column, t->local.columns),
-                       t->local,
-                       whole->mode,
-                       false};
+    *part = (fill_job){.term = whole->term,
+                       .a = sub_points(whole->a, t->row, t->local.rows),
+                       .b = sub_points(whole->b, t->column, t->local.columns),
+                       .out = t->local,
+                       .mode = whole->mode,
+                       .lower = false};
     return !whole->lower || t->column < t->row + t->local.rows;
 }
 
@@ -123,7 +126,11 @@ static void project_across_tiles(backend_state *state, const project_job *job) {
         double *pair = mpi_zeros(state, 2 * width);
         if (!pair)
             return;
-        move_local(state, (move_job){MOVE_GET, block_rows(job->t, i, 2), pair, 1, 2});
+        move_local(state, (move_job){.kind = MOVE_GET,
+                                     .matrix = block_rows(job->t, i, 2),
+                                     .array = pair,
+                                     .row_stride = 1,
+                                     .column_stride = 2});
         add_up(state, pair, 2 * width);
         for (int64_t k = 0; k < width; k++)
             job->neighbour[i] -= pair[2 * k] * pair[2 * k + 1];
@@ -138,8 +145,13 @@ void mpi_project(backend_state *state, const project_job *job) {
     for (tile t = {.row = 0}; mpi_next_tile(state, job->t, &t);) {
         double *variance = changes + t.row, *residual = variance + rows;
         cpu_backend.project(state->local,
-                            &(project_job){t.local, job->a + t.column, variance, residual, variance, residual,
-                                           job->neighbour ? residual + rows : NULL});
+                            &(project_job){.t = t.local,
+                                           .a = job->a + t.column,
+                                           .variance_in = variance,
+                                           .residual_in = residual,
+                                           .variance = variance,
+                                           .residual = residual,
+                                           .neighbour = job->neighbour ? residual + rows : NULL});
     }
     add_up(state, changes, 3 * rows);
     for (int64_t i = 0; i < rows; i++) {

@@ -85,13 +85,13 @@ static int64_t next_run(int64_t start, int64_t length, grid_axis along, int64_t 
 }
 
 block mpi_same_tile(const backend_state *state, block other, const tile *t) {
-    return (block){other.base,
-                   other.ld,
-                   local_index(other.row + t->row, state->rows),
-                   local_index(other.column + t->column, state->columns),
-                   t->local.rows,
-                   t->local.columns,
-                   other.single};
+    return (block){.base = other.base,
+                   .ld = other.ld,
+                   .row = local_index(other.row + t->row, state->rows),
+                   .column = local_index(other.column + t->column, state->columns),
+                   .rows = t->local.rows,
+                   .columns = t->local.columns,
+                   .single = other.single};
 }
 
 bool mpi_next_tile(const backend_state *state, block whole, tile *t) {

@@ -103,7 +103,7 @@ static const char *copy_whole_part(const char *at, char group_mark, char **to) {
 
 static double dressed_number(const char *text, char decimal_mark) {
     char plain[LONGEST + 8], *to = plain;
-    dress d = {0, 0, false};
+    dress d = {.minuses = 0, .brackets = 0, .percent = false};
     const char *at = copy_whole_part(undress(text, &d), decimal_mark == '.' ? ',' : '.', &to);
     if (!at)
         return NAN;

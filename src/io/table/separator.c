@@ -24,7 +24,7 @@ static trial try_separator(records *r, char separator) {
         for (int i = 0; i < r->count && i < 64; i++, fields++)
             values += cell_classify(r->fields[i]) != CELL_TEXT;
     }
-    trial t = {separator, 0, 0, fields ? values / fields : 0};
+    trial t = {.separator = separator, .columns = 0, .split = 0, .values = fields ? values / fields : 0};
     for (int i = 0; i < seen; i++) { /* a tie goes to the later count, since titles come first */
         int votes = 0;
         for (int j = 0; j < seen; j++)
