@@ -2,11 +2,13 @@ set(ACGP_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH "Holds data/ and 
 
 add_library(test_support OBJECT main.c support.c oracle.c)
 target_link_libraries(test_support PUBLIC acgp_internal PkgConfig::CHECK PkgConfig::CJSON)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(test_support PUBLIC DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data"
                            PROGRAM_DIR="${PROJECT_BINARY_DIR}" SHARED_DIR="${ACGP_SHARED_DIR}")
 
 function(add_test_program name)
-  add_executable(test_${name} test_${name}.c)
+  file(GLOB source test_${name}.c */test_${name}.c)
+  add_executable(test_${name} ${source})
   target_link_libraries(test_${name} PRIVATE test_support ${ARGN})
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 endfunction()

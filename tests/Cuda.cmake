@@ -23,7 +23,7 @@ add_test(NAME cuda.example COMMAND example_device)
 set_tests_properties(cuda.example PROPERTIES LABELS cuda ENVIRONMENT "${emulated}" PASS_REGULAR_EXPRESSION "on cuda")
 
 if(NOT ACGP_SANITIZE)
-  add_executable(test_gpu_pipeline test_pipeline.c)
+  add_executable(test_gpu_pipeline cuda/test_pipeline.c)
   target_link_libraries(test_gpu_pipeline PRIVATE test_support CUDA::cudart)
   set_target_properties(test_gpu_pipeline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   foreach(program ${backend_suite} gpu_pipeline)

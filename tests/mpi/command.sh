@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The acgp command in $1 under the launcher in $2: one report, one file, and no hang when a single rank fails.
 set -euo pipefail
-acgp=$1 launch=$2 data=$(dirname "$0")/data
+acgp=$1 launch=$2 data=$(dirname "$0")/../data
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
