@@ -210,16 +210,17 @@ TEST(live_models_make_room_for_each_other) {
     OK(acgp_context_set_memory_limit(context, limit));
     sample s = make_sample(scaled_down() ? 300 : 700, 1, 1);
     acgp_data *data = data_of(s), *points = data_of(make_sample(3, 1, 2));
-    acgp_model *models[8];
-    for (int i = 0; i < COUNT(models); i++) {
+    enum { MODELS = 8 };
+    acgp_model *models[MODELS];
+    for (int i = 0; i < MODELS; i++) {
         models[i] = conditioned(prior_of(oracle_kernels[0].expression, 0.1), data);
         ck_assert_int_eq(acgp_model_describe(models[i])->rows_factored, s.rows);
     }
     double expected = predictions(models[7], points)[4];
-    for (int i = 0; i < COUNT(models); i++)
+    for (int i = 0; i < MODELS; i++)
         CLOSE(predictions(models[i], points)[4], expected, 1e-12);
     const acgp_info *info;
-    for (int i = 0; i < COUNT(models); i++)
+    for (int i = 0; i < MODELS; i++)
         OK(acgp_model_release_memory(models[i]));
     OK(acgp_context_info(context, &info));
     ck_assert_uint_eq(info->memory, limit);
