@@ -10,9 +10,8 @@ enum { SCRATCH_COLUMNS = 1024, DIAGONAL_TILE = 128 };
 static axis make_axis(const term *t, int d) {
     double extra =
         t->kind == TERM_PERIODIC ? M_PI / term_value(t, FIELD_PERIOD, d) : term_value(t, FIELD_OFFSET, d);
-    return (axis){.column = (int64_t)term_value(t, FIELD_COLUMNS, d) - 1,
-                  .scale = 1 / term_value(t, FIELD_LENGTHSCALE, d),
-                  .extra = extra};
+    return (axis){
+        .column = term_column(t, d), .scale = 1 / term_value(t, FIELD_LENGTHSCALE, d), .extra = extra};
 }
 
 void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs) {

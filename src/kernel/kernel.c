@@ -74,6 +74,28 @@ bool kernel_has(const kernel *k, term_kind kind) {
     return false;
 }
 
+static double node_variance(const kernel *k, const node *n) {
+    if (n->kind == NODE_TERM)
+        return term_value(&k->terms[n->first_term], FIELD_VARIANCE, 0);
+    double left = node_variance(k, &k->nodes[n->left]), right = node_variance(k, &k->nodes[n->right]);
+    return n->kind == NODE_SUM ? left + right : left * right;
+}
+
+double kernel_cofactor(const kernel *k, int index) {
+    double product = 1;
+    for (const node *n = k->nodes; n < k->nodes + k->node_count; n++)
+        if (n->kind == NODE_PRODUCT && n->first_term <= index && index < n->end_term)
+            product *= node_variance(k, &k->nodes[index < k->nodes[n->left].end_term ? n->right : n->left]);
+    return product;
+}
+
+bool kernel_adds(const kernel *k, int index) {
+    for (const node *n = k->nodes; n < k->nodes + k->node_count; n++)
+        if (n->kind == NODE_SUM && n->first_term <= index && index < n->end_term)
+            return true;
+    return false;
+}
+
 bool kernel_fits(const kernel *k, int inputs, fault *f) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++) {
         int axes = term_axis_count(t, inputs);

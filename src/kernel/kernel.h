@@ -51,10 +51,22 @@ bool term_has(term_kind kind, field which);
 int term_axis_count(const term *t, int inputs);
 /* The value on axis d, or the default. Columns count from 1. */
 double term_value(const term *t, field which, int d);
+/* The input of axis d, counted from 0. */
+static inline int term_column(const term *t, int d) {
+    return (int)term_value(t, FIELD_COLUMNS, d) - 1;
+}
+/* Whether it falls with the distance between two points. */
+static inline bool term_is_radial(const term *t) {
+    return t->kind <= TERM_RQ;
+}
 /* Checks the values and, if they are valid, copies them in. */
 bool term_set(term *t, field which, int count, const double *values, fault *f);
 
 bool kernel_has(const kernel *k, term_kind kind);
+/* The variance of what multiplies a term, as if every term were stationary. */
+double kernel_cofactor(const kernel *k, int index);
+/* Whether the term is within a sum. */
+bool kernel_adds(const kernel *k, int index);
 /* Fails unless every list and column suits data with so many inputs. */
 bool kernel_fits(const kernel *k, int inputs, fault *f);
 /* On failure `to` is still safe to free. */

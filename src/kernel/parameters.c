@@ -20,6 +20,13 @@ void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout) {
     add_group(layout, -1, FIELDS, 1);
 }
 
+const parameter_group *parameters_group(const parameter_layout *layout, int term, field which) {
+    const parameter_group *g = layout->groups;
+    while (g->term != term || g->field != which)
+        g++;
+    return g;
+}
+
 const char *parameter_name(const parameter_layout *layout, const parameter_group *group) {
     return group->term >= 0                      ? field_names[group->field]
            : group->first == noise_index(layout) ? "noise"

@@ -27,6 +27,8 @@ static inline int mean_index(const parameter_layout *layout) {
 }
 
 void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout);
+/* The group of a field that the term has. */
+const parameter_group *parameters_group(const parameter_layout *layout, int term, field which);
 const char *parameter_name(const parameter_layout *layout, const parameter_group *group);
 void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values);
 /* Fails with ACGP_ERROR_ARGUMENT on a value that is out of range. */

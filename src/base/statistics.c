@@ -1,0 +1,27 @@
+#include "base/statistics.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+spread spread_of(const double *values, int64_t count) {
+    double shift = 0, squares = 0;
+    for (int64_t i = 0; i < count; i++)
+        shift += (values[i] - values[0]) / (double)count;
+    for (int64_t i = 0; i < count; i++)
+        squares += pow(values[i] - values[0] - shift, 2) / (double)count;
+    return (spread){.mean = values[0] + shift, .deviation = sqrt(squares)};
+}
+
+static int ascending(const void *left, const void *right) {
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+void sort_ascending(double *values, int64_t count) {
+    qsort(values, count, sizeof *values, ascending);
+}
+
+double median_of(double *values, int64_t count) {
+    sort_ascending(values, count);
+    return values[count / 2];
+}

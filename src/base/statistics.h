@@ -1,0 +1,17 @@
+/* Summaries of a few numbers on the host. */
+#ifndef ACGP_STATISTICS_H
+#define ACGP_STATISTICS_H
+
+#include <stdint.h>
+
+typedef struct {
+    double mean, deviation; /* the population's */
+} spread;
+
+/* About the first value, so that an offset costs no accuracy. */
+spread spread_of(const double *values, int64_t count);
+void sort_ascending(double *values, int64_t count);
+/* Sorts the values, of which there is at least one. */
+double median_of(double *values, int64_t count);
+
+#endif
