@@ -1,5 +1,6 @@
 #include "core/data.h"
 
+#include "base/text.h"
 #include "core/context.h"
 
 #include <inttypes.h>
@@ -82,6 +83,12 @@ void acgp_data_destroy(acgp_data *data) {
     if (data)
         free(data->schema.bytes);
     free(data);
+}
+
+column_label data_input_label(const acgp_data *data, int input) {
+    column_label label;
+    text_format(label.text, sizeof label.text, "input %d", input + 1);
+    return data->label ? data->label(data, input) : label;
 }
 
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs) {

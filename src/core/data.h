@@ -12,6 +12,11 @@ typedef struct {
     size_t size;
 } blob;
 
+/* For messages: a name in quotes, or else a number. */
+typedef struct {
+    char text[96];
+} column_label;
+
 struct acgp_data {
     acgp_context *context;
     int64_t rows;
@@ -24,6 +29,7 @@ struct acgp_data {
     void *owned;
     /* For data from a file: how its columns became inputs, and where its rows were if any were dropped. */
     blob schema;
+    column_label (*label)(const acgp_data *data, int input); /* which can read that */
     const int64_t *file_row;
     int64_t file_rows;
     bool knows_noise_floor;
@@ -36,6 +42,7 @@ static inline int64_t data_row_number(const acgp_data *data, shuffle order, int6
     return (data->file_row ? data->file_row[row] : row) + 1;
 }
 
+column_label data_input_label(const acgp_data *data, int input);
 /* Borrows columns of `rows` doubles each, as data_read writes them. */
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);
 void data_require_targets(const acgp_data *data, fault *f);

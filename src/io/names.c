@@ -64,11 +64,8 @@ static schema schema_to_edit(const acgp_data *data, fault *f) {
 }
 
 static acgp_status keep_schema(acgp_data *data, schema *s, fault *f) {
-    blob encoded = f->status ? (blob){NULL, 0} : schema_encode(s, f);
-    if (!f->status) {
-        free(data->schema.bytes);
-        data->schema = encoded;
-    }
+    if (!f->status)
+        schema_attach(s, data, f);
     schema_free(s);
     return f->status;
 }

@@ -56,13 +56,27 @@ static void put_schema(const schema *s, wire_writer *w) {
     }
 }
 
-blob schema_encode(const schema *s, fault *f) {
+static column_label label_input(const acgp_data *data, int input) {
+    fault f = {0};
+    schema s = schema_decode(data->schema, data->inputs, &f);
+    const column *c = s.columns;
+    while (!f.status && (input -= column_inputs(c)) >= 0)
+        c++;
+    column_label label = f.status ? (column_label){"an input"} : label_of(c);
+    schema_free(&s);
+    return label;
+}
+
+void schema_attach(const schema *s, acgp_data *data, fault *f) {
     wire_writer w = {NULL, 0};
     put_schema(s, &w);
     w = (wire_writer){host_alloc(f, w.size, 1), 0};
-    if (w.bytes)
-        put_schema(s, &w);
-    return (blob){w.bytes, w.size};
+    if (!w.bytes)
+        return;
+    put_schema(s, &w);
+    free(data->schema.bytes);
+    data->schema = (blob){w.bytes, w.size};
+    data->label = label_input;
 }
 
 static void get_column(wire_reader *r, column *c, int file_columns, bool is_input, fault *f) {

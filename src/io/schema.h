@@ -44,15 +44,11 @@ schema schema_create(int file_columns, int input_columns, fault *f);
 void schema_free(schema *s);
 int64_t schema_inputs(const schema *s);
 
-blob schema_encode(const schema *s, fault *f);
+/* Gives the data this record of its columns, in place of any other. */
+void schema_attach(const schema *s, acgp_data *data, fault *f);
 /* An empty blob stands for unnamed numeric columns with the target last. The result is to be freed even on
  * failure. */
 schema schema_decode(blob bytes, int inputs, fault *f);
-
-/* For messages: the name in quotes, or else the number. */
-typedef struct {
-    char text[96];
-} column_label;
 
 column_label label_of(const column *c);
 

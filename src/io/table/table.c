@@ -157,7 +157,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .knows_noise_floor = true,
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
     if (!standardizing && !p->for_model) /* a model of standardised rows is in no file's units */
-        data.schema = schema_encode(p->schema, f);
+        schema_attach(p->schema, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);
     if (!made)
         free(data.schema.bytes);
