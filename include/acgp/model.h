@@ -34,6 +34,15 @@ ACGP_API acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strat
 ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress,
                                                    void *user);
 
+/* Weak priors keep a fit of few rows from overfitting, and fade as the rows grow. Auto, the default, has them
+ * under the staged strategy alone. */
+typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_priors;
+
+ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors);
+/* Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The default
+ * is 0. */
+ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
+
 /* A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */
@@ -41,9 +50,9 @@ ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
 /* 0 and infinity leave a positive parameter unbounded. */
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
-/* Maximises log p(y), starting from the prior's parameters where they are given and from the data elsewhere.
- * The model is conditioned on as many rows as max_points and memory allow, and keeps its own copy of them. A
- * fit that is cancelled while it optimises still succeeds, with a warning. */
+/* Maximises log p(y), starting from the prior's parameters where they are given and from a search of the data
+ * elsewhere. The model is conditioned on as many rows as max_points and memory allow, and keeps its own copy
+ * of them. A fit that is cancelled while it optimises still succeeds, with a warning. */
 ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_model **model);
 ACGP_API void acgp_model_destroy(acgp_model *model);
@@ -62,7 +71,8 @@ typedef struct {
     int inputs;
     int converged;
     int64_t evaluations;
-    double seconds; /* of the fit; 0 after a load */
+    double seconds;  /* of the fit; 0 after a load */
+    int64_t repeats; /* rows that the fit left out as exact copies of others; 0 after a load */
 } acgp_model_info;
 
 /* These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
@@ -89,6 +99,19 @@ ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, d
                                         double *observed_variance);
 /* The root mean squared error and the mean negative log predictive density on data with targets. */
 ACGP_API acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd);
+
+/* How well the model predicts its own rows, each from all the others. */
+typedef struct {
+    int64_t rows; /* that were left out in turn: all, or a random sample of many */
+    double rmse, nlpd;
+    double deviation; /* of the targets: the RMSE of a constant */
+    double coverage;  /* the share of the rows within their 95% intervals */
+    int idle_count;
+    const int *idle_inputs; /* those that have no effect on the mean, counted from 0 */
+} acgp_verdict;
+
+/* A fit that optimises has this ready. It belongs to the model, and lasts until rows are added. */
+ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
 /* Conditions on more rows by extending the factor. The parameters stay as they are. */
 ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);

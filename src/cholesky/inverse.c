@@ -98,33 +98,44 @@ void inverse_in_place(const factor *f) {
     pool_give(f->engine, w.scratch.base);
 }
 
-/* (K^-1)_jj is the squared norm of e_j' L^-T, which is zero before column j. */
-void inverse_diagonal(const factor *f, double *out) {
+/* Makes t, which is zero, into the rows of the identity that are named. */
+static void pick_rows(engine *e, block t, const int64_t *rows, int64_t first) {
+    for (int64_t i = 0; i < t.rows; i += rows ? 1 : t.rows)
+        RUN(e, move,
+            &(move_job){.kind = MOVE_ADD_DIAGONAL,
+                        .matrix =
+                            rows ? sub_block(t, i, rows[first + i], 1, 1) : block_columns(t, first, t.rows)});
+}
+
+/* (K^-1)_jj is the squared norm of e_j' L^-T, which is zero before column j. So a strip of rows starts at the
+ * panel of its first. */
+void inverse_diagonal(const factor *f, const int64_t *rows, int64_t count, double *out) {
     engine *e = f->engine;
-    block scratch = pool_take_matrix(e, min64(STRIP, f->factored), f->factored, f->single);
-    double *unused = pool_take_doubles(e, STRIP), *negated = pool_take_doubles(e, f->factored);
-    engine_shift(e, negated, NULL, 0, f->factored);
-    engine_shift(e, unused, NULL, 0, STRIP);
-    for (const panel *p = f->panels; p < f->panels + f->factored_panels && !e->fault->status; p++) {
-        for (int64_t first = p->first, end = p->first + p->l.rows; first < end; first += STRIP) {
-            block t = block_rows(scratch, 0, min64(STRIP, end - first)),
-                  rest = block_columns(t, p->first, f->factored - p->first);
-            engine_constant(e, rest, 0, COMBINE_SET);
-            engine_identity(e, block_columns(t, first, t.rows));
-            factor_forward(f, t, p->first, p->first, f->factored);
-            RUN(e, project,
-                &(project_job){.t = rest,
-                               .a = store_at(f->store, STORE_RESIDUAL),
-                               .variance_in = negated + first,
-                               .residual_in = unused,
-                               .variance = negated + first,
-                               .residual = unused,
-                               .neighbour = NULL});
-        }
+    int64_t height = min64(count, rows || count < 4 * STRIP ? STRIP / 4 : STRIP);
+    block scratch = pool_take_matrix(e, height, f->factored, f->single);
+    double *unused = pool_take_doubles(e, height), *negated = pool_take_doubles(e, count);
+    engine_shift(e, negated, NULL, 0, count);
+    engine_shift(e, unused, NULL, 0, height);
+    const panel *p = f->panels;
+    for (int64_t first = 0; first < count && !e->fault->status; first += height) {
+        while (p->first + p->l.rows <= (rows ? rows[first] : first))
+            p++;
+        block t = block_rows(scratch, 0, min64(height, count - first)),
+              rest = block_columns(t, p->first, f->factored - p->first);
+        engine_constant(e, rest, 0, COMBINE_SET);
+        pick_rows(e, t, rows, first);
+        factor_forward(f, t, p->first, p->first, f->factored);
+        RUN(e, project,
+            &(project_job){.t = rest,
+                           .a = store_at(f->store, STORE_RESIDUAL),
+                           .variance_in = negated + first,
+                           .residual_in = unused,
+                           .variance = negated + first,
+                           .residual = unused});
     }
-    engine_download(e, out, negated, f->factored * sizeof *out);
-    for (int64_t j = engine_wait(e) ? 0 : f->factored; j < f->factored; j++)
-        out[j] = -out[j];
+    engine_download(e, out, negated, count * sizeof *out);
+    for (int64_t i = engine_wait(e) ? 0 : count; i < count; i++)
+        out[i] = -out[i];
     pool_give(e, negated);
     pool_give(e, scratch.base);
     pool_give(e, unused);

@@ -120,6 +120,20 @@ acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strat
     return ACGP_OK;
 }
 
+acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors) {
+    if (accept(options, (unsigned)priors <= ACGP_PRIORS_NONE, "priors", priors, "an acgp_priors"))
+        return ACGP_ERROR_ARGUMENT;
+    options->priors = priors;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_restarts(acgp_options *options, int count) {
+    if (accept(options, count >= 0, "the count of restarts", count, "a positive number, or 0"))
+        return ACGP_ERROR_ARGUMENT;
+    options->restarts = count;
+    return ACGP_OK;
+}
+
 acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress, void *user) {
     if (options) {
         options->fit_progress = progress;

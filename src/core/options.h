@@ -21,11 +21,18 @@ struct acgp_options {
     acgp_progress_fn progress;
     void *progress_user;
     acgp_strategy strategy;
+    acgp_priors priors;
+    int restarts;
     acgp_fit_progress_fn fit_progress;
     void *fit_progress_user;
 };
 
 acgp_options options_or_defaults(const acgp_options *options);
+
+static inline bool options_ask_priors(const acgp_options *options) {
+    return options->priors == ACGP_PRIORS_AUTO ? options->strategy == ACGP_STRATEGY_STAGED
+                                               : options->priors == ACGP_PRIORS_WEAK;
+}
 
 static inline bool options_ask_exact(const acgp_options *options) {
     return options->accuracy.rtol == 0 && options->accuracy.atol == 0;

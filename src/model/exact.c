@@ -194,12 +194,14 @@ static void joint_covariance(const batch *b, block out) {
     pool_give(b->engine, t.base);
 }
 
-static void leave_one_out(acgp_model *model, double *mean, double *variance) {
+static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
+                          double *variance) {
     const double *y = model->source.y.values, *weights = model_weights(&model->rows, model->info.inputs);
-    inverse_diagonal(model->prepared, variance);
-    for (int64_t j = 0; j < model->rows.count; j++) {
-        variance[j] = 1 / variance[j];
-        mean[j] = y[j] - weights[j] * variance[j];
+    inverse_diagonal(model->prepared, rows, count, variance);
+    for (int64_t i = 0; i < count; i++) {
+        int64_t j = rows ? rows[i] : i;
+        variance[i] = 1 / variance[i];
+        mean[i] = y[j] - weights[j] * variance[i];
     }
 }
 

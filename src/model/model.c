@@ -69,6 +69,7 @@ void acgp_model_destroy(acgp_model *model) {
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->names);
+    free(model->verdict);
     free(model->notes.at);
     free(model);
 }
@@ -93,6 +94,8 @@ double acgp_model_note(const acgp_model *model, const char *name) {
 
 static void point_at(acgp_model *model, model_rows rows) {
     model->rows = rows;
+    free(model->verdict);
+    model->verdict = NULL;
     if (rows.columns)
         model->source = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
     model->source.file_row = rows.index;

@@ -37,8 +37,10 @@ typedef struct {
     void (*slopes)(const batch *b, bool of_variance, double *sums);
     /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
     void (*covariance)(const batch *b, block out);
-    /* The mean and the observed variance of each row given the others, on the host. */
-    void (*leave_one_out)(acgp_model *model, double *mean, double *variance);
+    /* The mean and the observed variance of some rows, each given all the others, on the host. `rows` ascend,
+     * or are NULL for all. */
+    void (*leave_one_out)(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
+                          double *variance);
 } model_kind;
 
 struct acgp_model {
@@ -51,7 +53,8 @@ struct acgp_model {
     notes notes;
     acgp_model_info info;
     acgp_parameter *parameters;
-    char **names; /* one allocation, made on request */
+    struct model_verdict *verdict; /* one allocation, made on request */
+    char **names;                  /* one allocation, made on request */
 
     acgp_data source; /* the rows, for the back end to read */
     covariance covariance;

@@ -1,4 +1,6 @@
 /* Predictions point by point, in batches. */
+#include "model/predict.h"
+
 #include "backend/pool.h"
 #include "model/batch.h"
 
@@ -25,6 +27,18 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     }
     batch_close(&b);
     return context_leave(model->context);
+}
+
+void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals) {
+    model_ready(model, false);
+    batch b = batch_open(model, data, false);
+    while (batch_next(&b, true)) {
+        double *error = store_at(b.rows, STORE_RESIDUAL);
+        model->kind->moments(&b, true, false);
+        engine_add(b.engine, error, NULL, -1, error, b.rows.count);
+        output_sum(b.engine, ACGP_HOST, residuals + b.first, error, NULL, b.rows.count);
+    }
+    batch_close(&b);
 }
 
 acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd) {
@@ -72,7 +86,7 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
         b->model->kind->slopes(b, of_variance, sums);
         for (int i = 0; i < k->term_count; i++) {
             for (int d = 0; d < c->leaves[i].axis_count; d++, next += count) {
-                double *column = columns + ((int64_t)term_value(&k->terms[i], FIELD_COLUMNS, d) - 1) * count;
+                double *column = columns + term_column(&k->terms[i], d) * count;
                 engine_add(e, column, column, 1, next, count);
             }
         }
@@ -83,6 +97,14 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
     }
     output_end(e, memory, out + b->first * inputs, place, count * inputs);
     pool_give(e, sums);
+}
+
+void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes) {
+    model_ready(model, false);
+    batch b = batch_open(model, points, false);
+    while (batch_next(&b, false))
+        output_slopes(&b, ACGP_HOST, slopes, false);
+    batch_close(&b);
 }
 
 acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
@@ -113,7 +135,7 @@ acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *me
     int64_t count = model->rows.count;
     double *staged = pool_take_doubles(e, 2 * count), *host = host_alloc(e->fault, 2 * count, sizeof *host);
     if (staged && host) {
-        model->kind->leave_one_out(model, host, host + count);
+        model->kind->leave_one_out(model, NULL, count, host, host + count);
         engine_upload(e, staged, host, 2 * count * sizeof *host);
         output_sum(e, memory, mean, staged, NULL, count);
         output_sum(e, memory, observed_variance, staged + count, NULL, count);

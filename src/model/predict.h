@@ -1,0 +1,12 @@
+/* Predictions for the library's own use, on the host, within a call that has entered the back end. */
+#ifndef ACGP_PREDICT_H
+#define ACGP_PREDICT_H
+
+#include "model/model.h"
+
+/* Each target less its predicted mean. */
+void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals);
+/* The gradient of the mean by the input, points x inputs, without that of a mean function. */
+void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes);
+
+#endif

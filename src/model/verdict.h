@@ -1,0 +1,23 @@
+/* How well a model predicts its own rows, each from all the others. */
+#ifndef ACGP_VERDICT_H
+#define ACGP_VERDICT_H
+
+#include "model/model.h"
+
+/* One row that was left out. */
+typedef struct {
+    int64_t row;
+    double target, mean, variance;
+    bool sampled; /* otherwise it was taken for its extreme target, and is in no average */
+} trial;
+
+struct model_verdict {
+    acgp_verdict summary;
+    int64_t trial_count;
+    trial trials[];
+};
+
+/* Within a call that has entered the back end. NULL with a fault. */
+const struct model_verdict *verdict_of(acgp_model *model);
+
+#endif
