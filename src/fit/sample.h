@@ -11,11 +11,28 @@ typedef struct {
     int64_t *numbers; /* and in its file */
     acgp_data data;   /* the columns */
     shuffle order;    /* in which a fit takes them, so that any first few are a random subset */
+    bool whole;       /* it has all the source's rows, but for repeats, and in their own order */
+    int64_t repeats;  /* how many rows were dropped as copies of others */
 } sample;
 
 /* The first `count` rows of the source in that order. Safe to close after a failure. */
 void sample_fetch(sample *s, engine *e, const acgp_data *source, shuffle order, int64_t count);
+/* The rows at these positions of another sample's order, to be taken in the order given. NULL means its
+ * first. */
+void sample_select(sample *s, const sample *from, const int64_t *positions, int64_t count, fault *f);
+/* Drops the rows that are marked. */
+void sample_drop(sample *s, const bool *dropped);
 void sample_close(sample *s);
+
+/* The value in a column of the row at a position of the order. The target's column follows the inputs'. */
+static inline double sample_value(const sample *s, int64_t position, int column) {
+    return s->columns[column * s->data.rows + shuffle_at(s->order, position)];
+}
+
+/* How many rows the sample stands for. */
+static inline int64_t sample_population(const sample *s) {
+    return s->repeats ? s->data.rows : s->source->rows;
+}
 
 /* The order of a model of the first `count`: one of all the source's rows keeps theirs. */
 shuffle sample_model_order(const sample *s, int64_t count);
