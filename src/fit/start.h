@@ -9,6 +9,7 @@
 typedef struct {
     int inputs;
     double *mean, *deviation; /* of each input and then of the target; a constant column has deviation 1 */
+    double *spacing; /* the usual gap between an input's neighbouring values, or 0 if it has only one */
 } data_scales;
 
 /* Of the sample's first rows. The scales' mean is to be freed. */
