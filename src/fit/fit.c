@@ -1,50 +1,44 @@
 /* acgp_fit: choose the start, run a strategy, condition on the rows, and say what the user should know. */
 #include "base/clock.h"
-#include "fit/search.h"
+#include "fit/proposals.h"
+#include "fit/repeats.h"
+#include "fit/starts.h"
+#include "fit/warnings.h"
 #include "model/exact.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* After an interruption the model is conditioned on no more than a moment's worth of further rows. */
 enum { INTERRUPTED_ROWS = 8192 };
 
-static void warn_of_bounds(const search *s) {
-    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
-        int low = 0, high = 0;
-        for (int p = g->first; p < g->first + g->count; p++) {
-            low += s->lower[p] < s->upper[p] && s->best[p] <= s->lower[p] + 1e-9;
-            high += s->lower[p] < s->upper[p] && s->best[p] >= s->upper[p] - 1e-9;
-        }
-        const char *name = parameter_name(&s->layout, g),
-                   *owner = g->term < 0 ? "the model" : term_names[s->prior->kernel.terms[g->term].kind];
-        if (low)
-            fault_warn(
-                s->engine->fault,
-                "the %s of %s ended at its lower bound (%d of %d); widen the bounds if that is not meant",
-                name, owner, low, g->count);
-        if (high)
-            fault_warn(s->engine->fault, "the %s of %s ended at its upper bound (%d of %d); %s", name, owner,
-                       high, g->count,
-                       g->field == FIELD_LENGTHSCALE ? "such inputs have next to no effect"
-                                                     : "widen the bounds if that is not meant");
-    }
-}
-
 static void take_interruption(search *s, int64_t affordable_rows) {
     if (!engine_recover(s->engine))
         return;
+    s->interrupted = true;
     fault_warn(s->engine->fault, "the fit was interrupted; the model has the best parameters so far");
     s->objective->cap = min64(s->objective->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
 
+/* The other strategies keep their plain start unless the search has a better one. */
 static void run_strategy(search *s) {
+    objective *o = s->objective;
+    const sample *rows = o->sample;
+    sample runs = {0};
     if (s->options->strategy == ACGP_STRATEGY_STAGED) {
+        starts_search(s, &runs);
         search_staged(s);
-    } else if (s->options->strategy == ACGP_STRATEGY_PAPER) {
+    } else if (starts_are_open(s) && !starts_search(s, &runs) && !s->engine->fault->status) {
+        memcpy(s->best, s->start, s->layout.count * sizeof(double));
+        proposals_part_like_terms(s);
+    }
+    s->last_was_best = s->last_was_best && !runs.columns;
+    o->sample = rows;
+    sample_close(&runs);
+    if (s->options->strategy == ACGP_STRATEGY_PAPER) {
         search_paper(s);
-    } else {
-        search_set_rows(s, s->objective->cap);
+    } else if (s->options->strategy == ACGP_STRATEGY_EXACT) {
+        search_set_rows(s, o->cap);
         search_quasi_newton(s, 2e-7, 500);
     }
 }
@@ -72,7 +66,7 @@ static void condition(search *s, acgp_model *model, bool optimised) {
     fault *f = s->engine->fault;
     objective *o = s->objective;
     for (bool first = true; !f->status && (!optimised || search_apply(s, s->best)); first = false) {
-        o->kind->condition(o, model, first && s->last_was_best);
+        o->kind->condition(o, model, o->cap, first && s->last_was_best);
         if (optimised && f->status == ACGP_ERROR_CANCELLED) {
             take_interruption(s, 0);
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
@@ -84,26 +78,6 @@ static void condition(search *s, acgp_model *model, bool optimised) {
     }
     if (!f->status)
         model_describe(model);
-}
-
-static void warn(const search *s, const acgp_model *model, bool optimised) {
-    fault *f = s->engine->fault;
-    double rows = (double)model->info.rows_factored;
-    if (model->info.rows_factored < model->info.rows)
-        fault_warn(f,
-                   "the model is conditioned on %" PRId64 " of the %" PRId64
-                   " rows; more need a higher max_points, or more memory",
-                   model->info.rows_factored, model->info.rows);
-    if (!optimised)
-        return;
-    if (s->jittered)
-        fault_warn(f, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
-                   model->info.noise);
-    warn_of_bounds(s);
-    double independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2);
-    if (model->info.lml < independent + 3 + 1e-3 * rows)
-        fault_warn(f, "the model explains nothing: it does no better than independent noise; check the "
-                      "target column, or try another kernel");
 }
 
 /* Returns the cap on rows, which is for double: the guard on single may need that at any time. */
@@ -120,7 +94,20 @@ static int64_t fetch(const search *s, acgp_model *model, const acgp_data *data, 
                  min64(data->rows, cap + (paper ? search_paper_block(options) : 0)));
     rows->data.knows_noise_floor = paper;
     rows->data.noise_floor = paper ? data_least_noise(data) : 0;
-    return cap;
+    /* Repeats do their harm through a noise that is learnt. With its start given and no priors, as for a
+     * kernel of scikit-learn's, the plain likelihood is what is asked for. */
+    const acgp_prior *prior = model->prior;
+    if (options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
+        (options_ask_priors(options) || !prior->noise_given))
+        repeats_drop(rows, s->engine->fault);
+    return min64(cap, rows->data.rows);
+}
+
+static void note_what_is_given(search *s, const acgp_prior *prior) {
+    s->noise_given = prior->noise_given;
+    for (int i = 0; i < prior->kernel.term_count; i++)
+        for (int which = 0; which < FIELD_OFFSET; which++)
+            s->given[i][which] = prior->kernel.terms[i].fields[which].count > 0;
 }
 
 static void fit(search *s, acgp_model *model, const acgp_data *data) {
@@ -129,6 +116,8 @@ static void fit(search *s, acgp_model *model, const acgp_data *data) {
     sample rows;
     kernel_fits(&model->prior->kernel, data->inputs, f);
     int64_t cap = fetch(s, model, data, &rows);
+    s->repeats = model->info.repeats = rows.repeats;
+    note_what_is_given(s, model->prior);
     data_scales scales = f->status ? (data_scales){0} : start_measure(&rows, cap, f);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
@@ -139,7 +128,7 @@ static void fit(search *s, acgp_model *model, const acgp_data *data) {
         optimise(s);
     condition(s, model, optimising);
     if (!f->status)
-        warn(s, model, optimising);
+        warnings_give(s, model, &rows);
     model->info.evaluations = s->evaluations;
     model->info.converged = s->end == SEARCH_CONVERGED;
     model->info.seconds = clock_seconds() - s->start_time;

@@ -22,9 +22,9 @@ typedef struct {
     /* After memory has run out where it was reported free, lowers the cap to what there was. Returns false,
      * with the fault standing, if the fault is another or that cannot help. */
     bool (*shrink)(objective *o);
-    /* Makes the model one of the first `cap` rows. If the last evaluation was at the present parameters, its
-     * work may serve. */
-    void (*condition)(objective *o, acgp_model *model, bool last_is_present);
+    /* Makes the model one of the sample's first rows, with the model's own prior. If the last evaluation was
+     * at those parameters, its work may serve. */
+    void (*condition)(objective *o, acgp_model *model, int64_t rows, bool last_is_present);
     void (*close)(objective *o);
 } objective_kind;
 

@@ -38,10 +38,10 @@ static factor_plan plan_of(const exact *x) {
                          .single = x->single};
 }
 
-static factor_plan plan_of_model(const exact *x) {
+static factor_plan plan_of_model(const exact *x, int64_t rows) {
     factor_plan plan = plan_of(x);
-    plan.order = sample_model_order(x->base.sample, x->base.cap);
-    plan.rows = x->base.cap;
+    plan.order = sample_model_order(x->base.sample, rows);
+    plan.rows = rows;
     plan.block_size = 0;
     return plan;
 }
@@ -50,7 +50,7 @@ static evaluation evaluate(objective *o, bool derivatives) {
     exact *x = (exact *)o;
     x->single = x->single && precision_try_single(o->prior);
     x->last_suits_model = !derivatives && o->rows == o->cap;
-    factor_plan plan = x->last_suits_model ? plan_of_model(x) : plan_of(x);
+    factor_plan plan = x->last_suits_model ? plan_of_model(x, o->cap) : plan_of(x);
     factor_close(&x->last);
     precision_run(&x->last, o->engine, &plan, run_factor, o);
     x->single = plan.single;
@@ -68,20 +68,23 @@ static bool shrink(objective *o) {
         return false;
     factor_close(&((exact *)o)->last);
     factor_plan plan = plan_of((exact *)o);
-    plan.rows = o->sample->source->rows;
+    plan.rows = sample_population(o->sample);
     plan.max_points = o->cap / 10 * 9;
     plan.budget = pool_idle_bytes(o->engine) + 1;
+    o->rtol = 0;
     o->cap = factor_capacity(o->engine, &plan);
     return !o->engine->fault->status;
 }
 
-static void condition(objective *o, acgp_model *model, bool last_is_present) {
+static void condition(objective *o, acgp_model *model, int64_t rows, bool last_is_present) {
     exact *x = (exact *)o;
-    if (!(last_is_present && x->last_suits_model && x->last.factored == o->cap))
+    factor_plan plan = plan_of_model(x, rows);
+    plan.prior = model->prior;
+    if (!(last_is_present && x->last_suits_model && x->last.factored == rows))
         factor_close(&x->last);
-    sample_give_rows(o->sample, o->cap, model);
+    sample_give_rows(o->sample, rows, model);
     if (!o->engine->fault->status)
-        exact_condition(model, &x->last, plan_of_model(x));
+        exact_condition(model, &x->last, plan);
 }
 
 static void close_exact(objective *o) {

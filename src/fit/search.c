@@ -1,6 +1,7 @@
 #include "fit/search.h"
 
 #include "base/clock.h"
+#include "fit/weak_priors.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -12,14 +13,17 @@ static double to_coordinate(const search *s, int p, double value) {
 void search_open(search *s, acgp_prior *prior, const data_scales *scales) {
     s->prior = prior;
     s->unit = scales->deviation[scales->inputs];
+    s->scales = scales;
     s->best_value = -INFINITY;
     parameters_lay_out(prior, &s->layout);
+    s->prior_weight =
+        options_ask_priors(s->options) ? weak_priors_weight(s->objective->cap, s->layout.count) : 0;
     size_t count = s->layout.count;
-    double *all = s->initial = host_alloc(s->engine->fault, 6 * count, sizeof *all);
+    double *all = s->initial = host_alloc(s->engine->fault, 7 * count, sizeof *all);
     if (!all)
         return;
-    double **parts[] = {&s->lower, &s->upper, &s->best, &s->gradient, &s->scratch};
-    for (size_t i = 0; i < 5; i++)
+    double **parts[] = {&s->lower, &s->upper, &s->best, &s->start, &s->variant, &s->scratch};
+    for (size_t i = 0; i < 6; i++)
         *parts[i] = all + (i + 1) * count;
     parameters_get(prior, &s->layout, s->initial);
     start_bounds(prior, &s->layout, scales, s->lower, s->upper);
@@ -29,6 +33,7 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales) {
         s->best[p] =
             fixed ? 0
                   : fmax(to_coordinate(s, p, s->initial[p]), p == mean_index(&s->layout) ? -INFINITY : -700);
+        s->start[p] = s->best[p];
         s->lower[p] = fixed ? 0 : to_coordinate(s, p, s->lower[p]);
         s->upper[p] = fixed ? 0 : to_coordinate(s, p, s->upper[p]);
     }
@@ -62,12 +67,13 @@ static void rescale(const search *s, double rows, double *gradient, double *info
 
 static void report(search *s) {
     fault *f = s->engine->fault;
-    if (!s->options->fit_progress || f->status || isinf(s->best_value) || !search_apply(s, s->best))
+    if (!s->options->fit_progress || f->status || !s->reported_rows ||
+        !search_apply(s, s->champion ? s->champion : s->best))
         return;
     char *kernel = kernel_format(&s->prior->kernel, f);
     acgp_fit_step step = {.evaluations = s->evaluations,
-                          .rows = s->rows_factored,
-                          .lml = (s->best_value - log(s->unit)) * (double)s->rows_factored,
+                          .rows = s->reported_rows,
+                          .lml = s->reported_lml,
                           .seconds = clock_seconds() - s->start_time,
                           .kernel = kernel,
                           .noise = s->prior->noise,
@@ -88,9 +94,10 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     }
     objective *o = s->objective;
     evaluation found = o->kind->evaluate(o, gradient != NULL);
-    double rows = (double)found.rows, value = found.lml / rows + log(s->unit);
+    double rows = (double)found.rows, value = (found.lml + weak_priors_at(s, x, NULL)) / rows + log(s->unit);
     if (!outcome->status && gradient && value >= floor) {
         o->kind->derive(o, &s->layout, gradient, information);
+        weak_priors_at(s, x, gradient);
         rescale(s, rows, gradient, information);
     }
     s->evaluations++;
@@ -101,8 +108,13 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     s->last_was_best = value > s->best_value;
     if (s->last_was_best) {
         s->best_value = value;
+        s->best_lml = found.lml;
         s->rows_factored = (int64_t)rows;
         memmove(s->best, x, s->layout.count * sizeof *x);
+    }
+    if (s->last_was_best && !s->champion) {
+        s->reported_lml = found.lml;
+        s->reported_rows = found.rows;
     }
     report(s);
     return value;
@@ -150,16 +162,17 @@ void search_quasi_newton(search *s, double ftol, int most_evaluations) {
                             .most_evaluations = most_evaluations};
     do
         s->end = minimise(&problem, s->best, s->engine->fault);
-    while (isinf(s->best_value) && search_raise_noise(s));
+    while (isinf(s->best_value) && !s->champion && search_raise_noise(s));
 }
 
 /* Restarts with both tolerances at (2/3)^(restart + 1), until they are finer than the fit can use. */
 void search_paper(search *s) {
     objective *o = s->objective;
+    s->best_value = -INFINITY;
     o->block_size = search_paper_block(s->options);
     for (o->rtol = 2.0 / 3; o->rtol > 1e-6 && !s->engine->fault->status; o->rtol *= 2.0 / 3) {
         double before = s->best_value;
-        search_set_rows(s, o->sample->source->rows);
+        search_set_rows(s, sample_population(o->sample));
         search_quasi_newton(s, o->rtol, 200);
         /* With every row in use, a restart that gains nothing says the same of the next few. */
         if (s->rows_factored == o->cap && s->best_value - before < o->rtol / 8)

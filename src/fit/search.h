@@ -1,7 +1,7 @@
 /* The state of a fit, and the evaluation that its strategies share.
  *
  * A point x holds the logarithm of each parameter, and the mean in units of the target's deviation. Values
- * are log p(y) per row, as it would be for a standardised target. */
+ * are log p(y), with any weak priors, per row, as it would be for a standardised target. */
 #ifndef ACGP_SEARCH_H
 #define ACGP_SEARCH_H
 
@@ -17,21 +17,34 @@ typedef struct {
     objective *objective;
     double start_time;
 
+    const data_scales *scales;
+    double prior_weight;
+    bool given[MAX_TERMS][FIELD_OFFSET], noise_given; /* by the user, and so not to be searched for */
+
     parameter_layout layout;
     double unit;     /* the target's deviation */
     double *initial; /* the parameters as given, so that a fixed one keeps every bit */
     double *lower, *upper;
-    double *best, *gradient, *scratch;
+    double *start, *best, *variant, *scratch;
     double best_value; /* on the present subset; -infinity before its first evaluation */
+    double best_lml;
     bool last_was_best;
-    int64_t evaluations, rows_factored;
+    /* While another start is tried, the point that it has to beat, and what that was last known to give. */
+    const double *champion;
+    double reported_lml;
+    int64_t reported_rows;
+    int64_t evaluations, rows_factored, repeats;
     search_end end;
-    bool jittered;
+    bool jittered, interrupted;
 } search;
 
 /* Borrows a prior that has all its values. Safe to close after a failure. */
 void search_open(search *s, acgp_prior *prior, const data_scales *scales);
 void search_close(search *s);
+
+static inline bool search_is_free(const search *s, int p) {
+    return s->lower[p] < s->upper[p];
+}
 
 /* Puts x into the prior. */
 bool search_apply(search *s, const double *x);
@@ -52,6 +65,7 @@ static inline int64_t search_paper_block(const acgp_options *options) {
 /* The strategies. */
 void search_quasi_newton(search *s, double ftol, int most_evaluations);
 void search_paper(search *s);
+/* Goes on from an optimum on the present rows. */
 void search_staged(search *s);
 
 #endif

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FIRST_STAGE_ROWS = 1300, MOST_STEPS = 30, SETTLED_ROWS = 4096, SECANTS = 6 };
+enum { MOST_STEPS = 30, SETTLED_ROWS = 4096, SECANTS = 6 };
 
 /* In nats per row. */
 static const double negligible_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-3, plunge = 0.5,
@@ -224,15 +224,13 @@ void search_staged(search *s) {
     newton n = newton_create(s->layout.count, s->engine->fault);
     if (!n.information)
         return;
+    const objective *o = s->objective;
     int halvings = 0;
-    while (s->objective->cap >> halvings > FIRST_STAGE_ROWS)
+    while (o->cap >> halvings > o->rows)
         halvings++;
-    search_set_rows(s, s->objective->cap >> halvings);
-    search_quasi_newton(s, halvings ? 1e-4 : 1e-9, halvings ? 60 : 500);
     while (halvings-- > 0 && !s->engine->fault->status) {
-        double gain = run_stage(s, &n, s->objective->cap >> halvings);
-        if (s->objective->cap < s->objective->sample->source->rows && s->objective->rows >= SETTLED_ROWS &&
-            gain < settled_gain)
+        double gain = run_stage(s, &n, o->cap >> halvings);
+        if (o->cap + s->repeats < o->sample->source->rows && o->rows >= SETTLED_ROWS && gain < settled_gain)
             break;
     }
     free(n.information);

@@ -1,28 +1,46 @@
 #include "fit/start.h"
 
+#include "base/statistics.h"
+
 #include <stdlib.h>
+
+/* Scales settle long before this many rows. */
+enum { MEASURED_ROWS = 1 << 16 };
+
+/* A few wild values must not set an input's scale. This spoils the values, and returns their spacing. */
+static double tame(double *values, int64_t count, spread *found) {
+    int64_t tail = count < 10 ? 0 : 1 + count / 50, gaps = 0;
+    sort_ascending(values, count);
+    spread inner = spread_of(values + tail, count - 2 * tail);
+    if (inner.deviation > 0 && 3 * inner.deviation < found->deviation)
+        *found = inner;
+    for (int64_t i = 1; i < count; i++) {
+        values[gaps] = values[i] - values[i - 1];
+        gaps += values[gaps] > 0;
+    }
+    return gaps ? median_of(values, gaps) : 0;
+}
 
 data_scales start_measure(const sample *from, int64_t rows, fault *f) {
     int inputs = from->data.inputs;
-    double *columns = host_alloc(f, rows, (inputs + 2) * sizeof *columns);
-    if (columns)
-        data_read(&from->data, from->order, 0, rows, columns, f);
-    data_scales scales = {
-        .inputs = inputs, .mean = host_alloc(f, 2 * (size_t)(inputs + 1), sizeof(double)), .deviation = NULL};
-    for (int column = 0; columns && scales.mean && column <= inputs; column++) {
-        const double *values = columns + column * rows;
-        double shift = 0, squares = 0;
-        for (int64_t i = 0; i < rows; i++)
-            shift += (values[i] - values[0]) / (double)rows;
-        for (int64_t i = 0; i < rows; i++)
-            squares += pow(values[i] - values[0] - shift, 2) / (double)rows;
+    int64_t count = min64(rows, MEASURED_ROWS);
+    data_scales scales = {.inputs = inputs, .mean = host_alloc(f, 3 * (size_t)(inputs + 1), sizeof(double))};
+    double *columns = host_alloc(f, count, (inputs + 2) * sizeof *columns);
+    if (!f->status) {
+        data_read(&from->data, from->order, 0, count, columns, f);
         scales.deviation = scales.mean + inputs + 1;
-        scales.mean[column] = values[0] + shift;
-        scales.deviation[column] = squares > 0 ? sqrt(squares) : 1;
-        if (squares > 1e280 || (squares > 0 && squares < 1e-280))
+        scales.spacing = scales.deviation + inputs + 1;
+    }
+    for (int column = 0; column <= inputs && !f->status; column++) {
+        spread found = spread_of(columns + column * count, count);
+        if (found.deviation > 1e140 || (found.deviation > 0 && found.deviation < 1e-140))
             fault_set(f, ACGP_ERROR_DATA,
                       "column %d has a spread of %g, which is too extreme to fit; rescale it", column + 1,
-                      sqrt(squares));
+                      found.deviation);
+        if (column < inputs)
+            scales.spacing[column] = tame(columns + column * count, count, &found);
+        scales.mean[column] = found.mean;
+        scales.deviation[column] = found.deviation > 0 ? found.deviation : 1;
     }
     free(columns);
     return scales;
@@ -34,7 +52,7 @@ static double natural_value(const term *t, field which, int d, const data_scales
         return 1;
     if (which == FIELD_VARIANCE)
         return pow(scales->deviation[scales->inputs], 2);
-    int column = (int)term_value(t, FIELD_COLUMNS, d) - 1;
+    int column = term_column(t, d);
     if (which == FIELD_OFFSET)
         return scales->mean[column];
     return scales->deviation[column] *

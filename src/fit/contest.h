@@ -1,0 +1,50 @@
+/* A contest among starts. The champion is the best optimum so far. A challenger climbs in a heat on few rows,
+ * and only if it wins there on all those of the first stage. */
+#ifndef ACGP_CONTEST_H
+#define ACGP_CONTEST_H
+
+#include "fit/search.h"
+
+enum { HEAT_ROWS = 400 };
+
+typedef struct {
+    search *search;
+    const sample *random; /* the fit's rows */
+    sample *runs;         /* the same in the order that the champion won on, if it has columns */
+    int64_t rows;         /* of the first stage */
+
+    double *champion, value;
+    search_end end;
+    double heat_value; /* the champion's on the first HEAT_ROWS, or NaN */
+    double *rival;
+
+    sample look; /* the first of the fit's rows, and the champion's residuals there */
+    double *residuals;
+} contest;
+
+static inline bool contest_has_heats(const contest *c) {
+    return c->rows > HEAT_ROWS * 3 / 2;
+}
+
+/* Makes the search's best point the champion. Safe to close after a failure, which leaves the search on the
+ * champion. */
+bool contest_open(contest *c);
+void contest_close(contest *c);
+void contest_crown(contest *c);
+
+/* The order of rows that the champion stands on. */
+const sample *contest_rows(const contest *c);
+void contest_use_rows(contest *c, const sample *rows, int64_t count);
+/* From the search's best point to an optimum on the present rows. */
+void contest_climb(const contest *c);
+
+/* Readies the first of these rows for a heat, and returns the value to beat on them. */
+double contest_begin_heat(contest *c, const sample *rows);
+/* Climbs from the search's best point for as long as it may yet win, and returns whether it has. */
+bool contest_race(contest *c, double to_beat);
+
+/* Of the first stage's rows, at the point x. NULL if their factor fails. */
+acgp_model *contest_model_at(const contest *c, const double *x);
+acgp_verdict contest_left_out(const contest *c, const double *x);
+
+#endif

@@ -1,0 +1,191 @@
+#include "fit/starts.h"
+
+#include "base/statistics.h"
+#include "fit/contest.h"
+#include "fit/periods.h"
+#include "fit/proposals.h"
+#include "model/predict.h"
+
+#include <stdlib.h>
+
+enum {
+    FIRST_STAGE_ROWS = 1300,
+    RUN_ROWS = 50,       /* of neighbours along a structure */
+    LOOK_ROWS = 1 << 16, /* whose residuals are looked at */
+    SIGNAL_ROWS = 30,    /* fewer cannot tell that there is no signal */
+    ROUNDS = 4,
+    FINDINGS = 3,
+    PEAKS = 3
+};
+
+int64_t starts_rows(const search *s) {
+    int64_t rows = s->objective->cap;
+    while (rows > FIRST_STAGE_ROWS)
+        rows /= 2;
+    return rows;
+}
+
+bool starts_are_open(const search *s) {
+    for (int i = 0; i < s->prior->kernel.term_count; i++)
+        if (proposals_may_choose(s, i, FIELD_PERIOD) ||
+            (term_is_radial(&s->prior->kernel.terms[i]) && proposals_may_choose(s, i, FIELD_LENGTHSCALE)))
+            return true;
+    return s->options->restarts > 0;
+}
+
+/* The champion's residuals at the rows of the look. Returns their variance, or 0 if there are none. */
+static double take_residuals(contest *c) {
+    c->search->objective->sample = contest_rows(c);
+    acgp_model *model = contest_model_at(c, c->champion);
+    if (!model)
+        return 0;
+    predict_residuals(model, &c->look.data, c->residuals);
+    acgp_model_destroy(model);
+    return fmax(pow(spread_of(c->residuals, c->look.data.rows).deviation, 2), c->search->prior->noise);
+}
+
+static bool uses_input(const search *s, int index, int input) {
+    const term *t = &s->prior->kernel.terms[index];
+    for (int d = 0; d < term_axis_count(t, s->scales->inputs); d++)
+        if (term_column(t, d) == input)
+            return true;
+    return false;
+}
+
+static bool challenge_with_structure(contest *c, const structure *found, double variance) {
+    search *s = c->search;
+    fault *f = s->engine->fault;
+    sample runs = {0};
+    int64_t cap = s->objective->cap;
+    if (contest_has_heats(c)) {
+        int64_t *positions = structure_runs(c->random, cap, found, RUN_ROWS, f);
+        sample_select(&runs, c->random, positions, cap, f);
+        free(positions);
+    }
+    double to_beat = f->status ? 0 : contest_begin_heat(c, runs.columns ? &runs : c->random);
+    int64_t heat_rows = s->objective->rows;
+    bool won = false;
+    /* Structure that is nearly as fine as the rows' spacing shows as only a small share. */
+    for (int attempt = 0; attempt < 1 + (found->share < 0.6) && !won && !f->status; attempt++) {
+        structure guess = *found;
+        guess.share = attempt ? found->share : fmax(found->share, 0.85);
+        search_set_rows(s, heat_rows);
+        for (int i = 0; i < s->prior->kernel.term_count; i++)
+            if (term_is_radial(&s->prior->kernel.terms[i]) && proposals_may_choose(s, i, FIELD_LENGTHSCALE) &&
+                uses_input(s, i, found->inputs[0]))
+                propose_structure(s, c->champion, i, &guess, variance);
+        won = contest_race(c, to_beat);
+    }
+    sample_close(won ? c->runs : &runs);
+    if (won)
+        *c->runs = runs;
+    return won;
+}
+
+static bool challenge_with_periods(contest *c, const double *values, int peaks) {
+    search *s = c->search;
+    bool won = false;
+    for (int i = 0; i < s->prior->kernel.term_count; i++) {
+        const term *t = &s->prior->kernel.terms[i];
+        for (int d = 0; proposals_may_choose(s, i, FIELD_PERIOD) && d < term_axis_count(t, s->scales->inputs);
+             d++) {
+            double periods[PEAKS];
+            int count = periods_find(&c->look, values, term_column(t, d), s->scales, periods, peaks,
+                                     s->engine->fault);
+            for (int k = 0; k < count; k++) {
+                double to_beat = contest_begin_heat(c, contest_rows(c));
+                propose_period(s, c->champion, i, d, periods[k]);
+                won = contest_race(c, to_beat) || won;
+            }
+        }
+    }
+    return won;
+}
+
+/* Returns whether the champion has changed. */
+static bool challenge_with_residuals(contest *c) {
+    structure found[FINDINGS];
+    double variance = take_residuals(c);
+    if (variance == 0)
+        return false;
+    if (challenge_with_periods(c, c->residuals, 1))
+        return true;
+    int count =
+        structure_find(&c->look, c->residuals, STRUCTURE_INPUTS, found, FINDINGS, c->search->engine->fault);
+    for (int k = 0; k < count; k++) {
+        if (challenge_with_structure(c, &found[k], variance))
+            return true;
+    }
+    return false;
+}
+
+static bool follow_residuals(contest *c) {
+    int rounds = 0;
+    while (rounds < ROUNDS && challenge_with_residuals(c))
+        rounds++;
+    return rounds > 0;
+}
+
+/* The weak priors make a ridge between some noise and none, and a search among many scales finds something
+ * even in noise. So there each end gets a start of its own, and signal has to beat noise by more the more
+ * scales there are. */
+static bool challenge_with_extremes(contest *c, bool searched) {
+    search *s = c->search;
+    int p = noise_index(&s->layout);
+    double rows = (double)c->rows, noise_share = exp(c->champion[p]) / (s->unit * s->unit);
+    if (s->prior_weight == 0 || s->noise_given || !search_is_free(s, p) || c->rows < s->objective->cap)
+        return false;
+    if (noise_share > 1e-4 && noise_share < 0.05 && c->rows <= HEAT_ROWS / 2) {
+        double to_beat = contest_begin_heat(c, contest_rows(c));
+        propose_no_noise(s, c->champion);
+        return contest_race(c, to_beat);
+    }
+    double independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2),
+           chance = fmin(1, rows / (2 * SIGNAL_ROWS)) * (3.5 + 1.5 * searched + 2 * log(s->layout.count - 3));
+    if (c->rows < SIGNAL_ROWS || s->reported_lml > independent + chance)
+        return false;
+    contest_use_rows(c, contest_rows(c), c->rows);
+    if (contest_left_out(c, c->champion).rmse < 0.87 * s->unit)
+        return false;
+    propose_no_signal(s);
+    if (!(s->best_lml > s->reported_lml - chance - 1) || isinf(s->best_value))
+        return false;
+    s->end = SEARCH_CONVERGED;
+    contest_crown(c);
+    return true;
+}
+
+static bool challenge(contest *c) {
+    search *s = c->search;
+    const double *targets = c->look.data.y.values;
+    bool won = challenge_with_periods(c, targets, PEAKS), again = false;
+    won = follow_residuals(c) || won;
+    for (int i = -2; i < s->options->restarts && !s->engine->fault->status; i++) {
+        double to_beat = contest_begin_heat(c, contest_rows(c));
+        if (i < 0)
+            (i == -2 ? propose_common_scale : propose_additive)(s, c->champion);
+        else
+            propose_at_random(s, mix64(s->options->seed) + i);
+        again = contest_race(c, to_beat) || again;
+    }
+    if (again)
+        follow_residuals(c);
+    return challenge_with_extremes(c, won || again) || won || again;
+}
+
+bool starts_search(search *s, sample *runs) {
+    fault *f = s->engine->fault;
+    contest c = {.search = s, .random = s->objective->sample, .runs = runs, .rows = starts_rows(s)};
+    proposals_part_like_terms(s);
+    search_set_rows(s, c.rows);
+    contest_climb(&c);
+    if (f->status || !starts_are_open(s))
+        return false;
+    sample_select(&c.look, c.random, NULL, min64(s->objective->cap, LOOK_ROWS), f);
+    c.residuals = host_alloc(f, c.look.data.rows, sizeof(double));
+    bool won = contest_open(&c) && challenge(&c);
+    contest_close(&c);
+    free(c.residuals);
+    sample_close(&c.look);
+    return won;
+}

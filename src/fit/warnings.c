@@ -1,0 +1,203 @@
+#include "fit/warnings.h"
+
+#include "base/statistics.h"
+#include "base/text.h"
+#include "fit/structure.h"
+#include "model/predict.h"
+#include "model/verdict.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LOOK_ROWS = 1 << 14, NAMED_ROWS = 5, LEAST_ROWS = 8 };
+
+typedef struct {
+    const search *search;
+    acgp_model *model;
+    const sample *rows;
+    const struct model_verdict *verdict;
+    fault *fault;
+} review;
+
+static void warn_of_rows(const review *r) {
+    const acgp_model_info *info = &r->model->info;
+    if (info->repeats)
+        fault_warn(r->fault,
+                   "%" PRId64 " of %" PRId64
+                   " rows repeat others exactly, target included, and were left out so as not to "
+                   "hide the noise; to keep them, fix the noise",
+                   info->repeats, r->rows->data.rows + info->repeats);
+    if (info->rows_factored + info->repeats < info->rows)
+        fault_warn(r->fault,
+                   "the model is conditioned on %" PRId64 " of the %" PRId64
+                   " rows; more need a higher max_points, or more memory",
+                   info->rows_factored, info->rows);
+}
+
+/* The default bounds are so wide that reaching one only means that a parameter no longer matters. */
+static void warn_of_bounds(const review *r) {
+    const search *s = r->search;
+    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
+        const limits *given = g->term >= 0 ? &s->prior->term_limits[g->term][g->field]
+                              : g->first == noise_index(&s->layout) ? &s->prior->noise_limits
+                                                                    : &s->prior->mean_limits;
+        int at[2] = {0, 0};
+        for (int p = g->first; given->bounded && p < g->first + g->count; p++) {
+            at[0] +=
+                search_is_free(s, p) && s->best[p] <= s->lower[p] + 1e-9 && given != &s->prior->noise_limits;
+            at[1] += search_is_free(s, p) && s->best[p] >= s->upper[p] - 1e-9;
+        }
+        for (int side = 0; side < 2; side++)
+            if (at[side])
+                fault_warn(
+                    r->fault,
+                    "the %s of %s ended at its %s bound (%d of %d); widen the bounds if that is not meant",
+                    parameter_name(&s->layout, g),
+                    g->term < 0 ? "the model" : term_names[s->prior->kernel.terms[g->term].kind],
+                    side ? "upper" : "lower", at[side], g->count);
+    }
+}
+
+/* Without noise a model passes through its rows, which is right only if it then predicts them well. */
+static void warn_of_collapse(const review *r) {
+    const search *s = r->search;
+    const acgp_verdict *v = &r->verdict->summary;
+    int p = noise_index(&s->layout);
+    if (!search_is_free(s, p) || s->prior->noise > 1e-3 * v->rmse * v->rmse || v->rmse < 0.1 * v->deviation ||
+        options_ask_priors(s->options))
+        return;
+    fault_warn(r->fault,
+               "the noise has collapsed to %.2g, so the model passes through every row; if they are noisy "
+               "its intervals are "
+               "too narrow: fix the noise, give it a higher lower bound, or use weak priors",
+               s->prior->noise);
+}
+
+static double surprise(const trial *t) {
+    return fabs(t->target - t->mean) / sqrt(t->variance);
+}
+
+static int by_surprise(const void *left, const void *right) {
+    return (surprise(left) < surprise(right)) - (surprise(left) > surprise(right));
+}
+
+/* A far outlier is one that the others cannot explain, and that alone makes a good part of all the error. It
+ * spoils its neighbours' predictions too, so only those near the worst in size are named. */
+static bool warn_of_outliers(const review *r) {
+    int64_t count = r->verdict->trial_count, named = 0;
+    trial *worst = host_copy(r->fault, r->verdict->trials, count, sizeof *worst);
+    char list[NAMED_ROWS * 48] = "";
+    if (!worst)
+        return false;
+    qsort(worst, count, sizeof *worst, by_surprise);
+    double usual = surprise(&worst[count / 2]) / 0.6745,
+           least = fmax(fmax(8 * usual, 0.6 * surprise(worst)),
+                        fmax(3, sqrt(0.05 * (double)r->model->rows.count)));
+    spread all = spread_of(r->model->source.y.values, r->model->rows.count);
+    for (const trial *t = worst; named < NAMED_ROWS && surprise(t) > least; t++) {
+        bool spoilt = fabs(t->mean - all.mean) > fabs(t->target - all.mean) + 2 * all.deviation;
+        if (spoilt || fabs(t->target - t->mean) < 1.5 * all.deviation)
+            continue;
+        int64_t row =
+            data_row_number(r->rows->source, shuffle_make(1, 0, false), r->model->rows.index[t->row]);
+        text_format(list + strlen(list), sizeof list - strlen(list), "%s%" PRId64 " (%.6g)",
+                    named++ ? ", " : "", row, t->target);
+    }
+    if (named)
+        fault_warn(
+            r->fault,
+            named > 1 ? "the targets of rows %s are far outliers, and distort the fit; correct or remove them"
+                      : "the target of row %s is a far outlier, and distorts the fit; correct or remove it",
+            list);
+    free(worst);
+    return named;
+}
+
+/* Compares the errors as they are with the same errors in logarithms, by their likelihood in nats a row. */
+static bool warn_of_skew(const review *r) {
+    const acgp_verdict *v = &r->verdict->summary;
+    const double *y = r->model->source.y.values;
+    int64_t rows = r->model->rows.count;
+    double least = INFINITY, skew = 0, mean = spread_of(y, rows).mean, squares = 0, logarithms = 0;
+    for (int64_t i = 0; i < rows; i++) {
+        least = fmin(least, y[i]);
+        skew += pow((y[i] - mean) / v->deviation, 3) / (double)rows;
+    }
+    if (!(least > 0 && skew > 1 && v->rmse > 0.03 * v->deviation))
+        return false;
+    for (const trial *t = r->verdict->trials; t < r->verdict->trials + r->verdict->trial_count; t++) {
+        squares += t->sampled * pow(log(t->target / fmax(t->mean, least)), 2) / (double)v->rows;
+        logarithms += t->sampled * log(t->target) / (double)v->rows;
+    }
+    if (log(v->rmse) - log(squares) / 2 - logarithms < 0.2)
+        return false;
+    fault_warn(r->fault,
+               "the target is positive and skewed, and its errors grow with it; fit its logarithm instead");
+    return true;
+}
+
+static bool warn_of_structure(const review *r) {
+    const acgp_verdict *v = &r->verdict->summary;
+    sample look;
+    structure found;
+    sample_select(&look, r->rows, NULL, min64(r->model->rows.count, LOOK_ROWS), r->fault);
+    double *residuals = host_alloc(r->fault, look.data.rows, sizeof *residuals);
+    if (!r->fault->status)
+        predict_residuals(r->model, &look.data, residuals);
+    bool any = !r->fault->status && v->rmse > 0.03 * v->deviation &&
+               structure_find(&look, residuals, 1, &found, 1, r->fault) && found.score > 3 &&
+               found.share > 0.2;
+    if (any)
+        fault_warn(r->fault,
+                   "the residuals have structure left along %s, on a scale of about %.2g; start its length "
+                   "scale near that, "
+                   "or add a term for it to the kernel",
+                   data_input_label(r->rows->source, found.inputs[0]).text, found.distances[0]);
+    free(residuals);
+    sample_close(&look);
+    return any;
+}
+
+static void warn_of_coverage(const review *r) {
+    const acgp_verdict *v = &r->verdict->summary;
+    if (v->coverage < fmin(0.9, 0.95 - 3 * sqrt(0.95 * 0.05 / (double)v->rows)))
+        fault_warn(r->fault,
+                   "the 95%% intervals are too narrow: they cover %.0f%% of the rows that were left out; %s",
+                   100 * v->coverage,
+                   r->search->prior->noise_limits.fixed || r->search->prior->noise_limits.bounded
+                       ? "let the noise be learnt freely"
+                       : "try a rougher kernel, or give each row its own noise");
+}
+
+/* Leave-one-out flatters parameters that were fitted to the same rows, so a little of it needs the
+ * likelihood's support. A sample's RMSE is too noisy to condemn a model alone. */
+static void warn_of_no_signal(const review *r) {
+    const acgp_verdict *v = &r->verdict->summary;
+    double rows = (double)r->model->rows.count, explained = 1 - pow(v->rmse / v->deviation, 2);
+    double gain = r->model->info.lml + rows * (log(v->deviation) + (LOG_2PI + 1) / 2);
+    if ((explained < 0.02 && v->rows == r->model->rows.count) || (explained < 0.25 && gain < 3 + 1e-3 * rows))
+        fault_warn(r->fault, "the model explains nothing: it predicts no better than a constant; check the "
+                             "target column, or try another kernel");
+}
+
+void warnings_give(const search *s, acgp_model *model, const sample *rows) {
+    review r = {.search = s, .model = model, .rows = rows, .fault = s->engine->fault};
+    warn_of_rows(&r);
+    if (s->options->strategy == ACGP_STRATEGY_NONE)
+        return;
+    if (s->jittered)
+        fault_warn(r.fault, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
+                   model->info.noise);
+    warn_of_bounds(&r);
+    r.verdict = s->interrupted ? NULL : verdict_of(model);
+    if (r.verdict && model->rows.count >= LEAST_ROWS && r.verdict->summary.deviation > 0) {
+        warn_of_collapse(&r);
+        /* Each of these would set off the later ones, which would then mislead. */
+        if (!warn_of_skew(&r) && !warn_of_outliers(&r) && !warn_of_structure(&r))
+            warn_of_no_signal(&r);
+        warn_of_coverage(&r);
+    }
+    if (r.fault->status == ACGP_ERROR_CANCELLED) /* the model is whole without its review */
+        engine_recover(s->engine);
+}
