@@ -5,7 +5,22 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-static void print_json(const acgp_model *model, const char *const *names, bool just_fitted) {
+static void put_verdict(json *out, const acgp_verdict *verdict, const char *const *names) {
+    json_open(out, "verdict", '{');
+    json_number(out, "rmse", verdict->rmse);
+    json_number(out, "deviation", verdict->deviation);
+    json_number(out, "nlpd", verdict->nlpd);
+    json_number(out, "coverage", verdict->coverage);
+    json_integer(out, "rows", verdict->rows);
+    json_open(out, "idle_inputs", '[');
+    for (int i = 0; i < verdict->idle_count; i++)
+        json_string(out, NULL, names[verdict->idle_inputs[i]]);
+    json_close(out, ']');
+    json_close(out, '}');
+}
+
+static void print_json(const acgp_model *model, const char *const *names, bool just_fitted,
+                       const acgp_verdict *verdict) {
     const acgp_model_info *info = acgp_model_describe(model);
     json out = {0};
     json_open(&out, NULL, '{');
@@ -17,8 +32,12 @@ static void print_json(const acgp_model *model, const char *const *names, bool j
     json_number(&out, "mean", info->mean);
     json_integer(&out, "evaluations", info->evaluations);
     json_boolean(&out, "converged", info->converged);
-    if (just_fitted)
+    if (just_fitted) {
         json_number(&out, "seconds", info->seconds);
+        json_integer(&out, "repeats", info->repeats);
+    }
+    if (verdict)
+        put_verdict(&out, verdict, names);
     json_open(&out, "inputs", '[');
     for (int d = 0; d < info->inputs; d++)
         json_string(&out, NULL, names[d]);
@@ -46,13 +65,25 @@ static void print_parameter(const acgp_parameter *p, const char *const *names, i
     }
 }
 
-void describe_model(job *j, bool just_fitted) {
+static void print_verdict(const acgp_verdict *v, const char *const *names) {
+    printf("verdict   RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
+           " rows, each left out)\n",
+           v->rmse, v->deviation, 100 * v->coverage, v->rows);
+    for (int i = 0; i < v->idle_count; i++) {
+        fputs(i ? ", " : "no effect ", stdout);
+        print_name(names[v->idle_inputs[i]]);
+    }
+    if (v->idle_count)
+        putchar('\n');
+}
+
+void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     const char *const *names;
     if (!job_check(j, acgp_model_names(j->model, &names)))
         return;
     if (j->json)
-        print_json(j->model, names, just_fitted);
+        print_json(j->model, names, just_fitted, verdict);
     else if (j->quiet && !just_fitted)
         puts(info->kernel);
     if (j->json || j->quiet)
@@ -66,7 +97,10 @@ void describe_model(job *j, bool just_fitted) {
            : info->evaluations ? "not converged"
                                : "not optimised",
            info->evaluations);
-    printf(just_fitted ? ", %.3g s\n\n" : "\n\n", info->seconds);
+    printf(just_fitted ? ", %.3g s\n" : "\n", info->seconds);
+    if (verdict)
+        print_verdict(verdict, names);
+    putchar('\n');
     for (int i = 0; acgp_model_parameter(j->model, i); i++)
         print_parameter(acgp_model_parameter(j->model, i), names, info->inputs);
     if (!just_fitted)

@@ -4,6 +4,7 @@
 
 #include "cli/job.h"
 
-void describe_model(job *j, bool just_fitted);
+/* The verdict may be NULL. */
+void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict);
 
 #endif

@@ -43,7 +43,9 @@ int command_fit(arguments *args) {
         /* If saving fails, the parameters are still shown. */
         if (!j.follower && !job_check(&j, acgp_model_save(j.model, output)))
             j.quiet = false;
-        describe_model(&j, true);
+        const acgp_verdict *verdict;
+        job_check(&j, acgp_model_verdict(j.model, &verdict));
+        describe_model(&j, true, verdict);
     }
     return job_close(&j);
 }

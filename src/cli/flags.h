@@ -28,6 +28,7 @@ enum {
     GROUP_TARGET = 1 << 16,
     GROUP_GRID = 1 << 17,
     GROUP_TUNE = 1 << 18,
+    GROUP_ROBUSTNESS = 1 << 19,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -44,7 +45,7 @@ enum {
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
-    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE, "se, ou, matern32 (for lml and fit the default), matern52, or an expression") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS, "se, ou, matern32 (for lml and fit the default), matern52, or an expression") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
@@ -56,6 +57,8 @@ enum {
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
+    X(PRIORS, "priors", "weak|none", GROUP_FIT | GROUP_TUNE | GROUP_ROBUSTNESS, "weak (the default under staged) guards a fit of few rows; none is maximum likelihood") \
+    X(RESTARTS, "restarts", "K", GROUP_FIT, "random starts beyond the automatic ones (default 0)") \
     X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters as they are given") \
     X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
     X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
@@ -74,6 +77,7 @@ enum {
     X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
     X(CURVES, "curves", "FOLDER", GROUP_CURVES, "replay the rule on learning curves that are stored there") \
     X(CHECKPOINTS, "checkpoints", "K", GROUP_TUNE, "how many earlier moments of each fit to score (default 8)") \
+    X(STARTS, "starts", "K", GROUP_ROBUSTNESS, "random starts to compare with (default 20)") \
     X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
     X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
     X(HELP, "help", NULL, ~0U, "show this help")

@@ -50,16 +50,21 @@ static bool join_ranks(job *j) {
     return !j->follower || (freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr));
 }
 
+static int flag_int(arguments *args, flag which, int least, int otherwise) {
+    int64_t value = flag_count(args, which, least, otherwise);
+    return value > INT32_MAX ? INT32_MAX : (int)value;
+}
+
 static bool set_machine(job *j) {
     arguments *args = j->args;
-    int64_t threads = flag_count(args, FLAG_THREADS, 1, 0), device = flag_count(args, FLAG_DEVICE, 0, -1);
+    int threads = flag_int(args, FLAG_THREADS, 1, 0), device = flag_int(args, FLAG_DEVICE, 0, -1);
     acgp_backend backend = flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda|mpi", 0);
     return job_check(j, acgp_context_set_backend(j->context, backend)) &&
            (backend != ACGP_BACKEND_MPI || join_ranks(j)) &&
            job_check(j, acgp_context_set_precision(j->context,
                                                    flag_choice(args, FLAG_PRECISION, "double|single", 0))) &&
-           job_check(j, acgp_context_set_device(j->context, device > INT32_MAX ? INT32_MAX : (int)device)) &&
-           job_check(j, acgp_context_set_threads(j->context, threads > INT32_MAX ? INT32_MAX : (int)threads));
+           job_check(j, acgp_context_set_device(j->context, device)) &&
+           job_check(j, acgp_context_set_threads(j->context, threads));
 }
 
 static bool set_number(job *j, flag which, acgp_status (*set)(acgp_prior *, double)) {
@@ -129,6 +134,8 @@ static bool set_options(job *j) {
                             o, args->values[FLAG_NO_OPTIMIZE]
                                    ? ACGP_STRATEGY_NONE
                                    : flag_choice(args, FLAG_STRATEGY, "staged|paper|exact", 0))) &&
+           job_check(j, acgp_options_set_priors(o, 1 + flag_choice(args, FLAG_PRIORS, "weak|none", -1))) &&
+           job_check(j, acgp_options_set_restarts(o, flag_int(args, FLAG_RESTARTS, 0, 0))) &&
            job_check(j, acgp_options_set_progress(o, progress_show_check, NULL));
 }
 

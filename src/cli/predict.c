@@ -119,6 +119,6 @@ int command_score(arguments *args) {
 int command_show(arguments *args) {
     job j;
     if (job_open(&j, args) && load(&j))
-        describe_model(&j, false);
+        describe_model(&j, false, NULL);
     return job_close(&j);
 }
