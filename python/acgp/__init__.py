@@ -10,7 +10,7 @@ from ._errors import (
 )
 from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
-from ._model import FitStep
+from ._model import FitStep, Verdict
 from ._regressor import GaussianProcessRegressor
 
 __version__: str = _lib.acgp_version().decode()
@@ -26,5 +26,6 @@ __all__ = [
     "Likelihood",
     "ModelFileError",
     "NotPositiveDefiniteError",
+    "Verdict",
     "log_marginal_likelihood",
 ]

@@ -65,6 +65,16 @@ class ModelInfo(c.Structure):
         (c.c_int, "inputs converged"),
         (c.c_int64, "evaluations"),
         (c.c_double, "seconds"),
+        (c.c_int64, "repeats"),
+    )
+
+
+class VerdictStruct(c.Structure):
+    _fields_ = _fields(
+        (c.c_int64, "rows"),
+        (c.c_double, "rmse nlpd deviation coverage"),
+        (c.c_int, "idle_count"),
+        (c.POINTER(c.c_int), "idle_inputs"),
     )
 
 
@@ -85,9 +95,9 @@ _LETTERS = {
 _STATUS_FUNCTIONS = {
     "p": "context_create model_release_memory",
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
-    "model_input_kinds",
+    "model_input_kinds model_verdict",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
-    "options_set_shuffle options_set_gradient options_set_strategy data_set_date",
+    "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors options_set_restarts",
     "pl": "options_set_block_size options_set_max_points",
     "pu": "options_set_seed",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence",

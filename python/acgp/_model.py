@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from . import _data, _memory
 from ._context import Context, Handle, choice
 from ._dates import TimeInput, TimeInputs
-from ._library import FitProgressFunction, lib
+from ._library import FitProgressFunction, VerdictStruct, lib
 from ._prior import Prior, Values, read_parameters
 
 Floats = NDArray[np.float64]
@@ -35,6 +35,22 @@ class FitStep:
     mean: float
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """How well a model predicts `rows` of its own rows, each from all the others.
+
+    `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
+    `idle_inputs` counts from 0, and has those without an effect.
+    """
+
+    rmse: float
+    deviation: float
+    nlpd: float
+    coverage: float
+    rows: int
+    idle_inputs: tuple[int, ...]
+
+
 def _step_of(pointer: Any) -> FitStep:
     s = pointer.contents
     return FitStep(s.evaluations, s.rows, s.lml, s.seconds, s.kernel.decode(), s.noise, s.mean)
@@ -53,6 +69,8 @@ class FitSettings:
     max_points: int | None
     seed: int
     progress: Callable[[FitStep], object] | None
+    priors: str = "auto"
+    restarts: int = 0
 
 
 def _is_file_date(taken: TimeInput) -> bool:
@@ -100,6 +118,8 @@ class Model:
         options = context.create("options", "options_create", context.pointer)
         options.set("strategy", choice("strategy", settings.strategy, ("staged", "paper", "exact", "none")))
         options.set("max_points", settings.max_points or 0)
+        options.set("priors", choice("priors", settings.priors, ("auto", "weak", "none")))
+        options.set("restarts", settings.restarts)
         options.set("seed", settings.seed)
         if show := settings.progress:
             options.set(
@@ -203,6 +223,16 @@ class Model:
                 variance.ctypes.data if with_variance else None,
             )
         return mean, variance
+
+    def verdict(self) -> Verdict:
+        found = c.POINTER(VerdictStruct)()
+        with self.context.lock:
+            self._need_factor()
+            self._compute("model_verdict", c.byref(found))
+            v = found.contents
+            return Verdict(
+                v.rmse, v.deviation, v.nlpd, v.coverage, v.rows, tuple(v.idle_inputs[: v.idle_count])
+            )
 
     def covariance(self, x: Any) -> Floats:
         with self.context.lock:

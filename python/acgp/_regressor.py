@@ -15,7 +15,7 @@ from ._data import on_device
 from ._errors import InputError
 from ._kernels import Translation
 from ._likelihood import log_marginal_likelihood
-from ._model import Columns, FitSettings, FitStep, Floats, Machine, Model, print_step
+from ._model import Columns, FitSettings, FitStep, Floats, Machine, Model, Verdict, print_step
 from ._prior import Prior
 
 _FLOATS = [np.float64, np.float32]
@@ -47,6 +47,8 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     threads : int or None
     progress : bool or callable
         True prints each step of the fit; a callable gets each `FitStep`.
+    priors : "auto", "weak" or "none"
+        Weak priors guard a fit of few rows. "auto" has them for an expression under the staged strategy.
 
     Attributes
     ----------
@@ -55,9 +57,11 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
     converged_ : bool
+    verdict_ : Verdict, from leave-one-out
     """
 
     # An estimator that an earlier release pickled has none of these.
+    priors = "auto"
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
 
@@ -79,6 +83,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         precision: str = "double",
         threads: int | None = None,
         progress: bool | Callable[[FitStep], object] = False,
+        priors: str = "auto",
     ) -> None:
         self.kernel = kernel
         self.alpha = alpha
@@ -95,6 +100,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         self.precision = precision
         self.threads = threads
         self.progress = progress
+        self.priors = priors
 
     def _machine(self) -> Machine:
         return self.backend, self.precision, self.threads
@@ -107,8 +113,6 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
             raise InputError("optimizer must be 'fmin_l_bfgs_b' or None; see strategy for the ways to fit")
         if self.n_targets not in (None, 1):
             raise InputError("acgp fits one target; wrap it in sklearn.multioutput.MultiOutputRegressor")
-        if self._has_expression() and self.n_restarts_optimizer:
-            raise InputError("n_restarts_optimizer needs a scikit-learn kernel, whose bounds it draws from")
         if not self._has_expression() and self.noise is not None:
             raise InputError(
                 "noise goes with an expression; a scikit-learn kernel takes alpha or a WhiteKernel"
@@ -170,7 +174,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     def _starts(self) -> list[Any]:
         starts = [self.kernel]
         random = check_random_state(self.random_state)
-        for _ in range(self.n_restarts_optimizer if self.optimizer and self.kernel is not None else 0):
+        for _ in range(self.n_restarts_optimizer if self.optimizer and not self._has_expression() else 0):
             if not np.isfinite(self.kernel.bounds).all():
                 raise InputError("n_restarts_optimizer needs finite bounds on every parameter")
             if self.kernel.n_dims:
@@ -214,11 +218,15 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         seed = 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
         show = self.progress if callable(self.progress) else print_step if self.progress else None
         settings = FitSettings(self.strategy if self.optimizer else "none", self.max_points, seed, show)
+        if self._has_expression():
+            settings.priors, settings.restarts = self.priors, self.n_restarts_optimizer
+        else:
+            settings.priors = "none" if self.priors == "auto" else self.priors
         columns = Columns(getattr(self, "feature_names_in_", None), self._time_inputs)
         for start in self._starts():
             prior = self._prior(start, float(np.sum(alpha)) if noise is None else 0.0)
             model = Model.fit(self._machine(), prior, (X, y, noise), columns, settings)
-            settings.max_points = model.info.rows_factored  # every start is to have the same rows
+            settings.max_points = model.info.rows_factored + model.info.repeats  # the same for every start
             if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
                 self._adopt(model)
             if model.context.interrupted:
@@ -229,6 +237,11 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         self._model.context.give_withheld()
         model.context.raise_if_interrupted()
         return self
+
+    @property
+    def verdict_(self) -> Verdict:
+        check_is_fitted(self)
+        return self._model.verdict()
 
     def release_memory(self) -> None:
         """Free the factor and the buffers. Means need neither; for anything else they are made again."""

@@ -166,3 +166,24 @@ def test_the_defaults_ignore_the_targets_unit(rows, unit):
     x, y = rows
     plain, scaled = (Ours().fit(x[:60], k * y[:60]).partial_fit(x[60:], k * y[60:]) for k in (1, unit))
     assert_allclose(np.divide(scaled.predict(x + 0.01, True), unit), plain.predict(x + 0.01, True), rtol=1e-3)
+
+
+def test_restarts_and_the_verdict_with_an_expression():
+    x = np.linspace(0, 1, 80)[:, None]
+    y = np.sin(50 * x[:, 0]) + 0.1 * np.random.default_rng(0).standard_normal(80)
+    stuck, free = (Ours("se(lengthscale=9)", n_restarts_optimizer=n).fit(x, y).verdict_ for n in (0, 5))
+    assert stuck.rmse > 0.9 * stuck.deviation and free.rmse < 0.2 and free.coverage > 0.9 and free.rows == 80
+    assert_allclose(free.deviation, y.std())
+
+
+def test_priors_are_weak_only_for_an_expression(rows):
+    x, y = rows[0][:15], rows[1][:15]
+    weak, plain = (Ours(priors=priors).fit(x, y) for priors in ("auto", "none"))
+    assert weak.noise_ > plain.noise_ and weak.log_marginal_likelihood() < plain.log_marginal_likelihood()
+
+
+def test_only_the_kept_start_warns(rows, recwarn):
+    Ours(1.0 * sk.RBF(1e-4, (1e-4, 100)) + sk.WhiteKernel(), n_restarts_optimizer=6, random_state=0).fit(
+        *rows
+    )
+    assert not recwarn.list
