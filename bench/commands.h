@@ -9,5 +9,6 @@ int command_synthetic(arguments *args);
 int command_evidence(arguments *args);
 int command_bounds(arguments *args);
 int command_tune(arguments *args);
+int command_robustness(arguments *args);
 
 #endif

@@ -17,6 +17,8 @@ static const command commands[] = {
      1, 1, ON_FILE | GROUP_GRID | GROUP_REPEATS, command_bounds},
     {"tune", "FILE", "RMSE, NLPD and log p(y) against the time of a fit, for each strategy or for --strategy",
      1, 1, ON_FILE | GROUP_TUNE, command_tune},
+    {"robustness", "", "How often the default fit does as well as the best start, on generated problems", 0,
+     0, COMMON | GROUP_SIZE | GROUP_REPEATS | GROUP_ROBUSTNESS, command_robustness},
     {NULL},
 };
 

@@ -164,3 +164,11 @@ LOOP_TEST(the_experiments_name_what_is_wrong, COUNT(misuses)) {
     CONTAINS(finished.err, misuses[_i].words);
     ck_assert_int_eq(finished.status, misuses[_i].status);
 }
+
+TEST(robustness_goes_round_its_families) {
+    const cJSON *out = json_of(run("acgp-bench robustness --repeats 8 --rows 80 --starts 2 --json")), *record;
+    int within = 0;
+    cJSON_ArrayForEach(record, cJSON_GetObjectItem(out, "records")) within +=
+        number(record, "nlpd") <= number(record, "reference_nlpd") + 0.1;
+    ck_assert(number(out, "within") == within && within >= 7 && number(out, "pure_noise") == 1);
+}
