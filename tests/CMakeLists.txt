@@ -21,7 +21,7 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single rule gradient predict fit properties)
+set(backend_suite values errors single rule gradient predict fit default_fit properties)
 
 foreach(program ${backend_suite} process cli bench model_file tables faults threads openblas)
   add_test_program(${program})
