@@ -52,6 +52,7 @@ static void cpu_close(backend_state *state) {
 }
 
 static void cpu_enter(backend_state *state, backend_traits *traits) {
+    blas_gate_hold(1);
     team_begin(&state->team, state->settings->threads ? state->settings->threads : state->default_threads);
     if (!state->advised) {
         blas_setting setting = advice_setting(state->team.size);
@@ -71,6 +72,7 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
 
 static void cpu_leave(backend_state *state) {
     team_end(&state->team);
+    blas_gate_hold(-1);
 }
 
 static void cpu_wait(backend_state *state) {

@@ -2,7 +2,7 @@
 #define ACGP_CPU_STATE_H
 
 #include "backend/backend.h"
-#include "cpu/team.h"
+#include "base/team.h"
 #include "cpu/vector.h"
 
 struct backend_state {

@@ -1,6 +1,6 @@
 #include "mpi/algebra.h"
 
-#include "cpu/subnormals.h"
+#include "base/subnormals.h"
 #include "mpi/memory.h"
 
 /* ScaLAPACK has no C header. A matrix is passed as its memory, the block's first row and column, and a

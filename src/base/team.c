@@ -1,7 +1,6 @@
-#include "cpu/team.h"
+#include "base/team.h"
 
-#include "base/blas_gate.h"
-#include "cpu/subnormals.h"
+#include "base/subnormals.h"
 
 #include <sched.h>
 #include <signal.h>
@@ -66,7 +65,6 @@ void team_begin(team *t, int size) {
     *t = (team){.size = size < MAX_THREADS ? size : MAX_THREADS,
                 .lock = PTHREAD_MUTEX_INITIALIZER,
                 .changed = PTHREAD_COND_INITIALIZER};
-    blas_gate_hold(1);
 }
 
 void team_end(team *t) {
@@ -74,7 +72,6 @@ void team_end(team *t) {
     start_round(t);
     for (int i = 0; i < t->started; i++)
         pthread_join(t->workers[i], NULL);
-    blas_gate_hold(-1);
 }
 
 void team_run(team *t, task_fn task, const void *work, int64_t count) {
