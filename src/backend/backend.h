@@ -5,10 +5,11 @@
 #ifndef ACGP_BACKEND_H
 #define ACGP_BACKEND_H
 
-#include "backend/jobs.h"
+#include "backend/group_job.h"
 #include "backend/sums.h"
 #include "base/blas_gate.h"
 #include "base/fault.h"
+#include "base/team.h"
 
 #include <string.h>
 
@@ -91,6 +92,13 @@ typedef struct {
     void (*contract)(backend_state *state, const contract_job *job);
     void (*project)(backend_state *state, const project_job *job);
     void (*sums)(backend_state *state, const sums_job *job);
+
+    void (*groups)(backend_state *state, const group_job *job);
+    /* Runs the host's own work on the context's threads, and waits. */
+    void (*run_on_host)(backend_state *state, task_fn task, const void *work, int64_t count);
+    /* Makes a value that differs between ranks, such as the time, the greatest of theirs. NULL without ranks.
+     */
+    void (*agree_on_most)(backend_state *state, double *value);
 
     /* C += alpha op(A) op(B) */
     void (*gemm)(backend_state *state, double alpha, block a, transpose ta, block b, transpose tb, block c);

@@ -21,6 +21,12 @@ bool engine_recover(engine *e) {
     return !e->fault->status;
 }
 
+double engine_agree(engine *e, double value) {
+    if (e->ops->agree_on_most)
+        RUN(e, agree_on_most, &value);
+    return value;
+}
+
 bool engine_require_device(engine *e, const char *name, const void *memory) {
     if (!e->ops->reaches)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,

@@ -43,6 +43,8 @@ bool engine_wait(engine *e);
 /* Forgets a failure that the core can deal with, and returns whether it could: MPI ranks must all have met it
  * at the same point. */
 bool engine_recover(engine *e);
+/* The greatest of all the ranks' values, so that they decide alike by it. */
+double engine_agree(engine *e, double value);
 /* Fails unless the back end can use a caller's device pointer. NULL passes. */
 bool engine_require_device(engine *e, const char *name, const void *memory);
 void engine_upload(engine *e, void *to, const void *from, size_t bytes);

@@ -91,6 +91,7 @@ typedef struct {
     block out;
     combine_mode mode;
     bool lower;
+    block factor; /* within groups only: if it has a base, it multiplies k first */
 } fill_job;
 
 typedef enum { BY_NOTHING, BY_PARAMETERS, BY_INPUTS } contract_by;

@@ -5,6 +5,7 @@
 #include "cpu/advice.h"
 #include "cpu/algebra.h"
 #include "cpu/elements.h"
+#include "cpu/groups.h"
 
 #include <cblas.h>
 #include <stdlib.h>
@@ -73,6 +74,13 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
 static void cpu_leave(backend_state *state) {
     team_end(&state->team);
     blas_gate_hold(-1);
+    free(state->group_memory);
+    state->group_memory = NULL;
+    state->group_doubles = 0;
+}
+
+static void cpu_run_on_host(backend_state *state, task_fn task, const void *work, int64_t count) {
+    team_run(&state->team, task, work, count);
 }
 
 static void cpu_wait(backend_state *state) {
@@ -127,6 +135,8 @@ const backend cpu_backend = {
     .contract = cpu_contract,
     .project = cpu_project,
     .sums = cpu_sums,
+    .groups = cpu_groups,
+    .run_on_host = cpu_run_on_host,
     .gemm = cpu_gemm,
     .syrk = cpu_syrk,
     .trsm = cpu_trsm,

@@ -3,6 +3,7 @@
 #include "cpu/lanes.h"
 
 #include "backend/formulas.h"
+#include "cpu/small.h"
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
 enum { TILE = 8 };
@@ -39,6 +40,8 @@ FORMULA void fill_tile(term_kind kind, const fill_job *job, tile t) {
     for (int c = 0; c < t.columns; c++) {
         num value = job->term.variance * shape(kind, job->term.alpha, q[c]);
         void *at = block_address(job->out, t.i, t.j + c);
+        if (job->factor.base)
+            value *= lanes_load(block_address(job->factor, t.i, t.j + c), false, t.rows);
         if (job->mode != COMBINE_SET) {
             num old = lanes_load(at, job->out.single, t.rows);
             value = job->mode == COMBINE_ADD ? old + value : old * value;
@@ -188,5 +191,10 @@ static void project(const project_job *shared, int64_t first, int64_t end) {
     }
 }
 
-const vector_path VECTOR_SYMBOL = {
-    .name = VECTOR_NAME, .fill = fill, .contract = contract, .project = project};
+const vector_path VECTOR_SYMBOL = {.small_potrf = small_potrf,
+                                   .small_solve = small_solve,
+                                   .small_product = small_product,
+                                   .name = VECTOR_NAME,
+                                   .fill = fill,
+                                   .contract = contract,
+                                   .project = project};

@@ -10,6 +10,11 @@ typedef struct {
     void (*contract)(const contract_job *job);
     /* Rows first..end of the job. */
     void (*project)(const project_job *job, int64_t first, int64_t end);
+    /* For matrices in double that fit in cache, and have room for a vector past their last row and column. */
+    int (*small_potrf)(block a);           /* the first bad pivot counted from 1, or 0 */
+    void (*small_solve)(block l, block b); /* B = B L^-1 */
+    /* C = A B, or the lower triangle of A B' */
+    void (*small_product)(block a, block b, bool outer, block c);
 } vector_path;
 
 extern const vector_path vector_avx512, vector_avx2, vector_portable;
