@@ -1,7 +1,8 @@
 # The host code is compiled once, for the plug-in and for its twin on the tests' emulator.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(acgp_cuda_host OBJECT ${sources} ../base/fault.c ../base/text.c)
-target_link_libraries(acgp_cuda_host PUBLIC acgp_flags ${CMAKE_DL_LIBS})
+add_library(acgp_cuda_host OBJECT ${sources} ../base/fault.c ../base/text.c ../base/team.c ../base/machine.c
+            ../backend/group_job.c)
+target_link_libraries(acgp_cuda_host PUBLIC acgp_flags Threads::Threads ${CMAKE_DL_LIBS})
 target_include_directories(acgp_cuda_host SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 
 add_library(acgp-cuda MODULE kernels.cu)

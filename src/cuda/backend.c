@@ -1,8 +1,10 @@
 #include "backend/plugin.h"
+#include "base/machine.h"
 #include "base/text.h"
 #include "cuda/algebra.h"
 #include "cuda/driver.h"
 #include "cuda/elements.h"
+#include "cuda/groups.h"
 #include "cuda/kernels.h"
 #include "cuda/memory.h"
 
@@ -75,6 +77,8 @@ static void cuda_close(backend_state *state) {
     driver_enter(state);
     for (int i = 0; i < state->workspace_count; i++)
         cuda_release(state, state->workspaces[i].memory, state->workspaces[i].bytes);
+    if (state->group_memory.memory)
+        cuda_release(state, state->group_memory.memory, state->group_memory.bytes);
     if (state->solver_parameters)
         cusolverDnDestroyParams(state->solver_parameters);
     if (state->solver)
@@ -95,6 +99,7 @@ static backend_state *cuda_open(const backend_settings *settings) {
     if (!state)
         return NULL;
     state->settings = settings;
+    state->default_threads = machine_threads();
     if (!find_device(state) || !driver_open(state)) {
         free(state);
         return NULL;
@@ -109,6 +114,7 @@ static backend_state *cuda_open(const backend_settings *settings) {
 }
 
 static void cuda_enter(backend_state *state, backend_traits *traits) {
+    team_begin(&state->team, state->settings->threads ? state->settings->threads : state->default_threads);
     *traits = state->traits;
     traits->memory_limit = state->settings->memory_limit;
     state->stream = state->settings->stream ? state->settings->stream : state->own_stream;
@@ -119,6 +125,11 @@ static void cuda_enter(backend_state *state, backend_traits *traits) {
 static void cuda_leave(backend_state *state) {
     cuda_wait(state);
     driver_leave(state);
+    team_end(&state->team);
+}
+
+static void cuda_run_on_host(backend_state *state, task_fn task, const void *work, int64_t count) {
+    team_run(&state->team, task, work, count);
 }
 
 static const backend cuda_backend = {
@@ -143,6 +154,8 @@ static const backend cuda_backend = {
     .contract = cuda_contract,
     .project = cuda_project,
     .sums = cuda_sums,
+    .groups = cuda_groups,
+    .run_on_host = cuda_run_on_host,
     .gemm = cuda_gemm,
     .syrk = cuda_syrk,
     .trsm = cuda_trsm,

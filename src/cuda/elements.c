@@ -12,11 +12,16 @@ enum {
     PARTIAL_BYTES = 1 << 25
 };
 
+/* Within groups, each has a layer of the grid. */
 static void launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
                    kernel_argument argument) {
     if (blocks_x <= 0 || blocks_y <= 0 || state->settings->fault->status)
         return;
     dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1}, threads = {THREADS, 1, 1};
+    if (state->batch.count && id != KERNEL_group_step && id != KERNEL_group_pointers) {
+        grid.z = (unsigned)state->batch.count;
+        argument.strides = state->batch.strides;
+    }
     void *arguments[] = {&argument};
     state->queued = true;
     CUDA(state, cudaLaunchKernel, cuda_kernel(id), grid, threads, arguments, 0, state->stream);
@@ -73,10 +78,13 @@ int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp
 void cuda_contract(backend_state *state, const contract_job *job) {
     int64_t rows = job->a.count, outputs = contract_outputs(&job->term, job->by),
             row_blocks = ceil_div(rows, TILE_SIDE);
+    int64_t layers = max64(1, state->batch.count);
     int64_t slice_bytes = max64(1, outputs) * rows * (int64_t)sizeof(double);
-    int64_t column_blocks = max64(1, min64(min64(ceil_div(job->b.count, TILE_SIDE), BUSY_BLOCKS / row_blocks),
-                                           PARTIAL_BYTES / GROUPS / slice_bytes));
-    double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
+    int64_t column_blocks =
+        max64(1, min64(min64(ceil_div(job->b.count, TILE_SIDE), BUSY_BLOCKS / row_blocks / layers),
+                       PARTIAL_BYTES / GROUPS / slice_bytes));
+    double *partial = cuda_workspace(state, layers * column_blocks * GROUPS * slice_bytes);
+    state->batch.strides.partial = column_blocks * GROUPS * slice_bytes / (int64_t)sizeof(double);
     launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks, column_blocks,
            (kernel_argument){.job.contract = *job, .partial = partial});
     fold(state, (fold_job){.partial = partial,
@@ -125,4 +133,13 @@ void cuda_project(backend_state *state, const project_job *job) {
 
 void cuda_sums(backend_state *state, const sums_job *job) {
     launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
+}
+
+void cuda_group_step(backend_state *state, const group_step_job *job) {
+    launch(state, KERNEL_group_step, blocks_for(job->count * group_step_parts(&job->layout, job->step)), 1,
+           (kernel_argument){.job.group_step = *job});
+}
+
+void cuda_group_pointers(backend_state *state, const pointers_job *job) {
+    launch(state, KERNEL_group_pointers, blocks_for(job->count), 1, (kernel_argument){.job.pointers = *job});
 }

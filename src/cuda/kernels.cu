@@ -48,19 +48,19 @@ KERNEL(combine) {
 }
 
 KERNEL(fill_double) {
-    fill_tiles<double>(argument.job.fill);
+    fill_tiles<double>(argument.job.fill, argument.strides);
 }
 
 KERNEL(fill_single) {
-    fill_tiles<float>(argument.job.fill);
+    fill_tiles<float>(argument.job.fill, argument.strides);
 }
 
 KERNEL(contract_double) {
-    contract_tiles<double>(argument.job.contract, argument.partial);
+    contract_tiles<double>(argument.job.contract, argument.partial, argument.strides);
 }
 
 KERNEL(contract_single) {
-    contract_tiles<float>(argument.job.contract, argument.partial);
+    contract_tiles<float>(argument.job.contract, argument.partial, argument.strides);
 }
 
 KERNEL(project) {
@@ -86,8 +86,9 @@ KERNEL(fold) {
     for (int64_t i = thread_row(), p = blockIdx.y; i < job.rows && p < job.outputs; p += gridDim.y) {
         double sum = 0;
         for (int64_t s = 0; s < job.slices; s++)
-            sum += job.partial[(p * job.slices + s) * job.rows + i];
-        job.out[p * job.ld + i] = job.in[p * job.ld + i] + job.sign * sum;
+            sum += job.partial[blockIdx.z * argument.strides.partial + (p * job.slices + s) * job.rows + i];
+        int64_t at = blockIdx.z * argument.strides.memory + p * job.ld + i;
+        job.out[at] = job.in[at] + job.sign * sum;
     }
 }
 
@@ -123,6 +124,20 @@ KERNEL(sums) {
         sum_rows<SUMS_PAPER, PAPER_SLOTS>(argument.job.sums, shared);
     else
         sum_rows<SUMS_CURVE, CURVE_SLOTS>(argument.job.sums, shared);
+}
+
+KERNEL(group_step) {
+    const group_step_job &job = argument.job.group_step;
+    int64_t parts = group_step_parts(&job.layout, job.step), at = thread_row();
+    if (at < parts * job.count)
+        group_step_part(&job.layout, job.step, group_at(&job.layout, job.first, at / parts),
+                        (int)(at % parts));
+}
+
+KERNEL(group_pointers) {
+    const pointers_job &job = argument.job.pointers;
+    if (thread_row() < job.count)
+        job.out[thread_row()] = job.first + thread_row() * job.stride;
 }
 
 #ifndef __CUDACC_RTC__

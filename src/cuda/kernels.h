@@ -2,7 +2,7 @@
 #ifndef ACGP_CUDA_KERNELS_H
 #define ACGP_CUDA_KERNELS_H
 
-#include "backend/jobs.h"
+#include "backend/groups.h"
 #include "backend/sums.h"
 
 /* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
@@ -11,7 +11,7 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 // clang-format off
 #define KERNEL_LIST(X) \
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
-    X(project) X(fold) X(sums)
+    X(project) X(fold) X(sums) X(group_step) X(group_pointers)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -31,6 +31,24 @@ typedef struct {
     double sign;
 } fold_job;
 
+typedef struct {
+    group_layout layout;
+    group_place first;
+    group_step step;
+    int64_t count;
+} group_step_job;
+
+/* out[i] = first + i * stride, for the batched routines that take an array of pointers. */
+typedef struct {
+    double **out, *first;
+    int64_t stride, count;
+} pointers_job;
+
+/* From each group to the next along the grid's z, in doubles. They are 0 outside groups. */
+typedef struct {
+    int64_t points, memory, partial;
+} group_strides;
+
 /* The one parameter of every kernel. */
 typedef struct {
     union {
@@ -43,9 +61,12 @@ typedef struct {
         project_job project;
         fold_job fold;
         sums_job sums;
+        group_step_job group_step;
+        pointers_job pointers;
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;
+    group_strides strides;
 } kernel_argument;
 
 #ifdef __cplusplus

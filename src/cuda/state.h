@@ -2,6 +2,7 @@
 #define ACGP_CUDA_STATE_H
 
 #include "backend/backend.h"
+#include "cuda/kernels.h"
 
 #include <cublas_v2.h>
 #include <cuda.h>
@@ -45,6 +46,15 @@ struct backend_state {
     int workspace_count;
     char *host_workspace;
     size_t host_workspace_bytes;
+
+    /* While groups are computed, how many there are; a launch is then for each of them. */
+    struct {
+        int64_t count;
+        group_strides strides;
+    } batch;
+    allocation group_memory;
+    team team; /* for the host's part in them */
+    int default_threads;
 };
 
 /* Each of these turns a failure into the call's fault, and returns whether the call is still free of faults.

@@ -104,14 +104,23 @@ DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, p
     }
 }
 
+DEVICE points group_points(points first, group_strides strides) {
+    return sub_points(first, blockIdx.z * strides.points, first.count);
+}
+
+/* An element of this group's own block. Groups are in double. */
+DEVICE double group_get(block first, int64_t i, int64_t j, group_strides strides) {
+    return block_get(first, i + blockIdx.z * strides.memory, j);
+}
+
 template <typename real>
-DEVICE void fill_tiles(const fill_job &job) {
+DEVICE void fill_tiles(const fill_job &job, group_strides strides) {
     __shared__ staged shared;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE) : job.b.count;
     for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE) {
         real q[PER_THREAD];
-        tile_sums(shared, job.term, job.a, top, job.b, left, q);
+        tile_sums(shared, job.term, group_points(job.a, strides), top, group_points(job.b, strides), left, q);
         UNROLLED
         for (int c = 0; c < PER_THREAD; c++) {
             int64_t j = left + tile_group() * PER_THREAD + c;
@@ -119,20 +128,22 @@ DEVICE void fill_tiles(const fill_job &job) {
                 continue;
             real value =
                 (real)job.term.variance * covariance<real>::shape(job.term.kind, (real)job.term.alpha, q[c]);
-            real *at = (real *)block_address(job.out, i, j);
+            if (job.factor.base)
+                value *= (real)group_get(job.factor, i, j, strides);
+            real *at = (real *)block_address(job.out, i + blockIdx.z * strides.memory, j);
             *at = job.mode == COMBINE_SET ? value : job.mode == COMBINE_ADD ? *at + value : *at * value;
         }
     }
 }
 
-DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j) {
+DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j, group_strides strides) {
     if (i >= job.a.count || j >= job.b.count || (job.lower && j > i + job.diagonal))
         return 0;
-    double weight = job.w ? job.w[j] * (job.u ? job.u[i] : 1) : 0;
+    double weight = job.w ? job.w[j + blockIdx.z * strides.memory] * (job.u ? job.u[i] : 1) : 0;
     if (job.m.base)
-        weight += job.m_scale * block_get(job.m, i, j);
+        weight += job.m_scale * group_get(job.m, i, j, strides);
     if (job.factor.base)
-        weight *= block_get(job.factor, i, j);
+        weight *= group_get(job.factor, i, j, strides);
     return weight * job.term.variance * (job.lower && j == i + job.diagonal ? 0.5 : 1);
 }
 
@@ -171,15 +182,18 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
 }
 
 template <typename real>
-DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, int64_t left, row_sums sums) {
+DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, int64_t left, row_sums sums,
+                          group_strides strides) {
     typedef covariance<real> formulas;
     const leaf &term = job.term;
     real q[PER_THREAD];
     double total = 0, by_alpha = 0;
-    tile_sums(shared, term, job.a, top, job.b, left, q);
+    points a = group_points(job.a, strides), b = group_points(job.b, strides);
+    tile_sums(shared, term, a, top, b, left, q);
     UNROLLED
     for (int c = 0; c < PER_THREAD; c++) {
-        real weight = (real)contract_weight(job, top + tile_row(), left + tile_group() * PER_THREAD + c);
+        real weight =
+            (real)contract_weight(job, top + tile_row(), left + tile_group() * PER_THREAD + c, strides);
         real value = formulas::shape(term.kind, (real)term.alpha, q[c]);
         total += weight * value;
         if (term.kind == TERM_RQ)
@@ -191,7 +205,7 @@ DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, 
     if (job.by == BY_PARAMETERS && term.kind == TERM_RQ)
         accumulate(sums, 1 + term.axis_count, by_alpha);
     for (int first = 0; job.by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
-        int count = stage(shared, term, first, job.a, top, job.b, left);
+        int count = stage(shared, term, first, a, top, b, left);
         if (term.kind == TERM_PERIODIC)
             contract_axes<real, TERM_PERIODIC>(job, shared, first, count, q, sums);
         else if (term.kind == TERM_LINEAR)
@@ -203,17 +217,18 @@ DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, 
 
 /* Each group of each block along y is one slice of the fold that follows. */
 template <typename real>
-DEVICE void contract_tiles(const contract_job &job, double *partial) {
+DEVICE void contract_tiles(const contract_job &job, double *partial, group_strides strides) {
     __shared__ staged shared;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row(),
             slice = (int64_t)blockIdx.y * GROUPS + tile_group();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE + job.diagonal) : job.b.count;
-    row_sums sums = {i < job.a.count ? partial + slice * job.a.count + i : nullptr,
+    row_sums sums = {i < job.a.count ? partial + blockIdx.z * strides.partial + slice * job.a.count + i
+                                     : nullptr,
                      (int64_t)gridDim.y * GROUPS * job.a.count};
     for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
         sums.at[output * sums.stride] = 0;
     for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE)
-        contract_tile<real>(job, shared, top, left, sums);
+        contract_tile<real>(job, shared, top, left, sums, strides);
 }
 
 #endif

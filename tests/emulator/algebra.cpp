@@ -80,6 +80,7 @@ cublasStatus_t submit(cublasHandle_t handle, std::function<void()> work) {
             "the stream, pointer mode and math mode must be set");
     if (injected_failure())
         return blas_status(false);
+    emulator_count.launches++;
     enqueue(handle->stream, std::move(work));
     return blas_status(true);
 }
@@ -160,6 +161,64 @@ cublasStatus_t triangular(routine compute, cublasHandle_t handle, cublasSideMode
 DEFINE_ROUTINES(double, D, d)
 DEFINE_ROUTINES(float, S, s)
 
+/* The matrices that an array of pointers names can be checked only once the work runs. */
+cublasStatus_t cublasDtrsmBatched(cublasHandle_t handle, cublasSideMode_t side, cublasFillMode_t fill,
+                                  cublasOperation_t op, cublasDiagType_t diag, int m, int n,
+                                  const double *alpha, const double *const a[], int lda, double *const b[],
+                                  int ldb, int count) {
+    require(count > 0 && on_device(a, count * sizeof *a) && on_device(b, count * sizeof *b),
+            "an array of pointers is not on the device");
+    double scale = host_scalar(alpha);
+    return submit(handle, [=] {
+        for (int i = 0, order = side == CUBLAS_SIDE_LEFT ? m : n; i < count; i++) {
+            check_matrix(a[i], order, order, lda);
+            check_matrix(b[i], m, n, ldb);
+            cblas_dtrsm(CblasColMajor, to(side), to(fill), to(op), to(diag), m, n, scale, a[i], lda, b[i],
+                        ldb);
+        }
+    });
+}
+
+cublasStatus_t cublasDgemmStridedBatched(cublasHandle_t handle, cublasOperation_t ta, cublasOperation_t tb,
+                                         int m, int n, int k, const double *alpha, const double *a, int lda,
+                                         long long stride_a, const double *b, int ldb, long long stride_b,
+                                         const double *beta, double *c, int ldc, long long stride_c,
+                                         int count) {
+    require(count == 1 || stride_c >= (long long)(n - 1) * ldc + m, "the results of a batch overlap");
+    for (int i : {0, count - 1}) {
+        check_matrix(a + i * stride_a, m, k, lda, ta);
+        check_matrix(b + i * stride_b, k, n, ldb, tb);
+        check_matrix(c + i * stride_c, m, n, ldc);
+    }
+    double p = host_scalar(alpha), q = host_scalar(beta);
+    return submit(handle, [=] {
+        for (int i = 0; i < count; i++)
+            cblas_dgemm(CblasColMajor, to(ta), to(tb), m, n, k, p, a + i * stride_a, lda, b + i * stride_b,
+                        ldb, q, c + i * stride_c, ldc);
+    });
+}
+
+/* The real one uses the upper triangle as its workspace. */
+cusolverStatus_t cusolverDnDpotrfBatched(cusolverDnHandle_t handle, cublasFillMode_t fill, int n, double *a[],
+                                         int lda, int *info, int count) {
+    require(handle->has_stream && fill == CUBLAS_FILL_MODE_LOWER,
+            "potrf needs a stream and the lower triangle");
+    require(count > 0 && on_device(a, count * sizeof *a) && on_device(info, count * sizeof *info),
+            "potrf's arrays are not on the device");
+    if (injected_failure())
+        return solver_status(false);
+    emulator_count.launches++;
+    enqueue(handle->stream, [=] {
+        for (int i = 0; i < count; i++) {
+            check_matrix(a[i], n, n, lda);
+            factor(dpotrf_, n, a[i], lda, info + i);
+            for (int j = 1; j < n; j++)
+                memset(a[i] + (size_t)j * lda, 0xff, j * sizeof(double));
+        }
+    });
+    return solver_status(true);
+}
+
 cublasStatus_t cublasCreate(cublasHandle_t *handle) {
     return blas_status(create(handle));
 }
@@ -236,6 +295,7 @@ cusolverStatus_t cusolverDnXpotrf(cusolverDnHandle_t handle, cusolverDnParams_t,
         check_matrix(static_cast<double *>(a), n, n, lda);
     if (injected_failure())
         return solver_status(false);
+    emulator_count.launches++;
     enqueue(handle->stream, [=] {
         memset(device_workspace, 0xff, device_bytes);
         memset(host_workspace, 0xff, host_bytes);

@@ -17,6 +17,7 @@ typedef struct {
     long bytes_up, bytes_down;
     long stream_syncs, device_syncs; /* cudaFree counts as a device's */
     long allocations;
+    long launches;                 /* of kernels, cuBLAS and cuSOLVER */
     long live;                     /* allocations, streams and handles not yet freed */
     const void *last_stream;       /* that work was queued on */
     unsigned devices_with_context; /* a bit each */

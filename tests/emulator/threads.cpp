@@ -61,18 +61,21 @@ void __syncthreads() {
 
 cudaError_t cudaLaunchKernel(const void *function, dim3 grid, dim3 threads, void **arguments, size_t shared,
                              cudaStream_t stream) {
-    require(grid.x >= 1 && grid.x <= 0x7fffffff && grid.y >= 1 && grid.y <= 65535 && grid.z == 1,
+    require(grid.x >= 1 && grid.x <= 0x7fffffff && grid.y >= 1 && grid.y <= 65535 && grid.z >= 1 &&
+                grid.z <= 65535,
             "the grid is out of range");
     require(threads.x >= 1 && threads.x <= THREADS && threads.y * threads.z == 1 && !shared,
             "that shape of block is not emulated");
     if (injected_failure())
         return cudaErrorLaunchOutOfResources;
+    emulator_count.launches++;
     kernel_argument argument = *static_cast<kernel_argument *>(arguments[0]);
     enqueue(stream, [=] {
         gridDim = grid;
-        for (blockIdx.y = 0; blockIdx.y < grid.y; blockIdx.y++)
-            for (blockIdx.x = 0; blockIdx.x < grid.x; blockIdx.x++)
-                run_block(reinterpret_cast<kernel>(const_cast<void *>(function)), argument, threads.x);
+        for (blockIdx.z = 0; blockIdx.z < grid.z; blockIdx.z++)
+            for (blockIdx.y = 0; blockIdx.y < grid.y; blockIdx.y++)
+                for (blockIdx.x = 0; blockIdx.x < grid.x; blockIdx.x++)
+                    run_block(reinterpret_cast<kernel>(const_cast<void *>(function)), argument, threads.x);
     });
     return cudaSuccess;
 }
