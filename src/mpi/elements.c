@@ -171,3 +171,34 @@ void mpi_sums(backend_state *state, const sums_job *job) {
     cpu_backend.sums(state->local, job);
     MPI_Bcast(job->out, sums_slots(job->kind), MPI_DOUBLE, 0, state->ranks);
 }
+
+/* The ranks take the groups in turn, by their numbers, so that a group is always the same rank's. */
+void mpi_groups(backend_state *state, const group_job *job) {
+    int64_t side = job->information ? job->layout.outputs + 2 : 0, ranks = state->rank_count;
+    int64_t skipped = (state->rank + ranks - job->first % ranks) % ranks, count = job->count * job->pitch;
+    double *results = mpi_zeros(state, count + side * side + ranks * job->pitch);
+    if (!results)
+        return;
+    group_job own = *job;
+    own.first += skipped;
+    own.step = ranks;
+    own.count = ceil_div(job->count - skipped, ranks);
+    own.results = results + skipped * job->pitch;
+    own.information = side ? results + count : NULL;
+    cpu_backend.groups(state->local, &own);
+    if (!mpi_agree(state, STEP(count)))
+        return;
+    add_up(state, results, count + side * side);
+    memcpy(job->results, results, count * sizeof *results);
+    for (int64_t i = 0; i < side * side; i++)
+        job->information[i] += results[count + i];
+}
+
+void mpi_run_on_host(backend_state *state, task_fn task, const void *work, int64_t count) {
+    cpu_backend.run_on_host(state->local, task, work, count);
+}
+
+void mpi_agree_on_most(backend_state *state, double *value) {
+    if (mpi_agree(state, STEP(0)))
+        MPI_Allreduce(MPI_IN_PLACE, value, 1, MPI_DOUBLE, MPI_MAX, state->ranks);
+}

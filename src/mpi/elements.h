@@ -13,6 +13,9 @@ void mpi_fill(backend_state *state, const fill_job *job);
 int mpi_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill, void *user);
 void mpi_contract(backend_state *state, const contract_job *job);
 void mpi_project(backend_state *state, const project_job *job);
+void mpi_groups(backend_state *state, const group_job *job);
+void mpi_run_on_host(backend_state *state, task_fn task, const void *work, int64_t count);
+void mpi_agree_on_most(backend_state *state, double *value);
 void mpi_sums(backend_state *state, const sums_job *job);
 
 #endif
