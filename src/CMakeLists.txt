@@ -1,5 +1,5 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c adaptive/*.c model/*.c fit/*.c
+file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c neighbours/*.c adaptive/*.c model/*.c fit/*.c
      io/*.c io/table/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
 add_library(acgp_objects OBJECT ${sources})

@@ -20,6 +20,7 @@ typedef struct {
     double *weights; /* b, on the back end */
     double *host_weights;
     double *sums, *host_sums; /* CHUNK rows of every term's outputs */
+    int *owners;
     int64_t outputs, ld;
 } work;
 
@@ -27,19 +28,10 @@ static void clear_sums(const work *w) {
     engine_shift(w->factor->engine, w->sums, NULL, 0, w->outputs * w->ld);
 }
 
-/* Adds row i's sums to the parameters that they belong to; one value for all axes gets them all. */
+/* Adds row i's sums to the parameters that they belong to. */
 static void add_row(const work *w, int64_t i, double *to) {
-    const covariance *c = &w->factor->covariance;
-    for (const parameter_group *g = w->layout->groups; g->term >= 0; g++) {
-        int axes = c->leaves[g->term].axis_count,
-            per_axis = g->field == FIELD_LENGTHSCALE || g->field == FIELD_PERIOD;
-        int64_t output =
-            covariance_first_output(c, g->term, BY_PARAMETERS) + (g->field == FIELD_VARIANCE      ? 0
-                                                                  : g->field == FIELD_LENGTHSCALE ? 1
-                                                                                                  : 1 + axes);
-        for (int d = 0; d < (per_axis ? axes : 1); d++)
-            to[g->first + (g->count > 1 ? d : 0)] += w->host_sums[(output + d) * w->ld + i];
-    }
+    for (int64_t output = 0; output < w->outputs; output++)
+        to[w->owners[output]] += w->host_sums[output * w->ld + i];
 }
 
 static bool fetch_sums(const work *w) {
@@ -163,9 +155,11 @@ void gradient_compute(const factor *f, const parameter_layout *layout, double *g
     w.sums = pool_take_doubles(e, w.outputs * w.ld);
     w.host_weights = host_alloc(e->fault, f->factored, sizeof(double));
     w.host_sums = host_alloc(e->fault, w.outputs * w.ld, sizeof(double));
+    w.owners = host_alloc(e->fault, w.outputs, sizeof(int));
     for (int p = 0; p < layout->count; p++)
         gradient[p] = 0;
     if (!e->fault->status) {
+        covariance_output_owners(&f->covariance, layout, w.owners);
         factor_weights(f, w.weights);
         engine_download(e, w.host_weights, w.weights, f->factored * sizeof(double));
         if (information)
@@ -181,4 +175,5 @@ void gradient_compute(const factor *f, const parameter_layout *layout, double *g
     pool_give(e, w.sums);
     free(w.host_weights);
     free(w.host_sums);
+    free(w.owners);
 }

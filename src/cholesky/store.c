@@ -39,8 +39,8 @@ static void gather(engine *e, store s, row_range from, uint64_t *bad_row) {
                           .bad_row = bad_row});
 }
 
-static void subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count, double *columns,
-                                   fault *f) {
+void store_subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count,
+                                  const double *columns, double *targets, fault *f) {
     int inputs = from.data->inputs;
     double *x = host_alloc(f, inputs, sizeof *x);
     for (int64_t i = 0; x && i < count && !f->status; i++) {
@@ -50,7 +50,7 @@ static void subtract_mean_function(const acgp_prior *prior, row_range from, int6
         if (!isfinite(mean))
             fault_set(f, ACGP_ERROR_CALLBACK, "row %" PRId64 ": the mean function gave %g; it must be finite",
                       data_row_number(from.data, from.order, from.first + i), mean);
-        columns[inputs * count + i] -= mean;
+        targets[i] -= mean;
     }
     free(x);
 }
@@ -81,7 +81,7 @@ static void load_through_host(engine *e, store s, const acgp_prior *prior, row_r
         return;
     store_fetch(e, from, s.count, columns);
     if (prior->mean_function)
-        subtract_mean_function(prior, from, s.count, columns, e->fault);
+        store_subtract_mean_function(prior, from, s.count, columns, columns + s.inputs * s.count, e->fault);
     engine_copy_columns(e, COPY_UP, s.values, s.ld, columns, s.count, s.count, s.inputs + 2);
     free(columns);
 }

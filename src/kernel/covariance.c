@@ -143,6 +143,14 @@ int64_t covariance_first_output(const covariance *c, int term, contract_by by) {
     return first;
 }
 
+void covariance_output_owners(const covariance *c, const parameter_layout *layout, int *owners) {
+    for (const parameter_group *g = layout->groups; g->term >= 0; g++) {
+        bool per_axis = g->field == FIELD_LENGTHSCALE || g->field == FIELD_PERIOD;
+        for (int d = 0; d < (per_axis ? c->leaves[g->term].axis_count : 1); d++)
+            *owners++ = g->first + (g->count > 1 ? d : 0);
+    }
+}
+
 /* The parts of the expression that multiply a term. */
 typedef struct cofactor {
     const node *node;

@@ -3,7 +3,7 @@
 #define ACGP_COVARIANCE_H
 
 #include "backend/engine.h"
-#include "kernel/prior.h"
+#include "kernel/parameters.h"
 
 typedef struct {
     engine *engine;
@@ -29,6 +29,8 @@ void covariance_diagonal(const covariance *c, points a, int shift, bool single, 
 void covariance_contract(const covariance *c, contract_job job, bool single);
 /* Where a term's outputs start. One past the last term gives their count. */
 int64_t covariance_first_output(const covariance *c, int term, contract_by by);
+/* The parameter that each output BY_PARAMETERS belongs to. One value for all axes has all of theirs. */
+void covariance_output_owners(const covariance *c, const parameter_layout *layout, int *owners);
 /* Adds d k(a_i, a_i) / d a_i to outputs that are laid out BY_INPUTS, in columns of a.count. */
 void covariance_diagonal_slopes(const covariance *c, points a, bool single, double *out);
 

@@ -1,0 +1,125 @@
+#include "neighbours/likelihood.h"
+
+#include <stdlib.h>
+
+/* Jobs are no longer than this, so that an interrupt is seen. */
+enum { BLOCKS_AT_ONCE = 512 };
+
+void blocks_reset(block_sample *s, const neighbourhood *n, int neighbours) {
+    s->neighbourhood = n;
+    s->neighbours = (int)min64(neighbours, n->data->rows);
+    if (s->sought)
+        memset(s->sought, 0, s->sought_room);
+}
+
+void blocks_close(block_sample *s) {
+    free(s->members);
+    free(s->sought);
+}
+
+static int64_t block_at(const block_sample *s, int64_t position) {
+    return shuffle_at(shuffle_make(s->neighbourhood->forests[0].blocks, s->neighbourhood->seed, true),
+                      position);
+}
+
+static int32_t *members_at(const block_sample *s, int64_t position, void *scratch) {
+    int32_t *members = s->members + position * (s->neighbours + BLOCK_ROWS);
+    if (!s->sought[position])
+        neighbours_of_block(s->neighbourhood, block_at(s, position), s->neighbours, members, scratch);
+    s->sought[position] = true;
+    return members;
+}
+
+static void pack(const void *user, int64_t position, double *rows, double *extras, void *scratch) {
+    const block_sample *s = user;
+    (void)extras;
+    neighbourhood_pack(s->neighbourhood, members_at(s, position, scratch), s->neighbours + BLOCK_ROWS,
+                       s->neighbours + BLOCK_ROWS, rows);
+}
+
+/* Under MPI, the block may have been another rank's. */
+static void fail(const block_sample *s, const group_job *job, int64_t position, int pivot) {
+    void *scratch = host_alloc(s->neighbourhood->engine->fault, job->scratch_bytes, 1);
+    if (scratch)
+        neighbourhood_fail(s->neighbourhood, pivot ? members_at(s, position, scratch)[pivot - 1] : -1);
+    free(scratch);
+}
+
+static void add_results(const block_sample *s, const group_job *job, block_sum *sum, double *outputs) {
+    const forest *t = s->neighbourhood->forests;
+    for (int64_t i = 0; i < job->count && !s->neighbourhood->engine->fault->status; i++) {
+        const double *results = job->results + i * job->pitch;
+        double all = results[RESULT_VALUE];
+        for (int k = 0; k < job->layout.width - RESULT_MORE; k++) {
+            outputs[k] += results[RESULT_MORE + k];
+            all += outputs[k];
+        }
+        if (results[RESULT_FAILED] != 0 || !isfinite(all))
+            fail(s, job, job->first + i, (int)results[RESULT_FAILED]);
+        sum->lml += results[RESULT_VALUE];
+        sum->rows += min64(BLOCK_ROWS, t->rows - block_at(s, job->first + i) * BLOCK_ROWS);
+    }
+}
+
+/* From the terms' outputs to the parameters that they belong to. */
+static void publish(const covariance *c, const parameter_layout *layout, int side, const double *outputs,
+                    double *gradient, double *information) {
+    int64_t count = layout->count, mean = mean_index(layout);
+    int *owner = host_alloc(c->engine->fault, side, sizeof *owner);
+    if (!owner)
+        return;
+    covariance_output_owners(c, layout, owner);
+    owner[side - 2] = noise_index(layout);
+    owner[side - 1] = mean_index(layout);
+    memset(gradient, 0, count * sizeof *gradient);
+    for (int i = 0; i < side; i++)
+        gradient[owner[i]] += outputs[i];
+    if (information)
+        memset(information, 0, count * count * sizeof *information);
+    for (int64_t i = 0; information && i < side; i++)
+        for (int64_t j = 0; j < side; j++)
+            if ((owner[i] == mean) == (owner[j] == mean)) /* the others have expectation zero */
+                information[owner[i] * count + owner[j]] += outputs[side * (1 + min64(i, j)) + max64(i, j)];
+    free(owner);
+}
+
+block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t count,
+                          const parameter_layout *layout, double *gradient, double *information) {
+    const neighbourhood *n = s->neighbourhood;
+    engine *e = n->engine;
+    block_sum sum = {0};
+    covariance c;
+    if (e->fault->status)
+        return sum;
+    count = min64(count, n->forests[0].blocks);
+    covariance_open(&c, e, prior, n->data->inputs);
+    group_job job =
+        neighbourhood_job(n, &c, layout ? GROUPS_GRADIENT : GROUPS_VALUE, s->neighbours, BLOCK_ROWS);
+    int64_t side = job.layout.outputs + 2;
+    double *outputs = host_alloc(e->fault, side * (1 + (information ? side : 0)), sizeof *outputs);
+    job.pack = pack;
+    job.user = s;
+    job.results = host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE) * job.pitch, sizeof(double));
+    job.information = information && outputs ? outputs + side : NULL;
+    host_reserve(e->fault, &s->members, &s->member_room, count * job.layout.size, sizeof(int32_t));
+    host_reserve(e->fault, &s->sought, &s->sought_room, count, sizeof(bool));
+    for (; job.first < count && engine_ready(e); job.first += job.count) {
+        job.count = min64(BLOCKS_AT_ONCE, count - job.first);
+        RUN(e, groups, &job);
+        add_results(s, &job, &sum, outputs);
+    }
+    if (layout && !e->fault->status)
+        publish(&c, layout, (int)side, outputs, gradient, information);
+    free(outputs);
+    free(job.results);
+    covariance_close(&c);
+    return sum;
+}
+
+double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t count) {
+    block_sample s = {0};
+    blocks_reset(&s, n, neighbours);
+    block_sum sum = blocks_evaluate(&s, prior, count, NULL, NULL, NULL);
+    blocks_close(&s);
+    return sum.lml * ((double)n->data->rows / (double)sum.rows);
+}

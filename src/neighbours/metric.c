@@ -1,0 +1,126 @@
+#include "neighbours/metric.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool expand(const kernel *k, const node *n, products *out) {
+    if (n->kind == NODE_TERM) {
+        out->count = 1;
+        out->terms[0] = (uint64_t)1 << n->first_term;
+        return true;
+    }
+    products left, right;
+    if (!expand(k, &k->nodes[n->left], &left) || !expand(k, &k->nodes[n->right], &right))
+        return false;
+    out->count = n->kind == NODE_SUM ? left.count + right.count : left.count * right.count;
+    for (int i = 0; i < out->count && out->count <= MOST_PRODUCTS; i++)
+        out->terms[i] = n->kind == NODE_PRODUCT ? left.terms[i / right.count] | right.terms[i % right.count]
+                        : i < left.count        ? left.terms[i]
+                                                : right.terms[i - left.count];
+    return out->count <= MOST_PRODUCTS;
+}
+
+bool products_of(const kernel *k, products *out) {
+    return expand(k, &k->nodes[k->node_count - 1], out);
+}
+
+static void add_features(metric *m, const term *t, int inputs, const double *least, const double *most) {
+    for (int d = 0; d < term_axis_count(t, inputs) && t->kind != TERM_LINEAR; d++) {
+        int column = term_column(t, d);
+        double range = most[column] - least[column];
+        feature f = {.column = column,
+                     .origin = least[column],
+                     .scale = fmin(1 / term_value(t, FIELD_LENGTHSCALE, d), 1e100 / fmax(range, 1))};
+        f.reach = f.scale * range;
+        if (t->kind == TERM_PERIODIC) {
+            f.frequency = 2 * M_PI / term_value(t, FIELD_PERIOD, d);
+            f.reach = f.scale * fmin(2, f.frequency * range);
+            m->features[m->count++] = f;
+            f.phase = M_PI / 2;
+        }
+        m->features[m->count++] = f;
+    }
+}
+
+static double widest(const metric *m) {
+    double reach = 0;
+    for (int i = 0; i < m->count; i++)
+        reach = fmax(reach, m->features[i].reach);
+    return reach;
+}
+
+/* A feature matters if it spans a noticeable part of a length scale, or of the widest where all are narrow.
+ */
+static double least_reach(const metric *m) {
+    return 0.03 * fmin(1, widest(m) / 10);
+}
+
+static metric metric_of(const kernel *k, uint64_t terms, int inputs, const double *least, const double *most,
+                        fault *f) {
+    size_t room = 0;
+    for (int i = 0; i < k->term_count; i++)
+        room += 2 * term_axis_count(&k->terms[i], inputs);
+    metric m = {.features = host_alloc(f, room, sizeof(feature))};
+    for (; terms && m.features; terms &= terms - 1)
+        add_features(&m, &k->terms[__builtin_ctzll(terms)], inputs, least, most);
+    double needed = least_reach(&m);
+    int kept = 0;
+    for (int i = 0; i < m.count; i++)
+        if (m.features[i].reach > needed)
+            m.features[kept++] = m.features[i];
+    m.count = kept;
+    return m;
+}
+
+static double reach_of(const metric *m, const feature *like) {
+    for (const feature *f = m->features; f < m->features + m->count; f++)
+        if (f->column == like->column && fabs(f->frequency - like->frequency) <= 1e-3 * f->frequency)
+            return f->reach;
+    return 0;
+}
+
+/* Features count by their share of the usual distance to a neighbour, which is taken to be a tenth of the
+ * widest feature, or one length scale if that is less. */
+double metric_change(const metric *a, const metric *b) {
+    double least = INFINITY, most = -INFINITY, faint[2] = {fmin(1, widest(a) / 10), fmin(1, widest(b) / 10)};
+    for (int side = 0; side < 2; side++) {
+        const metric *m = side ? b : a;
+        for (const feature *f = m->features; f < m->features + m->count; f++) {
+            double in_a = reach_of(a, f), in_b = reach_of(b, f);
+            if (in_a < faint[0] && in_b < faint[1])
+                continue;
+            if (!in_a || !in_b)
+                return INFINITY;
+            double change = log(fmax(in_a, faint[0] + 1e-300) / fmax(in_b, faint[1] + 1e-300));
+            least = fmin(least, change);
+            most = fmax(most, change);
+        }
+    }
+    return most > least ? most - least : 0;
+}
+
+int metrics_of(const kernel *k, const products *expanded, int inputs, const double *least, const double *most,
+               metric out[MOST_METRICS], fault *f) {
+    int count = 0;
+    for (int i = 0; i < expanded->count && !f->status; i++) {
+        metric m = metric_of(k, expanded->terms[i], inputs, least, most, f);
+        int place = 0;
+        while (place < count && out[place].count && m.count && metric_change(&out[place], &m) > 0.7)
+            place++;
+        if (place == count && count < MOST_METRICS)
+            out[count++] = (metric){0};
+        /* Of two that would find the same rows, the finer stays. */
+        bool stays = place < count && (!out[place].features || widest(&m) > widest(&out[place]));
+        free(stays ? out[place].features : m.features);
+        if (stays)
+            out[place] = m;
+    }
+    for (int i = 1; i < count; i++) {
+        if (widest(&out[i]) > widest(&out[0])) {
+            metric finer = out[i];
+            out[i] = out[0];
+            out[0] = finer;
+        }
+    }
+    return count;
+}

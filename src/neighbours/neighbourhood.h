@@ -1,0 +1,47 @@
+/* Some rows, arranged so that each block of them, or any point, can be conditioned on the rows that are
+ * nearest to it (Vecchia's approximation). */
+#ifndef ACGP_NEIGHBOURHOOD_H
+#define ACGP_NEIGHBOURHOOD_H
+
+#include "core/data.h"
+#include "kernel/covariance.h"
+#include "neighbours/forest.h"
+
+typedef struct {
+    engine *engine;
+    const acgp_data *data; /* made by data_of_columns */
+    uint64_t seed;
+    double *targets;      /* less the mean function, if there is one */
+    double *least, *most; /* of each input */
+    products products;
+    int forest_count;
+    forest forests[MOST_METRICS]; /* the first has the blocks */
+} neighbourhood;
+
+/* Why the prior cannot have neighbours, or NULL. */
+const char *neighbourhood_refusal(const acgp_prior *prior);
+/* For a prior that is not refused. Borrows the data, and arranges it by the prior's length scales. Safe to
+ * close after a failure. */
+void neighbourhood_open(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
+                        uint64_t seed);
+void neighbourhood_close(neighbourhood *n);
+/* Arranges the rows anew if the length scales have moved, and returns whether they had. */
+bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior);
+
+size_t neighbourhood_scratch_bytes(const neighbourhood *n, int count);
+/* These write `count` rows, and -1 where there are no more. A block's are all of earlier turns, and its own
+ * BLOCK_ROWS follow them. A point's input d is x[d * stride], and its neighbours leave out the row `itself`,
+ * which may be -1. */
+void neighbours_of_block(const neighbourhood *n, int64_t block, int count, int32_t *members, void *scratch);
+void neighbours_of_point(const neighbourhood *n, const double *x, int64_t stride, int32_t itself, int count,
+                         int32_t *members, void *scratch);
+
+/* A job on groups of these rows, whose count, packing and results are still to be set. */
+group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
+                            int own);
+/* Writes `count` members as the first of a group's `size` rows. */
+void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, double *rows);
+/* Fails, naming a row if one is given. */
+void neighbourhood_fail(const neighbourhood *n, int32_t row);
+
+#endif
