@@ -25,6 +25,8 @@ typedef struct {
     double seconds;
     const char *kernel; /* lasts until the callback returns */
     double noise, mean;
+    double expected_seconds; /* roughly, for the whole fit; 0 until that is known */
+    const char *reason;      /* for the method, once it is chosen; until then "" */
 } acgp_fit_step;
 
 /* Returns 0 to go on, or anything else to end the fit with the best parameters so far. */
@@ -39,6 +41,16 @@ ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_f
 typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_priors;
 
 ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors);
+/* An exact model conditions on as many rows as its factor has room for. One of neighbours keeps them all, and
+ * conditions each point on the nearest. Auto, the default, is exact on small data or with max_points, and
+ * otherwise measures. */
+typedef enum { ACGP_METHOD_AUTO, ACGP_METHOD_EXACT, ACGP_METHOD_NEIGHBOURS } acgp_method;
+
+ACGP_API acgp_status acgp_options_set_method(acgp_options *options, acgp_method method);
+/* How many neighbours. 0, the default, has that measured; under auto, any other count chooses neighbours. */
+ACGP_API acgp_status acgp_options_set_neighbours(acgp_options *options, int count);
+/* Has a fit give the best model that so much time allows. 0, the default, is no limit. */
+ACGP_API acgp_status acgp_options_set_max_seconds(acgp_options *options, double seconds);
 /* Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The default
  * is 0. */
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
@@ -51,8 +63,8 @@ ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
 /* Maximises log p(y), starting from the prior's parameters where they are given and from a search of the data
- * elsewhere. The model is conditioned on as many rows as max_points and memory allow, and keeps its own copy
- * of them. A fit that is cancelled while it optimises still succeeds, with a warning. */
+ * elsewhere. The model keeps its own copy of its rows. A fit that is cancelled while it optimises still
+ * succeeds, with a warning. */
 ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_model **model);
 ACGP_API void acgp_model_destroy(acgp_model *model);
@@ -71,8 +83,10 @@ typedef struct {
     int inputs;
     int converged;
     int64_t evaluations;
-    double seconds;  /* of the fit; 0 after a load */
-    int64_t repeats; /* rows that the fit left out as exact copies of others; 0 after a load */
+    double seconds;     /* of the fit; 0 after a load */
+    int64_t repeats;    /* rows that the fit left out as exact copies of others; 0 after a load */
+    int neighbours;     /* how many rows each prediction is conditioned on; 0 for all, in an exact model */
+    const char *reason; /* for that choice, in a sentence; "" if there was none to make, and after a load */
 } acgp_model_info;
 
 /* These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
@@ -113,7 +127,7 @@ typedef struct {
 /* A fit that optimises has this ready. It belongs to the model, and lasts until rows are added. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
-/* Conditions on more rows by extending the factor. The parameters stay as they are. */
+/* Conditions on more rows; an exact model extends its factor. The parameters stay as they are. */
 ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);
 
 /* Named numbers of the caller's own, which travel in the model's file. The library does not use them. A name

@@ -134,6 +134,28 @@ acgp_status acgp_options_set_restarts(acgp_options *options, int count) {
     return ACGP_OK;
 }
 
+acgp_status acgp_options_set_method(acgp_options *options, acgp_method method) {
+    if (accept(options, (unsigned)method <= ACGP_METHOD_NEIGHBOURS, "the method", method, "an acgp_method"))
+        return ACGP_ERROR_ARGUMENT;
+    options->method = method;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_neighbours(acgp_options *options, int count) {
+    if (accept(options, count >= 0 && count <= MOST_NEIGHBOURS, "the count of neighbours", count,
+               "1 to 16384, or 0 to have it chosen"))
+        return ACGP_ERROR_ARGUMENT;
+    options->neighbours = count;
+    return ACGP_OK;
+}
+
+acgp_status acgp_options_set_max_seconds(acgp_options *options, double seconds) {
+    if (accept(options, seconds >= 0, "max_seconds", seconds, "a positive number, or 0 for no limit"))
+        return ACGP_ERROR_ARGUMENT;
+    options->max_seconds = isinf(seconds) ? 0 : seconds;
+    return ACGP_OK;
+}
+
 acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress, void *user) {
     if (options) {
         options->fit_progress = progress;

@@ -1,9 +1,11 @@
 /* The model file. docs/model-file.md gives its layout; a change to that needs a new version and a reader for
  * this one. */
+#include "core/options.h"
 #include "io/replace.h"
 #include "io/schema.h"
 #include "io/wire.h"
 #include "model/exact.h"
+#include "model/nearest.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -23,6 +25,10 @@ static void put_notes(const notes *all, wire_writer *w) {
 }
 
 static void put_sections(const acgp_model *model, wire_writer *w) {
+    if (model->info.neighbours) {
+        wire_put_blob(w, "neighbours", 10);
+        wire_put_words(w, (int64_t[]){sizeof(int64_t), model->info.neighbours}, 2);
+    }
     if (!model->notes.count)
         return;
     wire_writer counter = {NULL, 0};
@@ -157,12 +163,20 @@ static void get_notes(wire_reader *r, notes *all, fault *f) {
     }
 }
 
+static void get_neighbours(wire_reader *r, acgp_model *model) {
+    model->kind = &nearest_model;
+    model->info.neighbours = (int)wire_get_integer(r, 1, MOST_NEIGHBOURS);
+    r->bad = r->bad || neighbourhood_refusal(model->prior);
+}
+
 static void get_section(wire_reader *r, acgp_model *model, fault *f) {
     char *name = wire_get_text(r, f);
     wire_reader content = {.bad = false};
     content.at = wire_get_blob(r, &content.left);
     if (name && !r->bad && strcmp(name, "notes") == 0)
         get_notes(&content, &model->notes, f);
+    else if (name && !r->bad && strcmp(name, "neighbours") == 0)
+        get_neighbours(&content, model);
     else if (name && !r->bad)
         f->final = fault_set(
             f, ACGP_ERROR_FORMAT,

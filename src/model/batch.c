@@ -30,11 +30,16 @@ batch batch_open_whole(acgp_model *model, const acgp_data *data) {
     return open_with(model, data, min64(data->rows, 1 << 24), model->single);
 }
 
-void batch_close(batch *b) {
+bool batch_check(const batch *b) {
     uint64_t bad_row = 0;
     engine_download(b->engine, &bad_row, b->bad_row, sizeof bad_row);
     if (engine_wait(b->engine))
         store_check(bad_row, b->engine->fault);
+    return !b->engine->fault->status;
+}
+
+void batch_close(batch *b) {
+    batch_check(b);
     pool_give(b->engine, b->rows.values);
     pool_give(b->engine, b->bad_row);
 }

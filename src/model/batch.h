@@ -18,6 +18,8 @@ struct batch {
 batch batch_open(acgp_model *model, const acgp_data *data, bool with_variances);
 batch batch_open_whole(acgp_model *model, const acgp_data *data);
 void batch_close(batch *b);
+/* Waits, fails if a point on the device was bad, and returns whether the call is still free of faults. */
+bool batch_check(const batch *b);
 
 /* Loads the next points. Returns false after the last, or after a fault. Without their targets, the points'
  * STORE_CENTRED is minus the prior mean. */

@@ -67,8 +67,21 @@ static void refactor(acgp_model *model) {
                                .single = precision_try_single(model->prior)});
 }
 
-static void prepare(acgp_model *model) {
-    if (!model->prepared)
+static void upload_anchors(acgp_model *model) {
+    engine *e = &model->context->engine;
+    int64_t count = model->rows.count * (model->info.inputs + 3);
+    double *anchors = pool_take_doubles(e, count);
+    engine_upload(e, anchors, model->rows.columns, count * sizeof(double));
+    if (engine_wait(e))
+        model->anchors = anchors;
+    else
+        pool_give(e, anchors);
+}
+
+static void prepare(acgp_model *model, bool with_variances) {
+    if (!model->anchors)
+        upload_anchors(model);
+    if (with_variances && !model->prepared && !model->context->fault.status)
         refactor(model);
 }
 
@@ -87,6 +100,7 @@ static void solve_for_weights(acgp_model *model) {
 
 void exact_condition(acgp_model *model, factor *known, factor_plan plan) {
     model->kind = &exact_model;
+    model->info.neighbours = 0;
     if (known->engine)
         adopt(model, known);
     else

@@ -14,6 +14,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     }
     model->context = context;
     model->prior = prior;
+    model->info.reason = model->reason;
     model->older = context->models;
     context->models = model;
     return model;
@@ -116,22 +117,15 @@ void model_describe(acgp_model *model) {
     model->parameters = parameters_publish(model->prior, NULL, &model->context->fault);
 }
 
-static void ready_anchors(acgp_model *model) {
-    engine *e = &model->context->engine;
-    if (model->anchors)
-        return;
-    int64_t count = model->rows.count * (model->info.inputs + 3);
-    covariance_open(&model->covariance, e, model->prior, model->info.inputs);
-    model->anchors = pool_take_doubles(e, count);
-    engine_upload(e, model->anchors, model->rows.columns, count * sizeof(double));
-    if (!engine_wait(e))
-        drop_anchors(model);
-}
-
 void model_ready(acgp_model *model, bool with_variances) {
-    ready_anchors(model);
-    if (with_variances && !model->context->fault.status)
-        model->kind->prepare(model);
+    engine *e = &model->context->engine;
+    if (!model->covariance.axes) {
+        covariance_open(&model->covariance, e, model->prior, model->info.inputs);
+        if (!engine_wait(e))
+            drop_anchors(model);
+    }
+    if (!e->fault->status)
+        model->kind->prepare(model, with_variances);
 }
 
 engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances) {
@@ -177,7 +171,7 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
         return model_status(model);
     data_require_targets(data, e->fault);
     if (data->rows > INT32_MAX)
-        fault_set(e->fault, ACGP_ERROR_MEMORY, "no factor holds so many rows; add fewer");
+        fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
     model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
     if (engine_wait(e)) {
         point_at(model, all);

@@ -11,7 +11,8 @@
 
 typedef struct {
     int64_t count;
-    /* Of `count` each: the inputs, y, the row's own noise, and the weights K^-1 (y - mean). */
+    /* Of `count` each: the inputs, y, the row's own noise, and for an exact model the weights K^-1 (y -
+     * mean). */
     double *columns;
     int64_t *index;
 } model_rows;
@@ -21,8 +22,8 @@ typedef struct batch batch;
 /* How a kind of model computes. Prediction, files and the public calls go through this, and never ask which
  * kind they have. */
 typedef struct {
-    /* Builds what more than means need, unless it is there. */
-    void (*prepare)(acgp_model *model);
+    /* Builds what it computes with, unless that is there. Means may need less. */
+    void (*prepare)(acgp_model *model, bool with_variances);
     /* Gives that back. Returns whether there was any. */
     bool (*release)(acgp_model *model);
     /* Takes in the rows past those that it has, and brings the weights and info.lml up to date. */
@@ -33,7 +34,7 @@ typedef struct {
     /* Leaves in STORE_VARIANCE the latent variance, and in STORE_RESIDUAL the mean less any target that was
      * loaded. */
     void (*moments)(const batch *b, bool mean, bool variance);
-    /* Adds the gradients of the mean or of the variance to sums that are laid out BY_INPUTS. */
+    /* Writes the gradients of the mean or of the variance to zeroed sums that are laid out BY_INPUTS. */
     void (*slopes)(const batch *b, bool of_variance, double *sums);
     /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
     void (*covariance)(const batch *b, block out);
@@ -52,13 +53,14 @@ struct acgp_model {
     blob schema; /* how a table's columns became inputs; only src/io looks inside */
     notes notes;
     acgp_model_info info;
+    char reason[320];
     acgp_parameter *parameters;
     struct model_verdict *verdict; /* one allocation, made on request */
     char **names;                  /* one allocation, made on request */
 
     acgp_data source; /* the rows, for the back end to read */
     covariance covariance;
-    double *anchors; /* the rows' columns on the back end, or NULL */
+    double *anchors; /* the rows' columns on the back end, if the kind wants them there */
     void *prepared;  /* the kind's own, or NULL */
     bool single;     /* whether that is in single precision */
 };

@@ -29,12 +29,14 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     return context_leave(model->context);
 }
 
-void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals) {
-    model_ready(model, false);
-    batch b = batch_open(model, data, false);
+void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals, double *variances) {
+    model_ready(model, variances != NULL);
+    batch b = batch_open(model, data, variances != NULL);
     while (batch_next(&b, true)) {
         double *error = store_at(b.rows, STORE_RESIDUAL);
-        model->kind->moments(&b, true, false);
+        model->kind->moments(&b, true, variances != NULL);
+        output_sum(b.engine, ACGP_HOST, advanced(variances, b.first), store_at(b.rows, STORE_VARIANCE),
+                   store_at(b.rows, STORE_NOISE), b.rows.count);
         engine_add(b.engine, error, NULL, -1, error, b.rows.count);
         output_sum(b.engine, ACGP_HOST, residuals + b.first, error, NULL, b.rows.count);
     }
