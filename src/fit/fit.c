@@ -1,13 +1,11 @@
 /* acgp_fit: choose the start, run a strategy, condition on the rows, and say what the user should know. */
 #include "base/clock.h"
-#include "fit/proposals.h"
+#include "fit/method.h"
 #include "fit/repeats.h"
-#include "fit/starts.h"
 #include "fit/warnings.h"
 #include "model/exact.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* After an interruption the model is conditioned on no more than a moment's worth of further rows. */
 enum { INTERRUPTED_ROWS = 8192 };
@@ -17,40 +15,20 @@ static void take_interruption(search *s, int64_t affordable_rows) {
         return;
     s->interrupted = true;
     fault_warn(s->engine->fault, "the fit was interrupted; the model has the best parameters so far");
-    s->objective->cap = min64(s->objective->cap, max64(affordable_rows, INTERRUPTED_ROWS));
-}
-
-/* The other strategies keep their plain start unless the search has a better one. */
-static void run_strategy(search *s) {
     objective *o = s->objective;
-    const sample *rows = o->sample;
-    sample runs = {0};
-    if (s->options->strategy == ACGP_STRATEGY_STAGED) {
-        starts_search(s, &runs);
-        search_staged(s);
-    } else if (starts_are_open(s) && !starts_search(s, &runs) && !s->engine->fault->status) {
-        memcpy(s->best, s->start, s->layout.count * sizeof(double));
-        proposals_part_like_terms(s);
-    }
-    s->last_was_best = s->last_was_best && !runs.columns;
-    o->sample = rows;
-    sample_close(&runs);
-    if (s->options->strategy == ACGP_STRATEGY_PAPER) {
-        search_paper(s);
-    } else if (s->options->strategy == ACGP_STRATEGY_EXACT) {
-        search_set_rows(s, o->cap);
-        search_quasi_newton(s, 2e-7, 500);
-    }
+    o->cap = o->is_linear ? o->cap : min64(o->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
 
-static void optimise(search *s) {
+static void review_end(search *s) {
     fault *f = s->engine->fault;
-    do
-        run_strategy(s);
-    while (s->objective->kind->shrink(s->objective));
-    if (f->status == ACGP_ERROR_CANCELLED) {
+    if (f->status == ACGP_ERROR_CANCELLED && s->best) {
         take_interruption(s, s->rows_factored);
         s->end = SEARCH_UNFINISHED;
+    } else if (!f->status && s->out_of_time) {
+        fault_warn(f, "the time ran out; the model has the best parameters so far");
+        s->end = SEARCH_UNFINISHED;
+    } else if (!s->best) {
+        return;
     } else if (!f->status && s->end == SEARCH_STALLED) {
         fault_warn(
             f,
@@ -80,27 +58,21 @@ static void condition(search *s, acgp_model *model, bool optimised) {
         model_describe(model);
 }
 
-/* Returns the cap on rows, which is for double: the guard on single may need that at any time. */
-static int64_t fetch(const search *s, acgp_model *model, const acgp_data *data, sample *rows) {
-    const acgp_options *options = s->options;
-    factor_plan plan = {.prior = model->prior,
-                        .data = data,
-                        .order = shuffle_make(data->rows, options->seed, options->shuffle),
-                        .rows = data->rows,
-                        .max_points = options->max_points};
-    int64_t cap = exact_capacity(model, &plan);
+static void fetch(fit *t, const acgp_data *data, int64_t count) {
+    const acgp_options *options = t->search.options;
+    sample *rows = &t->rows;
     bool paper = options->strategy == ACGP_STRATEGY_PAPER; /* whose rule probes a block past the cap */
-    sample_fetch(rows, s->engine, data, plan.order,
-                 min64(data->rows, cap + (paper ? search_paper_block(options) : 0)));
+    sample_fetch(rows, t->search.engine, data, shuffle_make(data->rows, options->seed, options->shuffle),
+                 min64(data->rows, count + (paper ? search_paper_block(options) : 0)));
     rows->data.knows_noise_floor = paper;
     rows->data.noise_floor = paper ? data_least_noise(data) : 0;
     /* Repeats do their harm through a noise that is learnt. With its start given and no priors, as for a
      * kernel of scikit-learn's, the plain likelihood is what is asked for. */
-    const acgp_prior *prior = model->prior;
+    const acgp_prior *prior = t->model->prior;
     if (options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
         (options_ask_priors(options) || !prior->noise_given))
-        repeats_drop(rows, s->engine->fault);
-    return min64(cap, rows->data.rows);
+        repeats_drop(rows, t->search.engine->fault);
+    t->search.repeats = t->model->info.repeats = rows->repeats;
 }
 
 static void note_what_is_given(search *s, const acgp_prior *prior) {
@@ -110,33 +82,59 @@ static void note_what_is_given(search *s, const acgp_prior *prior) {
             s->given[i][which] = prior->kernel.terms[i].fields[which].count > 0;
 }
 
-static void fit(search *s, acgp_model *model, const acgp_data *data) {
+static void check_options(const acgp_options *options, const acgp_prior *prior, bool neighbours, fault *f) {
+    if (options->neighbours && options->method == ACGP_METHOD_EXACT)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the exact method has no neighbours; leave out the one or the other");
+    if (neighbours && options->strategy == ACGP_STRATEGY_PAPER)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the paper's strategy is for the exact method; with neighbours use staged or exact");
+    if (neighbours && neighbourhood_refusal(prior))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
+                  neighbourhood_refusal(prior));
+}
+
+static void run(fit *t, const acgp_data *data) {
+    search *s = &t->search;
+    acgp_model *model = t->model;
     fault *f = s->engine->fault;
     bool optimising = s->options->strategy != ACGP_STRATEGY_NONE;
-    sample rows;
     kernel_fits(&model->prior->kernel, data->inputs, f);
-    int64_t cap = fetch(s, model, data, &rows);
-    s->repeats = model->info.repeats = rows.repeats;
+    /* The room is for double, which the guard on single may need at any time. */
+    int64_t room = exact_capacity(
+        model, &(factor_plan){.data = data, .rows = data->rows, .max_points = s->options->max_points});
+    bool neighbours = method_considers_neighbours(s->options, model->prior, data->rows, room);
+    check_options(s->options, model->prior, neighbours, f);
+    fetch(t, data, neighbours ? method_neighbour_rows(s->engine, s->options, data) : room);
+    room = min64(room, t->rows.data.rows);
     note_what_is_given(s, model->prior);
-    data_scales scales = f->status ? (data_scales){0} : start_measure(&rows, cap, f);
+    data_scales scales =
+        f->status ? (data_scales){0} : start_measure(&t->rows, neighbours ? t->rows.data.rows : room, f);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
-    s->objective = f->status ? NULL : objective_exact(s->engine, model->prior, &rows, cap);
+    s->objective = t->exact = f->status ? NULL : objective_exact(s->engine, model->prior, &t->rows, room);
     if (!f->status && optimising)
-        search_open(s, model->prior, &scales);
-    if (!f->status && optimising)
-        optimise(s);
+        search_open(s, model->prior, &scales, neighbours ? t->rows.data.rows : room);
+    if (!f->status) {
+        (neighbours ? method_neighbours : method_exact)(t);
+        review_end(s);
+    }
     condition(s, model, optimising);
     if (!f->status)
-        warnings_give(s, model, &rows);
+        warnings_give(s, model, &t->rows);
     model->info.evaluations = s->evaluations;
     model->info.converged = s->end == SEARCH_CONVERGED;
     model->info.seconds = clock_seconds() - s->start_time;
-    if (s->objective)
-        s->objective->kind->close(s->objective);
-    search_close(s);
-    sample_close(&rows);
     free(scales.mean);
+}
+
+static void close_fit(fit *t) {
+    if (t->exact)
+        t->exact->kind->close(t->exact);
+    if (t->nearest)
+        t->nearest->base.kind->close(&t->nearest->base);
+    search_close(&t->search);
+    sample_close(&t->rows);
 }
 
 acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
@@ -150,13 +148,16 @@ acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_
         return fault_set(context_begin(context), ACGP_ERROR_ARGUMENT,
                          "acgp_fit needs data and a place for its model");
     acgp_options settings = options_or_defaults(options);
-    search s = {.start_time = clock_seconds(), .options = &settings};
-    s.engine = context_enter(context);
-    if (!s.engine)
+    fit t = {.search = {.start_time = clock_seconds(), .options = &settings}};
+    t.search.engine = context_enter(context);
+    if (!t.search.engine)
         return context->fault.status;
-    acgp_model *made = model_create(context, prior_copy(prior));
-    if (made)
-        fit(&s, made, data);
+    acgp_model *made = t.model = model_create(context, prior_copy(prior));
+    if (made) {
+        t.search.reason = made->reason;
+        run(&t, data);
+    }
+    close_fit(&t);
     if (context_leave(context))
         acgp_model_destroy(made);
     else

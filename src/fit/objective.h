@@ -25,6 +25,10 @@ typedef struct {
     /* Makes the model one of the sample's first rows, with the model's own prior. If the last evaluation was
      * at those parameters, its work may serve. */
     void (*condition)(objective *o, acgp_model *model, int64_t rows, bool last_is_present);
+    /* Roughly how long an evaluation of so many rows would take, by those so far. */
+    double (*seconds)(const objective *o, int64_t rows, bool derivatives);
+    /* Lets go of the memory that it keeps between evaluations. Neighbours cannot be evaluated again. */
+    void (*rest)(objective *o);
     void (*close)(objective *o);
 } objective_kind;
 
@@ -33,8 +37,10 @@ struct objective {
     engine *engine;
     const acgp_prior *prior;
     const sample *sample;
-    int64_t cap;  /* the most rows that it can take */
-    int64_t rows; /* how many count at present */
+    int64_t cap;    /* the most rows that it can take */
+    int64_t rows;   /* how many count at present */
+    int64_t room;   /* how many of them one evaluation has the memory for */
+    bool is_linear; /* in its rows, so that an interrupted fit can still have them all */
     /* Above 0, evaluations are of all the source's rows, and stop early by the paper's rule, in such blocks.
      */
     double rtol;

@@ -1,5 +1,6 @@
 #include "adaptive/loop.h"
 #include "backend/pool.h"
+#include "base/clock.h"
 #include "cholesky/gradient.h"
 #include "cholesky/precision.h"
 #include "cholesky/schedule.h"
@@ -13,6 +14,7 @@ typedef struct {
     bool single; /* until it has once failed */
     factor last;
     bool last_suits_model;
+    double rate; /* the best so far, in operations a second */
 } exact;
 
 static double run_factor(factor *f, void *user) {
@@ -46,13 +48,25 @@ static factor_plan plan_of_model(const exact *x, int64_t rows) {
     return plan;
 }
 
+static double operations(const objective *o, int64_t rows, bool derivatives) {
+    double n = (double)rows;
+    return (derivatives ? 3 : 1) * n * n * (n / 3 + 100 + 3.0 * o->sample->data.inputs);
+}
+
+static double seconds(const objective *o, int64_t rows, bool derivatives) {
+    return operations(o, min64(rows, o->cap), derivatives) / ((const exact *)o)->rate;
+}
+
 static evaluation evaluate(objective *o, bool derivatives) {
     exact *x = (exact *)o;
     x->single = x->single && precision_try_single(o->prior);
     x->last_suits_model = !derivatives && o->rows == o->cap;
     factor_plan plan = x->last_suits_model ? plan_of_model(x, o->cap) : plan_of(x);
     factor_close(&x->last);
+    double start = clock_seconds();
     precision_run(&x->last, o->engine, &plan, run_factor, o);
+    if (!o->engine->fault->status)
+        x->rate = fmax(x->rate, operations(o, x->last.factored, false) / (clock_seconds() - start));
     x->single = plan.single;
     bool spoilt = precision_rounding(&x->last) > 10 * precision_bearable(&x->last);
     return (evaluation){spoilt ? NAN : factor_lml(&x->last), x->last.factored};
@@ -63,16 +77,16 @@ static void derive(objective *o, const parameter_layout *layout, double *gradien
 }
 
 static bool shrink(objective *o) {
-    if (o->engine->fault->status != ACGP_ERROR_MEMORY || o->cap <= FIRST_PANEL_ROWS ||
+    if (o->engine->fault->status != ACGP_ERROR_MEMORY || o->room <= FIRST_PANEL_ROWS ||
         !engine_recover(o->engine))
         return false;
     factor_close(&((exact *)o)->last);
     factor_plan plan = plan_of((exact *)o);
     plan.rows = sample_population(o->sample);
-    plan.max_points = o->cap / 10 * 9;
+    plan.max_points = o->room / 10 * 9;
     plan.budget = pool_idle_bytes(o->engine) + 1;
     o->rtol = 0;
-    o->cap = factor_capacity(o->engine, &plan);
+    o->cap = o->room = factor_capacity(o->engine, &plan);
     return !o->engine->fault->status;
 }
 
@@ -87,8 +101,12 @@ static void condition(objective *o, acgp_model *model, int64_t rows, bool last_i
         exact_condition(model, &x->last, plan);
 }
 
-static void close_exact(objective *o) {
+static void rest(objective *o) {
     factor_close(&((exact *)o)->last);
+}
+
+static void close_exact(objective *o) {
+    rest(o);
     free(o);
 }
 
@@ -97,8 +115,12 @@ objective *objective_exact(engine *e, const acgp_prior *prior, const sample *row
                                         .derive = derive,
                                         .shrink = shrink,
                                         .condition = condition,
+                                        .seconds = seconds,
+                                        .rest = rest,
                                         .close = close_exact};
-    exact made = {{.kind = &kind, .engine = e, .prior = prior, .sample = rows, .cap = cap, .rows = cap},
-                  .single = precision_try_single(prior)};
+    exact made = {
+        {.kind = &kind, .engine = e, .prior = prior, .sample = rows, .cap = cap, .rows = cap, .room = cap},
+        .rate = 1e9,
+        .single = precision_try_single(prior)};
     return host_copy(e->fault, &made, 1, sizeof made);
 }

@@ -10,14 +10,13 @@ static double to_coordinate(const search *s, int p, double value) {
     return p == mean_index(&s->layout) ? value / s->unit : log(value);
 }
 
-void search_open(search *s, acgp_prior *prior, const data_scales *scales) {
+void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_t rows) {
     s->prior = prior;
     s->unit = scales->deviation[scales->inputs];
     s->scales = scales;
     s->best_value = -INFINITY;
     parameters_lay_out(prior, &s->layout);
-    s->prior_weight =
-        options_ask_priors(s->options) ? weak_priors_weight(s->objective->cap, s->layout.count) : 0;
+    s->prior_weight = options_ask_priors(s->options) ? weak_priors_weight(rows, s->layout.count) : 0;
     size_t count = s->layout.count;
     double *all = s->initial = host_alloc(s->engine->fault, 7 * count, sizeof *all);
     if (!all)
@@ -65,7 +64,7 @@ static void rescale(const search *s, double rows, double *gradient, double *info
         information[at] *= (at == (int64_t)mean * count + mean ? s->unit * s->unit : 1) / rows;
 }
 
-static void report(search *s) {
+void search_report(search *s) {
     fault *f = s->engine->fault;
     if (!s->options->fit_progress || f->status || !s->reported_rows ||
         !search_apply(s, s->champion ? s->champion : s->best))
@@ -77,22 +76,36 @@ static void report(search *s) {
                           .seconds = clock_seconds() - s->start_time,
                           .kernel = kernel,
                           .noise = s->prior->noise,
-                          .mean = s->prior->mean};
+                          .mean = s->prior->mean,
+                          .expected_seconds = s->expected_seconds,
+                          .reason = s->reason};
     if (kernel && s->options->fit_progress(s->options->fit_progress_user, &step))
         fault_set(f, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
     free(kernel);
 }
 
+double search_seconds(const search *s) {
+    return engine_agree(s->engine, clock_seconds() - s->start_time);
+}
+
+bool search_lacks_time(search *s, double seconds) {
+    if (s->deadline == 0 || s->engine->fault->status || !s->reported_rows ||
+        engine_agree(s->engine, clock_seconds() - s->start_time + seconds) <= s->deadline)
+        return false;
+    s->out_of_time = true;
+    return fault_set(s->engine->fault, ACGP_ERROR_CANCELLED, "out of time");
+}
+
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information) {
     fault *outcome = s->engine->fault;
-    if (outcome->status)
+    objective *o = s->objective;
+    if (outcome->status || search_lacks_time(s, o->kind->seconds(o, o->rows, gradient != NULL)))
         return NAN;
     if (!search_apply(s, x)) {
         if (outcome->status == ACGP_ERROR_ARGUMENT) /* exp has overflowed or underflowed */
             engine_recover(s->engine);
         return NAN;
     }
-    objective *o = s->objective;
     evaluation found = o->kind->evaluate(o, gradient != NULL);
     double rows = (double)found.rows, value = (found.lml + weak_priors_at(s, x, NULL)) / rows + log(s->unit);
     if (!outcome->status && gradient && value >= floor) {
@@ -116,7 +129,7 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
         s->reported_lml = found.lml;
         s->reported_rows = found.rows;
     }
-    report(s);
+    search_report(s);
     return value;
 }
 

@@ -36,10 +36,15 @@ typedef struct {
     int64_t evaluations, rows_factored, repeats;
     search_end end;
     bool jittered, interrupted;
+
+    double deadline; /* for the present phase, in seconds from the start; 0 for none */
+    bool out_of_time;
+    double expected_seconds;
+    char *reason; /* the model's */
 } search;
 
 /* Borrows a prior that has all its values. Safe to close after a failure. */
-void search_open(search *s, acgp_prior *prior, const data_scales *scales);
+void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_t rows);
 void search_close(search *s);
 
 static inline bool search_is_free(const search *s, int p) {
@@ -52,6 +57,13 @@ bool search_apply(search *s, const double *x);
  * writes the gradient and the information per row, where they are wanted. An improvement is kept in s->best.
  */
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
+/* Since the start, and the same on every rank. */
+double search_seconds(const search *s);
+/* Whether work of so many seconds would pass the deadline. If so the phase ends as if it had been cancelled.
+ */
+bool search_lacks_time(search *s, double seconds);
+/* Tells the caller's callback of the best parameters so far. */
+void search_report(search *s);
 /* Moves on to the first `rows` rows. */
 void search_set_rows(search *s, int64_t rows);
 /* Raises the noise at s->best after a failed factorisation. Returns false, with a fault, when that cannot

@@ -11,7 +11,7 @@
 enum {
     FIRST_STAGE_ROWS = 1300,
     RUN_ROWS = 50,       /* of neighbours along a structure */
-    LOOK_ROWS = 1 << 16, /* whose residuals are looked at */
+    LOOK_ROWS = 1 << 16, /* whose residuals are looked at, unless they show nothing and there are more */
     SIGNAL_ROWS = 30,    /* fewer cannot tell that there is no signal */
     ROUNDS = 4,
     FINDINGS = 3,
@@ -20,7 +20,7 @@ enum {
 
 int64_t starts_rows(const search *s) {
     int64_t rows = s->objective->cap;
-    while (rows > FIRST_STAGE_ROWS)
+    while (rows > min64(FIRST_STAGE_ROWS, s->objective->room))
         rows /= 2;
     return rows;
 }
@@ -35,11 +35,13 @@ bool starts_are_open(const search *s) {
 
 /* The champion's residuals at the rows of the look. Returns their variance, or 0 if there are none. */
 static double take_residuals(contest *c) {
+    if (search_lacks_time(c->search, 1e-8 * (double)(c->rows * c->look.data.rows)))
+        return 0;
     c->search->objective->sample = contest_rows(c);
     acgp_model *model = contest_model_at(c, c->champion);
     if (!model)
         return 0;
-    predict_residuals(model, &c->look.data, c->residuals);
+    predict_residuals(model, &c->look.data, c->residuals, NULL);
     acgp_model_destroy(model);
     return fmax(pow(spread_of(c->residuals, c->look.data.rows).deviation, 2), c->search->prior->noise);
 }
@@ -155,11 +157,24 @@ static bool challenge_with_extremes(contest *c, bool searched) {
     return true;
 }
 
+static bool look_at(contest *c, int64_t rows) {
+    fault *f = c->search->engine->fault;
+    sample_close(&c->look);
+    free(c->residuals);
+    sample_select(&c->look, c->random, NULL, rows, f);
+    c->residuals = host_alloc(f, rows, sizeof(double));
+    return !f->status;
+}
+
 static bool challenge(contest *c) {
     search *s = c->search;
-    const double *targets = c->look.data.y.values;
-    bool won = challenge_with_periods(c, targets, PEAKS), again = false;
+    int64_t cap = s->objective->cap;
+    if (!look_at(c, min64(cap, LOOK_ROWS)))
+        return false;
+    bool won = challenge_with_periods(c, c->look.data.y.values, PEAKS), again = false;
     won = follow_residuals(c) || won;
+    if (!c->runs->columns && cap > 2 * LOOK_ROWS && look_at(c, cap))
+        won = follow_residuals(c) || won;
     for (int i = -2; i < s->options->restarts && !s->engine->fault->status; i++) {
         double to_beat = contest_begin_heat(c, contest_rows(c));
         if (i < 0)
@@ -181,8 +196,6 @@ bool starts_search(search *s, sample *runs) {
     contest_climb(&c);
     if (f->status || !starts_are_open(s))
         return false;
-    sample_select(&c.look, c.random, NULL, min64(s->objective->cap, LOOK_ROWS), f);
-    c.residuals = host_alloc(f, c.look.data.rows, sizeof(double));
     bool won = contest_open(&c) && challenge(&c);
     contest_close(&c);
     free(c.residuals);

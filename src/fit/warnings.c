@@ -31,8 +31,8 @@ static void warn_of_rows(const review *r) {
     if (info->rows_factored + info->repeats < info->rows)
         fault_warn(r->fault,
                    "the model is conditioned on %" PRId64 " of the %" PRId64
-                   " rows; more need a higher max_points, or more memory",
-                   info->rows_factored, info->rows);
+                   " rows; more need a higher max_points, more memory or more time%s",
+                   info->rows_factored, info->rows, info->neighbours ? "" : ", or the method of neighbours");
 }
 
 /* The default bounds are so wide that reaching one only means that a parameter no longer matters. */
@@ -139,15 +139,16 @@ static bool warn_of_skew(const review *r) {
 
 static bool warn_of_structure(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
+    if (r->search->out_of_time || v->rmse <= 0.03 * v->deviation)
+        return false;
     sample look;
     structure found;
     sample_select(&look, r->rows, NULL, min64(r->model->rows.count, LOOK_ROWS), r->fault);
     double *residuals = host_alloc(r->fault, look.data.rows, sizeof *residuals);
     if (!r->fault->status)
-        predict_residuals(r->model, &look.data, residuals);
-    bool any = !r->fault->status && v->rmse > 0.03 * v->deviation &&
-               structure_find(&look, residuals, 1, &found, 1, r->fault) && found.score > 3 &&
-               found.share > 0.2;
+        predict_residuals(r->model, &look.data, residuals, NULL);
+    bool any = !r->fault->status && structure_find(&look, residuals, 1, &found, 1, r->fault) &&
+               found.score > 3 && found.share > 0.2;
     if (any)
         fault_warn(r->fault,
                    "the residuals have structure left along %s, on a scale of about %.2g; start its length "

@@ -1,0 +1,290 @@
+#include "fit/method.h"
+
+#include "base/machine.h"
+#include "base/text.h"
+#include "fit/proposals.h"
+#include "fit/search_nearest.h"
+#include "fit/starts.h"
+#include "model/predict.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    FEW_ROWS = 2048,          /* stay exact whatever the memory or the time */
+    SMALL_ROWS = 12288,       /* stay exact where those allow */
+    START_ROWS = 1 << 20,     /* that the search for a start sees */
+    MOST_AUTO_ROWS = 1 << 25, /* are fetched from a source that has more */
+};
+
+static bool asks_for_neighbours(const acgp_options *options) {
+    return options->method == ACGP_METHOD_NEIGHBOURS ||
+           (options->method == ACGP_METHOD_AUTO && options->neighbours);
+}
+
+bool method_considers_neighbours(const acgp_options *options, const acgp_prior *prior, int64_t rows,
+                                 int64_t room) {
+    bool staged = options->strategy == ACGP_STRATEGY_STAGED;
+    if (asks_for_neighbours(options))
+        return true;
+    if (options->method == ACGP_METHOD_EXACT || options->max_points || rows <= FEW_ROWS ||
+        neighbourhood_refusal(prior) || !(staged || options->strategy == ACGP_STRATEGY_NONE))
+        return false;
+    return room < rows || options->max_seconds > 0 || (staged && rows > SMALL_ROWS);
+}
+
+/* A row is held by the fit, by the model and by a tree. */
+int64_t method_neighbour_rows(engine *e, const acgp_options *options, const acgp_data *data) {
+    double free_bytes = -engine_agree(e, -(double)machine_free_bytes(0)),
+           row_bytes = 8.0 * (3 * data->inputs + 13);
+    int64_t wanted = options->max_points ? options->max_points : MOST_AUTO_ROWS;
+    return min64(min64(data->rows, wanted), max64(FEW_ROWS, (int64_t)(0.7 * free_bytes / row_bytes)));
+}
+
+static bool optimises(const search *s) {
+    return s->options->strategy != ACGP_STRATEGY_NONE;
+}
+
+/* A phase that ran out of its share of the time leaves the rest to the next. */
+static void begin_phase(search *s, double deadline) {
+    if (s->out_of_time && s->engine->fault->status == ACGP_ERROR_CANCELLED)
+        engine_recover(s->engine);
+    s->out_of_time = false;
+    s->deadline = s->options->max_seconds > 0 ? fmax(deadline, 1e-9) : 0;
+}
+
+static void announce(search *s, double remaining_seconds) {
+    double expected = search_seconds(s) + engine_agree(s->engine, remaining_seconds);
+    s->expected_seconds = s->options->max_seconds > 0 ? fmin(expected, s->options->max_seconds) : expected;
+    search_report(s);
+}
+
+/* The most rows whose factor takes a share of the time that is left. */
+static int64_t affordable_rows(const search *s, const objective *exact, double share) {
+    int64_t rows = exact->cap;
+    double left =
+        s->options->max_seconds > 0 ? share * (s->options->max_seconds - search_seconds(s)) : INFINITY;
+    while (rows > 256 && exact->kind->seconds(exact, rows, false) > left)
+        rows -= rows / 32;
+    return -(int64_t)engine_agree(s->engine, -(double)rows);
+}
+
+/* The model's own factor may take half of the time that is left, and the strategy has the rest. */
+static void plan_exact(search *s) {
+    objective *o = s->objective;
+    double factor_seconds = engine_agree(s->engine, o->kind->seconds(o, affordable_rows(s, o, 0.5), false));
+    begin_phase(s, s->options->max_seconds - 1.15 * factor_seconds);
+    announce(s,
+             (s->options->strategy == ACGP_STRATEGY_STAGED ? 8 : 100) * o->kind->seconds(o, o->cap, false));
+}
+
+static void close_exact(search *s) {
+    if (s->out_of_time && engine_recover(s->engine))
+        s->objective->cap = max64(s->rows_factored, affordable_rows(s, s->objective, 0.85));
+}
+
+/* The other strategies keep their plain start unless the search has a better one. */
+static void find_start(search *s, sample *runs) {
+    if (s->options->strategy == ACGP_STRATEGY_STAGED) {
+        starts_search(s, runs);
+    } else if (starts_are_open(s) && !starts_search(s, runs) && !s->engine->fault->status) {
+        memcpy(s->best, s->start, s->layout.count * sizeof(double));
+        proposals_part_like_terms(s);
+    }
+}
+
+static void run_exact_strategy(fit *t) {
+    search *s = &t->search;
+    sample runs = {0};
+    begin_phase(s, 0.8 * s->options->max_seconds);
+    find_start(s, &runs);
+    if (!s->engine->fault->status)
+        plan_exact(s);
+    if (s->options->strategy == ACGP_STRATEGY_STAGED)
+        search_staged(s);
+    s->last_was_best = s->last_was_best && !runs.columns;
+    t->exact->sample = &t->rows;
+    sample_close(&runs);
+    if (s->options->strategy == ACGP_STRATEGY_PAPER) {
+        search_paper(s);
+    } else if (s->options->strategy == ACGP_STRATEGY_EXACT) {
+        search_set_rows(s, t->exact->cap);
+        search_quasi_newton(s, 2e-7, 500);
+    }
+}
+
+/* Without a search there is no evaluation to tell the speed by. */
+static void time_a_factor(search *s, objective *exact) {
+    exact->rows = min64(exact->room, 1024);
+    exact->kind->evaluate(exact, false);
+    if (s->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+        engine_recover(s->engine);
+}
+
+void method_exact(fit *t) {
+    search *s = &t->search;
+    if (optimises(s)) {
+        do
+            run_exact_strategy(t);
+        while (t->exact->kind->shrink(t->exact));
+        close_exact(s);
+    } else if (s->options->max_seconds > 0) {
+        time_a_factor(s, t->exact);
+        t->exact->cap = affordable_rows(s, t->exact, 0.85);
+    }
+}
+
+/* It evaluates only the first few rows, but looks at many. */
+static void start_neighbours(fit *t) {
+    search *s = &t->search;
+    begin_phase(s, 0.3 * s->options->max_seconds);
+    do {
+        sample runs = {0};
+        t->exact->cap = min64(t->rows.data.rows, START_ROWS);
+        find_start(s, &runs);
+        t->exact->sample = &t->rows;
+        sample_close(&runs);
+    } while (t->exact->kind->shrink(t->exact));
+    t->exact->cap = t->exact->room;
+    t->exact->kind->rest(t->exact);
+}
+
+static double closing_seconds(const nearest *n) {
+    return n->arranging_seconds +
+           n->base.kind->seconds(&n->base, min64(n->base.cap, n->summed_blocks * BLOCK_ROWS), false);
+}
+
+static void optimise_neighbours(search *s, nearest *n) {
+    begin_phase(s, 0.7 * s->options->max_seconds - 2 * engine_agree(s->engine, n->arranging_seconds));
+    if (s->options->strategy == ACGP_STRATEGY_STAGED) {
+        search_set_rows(s, min64(n->base.cap, 32 * BLOCK_ROWS));
+        search_evaluate(s, s->best, INFINITY, NULL, NULL);
+        announce(s, 3 * closing_seconds(n) + n->base.kind->seconds(&n->base, 200000, true));
+        search_nearest(s, n);
+        return;
+    }
+    for (int round = 0; round < 4 && (!round || (search_apply(s, s->best) && nearest_follow_scales(n)));
+         round++) {
+        search_set_rows(s, n->base.cap);
+        search_quasi_newton(s, 2e-7, 500);
+    }
+}
+
+/* On the last `count` rows of the order, of an exact model of the first `rows` at the present parameters. */
+static double exact_nlpd(fit *t, int64_t rows, int64_t count) {
+    fault *f = t->search.engine->fault;
+    acgp_model *model = model_create(t->model->context, prior_copy(t->model->prior));
+    int64_t *positions = host_alloc(f, count, sizeof *positions);
+    double *errors = host_alloc(f, 2 * count, sizeof *errors), nlpd = 0;
+    for (int64_t i = 0; positions && i < count; i++)
+        positions[i] = t->rows.data.rows - count + i;
+    sample held_out;
+    sample_select(&held_out, &t->rows, positions, count, f);
+    if (!f->status)
+        t->exact->kind->condition(t->exact, model, rows, false);
+    if (!f->status)
+        predict_residuals(model, &held_out.data, errors, errors + count);
+    for (int64_t i = 0; i < count && !f->status; i++)
+        nlpd +=
+            (pow(errors[i], 2) / errors[count + i] + log(errors[count + i]) + LOG_2PI) / 2 / (double)count;
+    acgp_model_destroy(model);
+    sample_close(&held_out);
+    free(positions);
+    free(errors);
+    bool unusable = f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || f->status == ACGP_ERROR_MEMORY;
+    return unusable && engine_recover(t->search.engine) ? INFINITY : nlpd;
+}
+
+#define GIVE_REASON(t, ...) text_format((t)->model->reason, sizeof(t)->model->reason, __VA_ARGS__)
+
+/* Returns how many rows an exact model is to have, or 0 for neighbours. */
+static int64_t choose(fit *t) {
+    search *s = &t->search;
+    fault *f = s->engine->fault;
+    int64_t all = t->rows.data.rows, held = min64(all, TRIAL_ROWS);
+    bool asked = asks_for_neighbours(s->options);
+    int64_t affordable = asked ? 0 : affordable_rows(s, t->exact, 0.3);
+    if (affordable == all && (all <= SMALL_ROWS || !optimises(s)))
+        return all;
+    neighbour_trial found = search_try_neighbours(s, t->nearest, held, affordable < all);
+    t->nearest->model_neighbours = found.neighbours;
+    if (f->status)
+        return 0;
+    if (found.settled || asked) {
+        GIVE_REASON(t,
+                    found.settled ? "%d neighbours are as good as more: twice as many gain %.2g nats a row"
+                                  : "%d neighbours are the most that are tried, though the last doubling "
+                                    "gained %.2g nats a row",
+                    found.neighbours, found.gain);
+        return 0;
+    }
+    if (affordable == all) {
+        GIVE_REASON(t, "neighbours fall short of exact: doubling them to %d still gained %.2g nats a row",
+                    found.neighbours, found.gain);
+        return all;
+    }
+    GIVE_REASON(t, "comparing %d neighbours with an exact model of %" PRId64 " rows", found.neighbours,
+                affordable);
+    announce(s, t->exact->kind->seconds(t->exact, affordable, false));
+    double nlpd = exact_nlpd(t, min64(affordable, all - held), held);
+    GIVE_REASON(t,
+                "on held-out rows %d neighbours give an NLPD of %.3f, and an exact model of the %" PRId64
+                " rows that %s allows gives %.3f",
+                found.neighbours, found.nlpd, affordable, affordable < t->exact->cap ? "the time" : "memory",
+                nlpd);
+    return !f->status && nlpd < found.nlpd ? affordable : 0;
+}
+
+/* The neighbours' parameters already suit all the rows, so the stages start late. */
+static void finish_exact(fit *t, int64_t rows) {
+    search *s = &t->search;
+    s->objective = t->exact;
+    s->last_was_best = false;
+    s->rows_factored = 0;
+    t->exact->cap = rows;
+    t->nearest->base.kind->rest(&t->nearest->base);
+    if (!optimises(s))
+        return;
+    do {
+        plan_exact(s);
+        search_set_rows(s, t->exact->cap / 8);
+        search_staged(s);
+    } while (t->exact->kind->shrink(t->exact));
+    close_exact(s);
+}
+
+void method_neighbours(fit *t) {
+    search *s = &t->search;
+    fault *f = s->engine->fault;
+    const acgp_options *options = s->options;
+    if (optimises(s))
+        start_neighbours(t);
+    else if (!asks_for_neighbours(options))
+        time_a_factor(s, t->exact);
+    bool hurried = s->out_of_time;
+    begin_phase(s, options->max_seconds);
+    if (f->status || (optimises(s) && !search_apply(s, s->best)))
+        return;
+    t->nearest = objective_nearest(s->engine, t->model->prior, &t->rows, options->seed,
+                                   options->neighbours ? options->neighbours : FIRST_NEIGHBOURS);
+    if (f->status)
+        return;
+    s->objective = &t->nearest->base;
+    if (optimises(s))
+        optimise_neighbours(s, t->nearest);
+    hurried = hurried || s->out_of_time;
+    begin_phase(s, 0.85 * options->max_seconds - engine_agree(s->engine, t->nearest->arranging_seconds));
+    int64_t exact_rows =
+        !options->neighbours && !f->status && (!optimises(s) || search_apply(s, s->best)) ? choose(t) : 0;
+    if (exact_rows) {
+        finish_exact(t, exact_rows);
+        return;
+    }
+    hurried = hurried || s->out_of_time;
+    begin_phase(s, 0);
+    s->out_of_time = hurried;
+    while (options->max_seconds > 0 && t->nearest->summed_blocks > 128 &&
+           search_seconds(s) + 2 * engine_agree(s->engine, closing_seconds(t->nearest)) >
+               options->max_seconds)
+        t->nearest->summed_blocks /= 2;
+}
