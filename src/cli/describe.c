@@ -27,6 +27,8 @@ static void print_json(const acgp_model *model, const char *const *names, bool j
     json_number(&out, "lml", info->lml);
     json_integer(&out, "rows", info->rows);
     json_integer(&out, "rows_factored", info->rows_factored);
+    json_string(&out, "method", info->neighbours ? "neighbours" : "exact");
+    json_integer(&out, "neighbours", info->neighbours);
     json_string(&out, "kernel", info->kernel);
     json_number(&out, "noise", info->noise);
     json_number(&out, "mean", info->mean);
@@ -34,6 +36,7 @@ static void print_json(const acgp_model *model, const char *const *names, bool j
     json_boolean(&out, "converged", info->converged);
     if (just_fitted) {
         json_number(&out, "seconds", info->seconds);
+        json_string(&out, "reason", info->reason);
         json_integer(&out, "repeats", info->repeats);
     }
     if (verdict)
@@ -90,8 +93,14 @@ void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict) {
         return;
     fputs("target    ", stdout);
     print_name(names[info->inputs]);
-    printf("\nlog p(y)  %.10g\nrows      %" PRId64 " factored of %" PRId64 ", with %d inputs\n", info->lml,
-           info->rows_factored, info->rows, info->inputs);
+    printf("\nlog p(y)  %.10g\nrows      %" PRId64 " %s of %" PRId64 ", with %d inputs\n", info->lml,
+           info->rows_factored, info->neighbours ? "kept" : "factored", info->rows, info->inputs);
+    if (info->neighbours)
+        printf("method    %d neighbours\n", info->neighbours);
+    else
+        puts("method    exact");
+    if (*info->reason)
+        printf("          %s\n", info->reason);
     printf("fit       %s, %" PRId64 " evaluations",
            info->converged     ? "converged"
            : info->evaluations ? "not converged"

@@ -4,8 +4,9 @@
 #include "cli/progress.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <signal.h>
-#include <stddef.h>
+#include <stdio.h>
 
 static acgp_context *volatile fitting;
 
@@ -14,8 +15,24 @@ static void interrupt(int number) {
     acgp_context_interrupt(fitting);
 }
 
+/* A run is announced if it has this long to go. */
+enum { LONG_SECONDS = 30 };
+
+typedef struct {
+    bool quiet;
+    double announced;
+} watch;
+
 static int show_step(void *user, const acgp_fit_step *step) {
-    (void)user;
+    watch *w = user;
+    if (!w->quiet && step->expected_seconds > fmax(step->seconds + LONG_SECONDS, 1.5 * w->announced)) {
+        bool minutes = step->expected_seconds >= 120;
+        progress_clear();
+        fprintf(stderr, "note: %s%sthis fit should take about %.0f %s; --max-seconds bounds it\n",
+                step->reason, *step->reason ? "; " : "", step->expected_seconds / (minutes ? 60 : 1),
+                minutes ? "minutes" : "seconds");
+        w->announced = step->expected_seconds;
+    }
     progress_show("%" PRId64 " rows, evaluation %" PRId64 ": log p(y) per row %.5f, noise %.3g, %.0f s",
                   step->rows, step->evaluations, step->lml / (double)step->rows, step->noise, step->seconds);
     return 0;
@@ -33,12 +50,13 @@ static bool fit(job *j) {
 
 int command_fit(arguments *args) {
     job j;
+    watch w = {.quiet = args->values[FLAG_QUIET]};
     const char *output = args->values[FLAG_OUTPUT];
     if (!output)
         usage_error(args, "fit needs -o MODEL, the file to write");
     args->values[FLAG_STANDARDIZE] = NULL; /* a fit does that inside, and stays in the file's units */
     if (job_open(&j, args) && files_check_output(&j, output) &&
-        job_check(&j, acgp_options_set_fit_progress(j.options, show_step, NULL)) &&
+        job_check(&j, acgp_options_set_fit_progress(j.options, show_step, &w)) &&
         job_read(&j, args->operands[0]) && fit(&j)) {
         /* If saving fails, the parameters are still shown. */
         if (!j.follower && !job_check(&j, acgp_model_save(j.model, output)))

@@ -57,6 +57,9 @@ enum {
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
+    X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE, "auto (default), exact, or neighbours, which keeps every row") \
+    X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
+    X(MAX_SECONDS, "max-seconds", "S", GROUP_FIT | GROUP_TUNE, "give the best model that this time allows") \
     X(PRIORS, "priors", "weak|none", GROUP_FIT | GROUP_TUNE | GROUP_ROBUSTNESS, "weak (the default under staged) guards a fit of few rows; none is maximum likelihood") \
     X(RESTARTS, "restarts", "K", GROUP_FIT, "random starts beyond the automatic ones (default 0)") \
     X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters as they are given") \
