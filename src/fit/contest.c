@@ -1,15 +1,18 @@
 #include "fit/contest.h"
 
+#include "fit/newton.h"
 #include "model/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { HEAT_EVALUATIONS = 12 };
+enum { LEGS = 4, LEG_EVALUATIONS = 12, BUDGET_ROWS = 3600 };
 
 /* In nats. A climb that is this far behind after a leg is given up, and one has to be this far ahead to win.
  */
-static const double hopeless = 6, margin = 1;
+static const double hopeless = 6, margin = 1, heat_margin = 4;
+/* In nats a row. A win by so much has paid for the search so far. */
+static const double rich_lead = 0.15;
 
 const sample *contest_rows(const contest *c) {
     return c->runs->columns ? c->runs : c->random;
@@ -39,12 +42,37 @@ void contest_crown(contest *c) {
     s->reported_rows = s->rows_factored;
 }
 
-/* What the champion gives on the present rows, after a few steps to suit them. */
-static double defend(contest *c, int evaluations) {
+bool contest_has_budget(const contest *c) {
+    return c->rows == c->search->objective->cap || c->search->work - c->paid_work < search_work(BUDGET_ROWS);
+}
+
+/* From the optimum of a heat, Newton steps are the shorter way. */
+static void climb_after_heat(const contest *c) {
+    newton *steps = newton_create(c->search);
+    if (steps)
+        newton_stage(c->search, steps, c->rows, 1e-3);
+    newton_destroy(steps);
+}
+
+/* What the champion gives on the present rows, as it stands. */
+static double stand(contest *c) {
+    copy_point(c, c->defender, c->champion);
+    double value = search_evaluate(c->search, c->defender, INFINITY, NULL, NULL);
+    c->search->best_value = -INFINITY;
+    return value;
+}
+
+/* And after as much of a climb as a challenger has. Its end is left in c->defender. */
+static double defend(contest *c) {
     search *s = c->search;
     copy_point(c, s->best, c->champion);
-    search_quasi_newton(s, 1e-4, evaluations);
+    s->best_value = -INFINITY;
+    if (s->objective->rows == c->rows && contest_has_heats(c))
+        climb_after_heat(c);
+    else
+        search_quasi_newton(s, 1e-4, contest_has_heats(c) ? 3 * LEG_EVALUATIONS : LEG_EVALUATIONS / 2);
     double value = s->best_value;
+    copy_point(c, c->defender, s->best);
     s->best_value = -INFINITY;
     return value;
 }
@@ -52,10 +80,13 @@ static double defend(contest *c, int evaluations) {
 double contest_begin_heat(contest *c, const sample *rows) {
     bool usual = rows == contest_rows(c), whole = !contest_has_heats(c);
     contest_use_rows(c, rows, whole ? c->rows : HEAT_ROWS);
+    c->revealing = false;
     if (usual && whole)
         return c->value;
-    double value = usual && !isnan(c->heat_value) ? c->heat_value : defend(c, HEAT_EVALUATIONS / 2);
-    c->heat_value = usual ? value : c->heat_value;
+    if (usual)
+        return c->heat_value = isnan(c->heat_value) ? defend(c) : c->heat_value;
+    double before = stand(c), value = defend(c);
+    c->revealing = value - before > rich_lead;
     return value;
 }
 
@@ -99,36 +130,72 @@ static void run_leg(search *s, bool first) {
     double upper = s->upper[p];
     if (first && s->best[p] > s->lower[p])
         s->upper[p] = s->best[p];
-    search_quasi_newton(s, 1e-4, HEAT_EVALUATIONS);
+    search_quasi_newton(s, 1e-4, LEG_EVALUATIONS);
     s->upper[p] = upper;
+}
+
+static void run_legs(search *s, double to_beat, bool to_the_end) {
+    double count = (double)s->objective->rows;
+    for (int leg = 0; leg < LEGS; leg++) {
+        double before = s->best_value;
+        run_leg(s, leg == 0);
+        if ((leg && s->end != SEARCH_UNFINISHED) ||
+            (!to_the_end && s->best_value > to_beat + margin / count) ||
+            to_beat - s->best_value > (s->best_value - before) + hopeless / count)
+            break;
+    }
+}
+
+/* The winner of a heat climbs on the first stage's rows. Returns what it has to beat there. */
+static double run_final(contest *c) {
+    search *s = c->search;
+    const sample *rows = s->objective->sample;
+    contest_use_rows(c, rows, c->rows);
+    (c->rows < s->objective->cap ? climb_after_heat : contest_climb)(c);
+    if (rows == contest_rows(c))
+        return c->value;
+    double value = s->best_value, lml = s->best_lml;
+    search_end end = s->end;
+    copy_point(c, c->rival, s->best);
+    double to_beat = stand(c);
+    to_beat = value - to_beat > rich_lead ? to_beat : defend(c);
+    if (c->runs->columns &&
+        value > to_beat) { /* what it loses on the champion's own rows counts against it */
+        contest_use_rows(c, c->runs, c->rows);
+        to_beat += fmax(0, c->value - search_evaluate(s, c->rival, INFINITY, NULL, NULL) - rich_lead);
+        contest_use_rows(c, rows, c->rows);
+    }
+    copy_point(c, s->best, c->rival);
+    s->best_value = value;
+    s->best_lml = lml;
+    s->end = end;
+    return to_beat;
 }
 
 bool contest_race(contest *c, double to_beat) {
     search *s = c->search;
-    const sample *rows = s->objective->sample;
-    double count = (double)s->objective->rows;
+    bool heat = s->objective->rows < c->rows;
     if (isinf(s->best_value))
         return false;
-    for (int leg = 0; leg < 4; leg++) {
-        double before = s->best_value;
-        run_leg(s, leg == 0);
-        if ((leg && s->end != SEARCH_UNFINISHED) || s->best_value > to_beat + margin / count ||
-            to_beat - s->best_value > (s->best_value - before) + hopeless / count)
-            break;
+    run_legs(s, to_beat, heat);
+    double lead = (s->best_value - to_beat) * (double)s->objective->rows;
+    if (heat) {
+        if (!(lead > heat_margin) && !c->revealing)
+            return false;
+        if (!(lead > 0))
+            copy_point(c, s->best, c->defender);
+        c->revealing = false;
+        to_beat = run_final(c);
+    } else {
+        bool whole = s->objective->rows == s->objective->cap;
+        if (!(lead > margin) && !(whole && options_ask_priors(s->options) && deserves_crown(c, lead)))
+            return false;
+        contest_climb(c);
     }
-    bool whole = s->objective->rows == s->objective->cap;
-    double lead = (s->best_value - to_beat) * count;
-    if (!(lead > margin) && !(whole && options_ask_priors(s->options) && deserves_crown(c, lead)))
-        return false;
-    copy_point(c, c->rival, s->best);
-    if (s->objective->rows < c->rows) {
-        contest_use_rows(c, rows, c->rows);
-        to_beat = rows == contest_rows(c) ? c->value : defend(c, HEAT_EVALUATIONS / 2);
-        copy_point(c, s->best, c->rival);
-    }
-    contest_climb(c);
     if (!deserves_crown(c, (s->best_value - to_beat) * (double)c->rows))
         return false;
+    if (s->best_value - to_beat > rich_lead)
+        c->paid_work = s->work;
     contest_crown(c);
     return true;
 }
@@ -136,10 +203,12 @@ bool contest_race(contest *c, double to_beat) {
 bool contest_open(contest *c) {
     search *s = c->search;
     s->champion = c->champion =
-        s->engine->fault->status ? NULL : host_alloc(s->engine->fault, 2 * s->layout.count, sizeof(double));
+        s->engine->fault->status ? NULL : host_alloc(s->engine->fault, 3 * s->layout.count, sizeof(double));
     if (!c->champion)
         return false;
     c->rival = c->champion + s->layout.count;
+    c->defender = c->rival + s->layout.count;
+    c->paid_work = s->work;
     contest_crown(c);
     return true;
 }

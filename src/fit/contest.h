@@ -4,6 +4,7 @@
 #define ACGP_CONTEST_H
 
 #include "fit/search.h"
+#include "fit/structure.h"
 
 enum { HEAT_ROWS = 400 };
 
@@ -16,10 +17,13 @@ typedef struct {
     double *champion, value;
     search_end end;
     double heat_value; /* the champion's on the first HEAT_ROWS, or NaN */
-    double *rival;
+    double *rival, *defender;
+    bool revealing;   /* the heat's rows have drawn the champion itself to a far better point, the defender */
+    double paid_work; /* the search's, when it last won by much */
 
     sample look; /* the first of the fit's rows, and the champion's residuals there */
     double *residuals;
+    structure along; /* what the runs follow */
 } contest;
 
 static inline bool contest_has_heats(const contest *c) {
@@ -38,6 +42,9 @@ void contest_use_rows(contest *c, const sample *rows, int64_t count);
 /* From the search's best point to an optimum on the present rows. */
 void contest_climb(const contest *c);
 
+/* Whether more challengers may be tried. Where stages follow, fruitless work is kept to a small share of
+ * theirs. */
+bool contest_has_budget(const contest *c);
 /* Readies the first of these rows for a heat, and returns the value to beat on them. */
 double contest_begin_heat(contest *c, const sample *rows);
 /* Climbs from the search's best point for as long as it may yet win, and returns whether it has. */

@@ -114,6 +114,7 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
         rescale(s, rows, gradient, information);
     }
     s->evaluations++;
+    s->work += search_work(o->rows);
     if (outcome->status)
         value = NAN;
     if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)

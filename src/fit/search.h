@@ -34,6 +34,7 @@ typedef struct {
     double reported_lml;
     int64_t reported_rows;
     int64_t evaluations, rows_factored, repeats;
+    double work; /* the sum of search_work over them */
     search_end end;
     bool jittered, interrupted;
 
@@ -46,6 +47,11 @@ typedef struct {
 /* Borrows a prior that has all its values. Safe to close after a failure. */
 void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_t rows);
 void search_close(search *s);
+
+/* In proportion to the time of an exact evaluation, but the same in every run. */
+static inline double search_work(int64_t rows) {
+    return (double)rows * (double)rows * (double)(rows + 900);
+}
 
 static inline bool search_is_free(const search *s, int p) {
     return s->lower[p] < s->upper[p];

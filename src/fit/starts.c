@@ -68,7 +68,9 @@ static bool challenge_with_structure(contest *c, const structure *found, double 
     int64_t heat_rows = s->objective->rows;
     bool won = false;
     /* Structure that is nearly as fine as the rows' spacing shows as only a small share. */
-    for (int attempt = 0; attempt < 1 + (found->share < 0.6) && !won && !f->status; attempt++) {
+    for (int attempt = 0;
+         attempt < 1 + (found->share < 0.6) && !won && !f->status && (!attempt || contest_has_budget(c));
+         attempt++) {
         structure guess = *found;
         guess.share = attempt ? found->share : fmax(found->share, 0.85);
         search_set_rows(s, heat_rows);
@@ -79,8 +81,10 @@ static bool challenge_with_structure(contest *c, const structure *found, double 
         won = contest_race(c, to_beat);
     }
     sample_close(won ? c->runs : &runs);
-    if (won)
+    if (won) {
         *c->runs = runs;
+        c->along = *found;
+    }
     return won;
 }
 
@@ -114,8 +118,11 @@ static bool challenge_with_residuals(contest *c) {
         return true;
     int count =
         structure_find(&c->look, c->residuals, STRUCTURE_INPUTS, found, FINDINGS, c->search->engine->fault);
-    for (int k = 0; k < count; k++) {
-        if (challenge_with_structure(c, &found[k], variance))
+    for (int k = 0; k < count && contest_has_budget(c); k++) {
+        /* A champion that stands on runs is poor between them, so their structure stays in its residuals. */
+        bool known = c->runs->columns && found[k].count == c->along.count &&
+                     !memcmp(found[k].inputs, c->along.inputs, found[k].count * sizeof(int));
+        if (!known && challenge_with_structure(c, &found[k], variance))
             return true;
     }
     return false;
@@ -123,7 +130,7 @@ static bool challenge_with_residuals(contest *c) {
 
 static bool follow_residuals(contest *c) {
     int rounds = 0;
-    while (rounds < ROUNDS && challenge_with_residuals(c))
+    while (rounds < ROUNDS && contest_has_budget(c) && challenge_with_residuals(c))
         rounds++;
     return rounds > 0;
 }
@@ -173,9 +180,13 @@ static bool challenge(contest *c) {
         return false;
     bool won = challenge_with_periods(c, c->look.data.y.values, PEAKS), again = false;
     won = follow_residuals(c) || won;
-    if (!c->runs->columns && cap > 2 * LOOK_ROWS && look_at(c, cap))
+    if (!c->runs->columns && cap > 2 * LOOK_ROWS && look_at(c, cap)) {
+        c->paid_work = s->work;
         won = follow_residuals(c) || won;
+    }
     for (int i = -2; i < s->options->restarts && !s->engine->fault->status; i++) {
+        if (i < 0 && !contest_has_budget(c))
+            continue;
         double to_beat = contest_begin_heat(c, contest_rows(c));
         if (i < 0)
             (i == -2 ? propose_common_scale : propose_additive)(s, c->champion);
