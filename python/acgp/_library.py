@@ -52,7 +52,8 @@ class FitStepStruct(c.Structure):
         (c.c_int64, "evaluations rows"),
         (c.c_double, "lml seconds"),
         (c.c_char_p, "kernel"),
-        (c.c_double, "noise mean"),
+        (c.c_double, "noise mean expected_seconds"),
+        (c.c_char_p, "reason"),
     )
 
 
@@ -66,6 +67,8 @@ class ModelInfo(c.Structure):
         (c.c_int64, "evaluations"),
         (c.c_double, "seconds"),
         (c.c_int64, "repeats"),
+        (c.c_int, "neighbours"),
+        (c.c_char_p, "reason"),
     )
 
 
@@ -97,10 +100,11 @@ _STATUS_FUNCTIONS = {
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
     "model_input_kinds model_verdict",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
-    "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors options_set_restarts",
+    "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
+    "options_set_restarts options_set_method options_set_neighbours",
     "pl": "options_set_block_size options_set_max_points",
     "pu": "options_set_seed",
-    "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence",
+    "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
     "ps": "prior_fix model_save",
     "pdd": "options_set_tolerance",
     "pip": "prior_set_lengthscale",

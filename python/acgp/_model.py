@@ -24,7 +24,10 @@ _DATE = 1
 
 @dataclass(frozen=True)
 class FitStep:
-    """The best parameters so far, and their log p(y) on the `rows` rows in use."""
+    """The best parameters so far, and their log p(y) on the `rows` rows in use.
+
+    `expected_seconds` is for the whole fit, and 0 until known. `reason` is for the method, once it is chosen.
+    """
 
     evaluations: int
     rows: int
@@ -33,6 +36,8 @@ class FitStep:
     kernel: str
     noise: float
     mean: float
+    expected_seconds: float = 0.0
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,12 +58,16 @@ class Verdict:
 
 def _step_of(pointer: Any) -> FitStep:
     s = pointer.contents
-    return FitStep(s.evaluations, s.rows, s.lml, s.seconds, s.kernel.decode(), s.noise, s.mean)
+    parameters = s.kernel.decode(), s.noise, s.mean
+    return FitStep(
+        s.evaluations, s.rows, s.lml, s.seconds, *parameters, s.expected_seconds, s.reason.decode()
+    )
 
 
 def print_step(step: FitStep) -> None:
+    outlook = f", about {step.expected_seconds:.0f} s in all" if step.expected_seconds >= 10 else ""
     print(
-        f"{step.rows} rows, evaluation {step.evaluations}: {step.lml / step.rows:.5f} per row",
+        f"{step.rows} rows, evaluation {step.evaluations}: {step.lml / step.rows:.5f} per row{outlook}",
         file=sys.stderr,
     )
 
@@ -71,6 +80,9 @@ class FitSettings:
     progress: Callable[[FitStep], object] | None
     priors: str = "auto"
     restarts: int = 0
+    method: str = "auto"
+    neighbours: int | None = None
+    max_seconds: float | None = None
 
 
 def _is_file_date(taken: TimeInput) -> bool:
@@ -113,13 +125,17 @@ class Model:
         context = Context(*machine)
         context.withheld = []
         data, (rows, _) = _data.from_arrays(context, *arrays)
-        _memory.make_room(context, min(rows, settings.max_points or rows))
+        if settings.method != "neighbours" and not settings.neighbours:
+            _memory.make_room(context, min(rows, settings.max_points or rows))
         columns.describe(data)
         options = context.create("options", "options_create", context.pointer)
         options.set("strategy", choice("strategy", settings.strategy, ("staged", "paper", "exact", "none")))
         options.set("max_points", settings.max_points or 0)
         options.set("priors", choice("priors", settings.priors, ("auto", "weak", "none")))
         options.set("restarts", settings.restarts)
+        options.set("method", choice("method", settings.method, ("auto", "exact", "neighbours")))
+        options.set("neighbours", settings.neighbours or 0)
+        options.set("max_seconds", settings.max_seconds or 0)
         options.set("seed", settings.seed)
         if show := settings.progress:
             options.set(
@@ -199,7 +215,7 @@ class Model:
         _memory.release(self._handle)
 
     def _need_factor(self, added_rows: int = 0) -> None:
-        if added_rows or not _memory.holds(self._handle):
+        if not self.info.neighbours and (added_rows or not _memory.holds(self._handle)):
             _memory.make_room(self.context, self.info.rows_factored + added_rows)
             _memory.hold(self._handle)
 

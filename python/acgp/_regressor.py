@@ -49,6 +49,12 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         True prints each step of the fit; a callable gets each `FitStep`.
     priors : "auto", "weak" or "none"
         Weak priors guard a fit of few rows. "auto" has them for an expression under the staged strategy.
+    method : "auto", "exact" or "neighbours"
+        "auto" is exact on small data or with max_points, and otherwise measures which serves.
+    neighbours : int or None
+        How many rows each point is conditioned on; None has that measured.
+    max_seconds : float or None
+        A bound on the time of a fit, which then gives the best model that it allows.
 
     Attributes
     ----------
@@ -56,12 +62,17 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     noise_, mean_ : float
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
+    method_ : "exact" or "neighbours"
+    neighbours_ : int, 0 for an exact model
+    reason_ : str, for the method, if there was a choice
     converged_ : bool
     verdict_ : Verdict, from leave-one-out
     """
 
     # An estimator that an earlier release pickled has none of these.
-    priors = "auto"
+    priors = method = "auto"
+    neighbours: int | None = None
+    max_seconds: float | None = None
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
 
@@ -84,6 +95,9 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         threads: int | None = None,
         progress: bool | Callable[[FitStep], object] = False,
         priors: str = "auto",
+        method: str = "auto",
+        neighbours: int | None = None,
+        max_seconds: float | None = None,
     ) -> None:
         self.kernel = kernel
         self.alpha = alpha
@@ -101,6 +115,9 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         self.threads = threads
         self.progress = progress
         self.priors = priors
+        self.method = method
+        self.neighbours = neighbours
+        self.max_seconds = max_seconds
 
     def _machine(self) -> Machine:
         return self.backend, self.precision, self.threads
@@ -223,10 +240,15 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         else:
             settings.priors = "none" if self.priors == "auto" else self.priors
         columns = Columns(getattr(self, "feature_names_in_", None), self._time_inputs)
-        for start in self._starts():
+        starts = self._starts()
+        settings.method, settings.neighbours = self.method, self.neighbours
+        settings.max_seconds = self.max_seconds and self.max_seconds / len(starts)
+        for start in starts:
             prior = self._prior(start, float(np.sum(alpha)) if noise is None else 0.0)
             model = Model.fit(self._machine(), prior, (X, y, noise), columns, settings)
-            settings.max_points = model.info.rows_factored + model.info.repeats  # the same for every start
+            # Every start is to be judged on the same rows, by the same method.
+            settings.max_points = model.info.rows_factored + model.info.repeats
+            settings.neighbours = model.info.neighbours
             if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
                 self._adopt(model)
             if model.context.interrupted:
@@ -243,6 +265,20 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         return self._model.verdict()
 
+    @property
+    def neighbours_(self) -> int:
+        check_is_fitted(self)
+        return int(self._model.info.neighbours)
+
+    @property
+    def method_(self) -> str:
+        return "neighbours" if self.neighbours_ else "exact"
+
+    @property
+    def reason_(self) -> str:
+        check_is_fitted(self)
+        return str(self._model.info.reason.decode())
+
     def release_memory(self) -> None:
         """Free the factor and the buffers. Means need neither; for anything else they are made again."""
         check_is_fitted(self)
@@ -256,7 +292,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         self._train_noise = noise / self._y_scale**2 if host else None
 
     def partial_fit(self, X: Any, y: Any, alpha: Any = None) -> "GaussianProcessRegressor":
-        """Fit on the first call. Afterwards, add rows by extending the factor, and keep the parameters.
+        """Fit on the first call. Afterwards, add rows and keep the parameters.
 
         `alpha` is for the added rows, and is needed only if the estimator's is an array.
         """
