@@ -263,6 +263,9 @@ void method_neighbours(fit *t) {
         time_a_factor(s, t->exact);
     bool hurried = s->out_of_time;
     begin_phase(s, options->max_seconds);
+    /* Neighbours are the quick way to a model of all the rows, so an interruption waits until they are
+     * arranged. */
+    bool interrupted = optimises(s) && f->status == ACGP_ERROR_CANCELLED && engine_recover(s->engine);
     if (f->status || (optimises(s) && !search_apply(s, s->best)))
         return;
     t->nearest = objective_nearest(s->engine, t->model->prior, &t->rows, options->seed,
@@ -270,6 +273,10 @@ void method_neighbours(fit *t) {
     if (f->status)
         return;
     s->objective = &t->nearest->base;
+    if (interrupted) {
+        fault_set(f, ACGP_ERROR_CANCELLED, "cancelled");
+        return;
+    }
     if (optimises(s))
         optimise_neighbours(s, t->nearest);
     hurried = hurried || s->out_of_time;
