@@ -21,9 +21,9 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single rule gradient predict fit default_fit properties)
+set(backend_suite values errors single rule gradient predict fit default_fit neighbours properties)
 
-foreach(program ${backend_suite} process cli bench model_file tables faults threads openblas)
+foreach(program ${backend_suite} process method cli bench model_file tables faults threads openblas)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()
@@ -49,7 +49,7 @@ foreach(release 880f9ba)
   target_include_directories(released_${release}_binary BEFORE PRIVATE ${folder}/include)
 endforeach()
 
-foreach(program values gradient)
+foreach(program values gradient neighbours)
   add_test_run(portable ${program} ACGP_VECTOR_PATH=portable)
   if(ACGP_HAVE_X86_PATHS)
     add_test_run(avx2 ${program} ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")

@@ -12,7 +12,7 @@ add_test_program(contracts cuda_emulator)
 foreach(program ${backend_suite} pipeline contracts)
   add_test_run(cuda ${program} ${emulated})
 endforeach()
-foreach(program values gradient)
+foreach(program values gradient neighbours)
   add_test_run(cuda-reversed ${program} ${emulated} ACGP_EMULATOR_REVERSE=1)
 endforeach()
 

@@ -18,6 +18,7 @@ add_mpi_run(2 values)
 add_mpi_run(2 single)
 add_mpi_run(3 gradient)
 add_mpi_run(4 predict)
+add_mpi_run(3 neighbours)
 
 add_test(NAME mpi.command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpi/command.sh $<TARGET_FILE:acgp_command> ${MPIEXEC_EXECUTABLE})
 set_tests_properties(mpi.command PROPERTIES LABELS mpi TIMEOUT 120 ENVIRONMENT "${launching}")

@@ -54,6 +54,7 @@ typedef struct {
     acgp_result *result;
     acgp_model *model, *loaded;
     double out[4][64];
+    int neighbours;
 } job;
 
 enum { STEPS = 23 };
@@ -69,7 +70,7 @@ static acgp_status step(job *j, int index) {
     case 5: return acgp_prior_create(j->context, "(se+linear)*ou(columns=[1,2])", &j->prior);
     case 6: return acgp_prior_set_lengthscale(j->prior, 1, (double[]){2});
     case 7: return acgp_options_create(j->context, &j->options);
-    case 8: return acgp_options_set_gradient(j->options, 1);
+    case 8: return acgp_options_set_gradient(j->options, 1) | acgp_options_set_neighbours(j->options, j->neighbours);
     case 9: return acgp_lml(j->prior, j->data, j->options, &j->result);
     case 10: return acgp_prior_fix(j->prior, "lengthscale");
     case 11: return acgp_prior_fix(j->prior, "variance");
@@ -112,8 +113,9 @@ static double whole_job(job j, int *failures) {
     return digest;
 }
 
-TEST(every_allocation_failing_in_turn) {
+LOOP_TEST(every_allocation_failing_in_turn, 2) {
     job j = {write_text("table", "x;c;y\n1,500;\xe4;1\n2;b;NA\n0,5;b;2\n3;\xe4;-1\n"), scratch_path("model")};
+    j.neighbours = 2 * _i;
     int failures = 0;
     long before = calls;
     double expected = whole_job(j, &failures);

@@ -70,6 +70,22 @@ TEST(a_version_2_file_opens_whole_and_is_written_only_where_needed) {
           "\"votes\", which this libacgp does not read");
 }
 
+/* The fixture must never be written again. It has more neighbours than rows, and so predicts as version 1's
+ * does. */
+TEST(a_version_2_file_of_neighbours_opens_whole) {
+    size_t size;
+    char *bytes = read_bytes(DATA_DIR "/version-2-neighbours.acgp", &size);
+    acgp_model *model, *exact;
+    OK(acgp_model_from_bytes(context, bytes, size, &model));
+    OK(acgp_model_load(context, FIXTURE, &exact));
+    ck_assert_int_eq(acgp_model_describe(keep_model(model))->neighbours, 200);
+    acgp_data *points = data_of(make_sample(3, acgp_model_describe(keep_model(exact))->inputs, 1));
+    for (int i = 0; i < 6; i++)
+        CLOSE(predictions(model, points)[i], predictions(exact, points)[i], 1e-9);
+    OK(acgp_model_save(model, scratch_path("model")));
+    ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), bytes, size);
+}
+
 TEST(nonsense_with_a_right_checksum_is_refused) {
     size_t size;
     char *bytes = read_bytes(FIXTURE, &size);

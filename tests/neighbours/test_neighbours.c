@@ -1,0 +1,189 @@
+/* Models of neighbours: exact when every row is a neighbour, near it with few, and sound on awkward data. */
+#include "model/model.h"
+#include "neighbours/likelihood.h"
+#include "oracle.h"
+
+enum { POINTS = 7 };
+
+static acgp_model *with_neighbours(const acgp_prior *prior, sample s, int count) {
+    acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
+    OK(acgp_options_set_neighbours(options, count));
+    acgp_model *model = fitted(prior, data_of(s), options);
+    ck_assert_int_eq(acgp_model_describe(model)->neighbours, count);
+    ck_assert_int_eq(acgp_model_describe(model)->rows_factored, s.rows);
+    return model;
+}
+
+static acgp_prior *zero_mean(const char *kernel, double noise) {
+    acgp_prior *prior = prior_of(kernel, noise);
+    OK(acgp_prior_set_mean(prior, 0));
+    return prior;
+}
+
+static void check_all(const double *got, const double *expected, int64_t count, double tolerance) {
+    for (int64_t i = 0; i < count; i++)
+        CLOSE(got[i], expected[i], tolerance);
+}
+
+LOOP_TEST(all_rows_as_neighbours_match_the_oracle, ORACLE_KERNELS) {
+    sample s = make_sample(75, 2, _i), at = make_sample(POINTS, 2, 100);
+    double mean[POINTS], expected[POINTS][POINTS], covariance[POINTS][POINTS];
+    oracle_predict(oracle_kernels[_i].function, s, 0.1, at, mean, &expected[0][0]);
+    acgp_model *model = with_neighbours(zero_mean(oracle_kernels[_i].expression, 0.1), s, 75);
+    CLOSE(acgp_model_describe(model)->lml, oracle_lml(oracle_kernels[_i].function, s, 0.1), 1e-9);
+    double *got = predictions(model, data_of(at));
+    OK(acgp_predict_covariance(model, data_of(at), ACGP_HOST, &covariance[0][0]));
+    check_all(got, mean, POINTS, 1e-9);
+    check_all(&covariance[0][0], &expected[0][0], (int64_t)POINTS * POINTS, 1e-9);
+    for (int i = 0; i < POINTS; i++)
+        CLOSE(got[POINTS + i], expected[i][i], 1e-9);
+}
+
+LOOP_TEST(all_rows_as_neighbours_give_the_exact_gradient, ORACLE_KERNELS) {
+    sample s = make_sample(70, 2, _i);
+    s.noise = doubles(s.rows);
+    s.noise[11] = 0.3;
+    acgp_prior *prior = zero_mean(oracle_kernels[_i].expression, 0.1);
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_gradient(options, 1));
+    const acgp_result *exact = result_of(prior, data_of(s), options);
+    acgp_model *model = with_neighbours(prior, s, 70);
+    parameter_layout layout;
+    parameters_lay_out(model->prior, &layout);
+    double *gradient = doubles(layout.count), *information = doubles((int64_t)layout.count * layout.count);
+    block_sample blocks = {0};
+    context_enter(context);
+    blocks_reset(&blocks, model->prepared, 70);
+    block_sum sum = blocks_evaluate(&blocks, model->prior, s.rows, &layout, gradient, information);
+    blocks_close(&blocks);
+    OK(context_leave(context));
+    CLOSE(sum.lml, acgp_result_summary(exact)->lml, 1e-9);
+    int at = 0;
+    for (int i = 0; acgp_result_parameter(exact, i); i++) {
+        const acgp_parameter *p = acgp_result_parameter(exact, i);
+        check_all(gradient + at, p->gradient, p->count, 1e-9);
+        at += p->count;
+    }
+    ck_assert_int_eq(at, layout.count);
+    for (int64_t p = 0; p < layout.count; p++)
+        ck_assert(information[p * layout.count + p] > 0);
+}
+
+/* Samples, slopes and leave-one-out, in one array. */
+static double *everything_else(acgp_model *model, sample at, int64_t rows) {
+    double *out = doubles(6L * POINTS + 2 * rows);
+    OK(acgp_predict_gradient(model, data_of(at), ACGP_HOST, out + 4L * POINTS, out + 2L * POINTS));
+    OK(acgp_sample(model, data_of(at), 2, 5, ACGP_HOST, out));
+    OK(acgp_leave_one_out(model, ACGP_HOST, out + 6L * POINTS, out + 6L * POINTS + rows));
+    return out;
+}
+
+LOOP_TEST(all_rows_as_neighbours_do_whatever_an_exact_model_does, ORACLE_KERNELS) {
+    sample s = make_sample(37, 2, _i), more = make_sample(4, 2, 50), at = make_sample(POINTS, 2, 100);
+    acgp_prior *prior = prior_of(oracle_kernels[_i].expression, 0.1);
+    acgp_model *near = with_neighbours(prior, s, 48), *exact = conditioned(prior, data_of(s));
+    OK(acgp_model_add_rows(near, data_of(more)));
+    OK(acgp_model_add_rows(exact, data_of(more)));
+    CLOSE(acgp_model_describe(near)->lml, acgp_model_describe(exact)->lml, 1e-9);
+    double *got = everything_else(near, at, 41), *expected = everything_else(exact, at, 41);
+    check_all(got, expected, 2L * POINTS,
+              1e-6); /* where the covariance is singular, draws have the root of its rounding */
+    check_all(got + 2L * POINTS, expected + 2L * POINTS, 4 * POINTS + 82, 1e-9);
+}
+
+/* On a line, the OU process without noise is Markov: only the row on either side counts. */
+TEST(a_few_neighbours_are_exact_for_a_markov_process) {
+    sample s = make_sample(scaled_down() ? 200 : 900, 1, 1), at = make_sample(POINTS, 1, 2);
+    acgp_prior *prior = zero_mean("ou(lengthscale=0.5,variance=2)", 0);
+    acgp_model *near = with_neighbours(prior, s, 32), *exact = conditioned(prior, data_of(s));
+    check_all(predictions(near, data_of(at)), predictions(exact, data_of(at)), 2L * POINTS, 1e-8);
+}
+
+LOOP_TEST(neighbours_come_near_the_exact_model, 3) {
+    const char *const kernels[] = {"matern32(lengthscale=[0.5,40],variance=1)",
+                                   "periodic(period=0.7,lengthscale=0.5,columns=[1])+linear",
+                                   "ou(lengthscale=0.4,columns=[1])+se(lengthscale=3)"};
+    sample s = make_sample(scaled_down() ? 300 : 1500, 2, _i), at = make_sample(POINTS, 2, 9);
+    for (int64_t i = 0; i < s.rows; i++) /* which all three kernels can follow */
+        s.y[i] = sin(2 * M_PI * s.x[2 * i] / 0.7) + 0.7 * sin(1e5 * s.x[2 * i + 1]);
+    acgp_prior *prior = zero_mean(kernels[_i], 0.3);
+    acgp_model *near = with_neighbours(prior, s, 128), *exact = conditioned(prior, data_of(s));
+    double *got = predictions(near, data_of(at)), *expected = predictions(exact, data_of(at));
+    CLOSE(acgp_model_describe(near)->lml, acgp_model_describe(exact)->lml, 0.02);
+    for (int i = 0; i < POINTS; i++) {
+        /* Leaving rows out can only add variance, and what it adds bounds the likely change of the mean. */
+        double added = got[POINTS + i] - expected[POINTS + i];
+        ck_assert(added > -1e-10 && added < 0.05);
+        CLOSE(got[i], expected[i], 0.01 + 8 * sqrt(fabs(added)));
+    }
+}
+
+TEST(a_prediction_depends_on_no_other_point_and_survives_saving) {
+    sample s = make_sample(300, 2, 1), at = make_sample(POINTS, 2, 2);
+    acgp_model *model = with_neighbours(prior_of("matern52", 0.1), s, 16), *loaded;
+    double *together = predictions(model, data_of(at));
+    OK(acgp_model_save(model, scratch_path("model")));
+    size_t size;
+    OK(acgp_model_to_bytes(model, NULL, &size));
+    double *bytes = doubles((int64_t)size / 8 + 1);
+    OK(acgp_model_to_bytes(model, bytes, &size));
+    OK(acgp_model_from_bytes(context, bytes, size, &loaded));
+    ck_assert_int_eq(acgp_model_describe(keep_model(loaded))->neighbours, 16);
+    for (int64_t i = 0; i < POINTS; i++) {
+        double *alone = predictions(loaded, data_of((sample){1, 2, at.x + 2 * i, NULL}));
+        CLOSE(alone[0], together[i], 1e-13);
+        CLOSE(alone[1], together[POINTS + i], 1e-13);
+    }
+}
+
+/* One site, a line, a grid, and a constant column. */
+LOOP_TEST(awkward_sites_predict_their_own_targets, 4) {
+    sample s = make_sample(scaled_down() ? 256 : 4096, 2, 3);
+    for (int64_t i = 0; i < s.rows; i++) {
+        int64_t column = i % 16, row = i / 16 % 16;
+        double *x = s.x + 2 * i,
+               sites[][2] = {{1, 2}, {x[0], 2 * x[0]}, {(double)column / 8, (double)row / 8}, {x[0], 7}};
+        memcpy(x, sites[_i], sizeof *sites);
+        s.y[i] = sin(x[0]);
+    }
+    acgp_model *model = with_neighbours(zero_mean("matern32(lengthscale=1,variance=1)", 1e-4), s, 24);
+    s.rows = POINTS;
+    double *got = predictions(model, data_of(s));
+    for (int i = 0; i < POINTS; i++) {
+        CLOSE(got[i], s.y[i], 2e-3);
+        ck_assert(got[POINTS + i] > 0 && got[POINTS + i] < 1e-4);
+    }
+}
+
+TEST(far_points_get_the_prior) {
+    acgp_model *model =
+        with_neighbours(zero_mean("se(lengthscale=1,variance=2)", 0.1), make_sample(200, 2, 1), 16);
+    double *got =
+        predictions(model, data_of((sample){3, 2, (double[]){1e3, 0, -1e18, 1e18, 1e200, 1}, NULL}));
+    check_all(got, (double[]){0, 0, 0, 2, 2, 2}, 6, 1e-12);
+}
+
+TEST(repeats_without_noise_are_named) {
+    sample s = make_sample(100, 1, 1);
+    s.x[60] = s.x[20];
+    acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
+    OK(acgp_options_set_neighbours(options, 16));
+    acgp_model *model;
+    FAILS(acgp_fit(prior_of("ou(variance=1,lengthscale=1)", 0), data_of(s), options, &model),
+          ACGP_ERROR_NOT_POSITIVE_DEFINITE, "raise the noise");
+    ck_assert(strstr(acgp_context_message(context), "row 21,") ||
+              strstr(acgp_context_message(context), "row 61,"));
+}
+
+TEST(a_fit_by_neighbours_finds_the_exact_optimum) {
+    sample s = make_sample(scaled_down() ? 130 : 1500, 1, 4);
+    acgp_options *options = strategy_of(ACGP_STRATEGY_STAGED);
+    OK(acgp_options_set_method(options, ACGP_METHOD_NEIGHBOURS));
+    const acgp_model_info *near = acgp_model_describe(
+                              fitted(prior_of("matern32(lengthscale=1)", NAN), data_of(s), options)),
+                          *exact = acgp_model_describe(
+                              fitted(prior_of("matern32(lengthscale=1)", NAN), data_of(s), NULL));
+    ck_assert(near->neighbours > 0 && exact->neighbours == 0 && near->converged);
+    CLOSE(near->noise / exact->noise, 1, 0.03);
+    CLOSE((near->lml - exact->lml) / (double)s.rows, 0, 0.01);
+}
