@@ -57,3 +57,10 @@ def test_the_race_finds_scikit_learn_in_agreement(table, tmp_path):
 
 def test_the_race_needs_enough_rows(table):
     assert "has 300 rows, and 12288 are needed" in script("peers/race.py", table).stderr
+
+
+def test_the_large_race_scores_each_bound(table):
+    race = script("peers/race_large.py", table, "--contestants", "acgp", "--bounds", "50")
+    runs = list(csv.DictReader(race.stdout.splitlines()))
+    assert [run["setting"] for run in runs] == ["max_seconds 50", "max_seconds 120"]
+    assert 0.1 < float(runs[1]["rmse"]) < 0.2  # the noise is 0.2, of a deviation of 1.4
