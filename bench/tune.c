@@ -1,5 +1,6 @@
 /* acgp-bench tune: fits on a random two thirds of a standardised file. Afterwards, the parameters of a few
- * moments of each fit are scored as an exact GP on all of those rows, whatever cap the fit had. */
+ * moments of each fit are scored as an exact GP on all of those rows, whatever cap the fit had. A finished
+ * model that has all the rows is scored as it is. */
 #include "commands.h"
 #include "results.h"
 
@@ -81,6 +82,7 @@ static scores score_step(tuning *t, const acgp_fit_step *step) {
     job *j = &t->job;
     acgp_options as_given = options_or_defaults(NULL);
     as_given.strategy = ACGP_STRATEGY_NONE;
+    as_given.method = ACGP_METHOD_EXACT;
     acgp_prior *prior = NULL;
     acgp_model *model = NULL;
     scores s = {0};
