@@ -2,8 +2,15 @@
  * fixed order, so results repeat to the bit. */
 #include "cuda/tiles.cuh"
 
-#define KERNEL(name)                                                                                         \
-    extern "C" __global__ void __launch_bounds__(THREADS, 1) acgp_##name(kernel_argument argument)
+#define KERNEL_OF_BLOCKS(name, blocks)                                                                       \
+    extern "C" __global__ void __launch_bounds__(THREADS, blocks) acgp_##name(kernel_argument argument)
+#define KERNEL(name) KERNEL_OF_BLOCKS(name, 1)
+/* For other cards the compiler needs a few more registers than two blocks leave. */
+#if !defined(__CUDA_ARCH__) || __CUDA_ARCH__ != 750
+#define TILE_KERNEL(name) KERNEL_OF_BLOCKS(name, 1)
+#else
+#define TILE_KERNEL(name) KERNEL_OF_BLOCKS(name, 2)
+#endif
 
 DEVICE int64_t thread_row() {
     return (int64_t)blockIdx.x * THREADS + threadIdx.x;
@@ -47,19 +54,19 @@ KERNEL(combine) {
         combine_element(job.out, job.in, job.mode, i, j);
 }
 
-KERNEL(fill_double) {
+TILE_KERNEL(fill_double) {
     fill_tiles<double>(argument.job.fill, argument.strides);
 }
 
-KERNEL(fill_single) {
+TILE_KERNEL(fill_single) {
     fill_tiles<float>(argument.job.fill, argument.strides);
 }
 
-KERNEL(contract_double) {
+TILE_KERNEL(contract_double) {
     contract_tiles<double>(argument.job.contract, argument.partial, argument.strides);
 }
 
-KERNEL(contract_single) {
+TILE_KERNEL(contract_single) {
     contract_tiles<float>(argument.job.contract, argument.partial, argument.strides);
 }
 

@@ -5,7 +5,7 @@
 #include "backend/groups.h"
 #include "backend/sums.h"
 
-/* Every block has THREADS threads along x. A tile of a kernel matrix is TILE_SIDE square. */
+/* Every block has THREADS threads along x. A tile of a kernel matrix is at most TILE_SIDE square. */
 enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 
 // clang-format off

@@ -1,4 +1,4 @@
-/* Tiles of a kernel matrix. A block takes a TILE_SIDE square, and a thread one row and PER_THREAD of its
+/* Tiles of a kernel matrix. A block takes TILE_SIDE rows, and a thread one of them and a few
  * columns, so that a warp writes consecutive addresses and reads one column's input as a broadcast. */
 #ifndef ACGP_CUDA_TILES_CUH
 #define ACGP_CUDA_TILES_CUH
@@ -7,7 +7,13 @@
 
 #define DEVICE static __device__ __forceinline__
 
-enum { PER_THREAD = TILE_SIDE / GROUPS, STAGED_AXES = 16 };
+enum { STAGED_AXES = 16 };
+
+/* Double takes half the columns, so that the registers hold two blocks on a multiprocessor. */
+template <typename real>
+struct tiling {
+    enum { COLUMNS = TILE_SIDE * sizeof(float) / sizeof(real), OWN_COLUMNS = COLUMNS / GROUPS };
+};
 
 template <typename real>
 struct covariance {
@@ -47,11 +53,36 @@ struct covariance {
 #include "backend/formulas.h"
 };
 
+/* An input as it is, or as the sum of two floats that count length scales from the tile's first point. Pairs
+ * spare single a double subtraction and a conversion for every entry, which are slow on most cards. */
+union staged_input {
+    double whole;
+    struct {
+        float high, low;
+    } pair;
+};
+
 /* Some axes of a tile's points, in shared memory. */
 struct staged {
-    double x[STAGED_AXES][TILE_SIDE], z[STAGED_AXES][TILE_SIDE];
+    staged_input x[STAGED_AXES][TILE_SIDE], z[STAGED_AXES][TILE_SIDE];
     axis axes[STAGED_AXES];
+    bool too_far; /* for a pair to keep all the digits of a difference */
 };
+
+struct staging {
+    int count;
+    bool paired;
+};
+
+DEVICE float pair_difference(staged_input x, staged_input z) {
+    return (x.pair.high - z.pair.high) + (x.pair.low - z.pair.low);
+}
+
+DEVICE void make_pair(staged_input &input, double origin, double scale) {
+    double value = (input.whole - origin) * scale;
+    float high = (float)value;
+    input.pair = {high, (float)(value - (double)high)};
+}
 
 DEVICE int tile_row() {
     return (int)(threadIdx.x % TILE_SIDE);
@@ -60,29 +91,59 @@ DEVICE int tile_group() {
     return (int)(threadIdx.x / TILE_SIDE);
 }
 
-/* Stages the axes from `first` on, and returns how many. Points past the last one repeat it. */
-DEVICE int stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b, int64_t left) {
+/* Stages the axes from `first` on. Points past the last one repeat it. */
+template <typename real>
+DEVICE staging stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b,
+                     int64_t left) {
     int count = (int)min64(STAGED_AXES, term.axis_count - first), lane = tile_row();
+    bool paired = sizeof(real) == sizeof(float) && term.kind != TERM_PERIODIC && term.kind != TERM_LINEAR;
+    if (paired && threadIdx.x == 0)
+        shared.too_far = false;
     __syncthreads();
     for (int d = tile_group(); d < count; d += GROUPS) {
         axis on = term.axes[first + d];
-        shared.x[d][lane] = a.x[on.column * a.ld + min64(top + lane, a.count - 1)];
-        shared.z[d][lane] = b.x[on.column * b.ld + min64(left + lane, b.count - 1)];
+        double x = shared.x[d][lane].whole = a.x[on.column * a.ld + min64(top + lane, a.count - 1)];
+        double z = shared.z[d][lane].whole = b.x[on.column * b.ld + min64(left + lane, b.count - 1)];
+        double origin = paired ? b.x[on.column * b.ld + left] : 0;
+        if (paired && !((fabs(x - origin) + fabs(z - origin)) * on.scale < 1e6))
+            shared.too_far = true;
         if (lane == 0)
             shared.axes[d] = on;
     }
     __syncthreads();
-    return count;
+    if (!paired)
+        return {count, false};
+    paired = !shared.too_far;
+    for (int d = tile_group(); paired && d < count; d += GROUPS) {
+        double origin = b.x[shared.axes[d].column * b.ld + left];
+        make_pair(shared.x[d][lane], origin, shared.axes[d].scale);
+        make_pair(shared.z[d][lane], origin, shared.axes[d].scale);
+    }
+    __syncthreads();
+    return {count, paired};
+}
+
+template <typename real>
+DEVICE void add_paired_axes(const staged &shared, int count, real *q) {
+    for (int d = 0; d < count; d++) {
+        staged_input x = shared.x[d][tile_row()];
+        UNROLLED
+        for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
+            real u = pair_difference(x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c]);
+            q[c] += u * u;
+        }
+    }
 }
 
 template <typename real, term_kind family>
 DEVICE void add_axes(const staged &shared, int count, real *q) {
     for (int d = 0; d < count; d++) {
         axis on = shared.axes[d];
-        double x = shared.x[d][tile_row()];
+        double x = shared.x[d][tile_row()].whole;
         UNROLLED
-        for (int c = 0; c < PER_THREAD; c++)
-            q[c] += covariance<real>::contribution(family, on, x, shared.z[d][tile_group() * PER_THREAD + c]);
+        for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++)
+            q[c] += covariance<real>::contribution(
+                family, on, x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole);
     }
 }
 
@@ -91,11 +152,13 @@ template <typename real>
 DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, points b, int64_t left,
                       real *q) {
     UNROLLED
-    for (int c = 0; c < PER_THREAD; c++)
+    for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++)
         q[c] = 0;
     for (int first = 0; first < term.axis_count; first += STAGED_AXES) {
-        int count = stage(shared, term, first, a, top, b, left);
-        if (term.kind == TERM_PERIODIC)
+        auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
+        if (paired)
+            add_paired_axes(shared, count, q);
+        else if (term.kind == TERM_PERIODIC)
             add_axes<real, TERM_PERIODIC>(shared, count, q);
         else if (term.kind == TERM_LINEAR)
             add_axes<real, TERM_LINEAR>(shared, count, q);
@@ -118,12 +181,13 @@ DEVICE void fill_tiles(const fill_job &job, group_strides strides) {
     __shared__ staged shared;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE) : job.b.count;
-    for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE) {
-        real q[PER_THREAD];
+    for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
+         left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
+        real q[tiling<real>::OWN_COLUMNS];
         tile_sums(shared, job.term, group_points(job.a, strides), top, group_points(job.b, strides), left, q);
         UNROLLED
-        for (int c = 0; c < PER_THREAD; c++) {
-            int64_t j = left + tile_group() * PER_THREAD + c;
+        for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
+            int64_t j = left + tile_group() * tiling<real>::OWN_COLUMNS + c;
             if (i >= job.a.count || j >= job.b.count)
                 continue;
             real value =
@@ -165,11 +229,11 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
     typedef covariance<real> formulas;
     for (int d = 0; d < count; d++) {
         axis on = shared.axes[d];
-        double x = shared.x[d][tile_row()];
+        double x = shared.x[d][tile_row()].whole;
         real sum = 0, by_period = 0;
         UNROLLED
-        for (int c = 0; c < PER_THREAD; c++) {
-            double z = shared.z[d][tile_group() * PER_THREAD + c];
+        for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
+            double z = shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole;
             sum += slopes[c] * (job.by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
                                                     : formulas::contribution_by_scale(family, on, x, z));
             if (family == TERM_PERIODIC)
@@ -182,18 +246,34 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
 }
 
 template <typename real>
+DEVICE void contract_paired_axes(const contract_job &job, const staged &shared, int first, int count,
+                                 const real *slopes, row_sums sums) {
+    for (int d = 0; d < count; d++) {
+        staged_input x = shared.x[d][tile_row()];
+        real sum = 0;
+        UNROLLED
+        for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
+            real u = pair_difference(x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c]);
+            sum += slopes[c] * (job.by == BY_INPUTS ? u : u * u);
+        }
+        accumulate(sums, first + d + (job.by == BY_PARAMETERS),
+                   sum * (job.by == BY_INPUTS ? 2 * shared.axes[d].scale : -2));
+    }
+}
+
+template <typename real>
 DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, int64_t left, row_sums sums,
                           group_strides strides) {
     typedef covariance<real> formulas;
     const leaf &term = job.term;
-    real q[PER_THREAD];
+    real q[tiling<real>::OWN_COLUMNS];
     double total = 0, by_alpha = 0;
     points a = group_points(job.a, strides), b = group_points(job.b, strides);
     tile_sums(shared, term, a, top, b, left, q);
     UNROLLED
-    for (int c = 0; c < PER_THREAD; c++) {
-        real weight =
-            (real)contract_weight(job, top + tile_row(), left + tile_group() * PER_THREAD + c, strides);
+    for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
+        real weight = (real)contract_weight(job, top + tile_row(),
+                                            left + tile_group() * tiling<real>::OWN_COLUMNS + c, strides);
         real value = formulas::shape(term.kind, (real)term.alpha, q[c]);
         total += weight * value;
         if (term.kind == TERM_RQ)
@@ -205,8 +285,10 @@ DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, 
     if (job.by == BY_PARAMETERS && term.kind == TERM_RQ)
         accumulate(sums, 1 + term.axis_count, by_alpha);
     for (int first = 0; job.by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
-        int count = stage(shared, term, first, a, top, b, left);
-        if (term.kind == TERM_PERIODIC)
+        auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
+        if (paired)
+            contract_paired_axes(job, shared, first, count, q, sums);
+        else if (term.kind == TERM_PERIODIC)
             contract_axes<real, TERM_PERIODIC>(job, shared, first, count, q, sums);
         else if (term.kind == TERM_LINEAR)
             contract_axes<real, TERM_LINEAR>(job, shared, first, count, q, sums);
@@ -227,7 +309,8 @@ DEVICE void contract_tiles(const contract_job &job, double *partial, group_strid
                      (int64_t)gridDim.y * GROUPS * job.a.count};
     for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
         sums.at[output * sums.stride] = 0;
-    for (int64_t left = (int64_t)blockIdx.y * TILE_SIDE; left < end; left += (int64_t)gridDim.y * TILE_SIDE)
+    for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
+         left += (int64_t)gridDim.y * tiling<real>::COLUMNS)
         contract_tile<real>(job, shared, top, left, sums, strides);
 }
 
