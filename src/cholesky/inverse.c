@@ -4,7 +4,7 @@
 
 #include "backend/pool.h"
 
-enum { LEAF = 96, STRIP = 1024 };
+enum { STRIP = 1024 };
 
 typedef struct {
     engine *engine;
@@ -30,7 +30,7 @@ static block identity(const workspace *w, int64_t side) {
 
 static void invert_triangle(const workspace *w, block l) {
     engine *e = w->engine;
-    if (l.rows <= LEAF) {
+    if (l.rows <= w->scratch.rows) {
         block inverse = identity(w, l.rows);
         RUN(e, trsm, l, AS_IS, inverse);
         RUN(e, combine, l, inverse, COMBINE_SET);
@@ -46,7 +46,7 @@ static void invert_triangle(const workspace *w, block l) {
 /* The lower triangle of A'A, for lower-triangular A. */
 static void square_triangle(const workspace *w, block a) {
     engine *e = w->engine;
-    if (a.rows <= LEAF) {
+    if (a.rows <= w->scratch.rows) {
         block product = identity(w, a.rows);
         RUN(e, trmm, ON_RIGHT, 1, a, AS_IS, product);
         RUN(e, trmm, ON_LEFT, 1, a, TRANSPOSED, product);
@@ -89,8 +89,11 @@ static void square_panel(const workspace *w, const panel *p, const panel *end) {
 }
 
 void inverse_in_place(const factor *f) {
-    workspace w = {f->engine, pool_take_matrix(f->engine, LEAF, LEAF, f->single)};
+    int64_t leaf_rows = min64(f->engine->traits.leaf_rows, max64(96, f->factored / 8));
+    workspace w = {f->engine, pool_take_matrix(f->engine, leaf_rows, leaf_rows, f->single)};
     const panel *end = f->panels + f->factored_panels;
+    if (f->engine->fault->status)
+        return;
     for (const panel *p = f->panels; p < end; p++)
         invert_panel(&w, f->panels, p);
     for (const panel *p = f->panels; p < end; p++)

@@ -66,6 +66,8 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
     traits->rank = 0;
     traits->memory_limit = state->settings->memory_limit;
     traits->panel_rows = state->team.size <= 8 ? 3072 : 4096;
+    traits->tile_rows = 512;
+    traits->leaf_rows = 96;
     text_format(traits->device, sizeof traits->device, "CPU, with OpenBLAS's %s kernels",
                 openblas_get_corename());
     text_format(traits->libraries, sizeof traits->libraries, "%s", blas_description());

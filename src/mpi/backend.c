@@ -106,6 +106,7 @@ static void mpi_enter(backend_state *state, backend_traits *traits) {
         MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_UINT64_T, MPI_MIN, state->ranks);
     traits->memory_limit = least + 1;
     traits->panel_rows = 1024L * max64(2, state->rows.count);
+    traits->tile_rows = traits->panel_rows / 2;
 }
 
 static void mpi_wait(backend_state *state) {
