@@ -16,7 +16,8 @@ static rule_state current_state(void *self) {
                         .logdet = f->totals.logdet,
                         .quad = f->totals.quad,
                         .least_noise = fmin(s->least_noise, 1 / f->totals.inverse_noise),
-                        .cap = f->cap};
+                        .cap = f->cap,
+                        .double_surcharge = f->single ? fmax(0, f->engine->traits.single_speedup - 1) : 0};
 }
 
 static int64_t next_rows(void *self) {

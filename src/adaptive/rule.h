@@ -12,6 +12,7 @@ typedef struct {
     double logdet, quad;
     double least_noise;
     int64_t cap;
+    double double_surcharge; /* how much more an operation costs in double than in the factor's precision */
 } rule_state;
 
 /* The sums over the probes so far, all against the same factored rows. */

@@ -107,10 +107,11 @@ static double multiplier(double confidence) {
     return fitted.half_width / 2.7764451 * 2 * sqrt(cos(acos(root) / 3) / root - 1);
 }
 
-/* In floating-point operations, with the kernel entries and the row itself. */
+/* In floating-point operations, with the kernel entries and the row itself. Rough probes are always in
+ * double. */
 static double probe_cost(const rule_state *state, int tier) {
     double depth = (double)state->factored;
-    return depth * (tier == TIER_FULL ? depth + 200 : 80) + 4e4;
+    return depth * (tier == TIER_FULL ? depth + 200 : 80 * (1 + state->double_surcharge)) + 4e4;
 }
 
 /* The rows of each tier that reach a sampling variance most cheaply. Returns what they would cost. */
