@@ -59,9 +59,10 @@ FORMULA num num_narrow(wide x) {
 }
 
 FORMULA num num_min(num x, scalar limit) {
-
 #if LANES == 8
     return _mm512_min_pd(x, num_all(limit));
+#elif LANES == 4
+    return _mm256_min_pd(x, num_all(limit));
 #else
     lane_mask below = (lane_mask)(x < limit);
     return (num)((below & (lane_mask)x) | (~below & (lane_mask)num_all(limit)));
