@@ -42,7 +42,7 @@ ACGP_API const char *acgp_version(void);
 typedef struct acgp_context acgp_context;
 
 typedef enum { ACGP_BACKEND_AUTO, ACGP_BACKEND_CPU, ACGP_BACKEND_CUDA, ACGP_BACKEND_MPI } acgp_backend;
-typedef enum { ACGP_DOUBLE, ACGP_SINGLE } acgp_precision;
+typedef enum { ACGP_DOUBLE, ACGP_SINGLE, ACGP_PRECISION_AUTO /* only for a context */ } acgp_precision;
 
 ACGP_API acgp_status acgp_context_create(acgp_context **context);
 ACGP_API void acgp_context_destroy(acgp_context *context);
@@ -54,7 +54,9 @@ ACGP_API const char *acgp_context_warning(const acgp_context *context);
 
 /* The default, auto, is CUDA where it works and the CPU otherwise. Fails while a model holds a factor. */
 ACGP_API acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend);
-/* A single-precision result that rounding may have spoilt is redone in double, with a warning. */
+/* A result in single is repaired, and redone in double if too much error is left. Auto, the default, uses
+ * single only where that error is far inside a tolerance, and in a fit's search. Its exact values and its
+ * models are in double. */
 ACGP_API acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision precision);
 /* 0, the default, is every CPU that the process may use, or fewer if OPENBLAS_NUM_THREADS or else
  * OMP_NUM_THREADS says so. */
@@ -189,7 +191,8 @@ typedef struct {
     int term;           /* counted from 1; 0 for the noise and the mean */
     int count;
     const double *values;
-    const double *gradient; /* by the logarithm of each value, but by the mean itself; or NULL */
+    const double *gradient;       /* by the logarithm of each value, but by the mean itself; or NULL */
+    const double *gradient_error; /* its standard errors, if it is from probes; or NULL */
 } acgp_parameter;
 
 /* Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */
@@ -228,6 +231,9 @@ ACGP_API acgp_status acgp_options_set_progress(acgp_options *options, acgp_progr
 /* Makes acgp_lml compute the gradient too, which about triples its time. The tolerance bounds only the value.
  */
 ACGP_API acgp_status acgp_options_set_gradient(acgp_options *options, int enabled);
+/* Estimates the gradient from so many vectors of random signs, by the options' seed, at little more than the
+ * value's cost. 64 suits an optimiser. 0, the default, is the exact gradient. */
+ACGP_API acgp_status acgp_options_set_probes(acgp_options *options, int count);
 /* Waits for the device after every phase, so that acgp_result_seconds is right on CUDA too. */
 ACGP_API acgp_status acgp_options_set_profile(acgp_options *options, int enabled);
 
@@ -247,7 +253,7 @@ typedef struct {
     acgp_stop stop;
     acgp_precision precision; /* the one that gave this result */
     const char *backend;
-    double rounding; /* an estimate of the rounding error in lml, on the high side */
+    double rounding; /* the rounding error in lml, on the high side; measured, in single */
     double seconds;
 } acgp_summary;
 

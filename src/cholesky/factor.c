@@ -98,6 +98,7 @@ void factor_close(factor *f) {
     pool_give(f->engine, f->mail);
     covariance_close(&f->covariance);
     free(f->panels);
+    free(f->repair.weights);
     *f = (factor){0};
 }
 
@@ -239,6 +240,8 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         totals->condition += mail.factored[FACTORED_CONDITION];
         totals->last_condition = mail.factored[FACTORED_CONDITION] / (double)f->uncollected;
         f->uncollected = 0;
+        if (f->most_condition > 0 && f->totals.last_condition > f->most_condition)
+            fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE, "single precision will not do");
     }
     totals->inverse_noise = fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE],
                                                              mail.probed[TIER_FULL][SUM_INVERSE_NOISE]));
@@ -277,5 +280,6 @@ void factor_grow(factor *f, int64_t rows) {
 }
 
 double factor_lml(const factor *f) {
-    return log_likelihood(f->totals.logdet, f->totals.quad, f->factored);
+    factor_repair added = factor_is_repaired(f) ? f->repair : (factor_repair){0};
+    return log_likelihood(f->totals.logdet + added.logdet, f->totals.quad + added.quad, f->factored);
 }

@@ -32,6 +32,14 @@ typedef struct {
     double inverse_noise;  /* the largest, probe rows included */
 } factor_totals;
 
+/* What repair.c has found of a factor in single. */
+typedef struct {
+    int64_t rows;        /* that were factored then */
+    double logdet, quad; /* to add to the totals */
+    double error;        /* that is left in log p(y) */
+    double *weights;     /* on the host */
+} factor_repair;
+
 typedef struct {
     engine *engine;
     covariance covariance;
@@ -49,6 +57,8 @@ typedef struct {
     size_t panel_count, panel_capacity, factored_panels;
     int64_t factored, loaded;
     factor_totals totals;
+    factor_repair repair;
+    double most_condition; /* a panel whose mean is beyond this fails the factor; 0 for no limit */
 
     mailbox *mail;
     int64_t uncollected; /* the rows of a panel whose sums are still on the back end */
@@ -60,7 +70,8 @@ typedef struct {
     shuffle order;
     int64_t rows, max_points, block_size;
     bool single;
-    uint64_t budget; /* in bytes; 0 for what the back end reports */
+    double most_condition; /* in single */
+    uint64_t budget;       /* in bytes; 0 for what the back end reports */
 } factor_plan;
 
 /* The most rows that the plan lets a factor have. */
@@ -102,6 +113,10 @@ void factor_forward(const factor *f, block t, int64_t zeros, int64_t from, int64
 void factor_backward(const factor *f, block t);
 /* K^-1 (y - mean), in back-end memory. */
 void factor_weights(const factor *f, double *weights);
+
+static inline bool factor_is_repaired(const factor *f) {
+    return f->repair.rows && f->repair.rows == f->factored;
+}
 
 static inline store panel_store(const factor *f, const panel *p) {
     return sub_store(f->store, p->first, p->l.rows);

@@ -27,6 +27,10 @@ void factor_backward(const factor *f, block t) {
 }
 
 void factor_weights(const factor *f, double *weights) {
+    if (factor_is_repaired(f)) {
+        engine_upload(f->engine, weights, f->repair.weights, f->factored * sizeof *weights);
+        return;
+    }
     block vector = pool_take_matrix(f->engine, 1, f->factored, f->single);
     engine_move_vector(f->engine, MOVE_PUT, vector, store_at(f->store, STORE_RESIDUAL));
     factor_backward(f, vector);

@@ -1,6 +1,11 @@
 #include "cholesky/precision.h"
 
+#include "cholesky/repair.h"
+
 #include <float.h>
+
+/* On fewer rows, the repair costs what single saves. */
+enum { LEAST_AUTO_ROWS = 2048 };
 
 static bool within(double value, double range) {
     return value >= 1 / range && value <= range;
@@ -14,26 +19,49 @@ static bool term_in_range(const term *t) {
     return within(term_value(t, FIELD_VARIANCE, 0), 1e15) && within(term_value(t, FIELD_ALPHA, 0), 1e15);
 }
 
+static bool in_range(const kernel *k) {
+    for (int i = 0; i < k->term_count; i++)
+        if (!term_in_range(&k->terms[i]))
+            return false;
+    return true;
+}
+
+bool precision_is_auto(const acgp_prior *prior) {
+    return prior->context->precision == ACGP_PRECISION_AUTO;
+}
+
 bool precision_try_single(const acgp_prior *prior) {
     if (prior->context->precision != ACGP_SINGLE)
         return false;
-    for (int i = 0; i < prior->kernel.term_count; i++) {
-        if (!term_in_range(&prior->kernel.terms[i])) {
-            fault_warn(&prior->context->fault,
-                       "the kernel's parameters are beyond the range of single precision, so double was "
-                       "used; standardise the data to avoid that");
-            return false;
-        }
-    }
-    return true;
+    if (!in_range(&prior->kernel))
+        fault_warn(&prior->context->fault,
+                   "the kernel's parameters are beyond the range of single precision, so double was "
+                   "used; standardise the data to avoid that");
+    return in_range(&prior->kernel);
+}
+
+/* A custom kernel need not know of single unless that is asked for. */
+bool precision_may_choose_single(const acgp_prior *prior, int64_t rows) {
+    return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && in_range(&prior->kernel) &&
+           !kernel_has(&prior->kernel, TERM_CUSTOM);
 }
 
 /* Rounding moves pivot j by some epsilon * K_jj, more so the longer its sum is, and so log p by that times (1
  * + a_j^2) / (2 L_jj^2). The sum lets none of these cancel. Rows that were not factored count like the last
  * ones that were. */
-double precision_rounding(const factor *f) {
+static double bound_on_rounding(const factor *f) {
     double condition = f->totals.condition + f->totals.last_condition * (double)(f->rows - f->factored);
     return fmax(2, sqrt((double)f->factored) / 3) * (f->single ? FLT_EPSILON : DBL_EPSILON) * condition;
+}
+
+/* Rows that were only probed are not repaired. They are taken to be off by twice what the average factored
+ * row was. */
+double precision_rounding(const factor *f) {
+    if (!factor_is_repaired(f))
+        return bound_on_rounding(f);
+    double moved = (fabs(f->repair.logdet) + fabs(f->repair.quad)) / 2 + f->repair.error;
+    return f->repair.error +
+           (f->rows > f->factored ? 2 * moved * (double)(f->rows - f->factored) / (double)f->factored : 0);
 }
 
 double precision_bearable(const factor *f) {
@@ -41,25 +69,28 @@ double precision_bearable(const factor *f) {
            fmax(1, (double)f->factored);
 }
 
-bool precision_must_redo(const factor *f, double bearable) {
+bool precision_must_redo(factor *f, double bearable) {
     fault *outcome = f->engine->fault;
     if (!f->single)
         return false;
-    if (outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE && engine_recover(f->engine)) {
-        fault_warn(outcome, "the factorisation broke down in single precision, so it was redone in double");
-        return true;
-    }
-    if (outcome->status || precision_rounding(f) <= bearable)
+    if (!outcome->status)
+        repair_value(f, bearable * (double)f->factored / (double)f->rows);
+    bool asked = !precision_is_auto(f->covariance.prior),
+         broke = outcome->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE;
+    if (broke ? !engine_recover(f->engine) : outcome->status || precision_rounding(f) <= bearable)
         return false;
-    fault_warn(
-        outcome,
-        "single precision could not be trusted to the accuracy needed, so the work was redone in double");
+    if (asked)
+        fault_warn(outcome,
+                   broke ? "the factorisation broke down in single precision, so it was redone in double"
+                         : "single precision could not be trusted to the accuracy needed, so the work was "
+                           "redone in double");
     return true;
 }
 
 void precision_run(factor *f, engine *e, factor_plan *plan, factor_run_fn run, void *user) {
     for (;; plan->single = false) {
         factor_open(f, e, plan);
+        f->most_condition = f->single ? plan->most_condition : 0;
         if (!precision_must_redo(f, run(f, user)))
             return;
         factor_close(f);

@@ -7,13 +7,17 @@
 
 /* Whether to start in single: it is asked for, and the prior's scales are within its range. */
 bool precision_try_single(const acgp_prior *prior);
-/* An estimate, on the high side, of the rounding error in log p(y) of all the factor's rows. */
+bool precision_is_auto(const acgp_prior *prior);
+/* Whether auto may try single, for a result that need not be exact. */
+bool precision_may_choose_single(const acgp_prior *prior, int64_t rows);
+/* The rounding error in log p(y) of all the factor's rows: measured after a repair, and else an estimate on
+ * the high side. */
 double precision_rounding(const factor *f);
 /* The rounding error that a model can bear: 1e-3 of its log p(y), or of a nat per row. */
 double precision_bearable(const factor *f);
-/* Whether a run in single has to be redone in double, given the error that can be borne. If so, this clears
- * the run's fault and leaves a notice. */
-bool precision_must_redo(const factor *f, double bearable);
+/* Repairs a run in single, and returns whether it has to be redone in double, given the error that can be
+ * borne. If so, this clears the run's fault and leaves a notice if single was asked for. */
+bool precision_must_redo(factor *f, double bearable);
 
 /* Works on a factor that has just been opened, and returns the rounding error that its result can bear. */
 typedef double (*factor_run_fn)(factor *f, void *user);

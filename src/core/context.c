@@ -24,6 +24,7 @@ acgp_status acgp_context_create(acgp_context **context) {
     acgp_context *made = *context = calloc(1, sizeof *made);
     if (!made)
         return ACGP_ERROR_MEMORY;
+    made->precision = ACGP_PRECISION_AUTO;
     made->settings.device = -1;
     made->settings.blas_gate = blas_gate_of_process();
     made->settings.fault = made->engine.fault = &made->fault;
@@ -119,7 +120,7 @@ acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision pre
     if (!context)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(context);
-    if ((unsigned)precision > ACGP_SINGLE)
+    if ((unsigned)precision > ACGP_PRECISION_AUTO)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "precision %d is not an acgp_precision", (int)precision);
     context->precision = precision;
     return ACGP_OK;

@@ -6,6 +6,7 @@
 #include "backend/pool.h"
 #include "cholesky/inverse.h"
 #include "cholesky/precision.h"
+#include "cholesky/repair.h"
 #include "model/batch.h"
 
 #include <stdlib.h>
@@ -90,6 +91,8 @@ static void solve_for_weights(acgp_model *model) {
     double *weights = pool_take_doubles(e, model->rows.count);
     if (!weights)
         return;
+    if (model->single && !e->fault->status)
+        repair_weights(model->prepared);
     factor_weights(model->prepared, weights);
     engine_download(e, model_weights(&model->rows, model->info.inputs), weights,
                     model->rows.count * sizeof(double));

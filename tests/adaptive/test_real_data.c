@@ -18,7 +18,8 @@ LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : COUNT(quick_cases)) {
     OK(acgp_reader_read(reader, path, &data));
     CLOSE(lml_of(prior_from_json(entry), data, options_of(0, 0))->lml, number(entry, "lml"), 1e-6);
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
-    CLOSE(lml_of(prior_from_json(entry), data, options_of(0, 0))->lml, number(entry, "lml"), 1e-3);
+    const acgp_summary *single = lml_of(prior_from_json(entry), data, options_of(0, 0));
+    CLOSE(single->lml, number(entry, "lml"), fmin(1e-3, 1e-6 + single->rounding / fabs(single->lml)));
     acgp_data_destroy(data);
     acgp_reader_destroy(reader);
 }

@@ -8,15 +8,20 @@ LOOP_TEST(single_is_close_and_within_its_own_estimate, ORACLE_KERNELS) {
         lml_of(prior_of(oracle_kernels[_i].expression, 0.3), data_of(s), options_of(0, 100));
     double error = fabs(result->lml - oracle_lml(oracle_kernels[_i].function, s, 0.3));
     ck_assert_str_eq(acgp_context_warning(context), "");
-    ck_assert(result->precision == ACGP_SINGLE && error > 1e-9 && error < result->rounding &&
-              error < 1e-4 * fabs(result->lml));
+    ck_assert(result->precision == ACGP_SINGLE && error > 1e-11 && error < result->rounding &&
+              error < 1e-6 * fabs(result->lml));
 }
 
 LOOP_TEST(what_single_cannot_do_is_redone, 3) {
     const char *const kernels[] = {"se(lengthscale=3)", "se(lengthscale=3)", "se(lengthscale=1e-50)"};
     const char *const notices[] = {"could not be trusted", "broke down", "beyond the range"};
-    acgp_prior *prior = prior_of(kernels[_i], _i == 0 ? 5e-5 : 1e-9);
     acgp_data *data = data_of(make_sample(400, 2, 1));
+    double noise = _i == 0 ? 5e-5 : 1e-9;
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    while (lml_of(prior_of(kernels[_i], noise), data, options_of(0, 0))->precision == ACGP_SINGLE)
+        noise *= 0.85;
+    acgp_prior *prior = prior_of(kernels[_i], noise);
+    OK(acgp_context_set_precision(context, ACGP_DOUBLE));
     double expected = lml_of(prior, data, options_of(0, 0))->lml;
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
     const acgp_summary *result = lml_of(prior, data, options_of(0, 0));
@@ -32,4 +37,57 @@ TEST(hard_case_1_in_single) {
     const acgp_summary *result = lml_of(prior_of(oracle_kernels[2].expression, 0.3), data_of(s), NULL);
     ck_assert_int_eq(result->precision, ACGP_SINGLE);
     CLOSE(result->lml, oracle_lml(oracle_kernels[2].function, s, 0.3), 1e-5);
+}
+
+/* The factor alone is off by nats here, and by far more with the wild targets. */
+LOOP_TEST(the_repair_removes_most_of_the_error_and_states_the_rest, 6) {
+    sample s = make_sample(scaled_down() ? 300 : 900, 2, _i);
+    for (int64_t i = 0; _i % 2 && i < s.rows; i += 7)
+        s.y[i] += 30;
+    acgp_prior *prior = prior_of("se(lengthscale=2)", 5e-4);
+    const acgp_summary *exact = lml_of(prior, data_of(s), options_of(0, 0));
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    const acgp_summary *single = lml_of(prior, data_of(s), options_of(0, 0));
+    ck_assert(exact->precision == ACGP_DOUBLE && single->precision == ACGP_SINGLE);
+    ck_assert_double_lt(fabs(single->lml - exact->lml), single->rounding);
+    ck_assert_double_lt(single->rounding,
+                        2e-4 * fabs(exact->lml)); /* it aims at a tenth of what it may have */
+    CLOSE(single->logdet_lower, exact->logdet_lower, 1e-4);
+}
+
+TEST(a_model_in_single_has_the_means_of_double) {
+    sample s = make_sample(300, 2, 1);
+    acgp_data *points = data_of(make_sample(5, 2, 2));
+    acgp_prior *prior = prior_of("se(lengthscale=2,variance=1)", 0.01);
+    double *expected = predictions(conditioned(prior, data_of(s)), points);
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    double *got = predictions(conditioned(prior, data_of(s)), points);
+    ck_assert_str_eq(acgp_context_warning(context), "");
+    for (int i = 0; i < 5; i++) {
+        CLOSE(got[i], expected[i], 1e-10);
+        ck_assert(got[5 + i] != expected[5 + i]);
+    }
+}
+
+/* Loose, exact, ill-conditioned, and tighter than single can be. */
+LOOP_TEST(auto_takes_single_only_where_it_will_do, scaled_down() ? 1 : 4) {
+    acgp_data *data = data_of(make_sample(2100, 1, 1));
+    acgp_prior *prior = prior_of("se", _i == 2 ? 1e-8 : 0.1);
+    const acgp_summary *got = lml_of(prior, data, options_of((double[]){0.1, 0, 0.1, 1e-9}[_i], 0));
+    ck_assert_str_eq(acgp_context_warning(context), "");
+    ck_assert_int_eq(got->precision, _i ? ACGP_DOUBLE : ACGP_SINGLE);
+    OK(acgp_context_set_precision(context, ACGP_DOUBLE));
+    CLOSE(got->lml, lml_of(prior, data, options_of((double[]){0.098, 0, 0.1, 1e-9}[_i], 0))->lml,
+          _i ? 0 : 1e-4);
+}
+
+/* On CUDA, a tile whose points are too far apart for pairs of floats subtracts in double. */
+TEST(a_far_row_costs_the_others_no_digits) {
+    sample s = make_sample(100, 2, 2);
+    for (int i = 0; i < 200; i += 14)
+        s.x[i] += 1e14;
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    const acgp_summary *result = lml_of(prior_of(oracle_kernels[2].expression, 0.3), data_of(s), NULL);
+    ck_assert(result->precision == ACGP_SINGLE && result->rounding < 1e-3);
+    CLOSE(result->lml, oracle_lml(oracle_kernels[2].function, s, 0.3), 1e-6);
 }

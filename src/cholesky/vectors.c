@@ -1,0 +1,39 @@
+#include "cholesky/vectors.h"
+
+#include "backend/pool.h"
+
+#include <stdlib.h>
+
+static void move(engine *e, move_kind kind, block matrix, double *staged) {
+    RUN(e, move,
+        &(move_job){
+            .kind = kind, .matrix = matrix, .array = staged, .row_stride = 1, .column_stride = matrix.rows});
+}
+
+void vectors_put(engine *e, block to, const double *from) {
+    double *staged = pool_take_doubles(e, to.rows * to.columns);
+    engine_upload(e, staged, from, to.rows * to.columns * sizeof *from);
+    move(e, MOVE_PUT, to, staged);
+    pool_give(e, staged);
+}
+
+bool vectors_get(engine *e, block from, double *to) {
+    double *staged = pool_take_doubles(e, from.rows * from.columns);
+    move(e, MOVE_GET, from, staged);
+    engine_download(e, to, staged, from.rows * from.columns * sizeof *to);
+    pool_give(e, staged);
+    return engine_wait(e);
+}
+
+void vectors_put_signs(engine *e, block to, uint64_t seed, int64_t first) {
+    enum { AT_ONCE = 4096 };
+    double *signs = host_alloc(e->fault, to.rows, min64(AT_ONCE, to.columns) * sizeof *signs);
+    for (int64_t left = 0; signs && left < to.columns; left += AT_ONCE) {
+        block part = block_columns(to, left, min64(AT_ONCE, to.columns - left));
+        for (int64_t j = 0; j < part.columns; j++)
+            for (int64_t p = 0; p < to.rows; p++)
+                signs[j * to.rows + p] = vectors_sign(seed, first + p, left + j);
+        vectors_put(e, part, signs);
+    }
+    free(signs);
+}
