@@ -9,7 +9,8 @@ set(emulated ACGP_TEST_BACKEND=cuda ACGP_PLUGIN_DIR=${CMAKE_CURRENT_BINARY_DIR}/
 
 add_test_program(pipeline cuda_emulator)
 add_test_program(contracts cuda_emulator)
-foreach(program ${backend_suite} pipeline contracts)
+add_test_program(operations)
+foreach(program ${backend_suite} pipeline contracts operations)
   add_test_run(cuda ${program} ${emulated})
 endforeach()
 foreach(program values gradient neighbours)

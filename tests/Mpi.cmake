@@ -17,6 +17,7 @@ endforeach()
 add_mpi_run(2 values)
 add_mpi_run(2 single)
 add_mpi_run(3 gradient)
+add_mpi_run(2 probes)
 add_mpi_run(4 predict)
 add_mpi_run(3 neighbours)
 

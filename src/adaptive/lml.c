@@ -4,12 +4,20 @@
 #include "cholesky/gradient.h"
 #include "cholesky/precision.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* The share of the tolerance that auto sets aside for rounding. */
+static const double rounding_share = 0.02;
+
+static double tolerance_of(const acgp_options *options, const acgp_summary *summary) {
+    return fmax(options->accuracy.rtol * fabs(summary->lml), options->accuracy.atol);
+}
+
 static double bearable_rounding(const acgp_options *options, const acgp_summary *summary) {
-    return fmax(fmax(1e-3, options->accuracy.rtol) * fabs(summary->lml), options->accuracy.atol);
+    return fmax(1e-3 * fabs(summary->lml), tolerance_of(options, summary));
 }
 
 static void warn(const factor *f, const acgp_options *options, const acgp_summary *summary) {
@@ -20,6 +28,12 @@ static void warn(const factor *f, const acgp_options *options, const acgp_summar
                    summary->rows_factored, summary->rows,
                    f->out_of_memory ? "memory holds no more" : "of max_points",
                    f->out_of_memory ? "free some memory" : "raise max_points");
+    if (options->gradient && summary->stop != ACGP_STOP_EXACT)
+        fault_warn(f->engine->fault,
+                   "the gradient is that of the %" PRId64
+                   " rows that were factored, and the tolerance does not bound its error; "
+                   "for that of all the rows use a tolerance of 0, with probes if it is too slow",
+                   summary->rows_factored);
     if (summary->rounding > fmax(bearable_rounding(options, summary), 1e-6))
         fault_warn(f->engine->fault,
                    "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
@@ -28,17 +42,21 @@ static void warn(const factor *f, const acgp_options *options, const acgp_summar
 }
 
 /* That of (N / M) log p(y of the M factored rows). */
-static void add_gradient(const factor *f, acgp_result *result) {
+static void add_gradient(const factor *f, const acgp_options *options, acgp_result *result) {
     fault *outcome = f->engine->fault;
     parameter_layout layout;
     parameters_lay_out(f->covariance.prior, &layout);
-    double *gradient = host_alloc(outcome, layout.count, sizeof *gradient);
+    double *gradient = host_alloc(outcome, layout.count, 2 * sizeof *gradient);
     if (!gradient)
         return;
-    gradient_compute(f, &layout, gradient, NULL);
-    for (int p = 0; p < layout.count; p++)
+    double *errors = options->probes ? gradient + layout.count : NULL;
+    gradient_compute(
+        f, &layout,
+        (gradient_request){
+            .gradient = gradient, .probes = options->probes, .seed = options->seed, .errors = errors});
+    for (int p = 0; p < 2 * layout.count; p++)
         gradient[p] *= (double)f->rows / (double)f->factored;
-    result->parameters = parameters_publish(f->covariance.prior, gradient, outcome);
+    result->parameters = parameters_publish(f->covariance.prior, gradient, errors, outcome);
     free(gradient);
 }
 
@@ -49,8 +67,47 @@ typedef struct {
 
 static double run_loop(factor *f, void *user) {
     const request *r = user;
-    loop_run(f, r->options, r->result);
-    return bearable_rounding(r->options, &r->result->summary);
+    bool chosen = f->single && precision_is_auto(f->covariance.prior);
+    acgp_options options = *r->options;
+    options.accuracy.rtol *= chosen ? 1 - rounding_share : 1;
+    options.accuracy.atol *= chosen ? 1 - rounding_share : 1;
+    loop_run(f, &options, r->result);
+    return chosen ? rounding_share * tolerance_of(&options, &r->result->summary)
+                  : bearable_rounding(&options, &r->result->summary);
+}
+
+/* An exact run keeps its interval of no width, and has its error in `rounding` alone. */
+static void apply_repair(const factor *f, acgp_result *result) {
+    acgp_summary *s = &result->summary;
+    double shift = -(f->repair.logdet + f->repair.quad) / 2,
+           widening = s->stop == ACGP_STOP_EXACT ? 0 : s->rounding;
+    s->lml += shift;
+    s->lower += shift - widening;
+    s->upper += shift + widening;
+    s->subset_lml += shift * (double)f->rows / (double)f->factored;
+    s->logdet_lower += f->repair.logdet;
+    s->logdet_upper += f->repair.logdet;
+    s->quad_lower += f->repair.quad;
+    s->quad_upper += f->repair.quad;
+    if (s->stop == ACGP_STOP_EXACT)
+        return;
+    acgp_check *last = &result->trace[s->checks - 1];
+    last->estimate = s->lml;
+    last->lower = s->lower;
+    last->upper = s->upper;
+}
+
+/* The paper's rule and the exact gradient are left as they are defined. A row is off by about its condition
+ * in epsilons. */
+static void choose_precision(factor_plan *plan, const acgp_options *options) {
+    if (options_ask_exact(options) || options->rule == ACGP_RULE_PAPER ||
+        (options->gradient && !options->probes) ||
+        !precision_may_choose_single(plan->prior, options->max_points ? min64(options->max_points, plan->rows)
+                                                                      : plan->rows))
+        return;
+    double nats_a_row = fmax(options->accuracy.rtol, options->accuracy.atol / (double)plan->rows);
+    plan->most_condition = rounding_share * nats_a_row / FLT_EPSILON;
+    plan->single = true;
 }
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
@@ -64,12 +121,15 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
                         .single = precision_try_single(prior)};
     if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
         plan.block_size = PAPER_BLOCK_SIZE;
+    choose_precision(&plan, options);
     factor f;
     precision_run(&f, e, &plan, run_loop, &(request){options, result});
     result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
     result->summary.rounding = precision_rounding(&f);
+    if (!e->fault->status && f.single)
+        apply_repair(&f, result);
     if (!e->fault->status && options->gradient)
-        add_gradient(&f, result);
+        add_gradient(&f, options, result);
     if (!e->fault->status)
         warn(&f, options, &result->summary);
     factor_close(&f);

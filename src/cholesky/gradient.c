@@ -3,86 +3,24 @@
  *     d log p / d theta = 1/2 sum_ij (b b' - K^-1)_ij dK_ij / d theta
  *     information = 1/2 V' K^-1 V,  where column p of V is (dK / d theta_p) b
  *
- * No dK is ever stored: back ends contract it tile by tile into a few sums per row. */
+ * With P rows of random signs in W and Z = W L^-1, Z'Z / P is an unbiased estimate of K^-1. */
 #include "cholesky/gradient.h"
 
 #include "backend/pool.h"
+#include "cholesky/derivatives.h"
 #include "cholesky/inverse.h"
+#include "cholesky/vectors.h"
 
 #include <stdlib.h>
 
-/* Rows are contracted this many at a time, which bounds the sums that are held for them. */
-enum { CHUNK = 1024 };
-
-typedef struct {
-    const factor *factor;
-    const parameter_layout *layout;
-    double *weights; /* b, on the back end */
-    double *host_weights;
-    double *sums, *host_sums; /* CHUNK rows of every term's outputs */
-    int *owners;
-    int64_t outputs, ld;
-} work;
-
-static void clear_sums(const work *w) {
-    engine_shift(w->factor->engine, w->sums, NULL, 0, w->outputs * w->ld);
-}
-
-/* Adds row i's sums to the parameters that they belong to. */
-static void add_row(const work *w, int64_t i, double *to) {
-    for (int64_t output = 0; output < w->outputs; output++)
-        to[w->owners[output]] += w->host_sums[output * w->ld + i];
-}
-
-static bool fetch_sums(const work *w) {
-    engine_download(w->factor->engine, w->host_sums, w->sums, w->outputs * w->ld * sizeof(double));
-    return engine_wait(w->factor->engine);
-}
-
-/* Columns first..first+count of V', which is a parameter per row. */
-static void fill_directions(const work *w, block v, int64_t first, int64_t count) {
-    const factor *f = w->factor;
-    engine *e = f->engine;
-    points all = sub_points(store_points(f->store), 0, f->factored);
-    int64_t parameters = w->layout->count;
-    double *host = host_alloc(e->fault, count * parameters, sizeof *host),
-           *staged = pool_take_doubles(e, count * parameters);
-    clear_sums(w);
-    covariance_contract(&f->covariance,
-                        (contract_job){.by = BY_PARAMETERS,
-                                       .a = sub_points(all, first, count),
-                                       .b = all,
-                                       .w = w->weights,
-                                       .out = w->sums,
-                                       .ld = w->ld},
-                        f->single);
-    for (int64_t i = fetch_sums(w) && host ? 0 : count; i < count; i++) {
-        double *column = host + i * parameters;
-        add_row(w, i, column);
-        column[noise_index(w->layout)] = f->covariance.prior->noise * w->host_weights[first + i];
-        column[mean_index(w->layout)] = sqrt(2); /* its information has no factor of a half */
-    }
-    engine_upload(e, staged, host, count * parameters * sizeof *host);
-    RUN(e, move,
-        &(move_job){.kind = MOVE_PUT,
-                    .matrix = block_columns(v, first, count),
-                    .array = staged,
-                    .row_stride = 1,
-                    .column_stride = parameters});
-    pool_give(e, staged);
-    free(host);
-}
-
-static void average_information(const work *w, double *information) {
+static void average_information(const derivatives *w, double *information) {
     const factor *f = w->factor;
     engine *e = f->engine;
     int64_t count = w->layout->count, mean = mean_index(w->layout);
     block v = pool_take_matrix(e, count, f->factored, f->single),
           h = pool_take_matrix(e, count, count, f->single);
     double *staged = pool_take_doubles(e, count * count);
-    for (int64_t first = 0; first < f->factored && !e->fault->status; first += CHUNK)
-        fill_directions(w, v, first, min64(CHUNK, f->factored - first));
-    factor_forward(f, v, 0, 0, f->factored);
+    derivatives_whiten(w, v);
     engine_constant(e, h, 0, COMBINE_SET);
     RUN(e, syrk, 0.5, v, AS_IS, h);
     RUN(e, move,
@@ -100,80 +38,103 @@ static void average_information(const work *w, double *information) {
     pool_give(e, staged);
 }
 
-/* Over the lower triangle, with the diagonal halved: that is the half in front of the sum. */
-static void contract_chunk(const work *w, const panel *p, int64_t top, int64_t count) {
+/* The part of the sum in a tile of m, which is -m_scale K^-1. The lower triangle with its diagonal halved
+ * gives the half in front. */
+static void contract_tile(const derivatives *w, block m, double m_scale, int64_t top, int64_t left) {
     const factor *f = w->factor;
-    int64_t first = p->first + top;
     points all = store_points(f->store);
     contract_job job = {.by = BY_PARAMETERS,
-                        .a = sub_points(all, first, count),
-                        .b = sub_points(all, 0, first + count),
-                        .u = w->weights + first,
-                        .w = w->weights,
-                        .m = sub_block(p->l, top, 0, count, first + count),
-                        .m_scale = -1,
+                        .a = sub_points(all, top, m.rows),
+                        .b = sub_points(all, left, m.columns),
+                        .u = w->vector + top,
+                        .w = w->vector + left,
+                        .m = m,
+                        .m_scale = m_scale,
                         .lower = true,
-                        .diagonal = first,
+                        .diagonal = top - left,
                         .out = w->sums,
                         .ld = w->ld};
     covariance_contract(&f->covariance, job, f->single);
 }
 
-static void contract_inverse(const work *w, double *gradient) {
+/* These two leave the diagonal of K^-1 in `diagonal`, times what they return. */
+static double contract_inverse(const derivatives *w, double *diagonal) {
+    const factor *f = w->factor;
+    inverse_in_place(f);
+    for (const panel *p = f->panels; p < f->panels + f->factored_panels; p++) {
+        engine_move_vector(f->engine, MOVE_GET_DIAGONAL, panel_diagonal(p), diagonal + p->first);
+        for (int64_t top = 0; top < p->l.rows; top += w->chunk) {
+            int64_t count = min64(w->chunk, p->l.rows - top);
+            contract_tile(w, sub_block(p->l, top, 0, count, p->first + top + count), -1, p->first + top, 0);
+        }
+    }
+    return 1;
+}
+
+static double contract_probes(const derivatives *w, const gradient_request *r, double *diagonal) {
+    const factor *f = w->factor;
+    engine *e = f->engine;
+    int64_t side = vectors_tile(e, f->factored);
+    block z = pool_take_matrix(e, r->probes, f->factored, f->single),
+          scratch = pool_take_matrix(e, side, side, f->single);
+    vectors_put_signs(e, z, r->seed, 0);
+    factor_backward(f, z);
+    for (int64_t top = 0; top < f->factored; top += side) {
+        for (int64_t left = 0; left <= top && !e->fault->status; left += side) {
+            block m =
+                sub_block(scratch, 0, 0, min64(side, f->factored - top), min64(side, f->factored - left));
+            engine_constant(e, m, 0, COMBINE_SET);
+            RUN(e, gemm, 1, block_columns(z, top, m.rows), TRANSPOSED, block_columns(z, left, m.columns),
+                AS_IS, m);
+            contract_tile(w, m, -1.0 / r->probes, top, left);
+            if (left == top)
+                engine_move_vector(e, MOVE_GET_DIAGONAL, m, diagonal + top);
+        }
+    }
+    pool_give(e, z.base);
+    pool_give(e, scratch.base);
+    return r->probes;
+}
+
+static void add_up(const derivatives *w, const gradient_request *r) {
     const factor *f = w->factor;
     engine *e = f->engine;
     double *diagonal = store_at(f->store, STORE_VARIANCE),
            *host_diagonal = host_alloc(e->fault, f->factored, sizeof(double));
-    clear_sums(w);
-    for (const panel *p = f->panels; p < f->panels + f->factored_panels; p++) {
-        engine_move_vector(e, MOVE_GET_DIAGONAL, panel_diagonal(p), diagonal + p->first);
-        for (int64_t top = 0; top < p->l.rows; top += CHUNK)
-            contract_chunk(w, p, top, min64(CHUNK, p->l.rows - top));
-    }
+    derivatives_clear(w);
+    double times = r->probes ? contract_probes(w, r, diagonal) : contract_inverse(w, diagonal);
     engine_download(e, host_diagonal, diagonal, f->factored * sizeof(double));
-    if (fetch_sums(w) && host_diagonal) {
-        for (int64_t i = 0; i < w->ld; i++)
-            add_row(w, i, gradient);
+    if (derivatives_fetch(w) && host_diagonal) {
+        for (int64_t i = 0; i < w->chunk; i++)
+            derivatives_add_row(w, i, r->gradient);
         for (int64_t i = 0; i < f->factored; i++) {
-            double b = w->host_weights[i];
-            gradient[noise_index(w->layout)] += f->covariance.prior->noise * (b * b - host_diagonal[i]) / 2;
-            gradient[mean_index(w->layout)] += b;
+            double b = w->host_vector[i];
+            r->gradient[noise_index(w->layout)] +=
+                f->covariance.prior->noise * (b * b - host_diagonal[i] / times) / 2;
+            r->gradient[mean_index(w->layout)] += b;
         }
     }
     free(host_diagonal);
 }
 
-void gradient_compute(const factor *f, const parameter_layout *layout, double *gradient,
-                      double *information) {
+void gradient_compute(const factor *f, const parameter_layout *layout, gradient_request r) {
     engine *e = f->engine;
     engine_phase(e, ACGP_PHASE_GRADIENT);
-    work w = {f, layout,
-              .outputs = covariance_first_output(&f->covariance, f->covariance.prior->kernel.term_count,
-                                                 BY_PARAMETERS),
-              .ld = min64(CHUNK, f->factored)};
-    w.weights = pool_take_doubles(e, f->factored);
-    w.sums = pool_take_doubles(e, w.outputs * w.ld);
-    w.host_weights = host_alloc(e->fault, f->factored, sizeof(double));
-    w.host_sums = host_alloc(e->fault, w.outputs * w.ld, sizeof(double));
-    w.owners = host_alloc(e->fault, w.outputs, sizeof(int));
+    derivatives w = derivatives_open(f, layout);
     for (int p = 0; p < layout->count; p++)
-        gradient[p] = 0;
+        r.gradient[p] = 0;
     if (!e->fault->status) {
-        covariance_output_owners(&f->covariance, layout, w.owners);
-        factor_weights(f, w.weights);
-        engine_download(e, w.host_weights, w.weights, f->factored * sizeof(double));
-        if (information)
-            average_information(&w, information);
-        inverse_in_place(f);
-        contract_inverse(&w, gradient);
+        factor_weights(f, w.vector);
+        engine_download(e, w.host_vector, w.vector, f->factored * sizeof(double));
+        if (r.information)
+            average_information(&w, r.information);
+        add_up(&w, &r);
+        if (r.errors)
+            derivatives_probe_errors(&w, r.probes, r.seed, r.errors);
     }
     for (int p = 0; p < layout->count; p++)
-        if (!isfinite(gradient[p]))
+        if (!isfinite(r.gradient[p]))
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                       "the gradient overflows; bring the parameters nearer to the data's scale");
-    pool_give(e, w.weights);
-    pool_give(e, w.sums);
-    free(w.host_weights);
-    free(w.host_sums);
-    free(w.owners);
+    derivatives_close(&w);
 }

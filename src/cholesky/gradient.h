@@ -4,9 +4,16 @@
 #include "cholesky/factor.h"
 #include "kernel/parameters.h"
 
-/* The gradient of log p(y of the factored rows) by the logarithm of each parameter, and by the mean itself.
- * If `information` is not NULL it gets the average-information matrix, which approximates the negative
- * Hessian. This spends the factor. */
-void gradient_compute(const factor *f, const parameter_layout *layout, double *gradient, double *information);
+typedef struct {
+    double *gradient; /* of log p(y of the factored rows), by the logarithm of each parameter and by the mean
+                         itself */
+    double
+        *information; /* the average-information matrix, which approximates the negative Hessian; or NULL */
+    int probes;       /* 0 for the exact gradient, which spends the factor */
+    uint64_t seed;
+    double *errors; /* the standard errors of a gradient from probes; or NULL */
+} gradient_request;
+
+void gradient_compute(const factor *f, const parameter_layout *layout, gradient_request r);
 
 #endif

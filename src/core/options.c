@@ -112,6 +112,14 @@ acgp_status acgp_options_set_gradient(acgp_options *options, int enabled) {
     return accept_any(options);
 }
 
+acgp_status acgp_options_set_probes(acgp_options *options, int count) {
+    if (accept(options, count >= 0 && count <= MOST_PROBES, "the count of probes", count,
+               "1 to 16384, or 0 for the exact gradient"))
+        return ACGP_ERROR_ARGUMENT;
+    options->probes = count;
+    return ACGP_OK;
+}
+
 acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strategy) {
     if (accept(options, (unsigned)strategy <= ACGP_STRATEGY_NONE, "the strategy", strategy,
                "an acgp_strategy"))

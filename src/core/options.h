@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* The paper's bounds take their sample from one block, so its blocks do not start small. */
-enum { PAPER_BLOCK_SIZE = 1024, MOST_NEIGHBOURS = 1 << 14 };
+enum { PAPER_BLOCK_SIZE = 1024, MOST_NEIGHBOURS = 1 << 14, MOST_PROBES = 1 << 14 };
 
 typedef struct {
     double rtol, atol, confidence;
@@ -23,7 +23,7 @@ struct acgp_options {
     acgp_strategy strategy;
     acgp_priors priors;
     acgp_method method;
-    int restarts, neighbours;
+    int restarts, neighbours, probes;
     double max_seconds;
     acgp_fit_progress_fn fit_progress;
     void *fit_progress_user;

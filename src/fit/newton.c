@@ -161,7 +161,7 @@ static double enter_stage(search *s, newton *n, double expected) {
     return search_evaluate(s, s->best, -INFINITY, n->gradient, n->information);
 }
 
-double newton_stage(search *s, newton *n, int64_t rows, double enough) {
+static double take_steps(search *s, newton *n, int64_t rows, double enough) {
     fault *f = s->engine->fault;
     double expected = s->best_value;
     search_set_rows(s, rows);
@@ -195,6 +195,13 @@ double newton_stage(search *s, newton *n, int64_t rows, double enough) {
                                                                                    : 2)));
     }
     return s->best_value - first;
+}
+
+double newton_stage(search *s, newton *n, int64_t rows, double enough) {
+    s->objective->for_newton = true;
+    double gain = take_steps(s, n, rows, enough);
+    s->objective->for_newton = false;
+    return gain;
 }
 
 newton *newton_create(const search *s) {

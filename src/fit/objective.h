@@ -37,10 +37,11 @@ struct objective {
     engine *engine;
     const acgp_prior *prior;
     const sample *sample;
-    int64_t cap;    /* the most rows that it can take */
-    int64_t rows;   /* how many count at present */
-    int64_t room;   /* how many of them one evaluation has the memory for */
-    bool is_linear; /* in its rows, so that an interrupted fit can still have them all */
+    int64_t cap;     /* the most rows that it can take */
+    int64_t rows;    /* how many count at present */
+    int64_t room;    /* how many of them one evaluation has the memory for */
+    bool for_newton; /* whose steps can bear a gradient from probes, and a value that is nearly exact */
+    bool is_linear;  /* in its rows, so that an interrupted fit can still have them all */
     /* Above 0, evaluations are of all the source's rows, and stop early by the paper's rule, in such blocks.
      */
     double rtol;

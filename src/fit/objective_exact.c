@@ -9,9 +9,15 @@
 
 #include <stdlib.h>
 
+/* Above this, Newton steps take their gradient from probes. */
+enum { MOST_INVERTED_ROWS = 1300 };
+
+/* In nats a row: the error that auto lets a Newton step's value have. */
+static const double step_error = 2e-4;
+
 typedef struct {
     objective base;
-    bool single; /* until it has once failed */
+    bool single_failed;
     factor last;
     bool last_suits_model;
     double rate; /* the best so far, in operations a second */
@@ -26,7 +32,11 @@ static double run_factor(factor *f, void *user) {
     } else {
         factor_finish(f);
     }
-    return precision_bearable(f);
+    return precision_is_auto(o->prior) ? step_error * (double)f->rows : precision_bearable(f);
+}
+
+static bool takes_probes(const objective *o, int64_t rows) {
+    return o->for_newton && rows > MOST_INVERTED_ROWS;
 }
 
 static factor_plan plan_of(const exact *x) {
@@ -37,7 +47,7 @@ static factor_plan plan_of(const exact *x) {
                          .rows = o->rows,
                          .max_points = o->cap,
                          .block_size = o->block_size,
-                         .single = x->single};
+                         .single = !x->single_failed && precision_try_single(o->prior)};
 }
 
 static factor_plan plan_of_model(const exact *x, int64_t rows) {
@@ -50,7 +60,8 @@ static factor_plan plan_of_model(const exact *x, int64_t rows) {
 
 static double operations(const objective *o, int64_t rows, bool derivatives) {
     double n = (double)rows;
-    return (derivatives ? 3 : 1) * n * n * (n / 3 + 100 + 3.0 * o->sample->data.inputs);
+    double entry = 100 + 3.0 * o->sample->data.inputs;
+    return n * n * (!derivatives ? n / 3 + entry : takes_probes(o, rows) ? n / 3 + 6 * entry : n + 3 * entry);
 }
 
 static double seconds(const objective *o, int64_t rows, bool derivatives) {
@@ -59,21 +70,30 @@ static double seconds(const objective *o, int64_t rows, bool derivatives) {
 
 static evaluation evaluate(objective *o, bool derivatives) {
     exact *x = (exact *)o;
-    x->single = x->single && precision_try_single(o->prior);
-    x->last_suits_model = !derivatives && o->rows == o->cap;
+    bool probes = derivatives && takes_probes(o, o->rows);
+    bool chosen = (probes || (o->for_newton && o->rows < o->cap)) && !x->single_failed &&
+                  precision_may_choose_single(o->prior, o->rows);
+    x->last_suits_model = (!derivatives || probes) && o->rows == o->cap;
     factor_plan plan = x->last_suits_model ? plan_of_model(x, o->cap) : plan_of(x);
+    bool tried = plan.single = plan.single || chosen;
     factor_close(&x->last);
     double start = clock_seconds();
     precision_run(&x->last, o->engine, &plan, run_factor, o);
     if (!o->engine->fault->status)
-        x->rate = fmax(x->rate, operations(o, x->last.factored, false) / (clock_seconds() - start));
-    x->single = plan.single;
+        x->rate = fmax(x->rate, operations(o, x->last.factored, false) / (chosen && plan.single ? 2 : 1) /
+                                    (clock_seconds() - start));
+    x->single_failed = x->single_failed || (tried && !plan.single);
+    x->last_suits_model =
+        x->last_suits_model && !(chosen && plan.single); /* under auto, models are in double */
     bool spoilt = precision_rounding(&x->last) > 10 * precision_bearable(&x->last);
     return (evaluation){spoilt ? NAN : factor_lml(&x->last), x->last.factored};
 }
 
 static void derive(objective *o, const parameter_layout *layout, double *gradient, double *information) {
-    gradient_compute(&((exact *)o)->last, layout, gradient, information);
+    /* A step loses about (parameters / 2 probes) nats in all, whatever the rows. */
+    int probes = takes_probes(o, o->rows) ? (layout->count > 16 ? 128 : 64) : 0;
+    gradient_compute(&((exact *)o)->last, layout,
+                     (gradient_request){.gradient = gradient, .information = information, .probes = probes});
 }
 
 static bool shrink(objective *o) {
@@ -120,7 +140,6 @@ objective *objective_exact(engine *e, const acgp_prior *prior, const sample *row
                                         .close = close_exact};
     exact made = {
         {.kind = &kind, .engine = e, .prior = prior, .sample = rows, .cap = cap, .rows = cap, .room = cap},
-        .rate = 1e9,
-        .single = precision_try_single(prior)};
+        .rate = 1e9};
     return host_copy(e->fault, &made, 1, sizeof made);
 }

@@ -51,17 +51,20 @@ bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const dou
     return !f->status;
 }
 
-acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, fault *f) {
+acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, const double *errors,
+                                   fault *f) {
     parameter_layout layout;
     parameters_lay_out(prior, &layout);
     acgp_parameter *list =
-        host_alloc(f, (layout.group_count + 1) * sizeof *list + 2 * sizeof(double) * layout.count, 1);
+        host_alloc(f, (layout.group_count + 1) * sizeof *list + 3 * sizeof(double) * layout.count, 1);
     if (!list)
         return NULL;
     double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
     parameters_get(prior, &layout, values);
     if (gradient)
         memcpy(slopes, gradient, layout.count * sizeof *slopes);
+    if (errors)
+        memcpy(slopes + layout.count, errors, layout.count * sizeof *slopes);
     for (int i = 0; i < layout.group_count; i++) {
         const parameter_group *g = &layout.groups[i];
         list[i] = (acgp_parameter){.name = parameter_name(&layout, g),
@@ -69,7 +72,8 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradie
                                    .term = g->term + 1,
                                    .count = g->count,
                                    .values = values + g->first,
-                                   .gradient = gradient ? slopes + g->first : NULL};
+                                   .gradient = gradient ? slopes + g->first : NULL,
+                                   .gradient_error = errors ? slopes + layout.count + g->first : NULL};
     }
     return list;
 }

@@ -35,7 +35,8 @@ void parameters_get(const acgp_prior *prior, const parameter_layout *layout, dou
 bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f);
 
 /* The public view: one allocation, which ends with an entry that has no name. The gradient may be NULL. */
-acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, fault *f);
+acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, const double *errors,
+                                   fault *f);
 const acgp_parameter *parameters_entry(const acgp_parameter *published, int index);
 
 #endif

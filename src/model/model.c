@@ -114,7 +114,7 @@ void model_describe(acgp_model *model) {
     model->info.kernel = kernel_format(&model->prior->kernel, &model->context->fault);
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
-    model->parameters = parameters_publish(model->prior, NULL, &model->context->fault);
+    model->parameters = parameters_publish(model->prior, NULL, NULL, &model->context->fault);
 }
 
 void model_ready(acgp_model *model, bool with_variances) {
