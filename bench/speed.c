@@ -90,7 +90,8 @@ static bool agrees_with_cpu(job *j, timing *t) {
     bool ok = job_open(&cpu, &args) && small_lml(&cpu, t->rows, &t->cpu_lml) &&
               small_lml(j, t->rows, &t->check_lml);
     job_close(&cpu);
-    double tolerance = flag_choice(j->args, FLAG_PRECISION, "double|single", 0) == ACGP_SINGLE ? 1e-3 : 1e-9;
+    double tolerance =
+        flag_choice(j->args, FLAG_PRECISION, "double|single|auto", 0) == ACGP_SINGLE ? 1e-3 : 1e-9;
     return (ok && fabs(t->check_lml - t->cpu_lml) <= tolerance * fabs(t->cpu_lml)) ||
            job_fail(j, "the device gives %.12g where the CPU gives %.12g; run acgp selftest", t->check_lml,
                     t->cpu_lml);

@@ -21,7 +21,7 @@ def choice(name: str, value: object, choices: Sequence[str]) -> int:
 class Context:
     """Hold `lock` for the whole of anything that is done with it."""
 
-    def __init__(self, backend: str = "auto", precision: str = "double", threads: int | None = None) -> None:
+    def __init__(self, backend: str = "auto", precision: str = "auto", threads: int | None = None) -> None:
         self.pointer = c.c_void_p()
         self.lock = threading.RLock()
         self.stream: int | None = None
@@ -32,7 +32,11 @@ class Context:
         if lib.acgp_context_create(c.byref(self.pointer)):
             raise MemoryError("out of memory for a context")
         self.call("context_set_backend", self.pointer, choice("backend", backend, ("auto", "cpu", "cuda")))
-        self.call("context_set_precision", self.pointer, choice("precision", precision, ("double", "single")))
+        self.call(
+            "context_set_precision",
+            self.pointer,
+            choice("precision", precision, ("double", "single", "auto")),
+        )
         self.call("context_set_threads", self.pointer, threads or 0)
 
     def __del__(self) -> None:

@@ -44,7 +44,9 @@ class Summary(c.Structure):
 
 
 class Parameter(c.Structure):
-    _fields_ = _fields((c.c_char_p, "name kernel"), (c.c_int, "term count"), (DOUBLES, "values gradient"))
+    _fields_ = _fields(
+        (c.c_char_p, "name kernel"), (c.c_int, "term count"), (DOUBLES, "values gradient gradient_error")
+    )
 
 
 class FitStepStruct(c.Structure):
@@ -101,7 +103,7 @@ _STATUS_FUNCTIONS = {
     "model_input_kinds model_verdict",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
     "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
-    "options_set_restarts options_set_method options_set_neighbours",
+    "options_set_restarts options_set_method options_set_neighbours options_set_probes",
     "pl": "options_set_block_size options_set_max_points",
     "pu": "options_set_seed",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",

@@ -34,6 +34,7 @@ class Likelihood:
 
     `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the
     logarithm of each parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
+    `gradient_error` has its standard errors, if it is from probes.
     """
 
     estimate: float
@@ -49,6 +50,7 @@ class Likelihood:
     subset_estimate: float = field(repr=False)
     gradient: Values | None = field(repr=False)
     trace: list[Check] = field(repr=False)
+    gradient_error: Values | None = field(default=None, repr=False)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -104,6 +106,7 @@ def evaluate(prior: Handle, data: Handle, options: Handle) -> Likelihood:
         seconds=s.seconds,
         subset_estimate=s.subset_lml,
         gradient=read_parameters(lib.acgp_result_parameter, result, "gradient") or None,
+        gradient_error=read_parameters(lib.acgp_result_parameter, result, "gradient_error") or None,
         trace=[_check_of(lib.acgp_result_check(result, i)) for i in range(s.checks)],
     )
 
@@ -135,13 +138,14 @@ def log_marginal_likelihood(
     confidence: float = 0.95,
     rule: str = "calibrated",
     gradient: bool = False,
+    probes: int = 0,
     max_points: int | None = None,
     block_size: int | None = None,
     shuffle: bool = True,
     seed: int = 0,
     shape: tuple[int, int] | None = None,
     backend: str = "auto",
-    precision: str = "double",
+    precision: str = "auto",
     threads: int | None = None,
     progress: bool | Callable[[Check], object] = False,
 ) -> Likelihood:
@@ -153,6 +157,8 @@ def log_marginal_likelihood(
 
     `kernel` is an expression or a scikit-learn kernel. `noise` is a variance, or one per row; it adds to a
     WhiteKernel's, and defaults to 0.1 without one.
+
+    `probes`, such as 64, asks for an estimate of the gradient, which costs little more than the value.
     """
     context = Context(backend, precision, threads)
     if isinstance(kernel, str):
@@ -176,7 +182,8 @@ def log_marginal_likelihood(
     options.set("tolerance", rtol, atol)
     options.set("confidence", confidence)
     options.set("rule", choice("rule", rule, ("calibrated", "paper")))
-    options.set("gradient", gradient)
+    options.set("gradient", gradient or bool(probes))
+    options.set("probes", probes)
     options.set("max_points", max_points or 0)
     options.set("block_size", block_size or 0)
     options.set("shuffle", shuffle)

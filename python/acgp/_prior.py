@@ -36,9 +36,9 @@ class Prior:
 
 
 def read_parameters(entry: Callable[[Handle, int], Any], owner: Handle, part: str) -> Values:
-    """Each parameter's "values" or "gradient", under names such as "1.lengthscale" and "noise"."""
+    """Each parameter's array of that name, under names such as "1.lengthscale" and "noise"; or none."""
     found: Values = {}
-    while pointer := entry(owner, len(found)):
+    while (pointer := entry(owner, len(found))) and getattr(pointer.contents, part):
         parameter = pointer.contents
         name = (f"{parameter.term}." if parameter.term else "") + parameter.name.decode()
         found[name] = np.array(getattr(parameter, part)[: parameter.count])

@@ -43,7 +43,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     max_points : int or None
         The most rows to condition on; None is what memory allows.
     backend : "auto", "cpu" or "cuda"
-    precision : "double" or "single"
+    precision : "auto", "double" or "single"
     threads : int or None
     progress : bool or callable
         True prints each step of the fit; a callable gets each `FitStep`.
@@ -91,7 +91,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         strategy: str = "staged",
         max_points: int | None = None,
         backend: str = "auto",
-        precision: str = "double",
+        precision: str = "auto",
         threads: int | None = None,
         progress: bool | Callable[[FitStep], object] = False,
         priors: str = "auto",
@@ -378,7 +378,7 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         path: str | os.PathLike[str],
         *,
         backend: str = "auto",
-        precision: str = "double",
+        precision: str = "auto",
         threads: int | None = None,
     ) -> "GaussianProcessRegressor":
         """A fitted estimator from a model file. Its kernel is the file's expression."""

@@ -100,3 +100,13 @@ def test_ctrl_c_keeps_the_best_model():
         model.fit(x, y)
     assert not model.converged_
     assert_allclose(model.predict([[0.5]]), 0.5, atol=0.3)
+
+
+def test_probes_estimate_the_gradient_and_its_error():
+    random = np.random.default_rng(0)
+    x, y = random.normal(size=(300, 2)), random.normal(size=300)
+    exact = acgp.log_marginal_likelihood(x, y, rtol=0, gradient=True)
+    rough = acgp.log_marginal_likelihood(x, y, rtol=0, probes=64)
+    assert exact.gradient_error is None
+    for name in "1.variance", "1.lengthscale", "noise":
+        assert 0 < abs(rough.gradient[name] - exact.gradient[name]) < 4 * rough.gradient_error[name] < 10

@@ -56,6 +56,7 @@ enum {
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
+    X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
     X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE, "auto (default), exact, or neighbours, which keeps every row") \
     X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
@@ -73,7 +74,7 @@ enum {
     X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \
     X(NO_SHUFFLE, "no-shuffle", NULL, GROUP_ORDER, "take the rows in the order given") \
     X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu, cuda or mpi") \
-    X(PRECISION, "precision", "P", GROUP_MACHINE, "double (default) or single") \
+    X(PRECISION, "precision", "P", GROUP_MACHINE, "auto (default), double or single") \
     X(THREADS, "threads", "T", GROUP_MACHINE, "CPU threads (default: all)") \
     X(DEVICE, "device", "N", GROUP_MACHINE, "the CUDA device (default 0)") \
     X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \

@@ -61,8 +61,9 @@ static bool set_machine(job *j) {
     acgp_backend backend = flag_choice(args, FLAG_BACKEND, "auto|cpu|cuda|mpi", 0);
     return job_check(j, acgp_context_set_backend(j->context, backend)) &&
            (backend != ACGP_BACKEND_MPI || join_ranks(j)) &&
-           job_check(j, acgp_context_set_precision(j->context,
-                                                   flag_choice(args, FLAG_PRECISION, "double|single", 0))) &&
+           job_check(j, acgp_context_set_precision(
+                            j->context,
+                            flag_choice(args, FLAG_PRECISION, "double|single|auto", ACGP_PRECISION_AUTO))) &&
            job_check(j, acgp_context_set_device(j->context, device)) &&
            job_check(j, acgp_context_set_threads(j->context, threads));
 }
@@ -129,7 +130,9 @@ static bool set_options(job *j) {
            job_check(j, acgp_options_set_max_points(o, flag_count(args, FLAG_MAX_POINTS, 1, 0))) &&
            job_check(j, acgp_options_set_seed(o, flag_count(args, FLAG_SEED, 0, 0))) &&
            job_check(j, acgp_options_set_shuffle(o, !args->values[FLAG_NO_SHUFFLE])) &&
-           job_check(j, acgp_options_set_gradient(o, args->values[FLAG_GRADIENT] != NULL)) &&
+           job_check(
+               j, acgp_options_set_gradient(o, args->values[FLAG_GRADIENT] || args->values[FLAG_PROBES])) &&
+           job_check(j, acgp_options_set_probes(o, flag_int(args, FLAG_PROBES, 0, 0))) &&
            job_check(j, acgp_options_set_strategy(
                             o, args->values[FLAG_NO_OPTIMIZE]
                                    ? ACGP_STRATEGY_NONE

@@ -36,21 +36,22 @@ static void put_trace(json *out, const acgp_result *result) {
     json_close(out, ']');
 }
 
-static void put_slopes(json *out, const acgp_result *result, int term) {
+static void put_slopes(json *out, const acgp_result *result, int term, bool errors) {
     const acgp_parameter *p;
     for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
+        const double *values = errors ? p->gradient_error : p->gradient;
         if (p->term == term && (strcmp(p->name, "lengthscale") == 0 || strcmp(p->name, "period") == 0))
-            json_numbers(out, p->name, p->gradient, p->count);
+            json_numbers(out, p->name, values, p->count);
         else if (p->term == term)
-            json_number(out, p->name, p->gradient[0]);
+            json_number(out, p->name, values[0]);
     }
 }
 
 /* The first term's stand beside the noise's and the mean's; "terms" has every term's. */
-static void put_gradient(json *out, const acgp_result *result) {
-    json_open(out, "gradient", '{');
-    put_slopes(out, result, 1);
-    put_slopes(out, result, 0);
+static void put_gradient(json *out, const acgp_result *result, bool errors) {
+    json_open(out, errors ? "gradient_error" : "gradient", '{');
+    put_slopes(out, result, 1, errors);
+    put_slopes(out, result, 0, errors);
     json_open(out, "terms", '[');
     const acgp_parameter *p;
     for (int i = 0, term = 1; (p = acgp_result_parameter(result, i)); i++) {
@@ -58,7 +59,7 @@ static void put_gradient(json *out, const acgp_result *result) {
             continue;
         json_open(out, NULL, '{');
         json_string(out, "kernel", p->kernel);
-        put_slopes(out, result, term++);
+        put_slopes(out, result, term++, errors);
         json_close(out, '}');
     }
     json_close(out, ']');
@@ -71,8 +72,11 @@ static void print_gradient(const acgp_result *result) {
     const acgp_parameter *p;
     for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
         printf("  %-9s %-12s", p->kernel, p->name);
-        for (int d = 0; d < p->count; d++)
+        for (int d = 0; d < p->count; d++) {
             printf(" %.8g", p->gradient[d]);
+            if (p->gradient_error)
+                printf("+-%.2g", p->gradient_error[d]);
+        }
         putchar('\n');
     }
 }
@@ -94,7 +98,9 @@ void report_json(json *out, const acgp_result *result) {
     json_string(out, "precision", precision_name(s->precision));
     json_number(out, "seconds", s->seconds);
     if (acgp_result_parameter(result, 0))
-        put_gradient(out, result);
+        put_gradient(out, result, false);
+    if (acgp_result_parameter(result, 0) && acgp_result_parameter(result, 0)->gradient_error)
+        put_gradient(out, result, true);
     put_trace(out, result);
 }
 
@@ -136,7 +142,7 @@ void report_machine_text(const acgp_info *info) {
     if (*info->cuda_unavailable)
         printf("CUDA         unavailable: %s\n", info->cuda_unavailable);
     if (info->single_speedup > 2.5)
-        printf("precision    double is slow on this device; --precision single would be up to %.0f times as "
-               "fast\n",
+        printf("precision    double is slow on this device; --precision single makes exact values and models "
+               "up to %.0f times as fast\n",
                info->single_speedup);
 }

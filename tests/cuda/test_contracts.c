@@ -141,5 +141,5 @@ TEST(the_cpu_back_end_does_not_touch_cuda) {
 }
 
 TEST(slow_double_precision_is_pointed_out) {
-    CONTAINS(run("acgp info").out, "single would be up to 32 times");
+    CONTAINS(run("acgp info").out, "up to 32 times as fast");
 }

@@ -15,7 +15,9 @@ static double per_row(const acgp_model *model) {
 TEST(the_strategies_agree_and_find_the_noise_and_the_idle_input) {
     int rows = scaled_down() ? 200 : 1400;
     acgp_data *data = data_of(make_sample(rows, 3, 1));
-    acgp_model *staged = fitted(prior_of("se", NAN), data, NULL),
+    acgp_options *plain = strategy_of(ACGP_STRATEGY_STAGED);
+    OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE)); /* as the others have */
+    acgp_model *staged = fitted(prior_of("se", NAN), data, plain),
                *exact = fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_EXACT));
     CLOSE(per_row(staged), per_row(exact), 1e-3);
     CLOSE(per_row(fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_PAPER))), per_row(exact), 5e-3);
