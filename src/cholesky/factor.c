@@ -5,6 +5,7 @@
 #include "cholesky/factor.h"
 
 #include "backend/pool.h"
+#include "cholesky/head.h"
 #include "cholesky/schedule.h"
 
 #include <float.h>
@@ -39,6 +40,8 @@ static int64_t rows_that_fit(const factor *f, int64_t wanted, uint64_t budget) {
         panels += pool_matrix_bytes(f->engine, rows, end, f->single);
         uint64_t rest = pool_matrix_bytes(f->engine, scratch, end, f->single) +
                         store_bytes(end + 3 * scratch, f->data->inputs);
+        if (f->single && end > HEAD_LEAST_ROWS)
+            rest += pool_matrix_bytes(f->engine, end, FIRST_PANEL_ROWS, false);
         if (panels + rest + (1 << 18) <= budget)
             fitting = end;
         first = end;
@@ -94,6 +97,7 @@ void factor_close(factor *f) {
         return;
     for (size_t i = 0; i < f->panel_count; i++)
         pool_give(f->engine, f->panels[i].l.base);
+    head_close(f);
     pool_give(f->engine, f->store.values);
     pool_give(f->engine, f->mail);
     covariance_close(&f->covariance);
@@ -130,6 +134,10 @@ panel *factor_panel(factor *f, size_t index) {
 void factor_solve_points(const factor *f, points x, block t, int64_t from, int64_t to) {
     if (from == to)
         return;
+    if (f->head.below.base) {
+        head_solve_points(f, x, t, from, to);
+        return;
+    }
     engine_phase(f->engine, ACGP_PHASE_KERNEL);
     covariance_fill(&f->covariance, x, sub_points(store_points(f->store), from, to - from),
                     block_columns(t, from, to - from));
@@ -158,11 +166,15 @@ static void factor_diagonal(factor *f, const panel *p) {
     store rows = panel_store(f, p);
     block diagonal = panel_diagonal(p);
     engine_phase(e, ACGP_PHASE_KERNEL);
-    covariance_fill_lower(&f->covariance, store_points(rows), diagonal);
+    int64_t taken = f->head.below.columns;
+    if (taken)
+        head_fill_diagonal(f, p);
+    else
+        covariance_fill_lower(&f->covariance, store_points(rows), diagonal);
     engine_phase(e, ACGP_PHASE_UPDATE);
     engine_move_vector(e, MOVE_ADD_DIAGONAL, diagonal, store_at(rows, STORE_NOISE));
-    if (p->first > 0)
-        RUN(e, syrk, -1, panel_left(p), AS_IS, diagonal);
+    if (p->first > taken)
+        RUN(e, syrk, -1, block_columns(p->l, taken, p->first - taken), AS_IS, diagonal);
     engine_phase(e, ACGP_PHASE_FACTOR);
     RUN(e, potrf, diagonal, &f->mail->failed_pivot);
 }
@@ -185,7 +197,7 @@ static void whiten(factor *f, const panel *p) {
                     .prior = store_at(rows, STORE_PRIOR),
                     .variance = pivots,
                     .residual = a,
-                    .epsilon = f->single ? FLT_EPSILON : DBL_EPSILON,
+                    .epsilon = f->single && !f->head.l.base ? FLT_EPSILON : DBL_EPSILON,
                     .out = f->mail->factored});
 }
 
@@ -198,14 +210,17 @@ bool factor_extend(factor *f) {
     factor_solve_panel(f, p);
     if (p->projected != p->first)
         factor_project(f, panel_store(f, p), panel_left(p), NULL);
-    factor_diagonal(f, p);
+    bool trial = p->first == 0 && head_may_serve(f, p->l.rows);
+    (trial ? head_factor : factor_diagonal)(f, p);
     whiten(f, p);
     if (f->engine->fault->status)
         return false;
     f->factored_panels++;
     f->factored += p->l.rows;
     f->uncollected = p->l.rows;
-    return true;
+    if (trial && factor_collect(f, NULL))
+        head_keep_if_useful(f);
+    return !f->engine->fault->status;
 }
 
 static void check_panel(const factor *f, const mailbox *mail) {
@@ -240,7 +255,8 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         totals->condition += mail.factored[FACTORED_CONDITION];
         totals->last_condition = mail.factored[FACTORED_CONDITION] / (double)f->uncollected;
         f->uncollected = 0;
-        if (f->most_condition > 0 && f->totals.last_condition > f->most_condition)
+        if (f->most_condition > 0 && (f->factored_panels > 1 || !f->head.l.base) &&
+            f->totals.last_condition > f->most_condition)
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE, "single precision will not do");
     }
     totals->inverse_noise = fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE],
@@ -266,6 +282,7 @@ void factor_finish(factor *f) {
 
 void factor_grow(factor *f, int64_t rows) {
     engine *e = f->engine;
+    head_close(f);
     store grown = store_take(e, rows, f->store.inputs);
     double bytes = (f->single ? 2.0 : 4.0) * (double)(rows - f->rows) * (double)(rows + f->rows);
     if (bytes > 1e7 && bytes > (double)pool_budget(e))

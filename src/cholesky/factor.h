@@ -32,6 +32,12 @@ typedef struct {
     double inverse_noise;  /* the largest, probe rows included */
 } factor_totals;
 
+/* The first panel in double, and the later rows of its columns. Without a base if head.c has no use for them.
+ */
+typedef struct {
+    block l, below;
+} factor_head;
+
 /* What repair.c has found of a factor in single. */
 typedef struct {
     int64_t rows;        /* that were factored then */
@@ -57,6 +63,7 @@ typedef struct {
     size_t panel_count, panel_capacity, factored_panels;
     int64_t factored, loaded;
     factor_totals totals;
+    factor_head head;
     factor_repair repair;
     double most_condition; /* a panel whose mean is beyond this fails the factor; 0 for no limit */
 

@@ -72,7 +72,7 @@ TEST(a_model_in_single_has_the_means_of_double) {
 /* Loose, exact, ill-conditioned, and tighter than single can be. */
 LOOP_TEST(auto_takes_single_only_where_it_will_do, scaled_down() ? 1 : 4) {
     acgp_data *data = data_of(make_sample(2100, 1, 1));
-    acgp_prior *prior = prior_of("se", _i == 2 ? 1e-8 : 0.1);
+    acgp_prior *prior = prior_of(_i == 2 ? "se(lengthscale=0.02)" : "se", _i == 2 ? 1e-8 : 0.1);
     const acgp_summary *got = lml_of(prior, data, options_of((double[]){0.1, 0, 0.1, 1e-9}[_i], 0));
     ck_assert_str_eq(acgp_context_warning(context), "");
     ck_assert_int_eq(got->precision, _i ? ACGP_DOUBLE : ACGP_SINGLE);
@@ -90,4 +90,15 @@ TEST(a_far_row_costs_the_others_no_digits) {
     const acgp_summary *result = lml_of(prior_of(oracle_kernels[2].expression, 0.3), data_of(s), NULL);
     ck_assert(result->precision == ACGP_SINGLE && result->rounding < 1e-3);
     CLOSE(result->lml, oracle_lml(oracle_kernels[2].function, s, 0.3), 1e-6);
+}
+
+/* The variance is ten million times the noise, which single alone cannot even factor. */
+TEST(a_head_in_double_lets_single_bear_a_huge_variance) {
+    acgp_data *data = data_of(make_sample(2100, 1, 1));
+    acgp_prior *prior = prior_of("se(lengthscale=2,variance=1e6)", 0.1);
+    double exact = lml_of(prior, data, options_of(0, 0))->lml;
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    const acgp_summary *single = lml_of(prior, data, options_of(0, 0));
+    ck_assert(single->precision == ACGP_SINGLE && single->rounding < 0.1);
+    ck_assert_double_lt(fabs(single->lml - exact), single->rounding);
 }

@@ -1,0 +1,81 @@
+#include "cholesky/head.h"
+
+#include "backend/pool.h"
+#include "cholesky/schedule.h"
+#include "cholesky/vectors.h"
+
+/* Of the first panel's rows: about twice their prior variance over their pivot. */
+static const double useful_condition = 30;
+
+bool head_may_serve(const factor *f, int64_t panel_rows) {
+    return f->single && f->cap > HEAD_LEAST_ROWS && panel_rows <= FIRST_PANEL_ROWS;
+}
+
+void head_factor(factor *f, const panel *first) {
+    engine *e = f->engine;
+    store rows = panel_store(f, first);
+    block l = f->head.l = pool_take_matrix(e, rows.count, rows.count, false);
+    engine_phase(e, ACGP_PHASE_FACTOR);
+    covariance_fill(&f->covariance, store_points(rows), store_points(rows), l);
+    engine_move_vector(e, MOVE_ADD_DIAGONAL, l, store_at(rows, STORE_NOISE));
+    RUN(e, potrf, l, &f->mail->failed_pivot);
+    RUN(e, combine, first->l, l, COMBINE_SET);
+}
+
+void head_keep_if_useful(factor *f) {
+    if (!f->engine->fault->status && f->totals.last_condition > useful_condition)
+        f->head.below = pool_take_matrix(f->engine, f->cap, f->head.l.rows, false);
+    if (!f->head.below.base)
+        head_close(f);
+    f->most_condition *= f->head.below.base ? f->totals.last_condition / 2 : 1;
+}
+
+void head_close(factor *f) {
+    pool_give(f->engine, f->head.l.base);
+    pool_give(f->engine, f->head.below.base);
+    f->head = (factor_head){0};
+}
+
+static void solve(const factor *f, points x, block t) {
+    covariance_fill(&f->covariance, x, sub_points(store_points(f->store), 0, t.columns), t);
+    RUN(f->engine, trsm, f->head.l, TRANSPOSED, t);
+}
+
+/* out = k(x, the factor's rows from `first` on), less the head's part; t has the head's columns for x. */
+static void fill(const factor *f, points x, block t, int64_t first, block out, bool lower) {
+    engine *e = f->engine;
+    int64_t side = vectors_tile(e, f->cap);
+    block scratch = pool_take_matrix(e, side, side, false);
+    for (int64_t left = 0; left < out.columns; left += side) {
+        for (int64_t top = lower ? left : 0; top < out.rows && !e->fault->status; top += side) {
+            block k = sub_block(scratch, 0, 0, min64(side, out.rows - top), min64(side, out.columns - left));
+            covariance_fill(&f->covariance, sub_points(x, top, k.rows),
+                            sub_points(store_points(f->store), first + left, k.columns), k);
+            RUN(e, gemm, -1, block_rows(t, top, k.rows), AS_IS,
+                block_rows(f->head.below, first + left, k.columns), TRANSPOSED, k);
+            RUN(e, combine, sub_block(out, top, left, k.rows, k.columns), k, COMBINE_SET);
+        }
+    }
+    pool_give(e, scratch.base);
+}
+
+void head_solve_points(const factor *f, points x, block t, int64_t from, int64_t to) {
+    engine *e = f->engine;
+    int64_t width = f->head.l.rows, first = max64(from, width);
+    block own = pool_take_matrix(e, x.count, width, false);
+    engine_phase(e, ACGP_PHASE_KERNEL);
+    solve(f, x, own);
+    if (from == 0)
+        RUN(e, combine, block_columns(t, 0, width), own, COMBINE_SET);
+    fill(f, x, own, first, block_columns(t, first, to - first), false);
+    pool_give(e, own.base);
+    engine_phase(e, ACGP_PHASE_SOLVE);
+    factor_forward(f, t, width, first, to);
+}
+
+void head_fill_diagonal(const factor *f, const panel *p) {
+    points x = store_points(panel_store(f, p));
+    block own = block_rows(f->head.below, p->first, p->l.rows);
+    solve(f, x, own);
+    fill(f, x, own, p->first, panel_diagonal(p), true);
+}
