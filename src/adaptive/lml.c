@@ -76,7 +76,8 @@ static double run_loop(factor *f, void *user) {
                   : bearable_rounding(&options, &r->result->summary);
 }
 
-/* An exact run keeps its interval of no width, and has its error in `rounding` alone. */
+/* An exact run keeps its interval of no width, and has its error in `rounding` alone. The trace stays as it
+ * was reported. */
 static void apply_repair(const factor *f, acgp_result *result) {
     acgp_summary *s = &result->summary;
     double shift = -(f->repair.logdet + f->repair.quad) / 2,
@@ -89,12 +90,6 @@ static void apply_repair(const factor *f, acgp_result *result) {
     s->logdet_upper += f->repair.logdet;
     s->quad_lower += f->repair.quad;
     s->quad_upper += f->repair.quad;
-    if (s->stop == ACGP_STOP_EXACT)
-        return;
-    acgp_check *last = &result->trace[s->checks - 1];
-    last->estimate = s->lml;
-    last->lower = s->lower;
-    last->upper = s->upper;
 }
 
 /* The paper's rule and the exact gradient are left as they are defined. A row is off by about its condition
