@@ -79,6 +79,7 @@ def test_bad_input_and_warnings(rows):
 
 def press_ctrl_c_once_running():
     """Returns a progress callback. The signal comes from another thread, which needs the GIL."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     running = threading.Event()
     threading.Thread(
         target=lambda: running.wait() and os.kill(os.getpid(), signal.SIGINT), daemon=True

@@ -42,7 +42,7 @@ assert before - used() > 20_000_000
 RESTARTS = """
 ROWS, ROOM = 6000, 50_000_000
 {}
-settings = dict(kernel=sk.RBF(1, (1, 1.0001)), optimizer="fmin_l_bfgs_b", random_state=0)
+settings = dict(kernel=sk.RBF(1, (1, 1.0001)), optimizer="fmin_l_bfgs_b", random_state=0, method="exact")
 alone = fit(**settings).rows_factored_
 assert alone < ROWS and fit(**settings, n_restarts_optimizer=2).rows_factored_ >= alone
 """

@@ -122,12 +122,12 @@ HOST_TEST(like_terms_take_an_input_each, 1) {
 
 static double coverage_of(const char *name, const char *flags) {
     const char *model = scratch_path("model");
-    return strtod(run("cd " FITS "; acgp fit %s.csv -o %s %s >/dev/null && acgp predict %s %s-test.csv | "
-                                 "paste -d, - %s-test.csv | "
-                      "awk -F, 'NR > 1 { n += ($1 - $NF) ^ 2 < (1.96 * $2) ^ 2 } END { print n / (NR - 1) }'",
-                      name, model, flags, model, name, name)
-                      .out,
-                  NULL);
+    outcome finished =
+        run("cd %s; acgp fit %s.csv -o %s %s >/dev/null && acgp predict %s %s-test.csv | paste -d, - "
+            "%s-test.csv | "
+            "awk -F, 'NR > 1 { n += ($1 - $NF) ^ 2 < (1.96 * $2) ^ 2 } END { print n / (NR - 1) }'",
+            FITS, name, model, flags, model, name, name);
+    return strtod(finished.out, NULL);
 }
 
 HOST_TEST(weak_priors_make_the_intervals_of_few_rows_hold, 2) {
