@@ -118,7 +118,7 @@ static void step_weights(work *w) {
 
 /* Turns each v into E v, and gives the means of v'E v and |E v|^2. */
 static bool pass(work *w, double traces[2]) {
-    if (w->factor->engine->fault->status || !solve(w, false, w->whitened, w->solved))
+    if (!w->y || w->factor->engine->fault->status || !solve(w, false, w->whitened, w->solved))
         return false;
     double kept = w->left > 0 ? w->left / w->left_before : 0;
     for (int64_t j = 0; j < w->rows; j++)
@@ -146,7 +146,7 @@ static bool pass(work *w, double traces[2]) {
 
 /* One more solve, with no product, improves the weights as much as a pass would. */
 static void keep_weights(work *w, factor *f) {
-    if (f->engine->fault->status || !solve(w, false, w->whitened, w->solved))
+    if (!w->y || f->engine->fault->status || !solve(w, false, w->whitened, w->solved))
         return;
     for (int64_t j = 0; j < w->rows; j++)
         w->weights[j] += w->solved[j * w->count];

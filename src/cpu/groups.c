@@ -94,7 +94,8 @@ static void work_through(const void *work, int64_t thread, int64_t threads) {
 void cpu_groups(backend_state *state, const group_job *job) {
     const group_layout *g = &job->layout;
     int64_t threads = min64(state->team.size, job->count), side = g->outputs + 2, rows = job->count * g->own;
-    shift s = {state->path, job, .rows_at = g->stride, .next = &(atomic_int_fast64_t){0}};
+    atomic_int_fast64_t next = 0;
+    shift s = {state->path, job, .rows_at = g->stride, .next = &next};
     s.scratch_at = s.rows_at + whole_lines((int64_t)g->size * (g->inputs + 2));
     s.thread_doubles = s.scratch_at + whole_lines(ceil_div((int64_t)job->scratch_bytes, sizeof(double)));
     int64_t doubles =

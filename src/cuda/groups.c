@@ -197,7 +197,8 @@ static void run_batch(batch *b) {
 }
 
 void cuda_groups(backend_state *state, const group_job *job) {
-    batch b = {.state = state, .job = job, .next = &(atomic_int_fast64_t){0}};
+    atomic_int_fast64_t next = 0;
+    batch b = {.state = state, .job = job, .next = &next};
     int64_t square = side_of(job) * side_of(job);
     double *memory = take_memory(&b);
     if (memory)

@@ -43,7 +43,7 @@ static void review_end(search *s) {
 static void condition(search *s, acgp_model *model, bool optimised) {
     fault *f = s->engine->fault;
     objective *o = s->objective;
-    for (bool first = true; !f->status && (!optimised || search_apply(s, s->best)); first = false) {
+    for (bool first = true; o && !f->status && (!optimised || search_apply(s, s->best)); first = false) {
         o->kind->condition(o, model, o->cap, first && s->last_was_best);
         if (optimised && f->status == ACGP_ERROR_CANCELLED) {
             take_interruption(s, 0);

@@ -152,6 +152,8 @@ void propose_additive(search *s, const double *champion) {
     uint64_t taken = 0;
     for (int i = 0; i < min64(count, inputs); i++) {
         int own = shortest_axis(s, champion, terms, count, taken, &stretch);
+        if (own < 0)
+            break;
         for (int d = 0, p = terms[i]->first; d < inputs; d++, p++)
             set(s, x, p, s->start[p] + (d == own ? stretch : log(30)));
         taken |= (uint64_t)1 << own;

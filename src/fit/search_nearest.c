@@ -100,7 +100,7 @@ static double mean_loss(const trials *t) {
 static trials make_trials(const sample *rows, int64_t count, fault *f) {
     trials t = {.count = count, .rows = host_alloc(f, count, sizeof(int64_t) + 4 * sizeof(double))};
     if (!t.rows)
-        return t;
+        return (trials){0};
     t.moments = (double *)(t.rows + count);
     t.losses = t.moments + 2 * count;
     t.spreads = t.losses + count;

@@ -210,9 +210,10 @@ int64_t *structure_runs(const sample *rows, int64_t count, const structure *alon
         ranked[k] = rank_input(rows, count, along->inputs[k], f);
         by[k] = &ranked[k];
     }
-    if (!f->status)
+    bool ready = !f->status && w.scores && along->count > 0;
+    if (ready)
         lay_path(&w, by, along->count, (double)run);
-    for (int64_t i = 0; i < runs && !f->status; i++) {
+    for (int64_t i = 0; i < runs && ready; i++) {
         int64_t first = run * shuffle_at(shuffle_make(runs, 0, true), i);
         for (int64_t at = first; at < min64(first + run, count); at++)
             positions[written++] = w.path[at];

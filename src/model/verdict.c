@@ -45,7 +45,7 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
     if (!f->status)
         model->kind->leave_one_out(model, count < model->rows.count ? rows : NULL, count, moments,
                                    moments + count);
-    for (int64_t i = 0; i < count && !f->status; i++) {
+    for (int64_t i = 0; rows && moments && i < count && !f->status; i++) {
         v->trials[i].target = strided_get(model->source.y, rows[i], 0);
         v->trials[i].mean = moments[i];
         v->trials[i].variance = moments[count + i];
@@ -92,7 +92,7 @@ static void find_idle_inputs(acgp_model *model, acgp_verdict *s, int *idle, faul
            least = fmax(0.1, 1.5 / sqrt((double)rows)) * s->rmse;
     if (slopes)
         predict_slopes(model, &spaced, slopes);
-    for (int d = 0; d < inputs && !f->status; d++) {
+    for (int d = 0; slopes && d < inputs && !f->status; d++) {
         double squares = 0, deviation = spread_of(model->rows.columns + d * rows, rows).deviation;
         for (int64_t i = 0; i < count; i++)
             squares += pow(slopes[i * inputs + d] * deviation, 2) / (double)count;

@@ -9,7 +9,7 @@ static bool expand(const kernel *k, const node *n, products *out) {
         out->terms[0] = (uint64_t)1 << n->first_term;
         return true;
     }
-    products left, right;
+    products left = {0}, right = {0};
     if (!expand(k, &k->nodes[n->left], &left) || !expand(k, &k->nodes[n->right], &right))
         return false;
     out->count = n->kind == NODE_SUM ? left.count + right.count : left.count * right.count;
@@ -65,7 +65,7 @@ static metric metric_of(const kernel *k, uint64_t terms, int inputs, const doubl
         add_features(&m, &k->terms[__builtin_ctzll(terms)], inputs, least, most);
     double needed = least_reach(&m);
     int kept = 0;
-    for (int i = 0; i < m.count; i++)
+    for (int i = 0; m.features && i < m.count; i++)
         if (m.features[i].reach > needed)
             m.features[kept++] = m.features[i];
     m.count = kept;
@@ -107,13 +107,17 @@ int metrics_of(const kernel *k, const products *expanded, int inputs, const doub
         int place = 0;
         while (place < count && out[place].count && m.count && metric_change(&out[place], &m) > 0.7)
             place++;
-        if (place == count && count < MOST_METRICS)
-            out[count++] = (metric){0};
+        if (place == count && count < MOST_METRICS) {
+            out[count++] = m;
+            continue;
+        }
         /* Of two that would find the same rows, the finer stays. */
-        bool stays = place < count && (!out[place].features || widest(&m) > widest(&out[place]));
-        free(stays ? out[place].features : m.features);
-        if (stays)
+        if (place < count && widest(&m) > widest(&out[place])) {
+            metric coarser = out[place];
             out[place] = m;
+            m = coarser;
+        }
+        free(m.features);
     }
     for (int i = 1; i < count; i++) {
         if (widest(&out[i]) > widest(&out[0])) {
