@@ -11,6 +11,7 @@
 #include "cholesky/inverse.h"
 #include "cholesky/vectors.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 static void average_information(const derivatives *w, double *information) {
@@ -54,7 +55,7 @@ static void contract_tile(const derivatives *w, block m, double m_scale, int64_t
                         .diagonal = top - left,
                         .out = w->sums,
                         .ld = w->ld};
-    covariance_contract(&f->covariance, job, f->single);
+    covariance_contract(&f->covariance, job, m.single);
 }
 
 /* These two leave the diagonal of K^-1 in `diagonal`, times what they return. */
@@ -71,14 +72,25 @@ static double contract_inverse(const derivatives *w, double *diagonal) {
     return 1;
 }
 
+/* The sum cancels down from about the factor's condition, so Z'Z is in single only where that is small. */
+static block take_probes(const factor *f, const gradient_request *r) {
+    engine *e = f->engine;
+    block z = pool_take_matrix(e, r->probes, f->factored, f->single);
+    vectors_put_signs(e, z, r->seed, 0);
+    factor_backward(f, z);
+    if (!f->single || f->totals.condition * FLT_EPSILON < 0.01)
+        return z;
+    block widened = pool_take_matrix(e, z.rows, z.columns, false);
+    RUN(e, combine, widened, z, COMBINE_SET);
+    pool_give(e, z.base);
+    return widened;
+}
+
 static double contract_probes(const derivatives *w, const gradient_request *r, double *diagonal) {
     const factor *f = w->factor;
     engine *e = f->engine;
     int64_t side = vectors_tile(e, f->factored);
-    block z = pool_take_matrix(e, r->probes, f->factored, f->single),
-          scratch = pool_take_matrix(e, side, side, f->single);
-    vectors_put_signs(e, z, r->seed, 0);
-    factor_backward(f, z);
+    block z = take_probes(f, r), scratch = pool_take_matrix(e, side, side, z.single);
     for (int64_t top = 0; top < f->factored; top += side) {
         for (int64_t left = 0; left <= top && !e->fault->status; left += side) {
             block m =

@@ -64,3 +64,13 @@ TEST(the_gradient_of_a_subset_is_called_that) {
     CONTAINS(acgp_context_warning(context), "gradient is that of the 256 rows");
     FAILS(acgp_options_set_probes(options, -1), ACGP_ERROR_ARGUMENT, "probes");
 }
+
+LOOP_TEST(single_adds_little_to_the_error_of_probes_under_a_huge_variance, !scaled_down()) {
+    acgp_data *data = data_of(make_sample(2100, 1, 1));
+    acgp_prior *prior = prior_of("se(lengthscale=2,variance=1e6)", 0.1);
+    const acgp_parameter *expected = acgp_result_parameter(gradient_of(prior, data, 64, 0), 0);
+    OK(acgp_context_set_precision(context, ACGP_SINGLE));
+    const acgp_result *single = gradient_of(prior, data, 64, 0);
+    ck_assert_int_eq(acgp_result_summary(single)->precision, ACGP_SINGLE);
+    ck_assert_double_lt(fabs(acgp_result_parameter(single, 0)->gradient[0] - expected->gradient[0]), 0.05);
+}
