@@ -19,7 +19,7 @@ Run = tuple[str, float, Floats, Floats]  # its setting, its seconds, and the tes
 
 
 def fit_gpboost(train: Problem, kernel: str, pipe: Connection) -> None:
-    import with_gpboost  # noqa: PLC0415
+    import with_gpboost
 
     start = perf_counter()
     with_gpboost.fit(train, kernel, lambda values: pipe.send((perf_counter() - start, values)))
@@ -43,7 +43,7 @@ def iterations_of_gpboost(train: Problem, kernel: str, limit: float) -> list[tup
 
 
 def runs_of_gpboost(train: Problem, at: Floats, options: argparse.Namespace) -> Iterator[Run]:
-    import with_gpboost  # noqa: PLC0415
+    import with_gpboost
 
     found = iterations_of_gpboost(train, options.kernel, options.limit)
     if not found:

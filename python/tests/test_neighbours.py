@@ -2,12 +2,11 @@
 
 import pickle
 
+import acgp
 import numpy as np
 import pytest
 from sklearn import gaussian_process
 from sklearn.gaussian_process.kernels import Matern, WhiteKernel
-
-import acgp
 
 
 def table(rows, seed=0):

@@ -210,7 +210,7 @@ int64_t *structure_runs(const sample *rows, int64_t count, const structure *alon
         ranked[k] = rank_input(rows, count, along->inputs[k], f);
         by[k] = &ranked[k];
     }
-    bool ready = !f->status && w.scores && along->count > 0;
+    bool ready = !f->status && w.scores && along->count > 0 && ranked[0].order;
     if (ready)
         lay_path(&w, by, along->count, (double)run);
     for (int64_t i = 0; i < runs && ready; i++) {

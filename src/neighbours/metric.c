@@ -117,7 +117,7 @@ int metrics_of(const kernel *k, const products *expanded, int inputs, const doub
             out[place] = m;
             m = coarser;
         }
-        free(m.features);
+        free(m.features); // NOLINT(clang-analyzer-unix.Malloc): it confuses the entries of `out`
     }
     for (int i = 1; i < count; i++) {
         if (widest(&out[i]) > widest(&out[0])) {
