@@ -138,7 +138,8 @@ static void run_strategy(tuning *t, int64_t checkpoints) {
                   job_check(j, acgp_context_release_memory(j->context)) &&
                   job_check(j, acgp_fit(j->prior, t->train, j->options, &model)) &&
                   keep_model(t, acgp_model_describe(model));
-    bool whole = fitted && acgp_model_describe(model)->rows_factored == t->train->rows;
+    const acgp_model_info *info = fitted ? acgp_model_describe(model) : NULL;
+    bool whole = info && info->rows_factored + info->repeats == t->train->rows;
     scores final = whole ? score_model(t, model) : (scores){0};
     acgp_model_destroy(model);
     if (fitted) {
