@@ -70,7 +70,7 @@ typedef struct {
 
 static void run_trials(const nearest *n, const covariance *c, const trials *t, int neighbours) {
     points_leave_out(&n->neighbourhood, c, neighbours, t->rows, t->count, t->moments, t->moments + t->count);
-    for (int64_t i = 0; t->rows && t->spreads && i < t->count; i++) {
+    for (int64_t i = 0; i < t->count; i++) {
         double error = strided_get(n->base.sample->data.y, t->rows[i], 0) - t->moments[i],
                variance = fmax(t->moments[t->count + i], 1e-300);
         t->spreads[i] = log(variance) / 2;
@@ -120,7 +120,7 @@ neighbour_trial search_try_neighbours(search *s, nearest *n, int64_t count, bool
         run_trials(n, &c, &fewer, found.neighbours);
         found.nlpd = mean_loss(&fewer);
     }
-    while (!f->status && found.neighbours < MOST_PREDICTING &&
+    while (fewer.rows && more.rows && !f->status && found.neighbours < MOST_PREDICTING &&
            !search_lacks_time(s, 6 * (search_seconds(s) - start))) {
         run_trials(n, &c, &more, 2 * found.neighbours);
         found.gain = gain_between(&fewer, &more);
