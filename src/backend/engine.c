@@ -40,9 +40,9 @@ bool engine_require_device(engine *e, const char *name, const void *memory) {
     return !e->fault->status;
 }
 
-void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
+static void copy_bytes(engine *e, copy_direction direction, void *to, const void *from, size_t bytes) {
     RUN(e, copy,
-        &(copy_job){.direction = COPY_UP,
+        &(copy_job){.direction = direction,
                     .to = to,
                     .from = from,
                     .bytes = bytes,
@@ -51,15 +51,12 @@ void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
                     .from_pitch = bytes});
 }
 
+void engine_upload(engine *e, void *to, const void *from, size_t bytes) {
+    copy_bytes(e, COPY_UP, to, from, bytes);
+}
+
 void engine_download(engine *e, void *to, const void *from, size_t bytes) {
-    RUN(e, copy,
-        &(copy_job){.direction = COPY_DOWN,
-                    .to = to,
-                    .from = from,
-                    .bytes = bytes,
-                    .runs = 1,
-                    .to_pitch = bytes,
-                    .from_pitch = bytes});
+    copy_bytes(e, COPY_DOWN, to, from, bytes);
 }
 
 void engine_copy_columns(engine *e, copy_direction direction, double *to, int64_t to_ld, const double *from,
