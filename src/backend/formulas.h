@@ -3,7 +3,7 @@
  *     k(x, z) = variance * shape(q),    q = sum over the axes of contribution(x_d, z_d).
  *
  * The includer defines FORMULA (how a function is declared); `wide`, which holds inputs in double; `num`, the
- * type of the arithmetic; `scalar`, its element; and num_narrow, num_exp, num_log1p, num_sqrt, num_sin,
+ * type of the arithmetic; `scalar`, its element; and num_narrow, num_log1p, num_sqrt, num_sin,
  * num_min and num_keep_below (a value where a test is below a limit, otherwise 0).
  *
  * Inputs are subtracted in double before anything else touches them, so an offset of any size costs no
@@ -12,12 +12,6 @@
 #define ACGP_FORMULAS_H
 
 #include "backend/jobs.h"
-
-/* exp(-t), flushed to zero far below the rounding of any sum, so that no subnormal reaches BLAS. */
-FORMULA num decay(num t) {
-    const scalar limit = sizeof(scalar) == 4 ? 60 : 200;
-    return num_keep_below(num_exp(-num_min(t, limit)), t, limit);
-}
 
 FORMULA num contribution(term_kind kind, axis on, wide x, double z) {
     if (kind == TERM_LINEAR)
@@ -32,58 +26,75 @@ FORMULA num radius(num q, scalar c) {
     return num_sqrt(num_min(q * c, (scalar)1e6));
 }
 
-FORMULA num shape(term_kind kind, scalar alpha, num q) {
-    num r;
+FORMULA bool shape_decays(term_kind kind) {
+    return kind < TERM_LINEAR;
+}
+
+/* A shape that decays is a polynomial times exp(-t). This is t. */
+FORMULA num exponent(term_kind kind, scalar alpha, num q) {
     switch (kind) {
-    case TERM_SE:
-        return decay(q * (scalar)0.5);
     case TERM_OU:
-        return decay(radius(q, 1));
+        return radius(q, 1);
     case TERM_MATERN32:
-        r = radius(q, 3);
-        return ((scalar)1 + r) * decay(r);
+        return radius(q, 3);
     case TERM_MATERN52:
-        r = radius(q, 5);
-        return ((scalar)1 + r + r * r * (scalar)(1.0 / 3)) * decay(r);
+        return radius(q, 5);
     case TERM_RQ:
-        return decay(alpha * num_log1p(q * ((scalar)0.5 / alpha)));
+        return alpha * num_log1p(q * ((scalar)0.5 / alpha));
     case TERM_PERIODIC:
-        return decay(q * (scalar)2);
-    case TERM_LINEAR:
-        return q;
-    default: /* a constant has no axes, so q is 0 */
-        return q + (scalar)1;
+        return q * (scalar)2;
+    default:
+        return q * (scalar)0.5;
     }
 }
 
-/* d shape / dq, given the shape's value. OU's is infinite at q = 0, where every derivative of q is zero and
- * the product is taken to be zero. */
-FORMULA num shape_slope(term_kind kind, scalar alpha, num q, num value) {
-    num r;
+/* From here on exp(-t) is flushed to zero, far below the rounding of any sum, so that no subnormal reaches
+ * BLAS. */
+FORMULA scalar decay_limit(void) {
+    return sizeof(scalar) == 4 ? 60 : 200;
+}
+
+/* `decayed` is exp(-t). */
+FORMULA num shape(term_kind kind, num q, num t, num decayed) {
+    switch (kind) {
+    case TERM_MATERN32:
+        return ((scalar)1 + t) * decayed;
+    case TERM_MATERN52:
+        return ((scalar)1 + t + t * t * (scalar)(1.0 / 3)) * decayed;
+    case TERM_LINEAR:
+        return q;
+    case TERM_CONSTANT: /* it has no axes, so q is 0 */
+        return q + (scalar)1;
+    default:
+        return decayed;
+    }
+}
+
+/* d shape / dq. OU's is infinite at q = 0, where every derivative of q is zero and the product is taken to be
+ * zero. */
+FORMULA num shape_slope(term_kind kind, scalar alpha, num q, num t, num decayed) {
     switch (kind) {
     case TERM_SE:
-        return value * (scalar)-0.5;
+        return decayed * (scalar)-0.5;
     case TERM_OU:
-        r = radius(q, 1);
-        return num_keep_below(value * (scalar)-0.5 / r, -r, 0);
+        return num_keep_below(decayed * (scalar)-0.5 / t, -t, 0);
     case TERM_MATERN32:
-        return value * (scalar)-1.5 / ((scalar)1 + radius(q, 3));
+        return decayed * (scalar)-1.5;
     case TERM_MATERN52:
-        r = radius(q, 5);
-        return value * (scalar)(-5.0 / 6) * ((scalar)1 + r) / ((scalar)1 + r + r * r * (scalar)(1.0 / 3));
+        return decayed * (scalar)(-5.0 / 6) * ((scalar)1 + t);
     case TERM_RQ:
-        return value * (scalar)-0.5 / ((scalar)1 + q * ((scalar)0.5 / alpha));
+        return decayed * (scalar)-0.5 / ((scalar)1 + q * ((scalar)0.5 / alpha));
     case TERM_PERIODIC:
-        return value * (scalar)-2;
+        return decayed * (scalar)-2;
     default:
         return q * (scalar)0 + (scalar)1;
     }
 }
 
 /* d shape / d log alpha, for rq. */
-FORMULA num shape_by_alpha(scalar alpha, num q, num value) {
-    num t = num_min(q * ((scalar)0.5 / alpha), (scalar)1e30);
-    return alpha * value * (t / ((scalar)1 + t) - num_log1p(t));
+FORMULA num shape_by_alpha(scalar alpha, num q, num t, num value) {
+    num ratio = num_min(q * ((scalar)0.5 / alpha), (scalar)1e30);
+    return value * (alpha * ratio / ((scalar)1 + ratio) - num_min(t, (scalar)1e30));
 }
 
 /* d contribution / d log length scale, over -2. It is held back where the slope is zero anyway. */

@@ -15,12 +15,15 @@ typedef unsigned long uint64_t;
 #define PORTABLE static __host__ __device__ __forceinline__
 #ifdef __CUDA_ARCH__
 #define UNROLLED _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
 #else
 #define UNROLLED
+#define ROLLED
 #endif
 #else
 #define PORTABLE static inline __attribute__((always_inline, unused))
 #define UNROLLED _Pragma("GCC unroll 16")
+#define ROLLED _Pragma("GCC unroll 1")
 #endif
 
 #define LOG_2PI 1.8378770664093454836

@@ -1,6 +1,5 @@
 /* A vector of doubles for the instruction set being compiled, with what backend/formulas.h needs of it. The
- * transcendental functions are glibc's vector versions. Both precisions compute in double here: beside BLAS
- * the cost is small. */
+ * logarithm and the sine are glibc's vector versions. Both precisions compute in double here. */
 #ifndef ACGP_CPU_LANES_H
 #define ACGP_CPU_LANES_H
 
@@ -22,7 +21,7 @@
 
 typedef double scalar;
 typedef double num __attribute__((vector_size(8 * LANES)));
-typedef int64_t lane_mask __attribute__((vector_size(8 * LANES)));
+typedef uint64_t lane_mask __attribute__((vector_size(8 * LANES)));
 typedef float narrow_lanes __attribute__((vector_size(4 * LANES)));
 typedef num wide;
 
@@ -36,7 +35,6 @@ typedef num wide;
     }
 #endif
 
-LANEWISE(exp)
 LANEWISE(log)
 LANEWISE(sin)
 
@@ -52,6 +50,54 @@ FORMULA num num_sqrt(num x) {
 
 FORMULA num num_all(double value) {
     return value - (num){0};
+}
+
+/* exp x = 2^k exp r with |r| <= log(2) / 2, for x from -700 to 700, to within two roundings. One vector's
+ * steps all wait for each other, so several take each step together. That takes half the time of a call to
+ * glibc on each. */
+enum { EXP_VECTORS = 8 };
+
+FORMULA void nums_exp(num x[EXP_VECTORS]) {
+    static const double series[] = {1,
+                                    1,
+                                    1.0 / 2,
+                                    1.0 / 6,
+                                    1.0 / 24,
+                                    1.0 / 120,
+                                    1.0 / 720,
+                                    1.0 / 5040,
+                                    1.0 / 40320,
+                                    1.0 / 362880,
+                                    1.0 / 3628800,
+                                    1.0 / 39916800,
+                                    1.0 / 479001600,
+                                    1.0 / 6227020800};
+    const double ln2_high = 0x1.62e42feep-1, ln2_low = 0x1.a39ef35793c76p-33;
+    const double shift = 0x1.8p52; /* adding it leaves the nearest integer in the lowest bits */
+    num shifted[EXP_VECTORS], sum[EXP_VECTORS];
+    UNROLLED
+    for (int v = 0; v < EXP_VECTORS; v++) {
+        shifted[v] = x[v] * M_LOG2E + shift;
+        x[v] = x[v] - (shifted[v] - shift) * ln2_high - (shifted[v] - shift) * ln2_low;
+        sum[v] = num_all(series[13]);
+    }
+    ROLLED
+    for (int power = 12; power >= 0; power--) {
+        UNROLLED
+        for (int v = 0; v < EXP_VECTORS; v++)
+            sum[v] = sum[v] * x[v] + series[power];
+    }
+    UNROLLED
+    for (int v = 0; v < EXP_VECTORS; v++)
+        x[v] = (num)((lane_mask)sum[v] + ((lane_mask)shifted[v] << 52));
+}
+
+FORMULA bool num_all_below(num x, scalar limit) {
+    lane_mask below = (lane_mask)(x < limit);
+    uint64_t all = 1;
+    for (int lane = 0; lane < LANES; lane++)
+        all &= below[lane];
+    return all;
 }
 
 FORMULA num num_narrow(wide x) {

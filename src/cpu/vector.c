@@ -6,7 +6,9 @@
 #include "cpu/small.h"
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
-enum { TILE = 8 };
+enum { TILE = EXP_VECTORS };
+/* So many axes' contributions to a tile are kept for their derivatives. */
+enum { KEPT_AXES = 32 };
 
 /* The tile at row i and column j. Columns past the last one repeat it. */
 typedef struct {
@@ -21,7 +23,9 @@ FORMULA wide row_inputs(points a, axis on, tile t) {
     return lanes_load(a.x + on.column * a.ld + t.i, false, t.rows);
 }
 
-FORMULA void tile_sums(term_kind kind, const leaf *term, points a, points b, tile t, num q[TILE]) {
+FORMULA void tile_sums(term_kind kind, const leaf *term, points a, points b, tile t, num out[TILE],
+                       num (*kept)[TILE]) {
+    num q[TILE];
     UNROLLED
     for (int c = 0; c < TILE; c++)
         q[c] = num_all(0);
@@ -29,16 +33,48 @@ FORMULA void tile_sums(term_kind kind, const leaf *term, points a, points b, til
         axis on = term->axes[d];
         wide x = row_inputs(a, on, t);
         UNROLLED
-        for (int c = 0; c < TILE; c++)
-            q[c] += contribution(kind, on, x, column_input(b, on, t, c));
+        for (int c = 0; c < TILE; c++) {
+            num part = contribution(kind, on, x, column_input(b, on, t, c));
+            q[c] += part;
+            if (kept)
+                kept[d < KEPT_AXES ? d : KEPT_AXES][c] = part;
+        }
     }
+    UNROLLED
+    for (int c = 0; c < TILE; c++)
+        out[c] = q[c];
+}
+
+static __attribute__((noinline)) void decay(const num *restrict t, num *restrict decayed) {
+    num x[TILE];
+    UNROLLED
+    for (int c = 0; c < TILE; c++)
+        x[c] = -num_min(t[c], decay_limit());
+    nums_exp(x);
+    UNROLLED
+    for (int c = 0; c < TILE; c++)
+        decayed[c] = num_keep_below(x[c], t[c], decay_limit());
+}
+
+/* What the shape and its slope are made from. */
+typedef struct {
+    num q[TILE], t[TILE], decayed[TILE];
+} profile;
+
+FORMULA void tile_profile(term_kind kind, scalar alpha, profile *p) {
+    UNROLLED
+    for (int c = 0; c < TILE; c++)
+        p->decayed[c] = p->t[c] = exponent(kind, alpha, p->q[c]);
+    if (shape_decays(kind))
+        decay(p->t, p->decayed);
 }
 
 FORMULA void fill_tile(term_kind kind, const fill_job *job, tile t) {
-    num q[TILE];
-    tile_sums(kind, &job->term, job->a, job->b, t, q);
+    profile p;
+    tile_sums(kind, &job->term, job->a, job->b, t, p.q, NULL);
+    tile_profile(kind, job->term.alpha, &p);
     for (int c = 0; c < t.columns; c++) {
-        num value = job->term.variance * shape(kind, job->term.alpha, q[c]);
+        num value = job->term.variance * shape(kind, p.q[c], p.t[c], p.decayed[c]);
         void *at = block_address(job->out, t.i, t.j + c);
         if (job->factor.base)
             value *= lanes_load(block_address(job->factor, t.i, t.j + c), false, t.rows);
@@ -105,9 +141,9 @@ FORMULA num tile_weight(const contract_job *job, tile t, int c) {
 
 /* `slopes` holds the weights times d shape / dq. */
 FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *job, tile t,
-                           const num slopes[TILE]) {
+                           const num slopes[TILE], int first) {
     int axes = job->term.axis_count;
-    for (int d = 0; d < axes; d++) {
+    for (int d = first; d < axes; d++) {
         axis on = job->term.axes[d];
         wide x = row_inputs(job->a, on, t);
         num sums[2] = {{0}, {0}}, by_period = {0};
@@ -126,22 +162,50 @@ FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *j
     }
 }
 
+/* The same by the length scales, from the contributions that were kept. Returns how many axes it has done:
+ * none if one of them may have overflowed. */
+FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE], const num slopes[TILE],
+                               num (*kept)[TILE]) {
+    num all = {0};
+    UNROLLED
+    for (int c = 0; c < TILE; c++)
+        all += q[c];
+    int axes = num_all_below(all, 1e30) ? (int)min64(job->term.axis_count, KEPT_AXES) : 0;
+    for (int d = 0; d < axes; d++) {
+        num sums[2] = {{0}, {0}};
+        UNROLLED
+        for (int c = 0; c < TILE; c++)
+            sums[c % 2] += slopes[c] * kept[d][c];
+        add(job->out + (d + 1) * job->ld + t.i, t.rows, (sums[0] + sums[1]) * -2);
+    }
+    return axes;
+}
+
 FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
-    num q[TILE], slopes[TILE], total = {0}, by_alpha = {0};
-    tile_sums(kind, &job->term, job->a, job->b, t, q);
+    profile p;
+    num slopes[TILE], kept[KEPT_AXES + 1][TILE], total = {0}, by_alpha = {0};
+    bool keeps = job->by == BY_PARAMETERS && kind != TERM_PERIODIC;
+    if (keeps)
+        tile_sums(kind, &job->term, job->a, job->b, t, p.q, kept);
+    else
+        tile_sums(kind, &job->term, job->a, job->b, t, p.q, NULL);
+    tile_profile(kind, job->term.alpha, &p);
     for (int c = 0; c < TILE; c++) {
-        num weight = tile_weight(job, t, c), value = shape(kind, job->term.alpha, q[c]);
+        num weight = tile_weight(job, t, c), value = shape(kind, p.q[c], p.t[c], p.decayed[c]);
         total += weight * value;
-        slopes[c] = job->by == BY_NOTHING ? weight : weight * shape_slope(kind, job->term.alpha, q[c], value);
+        slopes[c] = job->by == BY_NOTHING
+                        ? weight
+                        : weight * shape_slope(kind, job->term.alpha, p.q[c], p.t[c], p.decayed[c]);
         if (kind == TERM_RQ && job->by == BY_PARAMETERS)
-            by_alpha += weight * shape_by_alpha(job->term.alpha, q[c], value);
+            by_alpha += weight * shape_by_alpha(job->term.alpha, p.q[c], p.t[c], value);
     }
     if (job->by == BY_INPUTS)
-        contract_axes(kind, BY_INPUTS, job, t, slopes);
+        contract_axes(kind, BY_INPUTS, job, t, slopes, 0);
     else
         add(job->out + t.i, t.rows, total);
     if (job->by == BY_PARAMETERS)
-        contract_axes(kind, BY_PARAMETERS, job, t, slopes);
+        contract_axes(kind, BY_PARAMETERS, job, t, slopes,
+                      keeps ? contract_kept_axes(job, t, p.q, slopes, kept) : 0);
     if (kind == TERM_RQ && job->by == BY_PARAMETERS)
         add(job->out + (1 + job->term.axis_count) * job->ld + t.i, t.rows, by_alpha);
 }

@@ -24,9 +24,6 @@ struct covariance {
     DEVICE num num_narrow(wide x) {
         return (num)x;
     }
-    DEVICE num num_exp(num x) {
-        return exp(x);
-    }
     DEVICE num num_log1p(num x) {
         return log1p(x);
     }
@@ -51,6 +48,14 @@ struct covariance {
 
 #define FORMULA DEVICE
 #include "backend/formulas.h"
+
+    DEVICE num decay(num t) {
+        return num_keep_below(exp(-num_min(t, decay_limit())), t, decay_limit());
+    }
+    DEVICE num shape_of(const leaf &term, num q) {
+        num t = exponent(term.kind, (num)term.alpha, q);
+        return shape(term.kind, q, t, decay(t));
+    }
 };
 
 /* An input as it is, or as the sum of two floats that count length scales from the tile's first point. Pairs
@@ -137,6 +142,7 @@ DEVICE void add_paired_axes(const staged &shared, int count, real *q) {
 
 template <typename real, term_kind family>
 DEVICE void add_axes(const staged &shared, int count, real *q) {
+    ROLLED
     for (int d = 0; d < count; d++) {
         axis on = shared.axes[d];
         double x = shared.x[d][tile_row()].whole;
@@ -190,8 +196,7 @@ DEVICE void fill_tiles(const fill_job &job, group_strides strides) {
             int64_t j = left + tile_group() * tiling<real>::OWN_COLUMNS + c;
             if (i >= job.a.count || j >= job.b.count)
                 continue;
-            real value =
-                (real)job.term.variance * covariance<real>::shape(job.term.kind, (real)job.term.alpha, q[c]);
+            real value = (real)job.term.variance * covariance<real>::shape_of(job.term, q[c]);
             if (job.factor.base)
                 value *= (real)group_get(job.factor, i, j, strides);
             real *at = (real *)block_address(job.out, i + blockIdx.z * strides.memory, j);
@@ -227,6 +232,7 @@ template <typename real, term_kind family>
 DEVICE void contract_axes(const contract_job &job, const staged &shared, int first, int count,
                           const real *slopes, row_sums sums) {
     typedef covariance<real> formulas;
+    ROLLED
     for (int d = 0; d < count; d++) {
         axis on = shared.axes[d];
         double x = shared.x[d][tile_row()].whole;
@@ -236,7 +242,7 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
             double z = shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole;
             sum += slopes[c] * (job.by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
                                                     : formulas::contribution_by_scale(family, on, x, z));
-            if (family == TERM_PERIODIC)
+            if (family == TERM_PERIODIC && job.by == BY_PARAMETERS)
                 by_period += slopes[c] * formulas::contribution_by_period(on, x, z);
         }
         accumulate(sums, first + d + (job.by == BY_PARAMETERS), job.by == BY_INPUTS ? sum : -2 * sum);
@@ -274,11 +280,12 @@ DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, 
     for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
         real weight = (real)contract_weight(job, top + tile_row(),
                                             left + tile_group() * tiling<real>::OWN_COLUMNS + c, strides);
-        real value = formulas::shape(term.kind, (real)term.alpha, q[c]);
+        real t = formulas::exponent(term.kind, (real)term.alpha, q[c]), decayed = formulas::decay(t);
+        real value = formulas::shape(term.kind, q[c], t, decayed);
         total += weight * value;
         if (term.kind == TERM_RQ)
-            by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], value);
-        q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], value);
+            by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], t, value);
+        q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], t, decayed);
     }
     if (job.by != BY_INPUTS)
         accumulate(sums, 0, total);
