@@ -7,7 +7,8 @@
 
 /* With a power of two between them, every output's sums would fall in the same set of the cache. */
 enum { PADDING = 8 };
-enum { LEAST_DRAWS = 4, MOST_DRAWS = 24 };
+/* Draws are solved several at a time, since a solve of few rows is bound by reading the factor. */
+enum { DRAWS_AT_ONCE = 4, MOST_DRAWS = 24 };
 
 derivatives derivatives_open(const factor *f, const parameter_layout *layout) {
     engine *e = f->engine;
@@ -71,11 +72,14 @@ static void fill_columns(const derivatives *w, block v, int64_t first, int64_t c
     free(host);
 }
 
+static void multiply(const derivatives *w, block v) {
+    for (int64_t first = 0; first < v.columns && !w->factor->engine->fault->status; first += w->chunk)
+        fill_columns(w, v, first, min64(w->chunk, v.columns - first));
+}
+
 void derivatives_whiten(const derivatives *w, block v) {
-    const factor *f = w->factor;
-    for (int64_t first = 0; first < f->factored && !f->engine->fault->status; first += w->chunk)
-        fill_columns(w, v, first, min64(w->chunk, f->factored - first));
-    factor_forward(f, v, 0, 0, f->factored);
+    multiply(w, v);
+    factor_forward(w->factor, v, 0, 0, v.columns);
 }
 
 /* With A = L^-1 dK L^-T, one probe w has the variance 2 sum A_ij^2 over i != j. That sum is also the total
@@ -109,31 +113,40 @@ static bool spreads_agree(const derivatives *w, const spreads *s, int estimates)
     return true;
 }
 
-void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, double *errors) {
+static void draw_several(const derivatives *w, const spreads *s, uint64_t seed, int64_t first_vector,
+                         int earlier) {
     const factor *f = w->factor;
     engine *e = f->engine;
-    int64_t count = w->layout->count, size = count * f->factored;
-    double *all = host_alloc(e->fault, 2 * (size + count), sizeof *all);
+    int64_t count = w->layout->count;
+    block z = pool_take_matrix(e, DRAWS_AT_ONCE, f->factored, f->single),
+          v = pool_take_matrix(e, DRAWS_AT_ONCE * count, f->factored, f->single);
+    vectors_put_signs(e, z, seed, first_vector);
+    factor_backward(f, z);
+    for (int k = 0; k < DRAWS_AT_ONCE; k++) {
+        engine_move_vector(e, MOVE_GET, block_rows(z, k, 1), w->vector);
+        engine_download(e, w->host_vector, w->vector, f->factored * sizeof(double));
+        multiply(w, block_rows(v, k * count, count));
+    }
+    factor_forward(f, v, 0, 0, f->factored);
+    for (int k = 0; k < DRAWS_AT_ONCE && vectors_get(e, block_rows(v, k * count, count), s->drawn); k++)
+        add_draw(w, s, seed, first_vector + k, earlier + k);
+    pool_give(e, z.base);
+    pool_give(e, v.base);
+}
+
+void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, double *errors) {
+    fault *outcome = w->factor->engine->fault;
+    int64_t count = w->layout->count, size = count * w->factor->factored;
+    double *all = host_alloc(outcome, 2 * (size + count), sizeof *all);
     if (!all)
         return;
     spreads s = {.drawn = all, .mean = all + size, .sum = all + 2 * size, .squares = all + 2 * size + count};
-    block z = pool_take_matrix(e, 1, f->factored, f->single),
-          v = pool_take_matrix(e, count, f->factored, f->single);
     int draws = 0;
-    for (;
-         draws < MOST_DRAWS && !e->fault->status && (draws < LEAST_DRAWS || !spreads_agree(w, &s, draws - 1));
-         draws++) {
-        vectors_put_signs(e, z, seed, probes + draws);
-        factor_backward(f, z);
-        engine_move_vector(e, MOVE_GET, z, w->vector);
-        engine_download(e, w->host_vector, w->vector, f->factored * sizeof(double));
-        derivatives_whiten(w, v);
-        if (vectors_get(e, v, s.drawn))
-            add_draw(w, &s, seed, probes + draws, draws);
-    }
+    do {
+        draw_several(w, &s, seed, probes + draws, draws);
+        draws += DRAWS_AT_ONCE;
+    } while (draws < MOST_DRAWS && !outcome->status && !spreads_agree(w, &s, draws - 1));
     for (int p = 0; p < count; p++)
         errors[p] = p == mean_index(w->layout) ? 0 : sqrt(s.sum[p] / (draws - 1) / (2 * probes));
-    pool_give(e, z.base);
-    pool_give(e, v.base);
     free(all);
 }

@@ -20,23 +20,17 @@ static void average_information(const derivatives *w, double *information) {
     int64_t count = w->layout->count, mean = mean_index(w->layout);
     block v = pool_take_matrix(e, count, f->factored, f->single),
           h = pool_take_matrix(e, count, count, f->single);
-    double *staged = pool_take_doubles(e, count * count);
     derivatives_whiten(w, v);
     engine_constant(e, h, 0, COMBINE_SET);
     RUN(e, syrk, 0.5, v, AS_IS, h);
-    RUN(e, move,
-        &(move_job){.kind = MOVE_GET_SYMMETRIC,
-                    .matrix = h,
-                    .array = staged,
-                    .row_stride = 1,
-                    .column_stride = count});
-    engine_download(e, information, staged, count * count * sizeof(double));
-    engine_wait(e);
+    if (vectors_get(e, h, information))
+        for (int64_t p = 0; p < count; p++)
+            for (int64_t q = 0; q < p; q++)
+                information[p * count + q] = information[q * count + p];
     for (int64_t p = 0; p < mean; p++) /* these have expectation zero */
         information[p * count + mean] = information[mean * count + p] = 0;
     pool_give(e, v.base);
     pool_give(e, h.base);
-    pool_give(e, staged);
 }
 
 /* The part of the sum in a tile of m, which is -m_scale K^-1. The lower triangle with its diagonal halved
