@@ -161,6 +161,16 @@ static double enter_stage(search *s, newton *n, double expected) {
     return search_evaluate(s, s->best, -INFINITY, n->gradient, n->information);
 }
 
+/* It needs no gradient. On all the rows its factor serves the model, which is worth a slight loss. */
+static void take_last_step(search *s, const newton *n, double enough) {
+    const objective *o = s->objective;
+    double before = s->best_value;
+    s->best_value -= o->rows == o->cap && !o->is_linear ? enough / 4 : 0;
+    search_evaluate(s, n->trial, INFINITY, NULL, NULL);
+    if (!s->last_was_best || s->engine->fault->status)
+        s->best_value = before;
+}
+
 static double take_steps(search *s, newton *n, int64_t rows, double enough) {
     fault *f = s->engine->fault;
     double expected = s->best_value;
@@ -175,10 +185,9 @@ static double take_steps(search *s, newton *n, int64_t rows, double enough) {
         double before = s->best_value, predicted = propose(s, n, n->radius);
         if (predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01)
             s->end = predicted < enough ? SEARCH_CONVERGED : SEARCH_STALLED;
-        if (s->end !=
-            SEARCH_UNFINISHED) { /* the last step needs no gradient, and its factor serves the model */
+        if (s->end != SEARCH_UNFINISHED) {
             if (predicted > negligible_gain)
-                search_evaluate(s, n->trial, INFINITY, NULL, NULL);
+                take_last_step(s, n, enough);
             break;
         }
         memcpy(n->origin, s->best, n->count * sizeof(double));

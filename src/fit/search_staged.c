@@ -4,8 +4,14 @@
 
 enum { SETTLED_ROWS = 4096 };
 
-/* In nats a row. Steps before the last stage are cheap, and each spares part of a dear one. */
-static const double early_gain = 1e-4, last_gain = 4e-4, settled_gain = 1e-3;
+/* In nats a row. */
+static const double early_gain = 1e-4, settled_gain = 1e-3;
+
+/* A stage ends with one more step, which takes most of this gain. Steps before the last stage are cheap, and
+ * each spares part of a dear one. On many rows a step takes seconds, and must promise more. */
+static double enough_gain(int64_t rows, bool last) {
+    return (last ? 4 : 1) * early_gain * fmin(4, fmax(1, (double)rows / 2048));
+}
 
 void search_staged(search *s) {
     const objective *o = s->objective;
@@ -14,7 +20,8 @@ void search_staged(search *s) {
     while (o->cap >> halvings > o->rows)
         halvings++;
     while (halvings-- > 0 && !s->engine->fault->status) {
-        double gain = newton_stage(s, n, o->cap >> halvings, halvings ? early_gain : last_gain);
+        int64_t rows = o->cap >> halvings;
+        double gain = newton_stage(s, n, rows, enough_gain(rows, !halvings));
         if (o->cap + s->repeats < o->sample->source->rows && o->rows >= SETTLED_ROWS && gain < settled_gain)
             break;
     }
