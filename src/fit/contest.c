@@ -6,7 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEGS = 4, LEG_EVALUATIONS = 12, BUDGET_ROWS = 3600 };
+enum { LEGS = 4, LEG_EVALUATIONS = 12 };
+/* Fruitless challengers may do the work of one evaluation of BUDGET_ROWS. Up to BRISK_ROWS a whole fit takes
+ * a few seconds; past that they are also kept to a share of it. */
+enum { BUDGET_ROWS = 3600, BRISK_ROWS = 4096 };
 
 /* In nats. A climb that is this far behind after a leg is given up, and one has to be this far ahead to win.
  */
@@ -43,7 +46,9 @@ void contest_crown(contest *c) {
 }
 
 bool contest_has_budget(const contest *c) {
-    return c->rows == c->search->objective->cap || c->search->work - c->paid_work < search_work(BUDGET_ROWS);
+    int64_t cap = c->search->objective->cap;
+    double budget = fmin(search_work(BUDGET_ROWS), cap > BRISK_ROWS ? search_work(cap) / 5 : INFINITY);
+    return c->rows == cap || c->search->work - c->paid_work < budget;
 }
 
 /* From the optimum of a heat, Newton steps are the shorter way. */
