@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from time import perf_counter
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -75,8 +75,16 @@ class Watch:
         return self.reached_at is None and seconds < self.limit
 
 
+@runtime_checkable
+class Prepared(Protocol):
+    """An evaluation with work to do before its clock starts."""
+
+    def prepare(self) -> None: ...
+
+
 class Contestant(Protocol):
-    """A module. `setting` is a tolerance for acgp, a number of inducing points for GPflow, and else 0."""
+    """A module. `setting` is acgp's tolerance for a value or its probes for a gradient, GPflow's number of
+    inducing points, and else 0."""
 
     PACKAGES: tuple[str, ...]
 

@@ -15,12 +15,13 @@ import numpy as np
 from problem import numbers, table_or_exit
 
 HERE = Path(__file__).resolve().parent
-PEERS = ("sklearn", "gpytorch-cholesky", "gpytorch-iterative", "gpflow-sgpr", "gpflow-cglb")
+PEERS = ("mkl", "sklearn", "gpytorch-cholesky", "gpytorch-iterative", "gpflow-sgpr", "gpflow-cglb")
 COLUMNS = (
     "task,rows,method,setting,seconds,bytes,error,gradient_error,"
-    "acgp_seconds,acgp_error,acgp_gradient_error,nlpd,seconds_to_target,note,versions"
+    "acgp_seconds,acgp_error,acgp_gradient_error,nlpd,seconds_to_target,note,versions,acgp_setting"
 )
 NLPD_SLACK = 0.01
+PROBES = (16, 64, 256)
 Record = dict[str, Any]
 
 
@@ -85,8 +86,8 @@ class Race:
         self.out.writerow(record)
         sys.stdout.flush()
 
-    def run_ours(self, task: str, rows: int, rtol: float) -> Record:
-        run = self.ours.ask(task=task, rows=rows, method="acgp", setting=rtol, target=-np.inf, limit=0)
+    def run_ours(self, task: str, rows: int, setting: float) -> Record:
+        run = self.ours.ask(task=task, rows=rows, method="acgp", setting=setting, target=-np.inf, limit=0)
         if "note" in run:
             sys.exit(f"error: acgp did not run: {run['note']}")
         return run
@@ -95,12 +96,22 @@ class Race:
         run = self.exact[task, rows] = self.run_ours(task, rows, 0)
         self.write(run)
 
+    def as_accurate(self, exact: Record, theirs: Record) -> Record:
+        """Ours again, asked for the error that a peer's value has, or with enough probes for its gradient's."""
+        task, rows = exact["task"], exact["rows"]
+        if task == "value":
+            return exact if theirs["error"] < 1e-4 else self.run_ours(task, rows, theirs["error"])
+        for probes in PROBES if theirs["gradient_error"] > 1e-4 else ():
+            run = self.run_ours(task, rows, probes)
+            if errors(run, exact)["gradient_error"] <= theirs["gradient_error"]:
+                return run
+        return exact
+
     def match(self, run: Record) -> Record:
-        """Ours again, asked for the error that the peer's value turned out to have."""
         exact = self.exact[run["task"], run["rows"]]
         theirs = errors(run, exact)
-        ours = exact if theirs["error"] < 1e-4 else self.run_ours(run["task"], run["rows"], theirs["error"])
-        matched = errors(ours, exact) | {"seconds": ours["seconds"]}
+        ours = self.as_accurate(exact, theirs)
+        matched = errors(ours, exact) | {"seconds": ours["seconds"], "setting": ours["setting"]}
         return run | theirs | {f"acgp_{key}": value for key, value in matched.items()}
 
     def evaluate(self, worker: Worker, method: str, setting: int, task: str) -> None:
@@ -125,7 +136,7 @@ class Race:
     def run_peer(self, method: str) -> None:
         library = method.split("-")[0]
         settings = self.options.inducing if library == "gpflow" else [0]
-        for task in self.options.tasks:
+        for task in (task for task in self.options.tasks if library != "mkl" or task == "value"):
             worker = Worker(library, self.table, self.options)
             if task == "fit":
                 self.fit(

@@ -1,4 +1,4 @@
-"""libacgp, through its Python package, with its defaults."""
+"""libacgp, through its Python package, with its defaults. A gradient from probes is in single."""
 
 import acgp
 import numpy as np
@@ -16,8 +16,10 @@ def evaluation(method: str, setting: float, problem: Problem, gradient: bool) ->
             lengthscale=problem.lengthscale,
             variance=problem.variance,
             noise=problem.noise,
-            rtol=setting,
+            rtol=0 if gradient else setting,
             gradient=gradient,
+            probes=int(setting) if gradient else 0,
+            precision="single" if gradient and setting else "auto",
             backend="cpu",
             threads=problem.threads,
         )
