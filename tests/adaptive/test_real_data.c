@@ -3,12 +3,10 @@
 
 enum { CASES = 28 };
 
-/* Each case takes about ten seconds, so unless ACGP_ALL_CASES is set only these two run. */
-static const int quick_cases[] = {26, 27};
-
-LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : COUNT(quick_cases)) {
+/* Most take half a minute, so unless ACGP_ALL_CASES is set only the last and smallest runs. */
+LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : 1) {
     cJSON *cases = parse_json(read_bytes(SHARED_DIR "/reference/cases.json", NULL));
-    const cJSON *entry = cJSON_GetArrayItem(cases, getenv("ACGP_ALL_CASES") ? _i : quick_cases[_i]);
+    const cJSON *entry = cJSON_GetArrayItem(cases, CASES - 1 - _i);
     const char *path = text(SHARED_DIR "/data/%s.csv.gz", string(entry, "data"));
     acgp_reader *reader;
     acgp_data *data;
