@@ -19,7 +19,7 @@
 #define ABSENT_NOISE 1e300
 
 typedef enum {
-    GROUPS_VALUE,    /* the own rows' log density */
+    GROUPS_VALUE,    /* the own rows' log density, and their part of the log-determinant */
     GROUPS_GRADIENT, /* and its derivatives: BY_PARAMETERS for each term, then by log noise, then by the mean
                       */
     /* For one own row, whose noise is ABSENT_NOISE: */
@@ -29,7 +29,14 @@ typedef enum {
 } group_task;
 
 /* A group's results. RESULT_FAILED is the place of a bad pivot counted from 1, or 0. */
-enum { RESULT_FAILED, RESULT_VALUE, RESULT_MEAN = RESULT_VALUE, RESULT_VARIANCE, RESULT_MORE };
+enum {
+    RESULT_FAILED,
+    RESULT_VALUE,
+    RESULT_MEAN = RESULT_VALUE,
+    RESULT_VARIANCE,
+    RESULT_LOGDET = RESULT_VARIANCE,
+    RESULT_MORE
+};
 
 /* Where things are in a group's own memory, in doubles. Columns have room to be read a vector past their end.
  */
@@ -81,7 +88,7 @@ PORTABLE void group_read_off(const group_layout *g, group_place at) {
     const double *l = at.memory + g->matrix, *prior = at.memory + g->diagonal,
                  *noise = at.rows + (g->inputs + 1) * g->size;
     int failed = *at.failed > g->size ? 0 : *at.failed;
-    double value = 0, explained = 0;
+    double value = 0, explained = 0, logdet = 0;
     for (int j = 0; j < g->size; j++) {
         double pivot = l[j * g->ld + j], a = l[j * g->ld + g->size];
         /* A pivot within a few roundings of zero is zero, whichever sign the rounding gave it. */
@@ -91,12 +98,14 @@ PORTABLE void group_read_off(const group_layout *g, group_place at) {
             value += l[j * g->ld + g->neighbours] * a;
             explained += l[j * g->ld + g->neighbours] * l[j * g->ld + g->neighbours];
         } else if (j >= g->neighbours && noise[j] < ABSENT_NOISE) {
+            logdet += 2 * log(pivot);
             value -= log(pivot) + (a * a + LOG_2PI) / 2;
         }
     }
     at.results[RESULT_FAILED] = failed;
     at.results[RESULT_VALUE] = value;
-    at.results[RESULT_VARIANCE] = fmax(0.0, prior[g->neighbours] - explained);
+    at.results[RESULT_VARIANCE] =
+        g->task >= GROUPS_MOMENTS ? fmax(0.0, prior[g->neighbours] - explained) : logdet;
 }
 
 /* For a gradient, the own rows of the identity, then a's part for the neighbours, then its own part. For a

@@ -3,10 +3,13 @@
 #include "cpu/groups.h"
 
 #include "cpu/algebra.h"
+#include "cpu/blas.h"
 
 #include <stdlib.h>
 
 enum { LINE = 8, PAST_THE_END = 4 };
+/* A larger matrix is out of the cache, and worth packing. */
+enum { MOST_SMALL_ROWS = 600 };
 
 typedef struct {
     const vector_path *path;
@@ -32,7 +35,8 @@ static void step(void *self, group_step which) {
 }
 
 static void potrf(void *self, block a) {
-    ((worker *)self)->failed = ((worker *)self)->path->small_potrf(a);
+    worker *w = self;
+    w->failed = a.rows > MOST_SMALL_ROWS ? blas_potrf(a) : w->path->small_potrf(a);
 }
 
 static void solve(void *self, block l, block b) {

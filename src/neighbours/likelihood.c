@@ -123,3 +123,46 @@ double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbour
     blocks_close(&s);
     return sum.lml * ((double)n->data->rows / (double)sum.rows);
 }
+
+/* A thread's members lie at the start of its scratch. */
+static size_t member_bytes(const block_sample *s) {
+    return ceil_div(s->neighbours + BLOCK_ROWS, 16) * 16 * sizeof(int32_t);
+}
+
+static void pack_afresh(const void *user, int64_t position, double *rows, double *extras, void *scratch) {
+    const block_sample *s = user;
+    (void)extras;
+    neighbours_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
+                        (char *)scratch + member_bytes(s));
+    neighbourhood_pack(s->neighbourhood, scratch, s->neighbours + BLOCK_ROWS, s->neighbours + BLOCK_ROWS,
+                       rows);
+}
+
+void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t first,
+                  int64_t count, block_term *terms) {
+    engine *e = n->engine;
+    block_sample s = {.neighbourhood = n, .neighbours = neighbours};
+    covariance c;
+    covariance_open(&c, e, prior, n->data->inputs);
+    group_job job = neighbourhood_job(n, &c, GROUPS_VALUE, neighbours, BLOCK_ROWS);
+    job.pack = pack_afresh;
+    job.user = &s;
+    job.scratch_bytes += member_bytes(&s);
+    job.results = host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE) * job.pitch, sizeof(double));
+    for (job.first = first; job.first < first + count && engine_ready(e); job.first += job.count) {
+        job.count = min64(BLOCKS_AT_ONCE, first + count - job.first);
+        RUN(e, groups, &job);
+        e->kernel_entries += job.count * job.layout.size * (job.layout.size + 1) / 2;
+        for (int64_t i = 0; i < job.count && !e->fault->status; i++) {
+            const double *results = job.results + i * job.pitch;
+            int64_t rows = min64(BLOCK_ROWS, n->data->rows - block_at(&s, job.first + i) * BLOCK_ROWS);
+            if (results[RESULT_FAILED] != 0 || !isfinite(results[RESULT_VALUE]))
+                neighbourhood_fail(n, -1);
+            *terms++ = (block_term){.logdet = results[RESULT_LOGDET],
+                                    .quad = -2 * results[RESULT_VALUE] - results[RESULT_LOGDET] -
+                                            (double)rows * LOG_2PI};
+        }
+    }
+    free(job.results);
+    covariance_close(&c);
+}

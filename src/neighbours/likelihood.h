@@ -32,4 +32,13 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
 /* Of all the rows, estimated from `count` blocks if there are more. */
 double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t count);
 
+/* A block's log density is -(logdet + quad + its rows log 2 pi) / 2. */
+typedef struct {
+    double logdet, quad;
+} block_term;
+
+/* Of `count` blocks of the same random order, from the place `first` on. No neighbours are kept. */
+void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t first,
+                  int64_t count, block_term *terms);
+
 #endif
