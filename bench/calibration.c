@@ -6,6 +6,7 @@
 
 #include "adaptive/rule.h"
 #include "cli/report.h"
+#include "core/context.h"
 
 #include <inttypes.h>
 #include <limits.h>
@@ -19,10 +20,13 @@ static const char *const rule_names[RULES] = {"calibrated", "paper"};
 static const char *const part_names[PARTS] = {"all", "tuning", "held-out"};
 static const double tolerances[TOLERANCES] = {0.1, 0.03, 0.01};
 /* The data sets that the calibrated rule's constants were fitted on. */
-static const char *const tuning_sets[] = {"kin40k", "protein", "bike", "pumadyn32nm"};
+static const char *const tuning_sets[] = {"kin40k", "protein", "bike",      "pumadyn32nm",
+                                          "metro",  "pm25",    "elevators", "pol"};
+/* Beyond this an exact run is not timed, if the value is known without one. */
+enum { MOST_TIMED_ROWS = 20000 };
 
 typedef struct {
-    int runs, within, early, covered;
+    int runs, within, early, covered, timed;
     double worst, log_saving;
 } tally;
 
@@ -33,7 +37,7 @@ typedef struct {
     const cJSON *entry;
     int index;
     int64_t seed;
-    double exact_seconds, worst_exact_error;
+    double truth, exact_seconds, worst_exact_error;
 } study;
 
 static int part_of(const cJSON *entry) {
@@ -44,9 +48,9 @@ static int part_of(const cJSON *entry) {
 }
 
 static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summary *run) {
-    double truth = case_number(s->entry, "lml"), saving = s->exact_seconds / run->seconds;
+    double truth = s->truth, saving = s->exact_seconds / run->seconds;
     bool early = run->stop != ACGP_STOP_EXACT, covered = early && run->lower <= truth && truth <= run->upper;
-    double error = early ? fabs(run->lml / truth - 1) : 0;
+    double error = fabs(run->lml / truth - 1);
     for (int part = 0; part < PARTS; part++) {
         tally *t = &s->tallies[rule][tolerance][part];
         if (part == 0 || part == part_of(s->entry))
@@ -55,7 +59,8 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
                          .early = t->early + early,
                          .covered = t->covered + covered,
                          .worst = fmax(t->worst, error),
-                         .log_saving = t->log_saving + log(saving)};
+                         .timed = t->timed + isfinite(saving),
+                         .log_saving = t->log_saving + (isfinite(saving) ? log(saving) : 0)};
     }
     if (!s->job.json)
         return;
@@ -65,6 +70,10 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
     json_number(&s->out, "rtol", tolerances[tolerance]);
     json_integer(&s->out, "seed", s->seed);
     json_integer(&s->out, "rows_factored", run->rows_factored);
+    json_integer(&s->out, "neighbours", run->neighbours);
+    json_string(&s->out, "precision", precision_name(run->precision));
+    json_number(&s->out, "seconds", run->seconds);
+    json_number(&s->out, "half_width", (run->upper - run->lower) / 2 / fabs(truth));
     json_number(&s->out, "error", error);
     json_number(&s->out, "saving", saving);
     json_close(&s->out, '}');
@@ -112,29 +121,41 @@ static void run_paper(study *s) {
 
 static void run_replay(study *s, const char *folder) {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%.10g-%" PRId64 ".curves", folder, case_number(s->entry, "lml"), s->seed);
+    snprintf(path, sizeof path, "%s/%016" PRIx64 "-%" PRId64 ".curves", folder, case_fingerprint(s->entry),
+             s->seed);
     curves *c = curves_get(&s->job, path);
+    s->truth = c ? c->lml : NAN;
     for (int tolerance = 0; c && tolerance < TOLERANCES; tolerance++) {
-        acgp_summary run =
-            curves_replay(c, tolerances[tolerance], flag_number(s->job.args, FLAG_CONFIDENCE, 0.95));
+        acgp_summary run = curves_replay(
+            c, &fitted_weights,
+            (accuracy){.rtol = tolerances[tolerance], .confidence = s->job.options->accuracy.confidence},
+            s->job.context->precision != ACGP_DOUBLE);
         count_run(s, ACGP_RULE_CALIBRATED, tolerance, &run);
     }
     free(c);
 }
 
+/* In double, whatever the precision of the other runs. */
+static void run_exact(study *s) {
+    job *j = &s->job;
+    acgp_precision precision = j->context->precision;
+    j->context->precision = ACGP_DOUBLE;
+    acgp_result *result = run_at(j, ACGP_RULE_CALIBRATED, 0);
+    j->context->precision = precision;
+    if (!result)
+        return;
+    const acgp_summary *exact = acgp_result_summary(result);
+    s->exact_seconds = fmin(s->exact_seconds, exact->seconds);
+    s->truth = isnan(s->truth) ? exact->lml : s->truth;
+    s->worst_exact_error = fmax(s->worst_exact_error, fabs(exact->lml / s->truth - 1));
+    acgp_result_destroy(result);
+}
+
 /* The better of two runs, so that a slow one cannot flatter every saving on its data set. */
 static void time_exact(study *s) {
     s->exact_seconds = INFINITY;
-    for (int run = 0; run < 2 && !s->job.exit_status; run++) {
-        acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, 0);
-        if (!result)
-            return;
-        const acgp_summary *exact = acgp_result_summary(result);
-        s->exact_seconds = fmin(s->exact_seconds, exact->seconds);
-        s->worst_exact_error =
-            fmax(s->worst_exact_error, fabs(exact->lml / case_number(s->entry, "lml") - 1));
-        acgp_result_destroy(result);
-    }
+    for (int run = 0; run < 2 && !s->job.exit_status; run++)
+        run_exact(s);
 }
 
 static void run_case(study *s) {
@@ -146,9 +167,13 @@ static void run_case(study *s) {
         return;
     /* The exact run's time depends on the data's shape, not on the kernel's parameters. */
     const cJSON *before = s->index ? s->entry->prev : NULL;
+    s->truth = case_truth(j, s->entry);
     if (curves_folder)
         s->exact_seconds = 1;
-    else if (!before || strcmp(case_text(before, "data"), case_text(s->entry, "data")) != 0 ||
+    else if (acgp_data_rows(j->data) > MOST_TIMED_ROWS && !isnan(s->truth))
+        s->exact_seconds = NAN;
+    else if (!before || isnan(s->truth) ||
+             strcmp(case_text(before, "data"), case_text(s->entry, "data")) != 0 ||
              case_number(before, "rows") != case_number(s->entry, "rows"))
         time_exact(s);
     for (int64_t repeat = 0; repeat < repeats && !j->exit_status; repeat++) {
@@ -168,7 +193,7 @@ static void print_tally(study *s, int rule, int tolerance, int part) {
     const tally *t = &s->tallies[rule][tolerance][part];
     if (!t->runs)
         return;
-    double saving = exp(t->log_saving / t->runs);
+    double saving = exp(t->log_saving / t->timed);
     if (!s->job.json) {
         printf("%-11s %-5g %-9s %3d of %-3d %3d of %-3d %8.2f%% %7.2fx\n", rule_names[rule],
                tolerances[tolerance], part_names[part], t->within, t->runs, t->covered, t->early,

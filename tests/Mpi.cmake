@@ -18,6 +18,7 @@ add_mpi_run(2 values)
 add_mpi_run(2 single)
 add_mpi_run(3 gradient)
 add_mpi_run(2 probes)
+add_mpi_run(2 ladder)
 add_mpi_run(4 predict)
 add_mpi_run(3 neighbours)
 

@@ -208,6 +208,7 @@ typedef struct {
     double estimate, lower, upper;
     double logdet_lower, logdet_upper, quad_lower, quad_upper; /* the paper's rule; otherwise NaN */
     double seconds;
+    int neighbours; /* the most that a row had, if the estimate is from neighbours; otherwise 0 */
 } acgp_check;
 
 /* Returns 0 to go on, or anything else to cancel. */
@@ -255,6 +256,7 @@ typedef struct {
     const char *backend;
     double rounding; /* the rounding error in lml, on the high side; measured, in single */
     double seconds;
+    int neighbours; /* as in the last check; 0 after an exact run */
 } acgp_summary;
 
 typedef enum {
@@ -263,7 +265,7 @@ typedef enum {
     ACGP_PHASE_SOLVE,  /* gemm and trsm against the factor */
     ACGP_PHASE_UPDATE, /* syrk on the diagonal block */
     ACGP_PHASE_FACTOR, /* potrf on the diagonal block */
-    ACGP_PHASE_BOUNDS, /* residuals, variances and the stopping rule */
+    ACGP_PHASE_BOUNDS, /* residuals, variances and the stopping rule, with its neighbours */
     ACGP_PHASE_GRADIENT
 } acgp_phase;
 

@@ -1,6 +1,6 @@
 #include "adaptive/forecast.h"
 
-#include "adaptive/weights.h"
+#include "base/statistics.h"
 
 #include <math.h>
 
@@ -22,10 +22,6 @@ static horizon make_horizon(double factored, double rows) {
         h.mean_square += h.weight[i] * (h.u[i] * h.u[i]);
     }
     return h;
-}
-
-static double square(double x) {
-    return x * x;
 }
 
 /* The room falls from its prior value to zero along an S whose logit is nearly straight in u: flat while rows
@@ -60,49 +56,49 @@ static double credit(double squared_slope, double noise) {
 /* Continues the slope of log quad over the last `doublings`, shrunk if the luck of the factored rows or of
  * the probes could have made it. It ends when the room is used up, unless both of the last doublings clearly
  * show it. */
-static quad_trend follow_quad(const curve *c, const horizon *h, const double room_change[NODES],
-                              int doublings, double factored) {
+static quad_trend follow_quad(const curve *c, const rule_weights *w, const horizon *h,
+                              const double room_change[NODES], int doublings, double factored) {
     double quad = c->quad[0] + 1e-300, last = log(quad / (c->quad[1] + 1e-300)),
            before = log((c->quad[1] + 1e-300) / (c->quad[2] + 1e-300));
     double fall = fmax((c->room[doublings] - c->room[0]) / doublings, 1e-12);
-    double luck = fitted.row_luck * square(fall) / (factored * fmax(c->room[0], 1e-12)) +
-                  c->quad_noise / 2 / quad / quad;
+    double luck =
+        w->row_luck * square(fall) / (factored * fmax(c->room[0], 1e-12)) + c->quad_noise / 2 / quad / quad;
     double slope = doublings == 1 ? last : (last + before) / 2,
            lasting = credit(fmax(0, last * before), luck);
     double trust = credit(square(slope), luck);
     slope *= trust;
     double tied = fmin(fmax(slope, -2 * fall), 2 * fall),
-           patience = slope > 0 ? 1 : 1 + fitted.patience * square(lasting);
+           patience = slope > 0 ? 1 : 1 + w->patience * square(lasting);
     quad_trend trend = {.change = 0, .loose = 0, .reach = 0, .trust = trust};
     for (int i = 0; i < NODES; i++) {
         double u = h->u[i], by_room = fmax(0, -room_change[i] / fall), clock = fmin(u, patience * by_room);
         double loose = (slope - tied) * (clock + pow(lasting, 8) * (u - clock)),
                change = tied * clock + loose;
-        trend.change += h->weight[i] * quad * (change < 0 ? expm1(change) : fitted.quad_rise * change);
+        trend.change += h->weight[i] * quad * (change < 0 ? expm1(change) : w->quad_rise * change);
         trend.loose += h->weight[i] * quad * loose;
         trend.reach += h->weight[i] * fmin(u, by_room);
     }
     return trend;
 }
 
-forecast forecast_curve(const curve *c, double factored, double rows) {
+forecast forecast_curve(const curve *c, const rule_weights *w, double factored, double rows) {
     horizon h = make_horizon(factored, rows);
     double change[NODES];
     double bend = follow_room(c, &h, 1, change) - follow_room(c, &h, 0, change);
-    double room = follow_room(c, &h, fitted.room_bend, change);
-    quad_trend near = follow_quad(c, &h, change, 1, factored), far = follow_quad(c, &h, change, 2, factored);
-    double quad = fitted.quad_near * near.change + fitted.quad_far * far.change;
+    double room = follow_room(c, &h, w->room_bend, change);
+    quad_trend near = follow_quad(c, w, &h, change, 1, factored),
+               far = follow_quad(c, w, &h, change, 2, factored);
+    double quad = w->quad_near * near.change + w->quad_far * far.change;
     double untouched = fmin(1, c->room[0] / fmax(c->prior_room, 1e-12)) * fmin(1, c->prior_room);
     double quad_fall = fmin(0, log((c->quad[0] + 1e-300) / (c->quad[2] + 1e-300)) / 2);
 
-    double variance = square(fitted.room_doubt * room) + square(fitted.bend_doubt * bend);
-    variance += square((quad > 0 ? fitted.rise_doubt : fitted.fall_doubt) * quad) +
-                square(near.change - far.change) + square(fitted.loose_doubt * near.loose);
-    variance += square(fitted.residual_doubt * c->quad[0] * room);
-    variance += square(fitted.underfit_doubt * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
-    variance += square(fitted.flat_doubt * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
-    /* The luck of the factored rows. */
-    variance += square(c->quad[0] * fmin(1, near.reach)) * 2 * fmin(c->room[0], 1) / factored;
+    double variance = square(w->room_doubt * room) + square(w->bend_doubt * bend);
+    variance += square((quad > 0 ? w->rise_doubt : w->fall_doubt) * quad) +
+                square(w->span_doubt * (near.change - far.change)) + square(w->loose_doubt * near.loose);
+    variance += square(w->residual_doubt * c->quad[0] * room);
+    variance += square(w->underfit_doubt * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
+    variance += square(w->flat_doubt * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
+    variance += square(w->luck_doubt * c->quad[0] * fmin(1, near.reach)) * fmin(c->room[0], 1) / factored;
     return (forecast){
         .gain = -(room + quad) / 2, .drift = sqrt(variance) / 2, .reach = near.reach, .trust = near.trust};
 }

@@ -6,6 +6,8 @@
 #ifndef ACGP_FORECAST_H
 #define ACGP_FORECAST_H
 
+#include "adaptive/weights.h"
+
 /* Means over the probes. Index k is at s / 2^k rows. */
 typedef struct {
     double room[3], quad[3];
@@ -21,6 +23,6 @@ typedef struct {
     double trust; /* the share of that doubling's slope that is taken for real */
 } forecast;
 
-forecast forecast_curve(const curve *c, double factored, double rows);
+forecast forecast_curve(const curve *c, const rule_weights *w, double factored, double rows);
 
 #endif

@@ -9,8 +9,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The share of the tolerance that auto sets aside for rounding. */
-static const double rounding_share = 0.02;
+/* The share of the tolerance that auto sets aside for rounding, and the most that it lets rounding have. */
+static const double rounding_share = 0.02, most_rounding_share = 0.2;
+
+/* Auto gives up on single at a panel whose condition, in epsilons, is beyond this share of a row's tolerance.
+ */
+static const double condition_share = 0.05;
 
 static double tolerance_of(const acgp_options *options, const acgp_summary *summary) {
     return fmax(options->accuracy.rtol * fabs(summary->lml), options->accuracy.atol);
@@ -63,17 +67,24 @@ static void add_gradient(const factor *f, const acgp_options *options, acgp_resu
 typedef struct {
     const acgp_options *options;
     acgp_result *result;
+    climber climber; /* its work outlasts a factor in single that has to be redone */
 } request;
 
+/* Under auto, rounding may also use what the rule has left of the tolerance, up to a point. */
 static double run_loop(factor *f, void *user) {
-    const request *r = user;
+    request *r = user;
+    const acgp_summary *s = &r->result->summary;
     bool chosen = f->single && precision_is_auto(f->covariance.prior);
     acgp_options options = *r->options;
     options.accuracy.rtol *= chosen ? 1 - rounding_share : 1;
     options.accuracy.atol *= chosen ? 1 - rounding_share : 1;
-    loop_run(f, &options, r->result);
-    return chosen ? rounding_share * tolerance_of(&options, &r->result->summary)
-                  : bearable_rounding(&options, &r->result->summary);
+    loop_run(f, &r->climber, &options, r->result);
+    if (s->neighbours) /* they are in double */
+        return INFINITY;
+    double tolerance = tolerance_of(r->options, s) / (1 + r->options->accuracy.rtol),
+           left = tolerance - (s->upper - s->lml);
+    return chosen ? fmax(rounding_share * tolerance, fmin(left, most_rounding_share * tolerance))
+                  : bearable_rounding(&options, s);
 }
 
 /* An exact run keeps its interval of no width, and has its error in `rounding` alone. The trace stays as it
@@ -100,8 +111,10 @@ static void choose_precision(factor_plan *plan, const acgp_options *options) {
         !precision_may_choose_single(plan->prior, options->max_points ? min64(options->max_points, plan->rows)
                                                                       : plan->rows))
         return;
-    double nats_a_row = fmax(options->accuracy.rtol, options->accuracy.atol / (double)plan->rows);
-    plan->most_condition = rounding_share * nats_a_row / FLT_EPSILON;
+    plan->most_condition = (condition_limit){
+        .fixed = condition_share * fmax(options->accuracy.rtol, options->accuracy.atol / (double)plan->rows) /
+                 FLT_EPSILON,
+        .per_nat = condition_share * options->accuracy.rtol / FLT_EPSILON};
     plan->single = true;
 }
 
@@ -118,10 +131,16 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
         plan.block_size = PAPER_BLOCK_SIZE;
     choose_precision(&plan, options);
     factor f;
-    precision_run(&f, e, &plan, run_loop, &(request){options, result});
-    result->summary.precision = f.single ? ACGP_SINGLE : ACGP_DOUBLE;
-    result->summary.rounding = precision_rounding(&f);
-    if (!e->fault->status && f.single)
+    request r = {.options = options, .result = result};
+    /* A gradient is that of the factored rows, and a cap asks that no more be worked on. */
+    if (!options->gradient && !options->max_points && !options_ask_exact(options))
+        climber_open(&r.climber, e, prior, data, options->seed);
+    precision_run(&f, e, &plan, run_loop, &r);
+    climber_close(&r.climber);
+    bool single = f.single && !result->summary.neighbours;
+    result->summary.precision = single ? ACGP_SINGLE : ACGP_DOUBLE;
+    result->summary.rounding = result->summary.neighbours ? 0 : precision_rounding(&f);
+    if (!e->fault->status && single)
         apply_repair(&f, result);
     if (!e->fault->status && options->gradient)
         add_gradient(&f, options, result);

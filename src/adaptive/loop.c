@@ -21,13 +21,16 @@ static void record(loop *l, acgp_check check) {
         fault_set(l->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
 }
 
-/* Probes until the rule wants to stop or to factor more. */
+/* Probes and climbs until the rule wants to stop or to factor more. */
 static bool rule_stops(loop *l) {
     const loop_subject *s = l->subject;
     survey probed = {.rows = {0}};
     verdict v = {.next = NEXT_PROBE};
-    while (v.next == NEXT_PROBE) {
-        s->probe(s->self, &probed, v.wanted);
+    while (v.next == NEXT_PROBE || v.next == NEXT_CLIMB) {
+        if (v.next == NEXT_PROBE)
+            s->probe(s->self, &probed, v.wanted);
+        else
+            s->climb(s->self, v.blocks);
         if (l->fault->status)
             return false;
         rule_state state = s->state(s->self);

@@ -6,6 +6,8 @@ typedef struct {
     factor *factor;
     bool paper;
     double least_noise;
+    climber *climber;
+    sketch sketch;
 } subject;
 
 static rule_state current_state(void *self) {
@@ -17,7 +19,10 @@ static rule_state current_state(void *self) {
                         .quad = f->totals.quad,
                         .least_noise = fmin(s->least_noise, 1 / f->totals.inverse_noise),
                         .cap = f->cap,
-                        .double_surcharge = f->single ? fmax(0, f->engine->traits.single_speedup - 1) : 0};
+                        .double_surcharge = f->single ? fmax(0, f->engine->traits.single_speedup - 1) : 0,
+                        .sketch_rows = s->sketch.rows,
+                        .ladder = &s->climber->ladder,
+                        .weights = &fitted_weights};
 }
 
 static int64_t next_rows(void *self) {
@@ -34,11 +39,15 @@ static bool extend(void *self) {
 }
 
 static void probe(void *self, survey *probed, const int64_t wanted[TIERS]) {
-    const subject *s = self;
+    subject *s = self;
     if (s->paper)
         probe_paper(s->factor, probed);
     else
-        probe_curves(s->factor, probed, wanted);
+        probe_curves(s->factor, &s->sketch, probed, wanted);
+}
+
+static void climb(void *self, const int64_t blocks[RUNGS]) {
+    climber_climb(((subject *)self)->climber, blocks);
 }
 
 static void pace(void *self, bool stop_is_near) {
@@ -71,12 +80,17 @@ static void summarise(subject *s, acgp_stop stop, acgp_result *result) {
                                      .rows_factored = state.factored,
                                      .rows_seen = max64(last.rows_seen, s->factor->loaded),
                                      .checks = result->summary.checks,
-                                     .stop = stop};
+                                     .stop = stop,
+                                     .neighbours = last.neighbours};
 }
 
-void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
+void loop_run(factor *f, climber *c, const acgp_options *options, acgp_result *result) {
     fault *outcome = f->engine->fault;
-    subject s = {f, options->rule == ACGP_RULE_PAPER, INFINITY};
+    climber none = {0};
+    subject s = {.factor = f,
+                 .paper = options->rule == ACGP_RULE_PAPER,
+                 .least_noise = INFINITY,
+                 .climber = c ? c : &none};
     if (s.paper)
         s.least_noise = f->covariance.prior->noise + data_least_noise(f->data);
     acgp_stop stop = loop_drive(&(loop_subject){.self = &s,
@@ -85,8 +99,10 @@ void loop_run(factor *f, const acgp_options *options, acgp_result *result) {
                                                 .reserve = reserve,
                                                 .extend = extend,
                                                 .probe = probe,
+                                                .climb = climb,
                                                 .pace = pace},
                                 options, result, outcome);
+    sketch_close(&s.sketch, f->engine);
     if (outcome->status == ACGP_ERROR_MEMORY && result->summary.checks > 0) {
         engine_recover(f->engine); /* the last interval stands */
         f->out_of_memory = true;

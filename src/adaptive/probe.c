@@ -65,13 +65,16 @@ void probe_paper(factor *f, survey *s) {
 }
 
 /* Partial sums along the rows of T give their variances and residuals at every level. */
-static void queue_curve_sums(factor *f, probes next) {
+static void queue_curve_sums(factor *f, const sketch *rough, probes next) {
     engine *e = f->engine;
-    engine_phase(e, ACGP_PHASE_BOUNDS);
     int64_t count = next.rows.count, from = 0;
-    double *levels = pool_take_doubles(e, 2 * (LEVELS - 1) * count);
+    double *levels = pool_take_doubles(e, (2 * LEVELS - 1) * count);
     if (!levels)
         return;
+    double *sketched = rough->rows && rough->rows < f->factored ? levels + (2 * LEVELS - 2) * count : NULL;
+    if (sketched)
+        sketch_residuals(rough, f, next.rows, sketched);
+    engine_phase(e, ACGP_PHASE_BOUNDS);
     project_job job = {.variance = store_at(next.rows, STORE_PRIOR),
                        .residual = store_at(next.rows, STORE_CENTRED)};
     for (int level = LEVELS - 1; level >= 0; level--) {
@@ -95,13 +98,14 @@ static void queue_curve_sums(factor *f, probes next) {
                     .variance = job.variance,
                     .residual = job.residual,
                     .out = f->mail->probed[TIER_FULL],
-                    .levels = levels});
+                    .levels = levels,
+                    .sketched = sketched});
     pool_give(e, levels);
 }
 
 /* A kept probe holds memory in proportion to its distance, so where the data outruns the cap only near ones
  * are kept. */
-static void probe_panels(factor *f, survey *s, int64_t wanted) {
+static void probe_panels(factor *f, const sketch *rough, survey *s, int64_t wanted) {
     for (size_t index = f->factored_panels; s->rows[TIER_FULL] < wanted; index++) {
         int64_t position = f->factored + s->rows[TIER_FULL];
         bool worth_keeping = f->cap == f->rows || position < 2 * f->factored;
@@ -113,13 +117,13 @@ static void probe_panels(factor *f, survey *s, int64_t wanted) {
         if (p->first < position)
             continue;
         factor_solve_panel(f, p);
-        queue_curve_sums(f, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)});
+        queue_curve_sums(f, rough, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)});
         p->projected = f->factored;
         s->rows[TIER_FULL] += p->l.rows;
     }
 }
 
-static void probe_stream(factor *f, survey *s, int64_t wanted) {
+static void probe_stream(factor *f, const sketch *rough, survey *s, int64_t wanted) {
     if (s->rows[TIER_FULL] >= wanted)
         return;
     int64_t height = factor_scratch_rows(f, f->factored);
@@ -128,27 +132,18 @@ static void probe_stream(factor *f, survey *s, int64_t wanted) {
         int64_t first = f->factored + s->rows[TIER_FULL], count = min64(height, f->rows - first);
         probes part = {sub_store(scratch.rows, 0, count), block_rows(scratch.t, 0, count)};
         solve_in_scratch(f, part, first);
-        queue_curve_sums(f, part);
+        queue_curve_sums(f, rough, part);
         s->rows[TIER_FULL] += count;
     }
     give_scratch(f, scratch);
 }
 
-static void queue_rough_sums(factor *f, store rows, int64_t first, const double *weights) {
+static void queue_rough_sums(factor *f, store rows, int64_t first, const sketch *rough) {
     engine *e = f->engine;
     double *residual = store_at(rows, STORE_RESIDUAL), *noise = store_at(rows, STORE_NOISE);
     engine_phase(e, ACGP_PHASE_READ);
     store_load(rows, &f->covariance, (row_range){f->data, f->order, first}, f->single, &f->mail->bad_row);
-    engine_phase(e, ACGP_PHASE_KERNEL);
-    engine_add(e, residual, NULL, -1, store_at(rows, STORE_CENTRED), rows.count);
-    covariance_contract(&f->covariance,
-                        (contract_job){.a = store_points(rows),
-                                       .b = sub_points(store_points(f->store), 0, f->factored),
-                                       .w = weights,
-                                       .out = residual,
-                                       .ld = rows.count},
-                        false);
-    e->kernel_entries += rows.count * f->factored;
+    sketch_residuals(rough, f, rows, residual);
     engine_phase(e, ACGP_PHASE_BOUNDS);
     RUN(e, sums,
         &(sums_job){.kind = SUMS_CURVE,
@@ -161,27 +156,27 @@ static void queue_rough_sums(factor *f, store rows, int64_t first, const double 
 }
 
 /* They come from the second half of the remaining rows, which full probes then leave alone. */
-static void probe_rough(factor *f, survey *s, int64_t wanted) {
+static void probe_rough(factor *f, const sketch *rough, survey *s, int64_t wanted) {
     if (s->rows[TIER_ROUGH] >= wanted)
         return;
     engine *e = f->engine;
     store scratch = store_take(e, 2 * factor_scratch_rows(f, f->factored), f->data->inputs);
-    double *weights = pool_take_doubles(e, f->factored);
-    if (weights)
-        factor_weights(f, weights);
     while (s->rows[TIER_ROUGH] < wanted && !e->fault->status) {
         int64_t first = f->factored + (f->rows - f->factored) / 2 + s->rows[TIER_ROUGH],
                 count = min64(scratch.count, f->rows - first);
-        queue_rough_sums(f, sub_store(scratch, 0, count), first, weights);
+        queue_rough_sums(f, sub_store(scratch, 0, count), first, rough);
         s->rows[TIER_ROUGH] += count;
     }
     pool_give(e, scratch.values);
-    pool_give(e, weights);
 }
 
-void probe_curves(factor *f, survey *s, const int64_t wanted[TIERS]) {
-    probe_panels(f, s, max64(wanted[TIER_FULL], 1));
-    probe_stream(f, s, max64(wanted[TIER_FULL], 1));
-    probe_rough(f, s, wanted[TIER_ROUGH]);
+void probe_curves(factor *f, sketch *rough, survey *s, const int64_t wanted[TIERS]) {
+    if (f->rows - f->factored >= ROWS_FOR_TIERS)
+        sketch_follow(rough, f);
+    else
+        sketch_close(rough, f->engine);
+    probe_panels(f, rough, s, max64(wanted[TIER_FULL], 1));
+    probe_stream(f, rough, s, max64(wanted[TIER_FULL], 1));
+    probe_rough(f, rough, s, wanted[TIER_ROUGH]);
     factor_collect(f, s->sums);
 }

@@ -3,8 +3,12 @@
 #ifndef ACGP_RULE_H
 #define ACGP_RULE_H
 
+#include "adaptive/ladder.h"
 #include "backend/sums.h"
 #include "core/options.h"
+
+/* With this many rows left, the tiers' samples can be taken as independent. */
+enum { ROWS_FOR_TIERS = 1 << 19 };
 
 /* What is known exactly. */
 typedef struct {
@@ -13,6 +17,9 @@ typedef struct {
     double least_noise;
     int64_t cap;
     double double_surcharge; /* how much more an operation costs in double than in the factor's precision */
+    int64_t sketch_rows;     /* that predict for rough probes, if not all the factored ones */
+    const ladder *ladder;
+    const rule_weights *weights;
 } rule_state;
 
 /* The sums over the probes so far, all against the same factored rows. */
@@ -21,12 +28,13 @@ typedef struct {
     double sums[TIERS][SUM_SLOTS];
 } survey;
 
-typedef enum { NEXT_FACTOR, NEXT_PROBE, NEXT_STOP } rule_move;
+typedef enum { NEXT_FACTOR, NEXT_PROBE, NEXT_CLIMB, NEXT_STOP } rule_move;
 
 typedef struct {
     acgp_check check;
     rule_move next;
     int64_t wanted[TIERS]; /* the size of survey that NEXT_PROBE asks for */
+    int64_t blocks[RUNGS]; /* and of the ladder that NEXT_CLIMB does */
     bool far;              /* no stop is in sight */
 } verdict;
 

@@ -35,9 +35,10 @@ typedef struct {
     int device_number; /* of the CUDA device; otherwise -1 */
     int threads;
     double single_speedup;
-    int64_t panel_rows; /* the height of panel at which it runs at full speed */
-    int64_t tile_rows;  /* the side of the scratch in which a matrix is made piece by piece */
-    int64_t leaf_rows;  /* the side of a triangle that is not worth halving */
+    double host_surcharge; /* how much dearer the host's own work is, beside its operations, than on a CPU */
+    int64_t panel_rows;    /* the height of panel at which it runs at full speed */
+    int64_t tile_rows;     /* the side of the scratch in which a matrix is made piece by piece */
+    int64_t leaf_rows;     /* the side of a triangle that is not worth halving */
 } backend_traits;
 
 typedef enum { COPY_UP, COPY_DOWN } copy_direction;

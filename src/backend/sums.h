@@ -52,7 +52,8 @@ typedef struct {
     const double *neighbour; /* c_j */
     double epsilon;          /* of the factor's precision */
     double *out;
-    const double *levels; /* v and r at levels 1 and up, as columns of `count`; NULL for rough probes */
+    const double *levels;   /* v and r at levels 1 and up, as columns of `count`; NULL for rough probes */
+    const double *sketched; /* the r that h is to take, unless NULL */
 } sums_job;
 
 PORTABLE double log_likelihood(double logdet, double quad, int64_t rows) {
@@ -114,8 +115,9 @@ PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
         g[level] = -(log_noise + room + quad) / 2;
         if (level == 0) {
             sum[CURVE_TAIL] += quad * quad * quad * quad / 16;
-            sum[CURVE_MISFIT] += r * r / noise;
-            sum[CURVE_SQUARE_ROUGH] += (r * r / noise - room - quad) * (r * r / noise - room - quad) / 4;
+            double rough = job->sketched ? job->sketched[j] : r, misfit = rough * rough / noise;
+            sum[CURVE_MISFIT] += misfit;
+            sum[CURVE_SQUARE_ROUGH] += (misfit - room - quad) * (misfit - room - quad) / 4;
             sum[CURVE_CROWDING] += noise / v * (noise / v);
         }
     }

@@ -14,4 +14,8 @@ void sort_ascending(double *values, int64_t count);
 /* Sorts the values, of which there is at least one. */
 double median_of(double *values, int64_t count);
 
+static inline double square(double x) {
+    return x * x;
+}
+
 #endif

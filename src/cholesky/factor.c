@@ -255,8 +255,9 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         totals->condition += mail.factored[FACTORED_CONDITION];
         totals->last_condition = mail.factored[FACTORED_CONDITION] / (double)f->uncollected;
         f->uncollected = 0;
-        if (f->most_condition > 0 && (f->factored_panels > 1 || !f->head.l.base) &&
-            f->totals.last_condition > f->most_condition)
+        double limit = fmax(f->most_condition.fixed,
+                            f->most_condition.per_nat * fabs(factor_lml(f)) / (double)f->factored);
+        if (limit > 0 && (f->factored_panels > 1 || !f->head.l.base) && f->totals.last_condition > limit)
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE, "single precision will not do");
     }
     totals->inverse_noise = fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE],

@@ -38,6 +38,12 @@ typedef struct {
     block l, below;
 } factor_head;
 
+/* A panel whose mean condition is beyond both of these fails a factor in single. The second is for each nat a
+ * row of log p(y). Zeros are no limit. */
+typedef struct {
+    double fixed, per_nat;
+} condition_limit;
+
 /* What repair.c has found of a factor in single. */
 typedef struct {
     int64_t rows;        /* that were factored then */
@@ -65,7 +71,7 @@ typedef struct {
     factor_totals totals;
     factor_head head;
     factor_repair repair;
-    double most_condition; /* a panel whose mean is beyond this fails the factor; 0 for no limit */
+    condition_limit most_condition;
 
     mailbox *mail;
     int64_t uncollected; /* the rows of a panel whose sums are still on the back end */
@@ -77,8 +83,8 @@ typedef struct {
     shuffle order;
     int64_t rows, max_points, block_size;
     bool single;
-    double most_condition; /* in single */
-    uint64_t budget;       /* in bytes; 0 for what the back end reports */
+    condition_limit most_condition;
+    uint64_t budget; /* in bytes; 0 for what the back end reports */
 } factor_plan;
 
 /* The most rows that the plan lets a factor have. */

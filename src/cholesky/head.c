@@ -27,7 +27,9 @@ void head_keep_if_useful(factor *f) {
         f->head.below = pool_take_matrix(f->engine, f->cap, f->head.l.rows, false);
     if (!f->head.below.base)
         head_close(f);
-    f->most_condition *= f->head.below.base ? f->totals.last_condition / 2 : 1;
+    double relief = f->head.below.base ? f->totals.last_condition / 2 : 1;
+    f->most_condition.fixed *= relief;
+    f->most_condition.per_nat *= relief;
 }
 
 void head_close(factor *f) {

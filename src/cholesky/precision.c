@@ -73,6 +73,8 @@ bool precision_must_redo(factor *f, double bearable) {
     fault *outcome = f->engine->fault;
     if (!f->single)
         return false;
+    if (!outcome->status && isinf(bearable))
+        return false;
     if (!outcome->status)
         repair_value(f, bearable * (double)f->factored / (double)f->rows);
     bool asked = !precision_is_auto(f->covariance.prior),
@@ -90,7 +92,7 @@ bool precision_must_redo(factor *f, double bearable) {
 void precision_run(factor *f, engine *e, factor_plan *plan, factor_run_fn run, void *user) {
     for (;; plan->single = false) {
         factor_open(f, e, plan);
-        f->most_condition = f->single ? plan->most_condition : 0;
+        f->most_condition = f->single ? plan->most_condition : (condition_limit){0};
         if (!precision_must_redo(f, run(f, user)))
             return;
         factor_close(f);

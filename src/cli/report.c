@@ -26,6 +26,7 @@ static void put_trace(json *out, const acgp_result *result) {
         json_open(out, NULL, '{');
         json_integer(out, "s", check->rows_factored);
         json_integer(out, "rows_seen", check->rows_seen);
+        json_integer(out, "neighbours", check->neighbours);
         json_number(out, "estimate", check->estimate);
         json_number(out, "lower", check->lower);
         json_number(out, "upper", check->upper);
@@ -93,6 +94,7 @@ void report_json(json *out, const acgp_result *result) {
     json_integer(out, "rows", s->rows);
     json_integer(out, "rows_factored", s->rows_factored);
     json_integer(out, "rows_seen", s->rows_seen);
+    json_integer(out, "neighbours", s->neighbours);
     json_string(out, "stop", stops[s->stop]);
     json_string(out, "backend", s->backend);
     json_string(out, "precision", precision_name(s->precision));
@@ -116,6 +118,8 @@ void report_text(const job *j, const acgp_result *result) {
         printf("interval  [%.10g, %.10g]\n", s->lower, s->upper);
     printf("rows      %" PRId64 " factored and %" PRId64 " seen, of %" PRId64 "\n", s->rows_factored,
            s->rows_seen, s->rows);
+    if (s->neighbours)
+        printf("estimate  from up to %d neighbours of each row\n", s->neighbours);
     printf("time      %.3g s (%s, %s)\n", s->seconds, s->backend, precision_name(s->precision));
     if (acgp_result_parameter(result, 0))
         print_gradient(result);

@@ -62,6 +62,7 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
     }
     traits->threads = state->team.size;
     traits->single_speedup = 2;
+    traits->host_surcharge = 0;
     traits->device_number = -1;
     traits->rank = 0;
     traits->memory_limit = state->settings->memory_limit;

@@ -27,7 +27,7 @@ static double run_factor(factor *f, void *user) {
     const objective *o = user;
     if (o->rtol > 0) {
         acgp_result result = {.trace = NULL};
-        loop_run(f, &(acgp_options){.accuracy.rtol = o->rtol, .rule = ACGP_RULE_PAPER}, &result);
+        loop_run(f, NULL, &(acgp_options){.accuracy.rtol = o->rtol, .rule = ACGP_RULE_PAPER}, &result);
         free(result.trace);
     } else {
         factor_finish(f);

@@ -1,6 +1,7 @@
 /* The calibrated rule, against exact values and known limits. Every run is seeded. */
 #include "support.h"
 
+#include "adaptive/weights.h"
 #include "base/random.h"
 
 typedef struct {
@@ -72,7 +73,8 @@ LOOP_TEST(astronomical_data_costs_no_more_than_large_data, 2) {
     const acgp_summary *s = lml_of(prior_of("se", 1), data, options_of(0.005, 0));
     double truth = -0.5 * log(2 * M_PI * M_E) * (double)rows;
     ck_assert(s->stop == ACGP_STOP_TOLERANCE && s->lower < truth && truth < s->upper);
-    ck_assert(s->rows_factored <= 2048 && s->rows_seen > 30000 && read < 150000);
+    ck_assert(s->rows_factored <= 2048 && s->rows_seen > 30000 &&
+              (double)read < 31000 * pow(fitted_weights.probes_width, 2));
     acgp_data_destroy(data);
 }
 
@@ -87,7 +89,8 @@ TEST(at_the_cap_the_interval_is_wider_and_holds) {
         OK(acgp_options_set_confidence(options, confidences[i]));
         const acgp_summary *s = lml_of(prior, data, options);
         ck_assert(s->stop == ACGP_STOP_MAX_POINTS && s->lower < exact && exact < s->upper);
-        ck_assert(s->upper - s->lower > 1.5 * width && s->upper - s->lower < 0.5 * fabs(exact));
+        ck_assert(s->upper - s->lower > 1.5 * width &&
+                  s->upper - s->lower < 0.227 * fitted_weights.probes_width * fabs(exact));
         width = s->upper - s->lower;
     }
     FAILS(acgp_options_set_confidence(options_of(0, 0), 95), ACGP_ERROR_ARGUMENT, "such as 0.95");
