@@ -11,6 +11,8 @@ static const command commands[] = {
      COMMON | GROUP_ACCURACY | GROUP_SIZE | GROUP_REPEATS, command_synthetic},
     {"calibration", "CASES FOLDER", "How often each stopping rule keeps its promise, and what it saves", 2, 2,
      COMMON | GROUP_RULE | GROUP_REPEATS | GROUP_CURVES, command_calibration},
+    {"refit", "FOLDER", "The calibrated rule's constants, fitted to the curves that calibration has stored",
+     1, 1, GROUP_OUTPUT, command_refit},
     {"evidence", "FILE", "log p(y) of the first n rows against n, for se and ou or for --kernel", 1, 1,
      ON_FILE | GROUP_GRID | GROUP_REPEATS, command_evidence},
     {"bounds", "FILE", "Both rules' bounds and the exact value against time, for se and ou or for --kernel",

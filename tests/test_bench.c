@@ -1,6 +1,8 @@
 /* acgp-bench, as a user's script runs it. */
 #include "oracle.h"
 
+#include "adaptive/weights.h"
+
 TEST(speed_accounts_for_its_time) {
     cJSON *out = json_of(run("acgp-bench speed --rows 700 --backend cpu --json")), *phase;
     double total = 0;
@@ -39,6 +41,18 @@ TEST(a_replay_of_the_rule_matches_its_real_runs) {
         CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
               1e-8);
     }
+    cJSON *weights = json_of(run("acgp-bench refit %s --json", folder));
+    ck_assert(number(weights, "probes_width") >= 2 &&
+              number(weights, "room_doubt") != fitted_weights.room_doubt);
+    CONTAINS(run("acgp-bench refit /").err, "has no curves");
+}
+
+TEST(a_generated_series_has_its_exact_value) {
+    const char *cases =
+        write_text("cases.json", "[{\"data\": \"generated\", \"rows\": 700, \"kernel\": \"ou\", "
+                                 "\"lengthscale\": [9], \"variance\": 2, \"noise\": 0.1}]");
+    CLOSE(number(json_of(run("acgp-bench calibration %s . --repeats 1 --json", cases)), "worst_exact_error"),
+          0, 1e-11);
 }
 
 static const cJSON *records_of(outcome finished) {
