@@ -1,0 +1,16 @@
+/* The targets after the first, which borrow its factor. */
+#ifndef ACGP_MORE_H
+#define ACGP_MORE_H
+
+#include "cholesky/factor.h"
+
+/* Fails if the prior cannot serve so many targets. */
+void more_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f);
+/* The sum of their log p(y), for a finished factor. */
+double more_lml(const factor *f);
+/* K^-1 (y - mean), a row for each, to be given back. It has no base if there are none. */
+block more_weights(const factor *f);
+/* Writes such rows to the host, one after the other. */
+void more_download(engine *e, block rows, double *to);
+
+#endif

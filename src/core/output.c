@@ -1,0 +1,36 @@
+#include "core/output.h"
+
+#include "backend/pool.h"
+
+double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count) {
+    if ((unsigned)memory > ACGP_DEVICE)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "memory %d is not an acgp_memory", (int)memory);
+    if (memory != ACGP_DEVICE)
+        return pool_take_doubles(e, count);
+    return engine_require_device(e, "an output", out) ? out : NULL;
+}
+
+void output_end(engine *e, acgp_memory memory, double *out, double *place, int64_t count) {
+    if (memory == ACGP_DEVICE)
+        return;
+    engine_download(e, out, place, count * sizeof(double));
+    pool_give(e, place);
+}
+
+void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
+                int64_t count) {
+    if (!out)
+        return;
+    double *place = output_begin(e, memory, out, count);
+    RUN(e, map,
+        &(map_job){.count = count,
+                   .out = place,
+                   .out_stride = 1,
+                   .x = x,
+                   .y = y,
+                   .x_scale = units.scale,
+                   .y_scale = units.scale,
+                   .offset = units.offset,
+                   .floor = -INFINITY});
+    output_end(e, memory, out, place, count);
+}

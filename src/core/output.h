@@ -1,0 +1,20 @@
+/* The way results reach a caller's array, on the host or on the device. */
+#ifndef ACGP_OUTPUT_H
+#define ACGP_OUTPUT_H
+
+#include "backend/engine.h"
+
+typedef struct {
+    double scale, offset;
+} affine;
+
+static const affine unchanged = {.scale = 1};
+
+/* Where the back end writes `count` doubles that are meant for the caller's `out`. */
+double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count);
+void output_end(engine *e, acgp_memory memory, double *out, double *place, int64_t count);
+/* out = scale (x + y) + offset, where y may be NULL. A NULL out is skipped. */
+void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
+                int64_t count);
+
+#endif
