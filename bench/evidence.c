@@ -46,7 +46,7 @@ static void visit(grid *g) {
                             .rows = used,
                             .max_points = 0,
                             .block_size = block_size,
-                            .single = precision_try_single(j->prior)};
+                            .single = precision_try_single(j->prior, j->data)};
         precision_run(&f, e, &plan, follow, &p);
         factor_close(&f);
         context_leave(j->context);

@@ -138,6 +138,10 @@ ACGP_API acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, 
                                            acgp_data **data);
 ACGP_API acgp_status acgp_data_from_callback(acgp_context *context, int64_t rows, int inputs,
                                              acgp_rows_fn read, void *user, acgp_data **data);
+/* Gives data from arrays several targets in place of its y: element (i, t) is target t of row i. They share a
+ * kernel, a noise and a factor, which is in double. acgp_lml gives the sum of their exact values. */
+ACGP_API acgp_status acgp_data_set_targets(acgp_data *data, int count, const acgp_array *y);
+ACGP_API int acgp_data_targets(const acgp_data *data);
 ACGP_API int64_t acgp_data_rows(const acgp_data *data);
 ACGP_API int acgp_data_inputs(const acgp_data *data);
 ACGP_API void acgp_data_destroy(acgp_data *data);

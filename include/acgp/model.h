@@ -21,7 +21,7 @@ typedef enum {
 typedef struct {
     int64_t evaluations;
     int64_t rows; /* in the present subset */
-    double lml;   /* of those rows */
+    double lml;   /* of those rows; of several targets, their mean in the first one's units */
     double seconds;
     const char *kernel; /* lasts until the callback returns */
     double noise, mean;
@@ -51,6 +51,9 @@ ACGP_API acgp_status acgp_options_set_method(acgp_options *options, acgp_method 
 ACGP_API acgp_status acgp_options_set_neighbours(acgp_options *options, int count);
 /* Has a fit give the best model that so much time allows. 0, the default, is no limit. */
 ACGP_API acgp_status acgp_options_set_max_seconds(acgp_options *options, double seconds);
+/* Of several targets, a fit by default brings each to the mean and the deviation of the first, in whose units
+ * the parameters then are. Without that they share the parameters as they stand. */
+ACGP_API acgp_status acgp_options_set_scale_targets(acgp_options *options, int enabled);
 /* Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The default
  * is 0. */
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
@@ -87,11 +90,16 @@ typedef struct {
     int64_t repeats;    /* rows that the fit left out as exact copies of others; 0 after a load */
     int neighbours;     /* how many rows each prediction is conditioned on; 0 for all, in an exact model */
     const char *reason; /* for that choice, in a sentence; "" if there was none to make, and after a load */
+    int targets;
 } acgp_model_info;
 
 /* These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
+
+/* Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
+ * is 0. */
+ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);
 
 /* Outputs are dense arrays in `memory`, matrices row-major, and any of them may be NULL. The points' targets
  * are not used. Means alone need no factor; for anything else a loaded model first factors its rows again. */
@@ -99,6 +107,9 @@ ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int
 /* One value per point. The observed variance adds the model's noise and the point's own. */
 ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean, double *latent_variance, double *observed_variance);
+/* The same for every target at once: points x targets. */
+ACGP_API acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                          double *mean, double *latent_variance, double *observed_variance);
 /* The gradients of the mean and of the variance by the input: points x inputs each. */
 ACGP_API acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                            double *mean_gradient, double *variance_gradient);
@@ -126,6 +137,13 @@ typedef struct {
 
 /* A fit that optimises has this ready. It belongs to the model, and lasts until rows are added. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
+
+/* Of an exact model, in the order of row_index: the lower-triangular L with L L' = K, noise included, as rows
+ * x rows; and the selected target's weights K^-1 (y - mean). Both are in the first target's units. */
+ACGP_API acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky,
+                                       double *weights);
+/* For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */
+ACGP_API acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int converged);
 
 /* Conditions on more rows; an exact model extends its factor. The parameters stay as they are. */
 ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);

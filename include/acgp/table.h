@@ -13,7 +13,8 @@ typedef struct acgp_reader acgp_reader;
 ACGP_API acgp_status acgp_reader_create(acgp_context *context, acgp_reader **reader);
 ACGP_API void acgp_reader_destroy(acgp_reader *reader);
 
-/* A column is given by its name or by its number, counted from 1. The target is the last column by default.
+/* A column is given by its name or by its number, counted from 1. The target is the last column by default,
+ * and may be a list with commas.
  */
 ACGP_API acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column);
 /* A list of columns with commas between them. */
@@ -68,7 +69,7 @@ ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
 /* Writes the kind of each of the model's inputs. */
 ACGP_API acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds);
 
-/* The names of the model's inputs and then of its target: a column's name or number, and for text
+/* The names of the model's inputs and then of its targets: a column's name or number, and for text
  * "column=level". They belong to the model. */
 ACGP_API acgp_status acgp_model_names(acgp_model *model, const char *const **names);
 

@@ -2,6 +2,7 @@
 #include "adaptive/loop.h"
 #include "base/clock.h"
 #include "cholesky/gradient.h"
+#include "cholesky/more.h"
 #include "cholesky/precision.h"
 
 #include <float.h>
@@ -108,14 +109,29 @@ static void apply_repair(const factor *f, acgp_result *result) {
 static void choose_precision(factor_plan *plan, const acgp_options *options) {
     if (options_ask_exact(options) || options->rule == ACGP_RULE_PAPER ||
         (options->gradient && !options->probes) ||
-        !precision_may_choose_single(plan->prior, options->max_points ? min64(options->max_points, plan->rows)
-                                                                      : plan->rows))
+        !precision_may_choose_single(plan->prior, plan->data,
+                                     options->max_points ? min64(options->max_points, plan->rows)
+                                                         : plan->rows))
         return;
     plan->most_condition = (condition_limit){
         .fixed = condition_share * fmax(options->accuracy.rtol, options->accuracy.atol / (double)plan->rows) /
                  FLT_EPSILON,
         .per_nat = condition_share * options->accuracy.rtol / FLT_EPSILON};
     plan->single = true;
+}
+
+/* Both rules bound one target, so several get their exact value. */
+static void add_more_targets(const factor *f, acgp_summary *s) {
+    if (f->factored < f->rows)
+        fault_set(f->engine->fault, f->out_of_memory ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
+                  "several targets need all %" PRId64 " rows factored, and %s allows %" PRId64
+                  "; give one target at a time",
+                  f->rows, f->out_of_memory ? "memory" : "max_points", f->factored);
+    double targets = 1 + f->data->more_count;
+    s->lower = s->upper = s->subset_lml = s->lml += more_lml(f);
+    s->logdet_lower = s->logdet_upper *= targets;
+    s->quad_lower = s->quad_upper = -2 * s->lml - s->logdet_upper - targets * (double)f->rows * LOG_2PI;
+    s->rounding *= targets;
 }
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
@@ -126,7 +142,7 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
                         .rows = data->rows,
                         .max_points = options->max_points,
                         .block_size = options->block_size,
-                        .single = precision_try_single(prior)};
+                        .single = precision_try_single(prior, data)};
     if (!plan.block_size && options->rule == ACGP_RULE_PAPER && !options_ask_exact(options))
         plan.block_size = PAPER_BLOCK_SIZE;
     choose_precision(&plan, options);
@@ -142,6 +158,8 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
     result->summary.rounding = result->summary.neighbours ? 0 : precision_rounding(&f);
     if (!e->fault->status && single)
         apply_repair(&f, result);
+    if (!e->fault->status && data->more_count)
+        add_more_targets(&f, &result->summary);
     if (!e->fault->status && options->gradient)
         add_gradient(&f, options, result);
     if (!e->fault->status)
@@ -164,6 +182,9 @@ acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_
     engine *e = context_enter(context);
     if (!e)
         return context->fault.status;
+    if (data->more_count)
+        settings.accuracy.rtol = settings.accuracy.atol = 0;
+    more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_result *made = host_alloc(e->fault, 1, sizeof *made);
     if (made) {

@@ -23,7 +23,8 @@ static int64_t reserve(group_layout *g, int64_t doubles) {
     return g->stride - doubles;
 }
 
-group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs) {
+group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs,
+                           int targets) {
     bool derives = task == GROUPS_GRADIENT || task == GROUPS_SLOPES,
          solves = derives || task == GROUPS_WEIGHTS;
     group_layout g = {.task = task,
@@ -31,20 +32,21 @@ group_layout group_lay_out(const expansion *kernel, group_task task, int neighbo
                       .own = own,
                       .size = neighbours + own,
                       .inputs = inputs,
+                      .targets = targets,
                       .outputs = derives ? first_output(kernel, kernel->term_count, derivative_of(task)) : 0,
-                      .ld = padded(neighbours + own + 1),
-                      .rhs_ld = ceil_div(own + 2, VECTOR) * VECTOR};
+                      .ld = padded(neighbours + own + targets),
+                      .rhs_ld = ceil_div(own + 2 * targets, VECTOR) * VECTOR};
     g.width = RESULT_MORE + (task == GROUPS_GRADIENT  ? g.outputs + 2
                              : task == GROUPS_WEIGHTS ? neighbours
                                                       : 2 * g.outputs);
-    int64_t columns = g.size + VECTOR;
+    int64_t columns = g.size + VECTOR + targets - 1;
     g.matrix = reserve(&g, g.ld * columns);
     g.scratch = reserve(&g, kernel->term_count > 1 ? g.ld * columns : 0);
     g.diagonal = reserve(&g, g.ld);
     g.vector = reserve(&g, g.ld);
     g.rhs = reserve(&g, solves * g.rhs_ld * columns);
-    g.left = reserve(&g, derives * g.ld * (own + 2));
-    g.right = reserve(&g, derives * g.ld * (own + 2));
+    g.left = reserve(&g, derives * g.ld * (own + 2 * targets));
+    g.right = reserve(&g, derives * g.ld * (own + 2 * targets));
     g.sums = reserve(&g, derives * g.ld * (g.outputs + 2 + VECTOR));
     return g;
 }
@@ -115,8 +117,8 @@ static void derive(const work *w, block rhs, bool with_information) {
     block weights = part(w, g->matrix, g->size, g->size);
     double *sums = w->memory + g->sums;
     step(w, STEP_SPLIT);
-    w->ops->outer(w->ops->self, part(w, g->left, g->size, g->own + 2), part(w, g->right, g->size, g->own + 2),
-                  weights);
+    w->ops->outer(w->ops->self, part(w, g->left, g->size, g->own + 2 * g->targets),
+                  part(w, g->right, g->size, g->own + 2 * g->targets), weights);
     step(w, STEP_CLEAR);
     contract_kernel(w, (contract_job){.a = w->rows, .m = weights, .m_scale = 1, .lower = true, .out = sums});
     step(w, STEP_COLLECT);
@@ -143,11 +145,12 @@ void groups_compute(const group_operations *ops, const group_job *job, group_pla
     work w = {ops, &job->kernel, g, first.memory, {.x = first.rows, .ld = g->size, .count = g->size}};
     fill_kernel(&w);
     step(&w, STEP_BORDER);
-    ops->potrf(ops->self, part(&w, g->matrix, g->size + 1, g->size + 1));
+    ops->potrf(ops->self, part(&w, g->matrix, g->size + g->targets, g->size + g->targets));
     step(&w, STEP_READ_OFF);
     if (g->task == GROUPS_VALUE || g->task == GROUPS_MOMENTS)
         return;
-    block rhs = {.base = first.memory + g->rhs, .ld = g->rhs_ld, .rows = g->own + 2, .columns = g->size};
+    block rhs = {
+        .base = first.memory + g->rhs, .ld = g->rhs_ld, .rows = g->own + 2 * g->targets, .columns = g->size};
     step(&w, STEP_RHS);
     ops->solve(ops->self, part(&w, g->matrix, g->size, g->size), rhs);
     if (g->task == GROUPS_GRADIENT) {

@@ -33,7 +33,8 @@ typedef struct {
                             is added to, outputs + 2 square */
 } group_job;
 
-group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs);
+group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs,
+                           int targets);
 
 /* Each operation is given for the first of a batch's groups, and is done for all of them. */
 typedef struct {

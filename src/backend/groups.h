@@ -8,7 +8,8 @@
  *     d log p / d theta = 1/2 sum_ij (d c' + c d' - U U')_ij dK_ij / d theta,   c = b0 + d / 2
  *     information = Z'Z,  where column p of Z is U' (dK / d theta_p) (b0 + d / sqrt 2)
  *
- * so no inverse is needed. The targets go in as a last row of K, and come out of the factorisation as a. */
+ * so no inverse is needed. The targets go in as a last row of K, and come out of the factorisation as a. Each
+ * further target has another such row, adds its own terms, and is taken to be as informative as the first. */
 #ifndef ACGP_GROUPS_H
 #define ACGP_GROUPS_H
 
@@ -44,7 +45,8 @@ typedef struct {
     group_task task;
     int neighbours, own, size; /* the last is the sum of the others */
     int outputs;               /* of the terms' derivatives */
-    int inputs, width;         /* how many results a group has */
+    int targets;
+    int inputs, width; /* how many results a group has */
     int64_t ld, rhs_ld;
     int64_t matrix, scratch, diagonal, rhs, left, right, vector, sums, stride;
     double noise, mean;
@@ -52,15 +54,19 @@ typedef struct {
 
 /* Where the first of some groups is. */
 typedef struct {
-    const double *rows; /* `size` each of the inputs, the target and the row's own noise */
+    const double *rows; /* `size` each of the inputs, the target, the row's own noise and further targets */
     double *memory, *results;
     double *directions; /* Z, with `own` rows for each group */
     int64_t directions_ld;
     const int *failed; /* the factorisation's own word */
 } group_place;
 
+PORTABLE int64_t group_row_doubles(const group_layout *g) {
+    return (int64_t)g->size * (g->inputs + 1 + g->targets);
+}
+
 PORTABLE group_place group_at(const group_layout *g, group_place first, int64_t index) {
-    first.rows += index * g->size * (g->inputs + 2);
+    first.rows += index * group_row_doubles(g);
     first.memory += index * g->stride;
     first.results += index * g->width;
     first.failed += index;
@@ -99,7 +105,8 @@ PORTABLE void group_read_off(const group_layout *g, group_place at) {
             explained += l[j * g->ld + g->neighbours] * l[j * g->ld + g->neighbours];
         } else if (j >= g->neighbours && noise[j] < ABSENT_NOISE) {
             logdet += 2 * log(pivot);
-            value -= log(pivot) + (a * a + LOG_2PI) / 2;
+            for (int t = 0; t < g->targets; t++)
+                value -= log(pivot) + (l[j * g->ld + g->size + t] * l[j * g->ld + g->size + t] + LOG_2PI) / 2;
         }
     }
     at.results[RESULT_FAILED] = failed;
@@ -117,20 +124,24 @@ PORTABLE void group_set_rhs(const group_layout *g, group_place at, int j) {
         rhs[i] = g->task == GROUPS_GRADIENT ? i + g->neighbours == j
                  : j < g->neighbours        ? l[g->neighbours]
                                             : 0;
-    rhs[g->own] = j < g->neighbours ? l[g->size] : 0;
-    rhs[g->own + 1] = j < g->neighbours ? 0 : l[g->size];
+    for (int t = 0; t < g->targets; t++) {
+        rhs[g->own + 2 * t] = j < g->neighbours ? l[g->size + t] : 0;
+        rhs[g->own + 2 * t + 1] = j < g->neighbours ? 0 : l[g->size + t];
+    }
 }
 
 PORTABLE void group_split(const group_layout *g, group_place at, int j) {
-    const double *rhs = at.memory + g->rhs + j * g->rhs_ld, b0 = rhs[g->own], d = rhs[g->own + 1];
+    const double *rhs = at.memory + g->rhs + j * g->rhs_ld;
     double *left = at.memory + g->left + j, *right = at.memory + g->right + j;
     for (int i = 0; i < g->own; i++) {
-        left[i * g->ld] = -rhs[i];
+        left[i * g->ld] = -g->targets * rhs[i];
         right[i * g->ld] = rhs[i];
     }
-    left[g->own * g->ld] = right[(g->own + 1) * g->ld] = d;
-    right[g->own * g->ld] = left[(g->own + 1) * g->ld] = b0 + d / 2;
-    at.memory[g->vector + j] = b0 + d * 0.70710678118654752;
+    for (int i = g->own; i < g->own + 2 * g->targets; i += 2) {
+        left[i * g->ld] = right[(i + 1) * g->ld] = rhs[i + 1];
+        right[i * g->ld] = left[(i + 1) * g->ld] = rhs[i] + rhs[i + 1] / 2;
+    }
+    at.memory[g->vector + j] = rhs[g->own] + rhs[g->own + 1] * 0.70710678118654752;
 }
 
 PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
@@ -141,10 +152,11 @@ PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
         return;
     }
     double total = 0;
-    for (int j = 0; j < g->size; j++)
-        total += output < g->outputs    ? sums[j]
-                 : output == g->outputs ? g->noise / 2 * at.memory[g->matrix + j * g->ld + j]
-                                        : at.memory[g->left + g->own * g->ld + j];
+    for (int j = 0; j < g->size && output <= g->outputs; j++)
+        total += output < g->outputs ? sums[j] : g->noise / 2 * at.memory[g->matrix + j * g->ld + j];
+    for (int t = 0; t < g->targets && output > g->outputs; t++)
+        for (int j = 0; j < g->size; j++)
+            total += at.memory[g->left + (g->own + 2 * t) * g->ld + j];
     at.results[RESULT_MORE + output] = total;
 }
 
@@ -155,9 +167,12 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
         double noise = at.rows[(g->inputs + 1) * g->size + j];
         at.memory[g->diagonal + j] = matrix[j * g->ld + j];
         matrix[j * g->ld + j] += noise + g->noise;
-        matrix[j * g->ld + g->size] = noise < ABSENT_NOISE ? at.rows[g->inputs * g->size + j] - g->mean : 0;
-        if (j == 0)
-            matrix[g->size * g->ld + g->size] = ABSENT_NOISE;
+        for (int t = 0; t < g->targets; t++) {
+            matrix[j * g->ld + g->size + t] =
+                noise < ABSENT_NOISE ? at.rows[(g->inputs + t + (t > 0)) * g->size + j] - g->mean : 0;
+            for (int other = t; j == 0 && other < g->targets; other++)
+                matrix[(g->size + t) * g->ld + g->size + other] = other == t ? ABSENT_NOISE : 0;
+        }
     } else if (step == STEP_READ_OFF) {
         group_read_off(g, at);
     } else if (step == STEP_RHS) {

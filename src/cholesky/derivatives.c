@@ -147,6 +147,8 @@ void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, d
         draws += DRAWS_AT_ONCE;
     } while (draws < MOST_DRAWS && !outcome->status && !spreads_agree(w, &s, draws - 1));
     for (int p = 0; p < count; p++)
-        errors[p] = p == mean_index(w->layout) ? 0 : sqrt(s.sum[p] / (draws - 1) / (2 * probes));
+        errors[p] = p == mean_index(w->layout)
+                        ? 0
+                        : (1 + w->factor->data->more_count) * sqrt(s.sum[p] / (draws - 1) / (2 * probes));
     free(all);
 }

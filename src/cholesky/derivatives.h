@@ -13,6 +13,7 @@ typedef struct {
     double *sums, *host_sums; /* ld rows of every term's outputs */
     int *owners;
     int64_t outputs, ld, chunk; /* the last is the most rows to contract at once */
+    block more;                 /* the weights of the targets after the first, a row for each; or no base */
 } derivatives;
 
 derivatives derivatives_open(const factor *f, const parameter_layout *layout);

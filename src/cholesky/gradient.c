@@ -3,16 +3,22 @@
  *     d log p / d theta = 1/2 sum_ij (b b' - K^-1)_ij dK_ij / d theta
  *     information = 1/2 V' K^-1 V,  where column p of V is (dK / d theta_p) b
  *
+ * Further targets each add their own b b' - K^-1, and are taken to be as informative as the first.
  * With P rows of random signs in W and Z = W L^-1, Z'Z / P is an unbiased estimate of K^-1. */
 #include "cholesky/gradient.h"
 
 #include "backend/pool.h"
 #include "cholesky/derivatives.h"
 #include "cholesky/inverse.h"
+#include "cholesky/more.h"
 #include "cholesky/vectors.h"
 
 #include <float.h>
 #include <stdlib.h>
+
+static double targets_of(const factor *f) {
+    return 1 + f->data->more_count;
+}
 
 static void average_information(const derivatives *w, double *information) {
     const factor *f = w->factor;
@@ -22,7 +28,7 @@ static void average_information(const derivatives *w, double *information) {
           h = pool_take_matrix(e, count, count, f->single);
     derivatives_whiten(w, v);
     engine_constant(e, h, 0, COMBINE_SET);
-    RUN(e, syrk, 0.5, v, AS_IS, h);
+    RUN(e, syrk, 0.5 * targets_of(f), v, AS_IS, h);
     if (vectors_get(e, h, information))
         for (int64_t p = 0; p < count; p++)
             for (int64_t q = 0; q < p; q++)
@@ -33,10 +39,17 @@ static void average_information(const derivatives *w, double *information) {
     pool_give(e, h.base);
 }
 
-/* The part of the sum in a tile of m, which is -m_scale K^-1. The lower triangle with its diagonal halved
- * gives the half in front. */
-static void contract_tile(const derivatives *w, block m, double m_scale, int64_t top, int64_t left) {
+/* The part of the sum in a tile of m, which is `times` K^-1 and is spoilt. Its diagonal, if it has any, goes
+ * to STORE_VARIANCE. The lower triangle with its diagonal halved gives the half in front. */
+static void contract_tile(const derivatives *w, block m, double times, int64_t top, int64_t left) {
     const factor *f = w->factor;
+    double m_scale = -targets_of(f) / times;
+    if (w->more.base)
+        RUN(f->engine, gemm, 1 / m_scale, block_columns(w->more, top, m.rows), TRANSPOSED,
+            block_columns(w->more, left, m.columns), AS_IS, m);
+    if (left + m.columns > top)
+        engine_move_vector(f->engine, MOVE_GET_DIAGONAL, block_columns(m, top - left, m.rows),
+                           store_at(f->store, STORE_VARIANCE) + top);
     points all = store_points(f->store);
     contract_job job = {.by = BY_PARAMETERS,
                         .a = sub_points(all, top, m.rows),
@@ -52,18 +65,15 @@ static void contract_tile(const derivatives *w, block m, double m_scale, int64_t
     covariance_contract(&f->covariance, job, m.single);
 }
 
-/* These two leave the diagonal of K^-1 in `diagonal`, times what they return. */
-static double contract_inverse(const derivatives *w, double *diagonal) {
+static void contract_inverse(const derivatives *w) {
     const factor *f = w->factor;
     inverse_in_place(f);
     for (const panel *p = f->panels; p < f->panels + f->factored_panels; p++) {
-        engine_move_vector(f->engine, MOVE_GET_DIAGONAL, panel_diagonal(p), diagonal + p->first);
         for (int64_t top = 0; top < p->l.rows; top += w->chunk) {
             int64_t count = min64(w->chunk, p->l.rows - top);
-            contract_tile(w, sub_block(p->l, top, 0, count, p->first + top + count), -1, p->first + top, 0);
+            contract_tile(w, sub_block(p->l, top, 0, count, p->first + top + count), 1, p->first + top, 0);
         }
     }
-    return 1;
 }
 
 /* The sum cancels down from about the factor's condition, so Z'Z is in single only where that is small. */
@@ -80,7 +90,7 @@ static block take_probes(const factor *f, const gradient_request *r) {
     return widened;
 }
 
-static double contract_probes(const derivatives *w, const gradient_request *r, double *diagonal) {
+static void contract_probes(const derivatives *w, const gradient_request *r) {
     const factor *f = w->factor;
     engine *e = f->engine;
     int64_t side = vectors_tile(e, f->factored);
@@ -92,14 +102,11 @@ static double contract_probes(const derivatives *w, const gradient_request *r, d
             engine_constant(e, m, 0, COMBINE_SET);
             RUN(e, gemm, 1, block_columns(z, top, m.rows), TRANSPOSED, block_columns(z, left, m.columns),
                 AS_IS, m);
-            contract_tile(w, m, -1.0 / r->probes, top, left);
-            if (left == top)
-                engine_move_vector(e, MOVE_GET_DIAGONAL, m, diagonal + top);
+            contract_tile(w, m, r->probes, top, left);
         }
     }
     pool_give(e, z.base);
     pool_give(e, scratch.base);
-    return r->probes;
 }
 
 static void add_up(const derivatives *w, const gradient_request *r) {
@@ -108,7 +115,11 @@ static void add_up(const derivatives *w, const gradient_request *r) {
     double *diagonal = store_at(f->store, STORE_VARIANCE),
            *host_diagonal = host_alloc(e->fault, f->factored, sizeof(double));
     derivatives_clear(w);
-    double times = r->probes ? contract_probes(w, r, diagonal) : contract_inverse(w, diagonal);
+    if (r->probes)
+        contract_probes(w, r);
+    else
+        contract_inverse(w);
+    double times = fmax(1, r->probes) / targets_of(f);
     engine_download(e, host_diagonal, diagonal, f->factored * sizeof(double));
     if (derivatives_fetch(w) && host_diagonal) {
         for (int64_t i = 0; i < w->chunk; i++)
@@ -123,6 +134,18 @@ static void add_up(const derivatives *w, const gradient_request *r) {
     free(host_diagonal);
 }
 
+static double sum_of_more_weights(const derivatives *w) {
+    int64_t count = w->more.rows * w->more.columns;
+    double *weights = w->more.base ? host_alloc(w->factor->engine->fault, count, sizeof *weights) : NULL,
+           total = 0;
+    if (weights)
+        more_download(w->factor->engine, w->more, weights);
+    for (int64_t i = 0; weights && i < count; i++)
+        total += weights[i];
+    free(weights);
+    return total;
+}
+
 void gradient_compute(const factor *f, const parameter_layout *layout, gradient_request r) {
     engine *e = f->engine;
     engine_phase(e, ACGP_PHASE_GRADIENT);
@@ -132,6 +155,8 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
     if (!e->fault->status) {
         factor_weights(f, w.vector);
         engine_download(e, w.host_vector, w.vector, f->factored * sizeof(double));
+        w.more = more_weights(f);
+        r.gradient[mean_index(layout)] = sum_of_more_weights(&w);
         if (r.information)
             average_information(&w, r.information);
         add_up(&w, &r);
@@ -142,5 +167,6 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
         if (!isfinite(r.gradient[p]))
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                       "the gradient overflows; bring the parameters nearer to the data's scale");
+    pool_give(e, w.more.base);
     derivatives_close(&w);
 }

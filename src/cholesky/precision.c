@@ -30,9 +30,13 @@ bool precision_is_auto(const acgp_prior *prior) {
     return prior->context->precision == ACGP_PRECISION_AUTO;
 }
 
-bool precision_try_single(const acgp_prior *prior) {
+bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
     if (prior->context->precision != ACGP_SINGLE)
         return false;
+    if (data->more_count) {
+        fault_warn(&prior->context->fault, "several targets need double precision, so that was used");
+        return false;
+    }
     if (!in_range(&prior->kernel))
         fault_warn(&prior->context->fault,
                    "the kernel's parameters are beyond the range of single precision, so double was "
@@ -41,9 +45,9 @@ bool precision_try_single(const acgp_prior *prior) {
 }
 
 /* A custom kernel need not know of single unless that is asked for. */
-bool precision_may_choose_single(const acgp_prior *prior, int64_t rows) {
-    return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && in_range(&prior->kernel) &&
-           !kernel_has(&prior->kernel, TERM_CUSTOM);
+bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows) {
+    return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && !data->more_count &&
+           in_range(&prior->kernel) && !kernel_has(&prior->kernel, TERM_CUSTOM);
 }
 
 /* Rounding moves pivot j by some epsilon * K_jj, more so the longer its sum is, and so log p by that times (1

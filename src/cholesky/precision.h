@@ -5,11 +5,12 @@
 #include "cholesky/factor.h"
 #include "core/context.h"
 
-/* Whether to start in single: it is asked for, and the prior's scales are within its range. */
-bool precision_try_single(const acgp_prior *prior);
+/* Whether to start in single: it is asked for, and the prior's scales are within its range. Only a first
+ * target is repaired, so data with more stays in double. */
+bool precision_try_single(const acgp_prior *prior, const acgp_data *data);
 bool precision_is_auto(const acgp_prior *prior);
 /* Whether auto may try single, for a result that need not be exact. */
-bool precision_may_choose_single(const acgp_prior *prior, int64_t rows);
+bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows);
 /* The rounding error in log p(y) of all the factor's rows: measured after a repair, and else an estimate on
  * the high side. */
 double precision_rounding(const factor *f);

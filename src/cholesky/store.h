@@ -52,6 +52,8 @@ static inline points store_points(store s) {
 void store_load(store s, const covariance *c, row_range from, bool single, uint64_t *bad_row);
 /* Copies rows to the host, as a row source writes them, from wherever they are, and checks them. */
 void store_fetch(engine *e, row_range from, int64_t count, double *columns);
+/* The same for their targets after the first. */
+void store_fetch_more(engine *e, row_range from, int64_t count, double *columns);
 /* On the host, for rows whose inputs are such columns. */
 void store_subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count,
                                   const double *columns, double *targets, fault *f);

@@ -34,7 +34,7 @@ enum {
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
 // clang-format off
 #define FLAG_LIST(X) \
-    X(TARGET, "target", "COLUMN", GROUP_COLUMNS | GROUP_TARGET, "the target's name or number (default: the last column)") \
+    X(TARGET, "target", "A[,B...]", GROUP_COLUMNS | GROUP_TARGET, "each target's name or number (default: the last column)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \

@@ -33,6 +33,11 @@ static strided borrow(fault *f, const char *name, const acgp_array *array, acgp_
                      .single = array->precision == ACGP_SINGLE};
 }
 
+static strided from_column(strided all, int64_t column) {
+    all.values = (const char *)all.values + column * all.column_stride * (all.single ? 4 : 8);
+    return all;
+}
+
 acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int inputs, const acgp_array *x,
                                   const acgp_array *y, const acgp_array *noise, acgp_data **data) {
     if (!context || !data)
@@ -69,6 +74,30 @@ acgp_status acgp_data_from_callback(acgp_context *context, int64_t rows, int inp
     return create((acgp_data){context, rows, inputs, .has_targets = true, .read = read, .user = user}, data);
 }
 
+acgp_status acgp_data_set_targets(acgp_data *data, int count, const acgp_array *y) {
+    if (!data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(data->context);
+    if (data->read || data->schema.size)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "only data from arrays takes several targets, and before its columns are described");
+    if (!y || count < 1 || count > MAX_TARGETS)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "there are %d targets; give an array of 1 to %d", y ? count : 0,
+                  MAX_TARGETS);
+    strided all = borrow(f, "y", y, data->on_device ? ACGP_DEVICE : ACGP_HOST);
+    if (f->status)
+        return f->status;
+    data->has_targets = true;
+    data->y = all;
+    data->more = from_column(all, count > 1);
+    data->more_count = count - 1;
+    return ACGP_OK;
+}
+
+int acgp_data_targets(const acgp_data *data) {
+    return data && data->has_targets ? 1 + data->more_count : 0;
+}
+
 int64_t acgp_data_rows(const acgp_data *data) {
     return data ? data->rows : 0;
 }
@@ -100,6 +129,22 @@ acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t 
                        .x = {.values = columns, .row_stride = 1, .column_stride = rows},
                        .y = {.values = y, .row_stride = 1},
                        .noise = {.values = y + rows, .row_stride = 1}};
+}
+
+void data_add_columns(acgp_data *data, const double *more, int count) {
+    data->more_count = count;
+    data->more = (strided){.values = more, .row_stride = 1, .column_stride = data->rows};
+}
+
+acgp_data data_with_target(const acgp_data *data, int target) {
+    acgp_data view = *data;
+    view.more_count = 0;
+    if (target == 0)
+        return view;
+    view.y = from_column(data->more, target - 1);
+    view.inputs = data->read ? 0 : data->inputs;
+    view.read = NULL;
+    return view;
 }
 
 void data_require_targets(const acgp_data *data, fault *f) {

@@ -5,7 +5,7 @@
 #include "backend/jobs.h"
 #include "base/fault.h"
 
-enum { MAX_INPUTS = 1 << 16 };
+enum { MAX_INPUTS = 1 << 16, MAX_TARGETS = 1 << 14 };
 
 typedef struct {
     void *bytes;
@@ -23,6 +23,8 @@ struct acgp_data {
     int inputs;
     bool has_targets, on_device;
     strided x, y, noise;
+    int more_count; /* of the targets after the first, which are in an array even if the rest is not */
+    strided more;
     acgp_rows_fn read; /* if set, in place of the arrays */
     void *user;
     void (*release)(void *owned); /* for sources that own their rows */
@@ -45,6 +47,11 @@ static inline int64_t data_row_number(const acgp_data *data, shuffle order, int6
 column_label data_input_label(const acgp_data *data, int input);
 /* Borrows columns of `rows` doubles each, as data_read writes them. */
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);
+/* Adds such columns of further targets. */
+void data_add_columns(acgp_data *data, const double *more, int count);
+/* The same rows with only one of their targets, counted from 0. Past the first, data from a callback loses
+ * its inputs. */
+acgp_data data_with_target(const acgp_data *data, int target);
 void data_require_targets(const acgp_data *data, fault *f);
 /* Writes rows first..first+count of `order` to out, as columns of `count` doubles: the inputs, y, the noise.
  * For data on the host. */

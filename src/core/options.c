@@ -171,3 +171,10 @@ acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progre
     }
     return accept_any(options);
 }
+
+acgp_status acgp_options_set_scale_targets(acgp_options *options, int enabled) {
+    if (!options)
+        return ACGP_ERROR_ARGUMENT;
+    options->unscaled_targets = !enabled;
+    return context_begin(options->context)->status;
+}

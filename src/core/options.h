@@ -16,7 +16,7 @@ struct acgp_options {
     accuracy accuracy;
     acgp_rule rule;
     int64_t block_size, max_points;
-    bool shuffle, profile, gradient;
+    bool shuffle, profile, gradient, unscaled_targets;
     uint64_t seed;
     acgp_progress_fn progress;
     void *progress_user;

@@ -100,7 +100,7 @@ void cpu_groups(backend_state *state, const group_job *job) {
     int64_t threads = min64(state->team.size, job->count), side = g->outputs + 2, rows = job->count * g->own;
     atomic_int_fast64_t next = 0;
     shift s = {state->path, job, .rows_at = g->stride, .next = &next};
-    s.scratch_at = s.rows_at + whole_lines((int64_t)g->size * (g->inputs + 2));
+    s.scratch_at = s.rows_at + whole_lines(group_row_doubles(g));
     s.thread_doubles = s.scratch_at + whole_lines(ceil_div((int64_t)job->scratch_bytes, sizeof(double)));
     int64_t doubles =
         threads * s.thread_doubles + (job->information ? (rows + LINE) * (side + PAST_THE_END) : 0);

@@ -82,17 +82,13 @@ static void direct(void *self, block left, block right) {
     multiply(self, right, CUBLAS_OP_T, left, out, out.rows * out.columns);
 }
 
-static int64_t row_doubles(const group_layout *g) {
-    return (int64_t)g->size * (g->inputs + 2);
-}
-
 static int64_t side_of(const group_job *job) {
     return job->information ? job->layout.outputs + 2 : 0;
 }
 
 static int64_t group_doubles(const group_job *job) {
     const group_layout *g = &job->layout;
-    return g->stride + row_doubles(g) + g->width + g->own * side_of(job) + 3;
+    return g->stride + group_row_doubles(g) + g->width + g->own * side_of(job) + 3;
 }
 
 /* As large a batch as memory allows. */
@@ -127,7 +123,7 @@ static void divide(batch *b, double *memory) {
     const group_layout *g = &b->job->layout;
     int64_t side = side_of(b->job);
     b->first.memory = carve(&memory, b->capacity * g->stride);
-    b->first.rows = carve(&memory, b->capacity * row_doubles(g));
+    b->first.rows = carve(&memory, b->capacity * group_row_doubles(g));
     b->first.results = carve(&memory, b->capacity * g->width);
     b->first.directions = carve(&memory, b->capacity * g->own * side);
     b->first.failed = (int *)carve(&memory, b->capacity);
@@ -151,7 +147,7 @@ static int64_t scratch_doubles(const group_job *job) {
 static void pack_task(const void *work, int64_t thread, int64_t threads) {
     const batch *b = work;
     const group_job *job = b->job;
-    int64_t each = row_doubles(&job->layout);
+    int64_t each = group_row_doubles(&job->layout);
     (void)threads;
     for (int64_t i; (i = atomic_fetch_add(b->next, 1)) < b->state->batch.count;)
         job->pack(job->user, job->first + b->done + i, b->packed + i * each,
@@ -187,7 +183,7 @@ static void run_batch(batch *b) {
                             .direct = direct};
     atomic_store(b->next, 0);
     team_run(&b->state->team, pack_task, b, min64(b->state->team.size, count));
-    copy(b, COPY_UP, b->first.rows, b->packed, row_doubles(g), count, row_doubles(g));
+    copy(b, COPY_UP, b->first.rows, b->packed, group_row_doubles(g), count, group_row_doubles(g));
     groups_compute(&ops, job, b->first);
     copy(b, COPY_DOWN, b->first.results, job->results + b->done * job->pitch, g->width, count, job->pitch);
     if (side && is_sound(b))
@@ -202,14 +198,16 @@ void cuda_groups(backend_state *state, const group_job *job) {
     int64_t square = side_of(job) * side_of(job);
     double *memory = take_memory(&b);
     if (memory)
-        b.packed = host_alloc(
-            state->settings->fault,
-            b.capacity * row_doubles(&job->layout) + state->team.size * scratch_doubles(job), sizeof(double));
+        b.packed =
+            host_alloc(state->settings->fault,
+                       b.capacity * group_row_doubles(&job->layout) + state->team.size * scratch_doubles(job),
+                       sizeof(double));
     if (!b.packed)
         return;
     divide(&b, memory);
     copy(&b, COPY_UP, b.information, job->information, square, 1, square);
-    state->batch.strides = (group_strides){.points = row_doubles(&job->layout), .memory = job->layout.stride};
+    state->batch.strides =
+        (group_strides){.points = group_row_doubles(&job->layout), .memory = job->layout.stride};
     for (; b.done < job->count && is_sound(&b); b.done += state->batch.count) {
         state->batch.count = min64(b.capacity, job->count - b.done);
         run_batch(&b);

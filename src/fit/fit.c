@@ -1,5 +1,6 @@
 /* acgp_fit: choose the start, run a strategy, condition on the rows, and say what the user should know. */
 #include "base/clock.h"
+#include "cholesky/more.h"
 #include "fit/method.h"
 #include "fit/repeats.h"
 #include "fit/warnings.h"
@@ -64,6 +65,8 @@ static void fetch(fit *t, const acgp_data *data, int64_t count) {
     bool paper = options->strategy == ACGP_STRATEGY_PAPER; /* whose rule probes a block past the cap */
     sample_fetch(rows, t->search.engine, data, shuffle_make(data->rows, options->seed, options->shuffle),
                  min64(data->rows, count + (paper ? search_paper_block(options) : 0)));
+    if (!options->unscaled_targets && !t->search.engine->fault->status)
+        sample_scale_targets(rows);
     rows->data.knows_noise_floor = paper;
     rows->data.noise_floor = paper ? data_least_noise(data) : 0;
     /* Repeats do their harm through a noise that is learnt. With its start given and no priors, as for a
@@ -105,6 +108,10 @@ static void run(fit *t, const acgp_data *data) {
         model, &(factor_plan){.data = data, .rows = data->rows, .max_points = s->options->max_points});
     bool neighbours = method_considers_neighbours(s->options, model->prior, data->rows, room);
     check_options(s->options, model->prior, neighbours, f);
+    more_check_prior(model->prior, data, f);
+    if (data->more_count && s->options->strategy == ACGP_STRATEGY_PAPER)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the paper's strategy is for one target; with several use staged or exact");
     fetch(t, data, neighbours ? method_neighbour_rows(s->engine, s->options, data) : room);
     room = min64(room, t->rows.data.rows);
     note_what_is_given(s, model->prior);

@@ -1,5 +1,6 @@
 /* What a fit maximises: log p(y) of some of its rows, with a gradient and an information matrix, whatever
- * computes them. The parameters are those that the prior holds at the time. */
+ * computes them. The parameters are those that the prior holds at the time. Of several targets it is the sum.
+ */
 #ifndef ACGP_OBJECTIVE_H
 #define ACGP_OBJECTIVE_H
 

@@ -2,6 +2,7 @@
 #include "backend/pool.h"
 #include "base/clock.h"
 #include "cholesky/gradient.h"
+#include "cholesky/more.h"
 #include "cholesky/precision.h"
 #include "cholesky/schedule.h"
 #include "fit/objective.h"
@@ -47,7 +48,7 @@ static factor_plan plan_of(const exact *x) {
                          .rows = o->rows,
                          .max_points = o->cap,
                          .block_size = o->block_size,
-                         .single = !x->single_failed && precision_try_single(o->prior)};
+                         .single = !x->single_failed && precision_try_single(o->prior, &o->sample->data)};
 }
 
 static factor_plan plan_of_model(const exact *x, int64_t rows) {
@@ -72,7 +73,7 @@ static evaluation evaluate(objective *o, bool derivatives) {
     exact *x = (exact *)o;
     bool probes = derivatives && takes_probes(o, o->rows);
     bool chosen = (probes || (o->for_newton && o->rows < o->cap)) && !x->single_failed &&
-                  precision_may_choose_single(o->prior, o->rows);
+                  precision_may_choose_single(o->prior, &o->sample->data, o->rows);
     x->last_suits_model = (!derivatives || probes) && o->rows == o->cap;
     factor_plan plan = x->last_suits_model ? plan_of_model(x, o->cap) : plan_of(x);
     bool tried = plan.single = plan.single || chosen;
@@ -86,7 +87,7 @@ static evaluation evaluate(objective *o, bool derivatives) {
     x->last_suits_model =
         x->last_suits_model && !(chosen && plan.single); /* under auto, models are in double */
     bool spoilt = precision_rounding(&x->last) > 10 * precision_bearable(&x->last);
-    return (evaluation){spoilt ? NAN : factor_lml(&x->last), x->last.factored};
+    return (evaluation){spoilt ? NAN : factor_lml(&x->last) + more_lml(&x->last), x->last.factored};
 }
 
 static void derive(objective *o, const parameter_layout *layout, double *gradient, double *information) {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 typedef struct {
-    uint64_t site; /* a hash of the inputs */
+    uint64_t site; /* a hash of the inputs, and of any targets after the first */
     double target, noise;
     int64_t row;
 } entry;
@@ -20,8 +20,9 @@ static int by_site_and_target(const void *left, const void *right) {
 
 static uint64_t site_of(const sample *s, int64_t row) {
     uint64_t hash = 0;
-    for (int d = 0; d < s->data.inputs; d++) {
-        double value = s->columns[d * s->data.rows + row] + 0.0; /* which makes -0 into 0 */
+    for (int d = 0; d < s->data.inputs + s->data.more_count; d++) {
+        double value = s->columns[(d < s->data.inputs ? d : d + 2) * s->data.rows + row] +
+                       0.0; /* which makes -0 into 0 */
         uint64_t bits;
         memcpy(&bits, &value, sizeof bits);
         hash = mix64(hash ^ bits);

@@ -6,17 +6,20 @@
 
 typedef struct {
     const acgp_data *source;
-    double *columns;  /* as data_read writes them */
+    double *columns;  /* as data_read writes them, and then the targets after the first */
     int64_t *index;   /* each row's place in the source */
     int64_t *numbers; /* and in its file */
     acgp_data data;   /* the columns */
     shuffle order;    /* in which a fit takes them, so that any first few are a random subset */
     bool whole;       /* it has all the source's rows, but for repeats, and in their own order */
     int64_t repeats;  /* how many rows were dropped as copies of others */
+    affine *units;    /* of those targets, from the first one's */
 } sample;
 
 /* The first `count` rows of the source in that order. Safe to close after a failure. */
 void sample_fetch(sample *s, engine *e, const acgp_data *source, shuffle order, int64_t count);
+/* Brings the targets after the first to its mean and deviation. */
+void sample_scale_targets(sample *s);
 /* The rows at these positions of another sample's order, to be taken in the order given. NULL means its
  * first. */
 void sample_select(sample *s, const sample *from, const int64_t *positions, int64_t count, fault *f);
@@ -38,5 +41,9 @@ static inline int64_t sample_population(const sample *s) {
 shuffle sample_model_order(const sample *s, int64_t count);
 /* Gives the model those rows, and what it is to remember of the source. */
 void sample_give_rows(const sample *s, int64_t count, acgp_model *model);
+
+static inline int sample_targets(const sample *s) {
+    return 1 + s->source->more_count;
+}
 
 #endif

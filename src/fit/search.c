@@ -107,11 +107,13 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
         return NAN;
     }
     evaluation found = o->kind->evaluate(o, gradient != NULL);
-    double rows = (double)found.rows, value = (found.lml + weak_priors_at(s, x, NULL)) / rows + log(s->unit);
+    double rows = (double)found.rows, targets = sample_targets(o->sample);
+    double value = (found.lml + weak_priors_at(s, x, NULL)) / (rows * targets) + log(s->unit);
+    found.lml /= targets;
     if (!outcome->status && gradient && value >= floor) {
         o->kind->derive(o, &s->layout, gradient, information);
         weak_priors_at(s, x, gradient);
-        rescale(s, rows, gradient, information);
+        rescale(s, rows * targets, gradient, information);
     }
     s->evaluations++;
     s->work += search_work(o->rows);

@@ -1,7 +1,7 @@
 /* The state of a fit, and the evaluation that its strategies share.
  *
  * A point x holds the logarithm of each parameter, and the mean in units of the target's deviation. Values
- * are log p(y), with any weak priors, per row, as it would be for a standardised target. */
+ * are log p(y), with any weak priors, per row and target, as it would be for a standardised target. */
 #ifndef ACGP_SEARCH_H
 #define ACGP_SEARCH_H
 

@@ -13,6 +13,7 @@ enum {
     RUN_ROWS = 50,       /* of neighbours along a structure */
     LOOK_ROWS = 1 << 16, /* whose residuals are looked at, unless they show nothing and there are more */
     SIGNAL_ROWS = 30,    /* fewer cannot tell that there is no signal */
+    LOOK_TARGETS = 8,
     ROUNDS = 4,
     FINDINGS = 3,
     PEAKS = 3
@@ -34,14 +35,16 @@ bool starts_are_open(const search *s) {
 }
 
 /* The champion's residuals at the rows of the look. Returns their variance, or 0 if there are none. */
-static double take_residuals(contest *c) {
+static double take_residuals(contest *c, int target) {
     if (search_lacks_time(c->search, 1e-8 * (double)(c->rows * c->look.data.rows)))
         return 0;
     c->search->objective->sample = contest_rows(c);
     acgp_model *model = contest_model_at(c, c->champion);
     if (!model)
         return 0;
-    predict_residuals(model, &c->look.data, c->residuals, NULL);
+    acgp_data look = data_with_target(&c->look.data, target);
+    model_select(model, target);
+    predict_residuals(model, &look, c->residuals, NULL);
     acgp_model_destroy(model);
     return fmax(pow(spread_of(c->residuals, c->look.data.rows).deviation, 2), c->search->prior->noise);
 }
@@ -109,9 +112,9 @@ static bool challenge_with_periods(contest *c, const double *values, int peaks) 
 }
 
 /* Returns whether the champion has changed. */
-static bool challenge_with_residuals(contest *c) {
+static bool challenge_with_residuals(contest *c, int target) {
     structure found[FINDINGS];
-    double variance = take_residuals(c);
+    double variance = take_residuals(c, target);
     if (variance == 0)
         return false;
     if (challenge_with_periods(c, c->residuals, 1))
@@ -130,8 +133,9 @@ static bool challenge_with_residuals(contest *c) {
 
 static bool follow_residuals(contest *c) {
     int rounds = 0;
-    while (rounds < ROUNDS && contest_has_budget(c) && challenge_with_residuals(c))
-        rounds++;
+    for (int target = 0; target < min64(LOOK_TARGETS, sample_targets(c->random)); target++)
+        while (rounds < ROUNDS && contest_has_budget(c) && challenge_with_residuals(c, target))
+            rounds++;
     return rounds > 0;
 }
 
@@ -150,7 +154,8 @@ static bool challenge_with_extremes(contest *c, bool searched) {
         return contest_race(c, to_beat);
     }
     double independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2),
-           chance = fmin(1, rows / (2 * SIGNAL_ROWS)) * (3.5 + 1.5 * searched + 2 * log(s->layout.count - 3));
+           chance = fmin(1, rows / (2 * SIGNAL_ROWS)) *
+                    (3.5 + 1.5 * searched + 2 * log(s->layout.count - 3)) / sample_targets(c->random);
     if (c->rows < SIGNAL_ROWS || s->reported_lml > independent + chance)
         return false;
     contest_use_rows(c, contest_rows(c), c->rows);

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LOOK_ROWS = 1 << 14, NAMED_ROWS = 5, LEAST_ROWS = 8 };
+enum { LOOK_ROWS = 1 << 14, NAMED_ROWS = 5, REVIEWED_TARGETS = 8, LEAST_ROWS = 8 };
 
 typedef struct {
     const search *search;
@@ -160,9 +160,13 @@ static bool warn_of_structure(const review *r) {
     return any;
 }
 
+static bool is_narrow(const acgp_verdict *v) {
+    return v->coverage < fmin(0.9, 0.95 - 3 * sqrt(0.95 * 0.05 / (double)v->rows));
+}
+
 static void warn_of_coverage(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
-    if (v->coverage < fmin(0.9, 0.95 - 3 * sqrt(0.95 * 0.05 / (double)v->rows)))
+    if (is_narrow(v))
         fault_warn(r->fault,
                    "the 95%% intervals are too narrow: they cover %.0f%% of the rows that were left out; %s",
                    100 * v->coverage,
@@ -176,10 +180,28 @@ static void warn_of_coverage(const review *r) {
 static void warn_of_no_signal(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
     double rows = (double)r->model->rows.count, explained = 1 - pow(v->rmse / v->deviation, 2);
-    double gain = r->model->info.lml + rows * (log(v->deviation) + (LOG_2PI + 1) / 2);
+    double gain = (r->model->info.lml - model_lml_shift(r->model)) / r->model->info.targets +
+                  rows * (log(v->deviation) + (LOG_2PI + 1) / 2);
     if ((explained < 0.02 && v->rows == r->model->rows.count) || (explained < 0.25 && gain < 3 + 1e-3 * rows))
         fault_warn(r->fault, "the model explains nothing: it predicts no better than a constant; check the "
                              "target column, or try another kernel");
+}
+
+/* One kernel and one noise may suit some targets and not others. */
+static void warn_of_more_targets(const review *r) {
+    for (int t = (int)min64(REVIEWED_TARGETS, r->model->info.targets) - 1; t > 0; t--) {
+        model_select(r->model, t);
+        const struct model_verdict *found = verdict_of(r->model);
+        const acgp_verdict *v = found ? &found->summary : NULL;
+        if (v && v->rows >= LEAST_ROWS && is_narrow(v))
+            fault_warn(
+                r->fault,
+                "the 95%% intervals of target %d cover %.0f%% of the rows that were left out; fit it alone",
+                t + 1, 100 * v->coverage);
+        else if (v && v->rows >= LEAST_ROWS && v->deviation > 0 && v->rmse > 1.05 * v->deviation)
+            fault_warn(r->fault, "target %d is predicted worse than by a constant; fit it alone", t + 1);
+    }
+    model_select(r->model, 0);
 }
 
 void warnings_give(const search *s, acgp_model *model, const sample *rows) {
@@ -191,6 +213,8 @@ void warnings_give(const search *s, acgp_model *model, const sample *rows) {
         fault_warn(r.fault, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
                    model->info.noise);
     warn_of_bounds(&r);
+    if (!s->interrupted)
+        warn_of_more_targets(&r);
     r.verdict = s->interrupted ? NULL : verdict_of(model);
     if (r.verdict && model->rows.count >= LEAST_ROWS && r.verdict->summary.deviation > 0) {
         warn_of_collapse(&r);

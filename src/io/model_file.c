@@ -24,7 +24,17 @@ static void put_notes(const notes *all, wire_writer *w) {
     }
 }
 
+static void put_targets(const acgp_model *model, wire_writer *w) {
+    int64_t more = model->rows.more_count, values = 2 * more * model->rows.count;
+    wire_put_blob(w, "targets", 7);
+    wire_put_words(w, (int64_t[]){8 * (1 + 2 * more + values), more}, 2);
+    wire_put_words(w, model->units, 2 * more);
+    wire_put_words(w, model->rows.more, values);
+}
+
 static void put_sections(const acgp_model *model, wire_writer *w) {
+    if (model->rows.more_count)
+        put_targets(model, w);
     if (model->info.neighbours) {
         wire_put_blob(w, "neighbours", 10);
         wire_put_words(w, (int64_t[]){sizeof(int64_t), model->info.neighbours}, 2);
@@ -145,7 +155,7 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     if (r->bad || f->status)
         return;
     model->kind = &exact_model;
-    model_set_rows(model, model_rows_create(count, model->info.inputs, f));
+    model_set_rows(model, model_rows_create(count, model->info.inputs, 0, f));
     if (f->status)
         return;
     wire_get_words(r, model->rows.columns, (width - 1) * count);
@@ -169,6 +179,27 @@ static void get_neighbours(wire_reader *r, acgp_model *model) {
     r->bad = r->bad || neighbourhood_refusal(model->prior);
 }
 
+static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
+    int64_t more = wire_get_integer(r, 1, MAX_TARGETS - 1), values = 2 * more * model->rows.count;
+    r->bad = r->bad || model->units || r->left != 8 * (size_t)(2 * more + values);
+    if (r->bad)
+        return;
+    model_rows rows = model->rows;
+    model->rows = (model_rows){0};
+    model->units = host_alloc(f, more, sizeof(affine));
+    rows.more = host_alloc(f, values, sizeof(double));
+    rows.more_count = (int)more;
+    model_set_rows(model, rows);
+    if (f->status)
+        return;
+    wire_get_words(r, model->units, 2 * more);
+    wire_get_words(r, rows.more, values);
+    for (int64_t i = 0; i < values; i++)
+        r->bad = r->bad || !isfinite(rows.more[i]);
+    for (const affine *units = model->units; units < model->units + more; units++)
+        r->bad = r->bad || !(units->scale > 0 && isfinite(units->scale + units->offset));
+}
+
 static void get_section(wire_reader *r, acgp_model *model, fault *f) {
     char *name = wire_get_text(r, f);
     wire_reader content = {.bad = false};
@@ -177,6 +208,8 @@ static void get_section(wire_reader *r, acgp_model *model, fault *f) {
         get_notes(&content, &model->notes, f);
     else if (name && !r->bad && strcmp(name, "neighbours") == 0)
         get_neighbours(&content, model);
+    else if (name && !r->bad && strcmp(name, "targets") == 0)
+        get_targets(&content, model, f);
     else if (name && !r->bad)
         f->final = fault_set(
             f, ACGP_ERROR_FORMAT,
@@ -211,7 +244,7 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
              kernel_has(&model->prior->kernel, TERM_CUSTOM);
     if (!r->bad && !f->status) {
-        schema columns = schema_decode(model->schema, info->inputs, f);
+        schema columns = schema_decode(model->schema, info->inputs, info->targets, f);
         schema_free(&columns);
     }
 }

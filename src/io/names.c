@@ -11,7 +11,9 @@
 /* Writes the names to `text`, or without `names` only counts their bytes. */
 static size_t put_names(const schema *s, char **names, char *text) {
     size_t used = 0;
-    for (const column *c = s->columns; c <= schema_target(s); c++) {
+    for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
+        if (c == schema_noise(s))
+            continue;
         char number[16];
         text_format(number, sizeof number, "%d", c->position + 1);
         for (int level = 0; level < column_inputs(c); level++) {
@@ -32,8 +34,8 @@ acgp_status acgp_model_names(acgp_model *model, const char *const **names) {
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(model->context);
     if (!model->names) {
-        size_t count = model->info.inputs + 1;
-        schema s = schema_decode(model->schema, model->info.inputs, f);
+        size_t count = model->info.inputs + model->info.targets;
+        schema s = schema_decode(model->schema, model->info.inputs, model->info.targets, f);
         model->names =
             f->status ? NULL : host_alloc(f, count * sizeof(char *) + put_names(&s, NULL, NULL), 1);
         if (model->names)
@@ -48,7 +50,7 @@ acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kin
     if (!model || !kinds)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(model->context);
-    schema s = schema_decode(model->schema, model->info.inputs, f);
+    schema s = schema_decode(model->schema, model->info.inputs, model->info.targets, f);
     for (const column *c = s.columns; !f->status && c < schema_target(&s); c++)
         for (int level = 0; level < column_inputs(c); level++)
             *kinds++ = c->kind == CELL_TEXT   ? ACGP_INPUT_LEVEL
@@ -60,7 +62,7 @@ acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kin
 
 /* One column for each input. Those of a file need not be so, and are replaced by plain ones. */
 static schema schema_to_edit(const acgp_data *data, fault *f) {
-    return schema_decode(data->owned ? (blob){NULL, 0} : data->schema, data->inputs, f);
+    return schema_decode(data->owned ? (blob){NULL, 0} : data->schema, data->inputs, 1 + data->more_count, f);
 }
 
 static acgp_status keep_schema(acgp_data *data, schema *s, fault *f) {

@@ -6,10 +6,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-schema schema_create(int file_columns, int input_columns, fault *f) {
+schema schema_create(int file_columns, int input_columns, int targets, fault *f) {
     schema s = {.file_columns = file_columns,
                 .input_columns = input_columns,
-                .columns = host_alloc(f, input_columns + 2, sizeof(column))};
+                .columns = host_alloc(f, input_columns + 1 + targets, sizeof(column)),
+                .more_count = targets - 1};
     for (int i = 0; i < schema_columns(&s); i++)
         s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER};
     return s;
@@ -58,7 +59,7 @@ static void put_schema(const schema *s, wire_writer *w) {
 
 static column_label label_input(const acgp_data *data, int input) {
     fault f = {0};
-    schema s = schema_decode(data->schema, data->inputs, &f);
+    schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, &f);
     const column *c = s.columns;
     while (!f.status && (input -= column_inputs(c)) >= 0)
         c++;
@@ -92,16 +93,16 @@ static void get_column(wire_reader *r, column *c, int file_columns, bool is_inpu
     }
 }
 
-schema schema_decode(blob bytes, int inputs, fault *f) {
+schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
     if (!bytes.size) {
-        schema plain = schema_create(inputs + 1, inputs, f);
-        for (int i = 0; plain.columns && i <= inputs; i++)
-            plain.columns[i].position = i;
+        schema plain = schema_create(inputs + targets, inputs, targets, f);
+        for (int i = 0; plain.columns && i < inputs + targets; i++)
+            plain.columns[i + (i > inputs)].position = i;
         return plain;
     }
     wire_reader r = {bytes.bytes, bytes.size, false};
-    int file_columns = (int)wire_get_integer(&r, 1, MAX_COLUMNS + 1);
-    schema s = schema_create(file_columns, (int)wire_get_integer(&r, 1, inputs), f);
+    int file_columns = (int)wire_get_integer(&r, 1, MAX_COLUMNS + MAX_TARGETS);
+    schema s = schema_create(file_columns, (int)wire_get_integer(&r, 1, inputs), targets, f);
     for (int i = 0; i < schema_columns(&s); i++)
         get_column(&r, &s.columns[i], file_columns, i < s.input_columns, f);
     if (r.bad || r.left || schema_inputs(&s) != inputs)

@@ -20,17 +20,21 @@ typedef struct {
     bool categorical; /* text because the user says so */
 } column;
 
-/* The input columns come first, then the target, then the noise. */
+/* The input columns come first, then the target, then the noise, then any further targets. */
 typedef struct {
     int file_columns, input_columns;
     column *columns;
+    int more_count;
 } schema;
 
 static inline int schema_columns(const schema *s) {
-    return s->columns ? s->input_columns + 2 : 0;
+    return s->columns ? s->input_columns + 2 + s->more_count : 0;
 }
 static inline column *schema_target(const schema *s) {
     return &s->columns[s->input_columns];
+}
+static inline column *schema_target_at(const schema *s, int target) {
+    return schema_target(s) + target + (target > 0);
 }
 static inline column *schema_noise(const schema *s) {
     return &s->columns[s->input_columns + 1];
@@ -40,15 +44,15 @@ static inline int column_inputs(const column *c) {
 }
 
 /* With room for the columns, none of which is yet in the file. */
-schema schema_create(int file_columns, int input_columns, fault *f);
+schema schema_create(int file_columns, int input_columns, int targets, fault *f);
 void schema_free(schema *s);
 int64_t schema_inputs(const schema *s);
 
 /* Gives the data this record of its columns, in place of any other. */
 void schema_attach(const schema *s, acgp_data *data, fault *f);
-/* An empty blob stands for unnamed numeric columns with the target last. The result is to be freed even on
+/* An empty blob stands for unnamed numeric columns with the targets last. The result is to be freed even on
  * failure. */
-schema schema_decode(blob bytes, int inputs, fault *f);
+schema schema_decode(blob bytes, int inputs, int targets, fault *f);
 
 column_label label_of(const column *c);
 

@@ -225,3 +225,32 @@ void covariance_diagonal_slopes(const covariance *c, points a, bool single, doub
     }
     pool_give(c->engine, identity.base);
 }
+
+static int64_t slope_outputs(const covariance *c) {
+    return covariance_first_output(c, c->prior->kernel.term_count, BY_INPUTS);
+}
+
+double *covariance_take_slopes(const covariance *c, int64_t count) {
+    double *sums = pool_take_doubles(c->engine, (slope_outputs(c) + c->inputs) * count);
+    engine_shift(c->engine, sums, NULL, 0, (slope_outputs(c) + c->inputs) * count);
+    return sums;
+}
+
+void covariance_gather_slopes(const covariance *c, double *sums, int64_t count, double scale, double *out) {
+    const kernel *k = &c->prior->kernel;
+    double *columns = sums + slope_outputs(c) * count;
+    for (int i = 0; i < k->term_count; i++) {
+        for (int d = 0; d < c->leaves[i].axis_count; d++, sums += count) {
+            double *column = columns + term_column(&k->terms[i], d) * count;
+            engine_add(c->engine, column, column, 1, sums, count);
+        }
+    }
+    for (int64_t d = 0; d < c->inputs; d++)
+        RUN(c->engine, map,
+            &(map_job){.count = count,
+                       .out = out + d,
+                       .out_stride = c->inputs,
+                       .x = columns + d * count,
+                       .x_scale = scale,
+                       .floor = -INFINITY});
+}

@@ -53,26 +53,3 @@ bool batch_next(batch *b, bool with_targets) {
                    b->single, b->bad_row);
     return b->rows.count > 0 && !b->engine->fault->status;
 }
-
-double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count) {
-    if ((unsigned)memory > ACGP_DEVICE)
-        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "memory %d is not an acgp_memory", (int)memory);
-    if (memory != ACGP_DEVICE)
-        return pool_take_doubles(e, count);
-    return engine_require_device(e, "an output", out) ? out : NULL;
-}
-
-void output_end(engine *e, acgp_memory memory, double *out, double *place, int64_t count) {
-    if (memory == ACGP_DEVICE)
-        return;
-    engine_download(e, out, place, count * sizeof(double));
-    pool_give(e, place);
-}
-
-void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, int64_t count) {
-    if (!out)
-        return;
-    double *place = output_begin(e, memory, out, count);
-    engine_add(e, place, x, 1, y, count);
-    output_end(e, memory, out, place, count);
-}

@@ -25,10 +25,4 @@ bool batch_check(const batch *b);
  * STORE_CENTRED is minus the prior mean. */
 bool batch_next(batch *b, bool with_targets);
 
-/* Where the back end writes `count` doubles that are meant for the caller's `out`. */
-double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count);
-void output_end(engine *e, acgp_memory memory, double *out, double *place, int64_t count);
-/* out = x + y, where y may be NULL. A NULL out is skipped. */
-void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, int64_t count);
-
 #endif

@@ -5,6 +5,7 @@
 
 #include "backend/pool.h"
 #include "cholesky/inverse.h"
+#include "cholesky/more.h"
 #include "cholesky/precision.h"
 #include "cholesky/repair.h"
 #include "model/batch.h"
@@ -65,14 +66,17 @@ static void refactor(acgp_model *model) {
                                .data = &model->source,
                                .order = shuffle_make(model->rows.count, 0, false),
                                .rows = model->rows.count,
-                               .single = precision_try_single(model->prior)});
+                               .single = precision_try_single(model->prior, &model->source)});
 }
 
 static void upload_anchors(acgp_model *model) {
     engine *e = &model->context->engine;
     int64_t count = model->rows.count * (model->info.inputs + 3);
-    double *anchors = pool_take_doubles(e, count);
+    int64_t more = model->rows.count * model->rows.more_count;
+    double *anchors = pool_take_doubles(e, count + more);
     engine_upload(e, anchors, model->rows.columns, count * sizeof(double));
+    if (anchors && more) /* so each target's weights follow those of the one before */
+        engine_upload(e, anchors + count, model_weights_of(model, 1), more * sizeof(double));
     if (engine_wait(e))
         model->anchors = anchors;
     else
@@ -96,8 +100,13 @@ static void solve_for_weights(acgp_model *model) {
     factor_weights(model->prepared, weights);
     engine_download(e, model_weights(&model->rows, model->info.inputs), weights,
                     model->rows.count * sizeof(double));
-    if (engine_wait(e))
-        model->info.lml = factor_lml(model->prepared);
+    block more = e->fault->status ? (block){0} : more_weights(model->prepared);
+    if (more.base)
+        more_download(e, more, model_weights_of(model, 1));
+    pool_give(e, more.base);
+    double lml = engine_wait(e) ? factor_lml(model->prepared) + more_lml(model->prepared) : NAN;
+    if (!e->fault->status)
+        model->info.lml = lml + model_lml_shift(model);
     pool_give(e, weights);
 }
 
@@ -142,13 +151,13 @@ static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_var
 
 /* Contracts k(points, X) or its derivative with the weights, adding to `out`. In double even for a factor in
  * single, because the weights' terms cancel heavily. */
-static void weigh(const batch *b, contract_by by, double *out) {
+static void weigh(const batch *b, int target, contract_by by, double *out) {
     const acgp_model *model = b->model;
     int64_t count = model->rows.count;
     contract_job job = {.by = by,
                         .a = store_points(b->rows),
                         .b = {.x = model->anchors, .ld = count, .count = count},
-                        .w = model->anchors + (model->info.inputs + 2) * count,
+                        .w = model->anchors + (model->info.inputs + 2 + target) * count,
                         .out = out,
                         .ld = b->rows.count};
     covariance_contract(&model->covariance, job, false);
@@ -172,19 +181,26 @@ static block solve(const batch *b) {
     return t;
 }
 
+static void mean_of(const batch *b, int target, double *out) {
+    engine_add(b->engine, out, NULL, -1, store_at(b->rows, STORE_CENTRED), b->rows.count);
+    weigh(b, target, BY_NOTHING, out);
+}
+
+static void all_means(const batch *b, double *means) {
+    for (int t = 0; t < b->model->info.targets; t++)
+        mean_of(b, t, means + t * b->rows.count);
+}
+
 static void moments(const batch *b, bool mean, bool variance) {
-    double *residual = store_at(b->rows, STORE_RESIDUAL);
     if (variance)
         pool_give(b->engine, solve(b).base);
-    if (!mean)
-        return;
-    engine_add(b->engine, residual, NULL, -1, store_at(b->rows, STORE_CENTRED), b->rows.count);
-    weigh(b, BY_NOTHING, residual);
+    if (mean)
+        mean_of(b, b->model->target, store_at(b->rows, STORE_RESIDUAL));
 }
 
 static void slopes(const batch *b, bool of_variance, double *sums) {
     if (!of_variance) {
-        weigh(b, BY_INPUTS, sums);
+        weigh(b, b->model->target, BY_INPUTS, sums);
         return;
     }
     const factor *f = b->model->prepared;
@@ -213,7 +229,7 @@ static void joint_covariance(const batch *b, block out) {
 
 static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
                           double *variance) {
-    const double *y = model->source.y.values, *weights = model_weights(&model->rows, model->info.inputs);
+    const double *y = model->chosen.y.values, *weights = model_weights_of(model, model->target);
     inverse_diagonal(model->prepared, rows, count, variance);
     for (int64_t i = 0; i < count; i++) {
         int64_t j = rows ? rows[i] : i;
@@ -227,6 +243,37 @@ const model_kind exact_model = {.prepare = prepare,
                                 .extend = extend,
                                 .batch_rows = batch_rows,
                                 .moments = moments,
+                                .all_means = all_means,
                                 .slopes = slopes,
                                 .covariance = joint_covariance,
                                 .leave_one_out = leave_one_out};
+
+static void output_factor(const factor *f, acgp_memory memory, double *out) {
+    engine *e = f->engine;
+    int64_t rows = f->factored;
+    for (const panel *p = f->panels; p < f->panels + f->factored_panels; p++) {
+        double *to = out + p->first * rows, *place = output_begin(e, memory, to, p->l.rows * rows);
+        RUN(e, move,
+            &(move_job){
+                .kind = MOVE_GET, .matrix = p->l, .array = place, .row_stride = rows, .column_stride = 1});
+        for (int64_t i = 0, length = p->first + 1; place && i < p->l.rows && length < rows; i++, length++)
+            engine_shift(e, place + i * rows + length, NULL, 0, rows - length);
+        output_end(e, memory, to, place, p->l.rows * rows);
+    }
+}
+
+acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
+    if (model && model->kind != &exact_model)
+        return fault_set(context_begin(model->context), ACGP_ERROR_ARGUMENT,
+                         "a model of neighbours has no factor and no weights; use the exact method");
+    engine *e = model ? model_enter(model, &model->source, cholesky != NULL) : NULL;
+    if (!e)
+        return model_status(model);
+    int64_t rows = model->rows.count;
+    if (cholesky)
+        output_factor(model->prepared, memory, cholesky);
+    output_sum(e, memory, weights, model->anchors + (model->info.inputs + 2 + model->target) * rows, NULL,
+               unchanged, rows);
+    engine_wait(e);
+    return context_leave(model->context);
+}

@@ -40,6 +40,8 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
     /* The diagonal is the variances, which are never negative. */
     RUN(e, map,
         &(map_job){count, place, count + 1, .x = store_at(b.rows, STORE_VARIANCE), .x_scale = 1, .floor = 0});
+    if (model->target)
+        engine_add(e, place, NULL, model_spread_units(model, 2).scale, place, count * count);
     output_end(e, memory, covariance, place, count * count);
     pool_give(e, matrix.base);
     batch_close(&b);
@@ -93,6 +95,7 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
                  double *out) {
     engine *e = b->engine;
     int64_t n = b->capacity;
+    affine units = model_units(b->model, b->model->target);
     block z = pool_take_matrix(e, count, n, root.single);
     double *normals = host_alloc(e->fault, count * n, sizeof *normals),
            *place = output_begin(e, memory, out, count * n);
@@ -105,7 +108,16 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
     RUN(e, move,
         &(move_job){.kind = MOVE_GET, .matrix = z, .array = place, .row_stride = n, .column_stride = 1});
     for (int64_t i = 0; place && i < count; i++)
-        engine_add(e, place + i * n, place + i * n, 1, store_at(b->rows, STORE_RESIDUAL), n);
+        RUN(e, map,
+            &(map_job){.count = n,
+                       .out = place + i * n,
+                       .out_stride = 1,
+                       .x = place + i * n,
+                       .y = store_at(b->rows, STORE_RESIDUAL),
+                       .x_scale = units.scale,
+                       .y_scale = units.scale,
+                       .offset = units.offset,
+                       .floor = -INFINITY});
     output_end(e, memory, out, place, count * n);
     pool_give(e, z.base);
     free(normals);

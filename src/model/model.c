@@ -23,11 +23,22 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
 static void free_rows(model_rows rows) {
     free(rows.columns);
     free(rows.index);
+    free(rows.more);
 }
 
-model_rows model_rows_create(int64_t count, int inputs, fault *f) {
-    return (model_rows){count, host_alloc(f, count, (inputs + 3) * sizeof(double)),
-                        host_alloc(f, count, sizeof(int64_t))};
+model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f) {
+    return (model_rows){.count = count,
+                        .columns = host_alloc(f, count, (inputs + 3) * sizeof(double)),
+                        .index = host_alloc(f, count, sizeof(int64_t)),
+                        .more_count = more_count,
+                        .more = more_count ? host_alloc(f, count, 2 * sizeof(double) * more_count) : NULL};
+}
+
+double model_lml_shift(const acgp_model *model) {
+    double shift = 0;
+    for (int t = 0; t < model->rows.more_count; t++)
+        shift -= (double)model->rows.count * log(model->units[t].scale);
+    return shift;
 }
 
 static void drop_anchors(acgp_model *model) {
@@ -72,6 +83,7 @@ void acgp_model_destroy(acgp_model *model) {
     free(model->names);
     free(model->verdict);
     free(model->notes.at);
+    free(model->units);
     free(model);
 }
 
@@ -93,6 +105,37 @@ double acgp_model_note(const acgp_model *model, const char *name) {
     return model && name ? notes_get(&model->notes, name) : NAN;
 }
 
+void model_select(acgp_model *model, int target) {
+    if (target != model->target) {
+        free(model->verdict);
+        model->verdict = NULL;
+    }
+    model->target = target;
+    model->chosen = target ? data_with_target(&model->source, target) : model->source;
+}
+
+acgp_status acgp_model_select_target(acgp_model *model, int target) {
+    if (!model)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(model->context);
+    if (target < 0 || target >= model->info.targets)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the target is %d; give 0 to %d", target,
+                         model->info.targets - 1);
+    model_select(model, target);
+    return ACGP_OK;
+}
+
+acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int converged) {
+    if (!model)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(model->context);
+    if (evaluations < 0)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the count of evaluations is negative");
+    model->info.evaluations = evaluations;
+    model->info.converged = converged != 0;
+    return ACGP_OK;
+}
+
 static void point_at(acgp_model *model, model_rows rows) {
     model->rows = rows;
     free(model->verdict);
@@ -100,6 +143,9 @@ static void point_at(acgp_model *model, model_rows rows) {
     if (rows.columns)
         model->source = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
     model->source.file_row = rows.index;
+    data_add_columns(&model->source, rows.more, rows.more_count);
+    model_select(model, 0);
+    model->info.targets = 1 + rows.more_count;
     model->info.rows_factored = rows.count;
     model->info.row_index = rows.index;
 }
@@ -145,10 +191,27 @@ engine *model_enter(acgp_model *model, const acgp_data *points, bool with_varian
     return NULL;
 }
 
+static void join_more(const acgp_model *model, const acgp_data *data, model_rows *all) {
+    engine *e = &model->context->engine;
+    const model_rows *old = &model->rows;
+    double *added = all->more ? host_alloc(e->fault, data->rows, all->more_count * sizeof *added) : NULL;
+    if (!added)
+        return;
+    store_fetch_more(e, (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)}, data->rows,
+                     added);
+    for (int t = 0; t < all->more_count; t++)
+        for (int64_t i = 0; i < all->count; i++)
+            all->more[t * all->count + i] =
+                i < old->count ? old->more[t * old->count + i]
+                               : (added[t * data->rows + i - old->count] - model->units[t].offset) /
+                                     model->units[t].scale;
+    free(added);
+}
+
 static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     const model_rows *old = &model->rows;
-    model_rows all = model_rows_create(old->count + data->rows, data->inputs, e->fault);
+    model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->more_count, e->fault);
     double *added = host_alloc(e->fault, data->rows, (data->inputs + 2) * sizeof *added);
     if (!e->fault->status) {
         store_fetch(e, (row_range){data, shuffle_make(data->rows, 0, false), 0}, data->rows, added);
@@ -160,6 +223,7 @@ static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
         }
         for (int64_t i = 0; i < all.count; i++)
             all.index[i] = i < old->count ? old->index[i] : model->info.rows + i - old->count;
+        join_more(model, data, &all);
     }
     free(added);
     return all;
@@ -170,6 +234,10 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     if (!e)
         return model_status(model);
     data_require_targets(data, e->fault);
+    int selected = model->target;
+    if (data->more_count != model->rows.more_count)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d; give them all",
+                  1 + data->more_count, model->info.targets);
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
     model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
@@ -180,6 +248,7 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
             release(model);
     }
     point_at(model, e->fault->status ? old : all);
+    model_select(model, selected);
     free_rows(e->fault->status ? all : old);
     model->info.rows += e->fault->status ? 0 : data->rows;
     drop_anchors(model);

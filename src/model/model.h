@@ -5,6 +5,7 @@
 
 #include "cholesky/factor.h"
 #include "core/context.h"
+#include "core/output.h"
 #include "model/notes.h"
 
 #include <acgp/model.h>
@@ -15,6 +16,9 @@ typedef struct {
      * mean). */
     double *columns;
     int64_t *index;
+    /* The targets after the first, in its units, and then their weights. */
+    int more_count;
+    double *more;
 } model_rows;
 
 typedef struct batch batch;
@@ -34,6 +38,8 @@ typedef struct {
     /* Leaves in STORE_VARIANCE the latent variance, and in STORE_RESIDUAL the mean less any target that was
      * loaded. */
     void (*moments)(const batch *b, bool mean, bool variance);
+    /* Writes each target's mean, in the first one's units, as columns on the back end. */
+    void (*all_means)(const batch *b, double *means);
     /* Writes the gradients of the mean or of the variance to zeroed sums that are laid out BY_INPUTS. */
     void (*slopes)(const batch *b, bool of_variance, double *sums);
     /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
@@ -58,7 +64,11 @@ struct acgp_model {
     struct model_verdict *verdict; /* one allocation, made on request */
     char **names;                  /* one allocation, made on request */
 
+    affine *units; /* of each target after the first, from the first one's */
+    int target;    /* that is selected */
+
     acgp_data source; /* the rows, for the back end to read */
+    acgp_data chosen; /* the same with the selected target first */
     covariance covariance;
     double *anchors; /* the rows' columns on the back end, if the kind wants them there */
     void *prepared;  /* the kind's own, or NULL */
@@ -69,6 +79,21 @@ static inline double *model_weights(const model_rows *rows, int inputs) {
     return rows->columns + (inputs + 2) * rows->count;
 }
 
+static inline double *model_weights_of(const acgp_model *model, int target) {
+    const model_rows *rows = &model->rows;
+    return target ? rows->more + (rows->more_count + target - 1) * rows->count
+                  : model_weights(rows, model->info.inputs);
+}
+
+static inline affine model_units(const acgp_model *model, int target) {
+    return target ? model->units[target - 1] : unchanged;
+}
+
+/* For the selected target's variances, or with a power of 1 for its slopes. */
+static inline affine model_spread_units(const acgp_model *model, int power) {
+    return (affine){.scale = pow(model_units(model, model->target).scale, power)};
+}
+
 /* The status of a call that has failed. */
 static inline acgp_status model_status(const acgp_model *model) {
     return model ? model->context->fault.status : ACGP_ERROR_ARGUMENT;
@@ -76,7 +101,10 @@ static inline acgp_status model_status(const acgp_model *model) {
 
 /* Takes the prior over, even if it fails. The model has no kind yet. */
 acgp_model *model_create(acgp_context *context, acgp_prior *prior);
-model_rows model_rows_create(int64_t count, int inputs, fault *f);
+model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f);
+/* What turns log p(y) in the first target's units into that in each one's own. */
+double model_lml_shift(const acgp_model *model);
+void model_select(acgp_model *model, int target);
 /* Takes the rows over, in place of any that it had. */
 void model_set_rows(acgp_model *model, model_rows rows);
 /* Brings the description up to date with the prior. */

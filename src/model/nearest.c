@@ -23,7 +23,7 @@ static void prepare(acgp_model *model, bool with_variances) {
     if (model->prepared || e->fault->status ||
         !(model->prepared = host_alloc(e->fault, 1, sizeof(neighbourhood))))
         return;
-    neighbourhood_open(model->prepared, e, model->prior, &model->source, 0);
+    neighbourhood_open(model->prepared, e, model->prior, &model->chosen, 0);
     if (e->fault->status)
         release(model);
 }
@@ -34,7 +34,7 @@ static void arrange(acgp_model *model, int64_t blocks) {
     double lml =
         model->prepared ? blocks_lml(model->prepared, model->prior, model->info.neighbours, blocks) : 0;
     if (!model->context->fault.status)
-        model->info.lml = lml;
+        model->info.lml = lml + model_lml_shift(model);
 }
 
 static void extend(acgp_model *model) {
@@ -94,6 +94,27 @@ static void moments(const batch *b, bool mean, bool variance) {
     free(x);
 }
 
+static void all_means(const batch *b, double *means) {
+    const acgp_model *model = b->model;
+    int64_t count = b->rows.count, targets = model->info.targets;
+    double *x, mean = model->prior->mean, *host = host_alloc(b->engine->fault, count, targets * sizeof *host);
+    point_results found = condition(b, GROUPS_WEIGHTS, &x);
+    for (int t = 0; found.values && host && t < targets; t++) {
+        const double *y = data_with_target(&model->source, t).y.values;
+        for (int64_t i = 0; i < count; i++) {
+            const double *results = found.values + i * found.pitch, *members = results + found.width;
+            host[t * count + i] = mean;
+            for (int k = 0; k < neighbours_of(model); k++)
+                host[t * count + i] +=
+                    members[k] < 0 ? 0 : results[RESULT_MORE + k] * (y[(int64_t)members[k]] - mean);
+        }
+    }
+    engine_upload(b->engine, means, host, count * targets * sizeof *host);
+    free(found.values);
+    free(host);
+    free(x);
+}
+
 static void slopes(const batch *b, bool of_variance, double *sums) {
     double *x;
     point_results found = condition(b, GROUPS_SLOPES, &x);
@@ -123,6 +144,7 @@ const model_kind nearest_model = {.prepare = prepare,
                                   .extend = extend,
                                   .batch_rows = batch_rows,
                                   .moments = moments,
+                                  .all_means = all_means,
                                   .slopes = slopes,
                                   .covariance = joint_covariance,
                                   .leave_one_out = leave_one_out};

@@ -20,11 +20,62 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     while (batch_next(&b, false)) {
         model->kind->moments(&b, mean != NULL, variances);
         const double *variance = store_at(b.rows, STORE_VARIANCE);
-        output_sum(e, memory, advanced(mean, b.first), store_at(b.rows, STORE_RESIDUAL), NULL, b.rows.count);
-        output_sum(e, memory, advanced(latent_variance, b.first), variance, NULL, b.rows.count);
+        output_sum(e, memory, advanced(mean, b.first), store_at(b.rows, STORE_RESIDUAL), NULL,
+                   model_units(model, model->target), b.rows.count);
+        output_sum(e, memory, advanced(latent_variance, b.first), variance, NULL,
+                   model_spread_units(model, 2), b.rows.count);
         output_sum(e, memory, advanced(observed_variance, b.first), variance, store_at(b.rows, STORE_NOISE),
-                   b.rows.count);
+                   model_spread_units(model, 2), b.rows.count);
     }
+    batch_close(&b);
+    return context_leave(model->context);
+}
+
+/* The means are a column for each target. A variance is x + y for all of them. */
+static void output_targets(const batch *b, acgp_memory memory, double *out, const double *x, const double *y,
+                           bool are_means) {
+    int64_t count = b->rows.count, targets = b->model->info.targets;
+    double *place = out ? output_begin(b->engine, memory, out + b->first * targets, count * targets) : NULL;
+    if (!place)
+        return;
+    for (int t = 0; t < targets; t++) {
+        affine units = model_units(b->model, t);
+        double scale = are_means ? units.scale : units.scale * units.scale;
+        RUN(b->engine, map,
+            &(map_job){.count = count,
+                       .out = place + t,
+                       .out_stride = targets,
+                       .x = x + are_means * count * t,
+                       .y = y,
+                       .x_scale = scale,
+                       .y_scale = scale,
+                       .offset = are_means ? units.offset : 0,
+                       .floor = -INFINITY});
+    }
+    output_end(b->engine, memory, out + b->first * targets, place, count * targets);
+}
+
+acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                                 double *latent_variance, double *observed_variance) {
+    if (!model || model->info.targets == 1)
+        return acgp_predict(model, points, memory, mean, latent_variance, observed_variance);
+    bool variances = latent_variance || observed_variance;
+    engine *e = model_enter(model, points, variances);
+    if (!e)
+        return model_status(model);
+    batch b = batch_open(model, points, variances);
+    double *means = pool_take_doubles(e, b.capacity * model->info.targets);
+    while (batch_next(&b, false)) {
+        const double *variance = store_at(b.rows, STORE_VARIANCE);
+        if (mean)
+            model->kind->all_means(&b, means);
+        if (variances)
+            model->kind->moments(&b, false, true);
+        output_targets(&b, memory, mean, means, NULL, true);
+        output_targets(&b, memory, latent_variance, variance, NULL, false);
+        output_targets(&b, memory, observed_variance, variance, store_at(b.rows, STORE_NOISE), false);
+    }
+    pool_give(e, means);
     batch_close(&b);
     return context_leave(model->context);
 }
@@ -36,66 +87,22 @@ void predict_residuals(acgp_model *model, const acgp_data *data, double *residua
         double *error = store_at(b.rows, STORE_RESIDUAL);
         model->kind->moments(&b, true, variances != NULL);
         output_sum(b.engine, ACGP_HOST, advanced(variances, b.first), store_at(b.rows, STORE_VARIANCE),
-                   store_at(b.rows, STORE_NOISE), b.rows.count);
+                   store_at(b.rows, STORE_NOISE), unchanged, b.rows.count);
         engine_add(b.engine, error, NULL, -1, error, b.rows.count);
-        output_sum(b.engine, ACGP_HOST, residuals + b.first, error, NULL, b.rows.count);
+        output_sum(b.engine, ACGP_HOST, residuals + b.first, error, NULL, unchanged, b.rows.count);
     }
     batch_close(&b);
 }
 
-acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd) {
-    engine *e = model ? model_enter(model, data, nlpd != NULL) : NULL;
-    if (!e)
-        return model_status(model);
-    data_require_targets(data, e->fault);
-    batch b = batch_open(model, data, nlpd != NULL);
-    double *error = host_alloc(e->fault, 2 * b.capacity, sizeof *error), squares = 0, loss = 0;
-    while (error && batch_next(&b, true)) {
-        double *variance = error + b.capacity;
-        model->kind->moments(&b, true, nlpd != NULL);
-        if (nlpd)
-            output_sum(e, ACGP_HOST, variance, store_at(b.rows, STORE_VARIANCE),
-                       store_at(b.rows, STORE_NOISE), b.rows.count);
-        output_sum(e, ACGP_HOST, error, store_at(b.rows, STORE_RESIDUAL), NULL, b.rows.count);
-        engine_wait(e);
-        for (int64_t i = 0; i < b.rows.count; i++) {
-            squares += error[i] * error[i];
-            loss += variance[i] > 0 ? (error[i] * error[i] / variance[i] + log(variance[i]) + LOG_2PI) / 2
-                                    : INFINITY;
-        }
-    }
-    batch_close(&b);
-    free(error);
-    if (rmse && !e->fault->status)
-        *rmse = sqrt(squares / (double)data->rows);
-    if (nlpd && !e->fault->status)
-        *nlpd = loss / (double)data->rows;
-    return context_leave(model->context);
-}
-
-/* Each term's axes are added to the columns that they stand for. */
 static void output_slopes(const batch *b, acgp_memory memory, double *out, bool of_variance) {
     engine *e = b->engine;
     const covariance *c = &b->model->covariance;
-    const kernel *k = &c->prior->kernel;
-    int64_t count = b->rows.count, inputs = c->inputs,
-            outputs = covariance_first_output(c, k->term_count, BY_INPUTS);
-    double *sums = pool_take_doubles(e, (outputs + inputs) * count),
+    int64_t count = b->rows.count, inputs = c->inputs;
+    double *sums = covariance_take_slopes(c, count),
            *place = output_begin(e, memory, out + b->first * inputs, count * inputs);
     if (sums && place) {
-        double *columns = sums + outputs * count, *next = sums;
-        engine_shift(e, sums, NULL, 0, (outputs + inputs) * count);
         b->model->kind->slopes(b, of_variance, sums);
-        for (int i = 0; i < k->term_count; i++) {
-            for (int d = 0; d < c->leaves[i].axis_count; d++, next += count) {
-                double *column = columns + term_column(&k->terms[i], d) * count;
-                engine_add(e, column, column, 1, next, count);
-            }
-        }
-        for (int64_t d = 0; d < inputs; d++)
-            RUN(e, map,
-                &(map_job){count, place + d, inputs, .x = columns + d * count, .x_scale = 1,
-                           .floor = -INFINITY});
+        covariance_gather_slopes(c, sums, count, model_spread_units(b->model, 1 + of_variance).scale, place);
     }
     output_end(e, memory, out + b->first * inputs, place, count * inputs);
     pool_give(e, sums);
@@ -139,8 +146,8 @@ acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *me
     if (staged && host) {
         model->kind->leave_one_out(model, NULL, count, host, host + count);
         engine_upload(e, staged, host, 2 * count * sizeof *host);
-        output_sum(e, memory, mean, staged, NULL, count);
-        output_sum(e, memory, observed_variance, staged + count, NULL, count);
+        output_sum(e, memory, mean, staged, NULL, model_units(model, model->target), count);
+        output_sum(e, memory, observed_variance, staged + count, NULL, model_spread_units(model, 2), count);
     }
     pool_give(e, staged);
     free(host);

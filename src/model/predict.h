@@ -4,7 +4,8 @@
 
 #include "model/model.h"
 
-/* Each target less its predicted mean, and its observed variance unless that is NULL. */
+/* The data's first target less the selected one's predicted mean, and its observed variance unless that is
+ * NULL, all in the units of the model's first. */
 void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals, double *variances);
 /* The gradient of the mean by the input, points x inputs, without that of a mean function. */
 void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes);

@@ -30,7 +30,7 @@ static void choose_trials(const acgp_model *model, struct model_verdict *v) {
     for (int64_t i = 0; i < count; i++)
         v->trials[i] = (trial){.row = shuffle_at(shuffle_make(rows, 0, count < rows), i), .sampled = true};
     for (int side = 0; side < 2 && v->summary.rows < rows; side++, count += EXTREMES)
-        find_extremes(model->source.y.values, rows, side ? 1 : -1, v->trials + count);
+        find_extremes(model->chosen.y.values, rows, side ? 1 : -1, v->trials + count);
     qsort(v->trials, count, sizeof(trial), by_row);
     for (int64_t i = 0; i < count; i++)
         if (!i || v->trials[i].row != v->trials[v->trial_count - 1].row)
@@ -46,7 +46,7 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
         model->kind->leave_one_out(model, count < model->rows.count ? rows : NULL, count, moments,
                                    moments + count);
     for (int64_t i = 0; rows && moments && i < count && !f->status; i++) {
-        v->trials[i].target = strided_get(model->source.y, rows[i], 0);
+        v->trials[i].target = strided_get(model->chosen.y, rows[i], 0);
         v->trials[i].mean = moments[i];
         v->trials[i].variance = moments[count + i];
     }
@@ -62,9 +62,11 @@ static void summarise(const acgp_model *model, struct model_verdict *v) {
         s->nlpd += weight * (square / t->variance + log(t->variance) + LOG_2PI) / 2;
         s->coverage += t->sampled && square <= 1.959964 * 1.959964 * t->variance;
     }
-    s->rmse = sqrt(s->rmse);
+    double scale = model_spread_units(model, 1).scale;
+    s->rmse = scale * sqrt(s->rmse);
+    s->nlpd += log(scale);
     s->coverage /= (double)s->rows;
-    s->deviation = spread_of(model->source.y.values, model->rows.count).deviation;
+    s->deviation = scale * spread_of(model->chosen.y.values, model->rows.count).deviation;
 }
 
 /* Whether the mean's slope at the rows tells of an input's effect: no term can bend between its values. */

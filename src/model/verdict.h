@@ -4,7 +4,7 @@
 
 #include "model/model.h"
 
-/* One row that was left out. */
+/* One row that was left out, in the first target's units. */
 typedef struct {
     int64_t row;
     double target, mean, variance;

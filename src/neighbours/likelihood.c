@@ -34,7 +34,7 @@ static void pack(const void *user, int64_t position, double *rows, double *extra
     const block_sample *s = user;
     (void)extras;
     neighbourhood_pack(s->neighbourhood, members_at(s, position, scratch), s->neighbours + BLOCK_ROWS,
-                       s->neighbours + BLOCK_ROWS, rows);
+                       s->neighbours + BLOCK_ROWS, 1 + s->neighbourhood->data->more_count, rows);
 }
 
 /* Under MPI, the block may have been another rank's. */
@@ -62,8 +62,8 @@ static void add_results(const block_sample *s, const group_job *job, block_sum *
 }
 
 /* From the terms' outputs to the parameters that they belong to. */
-static void publish(const covariance *c, const parameter_layout *layout, int side, const double *outputs,
-                    double *gradient, double *information) {
+static void publish(const covariance *c, const parameter_layout *layout, int side, int targets,
+                    const double *outputs, double *gradient, double *information) {
     int64_t count = layout->count, mean = mean_index(layout);
     int *owner = host_alloc(c->engine->fault, side, sizeof *owner);
     if (!owner)
@@ -79,7 +79,8 @@ static void publish(const covariance *c, const parameter_layout *layout, int sid
     for (int64_t i = 0; information && i < side; i++)
         for (int64_t j = 0; j < side; j++)
             if ((owner[i] == mean) == (owner[j] == mean)) /* the others have expectation zero */
-                information[owner[i] * count + owner[j]] += outputs[side * (1 + min64(i, j)) + max64(i, j)];
+                information[owner[i] * count + owner[j]] +=
+                    targets * outputs[side * (1 + min64(i, j)) + max64(i, j)];
     free(owner);
 }
 
@@ -109,7 +110,7 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
         add_results(s, &job, &sum, outputs);
     }
     if (layout && !e->fault->status)
-        publish(&c, layout, (int)side, outputs, gradient, information);
+        publish(&c, layout, (int)side, job.layout.targets, outputs, gradient, information);
     free(outputs);
     free(job.results);
     covariance_close(&c);
@@ -135,7 +136,7 @@ static void pack_afresh(const void *user, int64_t position, double *rows, double
     neighbours_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
                         (char *)scratch + member_bytes(s));
     neighbourhood_pack(s->neighbourhood, scratch, s->neighbours + BLOCK_ROWS, s->neighbours + BLOCK_ROWS,
-                       rows);
+                       1 + s->neighbourhood->data->more_count, rows);
 }
 
 void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t first,

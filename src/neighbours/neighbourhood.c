@@ -83,19 +83,28 @@ group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_t
                                 .product_count = n->products.count},
                      .step = 1,
                      .scratch_bytes = neighbourhood_scratch_bytes(n, neighbours)};
-    job.layout = group_lay_out(&job.kernel, task, neighbours, own, n->data->inputs);
+    job.layout = group_lay_out(&job.kernel, task, neighbours, own, n->data->inputs,
+                               task < GROUPS_MOMENTS ? 1 + n->data->more_count : 1);
     job.layout.noise = c->prior->noise;
     job.layout.mean = c->prior->mean;
     job.pitch = job.layout.width;
     return job;
 }
 
-void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, double *rows) {
+static const double *column_of(const neighbourhood *n, int column) {
+    const acgp_data *data = n->data;
+    if (column == data->inputs)
+        return n->targets ? n->targets : data->y.values;
+    return column <= data->inputs + 1
+               ? (const double *)data->x.values + column * data->rows
+               : (const double *)data->more.values + (column - data->inputs - 2) * data->rows;
+}
+
+void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, int targets,
+                        double *rows) {
     int inputs = n->data->inputs;
-    for (int column = 0; column < inputs + 2; column++, rows += size) {
-        const double *values = column == inputs && n->targets
-                                   ? n->targets
-                                   : (const double *)n->data->x.values + column * n->data->rows;
+    for (int column = 0; column < inputs + 1 + targets; column++, rows += size) {
+        const double *values = column_of(n, column);
         double absent = column == inputs + 1 ? ABSENT_NOISE : values[0];
         for (int i = 0; i < count; i++)
             rows[i] = members[i] < 0 ? absent : values[members[i]];

@@ -9,7 +9,7 @@
 
 typedef struct {
     engine *engine;
-    const acgp_data *data; /* made by data_of_columns */
+    const acgp_data *data; /* made by data_of_columns, but for its targets */
     uint64_t seed;
     double *targets;      /* less the mean function, if there is one */
     double *least, *most; /* of each input */
@@ -39,8 +39,10 @@ void neighbours_of_point(const neighbourhood *n, const double *x, int64_t stride
 /* A job on groups of these rows, whose count, packing and results are still to be set. */
 group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
                             int own);
-/* Writes `count` members as the first of a group's `size` rows. */
-void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, double *rows);
+/* Writes `count` members as the first of a group's `size` rows. Blocks have all the targets, and a point has
+ * one. */
+void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, int targets,
+                        double *rows);
 /* Fails, naming a row if one is given. */
 void neighbourhood_fail(const neighbourhood *n, int32_t row);
 

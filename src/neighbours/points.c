@@ -22,7 +22,7 @@ static void pack(const void *user, int64_t index, double *rows, double *extras, 
     int32_t *members = scratch;
     neighbours_of_point(r->neighbourhood, x, stride, (int32_t)itself, r->neighbours, members,
                         (char *)scratch + member_bytes(r->neighbours));
-    neighbourhood_pack(r->neighbourhood, members, r->neighbours, (int)size, rows);
+    neighbourhood_pack(r->neighbourhood, members, r->neighbours, (int)size, 1, rows);
     for (int column = 0; column < data->inputs + 2; column++)
         rows[column * size + r->neighbours] = column < data->inputs ? x[column * stride] : ABSENT_NOISE;
     for (int i = 0; r->task == GROUPS_WEIGHTS && i < r->neighbours; i++)

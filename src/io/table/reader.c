@@ -109,7 +109,8 @@ static acgp_status read_file(const acgp_reader *reader, const char *path, const 
     if (!reader || !path || !data)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(reader->context);
-    schema columns = model ? schema_decode(model->schema, model->info.inputs, f) : (schema){0};
+    schema columns =
+        model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
     purpose p = {
         .reader = reader, .schema = &columns, .for_model = model != NULL, .with_targets = with_targets};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);

@@ -48,16 +48,28 @@ static int find_column(const heading *h, const char *text, size_t length, fault 
     return found < 0 ? ABSENT : found;
 }
 
-/* Marks the columns of a list with commas, unless the whole of it is one name. */
-static void mark_list(const heading *h, const char *list, bool *marks, fault *f) {
-    bool whole = list && find_name(h, list) >= 0;
+/* The columns of a list with commas, unless the whole of it is one name. To be freed. */
+typedef struct {
+    int count, *positions;
+} column_list;
+
+static column_list find_list(const heading *h, const char *list, fault *f) {
+    bool whole = list && (find_name(h, list) >= 0 || !*list);
+    column_list found = {.positions = host_alloc(f, list ? strlen(list) + 1 : 1, sizeof(int))};
     for (const char *at = list; at && *at && !f->status;) {
         size_t length = whole ? strlen(at) : strcspn(at, ",");
-        int position = find_column(h, at, length, f);
-        if (position >= 0)
-            marks[position] = true;
+        found.positions[found.count] = find_column(h, at, length, f);
+        found.count += !f->status;
         at += length + (at[length] != '\0');
     }
+    return found;
+}
+
+static void mark_list(const heading *h, const char *list, bool *marks, fault *f) {
+    column_list found = find_list(h, list, f);
+    for (int i = 0; i < found.count; i++)
+        marks[found.positions[i]] = true;
+    free(found.positions);
 }
 
 static void describe(column *c, const heading *h, int position, bool categorical, fault *f) {
@@ -75,33 +87,50 @@ static int find_optional(const heading *h, const char *name, fault *f) {
     return name ? find_column(h, name, strlen(name), f) : ABSENT;
 }
 
+/* Takes them out of the inputs. By default the target is the last column that is left. */
+static column_list take_targets(const purpose *p, const heading *h, bool *left_out, fault *f) {
+    column_list targets = find_list(h, p->reader->target, f);
+    for (int t = 0; t < targets.count; t++) {
+        if (left_out[targets.positions[t]])
+            fault_set(f, ACGP_ERROR_ARGUMENT,
+                      "the target is also ignored, or is the noise column, or is named twice; choose one "
+                      "part for it");
+        left_out[targets.positions[t]] = true;
+    }
+    for (int i = h->count - 1; i >= 0; i--) {
+        left_out[i] = left_out[i] || (h->spare && h->spare[i]);
+        if (!targets.count && !left_out[i] && targets.positions)
+            left_out[targets.positions[targets.count++] = i] = true;
+    }
+    if (targets.count > MAX_TARGETS)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "there are over %d targets; give fewer", MAX_TARGETS);
+    return targets;
+}
+
 static void select_for_training(const purpose *p, const heading *h, bool *left_out, bool *categorical,
                                 fault *f) {
-    int noise = find_optional(h, p->reader->noise_column, f), target = find_optional(h, p->reader->target, f),
-        inputs = 0;
+    int noise = find_optional(h, p->reader->noise_column, f), inputs = 0;
     mark_list(h, p->reader->ignore, left_out, f);
     mark_list(h, p->reader->categorical, categorical, f);
-    if (target >= 0 && (left_out[target] || target == noise))
-        fault_set(f, ACGP_ERROR_ARGUMENT,
-                  "the target is also ignored, or is the noise column; choose one part for it");
-    for (int i = h->count - 1; i >= 0; i--) {
-        left_out[i] = left_out[i] || i == noise || (h->spare && h->spare[i]);
-        target = target < 0 && !left_out[i] ? i : target;
-        inputs += !left_out[i] && i != target;
-    }
+    if (noise >= 0)
+        left_out[noise] = true;
+    column_list targets = take_targets(p, h, left_out, f);
+    for (int i = 0; i < h->count; i++)
+        inputs += !left_out[i];
     if (!inputs)
         fault_set(
             f, ACGP_ERROR_DATA,
             "it has %d column%s, which leaves no input beside the target; check --separator and --ignore",
             h->count, h->count == 1 ? "" : "s");
-    *p->schema = schema_create(h->count, inputs, f);
-    if (f->status)
-        return;
-    for (int i = 0, next = 0; i < h->count; i++)
-        if (!left_out[i] && i != target)
+    *p->schema = schema_create(h->count, inputs, (int)max64(1, targets.count), f);
+    for (int i = 0, next = 0; i < h->count && !f->status; i++)
+        if (!left_out[i])
             describe(&p->schema->columns[next++], h, i, categorical[i], f);
-    describe(schema_target(p->schema), h, target, false, f);
-    describe(schema_noise(p->schema), h, noise, false, f);
+    for (int t = 0; t < targets.count && !f->status; t++)
+        describe(schema_target_at(p->schema, t), h, targets.positions[t], false, f);
+    if (!f->status)
+        describe(schema_noise(p->schema), h, noise, false, f);
+    free(targets.positions);
 }
 
 /* Names that are missing or repeated cannot tell columns apart. */
@@ -136,26 +165,52 @@ static void match_by_name(schema *s, const heading *h, fault *f) {
     match_leftover_target(s, h);
 }
 
-/* The file is laid out as in training, or so without the target, or holds just the inputs. */
+/* Where a column is in a file that lacks the targets. */
+static int without_targets(const schema *s, int position) {
+    int earlier = 0;
+    for (int t = 0; t <= s->more_count; t++)
+        earlier += schema_target_at(s, t)->position < position;
+    return position < 0 ? ABSENT : position - earlier;
+}
+
+/* The file is laid out as in training, or so without the targets, or holds just the inputs. */
 static void match_by_position(schema *s, const heading *h, fault *f) {
-    int count = 0, target = schema_target(s)->position, first = h->spare && h->spare[0];
+    int count = 0, first = h->spare && h->spare[0], targets = 1 + s->more_count;
     for (int i = 0; i < h->count; i++)
         count += !h->spare || !h->spare[i];
     if (h->count == s->file_columns && count >= s->input_columns + 1)
         return;
-    if (count != s->input_columns && count != s->file_columns && count != s->file_columns - 1)
+    if (count != s->input_columns && count != s->file_columns && count != s->file_columns - targets)
         fault_set(f, ACGP_ERROR_DATA,
                   "it has %d columns, and the model was fitted on %d; give the same ones, with or without "
                   "the target",
                   count, s->file_columns);
-    for (int i = 0; i < schema_columns(s); i++) {
-        int *position = &s->columns[i].position;
-        if (count == s->input_columns)
-            *position = i < count ? i : ABSENT;
-        else if (count < s->file_columns)
-            *position = *position == target ? ABSENT : *position - (*position > target);
-        *position += *position >= 0 && first;
+    for (column *c = s->columns; c <= schema_noise(s) && count < s->file_columns; c++)
+        if (c != schema_target(s))
+            c->position = count > s->input_columns ? without_targets(s, c->position)
+                          : c - s->columns < count ? (int)(c - s->columns)
+                                                   : ABSENT;
+    for (int t = 0; t < targets && count < s->file_columns; t++)
+        schema_target_at(s, t)->position = ABSENT;
+    for (int i = 0; i < schema_columns(s); i++)
+        s->columns[i].position += s->columns[i].position >= 0 && first;
+}
+
+static void match_given_targets(const purpose *p, const heading *h, fault *f) {
+    schema *s = p->schema;
+    column_list targets = find_list(h, p->reader->target, f);
+    if (targets.count != 1 + s->more_count)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the model has %d targets, and %d are named; name one for each",
+                  1 + s->more_count, targets.count);
+    for (int t = 0; t < targets.count && !f->status; t++) {
+        schema_target_at(s, t)->position = targets.positions[t];
+        for (int i = 0; i < s->input_columns; i++)
+            if (s->columns[i].position == targets.positions[t])
+                fault_set(f, ACGP_ERROR_ARGUMENT,
+                          "the target, %s, is one of the model's inputs; choose another",
+                          label_of(&s->columns[i]).text);
     }
+    free(targets.positions);
 }
 
 static void select_for_model(const purpose *p, const heading *h, fault *f) {
@@ -166,21 +221,20 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
         match_by_name(s, h, f);
     else
         match_by_position(s, h, f);
-    if (p->with_targets && p->reader->target) {
-        schema_target(s)->position = find_optional(h, p->reader->target, f);
-        for (int i = 0; i < s->input_columns; i++)
-            if (s->columns[i].position == schema_target(s)->position)
-                fault_set(f, ACGP_ERROR_ARGUMENT,
-                          "the target, %s, is one of the model's inputs; choose another",
-                          label_of(&s->columns[i]).text);
+    if (p->with_targets && p->reader->target)
+        match_given_targets(p, h, f);
+    for (int t = 0; t <= s->more_count; t++) {
+        column *c = schema_target_at(s, t);
+        if (p->with_targets && c->position < 0)
+            fault_set(f, ACGP_ERROR_DATA, "it lacks the target, %s",
+                      !t                    ? target.text
+                      : c->name && *c->name ? label_of(c).text
+                                            : "one after the first; name them all with --target");
+        c->position = p->with_targets ? c->position : ABSENT;
     }
-    if (p->with_targets && schema_target(s)->position < 0)
-        fault_set(f, ACGP_ERROR_DATA, "it lacks the target, %s", target.text);
     if (had_noise && schema_noise(s)->position < 0 && !f->status)
         fault_warn(f, "the file lacks the noise's %s, so its rows get only the model's own noise",
                    noise.text);
-    if (!p->with_targets)
-        schema_target(s)->position = ABSENT;
 }
 
 void select_columns(const purpose *p, const heading *h, fault *f) {

@@ -14,7 +14,7 @@ void table_destroy(void *owned) {
     free(t->buffers);
     free(t->features);
     free(t->kept);
-
+    free(t->more);
     free(t);
 }
 
@@ -23,7 +23,8 @@ bool table_prepare(table *t, const schema *s, fault *f) {
         fault_set(f, ACGP_ERROR_DATA,
                   "its text columns make more than %d inputs; leave some out with --ignore", MAX_INPUTS);
     t->inputs = (int)schema_inputs(s);
-    t->features = f->status ? NULL : host_alloc(f, t->inputs + 2, sizeof *t->features);
+    t->more_count = s->more_count;
+    t->features = f->status ? NULL : host_alloc(f, t->inputs + 2 + t->more_count, sizeof *t->features);
     return t->features;
 }
 
@@ -74,7 +75,7 @@ static int read_rows(void *user, int64_t count, const int64_t *index, double *x,
 }
 
 static bool is_complete(const table *t, int64_t file_row) {
-    for (const feature *of = t->features; of < t->features + t->inputs + 2; of++)
+    for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->more_count; of++)
         if ((of == t->features || of->values != of[-1].values) && isnan(stored_value(t, of, file_row)))
             return false;
     return true;
@@ -106,7 +107,7 @@ static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
 
 /* Welford's sums about the first row, in one pass, so that a mapped file is read once. */
 static void standardize(table *t, fault *f) {
-    int count = t->inputs + 1;
+    int count = t->inputs + 2 + t->more_count, noise = t->inputs + 1;
     double *squares = host_alloc(f, count, sizeof *squares);
     for (int64_t row = 0; squares && row < t->rows; row++) {
         for (int d = 0; d < count; d++) {
@@ -124,7 +125,8 @@ static void standardize(table *t, fault *f) {
                       "input %d holds an infinite or a huge value, and cannot be standardised; correct it",
                       d + 1);
     }
-    t->features[count].scale = pow(t->features[t->inputs].scale, 2); /* a variance in the target's units */
+    t->features[noise].origin = t->features[noise].shift = 0;
+    t->features[noise].scale = pow(t->features[t->inputs].scale, 2); /* a variance in the target's units */
     free(squares);
 }
 
@@ -135,6 +137,12 @@ static double least_noise(const table *t) {
     return isinf(least) ? 0 : least;
 }
 
+static void gather_more(table *t, fault *f) {
+    t->more = host_alloc(f, t->rows, t->more_count * sizeof(double));
+    for (int64_t at = 0; t->more && at < t->rows * t->more_count; at++)
+        t->more[at] = value_at(t, &t->features[t->inputs + 2 + at / t->rows], at % t->rows);
+}
+
 acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     bool standardizing = p->reader->standardize && !p->for_model;
     t->rows = t->file_rows;
@@ -142,6 +150,8 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
         drop_incomplete_rows(t, p, f);
     if (standardizing && !f->status)
         standardize(t, f);
+    if (t->more_count && p->with_targets && !f->status)
+        gather_more(t, f);
     if (f->status)
         return NULL;
     acgp_data data = {p->reader->context,
@@ -156,6 +166,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .file_rows = t->file_rows,
                       .knows_noise_floor = true,
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
+    data_add_columns(&data, t->more, t->more ? t->more_count : 0);
     if (!standardizing && !p->for_model) /* a model of standardised rows is in no file's units */
         schema_attach(p->schema, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);

@@ -13,7 +13,7 @@ typedef struct {
     bool swapped;
 } element;
 
-/* One input, the target or the noise. */
+/* One input, the target, the noise or a further target. */
 typedef struct {
     const char *values; /* NULL for zeros */
     int64_t stride;     /* in bytes */
@@ -24,7 +24,8 @@ typedef struct {
 
 typedef struct {
     int64_t rows, file_rows;
-    int inputs;
+    int inputs, more_count;
+    double *more; /* those targets, as columns */
     element element;
     feature *features;
     int64_t *kept; /* the file's row for each of ours, or NULL if none was dropped */

@@ -82,10 +82,11 @@ static void set_features(const reading *r) {
 static void check_kinds(const reading *r, bool finished, fault *f) {
     for (int i = 0; i < r->count; i++) {
         const column *c = r->collectors[i].column;
-        if (c->kind == CELL_TEXT && i >= r->count - 2)
+        bool is_noise = c == schema_noise(r->purpose->schema);
+        if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema))
             fault_set(f, ACGP_ERROR_DATA, "%s, %s, is text; choose a column of numbers with %s",
-                      i == r->count - 2 ? "the target" : "the noise", label_of(c).text,
-                      i == r->count - 2 ? "--target" : "--noise-column");
+                      is_noise ? "the noise" : "the target", label_of(c).text,
+                      is_noise ? "--noise-column" : "--target");
         if (finished && r->table->file_rows && (c->kind == CELL_MISSING || column_inputs(c) == 0))
             fault_set(f, ACGP_ERROR_DATA, "%s has no values; leave it out with --ignore", label_of(c).text);
     }
