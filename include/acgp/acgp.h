@@ -277,6 +277,13 @@ typedef enum {
  * failure: the result has its wider interval, and there is a warning. */
 ACGP_API acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_result **result);
+/* The exact value and its gradient, whatever the options' tolerance, and also the gradients by the data: by x
+ * as rows x inputs, by y as rows x targets, and by each row's noise variance. They are dense, row-major and
+ * in `memory`, and any may be NULL. */
+ACGP_API acgp_status acgp_lml_data_gradient(const acgp_prior *prior, const acgp_data *data,
+                                            const acgp_options *options, acgp_memory memory,
+                                            double *x_gradient, double *y_gradient, double *noise_gradient,
+                                            acgp_result **result);
 ACGP_API const acgp_summary *acgp_result_summary(const acgp_result *result);
 /* NULL past the end of the trace. */
 ACGP_API const acgp_check *acgp_result_check(const acgp_result *result, int64_t index);

@@ -47,7 +47,8 @@ static void warn(const factor *f, const acgp_options *options, const acgp_summar
 }
 
 /* That of (N / M) log p(y of the M factored rows). */
-static void add_gradient(const factor *f, const acgp_options *options, acgp_result *result) {
+static void add_gradient(const factor *f, const acgp_options *options, const data_gradient *by_data,
+                         acgp_result *result) {
     fault *outcome = f->engine->fault;
     parameter_layout layout;
     parameters_lay_out(f->covariance.prior, &layout);
@@ -55,10 +56,12 @@ static void add_gradient(const factor *f, const acgp_options *options, acgp_resu
     if (!gradient)
         return;
     double *errors = options->probes ? gradient + layout.count : NULL;
-    gradient_compute(
-        f, &layout,
-        (gradient_request){
-            .gradient = gradient, .probes = options->probes, .seed = options->seed, .errors = errors});
+    gradient_compute(f, &layout,
+                     (gradient_request){.gradient = gradient,
+                                        .probes = options->probes,
+                                        .seed = options->seed,
+                                        .errors = errors,
+                                        .by_data = by_data});
     for (int p = 0; p < 2 * layout.count; p++)
         gradient[p] *= (double)f->rows / (double)f->factored;
     result->parameters = parameters_publish(f->covariance.prior, gradient, errors, outcome);
@@ -120,13 +123,16 @@ static void choose_precision(factor_plan *plan, const acgp_options *options) {
     plan->single = true;
 }
 
-/* Both rules bound one target, so several get their exact value. */
-static void add_more_targets(const factor *f, acgp_summary *s) {
+static void require_all_rows(const factor *f) {
     if (f->factored < f->rows)
         fault_set(f->engine->fault, f->out_of_memory ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
-                  "several targets need all %" PRId64 " rows factored, and %s allows %" PRId64
-                  "; give one target at a time",
-                  f->rows, f->out_of_memory ? "memory" : "max_points", f->factored);
+                  "%s need all %" PRId64 " rows factored, and %s allows %" PRId64 "; give fewer rows",
+                  f->data->more_count ? "several targets" : "gradients by the data", f->rows,
+                  f->out_of_memory ? "memory" : "max_points", f->factored);
+}
+
+/* Both rules bound one target, so several get their exact value. */
+static void add_more_targets(const factor *f, acgp_summary *s) {
     double targets = 1 + f->data->more_count;
     s->lower = s->upper = s->subset_lml = s->lml += more_lml(f);
     s->logdet_lower = s->logdet_upper *= targets;
@@ -135,7 +141,7 @@ static void add_more_targets(const factor *f, acgp_summary *s) {
 }
 
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
-                     acgp_result *result) {
+                     const data_gradient *by_data, acgp_result *result) {
     factor_plan plan = {.prior = prior,
                         .data = data,
                         .order = shuffle_make(data->rows, options->seed, options->shuffle),
@@ -158,17 +164,19 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
     result->summary.rounding = result->summary.neighbours ? 0 : precision_rounding(&f);
     if (!e->fault->status && single)
         apply_repair(&f, result);
+    if (!e->fault->status && (data->more_count || by_data))
+        require_all_rows(&f);
     if (!e->fault->status && data->more_count)
         add_more_targets(&f, &result->summary);
     if (!e->fault->status && options->gradient)
-        add_gradient(&f, options, result);
+        add_gradient(&f, options, by_data, result);
     if (!e->fault->status)
         warn(&f, options, &result->summary);
     factor_close(&f);
 }
 
-acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
-                     acgp_result **result) {
+static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp_options settings,
+                            const data_gradient *by_data, acgp_result **result) {
     if (result)
         *result = NULL;
     if (!prior)
@@ -178,17 +186,20 @@ acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_
         return fault_set(context_begin(context), ACGP_ERROR_ARGUMENT,
                          "acgp_lml needs data and a place for its result");
     double start = clock_seconds();
-    acgp_options settings = options_or_defaults(options);
     engine *e = context_enter(context);
     if (!e)
         return context->fault.status;
-    if (data->more_count)
+    if (by_data && by_data->x && (kernel_has(&prior->kernel, TERM_CUSTOM) || prior->mean_function))
+        fault_set(
+            e->fault, ACGP_ERROR_ARGUMENT,
+            "a custom kernel or a mean function has no known gradient by the input; leave that one out");
+    if (data->more_count || by_data)
         settings.accuracy.rtol = settings.accuracy.atol = 0;
     more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_result *made = host_alloc(e->fault, 1, sizeof *made);
     if (made) {
-        evaluate(e, prior, data, &settings, made);
+        evaluate(e, prior, data, &settings, by_data, made);
         engine_phase(e, ACGP_PHASE_READ);
         memcpy(made->phase_seconds, e->phase_seconds, sizeof made->phase_seconds);
         made->summary.kernel_entries = e->kernel_entries;
@@ -200,4 +211,21 @@ acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_
     else
         *result = made;
     return context->fault.status;
+}
+
+acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+                     acgp_result **result) {
+    return run_call(prior, data, options_or_defaults(options), NULL, result);
+}
+
+acgp_status acgp_lml_data_gradient(const acgp_prior *prior, const acgp_data *data,
+                                   const acgp_options *options, acgp_memory memory, double *x_gradient,
+                                   double *y_gradient, double *noise_gradient, acgp_result **result) {
+    acgp_options settings = options_or_defaults(options);
+    settings.gradient = true;
+    settings.shuffle = false;
+    return run_call(
+        prior, data, settings,
+        &(data_gradient){.memory = memory, .x = x_gradient, .y = y_gradient, .noise = noise_gradient},
+        result);
 }

@@ -14,6 +14,7 @@ typedef struct {
     int *owners;
     int64_t outputs, ld, chunk; /* the last is the most rows to contract at once */
     block more;                 /* the weights of the targets after the first, a row for each; or no base */
+    double *input_sums;         /* BY_INPUTS for all the rows, if they are wanted */
 } derivatives;
 
 derivatives derivatives_open(const factor *f, const parameter_layout *layout);

@@ -63,6 +63,8 @@ static void contract_tile(const derivatives *w, block m, double times, int64_t t
                         .out = w->sums,
                         .ld = w->ld};
     covariance_contract(&f->covariance, job, m.single);
+    if (w->input_sums)
+        gradient_add_inputs(w, m, m_scale, top, left, w->input_sums);
 }
 
 static void contract_inverse(const derivatives *w) {
@@ -126,10 +128,12 @@ static void add_up(const derivatives *w, const gradient_request *r) {
             derivatives_add_row(w, i, r->gradient);
         for (int64_t i = 0; i < f->factored; i++) {
             double b = w->host_vector[i];
-            r->gradient[noise_index(w->layout)] +=
-                f->covariance.prior->noise * (b * b - host_diagonal[i] / times) / 2;
+            host_diagonal[i] = b * b - host_diagonal[i] / times;
+            r->gradient[noise_index(w->layout)] += f->covariance.prior->noise * host_diagonal[i] / 2;
             r->gradient[mean_index(w->layout)] += b;
         }
+        if (r->by_data)
+            gradient_give_data(w, w->input_sums, host_diagonal, r->by_data);
     }
     free(host_diagonal);
 }
@@ -159,6 +163,7 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
         r.gradient[mean_index(layout)] = sum_of_more_weights(&w);
         if (r.information)
             average_information(&w, r.information);
+        w.input_sums = r.by_data && r.by_data->x ? covariance_take_slopes(&f->covariance, f->factored) : NULL;
         add_up(&w, &r);
         if (r.errors)
             derivatives_probe_errors(&w, r.probes, r.seed, r.errors);
@@ -168,5 +173,6 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                       "the gradient overflows; bring the parameters nearer to the data's scale");
     pool_give(e, w.more.base);
+    pool_give(e, w.input_sums);
     derivatives_close(&w);
 }

@@ -1,8 +1,7 @@
 #ifndef ACGP_GRADIENT_H
 #define ACGP_GRADIENT_H
 
-#include "cholesky/factor.h"
-#include "kernel/parameters.h"
+#include "cholesky/gradient_data.h"
 
 typedef struct {
     double *gradient; /* of log p(y of the factored rows), by the logarithm of each parameter and by the mean
@@ -11,7 +10,8 @@ typedef struct {
         *information; /* the average-information matrix, which approximates the negative Hessian; or NULL */
     int probes;       /* 0 for the exact gradient, which spends the factor */
     uint64_t seed;
-    double *errors; /* the standard errors of a gradient from probes; or NULL */
+    double *errors;               /* the standard errors of a gradient from probes; or NULL */
+    const data_gradient *by_data; /* for rows that are not shuffled; or NULL */
 } gradient_request;
 
 void gradient_compute(const factor *f, const parameter_layout *layout, gradient_request r);
