@@ -164,6 +164,10 @@ ACGP_API acgp_status acgp_prior_set_variance(acgp_prior *prior, double variance)
 /* The noise variance of every row. It may be 0. */
 ACGP_API acgp_status acgp_prior_set_noise(acgp_prior *prior, double variance);
 ACGP_API acgp_status acgp_prior_set_mean(acgp_prior *prior, double mean);
+/* One term's variance, lengthscale, period or alpha, named as in "2.period": one value, or one per input.
+ * Without a number it is every term's. */
+ACGP_API acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *name, int count,
+                                              const double *values);
 /* Added to the constant mean. NULL removes it. */
 ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
 
@@ -187,6 +191,9 @@ typedef int (*acgp_kernel_fn)(void *user, const acgp_kernel_block *block);
 /* What the term "custom" stands for in the kernel's expression. The library multiplies it by the term's
  * variance. */
 ACGP_API acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user);
+
+/* The same for a function that runs on the host on every back end. On CUDA its blocks are copied. */
+ACGP_API acgp_status acgp_prior_set_host_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user);
 
 /* One parameter of a prior. They are listed term by term, and end with the noise and the mean. */
 typedef struct {

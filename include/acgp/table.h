@@ -66,6 +66,39 @@ typedef enum { ACGP_INPUT_NUMBER, ACGP_INPUT_DATE, ACGP_INPUT_LEVEL } acgp_input
 
 /* Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
 ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
+/* Makes `count` inputs from `input` on the levels of one column of text, which has the first one's name. They
+ * are as acgp_read_cell gives them, in byte order. This comes after the names and the dates. */
+ACGP_API acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const char *const *levels);
+ACGP_API acgp_status acgp_data_set_target_names(acgp_data *data, const char *const *names);
+
+/* What a reader makes of one field of text. */
+typedef struct {
+    int missing;
+    acgp_input_kind kind;
+    /* With a decimal point or the day first, and with a decimal comma or the month first; NaN if it cannot
+     * be. */
+    double values[2];
+    const char *level; /* what it is in a column of text */
+} acgp_cell;
+
+/* The cell belongs to the reader, and lasts until its next use. */
+ACGP_API acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cell **cell);
+
+typedef enum { ACGP_ROLE_INPUT, ACGP_ROLE_TARGET, ACGP_ROLE_NOISE } acgp_role;
+
+typedef struct {
+    const char *name; /* "" if it has none */
+    int position;     /* in the file, from 0 */
+    acgp_role role;
+    acgp_input_kind kind;
+    int level_count; /* each is one input */
+    const char *const *levels;
+} acgp_column;
+
+/* The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.
+ */
+ACGP_API acgp_status acgp_model_column(acgp_model *model, int index, const acgp_column **column);
+
 /* Writes the kind of each of the model's inputs. */
 ACGP_API acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds);
 

@@ -198,12 +198,14 @@ void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t 
             if (isfinite(value) && (column <= data->inputs || value >= 0))
                 continue;
             int64_t row = data_row_number(data, order, first + i);
+            char shown[32];
+            text_format(shown, sizeof shown, isnan(value) ? "NaN" : "%g", value);
             if (column < data->inputs)
-                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": input %d is %g; correct or remove the row",
-                          row, column + 1, value);
+                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": input %d is %s; correct or remove the row",
+                          row, column + 1, shown);
             else
-                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %g; correct or remove the row", row,
-                          column == data->inputs ? "the target" : "the noise variance", value);
+                fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %s; correct or remove the row", row,
+                          column == data->inputs ? "the target" : "the noise variance", shown);
         }
     }
 }

@@ -109,3 +109,43 @@ schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
         fault_set(f, ACGP_ERROR_FORMAT, "the model's description of its columns is damaged");
     return s;
 }
+
+static const char *keep_text(char **room, const char *text) {
+    char *kept = *room;
+    *room = stpcpy(kept, text) + 1;
+    return kept;
+}
+
+acgp_column *schema_publish(const schema *s, fault *f) {
+    wire_writer counter = {NULL, 0}; /* which has room for every text */
+    put_schema(s, &counter);
+    size_t count = schema_columns(s) + 1, pointers = schema_inputs(s);
+    acgp_column *list = host_alloc(f, count * sizeof *list + pointers * sizeof(char *) + counter.size, 1),
+                *next = list;
+    if (!list)
+        return NULL;
+    const char **levels = (const char **)(list + count);
+    char *room = (char *)(levels + pointers);
+    for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
+        if (c->position < 0)
+            continue;
+        *next++ = (acgp_column){.name = keep_text(&room, name_of(c)),
+                                .position = c->position,
+                                .role = c < schema_target(s)   ? ACGP_ROLE_INPUT
+                                        : c == schema_noise(s) ? ACGP_ROLE_NOISE
+                                                               : ACGP_ROLE_TARGET,
+                                .kind = public_kind(c->kind),
+                                .level_count = c->level_count,
+                                .levels = levels};
+        for (int level = 0; level < c->level_count; level++)
+            *levels++ = keep_text(&room, c->levels[level]);
+    }
+    return list;
+}
+
+const acgp_column *schema_entry(const acgp_column *published, int index) {
+    for (int i = 0; published && published[i].name; i++)
+        if (i == index)
+            return &published[i];
+    return NULL;
+}

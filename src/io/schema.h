@@ -5,6 +5,8 @@
 
 #include "core/data.h"
 
+#include <acgp/table.h>
+
 enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
 
 /* The model file holds these numbers. */
@@ -53,6 +55,15 @@ void schema_attach(const schema *s, acgp_data *data, fault *f);
 /* An empty blob stands for unnamed numeric columns with the targets last. The result is to be freed even on
  * failure. */
 schema schema_decode(blob bytes, int inputs, int targets, fault *f);
+
+static inline acgp_input_kind public_kind(cell_kind kind) {
+    return kind == CELL_TEXT ? ACGP_INPUT_LEVEL : kind == CELL_DATE ? ACGP_INPUT_DATE : ACGP_INPUT_NUMBER;
+}
+
+/* The public view of the columns that are in the file: one allocation, which ends with an entry that has no
+ * name. */
+acgp_column *schema_publish(const schema *s, fault *f);
+const acgp_column *schema_entry(const acgp_column *published, int index);
 
 column_label label_of(const column *c);
 

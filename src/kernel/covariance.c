@@ -49,11 +49,36 @@ void covariance_close(covariance *c) {
 
 static void fill_node(const covariance *c, const node *n, fill_job job);
 
+static int fill_through_host(const covariance *c, const fill_job *job) {
+    engine *e = c->engine;
+    int64_t rows = job->a.count, columns = job->b.count;
+    double *out = host_alloc(e->fault, rows * columns + (rows + columns) * c->inputs, sizeof *out);
+    if (!out)
+        return 0;
+    double *x = out + rows * columns, *z = x + rows * c->inputs,
+           *staged = pool_take_doubles(e, rows * columns);
+    engine_copy_columns(e, COPY_DOWN, x, rows, job->a.x, job->a.ld, rows, c->inputs);
+    engine_copy_columns(e, COPY_DOWN, z, columns, job->b.x, job->b.ld, columns, c->inputs);
+    fill_job on_host = {.a = {.x = x, .ld = rows, .count = rows},
+                        .b = {.x = z, .ld = columns, .count = columns},
+                        .out = {.base = out, .ld = rows}};
+    acgp_kernel_block wanted = kernel_block_of(&on_host, c->inputs, ACGP_HOST, NULL);
+    int code = engine_wait(e) ? c->prior->custom(c->prior->custom_user, &wanted) : 0;
+    engine_upload(e, staged, out, rows * columns * sizeof *out);
+    RUN(e, move,
+        &(move_job){
+            .kind = MOVE_PUT, .matrix = job->out, .array = staged, .row_stride = 1, .column_stride = rows});
+    pool_give(e, staged);
+    free(out);
+    return code;
+}
+
 static void fill_custom(const covariance *c, const fill_job *job) {
     engine *e = c->engine;
-    int code = engine_ready(e)
-                   ? e->ops->fill_custom(e->state, job, c->inputs, c->prior->custom, c->prior->custom_user)
-                   : 0;
+    int code = !engine_ready(e) ? 0
+               : c->prior->custom_on_host && e->ops->reaches
+                   ? fill_through_host(c, job)
+                   : e->ops->fill_custom(e->state, job, c->inputs, c->prior->custom, c->prior->custom_user);
     if (code)
         fault_set(e->fault, ACGP_ERROR_CALLBACK, "the custom kernel returned %d", code);
     engine_constant(e, job->out, job->term.variance, COMBINE_MULTIPLY);

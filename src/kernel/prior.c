@@ -100,7 +100,15 @@ acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill,
                          "the kernel has no term named custom; put one in its expression");
     prior->custom = fill;
     prior->custom_user = user;
+    prior->custom_on_host = false;
     return ACGP_OK;
+}
+
+acgp_status acgp_prior_set_host_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user) {
+    acgp_status status = acgp_prior_set_custom_kernel(prior, fill, user);
+    if (!status)
+        prior->custom_on_host = true;
+    return status;
 }
 
 acgp_prior *prior_copy(const acgp_prior *prior) {
@@ -112,29 +120,49 @@ acgp_prior *prior_copy(const acgp_prior *prior) {
     return NULL;
 }
 
-static acgp_status set_limits(acgp_prior *prior, const char *name, limits given) {
-    fault *f = &prior->context->fault;
+/* Whether a name, such as "period" or "2.period", takes in that field of that term. */
+static bool names_field(const char *name, const kernel *k, int index, field which) {
     char *rest;
     long number = strtol(name, &rest, 10);
     const char *field_name = number > 0 && *rest == '.' ? rest + 1 : name;
+    return (field_name == name || number == index + 1) && term_has(k->terms[index].kind, which) &&
+           strcmp(field_name, field_names[which]) == 0;
+}
+
+static acgp_status no_such_parameter(const char *name, const char *others, fault *f) {
+    return fault_set(f, ACGP_ERROR_ARGUMENT,
+                     "this model has no parameter \"%.40s\"; name %svariance, lengthscale, period or alpha, "
+                     "or one term's as in 2.variance",
+                     name, others);
+}
+
+acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *name, int count, const double *values) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!name || !values)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the parameter's name or its values are NULL");
+    bool found = false;
+    for (int i = 0; i < prior->kernel.term_count && !f->status; i++)
+        for (int which = 0; which < FIELD_OFFSET; which++)
+            if (names_field(name, &prior->kernel, i, which))
+                found = term_set(&prior->kernel.terms[i], which, count, values, f);
+    return found ? f->status : no_such_parameter(name, "", f);
+}
+
+static acgp_status set_limits(acgp_prior *prior, const char *name, limits given) {
     bool found = strcmp(name, "noise") == 0 || strcmp(name, "mean") == 0;
     if (found)
         *(*name == 'n' ? &prior->noise_limits : &prior->mean_limits) = given;
     for (int i = 0; i < prior->kernel.term_count; i++) {
         for (int which = 0; which < FIELD_OFFSET; which++) {
-            if ((field_name == name || number == i + 1) && term_has(prior->kernel.terms[i].kind, which) &&
-                strcmp(field_name, field_names[which]) == 0) {
+            if (names_field(name, &prior->kernel, i, which)) {
                 prior->term_limits[i][which] = given;
                 found = true;
             }
         }
     }
-    if (!found)
-        fault_set(f, ACGP_ERROR_ARGUMENT,
-                  "this model has no parameter \"%.40s\"; name noise, mean, variance, lengthscale, period or "
-                  "alpha, or one term's as in 2.variance",
-                  name);
-    return f->status;
+    return found ? ACGP_OK : no_such_parameter(name, "noise, mean, ", &prior->context->fault);
 }
 
 acgp_status acgp_prior_fix(acgp_prior *prior, const char *name) {

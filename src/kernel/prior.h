@@ -18,6 +18,7 @@ struct acgp_prior {
     void *mean_user;
     acgp_kernel_fn custom;
     void *custom_user;
+    bool custom_on_host;
     limits term_limits[MAX_TERMS][FIELD_OFFSET], noise_limits, mean_limits;
 };
 

@@ -62,6 +62,7 @@ struct acgp_model {
     char reason[320];
     acgp_parameter *parameters;
     struct model_verdict *verdict; /* one allocation, made on request */
+    void *columns;                 /* likewise, of src/io */
     char **names;                  /* one allocation, made on request */
 
     affine *units; /* of each target after the first, from the first one's */

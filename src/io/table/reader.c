@@ -1,5 +1,7 @@
 /* acgp_reader: its settings, and the way from a path to data. */
+#include "io/table/cell.h"
 #include "io/table/table.h"
+#include "io/unicode.h"
 #include "model/model.h"
 
 #include <stdlib.h>
@@ -101,6 +103,30 @@ acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
         return ACGP_ERROR_ARGUMENT;
     reader->standardize = enabled;
     return ACGP_OK;
+}
+
+acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cell **cell) {
+    if (!cell || !accept(reader, text && utf8_valid(text, strlen(text)), "the text is NULL or not UTF-8"))
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = &reader->context->fault;
+    char *copy = host_string(f, text, strlen(text));
+    if (!copy)
+        return f->status;
+    const char *field = utf8_trim(copy, strlen(copy));
+    readings r = {{NAN, NAN}};
+    cell_kind kind = cell_classify(field);
+    if (kind == CELL_NUMBER || kind == CELL_DATE)
+        (kind == CELL_DATE ? cell_date : cell_number)(field, &r);
+    if (!utf8_fold(field, reader->level, sizeof reader->level))
+        fault_set(f, ACGP_ERROR_DATA, "a text of over %d bytes cannot be a level; leave its column out",
+                  MAX_LEVEL_BYTES - 5);
+    reader->cell = (acgp_cell){.missing = kind == CELL_MISSING,
+                               .kind = public_kind(kind),
+                               .values = {r.value[0], r.value[1]},
+                               .level = reader->level};
+    *cell = f->status ? NULL : &reader->cell;
+    free(copy);
+    return f->status;
 }
 
 /* The model may be NULL. */

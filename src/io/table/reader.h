@@ -1,8 +1,7 @@
 #ifndef ACGP_READER_H
 #define ACGP_READER_H
 
-#include <acgp/table.h>
-#include <stdbool.h>
+#include "io/schema.h"
 
 struct acgp_reader {
     acgp_context *context;
@@ -13,6 +12,8 @@ struct acgp_reader {
     acgp_header header;
     int64_t max_rows;
     bool standardize;
+    acgp_cell cell;
+    char level[MAX_LEVEL_BYTES];
 };
 
 #endif
