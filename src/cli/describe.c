@@ -1,12 +1,23 @@
 #include "cli/describe.h"
 
+#include "cli/commands.h"
 #include "cli/json.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-static void put_verdict(json *out, const acgp_verdict *verdict, const char *const *names) {
-    json_open(out, "verdict", '{');
+/* NULL after a failure, which has been reported. */
+static const acgp_verdict *verdict_of(job *j, int target) {
+    const acgp_verdict *verdict = NULL;
+    if (job_check(j, acgp_model_select_target(j->model, target)))
+        job_check(j, acgp_model_verdict(j->model, &verdict));
+    return verdict;
+}
+
+static void put_verdict(json *out, const char *key, const acgp_verdict *verdict, const char *const *names) {
+    if (!verdict)
+        return;
+    json_open(out, key, '{');
     json_number(out, "rmse", verdict->rmse);
     json_number(out, "deviation", verdict->deviation);
     json_number(out, "nlpd", verdict->nlpd);
@@ -19,9 +30,8 @@ static void put_verdict(json *out, const acgp_verdict *verdict, const char *cons
     json_close(out, '}');
 }
 
-static void print_json(const acgp_model *model, const char *const *names, bool just_fitted,
-                       const acgp_verdict *verdict) {
-    const acgp_model_info *info = acgp_model_describe(model);
+static void print_json(job *j, const char *const *names, bool just_fitted) {
+    const acgp_model_info *info = acgp_model_describe(j->model);
     json out = {0};
     json_open(&out, NULL, '{');
     json_number(&out, "lml", info->lml);
@@ -38,19 +48,21 @@ static void print_json(const acgp_model *model, const char *const *names, bool j
         json_number(&out, "seconds", info->seconds);
         json_string(&out, "reason", info->reason);
         json_integer(&out, "repeats", info->repeats);
+        put_verdict(&out, "verdict", verdict_of(j, 0), names);
     }
-    if (verdict)
-        put_verdict(&out, verdict, names);
-    json_open(&out, "inputs", '[');
-    for (int d = 0; d < info->inputs; d++)
-        json_string(&out, NULL, names[d]);
-    json_close(&out, ']');
+    if (just_fitted && info->targets > 1) {
+        json_open(&out, "verdicts", '[');
+        for (int t = 0; t < info->targets; t++)
+            put_verdict(&out, NULL, verdict_of(j, t), names);
+        json_close(&out, ']');
+    }
+    json_strings(&out, "inputs", names, info->inputs);
+    json_strings(&out, "targets", names + info->inputs, info->targets);
     json_string(&out, "target", names[info->inputs]);
     json_close(&out, '}');
 }
 
-/* Names come from the user's file, and their control characters must not reach a terminal. */
-static void print_name(const char *name) {
+void describe_name(const char *name) {
     for (; *name; name++)
         putchar((unsigned char)*name < ' ' || *name == 0x7f ? '?' : *name);
 }
@@ -63,36 +75,43 @@ static void print_parameter(const acgp_parameter *p, const char *const *names, i
             printf("%-24s", d ? "" : p->name);
         printf(" %-12.6g", p->values[d]);
         if (p->count > 1 && p->count == inputs)
-            print_name(names[d]);
+            describe_name(names[d]);
         putchar('\n');
     }
 }
 
-static void print_verdict(const acgp_verdict *v, const char *const *names) {
-    printf("verdict   RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
+static void print_verdict(const acgp_verdict *v, const char *target, const char *const *names) {
+    if (!v)
+        return;
+    fputs("verdict   ", stdout);
+    describe_name(target);
+    fputs(*target ? ": " : "", stdout);
+    printf("RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
            " rows, each left out)\n",
            v->rmse, v->deviation, 100 * v->coverage, v->rows);
     for (int i = 0; i < v->idle_count; i++) {
         fputs(i ? ", " : "no effect ", stdout);
-        print_name(names[v->idle_inputs[i]]);
+        describe_name(names[v->idle_inputs[i]]);
     }
     if (v->idle_count)
         putchar('\n');
 }
 
-void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict) {
+void describe_model(job *j, bool just_fitted) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     const char *const *names;
     if (!job_check(j, acgp_model_names(j->model, &names)))
         return;
     if (j->json)
-        print_json(j->model, names, just_fitted, verdict);
+        print_json(j, names, just_fitted);
     else if (j->quiet && !just_fitted)
         puts(info->kernel);
     if (j->json || j->quiet)
         return;
-    fputs("target    ", stdout);
-    print_name(names[info->inputs]);
+    for (int t = 0; t < info->targets; t++) {
+        fputs(t ? ", " : "target    ", stdout);
+        describe_name(names[info->inputs + t]);
+    }
     printf("\nlog p(y)  %.10g\nrows      %" PRId64 " %s of %" PRId64 ", with %d inputs\n", info->lml,
            info->rows_factored, info->neighbours ? "kept" : "factored", info->rows, info->inputs);
     if (info->neighbours)
@@ -107,11 +126,18 @@ void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict) {
                                : "not optimised",
            info->evaluations);
     printf(just_fitted ? ", %.3g s\n" : "\n", info->seconds);
-    if (verdict)
-        print_verdict(verdict, names);
+    for (int t = 0; just_fitted && t < info->targets; t++)
+        print_verdict(verdict_of(j, t), info->targets > 1 ? names[info->inputs + t] : "", names);
     putchar('\n');
     for (int i = 0; acgp_model_parameter(j->model, i); i++)
         print_parameter(acgp_model_parameter(j->model, i), names, info->inputs);
     if (!just_fitted)
         printf("\nkernel    %s\n", info->kernel);
+}
+
+int command_show(arguments *args) {
+    job j;
+    if (job_open(&j, args) && job_load(&j))
+        describe_model(&j, false);
+    return job_close(&j);
 }

@@ -1,10 +1,11 @@
-/* How acgp fit and acgp show report a model. */
 #ifndef ACGP_CLI_DESCRIBE_H
 #define ACGP_CLI_DESCRIBE_H
 
 #include "cli/job.h"
 
-/* The verdict may be NULL. */
-void describe_model(job *j, bool just_fitted, const acgp_verdict *verdict);
+/* Prints the job's model, and its verdict if it has just been fitted. */
+void describe_model(job *j, bool just_fitted);
+/* Names come from the user's file, and their control characters must not reach a terminal. */
+void describe_name(const char *name);
 
 #endif

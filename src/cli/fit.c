@@ -61,9 +61,7 @@ int command_fit(arguments *args) {
         /* If saving fails, the parameters are still shown. */
         if (!j.follower && !job_check(&j, acgp_model_save(j.model, output)))
             j.quiet = false;
-        const acgp_verdict *verdict;
-        job_check(&j, acgp_model_verdict(j.model, &verdict));
-        describe_model(&j, true, verdict);
+        describe_model(&j, true);
     }
     return job_close(&j);
 }

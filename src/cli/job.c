@@ -190,6 +190,15 @@ bool job_read(job *j, const char *path) {
     return job_check_all(j, acgp_reader_read(j->reader, path, &j->data));
 }
 
+bool job_load(job *j) {
+    return job_check_all(j, acgp_model_load(j->context, j->args->operands[0], &j->model));
+}
+
+bool job_read_points(job *j, bool with_targets) {
+    return job_check_all(
+        j, acgp_reader_read_for_model(j->reader, j->args->operands[1], j->model, with_targets, &j->data));
+}
+
 int job_close(job *j) {
     acgp_model_destroy(j->model);
     acgp_data_destroy(j->data);

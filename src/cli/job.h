@@ -32,6 +32,9 @@ bool job_check_all(job *j, acgp_status status);
 bool job_fail(job *j, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Makes j->prior anew from the flags. */
 bool job_set_prior(job *j);
+/* Loads j->model from the first operand, and reads j->data for it from the second. */
+bool job_load(job *j);
+bool job_read_points(job *j, bool with_targets);
 /* Reads j->data. */
 bool job_read(job *j, const char *path);
 

@@ -70,3 +70,10 @@ void json_string(json *out, const char *key, const char *text) {
     put_key(out, key);
     put_string(text);
 }
+
+void json_strings(json *out, const char *key, const char *const *texts, int count) {
+    json_open(out, key, '[');
+    for (int i = 0; i < count; i++)
+        json_string(out, NULL, texts[i]);
+    json_close(out, ']');
+}

@@ -19,5 +19,6 @@ void json_numbers(json *out, const char *key, const double *values, int64_t coun
 void json_integer(json *out, const char *key, int64_t value);
 void json_boolean(json *out, const char *key, bool value);
 void json_string(json *out, const char *key, const char *text);
+void json_strings(json *out, const char *key, const char *const *texts, int count);
 
 #endif

@@ -1,6 +1,5 @@
-/* The commands that use a model: predict, score and show. */
 #include "cli/commands.h"
-#include "cli/describe.h"
+#include "cli/csv.h"
 #include "cli/files.h"
 #include "cli/json.h"
 #include "io/replace.h"
@@ -12,38 +11,55 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool load(job *j) {
-    return job_check_all(j, acgp_model_load(j->context, j->args->operands[0], &j->model));
+/* Rows x targets. */
+typedef struct {
+    const acgp_data *data;
+    const char *const *names; /* of the targets */
+    int targets;
+    double *mean, *variance; /* the last may be NULL */
+} predictions;
+
+/* The mean or the std at a line of the file, or NaN if its row was dropped. */
+static double value_at(const predictions *p, int64_t line, int64_t row, int target, bool std) {
+    int64_t at = row * p->targets + target;
+    return acgp_data_file_row(p->data, row) != line ? NAN : std ? sqrt(p->variance[at]) : p->mean[at];
 }
 
-static bool read_points(job *j, bool with_targets) {
-    return job_check_all(
-        j, acgp_reader_read_for_model(j->reader, j->args->operands[1], j->model, with_targets, &j->data));
-}
-
-/* One line for each of the file's rows; those that were dropped get an empty one. */
-static void write_csv(FILE *out, const acgp_data *data, const double *mean, const double *variance) {
-    fputs(variance ? "mean,std\n" : "mean\n", out);
-    for (int64_t line = 0, row = 0; line < acgp_data_file_rows(data) && !ferror(out); line++) {
-        if (acgp_data_file_row(data, row) != line)
-            fputs(variance ? ",\n" : "\"\"\n", out);
-        else if (variance)
-            fprintf(out, "%.17g,%.17g\n", mean[row], sqrt(variance[row]));
-        else
-            fprintf(out, "%.17g\n", mean[row]);
-        row += acgp_data_file_row(data, row) == line;
+static void write_csv(FILE *out, const predictions *p) {
+    static const char *const labels[2][2] = {{"mean", "std"}, {"mean_", "std_"}};
+    int parts = p->variance ? 2 : 1, fields = parts * p->targets;
+    for (int i = 0; i < fields; i++) {
+        csv_put(out, labels[p->targets > 1][i % parts], p->targets > 1 ? p->names[i / parts] : "");
+        fputc(i + 1 < fields ? ',' : '\n', out);
+    }
+    for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data) && !ferror(out); line++) {
+        bool present = acgp_data_file_row(p->data, row) == line;
+        for (int i = 0; i < fields; i++) {
+            if (present)
+                fprintf(out, "%.17g", value_at(p, line, row, i / parts, i % parts));
+            else if (fields == 1)
+                fputs("\"\"", out);
+            fputc(i + 1 < fields ? ',' : '\n', out);
+        }
+        row += present;
     }
 }
 
-static void write_json(const acgp_data *data, const double *mean, const double *variance) {
+static void write_json(const predictions *p) {
     json out = {0};
     json_open(&out, NULL, '{');
-    for (int part = 0; part < (variance ? 2 : 1); part++) {
+    if (p->targets > 1)
+        json_strings(&out, "targets", p->names, p->targets);
+    for (int part = 0; part < (p->variance ? 2 : 1); part++) {
         json_open(&out, part ? "std" : "mean", '[');
-        for (int64_t line = 0, row = 0; line < acgp_data_file_rows(data); line++) {
-            bool present = acgp_data_file_row(data, row) == line;
-            json_number(&out, NULL, !present ? NAN : part ? sqrt(variance[row]) : mean[row]);
-            row += present;
+        for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data); line++) {
+            if (p->targets > 1)
+                json_open(&out, NULL, '[');
+            for (int t = 0; t < p->targets; t++)
+                json_number(&out, NULL, value_at(p, line, row, t, part));
+            if (p->targets > 1)
+                json_close(&out, ']');
+            row += acgp_data_file_row(p->data, row) == line;
         }
         json_close(&out, ']');
     }
@@ -51,7 +67,7 @@ static void write_json(const acgp_data *data, const double *mean, const double *
 }
 
 /* Ctrl-C waits until the file is in place, so that no half-written one is left behind. */
-static void write_file(job *j, const char *path, const double *mean, const double *variance) {
+static void write_file(job *j, const char *path, const predictions *p) {
     sigset_t interrupt, before;
     sigemptyset(&interrupt);
     sigaddset(&interrupt, SIGINT);
@@ -59,7 +75,7 @@ static void write_file(job *j, const char *path, const double *mean, const doubl
     bool written = replace_begin(&r, path);
     sigprocmask(SIG_BLOCK, written && r.temporary[0] ? &interrupt : NULL, &before);
     if (written) {
-        write_csv(r.file, j->data, mean, variance);
+        write_csv(r.file, p);
         written = replace_end(&r, true);
     }
     if (!written)
@@ -68,22 +84,26 @@ static void write_file(job *j, const char *path, const double *mean, const doubl
 }
 
 static void predict(job *j, const char *path) {
-    int64_t rows = acgp_data_rows(j->data);
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    int64_t count = acgp_data_rows(j->data) * info->targets;
     bool latent = j->args->values[FLAG_LATENT];
-    double *mean = calloc(2 * rows + 1, sizeof *mean),
-           *variance = mean && !j->args->values[FLAG_MEAN_ONLY] ? mean + rows : NULL;
-    if (!mean) {
-        job_fail(j, "out of memory for %" PRId64 " predictions; split the file", rows);
-    } else if (job_check(j, acgp_predict(j->model, j->data, ACGP_HOST, mean, latent ? variance : NULL,
-                                         latent ? NULL : variance))) {
+    predictions p = {
+        .data = j->data, .targets = info->targets, .mean = calloc(2 * count + 1, sizeof(double))};
+    p.variance = p.mean && !j->args->values[FLAG_MEAN_ONLY] ? p.mean + count : NULL;
+    if (!p.mean) {
+        job_fail(j, "out of memory for %" PRId64 " predictions; split the file", count);
+    } else if (job_check(j, acgp_model_names(j->model, &p.names)) &&
+               job_check(j, acgp_predict_targets(j->model, j->data, ACGP_HOST, p.mean,
+                                                 latent ? p.variance : NULL, latent ? NULL : p.variance))) {
+        p.names += info->inputs;
         if (path && !j->follower)
-            write_file(j, path, mean, variance);
+            write_file(j, path, &p);
         else if (j->json)
-            write_json(j->data, mean, variance);
+            write_json(&p);
         else
-            write_csv(stdout, j->data, mean, variance);
+            write_csv(stdout, &p);
     }
-    free(mean);
+    free(p.mean);
 }
 
 int command_predict(arguments *args) {
@@ -92,33 +112,8 @@ int command_predict(arguments *args) {
     path = path && strcmp(path, "-") == 0 ? NULL : path;
     if (path && args->values[FLAG_JSON])
         usage_error(args, "--json goes to standard output; leave out -o");
-    if (job_open(&j, args) && (!path || files_check_output(&j, path)) && load(&j) && read_points(&j, false))
+    if (job_open(&j, args) && (!path || files_check_output(&j, path)) && job_load(&j) &&
+        job_read_points(&j, false))
         predict(&j, path);
-    return job_close(&j);
-}
-
-int command_score(arguments *args) {
-    job j;
-    double rmse, nlpd;
-    if (!job_open(&j, args) || !load(&j) || !read_points(&j, true) ||
-        !job_check(&j, acgp_score(j.model, j.data, &rmse, &nlpd)))
-        return job_close(&j);
-    if (j.json) {
-        json out = {0};
-        json_open(&out, NULL, '{');
-        json_number(&out, "rmse", rmse);
-        json_number(&out, "nlpd", nlpd);
-        json_integer(&out, "rows", acgp_data_rows(j.data));
-        json_close(&out, '}');
-    } else {
-        printf("rmse  %.6g\nnlpd  %.6g\nrows  %" PRId64 "\n", rmse, nlpd, acgp_data_rows(j.data));
-    }
-    return job_close(&j);
-}
-
-int command_show(arguments *args) {
-    job j;
-    if (job_open(&j, args) && load(&j))
-        describe_model(&j, false, NULL);
     return job_close(&j);
 }
