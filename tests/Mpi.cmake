@@ -20,6 +20,7 @@ add_mpi_run(3 gradient)
 add_mpi_run(2 probes)
 add_mpi_run(2 ladder)
 add_mpi_run(4 predict)
+add_mpi_run(2 targets)
 add_mpi_run(3 neighbours)
 
 add_test(NAME mpi.command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpi/command.sh $<TARGET_FILE:acgp_command> ${MPIEXEC_EXECUTABLE})

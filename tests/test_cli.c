@@ -139,3 +139,25 @@ LOOP_TEST(the_optimiser_never_prints, 2) {
     CLOSE(number(json_of(finished), "rows"), 6, 0);
     ck_assert_str_eq(run("nm -D " PROGRAM_DIR "/libacgp.so | grep -e gfortran -e setulb").out, "");
 }
+
+TEST(several_targets_from_a_file) {
+    const char *table = scratch_path("table"), *model = scratch_path("model");
+    run("awk 'BEGIN { print \"a,x,b\"; for (i = 0; i < 60; i++) print sin(i / 5) + (1 + sin(i * i)) / 18 "
+        "\",\" i \",\" "
+        "900 * cos(i / 5) + 50 + 40 * cos(i * i) }' >%s",
+        table);
+    const cJSON *verdicts =
+        cJSON_GetObjectItem(json_of(run("acgp fit %s --target a,b -o %s --json", table, model)), "verdicts");
+    ck_assert(number(verdicts->child, "rmse") < 0.05 && number(verdicts->child->next, "rmse") < 45);
+    double a, a_std, b, b_std;
+    outcome predicted = run("echo 10 | acgp predict %s -", model);
+    ck_assert_int_eq(
+        sscanf(predicted.out, "mean_a,std_a,mean_b,std_b\n%lf,%lf,%lf,%lf", &a, &a_std, &b, &b_std),
+        4); // NOLINT(cert-err34-c)
+    ck_assert(fabs(a - sin(2) - 0.055) < a_std && fabs(b - 900 * cos(2) - 50) < b_std && b_std < 60);
+    const cJSON *scored =
+        cJSON_GetObjectItem(json_of(run("acgp score %s %s --json", model, table)), "targets")->child->next;
+    ck_assert(strcmp(string(scored, "target"), "b") == 0 && number(scored, "rmse") > 15 &&
+              number(scored, "rmse") < 35);
+    CONTAINS(run("acgp fit %s --target a,a -o %s", table, model).err, "named twice");
+}

@@ -45,7 +45,7 @@ LOOP_TEST(hard_case_7_a_value_that_is_not_finite_is_named, 4) {
     s.noise = doubles(s.rows);
     double *places[] = {&s.x[2 * 316 + 1], &s.x[2L * 316], &s.y[316], &s.noise[316]};
     const double values[] = {NAN, INFINITY, -INFINITY, -1};
-    const char *const words[] = {"row 317: input 2 is nan", "row 317: input 1 is inf", "row 317: the target",
+    const char *const words[] = {"row 317: input 2 is NaN", "row 317: input 1 is inf", "row 317: the target",
                                  "row 317: the noise"};
     *places[_i] = values[_i];
     FAILS(try_lml(prior_of("se", 0.1), data_of(s), options_of(0, 64)), ACGP_ERROR_DATA, words[_i]);

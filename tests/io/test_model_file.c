@@ -86,6 +86,20 @@ TEST(a_version_2_file_of_neighbours_opens_whole) {
     ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), bytes, size);
 }
 
+/* The fixture must never be written again. It has version 1's x, y and parameters, and 2 y + 1 as a second
+ * target. */
+TEST(a_version_2_file_of_two_targets_opens_whole) {
+    double x[] = {0.5, 1.5, -1, 2}, y[] = {1, -0.5, 0.25, 2}, mean, variance, got[2][2];
+    sample at = {1, 1, (double[]){0.75}};
+    oracle_predict(oracle_kernels[0].function, (sample){4, 1, x, y}, 0.1, at, &mean, &variance);
+    acgp_model *model;
+    OK(acgp_model_load(context, DATA_DIR "/version-2-targets.acgp", &model));
+    OK(acgp_predict_targets(keep_model(model), data_of(at), ACGP_HOST, got[0], got[1], NULL));
+    CLOSE(got[0][0], mean, 1e-12);
+    CLOSE(got[0][1], 2 * mean + 1, 1e-12);
+    CLOSE(got[1][1], 4 * variance, 1e-12);
+}
+
 TEST(nonsense_with_a_right_checksum_is_refused) {
     size_t size;
     char *bytes = read_bytes(FIXTURE, &size);
