@@ -70,7 +70,8 @@ ACGP_API acgp_status acgp_context_release_memory(acgp_context *context);
  * called from another thread or from a signal handler. */
 ACGP_API void acgp_context_interrupt(acgp_context *context);
 
-/* The CUDA device. The default, -1, is the one that is current when the back end is first used. */
+/* The CUDA device. The default, -1, is the one that is current when the back end is first used. A context
+ * without models that is given -1 again moves to the one that is current by then. */
 ACGP_API acgp_status acgp_context_set_device(acgp_context *context, int device);
 /* The cudaStream_t on which all work is queued, after whatever is there already. Calls return once their own
  * work is done. NULL, the default, is a stream of the context's own, which follows the legacy default stream.

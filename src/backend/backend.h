@@ -71,6 +71,8 @@ typedef struct {
     void (*enter)(backend_state *state, backend_traits *traits);
     void (*leave)(backend_state *state);
     void (*wait)(backend_state *state);
+    /* Whether it would open on the same device now, on this thread. NULL without a device. */
+    bool (*is_current)(backend_state *state);
 
     uint64_t (*free_bytes)(backend_state *state);
     /* The bytes and the leading dimension of a matrix. */

@@ -149,8 +149,12 @@ acgp_status acgp_context_set_device(acgp_context *context, int device) {
     if (device < -1)
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "the device is %d; give its number, or -1 for the current one", device);
-    bool already = device == context->settings.device ||
-                   (context->engine.ops && device == context->engine.traits.device_number);
+    const engine *e = &context->engine;
+    bool already = device == context->settings.device || (e->ops && device == e->traits.device_number);
+    if (device < 0 && e->ops && e->ops->is_current && !context->models)
+        already = e->ops->is_current(e->state);
+    if (already && device < 0)
+        context->settings.device = device;
     if (!already && !reopen(context))
         context->settings.device = device;
     return f->status;

@@ -151,6 +151,7 @@ static const backend cuda_backend = {
     .allocate = cuda_allocate,
     .release = cuda_release,
     .copy = cuda_copy,
+    .is_current = driver_is_current,
     .reaches = cuda_reaches,
     .gather = cuda_gather,
     .map = cuda_map,

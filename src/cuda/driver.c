@@ -40,6 +40,14 @@ bool driver_open(backend_state *state) {
            DRIVER(state, cuDevicePrimaryCtxRetain, &state->context, device);
 }
 
+bool driver_is_current(backend_state *state) {
+    CUcontext present;
+    int device;
+    return state->driver.cuCtxGetCurrent(&present) == CUDA_SUCCESS &&
+           (present ? present == state->context
+                    : cudaGetDevice(&device) == cudaSuccess && device == state->device);
+}
+
 bool driver_enter(backend_state *state) {
     state->switched = false;
     if (!DRIVER(state, cuCtxGetCurrent, &state->callers_context))

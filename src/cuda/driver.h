@@ -10,6 +10,8 @@
 /* Chooses state->context: the thread's present one if it is on state->device, or else that device's primary
  * one. */
 bool driver_open(backend_state *state);
+/* Whether the same one would be chosen for the current device. */
+bool driver_is_current(backend_state *state);
 /* Makes it current, and then what was current before, which may be none. */
 bool driver_enter(backend_state *state);
 void driver_leave(backend_state *state);
