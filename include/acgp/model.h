@@ -100,6 +100,8 @@ ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int
 /* Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
  * is 0. */
 ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);
+/* What a target's deviations are multiples of the first one's by. NaN past the last. */
+ACGP_API double acgp_model_target_scale(const acgp_model *model, int target);
 
 /* Outputs are dense arrays in `memory`, matrices row-major, and any of them may be NULL. The points' targets
  * are not used. Means alone need no factor; for anything else a loaded model first factors its rows again. */

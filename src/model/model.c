@@ -126,6 +126,10 @@ acgp_status acgp_model_select_target(acgp_model *model, int target) {
     return ACGP_OK;
 }
 
+double acgp_model_target_scale(const acgp_model *model, int target) {
+    return model && target >= 0 && target < model->info.targets ? model_units(model, target).scale : NAN;
+}
+
 acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int converged) {
     if (!model)
         return ACGP_ERROR_ARGUMENT;
