@@ -1,15 +1,23 @@
 """A libacgp context, the objects that belong to it, and calls that Ctrl-C can end."""
 
 import ctypes as c
+import os
+import sys
 import threading
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ._errors import BY_STATUS, AcgpError, AcgpWarning, InputError
+from . import _idle
+from ._errors import BY_STATUS, AcgpError, InputError, warn
 from ._library import lib
 
 PER_THREAD_STREAM = 2
+# In operations. Less work than this ends before Ctrl-C could be missed, and so needs no thread.
+_BRIEF = 3e9
+_BACKEND_FAILED = 8
+_CURRENT_DEVICE = -1
+# A context that has factored more rows than this gives its buffers up when it goes idle.
+_FEW_ROWS = 2048
 
 
 def choice(name: str, value: object, choices: Sequence[str]) -> int:
@@ -21,14 +29,35 @@ def choice(name: str, value: object, choices: Sequence[str]) -> int:
 class Context:
     """Hold `lock` for the whole of anything that is done with it."""
 
-    def __init__(self, backend: str = "auto", precision: str = "auto", threads: int | None = None) -> None:
+    def __init__(
+        self,
+        backend: str = "auto",
+        precision: str = "auto",
+        threads: int | None = None,
+        memory_limit: float | None = None,
+    ) -> None:
         self.pointer = c.c_void_p()
         self.lock = threading.RLock()
         self.stream: int | None = None
         self.interrupted = False
         self.withheld: list[str] | None = None  # while this is a list, warnings go to it
+        self.models = 0  # that are alive
+        self.most_rows = 0
         self._raised: BaseException | None = None
         self._destroy = lib.acgp_context_destroy
+        self._is_finalizing = sys.is_finalizing
+        self._process: int | None = None  # in which it is fit to be used again
+        if memory_limit is not None and not 0 <= memory_limit < 2**63:
+            raise InputError(f"memory_limit is {memory_limit}; give a number of bytes, or None")
+        self._key = _idle.key_of((backend, precision, threads, memory_limit))
+        self.pointer.value = _idle.take(self._key)
+        if self.pointer:
+            self.call("context_set_device", self.pointer, _CURRENT_DEVICE)
+        else:
+            self._open(backend, precision, threads, memory_limit)
+        self._process = os.getpid()
+
+    def _open(self, backend: str, precision: str, threads: int | None, memory_limit: float | None) -> None:
         if lib.acgp_context_create(c.byref(self.pointer)):
             raise MemoryError("out of memory for a context")
         self.call("context_set_backend", self.pointer, choice("backend", backend, ("auto", "cpu", "cuda")))
@@ -38,35 +67,54 @@ class Context:
             choice("precision", precision, ("double", "single", "auto")),
         )
         self.call("context_set_threads", self.pointer, threads or 0)
+        self.call("context_set_memory_limit", self.pointer, int(memory_limit or 0))
 
     def __del__(self) -> None:
-        self._destroy(self.pointer)
-        self.pointer.value = None
+        pointer, self.pointer.value = self.pointer.value, None
+        if not pointer or self._is_finalizing() or self.models or self._process != os.getpid():
+            self._destroy(pointer)
+            return
+        lib.acgp_context_set_stream(pointer, None)
+        if self.most_rows > _FEW_ROWS:
+            lib.acgp_context_release_memory(pointer)
+        _idle.give(self._key, pointer)
+
+    def place(self, stream: int | None, device: int | None) -> None:
+        """Point it at the stream and the device of some arrays."""
+        if device is not None:
+            self.call("context_set_device", self.pointer, device)
+        if stream != self.stream:
+            self.call("context_set_stream", self.pointer, stream)
+            self.stream = stream
 
     def call(self, name: str, *arguments: Any) -> None:
         self._check(getattr(lib, f"acgp_{name}")(*arguments))
 
-    def create(self, kind: str, name: str, *arguments: Any, slow: bool = False) -> "Handle":
+    def create(self, kind: str, name: str, *arguments: Any, work: float = 0) -> "Handle":
         """Call a function whose last argument receives a new object."""
         handle = Handle(self, kind)
-        (self.compute if slow else self.call)(name, *arguments, c.byref(handle.pointer))
+        self.compute(name, *arguments, c.byref(handle.pointer), work=work)
         return handle
 
-    def compute(self, name: str, *arguments: Any) -> None:
-        """Like `call`, but in a thread of its own, so that this one is free to take Ctrl-C.
+    def compute(self, name: str, *arguments: Any, work: float) -> None:
+        """Like `call`, but much work runs in a thread of its own, so that this one is free to take Ctrl-C.
 
         A fit that is interrupted still succeeds; `interrupted` tells its caller to raise in its turn.
         """
         self.interrupted = False
-        # The back end is opened here, because CUDA's current device is this thread's.
-        self.call("context_info", self.pointer, c.byref(c.c_void_p()))
-        if threading.current_thread() is not threading.main_thread() or self.stream == PER_THREAD_STREAM:
+        if (
+            work < _BRIEF
+            or threading.current_thread() is not threading.main_thread()
+            or self.stream == PER_THREAD_STREAM
+        ):
             self.call(name, *arguments)
             return
+        # The back end is opened here, because CUDA's current device is this thread's.
+        self.call("context_info", self.pointer, c.byref(c.c_void_p()))
         statuses: list[int] = []
         done = threading.Event()
 
-        def work() -> None:
+        def run() -> None:
             try:
                 statuses.append(getattr(lib, f"acgp_{name}")(*arguments))
             except Exception as error:
@@ -74,7 +122,7 @@ class Context:
                 statuses.append(0)
             done.set()
 
-        threading.Thread(target=work, name="acgp").start()
+        threading.Thread(target=run, name="acgp").start()
         self._await(done)
         self._check(statuses[0])
 
@@ -89,7 +137,12 @@ class Context:
                 lib.acgp_context_interrupt(self.pointer)
 
     def _check(self, status: int) -> None:
-        notices = lib.acgp_context_warning(self.pointer).decode(errors="replace").splitlines()
+        warning = lib.acgp_context_warning(self.pointer)
+        if not (status or warning or self._raised or self.interrupted):
+            return
+        notices = warning.decode(errors="replace").splitlines()
+        if status == _BACKEND_FAILED:
+            self._process = None
         message = lib.acgp_context_message(self.pointer).decode(errors="replace")
         raised, self._raised = self._raised, None
         if self.interrupted or raised:
@@ -109,7 +162,7 @@ class Context:
             self.withheld += notices
             return
         for notice in notices:
-            warnings.warn(notice, AcgpWarning, stacklevel=2)
+            warn(notice)
 
     def give_withheld(self) -> None:
         notices, self.withheld = self.withheld or [], None
@@ -143,6 +196,7 @@ class Handle:
         self.borrowed: list[object] = []
         self._kind = kind
         self._destroy = getattr(lib, f"acgp_{kind}_destroy")
+        context.models += kind == "model"
 
     @property
     def _as_parameter_(self) -> c.c_void_p:
@@ -156,3 +210,4 @@ class Handle:
         # The collector of cycles may have taken the context first, and a model would reach into it.
         if self.context.pointer or self._kind != "model":
             self._destroy(self.pointer)
+            self.context.models -= self._kind == "model"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,7 +16,7 @@ from ._library import Array, RowsFunction
 
 RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]
 
-_LEGACY_STREAM = 1
+LEGACY_STREAM = 1
 _DLPACK_DEVICE, _DLPACK_MANAGED = 2, 13
 _DLPACK_FLOAT = 2
 
@@ -62,6 +62,8 @@ def _has_dlpack(array: Any) -> bool:
 
 
 def on_device(array: object) -> bool:
+    if array is None or type(array) is np.ndarray:
+        return False
     return _has_dlpack(array) or hasattr(array, "__cuda_array_interface__")
 
 
@@ -125,7 +127,7 @@ def _stream_of(arrays: Sequence[Any]) -> int | None:
     }
     if len(named) > 1:
         raise InputError("the device arrays are on different streams; synchronise them, or use one stream")
-    return named.pop() if named else _LEGACY_STREAM if devices else None
+    return named.pop() if named else LEGACY_STREAM if devices else None
 
 
 def _view(array: Any, stream: int | None) -> _View:
@@ -134,26 +136,38 @@ def _view(array: Any, stream: int | None) -> _View:
     return _dlpack_view(array, stream) if _has_dlpack(array) else _interface_view(array)
 
 
-def from_arrays(context: Context, x: Any, y: Any = None, noise: Any = None) -> tuple[Handle, tuple[int, ...]]:
-    """The data and the shape of x. This also points the context at the arrays' stream and device."""
-    context.stream = _stream_of([x, y, noise])
-    views = [None if array is None else _view(array, context.stream) for array in (x, y, noise)]
-    inputs = views[0]
-    if inputs is None or len(inputs.shape) != 2:
+class Shape(NamedTuple):
+    rows: int
+    inputs: int
+    targets: int
+
+
+def _shape_of(x: _View | None, y: _View | None, noise: _View | None) -> Shape:
+    if x is None or len(x.shape) != 2:
         raise InputError("X must have two dimensions, rows by inputs; for one input use X.reshape(-1, 1)")
-    for name, view in zip(("y", "the noise"), views[1:], strict=True):
-        if view and view.shape not in (inputs.shape[:1], (inputs.shape[0], 1)):
-            raise InputError(
-                f"{name} has shape {view.shape}; give one value for each of X's {inputs.shape[0]} rows"
-            )
-    device = next((view.device for view in views if view and view.device is not None), None)
-    if device is not None:
-        context.call("context_set_device", context.pointer, device)
-    context.call("context_set_stream", context.pointer, context.stream)
+    rows = x.shape[0]
+    for name, view in (("y", y), ("the noise", noise)):
+        if view and (
+            view.shape[:1] != (rows,) or len(view.shape) > 2 or (view is not y and view.shape[1:] > (1,))
+        ):
+            raise InputError(f"{name} has shape {view.shape}; give one value for each of X's {rows} rows")
+    return Shape(rows, x.shape[1], y.shape[1] if y and len(y.shape) == 2 else 1)
+
+
+def from_arrays(
+    context: Context, x: Any, y: Any = None, noise: Any = None, stream: int | None = None
+) -> tuple[Handle, Shape]:
+    """This also points the context at the arrays' device, and at `stream` or else theirs."""
+    stream = stream or _stream_of([x, y, noise])
+    views = [None if array is None else _view(array, stream) for array in (x, y, noise)]
+    shape = _shape_of(*views)
+    context.place(stream, next((view.device for view in views if view and view.device is not None), None))
     described = [view and c.byref(view.describe()) for view in views]
-    data = context.create("data", "data_from_arrays", context.pointer, *inputs.shape, *described)
+    data = context.create("data", "data_from_arrays", context.pointer, shape.rows, shape.inputs, *described)
     data.borrowed.append(views)
-    return data, inputs.shape
+    if shape.targets != 1:
+        data.set("targets", shape.targets, described[1])
+    return data, shape
 
 
 def from_callback(context: Context, read: RowCallback, rows: int, inputs: int) -> Handle:

@@ -1,7 +1,6 @@
 """Dates and durations as numbers that do not depend on the unit that they are stored in."""
 
 import datetime as dt
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import AcgpWarning
+from ._errors import warn
 
 _SECOND = np.timedelta64(1, "s")
 _YEAR_10000 = 2.6e11
@@ -35,7 +34,7 @@ def _tick(value: Any) -> Any:
     return value if value == value else None
 
 
-def _times(column: Any) -> NDArray[Any] | None:
+def times_of(column: Any) -> NDArray[Any] | None:
     """The column as datetime64 in UTC or as timedelta64, if it holds times."""
     zoned = getattr(getattr(column, "dtype", None), "tz", None) and hasattr(column, "dt")
     values = np.asarray(column.dt.tz_convert(None) if zoned else column)
@@ -47,7 +46,7 @@ def _times(column: Any) -> NDArray[Any] | None:
     return np.array([_tick(value) for value in values], "m8[us]") if isinstance(first, dt.timedelta) else None
 
 
-def _in_seconds(times: NDArray[Any]) -> NDArray[np.float64]:
+def as_seconds(times: NDArray[Any]) -> NDArray[np.float64]:
     if np.datetime_data(times.dtype)[0] in "YM":  # these have no fixed length
         times = times.astype(f"{times.dtype.kind}8[s]")
     return np.asarray(
@@ -59,7 +58,7 @@ def _as_table(x: Any) -> Any:
     return np.asarray(x) if isinstance(x, list | tuple) else x
 
 
-def _column(x: Any, index: int) -> Any:
+def column_at(x: Any, index: int) -> Any:
     return x.iloc[:, index] if hasattr(x, "iloc") else x[:, index]
 
 
@@ -70,7 +69,7 @@ def _time_columns(x: Any) -> Iterator[tuple[int, NDArray[Any]]]:
         kinds = x.dtypes if hasattr(x, "columns") and hasattr(x, "dtypes") else []
         candidates = [i for i, kind in enumerate(kinds) if getattr(kind, "kind", "O") in "MmO"]
     for index in candidates:
-        if (times := _times(_column(x, index))) is not None:
+        if (times := times_of(column_at(x, index))) is not None:
             yield index, times
 
 
@@ -92,8 +91,8 @@ def for_training(x: Any, in_seconds: bool) -> tuple[Any, TimeInputs]:
     """Times become seconds, as for the command, or else stay in the ticks of their column."""
     x, inputs, columns = _as_table(x), {}, {}
     for index, times in _time_columns(x):
-        seconds = _in_seconds(times)
-        ticks = 1 / float(_in_seconds(np.ones(1, times.dtype.str.replace("M", "m")))[0])
+        seconds = as_seconds(times)
+        ticks = 1 / float(as_seconds(np.ones(1, times.dtype.str.replace("M", "m")))[0])
         typical = float(seconds[len(seconds) // 2]) if len(seconds) else np.nan
         inputs[index] = TimeInput(times.dtype.kind == "M", 1.0 if in_seconds else ticks, ticks, typical)
         columns[index] = seconds * inputs[index].per_second
@@ -101,8 +100,8 @@ def for_training(x: Any, in_seconds: bool) -> tuple[Any, TimeInputs]:
 
 
 def target_in_seconds(y: Any) -> Any:
-    times = _times(y) if getattr(getattr(y, "dtype", None), "kind", "") in ("M", "m") else None
-    return y if times is None else _in_seconds(times)
+    times = times_of(y) if getattr(getattr(y, "dtype", None), "kind", "") in ("M", "m") else None
+    return y if times is None else as_seconds(times)
 
 
 def _plain_numbers(values: NDArray[np.float64], index: int, taken: TimeInput) -> NDArray[np.float64]:
@@ -112,7 +111,7 @@ def _plain_numbers(values: NDArray[np.float64], index: int, taken: TimeInput) ->
         return values / taken.ticks_per_second
     if taken.is_date and abs(middle) > _YEAR_10000:
         message = f"input {index + 1} is a date, and {middle:g} is read as seconds since 1970; give dates"
-        warnings.warn(message, AcgpWarning, stacklevel=4)
+        warn(message)
     return values
 
 
@@ -120,16 +119,16 @@ def for_model(x: Any, inputs: TimeInputs) -> Any:
     x, columns = _as_table(x), {}
     for index, times in _time_columns(x):
         if index in inputs:
-            columns[index] = _in_seconds(times) * inputs[index].per_second
+            columns[index] = as_seconds(times) * inputs[index].per_second
             continue
         columns[index] = np.where(np.isnat(times), np.nan, times.astype(np.int64))
         message = (
             f"the model was fitted on plain numbers for input {index + 1}, so its {times.dtype} values "
             "are taken as raw ticks; give numbers in the unit of the training data"
         )
-        warnings.warn(message, AcgpWarning, stacklevel=4)
+        warn(message)
     is_table = (isinstance(x, np.ndarray) or hasattr(x, "columns")) and len(x.shape) == 2 and x.shape[0] > 0
     for index, taken in inputs.items():
         if is_table and index < x.shape[1] and index not in columns and taken.per_second == 1:
-            columns[index] = _plain_numbers(np.asarray(_column(x, index), dtype=float), index, taken)
+            columns[index] = _plain_numbers(np.asarray(column_at(x, index), dtype=float), index, taken)
     return _replaced(x, columns)

@@ -1,6 +1,11 @@
-"""The exceptions that stand for libacgp's statuses."""
+"""The exceptions that stand for libacgp's statuses, and its warnings."""
+
+import os
+import sys
+import warnings
 
 import numpy as np
+import sklearn.exceptions
 
 
 class AcgpError(Exception):
@@ -25,6 +30,25 @@ class ModelFileError(AcgpError, ValueError):
 
 class AcgpWarning(UserWarning):
     """Something to know about a result that was nevertheless returned."""
+
+
+class ConvergenceWarning(AcgpWarning, sklearn.exceptions.ConvergenceWarning):
+    """A fit ended at a bound, or short of an optimum."""
+
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+_OF_CONVERGENCE = ("before it converged", "; widen the bounds", "the time ran out")
+
+
+def warn(message: str, category: type[Warning] | None = None) -> None:
+    """The warning points at the first line outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    of_convergence = any(words in message for words in _OF_CONVERGENCE)
+    warnings.warn(
+        message, category or (ConvergenceWarning if of_convergence else AcgpWarning), stacklevel=level
+    )
 
 
 BY_STATUS: dict[int, type[Exception]] = {

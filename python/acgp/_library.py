@@ -1,10 +1,12 @@
 """libacgp's public C API, through ctypes, which releases the GIL for every call."""
 
 import ctypes as c
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 P = c.c_void_p
+HOST, DEVICE = 0, 1
 DOUBLES = c.POINTER(c.c_double)
 
 
@@ -24,12 +26,15 @@ class Info(c.Structure):
         (c.c_char_p, "backend device libraries vector_path cuda_unavailable"),
         (c.c_int, "threads"),
         (c.c_uint64, "memory"),
+        (c.c_double, "single_speedup"),
     )
 
 
 class CheckStruct(c.Structure):
     _fields_ = _fields(
-        (c.c_int64, "rows_factored rows_seen"), (c.c_double, f"estimate lower upper {_PARTS} seconds")
+        (c.c_int64, "rows_factored rows_seen"),
+        (c.c_double, f"estimate lower upper {_PARTS} seconds"),
+        (c.c_int, "neighbours"),
     )
 
 
@@ -40,6 +45,7 @@ class Summary(c.Structure):
         (c.c_int, "stop precision"),
         (c.c_char_p, "backend"),
         (c.c_double, "rounding seconds"),
+        (c.c_int, "neighbours"),
     )
 
 
@@ -71,6 +77,28 @@ class ModelInfo(c.Structure):
         (c.c_int64, "repeats"),
         (c.c_int, "neighbours"),
         (c.c_char_p, "reason"),
+        (c.c_int, "targets"),
+    )
+
+
+class KernelBlock(c.Structure):
+    _fields_ = _fields(
+        (DOUBLES, "x z"),
+        (c.c_int64, "x_ld z_ld rows columns"),
+        (c.c_int, "inputs"),
+        (P, "out"),
+        (c.c_int64, "ld"),
+        (c.c_int, "precision memory"),
+    )
+
+
+class Cell(c.Structure):
+    _fields_ = _fields((c.c_int, "missing kind"), (c.c_double * 2, "values"), (c.c_char_p, "level"))
+
+
+class ColumnStruct(c.Structure):
+    _fields_ = _fields(
+        (c.c_char_p, "name"), (c.c_int, "position role kind level_count"), (c.POINTER(c.c_char_p), "levels")
     )
 
 
@@ -84,6 +112,7 @@ class VerdictStruct(c.Structure):
 
 
 RowsFunction = c.CFUNCTYPE(c.c_int, P, c.c_int64, c.POINTER(c.c_int64), DOUBLES, DOUBLES, DOUBLES)
+KernelFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(KernelBlock))
 ProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(CheckStruct))
 FitProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(FitStepStruct))
 
@@ -98,26 +127,33 @@ _LETTERS = {
     "d": c.c_double,
 }
 _STATUS_FUNCTIONS = {
-    "p": "context_create model_release_memory",
+    "p": "context_create context_release_memory model_release_memory",
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
-    "model_input_kinds model_verdict",
+    "model_input_kinds model_verdict data_set_target_names reader_create",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
     "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
-    "options_set_restarts options_set_method options_set_neighbours options_set_probes",
+    "options_set_restarts options_set_method options_set_neighbours options_set_probes "
+    "options_set_scale_targets options_set_profile model_select_target",
     "pl": "options_set_block_size options_set_max_points",
-    "pu": "options_set_seed",
+    "pu": "options_set_seed context_set_memory_limit",
+    "pli": "model_set_outcome",
+    "piip": "data_set_levels",
+    "pipp": "model_factor leave_one_out",
+    "psip": "prior_set_parameter",
+    "pppipppp": "lml_data_gradient",
+    "ppipp": "predict_gradient",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
     "ps": "prior_fix model_save",
     "pdd": "options_set_tolerance",
-    "pip": "prior_set_lengthscale",
-    "ppp": "options_set_progress options_set_fit_progress model_to_bytes",
-    "psp": "prior_create model_load",
+    "pip": "prior_set_lengthscale data_set_targets model_column",
+    "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel",
+    "psp": "prior_create model_load read_cell",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
-    "pppp": "lml fit",
+    "pppp": "lml fit score",
     "pszp": "model_from_bytes",
     "ppip": "predict_covariance",
-    "ppippp": "predict",
+    "ppippp": "predict predict_targets",
     "ppluip": "sample",
     "plippp": "data_from_callback",
     "plipppp": "data_from_arrays",
@@ -127,12 +163,13 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
         None,
         "p",
         "context_destroy context_interrupt data_destroy prior_destroy "
-        "options_destroy result_destroy model_destroy",
+        "options_destroy result_destroy model_destroy reader_destroy",
     ),
     (c.c_char_p, "", "version"),
     (c.c_char_p, "p", "context_message context_warning"),
     (c.c_int64, "p", "data_rows"),
     (c.c_double, "ps", "model_note"),
+    (c.c_double, "pi", "result_seconds model_target_scale"),
     (c.POINTER(Summary), "p", "result_summary"),
     (c.POINTER(CheckStruct), "pl", "result_check"),
     (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),
@@ -156,6 +193,10 @@ def _load() -> c.CDLL:
             function.restype = result
             function.argtypes = [_LETTERS[letter] for letter in letters]
     return library
+
+
+def strings(texts: Sequence[str]) -> Any:
+    return (c.c_char_p * len(texts))(*(text.encode() for text in texts))
 
 
 lib = _load()

@@ -4,6 +4,7 @@ import ctypes as c
 import threading
 import weakref
 
+from . import _idle
 from ._context import Context, Handle
 from ._library import Info
 
@@ -38,6 +39,9 @@ def release(model: Handle) -> None:
 
 def make_room(context: Context, rows: int) -> None:
     """Models that another thread is using keep what they have."""
+    context.most_rows = max(context.most_rows, rows)
+    if rows > _FEW_ROWS and _is_short(context, rows):
+        _idle.close_all()
     with _holders_lock:
         others = [model for model in _holders if model.context is not context] if rows > _FEW_ROWS else []
     for model in others:

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ._context import Context, Handle
+from ._library import KernelFunction
 
-Values = dict[str, NDArray[np.float64]]
+Floats = NDArray[np.float64]
+Values = dict[str, Floats]
 
 
 @dataclass
@@ -20,6 +22,7 @@ class Prior:
     noise: float | None = None
     mean: float | None = None
     limits: dict[str, tuple[float, float] | None] = field(default_factory=dict)
+    custom: Callable[[Any], None] | None = None  # fills a block of the term "custom"
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
@@ -27,12 +30,22 @@ class Prior:
             prior.set("noise", self.noise)
         if self.mean is not None:
             prior.set("mean", self.mean)
+        if self.custom:
+            prior.set("host_kernel", KernelFunction(context.guard(self.custom)), None)
         for name, bounds in self.limits.items():
             if bounds is None:
                 context.call("prior_fix", prior, name.encode())
             else:
                 prior.set("bounds", name.encode(), *bounds)
         return prior
+
+
+def set_parameter(prior: Handle, name: str, values: ArrayLike) -> None:
+    array = np.ascontiguousarray(values, dtype=np.float64)
+    if name in ("noise", "mean"):
+        prior.context.call(f"prior_set_{name}", prior, array.item())
+    else:
+        prior.context.call("prior_set_parameter", prior, name.encode(), array.size, array.ctypes.data)
 
 
 def read_parameters(entry: Callable[[Handle, int], Any], owner: Handle, part: str) -> Values:
