@@ -1,164 +1,292 @@
 """scikit-learn's kernel objects as libacgp expressions, and fitted parameters back again."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.base import clone
 from sklearn.gaussian_process import kernels as sk
 
 from ._errors import InputError
-from ._prior import Prior, Values
+from ._likeness import MATERN, plain_form
+from ._prior import Floats, Prior, Values
 
-_MATERN = {0.5: "ou", 1.5: "matern32", 2.5: "matern52", np.inf: "se"}
+_NO_SIGNAL = 1e-200
 
 
-@dataclass
+class _Inexpressible(Exception):
+    pass
+
+
+@dataclass(frozen=True)
 class _Link:
-    """One of our parameters: factor * (scikit-learn's parameter at `path`) ** power, or just the factor."""
+    """One of our parameters: a factor, times powers of scikit-learn's parameters at some paths."""
 
-    path: str | None = None
-    power: int = 1
     factor: float = 1.0
+    powers: tuple[tuple[str, float], ...] = ()
+
+    def __mul__(self, other: "_Link") -> "_Link":
+        return _Link(self.factor * other.factor, self.powers + other.powers)
+
+    def __pow__(self, exponent: float) -> "_Link":
+        return _Link(self.factor**exponent, tuple((path, power * exponent) for path, power in self.powers))
 
 
-@dataclass
-class _Term:
+@dataclass(frozen=True)
+class _Node:
+    """A term with its links, or with "+" or "*" for a name, an operation with its parts."""
+
     name: str
-    links: dict[str, _Link]
+    links: dict[str, _Link] = field(default_factory=dict)
+    parts: tuple["_Node", ...] = ()
+
+    def terms(self) -> list["_Node"]:
+        return [term for part in self.parts for term in part.terms()] if self.parts else [self]
+
+    def times(self, **links: _Link) -> "_Node":
+        return replace(self, links=self.links | {name: self.links[name] * by for name, by in links.items()})
+
+    def scaled(self, by: _Link) -> "_Node":
+        if not self.parts:
+            return self.times(variance=by)
+        count = len(self.parts) if self.name == "+" else 1
+        return replace(self, parts=tuple(part.scaled(by) for part in self.parts[:count]) + self.parts[count:])
+
+    def diagonal(self) -> list[_Link]:
+        """The addends of k(x, x)."""
+        if self.name == "linear":
+            raise _Inexpressible
+        if not self.parts:
+            return [self.links["variance"]]
+        left, right = (part.diagonal() for part in self.parts)
+        return left + right if self.name == "+" else [a * b for a in left for b in right]
 
 
-@dataclass
-class _Operation:
-    symbol: str
-    parts: list["_Term | _Operation"] = field(default_factory=list)
+@dataclass(frozen=True)
+class _Kernel:
+    signal: _Node | None
+    white: tuple[_Link, ...] = ()
 
+    def __add__(self, other: "_Kernel") -> "_Kernel":
+        both = self.signal and other.signal and _Node("+", parts=(self.signal, other.signal))
+        return _Kernel(both or self.signal or other.signal, self.white + other.white)
 
-_Node = _Term | _Operation
+    def _diagonal(self) -> list[_Link]:
+        return self.signal.diagonal() if self.signal else []
 
-
-def _terms(node: _Node) -> list[_Term]:
-    return [node] if isinstance(node, _Term) else [term for part in node.parts for term in _terms(part)]
-
-
-def _scale(node: _Node, factor: float) -> None:
-    if isinstance(node, _Term):
-        node.links["variance"].factor *= factor
-    else:
-        for part in node.parts if node.symbol == "+" else node.parts[:1]:
-            _scale(part, factor)
+    def __mul__(self, other: "_Kernel") -> "_Kernel":
+        white = [a * b for a in self.white for b in (*other._diagonal(), *other.white)]
+        white += [a * b for b in other.white for a in self._diagonal()]
+        return _Kernel(self.signal and other.signal and _product(self.signal, other.signal), tuple(white))
 
 
 def _product(left: _Node, right: _Node) -> _Node:
     """A constant becomes the variance of a term that has none, so that the usual C * RBF is a single term."""
     for constant, other in ((left, right), (right, left)):
-        plain = isinstance(constant, _Term) and constant.name == "constant"
-        if plain and isinstance(other, _Term) and other.links["variance"].path is None:
-            other.links["variance"] = _terms(constant)[0].links["variance"]
-            return other
-    return _Operation("*", [left, right])
+        if constant.name == "constant" and not other.parts and not other.links["variance"].powers:
+            return other.scaled(constant.links["variance"])
+    return _Node("*", parts=(left, right))
 
 
-def _leaf(kernel: Any, path: str, inputs: int) -> _Node:
-    def term(name: str, **fields: str) -> _Term:
-        return _Term(
-            name, {"variance": _Link()} | {ours: _Link(path + theirs) for ours, theirs in fields.items()}
-        )
+def _raised(node: _Node, exponent: float) -> _Node:
+    """A power of these is of the same family."""
+    if node.name == "*":
+        return replace(node, parts=tuple(_raised(part, exponent) for part in node.parts))
+    shrunk = {"constant": None, "ou": 1.0, "se": 0.5, "rq": 0.5, "periodic": 0.5}
+    if node.name not in shrunk or not exponent > 0:
+        raise _Inexpressible
+    node = replace(node, links=node.links | {"variance": node.links["variance"] ** exponent})
+    if order := shrunk[node.name]:
+        node = node.times(lengthscale=_Link(exponent**-order))
+    return node.times(alpha=_Link(exponent)) if node.name == "rq" else node
 
-    kind = type(kernel)
-    if kind is sk.ConstantKernel:
-        return term("constant", variance="constant_value")
-    if kind is sk.RBF or (kind is sk.Matern and kernel.nu in _MATERN):
-        return term(_MATERN[getattr(kernel, "nu", np.inf)], lengthscale="length_scale")
-    if kind is sk.RationalQuadratic:
-        return term("rq", lengthscale="length_scale", alpha="alpha")
-    if kind is sk.ExpSineSquared and inputs == 1:
-        return term("periodic", lengthscale="length_scale", period="periodicity")
-    if kind is sk.DotProduct:
-        linear = _Term("linear", {"variance": _Link(), "lengthscale": _Link()})
-        offset = _Term("constant", {"variance": _Link(path + "sigma_0", power=2)})
-        return _Operation("+", [offset, linear]) if kernel.sigma_0 else linear
-    reasons = {
-        sk.Matern: f"nu={getattr(kernel, 'nu', None)} is not one of 0.5, 1.5, 2.5 and inf",
-        sk.ExpSineSquared: "on several inputs it is not positive semi-definite; the expression 'periodic' is",
-        sk.WhiteKernel: "it can only be added, once, to the rest of the kernel",
-    }
-    raise InputError(f"acgp cannot express {kind.__name__}: {reasons.get(kind, 'it has no such kernel')}")
+
+def _power(base: _Kernel, exponent: float) -> _Kernel:
+    try:
+        if base.signal and not base.white:
+            return _Kernel(_raised(base.signal, exponent))
+    except _Inexpressible:
+        pass
+    if exponent not in (1, 2, 3, 4):
+        raise _Inexpressible
+    return base if exponent == 1 else base * _power(base, exponent - 1)
+
+
+def require_kernel(kernel: Any) -> None:
+    if not isinstance(kernel, sk.Kernel):
+        raise InputError(f"kernel is a {type(kernel).__name__}; give an expression or a scikit-learn kernel")
 
 
 class Translation:
-    """A scikit-learn kernel, times `scale`, in libacgp's terms."""
+    """A scikit-learn kernel in libacgp's terms. `translate` makes one."""
 
-    def __init__(self, kernel: Any, inputs: int, scale: float = 1.0) -> None:
-        if not isinstance(kernel, sk.Kernel):
-            raise InputError(
-                f"kernel is a {type(kernel).__name__}; give an expression or a scikit-learn kernel"
-            )
-        self._kernel = kernel
-        self._inputs = inputs
-        self._links: dict[str, _Link] = {}
-        root = self._convert(kernel, "", added=True)
-        if root is None:
-            raise InputError("acgp cannot express a WhiteKernel alone; add it to another kernel")
-        self._root = root
-        _scale(root, scale)
-        if "noise" in self._links:
-            self._links["noise"].factor = scale
-        for number, term in enumerate(_terms(root), 1):
-            self._links |= {f"{number}.{name}": link for name, link in term.links.items()}
+    def __init__(self, kernel: Any, rows: Floats) -> None:
+        self.kernel = kernel
+        self._rows = rows
+        self._given: Values = {}
+        whole = self._convert(kernel, "")
+        self._root = whole.signal or _Node("constant", {"variance": _Link(_NO_SIGNAL)})
+        self._white = whole.white
+        if len(self._root.terms()) > 64:
+            raise _Inexpressible
+        self._links = self._links_of(self._root)
+        self._places: dict[str, slice] = {}  # in theta, of the parameters that are free
+        self._bounds: Values = {}
+        self._size = 0
+        for h in kernel.hyperparameters:
+            if not h.fixed:
+                self._places[h.name] = slice(self._size, self._size + h.n_elements)
+                self._bounds[h.name] = np.asarray(h.bounds, dtype=float)
+                self._size += h.n_elements
 
-    def _convert(self, kernel: Any, path: str, added: bool) -> _Node | None:
+    @staticmethod
+    def _links_of(root: _Node) -> dict[str, _Link]:
+        numbered = enumerate(root.terms(), 1)
+        return {f"{number}.{name}": link for number, term in numbered for name, link in term.links.items()}
+
+    def _link(self, kernel: Any, path: str, name: str) -> _Link:
+        self._given[path + name] = np.asarray(getattr(kernel, name), dtype=float).ravel()
+        return _Link(1.0, ((path + name, 1),))
+
+    def _leaf(self, kernel: Any, path: str) -> _Node:
+        def term(name: str, **fields: str) -> _Node:
+            links = {ours: self._link(kernel, path, theirs) for ours, theirs in fields.items()}
+            return _Node(name, {"variance": _Link()} | links)
+
         kind = type(kernel)
-        if kind is sk.WhiteKernel and added and "noise" not in self._links:
-            self._links["noise"] = _Link(path + "noise_level")
-            return None
-        if kind not in (sk.Sum, sk.Product):
-            return _leaf(kernel, path, self._inputs)
-        left, right = (
-            self._convert(getattr(kernel, k), f"{path}{k}__", added and kind is sk.Sum) for k in ("k1", "k2")
-        )
-        if left is None or right is None:
-            return left or right
-        return _Operation("+", [left, right]) if kind is sk.Sum else _product(left, right)
+        if kind is sk.ConstantKernel:
+            return term("constant", variance="constant_value")
+        if kind is sk.RBF or (kind is sk.Matern and kernel.nu in MATERN):
+            return term(MATERN[getattr(kernel, "nu", np.inf)], lengthscale="length_scale")
+        if kind is sk.RationalQuadratic:
+            return term("rq", lengthscale="length_scale", alpha="alpha")
+        if (
+            kind is sk.ExpSineSquared and self._rows.shape[1] == 1
+        ):  # on more, ours is a product over the inputs
+            return term("periodic", lengthscale="length_scale", period="periodicity")
+        if kind is not sk.DotProduct:
+            raise _Inexpressible
+        linear = _Node("linear", {"variance": _Link(), "lengthscale": _Link()})
+        offset = _Node("constant", {"variance": self._link(kernel, path, "sigma_0") ** 2})
+        return _Node("+", parts=(offset, linear)) if kernel.sigma_0 else linear
 
-    def _value(self, link: _Link) -> NDArray[np.float64]:
-        theirs = 1.0 if link.path is None else self._kernel.get_params()[link.path]
-        return np.asarray(link.factor * np.ravel(theirs) ** link.power, dtype=np.float64)
+    def _convert(self, given: Any, path: str) -> _Kernel:
+        kernel = plain_form(given, self._rows)
+        kind = type(kernel)
+        if kind in (sk.Sum, sk.Product):
+            left, right = self._convert(kernel.k1, path + "k1__"), self._convert(kernel.k2, path + "k2__")
+            return left + right if kind is sk.Sum else left * right
+        if kind is sk.Exponentiation:
+            return _power(self._convert(kernel.kernel, path + "kernel__"), kernel.exponent)
+        if kind is sk.WhiteKernel:
+            return _Kernel(None, (self._link(kernel, path, "noise_level"),))
+        return _Kernel(self._leaf(kernel, path))
+
+    def _at(self, theta: Floats | None) -> Values:
+        if theta is None:
+            return self._given
+        values = np.exp(theta)
+        return self._given | {path: values[place] for path, place in self._places.items()}
+
+    @staticmethod
+    def _value(link: _Link, theirs: Values) -> Floats:
+        value = np.array([link.factor])
+        for path, power in link.powers:
+            value = value * (theirs[path] if power == 1 else theirs[path] ** power)
+        return value
+
+    def _free(self, link: _Link) -> list[tuple[str, float]]:
+        return [(path, power) for path, power in link.powers if path in self._places]
+
+    def values(self, theta: Floats) -> Values:
+        """Those of our parameters that depend on theta."""
+        theirs = self._at(theta)
+        found = {name: self._value(link, theirs) for name, link in self._links.items() if self._free(link)}
+        if self._white:
+            found["noise"] = np.sum([self._value(link, theirs) for link in self._white], axis=0)
+        return found
+
+    def noise(self) -> float:
+        return float(sum(self._value(link, self._given)[0] for link in self._white))
+
+    def theta_gradient(self, gradient: Values, theta: Floats, noise: float) -> Floats:
+        """Our gradient, in the order and the terms of theta. `noise` is all that the prior has."""
+        total = np.zeros(self._size)
+        slopes = [(link, gradient[name]) for name, link in self._links.items()]
+        if self._white and noise:
+            theirs = self._at(theta)
+            slopes += [(link, gradient["noise"] * self._value(link, theirs) / noise) for link in self._white]
+        for link, slope in slopes:
+            for path, power in self._free(link):
+                total[self._places[path]] += power * slope
+        return total
 
     def _text(self, node: _Node) -> str:
-        if isinstance(node, _Operation):
-            return "(" + node.symbol.join(map(self._text, node.parts)) + ")"
-        settings = ",".join(f"{name}={self._value(link).tolist()}" for name, link in node.links.items())
-        return f"{node.name}({settings})"
+        if node.parts:
+            return "(" + node.name.join(map(self._text, node.parts)) + ")"
+        settings = (f"{name}={self._value(link, self._given).tolist()}" for name, link in node.links.items())
+        return f"{node.name}({','.join(settings)})"
 
-    def _bounds(self, link: _Link) -> tuple[float, float] | None:
-        parameter = next((h for h in self._kernel.hyperparameters if h.name == link.path), None)
-        if parameter is None or parameter.fixed:
-            return None
-        bounds = link.factor * np.asarray(parameter.bounds, dtype=float) ** link.power
-        if np.any(bounds != bounds[0]):
-            raise InputError(f"acgp cannot express {link.path}_bounds that differ between inputs")
-        return float(bounds[0, 0]), float(bounds[0, 1])
+    def prior(self, scale: float = 1.0, mean: float = 0.0) -> Prior:
+        """Of the kernel times `scale`."""
+        return Prior(self._text(self._root.scaled(_Link(scale))), scale * self.noise(), mean)
 
-    def prior(self, mean: float = 0.0) -> Prior:
-        limits = {"noise": None, "mean": None} | {
-            name: self._bounds(link) for name, link in self._links.items()
-        }
-        noise = float(self._value(self._links["noise"])[0]) if "noise" in self._links else 0.0
-        return Prior(self._text(self._root), noise, mean, limits)
+    @property
+    def suits_native_fit(self) -> bool:
+        """Whether each free parameter is one of ours, with one pair of bounds."""
+        links = [*self._links.values(), *self._white]
+        uses = Counter(path for link in links for path, _ in self._free(link))
+        return (
+            (len(self._white) < 2 or not any(map(self._free, self._white)))
+            and all(len(self._free(link)) < 2 for link in links)
+            and all(count == 1 for count in uses.values())
+            and all(np.all(bounds == bounds[0]) for bounds in self._bounds.values())
+        )
 
-    def fitted(self, values: Values) -> Any:
-        """A copy of the kernel with our fitted values."""
-        kernel = clone(self._kernel)
-        for name, link in self._links.items():
-            if link.path and self._bounds(link):
-                theirs = (values[name] / link.factor) ** (1 / link.power)
-                kernel.set_params(**{link.path: theirs if theirs.size > 1 else float(theirs[0])})
-        return kernel
+    def _fitted_links(self, scale: float) -> dict[str, _Link]:
+        noise = {"noise": self._white[0] * _Link(scale)} if self._white else {}
+        return self._links_of(self._root.scaled(_Link(scale))) | noise
 
-    def theta_gradient(self, gradient: Values) -> NDArray[np.float64]:
-        """Our gradient, in the order and the terms of the kernel's theta."""
-        by_path = {link.path: link.power * gradient[name] for name, link in self._links.items()}
-        free = [by_path.get(h.name, np.zeros(1)) for h in self._kernel.hyperparameters if not h.fixed]
-        return np.concatenate([np.zeros(0), *free])
+    def limits(self, scale: float) -> dict[str, tuple[float, float] | None]:
+        limits: dict[str, tuple[float, float] | None] = {"noise": None, "mean": None}
+        for name, link in self._fitted_links(scale).items():
+            limits[name] = None
+            for path, _ in self._free(link):
+                low, high = self._value(link, self._given | {path: self._bounds[path][0]})
+                limits[name] = float(low), float(high)
+        return limits
+
+    def fitted(self, values: Values, scale: float) -> Any:
+        """A copy of the kernel with the values of a native fit."""
+        theta = np.array(self.kernel.theta)
+        for name, link in self._fitted_links(scale).items():
+            for path, power in self._free(link):
+                rest = self._value(link, self._given | {path: np.ones(1)})
+                theta[self._places[path]] = np.log(values[name] / rest) / power
+        return self.kernel.clone_with_theta(theta)
+
+
+def translate(kernel: Any, x: Any, inputs: int) -> Translation | None:
+    """None if only a callback gives the kernel's values. `x` is the rows, if they are a NumPy array."""
+    require_kernel(kernel)
+    known = isinstance(x, np.ndarray) and x.ndim == 2 and len(x)
+    rows = x[:: 1 + len(x) // 64] if known else np.random.default_rng(0).standard_normal((8, inputs))
+    try:
+        return Translation(kernel, np.asarray(rows, dtype=float))
+    except _Inexpressible:
+        return None
+
+
+def fingerprint(value: Any) -> Any:
+    """Differs once a kernel has been edited."""
+    if isinstance(value, sk.Kernel):
+        return type(value), [fingerprint(part) for part in vars(value).values()]
+    if isinstance(value, list | tuple):
+        return [fingerprint(part) for part in value]
+    return (
+        value.tobytes()
+        if isinstance(value, np.ndarray)
+        else value
+        if isinstance(value, float | int | str)
+        else None
+    )

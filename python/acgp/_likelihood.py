@@ -1,19 +1,22 @@
 """The log marginal likelihood, to the accuracy asked for."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _data, _dates, _memory
+from . import _data, _dates, _frames, _memory
+from ._callback import Callback
 from ._context import Context, Handle, choice
 from ._errors import InputError
-from ._kernels import Translation
+from ._kernels import translate
 from ._library import ProgressFunction, lib
-from ._prior import Prior, Values, read_parameters
+from ._prior import Prior, Values, read_parameters, set_parameter
+
+_PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Check:
     lower: float
     upper: float
     seconds: float
+    neighbours: int = 0
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,8 @@ class Likelihood:
 
     `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the
     logarithm of each parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
-    `gradient_error` has its standard errors, if it is from probes.
+    `gradient_error` has its standard errors, if it is from probes. `neighbours` is 0 unless the estimate is
+    from them. `rounding` is the error that rounding may have left.
     """
 
     estimate: float
@@ -51,6 +56,9 @@ class Likelihood:
     gradient: Values | None = field(repr=False)
     trace: list[Check] = field(repr=False)
     gradient_error: Values | None = field(default=None, repr=False)
+    neighbours: int = field(default=0, repr=False)
+    rounding: float = field(default=0.0, repr=False)
+    phase_seconds: dict[str, float] = field(default_factory=dict, repr=False)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -89,8 +97,13 @@ def _print_check(check: Check) -> None:
     )
 
 
-def evaluate(prior: Handle, data: Handle, options: Handle) -> Likelihood:
-    result = prior.context.create("result", "lml", prior, data, options, slow=True)
+def work_of(shape: _data.Shape) -> float:
+    """Of an exact value with its gradient, in operations."""
+    return float(shape.rows) ** 2 * (shape.rows + 300 + 10 * shape.inputs + 4 * shape.targets)
+
+
+def evaluate(prior: Handle, data: Handle, options: Handle, work: float) -> Likelihood:
+    result = prior.context.create("result", "lml", prior, data, options, work=work)
     prior.context.raise_if_interrupted()
     s = lib.acgp_result_summary(result).contents
     return Likelihood(
@@ -107,21 +120,55 @@ def evaluate(prior: Handle, data: Handle, options: Handle) -> Likelihood:
         subset_estimate=s.subset_lml,
         gradient=read_parameters(lib.acgp_result_parameter, result, "gradient") or None,
         gradient_error=read_parameters(lib.acgp_result_parameter, result, "gradient_error") or None,
+        neighbours=s.neighbours,
+        rounding=s.rounding,
+        phase_seconds={name: lib.acgp_result_seconds(result, i) for i, name in enumerate(_PHASES)},
         trace=[_check_of(lib.acgp_result_check(result, i)) for i in range(s.checks)],
     )
 
 
 def _source(
     context: Context, x: Any, y: Any, noise: Any, shape: tuple[int, int] | None
-) -> tuple[Handle, int]:
+) -> tuple[Handle, _data.Shape]:
     if not callable(x):
-        data, found = _data.from_arrays(context, x, y, noise)
-        return data, found[1]
+        return _data.from_arrays(context, x, y, noise)
     if shape is None or y is not None or noise is not None:
         raise InputError(
             "a row callback needs shape=(rows, inputs), and itself returns y and any noise per row"
         )
-    return _data.from_callback(context, x, int(shape[0]), int(shape[1])), int(shape[1])
+    found = _data.Shape(int(shape[0]), int(shape[1]), 1)
+    return _data.from_callback(context, x, found.rows, found.inputs), found
+
+
+def less_mean(mean: Callable[[Any], ArrayLike], x: Any, y: Any) -> Any:
+    """y less a mean function, which gives a value for each row, or for each row and target."""
+    if _data.on_device(x) or _data.on_device(y):
+        raise InputError("a mean function needs rows on the host; subtract it from y yourself")
+    values, y = np.asarray(mean(x), dtype=float), np.asarray(y)
+    if values.shape not in (y.shape, y.shape[:1]) or not np.isfinite(values).all():
+        raise InputError(f"the mean function must give a finite value for each of the {len(y)} rows")
+    return y - values.reshape(values.shape + (1,) * (y.ndim - values.ndim))
+
+
+def _centred_rows(read: _data.RowCallback, mean: Callable[[Any], ArrayLike]) -> _data.RowCallback:
+    def centred(index: Any) -> Any:
+        x, y, *noise = read(index)
+        return x, less_mean(mean, x, y), *noise
+
+    return centred
+
+
+def _prior_of(kernel: Any, x: Any, inputs: int, noise: Any) -> tuple[Prior, Any]:
+    """And each row's own noise, which has a callback's white part added."""
+    if isinstance(kernel, str):
+        return Prior(kernel), noise
+    if native := translate(kernel, x, inputs):
+        return native.prior(), noise
+    if callable(x) or _data.on_device(x):
+        raise InputError("this kernel is computed in Python, so X must be an array on the host")
+    callback = Callback(kernel)
+    white = callback.white(np.asarray(x, dtype=float))
+    return callback.prior(), white + (0.0 if noise is None else np.asarray(noise).T) if white.any() else noise
 
 
 def log_marginal_likelihood(
@@ -132,7 +179,8 @@ def log_marginal_likelihood(
     lengthscale: ArrayLike | None = None,
     variance: float | None = None,
     noise: Any = None,
-    mean: float = 0.0,
+    mean: float | Callable[[Any], ArrayLike] = 0.0,
+    parameters: Mapping[str, ArrayLike] | None = None,
     rtol: float = 0.01,
     atol: float = 0.0,
     confidence: float = 0.95,
@@ -147,6 +195,8 @@ def log_marginal_likelihood(
     backend: str = "auto",
     precision: str = "auto",
     threads: int | None = None,
+    memory_limit: float | None = None,
+    profile: bool = False,
     progress: bool | Callable[[Check], object] = False,
 ) -> Likelihood:
     """Estimate log p(y) to within `rtol` or `atol`; both 0 gives the exact value.
@@ -156,22 +206,35 @@ def log_marginal_likelihood(
     `shape=(rows, inputs)`.
 
     `kernel` is an expression or a scikit-learn kernel. `noise` is a variance, or one per row; it adds to a
-    WhiteKernel's, and defaults to 0.1 without one.
+    WhiteKernel's, and defaults to 0.1 without one. `mean` is a number, or a function of rows. `parameters`
+    sets others by name, such as {"2.period": 7}. Several targets, as columns of y, get their exact sum.
 
     `probes`, such as 64, asks for an estimate of the gradient, which costs little more than the value.
     """
-    context = Context(backend, precision, threads)
+    context = Context(backend, precision, threads, memory_limit)
+    if _frames.is_frame(X) and _frames.has_text(X):
+        X = _frames.encode(X, _frames.learn(X))
     if isinstance(kernel, str):
         X, y = _dates.for_training(X, in_seconds=True)[0], _dates.target_in_seconds(y)
+    if callable(mean):
+        X, y, mean = (_centred_rows(X, mean), y, 0.0) if callable(X) else (X, less_mean(mean, X, y), 0.0)
     per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
-    data, inputs = _source(context, X, y, noise if per_row else None, shape)
+    data, found = _source(context, X, y, noise if per_row else None, shape)
+    spec, own_noise = _prior_of(kernel, X, found.inputs, noise)
+    if own_noise is not noise:
+        noise, per_row = own_noise, True
+        data, found = _source(context, X, y, noise, shape)
+    rows = min(found.rows, max_points or sys.maxsize)
+    context.most_rows = rows
     if not (rtol or atol):
-        _memory.make_room(context, min(lib.acgp_data_rows(data), max_points or sys.maxsize))
-    spec = Prior(kernel, None, mean) if isinstance(kernel, str) else Translation(kernel, inputs).prior(mean)
+        _memory.make_room(context, rows)
+    spec.mean = mean
     spec.noise = (
         (spec.noise or None) if noise is None else (spec.noise or 0.0) + (0.0 if per_row else float(noise))
     )
     prior = spec.create(context)
+    for name, values in (parameters or {}).items():
+        set_parameter(prior, name, values)
     if lengthscale is not None:
         scales = np.ascontiguousarray(lengthscale, dtype=float)
         prior.set("lengthscale", scales.size, scales.ctypes.data)
@@ -188,7 +251,8 @@ def log_marginal_likelihood(
     options.set("block_size", block_size or 0)
     options.set("shuffle", shuffle)
     options.set("seed", seed)
+    options.set("profile", profile)
     if progress:
         show = progress if callable(progress) else _print_check
         options.set("progress", ProgressFunction(context.guard(lambda check: show(_check_of(check)))), None)
-    return evaluate(prior, data, options)
+    return evaluate(prior, data, options, work_of(found))
