@@ -4,12 +4,14 @@ from ._errors import (
     AcgpError,
     AcgpWarning,
     BackendError,
+    ConvergenceWarning,
     InputError,
     ModelFileError,
     NotPositiveDefiniteError,
 )
 from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
+from ._machine import info, release_memory
 from ._model import FitStep, Verdict
 from ._regressor import GaussianProcessRegressor
 
@@ -20,6 +22,7 @@ __all__ = [
     "AcgpWarning",
     "BackendError",
     "Check",
+    "ConvergenceWarning",
     "FitStep",
     "GaussianProcessRegressor",
     "InputError",
@@ -27,5 +30,7 @@ __all__ = [
     "ModelFileError",
     "NotPositiveDefiniteError",
     "Verdict",
+    "info",
     "log_marginal_likelihood",
+    "release_memory",
 ]

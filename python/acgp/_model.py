@@ -3,22 +3,22 @@
 import ctypes as c
 import os
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _data, _memory
+from ._columns import Columns, is_file_date
 from ._context import Context, Handle, choice
 from ._dates import TimeInput, TimeInputs
-from ._library import FitProgressFunction, VerdictStruct, lib
-from ._prior import Prior, Values, read_parameters
+from ._frames import KINDS, Column
+from ._library import HOST, ColumnStruct, FitProgressFunction, VerdictStruct, lib
+from ._likelihood import work_of
+from ._prior import Floats, Prior, Values, read_parameters
 
-Floats = NDArray[np.float64]
-Machine = tuple[str, str, int | None]  # a context's back end, precision and threads
-_HOST = 0
+Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
 _DATE = 1
 
 
@@ -83,25 +83,7 @@ class FitSettings:
     method: str = "auto"
     neighbours: int | None = None
     max_seconds: float | None = None
-
-
-def _is_file_date(taken: TimeInput) -> bool:
-    return taken.is_date and taken.per_second == 1
-
-
-@dataclass
-class Columns:
-    """What a model is to remember of its inputs."""
-
-    names: Sequence[str] | None = None
-    times: TimeInputs = field(default_factory=dict)
-
-    def describe(self, data: Handle) -> None:
-        if self.names is not None:
-            data.set("names", (c.c_char_p * len(self.names))(*(name.encode() for name in self.names)))
-        for index, taken in self.times.items():
-            if _is_file_date(taken):
-                data.set("date", index)
+    scale_targets: bool = True
 
 
 class Model:
@@ -111,6 +93,9 @@ class Model:
         self._handle = handle
         self._machine = machine
         self.context = handle.context
+        self.info = lib.acgp_model_describe(handle).contents
+        self._dense: tuple[Floats, Floats] | None = None
+        self._warm = False  # whether a prediction has readied it
 
     @classmethod
     def fit(
@@ -124,7 +109,8 @@ class Model:
         """The fit's warnings wait for `context.give_withheld`, since it may be one start among several."""
         context = Context(*machine)
         context.withheld = []
-        data, (rows, _) = _data.from_arrays(context, *arrays)
+        data, shape = _data.from_arrays(context, *arrays)
+        rows = shape.rows
         if settings.method != "neighbours" and not settings.neighbours:
             _memory.make_room(context, min(rows, settings.max_points or rows))
         columns.describe(data)
@@ -137,15 +123,19 @@ class Model:
         options.set("neighbours", settings.neighbours or 0)
         options.set("max_seconds", settings.max_seconds or 0)
         options.set("seed", settings.seed)
+        options.set("scale_targets", settings.scale_targets)
         if show := settings.progress:
             options.set(
                 "fit_progress", FitProgressFunction(context.guard(lambda step: show(_step_of(step)))), None
             )
-        handle = context.create("model", "fit", prior.create(context), data, options, slow=True)
+        created = prior.create(context)
+        work = work_of(shape) if settings.strategy == "none" and not prior.custom else np.inf
+        handle = context.create("model", "fit", created, data, options, work=work)
+        handle.borrowed.append(created.borrowed)  # a custom kernel's function
         _memory.hold(handle)
         model = cls(handle, machine)
         for index, taken in columns.times.items():
-            if not _is_file_date(taken):
+            if not is_file_date(taken):
                 model.set_note(f"per_second.{index + 1}", taken.per_second, np.nan)
         return model
 
@@ -174,10 +164,6 @@ class Model:
             self.context.call("model_save", self._handle, os.fsencode(path))
 
     @property
-    def info(self) -> Any:
-        return lib.acgp_model_describe(self._handle).contents
-
-    @property
     def parameters(self) -> Values:
         return read_parameters(lib.acgp_model_parameter, self._handle, "values")
 
@@ -187,6 +173,31 @@ class Model:
         with self.context.lock:
             self.context.call("model_names", self._handle, c.byref(names))
         return [name.decode() for name in names[: self.info.inputs]]
+
+    @property
+    def columns(self) -> list[Column]:
+        """Those that its inputs are made from."""
+        pointer = c.POINTER(ColumnStruct)()
+        found: list[Column] = []
+        with self.context.lock:
+            while True:
+                self.context.call("model_column", self._handle, len(found), c.byref(pointer))
+                if not pointer or pointer.contents.role:
+                    return found
+                entry = pointer.contents
+                levels = tuple(level.decode() for level in entry.levels[: entry.level_count])
+                found.append(Column(entry.name.decode(), KINDS[entry.kind], levels))
+
+    @property
+    def target_scales(self) -> Floats:
+        """Each target's unit, in the first one's."""
+        return np.array([lib.acgp_model_target_scale(self._handle, t) for t in range(self.info.targets)])
+
+    @property
+    def row_index(self) -> Any:
+        """Where each of its rows was in the data."""
+        address = c.cast(self.info.row_index, c.POINTER(c.c_int64))
+        return np.ctypeslib.as_array(address, (self.info.rows_factored,)).copy()
 
     @property
     def time_inputs(self) -> TimeInputs:
@@ -211,63 +222,125 @@ class Model:
                 "model_set_note", self._handle, name.encode(), np.nan if value == usual else value
             )
 
+    def set_outcome(self, evaluations: int, converged: bool) -> None:
+        with self.context.lock:
+            self.context.call("model_set_outcome", self._handle, evaluations, converged)
+
     def release_memory(self) -> None:
+        self._dense, self._warm = None, False
         _memory.release(self._handle)
 
-    def _need_factor(self, added_rows: int = 0) -> None:
-        if not self.info.neighbours and (added_rows or not _memory.holds(self._handle)):
-            _memory.make_room(self.context, self.info.rows_factored + added_rows)
+    def _ready(self, points: int, with_variances: bool, added_rows: int = 0) -> float:
+        """Makes room for the factor, and returns roughly the operations that so many points will take."""
+        info, warm = self.info, self._warm
+        rows, self._warm = float(info.rows_factored + added_rows), True
+        if info.neighbours:
+            return float(points * (1e7 + info.neighbours**3) + (0 if warm and not added_rows else 1e7 * rows))
+        work = points * rows * (100 + 5 * info.inputs * info.targets + (2 * rows + 1e3) * with_variances)
+        if with_variances and (added_rows or not _memory.holds(self._handle)):
+            work += 0 if _memory.holds(self._handle) else rows**2 * (rows + 1e3)
+            _memory.make_room(self.context, int(rows))
             _memory.hold(self._handle)
+        return float(work)
 
-    def _compute(self, name: str, *arguments: Any) -> None:
-        self.context.compute(name, self._handle, *arguments)
+    def _compute(self, work: float, name: str, *arguments: Any) -> None:
+        self.context.compute(name, self._handle, *arguments, work=work)
         self.context.raise_if_interrupted()
 
-    def predict(self, x: Any, with_variance: bool) -> tuple[Floats, Floats]:
-        """The means, and the observed variances or nothing."""
+    def _targets(self) -> Iterator[int]:
+        """Selects each in turn."""
+        for target in range(self.info.targets):
+            self.context.call("model_select_target", self._handle, target)
+            yield target
+
+    def predict(self, x: Any, with_variance: bool, latent: bool = False) -> tuple[Floats, Floats]:
+        """The means, and the variances or nothing, as points by targets."""
         with self.context.lock:
-            data, (rows, _) = _data.from_arrays(self.context, x)
-            if with_variance:
-                self._need_factor()
-            mean, variance = np.empty(rows), np.empty(rows * with_variance)
+            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            mean, variance = (
+                np.empty((rows, self.info.targets)),
+                np.empty((rows * with_variance, self.info.targets)),
+            )
+            address = variance.ctypes.data if with_variance else None
+            outputs = (address, None) if latent else (None, address)
             self._compute(
-                "predict",
-                data,
-                _HOST,
-                mean.ctypes.data,
-                None,
-                variance.ctypes.data if with_variance else None,
+                self._ready(rows, with_variance), "predict_targets", data, HOST, mean.ctypes.data, *outputs
             )
         return mean, variance
 
-    def verdict(self) -> Verdict:
-        found = c.POINTER(VerdictStruct)()
+    def gradients(self, x: Any, with_variance: bool) -> tuple[Floats, Floats]:
+        """Of the means, and of the variances or nothing, as targets by points by inputs."""
         with self.context.lock:
-            self._need_factor()
-            self._compute("model_verdict", c.byref(found))
-            v = found.contents
-            return Verdict(
-                v.rmse, v.deviation, v.nlpd, v.coverage, v.rows, tuple(v.idle_inputs[: v.idle_count])
+            data, (rows, inputs, _) = _data.from_arrays(self.context, x)
+            mean, variance = (
+                np.empty((self.info.targets, count, inputs)) for count in (rows, rows * with_variance)
             )
+            for t in self._targets():
+                outputs = mean[t].ctypes.data, variance[t].ctypes.data if with_variance else None
+                self._compute(self._ready(2 * rows, with_variance), "predict_gradient", data, HOST, *outputs)
+        return mean, variance
+
+    def verdicts(self) -> list[Verdict]:
+        pointer, found = c.POINTER(VerdictStruct)(), []
+        with self.context.lock:
+            for _ in self._targets():
+                self._compute(self._ready(1024, True), "model_verdict", c.byref(pointer))
+                v = pointer.contents
+                idle = tuple(v.idle_inputs[: v.idle_count])
+                found.append(Verdict(v.rmse, v.deviation, v.nlpd, v.coverage, v.rows, idle))
+        return found
+
+    def leave_one_out(self) -> tuple[Floats, Floats]:
+        """The means and the observed variances of its rows, as rows by targets."""
+        with self.context.lock:
+            rows = self.info.rows_factored
+            mean, variance = np.empty((2, self.info.targets, rows))
+            for t in self._targets():
+                self._compute(
+                    self._ready(rows, True),
+                    "leave_one_out",
+                    HOST,
+                    mean[t].ctypes.data,
+                    variance[t].ctypes.data,
+                )
+        return mean.T, variance.T
+
+    def dense(self) -> tuple[Floats, Floats]:
+        """The Cholesky factor, and the weights as rows by targets."""
+        with self.context.lock:
+            if self._dense is None:
+                rows = self.info.rows_factored
+                factor, weights = np.empty((rows, rows)), np.empty((self.info.targets, rows))
+                for t in self._targets():
+                    wanted = None if t else factor.ctypes.data
+                    self._compute(self._ready(1, True), "model_factor", HOST, wanted, weights[t].ctypes.data)
+                self._dense = factor, weights.T
+            return self._dense
 
     def covariance(self, x: Any) -> Floats:
+        """The latent one, as targets by points by points."""
         with self.context.lock:
-            data, (rows, _) = _data.from_arrays(self.context, x)
-            self._need_factor()
-            covariance = np.empty((rows, rows))
-            self._compute("predict_covariance", data, _HOST, covariance.ctypes.data)
+            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            covariance = np.empty((self.info.targets, rows, rows))
+            for t in self._targets():
+                work = self._ready(rows, True) + float(rows) ** 2 * (self.info.rows_factored + 1e3)
+                self._compute(work, "predict_covariance", data, HOST, covariance[t].ctypes.data)
         return covariance
 
     def sample(self, x: Any, count: int, seed: int) -> Floats:
+        """Latent draws, as targets by draws by points."""
         with self.context.lock:
-            data, (rows, _) = _data.from_arrays(self.context, x)
-            self._need_factor()
-            samples = np.empty((count, rows))
-            self._compute("sample", data, count, seed, _HOST, samples.ctypes.data)
+            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            samples = np.empty((self.info.targets, max(count, 0), rows))
+            for t in self._targets():
+                work = self._ready(rows, True) + float(rows) * (rows + 1e3) * (
+                    self.info.rows_factored + rows + count
+                )
+                self._compute(work, "sample", data, count, seed + (t << 32), HOST, samples[t].ctypes.data)
         return samples
 
     def add_rows(self, arrays: Sequence[Any]) -> None:
         with self.context.lock:
-            data, (rows, _) = _data.from_arrays(self.context, *arrays)
-            self._need_factor(rows)
-            self.context.compute("model_add_rows", self._handle, data)
+            data, (rows, _, _) = _data.from_arrays(self.context, *arrays)
+            self._dense = None
+            self.context.compute("model_add_rows", self._handle, data, work=self._ready(rows, True, rows))

@@ -1,28 +1,37 @@
 """The scikit-learn estimator. docs/python.md lists how it differs from scikit-learn's own."""
 
 import os
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import clone
 from sklearn.utils import check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _dates
+from . import _search
+from ._columns import Columns
 from ._data import on_device
-from ._errors import InputError
-from ._kernels import Translation
-from ._likelihood import log_marginal_likelihood
-from ._model import Columns, FitSettings, FitStep, Floats, Machine, Model, Verdict, print_step
-from ._prior import Prior
+from ._errors import ConvergenceWarning, InputError, NotPositiveDefiniteError, warn
+from ._estimator import DEFAULT_ALPHA
+from ._kernels import Translation, fingerprint, translate
+from ._likelihood import less_mean
+from ._model import FitSettings, Model, print_step
+from ._predictor import Predictor
+from ._prior import Floats, Prior
 
-_FLOATS = [np.float64, np.float32]
-_DEFAULT_ALPHA = 1e-10
+# The staged strategy is one climb on all the rows up to here, and that climb may as well be scikit-learn's.
+_ONE_STAGE_ROWS = 1300
+Arrays = tuple[
+    Any, Any, Any
+]  # X, y less any mean function, and each row's own noise in the first target's units
 
 
-class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
+def _count_of(array: Any, axis: int) -> int:
+    shape = array.shape if hasattr(array, "shape") else array.__cuda_array_interface__["shape"]
+    return int(shape[axis]) if axis < len(shape) else 1
+
+
+class GaussianProcessRegressor(Predictor):
     """Gaussian-process regression with scikit-learn's interface.
 
     Parameters
@@ -33,10 +42,10 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
     alpha : float or array of shape (n_samples,)
         A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share
         of the target's variance.
-    optimizer : "fmin_l_bfgs_b" or None
-        None keeps the kernel's parameters.
+    optimizer : "fmin_l_bfgs_b", callable or None
+        None keeps the kernel's parameters. A callable is as in scikit-learn, and needs one of its kernels.
     n_restarts_optimizer, normalize_y, copy_X_train, n_targets, random_state
-        As in scikit-learn. There is one target.
+        As in scikit-learn.
     noise : float or None
         With an expression, a noise variance to hold fixed.
     strategy : "staged", "paper" or "exact"
@@ -55,220 +64,304 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         How many rows each point is conditioned on; None has that measured.
     max_seconds : float or None
         A bound on the time of a fit, which then gives the best model that it allows.
+    mean : float, callable or None
+        A prior mean to hold fixed, or a function that gives it at an array of rows.
+    fix : names of an expression's parameters to keep at their start, such as ["2.period"]
+    bounds : a dict of such names, each with its least and its greatest value
+    memory_limit : float or None
+        The most bytes to hold on the back end.
 
     Attributes
     ----------
     kernel_ : the fitted kernel, in the form that it was given
-    noise_, mean_ : float
+    noise_, mean_ : float, of the first target
+    parameters_ : dict of the model's parameters, under names such as "1.lengthscale"
+    L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
     method_ : "exact" or "neighbours"
     neighbours_ : int, 0 for an exact model
     reason_ : str, for the method, if there was a choice
     converged_ : bool
-    verdict_ : Verdict, from leave-one-out
+    verdict_, verdicts_ : Verdict, from leave-one-out, of the first target and of each
     """
 
-    # An estimator that an earlier release pickled has none of these.
-    priors = method = "auto"
-    neighbours: int | None = None
-    max_seconds: float | None = None
-    _alpha_unit = 1.0
-    _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
+    _columns = Columns()
+    _log_scale = 0.0  # the sum over the targets
 
-    def __init__(
-        self,
-        kernel: Any = None,
-        *,
-        alpha: Any = _DEFAULT_ALPHA,
-        optimizer: str | None = "fmin_l_bfgs_b",
-        n_restarts_optimizer: int = 0,
-        normalize_y: bool = False,
-        copy_X_train: bool = True,
-        n_targets: int | None = None,
-        random_state: Any = None,
-        noise: float | None = None,
-        strategy: str = "staged",
-        max_points: int | None = None,
-        backend: str = "auto",
-        precision: str = "auto",
-        threads: int | None = None,
-        progress: bool | Callable[[FitStep], object] = False,
-        priors: str = "auto",
-        method: str = "auto",
-        neighbours: int | None = None,
-        max_seconds: float | None = None,
-    ) -> None:
-        self.kernel = kernel
-        self.alpha = alpha
-        self.optimizer = optimizer
-        self.n_restarts_optimizer = n_restarts_optimizer
-        self.normalize_y = normalize_y
-        self.copy_X_train = copy_X_train
-        self.n_targets = n_targets
-        self.random_state = random_state
-        self.noise = noise
-        self.strategy = strategy
-        self.max_points = max_points
-        self.backend = backend
-        self.precision = precision
-        self.threads = threads
-        self.progress = progress
-        self.priors = priors
-        self.method = method
-        self.neighbours = neighbours
-        self.max_seconds = max_seconds
-
-    def _machine(self) -> Machine:
-        return self.backend, self.precision, self.threads
-
-    def _has_expression(self) -> bool:
-        return self.kernel is None or isinstance(self.kernel, str)
-
-    def _check_settings(self) -> None:
-        if self.optimizer not in ("fmin_l_bfgs_b", None):
-            raise InputError("optimizer must be 'fmin_l_bfgs_b' or None; see strategy for the ways to fit")
-        if self.n_targets not in (None, 1):
-            raise InputError("acgp fits one target; wrap it in sklearn.multioutput.MultiOutputRegressor")
-        if not self._has_expression() and self.noise is not None:
+    def _measure_targets(self, y: Any) -> None:
+        targets = _count_of(y, 1)
+        if self.n_targets not in (None, targets):
             raise InputError(
-                "noise goes with an expression; a scikit-learn kernel takes alpha or a WhiteKernel"
+                "The number of targets seen in `y` is different from the parameter `n_targets`. Got "
+                f"{targets} != {self.n_targets}."
             )
+        given = self.mean is not None and not callable(self.mean)
+        self._y_mean, self._y_scale = float(self.mean) if given else 0.0, 1.0
+        if not self.normalize_y or self._has_expression():
+            return
+        if on_device(y):
+            raise InputError("normalize_y needs y on the host; standardise it yourself, or use an expression")
+        if given:
+            raise InputError("normalize_y sets the mean; leave out the one or the other")
+        self._y_mean, deviation = np.mean(y, axis=0, dtype=float), np.std(y, axis=0, dtype=float)
+        self._y_scale = np.where(deviation > 10 * np.finfo(float).eps * np.abs(self._y_mean), deviation, 1.0)[
+            ()
+        ]
 
-    def _validate(self, X: Any, y: Any, reset: bool) -> tuple[Any, Any]:
-        if reset:
-            X, self._time_inputs = _dates.for_training(X, in_seconds=self._has_expression())
-        else:
-            X = _dates.for_model(X, self._time_inputs)
-        if not on_device(X):
-            y = _dates.target_in_seconds(y) if self._has_expression() else y
-            X, y = validate_data(self, X, y, reset=reset, dtype=_FLOATS, y_numeric=True)
-            return X, y
-        if reset:
-            self.n_features_in_ = (X.shape if hasattr(X, "shape") else X.__cuda_array_interface__["shape"])[
-                -1
-            ]
-            self.__dict__.pop("feature_names_in_", None)
-        return X, y
+    @property
+    def _y_train_mean(self) -> Any:
+        return self._y_mean
 
-    def _points(self, X: Any) -> Any:
-        check_is_fitted(self)
-        X = _dates.for_model(X, self._time_inputs)
-        return X if on_device(X) else validate_data(self, X, reset=False, dtype=_FLOATS)
+    @property
+    def _y_train_std(self) -> Any:
+        return self._y_scale
 
     def _alpha(self) -> Any:
         return self.alpha if self._alpha_unit == 1 else self.alpha * self._alpha_unit
 
     def _unit_of_alpha(self, X: Any, y: Any) -> float:
-        if not (self._has_expression() and isinstance(self.alpha, float) and self.alpha == _DEFAULT_ALPHA):
+        if not (self._has_expression() and isinstance(self.alpha, float) and self.alpha == DEFAULT_ALPHA):
             return 1.0
         if not on_device(y):
-            return float(np.var(y, dtype=float)) or 1.0
+            return float(np.ravel(np.var(y, axis=0, dtype=float))[0]) or 1.0
         # Only the library can read these. It starts a kernel's variance at the target's.
-        settings = FitSettings("none", 256, 0, None)
-        probe = Model.fit(self._machine(), Prior("constant"), (X, y), Columns(), settings)
+        probe = Model.fit(
+            self._machine(), Prior("constant"), (X, y), Columns(), FitSettings("none", 256, 0, None)
+        )
         return float(probe.parameters["1.variance"][0])
 
-    def _own_noise(self, X: Any, alpha: Any) -> Any:
-        """In the target's units. One value cannot be spread over device rows, so it joins the noise."""
-        if on_device(alpha) or (on_device(X) and np.size(alpha) == 1):
-            return alpha if on_device(alpha) else None
-        scaled = np.asarray(alpha, dtype=float) * self._y_scale**2
-        return np.broadcast_to(scaled.item(), len(X)) if scaled.size == 1 else scaled
-
-    def _prior(self, kernel: Any, shared_alpha: float) -> Prior:
-        if self._has_expression():
-            prior = Prior(
-                kernel or "matern32", self.noise, None, {} if self.noise is None else {"noise": None}
+    def _own_noise(self, X: Any, alpha: Any, noise: Any) -> Any:
+        """In the first target's units. One value cannot be spread over device rows, so it joins the noise."""
+        if on_device(X) or on_device(alpha) or on_device(noise):
+            if noise is not None and on_device(alpha):
+                raise InputError("on a device, give each row's noise as alpha or as noise, and not both")
+            return noise if noise is not None else alpha if on_device(alpha) or np.size(alpha) > 1 else None
+        if np.size(alpha) not in (1, len(X)):
+            raise InputError(
+                f"alpha must be a scalar or an array with same number of entries as y. ({np.size(alpha)} != "
+                f"{len(X)})"
             )
-        else:
-            prior = Translation(kernel, self.n_features_in_, self._y_scale**2).prior(self._y_mean)
-        # A noise that is learnt takes alpha in; one that is fixed has it added.
-        self._added_noise = shared_alpha if prior.limits.get("noise", True) is None else 0.0
-        prior.noise = None if prior.noise is None else prior.noise + self._added_noise
-        return prior
-
-    def _starts(self) -> list[Any]:
-        starts = [self.kernel]
-        random = check_random_state(self.random_state)
-        for _ in range(self.n_restarts_optimizer if self.optimizer and not self._has_expression() else 0):
-            if not np.isfinite(self.kernel.bounds).all():
-                raise InputError("n_restarts_optimizer needs finite bounds on every parameter")
-            if self.kernel.n_dims:
-                starts.append(self.kernel.clone_with_theta(random.uniform(*self.kernel.bounds.T)))
-        return starts
-
-    def _adopt(self, model: Model) -> None:
-        self._model = model
-        self.noise_ = model.info.noise - self._added_noise
-        self.mean_ = model.info.mean
-        self.rows_factored_ = model.info.rows_factored
-        self.converged_ = bool(model.info.converged)
-        self.log_marginal_likelihood_value_ = model.info.lml + self.rows_factored_ * float(
-            np.log(self._y_scale)
-        )
-        if self._has_expression():
-            self.kernel_ = model.info.kernel.decode()
-        else:
-            self.kernel_ = Translation(self.kernel, self.n_features_in_, self._y_scale**2).fitted(
-                model.parameters
+        scaled = np.broadcast_to(np.asarray(alpha, dtype=float).ravel() * self._first_scale() ** 2, len(X))
+        if noise is not None and np.size(noise) != len(X):
+            raise InputError(
+                f"noise has shape {np.shape(noise)}; give one variance for each of X's {len(X)} rows"
             )
+        return scaled if noise is None else scaled + np.asarray(noise, dtype=float).ravel()
 
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_model")
-
-    def fit(self, X: Any, y: Any) -> "GaussianProcessRegressor":
-        """Fit the parameters and condition on the rows. After Ctrl-C the best model so far is kept."""
-        self._check_settings()
-        self.__dict__.pop("_model", None)
-        X, y = self._validate(X, y, reset=True)
-        self._y_mean, self._y_scale = 0.0, 1.0
-        if self.normalize_y and not self._has_expression():
-            if on_device(y):
-                raise InputError(
-                    "normalize_y needs y on the host; standardise it yourself, or use an expression"
-                )
-            self._y_mean, self._y_scale = float(np.mean(y, dtype=float)), float(np.std(y, dtype=float)) or 1.0
-        self._alpha_unit = self._unit_of_alpha(X, y)
-        alpha = self._alpha()
-        noise = self._own_noise(X, alpha)
-        seed = 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
+    def _settings(self, optimising: bool) -> FitSettings:
         show = self.progress if callable(self.progress) else print_step if self.progress else None
-        settings = FitSettings(self.strategy if self.optimizer else "none", self.max_points, seed, show)
-        if self._has_expression():
-            settings.priors, settings.restarts = self.priors, self.n_restarts_optimizer
-        else:
-            settings.priors = "none" if self.priors == "auto" else self.priors
-        columns = Columns(getattr(self, "feature_names_in_", None), self._time_inputs)
-        starts = self._starts()
-        settings.method, settings.neighbours = self.method, self.neighbours
-        settings.max_seconds = self.max_seconds and self.max_seconds / len(starts)
-        for start in starts:
-            prior = self._prior(start, float(np.sum(alpha)) if noise is None else 0.0)
-            model = Model.fit(self._machine(), prior, (X, y, noise), columns, settings)
+        settings = FitSettings(self.strategy if optimising else "none", self.max_points, 0, show)
+        settings.priors = "none" if self.priors == "auto" and not self._has_expression() else self.priors
+        settings.method, settings.neighbours, settings.max_seconds = (
+            self.method,
+            self.neighbours,
+            self.max_seconds,
+        )
+        settings.scale_targets = self._has_expression() or self.normalize_y
+        return settings
+
+    def _seed(self) -> int:
+        return 0 if self.random_state is None else int(check_random_state(self.random_state).randint(2**31))
+
+    def _run(self, prior: Prior, arrays: Arrays, settings: FitSettings, shared_alpha: float) -> Model:
+        # A noise that is learnt takes alpha in; one that is fixed has it added.
+        fixed = prior.limits.get("noise", True) is None or (
+            prior.noise is not None and settings.strategy == "none"
+        )
+        self._added_noise = shared_alpha if fixed and prior.noise is not None else 0.0
+        prior.noise = None if prior.noise is None else prior.noise + self._added_noise
+        return Model.fit(self._machine(), prior, arrays, self._columns, settings)
+
+    def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:
+        prior = Prior(self.kernel or "matern32", self.noise, 0.0 if callable(self.mean) else self.mean)
+        prior.limits = {name: (float(low), float(high)) for name, (low, high) in (self.bounds or {}).items()}
+        fixed = self.fix.split(",") if isinstance(self.fix, str) else list(self.fix or ())
+        fixed += [name for name in ("noise", "mean") if getattr(self, name) is not None]
+        prior.limits |= dict.fromkeys(fixed)
+        settings = self._settings(self.optimizer is not None)
+        settings.restarts, settings.seed = self.n_restarts_optimizer, self._seed()
+        return self._run(prior, arrays, settings, shared_alpha)
+
+    def _translate(self, kernel: Any, X: Any) -> Translation | None:
+        if not on_device(X) and (X.ndim != 2 or X.dtype.kind != "f"):
+            return None
+        native = translate(kernel, X, _count_of(X, 1))
+        if not native and on_device(X):
+            raise InputError("this kernel is computed in Python, so X must be an array on the host")
+        return native
+
+    def _units(self) -> tuple[float, float]:
+        """The first target's variance and mean, where the kernel has 1 and 0."""
+        return self._first_scale() ** 2, float(np.ravel(self._y_mean)[0])
+
+    def _condition(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> Model:
+        X, y, noise = arrays
+        self.kernel_, self._callback = kernel, None
+        settings = self._settings(optimising=False)
+        settings.seed = (
+            self._seed() if _count_of(X, 0) > min(self.max_points or np.inf, _ONE_STAGE_ROWS) else 0
+        )
+        if native := self._translate(kernel, X):
+            return self._run(native.prior(*self._units()), arrays, settings, shared_alpha)
+        self._callback, inputs = _search.callback_for(kernel, X)
+        noise = noise + self._callback.white(X) * self._units()[0]
+        return self._run(self._callback.prior(*self._units()), (inputs, y, noise), settings, 0.0)
+
+    def _fit_natively(self, kernel: Any, arrays: Arrays, shared_alpha: float, restarts: int) -> Model:
+        settings = self._settings(optimising=True)
+        settings.seed, random = self._seed(), check_random_state(self.random_state)
+        settings.max_seconds = self.max_seconds and self.max_seconds / (1 + restarts)
+        best, scale = None, self._units()[0]
+        for attempt in range(1 + restarts):
+            start = kernel.clone_with_theta(random.uniform(*kernel.bounds.T)) if attempt else kernel
+            native = self._translate(start, arrays[0])
+            assert native
+            prior = native.prior(*self._units())
+            prior.limits = native.limits(scale)
+            model = self._run(prior, arrays, settings, shared_alpha)
             # Every start is to be judged on the same rows, by the same method.
             settings.max_points = model.info.rows_factored + model.info.repeats
             settings.neighbours = model.info.neighbours
-            if not hasattr(self, "_model") or model.lml_per_row > self._model.lml_per_row:
-                self._adopt(model)
+            if best is None or model.lml_per_row > best.lml_per_row:
+                best, self.kernel_ = model, native.fitted(model.parameters, scale)
             if model.context.interrupted:
+                best.context.interrupted = True
                 break
-        self._model.set_note("target_scale", self._y_scale, 1.0)
-        self._model.set_note("alpha_in_noise", self._added_noise, 0.0)
-        self._remember(X, y, noise)
-        self._model.context.give_withheld()
+        assert best
+        return best
+
+    def _objective(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> _search.Objective:
+        """`arrays` are in the kernel's own units."""
+        if native := self._translate(kernel, arrays[0]):
+            return _search.native_objective(self._machine(), native, arrays, shared_alpha)
+        return _search.callback_objective(self._machine(), kernel, arrays)
+
+    def _search(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> _search.Search:
+        def describe(theta: Floats) -> tuple[str, float]:
+            moved = kernel.clone_with_theta(theta)
+            native = self._translate(moved, arrays[0])
+            return (native.prior().expression, native.noise()) if native else (str(moved), 0.0)
+
+        rows = _count_of(arrays[0], 0)
+        if not on_device(arrays[0]):
+            kept = (
+                np.random.default_rng(0).permutation(rows)[: self.max_points]
+                if rows > (self.max_points or rows)
+                else slice(None)
+            )
+            arrays = self.X_train_[kept], self.y_train_[kept], self._train_noise[kept]
+        elif self._y_mean:
+            raise InputError("with device rows, this way to fit has a mean of 0; subtract the mean from y")
+        objective = self._objective(kernel, arrays, shared_alpha)
+        show = self._settings(optimising=True).progress
+        search = _search.Search(
+            objective, rows, self.optimizer, self.max_seconds, show, describe, kernel.theta
+        )
+        search.run(kernel.bounds, self.n_restarts_optimizer, check_random_state(self.random_state))
+        return search
+
+    def _asks_for_native_fit(self, X: Any) -> bool:
+        rows = _count_of(X, 0)
+        plain = self.strategy == "exact" or (self.strategy == "staged" and rows <= _ONE_STAGE_ROWS)
+        exact = self.method in ("auto", "exact") and not self.neighbours and rows <= (self.max_points or rows)
+        free = self.priors in ("auto", "none") and not self.memory_limit and not on_device(X)
+        return not callable(self.optimizer) and not (plain and exact and free)
+
+    def _fit_kernel(self, arrays: Arrays, shared_alpha: float) -> Model:
+        kernel = clone(self.kernel)
+        if self.optimizer is None or not kernel.n_dims:
+            model = self._condition_or_jitter(kernel, arrays, shared_alpha)
+            if self.optimizer and not model.info.evaluations:
+                model.set_outcome(1, True)
+            return model
+        if self.n_restarts_optimizer and not np.isfinite(kernel.bounds).all():
+            raise InputError("n_restarts_optimizer requires that all bounds are finite")
+        if self._asks_for_native_fit(arrays[0]):
+            native = self._translate(kernel, arrays[0])
+            if native and native.suits_native_fit:
+                return self._fit_natively(kernel, arrays, shared_alpha, self.n_restarts_optimizer)
+        search = self._search(kernel, arrays, shared_alpha)
+        kernel.theta = search.theta
+        model = self._condition_or_jitter(kernel, arrays, shared_alpha)
+        if not model.info.evaluations:
+            model.set_outcome(search.evaluations, not search.complaint)
+            for complaint in filter(None, [search.complaint, *_search.bounds_reached(kernel)]):
+                warn(complaint, ConvergenceWarning)
+        model.context.interrupted |= search.interrupted
+        return model
+
+    def _condition_or_jitter(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> Model:
+        """The library's own fit adds jitter where no parameters will do without."""
+        try:
+            return self._condition(kernel, arrays, shared_alpha)
+        except NotPositiveDefiniteError:
+            native = self._translate(kernel, arrays[0])
+            if self.optimizer is None or not (native and native.suits_native_fit):
+                raise
+        return self._fit_natively(kernel, arrays, shared_alpha, 0)
+
+    def _adopt(self, model: Model) -> None:
+        self._model = model
+        info = model.info
+        self.noise_ = info.noise - self._added_noise
+        self.mean_ = info.mean
+        self.rows_factored_ = info.rows_factored
+        self.converged_ = bool(info.converged)
+        self.log_marginal_likelihood_value_ = info.lml + self.rows_factored_ * self._log_scale
+        self._noise_shares = np.square(model.target_scales) if info.targets > 1 else 1.0
+        if self._has_expression():
+            self.kernel_ = info.kernel.decode()
+
+    def fit(self, X: Any, y: Any, noise: Any = None) -> "GaussianProcessRegressor":
+        """Fit the parameters and condition on the rows. After Ctrl-C the best model so far is kept.
+
+        `noise` is each row's own variance, in the target's units squared. Cross-validation splits
+        it with the rows.
+        """
+        self._check_settings()
+        self.__dict__.pop("_model", None)
+        self._callback = self._fitted_kernel = self._fingerprint = None
+        labels = list(y.columns) if hasattr(y, "columns") else []
+        X, y = self._rows(X, y, reset=True)
+        y = less_mean(self.mean, X, y) if callable(self.mean) else y
+        self._measure_targets(y)
+        self._log_scale = float(np.sum(np.log(self._y_scale)))
+        self._alpha_unit = self._unit_of_alpha(X, y)
+        alpha = self._alpha()
+        arrays = X, y, self._own_noise(X, alpha, noise)
+        shared_alpha = float(np.sum(alpha)) if on_device(X) and arrays[2] is not alpha else 0.0
+        names = labels if len(labels) > 1 and all(isinstance(label, str) for label in labels) else None
+        self._columns = Columns(
+            getattr(self, "feature_names_in_", None), self._time_inputs, self._encoded, names
+        )
+        self._remember(*arrays)
+        model = (self._fit_expression if self._has_expression() else self._fit_kernel)(arrays, shared_alpha)
+        self._adopt(model)
+        if not self._has_expression():
+            self._fitted_kernel, self._fingerprint = clone(self.kernel_), fingerprint(self.kernel_)
+        model.set_note(
+            "target_scale",
+            float(np.exp(self._log_scale)) if model.info.targets > 1 else self._first_scale(),
+            1.0,
+        )
+        model.set_note("alpha_in_noise", self._added_noise, 0.0)
+        model.context.give_withheld()
         model.context.raise_if_interrupted()
         return self
 
     @property
-    def verdict_(self) -> Verdict:
-        check_is_fitted(self)
-        return self._model.verdict()
+    def parameters_(self) -> dict[str, Any]:
+        """In the first target's units. A parameter with one value is a number."""
+        found = {
+            name: value if value.size > 1 else float(value[0])
+            for name, value in self._fitted().parameters.items()
+        }
+        return found | {"noise": self.noise_}
 
     @property
     def neighbours_(self) -> int:
-        check_is_fitted(self)
-        return int(self._model.info.neighbours)
+        return int(self._fitted().info.neighbours)
 
     @property
     def method_(self) -> str:
@@ -276,101 +369,101 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
 
     @property
     def reason_(self) -> str:
-        check_is_fitted(self)
-        return str(self._model.info.reason.decode())
+        return str(self._fitted().info.reason.decode())
 
     def release_memory(self) -> None:
         """Free the factor and the buffers. Means need neither; for anything else they are made again."""
-        check_is_fitted(self)
-        self._model.release_memory()
+        self._fitted().release_memory()
 
     def _remember(self, X: Any, y: Any, noise: Any) -> None:
-        """For log_marginal_likelihood(theta). Device arrays are not held on to."""
+        """In the kernel's own units. Device arrays are not held on to."""
         host = not on_device(X)
         self.X_train_ = (X.copy() if self.copy_X_train else X) if host else None
-        self.y_train_ = (y - self._y_mean) / self._y_scale if host else None
-        self._train_noise = noise / self._y_scale**2 if host else None
+        self.y_train_: Any = (y - self._y_mean) / self._y_scale if host else None
+        self._train_noise: Any = noise / self._first_scale() ** 2 if host else None
 
-    def partial_fit(self, X: Any, y: Any, alpha: Any = None) -> "GaussianProcessRegressor":
+    def partial_fit(self, X: Any, y: Any, alpha: Any = None, noise: Any = None) -> "GaussianProcessRegressor":
         """Fit on the first call. Afterwards, add rows and keep the parameters.
 
         `alpha` is for the added rows, and is needed only if the estimator's is an array.
         """
-        if not hasattr(self, "_model"):
-            return self.fit(X, y)
-        X, y = self._validate(X, y, reset=False)
+        if not self.__sklearn_is_fitted__():
+            return self.fit(X, y, noise)
+        X, y = self._rows(X, y, reset=False)
+        y = less_mean(self.mean, X, y) if callable(self.mean) else y
         if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
             raise InputError("alpha has one value per row, so partial_fit needs alpha= for the new rows")
-        noise = self._own_noise(X, self._alpha() - self._added_noise if alpha is None else alpha)
-        self._model.add_rows((X, y, noise))
-        self._adopt(self._model)
+        noise = self._own_noise(X, self._alpha() - self._added_noise if alpha is None else alpha, noise)
+        if not self._callback:
+            self._model.add_rows((X, y, noise))
         earlier = self.X_train_, self.y_train_, self._train_noise
         self._remember(X, y, noise)
         pairs = zip(earlier, (self.X_train_, self.y_train_, self._train_noise), strict=True)
-        joined = [None if old is None or new is None else np.concatenate([old, new]) for old, new in pairs]
+        joined = [
+            None if old is None or new is None else np.concatenate([old, new.reshape(-1, *old.shape[1:])])
+            for old, new in pairs
+        ]
         self.X_train_, self.y_train_, self._train_noise = joined
+        self._adopt(self._conditioned_again() if self._callback else self._model)
         self._model.context.raise_if_interrupted()
         return self
 
-    def predict(
-        self, X: Any, return_std: bool = False, return_cov: bool = False
-    ) -> Floats | tuple[Floats, Floats]:
-        """The mean, and its std or covariance. Those include a learnt or WhiteKernel noise, but not alpha."""
-        if return_std and return_cov:
-            raise RuntimeError("At most one of return_std or return_cov can be requested.")
-        X = self._points(X)
-        mean, variance = self._model.predict(X, return_std)
-        if return_std:
-            return mean, np.sqrt(np.maximum(variance - self._added_noise, 0))
-        if return_cov:
-            covariance = self._model.covariance(X)
-            covariance[np.diag_indices_from(covariance)] += self.noise_
-            return mean, covariance
-        return mean
+    def _conditioned_again(self) -> Model:
+        """A model whose kernel is in Python has no file, but its rows are at hand."""
+        shown = self.kernel_
+        arrays = (
+            self.X_train_,
+            self.y_train_ * self._y_scale + self._y_mean,
+            self._train_noise * self._units()[0],
+        )
+        model = self._condition(self._fitted_kernel, arrays, 0.0)
+        model.set_outcome(0, self.converged_)
+        model.context.withheld, self.kernel_ = None, shown
+        return model
 
-    def sample_y(self, X: Any, n_samples: int = 1, random_state: Any = 0) -> Floats:
-        """Draws from the distribution that predict(return_cov=True) describes, as (rows, n_samples)."""
-        X = self._points(X)
-        random = check_random_state(random_state)
-        latent = self._model.sample(X, n_samples, int(random.randint(2**31))).T
-        draws: Floats = latent + np.sqrt(self.noise_) * random.standard_normal(latent.shape)
-        return draws
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if self._callback:
+            state.pop("_model", None)
+            state["_callback"] = self.__sklearn_is_fitted__() or None
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self.__sklearn_is_fitted__() and "_log_scale" not in state:
+            self._log_scale = float(np.log(self._y_scale))
+        if self._callback:
+            self._model = self._conditioned_again()
 
     def log_marginal_likelihood(
         self, theta: ArrayLike | None = None, eval_gradient: bool = False, clone_kernel: bool = True
     ) -> float | tuple[float, Floats]:
         """The fitted value, or the exact one at a scikit-learn kernel's `theta` and its gradient."""
-        check_is_fitted(self)
+        self._fitted()
         if theta is None:
             if eval_gradient:
                 raise InputError("Gradient can only be evaluated for theta!=None")
-            return float(self.log_marginal_likelihood_value_)
+            return np.float64(self.log_marginal_likelihood_value_)
         if self._has_expression() or self.X_train_ is None:
             raise InputError(
                 "theta needs a scikit-learn kernel and host data; see acgp.log_marginal_likelihood"
             )
-        kernel = self.kernel_.clone_with_theta(np.asarray(theta))
+        point = np.array(theta, dtype=float)
+        kernel = self.kernel_.clone_with_theta(point)
         if not clone_kernel:
-            self.kernel_ = kernel
-        result = log_marginal_likelihood(
-            self.X_train_,
-            self.y_train_,
-            kernel,
-            noise=self._train_noise,
-            rtol=0,
-            gradient=eval_gradient,
-            backend=self.backend,
-            precision=self.precision,
-            threads=self.threads,
-        )
-        if result.gradient is None:
-            return result.estimate
-        return result.estimate, Translation(kernel, self.n_features_in_).theta_gradient(result.gradient)
+            self.kernel_.theta = point
+        objective = self._objective(kernel, (self.X_train_, self.y_train_, self._train_noise), 0.0)
+        value, gradient = objective(point, eval_gradient)
+        return (np.float64(value), gradient) if eval_gradient else np.float64(value)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a model file, which the acgp command reads too."""
-        check_is_fitted(self)
-        self._model.save(path)
+        model = self._fitted()
+        if self._callback or callable(self.mean) or self._is_edited():
+            raise InputError(
+                "a file cannot hold a kernel or a mean that is in Python, or an edit of kernel_; pickle it"
+            )
+        model.save(path)
 
     @classmethod
     def load(
@@ -380,17 +473,23 @@ class GaussianProcessRegressor(RegressorMixin, BaseEstimator):
         backend: str = "auto",
         precision: str = "auto",
         threads: int | None = None,
+        memory_limit: float | None = None,
     ) -> "GaussianProcessRegressor":
         """A fitted estimator from a model file. Its kernel is the file's expression."""
-        self = cls(alpha=0.0, backend=backend, precision=precision, threads=threads)
+        self = cls(
+            alpha=0.0, backend=backend, precision=precision, threads=threads, memory_limit=memory_limit
+        )
         model = Model.load(path, self._machine())
         self.kernel = model.info.kernel.decode()
         self.n_features_in_ = model.info.inputs
         if not all(name.isdigit() for name in model.input_names):
             self.feature_names_in_ = np.array(model.input_names, dtype=object)
-        self._y_mean, self._y_scale = 0.0, model.note("target_scale", 1.0)
+        self._log_scale = float(np.log(model.note("target_scale", 1.0)))
+        first_scale = np.exp((self._log_scale - np.sum(np.log(model.target_scales))) / model.info.targets)
+        scaled = model.note("target_scale", 0.0) != 0
+        self._y_mean, self._y_scale = 0.0, float(first_scale) if scaled else 1.0
         self._added_noise = self.alpha = model.note("alpha_in_noise", 0.0)
-        self._time_inputs = model.time_inputs
+        self._time_inputs, self._encoded = model.time_inputs, model.columns
         self.X_train_ = self.y_train_ = self._train_noise = None
         self._adopt(model)
         return self

@@ -68,21 +68,6 @@ def test_restarts_escape_a_poor_start(rows):
     assert free.log_marginal_likelihood() > stuck.log_marginal_likelihood() + 50
 
 
-@pytest.mark.parametrize(
-    ("kernel", "name"),
-    [
-        (sk.Matern(nu=0.7), "Matern"),
-        (sk.RBF() ** 2, "Exponentiation"),
-        (sk.PairwiseKernel(), "PairwiseKernel"),
-        (sk.RBF() * sk.WhiteKernel(), "WhiteKernel"),
-        (sk.ExpSineSquared(), "ExpSineSquared"),
-    ],
-)
-def test_what_cannot_be_expressed_is_named(rows, kernel, name):
-    with pytest.raises(acgp.InputError, match=name):
-        Ours(kernel).fit(*rows)
-
-
 def test_pipelines_and_parallel_cross_validation(rows):
     scores = [cross_val_score(make_pipeline(StandardScaler(), Ours()), *rows, cv=3, n_jobs=n) for n in (1, 2)]
     assert scores[0].min() > 0.9

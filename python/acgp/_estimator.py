@@ -1,0 +1,213 @@
+"""The estimator's settings, and the way from a caller's tables to rows."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
+from sklearn.exceptions import NotFittedError
+from sklearn.utils.validation import check_array, validate_data
+
+from . import _dates, _frames
+from ._callback import Callback
+from ._data import on_device
+from ._errors import InputError
+from ._kernels import require_kernel
+from ._model import FitStep, Machine, Model
+
+DEFAULT_ALPHA = 1e-10
+NO_TARGETS = object()
+_FLOATS = [np.float64, np.float32]
+
+
+def _name_bad_row(x: Any, y: Any) -> None:
+    for values, label in ((x, "input"), (y, "target")):
+        try:
+            table = np.asarray(values, dtype=float).reshape(len(values), -1)
+        except (ValueError, TypeError):
+            continue
+        for row, column in np.argwhere(~np.isfinite(table))[:1]:
+            shown = "NaN" if np.isnan(table[row, column]) else table[row, column]
+            raise InputError(f"row {row + 1}: {label} {column + 1} is {shown}; correct or remove the row")
+
+
+class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
+    _model: Model
+    _y_mean: Any  # a number, or one for each target
+    _y_scale: Any
+    _added_noise: float
+    # An estimator that an earlier release pickled has none of these.
+    priors = method = "auto"
+    neighbours: int | None = None
+    max_seconds: float | None = None
+    mean: Any = None
+    fix: Any = None
+    bounds: Any = None
+    memory_limit: float | None = None
+    _alpha_unit = 1.0
+    _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
+    _encoded: Sequence[_frames.Column] = ()
+    _callback: Callback | None = None
+    _fitted_kernel: Any = None  # as the model has it, whatever becomes of kernel_
+    _fingerprint: Any = None
+
+    def __init__(
+        self,
+        kernel: Any = None,
+        *,
+        alpha: Any = DEFAULT_ALPHA,
+        optimizer: str | Callable[..., Any] | None = "fmin_l_bfgs_b",
+        n_restarts_optimizer: int = 0,
+        normalize_y: bool = False,
+        copy_X_train: bool = True,
+        n_targets: int | None = None,
+        random_state: Any = None,
+        noise: float | None = None,
+        strategy: str = "staged",
+        max_points: int | None = None,
+        backend: str = "auto",
+        precision: str = "auto",
+        threads: int | None = None,
+        progress: bool | Callable[[FitStep], object] = False,
+        priors: str = "auto",
+        method: str = "auto",
+        neighbours: int | None = None,
+        max_seconds: float | None = None,
+        mean: float | Callable[[Any], Any] | None = None,
+        fix: str | Sequence[str] | None = None,
+        bounds: Mapping[str, tuple[float, float]] | None = None,
+        memory_limit: float | None = None,
+    ) -> None:
+        self.kernel = kernel
+        self.alpha = alpha
+        self.optimizer = optimizer
+        self.n_restarts_optimizer = n_restarts_optimizer
+        self.normalize_y = normalize_y
+        self.copy_X_train = copy_X_train
+        self.n_targets = n_targets
+        self.random_state = random_state
+        self.noise = noise
+        self.strategy = strategy
+        self.max_points = max_points
+        self.backend = backend
+        self.precision = precision
+        self.threads = threads
+        self.progress = progress
+        self.priors = priors
+        self.method = method
+        self.neighbours = neighbours
+        self.max_seconds = max_seconds
+        self.mean = mean
+        self.fix = fix
+        self.bounds = bounds
+        self.memory_limit = memory_limit
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = isinstance(self.kernel, str)
+        return tags
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_model" in vars(self)
+
+    def _fitted(self) -> Model:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} instance is not fitted yet; call fit first.")
+        return self._model
+
+    def _machine(self) -> Machine:
+        return self.backend, self.precision, self.threads, self.memory_limit
+
+    def _has_expression(self) -> bool:
+        return self.kernel is None or isinstance(self.kernel, str)
+
+    def _takes_things(self) -> bool:
+        return not self._has_expression() and not self.kernel.requires_vector_input
+
+    def _check_settings(self) -> None:
+        if self.optimizer not in ("fmin_l_bfgs_b", None) and (
+            self._has_expression() or not callable(self.optimizer)
+        ):
+            raise InputError(
+                "optimizer must be 'fmin_l_bfgs_b', None, or with a scikit-learn kernel a function; "
+                "see strategy for the other ways to fit"
+            )
+        if self._has_expression():
+            return
+        require_kernel(self.kernel)
+        if self.noise is not None:
+            raise InputError(
+                "noise goes with an expression; a scikit-learn kernel takes alpha or a WhiteKernel"
+            )
+        if self.fix or self.bounds:
+            raise InputError(
+                "fix and bounds go with an expression; a scikit-learn kernel has bounds of its own"
+            )
+
+    def _checked(self, X: Any, y: Any, reset: bool) -> Any:
+        """scikit-learn's checks, with the row of a value that is not finite."""
+        options: dict[str, Any] = {"dtype": _FLOATS}
+        if self._takes_things() and np.asarray(X).dtype.kind not in "fiub":
+            options = {"dtype": None, "ensure_2d": False}
+        try:
+            if y is NO_TARGETS:
+                return validate_data(self, X, reset=reset, **options)
+            return validate_data(self, X, y, reset=reset, y_numeric=True, multi_output=True, **options)
+        except ValueError as error:
+            if "NaN" in str(error) or "infinity" in str(error):
+                _name_bad_row(X, None if y is NO_TARGETS else y)
+            raise
+
+    def _is_to_encode(self, X: Any) -> bool:
+        if not (self._encoded and _frames.is_frame(X)):
+            return False
+        return (
+            _frames.suits(X, self._encoded)
+            if any(known.levels for known in self._encoded)
+            else _frames.has_text(X)
+        )
+
+    def _rows(self, X: Any, y: Any, reset: bool) -> tuple[Any, Any]:
+        if reset:
+            has_text = _frames.is_frame(X) and not self._takes_things() and _frames.has_text(X)
+            self._encoded, self._time_inputs = _frames.learn(X) if has_text else (), {}
+        y = _dates.target_in_seconds(y) if self._has_expression() else y
+        if self._is_to_encode(X):
+            if reset:
+                validate_data(self, X, y, skip_check_array=True)
+            _name_bad_row(None, y)
+            return _frames.encode(X, self._encoded), check_array(
+                y, ensure_2d=False, dtype=_FLOATS, input_name="y"
+            )
+        if reset:
+            X, self._time_inputs = _dates.for_training(X, in_seconds=self._has_expression())
+        else:
+            X = _dates.for_model(X, self._time_inputs)
+        if not on_device(X):
+            X, y = self._checked(X, y, reset)
+            return X, y
+        if reset:
+            self.n_features_in_ = (X.shape if hasattr(X, "shape") else X.__cuda_array_interface__["shape"])[
+                -1
+            ]
+            self.__dict__.pop("feature_names_in_", None)
+        return X, y
+
+    def _points(self, X: Any) -> Any:
+        """A plain array of the right shape needs no checks here, since the library looks at every value."""
+        plain = type(X) is np.ndarray and X.dtype == np.float64 and X.ndim == 2 and len(X) > 0
+        known = self._time_inputs or (
+            "feature_names_in_" in vars(self) and not any(c.levels for c in self._encoded)
+        )
+        if (
+            plain
+            and self.__sklearn_is_fitted__()
+            and X.shape[1] == self._model.info.inputs
+            and not known
+            and not self._callback
+        ):
+            return X
+        if self._is_to_encode(X):
+            return _frames.encode(X, self._encoded)
+        X = _dates.for_model(X, self._time_inputs)
+        return X if on_device(X) else self._checked(X, NO_TARGETS, reset=False)

@@ -1,0 +1,117 @@
+"""What the C library has beyond scikit-learn."""
+
+import subprocess
+
+import acgp
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from acgp import GaussianProcessRegressor as Ours
+from numpy.testing import assert_allclose
+from scipy.stats import norm
+from sklearn.gaussian_process import GaussianProcessRegressor as Theirs
+from sklearn.gaussian_process import kernels as sk
+from sklearn.model_selection import cross_val_predict
+
+pytestmark = pytest.mark.filterwarnings("ignore::acgp.AcgpWarning")
+FIXED = {"kernel": sk.RBF() + sk.WhiteKernel(0.1), "optimizer": None}
+
+
+def test_latent_gradients_leave_one_out_and_nlpd(rows):
+    x, y = rows
+    ours, theirs, at = Ours(**FIXED).fit(x, y), Theirs(**FIXED).fit(x, y), x[:4] + 0.3
+    mean, std = theirs.predict(at, return_std=True)
+    assert_allclose(ours.predict(at, return_std=True, latent=True)[1] ** 2, std**2 - 0.1)
+    assert_allclose(ours.nlpd(at, y[:4]), -norm.logpdf(y[:4], mean, std).mean())
+    ahead, behind = (
+        np.array(theirs.predict(at + np.array([0, step]), return_std=True)) for step in (1e-5, -1e-5)
+    )
+    assert_allclose(
+        np.array(ours.predict_gradient(at, return_std=True))[..., 1], (ahead - behind) / 2e-5, atol=1e-7
+    )
+    alone = Theirs(**FIXED).fit(x[1:], y[1:]).predict(x[:1], return_std=True)
+    assert_allclose(np.array(ours.leave_one_out())[:, :1], alone)
+
+
+def test_parameters_by_name_fixed_and_bounded(rows):
+    model = Ours("se(variance=3)+linear", fix=["1.variance"], bounds={"1.lengthscale": (2, 3)}, mean=1.0).fit(
+        *rows
+    )
+    found = model.parameters_
+    assert found["1.variance"] == 3 and found["mean"] == 1 and found["noise"] == model.noise_
+    assert_allclose(found["1.lengthscale"][0], 2)
+    with pytest.raises(acgp.InputError, match="no parameter"):
+        Ours(fix="period").fit(*rows)
+
+
+def test_a_mean_function(rows, tmp_path):
+    def trend(x):
+        return 3 + 0.5 * x[:, 1]
+
+    x, y = rows
+    ours, theirs = Ours(**FIXED, mean=trend).fit(x, y), Theirs(**FIXED).fit(x, y - trend(x))
+    assert_allclose(ours.predict(3 * x), theirs.predict(3 * x) + trend(3 * x))
+    result = acgp.log_marginal_likelihood(x, y, FIXED["kernel"], mean=trend)
+    assert_allclose(result.estimate, theirs.log_marginal_likelihood())
+    with pytest.raises(acgp.InputError, match="pickle it"):
+        ours.save(tmp_path / "model")
+
+
+def test_each_rows_noise_survives_cross_validation(rows):
+    x, y = rows
+    noise = np.linspace(0.01, 2, len(y))
+    got = cross_val_predict(Ours(**FIXED), x, y, cv=2, params={"noise": noise})
+    assert_allclose(got[:60], Theirs(**FIXED, alpha=noise[60:]).fit(x[60:], y[60:]).predict(x[:60]))
+
+
+def test_a_memory_limit_caps_the_rows():
+    x = np.linspace(0, 9, 2000)[:, None]
+    assert Ours(**FIXED, memory_limit=8e6).fit(x, x[:, 0]).rows_factored_ < 2000
+    assert acgp.info("cpu", threads=1)["threads"] == 1
+
+
+def test_a_nan_is_reported_with_its_row(rows):
+    x, y = rows
+    bad = np.where(np.arange(len(x))[:, None] == 6, [0, np.nan], x)
+    for attempt in (lambda: Ours().fit(bad, y), lambda: Ours(**FIXED).fit(x, y).predict(bad)):
+        with pytest.raises(acgp.InputError, match="row 7: input 2 is NaN"):
+            attempt()
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_a_model_of_a_frame_moves_both_ways(rows, library, built, tmp_path):
+    x, y = rows
+    towns = np.array(["Köln", " köln", "Bonn", "a=b"])[np.arange(len(y)) % 4]
+    days = np.datetime64("2024-01-01", "ms") + (20 * x[:, 1]).astype(int).astype("m8[D]")
+    frame = library.DataFrame({"town": towns.tolist(), "x": x[:, 0], "day": days})
+    frame = frame.astype({"town": "category"}) if library is pd else frame
+    targets = pd.DataFrame({"y": y + (towns == "Bonn"), "z": 99 * y})
+    pd.DataFrame({"day": days, "x": x[:, 0], "town": towns}).join(targets).to_csv(
+        tmp_path / "table", index=False
+    )
+
+    def command(*words):
+        subprocess.run([built("acgp"), *words], cwd=tmp_path, check=True)
+        return pd.read_csv(tmp_path / "out").to_numpy() if "out" in words else None
+
+    ours = Ours().fit(frame, targets)
+    ours.save(tmp_path / "ours")
+    command("score", "ours", "table")
+    command("fit", "table", "--target", "y,z", "-o", "theirs")
+    assert ours.verdict_.rmse < 0.3 and ours.n_features_in_ == 3
+    for name, model in (("ours", ours), ("theirs", Ours.load(tmp_path / "theirs"))):
+        expected = command("predict", name, "table", "-o", "out")
+        assert_allclose(
+            model.predict(frame, return_std=True), (expected[:, ::2], expected[:, 1::2]), rtol=1e-9
+        )
+
+
+def test_faults_in_a_frame_are_named():
+    frame = pd.DataFrame({"k": ["a", "b", None], "t": ["2020-01-13", "2020-01-14", "2020-01-15"]})
+    with pytest.raises(acgp.InputError, match='row 3: column "k" is missing'):
+        Ours().fit(frame, [1, 2, 3])
+    model = Ours(optimizer=None).fit(frame[:2], [1, 2])
+    assert model.parameters_["1.lengthscale"].size == 3
+    with pytest.warns(acgp.AcgpWarning, match='such as "c"'):
+        model.predict(frame.fillna("c"))
