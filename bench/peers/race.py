@@ -97,7 +97,8 @@ class Race:
         self.write(run)
 
     def as_accurate(self, exact: Record, theirs: Record) -> Record:
-        """Ours again, asked for the error that a peer's value has, or with enough probes for its gradient's."""
+        """Ours again, asked for the error that a peer's value has, or with enough probes for its
+        gradient's."""
         task, rows = exact["task"], exact["rows"]
         if task == "value":
             return exact if theirs["error"] < 1e-4 else self.run_ours(task, rows, theirs["error"])

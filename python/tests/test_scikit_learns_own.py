@@ -1,0 +1,29 @@
+"""scikit-learn's own tests of its regressor, from its installed package, run on ours."""
+
+import subprocess
+import sys
+
+import pytest
+
+# docs/python.md has the reason for each.
+DIFFERENT = {
+    "test_gpr_correct_error_message",
+    "test_no_optimizer[None-None]",
+    "test_no_optimizer[None-fmin_l_bfgs_b]",
+}
+PLUGIN = """
+import acgp, sklearn.gaussian_process
+sklearn.gaussian_process.GaussianProcessRegressor = acgp.GaussianProcessRegressor
+"""
+
+
+def test_all_but_the_documented_pass(tmp_path):
+    pytest.importorskip("sklearn.gaussian_process.tests.test_gpr")
+    (tmp_path / "ours.py").write_text(PLUGIN)
+    module = "sklearn.gaussian_process.tests.test_gpr"
+    command = [sys.executable, "-m", "pytest", "-p", "ours", "--pyargs", module, "-q", "-rfEp", "--tb=short"]
+    out = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stdout
+    lines = out.splitlines()
+    failed = {line.split("::")[1].split()[0] for line in lines if line.startswith(("FAILED", "ERROR"))}
+    assert failed == DIFFERENT, out[-6000:]
+    assert sum(line.startswith("PASSED") for line in lines) >= 126
