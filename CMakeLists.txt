@@ -6,6 +6,7 @@ option(ACGP_MPI "Build the MPI back end, if there is ScaLAPACK" ON)
 option(ACGP_PROGRAMS "Build acgp and acgp-bench" ON)
 option(ACGP_TESTS "Build the tests, if Check is installed" ON)
 option(ACGP_WERROR "Treat warnings as errors" OFF)
+set(ACGP_SCIPY_OPENBLAS "" CACHE PATH "For scripts/build-wheel: the OpenBLAS to use in place of the system's")
 set(ACGP_SANITIZE "" CACHE STRING "Sanitizers to build with, e.g. address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
