@@ -33,7 +33,29 @@ endif()
 # What a program that links the static library must link as well.
 set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${CSV_LIBRARY} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
 
-# glibc's vector exp, log and sin.
+# Without one of these, the reader names what is missing when it meets such a file.
+macro(acgp_optional name package header)
+  find_path(ACGP_${name}_HEADER ${header})
+  set(libraries)
+  foreach(library ${ARGN})
+    find_library(ACGP_LIBRARY_${library} ${library})
+    list(APPEND libraries ${ACGP_LIBRARY_${library}})
+  endforeach()
+  if(ACGP_${name}_HEADER AND NOT libraries MATCHES NOTFOUND)
+    set(ACGP_HAVE_${name} ON)
+    list(APPEND ACGP_FORMATS ACGP_HAVE_${name})
+    list(APPEND ACGP_LINK_LIBRARIES ${libraries})
+  else()
+    message(WARNING "Some packed tables will be refused. On Debian or Ubuntu: apt-get install ${package}")
+  endif()
+endmacro()
+
+acgp_optional(BZIP2 libbz2-dev bzlib.h bz2)
+acgp_optional(LZMA liblzma-dev lzma.h lzma)
+acgp_optional(ZSTD libzstd-dev zstd.h zstd)
+acgp_optional(ZIP "libzip-dev libexpat1-dev" zip.h zip expat)
+
+# glibc's vector log and sin.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   check_library_exists(mvec _ZGVeN8v_exp "" ACGP_HAVE_X86_PATHS)
 endif()

@@ -1,105 +1,105 @@
 #include "io/table/input.h"
 
-#include "base/machine.h"
 #include "base/portable.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/* Real tables unpack to 3 to 30 times their size, and gzip's limit is about 1,000. */
-enum { BOMB_RATIO = 300, BOMB_BYTES = 1 << 25 };
+/* As for a workbook in a zip archive that is gzipped. */
+enum { MOST_LAYERS = 3 };
 
-static size_t read_file(input *in, void *to, size_t size) {
+static size_t read_file(stream *s, void *to, size_t size) {
     ssize_t count;
     do
-        count = read(in->descriptor, to, size);
+        count = read(s->origin->descriptor, to, size);
     while (count < 0 && errno == EINTR);
     if (count < 0)
-        fault_set(in->fault, ACGP_ERROR_IO, "cannot read it: %s", strerror(errno));
-    in->packed_total += max64(count, 0);
+        fault_set(s->origin->fault, ACGP_ERROR_IO, "cannot read it: %s", strerror(errno));
+    s->origin->packed_total += max64(count, 0);
     return max64(count, 0);
 }
 
-/* gzread would do this too, but cannot say how much it has taken from a pipe. A file may hold several
- * members. */
-static size_t inflate_some(input *in, void *to, size_t size) {
-    z_stream *z = &in->stream;
-    z->next_out = to;
-    z->avail_out = (unsigned)size;
-    while (z->avail_out == size && !in->fault->status) {
-        if (!z->avail_in)
-            z->avail_in = (unsigned)read_file(in, z->next_in = in->packed, sizeof in->packed);
-        if (!z->avail_in && !in->in_member)
-            break;
-        int code = inflate(z, Z_NO_FLUSH);
-        in->in_member = code != Z_STREAM_END;
-        if (code == Z_STREAM_END)
-            inflateReset(z);
-        else if (code == Z_MEM_ERROR)
-            fault_set(in->fault, ACGP_ERROR_MEMORY, "out of memory while unpacking it");
-        else if (code != Z_OK)
-            fault_set(in->fault, ACGP_ERROR_DATA, "its gzip data is %s; fetch the file again",
-                      code == Z_BUF_ERROR ? "cut short" : "damaged");
+/* Puts a stream on top: the file itself, or whatever unpacks the present top. Returns false if nothing does.
+ */
+static bool add_layer(input *in) {
+    stream *s = in->fault->status ? NULL : host_alloc(in->fault, 1, sizeof *s);
+    if (!s)
+        return false;
+    s->origin = &in->origin;
+    s->below = in->top;
+    s->read = read_file;
+    if (in->top && !codec_open(s) && !zip_stream_open(s)) {
+        free(s);
+        return false;
     }
-    in->total += size - z->avail_out;
-    if (in->total > BOMB_BYTES && in->total / BOMB_RATIO > in->packed_total)
-        fault_set(
-            in->fault, ACGP_ERROR_DATA,
-            "it unpacks to over %d times its size, like a gzip bomb; if it is a real table, unpack it first",
-            BOMB_RATIO);
-    return size - z->avail_out;
+    in->top = s;
+    s->head_size = stream_read(s, s->head, sizeof s->head);
+    return true;
 }
 
-static size_t unpack(input *in, void *to, size_t size) {
-    size_t count = in->fault->status ? 0 : in->gzipped ? inflate_some(in, to, size) : read_file(in, to, size);
-    return in->fault->status ? 0 : count;
+/* The function of pandas that reads it, if the text is JSON. */
+static const char *json_reader(const stream *s) {
+    char text[sizeof s->head + 1] = "";
+    memcpy(text, s->head, s->head_size);
+    const char *at = text + (stream_starts_with(s, "\xef\xbb\xbf", 3) ? 3 : 0), *blanks = " \t\r\n";
+    at += strspn(at, blanks);
+    const char *next = *at ? at + 1 + strspn(at + 1, blanks) : at;
+    if (!(*at == '{' && *next == '"') && !(*at == '[' && *next && strchr("{[", *next)))
+        return NULL;
+    return *at == '{' && strstr(at, "\n{") ? "read_json(sys.argv[1], lines=True)" : "read_json(sys.argv[1])";
 }
 
-static void read_head(input *in) {
-    in->head_size = in->head_used = 0;
-    in->head_size = input_read(in, in->head, sizeof in->head);
+static void refuse_other_formats(const input *in) {
+    const stream *s = in->top;
+    bool feather = stream_starts_with(s, "ARROW1", 6) || stream_starts_with(s, "FEA1\0", 5),
+         parquet = stream_starts_with(s, "PAR1\x15", 5);
+    const char *reader = s->separator ? NULL
+                         : parquet    ? "read_parquet(sys.argv[1])"
+                         : feather    ? "read_feather(sys.argv[1])"
+                                      : json_reader(s);
+    if (reader)
+        fault_set(in->fault, ACGP_ERROR_DATA,
+                  "it is %s, which is not read; give the CSV that this writes: python3 -c 'import pandas, "
+                  "sys; pandas.%s.to_csv(sys.stdout, index=False)' FILE",
+                  parquet   ? "Parquet"
+                  : feather ? "Feather"
+                            : "JSON",
+                  reader);
+    else if (stream_starts_with(s, "\xd0\xcf\x11\xe0", 4))
+        fault_set(in->fault, ACGP_ERROR_DATA,
+                  "it is an old or an encrypted spreadsheet; save it as plain xlsx or CSV");
+    else if (stream_starts_with(s, "\x89HDF", 4) || stream_starts_with(s, "CDF\1", 4) ||
+             stream_starts_with(s, "CDF\2", 4))
+        fault_set(in->fault, ACGP_ERROR_DATA,
+                  "it is HDF5 or NetCDF, which is not read; save the table as CSV or .npy");
+    else if (s->head_size >= 263 && memcmp(s->head + 257, "ustar", 5) == 0 && !s->head[99])
+        fault_set(in->fault, ACGP_ERROR_DATA,
+                  "it is a tar archive; pipe one file in with \"tar -xOf ARCHIVE NAME |\", and give - for "
+                  "the file");
 }
 
 bool input_open(input *in, const char *path, fault *f) {
-    *in = (input){.fault = f};
-    in->descriptor =
+    *in = (input){.fault = f, .origin.fault = f};
+    in->origin.descriptor =
         strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
-    if (in->descriptor < 0)
+    if (in->origin.descriptor < 0)
         fault_set(f, ACGP_ERROR_IO, "cannot open it: %s", strerror(errno));
-    read_head(in);
-    if (in->head_size < 2 || in->head[0] != 0x1f || in->head[1] != 0x8b)
-        return !f->status;
-    in->stream = (z_stream){.next_in = memcpy(in->packed, in->head, in->head_size),
-                            .avail_in = (unsigned)in->head_size};
-    in->gzipped = inflateInit2(&in->stream, 16 + MAX_WBITS) == Z_OK;
-    if (!in->gzipped)
-        fault_set(f, ACGP_ERROR_MEMORY, "out of memory while opening it");
-    read_head(in);
+    for (int layers = 0; layers <= MOST_LAYERS && add_layer(in);)
+        layers++;
+    if (!f->status)
+        refuse_other_formats(in);
     return !f->status;
 }
 
 void input_close(input *in) {
-    if (in->gzipped)
-        inflateEnd(&in->stream);
-    if (in->descriptor >= 0)
-        close(in->descriptor);
-}
-
-size_t input_read(input *in, void *to, size_t size) {
-    size_t done = min64((int64_t)size, (int64_t)(in->head_size - in->head_used));
-    memmove(to, in->head + in->head_used, done);
-    in->head_used += done;
-    for (size_t count = 1; done < size && count > 0; done += count)
-        count = unpack(in, (char *)to + done, min64((int64_t)(size - done), 1 << 24));
-    return done;
-}
-
-bool input_room_for(input *in, double bytes) {
-    if (bytes > 1e7 && bytes > 0.7 * (double)machine_free_bytes(0))
-        fault_set(in->fault, ACGP_ERROR_MEMORY,
-                  "the table does not fit in memory; save it as .npy, which is mapped and not read, or use "
-                  "--max-rows");
-    return !in->fault->status;
+    for (stream *s; (s = in->top); free(s)) {
+        in->top = s->below;
+        if (s->close)
+            s->close(s);
+    }
+    if (in->fault && in->origin.descriptor >= 0)
+        close(in->origin.descriptor);
 }

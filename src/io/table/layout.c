@@ -215,7 +215,7 @@ static void judge(opening *o, const purpose *p, layout *l) {
 
 layout layout_detect(records *r, const purpose *p) {
     layout l = {.first_line = 0};
-    char given = p->reader->separator;
+    char given = r->lines->in->top->separator ? r->lines->in->top->separator : p->reader->separator;
     /* One column with decimal commas looks like two. */
     if (!given && p->for_model && p->schema->input_columns == 1 &&
         p->schema->columns[0].kind == CELL_NUMBER && p->schema->columns[0].reading == ACGP_DECIMAL_COMMA &&

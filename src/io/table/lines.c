@@ -15,20 +15,18 @@ enum {
     READ_BYTES = MAX_LINE_BYTES / 32
 };
 
-static bool starts_with(const input *in, const char *bytes, size_t size) {
-    return in->head_size >= size && memcmp(in->head, bytes, size) == 0;
-}
-
 /* By a byte-order mark, or by the zeros that UTF-16 puts beside every ASCII character. */
 static const char *wide_encoding(const input *in) {
-    if (starts_with(in, "\xff\xfe\0\0", 4) || starts_with(in, "\0\0\xfe\xff", 4))
-        return in->head[0] ? "UTF-32LE" : "UTF-32BE";
+    if (stream_starts_with(in->top, "\xff\xfe\0\0", 4) || stream_starts_with(in->top, "\0\0\xfe\xff", 4))
+        return in->top->head[0] ? "UTF-32LE" : "UTF-32BE";
     size_t zeros[2] = {0, 0};
-    for (size_t i = 0; i < in->head_size; i++)
-        zeros[i % 2] += in->head[i] == 0;
-    if (starts_with(in, "\xff\xfe", 2) || (zeros[1] > in->head_size / 4 && zeros[0] < zeros[1] / 8))
+    for (size_t i = 0; i < in->top->head_size; i++)
+        zeros[i % 2] += in->top->head[i] == 0;
+    if (stream_starts_with(in->top, "\xff\xfe", 2) ||
+        (zeros[1] > in->top->head_size / 4 && zeros[0] < zeros[1] / 8))
         return "UTF-16LE";
-    return starts_with(in, "\xfe\xff", 2) || (zeros[0] > in->head_size / 4 && zeros[1] < zeros[0] / 8)
+    return stream_starts_with(in->top, "\xfe\xff", 2) ||
+                   (zeros[0] > in->top->head_size / 4 && zeros[1] < zeros[0] / 8)
                ? "UTF-16BE"
                : NULL;
 }
@@ -44,7 +42,8 @@ static bool open_decoder(lines *l, const char *encoding) {
 }
 
 static size_t decode_some(lines *l, char *to, size_t room) {
-    size_t got = input_read(l->in, l->undecoded + l->undecoded_size, sizeof l->undecoded - l->undecoded_size),
+    size_t got = stream_read(l->in->top, l->undecoded + l->undecoded_size,
+                             sizeof l->undecoded - l->undecoded_size),
            left = room;
     char *from = l->undecoded;
     l->undecoded_size += got;
@@ -59,7 +58,7 @@ static size_t decode_some(lines *l, char *to, size_t room) {
 /* The buffer always has room for READ_BYTES more, and for a terminator. */
 static void read_more(lines *l) {
     char *to = l->buffer + l->end;
-    size_t count = l->decodes_all ? decode_some(l, to, READ_BYTES) : input_read(l->in, to, READ_BYTES);
+    size_t count = l->decodes_all ? decode_some(l, to, READ_BYTES) : stream_read(l->in->top, to, READ_BYTES);
     l->end += count;
     l->buffer[l->end] = '\0';
     l->exhausted = count == 0 || l->in->fault->status;
@@ -77,10 +76,7 @@ static void read_sample(lines *l) {
 
 bool lines_open(lines *l, input *in, const char *encoding) {
     *l = (lines){.in = in, .sampling = true};
-    if (starts_with(in, "PK\3\4", 4) || starts_with(in, "\xd0\xcf\x11\xe0", 4))
-        fault_set(in->fault, ACGP_ERROR_DATA,
-                  "it is a spreadsheet or a zip archive; save the table as CSV or .npy");
-    encoding = encoding ? encoding : wide_encoding(in);
+    encoding = in->top->separator ? NULL : encoding ? encoding : wide_encoding(in);
     l->decodes_all = encoding && open_decoder(l, encoding);
     l->buffer = in->fault->status ? NULL : host_alloc(in->fault, BUFFER_BYTES + 1, 1);
     if (!l->buffer)

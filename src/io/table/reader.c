@@ -140,7 +140,7 @@ static acgp_status read_file(const acgp_reader *reader, const char *path, const 
     purpose p = {
         .reader = reader, .schema = &columns, .for_model = model != NULL, .with_targets = with_targets};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
-    input in = {.descriptor = -1};
+    input in = {0};
     if (t && input_open(&in, path, f))
         (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
     *data = t && !f->status ? table_finish(t, &p, f) : NULL;

@@ -18,7 +18,7 @@ typedef struct {
 } array;
 
 bool table_is_npy(const input *in) {
-    return in->head_size >= 6 && memcmp(in->head, "\x93NUMPY", 6) == 0;
+    return in->top->head_size >= 6 && memcmp(in->top->head, "\x93NUMPY", 6) == 0;
 }
 
 /* The header is a Python dictionary. Returns where a key's value starts, or "". */
@@ -48,16 +48,16 @@ static bool parse_shape(const char *at, array *a) {
 
 static array parse_header(const input *in) {
     array a = {.columns = 1};
-    const unsigned char *head = in->head;
+    const unsigned char *head = in->top->head;
     size_t start = head[6] == 1 ? 10 : 12, length = head[8] | head[9] << 8;
-    if (head[6] < 1 || head[6] > 3 || start + length > in->head_size ||
+    if (head[6] < 1 || head[6] > 3 || start + length > in->top->head_size ||
         (start == 12 && (head[10] || head[11]))) {
         fault_set(
             in->fault, ACGP_ERROR_DATA,
             "its .npy header is cut short, too long, or of an unknown version; save a plain numeric array");
         return a;
     }
-    char header[sizeof in->head] = "";
+    char header[sizeof in->top->head] = "";
     memcpy(header, head + start, length);
     a.offset = (int64_t)(start + length);
     a.by_column = *value_of(header, "fortran_order") == 'T';
@@ -84,14 +84,15 @@ static const char *read_whole(table *t, input *in, size_t size) {
     t->buffer_count = t->buffers != NULL;
     for (size_t capacity = 0; t->buffers && have < size; have = capacity) {
         size_t step = min64((int64_t)(size - have), (int64_t)have + (1 << 16));
-        char *grown = input_room_for(in, (double)step) ? realloc(t->buffers[0], capacity += step) : NULL;
+        char *grown =
+            stream_room_for(in->top, (double)step) ? realloc(t->buffers[0], capacity += step) : NULL;
         if (!grown) {
             fault_set(in->fault, ACGP_ERROR_MEMORY,
                       "out of memory; give it as a plain file, which is mapped and not read");
             return NULL;
         }
         t->buffers[0] = grown;
-        if (input_read(in, grown + have, step) < step)
+        if (stream_read(in->top, grown + have, step) < step)
             return cut_short(in);
     }
     return t->buffers ? t->buffers[0] : NULL;
@@ -99,11 +100,11 @@ static const char *read_whole(table *t, input *in, size_t size) {
 
 static const char *map_or_read(table *t, input *in, size_t size) {
     struct stat file;
-    if (in->gzipped || fstat(in->descriptor, &file) != 0 || !S_ISREG(file.st_mode))
+    if (in->top->below || fstat(in->origin.descriptor, &file) != 0 || !S_ISREG(file.st_mode))
         return read_whole(t, in, size);
     if ((size_t)file.st_size < size)
         return cut_short(in);
-    void *mapping = mmap(NULL, size, PROT_READ, MAP_SHARED, in->descriptor, 0);
+    void *mapping = mmap(NULL, size, PROT_READ, MAP_SHARED, in->origin.descriptor, 0);
     if (mapping == MAP_FAILED) {
         fault_set(in->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_IO, "cannot map it: %s",
                   strerror(errno));

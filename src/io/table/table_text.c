@@ -19,7 +19,7 @@ typedef struct {
 static bool grow(reading *r) {
     int64_t capacity = r->capacity + r->capacity / 2 + 64;
     input *in = r->records.lines->in;
-    input_room_for(in, 8.0 * (double)(capacity - r->capacity) * r->count);
+    stream_room_for(in->top, 8.0 * (double)(capacity - r->capacity) * r->count);
     for (int i = 0; i < r->count && !in->fault->status; i++) {
         if (r->collectors[i].column->position < 0)
             continue;
