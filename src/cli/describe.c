@@ -1,5 +1,6 @@
 #include "cli/describe.h"
 
+#include "base/controls.h"
 #include "cli/commands.h"
 #include "cli/json.h"
 
@@ -63,8 +64,8 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
 }
 
 void describe_name(const char *name) {
-    for (; *name; name++)
-        putchar((unsigned char)*name < ' ' || *name == 0x7f ? '?' : *name);
+    for (size_t size; *name; name += size)
+        putchar(control_at(name, &size) ? '?' : *name);
 }
 
 static void print_parameter(const acgp_parameter *p, const char *const *names, int inputs) {

@@ -1,18 +1,21 @@
 #include "cli/json.h"
 
+#include "base/controls.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
 static void put_string(const char *text) {
     putchar('"');
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        if (*at == '"' || *at == '\\')
-            printf("\\%c", *at);
-        else if (*at < ' ' || *at == 0x7f)
-            printf("\\u%04x", *at);
+    for (size_t size; *text; text += size) {
+        unsigned control = control_at(text, &size);
+        if (control)
+            printf("\\u%04x", control);
+        else if (*text == '"' || *text == '\\')
+            printf("\\%c", *text);
         else
-            putchar(*at);
+            putchar(*text);
     }
     putchar('"');
 }
