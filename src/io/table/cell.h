@@ -8,12 +8,18 @@
  * the day before the month. A reading that is impossible gives NaN. */
 typedef struct {
     double value[2];
+    int short_year; /* of a date: the year, if only two digits gave it; otherwise 0 */
 } readings;
 
 bool cell_missing(const char *text);
 bool cell_number(const char *text, readings *out);
 /* As seconds since 1970, UTC unless it says otherwise. A time alone is seconds since midnight. */
 bool cell_date(const char *text, readings *out);
+/* The forms that only a column which is known to hold dates has: 20201231 and its like. With `released`, also
+ * what the first release took for dates, for the sake of its models. */
+bool cell_date_if_told(const char *text, bool released, readings *out);
+/* Seconds since midnight, from 18.00.00; or NaN. */
+double cell_dotted_time(const char *text);
 cell_kind cell_classify(const char *text);
 
 #endif

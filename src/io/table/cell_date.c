@@ -3,6 +3,7 @@
 #include "io/table/cell.h"
 #include "io/unicode.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -25,6 +26,22 @@ static const char *const formats[][2] = {
     {"%A, %b %d, %Y"},
     {"%Y%m%dT%H%M%S"},
     {"%Y-%m"},
+    {"%Y/%m"},
+    {"%m/%Y"},
+    {"%m-%Y"},
+    {"%YM%m"},
+    {"%b %Y"},
+    {"%b-%Y"},
+    {"%b/%Y"},
+    {"%b, %Y"},
+    {"%b. %Y"},
+    {"%b-%y"},
+    {"%b '%y"},
+    {"%Y %b"},
+    {"%Y-%b"},
+    {"%Y-%b-%d"},
+    {"%Y %b %d"},
+    {"%d/%b/%Y"},
 };
 
 static const char *skip_spaces(const char *at) {
@@ -73,31 +90,125 @@ static double time_of_day(const char *text) {
     return 3600 * time.tm_hour + seconds - zone_offset(at);
 }
 
-static double read_date(const char *text, const char *format) {
+static bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+/* A year of one digit is a part of a version number, unless `loosely`. */
+static double read_date(const char *text, const char *format, bool loosely, int *short_year) {
     struct tm date = {.tm_mday = 1};
     const char *at = strptime_l(text, format, &date, text_locale());
     int day = date.tm_mday;
-    if (!at || date.tm_year < 1000 - 1900)
+    bool is_short = format[strlen(format) - 1] == 'y';
+    if (!at || date.tm_year < 1000 - 1900 || (is_short && !loosely && !is_digit(at[-2])))
         return NAN;
     double seconds = (double)timegm(&date);
     if (date.tm_mday != day) /* such as the 30th of February */
         return NAN;
-    if (!*at || utf8_same(at, "z"))
-        return seconds;
-    return *at == ',' || (*at | 0x20) == 't' || utf8_space(at)
-               ? seconds + time_of_day(skip_spaces(at + !utf8_space(at)))
-               : NAN;
+    if (*at && !utf8_same(at, "z"))
+        seconds += *at == ',' || (*at | 0x20) == 't' || utf8_space(at)
+                       ? time_of_day(skip_spaces(at + !utf8_space(at)))
+                       : NAN;
+    *short_year = is_short && !isnan(seconds) ? date.tm_year + 1900 : *short_year;
+    return seconds;
 }
 
-bool cell_date(const char *text, readings *out) {
+/* Whether the text has the shape, in which Y stands for a year, y for its last two digits, n for a number of
+ * one or two digits, d for one of one, and a blank for any joint or none. Writes those in the order year,
+ * number, digit. */
+static bool has_shape(const char *text, const char *shape, int found[3]) {
+    for (; *shape; shape++) {
+        int digits = (int)strspn(text, "0123456789"), *to = &found[(*shape == 'n') + 2 * (*shape == 'd')];
+        if (*shape == ' ') {
+            text += *text && strchr(" -/_:", *text);
+        } else if (!strchr("Yynd", *shape)) {
+            if ((*text++ | 0x20) != (*shape | 0x20))
+                return false;
+        } else {
+            digits = (int)min64(digits, *shape == 'Y' ? 4 : *shape == 'd' ? 1 : 2);
+            if (digits < (*shape == 'Y' ? 4 : *shape == 'y' ? 2 : 1))
+                return false;
+            for (*to = 0; digits-- > 0;)
+                *to = 10 * *to + *text++ - '0';
+            *to += *shape != 'y' ? 0 : *to < 69 ? 2000 : 1900;
+        }
+    }
+    return !*text;
+}
+
+static double day_of(int year, int month, int day) {
+    return (double)timegm(&(struct tm){.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day});
+}
+
+/* The start of a quarter, or of a week as ISO 8601 counts them. strptime has neither. */
+static double read_period(const char *text, int *short_year) {
+    static const char *const shapes[] = {"Y Qd", "Qd Y",   "dQ Y", "Qd-y",     "Qd 'y",   "dQy",
+                                         "Y Wn", "Y Wn d", "Wn Y", "Y WEEK n", "WEEK n Y"};
+    for (size_t i = 0; strpbrk(text, "QqWw") && i < sizeof shapes / sizeof *shapes; i++) {
+        int found[3] = {0, 0, 1};
+        if (!has_shape(text, shapes[i], found) || found[0] < 1800 || found[0] > 2200)
+            continue;
+        *short_year = strchr(shapes[i], 'y') ? found[0] : 0;
+        if (strchr(shapes[i], 'Q'))
+            return found[2] >= 1 && found[2] <= 4 ? day_of(found[0], 3 * found[2] - 2, 1) : NAN;
+        int weekday = (int)((lround(day_of(found[0], 1, 4) / 86400) % 7 + 10) % 7); /* from Monday */
+        return found[1] >= 1 && found[1] <= 53 && found[2] >= 1 && found[2] <= 7
+                   ? day_of(found[0], 1, 7 * found[1] + found[2] - 4 - weekday)
+                   : NAN;
+    }
+    return NAN;
+}
+
+/* As in 09:00-17:00, which would pass for a time with a zone. */
+static bool is_range(const char *text) {
+    const char *dash = strchr(text, '-'), *colon = strchr(text, ':');
+    return dash && colon && colon < dash && !memchr(colon + 1, ':', dash - colon - 1);
+}
+
+static bool read_any(const char *text, bool loosely, readings *out) {
+    char plain[88];
     if (!strpbrk(text, "0123456789") || strlen(text) > 80)
         return false;
+    const char *sept = strpbrk(text, "Pp") ? strcasestr(text, "sept") : NULL;
+    if (sept && (sept[4] | 0x20) != 'e') { /* which strptime knows as Sep */
+        text_format(plain, sizeof plain, "%.*s%s", (int)(sept + 3 - text), text, sept + 4);
+        text = plain;
+    }
+    out->short_year = 0;
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
-        out->value[0] = read_date(text, formats[i][0]);
-        out->value[1] = formats[i][1] ? read_date(text, formats[i][1]) : out->value[0];
+        out->value[0] = read_date(text, formats[i][0], loosely, &out->short_year);
+        out->value[1] =
+            formats[i][1] ? read_date(text, formats[i][1], loosely, &out->short_year) : out->value[0];
         if (!isnan(out->value[0]) || !isnan(out->value[1]))
             return true;
     }
-    out->value[0] = out->value[1] = time_of_day(text);
+    double value = loosely || !is_range(text) ? time_of_day(text) : NAN;
+    out->value[0] = out->value[1] = isnan(value) ? read_period(text, &out->short_year) : value;
     return !isnan(out->value[0]);
+}
+
+bool cell_date(const char *text, readings *out) {
+    return read_any(text, false, out);
+}
+
+bool cell_date_if_told(const char *text, bool released, readings *out) {
+    size_t digits = strspn(text, "0123456789");
+    if (text[digits] || digits < 4 || digits > 14 || digits % 2)
+        return released && read_any(text, true, out);
+    char whole[] = "00000101T000000";
+    memcpy(whole, text, min64((int64_t)digits, 8));
+    memcpy(whole + 9, text + min64((int64_t)digits, 8), max64((int64_t)digits - 8, 0));
+    char spelt[32];
+    text_format(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.2s:%.2s:%.2s", whole, whole + 4, whole + 6, whole + 9,
+                whole + 11, whole + 13);
+    return cell_date(spelt, out);
+}
+
+double cell_dotted_time(const char *text) {
+    struct tm time = {0};
+    size_t length = strlen(text);
+    const char *end = length >= 7 && text[length - 3] == '.' && text[length - 6] == '.'
+                          ? strptime_l(text, "%H.%M.%S", &time, text_locale())
+                          : NULL;
+    return end && !*end ? 3600.0 * time.tm_hour + 60 * time.tm_min + time.tm_sec : NAN;
 }
