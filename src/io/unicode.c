@@ -93,9 +93,36 @@ bool utf8_fold(const char *text, char *out, size_t size) {
     return !*text;
 }
 
+static size_t unseen(const char *at) {
+    static const char *const marks[] = {"\u00ad", "\u200b", "\u200e", "\u200f", "\u2060", "\ufeff"};
+    for (size_t i = 0; *at & 0x80 && i < sizeof marks / sizeof *marks; i++)
+        if (strncmp(at, marks[i], strlen(marks[i])) == 0)
+            return strlen(marks[i]);
+    return 0;
+}
+
+bool utf8_level(const char *text, char *out, size_t size) {
+    bool fits = utf8_fold(text, out, size);
+    char *to = out;
+    for (const char *at = out; *at;) {
+        size_t hidden = unseen(at), space = hidden ? 0 : utf8_space(at);
+        if (!hidden && !(space && (to == out || to[-1] == ' ')))
+            *to++ = (char)(space ? ' ' : *at);
+        at += hidden || space ? hidden + space : 1;
+    }
+    to[to > out && to[-1] == ' ' ? -1 : 0] = '\0';
+    return fits;
+}
+
+static uint32_t next_letter(const char **text) {
+    size_t space = utf8_space(*text);
+    *text += space;
+    return space ? ' ' : next_folded(text);
+}
+
 bool utf8_same(const char *a, const char *b) {
     while (*a && *b)
-        if (next_folded(&a) != next_folded(&b))
+        if (next_letter(&a) != next_letter(&b))
             return false;
     return *a == *b;
 }
