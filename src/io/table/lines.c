@@ -49,10 +49,12 @@ static size_t decode_some(lines *l, char *to, size_t room) {
     l->undecoded_size += got;
     bool invalid = iconv(l->decoder, &from, &l->undecoded_size, &to, &left) == (size_t)-1 && errno == EILSEQ;
     memmove(l->undecoded, from, l->undecoded_size);
+    if (!got && !invalid) /* a decoder may hold a letter back, in case an accent follows */
+        iconv(l->decoder, NULL, NULL, &to, &left);
     if (invalid || (left == room && l->undecoded_size > 0))
         fault_set(l->in->fault, ACGP_ERROR_DATA,
                   "its text is not valid in its encoding; name the right one with --encoding");
-    return room - left;
+    return left == room && got && !l->in->fault->status ? decode_some(l, to, room) : room - left;
 }
 
 /* The buffer always has room for READ_BYTES more, and for a terminator. */
@@ -95,7 +97,7 @@ void lines_close(lines *l) {
 
 void lines_rewind(lines *l, bool sampling) {
     l->start = l->end >= 3 && memcmp(l->buffer, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
-    l->number = 0;
+    l->number = l->dropped;
     l->sampling = sampling;
 }
 
@@ -138,11 +140,27 @@ static bool find_line(lines *l, size_t *length) {
     }
 }
 
-const char *lines_next(lines *l, size_t *length) {
+static const char *next_raw(lines *l, size_t *length) {
     if (!find_line(l, length))
         return NULL;
     const char *line = l->buffer + l->start, *stop = line + *length;
     l->start += *length + (*stop != '\0') + (stop[0] == '\r' && stop[1] == '\n');
     l->number++;
-    return l->decodes_all || utf8_valid(line, *length) ? line : recode(l, line, length);
+    return line;
+}
+
+const char *lines_next(lines *l, size_t *length) {
+    const char *line = next_raw(l, length);
+    return !line || l->decodes_all || utf8_valid(line, *length) ? line : recode(l, line, length);
+}
+
+void lines_drop(lines *l, int64_t count) {
+    lines_rewind(l, false);
+    for (size_t length; count > 0 && next_raw(l, &length);)
+        count--;
+    l->dropped = l->number;
+    l->end -= l->start;
+    memmove(l->buffer, l->buffer + l->start, l->end + 1);
+    read_sample(l);
+    lines_rewind(l, true);
 }

@@ -27,6 +27,7 @@ typedef struct {
     char *recoded;
     size_t recoded_capacity;
     int64_t number; /* of the last line */
+    int64_t dropped;
 } lines;
 
 /* Starts out sampling. The encoding may be NULL. Safe to close after a failure. */
@@ -34,6 +35,9 @@ bool lines_open(lines *l, input *in, const char *encoding);
 void lines_close(lines *l);
 /* Goes back to the first line. Once `sampling` is off, it cannot be called again. */
 void lines_rewind(lines *l, bool sampling);
+/* While sampling: leaves out the first so many lines for good, and takes the sample anew. They keep their
+ * numbers. */
+void lines_drop(lines *l, int64_t count);
 /* The next line, which is not terminated and lasts until the next call. NULL at the end or after a fault. */
 const char *lines_next(lines *l, size_t *length);
 
