@@ -19,6 +19,16 @@ ACGP_API void acgp_reader_destroy(acgp_reader *reader);
 ACGP_API acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column);
 /* A list of columns with commas between them. */
 ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns);
+/* The only columns to take as inputs. They keep the file's order. */
+ACGP_API acgp_status acgp_reader_set_inputs(acgp_reader *reader, const char *columns);
+/* Columns to read as dates even if they look like numbers, such as 20201231. */
+ACGP_API acgp_status acgp_reader_set_dates(acgp_reader *reader, const char *columns);
+/* Words or numbers that stand for no value, beside the usual ones, with commas between them. */
+ACGP_API acgp_status acgp_reader_set_missing(acgp_reader *reader, const char *values);
+/* Passes over the first so many lines of a text table. */
+ACGP_API acgp_status acgp_reader_set_skip(acgp_reader *reader, int64_t lines);
+/* Columns whose text is to be kept for acgp_data_kept, or "all". */
+ACGP_API acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *columns);
 /* Columns to read as levels of text even if they hold numbers. */
 ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
 /* A column of each row's own noise variance, in the target's units squared. */
@@ -48,10 +58,21 @@ ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *e
  * standardised. */
 ACGP_API acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data);
 /* Reads the model's columns as they were read for it, by name if both files have a header. Of the reader's
- * settings, only the target, max_rows and those for the file's form apply. Without targets, the data may be
- * left with no rows. */
+ * settings, only the target, max_rows, missing, skip, keep and those for the file's form apply. Without
+ * targets, the data may be left with no rows. */
 ACGP_API acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path,
                                                 const acgp_model *model, int with_targets, acgp_data **data);
+
+/* Reads a file only to say how: the data has no rows, and its columns have their ranges. A target of text is
+ * no fault here. */
+ACGP_API acgp_status acgp_reader_survey(const acgp_reader *reader, const char *path, acgp_data **data);
+
+/* The text of a kept column, counted from 0, at one of the file's rows; at the row -1, its name. NULL past
+ * the last of either. It belongs to the data. */
+ACGP_API const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int column);
+/* Copies all the rows of data that is on the host: x as rows x inputs, y as rows x targets, and each row's
+ * noise. Any may be NULL. */
+ACGP_API acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *noise);
 
 /* How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
 ACGP_API int64_t acgp_data_file_rows(const acgp_data *data);
@@ -84,7 +105,7 @@ typedef struct {
 /* The cell belongs to the reader, and lasts until its next use. */
 ACGP_API acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cell **cell);
 
-typedef enum { ACGP_ROLE_INPUT, ACGP_ROLE_TARGET, ACGP_ROLE_NOISE } acgp_role;
+typedef enum { ACGP_ROLE_INPUT, ACGP_ROLE_TARGET, ACGP_ROLE_NOISE, ACGP_ROLE_UNUSED } acgp_role;
 
 typedef struct {
     const char *name; /* "" if it has none */
@@ -93,11 +114,16 @@ typedef struct {
     acgp_input_kind kind;
     int level_count; /* each is one input */
     const char *const *levels;
+    /* After a survey, of a column that is used: */
+    double least, most; /* NaN for text, and with no values */
+    int64_t missing;
 } acgp_column;
 
 /* The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.
  */
 ACGP_API acgp_status acgp_model_column(acgp_model *model, int index, const acgp_column **column);
+/* The same for data. After a survey they are all the file's, in its order. */
+ACGP_API acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **column);
 
 /* Writes the kind of each of the model's inputs. */
 ACGP_API acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds);

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "core/context.h"
 
+#include <acgp/table.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -109,9 +110,36 @@ int acgp_data_inputs(const acgp_data *data) {
 void acgp_data_destroy(acgp_data *data) {
     if (data && data->release)
         data->release(data->owned);
-    if (data)
+    if (data) {
         free(data->schema.bytes);
+        free(data->columns);
+    }
     free(data);
+}
+
+acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *noise) {
+    if (!data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(data->context);
+    if (data->on_device)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the data is on the device; copy it from its own arrays");
+    int64_t inputs = data->inputs, targets = 1 + data->more_count, step = 1 + (1 << 16) / inputs;
+    double *columns = host_alloc(f, step, (inputs + 2) * sizeof *columns);
+    for (int64_t first = 0; columns && first < data->rows && !f->status; first += step) {
+        int64_t count = min64(step, data->rows - first);
+        data_read(data, shuffle_make(data->rows, 0, false), first, count, columns, f);
+        for (int64_t i = 0; i < count; i++) {
+            for (int64_t d = 0; x && d < inputs; d++)
+                x[(first + i) * inputs + d] = columns[d * count + i];
+            for (int64_t t = 0; y && t < targets; t++)
+                y[(first + i) * targets + t] =
+                    t ? strided_get(data->more, first + i, t - 1) : columns[inputs * count + i];
+            if (noise)
+                noise[first + i] = columns[(inputs + 1) * count + i];
+        }
+    }
+    free(columns);
+    return f->status;
 }
 
 column_label data_input_label(const acgp_data *data, int input) {

@@ -31,6 +31,8 @@ struct acgp_data {
     void *owned;
     /* For data from a file: how its columns became inputs, and where its rows were if any were dropped. */
     blob schema;
+    bool standardized; /* so that a model of it is in no file's units, and keeps no schema */
+    void *columns;     /* the public view, of src/io; one allocation */
     column_label (*label)(const acgp_data *data, int input); /* which can read that */
     const int64_t *file_row;
     int64_t file_rows;

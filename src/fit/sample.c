@@ -114,7 +114,7 @@ void sample_give_rows(const sample *s, int64_t count, acgp_model *model) {
     model_set_rows(model, model_rows_create(count, s->data.inputs, s->data.more_count, f));
     if (!model->units && s->data.more_count)
         model->units = host_copy(f, s->units, s->data.more_count, sizeof(affine));
-    if (!model->schema.bytes)
+    if (!model->schema.bytes && !s->source->standardized)
         model->schema =
             (blob){host_copy(f, s->source->schema.bytes, s->source->schema.size, 1), s->source->schema.size};
     if (f->status)

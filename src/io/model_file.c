@@ -55,8 +55,9 @@ static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     put_sections(model, &sections);
     wire_put_bytes(w, magic, sizeof magic);
     wire_put_words(w,
-                   (int64_t[]){sections.size ? 2 : 1, (int64_t)total, info->inputs, info->rows,
-                               info->rows_factored, info->evaluations, info->converged},
+                   (int64_t[]){sections.size ? 2 : schema_version(model->schema, info->inputs, info->targets),
+                               (int64_t)total, info->inputs, info->rows, info->rows_factored,
+                               info->evaluations, info->converged},
                    7);
     wire_put_words(w, (double[]){info->noise, info->mean, info->lml}, 3);
     wire_put_blob(w, info->kernel, strlen(info->kernel));

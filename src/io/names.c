@@ -58,16 +58,30 @@ acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kin
     return f->status;
 }
 
+static void *published(blob bytes, int inputs, int targets, fault *f) {
+    schema s = schema_decode(bytes, inputs, targets, f);
+    acgp_column *list = f->status ? NULL : schema_publish(&s, f);
+    schema_free(&s);
+    return list;
+}
+
 acgp_status acgp_model_column(acgp_model *model, int index, const acgp_column **found) {
     if (!model || !found)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(model->context);
-    if (!model->columns) {
-        schema s = schema_decode(model->schema, model->info.inputs, model->info.targets, f);
-        model->columns = f->status ? NULL : schema_publish(&s, f);
-        schema_free(&s);
-    }
+    if (!model->columns)
+        model->columns = published(model->schema, model->info.inputs, model->info.targets, f);
     *found = schema_entry(model->columns, index);
+    return f->status;
+}
+
+acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **found) {
+    if (!data || !found)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(data->context);
+    if (!data->columns)
+        data->columns = published(data->schema, data->inputs, 1 + data->more_count, f);
+    *found = schema_entry(data->columns, index);
     return f->status;
 }
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/wire.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,13 +17,23 @@ schema schema_create(int file_columns, int input_columns, int targets, fault *f)
     return s;
 }
 
+void column_free(column *c) {
+    for (int level = 0; level < c->level_count; level++)
+        free(c->levels[level]);
+    free(c->levels);
+    free(c->name);
+}
+
+column schema_remove(schema *s, int index) {
+    column removed = s->columns[index];
+    memmove(s->columns + index, s->columns + index + 1, (schema_columns(s) - index - 1) * sizeof removed);
+    s->input_columns--;
+    return removed;
+}
+
 void schema_free(schema *s) {
-    for (int i = 0; i < schema_columns(s); i++) {
-        for (int level = 0; level < s->columns[i].level_count; level++)
-            free(s->columns[i].levels[level]);
-        free(s->columns[i].levels);
-        free(s->columns[i].name);
-    }
+    for (int i = 0; i < schema_columns(s); i++)
+        column_free(&s->columns[i]);
     free(s->columns);
     s->columns = NULL;
 }
@@ -78,13 +89,15 @@ void schema_attach(const schema *s, acgp_data *data, fault *f) {
     free(data->schema.bytes);
     data->schema = (blob){w.bytes, w.size};
     data->label = label_input;
+    free(data->columns);
+    data->columns = NULL;
 }
 
 static void get_column(wire_reader *r, column *c, int file_columns, bool is_input, fault *f) {
     c->name = wire_get_text(r, f);
     c->position = (int)wire_get_integer(r, is_input ? 0 : -1, file_columns - 1);
     c->kind = wire_get_integer(r, CELL_NUMBER, is_input ? CELL_TEXT : CELL_DATE);
-    c->reading = (int)wire_get_integer(r, 0, 2);
+    c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_CLOCK : 2);
     int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT, c->kind == CELL_TEXT ? MAX_LEVELS : 0);
     c->levels = levels ? host_alloc(f, levels, sizeof *c->levels) : NULL;
     for (char *level; c->levels && c->level_count < levels && (level = wire_get_text(r, f));) {
@@ -110,6 +123,15 @@ schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
     return s;
 }
 
+int schema_version(blob bytes, int inputs, int targets) {
+    schema s = schema_decode(bytes, inputs, targets, &(fault){0});
+    int version = 1;
+    for (int i = 0; i < schema_columns(&s); i++)
+        version = s.columns[i].reading == READING_CLOCK ? 2 : version;
+    schema_free(&s);
+    return version;
+}
+
 static const char *keep_text(char **room, const char *text) {
     char *kept = *room;
     *room = stpcpy(kept, text) + 1;
@@ -119,7 +141,9 @@ static const char *keep_text(char **room, const char *text) {
 acgp_column *schema_publish(const schema *s, fault *f) {
     wire_writer counter = {NULL, 0}; /* which has room for every text */
     put_schema(s, &counter);
-    size_t count = schema_columns(s) + 1, pointers = schema_inputs(s);
+    size_t count = schema_columns(s) + 1, pointers = 0;
+    for (int i = 0; i < schema_columns(s); i++)
+        pointers += s->columns[i].level_count;
     acgp_column *list = host_alloc(f, count * sizeof *list + pointers * sizeof(char *) + counter.size, 1),
                 *next = list;
     if (!list)
@@ -131,12 +155,12 @@ acgp_column *schema_publish(const schema *s, fault *f) {
             continue;
         *next++ = (acgp_column){.name = keep_text(&room, name_of(c)),
                                 .position = c->position,
-                                .role = c < schema_target(s)   ? ACGP_ROLE_INPUT
-                                        : c == schema_noise(s) ? ACGP_ROLE_NOISE
-                                                               : ACGP_ROLE_TARGET,
+                                .role = schema_role(s, c),
                                 .kind = public_kind(c->kind),
                                 .level_count = c->level_count,
-                                .levels = levels};
+                                .levels = levels,
+                                .least = NAN,
+                                .most = NAN};
         for (int level = 0; level < c->level_count; level++)
             *levels++ = keep_text(&room, c->levels[level]);
     }

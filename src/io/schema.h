@@ -12,14 +12,17 @@ enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
 /* The model file holds these numbers. */
 typedef enum { CELL_MISSING, CELL_NUMBER, CELL_DATE, CELL_TEXT, CELL_KINDS } cell_kind;
 
+/* Beside the two readings of a cell. It came with version 2 of the model file. */
+enum { READING_CLOCK = 3 };
+
 typedef struct {
     char *name;     /* NULL or "" if the file gave none */
     int position;   /* in the file, from 0; -1 if it is not there */
     cell_kind kind; /* CELL_MISSING until a value has been seen */
-    int reading;    /* 0 while it is open, or 1 plus the index among a cell's readings */
+    int reading;    /* 0 while it is open, or 1 plus the index among a cell's readings, or READING_CLOCK */
     int level_count;
-    char **levels;    /* in lower case, and sorted; each is one input */
-    bool categorical; /* text because the user says so */
+    char **levels;                   /* in lower case, and sorted; each is one input */
+    bool categorical, dated, chosen; /* text, dates or an input because the user says so */
 } column;
 
 /* The input columns come first, then the target, then the noise, then any further targets. */
@@ -56,9 +59,19 @@ void schema_attach(const schema *s, acgp_data *data, fault *f);
  * failure. */
 schema schema_decode(blob bytes, int inputs, int targets, fault *f);
 
+static inline acgp_role schema_role(const schema *s, const column *c) {
+    return c < schema_target(s) ? ACGP_ROLE_INPUT : c == schema_noise(s) ? ACGP_ROLE_NOISE : ACGP_ROLE_TARGET;
+}
+
 static inline acgp_input_kind public_kind(cell_kind kind) {
     return kind == CELL_TEXT ? ACGP_INPUT_LEVEL : kind == CELL_DATE ? ACGP_INPUT_DATE : ACGP_INPUT_NUMBER;
 }
+
+/* The least version of the model file that holds it. */
+int schema_version(blob bytes, int inputs, int targets);
+/* Takes an input column out, and leaves it to the caller. */
+column schema_remove(schema *s, int index);
+void column_free(column *c);
 
 /* The public view of the columns that are in the file: one allocation, which ends with an entry that has no
  * name. */

@@ -14,7 +14,11 @@ typedef struct {
 typedef struct {
     column *column;
     const acgp_reader *reader;
-    bool levels_are_fixed;
+    bool for_model, is_input; /* a model's levels are fixed */
+    bool names_rows;          /* it is text, and hardly any two rows agree */
+    int earliest, latest[2],
+        first_after; /* of two-digit years: in the 1900s; in each century; in the 2000s */
+    int64_t missing;
     int reading;
     int64_t reading_line; /* the line that settled it, or 0 if the user did */
     double *values;       /* NaN where missing; for text, the level's identifier, or -1 */

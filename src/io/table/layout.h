@@ -8,7 +8,6 @@
 typedef struct {
     heading heading;
     int64_t first_line; /* of the rows */
-
 } layout;
 
 /* Sets the records' separator too. The result is to be freed even on failure. */

@@ -22,6 +22,10 @@ void acgp_reader_destroy(acgp_reader *reader) {
     free(reader->noise_column);
     free(reader->categorical);
     free(reader->encoding);
+    free(reader->inputs);
+    free(reader->dates);
+    free(reader->missing);
+    free(reader->keep);
     free(reader);
 }
 
@@ -53,6 +57,22 @@ acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns
 
 acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding) {
     return reader ? set_text(reader, &reader->encoding, encoding) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_inputs(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->inputs, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_dates(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->dates, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_missing(acgp_reader *reader, const char *values) {
+    return reader ? set_text(reader, &reader->missing, values) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *columns) {
+    return reader ? set_text(reader, &reader->keep, columns) : ACGP_ERROR_ARGUMENT;
 }
 
 /* Starts a setter's call. */
@@ -98,6 +118,13 @@ acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows) {
     return ACGP_OK;
 }
 
+acgp_status acgp_reader_set_skip(acgp_reader *reader, int64_t lines) {
+    if (!accept(reader, lines >= 0, "the count of lines to skip is negative"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->skip = lines;
+    return ACGP_OK;
+}
+
 acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
     if (!accept(reader, true, ""))
         return ACGP_ERROR_ARGUMENT;
@@ -117,7 +144,7 @@ acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cel
     cell_kind kind = cell_classify(field);
     if (kind == CELL_NUMBER || kind == CELL_DATE)
         (kind == CELL_DATE ? cell_date : cell_number)(field, &r);
-    if (!utf8_fold(field, reader->level, sizeof reader->level))
+    if (!utf8_level(field, reader->level, sizeof reader->level))
         fault_set(f, ACGP_ERROR_DATA, "a text of over %d bytes cannot be a level; leave its column out",
                   MAX_LEVEL_BYTES - 5);
     reader->cell = (acgp_cell){.missing = kind == CELL_MISSING,
@@ -131,14 +158,18 @@ acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cel
 
 /* The model may be NULL. */
 static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
-                             bool with_targets, acgp_data **data) {
+                             bool with_targets, bool surveying, acgp_data **data) {
     if (!reader || !path || !data)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(reader->context);
     schema columns =
         model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
-    purpose p = {
-        .reader = reader, .schema = &columns, .for_model = model != NULL, .with_targets = with_targets};
+    purpose p = {.reader = reader,
+                 .schema = &columns,
+                 .for_model = model != NULL,
+                 .with_targets = with_targets,
+                 .surveying = surveying,
+                 .gaps = gaps_parse(reader->missing, f)};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
     input in = {0};
     if (t && input_open(&in, path, f))
@@ -148,16 +179,21 @@ static acgp_status read_file(const acgp_reader *reader, const char *path, const 
         table_destroy(t);
     input_close(&in);
     schema_free(&columns);
+    gaps_free(&p.gaps);
     return fault_prefix(f, strcmp(path, "-") == 0 ? "standard input" : path);
 }
 
 acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {
-    return read_file(reader, path, NULL, true, data);
+    return read_file(reader, path, NULL, true, false, data);
+}
+
+acgp_status acgp_reader_survey(const acgp_reader *reader, const char *path, acgp_data **data) {
+    return read_file(reader, path, NULL, true, true, data);
 }
 
 acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path, const acgp_model *model,
                                        int with_targets, acgp_data **data) {
-    return model ? read_file(reader, path, model, with_targets, data) : ACGP_ERROR_ARGUMENT;
+    return model ? read_file(reader, path, model, with_targets, false, data) : ACGP_ERROR_ARGUMENT;
 }
 
 int64_t acgp_data_file_rows(const acgp_data *data) {
@@ -166,4 +202,10 @@ int64_t acgp_data_file_rows(const acgp_data *data) {
 
 int64_t acgp_data_file_row(const acgp_data *data, int64_t row) {
     return !data || row < 0 || row >= data->rows ? -1 : data->file_row ? data->file_row[row] : row;
+}
+
+const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int column) {
+    return data && data->release == table_destroy
+               ? copies_at(&((const table *)data->owned)->copies, file_row, column)
+               : NULL;
 }

@@ -5,12 +5,13 @@
 
 struct acgp_reader {
     acgp_context *context;
-    char *target, *ignore, *noise_column, *categorical, *encoding; /* each may be NULL */
-    char separator;                                                /* 0 to detect it */
+    char *target, *ignore, *noise_column, *categorical, *encoding, *inputs, *dates, *missing,
+        *keep;      /* each may be NULL */
+    char separator; /* 0 to detect it */
     acgp_decimal decimal;
     acgp_date_order date_order;
     acgp_header header;
-    int64_t max_rows;
+    int64_t max_rows, skip;
     bool standardize;
     acgp_cell cell;
     char level[MAX_LEVEL_BYTES];

@@ -2,6 +2,7 @@
  * separator. */
 #include "io/table/records.h"
 
+#include "io/table/cell.h"
 #include "io/unicode.h"
 
 #include <inttypes.h>
@@ -10,18 +11,20 @@
 
 enum { TEXT_BYTES = 3 * MAX_LINE_BYTES + MAX_COLUMNS + 2 };
 
-bool records_open(records *r, lines *l) {
-    *r = (records){l, l->in->fault};
+bool records_open(records *r, lines *l, const gaps *missing) {
+    *r = (records){.lines = l, .fault = l->in->fault, .quote = '"', .gaps = missing};
     csv_init(&r->quoting, CSV_EMPTY_IS_NULL | CSV_REPALL_NL);
     csv_set_blk_size(&r->quoting, 1 << 16);
     r->text = host_alloc(r->fault, TEXT_BYTES, 1);
     r->fields = host_alloc(r->fault, MAX_COLUMNS, sizeof *r->fields);
+    r->raw = missing->count ? host_alloc(r->fault, MAX_COLUMNS, sizeof *r->raw) : r->fields;
     return !r->fault->status;
 }
 
 void records_close(records *r) {
     csv_free(&r->quoting);
     free(r->text);
+    free(r->raw == r->fields ? NULL : r->raw);
     free(r->fields);
 }
 
@@ -63,15 +66,31 @@ static void feed(records *r, const char *bytes, size_t length) {
         fault_set(r->fault, ACGP_ERROR_MEMORY, "out of memory at line %" PRId64, r->line);
 }
 
+/* libcsv knows one separator, so among blanks it is given a space for each tab outside quotes. */
+static void feed_line(records *r, const char *line, size_t length, bool *in_quotes) {
+    size_t fed = 0;
+    for (size_t i = 0; r->separator == ' ' && i < length; i++) {
+        *in_quotes ^= line[i] == r->quote;
+        if (line[i] == '\t' && !*in_quotes) {
+            feed(r, line + fed, i - fed);
+            feed(r, " ", 1);
+            fed = i + 1;
+        }
+    }
+    feed(r, line + fed, length - fed);
+    feed(r, "\n", 1);
+}
+
 /* A quoted field may run over several lines. */
 static void split_quoted(records *r, const char *line, size_t length) {
     csv_set_delim(&r->quoting, (unsigned char)r->separator);
+    csv_set_quote(&r->quoting, (unsigned char)r->quote);
+    bool in_quotes = false;
     r->complete = false;
     r->text_size = 0;
     for (size_t total = length; line && total <= 3 * (size_t)MAX_LINE_BYTES && !r->fault->status;
          total += length + 1) {
-        feed(r, line, length);
-        feed(r, "\n", 1);
+        feed_line(r, line, length, &in_quotes);
         if (r->complete)
             return;
         line = lines_next(r->lines, &length);
@@ -84,11 +103,19 @@ static void split_quoted(records *r, const char *line, size_t length) {
 }
 
 /* A comment's quotes need not pair up. */
-static bool needs_quoting(const char *line, size_t length) {
-    size_t quotes = memchr(line, '"', length) ? 2 : 0;
-    for (size_t i = 0; quotes && *line == '#' && i < length; i++)
-        quotes += line[i] == '"';
+static bool needs_quoting(const records *r, const char *line, size_t length) {
+    size_t quotes = memchr(line, r->quote, length) ? 2 : 0;
+    for (size_t i = 0; quotes && (*line == '#' || *line == '%') && i < length; i++)
+        quotes += line[i] == r->quote;
     return quotes && quotes % 2 == 0;
+}
+
+static void mark_gaps(records *r) {
+    static char not_available[] = "NA";
+    for (int i = 0; i < r->count; i++) {
+        r->raw[i] = r->fields[i];
+        r->fields[i] = gaps_have_text(r->gaps, r->raw[i]) ? not_available : r->raw[i];
+    }
 }
 
 bool records_next(records *r) {
@@ -96,15 +123,34 @@ bool records_next(records *r) {
     for (const char *line; (line = lines_next(r->lines, &length));) {
         r->line = r->lines->number;
         r->count = 0;
-        if (needs_quoting(line, length))
+        r->starts_quoted = *line == r->quote;
+        if (needs_quoting(r, line, length))
             split_quoted(r, line, length);
         else
             split_plain(r, line, length);
+        if (r->gaps->count)
+            mark_gaps(r);
         /* A lone "" is how a missing value is written in a table of one column. */
         if (r->count > 1 || (r->count == 1 && (*r->fields[0] || *line == '"')))
             return !r->fault->status;
     }
     return false;
+}
+
+bool records_marked(const records *r) {
+    const char *first = r->fields[0];
+    return (*first == '#' && !cell_missing(first)) || (*first == '%' && cell_classify(first) == CELL_TEXT);
+}
+
+bool records_are_rule(const records *r) {
+    bool drawn = false;
+    for (int i = 0; i < r->count; i++) {
+        const char *field = r->fields[i];
+        if ((*field >= '0' && *field <= '9') || field[strspn(field, "-=_+|: ")])
+            return false;
+        drawn = drawn || strstr(field, "---") || strstr(field, "===") || strstr(field, "___");
+    }
+    return drawn;
 }
 
 int records_filled(const records *r) {

@@ -3,6 +3,7 @@
 #define ACGP_RECORDS_H
 
 #include "io/schema.h"
+#include "io/table/gaps.h"
 #include "io/table/lines.h"
 
 #include <csv.h>
@@ -12,20 +13,28 @@ typedef struct {
     fault *fault;
     char separator; /* a space stands for any run of blanks, and 0 for none at all */
     struct csv_parser quoting;
+    char quote;
     bool complete;
+    const gaps *gaps;
 
     char *text;
     size_t text_size;
-    char **fields;
+    char **fields; /* where one is among the gaps, it is NA */
+    char **raw;    /* as they are */
     int count;
+    bool starts_quoted;
     int64_t line; /* where the record starts */
 } records;
 
 /* Safe to close after a failure. */
-bool records_open(records *r, lines *l);
+bool records_open(records *r, lines *l, const gaps *missing);
 void records_close(records *r);
 /* False at the end or after a fault. */
 bool records_next(records *r);
+/* Whether it starts as a comment does. A value such as #ff0000 does too. */
+bool records_marked(const records *r);
+/* Whether it is only dashes or the like, as under a header. */
+bool records_are_rule(const records *r);
 /* The fields up to the last that is not empty. */
 int records_filled(const records *r);
 

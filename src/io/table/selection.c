@@ -48,12 +48,7 @@ static int find_column(const heading *h, const char *text, size_t length, fault 
     return found < 0 ? ABSENT : found;
 }
 
-/* The columns of a list with commas, unless the whole of it is one name. To be freed. */
-typedef struct {
-    int count, *positions;
-} column_list;
-
-static column_list find_list(const heading *h, const char *list, fault *f) {
+column_list select_list(const heading *h, const char *list, fault *f) {
     bool whole = list && (find_name(h, list) >= 0 || !*list);
     column_list found = {.positions = host_alloc(f, list ? strlen(list) + 1 : 1, sizeof(int))};
     for (const char *at = list; at && *at && !f->status;) {
@@ -66,7 +61,7 @@ static column_list find_list(const heading *h, const char *list, fault *f) {
 }
 
 static void mark_list(const heading *h, const char *list, bool *marks, fault *f) {
-    column_list found = find_list(h, list, f);
+    column_list found = select_list(h, list, f);
     for (int i = 0; i < found.count; i++)
         marks[found.positions[i]] = true;
     free(found.positions);
@@ -88,8 +83,9 @@ static int find_optional(const heading *h, const char *name, fault *f) {
 }
 
 /* Takes them out of the inputs. By default the target is the last column that is left. */
-static column_list take_targets(const purpose *p, const heading *h, bool *left_out, fault *f) {
-    column_list targets = find_list(h, p->reader->target, f);
+static column_list take_targets(const purpose *p, const heading *h, const bool *chosen, bool *left_out,
+                                fault *f) {
+    column_list targets = select_list(h, p->reader->target, f);
     for (int t = 0; t < targets.count; t++) {
         if (left_out[targets.positions[t]])
             fault_set(f, ACGP_ERROR_ARGUMENT,
@@ -98,23 +94,34 @@ static column_list take_targets(const purpose *p, const heading *h, bool *left_o
         left_out[targets.positions[t]] = true;
     }
     for (int i = h->count - 1; i >= 0; i--) {
-        left_out[i] = left_out[i] || (h->spare && h->spare[i]);
-        if (!targets.count && !left_out[i] && targets.positions)
+        if (chosen[i] && left_out[i])
+            fault_set(
+                f, ACGP_ERROR_ARGUMENT,
+                "column %d is an input, and also a target, ignored or the noise; choose one part for it",
+                i + 1);
+        left_out[i] = left_out[i] || (h->spare && h->spare[i] && !chosen[i]);
+        if (!targets.count && !left_out[i] && !chosen[i] && targets.positions)
             left_out[targets.positions[targets.count++] = i] = true;
+        left_out[i] = left_out[i] || (p->reader->inputs && !chosen[i]);
     }
+    if (!targets.count && p->reader->inputs)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the inputs leave no column for the target; name fewer");
     if (targets.count > MAX_TARGETS)
         fault_set(f, ACGP_ERROR_ARGUMENT, "there are over %d targets; give fewer", MAX_TARGETS);
     return targets;
 }
 
-static void select_for_training(const purpose *p, const heading *h, bool *left_out, bool *categorical,
-                                fault *f) {
+static void select_for_training(const purpose *p, const heading *h, bool *marks, fault *f) {
+    bool *left_out = marks, *categorical = marks + h->count, *chosen = categorical + h->count,
+         *dates = chosen + h->count;
+    mark_list(h, p->reader->inputs, chosen, f);
+    mark_list(h, p->reader->dates, dates, f);
     int noise = find_optional(h, p->reader->noise_column, f), inputs = 0;
     mark_list(h, p->reader->ignore, left_out, f);
     mark_list(h, p->reader->categorical, categorical, f);
     if (noise >= 0)
         left_out[noise] = true;
-    column_list targets = take_targets(p, h, left_out, f);
+    column_list targets = take_targets(p, h, chosen, left_out, f);
     for (int i = 0; i < h->count; i++)
         inputs += !left_out[i];
     if (!inputs)
@@ -125,11 +132,18 @@ static void select_for_training(const purpose *p, const heading *h, bool *left_o
     *p->schema = schema_create(h->count, inputs, (int)max64(1, targets.count), f);
     for (int i = 0, next = 0; i < h->count && !f->status; i++)
         if (!left_out[i])
-            describe(&p->schema->columns[next++], h, i, categorical[i], f);
+            describe(&p->schema->columns[next++], h, i, categorical[i] || (h->nominal && h->nominal[i]), f);
     for (int t = 0; t < targets.count && !f->status; t++)
         describe(schema_target_at(p->schema, t), h, targets.positions[t], false, f);
     if (!f->status)
         describe(schema_noise(p->schema), h, noise, false, f);
+    for (column *c = p->schema->columns; !f->status && c < p->schema->columns + schema_columns(p->schema);
+         c++) {
+        c->chosen = c->position >= 0 && chosen[c->position];
+        c->dated = c->position >= 0 && dates[c->position];
+        c->kind = c->dated ? CELL_DATE : c->kind;
+        c->reading = c->kind == CELL_DATE && h->clocks && h->clocks[c->position] ? READING_CLOCK : 0;
+    }
     free(targets.positions);
 }
 
@@ -198,7 +212,7 @@ static void match_by_position(schema *s, const heading *h, fault *f) {
 
 static void match_given_targets(const purpose *p, const heading *h, fault *f) {
     schema *s = p->schema;
-    column_list targets = find_list(h, p->reader->target, f);
+    column_list targets = select_list(h, p->reader->target, f);
     if (targets.count != 1 + s->more_count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the model has %d targets, and %d are named; name one for each",
                   1 + s->more_count, targets.count);
@@ -238,10 +252,10 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
 }
 
 void select_columns(const purpose *p, const heading *h, fault *f) {
-    bool *marks = p->for_model ? NULL : host_alloc(f, 2 * (size_t)h->count, sizeof *marks);
+    bool *marks = p->for_model ? NULL : host_alloc(f, 4 * (size_t)h->count, sizeof *marks);
     if (p->for_model)
         select_for_model(p, h, f);
     else if (marks)
-        select_for_training(p, h, marks, marks + h->count, f);
+        select_for_training(p, h, marks, f);
     free(marks);
 }

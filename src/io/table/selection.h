@@ -3,6 +3,7 @@
 #define ACGP_SELECTION_H
 
 #include "io/schema.h"
+#include "io/table/gaps.h"
 #include "io/table/reader.h"
 
 /* What is known of a file's columns before its rows are read. Each array may be NULL. */
@@ -10,16 +11,25 @@ typedef struct {
     int count;
     char **names;
     cell_kind *kinds;
-    bool *spare; /* an index or padding, which is used only if it is asked for */
+    bool *spare;   /* an index or padding, which is used only if it is asked for */
+    bool *nominal; /* text because the file says so */
+    bool *clocks;  /* times of day, written with dots */
 } heading;
 
 /* What a file is read for. */
 typedef struct {
     const acgp_reader *reader;
     schema *schema; /* filled in for training; a model's, to be matched, otherwise */
-    bool for_model, with_targets;
+    bool for_model, with_targets, surveying;
+    gaps gaps;
 } purpose;
 
+typedef struct {
+    int count, *positions; /* to be freed */
+} column_list;
+
+/* The columns of a list with commas, unless the whole of it is one name. */
+column_list select_list(const heading *h, const char *list, fault *f);
 /* Sets the schema's positions to those in this file. */
 void select_columns(const purpose *p, const heading *h, fault *f);
 

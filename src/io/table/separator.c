@@ -18,7 +18,7 @@ static trial try_separator(records *r, char separator) {
     r->separator = separator;
     lines_rewind(r->lines, true);
     while (seen < SAMPLE_RECORDS && records_next(r)) {
-        if (*r->fields[0] == '#' && !cell_missing(r->fields[0]))
+        if (records_marked(r) || records_are_rule(r))
             continue;
         counts[seen++] = r->count;
         for (int i = 0; i < r->count && i < 64; i++, fields++)

@@ -15,6 +15,8 @@ void table_destroy(void *owned) {
     free(t->features);
     free(t->kept);
     free(t->more);
+    free(t->survey);
+    copies_free(&t->copies);
     free(t);
 }
 
@@ -24,7 +26,10 @@ bool table_prepare(table *t, const schema *s, fault *f) {
                   "its text columns make more than %d inputs; leave some out with --ignore", MAX_INPUTS);
     t->inputs = (int)schema_inputs(s);
     t->more_count = s->more_count;
-    t->features = f->status ? NULL : host_alloc(f, t->inputs + 2 + t->more_count, sizeof *t->features);
+    size_t count = 0; /* a survey's target may be text */
+    for (int i = 0; i < schema_columns(s); i++)
+        count += column_inputs(&s->columns[i]);
+    t->features = f->status ? NULL : host_alloc(f, count + 2 + t->more_count, sizeof *t->features);
     return t->features;
 }
 
@@ -74,16 +79,21 @@ static int read_rows(void *user, int64_t count, const int64_t *index, double *x,
     return 0;
 }
 
+double table_stored_value(const table *t, const feature *of, int64_t file_row) {
+    double value = stored_value(t, of, file_row);
+    return t->gaps.count && of->values && gaps_have_number(&t->gaps, value) ? NAN : value;
+}
+
 static bool is_complete(const table *t, int64_t file_row) {
     for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->more_count; of++)
-        if ((of == t->features || of->values != of[-1].values) && isnan(stored_value(t, of, file_row)))
+        if ((of == t->features || of->values != of[-1].values) && isnan(table_stored_value(t, of, file_row)))
             return false;
     return true;
 }
 
 static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
-    t->rows = 0;
-    for (int64_t row = 0; row < t->file_rows; row++) {
+    t->rows = t->complete ? t->file_rows : 0;
+    for (int64_t row = t->rows; row < t->file_rows; row++) {
         bool complete = is_complete(t, row);
         if (!complete && !t->kept) {
             if (!(t->kept = host_alloc(f, t->file_rows, sizeof *t->kept)))
@@ -144,13 +154,13 @@ static void gather_more(table *t, fault *f) {
 }
 
 acgp_data *table_finish(table *t, const purpose *p, fault *f) {
-    bool standardizing = p->reader->standardize && !p->for_model;
-    t->rows = t->file_rows;
-    if (!t->lazy || standardizing || p->for_model)
+    bool standardizing = p->reader->standardize && !p->for_model && !p->surveying;
+    t->rows = p->surveying ? 0 : t->file_rows;
+    if (!p->surveying && (!t->lazy || standardizing || p->for_model || t->gaps.count))
         drop_incomplete_rows(t, p, f);
     if (standardizing && !f->status)
         standardize(t, f);
-    if (t->more_count && p->with_targets && !f->status)
+    if (t->more_count && p->with_targets && t->rows && !f->status)
         gather_more(t, f);
     if (f->status)
         return NULL;
@@ -167,10 +177,16 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .knows_noise_floor = true,
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
     data_add_columns(&data, t->more, t->more ? t->more_count : 0);
-    if (!standardizing && !p->for_model) /* a model of standardised rows is in no file's units */
+    data.standardized = standardizing;
+    t->gaps = (gaps){0};
+    if (!p->for_model && !p->surveying)
         schema_attach(p->schema, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);
-    if (!made)
+    if (!made) {
         free(data.schema.bytes);
+        return NULL;
+    }
+    made->columns = t->survey;
+    t->survey = NULL;
     return made;
 }

@@ -3,8 +3,8 @@
 #ifndef ACGP_IO_TABLE_H
 #define ACGP_IO_TABLE_H
 
+#include "io/table/copies.h"
 #include "io/table/input.h"
-#include "io/table/selection.h"
 
 /* How one value is stored, in NumPy's terms. */
 typedef struct {
@@ -29,6 +29,7 @@ typedef struct {
     element element;
     feature *features;
     int64_t *kept; /* the file's row for each of ours, or NULL if none was dropped */
+    bool complete; /* known to have no missing value */
     bool lazy;     /* too large to search for missing values unless it is read whole anyway */
 
     void **buffers; /* to free */
@@ -36,6 +37,9 @@ typedef struct {
     void *mapping;
     size_t mapping_size;
 
+    gaps gaps; /* borrowed while it is read, if its stored values may be among them */
+    copies copies;
+    acgp_column *survey;
 } table;
 
 /* Each sets the table's rows and features, and the purpose's schema. */
@@ -45,6 +49,10 @@ bool table_is_npy(const input *in);
 
 /* Makes room for the schema's features. */
 bool table_prepare(table *t, const schema *s, fault *f);
+/* NaN if it is missing. */
+double table_stored_value(const table *t, const feature *of, int64_t file_row);
+/* Describes all the file's columns, once the features are set. */
+void table_survey(table *t, const schema *s, const heading *h, fault *f);
 /* Drops the rows with a missing value, standardises if asked, and makes data that owns the table. */
 acgp_data *table_finish(table *t, const purpose *p, fault *f);
 void table_destroy(void *owned);

@@ -1,4 +1,5 @@
 /* NumPy's .npy format. A plain file is mapped, so that only the rows that are used are ever read. */
+#include "base/text.h"
 #include "io/table/records.h"
 #include "io/table/table.h"
 
@@ -116,12 +117,28 @@ static const char *map_or_read(table *t, input *in, size_t size) {
     return mapping;
 }
 
+static void copy_kept(table *t, const char *first, int64_t row_step, int64_t column_step, fault *f) {
+    const column_list *kept = &t->copies.columns;
+    for (int64_t at = 0; at < t->file_rows * kept->count && !f->status; at++) {
+        feature of = {.values = first + kept->positions[at % kept->count] * column_step, .stride = row_step};
+        double value = table_stored_value(t, &of, at / kept->count);
+        char text[NUMBER_TEXT_SIZE] = "";
+        if (!isnan(value))
+            text_from_number(text, value);
+        copies_add(&t->copies, text, f);
+    }
+}
+
 void table_read_npy(table *t, input *in, const purpose *p) {
     fault *f = in->fault;
     array a = parse_header(in);
     const char *bytes = f->status ? NULL : map_or_read(t, in, a.offset + a.rows * a.columns * a.element.size);
+    heading h = {.count = (int)a.columns};
+    if (p->reader->skip || p->reader->dates)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "an .npy file has no lines to skip and no dates to read; leave those settings out");
     if (bytes)
-        select_columns(p, &(heading){.count = (int)a.columns}, f);
+        select_columns(p, &h, f);
     for (int i = 0; i < schema_columns(p->schema); i++)
         if (p->schema->columns[i].kind == CELL_TEXT)
             fault_set(f, ACGP_ERROR_DATA, "%s has to be text, which an .npy file cannot hold; use CSV",
@@ -136,7 +153,12 @@ void table_read_npy(table *t, input *in, const purpose *p) {
         if (p->schema->columns[i].position >= 0)
             t->features[i] =
                 (feature){bytes + a.offset + p->schema->columns[i].position * column_step, row_step};
-    if (t->lazy && !p->reader->standardize &&
+    copies_open(&t->copies, p->reader, &h, f);
+    copy_kept(t, bytes + a.offset, row_step, column_step, f);
+    t->gaps = p->gaps;
+    if (p->surveying && !f->status)
+        table_survey(t, p->schema, &h, f);
+    if (t->lazy && !p->surveying && !t->gaps.count && !p->reader->standardize &&
         !p->for_model) /* read-ahead would fetch rows that are never used */
         madvise(t->mapping, t->mapping_size, MADV_RANDOM);
 }

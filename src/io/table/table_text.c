@@ -1,10 +1,12 @@
 /* A text table: find its layout, then pass each record's fields to their columns' collectors. */
 #include "io/table/collector.h"
 #include "io/table/layout.h"
+#include "io/table/suspects.h"
 #include "io/table/table.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     table *table;
@@ -12,7 +14,7 @@ typedef struct {
     records records;
     layout layout;
     collector *collectors; /* one for each of the schema's columns */
-    int count, least_fields;
+    int count, least_fields, used_fields;
     int64_t capacity;
 } reading;
 
@@ -45,7 +47,24 @@ static void add_row(reading *r) {
             collector_add(c, row,
                           c->column->position < record->count ? record->fields[c->column->position] : "",
                           record->line, record->fault);
+    copies *kept = &r->table->copies;
+    for (int i = 0; i < kept->columns.count; i++)
+        copies_add(kept,
+                   kept->columns.positions[i] < record->count ? record->raw[kept->columns.positions[i]] : "",
+                   record->fault);
     r->table->file_rows++;
+}
+
+/* Some rows may end in a mark that others lack, if no column from there on is used. A number there is more
+ * likely a value that has been pushed along. */
+static bool only_lacks_or_has_a_mark(const reading *r, int filled) {
+    const records *record = &r->records;
+    if (!r->purpose->reader->inputs && !r->purpose->for_model)
+        return false;
+    if (filled > r->least_fields)
+        return r->used_fields <= r->least_fields &&
+               cell_classify(record->fields[r->least_fields]) == CELL_TEXT;
+    return r->used_fields <= record->count && r->layout.heading.kinds[record->count] == CELL_TEXT;
 }
 
 static void read_rows(reading *r) {
@@ -59,11 +78,14 @@ static void read_rows(reading *r) {
         /* A row of bare separators is blank, except among rows to predict at, which must stay aligned. */
         if (!filled && (r->purpose->with_targets || record->count < r->least_fields))
             continue;
-        if (record->count < r->least_fields || filled > r->least_fields)
-            fault_set(record->fault, ACGP_ERROR_DATA,
-                      "line %" PRId64 " has %d fields, and the other rows have %d; correct it, or quote a "
-                      "value that holds the separator",
-                      record->line, filled > r->least_fields ? filled : record->count, r->least_fields);
+        if ((record->count < r->least_fields || filled > r->least_fields) &&
+            !only_lacks_or_has_a_mark(r, filled))
+            fault_set(
+                record->fault, ACGP_ERROR_DATA,
+                "line %" PRId64
+                " has %d fields, and the other rows have %d; correct it, quote a value that holds the "
+                "separator, or if some rows end in a mark, name the other columns with --inputs and --target",
+                record->line, filled > r->least_fields ? filled : record->count, r->least_fields);
         else
             add_row(r);
         last_filled = filled || record->count == 1 ? r->table->file_rows : last_filled;
@@ -83,12 +105,50 @@ static void check_kinds(const reading *r, bool finished, fault *f) {
     for (int i = 0; i < r->count; i++) {
         const column *c = r->collectors[i].column;
         bool is_noise = c == schema_noise(r->purpose->schema);
-        if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema))
-            fault_set(f, ACGP_ERROR_DATA, "%s, %s, is text; choose a column of numbers with %s",
+        if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema) && !r->purpose->surveying)
+            fault_set(f, ACGP_ERROR_DATA,
+                      "%s, %s, is text; choose a column of numbers with %s, or give the word that stands for "
+                      "no value to --missing",
                       is_noise ? "the noise" : "the target", label_of(c).text,
                       is_noise ? "--noise-column" : "--target");
-        if (finished && r->table->file_rows && (c->kind == CELL_MISSING || column_inputs(c) == 0))
+        if (finished && r->table->file_rows && !r->purpose->surveying &&
+            (c->kind == CELL_MISSING || column_inputs(c) == 0))
             fault_set(f, ACGP_ERROR_DATA, "%s has no values; leave it out with --ignore", label_of(c).text);
+    }
+}
+
+static void leave_out(reading *r, int index, fault *f) {
+    collector *c = &r->collectors[index];
+    fault_warn(
+        f, "%s has another text in nearly every row, such as \"%s\", and is left out; --categorical keeps it",
+        label_of(c->column).text, c->example);
+    if (r->purpose->schema->input_columns == 1 && !r->purpose->surveying)
+        fault_set(
+            f, ACGP_ERROR_DATA,
+            "its only input, %s, is text that names the rows; if those are dates, write them as 2020-12-31",
+            label_of(c->column).text);
+    column removed = schema_remove(r->purpose->schema, index);
+    column_free(&removed);
+    collector_free(c);
+    memmove(c, c + 1, (--r->count - index) * sizeof *c);
+    for (; c < r->collectors + r->count; c++)
+        c->column--;
+}
+
+static void review(reading *r, fault *f) {
+    for (int i = r->count - 1; i >= 0; i--)
+        if (r->collectors[i].names_rows)
+            leave_out(r, i, f);
+    r->table->complete = true;
+    for (const collector *c = r->collectors; c < r->collectors + r->count; c++) {
+        r->table->complete &= !c->missing;
+        if (c->column->kind != CELL_NUMBER || !c->values)
+            continue;
+        suspect_sentinel(c->column, c->values, r->table->file_rows, f);
+        if (c->is_input && !c->for_model)
+            suspect_dates(c->column, c->values, r->table->file_rows, f);
+        if (c->is_input && !c->for_model && !c->column->chosen && r->purpose->schema->input_columns > 1)
+            suspect_counter(c->column, c->values, r->table->file_rows, f);
     }
 }
 
@@ -102,13 +162,21 @@ static void collect(reading *r, fault *f) {
     r->table->buffer_count = r->count;
     for (r->least_fields = h->count; r->least_fields > 1 && h->spare[r->least_fields - 1];)
         r->least_fields--;
-    for (int i = 0; i < r->count; i++)
-        r->collectors[i] =
-            (collector){&r->purpose->schema->columns[i], r->purpose->reader, r->purpose->for_model};
+    schema *s = r->purpose->schema;
+    for (int i = 0; i < r->count; i++) {
+        r->collectors[i] = (collector){.column = &s->columns[i],
+                                       .reader = r->purpose->reader,
+                                       .for_model = r->purpose->for_model,
+                                       .is_input = i < s->input_columns};
+        r->used_fields = (int)max64(r->used_fields, s->columns[i].position + 1);
+    }
+    copies_open(&r->table->copies, r->purpose->reader, h, f);
     check_kinds(r, false, f);
     read_rows(r);
     check_kinds(r, true, f);
     collectors_finish(r->collectors, r->count, r->records.separator, f);
+    if (!f->status)
+        review(r, f);
     if (table_prepare(r->table, r->purpose->schema, f))
         set_features(r);
     for (int i = 0; i < r->count; i++)
@@ -120,12 +188,16 @@ void table_read_text(table *t, input *in, const purpose *p) {
     reading r = {t, p};
     lines text;
     t->element = (element){'f', sizeof(double), false};
-    if (lines_open(&text, in, p->reader->encoding) && records_open(&r.records, &text))
+    if (lines_open(&text, in, p->reader->encoding) && p->reader->skip)
+        lines_drop(&text, p->reader->skip);
+    if (!f->status && records_open(&r.records, &text, &p->gaps))
         r.layout = layout_detect(&r.records, p);
     if (!f->status)
         select_columns(p, &r.layout.heading, f);
     if (!f->status)
         collect(&r, f);
+    if (!f->status && p->surveying)
+        table_survey(t, p->schema, &r.layout.heading, f);
     if (text.guessed_encoding)
         fault_warn(f, "the file is not UTF-8, and was read as Windows-1252; if names or levels come out "
                       "wrong, give --encoding");

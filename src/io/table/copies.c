@@ -1,0 +1,43 @@
+#include "io/table/copies.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void copies_open(copies *c, const acgp_reader *reader, const heading *h, fault *f) {
+    if (!reader->keep || f->status)
+        return;
+    bool all = strcmp(reader->keep, "all") == 0;
+    c->columns = all ? (column_list){.positions = host_alloc(f, h->count, sizeof(int))}
+                     : select_list(h, reader->keep, f);
+    for (int i = 0; all && c->columns.positions && i < h->count; i++)
+        if (!i || !h->spare || !h->spare[i])
+            c->columns.positions[c->columns.count++] = i;
+    for (int i = 0; i < c->columns.count; i++) {
+        int position = c->columns.positions[i];
+        char number[16];
+        text_format(number, sizeof number, "%d", position + 1);
+        copies_add(c, h->names && *h->names[position] ? h->names[position] : number, f);
+    }
+}
+
+void copies_add(copies *c, const char *text, fault *f) {
+    if (!host_reserve(f, &c->starts, &c->capacity, c->count + 1, sizeof(size_t)))
+        return;
+    c->starts[c->count++] = c->text.size;
+    growing_text_add(&c->text, text, strlen(text) + 1, f);
+}
+
+const char *copies_at(const copies *c, int64_t row, int column) {
+    if (column < 0 || column >= c->columns.count || row < -1 ||
+        row >= (int64_t)c->count / c->columns.count - 1)
+        return NULL;
+    return c->text.at + c->starts[(row + 1) * c->columns.count + column];
+}
+
+void copies_free(copies *c) {
+    free(c->columns.positions);
+    free(c->text.at);
+    free(c->starts);
+}

@@ -1,0 +1,14 @@
+/* Warnings about columns of numbers that are probably not what they seem. */
+#ifndef ACGP_SUSPECTS_H
+#define ACGP_SUSPECTS_H
+
+#include "io/schema.h"
+
+/* A value such as -9999 that stands for none. NaN among the values is passed over. */
+void suspect_sentinel(const column *c, const double *values, int64_t count, fault *f);
+/* Dates such as 20201231. */
+void suspect_dates(const column *c, const double *values, int64_t count, fault *f);
+/* The rows' own numbers. */
+void suspect_counter(const column *c, const double *values, int64_t count, fault *f);
+
+#endif
