@@ -37,6 +37,12 @@ typedef enum { ACGP_STATUS_LIST(ACGP_STATUS_ENUMERATOR) } acgp_status;
 ACGP_API const char *acgp_status_text(acgp_status status);
 ACGP_API const char *acgp_version(void);
 
+/* A number, which a unit of time may follow at once: ms, s, min, h, d, w, mo or y. That makes it seconds, as
+ * dates are; a year has 365.25 days, and a month a twelfth of that. *end is as strtod's, and may be NULL. */
+ACGP_API double acgp_duration_read(const char *text, const char **end);
+/* Seconds in such a form, to four digits. */
+ACGP_API void acgp_duration_write(double seconds, char text[32]);
+
 /* Context: the back end, its memory, and the last call's messages. */
 
 typedef struct acgp_context acgp_context;
@@ -155,7 +161,8 @@ typedef struct acgp_prior acgp_prior;
 typedef double (*acgp_mean_fn)(void *user, const double *x, int inputs);
 
 /* kernel is an expression such as "matern32" or "se(lengthscale=2)*periodic(period=1)+linear". A parameter
- * that is not given is 1 (the noise 0.1, the mean 0), except in a fit, which starts it from the data. */
+ * that is not given is 1 (the noise 0.1, the mean 0), except in a fit, which starts it from the data. Names
+ * in columns=[...] are looked up in the data that the prior is used with. */
 ACGP_API acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_prior **prior);
 ACGP_API void acgp_prior_destroy(acgp_prior *prior);
 /* One length scale, or one per input, for every term of the kernel that has any. */
@@ -205,6 +212,8 @@ typedef struct {
     const double *values;
     const double *gradient;       /* by the logarithm of each value, but by the mean itself; or NULL */
     const double *gradient_error; /* its standard errors, if it is from probes; or NULL */
+    int input_count;              /* that the term uses, or 0 if it uses all */
+    const int *inputs;            /* counted from 0 */
 } acgp_parameter;
 
 /* Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */

@@ -4,6 +4,7 @@
 #include "cholesky/gradient.h"
 #include "cholesky/more.h"
 #include "cholesky/precision.h"
+#include "kernel/binding.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -197,15 +198,18 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
         settings.accuracy.rtol = settings.accuracy.atol = 0;
     more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
-    acgp_result *made = host_alloc(e->fault, 1, sizeof *made);
+    acgp_prior *bound = binding_is_needed(prior) ? prior_copy(prior) : NULL;
+    binding_apply(bound, data);
+    acgp_result *made = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *made);
     if (made) {
-        evaluate(e, prior, data, &settings, by_data, made);
+        evaluate(e, bound ? bound : prior, data, &settings, by_data, made);
         engine_phase(e, ACGP_PHASE_READ);
         memcpy(made->phase_seconds, e->phase_seconds, sizeof made->phase_seconds);
         made->summary.kernel_entries = e->kernel_entries;
         made->summary.backend = e->ops->name;
         made->summary.seconds = clock_seconds() - start;
     }
+    acgp_prior_destroy(bound);
     if (context_leave(context))
         acgp_result_destroy(made);
     else

@@ -1,16 +1,10 @@
 #include "base/fault.h"
 
+#include "base/controls.h"
 #include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* Messages quote users' files, whose control characters must not reach a terminal. */
-static void defuse(char *text) {
-    for (; *text; text++)
-        if ((unsigned char)*text < ' ' || *text == 0x7f)
-            *text = '?';
-}
 
 acgp_status fault_set(fault *f, acgp_status status, const char *format, ...) {
     if (f->status)
@@ -19,7 +13,7 @@ acgp_status fault_set(fault *f, acgp_status status, const char *format, ...) {
     va_start(arguments, format);
     text_vformat(f->message, sizeof f->message, format, arguments);
     va_end(arguments);
-    defuse(f->message);
+    controls_mask(f->message);
     return f->status = status;
 }
 
@@ -29,7 +23,7 @@ void fault_warn(fault *f, const char *format, ...) {
     va_start(arguments, format);
     text_vformat(line, sizeof line, format, arguments);
     va_end(arguments);
-    defuse(line);
+    controls_mask(line);
     size_t used = strlen(f->warning);
     if (!strstr(f->warning, line))
         text_format(f->warning + used, sizeof f->warning - used, "%s%s", used ? "\n" : "", line);

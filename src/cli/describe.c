@@ -6,6 +6,8 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* NULL after a failure, which has been reported. */
 static const acgp_verdict *verdict_of(job *j, int target) {
@@ -68,17 +70,45 @@ void describe_name(const char *name) {
         putchar(control_at(name, &size) ? '?' : *name);
 }
 
-static void print_parameter(const acgp_parameter *p, const char *const *names, int inputs) {
+/* Whether the input, or with -1 every one that the term uses, is a date. */
+static bool is_date(const acgp_parameter *p, int input, const acgp_input_kind *kinds, int inputs) {
+    for (int d = 0; input < 0 && d < (p->input_count ? p->input_count : inputs); d++)
+        if (kinds[p->input_count ? p->inputs[d] : d] != ACGP_INPUT_DATE)
+            return false;
+    return input < 0 || kinds[input] == ACGP_INPUT_DATE;
+}
+
+static void print_parameter(const acgp_parameter *p, const char *const *names, const acgp_input_kind *kinds,
+                            int inputs) {
+    bool is_period = strcmp(p->name, "period") == 0,
+         per_input = is_period || strcmp(p->name, "lengthscale") == 0;
     for (int d = 0; d < p->count; d++) {
+        int input = !per_input || p->count != (p->input_count ? p->input_count : inputs) ? -1
+                    : p->input_count                                                     ? p->inputs[d]
+                                                                                         : d;
+        char value[32];
+        snprintf(value, sizeof value, "%.6g", p->values[d]);
+        if ((is_period || (per_input && strcmp(p->kernel, "periodic") != 0)) &&
+            is_date(p, input, kinds, inputs))
+            acgp_duration_write(p->values[d], value);
         if (p->term && !d)
             printf("%d.%-12s %-9s", p->term, p->name, p->kernel);
         else
             printf("%-24s", d ? "" : p->name);
-        printf(" %-12.6g", p->values[d]);
-        if (p->count > 1 && p->count == inputs)
-            describe_name(names[d]);
+        printf(input >= 0 && inputs > 1 ? " %-12s " : " %s", value);
+        describe_name(input >= 0 && inputs > 1 ? names[input] : "");
         putchar('\n');
     }
+}
+
+static void print_parameters(job *j, const char *const *names, int inputs) {
+    acgp_input_kind *kinds = calloc(inputs, sizeof *kinds);
+    if (!kinds)
+        job_fail(j, "out of memory");
+    else if (job_check(j, acgp_model_input_kinds(j->model, kinds)))
+        for (int i = 0; acgp_model_parameter(j->model, i); i++)
+            print_parameter(acgp_model_parameter(j->model, i), names, kinds, inputs);
+    free(kinds);
 }
 
 static void print_verdict(const acgp_verdict *v, const char *target, const char *const *names) {
@@ -130,8 +160,7 @@ void describe_model(job *j, bool just_fitted) {
     for (int t = 0; just_fitted && t < info->targets; t++)
         print_verdict(verdict_of(j, t), info->targets > 1 ? names[info->inputs + t] : "", names);
     putchar('\n');
-    for (int i = 0; acgp_model_parameter(j->model, i); i++)
-        print_parameter(acgp_model_parameter(j->model, i), names, info->inputs);
+    print_parameters(j, names, info->inputs);
     if (!just_fitted)
         printf("\nkernel    %s\n", info->kernel);
 }

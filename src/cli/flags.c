@@ -76,8 +76,8 @@ double *flag_numbers(arguments *args, flag which, int *count) {
     double *values = text ? calloc(strlen(text) / 2 + 1, sizeof *values) : NULL;
     *count = 0;
     for (const char *at = text; values;) {
-        char *end;
-        values[(*count)++] = strtod(at, &end);
+        const char *end;
+        values[(*count)++] = acgp_duration_read(at, &end);
         if (end == at || (*end && *end != ','))
             break;
         if (!*end)
@@ -85,7 +85,8 @@ double *flag_numbers(arguments *args, flag which, int *count) {
         at = end + 1;
     }
     if (text)
-        usage_error(args, "--%s takes numbers with commas between them, not \"%s\"", table[which].name, text);
+        usage_error(args, "--%s takes numbers, or durations such as 6h, with commas between them, not \"%s\"",
+                    table[which].name, text);
     free(values);
     return NULL;
 }
@@ -97,6 +98,8 @@ static bool accepts(const command *c, int which) {
 static void print_help(const char *program, const command *c) {
     printf("usage: %s %s %s%s[flags]\n\n%s.\n\n", program, c->name, c->operands, *c->operands ? " " : "",
            c->summary);
+    if (c->example)
+        printf("example: %s %s %s\n\n", program, c->name, c->example);
     for (int which = 0; which < FLAGS; which++) {
         if (!accepts(c, which))
             continue;
@@ -111,6 +114,19 @@ static void print_commands(FILE *out, const char *program, const command *comman
     for (const command *c = commands; c->name; c++)
         fprintf(out, "  %-12s%-15s%s\n", c->name, c->operands, c->summary);
     fprintf(out, "\n\"%s COMMAND --help\" lists a command's flags.\n", program);
+}
+
+/* A list that is given twice is joined. The text lasts as long as the program. */
+static void set_value(arguments *args, flag which, const char *value) {
+    static char *joined[FLAGS];
+    bool is_list = which == FLAG_FIX || which == FLAG_BOUNDS || which == FLAG_MISSING ||
+                   which == FLAG_INPUTS || which == FLAG_DATES || which == FLAG_KEEP;
+    char *both = NULL;
+    if (is_list && args->values[which] && asprintf(&both, "%s,%s", args->values[which], value) >= 0) {
+        free(joined[which]);
+        value = joined[which] = both;
+    }
+    args->values[which] = value;
 }
 
 static void parse(const command *c, int argc, char **argv, arguments *args) {
@@ -129,7 +145,7 @@ static void parse(const command *c, int argc, char **argv, arguments *args) {
             usage_error(args, "%s does not take --%s; see \"%s --help\"", c->name, table[which].name,
                         c->name);
         else
-            args->values[which] = optarg ? optarg : "";
+            set_value(args, which, optarg ? optarg : "");
     }
     args->operands = argv + optind;
     args->operand_count = argc - optind;

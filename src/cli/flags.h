@@ -35,9 +35,13 @@ enum {
 // clang-format off
 #define FLAG_LIST(X) \
     X(TARGET, "target", "A[,B...]", GROUP_COLUMNS | GROUP_TARGET, "each target's name or number (default: the last column)") \
+    X(INPUTS, "inputs", "A,B", GROUP_COLUMNS, "the only columns to take as inputs (default: all the others)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
+    X(DATES, "dates", "A,B", GROUP_COLUMNS, "columns to read as dates even if they look like numbers") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \
+    X(MISSING, "missing", "V,W", GROUP_FORMAT, "further words or numbers that stand for no value") \
+    X(SKIP, "skip", "N", GROUP_FORMAT, "pass over the first N lines") \
     X(SEPARATOR, "separator", "C", GROUP_FORMAT, "a character, tab or blank (default: detected)") \
     X(DECIMAL, "decimal", "MARK", GROUP_FORMAT, "point or comma (default: detected)") \
     X(DATE_ORDER, "date-order", "ORDER", GROUP_FORMAT, "dmy or mdy (default: detected)") \
@@ -46,7 +50,7 @@ enum {
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
     X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS, "se, ou, matern32 (for lml and fit the default), matern52, or an expression") \
-    X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input") \
+    X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input; along dates, such as 6h or 1y") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
@@ -67,6 +71,7 @@ enum {
     X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
     X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
     X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
+    X(KEEP, "keep", "A,B|all", GROUP_PREDICT, "copy these columns before the predictions") \
     X(LATENT, "latent", NULL, GROUP_PREDICT, "leave the noise out of std") \
     X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
@@ -102,6 +107,7 @@ typedef struct {
     int least_operands, most_operands;
     unsigned groups;
     int (*run)(arguments *args);
+    const char *example; /* of what follows the name */
 } command;
 
 /* Runs the command that argv names, among those before the one with no name, and returns the exit status. */

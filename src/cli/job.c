@@ -73,9 +73,10 @@ static bool set_number(job *j, flag which, acgp_status (*set)(acgp_prior *, doub
 }
 
 static bool set_bounds(job *j, char *item) {
-    char *equals = strchr(item, '='), *colon = NULL, *end = NULL;
-    double lower = equals ? strtod(equals + 1, &colon) : 0,
-           upper = colon && *colon == ':' ? strtod(colon + 1, &end) : 0;
+    char *equals = strchr(item, '=');
+    const char *colon = NULL, *end = NULL;
+    double lower = equals ? acgp_duration_read(equals + 1, &colon) : 0,
+           upper = colon && *colon == ':' ? acgp_duration_read(colon + 1, &end) : 0;
     if (!end || *end || colon == equals + 1 || end == colon + 1) {
         usage_error(j->args, "--bounds takes NAME=LOWER:UPPER, not \"%s\"", item);
         return false;
@@ -174,6 +175,11 @@ static bool set_reader(job *j) {
            set_format(j) && set_text(j, FLAG_CATEGORICAL, acgp_reader_set_categorical) &&
            set_text(j, FLAG_NOISE_COLUMN, acgp_reader_set_noise_column) &&
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
+           set_text(j, FLAG_INPUTS, acgp_reader_set_inputs) &&
+           set_text(j, FLAG_DATES, acgp_reader_set_dates) &&
+           set_text(j, FLAG_MISSING, acgp_reader_set_missing) &&
+           set_text(j, FLAG_KEEP, acgp_reader_set_keep) &&
+           job_check(j, acgp_reader_set_skip(j->reader, flag_count(j->args, FLAG_SKIP, 0, 0))) &&
            set_text(j, FLAG_IGNORE, acgp_reader_set_ignore) &&
            job_check(j, acgp_reader_set_standardize(j->reader, j->args->values[FLAG_STANDARDIZE] != NULL));
 }

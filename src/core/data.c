@@ -148,6 +148,14 @@ column_label data_input_label(const acgp_data *data, int input) {
     return data->label ? data->label(data, input) : label;
 }
 
+column_label data_distance_label(const acgp_data *data, int input, double distance) {
+    column_label label;
+    text_format(label.text, sizeof label.text, "%.3g", distance);
+    if (data->is_date && data->is_date(data, input))
+        acgp_duration_write(distance, label.text);
+    return label;
+}
+
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs) {
     const double *y = columns + inputs * rows;
     return (acgp_data){.context = context,

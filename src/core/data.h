@@ -34,6 +34,9 @@ struct acgp_data {
     bool standardized; /* so that a model of it is in no file's units, and keeps no schema */
     void *columns;     /* the public view, of src/io; one allocation */
     column_label (*label)(const acgp_data *data, int input); /* which can read that */
+    /* The first input of the column with that name, and how many it has; or a fault. */
+    int (*find)(const acgp_data *data, const char *name, int *count, fault *f);
+    bool (*is_date)(const acgp_data *data, int input);
     const int64_t *file_row;
     int64_t file_rows;
     bool knows_noise_floor;
@@ -46,6 +49,8 @@ static inline int64_t data_row_number(const acgp_data *data, shuffle order, int6
     return (data->file_row ? data->file_row[row] : row) + 1;
 }
 
+/* A distance along an input, for messages: along dates, a duration. */
+column_label data_distance_label(const acgp_data *data, int input, double distance);
 column_label data_input_label(const acgp_data *data, int input);
 /* Borrows columns of `rows` doubles each, as data_read writes them. */
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);

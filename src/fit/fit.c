@@ -4,6 +4,7 @@
 #include "fit/method.h"
 #include "fit/repeats.h"
 #include "fit/warnings.h"
+#include "kernel/binding.h"
 #include "model/exact.h"
 
 #include <stdlib.h>
@@ -102,6 +103,7 @@ static void run(fit *t, const acgp_data *data) {
     acgp_model *model = t->model;
     fault *f = s->engine->fault;
     bool optimising = s->options->strategy != ACGP_STRATEGY_NONE;
+    binding_apply(model->prior, data);
     kernel_fits(&model->prior->kernel, data->inputs, f);
     /* The room is for double, which the guard on single may need at any time. */
     int64_t room = exact_capacity(
@@ -117,6 +119,8 @@ static void run(fit *t, const acgp_data *data) {
     note_what_is_given(s, model->prior);
     data_scales scales =
         f->status ? (data_scales){0} : start_measure(&t->rows, neighbours ? t->rows.data.rows : room, f);
+    if (!f->status)
+        warnings_of_start(model->prior, &scales, data);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
     s->objective = t->exact = f->status ? NULL : objective_exact(s->engine, model->prior, &t->rows, room);

@@ -151,10 +151,11 @@ static bool warn_of_structure(const review *r) {
                found.score > 3 && found.share > 0.2;
     if (any)
         fault_warn(r->fault,
-                   "the residuals have structure left along %s, on a scale of about %.2g; start its length "
+                   "the residuals have structure left along %s, on a scale of about %s; start its length "
                    "scale near that, "
                    "or add a term for it to the kernel",
-                   data_input_label(r->rows->source, found.inputs[0]).text, found.distances[0]);
+                   data_input_label(r->rows->source, found.inputs[0]).text,
+                   data_distance_label(r->rows->source, found.inputs[0], found.distances[0]).text);
     free(residuals);
     sample_close(&look);
     return any;
@@ -225,4 +226,22 @@ void warnings_give(const search *s, acgp_model *model, const sample *rows) {
     }
     if (r.fault->status == ACGP_ERROR_CANCELLED) /* the model is whole without its review */
         engine_recover(s->engine);
+}
+
+void warnings_of_start(const acgp_prior *prior, const data_scales *scales, const acgp_data *data) {
+    for (const term *t = prior->kernel.terms; t < prior->kernel.terms + prior->kernel.term_count; t++) {
+        for (int d = 0; t->fields[FIELD_PERIOD].count && d < term_axis_count(t, data->inputs); d++) {
+            int input = term_column(t, d);
+            double period = term_value(t, FIELD_PERIOD, d);
+            if (period < scales->spacing[input])
+                fault_warn(&prior->context->fault,
+                           "the period of %s is below the rows' spacing of %s in %s%s",
+                           data_distance_label(data, input, period).text,
+                           data_distance_label(data, input, scales->spacing[input]).text,
+                           data_input_label(data, input).text,
+                           data->is_date && data->is_date(data, input)
+                               ? "; dates are in seconds, so give it a unit, as in period=1y"
+                               : "; check its unit");
+        }
+    }
 }

@@ -1,6 +1,7 @@
 #include "io/schema.h"
 
 #include "base/text.h"
+#include "io/unicode.h"
 #include "io/wire.h"
 
 #include <math.h>
@@ -68,15 +69,55 @@ static void put_schema(const schema *s, wire_writer *w) {
     }
 }
 
+static schema schema_of(const acgp_data *data, fault *f) {
+    return schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+}
+
+static const column *column_of_input(const schema *s, int input) {
+    const column *c = s->columns;
+    while ((input -= column_inputs(c)) >= 0)
+        c++;
+    return c;
+}
+
 static column_label label_input(const acgp_data *data, int input) {
     fault f = {0};
-    schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, &f);
-    const column *c = s.columns;
-    while (!f.status && (input -= column_inputs(c)) >= 0)
-        c++;
-    column_label label = f.status ? (column_label){"an input"} : label_of(c);
+    schema s = schema_of(data, &f);
+    column_label label = f.status ? (column_label){"an input"} : label_of(column_of_input(&s, input));
     schema_free(&s);
     return label;
+}
+
+static bool input_is_date(const acgp_data *data, int input) {
+    fault f = {0};
+    schema s = schema_of(data, &f);
+    bool is_date = !f.status && !data->standardized && column_of_input(&s, input)->kind == CELL_DATE;
+    schema_free(&s);
+    return is_date;
+}
+
+/* A name that is spelt exactly wins over one that differs in case. */
+static int find_input(const acgp_data *data, const char *name, int *count, fault *f) {
+    schema s = schema_of(data, f);
+    int found = -1, best = 0, ties = 0;
+    char list[200] = "";
+    for (int i = 0, first = 0; !f->status && i < s.input_columns; first += column_inputs(&s.columns[i++])) {
+        const char *own = name_of(&s.columns[i]);
+        int match = (strcmp(own, name) == 0) + utf8_same(own, name);
+        ties = match > best ? 0 : ties + (match == best);
+        if (match > best) {
+            best = match;
+            found = first;
+            *count = column_inputs(&s.columns[i]);
+        }
+        text_format(list + strlen(list), sizeof list - strlen(list), "%s%s", *list && *own ? ", " : "", own);
+    }
+    if (found < 0 || ties)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "in the kernel, \"%.80s\" names %s input; %s%s", name,
+                  found < 0 ? "no" : "more than one",
+                  *list ? "they are " : "they have no names, so give numbers", list);
+    schema_free(&s);
+    return found;
 }
 
 void schema_attach(const schema *s, acgp_data *data, fault *f) {
@@ -89,6 +130,8 @@ void schema_attach(const schema *s, acgp_data *data, fault *f) {
     free(data->schema.bytes);
     data->schema = (blob){w.bytes, w.size};
     data->label = label_input;
+    data->find = find_input;
+    data->is_date = input_is_date;
     free(data->columns);
     data->columns = NULL;
 }

@@ -99,6 +99,10 @@ bool kernel_adds(const kernel *k, int index) {
 bool kernel_fits(const kernel *k, int inputs, fault *f) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++) {
         int axes = term_axis_count(t, inputs);
+        if (t->named)
+            fault_set(f, ACGP_ERROR_ARGUMENT,
+                      "%s names its columns, which cannot be looked up here; give their numbers",
+                      term_names[t->kind]);
         for (int which = 0; which < FIELDS; which++)
             if (t->fields[which].count > 1 && t->fields[which].count != axes)
                 fault_set(f, ACGP_ERROR_ARGUMENT,
@@ -115,15 +119,19 @@ bool kernel_fits(const kernel *k, int inputs, fault *f) {
 
 bool kernel_copy(kernel *to, const kernel *from, fault *f) {
     *to = *from;
-    for (term *t = to->terms; t < to->terms + to->term_count; t++)
+    for (term *t = to->terms; t < to->terms + to->term_count; t++) {
         for (numbers *list = t->fields; list < t->fields + FIELDS; list++)
             list->at = list->count ? host_copy(f, list->at, list->count, sizeof(double)) : NULL;
+        t->named = t->named ? host_copy(f, t->named, t->named_size, 1) : NULL;
+    }
     return !f->status;
 }
 
 void kernel_free(kernel *k) {
-    for (int i = 0; i < k->term_count; i++)
+    for (int i = 0; i < k->term_count; i++) {
         for (int which = 0; which < FIELDS; which++)
             free(k->terms[i].fields[which].at);
+        free(k->terms[i].named);
+    }
     memset(k, 0, sizeof *k);
 }

@@ -27,6 +27,11 @@ typedef struct {
 typedef struct {
     term_kind kind;
     numbers fields[FIELDS];
+    /* Columns that have names, until there is data: each entry, with its terminator, after an N or a # for a
+     * number. */
+    char *named;
+    size_t named_size;
+    bool timed; /* a scale was given as a duration */
 } term;
 
 typedef enum { NODE_TERM, NODE_SUM, NODE_PRODUCT } node_kind;

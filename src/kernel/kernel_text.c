@@ -2,8 +2,9 @@
  *
  *     sum     = product { "+" product }          product = factor { "*" factor }
  *     factor  = "(" sum ")" | number | name [ "(" [ setting { "," setting } ] ")" ]
- *     setting = field "=" ( number | "[" number { "," number } "]" )
+ *     setting = field "=" ( value | "[" value { "," value } "]" )
  *
+ * A value is a number; for a scale, a duration; and for columns, a name, in quotes if need be.
  * Names ignore case, and blanks may stand between any two symbols. A bare number is a constant kernel. */
 #include "base/text.h"
 #include "kernel/kernel.h"
@@ -60,8 +61,11 @@ static void parse_values(parser *p, term *t, field which) {
     size_t count = 0, capacity = 0;
     bool list = take(p, '[');
     do {
-        const char *end;
-        double value = text_to_number(p->at, &end);
+        const char *end, *plain_end;
+        text_to_number(p->at, &plain_end);
+        double value = (which == FIELD_LENGTHSCALE || which == FIELD_PERIOD ? acgp_duration_read
+                                                                            : text_to_number)(p->at, &end);
+        t->timed |= end != plain_end;
         if (end == p->at)
             expected(p, "a number");
         else if (host_reserve(p->fault, &values, &capacity, count + 1, sizeof *values))
@@ -75,6 +79,46 @@ static void parse_values(parser *p, term *t, field which) {
     free(values);
 }
 
+static void add_entry(parser *p, term *t, size_t *capacity) {
+    char quote = peek(p);
+    bool quoted = quote == '"' || quote == '\'';
+    const char *start = p->at + quoted,
+               *end = quoted ? strchrnul(start, quote) : start + strcspn(start, ",])"), *number_end;
+    p->at = end + (quoted && *end);
+    while (!quoted && end > start && strchr(" \t\r\n", end[-1]))
+        end--;
+    if (end == start || (quoted && !*end))
+        expected(p, "a column's name or number");
+    text_to_number(start, &number_end);
+    if (p->fault->status ||
+        !host_reserve(p->fault, &t->named, capacity, t->named_size + (end - start) + 2, 1))
+        return;
+    t->named[t->named_size++] = !quoted && number_end == end && !strchr("iInN", *start) ? '#' : 'N';
+    memcpy(t->named + t->named_size, start, end - start);
+    t->named_size += end - start + 1;
+}
+
+/* Numbers alone need no data, and are set at once. */
+static void parse_columns(parser *p, term *t) {
+    const char *start = p->at;
+    size_t capacity = 0;
+    bool list = take(p, '['), has_name = false;
+    do {
+        size_t entry = t->named_size;
+        add_entry(p, t, &capacity);
+        has_name |= t->named_size > entry && t->named[entry] == 'N';
+    } while (list && take(p, ','));
+    if (list && !take(p, ']'))
+        expected(p, "\",\" or \"]\"");
+    if (has_name && term_has(t->kind, FIELD_COLUMNS))
+        return;
+    free(t->named);
+    t->named = NULL;
+    t->named_size = 0;
+    p->at = start;
+    parse_values(p, t, FIELD_COLUMNS);
+}
+
 static void parse_settings(parser *p, term *t) {
     if (!take(p, '(') || take(p, ')'))
         return;
@@ -82,11 +126,13 @@ static void parse_settings(parser *p, term *t) {
         int which = take_name(p, field_names, FIELDS);
         if (which < 0)
             expected(p, "variance, lengthscale, period, alpha, offset or columns (a list goes in brackets)");
-        else if (t->fields[which].count)
+        else if (t->fields[which].count || (which == FIELD_COLUMNS && t->named))
             fault_set(p->fault, ACGP_ERROR_ARGUMENT, "the %s of %s is given twice; keep one",
                       field_names[which], term_names[t->kind]);
         else if (!take(p, '='))
             expected(p, "\"=\"");
+        else if (which == FIELD_COLUMNS)
+            parse_columns(p, t);
         else
             parse_values(p, t, which);
     } while (take(p, ','));
@@ -98,6 +144,8 @@ static void parse_term(parser *p) {
     kernel *k = p->kernel;
     bool number = (peek(p) >= '0' && *p->at <= '9') || *p->at == '.';
     int kind = number ? TERM_CONSTANT : take_name(p, term_names, TERM_KINDS);
+    if (kind < 0 && take_name(p, (const char *[]){"rbf"}, 1) == 0)
+        kind = TERM_SE;
     if (kind < 0)
         expected(p, "se, ou, matern32, matern52, rq, periodic, linear or constant");
     if (k->term_count == MAX_TERMS)
@@ -184,6 +232,17 @@ static void put_numbers(printer *p, const numbers *list) {
     put(p, list->count > 1 ? "]" : "");
 }
 
+static void put_named(printer *p, const term *t) {
+    for (const char *at = t->named; at < t->named + t->named_size; at += strlen(at) + 1) {
+        const char *quote = *at == '#' ? "" : !strchr(at, '"') ? "\"" : !strchr(at, '\'') ? "'" : "";
+        put(p, at == t->named ? "columns=[" : ",");
+        put(p, quote);
+        put(p, at + 1);
+        put(p, quote);
+    }
+    put(p, "]");
+}
+
 static void put_term(printer *p, const term *t) {
     bool any = false;
     put(p, term_names[t->kind]);
@@ -196,7 +255,11 @@ static void put_term(printer *p, const term *t) {
         put_numbers(p, &t->fields[which]);
         any = true;
     }
-    put(p, any ? ")" : "");
+    if (t->named) {
+        put(p, any ? "," : "(");
+        put_named(p, t);
+    }
+    put(p, any || t->named ? ")" : "");
 }
 
 static void put_node(printer *p, const kernel *k, const node *n, bool bracket) {

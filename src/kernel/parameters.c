@@ -55,8 +55,14 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradie
                                    fault *f) {
     parameter_layout layout;
     parameters_lay_out(prior, &layout);
-    acgp_parameter *list =
-        host_alloc(f, (layout.group_count + 1) * sizeof *list + 3 * sizeof(double) * layout.count, 1);
+    const kernel *k = &prior->kernel;
+    size_t columns = 0;
+    for (int i = 0; i < k->term_count; i++)
+        columns += k->terms[i].fields[FIELD_COLUMNS].count;
+    acgp_parameter *list = host_alloc(f,
+                                      (layout.group_count + 1) * sizeof *list +
+                                          3 * sizeof(double) * layout.count + columns * sizeof(int),
+                                      1);
     if (!list)
         return NULL;
     double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
@@ -74,6 +80,14 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradie
                                    .values = values + g->first,
                                    .gradient = gradient ? slopes + g->first : NULL,
                                    .gradient_error = errors ? slopes + layout.count + g->first : NULL};
+    }
+    int *inputs = (int *)(slopes + 2L * layout.count);
+    for (acgp_parameter *p = list; p->term; p++) {
+        const term *t = &k->terms[p->term - 1];
+        p->input_count = t->fields[FIELD_COLUMNS].count;
+        p->inputs = p > list && p[-1].term == p->term ? p[-1].inputs : inputs;
+        for (int d = 0; (p == list || p[-1].term != p->term) && d < p->input_count; d++)
+            *inputs++ = term_column(t, d);
     }
     return list;
 }

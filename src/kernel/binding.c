@@ -1,0 +1,59 @@
+#include "kernel/binding.h"
+
+#include "base/text.h"
+#include "core/context.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool binding_is_needed(const acgp_prior *prior) {
+    for (int i = 0; i < prior->kernel.term_count; i++)
+        if (prior->kernel.terms[i].named || prior->kernel.terms[i].timed)
+            return true;
+    return false;
+}
+
+static void look_up(term *t, const acgp_data *data, fault *f) {
+    double *columns = NULL;
+    size_t count = 0, capacity = 0;
+    for (const char *at = t->named; at < t->named + t->named_size && !f->status; at += strlen(at) + 1) {
+        const char *end;
+        int inputs = 1;
+        if (*at == 'N' && !data->find)
+            fault_set(f, ACGP_ERROR_ARGUMENT,
+                      "the kernel names the column \"%.80s\", and the data has no names; give numbers",
+                      at + 1);
+        double first = *at == '#' || !data->find ? text_to_number(at + 1, &end)
+                                                 : 1 + data->find(data, at + 1, &inputs, f);
+        for (int i = 0;
+             i < inputs && !f->status && host_reserve(f, &columns, &capacity, count + 1, sizeof *columns);
+             i++)
+            columns[count++] = first + i;
+    }
+    if (!f->status)
+        term_set(t, FIELD_COLUMNS, (int)min64((int64_t)count, INT32_MAX), columns, f);
+    free(columns);
+    free(t->named);
+    t->named = NULL;
+}
+
+static bool uses_a_date(const term *t, const acgp_data *data) {
+    for (int d = 0; d < term_axis_count(t, data->inputs); d++)
+        if (term_column(t, d) < data->inputs && data->is_date(data, term_column(t, d)))
+            return true;
+    return false;
+}
+
+void binding_apply(acgp_prior *prior, const acgp_data *data) {
+    for (int i = 0; prior && i < prior->kernel.term_count; i++) {
+        fault *f = &prior->context->fault;
+        term *t = &prior->kernel.terms[i];
+        if (t->named)
+            look_up(t, data, f);
+        if (t->timed && data->is_date && !f->status && !uses_a_date(t, data))
+            fault_warn(
+                f, "%s has a duration, which is taken as seconds, but %s; give it in the column's own unit",
+                term_names[t->kind],
+                data->standardized ? "the columns are standardised" : "none of its columns is a date");
+    }
+}
