@@ -1,6 +1,6 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
 file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c neighbours/*.c adaptive/*.c model/*.c fit/*.c
-     io/*.c io/table/*.c)
+     io/*.c io/table/*.c plot/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
 if(NOT ACGP_HAVE_ZIP)
   list(FILTER sources EXCLUDE REGEX "xlsx\\.c$")

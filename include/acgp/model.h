@@ -127,6 +127,17 @@ ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, d
 /* The root mean squared error and the mean negative log predictive density on data with targets. */
 ACGP_API acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd);
 
+typedef struct {
+    int64_t rows;
+    double rmse, mae, nlpd;
+    double crps;     /* the continuous ranked probability score, in the target's units */
+    double coverage; /* the share of the rows within their 95% intervals */
+} acgp_scores;
+
+/* On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong to
+ * the model, and last until this is next called. */
+ACGP_API acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const acgp_scores **scores);
+
 /* How well the model predicts its own rows, each from all the others. */
 typedef struct {
     int64_t rows; /* that were left out in turn: all, or a random sample of many */
@@ -154,6 +165,10 @@ ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *dat
  * is up to 63 bytes of printable ASCII. A note that is absent is NaN, and setting NaN removes it. */
 ACGP_API acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value);
 ACGP_API double acgp_model_note(const acgp_model *model, const char *name);
+
+/* A picture of the model and of how well it predicts, as self-contained SVG. The text belongs to the model,
+ * and lasts until this is next called. */
+ACGP_API acgp_status acgp_model_plot(acgp_model *model, const char **svg);
 
 /* A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);

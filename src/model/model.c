@@ -81,6 +81,7 @@ void acgp_model_destroy(acgp_model *model) {
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->names);
+    free(model->picture);
     free(model->columns);
     free(model->verdict);
     free(model->notes.at);

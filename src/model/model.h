@@ -62,8 +62,10 @@ struct acgp_model {
     char reason[320];
     acgp_parameter *parameters;
     struct model_verdict *verdict; /* one allocation, made on request */
-    void *columns;                 /* likewise, of src/io */
-    char **names;                  /* one allocation, made on request */
+    acgp_scores scores;
+    char *picture;
+    void *columns; /* likewise, of src/io */
+    char **names;  /* one allocation, made on request */
 
     affine *units; /* of each target after the first, from the first one's */
     int target;    /* that is selected */

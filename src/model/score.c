@@ -4,11 +4,16 @@
 #include <stdlib.h>
 
 typedef struct {
-    double squares, loss;
+    double squares, sizes, loss, ranked, covered;
 } totals;
 
 static void add_row(totals *sum, double error, double variance) {
+    double std = sqrt(fmax(variance, 0)), z = error / std;
     sum->squares += error * error;
+    sum->sizes += fabs(error);
+    sum->ranked +=
+        std > 0 ? error * erf(z / M_SQRT2) + std * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI) : fabs(error);
+    sum->covered += fabs(error) <= 1.959964 * std;
     sum->loss += variance > 0 ? (error * error / variance + log(variance) + LOG_2PI) / 2 : INFINITY;
 }
 
@@ -53,4 +58,38 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
     if (nlpd && !e->fault->status)
         *nlpd = sum.loss / (double)data->rows;
     return context_leave(model->context);
+}
+
+static void add_own_rows(acgp_model *model, totals *sum) {
+    fault *f = &model->context->fault;
+    int64_t rows = model->rows.count;
+    double *mean = host_alloc(f, rows, 2 * sizeof *mean), scale = model_spread_units(model, 1).scale;
+    if (mean)
+        model->kind->leave_one_out(model, NULL, rows, mean, mean + rows);
+    for (int64_t i = 0; mean && i < rows && !f->status; i++)
+        add_row(sum, scale * (strided_get(model->chosen.y, i, 0) - mean[i]), scale * scale * mean[rows + i]);
+    free(mean);
+}
+
+acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const acgp_scores **scores) {
+    if (!model || !scores)
+        return ACGP_ERROR_ARGUMENT;
+    *scores = NULL;
+    if (!model_enter(model, data ? data : &model->source, true))
+        return model_status(model);
+    totals sum = {0};
+    if (data)
+        add_data(model, data, true, &sum);
+    else
+        add_own_rows(model, &sum);
+    double rows = (double)(data ? data->rows : model->rows.count);
+    model->scores = (acgp_scores){.rows = (int64_t)rows,
+                                  .rmse = sqrt(sum.squares / rows),
+                                  .mae = sum.sizes / rows,
+                                  .nlpd = sum.loss / rows,
+                                  .crps = sum.ranked / rows,
+                                  .coverage = sum.covered / rows};
+    if (!context_leave(model->context))
+        *scores = &model->scores;
+    return model_status(model);
 }

@@ -1,0 +1,40 @@
+/* A model's picture, and what its parts share. Each part draws from `top` down, and moves that on. */
+#ifndef ACGP_PICTURE_H
+#define ACGP_PICTURE_H
+
+#include "io/schema.h"
+#include "model/model.h"
+#include "plot/panel.h"
+
+enum { PICTURE_WIDTH = 900, MARGIN = 80, PANEL_GAP = 76 };
+
+#define HALF_WIDTH_95 1.959964
+
+typedef struct {
+    svg svg;
+    acgp_model *model;
+    schema schema;
+    const char *target;
+    double top;
+} picture;
+
+/* One of `count` panels side by side. */
+panel_frame picture_panel(picture *p, int index, int count, double height);
+/* Its own, or one that is written in `label`. */
+const char *picture_name(const column *c, char label[24]);
+/* Of a column, whose first input is given, over all the rows. */
+ruler picture_ruler(const picture *p, const column *c, int input, char label[24]);
+
+/* The i-th of the model's rows in a random order, and its values. */
+int64_t picture_row(const picture *p, int64_t i);
+double picture_input(const picture *p, int64_t row, int input);
+double picture_target(const picture *p, int64_t row);
+/* At row-major points, in the target's own units. The std is that of an observation, and may be NULL. */
+void picture_predict(const picture *p, const double *points, int64_t count, double *mean, double *std);
+
+void picture_curve(picture *p);
+void picture_maps(picture *p);
+void picture_effects(picture *p);
+void picture_checks(picture *p);
+
+#endif
