@@ -7,6 +7,8 @@ int command_lml(arguments *args);
 int command_fit(arguments *args);
 int command_predict(arguments *args);
 int command_score(arguments *args);
+int command_columns(arguments *args);
+int command_plot(arguments *args);
 int command_show(arguments *args);
 int command_info(arguments *args);
 int command_selftest(arguments *args);

@@ -1,15 +1,27 @@
 #include "cli/csv.h"
 
+#include "base/controls.h"
+
 #include <stdbool.h>
 #include <string.h>
+#include <unistd.h>
+
+static bool is_formula(const char *text) {
+    bool is_number = strchr("+-", *text) && strpbrk(text, "0123456789") &&
+                     !text[1 + strspn(text + 1, "0123456789.,eE+-% ")];
+    for (const char *at = text + 1; is_number && *at; at++)
+        is_number = !strchr("+-", *at) || (at[-1] | 0x20) == 'e';
+    return strchr("=+-@\t\r", *text) && !is_number;
+}
 
 void csv_put(FILE *out, const char *prefix, const char *text) {
-    bool quoted = strpbrk(text, ",\"\r\n");
-    fprintf(out, quoted ? "\"%s" : "%s", prefix);
-    for (; *text; text++) {
-        if (*text == '"')
-            fputc('"', out);
-        fputc(*text, out);
+    bool quoted = strpbrk(text, ",;\"\t\r\n");
+    fprintf(out, "%s%s%s", quoted ? "\"" : "", !*prefix && *text && is_formula(text) ? "'" : "", prefix);
+    for (size_t size; *text; text += size) {
+        if (control_at(text, &size) && isatty(fileno(out)))
+            fputc('?', out);
+        else
+            fwrite(*text == '"' ? "\"\"" : text, 1, size + (*text == '"'), out);
     }
     fputs(quoted ? "\"" : "", out);
 }

@@ -4,7 +4,8 @@
 
 #include <stdio.h>
 
-/* Writes the prefix and then the text as one field, quoted if need be. */
+/* Writes the prefix and then the text as one field, quoted if need be. What a spreadsheet would take for a
+ * formula gets an apostrophe before it, and a terminal is spared control characters. */
 void csv_put(FILE *out, const char *prefix, const char *text);
 
 #endif

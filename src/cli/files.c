@@ -3,6 +3,7 @@
 #include "io/replace.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -34,4 +35,21 @@ bool files_check_output(job *j, const char *path) {
         return true;
     j->exit_status = EXIT_FAILURE;
     return false;
+}
+
+/* Ctrl-C waits until the file is in place, so that no half-written one is left behind. */
+void files_write(job *j, const char *path, void (*put)(FILE *out, const void *content), const void *content) {
+    sigset_t interrupt, before;
+    sigemptyset(&interrupt);
+    sigaddset(&interrupt, SIGINT);
+    replacement r;
+    bool written = replace_begin(&r, path);
+    sigprocmask(SIG_BLOCK, written && r.temporary[0] ? &interrupt : NULL, &before);
+    if (written) {
+        put(r.file, content);
+        written = replace_end(&r, true);
+    }
+    if (!written)
+        job_fail(j, "cannot write %s: %s; any file that was there is unchanged", path, strerror(errno));
+    sigprocmask(SIG_SETMASK, &before, NULL);
 }

@@ -2,12 +2,9 @@
 #include "cli/csv.h"
 #include "cli/files.h"
 #include "cli/json.h"
-#include "io/replace.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,15 +22,26 @@ static double value_at(const predictions *p, int64_t line, int64_t row, int targ
     return acgp_data_file_row(p->data, row) != line ? NAN : std ? sqrt(p->variance[at]) : p->mean[at];
 }
 
-static void write_csv(FILE *out, const predictions *p) {
+static void put_kept(FILE *out, const acgp_data *data, int64_t line) {
+    const char *text;
+    for (int k = 0; (text = acgp_data_kept(data, line, k)); k++) {
+        csv_put(out, "", text);
+        fputc(',', out);
+    }
+}
+
+static void write_csv(FILE *out, const void *content) {
+    const predictions *p = content;
     static const char *const labels[2][2] = {{"mean", "std"}, {"mean_", "std_"}};
     int parts = p->variance ? 2 : 1, fields = parts * p->targets;
+    put_kept(out, p->data, -1);
     for (int i = 0; i < fields; i++) {
         csv_put(out, labels[p->targets > 1][i % parts], p->targets > 1 ? p->names[i / parts] : "");
         fputc(i + 1 < fields ? ',' : '\n', out);
     }
     for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data) && !ferror(out); line++) {
         bool present = acgp_data_file_row(p->data, row) == line;
+        put_kept(out, p->data, line);
         for (int i = 0; i < fields; i++) {
             if (present)
                 fprintf(out, "%.17g", value_at(p, line, row, i / parts, i % parts));
@@ -45,9 +53,22 @@ static void write_csv(FILE *out, const predictions *p) {
     }
 }
 
+static void put_kept_json(json *out, const acgp_data *data) {
+    json_open(out, "kept", '{');
+    for (int k = 0; acgp_data_kept(data, -1, k); k++) {
+        json_open(out, acgp_data_kept(data, -1, k), '[');
+        for (int64_t line = 0; line < acgp_data_file_rows(data); line++)
+            json_string(out, NULL, acgp_data_kept(data, line, k));
+        json_close(out, ']');
+    }
+    json_close(out, '}');
+}
+
 static void write_json(const predictions *p) {
     json out = {0};
     json_open(&out, NULL, '{');
+    if (acgp_data_kept(p->data, -1, 0))
+        put_kept_json(&out, p->data);
     if (p->targets > 1)
         json_strings(&out, "targets", p->names, p->targets);
     for (int part = 0; part < (p->variance ? 2 : 1); part++) {
@@ -66,23 +87,6 @@ static void write_json(const predictions *p) {
     json_close(&out, '}');
 }
 
-/* Ctrl-C waits until the file is in place, so that no half-written one is left behind. */
-static void write_file(job *j, const char *path, const predictions *p) {
-    sigset_t interrupt, before;
-    sigemptyset(&interrupt);
-    sigaddset(&interrupt, SIGINT);
-    replacement r;
-    bool written = replace_begin(&r, path);
-    sigprocmask(SIG_BLOCK, written && r.temporary[0] ? &interrupt : NULL, &before);
-    if (written) {
-        write_csv(r.file, p);
-        written = replace_end(&r, true);
-    }
-    if (!written)
-        job_fail(j, "cannot write %s: %s; any file that was there is unchanged", path, strerror(errno));
-    sigprocmask(SIG_SETMASK, &before, NULL);
-}
-
 static void predict(job *j, const char *path) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     int64_t count = acgp_data_rows(j->data) * info->targets;
@@ -97,7 +101,7 @@ static void predict(job *j, const char *path) {
                                                  latent ? p.variance : NULL, latent ? NULL : p.variance))) {
         p.names += info->inputs;
         if (path && !j->follower)
-            write_file(j, path, &p);
+            files_write(j, path, write_csv, &p);
         else if (j->json)
             write_json(&p);
         else
