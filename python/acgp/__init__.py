@@ -14,6 +14,8 @@ from ._likelihood import Check, Likelihood, log_marginal_likelihood
 from ._machine import info, release_memory
 from ._model import FitStep, Verdict
 from ._regressor import GaussianProcessRegressor
+from ._scores import Scores
+from ._tables import Table, TableColumn, columns, read_table
 
 __version__: str = _lib.acgp_version().decode()
 
@@ -29,8 +31,13 @@ __all__ = [
     "Likelihood",
     "ModelFileError",
     "NotPositiveDefiniteError",
+    "Scores",
+    "Table",
+    "TableColumn",
     "Verdict",
+    "columns",
     "info",
     "log_marginal_likelihood",
+    "read_table",
     "release_memory",
 ]

@@ -98,8 +98,16 @@ class Cell(c.Structure):
 
 class ColumnStruct(c.Structure):
     _fields_ = _fields(
-        (c.c_char_p, "name"), (c.c_int, "position role kind level_count"), (c.POINTER(c.c_char_p), "levels")
+        (c.c_char_p, "name"),
+        (c.c_int, "position role kind level_count"),
+        (c.POINTER(c.c_char_p), "levels"),
+        (c.c_double, "least most"),
+        (c.c_int64, "missing"),
     )
+
+
+class ScoresStruct(c.Structure):
+    _fields_ = _fields((c.c_int64, "rows"), (c.c_double, "rmse mae nlpd crps coverage"))
 
 
 class VerdictStruct(c.Structure):
@@ -120,6 +128,7 @@ FitProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(FitStepStruct))
 _LETTERS = {
     "p": P,
     "s": c.c_char_p,
+    "c": c.c_char,
     "i": c.c_int,
     "l": c.c_int64,
     "u": c.c_uint64,
@@ -129,12 +138,13 @@ _LETTERS = {
 _STATUS_FUNCTIONS = {
     "p": "context_create context_release_memory model_release_memory",
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
-    "model_input_kinds model_verdict data_set_target_names reader_create",
+    "model_input_kinds model_verdict data_set_target_names reader_create model_plot",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
     "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
     "options_set_restarts options_set_method options_set_neighbours options_set_probes "
-    "options_set_scale_targets options_set_profile model_select_target",
-    "pl": "options_set_block_size options_set_max_points",
+    "options_set_scale_targets options_set_profile model_select_target reader_set_decimal "
+    "reader_set_date_order reader_set_header reader_set_standardize",
+    "pl": "options_set_block_size options_set_max_points reader_set_max_rows reader_set_skip",
     "pu": "options_set_seed context_set_memory_limit",
     "pli": "model_set_outcome",
     "piip": "data_set_levels",
@@ -143,14 +153,16 @@ _STATUS_FUNCTIONS = {
     "pppipppp": "lml_data_gradient",
     "ppipp": "predict_gradient",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
-    "ps": "prior_fix model_save",
+    "ps": "prior_fix model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
+    "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding",
+    "pc": "reader_set_separator",
     "pdd": "options_set_tolerance",
-    "pip": "prior_set_lengthscale data_set_targets model_column",
-    "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel",
-    "psp": "prior_create model_load read_cell",
+    "pip": "prior_set_lengthscale data_set_targets model_column data_column",
+    "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel model_scores",
+    "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
-    "pppp": "lml fit score",
+    "pppp": "lml fit data_copy",
     "pszp": "model_from_bytes",
     "ppip": "predict_covariance",
     "ppippp": "predict predict_targets",
@@ -167,7 +179,9 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     ),
     (c.c_char_p, "", "version"),
     (c.c_char_p, "p", "context_message context_warning"),
-    (c.c_int64, "p", "data_rows"),
+    (c.c_int64, "p", "data_rows data_file_rows"),
+    (c.c_int, "p", "data_inputs data_targets"),
+    (c.c_double, "sp", "duration_read"),
     (c.c_double, "ps", "model_note"),
     (c.c_double, "pi", "result_seconds model_target_scale"),
     (c.POINTER(Summary), "p", "result_summary"),

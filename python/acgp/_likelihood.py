@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from . import _data, _dates, _frames, _memory
 from ._callback import Callback
+from ._columns import Columns
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._kernels import translate
 from ._library import ProgressFunction, lib
-from ._prior import Prior, Values, read_parameters, set_parameter
+from ._prior import Prior, Values, number_of, read_parameters, set_parameter
 
 _PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")
 
@@ -212,10 +213,14 @@ def log_marginal_likelihood(
     `probes`, such as 64, asks for an estimate of the gradient, which costs little more than the value.
     """
     context = Context(backend, precision, threads, memory_limit)
+    columns = Columns()
     if _frames.is_frame(X) and _frames.has_text(X):
-        X = _frames.encode(X, _frames.learn(X))
+        columns.encoded = _frames.learn(X)
+        X = _frames.encode(X, columns.encoded)
+    elif _frames.is_frame(X) and all(isinstance(name, str) for name in X.columns):
+        columns.names = list(X.columns)
     if isinstance(kernel, str):
-        X, y = _dates.for_training(X, in_seconds=True)[0], _dates.target_in_seconds(y)
+        (X, columns.times), y = _dates.for_training(X, in_seconds=True), _dates.target_in_seconds(y)
     if callable(mean):
         X, y, mean = (_centred_rows(X, mean), y, 0.0) if callable(X) else (X, less_mean(mean, X, y), 0.0)
     per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
@@ -224,6 +229,7 @@ def log_marginal_likelihood(
     if own_noise is not noise:
         noise, per_row = own_noise, True
         data, found = _source(context, X, y, noise, shape)
+    columns.describe(data)
     rows = min(found.rows, max_points or sys.maxsize)
     context.most_rows = rows
     if not (rtol or atol):
@@ -236,7 +242,7 @@ def log_marginal_likelihood(
     for name, values in (parameters or {}).items():
         set_parameter(prior, name, values)
     if lengthscale is not None:
-        scales = np.ascontiguousarray(lengthscale, dtype=float)
+        scales = np.array([number_of(value) for value in np.ravel(np.array(lengthscale, dtype=object))])
         prior.set("lengthscale", scales.size, scales.ctypes.data)
     if variance is not None:
         prior.set("variance", variance)

@@ -14,9 +14,10 @@ from ._columns import Columns, is_file_date
 from ._context import Context, Handle, choice
 from ._dates import TimeInput, TimeInputs
 from ._frames import KINDS, Column
-from ._library import HOST, ColumnStruct, FitProgressFunction, VerdictStruct, lib
+from ._library import HOST, ColumnStruct, FitProgressFunction, ScoresStruct, VerdictStruct, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
+from ._scores import Scores
 
 Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
 _DATE = 1
@@ -304,6 +305,25 @@ class Model:
                     variance[t].ctypes.data,
                 )
         return mean.T, variance.T
+
+    def own_scores(self) -> Scores:
+        pointer, found = c.POINTER(ScoresStruct)(), []
+        with self.context.lock:
+            for _ in self._targets():
+                self._compute(
+                    self._ready(self.info.rows_factored, True), "model_scores", None, c.byref(pointer)
+                )
+                s = pointer.contents
+                found.append((s.rmse**2, s.mae, s.nlpd, s.crps, s.coverage))
+        squares, mae, nlpd, crps, coverage = map(float, np.mean(found, axis=0))
+        return Scores(squares**0.5, mae, nlpd, crps, coverage, self.info.rows_factored)
+
+    def plot(self, target: int) -> str:
+        text = c.c_char_p()
+        with self.context.lock:
+            self.context.call("model_select_target", self._handle, target)
+            self._compute(self._ready(8192, True), "model_plot", c.byref(text))
+            return (text.value or b"").decode()
 
     def dense(self) -> tuple[Floats, Floats]:
         """The Cholesky factor, and the weights as rows by targets."""

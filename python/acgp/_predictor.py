@@ -1,5 +1,6 @@
 """The estimator's predictions."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,12 @@ from ._kernels import fingerprint, translate
 from ._likelihood import less_mean
 from ._model import Verdict
 from ._prior import Floats
+from ._scores import Scores, scores_of
+
+
+class _Picture(str):
+    def _repr_svg_(self) -> str:
+        return str(self)
 
 
 def _squeezed(values: Floats, axis: int = -1) -> Floats:
@@ -201,17 +208,34 @@ class Predictor(Estimator):
             mean = -less_mean(self.mean, self.X_train_, -mean)
         return _squeezed(mean), _squeezed(np.sqrt(variance))
 
-    def nlpd(self, X: Any, y: Any) -> float:
-        """The mean negative log predictive density of these targets."""
-        self._fitted()
+    def scores(self, X: Any = None, y: Any = None) -> Scores:
+        """On these rows, or without any on the model's own, each given all the others."""
+        model = self._fitted()
+        if X is None and y is None:
+            return model.own_scores()
         mean, variance = self._moments(X, "std")
-        if np.size(y) != mean.size:
+        if y is None or np.size(y) != mean.size:
             raise InputError(
                 f"y has shape {np.shape(y)}; give one value for each of X's {len(mean)} rows and each target"
             )
-        error = np.asarray(y, dtype=float).reshape(mean.shape) - mean
-        variance = np.maximum(variance, np.finfo(float).tiny)
-        return float(np.mean(error**2 / variance + np.log(2 * np.pi * variance)) / 2)
+        return scores_of(np.asarray(y, dtype=float).reshape(mean.shape) - mean, variance)
+
+    def nlpd(self, X: Any, y: Any) -> float:
+        """The mean negative log predictive density of these targets."""
+        return self.scores(X, y).nlpd
+
+    def plot(self, path: str | os.PathLike[str] | None = None, target: int = 0) -> str:
+        """The picture of `acgp plot`, as SVG text that a notebook shows. It is also written to `path`."""
+        model = self._fitted()
+        if callable(self.mean) or self._is_edited() or (self._callback and self._callback.things is not None):
+            raise InputError(
+                "a mean function, an edited kernel_ or a kernel that is not on numbers cannot be drawn"
+            )
+        picture = _Picture(model.plot(target))
+        if path is not None:
+            with open(path, "w", encoding="utf-8") as file:
+                file.write(picture)
+        return picture
 
     @property
     def verdict_(self) -> Verdict:

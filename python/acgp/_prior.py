@@ -1,5 +1,6 @@
 """A kernel, its noise and its mean, in the C API's terms."""
 
+import ctypes as c
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._context import Context, Handle
-from ._library import KernelFunction
+from ._errors import InputError
+from ._library import KernelFunction, lib
 
 Floats = NDArray[np.float64]
 Values = dict[str, Floats]
@@ -40,7 +42,20 @@ class Prior:
         return prior
 
 
+def number_of(value: Any) -> float:
+    """A number, or a duration such as "6h" in seconds."""
+    if not isinstance(value, str):
+        return float(value)
+    text, end = value.encode(), c.c_char_p()
+    number: float = lib.acgp_duration_read(text, c.byref(end))
+    if end.value or not text:
+        raise InputError(f"{value!r} is neither a number nor a duration such as '6h' or '1y'")
+    return number
+
+
 def set_parameter(prior: Handle, name: str, values: ArrayLike) -> None:
+    if not isinstance(values, np.ndarray):
+        values = [number_of(value) for value in np.ravel(np.array(values, dtype=object))]
     array = np.ascontiguousarray(values, dtype=np.float64)
     if name in ("noise", "mean"):
         prior.context.call(f"prior_set_{name}", prior, array.item())

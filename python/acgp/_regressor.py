@@ -17,7 +17,7 @@ from ._kernels import Translation, fingerprint, translate
 from ._likelihood import less_mean
 from ._model import FitSettings, Model, print_step
 from ._predictor import Predictor
-from ._prior import Floats, Prior
+from ._prior import Floats, Prior, number_of
 
 # The staged strategy is one climb on all the rows up to here, and that climb may as well be scikit-learn's.
 _ONE_STAGE_ROWS = 1300
@@ -175,7 +175,9 @@ class GaussianProcessRegressor(Predictor):
 
     def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:
         prior = Prior(self.kernel or "matern32", self.noise, 0.0 if callable(self.mean) else self.mean)
-        prior.limits = {name: (float(low), float(high)) for name, (low, high) in (self.bounds or {}).items()}
+        prior.limits = {
+            name: (number_of(low), number_of(high)) for name, (low, high) in (self.bounds or {}).items()
+        }
         fixed = self.fix.split(",") if isinstance(self.fix, str) else list(self.fix or ())
         fixed += [name for name in ("noise", "mean") if getattr(self, name) is not None]
         prior.limits |= dict.fromkeys(fixed)

@@ -1,6 +1,8 @@
 """What the C library has beyond scikit-learn."""
 
+import json
 import subprocess
+from xml.etree import ElementTree
 
 import acgp
 import numpy as np
@@ -115,3 +117,40 @@ def test_faults_in_a_frame_are_named():
     assert model.parameters_["1.lengthscale"].size == 3
     with pytest.warns(acgp.AcgpWarning, match='such as "c"'):
         model.predict(frame.fillna("c"))
+
+
+def test_scores_and_the_picture_are_the_commands(rows, built, tmp_path):
+    model = Ours().fit(*rows)
+    model.save(tmp_path / "model")
+    np.savetxt(tmp_path / "table", np.column_stack(rows))
+
+    def command(*words):
+        return subprocess.run(
+            [built("acgp"), *words], cwd=tmp_path, check=True, capture_output=True, text=True
+        ).stdout
+
+    for words, scores in (((), model.scores()), (("table",), model.scores(*rows))):
+        assert vars(scores) == pytest.approx(json.loads(command("score", "model", *words, "--json")))
+    assert model.plot(tmp_path / "ours.svg") == command("plot", "model", "-o", "-")
+    assert ElementTree.parse(tmp_path / "ours.svg").getroot().tag.endswith("svg")
+
+
+def test_files_names_and_durations(tmp_path):
+    (tmp_path / "table").write_text("about\nday,k,y\n20200101,a,1\n20200102,b,-99\n20200103,B,3\n")
+    settings = {"skip": 1, "dates": "day", "missing": [-99]}
+    day, k, y = acgp.columns(tmp_path / "table", **settings)
+    assert (day.kind, day.max - day.min, k.levels, y.role, y.missing) == (
+        "date",
+        172800,
+        ("a", "b"),
+        "target",
+        1,
+    )
+    with pytest.warns(acgp.AcgpWarning, match="1 of 3 rows"):
+        table = acgp.read_table(tmp_path / "table", **settings)
+    assert table.inputs == ["day", "k=a", "k=b"] and table.y.tolist() == [1, 3]
+    frame = pd.DataFrame({"k": ["a", "b"], "day": pd.to_datetime(["2020-01-01", "2020-01-03"])})
+    expected = acgp.log_marginal_likelihood([[0.0], [2.0]], table.y, "se").estimate
+    assert_allclose(
+        acgp.log_marginal_likelihood(frame, table.y, "rbf(columns=day)", lengthscale="1d").estimate, expected
+    )

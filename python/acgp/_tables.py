@@ -1,0 +1,108 @@
+"""Files, read as the command reads them."""
+
+import ctypes as c
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._context import Context, Handle, choice
+from ._errors import InputError
+from ._frames import KINDS
+from ._library import ColumnStruct, lib
+from ._prior import Floats
+
+Path = str | os.PathLike[str]
+_ROLES = ("input", "target", "noise", "unused")
+_LISTS = ("target", "inputs", "ignore", "categorical", "dates", "noise_column", "missing", "encoding")
+_CHOICES = {
+    "decimal": ("auto", "point", "comma"),
+    "date_order": ("auto", "dmy", "mdy"),
+    "header": ("auto", "yes", "no"),
+}
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    """How a column is read. `number` counts from 1, and dates are in seconds since 1970, UTC."""
+
+    number: int
+    name: str
+    role: str
+    kind: str
+    levels: tuple[str, ...]
+    min: float
+    max: float
+    missing: int
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows without missing values. `inputs` names the columns of X, with "column=level" for text."""
+
+    X: Floats
+    y: Floats
+    noise: Floats
+    inputs: list[str]
+
+
+def _reader(context: Context, settings: dict[str, Any]) -> Handle:
+    reader = context.create("reader", "reader_create", context.pointer)
+    for name, value in settings.items():
+        if value is None:
+            continue
+        if name in _LISTS:
+            items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
+            reader.set(name, ",".join(map(str, items)).encode())
+        elif name in _CHOICES:
+            reader.set(name, choice(name, {True: "yes", False: "no"}.get(value, value), _CHOICES[name]))
+        elif name in ("skip", "max_rows", "standardize"):
+            reader.set(name, int(value))
+        elif name == "separator" and len(value.encode()) == 1:
+            reader.set(name, value.encode())
+        else:
+            known = ", ".join([*_LISTS, *_CHOICES, "skip", "max_rows", "standardize"])
+            raise InputError(
+                f"{name}={value!r} is no setting; they are {known}, and a separator of one character"
+            )
+    return reader
+
+
+def _read(function: str, path: Path, settings: dict[str, Any]) -> Handle:
+    context = Context("cpu")
+    return context.create("data", function, _reader(context, settings), os.fsencode(path))
+
+
+def _columns_of(data: Handle) -> Iterator[TableColumn]:
+    pointer = c.POINTER(ColumnStruct)()
+    for index in range(2**31):
+        data.context.call("data_column", data, index, c.byref(pointer))
+        if not pointer:
+            return
+        e = pointer.contents
+        levels = tuple(level.decode() for level in e.levels[: e.level_count])
+        yield TableColumn(
+            e.position + 1, e.name.decode(), _ROLES[e.role], KINDS[e.kind], levels, e.least, e.most, e.missing
+        )
+
+
+def columns(path: Path, **settings: Any) -> list[TableColumn]:
+    """How each column of a file is read. The settings are the command's flags, such as missing=[-9999]."""
+    return list(_columns_of(_read("reader_survey", path, settings)))
+
+
+def read_table(path: Path, **settings: Any) -> Table:
+    """A file's rows as numbers. The settings are the command's flags, such as target="price"."""
+    data = _read("reader_read", path, settings)
+    rows, targets = lib.acgp_data_rows(data), lib.acgp_data_targets(data)
+    x, y, noise = np.empty((rows, lib.acgp_data_inputs(data))), np.empty((rows, targets)), np.empty(rows)
+    data.context.call("data_copy", data, x.ctypes.data, y.ctypes.data, noise.ctypes.data)
+    inputs = [
+        (column.name or str(column.number)) + ending
+        for column in _columns_of(data)
+        for ending in ([f"={level}" for level in column.levels] or [""])
+        if column.role == "input"
+    ]
+    return Table(x, y if targets > 1 else y[:, 0], noise, inputs)
