@@ -142,7 +142,7 @@ LOOP_TEST(the_optimiser_never_prints, 2) {
 
 TEST(several_targets_from_a_file) {
     const char *table = scratch_path("table"), *model = scratch_path("model");
-    run("awk 'BEGIN { print \"a,x,b\"; for (i = 0; i < 60; i++) print sin(i / 5) + (1 + sin(i * i)) / 18 "
+    run("awk 'BEGIN { print \"a,x,b\"; for (i = 0; i < 60; i++) print sin(i / 5) + (1 + sin(i * i)) / 25 "
         "\",\" i \",\" "
         "900 * cos(i / 5) + 50 + 40 * cos(i * i) }' >%s",
         table);
@@ -154,7 +154,7 @@ TEST(several_targets_from_a_file) {
     ck_assert_int_eq(
         sscanf(predicted.out, "mean_a,std_a,mean_b,std_b\n%lf,%lf,%lf,%lf", &a, &a_std, &b, &b_std),
         4); // NOLINT(cert-err34-c)
-    ck_assert(fabs(a - sin(2) - 0.055) < a_std && fabs(b - 900 * cos(2) - 50) < b_std && b_std < 60);
+    ck_assert(fabs(a - sin(2) - 0.04) < a_std && fabs(b - 900 * cos(2) - 50) < b_std && b_std < 60);
     const cJSON *scored =
         cJSON_GetObjectItem(json_of(run("acgp score %s %s --json", model, table)), "targets")->child->next;
     ck_assert(strcmp(string(scored, "target"), "b") == 0 && number(scored, "rmse") > 15 &&

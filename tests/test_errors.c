@@ -82,7 +82,7 @@ TEST(bad_parameters_are_named_and_change_nothing) {
 
 static const char *const bad_kernels[][2] = {
     {"", "expected se"},
-    {"rbf", "character 1"},
+    {"gauss", "character 1"},
     {"se+", "character 4"},
     {"se ou", "or the end"},
     {"(se", "\")\""},
