@@ -2,8 +2,13 @@
 add_library(fuzz_support OBJECT file.c)
 target_link_libraries(fuzz_support PUBLIC acgp_internal)
 
-foreach(target table npy kernel model)
-  add_executable(fuzz_${target} ${target}.c)
+set(targets table packed npy kernel model)
+if(ACGP_HAVE_ZIP)
+  list(APPEND targets sheet)
+endif()
+foreach(target ${targets})
+  string(REPLACE packed table source ${target}) # the two differ only in their corpus
+  add_executable(fuzz_${target} ${source}.c)
   target_link_libraries(fuzz_${target} PRIVATE fuzz_support)
   set_target_properties(fuzz_${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   if(ACGP_SANITIZE MATCHES fuzzer)

@@ -30,7 +30,18 @@ void fuzz_file(const uint8_t *bytes, size_t size) {
     acgp_data *data;
     require(write(file, bytes, size) == (ssize_t)size && !acgp_context_create(&context) &&
             !acgp_context_set_backend(context, ACGP_BACKEND_CPU) && !acgp_reader_create(context, &reader) &&
-            !acgp_reader_set_standardize(reader, size % 4 == 0));
+            !acgp_reader_set_standardize(reader, size % 4 == 0) &&
+            !acgp_reader_set_keep(reader, size % 3 ? NULL : "all") &&
+            !acgp_reader_set_skip(reader, size % 7 == 0) &&
+            !acgp_reader_set_missing(reader, size % 5 ? NULL : "-9,x") &&
+            !acgp_reader_set_target(reader, size % 11 ? NULL : "2,3") &&
+            !acgp_reader_set_inputs(reader, size % 13 ? NULL : "1") &&
+            !acgp_reader_set_dates(reader, size % 17 ? NULL : "1"));
+    const acgp_column *column;
+    if (size % 2 && !acgp_reader_survey(reader, path, &data)) {
+        require(!acgp_data_column(data, 0, &column) && column);
+        acgp_data_destroy(data);
+    }
     if (acgp_reader_read(reader, path, &data))
         require(*acgp_context_message(context) && !data);
     else
