@@ -37,7 +37,7 @@ foreach(name st_open st_write st_write_done transfer_array_write transfer_charac
   list(APPEND renamings --redefine-sym _gfortran_${name}=fortran_${name})
 endforeach()
 add_custom_command(OUTPUT lbfgsb.o
-  COMMAND ${CMAKE_LINKER} -r -u setulb_ -o lbfgsb.o ${LBFGSB_ARCHIVE}
+  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -u setulb_ -o lbfgsb.o ${LBFGSB_ARCHIVE}
   COMMAND ${CMAKE_OBJCOPY} ${renamings} --keep-global-symbol=setulb_ lbfgsb.o
   DEPENDS ${LBFGSB_ARCHIVE} VERBATIM)
 add_custom_target(acgp_lbfgsb DEPENDS lbfgsb.o)
@@ -54,7 +54,7 @@ acgp_set_runpath(acgp)
 
 # The static library is one object whose internal names are local, so that they cannot clash with a program's.
 add_custom_command(OUTPUT acgp.o
-  COMMAND ${CMAKE_LINKER} -r -o acgp.o ${objects}
+  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o acgp.o ${objects}
   COMMAND ${CMAKE_OBJCOPY} --localize-hidden acgp.o
   DEPENDS ${object_targets} ${objects} COMMAND_EXPAND_LISTS VERBATIM)
 add_library(acgp_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/acgp.o)
