@@ -145,9 +145,10 @@ acgp_status acgp_data_set_date(acgp_data *data, int input) {
 static void check_levels(int count, const char *const *levels, fault *f) {
     if (!levels || count < 1 || count > MAX_LEVELS)
         fault_set(f, ACGP_ERROR_ARGUMENT, "a column of text has 1 to %d levels, not %d", MAX_LEVELS, count);
-    for (int i = 0; levels && i < count && !f->status; i++)
+    const char *before = NULL;
+    for (int i = 0; levels && i < count && !f->status; before = levels[i++])
         if (!levels[i] || !utf8_valid(levels[i], strlen(levels[i])) ||
-            (i && strcmp(levels[i - 1], levels[i]) >= 0))
+            (before && strcmp(before, levels[i]) >= 0))
             fault_set(f, ACGP_ERROR_ARGUMENT, "level %d is NULL, not UTF-8, or out of byte order", i + 1);
 }
 
