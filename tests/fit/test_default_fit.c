@@ -85,7 +85,8 @@ TEST(a_verdict_on_many_rows_is_from_a_sample_of_them) {
 
 TEST(the_command_gives_the_verdict_and_names_the_idle_input) {
     const char *table = scratch_path("table");
-    run("awk 'BEGIN { print \"a,dust,y\"; for (i = 1; i < 90; i++) print i \",\" (i * 37) %% 17 \",\" sin(i "
+    run("awk 'BEGIN { print \"a,dust,y\"; for (i = 1; i < 90; i++) print i / 2 \",\" (i * 37) %% 17 \",\" "
+        "sin(i "
         "/ 9) + sin(i * i) / 9 }' >%s",
         table);
     outcome finished = run("acgp fit %s -o /dev/null --json %s", table, backend_flag());
