@@ -21,7 +21,7 @@ COLUMNS = (
     "acgp_seconds,acgp_error,acgp_gradient_error,nlpd,seconds_to_target,note,versions,acgp_setting"
 )
 NLPD_SLACK = 0.01
-PROBES = (16, 64, 256)
+PROBES = (4, 16, 64, 256)
 Record = dict[str, Any]
 
 
