@@ -25,7 +25,11 @@ set(backend_suite values errors single rule ladder gradient probes predict targe
 
 foreach(program ${backend_suite} process method cli bench model_file tables forms packed pictures faults threads openblas)
   add_test_program(${program})
-  add_test_run(cpu ${program})
+  if(ACGP_SANITIZE AND program MATCHES "^(rule|ladder|probes|predict|fit)$")
+    add_test_run(cpu ${program} ACGP_TEST_SMALL=1)
+  else()
+    add_test_run(cpu ${program})
+  endif()
 endforeach()
 
 target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)

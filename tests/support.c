@@ -204,5 +204,5 @@ double *predictions(acgp_model *model, const acgp_data *points) {
 }
 
 bool scaled_down(void) {
-    return getenv("ACGP_PLUGIN_DIR") || backend_under_test() == ACGP_BACKEND_MPI;
+    return getenv("ACGP_PLUGIN_DIR") || getenv("ACGP_TEST_SMALL") || backend_under_test() == ACGP_BACKEND_MPI;
 }

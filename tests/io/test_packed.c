@@ -24,10 +24,11 @@ LOOP_TEST(each_gives_the_plain_value, COUNT(packers)) {
               plain, 0);
     outcome cut = run("%s <%s | head -c 900 | acgp lml -", pack, table);
     CONTAINS(cut.err, "fetch the file again");
-    CONTAINS(run("(echo 1,2; head -c 40000000 /dev/zero | tr '\\0' '\\n') | %s | acgp lml -",
-                 _i == 2 ? "xz -0" : pack)
-                 .err,
-             "bomb");
+    CONTAINS(
+        run("(echo 1,2; head -c 40000000 /dev/zero | tr '\\0' '#' | fold -b -w 500000) | %s | acgp lml -",
+            _i == 2 ? "xz -0" : pack)
+            .err,
+        "bomb");
 }
 
 TEST(a_zip_archive_has_one_table) {
