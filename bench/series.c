@@ -35,12 +35,17 @@ static int by_time(const void *a, const void *b) {
 }
 
 double series_lml(const job *j, series_prior prior, int input) {
-    int64_t rows = j->data->rows;
+    int64_t rows = j->data->rows, inputs = j->data->inputs;
     reading *all = calloc(rows, sizeof *all);
-    if (!all)
+    double *x = calloc(rows, (inputs + 1) * sizeof *x);
+    bool copied = all && x && !acgp_data_copy(j->data, x, x + rows * inputs, NULL);
+    for (int64_t i = 0; copied && i < rows; i++)
+        all[i] = (reading){.time = x[i * inputs + input], .y = x[rows * inputs + i]};
+    free(x);
+    if (!copied) {
+        free(all);
         return NAN;
-    for (int64_t i = 0; i < rows; i++)
-        all[i] = (reading){.time = strided_get(j->data->x, i, input), .y = strided_get(j->data->y, i, 0)};
+    }
     qsort(all, rows, sizeof *all, by_time);
     double mean = 0, variance = prior.variance, lml = 0;
     for (int64_t i = 0; i < rows; i++) {

@@ -55,6 +55,17 @@ TEST(a_generated_series_has_its_exact_value) {
           0, 1e-11);
 }
 
+TEST(a_series_from_a_file_has_its_exact_value) {
+    const char *stem = scratch_path("series");
+    run("gzip <" DATA_DIR "/small-train.csv >%s.csv.gz", stem);
+    const char *cases =
+        write_text("cases.json", text("[{\"data\": \"%s\", \"rows\": 200, \"kernel\": \"ou\", \"column\": 2, "
+                                      "\"lengthscale\": [1], \"variance\": 2, \"noise\": 0.1}]",
+                                      stem));
+    CLOSE(number(json_of(run("acgp-bench calibration %s / --repeats 1 --json", cases)), "worst_exact_error"),
+          0, 1e-11);
+}
+
 static const cJSON *records_of(outcome finished) {
     return cJSON_GetObjectItem(json_of(finished), "records");
 }
