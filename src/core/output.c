@@ -17,20 +17,25 @@ void output_end(engine *e, acgp_memory memory, double *out, double *place, int64
     pool_give(e, place);
 }
 
-void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
+void output_map(engine *e, double *place, int64_t stride, const double *x, const double *y, affine units,
                 int64_t count) {
-    if (!out)
-        return;
-    double *place = output_begin(e, memory, out, count);
     RUN(e, map,
         &(map_job){.count = count,
                    .out = place,
-                   .out_stride = 1,
+                   .out_stride = stride,
                    .x = x,
                    .y = y,
                    .x_scale = units.scale,
                    .y_scale = units.scale,
                    .offset = units.offset,
                    .floor = -INFINITY});
+}
+
+void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
+                int64_t count) {
+    if (!out)
+        return;
+    double *place = output_begin(e, memory, out, count);
+    output_map(e, place, 1, x, y, units, count);
     output_end(e, memory, out, place, count);
 }

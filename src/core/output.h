@@ -13,7 +13,10 @@ static const affine unchanged = {.scale = 1};
 /* Where the back end writes `count` doubles that are meant for the caller's `out`. */
 double *output_begin(engine *e, acgp_memory memory, double *out, int64_t count);
 void output_end(engine *e, acgp_memory memory, double *out, double *place, int64_t count);
-/* out = scale (x + y) + offset, where y may be NULL. A NULL out is skipped. */
+/* On the back end: place[i stride] = scale (x[i] + y[i]) + offset, where y may be NULL. */
+void output_map(engine *e, double *place, int64_t stride, const double *x, const double *y, affine units,
+                int64_t count);
+/* The same for the caller's dense `out`. A NULL one is skipped. */
 void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
                 int64_t count);
 

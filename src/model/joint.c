@@ -108,16 +108,7 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
     RUN(e, move,
         &(move_job){.kind = MOVE_GET, .matrix = z, .array = place, .row_stride = n, .column_stride = 1});
     for (int64_t i = 0; place && i < count; i++)
-        RUN(e, map,
-            &(map_job){.count = n,
-                       .out = place + i * n,
-                       .out_stride = 1,
-                       .x = place + i * n,
-                       .y = store_at(b->rows, STORE_RESIDUAL),
-                       .x_scale = units.scale,
-                       .y_scale = units.scale,
-                       .offset = units.offset,
-                       .floor = -INFINITY});
+        output_map(e, place + i * n, 1, place + i * n, store_at(b->rows, STORE_RESIDUAL), units, n);
     output_end(e, memory, out, place, count * n);
     pool_give(e, z.base);
     free(normals);

@@ -40,17 +40,9 @@ static void output_targets(const batch *b, acgp_memory memory, double *out, cons
         return;
     for (int t = 0; t < targets; t++) {
         affine units = model_units(b->model, t);
-        double scale = are_means ? units.scale : units.scale * units.scale;
-        RUN(b->engine, map,
-            &(map_job){.count = count,
-                       .out = place + t,
-                       .out_stride = targets,
-                       .x = x + are_means * count * t,
-                       .y = y,
-                       .x_scale = scale,
-                       .y_scale = scale,
-                       .offset = are_means ? units.offset : 0,
-                       .floor = -INFINITY});
+        if (!are_means)
+            units = (affine){.scale = units.scale * units.scale};
+        output_map(b->engine, place + t, targets, x + are_means * count * t, y, units, count);
     }
     output_end(b->engine, memory, out + b->first * targets, place, count * targets);
 }
