@@ -152,3 +152,13 @@ void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, d
                         : (1 + w->factor->data->more_count) * sqrt(s.sum[p] / (draws - 1) / (2 * probes));
     free(all);
 }
+
+contract_job derivatives_tile(const derivatives *w, block m, double m_scale, int64_t top, int64_t left) {
+    points all = store_points(w->factor->store);
+    return (contract_job){.a = sub_points(all, top, m.rows),
+                          .b = sub_points(all, left, m.columns),
+                          .u = w->vector + top,
+                          .w = w->vector + left,
+                          .m = m,
+                          .m_scale = m_scale};
+}

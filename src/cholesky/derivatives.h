@@ -30,5 +30,7 @@ void derivatives_add_row(const derivatives *w, int64_t i, double *to);
 void derivatives_whiten(const derivatives *w, block v);
 /* The standard errors of a gradient from so many probes. It spoils the vector. */
 void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, double *errors);
+/* The job for a tile of W = b b' + m_scale m. The caller says by what it contracts, and where to. */
+contract_job derivatives_tile(const derivatives *w, block m, double m_scale, int64_t top, int64_t left);
 
 #endif

@@ -50,18 +50,12 @@ static void contract_tile(const derivatives *w, block m, double times, int64_t t
     if (left + m.columns > top)
         engine_move_vector(f->engine, MOVE_GET_DIAGONAL, block_columns(m, top - left, m.rows),
                            store_at(f->store, STORE_VARIANCE) + top);
-    points all = store_points(f->store);
-    contract_job job = {.by = BY_PARAMETERS,
-                        .a = sub_points(all, top, m.rows),
-                        .b = sub_points(all, left, m.columns),
-                        .u = w->vector + top,
-                        .w = w->vector + left,
-                        .m = m,
-                        .m_scale = m_scale,
-                        .lower = true,
-                        .diagonal = top - left,
-                        .out = w->sums,
-                        .ld = w->ld};
+    contract_job job = derivatives_tile(w, m, m_scale, top, left);
+    job.by = BY_PARAMETERS;
+    job.lower = true;
+    job.diagonal = top - left;
+    job.out = w->sums;
+    job.ld = w->ld;
     covariance_contract(&f->covariance, job, m.single);
     if (w->input_sums)
         gradient_add_inputs(w, m, m_scale, top, left, w->input_sums);

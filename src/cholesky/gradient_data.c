@@ -7,19 +7,11 @@
 #include <stdlib.h>
 
 static void contract(const derivatives *w, block m, double m_scale, int64_t top, int64_t left, double *sums) {
-    const factor *f = w->factor;
-    points all = store_points(f->store);
-    covariance_contract(&f->covariance,
-                        (contract_job){.by = BY_INPUTS,
-                                       .a = sub_points(all, top, m.rows),
-                                       .b = sub_points(all, left, m.columns),
-                                       .u = w->vector + top,
-                                       .w = w->vector + left,
-                                       .m = m,
-                                       .m_scale = m_scale,
-                                       .out = sums + top,
-                                       .ld = f->factored},
-                        m.single);
+    contract_job job = derivatives_tile(w, m, m_scale, top, left);
+    job.by = BY_INPUTS;
+    job.out = sums + top;
+    job.ld = w->factor->factored;
+    covariance_contract(&w->factor->covariance, job, m.single);
 }
 
 void gradient_add_inputs(const derivatives *w, block m, double m_scale, int64_t top, int64_t left,
