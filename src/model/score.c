@@ -1,5 +1,6 @@
 /* How well a model predicts rows that have targets. */
 #include "model/batch.h"
+#include "model/verdict.h"
 
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ static void add_row(totals *sum, double error, double variance) {
     sum->sizes += fabs(error);
     sum->ranked +=
         std > 0 ? error * erf(z / M_SQRT2) + std * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI) : fabs(error);
-    sum->covered += fabs(error) <= 1.959964 * std;
+    sum->covered += fabs(error) <= HALF_WIDTH_95 * std;
     sum->loss += variance > 0 ? (error * error / variance + log(variance) + LOG_2PI) / 2 : INFINITY;
 }
 

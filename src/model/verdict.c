@@ -60,7 +60,7 @@ static void summarise(const acgp_model *model, struct model_verdict *v) {
         double square = pow(t->target - t->mean, 2), weight = t->sampled / (double)s->rows;
         s->rmse += weight * square;
         s->nlpd += weight * (square / t->variance + log(t->variance) + LOG_2PI) / 2;
-        s->coverage += t->sampled && square <= 1.959964 * 1.959964 * t->variance;
+        s->coverage += t->sampled && square <= HALF_WIDTH_95 * HALF_WIDTH_95 * t->variance;
     }
     double scale = model_spread_units(model, 1).scale;
     s->rmse = scale * sqrt(s->rmse);

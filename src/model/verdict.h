@@ -4,6 +4,9 @@
 
 #include "model/model.h"
 
+/* In deviations. */
+#define HALF_WIDTH_95 1.959964
+
 /* One row that was left out, in the first target's units. */
 typedef struct {
     int64_t row;

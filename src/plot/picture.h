@@ -3,12 +3,10 @@
 #define ACGP_PICTURE_H
 
 #include "io/schema.h"
-#include "model/model.h"
+#include "model/verdict.h"
 #include "plot/panel.h"
 
 enum { PICTURE_WIDTH = 900, MARGIN = 80, PANEL_GAP = 76 };
-
-#define HALF_WIDTH_95 1.959964
 
 typedef struct {
     svg svg;
