@@ -179,14 +179,15 @@ TEST(a_closed_pipe_ends_quietly) {
     ck_assert_str_eq(finished.err, "");
 }
 
-/* The fit would take minutes. The signal is sent once the program has installed its handler. */
+/* The fit would take minutes. The signal is sent once the program has installed its handler. The shell
+ * that becomes it has one too, so the name is checked first. */
 TEST(ctrl_c_saves_the_best_model_so_far) {
     const char *table = scratch_path("table"), *model = scratch_path("model");
     run("awk 'BEGIN { for (i = 0; i < 6000; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' >%s",
         table);
     outcome finished = run("acgp fit %s --strategy exact -o %s --json & "
-                           "until grep -q '^SigCgt.*[2367abef]$' /proc/$!/status && grep -q acgp "
-                           "/proc/$!/comm; do sleep 0.02; done; kill -INT $!; wait $!",
+                           "until grep -q acgp /proc/$!/comm && grep -q '^SigCgt.*[2367abef]$' "
+                           "/proc/$!/status; do sleep 0.02; done; kill -INT $!; wait $!",
                            table, model);
     CONTAINS(finished.err, "interrupted");
     ck_assert(cJSON_IsFalse(cJSON_GetObjectItem(json_of(finished), "converged")));
