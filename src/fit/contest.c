@@ -95,21 +95,8 @@ double contest_begin_heat(contest *c, const sample *rows) {
     return value;
 }
 
-acgp_model *contest_model_at(const contest *c, const double *x) {
-    search *s = c->search;
-    acgp_model *model = search_apply(s, x) ? model_create(s->prior->context, prior_copy(s->prior)) : NULL;
-    if (model)
-        s->objective->kind->condition(s->objective, model, c->rows, false);
-    if (!s->engine->fault->status)
-        return model;
-    acgp_model_destroy(model);
-    if (s->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
-        engine_recover(s->engine);
-    return NULL;
-}
-
 acgp_verdict contest_left_out(const contest *c, const double *x) {
-    acgp_model *model = contest_model_at(c, x);
+    acgp_model *model = search_model_at(c->search, x, c->rows);
     const struct model_verdict *v = model ? verdict_of(model) : NULL;
     acgp_verdict summary = v ? v->summary : (acgp_verdict){.rmse = INFINITY, .nlpd = INFINITY};
     acgp_model_destroy(model);

@@ -50,8 +50,6 @@ double contest_begin_heat(contest *c, const sample *rows);
 /* Climbs from the search's best point for as long as it may yet win, and returns whether it has. */
 bool contest_race(contest *c, double to_beat);
 
-/* Of the first stage's rows, at the point x. NULL if their factor fails. */
-acgp_model *contest_model_at(const contest *c, const double *x);
 acgp_verdict contest_left_out(const contest *c, const double *x);
 
 #endif

@@ -136,6 +136,19 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     return value;
 }
 
+acgp_model *search_model_at(search *s, const double *x, int64_t rows) {
+    acgp_model *model = search_apply(s, x) ? model_create(s->prior->context, prior_copy(s->prior)) : NULL;
+    s->last_was_best = false;
+    if (model)
+        s->objective->kind->condition(s->objective, model, rows, false);
+    if (!s->engine->fault->status)
+        return model;
+    acgp_model_destroy(model);
+    if (s->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+        engine_recover(s->engine);
+    return NULL;
+}
+
 bool search_raise_noise(search *s) {
     fault *f = s->engine->fault;
     int p = noise_index(&s->layout);

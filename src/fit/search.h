@@ -63,6 +63,8 @@ bool search_apply(search *s, const double *x);
  * writes the gradient and the information per row, where they are wanted. An improvement is kept in s->best.
  */
 double search_evaluate(search *s, const double *x, double floor, double *gradient, double *information);
+/* Of the first rows, at the point x. NULL if their factor fails. */
+acgp_model *search_model_at(search *s, const double *x, int64_t rows);
 /* Since the start, and the same on every rank. */
 double search_seconds(const search *s);
 /* Whether work of so many seconds would pass the deadline. If so the phase ends as if it had been cancelled.

@@ -39,7 +39,7 @@ static double take_residuals(contest *c, int target) {
     if (search_lacks_time(c->search, 1e-8 * (double)(c->rows * c->look.data.rows)))
         return 0;
     c->search->objective->sample = contest_rows(c);
-    acgp_model *model = contest_model_at(c, c->champion);
+    acgp_model *model = search_model_at(c->search, c->champion, c->rows);
     if (!model)
         return 0;
     acgp_data look = data_with_target(&c->look.data, target);
