@@ -95,7 +95,7 @@ double contest_begin_heat(contest *c, const sample *rows) {
     return value;
 }
 
-acgp_verdict contest_left_out(const contest *c, const double *x) {
+static acgp_verdict left_out(const contest *c, const double *x) {
     acgp_model *model = search_model_at(c->search, x, c->rows);
     const struct model_verdict *v = model ? verdict_of(model) : NULL;
     acgp_verdict summary = v ? v->summary : (acgp_verdict){.rmse = INFINITY, .nlpd = INFINITY};
@@ -110,7 +110,7 @@ static bool deserves_crown(const contest *c, double lead) {
     search *s = c->search;
     if (s->engine->fault->status || fabs(lead) <= margin)
         return false;
-    acgp_verdict rival = contest_left_out(c, s->best), champion = contest_left_out(c, c->champion);
+    acgp_verdict rival = left_out(c, s->best), champion = left_out(c, c->champion);
     if (lead > 0)
         return rival.rmse <= 1.1 * champion.rmse;
     return rival.rmse < champion.rmse && champion.nlpd - rival.nlpd > 0.1 + 2 / sqrt((double)c->rows);

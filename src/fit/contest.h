@@ -50,6 +50,4 @@ double contest_begin_heat(contest *c, const sample *rows);
 /* Climbs from the search's best point for as long as it may yet win, and returns whether it has. */
 bool contest_race(contest *c, double to_beat);
 
-acgp_verdict contest_left_out(const contest *c, const double *x);
-
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "base/text.h"
+#include "fit/doubt.h"
 #include "fit/proposals.h"
 #include "fit/search_nearest.h"
 #include "fit/starts.h"
@@ -111,6 +112,8 @@ static void run_exact_strategy(fit *t) {
         search_set_rows(s, t->exact->cap);
         search_quasi_newton(s, 2e-7, 500);
     }
+    if (starts_are_open(s))
+        doubt_signal(s);
 }
 
 /* Without a search there is no evaluation to tell the speed by. */

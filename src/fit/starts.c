@@ -12,7 +12,6 @@ enum {
     FIRST_STAGE_ROWS = 1300,
     RUN_ROWS = 50,       /* of neighbours along a structure */
     LOOK_ROWS = 1 << 16, /* whose residuals are looked at, unless they show nothing and there are more */
-    SIGNAL_ROWS = 30,    /* fewer cannot tell that there is no signal */
     LOOK_TARGETS = 8,
     ROUNDS = 4,
     FINDINGS = 3,
@@ -139,34 +138,17 @@ static bool follow_residuals(contest *c) {
     return rounds > 0;
 }
 
-/* The weak priors make a ridge between some noise and none, and a search among many scales finds something
- * even in noise. So there each end gets a start of its own, and signal has to beat noise by more the more
- * scales there are. */
-static bool challenge_with_extremes(contest *c, bool searched) {
+/* The weak priors make a ridge between some noise and none, so the far side gets a start of its own. */
+static bool challenge_without_noise(contest *c) {
     search *s = c->search;
     int p = noise_index(&s->layout);
-    double rows = (double)c->rows, noise_share = exp(c->champion[p]) / (s->unit * s->unit);
-    if (s->prior_weight == 0 || s->noise_given || !search_is_free(s, p) || c->rows < s->objective->cap)
+    double noise_share = exp(c->champion[p]) / (s->unit * s->unit);
+    if (s->prior_weight == 0 || s->noise_given || !search_is_free(s, p) ||
+        s->objective->cap > min64(c->rows, HEAT_ROWS / 2) || !(noise_share > 1e-4 && noise_share < 0.05))
         return false;
-    if (noise_share > 1e-4 && noise_share < 0.05 && c->rows <= HEAT_ROWS / 2) {
-        double to_beat = contest_begin_heat(c, contest_rows(c));
-        propose_no_noise(s, c->champion);
-        return contest_race(c, to_beat);
-    }
-    double independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2),
-           chance = fmin(1, rows / (2 * SIGNAL_ROWS)) *
-                    (3.5 + 1.5 * searched + 2 * log(s->layout.count - 3)) / sample_targets(c->random);
-    if (c->rows < SIGNAL_ROWS || s->reported_lml > independent + chance)
-        return false;
-    contest_use_rows(c, contest_rows(c), c->rows);
-    if (contest_left_out(c, c->champion).rmse < 0.87 * s->unit)
-        return false;
-    propose_no_signal(s);
-    if (!(s->best_lml > s->reported_lml - chance - 1) || isinf(s->best_value))
-        return false;
-    s->end = SEARCH_CONVERGED;
-    contest_crown(c);
-    return true;
+    double to_beat = contest_begin_heat(c, contest_rows(c));
+    propose_no_noise(s, c->champion);
+    return contest_race(c, to_beat);
 }
 
 static bool look_at(contest *c, int64_t rows) {
@@ -201,7 +183,7 @@ static bool challenge(contest *c) {
     }
     if (again)
         follow_residuals(c);
-    return challenge_with_extremes(c, won || again) || won || again;
+    return challenge_without_noise(c) || won || again;
 }
 
 bool starts_search(search *s, sample *runs) {

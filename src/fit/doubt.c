@@ -1,0 +1,79 @@
+#include "fit/doubt.h"
+
+#include "base/statistics.h"
+#include "fit/proposals.h"
+#include "model/verdict.h"
+
+#include <stdlib.h>
+
+enum { LEAST_ROWS = 30 }; /* fewer cannot tell that there is no signal */
+
+/* In nats. Chance gains more with each factor of e in the scales that are searched, and in the degrees of
+ * freedom that the signal takes. A signal earns credit by the share of the error that it removes from rows
+ * that are left out, since that is what dropping it would cost. */
+static const double per_scale = 1.5, per_freedom = 3, per_error = 20;
+/* The odds past which there is no doubt, as a logarithm. */
+static const double certain = 4;
+
+static bool may_doubt(const search *s) {
+    for (int i = 0; i < s->prior->kernel.term_count; i++)
+        if (!proposals_may_choose(s, i, FIELD_VARIANCE))
+            return false;
+    return s->prior_weight > 0 && !s->engine->fault->status && !s->noise_given &&
+           search_is_free(s, noise_index(&s->layout)) && s->reported_rows == s->objective->cap &&
+           s->reported_rows >= LEAST_ROWS;
+}
+
+/* The trace of the map from the targets to their fitted values. */
+static double freedom_of(const acgp_model *model, const struct model_verdict *v, const double *own_noise) {
+    double freedom = 0;
+    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
+        freedom += t->sampled * (1 - (model->prior->noise + own_noise[t->row]) / t->variance);
+    return freedom * (double)model->rows.count / (double)v->summary.rows;
+}
+
+/* A prior that has the signal with some probability, and otherwise none, has this blend as its covariance.
+ * Bounds, or a mean that is not free, may put the blend out of reach; the likelihood then shows it. */
+static void blend(search *s, double probability, double noise, double least_lml) {
+    fault *f = s->engine->fault;
+    double *optimum = host_copy(f, s->best, s->layout.count, sizeof *optimum), lml = s->reported_lml,
+           value = s->best_value;
+    if (!optimum)
+        return;
+    search_set_rows(s, s->objective->cap);
+    s->champion = optimum;
+    propose_less_signal(s, optimum, probability, noise, s->scales->mean[s->scales->inputs]);
+    s->champion = NULL;
+    if (isinf(s->best_value) || s->best_lml < least_lml) {
+        memcpy(s->best, optimum, s->layout.count * sizeof *optimum);
+        s->best_value = value;
+        s->best_lml = lml;
+        s->last_was_best = false;
+    }
+    s->reported_lml = s->best_lml;
+    free(optimum);
+}
+
+void doubt_signal(search *s) {
+    if (!may_doubt(s))
+        return;
+    int64_t count = s->objective->cap;
+    double rows = (double)count, independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2);
+    double odds = (s->reported_lml - independent) * sample_targets(s->objective->sample) -
+                  per_scale * log(fmax(1, s->layout.count - 3));
+    if (odds > certain + per_freedom * log(rows))
+        return;
+    acgp_model *model = search_model_at(s, s->best, count);
+    const struct model_verdict *v = model ? verdict_of(model) : NULL;
+    if (v) {
+        const double *own_noise = model->rows.columns + (model->info.inputs + 1) * count;
+        odds += per_error * (1 - v->summary.rmse / s->unit) -
+                per_freedom * log(fmax(1, freedom_of(model, v, own_noise)));
+        /* A constant's error includes that of its mean. */
+        double variance = s->unit * s->unit * (rows + 1) / (rows - 1);
+        if (odds < certain)
+            blend(s, 1 / (1 + exp(-odds)), fmax(0, variance - spread_of(own_noise, count).mean),
+                  fmin(s->reported_lml, independent) - 1);
+    }
+    acgp_model_destroy(model);
+}
