@@ -2,6 +2,7 @@
 #include "oracle.h"
 
 #include "base/random.h"
+#include "base/statistics.h"
 
 #define FITS DATA_DIR "/fits/"
 
@@ -192,13 +193,57 @@ HOST_TEST(each_fault_gets_its_own_warning, COUNT(faults)) {
     ck_assert_msg(!strstr(said, "widen") && !strstr(said, "explains nothing"), "%s", said);
 }
 
-HOST_TEST(no_signal_is_invented, 10) {
-    sample s = make_sample(80, 1 + _i % 6, 20 + _i);
+static sample pure_noise(int64_t rows, int inputs, uint64_t seed) {
+    sample s = make_sample(rows, inputs, seed);
+    for (int64_t i = 0; i < rows; i++)
+        s.y[i] = random_normal(~seed, i);
+    return s;
+}
+
+/* How far the mean moves among the rows. */
+static double swing_of(acgp_model *model, sample s) {
+    return spread_of(predictions(model, data_of(s)), s.rows).deviation;
+}
+
+/* Few rows in many inputs, where maximum likelihood finds something more often than not. */
+HOST_TEST(no_signal_is_invented, 3) {
+    acgp_options *options = options_of(0, 0), *plain = options_of(0, 0);
+    OK(acgp_options_set_strategy(options, _i == 1 ? ACGP_STRATEGY_EXACT : ACGP_STRATEGY_STAGED));
+    OK(acgp_options_set_priors(options, ACGP_PRIORS_WEAK));
+    OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
+    acgp_prior *prior = prior_of(_i == 2 ? "se*ou+matern52" : "matern32", NAN);
+    int tables = _i ? 5 : 40, tempting = 0;
+    for (int seed = 0; seed < tables; seed++) {
+        sample s = pure_noise(50 + seed, 8 - seed % 6, 100 * _i + seed);
+        acgp_model *model = fitted(prior, data_of(s), options);
+        CONTAINS(acgp_context_warning(context), "explains nothing");
+        ck_assert_double_lt(swing_of(model, s), 0.2);
+        tempting += swing_of(fitted(prior, data_of(s), plain), s) > 0.3;
+    }
+    ck_assert_int_ge(tempting, tables / 2);
+}
+
+/* The slope is 4.5 standard errors, though it explains under a tenth of the variance. */
+HOST_TEST(a_weak_but_plain_trend_is_kept, 4) {
+    sample s = pure_noise(200, 1, _i);
+    spread x = spread_of(s.x, s.rows);
+    double slope = 0, wanted = 4.5 / sqrt(200);
     for (int i = 0; i < s.rows; i++)
-        s.y[i] = random_normal(40 + _i, i);
+        slope += s.y[i] * (s.x[i] - x.mean) / x.deviation / 200;
+    for (int i = 0; i < s.rows; i++)
+        s.y[i] += (wanted - slope) * (s.x[i] - x.mean) / x.deviation;
     acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
-    CONTAINS(acgp_context_warning(context), "explains nothing");
-    const double *means = predictions(model, data_of(s));
+    ck_assert_str_eq(acgp_context_warning(context), "");
+    ck_assert_double_gt(swing_of(model, s), 0.7 * wanted);
+}
+
+/* Around a fixed mean of 0, only the kernel can carry the offset. */
+HOST_TEST(doubt_does_not_undo_an_offset, 1) {
+    sample s = pure_noise(60, 2, 1);
     for (int i = 0; i < s.rows; i++)
-        CLOSE(means[i], acgp_model_describe(model)->mean, 0.3);
+        s.y[i] += 20;
+    acgp_prior *prior = prior_of("matern32", NAN);
+    OK(acgp_prior_set_mean(prior, 0));
+    OK(acgp_prior_fix(prior, "mean"));
+    ck_assert_double_eq_tol(predictions(fitted(prior, data_of(s), NULL), data_of(s))[0], 20, 0.5);
 }
