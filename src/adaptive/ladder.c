@@ -22,9 +22,14 @@ static block_term difference(const ladder *l, int rung, bool from_nothing, int64
                         .quad = (upper.quad - lower.quad) * per_row};
 }
 
+/* The blocks that a rung shares with the one below, or all of its own. */
+static int64_t step_blocks(const ladder *l, int rung, bool from_nothing) {
+    return from_nothing ? l->count[rung] : min64(l->count[rung], l->count[rung - 1]);
+}
+
 /* A sample that is short of outliers understates the variance, so that has its own standard error added. */
 static ladder_step measure(const ladder *l, int rung, bool from_nothing) {
-    int64_t count = from_nothing ? l->count[rung] : min64(l->count[rung], l->count[rung - 1]);
+    int64_t count = step_blocks(l, rung, from_nothing);
     ladder_step step = {0};
     double fourth = 0;
     for (int64_t i = 0; i < count; i++) {
@@ -83,7 +88,7 @@ ladder_estimate ladder_judge(const ladder *l, const ladder_reading *r, const rul
                       square(w->net_doubt * reach * (r->last.logdet + r->last.quad));
     /* The part of a turn that chance could have made counts as sampling error, which more blocks reduce. */
     double turn_variance = r->last.variance + square(decay) * r->before.variance,
-           share = ladder_sampling_share(l, min64(l->count[r->top], l->count[r->top - 1]));
+           share = ladder_sampling_share(l, step_blocks(l, r->top, false));
     variance += square(w->turn_doubt) *
                 fmax(0, square(r->last.quad - decay * r->before.quad) - 4 * turn_variance * share);
     /* Even where the steps are zero, rounding and a kernel's faint tail are left. */
@@ -96,11 +101,8 @@ ladder_estimate ladder_judge(const ladder *l, const ladder_reading *r, const rul
 }
 
 double ladder_sampling_variance(const ladder *l, const ladder_reading *r, const ladder_estimate *e) {
-    double variance =
-        e->tail_variance * ladder_sampling_share(l, min64(l->count[r->top], l->count[r->top - 1]));
+    double variance = e->tail_variance * ladder_sampling_share(l, step_blocks(l, r->top, false));
     for (int rung = r->base; rung <= r->top; rung++)
-        variance += r->steps[rung].variance *
-                    ladder_sampling_share(l, rung == r->base ? l->count[rung]
-                                                             : min64(l->count[rung], l->count[rung - 1]));
+        variance += r->steps[rung].variance * ladder_sampling_share(l, step_blocks(l, rung, rung == r->base));
     return variance;
 }
