@@ -11,13 +11,6 @@ static contract_by derivative_of(group_task task) {
     return task == GROUPS_GRADIENT ? BY_PARAMETERS : BY_INPUTS;
 }
 
-static int first_output(const expansion *kernel, int term, contract_by by) {
-    int first = 0;
-    for (int i = 0; i < term; i++)
-        first += contract_outputs(&kernel->terms[i], by);
-    return first;
-}
-
 static int64_t reserve(group_layout *g, int64_t doubles) {
     g->stride += doubles;
     return g->stride - doubles;
@@ -27,15 +20,17 @@ group_layout group_lay_out(const expansion *kernel, group_task task, int neighbo
                            int targets) {
     bool derives = task == GROUPS_GRADIENT || task == GROUPS_SLOPES,
          solves = derives || task == GROUPS_WEIGHTS;
-    group_layout g = {.task = task,
-                      .neighbours = neighbours,
-                      .own = own,
-                      .size = neighbours + own,
-                      .inputs = inputs,
-                      .targets = targets,
-                      .outputs = derives ? first_output(kernel, kernel->term_count, derivative_of(task)) : 0,
-                      .ld = padded(neighbours + own + targets),
-                      .rhs_ld = ceil_div(own + 2 * targets, VECTOR) * VECTOR};
+    group_layout g = {
+        .task = task,
+        .neighbours = neighbours,
+        .own = own,
+        .size = neighbours + own,
+        .inputs = inputs,
+        .targets = targets,
+        .outputs =
+            derives ? contract_first_output(kernel->terms, kernel->term_count, derivative_of(task)) : 0,
+        .ld = padded(neighbours + own + targets),
+        .rhs_ld = ceil_div(own + 2 * targets, VECTOR) * VECTOR};
     g.width = RESULT_MORE + (task == GROUPS_GRADIENT  ? g.outputs + 2
                              : task == GROUPS_WEIGHTS ? neighbours
                                                       : 2 * g.outputs);
@@ -105,7 +100,7 @@ static void contract_kernel(const work *w, contract_job job) {
             uint64_t others = w->kernel->products[i] ^ (uint64_t)1 << term;
             job.term = w->kernel->terms[term];
             job.factor = others ? part(w, w->layout->scratch, job.a.count, job.b.count) : (block){0};
-            job.out = out + first_output(w->kernel, term, job.by) * job.ld;
+            job.out = out + contract_first_output(w->kernel->terms, term, job.by) * job.ld;
             fill_product(w, others, (fill_job){.a = job.a, .b = job.b, .out = job.factor});
             w->ops->contract(w->ops->self, &job);
         }

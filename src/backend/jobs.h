@@ -122,6 +122,14 @@ PORTABLE int contract_outputs(const leaf *term, contract_by by) {
     return 1 + term->axis_count * (term->kind == TERM_PERIODIC ? 2 : 1) + (term->kind == TERM_RQ);
 }
 
+/* Where a term's outputs begin, if each term's follow those of the one before. */
+PORTABLE int contract_first_output(const leaf *terms, int term, contract_by by) {
+    int first = 0;
+    for (int i = 0; i < term && by != BY_NOTHING; i++)
+        first += contract_outputs(&terms[i], by);
+    return first;
+}
+
 /* The job's columns first..first+count. */
 PORTABLE contract_job contract_columns(contract_job job, int64_t first, int64_t count) {
     job.b = sub_points(job.b, first, count);

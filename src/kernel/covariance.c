@@ -162,10 +162,7 @@ void covariance_diagonal(const covariance *c, points a, int shift, bool single, 
 }
 
 int64_t covariance_first_output(const covariance *c, int term, contract_by by) {
-    int64_t first = 0;
-    for (int i = 0; i < term && by != BY_NOTHING; i++)
-        first += contract_outputs(&c->leaves[i], by);
-    return first;
+    return contract_first_output(c->leaves, term, by);
 }
 
 void covariance_output_owners(const covariance *c, const parameter_layout *layout, int *owners) {
