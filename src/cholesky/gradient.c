@@ -137,7 +137,7 @@ static double sum_of_more_weights(const derivatives *w) {
     double *weights = w->more.base ? host_alloc(w->factor->engine->fault, count, sizeof *weights) : NULL,
            total = 0;
     if (weights)
-        more_download(w->factor->engine, w->more, weights);
+        vectors_get_apart(w->factor->engine, w->more, weights);
     for (int64_t i = 0; weights && i < count; i++)
         total += weights[i];
     free(weights);

@@ -1,7 +1,7 @@
 #include "cholesky/gradient_data.h"
 
 #include "backend/pool.h"
-#include "cholesky/more.h"
+#include "cholesky/vectors.h"
 #include "core/output.h"
 
 #include <stdlib.h>
@@ -69,7 +69,7 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
     if (by_row) {
         double *by_target = memcpy(by_row + rows * targets, w->host_vector, rows * sizeof *by_row);
         if (w->more.base)
-            more_download(e, w->more, by_target + rows);
+            vectors_get_apart(e, w->more, by_target + rows);
         for (int64_t at = 0; at < rows * targets; at++)
             by_row[at] = by_target[at % targets * rows + at / targets];
         give(e, out->memory, out->y, by_row, -1, rows * targets);

@@ -1,6 +1,7 @@
 #include "cholesky/more.h"
 
 #include "backend/pool.h"
+#include "cholesky/vectors.h"
 
 #include <stdlib.h>
 
@@ -29,26 +30,13 @@ static block whitened(const factor *f) {
     return t;
 }
 
-void more_download(engine *e, block rows, double *to) {
-    double *staged = pool_take_doubles(e, rows.rows * rows.columns);
-    RUN(e, move,
-        &(move_job){.kind = MOVE_GET,
-                    .matrix = rows,
-                    .array = staged,
-                    .row_stride = rows.columns,
-                    .column_stride = 1});
-    engine_download(e, to, staged, rows.rows * rows.columns * sizeof *to);
-    engine_wait(e);
-    pool_give(e, staged);
-}
-
 double more_lml(const factor *f) {
     engine *e = f->engine;
     if (e->fault->status || !f->data->more_count)
         return 0;
     block t = whitened(f);
     double *a = host_alloc(e->fault, t.rows * t.columns, sizeof *a), quad = 0, count = f->data->more_count;
-    more_download(e, t, a);
+    vectors_get_apart(e, t, a);
     for (int64_t i = 0; a && i < t.rows * t.columns; i++)
         quad += a[i] * a[i];
     pool_give(e, t.base);

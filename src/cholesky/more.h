@@ -10,7 +10,5 @@ void more_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f);
 double more_lml(const factor *f);
 /* K^-1 (y - mean), a row for each, to be given back. It has no base if there are none. */
 block more_weights(const factor *f);
-/* Writes such rows to the host, one after the other. */
-void more_download(engine *e, block rows, double *to);
 
 #endif

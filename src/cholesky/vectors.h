@@ -8,6 +8,8 @@
 void vectors_put(engine *e, block to, const double *from);
 /* Waits, and returns whether all is well. */
 bool vectors_get(engine *e, block from, double *to);
+/* The same, but each vector is whole, and follows the one before. */
+bool vectors_get_apart(engine *e, block from, double *to);
 
 /* Entry j of a vector of random signs. */
 static inline double vectors_sign(uint64_t seed, int64_t vector, int64_t j) {

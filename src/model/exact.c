@@ -8,6 +8,7 @@
 #include "cholesky/more.h"
 #include "cholesky/precision.h"
 #include "cholesky/repair.h"
+#include "cholesky/vectors.h"
 #include "model/batch.h"
 
 #include <stdlib.h>
@@ -102,7 +103,7 @@ static void solve_for_weights(acgp_model *model) {
                     model->rows.count * sizeof(double));
     block more = e->fault->status ? (block){0} : more_weights(model->prepared);
     if (more.base)
-        more_download(e, more, model_weights_of(model, 1));
+        vectors_get_apart(e, more, model_weights_of(model, 1));
     pool_give(e, more.base);
     double lml = engine_wait(e) ? factor_lml(model->prepared) + more_lml(model->prepared) : NAN;
     if (!e->fault->status)
