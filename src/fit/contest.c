@@ -108,12 +108,15 @@ static acgp_verdict left_out(const contest *c, const double *x) {
  * round. */
 static bool deserves_crown(const contest *c, double lead) {
     search *s = c->search;
-    if (s->engine->fault->status || fabs(lead) <= margin)
+    int p = noise_index(&s->layout);
+    bool tied = fabs(lead) <= margin, is_the_champion = tied && fabs(s->best[p] - c->champion[p]) < 0.5;
+    if (s->engine->fault->status || is_the_champion || !(lead > margin || options_ask_priors(s->options)))
         return false;
     acgp_verdict rival = left_out(c, s->best), champion = left_out(c, c->champion);
-    if (lead > 0)
+    if (lead > margin)
         return rival.rmse <= 1.1 * champion.rmse;
-    return rival.rmse < champion.rmse && champion.nlpd - rival.nlpd > 0.1 + 2 / sqrt((double)c->rows);
+    /* A row's NLPD varies by about a nat, so this is a standard error. */
+    return rival.rmse < champion.rmse && champion.nlpd - rival.nlpd > fmax(0.1, 1 / sqrt((double)c->rows));
 }
 
 /* The way back to the champion is by more noise, so a first leg is not allowed any. */
@@ -180,7 +183,7 @@ bool contest_race(contest *c, double to_beat) {
         to_beat = run_final(c);
     } else {
         bool whole = s->objective->rows == s->objective->cap;
-        if (!(lead > margin) && !(whole && options_ask_priors(s->options) && deserves_crown(c, lead)))
+        if (!(lead > margin) && !(whole && deserves_crown(c, lead)))
             return false;
         contest_climb(c);
     }
