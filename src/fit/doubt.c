@@ -19,9 +19,7 @@ static bool may_doubt(const search *s) {
     for (int i = 0; i < s->prior->kernel.term_count; i++)
         if (!proposals_may_choose(s, i, FIELD_VARIANCE))
             return false;
-    return s->prior_weight > 0 && !s->engine->fault->status && !s->noise_given &&
-           search_is_free(s, noise_index(&s->layout)) && s->reported_rows == s->objective->cap &&
-           s->reported_rows >= LEAST_ROWS;
+    return s->prior_weight > 0 && !s->engine->fault->status && s->objective->cap >= LEAST_ROWS;
 }
 
 /* The trace of the map from the targets to their fitted values. */
@@ -66,7 +64,7 @@ void doubt_signal(search *s) {
     acgp_model *model = search_model_at(s, s->best, count);
     const struct model_verdict *v = model ? verdict_of(model) : NULL;
     if (v) {
-        const double *own_noise = model->rows.columns + (model->info.inputs + 1) * count;
+        const double *own_noise = model_own_noise(model);
         odds += per_error * (1 - v->summary.rmse / s->unit) -
                 per_freedom * log(fmax(1, freedom_of(model, v, own_noise)));
         /* A constant's error includes that of its mean. */

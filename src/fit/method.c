@@ -3,6 +3,7 @@
 #include "base/machine.h"
 #include "base/text.h"
 #include "fit/doubt.h"
+#include "fit/hidden_noise.h"
 #include "fit/proposals.h"
 #include "fit/search_nearest.h"
 #include "fit/starts.h"
@@ -84,6 +85,16 @@ static void close_exact(search *s) {
         s->objective->cap = max64(s->rows_factored, affordable_rows(s, s->objective, 0.85));
 }
 
+/* The weak priors do not take an optimum at its word, unless the user has set its start. */
+static bool may_reconsider(const search *s) {
+    return !s->engine->fault->status && options_ask_priors(s->options) && starts_are_open(s) &&
+           !s->noise_given && search_is_free(s, noise_index(&s->layout));
+}
+
+static bool has_one_stage(const search *s) {
+    return starts_rows(s) == s->objective->cap;
+}
+
 /* The other strategies keep their plain start unless the search has a better one. */
 static void find_start(search *s, sample *runs) {
     if (s->options->strategy == ACGP_STRATEGY_STAGED) {
@@ -92,6 +103,17 @@ static void find_start(search *s, sample *runs) {
         memcpy(s->best, s->start, s->layout.count * sizeof(double));
         proposals_part_like_terms(s);
     }
+    /* Runs of a subset lack the rows between, whose detail would pass for noise. */
+    const objective *o = s->objective;
+    if (may_reconsider(s) && !has_one_stage(s) && o->cap + s->repeats == o->sample->source->rows)
+        hidden_noise_bound(s, runs);
+}
+
+static void reconsider(search *s) {
+    if (!may_reconsider(s) || !has_one_stage(s) || s->reported_rows != s->objective->cap)
+        return;
+    hidden_noise_restore(s);
+    doubt_signal(s);
 }
 
 static void run_exact_strategy(fit *t) {
@@ -112,8 +134,7 @@ static void run_exact_strategy(fit *t) {
         search_set_rows(s, t->exact->cap);
         search_quasi_newton(s, 2e-7, 500);
     }
-    if (starts_are_open(s))
-        doubt_signal(s);
+    reconsider(s);
 }
 
 /* Without a search there is no evaluation to tell the speed by. */

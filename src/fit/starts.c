@@ -10,7 +10,6 @@
 
 enum {
     FIRST_STAGE_ROWS = 1300,
-    RUN_ROWS = 50,       /* of neighbours along a structure */
     LOOK_ROWS = 1 << 16, /* whose residuals are looked at, unless they show nothing and there are more */
     LOOK_TARGETS = 8,
     ROUNDS = 4,
@@ -62,7 +61,7 @@ static bool challenge_with_structure(contest *c, const structure *found, double 
     sample runs = {0};
     int64_t cap = s->objective->cap;
     if (contest_has_heats(c)) {
-        int64_t *positions = structure_runs(c->random, cap, found, RUN_ROWS, f);
+        int64_t *positions = structure_runs(c->random, cap, found, f);
         sample_select(&runs, c->random, positions, cap, f);
         free(positions);
     }

@@ -201,7 +201,8 @@ int structure_find(const sample *rows, const double *residuals, int most_inputs,
     return f->status ? 0 : best.count;
 }
 
-int64_t *structure_runs(const sample *rows, int64_t count, const structure *along, int64_t run, fault *f) {
+int64_t *structure_runs(const sample *rows, int64_t count, const structure *along, fault *f) {
+    const int64_t run = 50;
     ranking ranked[STRUCTURE_INPUTS];
     const ranking *by[STRUCTURE_INPUTS];
     walk w = walk_open(count, f);

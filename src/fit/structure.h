@@ -21,6 +21,6 @@ int structure_find(const sample *rows, const double *residuals, int most_inputs,
                    fault *f);
 /* All the rows' positions, as runs of neighbours along the structure, with the runs in random order. To be
  * freed. */
-int64_t *structure_runs(const sample *rows, int64_t count, const structure *along, int64_t run, fault *f);
+int64_t *structure_runs(const sample *rows, int64_t count, const structure *along, fault *f);
 
 #endif

@@ -78,6 +78,10 @@ struct acgp_model {
     bool single;     /* whether that is in single precision */
 };
 
+static inline const double *model_own_noise(const acgp_model *model) {
+    return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
+}
+
 static inline double *model_weights(const model_rows *rows, int inputs) {
     return rows->columns + (inputs + 2) * rows->count;
 }
