@@ -115,6 +115,35 @@ HOST_TEST(structure_that_no_single_input_shows_is_found, 1) {
     ck_assert(got->rmse < 0.2 && got->idle_count == 3 && got->idle_inputs[1] == 2);
 }
 
+/* Under a steep trend one kernel suits the cycle so badly that the likelihood has little to choose by. */
+HOST_TEST(a_cycle_under_a_trend_wins_by_its_predictions, 8) {
+    sample s = make_sample(90, 1, 0);
+    for (int i = 0; i < s.rows; i++) {
+        s.x[i] = i;
+        s.y[i] = 0.15 * i + sin(i * 2 * M_PI / 6.2) + 0.37 * random_normal(_i, i);
+    }
+    ck_assert_double_lt(verdict(fitted(prior_of("matern32", NAN), data_of(s), NULL))->rmse, 0.7);
+}
+
+/* A clean cycle at regular steps, with a noise of variance 0.01. Maximum likelihood passes through every row.
+ */
+LOOP_TEST(a_rough_kernel_does_not_hide_the_noise, scaled_down() ? 1 : 3) {
+    sample s = make_sample(_i == 2 ? 1400 : _i ? 150 : 48, 1, 0);
+    for (int i = 0; i < s.rows; i++) {
+        s.x[i] = i;
+        s.y[i] = i / 50.0 + sin(i * 2 * M_PI / 9.3) + 0.1 * random_normal(_i, i);
+    }
+    acgp_options *plain = options_of(0, 0);
+    OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
+    const acgp_model_info *got = acgp_model_describe(fitted(prior_of("matern32", NAN), data_of(s), NULL));
+    ck_assert_str_eq(acgp_context_warning(context), "");
+    ck_assert(got->converged && !strncmp(got->kernel, "matern32", 8));
+    ck_assert_double_eq_tol(log(got->noise), log(0.01), log(2));
+    if (_i == 1)
+        ck_assert_double_lt(acgp_model_describe(fitted(prior_of("matern32", NAN), data_of(s), plain))->noise,
+                            1e-3);
+}
+
 HOST_TEST(like_terms_take_an_input_each, 1) {
     sample s = wave(200, 3, 6, 6);
     for (int64_t i = 0; i < s.rows; i++)
