@@ -7,6 +7,9 @@
 #include <stdlib.h>
 
 enum { SCANNED_SCALES = 5, TWIN_EVALUATIONS = 20, PROBED_ROWS = 400 };
+/* In more, a new point is as far from the rows as they are from each other, and leave-one-out speaks for it.
+ */
+enum { MOST_ACTIVE_INPUTS = 3 };
 
 /* Noise that makes this share of the squared error is not hidden. */
 static const double evident_share = 0.25;
@@ -31,12 +34,12 @@ static bool smoothen(kernel *k) {
     return moved;
 }
 
-/* The logarithm of the most noise that leave-one-out has room for, or NaN if the noise is evident. */
+/* The logarithm of the most noise that leave-one-out has room for, or NaN if none can be hidden. */
 static double room_for_noise(search *s) {
     acgp_model *model = search_model_at(s, s->best, s->objective->rows);
     const struct model_verdict *v = model ? verdict_of(model) : NULL;
     double room = NAN;
-    if (v) {
+    if (v && model->info.inputs - v->summary.idle_count <= MOST_ACTIVE_INPUTS) {
         double own = spread_of(model_own_noise(model), model->rows.count).mean,
                error = pow(v->summary.rmse, 2);
         room = model->prior->noise + own < evident_share * error ? log(error - own) : NAN;
