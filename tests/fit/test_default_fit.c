@@ -222,6 +222,17 @@ HOST_TEST(each_fault_gets_its_own_warning, COUNT(faults)) {
     ck_assert_msg(!strstr(said, "widen") && !strstr(said, "explains nothing"), "%s", said);
 }
 
+HOST_TEST(in_noise_no_row_strays_from_the_constant, 10) {
+    sample s = make_sample(80, 1 + _i % 6, 20 + _i);
+    for (int i = 0; i < s.rows; i++)
+        s.y[i] = random_normal(40 + _i, i);
+    acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
+    CONTAINS(acgp_context_warning(context), "explains nothing");
+    const double *means = predictions(model, data_of(s));
+    for (int i = 0; i < s.rows; i++)
+        CLOSE(means[i], acgp_model_describe(model)->mean, 0.3);
+}
+
 static sample pure_noise(int64_t rows, int inputs, uint64_t seed) {
     sample s = make_sample(rows, inputs, seed);
     for (int64_t i = 0; i < rows; i++)
