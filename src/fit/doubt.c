@@ -56,7 +56,7 @@ void doubt_signal(search *s) {
     if (!may_doubt(s))
         return;
     int64_t count = s->objective->cap;
-    double rows = (double)count, independent = -rows * (log(s->unit) + (LOG_2PI + 1) / 2);
+    double rows = (double)count, independent = verdict_lml_of_noise(rows, s->unit);
     double odds = (s->reported_lml - independent) * sample_targets(s->objective->sample) -
                   per_scale * log(fmax(1, s->layout.count - 3));
     if (odds > certain + per_freedom * log(rows))

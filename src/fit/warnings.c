@@ -181,8 +181,8 @@ static void warn_of_coverage(const review *r) {
 static void warn_of_no_signal(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
     double rows = (double)r->model->rows.count, explained = 1 - pow(v->rmse / v->deviation, 2);
-    double gain = (r->model->info.lml - model_lml_shift(r->model)) / r->model->info.targets +
-                  rows * (log(v->deviation) + (LOG_2PI + 1) / 2);
+    double gain = (r->model->info.lml - model_lml_shift(r->model)) / r->model->info.targets -
+                  verdict_lml_of_noise(rows, v->deviation);
     if ((explained < 0.02 && v->rows == r->model->rows.count) || (explained < 0.25 && gain < 3 + 1e-3 * rows))
         fault_warn(r->fault, "the model explains nothing: it predicts no better than a constant; check the "
                              "target column, or try another kernel");

@@ -7,6 +7,11 @@
 /* In deviations. */
 #define HALF_WIDTH_95 1.959964
 
+/* log p(y) of rows that are independent noise about their mean, which a signal has to beat. */
+static inline double verdict_lml_of_noise(double rows, double deviation) {
+    return -rows * (log(deviation) + (LOG_2PI + 1) / 2);
+}
+
 /* One row that was left out, in the first target's units. */
 typedef struct {
     int64_t row;
