@@ -20,18 +20,19 @@ static const double most_cost = 0.03;
 /* As a logarithm. */
 static const double least_rise = 0.4;
 
-/* Moves each term one step towards `se`, and returns whether any has moved. */
-static bool smoothen(kernel *k) {
-    bool moved = false;
-    for (term *t = k->terms; t < k->terms + k->term_count; t++) {
-        term_kind next = t->kind == TERM_OU         ? TERM_MATERN32
-                         : t->kind == TERM_MATERN32 ? TERM_MATERN52
-                         : t->kind == TERM_MATERN52 ? TERM_SE
-                                                    : t->kind;
-        moved = moved || next != t->kind;
-        t->kind = next;
-    }
-    return moved;
+/* One step towards `se`, or the same kind if there is none. */
+static term_kind smoother(term_kind kind) {
+    return kind == TERM_OU         ? TERM_MATERN32
+           : kind == TERM_MATERN32 ? TERM_MATERN52
+           : kind == TERM_MATERN52 ? TERM_SE
+                                   : kind;
+}
+
+static bool is_rough(const kernel *k) {
+    for (const term *t = k->terms; t < k->terms + k->term_count; t++)
+        if (smoother(t->kind) != t->kind)
+            return true;
+    return false;
 }
 
 /* The logarithm of the most noise that leave-one-out has room for, or NaN if none can be hidden. */
@@ -85,7 +86,10 @@ static double ask_twin(search *twin, double lml) {
     if (isnan(room))
         return -INFINITY;
     twin->upper[p] = fmin(upper, room);
-    while (!twin->engine->fault->status && smoothen(&twin->prior->kernel)) {
+    kernel *k = &twin->prior->kernel;
+    while (!twin->engine->fault->status && is_rough(k)) {
+        for (term *t = k->terms; t < k->terms + k->term_count; t++)
+            t->kind = smoother(t->kind);
         climb_twin(twin, fmax(own, twin->upper[p] + log(evident_share)));
         double loss = (lml - twin->best_lml) * sample_targets(twin->objective->sample);
         if (isinf(twin->best_value) || loss > bearable_loss)
@@ -145,6 +149,8 @@ static double find_noise(search *s, const sample *rows, int64_t count) {
 }
 
 void hidden_noise_restore(search *s) {
+    if (!is_rough(&s->prior->kernel))
+        return;
     double noise = find_noise(s, s->objective->sample, s->objective->cap);
     if (!isinf(noise))
         climb_at(s, noise, 1e-7, 100);
@@ -153,7 +159,7 @@ void hidden_noise_restore(search *s) {
 void hidden_noise_bound(search *s, const sample *runs) {
     objective *o = s->objective;
     fault *f = s->engine->fault;
-    if (o->room < PROBED_ROWS)
+    if (o->room < PROBED_ROWS || !is_rough(&s->prior->kernel))
         return;
     sample own = {0};
     if (!runs->columns && s->scales->inputs == 1) {
