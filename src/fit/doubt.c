@@ -1,10 +1,9 @@
 #include "fit/doubt.h"
 
 #include "base/statistics.h"
+#include "fit/amend.h"
 #include "fit/proposals.h"
 #include "model/verdict.h"
-
-#include <stdlib.h>
 
 enum { LEAST_ROWS = 30 }; /* fewer cannot tell that there is no signal */
 
@@ -33,23 +32,13 @@ static double freedom_of(const acgp_model *model, const struct model_verdict *v,
 /* A prior that has the signal with some probability, and otherwise none, has this blend as its covariance.
  * Bounds, or a mean that is not free, may put the blend out of reach; the likelihood then shows it. */
 static void blend(search *s, double probability, double noise, double least_lml) {
-    fault *f = s->engine->fault;
-    double *optimum = host_copy(f, s->best, s->layout.count, sizeof *optimum), lml = s->reported_lml,
-           value = s->best_value;
-    if (!optimum)
+    double *x = amend_kernel(s, probability), mean = s->scales->mean[s->scales->inputs] / s->unit;
+    int p = noise_index(&s->layout), m = mean_index(&s->layout);
+    if (!x)
         return;
-    search_set_rows(s, s->objective->cap);
-    s->champion = optimum;
-    propose_less_signal(s, optimum, probability, noise, s->scales->mean[s->scales->inputs]);
-    s->champion = NULL;
-    if (isinf(s->best_value) || s->best_lml < least_lml) {
-        memcpy(s->best, optimum, s->layout.count * sizeof *optimum);
-        s->best_value = value;
-        s->best_lml = lml;
-        s->last_was_best = false;
-    }
-    s->reported_lml = s->best_lml;
-    free(optimum);
+    x[p] = log(probability * exp(x[p]) + (1 - probability) * noise);
+    x[m] = probability * x[m] + (1 - probability) * mean;
+    amend_to(s, x, least_lml);
 }
 
 void doubt_signal(search *s) {

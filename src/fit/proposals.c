@@ -176,20 +176,6 @@ void propose_no_noise(search *s, const double *champion) {
     }
 }
 
-void propose_less_signal(search *s, const double *champion, double kept, double noise, double mean) {
-    const kernel *k = &s->prior->kernel;
-    double *x = memcpy(s->variant, champion, s->layout.count * sizeof *x), variances[MAX_TERMS];
-    int p = mean_index(&s->layout);
-    if (!search_apply(s, x))
-        return;
-    for (int index = 0; index < k->term_count; index++)
-        variances[index] = term_value(&k->terms[index], FIELD_VARIANCE, 0) * kernel_cofactor(k, index);
-    for (int index = 0; index < k->term_count; index++)
-        set_variance(s, x, index, kept * variances[index]);
-    set(s, x, p, kept * champion[p] + (1 - kept) * mean / s->unit);
-    try_variant(s, x, kept * exp(champion[noise_index(&s->layout)]) + (1 - kept) * noise);
-}
-
 /* The strongest peak may be a harmonic. */
 void propose_period(search *s, const double *champion, int index, int axis, double period) {
     const parameter_group *g = parameters_group(&s->layout, index, FIELD_PERIOD);

@@ -21,8 +21,6 @@ void propose_common_scale(search *s, const double *champion);
 void propose_additive(search *s, const double *champion);
 /* Next to no noise, as in a simulation. */
 void propose_no_noise(search *s, const double *champion);
-/* A blend: the share `kept` of the champion's covariance and mean, and for the rest that noise and mean. */
-void propose_less_signal(search *s, const double *champion, double kept, double noise, double mean);
 /* A period on one axis of a term, or a multiple of it. */
 void propose_period(search *s, const double *champion, int term, int axis, double period);
 /* Any values that are not fixed, given or not. */
