@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "fit/doubt.h"
 #include "fit/hidden_noise.h"
+#include "fit/optimism.h"
 #include "fit/proposals.h"
 #include "fit/search_nearest.h"
 #include "fit/starts.h"
@@ -135,6 +136,7 @@ static void run_exact_strategy(fit *t) {
         search_quasi_newton(s, 2e-7, 500);
     }
     reconsider(s);
+    optimism_allow(s);
 }
 
 /* Without a search there is no evaluation to tell the speed by. */
@@ -301,8 +303,10 @@ void method_neighbours(fit *t) {
         fault_set(f, ACGP_ERROR_CANCELLED, "cancelled");
         return;
     }
-    if (optimises(s))
+    if (optimises(s)) {
         optimise_neighbours(s, t->nearest);
+        optimism_allow(s);
+    }
     hurried = hurried || s->out_of_time;
     begin_phase(s, 0.85 * options->max_seconds - engine_agree(s->engine, t->nearest->arranging_seconds));
     int64_t exact_rows =

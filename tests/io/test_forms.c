@@ -135,7 +135,11 @@ TEST(periods_have_units) {
     const char *flags = "--kernel 'rbf*periodic(period=%s,columns=month)+se'";
     outcome good = run("acgp fit " TABLES "/monthly.csv %.30s1y%s -o %s --json", flags, flags + 32,
                        scratch_path("model"));
-    ck_assert(number(json_of(good), "lml") > -133 && !*good.err);
+    outcome plain =
+        run("acgp fit " TABLES "/monthly.csv %.30s1y%s -o /dev/null --json --priors none", flags, flags + 32);
+    ck_assert(number(json_of(plain), "lml") > -133 && !*plain.err && !*good.err);
+    CLOSE(number(cJSON_GetObjectItem(json_of(good), "verdict"), "rmse"),
+          number(cJSON_GetObjectItem(json_of(plain), "verdict"), "rmse"), 1e-3);
     CONTAINS(
         run("acgp show %s | grep -E 'period +periodic +(1|1.00[0-9]*|0.99[0-9]*)y'", scratch_path("model"))
             .out,
