@@ -5,7 +5,7 @@ static const double tie_strength = 2, tie_width = 1.4;
 /* The noise is drawn up by these nats for each factor of e, and by more for each length scale, which can
  * absorb some of it. The pull acts between two shares of the target's variance: below the lesser, the data
  * has no noise. */
-static const double noise_pull = 1, pull_per_scale = 0.25, least_noise = 1e-3, most_noise = 0.3;
+static const double noise_pull = 0.25, pull_per_scale = 0.1, least_noise = 1e-4, most_noise = 0.1;
 
 double weak_priors_weight(int64_t rows, int parameters) {
     return fmax(0, 1 - (double)rows / fmax(1000, 25.0 * parameters));

@@ -169,6 +169,57 @@ HOST_TEST(weak_priors_make_the_intervals_of_few_rows_hold, 2) {
     ck_assert_double_lt(coverage_of(name, "--strategy exact"), 0.7);
 }
 
+/* At a maximum of the likelihood the rows' squared Mahalanobis length is their number, and the priors alone
+ * would take less than 2 off that. */
+LOOP_TEST(the_covariance_allows_for_what_was_fitted, scaled_down() ? 1 : 4) {
+    sample s = make_sample(30, 4, 11);
+    for (int i = 0; i < s.rows; i++)
+        s.y[i] = sin(s.x[4 * i]) + s.x[4 * i + 1] * s.x[4 * i + 2] / 2 + 0.2 * random_normal(11, i);
+    acgp_options *options = options_of(0, 0);
+    if (_i == 1)
+        OK(acgp_options_set_neighbours(options, 32));
+    if (_i == 2)
+        OK(acgp_options_set_strategy(options, ACGP_STRATEGY_PAPER));
+    double lengths[2];
+    for (int weak = 0; weak < 2; weak++) {
+        OK(acgp_options_set_priors(options, weak ? ACGP_PRIORS_WEAK : ACGP_PRIORS_NONE));
+        acgp_model *model = fitted(prior_of(_i == 3 ? "se*(ou+se)" : "matern32", NAN), data_of(s), options);
+        const acgp_model_info *got = acgp_model_describe(model);
+        const double *means = predictions(model, data_of(s));
+        lengths[weak] = 0; /* the weights are the residuals over the noise */
+        for (int i = 0; i < s.rows; i++)
+            lengths[weak] += (s.y[i] - got->mean) * (s.y[i] - means[i]) / got->noise;
+    }
+    ck_assert_double_eq_tol(lengths[0], 30, 1);
+    ck_assert_double_eq_tol(lengths[1], 22, 4);
+}
+
+/* Friedman's function, from 15 and from 30 rows. */
+HOST_TEST(the_priors_cost_a_simulation_next_to_nothing, 1) {
+    acgp_options *plain = options_of(0, 0);
+    OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
+    double loss = 0;
+    for (int seed = 0; seed < 24; seed++) {
+        sample all = make_sample(230, 5, seed), s = all;
+        for (int i = 0; i < all.rows; i++) {
+            double *u = all.x + 5 * i;
+            for (int d = 0; d < 5; d++)
+                u[d] = random_uniform(seed, 5 * i + d);
+            all.y[i] = 10 * sin(M_PI * u[0] * u[1]) + 20 * pow(u[2] - 0.5, 2) + 10 * u[3] + 5 * u[4];
+        }
+        s.rows = seed % 2 ? 15 : 30;
+        for (int weak = 0; weak < 2; weak++) {
+            const double *means =
+                predictions(fitted(prior_of("matern32", NAN), data_of(s), weak ? NULL : plain), data_of(all));
+            double squares = 0;
+            for (int i = 30; i < all.rows; i++)
+                squares += pow(means[i] - all.y[i], 2);
+            loss += (weak ? 1 : -1) * log(squares) / 2 / 24;
+        }
+    }
+    ck_assert_double_lt(loss, 0.03);
+}
+
 HOST_TEST(a_simulation_is_interpolated_in_silence, 2) {
     sample s = make_sample(25, 1, 7);
     for (int i = 0; i < s.rows; i++)
