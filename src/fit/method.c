@@ -196,6 +196,22 @@ static void optimise_neighbours(search *s, nearest *n) {
     }
 }
 
+/* Rows that are few enough to need it are few enough for the exact factor to judge. */
+static void reconsider_neighbours(fit *t) {
+    search *s = &t->search;
+    s->objective = t->exact;
+    if (may_reconsider(s) && has_one_stage(s) && t->exact->cap == t->rows.data.rows) {
+        search_set_rows(s, t->exact->cap);
+        if (!isnan(search_evaluate(s, s->best, INFINITY, NULL, NULL)))
+            reconsider(s);
+    } else {
+        s->objective = &t->nearest->base;
+    }
+    optimism_allow(s);
+    t->exact->kind->rest(t->exact);
+    s->objective = &t->nearest->base;
+}
+
 /* On the last `count` rows of the order, of an exact model of the first `rows` at the present parameters. */
 static double exact_nlpd(fit *t, int64_t rows, int64_t count) {
     fault *f = t->search.engine->fault;
@@ -305,7 +321,7 @@ void method_neighbours(fit *t) {
     }
     if (optimises(s)) {
         optimise_neighbours(s, t->nearest);
-        optimism_allow(s);
+        reconsider_neighbours(t);
     }
     hurried = hurried || s->out_of_time;
     begin_phase(s, 0.85 * options->max_seconds - engine_agree(s->engine, t->nearest->arranging_seconds));

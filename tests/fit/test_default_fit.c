@@ -297,9 +297,10 @@ static double swing_of(acgp_model *model, sample s) {
 }
 
 /* Few rows in many inputs, where maximum likelihood finds something more often than not. */
-HOST_TEST(no_signal_is_invented, 3) {
+HOST_TEST(no_signal_is_invented, 4) {
     acgp_options *options = options_of(0, 0), *plain = options_of(0, 0);
     OK(acgp_options_set_strategy(options, _i == 1 ? ACGP_STRATEGY_EXACT : ACGP_STRATEGY_STAGED));
+    OK(acgp_options_set_method(options, _i == 3 ? ACGP_METHOD_NEIGHBOURS : ACGP_METHOD_AUTO));
     OK(acgp_options_set_priors(options, ACGP_PRIORS_WEAK));
     OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
     acgp_prior *prior = prior_of(_i == 2 ? "se*ou+matern52" : "matern32", NAN);
