@@ -25,7 +25,8 @@ if(ACGP_WERROR)
   list(APPEND host_options -Werror)
 endif()
 if(ACGP_SANITIZE)
-  list(APPEND host_options -fsanitize=${ACGP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g)
+  list(APPEND host_options -fsanitize=${ACGP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer
+       $<$<NOT:$<CONFIG:Debug>>:-g1>) # lines for the reports; variables would add a third to the build
   add_link_options(-fsanitize=${ACGP_SANITIZE})
 endif()
 if(ACGP_SANITIZE MATCHES fuzzer)
