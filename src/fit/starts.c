@@ -5,6 +5,7 @@
 #include "fit/periods.h"
 #include "fit/proposals.h"
 #include "model/predict.h"
+#include "model/verdict.h"
 
 #include <stdlib.h>
 
@@ -32,7 +33,8 @@ bool starts_are_open(const search *s) {
     return s->options->restarts > 0;
 }
 
-/* The champion's residuals at the rows of the look. Returns their variance, or 0 if there are none. */
+/* The champion's residuals at the rows of the look. Returns the variance that it leaves unexplained, or 0 if
+ * there are no residuals. */
 static double take_residuals(contest *c, int target) {
     if (search_lacks_time(c->search, 1e-8 * (double)(c->rows * c->look.data.rows)))
         return 0;
@@ -43,8 +45,12 @@ static double take_residuals(contest *c, int target) {
     acgp_data look = data_with_target(&c->look.data, target);
     model_select(model, target);
     predict_residuals(model, &look, c->residuals, NULL);
+    double deviation = spread_of(c->residuals, c->look.data.rows).deviation;
+    /* Scales that chance has made short let a champion pass close to its own rows, and explain nothing. */
+    const struct model_verdict *v = c->look.data.rows == c->rows ? verdict_of(model) : NULL;
+    deviation = v ? fmax(deviation, v->summary.rmse) : deviation;
     acgp_model_destroy(model);
-    return fmax(pow(spread_of(c->residuals, c->look.data.rows).deviation, 2), c->search->prior->noise);
+    return fmax(deviation * deviation, c->search->prior->noise);
 }
 
 static bool uses_input(const search *s, int index, int input) {

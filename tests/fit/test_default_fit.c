@@ -115,6 +115,16 @@ HOST_TEST(structure_that_no_single_input_shows_is_found, 1) {
     ck_assert(got->rmse < 0.2 && got->idle_count == 3 && got->idle_inputs[1] == 2);
 }
 
+/* In these two samples the first climb passes close to the rows, by short scales along idle inputs. To miss
+ * the cycle leaves an RMSE of 0.77. */
+HOST_TEST(scales_that_chance_made_short_do_not_hide_a_cycle, 2) {
+    uint64_t seed = _i ? 54 : 12;
+    sample s = make_sample(120, 6, seed);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = sin(7 * M_PI * s.x[6 * i]) + s.x[6 * i + 1] / 2 + 0.3 * random_normal(~seed, i);
+    ck_assert_double_lt(verdict(fitted(prior_of("matern32", NAN), data_of(s), NULL))->rmse, 0.6);
+}
+
 /* Under a steep trend one kernel suits the cycle so badly that the likelihood has little to choose by. */
 HOST_TEST(a_cycle_under_a_trend_wins_by_its_predictions, 8) {
     sample s = make_sample(90, 1, 0);
