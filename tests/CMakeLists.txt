@@ -40,7 +40,7 @@ foreach(build serial openmp)
 endforeach()
 add_subdirectory(fuzz)
 
-foreach(release 880f9ba)
+foreach(release 880f9ba 6640785)
   set(folder ${CMAKE_CURRENT_SOURCE_DIR}/released/${release})
   foreach(kind binary source)
     set(program released_${release}_${kind})

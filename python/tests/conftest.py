@@ -1,4 +1,7 @@
+import json
 import os
+import shlex
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -24,3 +27,19 @@ def built():
         return BUILD / name
 
     return find
+
+
+@pytest.fixture
+def command(built, request):
+    """Runs acgp in the test module's FOLDER, and returns its JSON."""
+
+    def run(words):
+        finished = subprocess.run(
+            [built("acgp"), *shlex.split(words), "--json"],
+            cwd=request.module.FOLDER,
+            check=True,
+            capture_output=True,
+        )
+        return json.loads(finished.stdout)
+
+    return run

@@ -2,8 +2,6 @@
 
 import json
 import pickle
-import shlex
-import subprocess
 from pathlib import Path
 
 import acgp
@@ -26,17 +24,6 @@ TRAINING = (
 PARTS = "logdet_lower logdet_upper quad_lower quad_upper"
 MODEL = "lml rows rows_factored kernel noise mean evaluations converged inputs target"
 MACHINE = "version backend device libraries vector_path threads memory single_speedup cuda_unavailable"
-
-
-@pytest.fixture
-def command(built):
-    def run(words):
-        finished = subprocess.run(
-            [built("acgp"), *shlex.split(words), "--json"], cwd=FOLDER, check=True, capture_output=True
-        )
-        return json.loads(finished.stdout)
-
-    return run
 
 
 @pytest.mark.parametrize(
