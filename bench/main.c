@@ -21,6 +21,8 @@ static const command commands[] = {
      1, 1, ON_FILE | GROUP_TUNE, command_tune},
     {"robustness", "", "How often the default fit does as well as the best start, on generated problems", 0,
      0, COMMON | GROUP_SIZE | GROUP_REPEATS | GROUP_ROBUSTNESS, command_robustness},
+    {"audit", "", "Every shortcut against the exact result, and what must hold anyway, on generated problems",
+     0, 0, COMMON | GROUP_REPEATS | GROUP_AUDIT | GROUP_DESTINATION, command_audit},
     {NULL},
 };
 

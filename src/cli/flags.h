@@ -29,6 +29,7 @@ enum {
     GROUP_GRID = 1 << 17,
     GROUP_TUNE = 1 << 18,
     GROUP_ROBUSTNESS = 1 << 19,
+    GROUP_AUDIT = 1 << 20,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -87,6 +88,7 @@ enum {
     X(CURVES, "curves", "FOLDER", GROUP_CURVES, "replay the rule on learning curves that are stored there") \
     X(CHECKPOINTS, "checkpoints", "K", GROUP_TUNE, "how many earlier moments of each fit to score (default 8)") \
     X(STARTS, "starts", "K", GROUP_ROBUSTNESS, "random starts to compare with (default 20)") \
+    X(CHECK, "check", "NAME", GROUP_AUDIT, "the only check to run (default: all, in turn)") \
     X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
     X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
     X(HELP, "help", NULL, ~0U, "show this help")

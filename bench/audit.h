@@ -1,0 +1,60 @@
+/* The audit: shortcuts against the exact result in double, and what must hold of any result. */
+#ifndef ACGP_BENCH_AUDIT_H
+#define ACGP_BENCH_AUDIT_H
+
+#include "drawn.h"
+
+#include "cli/job.h"
+
+typedef struct {
+    acgp_context *context;
+    drawn problem;
+    written table;
+    char remark[256]; /* the numbers that were compared, or why there are none */
+} audit;
+
+/* A check returns its error in tolerances. It returns NaN if the library refused the problem or said that its
+ * number is not to be trusted, since only silent errors are sought. */
+typedef struct {
+    const char *name;
+    double (*run)(audit *a);
+    int share; /* of the problems, beside the other checks' */
+    int least_rows, most_rows;
+    design design;
+} audit_check;
+
+/* Each list ends with a check that has no name. A new shortcut gets a line in the first. */
+extern const audit_check shortcut_checks[], invariance_checks[];
+
+/* What the library is asked to do with a->table. The zero value is exact, and has the true parameters. */
+typedef struct {
+    bool fitted;                 /* by the default strategy, and from no parameters unless there is a start */
+    bool true_start, free_noise; /* the second leaves the noise out of the first */
+    const acgp_model *start;
+    bool plain;             /* without the weak priors */
+    bool single, automatic; /* the precision, which is otherwise double */
+    double rtol, max_seconds;
+    acgp_method method;
+    acgp_strategy strategy;
+    int restarts;
+    int more_rows; /* of the held-out ones, or fewer if it is negative */
+} request;
+
+typedef struct {
+    bool refused, warned;
+    acgp_summary summary;
+} likelihood;
+
+/* Their values are those of the problem's plain units. */
+likelihood audit_lml(audit *a, request r);
+/* NULL if it is refused. */
+acgp_model *audit_model(audit *a, request r);
+double audit_model_lml(const audit *a, const acgp_model *model);
+/* On so many of the held-out rows; NaN for no model. */
+double audit_nlpd(audit *a, acgp_model *model, int rows);
+/* Writes the remark, and returns the difference in tolerances. */
+double audit_compare(audit *a, const char *what, double found, double expected, double tolerance);
+/* The same, but any higher value is as good. */
+double audit_at_least(audit *a, const char *what, double found, double expected, double tolerance);
+
+#endif
