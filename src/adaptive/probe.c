@@ -2,40 +2,33 @@
 
 #include "backend/pool.h"
 
-/* Rows that are solved against the factor's first t.columns rows. */
-typedef struct {
-    store rows;
-    block t;
-} probes;
-
-static probes take_scratch(factor *f, int64_t rows, int64_t depth) {
-    return (probes){store_take(f->engine, rows, f->data->inputs),
-                    pool_take_matrix(f->engine, rows, depth, f->single)};
+static solved_rows take_scratch(factor *f, int64_t rows) {
+    return factor_take_solved(f, store_take(f->engine, rows, f->data->inputs));
 }
 
-static void give_scratch(factor *f, probes scratch) {
+static void give_scratch(factor *f, solved_rows scratch) {
     pool_give(f->engine, scratch.rows.values);
-    pool_give(f->engine, scratch.t.base);
+    factor_give_solved(f, scratch);
 }
 
-static void solve_in_scratch(factor *f, probes scratch, int64_t first) {
+static void solve_in_scratch(factor *f, solved_rows scratch, int64_t first) {
     if (f->engine->fault->status)
         return;
     engine_phase(f->engine, ACGP_PHASE_READ);
-    store_load(scratch.rows, &f->covariance, (row_range){f->data, f->order, first}, f->single,
+    store_load(scratch.rows, &f->covariance, (row_range){f->data, f->order, first}, factor_rounds_kernel(f),
                &f->mail->bad_row);
-    factor_solve_points(f, store_points(scratch.rows), scratch.t, 0, scratch.t.columns);
+    factor_solve_rows(f, scratch, 0);
 }
 
 /* S's diagonal and first off-diagonal are row products of T, so the syrk that would give S can wait. */
-static void queue_paper_sums(factor *f, probes next) {
+static void queue_paper_sums(factor *f, solved_rows next) {
     engine *e = f->engine;
     engine_phase(e, ACGP_PHASE_BOUNDS);
     double *neighbour = pool_take_doubles(e, next.rows.count);
     if (!neighbour)
         return;
-    covariance_diagonal(&f->covariance, store_points(next.rows), 1, f->single, neighbour);
-    factor_project(f, next.rows, next.t, neighbour);
+    covariance_diagonal(&f->covariance, store_points(next.rows), 1, factor_rounds_kernel(f), neighbour);
+    factor_project(f, next, neighbour);
     RUN(e, sums,
         &(sums_job){.kind = SUMS_PAPER,
                     .count = next.rows.count,
@@ -52,11 +45,10 @@ void probe_paper(factor *f, survey *s) {
     panel *p = factor_panel(f, f->factored_panels);
     s->rows[TIER_FULL] = p ? p->l.rows : factor_scratch_rows(f, f->factored);
     if (p) {
-        factor_solve_panel(f, p);
-        queue_paper_sums(f, (probes){panel_store(f, p), panel_left(p)});
+        queue_paper_sums(f, factor_solve_panel(f, p));
         p->projected = f->factored;
     } else {
-        probes scratch = take_scratch(f, s->rows[TIER_FULL], f->factored);
+        solved_rows scratch = take_scratch(f, s->rows[TIER_FULL]);
         solve_in_scratch(f, scratch, f->factored);
         queue_paper_sums(f, scratch);
         give_scratch(f, scratch);
@@ -65,7 +57,7 @@ void probe_paper(factor *f, survey *s) {
 }
 
 /* Partial sums along the rows of T give their variances and residuals at every level. */
-static void queue_curve_sums(factor *f, const sketch *rough, probes next) {
+static void queue_curve_sums(factor *f, const sketch *rough, solved_rows next) {
     engine *e = f->engine;
     int64_t count = next.rows.count, from = 0;
     double *levels = pool_take_doubles(e, (2 * LEVELS - 1) * count);
@@ -80,14 +72,12 @@ static void queue_curve_sums(factor *f, const sketch *rough, probes next) {
     for (int level = LEVELS - 1; level >= 0; level--) {
         int64_t to = max64(1, f->factored >> level);
         job = (project_job){
-            .t = block_columns(next.t, from, to - from),
-            .a = store_at(f->store, STORE_RESIDUAL) + from,
             .variance_in = job.variance,
             .residual_in = job.residual,
             .variance = level ? levels + (2 * level - 2) * count : store_at(next.rows, STORE_VARIANCE),
             .residual = level ? levels + (2 * level - 1) * count : store_at(next.rows, STORE_RESIDUAL),
             .neighbour = NULL};
-        RUN(e, project, &job);
+        factor_project_columns(f, next, from, to, job);
         from = to;
     }
     RUN(e, sums,
@@ -116,8 +106,7 @@ static void probe_panels(factor *f, const sketch *rough, survey *s, int64_t want
             return;
         if (p->first < position)
             continue;
-        factor_solve_panel(f, p);
-        queue_curve_sums(f, rough, (probes){panel_store(f, p), block_columns(p->l, 0, f->factored)});
+        queue_curve_sums(f, rough, factor_solve_panel(f, p));
         p->projected = f->factored;
         s->rows[TIER_FULL] += p->l.rows;
     }
@@ -127,10 +116,10 @@ static void probe_stream(factor *f, const sketch *rough, survey *s, int64_t want
     if (s->rows[TIER_FULL] >= wanted)
         return;
     int64_t height = factor_scratch_rows(f, f->factored);
-    probes scratch = take_scratch(f, height, f->factored);
+    solved_rows scratch = take_scratch(f, height);
     while (s->rows[TIER_FULL] < wanted && !f->engine->fault->status) {
         int64_t first = f->factored + s->rows[TIER_FULL], count = min64(height, f->rows - first);
-        probes part = {sub_store(scratch.rows, 0, count), block_rows(scratch.t, 0, count)};
+        solved_rows part = first_solved(scratch, count);
         solve_in_scratch(f, part, first);
         queue_curve_sums(f, rough, part);
         s->rows[TIER_FULL] += count;

@@ -126,39 +126,9 @@ panel *factor_panel(factor *f, size_t index) {
     panel *p = &f->panels[f->panel_count++];
     *p = (panel){.l = l, .first = first, .solved = 0, .projected = -1};
     f->loaded += rows;
-    store_load(panel_store(f, p), &f->covariance, (row_range){f->data, f->order, first}, f->single,
-               &f->mail->bad_row);
+    store_load(panel_store(f, p), &f->covariance, (row_range){f->data, f->order, first},
+               factor_rounds_kernel(f), &f->mail->bad_row);
     return p;
-}
-
-void factor_solve_points(const factor *f, points x, block t, int64_t from, int64_t to) {
-    if (from == to)
-        return;
-    if (f->head.below.base) {
-        head_solve_points(f, x, t, from, to);
-        return;
-    }
-    engine_phase(f->engine, ACGP_PHASE_KERNEL);
-    covariance_fill(&f->covariance, x, sub_points(store_points(f->store), from, to - from),
-                    block_columns(t, from, to - from));
-    engine_phase(f->engine, ACGP_PHASE_SOLVE);
-    factor_forward(f, t, 0, from, to);
-}
-
-void factor_solve_panel(const factor *f, panel *p) {
-    factor_solve_points(f, store_points(panel_store(f, p)), p->l, p->solved, f->factored);
-    p->solved = f->factored;
-}
-
-void factor_project(const factor *f, store rows, block t, double *neighbour) {
-    RUN(f->engine, project,
-        &(project_job){.t = t,
-                       .a = store_at(f->store, STORE_RESIDUAL),
-                       .variance_in = store_at(rows, STORE_PRIOR),
-                       .residual_in = store_at(rows, STORE_CENTRED),
-                       .variance = store_at(rows, STORE_VARIANCE),
-                       .residual = store_at(rows, STORE_RESIDUAL),
-                       .neighbour = neighbour});
 }
 
 static void factor_diagonal(factor *f, const panel *p) {
@@ -184,9 +154,10 @@ static void whiten(factor *f, const panel *p) {
     engine *e = f->engine;
     store rows = panel_store(f, p);
     double *pivots = store_at(rows, STORE_VARIANCE), *a = store_at(rows, STORE_RESIDUAL);
-    block vector = pool_take_matrix(e, 1, rows.count, f->single);
+    block l = p->first == 0 && f->head.l.base ? f->head.l : panel_diagonal(p),
+          vector = pool_take_matrix(e, 1, rows.count, l.single);
     engine_move_vector(e, MOVE_PUT, vector, a);
-    RUN(e, trsm, panel_diagonal(p), TRANSPOSED, vector);
+    RUN(e, trsm, l, TRANSPOSED, vector);
     engine_move_vector(e, MOVE_GET, vector, a);
     pool_give(e, vector.base);
     engine_move_vector(e, MOVE_GET_DIAGONAL, panel_diagonal(p), pivots);
@@ -207,9 +178,9 @@ bool factor_extend(factor *f) {
     panel *p = factor_panel(f, f->factored_panels);
     if (!p)
         return false;
-    factor_solve_panel(f, p);
+    solved_rows solved = factor_solve_panel(f, p);
     if (p->projected != p->first)
-        factor_project(f, panel_store(f, p), panel_left(p), NULL);
+        factor_project(f, solved, NULL);
     bool trial = p->first == 0 && head_may_serve(f, p->l.rows);
     (trial ? head_factor : factor_diagonal)(f, p);
     whiten(f, p);

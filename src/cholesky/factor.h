@@ -38,6 +38,13 @@ typedef struct {
     block l, below;
 } factor_head;
 
+/* Rows that are solved against the factor's first t.columns rows: t = k(rows, X) L^-T. Where the factor has a
+ * head, `head` keeps those first columns unrounded, since they take off nearly all of a row's variance. */
+typedef struct {
+    store rows;
+    block t, head;
+} solved_rows;
+
 /* A panel whose mean condition is beyond both of these fails a factor in single. The second is for each nat a
  * row of log p(y). Zeros are no limit. */
 typedef struct {
@@ -100,12 +107,17 @@ int64_t factor_scratch_rows(const factor *f, int64_t factored);
 /* Panel `index`, which is at most one past the last, with its rows loaded. NULL at the cap. If memory has run
  * out, the cap comes down to the rows that have panels. */
 panel *factor_panel(factor *f, size_t index);
-/* Makes columns from..to of t those of k(x, X) L^-T, given that the ones before are. */
-void factor_solve_points(const factor *f, points x, block t, int64_t from, int64_t to);
+/* Scratch blocks to solve these rows in, against all that are factored. The rows stay the caller's. */
+solved_rows factor_take_solved(const factor *f, store rows);
+void factor_give_solved(const factor *f, solved_rows s);
+/* Makes the columns of s.t from `from` on those of k(rows, X) L^-T, given that the ones before are. */
+void factor_solve_rows(const factor *f, solved_rows s, int64_t from);
 /* Brings a probe panel up to the factored rows. */
-void factor_solve_panel(const factor *f, panel *p);
-/* Sets the rows' variances and residuals given the factor's first t.columns rows. */
-void factor_project(const factor *f, store rows, block t, double *neighbour);
+solved_rows factor_solve_panel(const factor *f, panel *p);
+/* Takes columns from..to off the job's variances and residuals. It sets the job's `t` and `a` itself. */
+void factor_project_columns(const factor *f, solved_rows s, int64_t from, int64_t to, project_job job);
+/* Sets the rows' variances and residuals given the factor's first s.t.columns rows. */
+void factor_project(const factor *f, solved_rows s, double *neighbour);
 /* Queues the factorisation of the next panel. Returns false at the cap. */
 bool factor_extend(factor *f);
 /* Waits for queued work, adds a new panel's sums to the totals, and the probes' sums to `probed` if that is
@@ -129,6 +141,16 @@ void factor_weights(const factor *f, double *weights);
 
 static inline bool factor_is_repaired(const factor *f) {
     return f->repair.rows && f->repair.rows == f->factored;
+}
+
+/* Whether kernel values are rounded before anything is taken off them. */
+static inline bool factor_rounds_kernel(const factor *f) {
+    return f->single && !f->head.below.base;
+}
+
+static inline solved_rows first_solved(solved_rows s, int64_t count) {
+    return (solved_rows){sub_store(s.rows, 0, count), block_rows(s.t, 0, count),
+                         block_rows(s.head, 0, count)};
 }
 
 static inline store panel_store(const factor *f, const panel *p) {

@@ -38,11 +38,6 @@ void head_close(factor *f) {
     f->head = (factor_head){0};
 }
 
-static void solve(const factor *f, points x, block t) {
-    covariance_fill(&f->covariance, x, sub_points(store_points(f->store), 0, t.columns), t);
-    RUN(f->engine, trsm, f->head.l, TRANSPOSED, t);
-}
-
 /* out = k(x, the factor's rows from `first` on), less the head's part; t has the head's columns for x. */
 static void fill(const factor *f, points x, block t, int64_t first, block out, bool lower) {
     engine *e = f->engine;
@@ -61,23 +56,22 @@ static void fill(const factor *f, points x, block t, int64_t first, block out, b
     pool_give(e, scratch.base);
 }
 
-void head_solve_points(const factor *f, points x, block t, int64_t from, int64_t to) {
+void head_solve_rows(const factor *f, solved_rows s, int64_t from) {
     engine *e = f->engine;
-    int64_t width = f->head.l.rows, first = max64(from, width);
-    block own = pool_take_matrix(e, x.count, width, false);
+    points x = store_points(s.rows);
+    int64_t width = s.head.columns, first = max64(from, width), to = s.t.columns;
     engine_phase(e, ACGP_PHASE_KERNEL);
-    solve(f, x, own);
-    if (from == 0)
-        RUN(e, combine, block_columns(t, 0, width), own, COMBINE_SET);
-    fill(f, x, own, first, block_columns(t, first, to - first), false);
-    pool_give(e, own.base);
+    if (from == 0) {
+        covariance_fill(&f->covariance, x, sub_points(store_points(f->store), 0, width), s.head);
+        RUN(e, trsm, f->head.l, TRANSPOSED, s.head);
+        RUN(e, combine, block_columns(s.t, 0, width), s.head, COMBINE_SET);
+    }
+    fill(f, x, s.head, first, block_columns(s.t, first, to - first), false);
     engine_phase(e, ACGP_PHASE_SOLVE);
-    factor_forward(f, t, width, first, to);
+    factor_forward(f, s.t, width, first, to);
 }
 
 void head_fill_diagonal(const factor *f, const panel *p) {
-    points x = store_points(panel_store(f, p));
-    block own = block_rows(f->head.below, p->first, p->l.rows);
-    solve(f, x, own);
-    fill(f, x, own, p->first, panel_diagonal(p), true);
+    fill(f, store_points(panel_store(f, p)), block_rows(f->head.below, p->first, p->l.rows), p->first,
+         panel_diagonal(p), true);
 }

@@ -16,8 +16,8 @@ void head_factor(factor *f, const panel *first);
 void head_keep_if_useful(factor *f);
 void head_close(factor *f);
 
-/* As factor_solve_points. */
-void head_solve_points(const factor *f, points x, block t, int64_t from, int64_t to);
+/* As factor_solve_rows. */
+void head_solve_rows(const factor *f, solved_rows s, int64_t from);
 /* The lower triangle of a later panel's diagonal block, less the head's part of it. */
 void head_fill_diagonal(const factor *f, const panel *p);
 

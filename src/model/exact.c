@@ -167,11 +167,13 @@ static void weigh(const batch *b, int target, contract_by by, double *out) {
 /* Returns t, to be given back, and leaves the latent variances. It spoils STORE_RESIDUAL. */
 static block solve(const batch *b) {
     const factor *f = b->model->prepared;
-    block t = block_rows(pool_take_matrix(b->engine, b->capacity, f->factored, f->single), 0, b->rows.count);
+    solved_rows s = first_solved(factor_take_solved(f, sub_store(b->rows, 0, b->capacity)), b->rows.count);
     double *variance = store_at(b->rows, STORE_VARIANCE);
-    covariance_diagonal(&f->covariance, store_points(b->rows), 0, f->single, store_at(b->rows, STORE_PRIOR));
-    factor_solve_points(f, store_points(b->rows), t, 0, f->factored);
-    factor_project(f, b->rows, t, NULL);
+    covariance_diagonal(&f->covariance, store_points(b->rows), 0, factor_rounds_kernel(f),
+                        store_at(b->rows, STORE_PRIOR));
+    factor_solve_rows(f, s, 0);
+    factor_project(f, s, NULL);
+    pool_give(b->engine, s.head.base);
     RUN(b->engine, map,
         &(map_job){.count = b->rows.count,
                    .out = variance,
@@ -179,7 +181,7 @@ static block solve(const batch *b) {
                    .x = variance,
                    .x_scale = 1,
                    .floor = 0});
-    return t;
+    return s.t;
 }
 
 static void mean_of(const batch *b, int target, double *out) {

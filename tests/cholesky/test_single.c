@@ -1,6 +1,8 @@
 /* Single precision: right, or redone in double with a notice. */
 #include "oracle.h"
 
+#include "base/random.h"
+
 LOOP_TEST(single_is_close_and_within_its_own_estimate, ORACLE_KERNELS) {
     sample s = make_sample(333, 3, _i);
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
@@ -101,4 +103,20 @@ TEST(a_head_in_double_lets_single_bear_a_huge_variance) {
     const acgp_summary *single = lml_of(prior, data, options_of(0, 0));
     ck_assert(single->precision == ACGP_SINGLE && single->rounding < 0.1);
     ck_assert_double_lt(fabs(single->lml - exact), single->rounding);
+}
+
+/* Three rows fix a plane, and the variance is ten billion times the noise. */
+LOOP_TEST(probes_under_a_head_are_as_good_as_in_double, scaled_down() ? 1 : 3) {
+    sample s = make_sample(2600, 3, _i);
+    for (int64_t i = 0; i < s.rows; i++) {
+        double *x = s.x + 3 * i;
+        for (int d = 0; d < 3; d++)
+            x[d] = 1e4 * random_uniform(_i, 3 * i + d);
+        s.y[i] = x[0] + x[1] / 2 - 2 * x[2] + 0.32 * random_normal(_i, i);
+    }
+    acgp_prior *prior = prior_of(_i == 2 ? "linear+se(lengthscale=1e4,variance=1e4)" : "linear", 0.1);
+    double exact = lml_of(prior, data_of(s), options_of(0, 0))->lml;
+    const acgp_summary *got = lml_of(prior, data_of(s), options_of(_i == 1 ? 0.1 : 0.01, 0));
+    ck_assert_double_eq_tol(got->lml, exact, (_i == 1 ? 0.1 : 0.01) * fabs(exact));
+    ck_assert(got->lower <= exact && exact <= got->upper);
 }
