@@ -92,15 +92,13 @@ static double run_loop(factor *f, void *user) {
                   : bearable_rounding(&options, s);
 }
 
-/* An exact run keeps its interval of no width, and has its error in `rounding` alone. The trace stays as it
- * was reported. */
+/* What the repair leaves uncertain widens the interval. The trace stays as it was reported. */
 static void apply_repair(const factor *f, acgp_result *result) {
     acgp_summary *s = &result->summary;
-    double shift = -(f->repair.logdet + f->repair.quad) / 2,
-           widening = s->stop == ACGP_STOP_EXACT ? 0 : s->rounding;
+    double shift = -(f->repair.logdet + f->repair.quad) / 2;
     s->lml += shift;
-    s->lower += shift - widening;
-    s->upper += shift + widening;
+    s->lower += shift - s->rounding;
+    s->upper += shift + s->rounding;
     s->subset_lml += shift * (double)f->rows / (double)f->factored;
     s->logdet_lower += f->repair.logdet;
     s->logdet_upper += f->repair.logdet;

@@ -114,7 +114,7 @@ void report_text(const job *j, const acgp_result *result) {
         return;
     }
     printf("log p(y)  %.10g  (%s)\n", s->lml, stops[s->stop]);
-    if (s->stop != ACGP_STOP_EXACT)
+    if (s->lower < s->upper)
         printf("interval  [%.10g, %.10g]\n", s->lower, s->upper);
     printf("rows      %" PRId64 " factored and %" PRId64 " seen, of %" PRId64 "\n", s->rows_factored,
            s->rows_seen, s->rows);

@@ -51,7 +51,7 @@ LOOP_TEST(the_repair_removes_most_of_the_error_and_states_the_rest, 6) {
     OK(acgp_context_set_precision(context, ACGP_SINGLE));
     const acgp_summary *single = lml_of(prior, data_of(s), options_of(0, 0));
     ck_assert(exact->precision == ACGP_DOUBLE && single->precision == ACGP_SINGLE);
-    ck_assert_double_lt(fabs(single->lml - exact->lml), single->rounding);
+    ck_assert(single->lower < exact->lml && exact->lml < single->upper);
     ck_assert_double_lt(single->rounding,
                         2e-4 * fabs(exact->lml)); /* it aims at a tenth of what it may have */
     CLOSE(single->logdet_lower, exact->logdet_lower, 1e-4);
