@@ -54,7 +54,9 @@ typedef struct {
 
 /* Where the first of some groups is. */
 typedef struct {
-    const double *rows; /* `size` each of the inputs, the target, the row's own noise and further targets */
+    /* `size` each of the inputs, the target, the row's own noise, further targets, and its share of the
+     * layout's noise. */
+    const double *rows;
     double *memory, *results;
     double *directions; /* Z, with `own` rows for each group */
     int64_t directions_ld;
@@ -62,7 +64,11 @@ typedef struct {
 } group_place;
 
 PORTABLE int64_t group_row_doubles(const group_layout *g) {
-    return (int64_t)g->size * (g->inputs + 1 + g->targets);
+    return (int64_t)g->size * (g->inputs + 2 + g->targets);
+}
+
+PORTABLE double group_shared_noise(const group_layout *g, group_place at, int j) {
+    return g->noise * at.rows[(g->inputs + 1 + g->targets) * g->size + j];
 }
 
 PORTABLE group_place group_at(const group_layout *g, group_place first, int64_t index) {
@@ -153,7 +159,9 @@ PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
     }
     double total = 0;
     for (int j = 0; j < g->size && output <= g->outputs; j++)
-        total += output < g->outputs ? sums[j] : g->noise / 2 * at.memory[g->matrix + j * g->ld + j];
+        total += output < g->outputs
+                     ? sums[j]
+                     : group_shared_noise(g, at, j) / 2 * at.memory[g->matrix + j * g->ld + j];
     for (int t = 0; t < g->targets && output > g->outputs; t++)
         for (int j = 0; j < g->size; j++)
             total += at.memory[g->left + (g->own + 2 * t) * g->ld + j];
@@ -166,7 +174,7 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
     if (step == STEP_BORDER) {
         double noise = at.rows[(g->inputs + 1) * g->size + j];
         at.memory[g->diagonal + j] = matrix[j * g->ld + j];
-        matrix[j * g->ld + j] += noise + g->noise;
+        matrix[j * g->ld + j] += noise + group_shared_noise(g, at, j);
         for (int t = 0; t < g->targets; t++) {
             matrix[j * g->ld + g->size + t] =
                 noise < ABSENT_NOISE ? at.rows[(g->inputs + t + (t > 0)) * g->size + j] - g->mean : 0;
@@ -185,7 +193,7 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
     } else if (step == STEP_COLLECT) {
         group_collect(g, at, j);
     } else if (step == STEP_NOISE_AND_MEAN) {
-        sums[g->outputs * g->ld + j] = g->noise * at.memory[g->vector + j];
+        sums[g->outputs * g->ld + j] = group_shared_noise(g, at, j) * at.memory[g->vector + j];
         sums[(g->outputs + 1) * g->ld + j] = 1;
     } else if (g->task == GROUPS_SLOPES) { /* by symmetry, k(x, x) has twice the slope by its first point */
         at.memory[g->vector + j] = rhs[1];

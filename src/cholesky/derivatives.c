@@ -65,7 +65,7 @@ static void fill_columns(const derivatives *w, block v, int64_t first, int64_t c
     for (int64_t i = derivatives_fetch(w) && host ? 0 : count; i < count; i++) {
         double *column = host + i * v.rows;
         derivatives_add_row(w, i, column);
-        column[noise_index(w->layout)] = f->covariance.prior->noise * w->host_vector[first + i];
+        column[noise_index(w->layout)] = factor_prior_noise(f, first + i) * w->host_vector[first + i];
         column[mean_index(w->layout)] = sqrt(2); /* its information has no factor of a half */
     }
     vectors_put(f->engine, block_columns(v, first, count), host);

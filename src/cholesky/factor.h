@@ -153,6 +153,12 @@ static inline solved_rows first_solved(solved_rows s, int64_t count) {
                          block_rows(s.head, 0, count)};
 }
 
+/* The part of the noise of the row at this position that is the prior's. */
+static inline double factor_prior_noise(const factor *f, int64_t position) {
+    return f->covariance.prior->noise *
+           (f->data->noise_share ? f->data->noise_share[shuffle_at(f->order, position)] : 1);
+}
+
 static inline store panel_store(const factor *f, const panel *p) {
     return sub_store(f->store, p->first, p->l.rows);
 }

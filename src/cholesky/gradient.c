@@ -123,7 +123,7 @@ static void add_up(const derivatives *w, const gradient_request *r) {
         for (int64_t i = 0; i < f->factored; i++) {
             double b = w->host_vector[i];
             host_diagonal[i] = b * b - host_diagonal[i] / times;
-            r->gradient[noise_index(w->layout)] += f->covariance.prior->noise * host_diagonal[i] / 2;
+            r->gradient[noise_index(w->layout)] += factor_prior_noise(f, i) * host_diagonal[i] / 2;
             r->gradient[mean_index(w->layout)] += b;
         }
         if (r->by_data)

@@ -95,6 +95,9 @@ static void load_through_host(engine *e, store s, const acgp_prior *prior, row_r
     store_fetch(e, from, s.count, columns);
     if (prior->mean_function)
         store_subtract_mean_function(prior, from, s.count, columns, columns + s.inputs * s.count, e->fault);
+    for (int64_t i = 0; from.data->noise_share && i < s.count; i++)
+        columns[(s.inputs + 1) * s.count + i] =
+            data_noise(from.data, shuffle_at(from.order, from.first + i), prior->noise);
     engine_copy_columns(e, COPY_UP, s.values, s.ld, columns, s.count, s.count, s.inputs + 2);
     free(columns);
 }
@@ -109,7 +112,8 @@ void store_load(store s, const covariance *c, row_range from, bool single, uint6
     else
         load_through_host(e, s, c->prior, from);
     double *noise = store_at(s, STORE_NOISE), *prior = store_at(s, STORE_PRIOR);
-    engine_shift(e, noise, store_at(s, STORE_OWN_NOISE), c->prior->noise, s.count);
+    engine_shift(e, noise, store_at(s, STORE_OWN_NOISE), from.data->noise_share ? 0 : c->prior->noise,
+                 s.count);
     engine_shift(e, store_at(s, STORE_CENTRED), store_at(s, STORE_TARGET), -c->prior->mean, s.count);
     covariance_diagonal(c, store_points(s), 0, single, prior);
     engine_add(e, prior, prior, 1, noise, s.count);

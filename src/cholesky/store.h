@@ -7,13 +7,13 @@
 
 /* The columns that follow the inputs. The first two are the layout that a row source writes. */
 typedef enum {
-    STORE_TARGET, /* y, less the mean function */
-    STORE_OWN_NOISE,
-    STORE_NOISE,    /* the row's own noise plus the prior's */
-    STORE_PRIOR,    /* K_jj, noise included */
-    STORE_CENTRED,  /* y, less the whole mean */
-    STORE_VARIANCE, /* v_j given the factored rows; L_jj once the row is factored itself */
-    STORE_RESIDUAL, /* r_j given the factored rows; a_j once the row is factored itself */
+    STORE_TARGET,    /* y, less the mean function */
+    STORE_OWN_NOISE, /* with its share of the prior's, if the rows have shares */
+    STORE_NOISE,     /* the row's own noise plus the prior's */
+    STORE_PRIOR,     /* K_jj, noise included */
+    STORE_CENTRED,   /* y, less the whole mean */
+    STORE_VARIANCE,  /* v_j given the factored rows; L_jj once the row is factored itself */
+    STORE_RESIDUAL,  /* r_j given the factored rows; a_j once the row is factored itself */
     STORE_COLUMNS
 } store_column;
 

@@ -23,6 +23,9 @@ struct acgp_data {
     int inputs;
     bool has_targets, on_device;
     strided x, y, noise;
+    /* On the host: how much of the prior's noise each row has, as the mean of n replicates has 1 / n. NULL
+     * for all of it. */
+    const double *noise_share;
     int more_count; /* of the targets after the first, which are in an array even if the rest is not */
     strided more;
     acgp_rows_fn read; /* if set, in place of the arrays */
@@ -47,6 +50,15 @@ struct acgp_data {
 static inline int64_t data_row_number(const acgp_data *data, shuffle order, int64_t position) {
     int64_t row = shuffle_at(order, position);
     return (data->file_row ? data->file_row[row] : row) + 1;
+}
+
+static inline double data_noise_share(const acgp_data *data, int64_t row) {
+    return data->noise_share ? data->noise_share[row] : 1;
+}
+
+/* A row's whole noise, under that of a prior. For arrays on the host. */
+static inline double data_noise(const acgp_data *data, int64_t row, double prior_noise) {
+    return prior_noise * data_noise_share(data, row) + strided_get(data->noise, row, 0);
 }
 
 /* A distance along an input, for messages: along dates, a duration. */

@@ -28,8 +28,7 @@ static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
                 s->x[d * room + s->count] =
                     row < 0 ? x[d * points + i] : strided_get(model->source.x, row, d);
             if (is_new)
-                s->noise[s->count++] =
-                    row < 0 ? 0 : model->prior->noise + strided_get(model->source.noise, row, 0);
+                s->noise[s->count++] = row < 0 ? 0 : data_noise(&model->source, row, model->prior->noise);
             if (is_new && row >= 0)
                 place_of_row[row] = (int32_t)s->count;
             s->places[i * s->size + k] = (row < 0 ? (int32_t)s->count : place_of_row[row]) - 1;

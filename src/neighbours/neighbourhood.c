@@ -109,6 +109,8 @@ void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int coun
         for (int i = 0; i < count; i++)
             rows[i] = members[i] < 0 ? absent : values[members[i]];
     }
+    for (int i = 0; i < count; i++)
+        rows[i] = members[i] < 0 ? 1 : data_noise_share(n->data, members[i]);
 }
 
 void neighbourhood_fail(const neighbourhood *n, int32_t row) {

@@ -25,12 +25,13 @@ static void pack(const void *user, int64_t index, double *rows, double *extras, 
     neighbourhood_pack(r->neighbourhood, members, r->neighbours, (int)size, 1, rows);
     for (int column = 0; column < data->inputs + 2; column++)
         rows[column * size + r->neighbours] = column < data->inputs ? x[column * stride] : ABSENT_NOISE;
+    rows[(data->inputs + 2) * size + r->neighbours] = 1;
     for (int i = 0; r->task == GROUPS_WEIGHTS && i < r->neighbours; i++)
         extras[i] = members[i];
 }
 
 static void fail(const point_request *r, const group_job *job, int64_t index, int pivot) {
-    size_t doubles = (size_t)job->layout.size * (job->layout.inputs + 3);
+    size_t doubles = group_row_doubles(&job->layout) + job->layout.size;
     double *rows =
         host_alloc(r->neighbourhood->engine->fault, doubles * sizeof(double) + job->scratch_bytes, 1);
     if (!rows)
@@ -81,8 +82,8 @@ void points_leave_out(const neighbourhood *n, const covariance *c, int neighbour
         int64_t row = row_of(rows, i);
         double from_function = n->targets ? strided_get(n->data->y, row, 0) - n->targets[row] : 0;
         mean[i] = found.values[i * found.pitch + RESULT_MEAN] + c->prior->mean + from_function;
-        variance[i] = found.values[i * found.pitch + RESULT_VARIANCE] + c->prior->noise +
-                      strided_get(n->data->noise, row, 0);
+        variance[i] =
+            found.values[i * found.pitch + RESULT_VARIANCE] + data_noise(n->data, row, c->prior->noise);
     }
     free(found.values);
 }
