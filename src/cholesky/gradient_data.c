@@ -44,16 +44,6 @@ void gradient_add_inputs(const derivatives *w, block m, double m_scale, int64_t 
     pool_give(e, scratch.base);
 }
 
-static void give(engine *e, acgp_memory memory, double *out, const double *host, double scale,
-                 int64_t count) {
-    double *staged = out ? pool_take_doubles(e, count) : NULL;
-    if (!staged)
-        return;
-    engine_upload(e, staged, host, count * sizeof *host);
-    output_sum(e, memory, out, staged, NULL, (affine){.scale = scale}, count);
-    pool_give(e, staged);
-}
-
 void gradient_give_data(const derivatives *w, double *sums, const double *diagonal,
                         const data_gradient *out) {
     const factor *f = w->factor;
@@ -64,7 +54,7 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
         covariance_gather_slopes(&f->covariance, sums, rows, 1, place);
         output_end(e, out->memory, out->x, place, rows * f->store.inputs);
     }
-    give(e, out->memory, out->noise, diagonal, 0.5, rows);
+    output_from_host(e, out->memory, out->noise, diagonal, (affine){.scale = 0.5}, rows);
     double *by_row = out->y ? host_alloc(e->fault, rows, 2 * targets * sizeof *by_row) : NULL;
     if (by_row) {
         double *by_target = memcpy(by_row + rows * targets, w->host_vector, rows * sizeof *by_row);
@@ -72,7 +62,7 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
             vectors_get_apart(e, w->more, by_target + rows);
         for (int64_t at = 0; at < rows * targets; at++)
             by_row[at] = by_target[at % targets * rows + at / targets];
-        give(e, out->memory, out->y, by_row, -1, rows * targets);
+        output_from_host(e, out->memory, out->y, by_row, (affine){.scale = -1}, rows * targets);
     }
     engine_wait(e);
     free(by_row);

@@ -39,3 +39,13 @@ void output_sum(engine *e, acgp_memory memory, double *out, const double *x, con
     output_map(e, place, 1, x, y, units, count);
     output_end(e, memory, out, place, count);
 }
+
+void output_from_host(engine *e, acgp_memory memory, double *out, const double *host, affine units,
+                      int64_t count) {
+    double *staged = out ? pool_take_doubles(e, count) : NULL;
+    if (!staged)
+        return;
+    engine_upload(e, staged, host, count * sizeof *host);
+    output_sum(e, memory, out, staged, NULL, units, count);
+    pool_give(e, staged);
+}

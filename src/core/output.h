@@ -19,5 +19,8 @@ void output_map(engine *e, double *place, int64_t stride, const double *x, const
 /* The same for the caller's dense `out`. A NULL one is skipped. */
 void output_sum(engine *e, acgp_memory memory, double *out, const double *x, const double *y, affine units,
                 int64_t count);
+/* The same for values on the host. */
+void output_from_host(engine *e, acgp_memory memory, double *out, const double *host, affine units,
+                      int64_t count);
 
 #endif

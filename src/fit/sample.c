@@ -1,6 +1,7 @@
 #include "fit/sample.h"
 
 #include "base/statistics.h"
+#include "model/sites.h"
 
 #include <stdlib.h>
 
@@ -124,4 +125,5 @@ void sample_give_rows(const sample *s, int64_t count, acgp_model *model) {
                      model->rows.more);
     for (int64_t i = 0; i < count; i++)
         model->rows.index[i] = s->index[shuffle_at(order, i)];
+    sites_merge(model);
 }

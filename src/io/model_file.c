@@ -6,6 +6,7 @@
 #include "io/wire.h"
 #include "model/exact.h"
 #include "model/nearest.h"
+#include "model/sites.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -269,6 +270,8 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
         fault_set(f, ACGP_ERROR_FORMAT,
                   "the model file is damaged: its contents make no sense; restore it from a copy");
     }
+    if (!f->status)
+        sites_merge(made);
     if (!f->status)
         model_describe(made);
     if (f->status)

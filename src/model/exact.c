@@ -10,6 +10,7 @@
 #include "cholesky/repair.h"
 #include "cholesky/vectors.h"
 #include "model/batch.h"
+#include "model/sites.h"
 
 #include <stdlib.h>
 
@@ -27,6 +28,10 @@ int64_t exact_capacity(acgp_model *model, const factor_plan *plan) {
     return factor_capacity(e, plan);
 }
 
+static double *weights_of(const acgp_model *model, int target) {
+    return model_weights(&model->sites.rows, model->info.inputs, target);
+}
+
 static bool release(acgp_model *model) {
     factor *f = model->prepared;
     if (!f)
@@ -38,8 +43,8 @@ static bool release(acgp_model *model) {
 }
 
 static void adopt(acgp_model *model, factor *f) {
-    f->data = &model->source;
-    f->order = shuffle_make(model->rows.count, 0, false);
+    f->data = &model->sites.source;
+    f->order = shuffle_make(model->sites.rows.count, 0, false);
     model->single = f->single;
     model->prepared =
         model->context->fault.status ? NULL : host_copy(&model->context->fault, f, 1, sizeof *f);
@@ -62,22 +67,26 @@ static void build(acgp_model *model, factor_plan plan) {
     adopt(model, &f);
 }
 
+static factor_plan plan_of(const acgp_model *model, const acgp_data *rows) {
+    return (factor_plan){.prior = model->prior,
+                         .data = rows,
+                         .order = shuffle_make(rows->rows, 0, false),
+                         .rows = rows->rows,
+                         .single = precision_try_single(model->prior, rows)};
+}
+
 static void refactor(acgp_model *model) {
-    build(model, (factor_plan){.prior = model->prior,
-                               .data = &model->source,
-                               .order = shuffle_make(model->rows.count, 0, false),
-                               .rows = model->rows.count,
-                               .single = precision_try_single(model->prior, &model->source)});
+    build(model, plan_of(model, &model->sites.source));
 }
 
 static void upload_anchors(acgp_model *model) {
     engine *e = &model->context->engine;
-    int64_t count = model->rows.count * (model->info.inputs + 3);
-    int64_t more = model->rows.count * model->rows.more_count;
+    int64_t count = model->sites.rows.count * (model->info.inputs + 3);
+    int64_t more = model->sites.rows.count * model->sites.rows.more_count;
     double *anchors = pool_take_doubles(e, count + more);
-    engine_upload(e, anchors, model->rows.columns, count * sizeof(double));
+    engine_upload(e, anchors, model->sites.rows.columns, count * sizeof(double));
     if (anchors && more) /* so each target's weights follow those of the one before */
-        engine_upload(e, anchors + count, model_weights_of(model, 1), more * sizeof(double));
+        engine_upload(e, anchors + count, weights_of(model, 1), more * sizeof(double));
     if (engine_wait(e))
         model->anchors = anchors;
     else
@@ -93,39 +102,45 @@ static void prepare(acgp_model *model, bool with_variances) {
 
 static void solve_for_weights(acgp_model *model) {
     engine *e = &model->context->engine;
-    double *weights = pool_take_doubles(e, model->rows.count);
+    double *weights = pool_take_doubles(e, model->sites.rows.count);
     if (!weights)
         return;
     if (model->single && !e->fault->status)
         repair_weights(model->prepared);
     factor_weights(model->prepared, weights);
-    engine_download(e, model_weights(&model->rows, model->info.inputs), weights,
-                    model->rows.count * sizeof(double));
+    engine_download(e, weights_of(model, 0), weights, model->sites.rows.count * sizeof(double));
     block more = e->fault->status ? (block){0} : more_weights(model->prepared);
     if (more.base)
-        vectors_get_apart(e, more, model_weights_of(model, 1));
+        vectors_get_apart(e, more, weights_of(model, 1));
     pool_give(e, more.base);
     double lml = engine_wait(e) ? factor_lml(model->prepared) + more_lml(model->prepared) : NAN;
+    sites_set_lml(model, lml);
     if (!e->fault->status)
-        model->info.lml = lml + model_lml_shift(model);
+        sites_share_weights(model);
     pool_give(e, weights);
 }
 
 void exact_condition(acgp_model *model, factor *known, factor_plan plan) {
     model->kind = &exact_model;
     model->info.neighbours = 0;
-    if (known->engine)
+    if (plan.rows != model->sites.rows.count) {
+        factor_close(known);
+        refactor(model);
+    } else if (known->engine) {
         adopt(model, known);
-    else
+    } else {
         build(model, plan);
+    }
     solve_for_weights(model);
 }
 
 static void extend(acgp_model *model) {
     factor *f = model->prepared;
-    factor_grow(f, model->rows.count);
-    factor_finish(f);
-    if (precision_must_redo(f, precision_bearable(f)) ||
+    if (f) {
+        factor_grow(f, model->sites.rows.count);
+        factor_finish(f);
+    }
+    if (!f || precision_must_redo(f, precision_bearable(f)) ||
         (f->panel_count > MOST_PANELS && !model->context->fault.status))
         refactor(model);
     solve_for_weights(model);
@@ -134,15 +149,15 @@ static void extend(acgp_model *model) {
 /* What is free may not be known, so a refusal is the test. The block stays in the pool for the batch. */
 static bool is_refused(const acgp_model *model, int64_t rows) {
     engine *e = &model->context->engine;
-    pool_give(e, pool_take_matrix(e, rows, model->rows.count, model->single).base);
+    pool_give(e, pool_take_matrix(e, rows, model->sites.rows.count, model->single).base);
     return e->fault->status == ACGP_ERROR_MEMORY && engine_recover(e);
 }
 
 /* Enough to keep BLAS busy, within a bounded memory. */
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
     uint64_t limit = model->context->engine.traits.memory_limit;
-    int64_t rows = model->rows.count <= 1024 ? 4096 : 2048;
-    while (rows > 128 && limit && (uint64_t)(rows * model->rows.count) * 32 > limit)
+    int64_t rows = model->sites.rows.count <= 1024 ? 4096 : 2048;
+    while (rows > 128 && limit && (uint64_t)(rows * model->sites.rows.count) * 32 > limit)
         rows /= 2;
     rows = min64(rows, wanted);
     while (with_variances && rows > 128 && is_refused(model, rows))
@@ -154,7 +169,7 @@ static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_var
  * single, because the weights' terms cancel heavily. */
 static void weigh(const batch *b, int target, contract_by by, double *out) {
     const acgp_model *model = b->model;
-    int64_t count = model->rows.count;
+    int64_t count = model->sites.rows.count;
     contract_job job = {.by = by,
                         .a = store_points(b->rows),
                         .b = {.x = model->anchors, .ld = count, .count = count},
@@ -232,7 +247,7 @@ static void joint_covariance(const batch *b, block out) {
 
 static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
                           double *variance) {
-    const double *y = model->chosen.y.values, *weights = model_weights_of(model, model->target);
+    const double *y = model->sites.chosen.y.values, *weights = weights_of(model, model->target);
     inverse_diagonal(model->prepared, rows, count, variance);
     for (int64_t i = 0; i < count; i++) {
         int64_t j = rows ? rows[i] : i;
@@ -265,18 +280,30 @@ static void output_factor(const factor *f, acgp_memory memory, double *out) {
     }
 }
 
+/* The factor that is asked for is of the rows, so merged ones are factored afresh. */
+static void output_factor_of_rows(acgp_model *model, acgp_memory memory, double *out) {
+    factor f;
+    factor_plan plan = plan_of(model, &model->source);
+    precision_run(&f, &model->context->engine, &plan, factor_all, NULL);
+    if (!model->context->fault.status)
+        output_factor(&f, memory, out);
+    factor_close(&f);
+}
+
 acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
     if (model && model->kind != &exact_model)
         return fault_set(context_begin(model->context), ACGP_ERROR_ARGUMENT,
                          "a model of neighbours has no factor and no weights; use the exact method");
-    engine *e = model ? model_enter(model, &model->source, cholesky != NULL) : NULL;
+    bool merged = model && model->sites.classes.of_row;
+    engine *e = model ? model_enter(model, &model->source, cholesky && !merged) : NULL;
     if (!e)
         return model_status(model);
-    int64_t rows = model->rows.count;
-    if (cholesky)
+    if (cholesky && merged)
+        output_factor_of_rows(model, memory, cholesky);
+    else if (cholesky)
         output_factor(model->prepared, memory, cholesky);
-    output_sum(e, memory, weights, model->anchors + (model->info.inputs + 2 + model->target) * rows, NULL,
-               unchanged, rows);
+    output_from_host(e, memory, weights, model_weights(&model->rows, model->info.inputs, model->target),
+                     unchanged, model->rows.count);
     engine_wait(e);
     return context_leave(model->context);
 }

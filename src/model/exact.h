@@ -10,7 +10,7 @@ extern const model_kind exact_model;
  * if that makes it more. */
 int64_t exact_capacity(acgp_model *model, const factor_plan *plan);
 /* Makes a model that has its rows an exact one. It takes over `known`, their factor, if that is open, and
- * otherwise follows the plan, which is for the same rows. */
+ * otherwise follows the plan. Both are for the same sites, or else for more, and then of no use. */
 void exact_condition(acgp_model *model, factor *known, factor_plan plan);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "backend/pool.h"
 #include "kernel/parameters.h"
+#include "model/sites.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,10 +21,21 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     return model;
 }
 
-static void free_rows(model_rows rows) {
+void model_rows_free(model_rows rows) {
     free(rows.columns);
     free(rows.index);
     free(rows.more);
+    free(rows.noise_share);
+}
+
+acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
+    if (!rows.columns)
+        return (acgp_data){.context = model->context};
+    acgp_data view = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
+    view.file_row = rows.index;
+    view.noise_share = rows.noise_share;
+    data_add_columns(&view, rows.more, rows.more_count);
+    return view;
 }
 
 model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f) {
@@ -76,7 +88,8 @@ void acgp_model_destroy(acgp_model *model) {
     *link = model->older;
     release(model);
     acgp_prior_destroy(model->prior);
-    free_rows(model->rows);
+    model_rows_free(model->rows);
+    sites_free(model->sites);
     free(model->schema.bytes);
     free((char *)model->info.kernel);
     free(model->parameters);
@@ -114,6 +127,7 @@ void model_select(acgp_model *model, int target) {
     }
     model->target = target;
     model->chosen = target ? data_with_target(&model->source, target) : model->source;
+    model->sites.chosen = target ? data_with_target(&model->sites.source, target) : model->sites.source;
 }
 
 acgp_status acgp_model_select_target(acgp_model *model, int target) {
@@ -146,10 +160,8 @@ static void point_at(acgp_model *model, model_rows rows) {
     model->rows = rows;
     free(model->verdict);
     model->verdict = NULL;
-    if (rows.columns)
-        model->source = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
-    model->source.file_row = rows.index;
-    data_add_columns(&model->source, rows.more, rows.more_count);
+    model->source = model_rows_view(model, rows);
+    model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};
     model_select(model, 0);
     model->info.targets = 1 + rows.more_count;
     model->info.rows_factored = rows.count;
@@ -158,7 +170,8 @@ static void point_at(acgp_model *model, model_rows rows) {
 
 void model_set_rows(acgp_model *model, model_rows rows) {
     release(model);
-    free_rows(model->rows);
+    model_rows_free(model->rows);
+    sites_free(model->sites);
     point_at(model, rows);
 }
 
@@ -235,6 +248,14 @@ static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
     return all;
 }
 
+/* Whether the rows from `first` on have changed the sites that the earlier ones had. */
+static bool changes_sites(partition classes, int64_t first, int64_t sites) {
+    for (int64_t row = first; classes.of_row && row < classes.rows; row++)
+        if (classes.of_row[row] < sites)
+            return true;
+    return !classes.of_row && first > sites;
+}
+
 acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     engine *e = model ? model_enter(model, data, true) : NULL;
     if (!e)
@@ -247,15 +268,23 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
     model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
-    if (engine_wait(e)) {
-        point_at(model, all);
+    model_sites old_sites = model->sites;
+    point_at(model, engine_wait(e) ? all : old);
+    sites_merge(model);
+    if (!e->fault->status) {
+        if (changes_sites(model->sites.classes, old.count, old_sites.rows.count))
+            release(model);
         model->kind->extend(model);
         if (e->fault->status) /* half extended, so it is built again when next needed */
             release(model);
     }
-    point_at(model, e->fault->status ? old : all);
+    sites_free(e->fault->status ? model->sites : old_sites);
+    if (e->fault->status) {
+        point_at(model, old);
+        model->sites = old_sites;
+    }
     model_select(model, selected);
-    free_rows(e->fault->status ? all : old);
+    model_rows_free(e->fault->status ? all : old);
     model->info.rows += e->fault->status ? 0 : data->rows;
     drop_anchors(model);
     return context_leave(model->context);

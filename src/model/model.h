@@ -6,6 +6,7 @@
 #include "cholesky/factor.h"
 #include "core/context.h"
 #include "core/output.h"
+#include "core/replicates.h"
 #include "model/notes.h"
 
 #include <acgp/model.h>
@@ -19,7 +20,16 @@ typedef struct {
     /* The targets after the first, in its units, and then their weights. */
     int more_count;
     double *more;
+    double *noise_share; /* of rows that are means of replicates, or NULL */
 } model_rows;
+
+/* What a kind of model computes with: one row for each distinct point. Without replicates these are the
+ * model's own rows, in the same memory. */
+typedef struct {
+    partition classes;
+    model_rows rows;
+    acgp_data source, chosen; /* as the model's */
+} model_sites;
 
 typedef struct batch batch;
 
@@ -30,7 +40,7 @@ typedef struct {
     void (*prepare)(acgp_model *model, bool with_variances);
     /* Gives that back. Returns whether there was any. */
     bool (*release)(acgp_model *model);
-    /* Takes in the rows past those that it has, and brings the weights and info.lml up to date. */
+    /* Takes in the sites past those that it has, and brings the weights and info.lml up to date. */
     void (*extend)(acgp_model *model);
 
     /* How many points, of at most `wanted`, to take at a time. */
@@ -44,8 +54,8 @@ typedef struct {
     void (*slopes)(const batch *b, bool of_variance, double *sums);
     /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
     void (*covariance)(const batch *b, block out);
-    /* The mean and the observed variance of some rows, each given all the others, on the host. `rows` ascend,
-     * or are NULL for all. */
+    /* The mean and the observed variance of some sites, each given all the others, on the host. `rows`
+     * ascend, or are NULL for all. */
     void (*leave_one_out)(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
                           double *variance);
 } model_kind;
@@ -56,6 +66,7 @@ struct acgp_model {
     const model_kind *kind;
     acgp_prior *prior;
     model_rows rows;
+    model_sites sites;
     blob schema; /* how a table's columns became inputs; only src/io looks inside */
     notes notes;
     acgp_model_info info;
@@ -73,7 +84,7 @@ struct acgp_model {
     acgp_data source; /* the rows, for the back end to read */
     acgp_data chosen; /* the same with the selected target first */
     covariance covariance;
-    double *anchors; /* the rows' columns on the back end, if the kind wants them there */
+    double *anchors; /* the sites' columns on the back end, if the kind wants them there */
     void *prepared;  /* the kind's own, or NULL */
     bool single;     /* whether that is in single precision */
 };
@@ -82,14 +93,9 @@ static inline const double *model_own_noise(const acgp_model *model) {
     return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
 }
 
-static inline double *model_weights(const model_rows *rows, int inputs) {
-    return rows->columns + (inputs + 2) * rows->count;
-}
-
-static inline double *model_weights_of(const acgp_model *model, int target) {
-    const model_rows *rows = &model->rows;
+static inline double *model_weights(const model_rows *rows, int inputs, int target) {
     return target ? rows->more + (rows->more_count + target - 1) * rows->count
-                  : model_weights(rows, model->info.inputs);
+                  : rows->columns + (inputs + 2) * rows->count;
 }
 
 static inline affine model_units(const acgp_model *model, int target) {
@@ -109,10 +115,12 @@ static inline acgp_status model_status(const acgp_model *model) {
 /* Takes the prior over, even if it fails. The model has no kind yet. */
 acgp_model *model_create(acgp_context *context, acgp_prior *prior);
 model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f);
+void model_rows_free(model_rows rows);
+acgp_data model_rows_view(const acgp_model *model, model_rows rows);
 /* What turns log p(y) in the first target's units into that in each one's own. */
 double model_lml_shift(const acgp_model *model);
 void model_select(acgp_model *model, int target);
-/* Takes the rows over, in place of any that it had. */
+/* Takes the rows over, in place of any that it had. Each is a site of its own until sites_merge. */
 void model_set_rows(acgp_model *model, model_rows rows);
 /* Brings the description up to date with the prior. */
 void model_describe(acgp_model *model);

@@ -1,6 +1,7 @@
 #include "model/nearest.h"
 
 #include "model/batch.h"
+#include "model/sites.h"
 #include "neighbours/likelihood.h"
 
 #include <stdlib.h>
@@ -23,7 +24,7 @@ static void prepare(acgp_model *model, bool with_variances) {
     if (model->prepared || e->fault->status ||
         !(model->prepared = host_alloc(e->fault, 1, sizeof(neighbourhood))))
         return;
-    neighbourhood_open(model->prepared, e, model->prior, &model->chosen, 0);
+    neighbourhood_open(model->prepared, e, model->prior, &model->sites.chosen, 0);
     if (e->fault->status)
         release(model);
 }
@@ -33,8 +34,7 @@ static void arrange(acgp_model *model, int64_t blocks) {
     prepare(model, true);
     double lml =
         model->prepared ? blocks_lml(model->prepared, model->prior, model->info.neighbours, blocks) : 0;
-    if (!model->context->fault.status)
-        model->info.lml = lml + model_lml_shift(model);
+    sites_set_lml(model, lml);
 }
 
 static void extend(acgp_model *model) {
@@ -54,7 +54,7 @@ static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_var
 }
 
 static int neighbours_of(const acgp_model *model) {
-    return (int)min64(model->info.neighbours, model->rows.count);
+    return (int)min64(model->info.neighbours, model->sites.rows.count);
 }
 
 /* The search is the host's, so the points come to it. They are left in *x, to be freed. */
@@ -100,7 +100,7 @@ static void all_means(const batch *b, double *means) {
     double *x, mean = model->prior->mean, *host = host_alloc(b->engine->fault, count, targets * sizeof *host);
     point_results found = condition(b, GROUPS_WEIGHTS, &x);
     for (int t = 0; found.values && host && t < targets; t++) {
-        const double *y = data_with_target(&model->source, t).y.values;
+        const double *y = data_with_target(&model->sites.source, t).y.values;
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *members = results + found.width;
             host[t * count + i] = mean;

@@ -26,9 +26,10 @@ static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
             bool is_new = row < 0 || !place_of_row[row];
             for (int d = 0; is_new && d < model->info.inputs; d++)
                 s->x[d * room + s->count] =
-                    row < 0 ? x[d * points + i] : strided_get(model->source.x, row, d);
+                    row < 0 ? x[d * points + i] : strided_get(model->sites.source.x, row, d);
             if (is_new)
-                s->noise[s->count++] = row < 0 ? 0 : data_noise(&model->source, row, model->prior->noise);
+                s->noise[s->count++] =
+                    row < 0 ? 0 : data_noise(&model->sites.source, row, model->prior->noise);
             if (is_new && row >= 0)
                 place_of_row[row] = (int32_t)s->count;
             s->places[i * s->size + k] = (row < 0 ? (int32_t)s->count : place_of_row[row]) - 1;
@@ -96,7 +97,7 @@ void nearest_covariance(const batch *b, const double *x, point_results found, in
     fault *f = b->engine->fault;
     errors s = {.batch = b, .found = found, .size = neighbours + 1};
     int64_t room = b->rows.count * s.size;
-    s.places = host_alloc(f, room + b->rows.count + b->model->rows.count, sizeof(int32_t));
+    s.places = host_alloc(f, room + b->rows.count + b->model->sites.rows.count, sizeof(int32_t));
     s.x = host_alloc(f, room, (b->rows.inputs + 1) * sizeof(double));
     if (!f->status) {
         s.known = s.places + room;

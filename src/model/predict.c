@@ -3,6 +3,7 @@
 
 #include "backend/pool.h"
 #include "model/batch.h"
+#include "model/sites.h"
 
 #include <stdlib.h>
 
@@ -134,14 +135,12 @@ acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *me
     if (!e)
         return model_status(model);
     int64_t count = model->rows.count;
-    double *staged = pool_take_doubles(e, 2 * count), *host = host_alloc(e->fault, 2 * count, sizeof *host);
-    if (staged && host) {
-        model->kind->leave_one_out(model, NULL, count, host, host + count);
-        engine_upload(e, staged, host, 2 * count * sizeof *host);
-        output_sum(e, memory, mean, staged, NULL, model_units(model, model->target), count);
-        output_sum(e, memory, observed_variance, staged + count, NULL, model_spread_units(model, 2), count);
+    double *host = host_alloc(e->fault, 2 * count, sizeof *host);
+    if (host) {
+        sites_leave_out_rows(model, NULL, count, host, host + count);
+        output_from_host(e, memory, mean, host, model_units(model, model->target), count);
+        output_from_host(e, memory, observed_variance, host + count, model_spread_units(model, 2), count);
     }
-    pool_give(e, staged);
     free(host);
     return context_leave(model->context);
 }

@@ -1,5 +1,6 @@
 /* How well a model predicts rows that have targets. */
 #include "model/batch.h"
+#include "model/sites.h"
 #include "model/verdict.h"
 
 #include <stdlib.h>
@@ -66,7 +67,7 @@ static void add_own_rows(acgp_model *model, totals *sum) {
     int64_t rows = model->rows.count;
     double *mean = host_alloc(f, rows, 2 * sizeof *mean), scale = model_spread_units(model, 1).scale;
     if (mean)
-        model->kind->leave_one_out(model, NULL, rows, mean, mean + rows);
+        sites_leave_out_rows(model, NULL, rows, mean, mean + rows);
     for (int64_t i = 0; mean && i < rows && !f->status; i++)
         add_row(sum, scale * (strided_get(model->chosen.y, i, 0) - mean[i]), scale * scale * mean[rows + i]);
     free(mean);

@@ -2,6 +2,7 @@
 
 #include "base/statistics.h"
 #include "model/predict.h"
+#include "model/sites.h"
 
 #include <stdlib.h>
 
@@ -43,8 +44,7 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
     for (int64_t i = 0; rows && i < count; i++)
         rows[i] = v->trials[i].row;
     if (!f->status)
-        model->kind->leave_one_out(model, count < model->rows.count ? rows : NULL, count, moments,
-                                   moments + count);
+        sites_leave_out_rows(model, count < model->rows.count ? rows : NULL, count, moments, moments + count);
     for (int64_t i = 0; rows && moments && i < count && !f->status; i++) {
         v->trials[i].target = strided_get(model->chosen.y, rows[i], 0);
         v->trials[i].mean = moments[i];

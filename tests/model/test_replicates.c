@@ -1,0 +1,105 @@
+/* Rows at one site are merged, which changes no number. Other copies of a row are left out only where chance
+ * could not have made them. */
+#include "oracle.h"
+
+#include "base/random.h"
+
+/* The sites have from one row to many, in no order. */
+static sample replicated(int64_t rows, int sites, uint64_t seed) {
+    sample s = make_sample(rows, 2, seed), at = make_sample(sites, 2, ~seed);
+    for (int64_t i = 0; i < rows; i++) {
+        int64_t site = (int64_t)(sites * pow(random_uniform(seed, i), 3));
+        memcpy(s.x + 2 * i, at.x + 2 * site, 2 * sizeof(double));
+        s.y[i] = at.y[site] + 0.3 * random_normal(seed, i);
+    }
+    return s;
+}
+
+static acgp_model *with_method(const acgp_prior *prior, sample s, bool near) {
+    acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
+    OK(acgp_options_set_neighbours(options, near ? 32 : 0));
+    return fitted(prior, data_of(s), options);
+}
+
+static acgp_prior *known_prior(void) {
+    acgp_prior *prior = prior_of(oracle_kernels[0].expression, 0.1);
+    OK(acgp_prior_set_mean(prior, 0));
+    return prior;
+}
+
+static void expect_exact(acgp_model *model, sample s) {
+    sample points = make_sample(4, 2, 9);
+    double mean[4], variance[4], *got = predictions(model, data_of(points));
+    oracle_predict(oracle_kernels[0].function, s, 0.1, points, mean, variance);
+    CLOSE(acgp_model_describe(model)->lml, oracle_lml(oracle_kernels[0].function, s, 0.1), 1e-10);
+    for (int i = 0; i < 4; i++) {
+        CLOSE(got[i], mean[i], 1e-8);
+        CLOSE(got[4 + i], variance[i], 1e-8);
+    }
+}
+
+static sample with_own_noise(sample s) {
+    s.noise = doubles(s.rows);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.noise[i] = 0.2 * (double)(i % 3);
+    return s;
+}
+
+/* With a neighbour for each site, though far fewer than the rows, neighbours are exact too. */
+LOOP_TEST(a_model_of_replicates_is_that_of_all_its_rows, 4) {
+    sample s = _i / 2 ? with_own_noise(replicated(150, 24, 1)) : replicated(150, 24, 1);
+    acgp_model *model = with_method(known_prior(), s, _i % 2), *loaded;
+    ck_assert_int_eq(acgp_model_describe(model)->rows_factored, 150);
+    expect_exact(model, s);
+    OK(acgp_model_save(model, scratch_path("model")));
+    OK(acgp_model_load(context, scratch_path("model"), &loaded));
+    expect_exact(keep_model(loaded), s);
+}
+
+LOOP_TEST(added_rows_join_old_sites_or_make_new_ones, 2) {
+    sample all = replicated(90, 24, 2), known = all;
+    for (int64_t i = 2 * 80L; i < 2 * 90L; i++)
+        all.x[i] = (double)(i % 4);
+    known.rows = 3;
+    acgp_model *model = with_method(known_prior(), known, _i);
+    for (int step = 0; step < 3; step++) {
+        int64_t end = (int64_t[]){60, 80, 90}[step];
+        OK(acgp_model_add_rows(
+            model, data_of((sample){end - known.rows, 2, all.x + 2 * known.rows, all.y + known.rows})));
+        known.rows = end;
+        expect_exact(model, known);
+    }
+}
+
+/* A row's density given the others is the ratio of two likelihoods. */
+LOOP_TEST(a_row_is_left_out_without_its_replicates, 2) {
+    sample s = with_own_noise(replicated(40, 12, 3));
+    double *mean = doubles(40), *variance = doubles(40), all = oracle_lml(oracle_kernels[0].function, s, 0.1);
+    OK(acgp_leave_one_out(with_method(known_prior(), s, _i), ACGP_HOST, mean, variance));
+    for (int64_t i = 0; i < 40; i++) {
+        sample others = {39, 2, doubles(78), doubles(39), doubles(39)};
+        for (int64_t j = 0; j < 39; j++) {
+            memcpy(others.x + 2 * j, s.x + 2 * (j + (j >= i)), 2 * sizeof(double));
+            others.y[j] = s.y[j + (j >= i)];
+            others.noise[j] = s.noise[j + (j >= i)];
+        }
+        ck_assert_double_eq_tol(-(pow(s.y[i] - mean[i], 2) / variance[i] + log(2 * M_PI * variance[i])) / 2,
+                                all - oracle_lml(oracle_kernels[0].function, others, 0.1), 1e-8);
+    }
+}
+
+TEST(the_factor_and_the_weights_are_of_the_rows) {
+    sample s = replicated(30, 8, 4);
+    double *l = doubles(30L * 30), *weights = doubles(30);
+    OK(acgp_model_factor(with_method(known_prior(), s, false), ACGP_HOST, l, weights));
+    for (int64_t i = 0; i < 30; i++) {
+        double y = 0, diagonal = 0;
+        for (int64_t j = 0; j < 30; j++) {
+            y += ((double)oracle_kernels[0].function(s.x + 2 * i, s.x + 2 * j, 2) + 0.1 * (i == j)) *
+                 weights[j];
+            diagonal += l[30 * i + j] * l[30 * i + j];
+        }
+        CLOSE(y, s.y[i], 1e-9);
+        CLOSE(diagonal, (double)oracle_kernels[0].function(s.x + 2 * i, s.x + 2 * i, 2) + 0.1, 1e-12);
+    }
+}
