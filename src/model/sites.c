@@ -60,23 +60,32 @@ void sites_set_lml(acgp_model *model, double lml) {
             replicates_lml(&model->source, model->sites.classes, &model->sites.source, model->prior->noise);
 }
 
-/* A weight is a residual over its noise. Summing them again makes the model the one that its file gives. */
-void sites_share_weights(acgp_model *model) {
+/* A weight is a residual over its noise. Those about a site's mean would sum to 0 but for the rounding of the
+ * mean, so what they lack of the site's weight is shared out by precision. */
+static void share_weights(acgp_model *model, int target) {
     const model_sites *sites = &model->sites;
-    double noise = model->prior->noise;
-    if (!sites->classes.of_row)
-        return;
-    for (int t = 0; t < model->info.targets; t++) {
-        const double *y = data_with_target(&model->source, t).y.values,
-                     *means = data_with_target(&sites->source, t).y.values,
-                     *of_sites = model_weights(&sites->rows, model->info.inputs, t);
-        double *weights = model_weights(&model->rows, model->info.inputs, t);
-        for (int64_t row = 0; row < model->rows.count; row++) {
-            int64_t site = sites->classes.of_row[row];
-            weights[row] = (y[row] - means[site] + of_sites[site] * data_noise(&sites->source, site, noise)) /
-                           data_noise(&model->source, row, noise);
-        }
+    const double *y = data_with_target(&model->source, target).y.values,
+                 *means = data_with_target(&sites->source, target).y.values;
+    double *weights = model_weights(&model->rows, model->info.inputs, target),
+           *lacking = model_weights(&sites->rows, model->info.inputs, target), noise = model->prior->noise;
+    for (int64_t row = 0; row < model->rows.count; row++) {
+        int64_t site = sites->classes.of_row[row];
+        weights[row] = (y[row] - means[site]) / data_noise(&model->source, row, noise);
+        lacking[site] -= weights[row];
     }
+    for (int64_t row = 0; row < model->rows.count; row++) {
+        int64_t site = sites->classes.of_row[row];
+        weights[row] +=
+            lacking[site] * data_noise(&sites->source, site, noise) / data_noise(&model->source, row, noise);
+    }
+}
+
+/* Summing them again makes the model the one that its file gives. */
+void sites_share_weights(acgp_model *model) {
+    if (!model->sites.classes.of_row)
+        return;
+    for (int t = 0; t < model->info.targets; t++)
+        share_weights(model, t);
     sum_weights(model);
 }
 

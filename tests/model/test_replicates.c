@@ -29,12 +29,12 @@ static acgp_prior *known_prior(void) {
 
 static void expect_exact(acgp_model *model, sample s) {
     sample points = make_sample(4, 2, 9);
-    double mean[4], variance[4], *got = predictions(model, data_of(points));
-    oracle_predict(oracle_kernels[0].function, s, 0.1, points, mean, variance);
+    double mean[4], covariance[16], *got = predictions(model, data_of(points));
+    oracle_predict(oracle_kernels[0].function, s, 0.1, points, mean, covariance);
     CLOSE(acgp_model_describe(model)->lml, oracle_lml(oracle_kernels[0].function, s, 0.1), 1e-10);
     for (int i = 0; i < 4; i++) {
         CLOSE(got[i], mean[i], 1e-8);
-        CLOSE(got[4 + i], variance[i], 1e-8);
+        CLOSE(got[4 + i], covariance[5 * i], 1e-8);
     }
 }
 
