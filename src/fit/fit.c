@@ -46,7 +46,7 @@ static void condition(search *s, acgp_model *model, bool optimised) {
     fault *f = s->engine->fault;
     objective *o = s->objective;
     for (bool first = true; o && !f->status && (!optimised || search_apply(s, s->best)); first = false) {
-        o->kind->condition(o, model, o->cap, first && s->last_was_best);
+        o->kind->condition(o, model, o->cap, first && s->last_was_best ? FINAL_AT_LAST : FINAL);
         if (optimised && f->status == ACGP_ERROR_CANCELLED) {
             take_interruption(s, 0);
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
@@ -76,7 +76,22 @@ static void fetch(fit *t, const acgp_data *data, int64_t count) {
     if (options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
         (options_ask_priors(options) || !prior->noise_given))
         repeats_drop(rows, t->search.engine->fault);
-    t->search.repeats = t->model->info.repeats = rows->repeats;
+    t->model->info.repeats = rows->repeats;
+}
+
+/* The paper's estimator is defined on rows. Replicates without noise are left for the factor to refuse, or
+ * for jitter. */
+static void merge_replicates(fit *t) {
+    search *s = &t->search;
+    acgp_prior *prior = t->model->prior;
+    if (s->options->strategy != ACGP_STRATEGY_PAPER && prior->noise + data_least_noise(&t->rows.data) > 0)
+        sample_merge(&t->rows, s->engine->fault);
+    s->population = sample_population(&t->rows);
+    s->rows_per_site = (double)sample_unmerged(&t->rows)->data.rows / (double)t->rows.data.rows;
+    s->scatter = scatter_of(&t->rows, s->engine->fault);
+    if (!prior->noise_given && !prior->noise_limits.fixed && s->options->strategy != ACGP_STRATEGY_NONE &&
+        s->scatter.noise > 0)
+        prior->noise = exp(scatter_temper(&s->scatter, log(prior->noise)));
 }
 
 static void note_what_is_given(search *s, const acgp_prior *prior) {
@@ -123,9 +138,14 @@ static void run(fit *t, const acgp_data *data) {
         warnings_of_start(model->prior, &scales, data);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
+    int64_t rows = neighbours ? t->rows.data.rows : room;
+    if (!f->status)
+        merge_replicates(t);
+    room = min64(room, t->rows.data.rows);
+    neighbours = neighbours && method_considers_neighbours(s->options, model->prior, s->population, room);
     s->objective = t->exact = f->status ? NULL : objective_exact(s->engine, model->prior, &t->rows, room);
     if (!f->status && optimising)
-        search_open(s, model->prior, &scales, neighbours ? t->rows.data.rows : room);
+        search_open(s, model->prior, &scales, rows);
     if (!f->status) {
         (neighbours ? method_neighbours : method_exact)(t);
         review_end(s);

@@ -106,7 +106,7 @@ static void find_start(search *s, sample *runs) {
     }
     /* Runs of a subset lack the rows between, whose detail would pass for noise. */
     const objective *o = s->objective;
-    if (may_reconsider(s) && !has_one_stage(s) && o->cap + s->repeats == o->sample->source->rows)
+    if (may_reconsider(s) && !has_one_stage(s) && o->cap == s->population)
         hidden_noise_bound(s, runs);
 }
 
@@ -223,7 +223,7 @@ static double exact_nlpd(fit *t, int64_t rows, int64_t count) {
     sample held_out;
     sample_select(&held_out, &t->rows, positions, count, f);
     if (!f->status)
-        t->exact->kind->condition(t->exact, model, rows, false);
+        t->exact->kind->condition(t->exact, model, rows, FOR_TRIAL);
     if (!f->status)
         predict_residuals(model, &held_out.data, errors, errors + count);
     for (int64_t i = 0; i < count && !f->status; i++)

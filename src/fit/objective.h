@@ -14,6 +14,9 @@ typedef struct {
     int64_t rows;
 } evaluation;
 
+/* A final model may use the work of the last evaluation, if that was at its parameters. */
+typedef enum { FOR_TRIAL, FINAL, FINAL_AT_LAST } conditioning;
+
 typedef struct {
     /* `derivatives` says whether `derive` may follow. */
     evaluation (*evaluate)(objective *o, bool derivatives);
@@ -23,9 +26,8 @@ typedef struct {
     /* After memory has run out where it was reported free, lowers the cap to what there was. Returns false,
      * with the fault standing, if the fault is another or that cannot help. */
     bool (*shrink)(objective *o);
-    /* Makes the model one of the sample's first rows, with the model's own prior. If the last evaluation was
-     * at those parameters, its work may serve. */
-    void (*condition)(objective *o, acgp_model *model, int64_t rows, bool last_is_present);
+    /* Makes the model one of the sample's first rows, with the model's own prior. */
+    void (*condition)(objective *o, acgp_model *model, int64_t rows, conditioning how);
     /* Roughly how long an evaluation of so many rows would take, by those so far. */
     double (*seconds)(const objective *o, int64_t rows, bool derivatives);
     /* Lets go of the memory that it keeps between evaluations. Neighbours cannot be evaluated again. */

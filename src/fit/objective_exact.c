@@ -111,13 +111,13 @@ static bool shrink(objective *o) {
     return !o->engine->fault->status;
 }
 
-static void condition(objective *o, acgp_model *model, int64_t rows, bool last_is_present) {
+static void condition(objective *o, acgp_model *model, int64_t rows, conditioning how) {
     exact *x = (exact *)o;
     factor_plan plan = plan_of_model(x, rows);
     plan.prior = model->prior;
-    if (!(last_is_present && x->last_suits_model && x->last.factored == rows))
+    if (!(how == FINAL_AT_LAST && x->last_suits_model && x->last.factored == rows))
         factor_close(&x->last);
-    sample_give_rows(o->sample, rows, model);
+    sample_give_rows(o->sample, rows, how == FOR_TRIAL, model);
     if (!o->engine->fault->status)
         exact_condition(model, &x->last, plan);
 }

@@ -39,11 +39,10 @@ static void rest(objective *o) {
 }
 
 /* The model arranges the rows for itself, so the memory of this arrangement goes first. */
-static void condition(objective *o, acgp_model *model, int64_t rows, bool last_is_present) {
+static void condition(objective *o, acgp_model *model, int64_t rows, conditioning how) {
     nearest *n = (nearest *)o;
-    (void)last_is_present;
     rest(o);
-    sample_give_rows(o->sample, rows, model);
+    sample_give_rows(o->sample, rows, how == FOR_TRIAL, model);
     if (!o->engine->fault->status)
         nearest_condition(model, n->model_neighbours, n->summed_blocks);
 }

@@ -32,12 +32,13 @@ void optimism_allow(search *s) {
         s->layout.count > MOST_PARAMETERS)
         return;
     double rows = (double)o->cap, values = rows * sample_targets(o->sample);
-    double factor = 1 + per_parameter * s->prior_weight * (parameters_spent(s, values) - 1) / values;
+    double factor =
+        1 + per_parameter * s->prior_weight * (parameters_spent(s, values) - 1) / (values * s->rows_per_site);
     double *x = factor > 1 ? amend_kernel(s, factor) : NULL;
     if (!x)
         return;
     x[noise_index(&s->layout)] += log(factor);
     for (int p = 0; p < s->layout.count; p++) /* what the data has pressed to a bound stays there */
         x[p] = s->best[p] > s->lower[p] ? x[p] : s->best[p];
-    amend_to(s, x, s->reported_lml - rows * log(factor) / 2);
+    amend_to(s, x, s->reported_lml - rows * s->rows_per_site * log(factor) / 2);
 }

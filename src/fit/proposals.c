@@ -48,7 +48,7 @@ static double *begin(search *s, const double *from) {
 
 static void try_variant(search *s, double *x, double noise) {
     int p = noise_index(&s->layout);
-    set(s, x, p, s->noise_given ? s->start[p] : log(noise));
+    set(s, x, p, s->noise_given ? s->start[p] : scatter_temper(&s->scatter, log(noise)));
     search_evaluate(s, x, INFINITY, NULL, NULL);
 }
 

@@ -16,6 +16,7 @@ static double *more_of(const sample *s, int64_t rows) {
 static void describe(sample *s, int64_t count) {
     acgp_data data = data_of_columns(s->source->context, s->columns, count, s->source->inputs);
     data.file_row = s->numbers;
+    data.noise_share = s->noise_share;
     data_add_columns(&data, more_of(s, count), s->source->more_count);
     data.knows_noise_floor = s->data.knows_noise_floor;
     data.noise_floor = s->data.noise_floor;
@@ -69,6 +70,7 @@ void sample_scale_targets(sample *s) {
 
 void sample_select(sample *s, const sample *from, const int64_t *positions, int64_t count, fault *f) {
     *s = (sample){.source = from->source, .order = shuffle_make(count, 0, false)};
+    s->noise_share = from->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
     if (!allocate(s, count, f))
         return;
     memcpy(s->units, from->units, s->source->more_count * sizeof(affine));
@@ -78,6 +80,8 @@ void sample_select(sample *s, const sample *from, const int64_t *positions, int6
             s->columns[column * count + i] = from->columns[column * from->data.rows + row];
         s->index[i] = from->index[row];
         s->numbers[i] = from->numbers[row];
+        if (s->noise_share)
+            s->noise_share[i] = from->noise_share[row];
     }
 }
 
@@ -96,7 +100,44 @@ void sample_drop(sample *s, const bool *dropped) {
     describe(s, kept);
 }
 
+static void merge(sample *s, partition sites, fault *f) {
+    sample *rows = host_copy(f, s, 1, sizeof *s);
+    if (!rows) {
+        free(sites.of_row);
+        return;
+    }
+    *s = (sample){.source = rows->source,
+                  .order = shuffle_make(sites.count, rows->order.key, rows->order.half_bits > 0),
+                  .whole = rows->whole,
+                  .repeats = rows->repeats,
+                  .noise_share = host_alloc(f, sites.count, sizeof(double)),
+                  .unmerged = rows,
+                  .sites = sites};
+    if (!allocate(s, sites.count, f))
+        return;
+    memcpy(s->units, rows->units, s->source->more_count * sizeof(affine));
+    replicates_merge(&rows->data, sites, 0,
+                     (site_table){s->columns, more_of(s, sites.count), s->noise_share, s->index});
+    for (int64_t site = 0; site < sites.count; site++) {
+        s->numbers[site] = rows->numbers[s->index[site]];
+        s->index[site] = rows->index[s->index[site]];
+    }
+}
+
+void sample_merge(sample *s, fault *f) {
+    partition points = partition_rows(s->columns, s->data.rows, s->data.inputs, f),
+              sites = partition_refine(points, s->data.noise.values, 1, f);
+    free(points.of_row);
+    if (sites.of_row)
+        merge(s, sites, f);
+}
+
 void sample_close(sample *s) {
+    if (s->unmerged)
+        sample_close(s->unmerged);
+    free(s->unmerged);
+    free(s->sites.of_row);
+    free(s->noise_share);
     free(s->columns);
     free(s->index);
     free(s->units);
@@ -107,12 +148,36 @@ shuffle sample_model_order(const sample *s, int64_t count) {
     return s->whole && count == s->data.rows ? shuffle_make(count, 0, false) : s->order;
 }
 
-void sample_give_rows(const sample *s, int64_t count, acgp_model *model) {
+/* The rows at the first `count` sites, site by site. To be freed. */
+static int64_t *rows_at_sites(const sample *s, int64_t count, int64_t *total, fault *f) {
+    int64_t *next = host_alloc(f, s->sites.count, sizeof *next);
+    for (int64_t i = 0; next && i < count; i++)
+        next[shuffle_at(s->order, i)] = 1;
+    for (int64_t row = 0; next && row < s->sites.rows; row++)
+        next[s->sites.of_row[row]] += next[s->sites.of_row[row]] > 0;
+    *total = 0;
+    for (int64_t i = 0; next && i < count;
+         i++) { /* from one more than its rows to one past its first place */
+        int64_t *site = next + shuffle_at(s->order, i), rows = *site - 1;
+        *site = *total + 1;
+        *total += rows;
+    }
+    int64_t *rows = next ? host_alloc(f, *total, sizeof *rows) : NULL;
+    for (int64_t row = 0; rows && row < s->sites.rows; row++)
+        if (next[s->sites.of_row[row]])
+            rows[next[s->sites.of_row[row]]++ - 1] = row;
+    free(next);
+    return rows;
+}
+
+static void give(const sample *s, int64_t count, acgp_model *model) {
     fault *f = &model->context->fault;
     shuffle order = sample_model_order(s, count);
     model->info.rows = s->source->rows;
     model->info.inputs = s->data.inputs;
-    model_set_rows(model, model_rows_create(count, s->data.inputs, s->data.more_count, f));
+    model_rows rows = model_rows_create(count, s->data.inputs, s->data.more_count, f);
+    rows.noise_share = s->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
+    model_set_rows(model, rows);
     if (!model->units && s->data.more_count)
         model->units = host_copy(f, s->units, s->data.more_count, sizeof(affine));
     if (!model->schema.bytes && !s->source->standardized)
@@ -120,10 +185,31 @@ void sample_give_rows(const sample *s, int64_t count, acgp_model *model) {
             (blob){host_copy(f, s->source->schema.bytes, s->source->schema.size, 1), s->source->schema.size};
     if (f->status)
         return;
-    data_read(&s->data, order, 0, count, model->rows.columns, f);
+    data_read(&s->data, order, 0, count, rows.columns, f);
     store_fetch_more(&model->context->engine, (row_range){.data = &s->data, .order = order}, count,
-                     model->rows.more);
-    for (int64_t i = 0; i < count; i++)
-        model->rows.index[i] = s->index[shuffle_at(order, i)];
+                     rows.more);
+    for (int64_t i = 0; i < count; i++) {
+        rows.index[i] = s->index[shuffle_at(order, i)];
+        if (rows.noise_share)
+            rows.noise_share[i] = s->noise_share[shuffle_at(order, i)];
+    }
     sites_merge(model);
+}
+
+void sample_give_rows(const sample *s, int64_t count, bool for_trial, acgp_model *model) {
+    fault *f = &model->context->fault;
+    if (for_trial || !s->unmerged) {
+        give(s, count, model);
+    } else if (count == s->data.rows) {
+        give(s->unmerged, s->unmerged->data.rows, model);
+    } else {
+        sample stored = *s->unmerged, chosen;
+        int64_t total, *rows = rows_at_sites(s, count, &total, f);
+        stored.order = shuffle_make(stored.data.rows, 0, false);
+        sample_select(&chosen, &stored, rows, total, f);
+        if (!f->status)
+            give(&chosen, total, model);
+        sample_close(&chosen);
+        free(rows);
+    }
 }

@@ -4,7 +4,7 @@
 
 #include "model/model.h"
 
-typedef struct {
+typedef struct sample {
     const acgp_data *source;
     double *columns;  /* as data_read writes them, and then the targets after the first */
     int64_t *index;   /* each row's place in the source */
@@ -14,6 +14,11 @@ typedef struct {
     bool whole;       /* it has all the source's rows, but for repeats, and in their own order */
     int64_t repeats;  /* how many rows were dropped as copies of others */
     affine *units;    /* of those targets, from the first one's */
+
+    /* Once replicates are merged, its rows are the means of the sites of another sample's. */
+    double *noise_share;
+    struct sample *unmerged; /* NULL in a selection of them */
+    partition sites;
 } sample;
 
 /* The first `count` rows of the source in that order. Safe to close after a failure. */
@@ -25,6 +30,8 @@ void sample_scale_targets(sample *s);
 void sample_select(sample *s, const sample *from, const int64_t *positions, int64_t count, fault *f);
 /* Drops the rows that are marked. */
 void sample_drop(sample *s, const bool *dropped);
+/* Merges the rows that have the same inputs and the same noise of their own, if there are any. */
+void sample_merge(sample *s, fault *f);
 void sample_close(sample *s);
 
 /* The value in a column of the row at a position of the order. The target's column follows the inputs'. */
@@ -32,15 +39,20 @@ static inline double sample_value(const sample *s, int64_t position, int column)
     return s->columns[column * s->data.rows + shuffle_at(s->order, position)];
 }
 
-/* How many rows the sample stands for. */
+static inline const sample *sample_unmerged(const sample *s) {
+    return s->unmerged ? s->unmerged : s;
+}
+
+/* How many rows or sites the sample stands for. */
 static inline int64_t sample_population(const sample *s) {
-    return s->repeats ? s->data.rows : s->source->rows;
+    return s->whole ? s->data.rows : s->source->rows;
 }
 
 /* The order of a model of the first `count`: one of all the source's rows keeps theirs. */
 shuffle sample_model_order(const sample *s, int64_t count);
-/* Gives the model those rows, and what it is to remember of the source. */
-void sample_give_rows(const sample *s, int64_t count, acgp_model *model);
+/* Gives the model those rows, and what it is to remember of the source. A trial model gets merged ones as
+ * they are, and any other gets all the rows at those sites. */
+void sample_give_rows(const sample *s, int64_t count, bool for_trial, acgp_model *model);
 
 static inline int sample_targets(const sample *s) {
     return 1 + s->source->more_count;

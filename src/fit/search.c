@@ -40,6 +40,7 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_
 
 void search_close(search *s) {
     free(s->initial);
+    free(s->scatter.pools);
 }
 
 bool search_apply(search *s, const double *x) {
@@ -71,7 +72,7 @@ void search_report(search *s) {
         return;
     char *kernel = kernel_format(&s->prior->kernel, f);
     acgp_fit_step step = {.evaluations = s->evaluations,
-                          .rows = s->reported_rows,
+                          .rows = llround((double)s->reported_rows * s->rows_per_site),
                           .lml = s->reported_lml,
                           .seconds = clock_seconds() - s->start_time,
                           .kernel = kernel,
@@ -108,10 +109,16 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
     }
     evaluation found = o->kind->evaluate(o, gradient != NULL);
     double rows = (double)found.rows, targets = sample_targets(o->sample);
+    scatter_term within = scatter_at(&s->scatter, s->prior->noise);
+    found.lml += rows * within.value;
     double value = (found.lml + weak_priors_at(s, x, NULL)) / (rows * targets) + log(s->unit);
-    found.lml /= targets;
+    found.lml = (found.lml + rows * s->scatter.constant) / targets;
     if (!outcome->status && gradient && value >= floor) {
         o->kind->derive(o, &s->layout, gradient, information);
+        int64_t noise = noise_index(&s->layout);
+        gradient[noise] += rows * within.slope;
+        if (information)
+            information[noise * (s->layout.count + 1)] += rows * within.information;
         weak_priors_at(s, x, gradient);
         rescale(s, rows * targets, gradient, information);
     }
@@ -140,7 +147,7 @@ acgp_model *search_model_at(search *s, const double *x, int64_t rows) {
     acgp_model *model = search_apply(s, x) ? model_create(s->prior->context, prior_copy(s->prior)) : NULL;
     s->last_was_best = false;
     if (model)
-        s->objective->kind->condition(s->objective, model, rows, false);
+        s->objective->kind->condition(s->objective, model, rows, FOR_TRIAL);
     if (!s->engine->fault->status)
         return model;
     acgp_model_destroy(model);

@@ -1,13 +1,14 @@
 /* The state of a fit, and the evaluation that its strategies share.
  *
  * A point x holds the logarithm of each parameter, and the mean in units of the target's deviation. Values
- * are log p(y), with any weak priors, per row and target, as it would be for a standardised target. */
+ * are log p(y), with any weak priors, per site and target, as it would be for a standardised target. */
 #ifndef ACGP_SEARCH_H
 #define ACGP_SEARCH_H
 
 #include "core/options.h"
 #include "fit/minimise.h"
 #include "fit/objective.h"
+#include "fit/scatter.h"
 #include "fit/start.h"
 
 typedef struct {
@@ -18,6 +19,9 @@ typedef struct {
     double start_time;
 
     const data_scales *scales;
+    int64_t population;   /* of rows, or of sites if they are merged */
+    double rows_per_site; /* on average */
+    scatter scatter;
     double prior_weight;
     bool given[MAX_TERMS][FIELD_OFFSET], noise_given; /* by the user, and so not to be searched for */
 
@@ -33,7 +37,7 @@ typedef struct {
     const double *champion;
     double reported_lml;
     int64_t reported_rows;
-    int64_t evaluations, rows_factored, repeats;
+    int64_t evaluations, rows_factored;
     double work; /* the sum of search_work over them */
     search_end end;
     bool jittered, interrupted;

@@ -43,7 +43,7 @@ void search_staged(search *s) {
         double gain = newton_stage(s, n, rows, enough_gain(rows, !halvings));
         if (isinf(s->best_value)) /* the lead was never tried */
             memcpy(s->best, before, s->layout.count * sizeof *before);
-        if (o->cap + s->repeats < o->sample->source->rows && o->rows >= SETTLED_ROWS && gain < settled_gain)
+        if (o->cap < s->population && o->rows >= SETTLED_ROWS && gain < settled_gain)
             break;
     }
     free(before);

@@ -27,7 +27,7 @@ static void warn_of_rows(const review *r) {
                    "%" PRId64 " of %" PRId64
                    " rows repeat others exactly, target included, and were left out so as not to "
                    "hide the noise; to keep them, fix the noise",
-                   info->repeats, r->rows->data.rows + info->repeats);
+                   info->repeats, sample_unmerged(r->rows)->data.rows + info->repeats);
     if (info->rows_factored + info->repeats < info->rows)
         fault_warn(r->fault,
                    "the model is conditioned on %" PRId64 " of the %" PRId64
@@ -143,7 +143,7 @@ static bool warn_of_structure(const review *r) {
         return false;
     sample look;
     structure found;
-    sample_select(&look, r->rows, NULL, min64(r->model->rows.count, LOOK_ROWS), r->fault);
+    sample_select(&look, r->rows, NULL, min64(r->model->sites.rows.count, LOOK_ROWS), r->fault);
     double *residuals = host_alloc(r->fault, look.data.rows, sizeof *residuals);
     if (!r->fault->status)
         predict_residuals(r->model, &look.data, residuals, NULL);

@@ -63,5 +63,6 @@ double weak_priors_at(const search *s, const double *x, double *gradient) {
             scales += g->count - 1;
         }
     }
-    return total + lift_noise(s, (int)min64(scales, s->objective->cap), x, gradient);
+    return total +
+           lift_noise(s, (int)fmin(scales, (double)s->objective->cap * s->rows_per_site), x, gradient);
 }

@@ -103,3 +103,57 @@ TEST(the_factor_and_the_weights_are_of_the_rows) {
         CLOSE(diagonal, (double)oracle_kernels[0].function(s.x + 2 * i, s.x + 2 * i, 2) + 0.1, 1e-12);
     }
 }
+
+/* The search is on the sites, and the check on the rows, with nothing merged. */
+LOOP_TEST(a_fit_of_replicates_ends_at_the_optimum_of_all_its_rows, scaled_down() ? 1 : 4) {
+    sample s = _i == 2 ? with_own_noise(replicated(300, 30, 5)) : replicated(300, 30, 5);
+    for (int64_t i = 0; _i == 2 && i < s.rows; i++)
+        s.noise[i] /= 10;
+    acgp_options *options = strategy_of(_i == 3 ? ACGP_STRATEGY_EXACT : ACGP_STRATEGY_STAGED),
+                 *check = options_of(0, 0);
+    OK(acgp_options_set_priors(options, ACGP_PRIORS_NONE));
+    OK(acgp_options_set_neighbours(options, _i == 1 ? 128 : 0));
+    const acgp_model_info *got =
+        acgp_model_describe(fitted(prior_of("se(lengthscale=1)", NAN), data_of(s), options));
+    acgp_prior *found = prior_of(got->kernel, got->noise);
+    OK(acgp_prior_set_mean(found, got->mean));
+    OK(acgp_options_set_gradient(check, 1));
+    const acgp_result *result = result_of(found, data_of(s), check);
+    CLOSE(got->lml, acgp_result_summary(result)->lml, 1e-9);
+    for (int i = 0; i < 4; i++)
+        ck_assert_double_eq_tol(acgp_result_parameter(result, i)->gradient[0], 0, _i == 1 ? 0.3 : 0.01);
+}
+
+/* Each dose has far more rows than a point has neighbours. */
+LOOP_TEST(many_rows_at_few_sites_give_the_sites_means, scaled_down() ? 0 : 2) {
+    sample s = make_sample(40000, 1, 6), doses = {5, 1, s.x};
+    double means[5] = {0};
+    for (int64_t i = 0; i < s.rows; i++) {
+        s.x[i] = (double)(i % 5);
+        s.y[i] = 0.1 * s.x[i] + random_normal(6, i);
+        means[i % 5] += s.y[i] / 8000;
+    }
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_method(options, _i ? ACGP_METHOD_NEIGHBOURS : ACGP_METHOD_AUTO));
+    acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), options);
+    doses.y = s.y;
+    const double *got = predictions(model, data_of(doses));
+    for (int dose = 0; dose < 5; dose++)
+        ck_assert_double_eq_tol(got[dose], means[dose], 0.02);
+    CLOSE(acgp_model_describe(model)->noise, 1, 0.03);
+}
+
+TEST(a_cap_counts_rows_and_keeps_their_places) {
+    sample s = replicated(400, 30, 7);
+    acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
+    OK(acgp_options_set_max_points(options, 100));
+    acgp_model *model = fitted(known_prior(), data_of(s), options);
+    sample kept = {100, 2, doubles(200), doubles(100)};
+    ck_assert_int_eq(acgp_model_describe(model)->rows_factored, 100);
+    for (int64_t i = 0; i < 100; i++) {
+        int64_t row = acgp_model_describe(model)->row_index[i];
+        memcpy(kept.x + 2 * i, s.x + 2 * row, 2 * sizeof(double));
+        kept.y[i] = s.y[row];
+    }
+    expect_exact(model, kept);
+}
