@@ -1,123 +1,176 @@
+/* A site is suspect if its rows are some smaller set of rows several times over. Rounded, sparse and capped
+ * targets make such sites by chance, so each site gets a chance of that, and Selective SeqStep+ (Barber and
+ * Candes, 2015) picks the suspects, with the other replicated sites as its controls. */
 #include "fit/repeats.h"
 
+#include "base/statistics.h"
+
 #include <stdlib.h>
-#include <string.h>
+
+enum { COUNTED_SITES = 1 << 16 };
+
+/* The share of the thinned sites that may be innocent, and the chance below which a whole table is stacked.
+ */
+static const double false_share = 0.05, stacked_chance = 1e-6;
 
 typedef struct {
-    uint64_t site; /* a hash of the inputs, and of any targets after the first */
-    double target, noise;
-    int64_t row;
-} entry;
+    int64_t rows, copies; /* the second divides the count of each distinct row there */
+    double target;        /* of its first row */
+    double squares;       /* of the others' differences from that */
+    double chance;
+} site;
 
-static int by_site_and_target(const void *left, const void *right) {
-    const entry *a = left, *b = right;
-    if (a->site != b->site)
-        return a->site < b->site ? -1 : 1;
-    if (a->target != b->target || a->noise != b->noise)
-        return (a->target != b->target ? a->target < b->target : a->noise < b->noise) ? -1 : 1;
-    return (a->row > b->row) - (a->row < b->row);
-}
+typedef struct {
+    partition places, kinds; /* by the inputs, and by every value */
+    int64_t *counts;         /* of each kind of row */
+    site *sites;
+    int64_t stacked; /* how many times over the whole table is there */
+} census;
 
-static uint64_t site_of(const sample *s, int64_t row) {
-    uint64_t hash = 0;
-    for (int d = 0; d < s->data.inputs + s->data.more_count; d++) {
-        double value = s->columns[(d < s->data.inputs ? d : d + 2) * s->data.rows + row] +
-                       0.0; /* which makes -0 into 0 */
-        uint64_t bits;
-        memcpy(&bits, &value, sizeof bits);
-        hash = mix64(hash ^ bits);
-    }
-    return hash;
-}
-
-/* The rows that may share their site, sorted. Two bits a bucket spare the others the sort. */
-static entry *shared_sites(const sample *s, size_t *count, fault *f) {
-    int64_t rows = s->data.rows;
-    uint64_t buckets = 16 * (uint64_t)rows;
-    unsigned char *seen = host_alloc(f, 4, rows);
-    entry *entries = NULL;
-    size_t capacity = 0;
-    for (int pass = 0; pass < 2; pass++) {
-        for (int64_t row = 0; row < rows && !f->status; row++) {
-            uint64_t site = site_of(s, row), bucket = site % buckets;
-            unsigned once = 1U << 2 * (bucket % 4), twice = 2 * once;
-            const double *target = s->columns + s->data.inputs * rows + row;
-            if (pass == 0)
-                seen[bucket / 4] |= seen[bucket / 4] & once ? twice : once;
-            else if (seen[bucket / 4] & twice &&
-                     host_reserve(f, &entries, &capacity, *count + 1, sizeof(entry)))
-                entries[(*count)++] =
-                    (entry){.site = site, .target = *target, .noise = target[rows], .row = row};
-        }
-    }
-    if (entries)
-        qsort(entries, *count, sizeof *entries, by_site_and_target);
-    free(seen);
-    return entries;
-}
-
-static const entry *end_of_run(const entry *first, const entry *end, bool same_target) {
-    const entry *at = first;
-    while (at < end && at->site == first->site &&
-           (!same_target || (at->target == first->target && at->noise == first->noise)))
-        at++;
-    return at;
-}
-
-/* Whether the sites whose rows all agree are no more than rounded targets would give. The sites whose rows
- * differ show the noise, and the least step between their targets shows the rounding. */
-static bool agreement_is_chance(const entry *entries, const entry *end) {
-    double agreeing = 0, differing = 0, squares = 0, freedom = 0, step = INFINITY;
-    for (const entry *first = entries, *next; first < end; first = next) {
-        next = end_of_run(first, end, false);
-        agreeing += next - first > 1 && first->target == next[-1].target;
-        if (first->target == next[-1].target)
-            continue;
-        double mean = 0;
-        for (const entry *at = first; at < next; at++)
-            mean += at->target / (double)(next - first);
-        for (const entry *at = first; at < next; at++) {
-            squares += pow(at->target - mean, 2);
-            step = at > first && at->target > at[-1].target ? fmin(step, at->target - at[-1].target) : step;
-        }
-        freedom += (double)(next - first - 1);
-        differing++;
-    }
-    double chance = differing ? fmin(0.8, 2 * step / sqrt(4 * M_PI * squares / freedom)) : 0;
-    return agreeing * (1 - chance) <= differing * chance + sqrt(differing * chance);
-}
+/* Targets in order, to count one among. */
+typedef struct {
+    double *values;
+    int64_t count;
+} tally;
 
 static int64_t common_divisor(int64_t a, int64_t b) {
     return b ? common_divisor(b, a % b) : a;
 }
 
-/* The greatest number of times that these rows could be copies of a smaller table. */
-static int64_t copies_of(const entry *first, const entry *end) {
-    int64_t copies = 0;
-    for (const entry *at = first; at < end; at = end_of_run(at, end, true))
-        copies = common_divisor(end_of_run(at, end, true) - at, copies);
-    return copies;
+static void count_rows(census *c, const double *y) {
+    for (int64_t row = 0; row < c->kinds.rows; row++)
+        c->counts[c->kinds.of_row[row]]++;
+    for (int64_t row = 0; row < c->kinds.rows; row++) {
+        site *at = &c->sites[c->places.of_row[row]];
+        at->target = at->rows++ ? at->target : y[row];
+        at->squares += square(y[row] - at->target);
+        at->copies = common_divisor(c->counts[c->kinds.of_row[row]], at->copies);
+        c->stacked = common_divisor(at->copies, c->stacked);
+    }
+    if (pow((double)c->stacked, -(double)c->kinds.count) > stacked_chance)
+        c->stacked = 1;
 }
 
-static bool mark_copies(const entry *first, const entry *end, bool *dropped) {
-    int64_t copies = copies_of(first, end);
-    for (const entry *at = first; copies > 1 && at < end; at++)
-        dropped[at->row] = (at - first) % copies != 0;
-    return copies > 1;
+static bool is_suspect(const census *c, const site *at) {
+    return at->copies > c->stacked;
+}
+
+static tally tally_targets(const census *c, bool of_suspects, int64_t stride, fault *f) {
+    tally t = {.values = host_alloc(f, ceil_div(c->places.count, stride), sizeof(double))};
+    for (int64_t i = 0; t.values && i < c->places.count; i += stride)
+        if (!of_suspects || is_suspect(c, &c->sites[i]))
+            t.values[t.count++] = c->sites[i].target;
+    if (t.values)
+        sort_ascending(t.values, t.count);
+    return t;
+}
+
+static int64_t count_below(tally t, double value) {
+    int64_t low = 0;
+    for (int64_t high = t.count; low < high;) {
+        int64_t middle = (low + high) / 2;
+        if (t.values[middle] < value)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* The share of the other sites that have this target. */
+static double frequency(tally t, double value, bool has_own) {
+    int64_t others = count_below(t, nextafter(value, INFINITY)) - count_below(t, value) - has_own;
+    return (double)others / (double)max64(1, t.count - has_own);
+}
+
+/* The chance that rounding makes two replicates agree: its step times the density of their difference at 0.
+ */
+static double rounding_chance(const census *c, tally targets) {
+    double step = INFINITY, squares = 0, pairs = 0;
+    for (int64_t i = 1; i < targets.count; i++)
+        if (targets.values[i] > targets.values[i - 1])
+            step = fmin(step, targets.values[i] - targets.values[i - 1]);
+    for (const site *at = c->sites; at < c->sites + c->places.count; at++) {
+        squares += at->squares;
+        pairs += at->squares > 0 ? (double)(at->rows - at->copies) : 0;
+    }
+    return pairs > 0 ? step / sqrt(2 * M_PI * squares / pairs) : 0;
+}
+
+/* A site is suspect only if its first row has a twin among the others. */
+static void find_chances(census *c, fault *f) {
+    int64_t stride = ceil_div(c->places.count, COUNTED_SITES);
+    tally all = tally_targets(c, false, stride, f), suspects = tally_targets(c, true, 1, f);
+    double rounding = f->status ? 0 : rounding_chance(c, all);
+    for (int64_t i = 0; i < c->places.count && !f->status; i++) {
+        site *at = &c->sites[i];
+        int64_t others = at->rows / c->stacked - 1;
+        at->chance =
+            others ? (double)others * fmax(rounding, fmax(frequency(all, at->target, i % stride == 0),
+                                                          frequency(suspects, at->target, is_suspect(c, at))))
+                   : 1;
+    }
+    free(all.values);
+    free(suspects.values);
+}
+
+static int by_chance(const void *left, const void *right) {
+    const site *a = left, *b = right;
+    return (a->chance > b->chance) - (a->chance < b->chance);
+}
+
+/* The greatest chance at which a suspect is still thinned, or -1. */
+static double choose_threshold(const census *c, fault *f) {
+    site *ranked = host_alloc(f, c->places.count, sizeof *ranked);
+    int64_t count = 0;
+    for (int64_t i = 0; ranked && i < c->places.count; i++)
+        if (c->sites[i].chance < 1)
+            ranked[count++] = c->sites[i];
+    if (ranked)
+        qsort(ranked, count, sizeof *ranked, by_chance);
+    double threshold = -1, suspects = 0, control_odds = 0;
+    for (int64_t i = 0; i < count; i++) {
+        double odds = ranked[i].chance / (1 - ranked[i].chance);
+        suspects += is_suspect(c, &ranked[i]);
+        control_odds += is_suspect(c, &ranked[i]) ? 0 : odds;
+        if ((i + 1 == count || ranked[i + 1].chance > ranked[i].chance) &&
+            odds + control_odds <= false_share * suspects)
+            threshold = ranked[i].chance;
+    }
+    free(ranked);
+    return threshold;
+}
+
+/* Each kind of row keeps its first few. */
+static bool mark_copies(census *c, double threshold, bool *dropped) {
+    bool any = false;
+    for (int64_t row = 0, known = 0; row < c->kinds.rows; row++) {
+        const site *at = &c->sites[c->places.of_row[row]];
+        int64_t kind = c->kinds.of_row[row];
+        if (kind == known)
+            c->counts[known++] /= at->chance <= threshold ? at->copies : c->stacked;
+        dropped[row] = c->counts[kind]-- <= 0;
+        any = any || dropped[row];
+    }
+    return any;
 }
 
 void repeats_drop(sample *s, fault *f) {
-    size_t count = 0;
-    entry *entries = f->status ? NULL : shared_sites(s, &count, f);
-    bool *dropped = entries ? host_alloc(f, s->data.rows, sizeof *dropped) : NULL, any = false;
-    if (dropped && !f->status) {
-        const entry *end = entries + count;
-        bool chance = copies_of(entries, end) == 1 && agreement_is_chance(entries, end);
-        for (const entry *first = entries; first < end && !chance; first = end_of_run(first, end, false))
-            any = mark_copies(first, end_of_run(first, end, false), dropped) || any;
+    census c = {.places = partition_rows(s->columns, s->data.rows, s->data.inputs, f)};
+    c.kinds = partition_refine(c.places, s->data.y.values, 2 + s->data.more_count, f);
+    bool *dropped = c.kinds.of_row ? host_alloc(f, s->data.rows, sizeof *dropped) : NULL;
+    c.counts = dropped ? host_alloc(f, c.kinds.count, sizeof *c.counts) : NULL;
+    c.sites = c.counts ? host_alloc(f, c.places.count, sizeof *c.sites) : NULL;
+    if (c.sites) {
+        count_rows(&c, s->data.y.values);
+        find_chances(&c, f);
+        double threshold = f->status ? -1 : choose_threshold(&c, f);
+        if (!f->status && mark_copies(&c, threshold, dropped))
+            sample_drop(s, dropped);
     }
-    if (any)
-        sample_drop(s, dropped);
+    free(c.places.of_row);
+    free(c.kinds.of_row);
+    free(c.counts);
+    free(c.sites);
     free(dropped);
-    free(entries);
 }

@@ -4,8 +4,7 @@
 
 #include "fit/sample.h"
 
-/* Drops the copies, and keeps the replicates: rows at one site whose targets differ, or agree only as often
- * as their rounding explains. */
+/* Drops the copies that chance could not have made. That leaves the mean of each site as it was. */
 void repeats_drop(sample *s, fault *f);
 
 #endif

@@ -157,3 +157,31 @@ TEST(a_cap_counts_rows_and_keeps_their_places) {
     }
     expect_exact(model, kept);
 }
+
+static int64_t repeats_of(sample s) {
+    acgp_prior *prior = prior_of("se(lengthscale=1)", NAN);
+    OK(acgp_prior_fix(prior, "lengthscale"));
+    return acgp_model_describe(fitted(prior, data_of(s), NULL))->repeats;
+}
+
+/* Rare events, amounts that are mostly 0, a target with a ceiling, and one that is rounded. */
+LOOP_TEST(targets_that_agree_by_chance_are_kept, scaled_down() ? 1 : 4) {
+    sample s = replicated(600, 250, 8);
+    for (int64_t i = 0; i < s.rows; i++) {
+        bool event = random_uniform(~8, i) < 0.03;
+        s.y[i] = (double[]){event, event * exp(s.y[i]), fmin(s.y[i], 0.8), round(2 * s.y[i])}[_i];
+    }
+    ck_assert_int_eq(repeats_of(s), 0);
+}
+
+/* Three copies show in a target of many digits. In one of few values, it takes many, and no site that
+ * differs. */
+LOOP_TEST(copies_that_chance_could_not_make_are_dropped, 3) {
+    int64_t copies = _i == 2 ? 60 : 3;
+    sample s = make_sample(200 + copies, 2, 9);
+    for (int64_t i = 0; _i && i < 200; i++)
+        s.y[i] = round(s.y[i]);
+    memcpy(s.x + 400, s.x, 2 * copies * sizeof(double));
+    memcpy(s.y + 200, s.y, copies * sizeof(double));
+    ck_assert_int_eq(repeats_of(s), _i == 1 ? 0 : copies);
+}
