@@ -148,7 +148,8 @@ typedef struct {
     const int *idle_inputs; /* those that have no effect on the mean, counted from 0 */
 } acgp_verdict;
 
-/* A fit that optimises has this ready. It belongs to the model, and lasts until rows are added. */
+/* Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows
+ * are added, whichever target is selected later. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
 /* Of an exact model, in the order of row_index: the lower-triangular L with L L' = K, noise included, as rows

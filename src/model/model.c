@@ -3,6 +3,7 @@
 #include "backend/pool.h"
 #include "kernel/parameters.h"
 #include "model/sites.h"
+#include "model/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -96,7 +97,7 @@ void acgp_model_destroy(acgp_model *model) {
     free(model->names);
     free(model->picture);
     free(model->columns);
-    free(model->verdict);
+    verdicts_forget(model);
     free(model->notes.at);
     free(model->units);
     free(model);
@@ -121,10 +122,6 @@ double acgp_model_note(const acgp_model *model, const char *name) {
 }
 
 void model_select(acgp_model *model, int target) {
-    if (target != model->target) {
-        free(model->verdict);
-        model->verdict = NULL;
-    }
     model->target = target;
     model->chosen = target ? data_with_target(&model->source, target) : model->source;
     model->sites.chosen = target ? data_with_target(&model->sites.source, target) : model->sites.source;
@@ -158,8 +155,6 @@ acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int c
 
 static void point_at(acgp_model *model, model_rows rows) {
     model->rows = rows;
-    free(model->verdict);
-    model->verdict = NULL;
     model->source = model_rows_view(model, rows);
     model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};
     model_select(model, 0);
@@ -172,6 +167,7 @@ void model_set_rows(acgp_model *model, model_rows rows) {
     release(model);
     model_rows_free(model->rows);
     sites_free(model->sites);
+    verdicts_forget(model);
     point_at(model, rows);
 }
 
@@ -282,6 +278,8 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     if (e->fault->status) {
         point_at(model, old);
         model->sites = old_sites;
+    } else {
+        verdicts_forget(model);
     }
     model_select(model, selected);
     model_rows_free(e->fault->status ? all : old);

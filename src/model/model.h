@@ -72,7 +72,7 @@ struct acgp_model {
     acgp_model_info info;
     char reason[320];
     acgp_parameter *parameters;
-    struct model_verdict *verdict; /* one allocation, made on request */
+    struct model_verdict *verdicts; /* a list, of each target whose verdict was asked for */
     acgp_scores scores;
     char *picture;
     void *columns; /* likewise, of src/io */

@@ -105,10 +105,24 @@ static void find_idle_inputs(acgp_model *model, acgp_verdict *s, int *idle, faul
     free(slopes);
 }
 
+const struct model_verdict *verdict_known(const acgp_model *model) {
+    const struct model_verdict *v = model->verdicts;
+    while (v && v->target != model->target)
+        v = v->next;
+    return v;
+}
+
+void verdicts_forget(acgp_model *model) {
+    for (struct model_verdict *next; model->verdicts; model->verdicts = next) {
+        next = model->verdicts->next;
+        free(model->verdicts);
+    }
+}
+
 const struct model_verdict *verdict_of(acgp_model *model) {
     fault *f = &model->context->fault;
-    if (model->verdict)
-        return model->verdict;
+    if (verdict_known(model))
+        return verdict_known(model);
     int64_t rows = model->rows.count <= ALL_ROWS ? model->rows.count : SAMPLED_ROWS,
             room = rows + 2 * EXTREMES;
     model_ready(model, true);
@@ -124,22 +138,24 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     summarise(model, v);
     if (!f->status)
         find_idle_inputs(model, &v->summary, idle, f);
-    if (f->status)
+    if (f->status) {
         free(v);
-    else
-        model->verdict = v;
-    return model->verdict;
+        return NULL;
+    }
+    v->target = model->target;
+    v->next = model->verdicts;
+    return model->verdicts = v;
 }
 
 acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict) {
     if (!model || !verdict)
         return ACGP_ERROR_ARGUMENT;
-    if (model->verdict) {
+    if (verdict_known(model)) {
         context_begin(model->context);
     } else if (context_enter(model->context)) {
         verdict_of(model);
         context_leave(model->context);
     }
-    *verdict = model_status(model) ? NULL : &model->verdict->summary;
+    *verdict = model_status(model) ? NULL : &verdict_known(model)->summary;
     return model_status(model);
 }

@@ -20,12 +20,17 @@ typedef struct {
 } trial;
 
 struct model_verdict {
+    struct model_verdict *next;
+    int target;
     acgp_verdict summary;
     int64_t trial_count;
     trial trials[];
 };
 
-/* Within a call that has entered the back end. NULL with a fault. */
+/* Of the selected target, if it has been made. */
+const struct model_verdict *verdict_known(const acgp_model *model);
+void verdicts_forget(acgp_model *model);
+/* Makes it if need be, within a call that has entered the back end. NULL with a fault. */
 const struct model_verdict *verdict_of(acgp_model *model);
 
 #endif

@@ -42,7 +42,7 @@ static void put_calibration(picture *p, const double *needed, int64_t count) {
 }
 
 void picture_checks(picture *p) {
-    const struct model_verdict *v = p->model->verdict;
+    const struct model_verdict *v = verdict_known(p->model);
     affine units = model_units(p->model, p->model->target);
     double *observed = host_alloc(p->svg.fault, v->trial_count, 3 * sizeof *observed);
     if (!observed)

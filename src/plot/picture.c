@@ -96,7 +96,7 @@ static void draw(picture *p) {
     bool all_numbers = true;
     for (int i = 0; i < s->input_columns; i++)
         all_numbers = all_numbers && s->columns[i].kind != CELL_TEXT;
-    put_heading(p, &p->model->verdict->summary);
+    put_heading(p, &verdict_known(p->model)->summary);
     (!all_numbers || s->input_columns > 2 ? picture_effects
      : s->input_columns == 2              ? picture_maps
                                           : picture_curve)(p);

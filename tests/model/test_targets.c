@@ -206,3 +206,19 @@ TEST(a_host_kernel_gives_a_factor_whose_product_is_its_matrix) {
         CLOSE(y, s.y[i], 1e-9);
     }
 }
+
+TEST(a_verdict_outlasts_the_selection_of_another_target) {
+    acgp_model *model = unscaled_model(0, data_with(make_rows(ROWS, 1), 0, ROWS), false);
+    const acgp_verdict *verdicts[TARGETS], *again;
+    double rmse[TARGETS];
+    for (int t = 0; t < TARGETS; t++) {
+        OK(acgp_model_select_target(model, t));
+        OK(acgp_model_verdict(model, &verdicts[t]));
+        rmse[t] = verdicts[t]->rmse;
+    }
+    OK(acgp_model_select_target(model, 0));
+    OK(acgp_model_verdict(model, &again));
+    ck_assert(again == verdicts[0] && verdicts[0] != verdicts[1] && rmse[0] != rmse[1]);
+    for (int t = 0; t < TARGETS; t++)
+        ck_assert_double_eq(verdicts[t]->rmse, rmse[t]);
+}
