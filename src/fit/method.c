@@ -2,7 +2,6 @@
 
 #include "base/machine.h"
 #include "base/text.h"
-#include "fit/doubt.h"
 #include "fit/hidden_noise.h"
 #include "fit/optimism.h"
 #include "fit/proposals.h"
@@ -114,7 +113,6 @@ static void reconsider(search *s) {
     if (!may_reconsider(s) || !has_one_stage(s) || s->reported_rows != s->objective->cap)
         return;
     hidden_noise_restore(s);
-    doubt_signal(s);
 }
 
 static void run_exact_strategy(fit *t) {

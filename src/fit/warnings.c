@@ -176,16 +176,34 @@ static void warn_of_coverage(const review *r) {
                        : "try a rougher kernel, or give each row its own noise");
 }
 
-/* Leave-one-out flatters parameters that were fitted to the same rows, so a little of it needs the
- * likelihood's support. A sample's RMSE is too noisy to condemn a model alone. */
+/* The trace of the map from the targets to their fitted values. */
+static double freedom_of(const review *r) {
+    const acgp_model *model = r->model;
+    double freedom = 0;
+    for (const trial *t = r->verdict->trials; t < r->verdict->trials + r->verdict->trial_count; t++)
+        freedom += t->sampled * (1 - data_noise(&model->source, t->row, model->prior->noise) / t->variance);
+    return freedom * (double)model->rows.count / (double)r->verdict->summary.rows;
+}
+
+/* A search among many scales finds something even in noise. So a signal has to gain more than chance does:
+ * so many nats for each factor of e in the scales that were searched, and in the degrees of freedom that it
+ * takes. It earns credit by the share of the error that it removes from rows that are left out. The constants
+ * were fitted to simulated noise and weak signals, and the last allows for an estimated log p(y). */
 static void warn_of_no_signal(const review *r) {
+    static const double per_scale = 1.5, per_freedom = 3, per_error = 20, least_odds = 1, per_row = 1e-3;
     const acgp_verdict *v = &r->verdict->summary;
-    double rows = (double)r->model->rows.count, explained = 1 - pow(v->rmse / v->deviation, 2);
-    double gain = (r->model->info.lml - model_lml_shift(r->model)) / r->model->info.targets -
-                  verdict_lml_of_noise(rows, v->deviation);
-    if ((explained < 0.02 && v->rows == r->model->rows.count) || (explained < 0.25 && gain < 3 + 1e-3 * rows))
-        fault_warn(r->fault, "the model explains nothing: it predicts no better than a constant; check the "
-                             "target column, or try another kernel");
+    const acgp_model_info *info = &r->model->info;
+    double rows = (double)r->model->rows.count, removed = 1 - v->rmse / v->deviation,
+           gain = info->lml - model_lml_shift(r->model) -
+                  info->targets * verdict_lml_of_noise(rows, v->deviation),
+           odds = gain + per_error * removed - per_scale * log(fmax(1, r->search->layout.count - 3)) -
+                  per_freedom * log(fmax(1, freedom_of(r)));
+    /* A fixed noise can spoil the likelihood of a model that predicts well. */
+    if ((odds < least_odds + (info->neighbours ? per_row * rows : 0) && removed < 0.5) ||
+        (removed < 0 && v->rows == r->model->rows.count))
+        fault_warn(r->fault,
+                   "the model explains nothing that chance could not, so the target may be pure noise; "
+                   "check the target column, or try another kernel or more rows");
 }
 
 /* One kernel and one noise may suit some targets and not others. */
