@@ -151,10 +151,10 @@ static void run(fit *t, const acgp_data *data) {
         review_end(s);
     }
     condition(s, model, optimising);
-    if (!f->status)
-        warnings_give(s, model, &t->rows);
     model->info.evaluations = s->evaluations;
     model->info.converged = s->end == SEARCH_CONVERGED;
+    if (!f->status)
+        warnings_give(s, model, &t->rows);
     model->info.seconds = clock_seconds() - s->start_time;
     free(scales.mean);
 }

@@ -1,13 +1,13 @@
 #include "model/verdict.h"
 
 #include "base/statistics.h"
-#include "model/predict.h"
+#include "model/idle.h"
 #include "model/sites.h"
 
 #include <stdlib.h>
 
 /* Up to ALL_ROWS every row is left out. A sample of more gives the coverage to about 1%. */
-enum { ALL_ROWS = 1024, SAMPLED_ROWS = 512, EXTREMES = 6, SLOPE_ROWS = 128 };
+enum { ALL_ROWS = 1024, SAMPLED_ROWS = 512, EXTREMES = 6 };
 
 static int by_row(const void *left, const void *right) {
     const trial *a = left, *b = right;
@@ -69,42 +69,6 @@ static void summarise(const acgp_model *model, struct model_verdict *v) {
     s->deviation = scale * spread_of(model->chosen.y.values, model->rows.count).deviation;
 }
 
-/* Whether the mean's slope at the rows tells of an input's effect: no term can bend between its values. */
-static bool is_gentle(const kernel *k, int inputs, int input, double deviation) {
-    for (const term *t = k->terms; t < k->terms + k->term_count; t++)
-        for (int d = 0; d < term_axis_count(t, inputs); d++)
-            if (term_column(t, d) == input && term_is_radial(t) &&
-                term_value(t, FIELD_LENGTHSCALE, d) < 2 * deviation)
-                return false;
-    return true;
-}
-
-/* An input is idle if a move of one deviation along it changes the mean by what chance would, or by under a
- * tenth of the error. */
-static void find_idle_inputs(acgp_model *model, acgp_verdict *s, int *idle, fault *f) {
-    int inputs = model->info.inputs;
-    int64_t rows = model->rows.count, count = min64(rows, SLOPE_ROWS);
-    if (kernel_has(&model->prior->kernel, TERM_CUSTOM) || model->prior->mean_function ||
-        !(s->rmse < s->deviation))
-        return;
-    acgp_data spaced = model->source;
-    spaced.rows = count;
-    spaced.x.row_stride = spaced.y.row_stride = spaced.noise.row_stride = rows / count;
-    double *slopes = host_alloc(f, count, inputs * sizeof *slopes),
-           least = fmax(0.1, 1.5 / sqrt((double)rows)) * s->rmse;
-    if (slopes)
-        predict_slopes(model, &spaced, slopes);
-    for (int d = 0; slopes && d < inputs && !f->status; d++) {
-        double squares = 0, deviation = spread_of(model->rows.columns + d * rows, rows).deviation;
-        for (int64_t i = 0; i < count; i++)
-            squares += pow(slopes[i * inputs + d] * deviation, 2) / (double)count;
-        if (sqrt(squares) <= fmin(least, 0.1 * s->deviation) &&
-            is_gentle(&model->prior->kernel, inputs, d, deviation))
-            idle[s->idle_count++] = d;
-    }
-    free(slopes);
-}
-
 const struct model_verdict *verdict_known(const acgp_model *model) {
     const struct model_verdict *v = model->verdicts;
     while (v && v->target != model->target)
@@ -137,7 +101,7 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     run_trials(model, v, f);
     summarise(model, v);
     if (!f->status)
-        find_idle_inputs(model, &v->summary, idle, f);
+        v->summary.idle_count = idle_find(model, &v->summary, idle);
     if (f->status) {
         free(v);
         return NULL;

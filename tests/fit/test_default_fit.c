@@ -362,3 +362,17 @@ HOST_TEST(a_faint_signal_is_not_flattened_at_any_size, 3) {
     }
     ck_assert_int_le(flat, 3);
 }
+
+/* A rare switch has a small deviation, and a weak trend is small beside the noise. */
+HOST_TEST(an_input_that_moves_the_mean_is_not_called_idle, 2) {
+    sample s = make_sample(_i ? 1000 : 500, 3, 1);
+    for (int64_t i = 0; i < s.rows; i++) {
+        double *x = s.x + 3 * i;
+        x[1] = _i ? x[1] : i % 100 == 7;
+        s.y[i] = (_i ? 0.13 * x[1] : 3 * x[0] + 1.5 * x[1]) + random_normal(2, i);
+    }
+    const acgp_verdict *got = verdict(fitted(prior_of("matern32", NAN), data_of(s), NULL));
+    ck_assert_int_ge(got->idle_count, 1);
+    for (int i = 0; i < got->idle_count; i++)
+        ck_assert_int_ne(got->idle_inputs[i], 1);
+}

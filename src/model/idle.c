@@ -1,0 +1,74 @@
+#include "model/idle.h"
+
+#include "base/statistics.h"
+#include "model/predict.h"
+
+#include <stdlib.h>
+
+enum { SLOPE_ROWS = 128 };
+
+/* An idle input moves the mean by under a share of the error, and either by no more than so many standard
+ * errors or by under a share of what all the inputs do. */
+static const double error_share = 0.25, standard_errors = 1.5, signal_share = 0.1;
+
+typedef struct {
+    double move;   /* of the mean, from a row to the far end of the input's range */
+    double chance; /* the move that one standard error in the slope makes, for an error of 1 */
+    double range;
+} effect;
+
+/* Whether the mean's slope at the rows tells of an input's effect: no term can bend within its range. */
+static bool is_gentle(const kernel *k, int inputs, int input, double range) {
+    for (const term *t = k->terms; t < k->terms + k->term_count; t++)
+        for (int d = 0; d < term_axis_count(t, inputs); d++)
+            if (term_column(t, d) == input && term_is_radial(t) &&
+                term_value(t, FIELD_LENGTHSCALE, d) < (t->kind == TERM_PERIODIC ? M_PI : range))
+                return false;
+    return true;
+}
+
+static effect effect_of(const acgp_model *model, const acgp_data *spaced, const double *slopes, int input) {
+    int64_t rows = model->rows.count;
+    const double *x = model->rows.columns + input * rows;
+    double least = x[0], most = x[0], moves = 0, reaches = 0, deviation = spread_of(x, rows).deviation;
+    for (int64_t i = 1; i < rows; i++) {
+        least = fmin(least, x[i]);
+        most = fmax(most, x[i]);
+    }
+    for (int64_t i = 0; i < spaced->rows; i++) {
+        double at = strided_get(spaced->x, i, input), reach = fmax(at - least, most - at);
+        moves += square(slopes[i * spaced->inputs + input] * reach) / (double)spaced->rows;
+        reaches += square(reach) / (double)spaced->rows;
+    }
+    return (effect){.move = sqrt(moves),
+                    .chance = deviation > 0 ? sqrt(reaches / (double)rows) / deviation : 0,
+                    .range = most - least};
+}
+
+int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
+    fault *f = &model->context->fault;
+    int inputs = model->info.inputs, count = 0;
+    if (kernel_has(&model->prior->kernel, TERM_CUSTOM) || model->prior->mean_function ||
+        !(verdict->rmse < verdict->deviation) || (model->info.evaluations && !model->info.converged))
+        return 0;
+    acgp_data spaced = model->source;
+    spaced.rows = min64(model->rows.count, SLOPE_ROWS);
+    spaced.x.row_stride = spaced.y.row_stride = spaced.noise.row_stride = model->rows.count / spaced.rows;
+    double *slopes = host_alloc(f, spaced.rows, inputs * sizeof *slopes), signal = 0;
+    effect *effects = host_alloc(f, inputs, sizeof *effects);
+    if (!f->status)
+        predict_slopes(model, &spaced, slopes);
+    for (int d = 0; d < inputs && !f->status; d++) {
+        effects[d] = effect_of(model, &spaced, slopes, d);
+        signal = hypot(signal, effects[d].move);
+    }
+    for (int d = 0; d < inputs && !f->status; d++)
+        if (effects[d].move <=
+                fmin(error_share * verdict->rmse,
+                     fmax(standard_errors * effects[d].chance * verdict->rmse, signal_share * signal)) &&
+            is_gentle(&model->prior->kernel, inputs, d, effects[d].range))
+            idle[count++] = d;
+    free(slopes);
+    free(effects);
+    return count;
+}
