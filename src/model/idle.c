@@ -7,9 +7,9 @@
 
 enum { SLOPE_ROWS = 128 };
 
-/* An idle input moves the mean by under a share of the error, and either by no more than so many standard
- * errors or by under a share of what all the inputs do. */
-static const double error_share = 0.25, standard_errors = 1.5, signal_share = 0.1;
+/* An idle input moves the mean by a small share of the error: the first if that is also a small share of what
+ * all the inputs do, and the second if it is within so many standard errors. */
+static const double negligible_share = 0.25, signal_share = 0.1, chance_share = 0.5, standard_errors = 1.5;
 
 typedef struct {
     double move;   /* of the mean, from a row to the far end of the input's range */
@@ -64,8 +64,8 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
     }
     for (int d = 0; d < inputs && !f->status; d++)
         if (effects[d].move <=
-                fmin(error_share * verdict->rmse,
-                     fmax(standard_errors * effects[d].chance * verdict->rmse, signal_share * signal)) &&
+                fmax(fmin(negligible_share * verdict->rmse, signal_share * signal),
+                     fmin(chance_share, standard_errors * effects[d].chance) * verdict->rmse) &&
             is_gentle(&model->prior->kernel, inputs, d, effects[d].range))
             idle[count++] = d;
     free(slopes);
