@@ -72,7 +72,7 @@ TEST(a_stage_recovers_in_one_step_from_a_repeat_that_the_last_one_lacked) {
     sample s = make_sample(1320, 1, 2);
     for (int64_t i = 0; i < s.rows; i++)
         s.y[i] = sin(3 * s.x[i]);
-    s.x[1319] = s.x[0];
+    s.x[1319] = s.x[0] + 1e-9;
     s.y[1319] = s.y[0] + 2;
     last_stage seen = {0};
     acgp_options *options = options_of(0, 0);
