@@ -214,6 +214,8 @@ typedef struct {
     const double *gradient_error; /* its standard errors, if it is from probes; or NULL */
     int input_count;              /* that the term uses, or 0 if it uses all */
     const int *inputs;            /* counted from 0 */
+    const int *at_bound; /* for each value, -1 or 1 if a fit left it on its lower or upper bound; else, or
+                            after a load, 0 */
 } acgp_parameter;
 
 /* Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */

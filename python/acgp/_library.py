@@ -51,7 +51,11 @@ class Summary(c.Structure):
 
 class Parameter(c.Structure):
     _fields_ = _fields(
-        (c.c_char_p, "name kernel"), (c.c_int, "term count"), (DOUBLES, "values gradient gradient_error")
+        (c.c_char_p, "name kernel"),
+        (c.c_int, "term count"),
+        (DOUBLES, "values gradient gradient_error"),
+        (c.c_int, "input_count"),
+        (c.POINTER(c.c_int), "inputs at_bound"),
     )
 
 

@@ -169,6 +169,11 @@ class Model:
         return read_parameters(lib.acgp_model_parameter, self._handle, "values")
 
     @property
+    def at_bounds(self) -> Values:
+        sides = read_parameters(lib.acgp_model_parameter, self._handle, "at_bound")
+        return {name: side for name, side in sides.items() if side.any()}
+
+    @property
     def input_names(self) -> list[str]:
         names = c.POINTER(c.c_char_p)()
         with self.context.lock:

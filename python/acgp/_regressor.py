@@ -31,6 +31,13 @@ def _count_of(array: Any, axis: int) -> int:
     return int(shape[axis]) if axis < len(shape) else 1
 
 
+def _joined(earlier: Arrays, later: Arrays) -> list[Any]:
+    return [
+        None if old is None or new is None else np.concatenate([old, new.reshape(-1, *old.shape[1:])])
+        for old, new in zip(earlier, later, strict=True)
+    ]
+
+
 class GaussianProcessRegressor(Predictor):
     """Gaussian-process regression with scikit-learn's interface.
 
@@ -76,6 +83,7 @@ class GaussianProcessRegressor(Predictor):
     kernel_ : the fitted kernel, in the form that it was given
     noise_, mean_ : float, of the first target
     parameters_ : dict of the model's parameters, under names such as "1.lengthscale"
+    at_bounds_ : dict of those that ended on a bound
     L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
@@ -362,6 +370,11 @@ class GaussianProcessRegressor(Predictor):
         return found | {"noise": self.noise_}
 
     @property
+    def at_bounds_(self) -> dict[str, Any]:
+        """The parameters that the fit left on a bound: for each value, -1 for the lower and 1 for the upper."""
+        return self._fitted().at_bounds
+
+    @property
     def neighbours_(self) -> int:
         return int(self._fitted().info.neighbours)
 
@@ -384,8 +397,15 @@ class GaussianProcessRegressor(Predictor):
         self.y_train_: Any = (y - self._y_mean) / self._y_scale if host else None
         self._train_noise: Any = noise / self._first_scale() ** 2 if host else None
 
+    def _awaits_a_fit(self) -> bool:
+        untaught = self._has_expression() and self.optimizer is not None and not self._model.info.evaluations
+        return bool(untaught and self.X_train_ is not None)
+
     def partial_fit(self, X: Any, y: Any, alpha: Any = None, noise: Any = None) -> "GaussianProcessRegressor":
         """Fit on the first call. Afterwards, add rows and keep the parameters.
+
+        While the targets so far are all equal there is nothing to learn from, so the first call that brings
+        another value fits again, on all the rows.
 
         `alpha` is for the added rows, and is needed only if the estimator's is an array.
         """
@@ -396,16 +416,20 @@ class GaussianProcessRegressor(Predictor):
         if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
             raise InputError("alpha has one value per row, so partial_fit needs alpha= for the new rows")
         noise = self._own_noise(X, self._alpha() - self._added_noise if alpha is None else alpha, noise)
+        if self._awaits_a_fit() and not on_device(X):
+            earlier = self.X_train_, self.y_train_ + self._y_mean, self._train_noise
+            X, y, noise = _joined(earlier, (X, y, noise))
+            self._remember(X, y, noise)
+            self._adopt(self._fit_expression((X, y, noise), 0.0))
+            self._model.context.give_withheld()
+            self._model.context.raise_if_interrupted()
+            return self
         if not self._callback:
             self._model.add_rows((X, y, noise))
         earlier = self.X_train_, self.y_train_, self._train_noise
         self._remember(X, y, noise)
-        pairs = zip(earlier, (self.X_train_, self.y_train_, self._train_noise), strict=True)
-        joined = [
-            None if old is None or new is None else np.concatenate([old, new.reshape(-1, *old.shape[1:])])
-            for old, new in pairs
-        ]
-        self.X_train_, self.y_train_, self._train_noise = joined
+        added = self.X_train_, self.y_train_, self._train_noise
+        self.X_train_, self.y_train_, self._train_noise = _joined(earlier, added)
         self._adopt(self._conditioned_again() if self._callback else self._model)
         self._model.context.raise_if_interrupted()
         return self

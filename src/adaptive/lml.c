@@ -65,7 +65,8 @@ static void add_gradient(const factor *f, const acgp_options *options, const dat
                                         .by_data = by_data});
     for (int p = 0; p < 2 * layout.count; p++)
         gradient[p] *= (double)f->rows / (double)f->factored;
-    result->parameters = parameters_publish(f->covariance.prior, gradient, errors, outcome);
+    result->parameters =
+        parameters_publish(f->covariance.prior, (parameter_extras){gradient, errors}, outcome);
     free(gradient);
 }
 

@@ -33,6 +33,29 @@ static void put_verdict(json *out, const char *key, const acgp_verdict *verdict,
     json_close(out, '}');
 }
 
+static const char *side_name(int side) {
+    return side < 0 ? "lower" : "upper";
+}
+
+static void put_bounds(json *out, const acgp_model *model) {
+    json_open(out, "at_bounds", '[');
+    const acgp_parameter *p;
+    for (int i = 0; (p = acgp_model_parameter(model, i)); i++) {
+        char name[32];
+        snprintf(name, sizeof name, p->term ? "%d.%s" : "%.0d%s", p->term, p->name);
+        for (int d = 0; d < p->count; d++) {
+            if (!p->at_bound[d])
+                continue;
+            json_open(out, NULL, '{');
+            json_string(out, "parameter", name);
+            json_integer(out, "index", d);
+            json_string(out, "bound", side_name(p->at_bound[d]));
+            json_close(out, '}');
+        }
+    }
+    json_close(out, ']');
+}
+
 static void print_json(job *j, const char *const *names, bool just_fitted) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     json out = {0};
@@ -51,6 +74,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
         json_number(&out, "seconds", info->seconds);
         json_string(&out, "reason", info->reason);
         json_integer(&out, "repeats", info->repeats);
+        put_bounds(&out, j->model);
         put_verdict(&out, "verdict", verdict_of(j, 0), names);
     }
     if (just_fitted && info->targets > 1) {
@@ -97,6 +121,8 @@ static void print_parameter(const acgp_parameter *p, const char *const *names, c
             printf("%-24s", d ? "" : p->name);
         printf(input >= 0 && inputs > 1 ? " %-12s " : " %s", value);
         describe_name(input >= 0 && inputs > 1 ? names[input] : "");
+        if (p->at_bound[d])
+            printf("  (at its %s bound)", side_name(p->at_bound[d]));
         putchar('\n');
     }
 }

@@ -1,6 +1,8 @@
 /* acgp_fit: choose the start, run a strategy, condition on the rows, and say what the user should know. */
 #include "base/clock.h"
+#include "base/statistics.h"
 #include "cholesky/more.h"
+#include "fit/bounds.h"
 #include "fit/method.h"
 #include "fit/repeats.h"
 #include "fit/warnings.h"
@@ -31,6 +33,8 @@ static void review_end(search *s) {
         s->end = SEARCH_UNFINISHED;
     } else if (!s->best) {
         return;
+    } else if (s->end == SEARCH_STALLED && bounds_have_moved(s)) {
+        s->end = SEARCH_CONVERGED; /* bounds are moved until rounding ends the climb */
     } else if (!f->status && s->end == SEARCH_STALLED) {
         fault_warn(
             f,
@@ -56,8 +60,12 @@ static void condition(search *s, acgp_model *model, bool optimised) {
             break;
         }
     }
+    int *at_bound = optimised && !f->status ? host_alloc(f, s->layout.count, sizeof *at_bound) : NULL;
+    for (int p = 0; at_bound && p < s->layout.count; p++)
+        at_bound[p] = bounds_side(s, p);
     if (!f->status)
-        model_describe(model);
+        model_describe(model, at_bound);
+    free(at_bound);
 }
 
 static void fetch(fit *t, const acgp_data *data, int64_t count) {
@@ -113,7 +121,15 @@ static void check_options(const acgp_options *options, const acgp_prior *prior, 
                   neighbourhood_refusal(prior));
 }
 
-static void run(fit *t, const acgp_data *data) {
+/* About a free mean, such rows would draw the variance and the noise down to nothing. */
+static bool teach_nothing(const sample *rows, const acgp_prior *prior) {
+    for (int t = 0; t < sample_targets(rows); t++)
+        if (spread_of(data_with_target(&rows->data, t).y.values, rows->data.rows).deviation > 0)
+            return false;
+    return !prior->mean_limits.fixed && !prior->mean_limits.bounded && !prior->mean_function;
+}
+
+static void run(fit *t, const acgp_data *data, acgp_options *settings) {
     search *s = &t->search;
     acgp_model *model = t->model;
     fault *f = s->engine->fault;
@@ -138,6 +154,16 @@ static void run(fit *t, const acgp_data *data) {
         warnings_of_start(model->prior, &scales, data);
     if (!f->status)
         start_complete(model->prior, &scales, optimising, f);
+    if (!f->status && optimising && teach_nothing(&t->rows, model->prior)) {
+        fault_warn(
+            f,
+            "%s, so nothing can be learnt of the variance, the scales or the noise; they keep their "
+            "starting values, and the intervals mean little until the model is fitted again on more rows",
+            data->rows == 1 ? "there is only one row" : "the target is constant");
+        model->prior->mean = scales.mean[data->inputs];
+        settings->strategy = ACGP_STRATEGY_NONE;
+        optimising = false;
+    }
     int64_t rows = neighbours ? t->rows.data.rows : room;
     if (!f->status)
         merge_replicates(t);
@@ -186,7 +212,7 @@ acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_
     acgp_model *made = t.model = model_create(context, prior_copy(prior));
     if (made) {
         t.search.reason = made->reason;
-        run(&t, data);
+        run(&t, data, &settings);
     }
     close_fit(&t);
     if (context_leave(context))

@@ -1,6 +1,8 @@
 /* Trust-region Newton steps on the average-information matrix. */
 #include "fit/newton.h"
 
+#include "fit/bounds.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -182,6 +184,7 @@ static double take_steps(search *s, newton *n, int64_t rows, double enough) {
     correct_information(n);
     s->end = SEARCH_UNFINISHED;
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
+        bounds_widen(s);
         double before = s->best_value, predicted = propose(s, n, n->radius);
         if (predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01)
             s->end = predicted < enough ? SEARCH_CONVERGED : SEARCH_STALLED;

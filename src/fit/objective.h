@@ -12,6 +12,7 @@ typedef struct objective objective;
 typedef struct {
     double lml; /* NaN, or a fault, where it cannot be had */
     int64_t rows;
+    double headroom; /* how many times more rounding error it could bear */
 } evaluation;
 
 /* A final model may use the work of the last evaluation, if that was at its parameters. */

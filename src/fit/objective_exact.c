@@ -86,8 +86,9 @@ static evaluation evaluate(objective *o, bool derivatives) {
     x->single_failed = x->single_failed || (tried && !plan.single);
     x->last_suits_model =
         x->last_suits_model && !(chosen && plan.single); /* under auto, models are in double */
-    bool spoilt = precision_rounding(&x->last) > 10 * precision_bearable(&x->last);
-    return (evaluation){spoilt ? NAN : factor_lml(&x->last) + more_lml(&x->last), x->last.factored};
+    double headroom = precision_bearable(&x->last) / precision_rounding(&x->last);
+    return (evaluation){headroom < 0.1 ? NAN : factor_lml(&x->last) + more_lml(&x->last), x->last.factored,
+                        headroom};
 }
 
 static void derive(objective *o, const parameter_layout *layout, double *gradient, double *information) {

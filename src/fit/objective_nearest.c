@@ -19,7 +19,7 @@ static evaluation evaluate(objective *o, bool derivatives) {
         blocks_evaluate(&n->blocks, o->prior, ceil_div(o->rows, BLOCK_ROWS), derivatives ? &layout : NULL,
                         n->derivatives, derivatives ? n->derivatives + layout.count : NULL);
     n->row_seconds = fmax(0.9 * n->row_seconds, (clock_seconds() - start) / (double)o->rows);
-    return (evaluation){sum.lml, sum.rows};
+    return (evaluation){sum.lml, sum.rows, INFINITY};
 }
 
 static void derive(objective *o, const parameter_layout *layout, double *gradient, double *information) {

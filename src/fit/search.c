@@ -1,6 +1,7 @@
 #include "fit/search.h"
 
 #include "base/clock.h"
+#include "fit/bounds.h"
 #include "fit/weak_priors.h"
 
 #include <stdlib.h>
@@ -18,11 +19,12 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_
     parameters_lay_out(prior, &s->layout);
     s->prior_weight = options_ask_priors(s->options) ? weak_priors_weight(rows, s->layout.count) : 0;
     size_t count = s->layout.count;
-    double *all = s->initial = host_alloc(s->engine->fault, 7 * count, sizeof *all);
+    double *all = s->initial = host_alloc(s->engine->fault, 11 * count, sizeof *all);
     if (!all)
         return;
-    double **parts[] = {&s->lower, &s->upper, &s->best, &s->start, &s->variant, &s->scratch};
-    for (size_t i = 0; i < 6; i++)
+    double **parts[] = {&s->lower,   &s->upper,         &s->best,          &s->start,  &s->variant,
+                        &s->scratch, &s->default_lower, &s->default_upper, &s->travel, &s->pressure};
+    for (size_t i = 0; i < 10; i++)
         *parts[i] = all + (i + 1) * count;
     parameters_get(prior, &s->layout, s->initial);
     start_bounds(prior, &s->layout, scales, s->lower, s->upper);
@@ -35,6 +37,13 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_
         s->start[p] = s->best[p];
         s->lower[p] = fixed ? 0 : to_coordinate(s, p, s->lower[p]);
         s->upper[p] = fixed ? 0 : to_coordinate(s, p, s->upper[p]);
+    }
+    for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
+        bool given = parameter_limits(prior, &s->layout, g)->bounded;
+        for (int p = g->first; p < g->first + g->count; p++) {
+            s->default_lower[p] = given ? NAN : s->lower[p];
+            s->default_upper[p] = given ? NAN : s->upper[p];
+        }
     }
 }
 
@@ -133,6 +142,9 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
         s->best_value = value;
         s->best_lml = found.lml;
         s->rows_factored = (int64_t)rows;
+        s->headroom = found.headroom;
+        for (int p = 0; gradient && value >= floor && p < s->layout.count; p++)
+            s->pressure[p] = gradient[p] * rows * targets;
         memmove(s->best, x, s->layout.count * sizeof *x);
     }
     if (s->last_was_best && !s->champion) {
@@ -198,7 +210,8 @@ void search_quasi_newton(search *s, double ftol, int most_evaluations) {
                             .most_evaluations = most_evaluations};
     do
         s->end = minimise(&problem, s->best, s->engine->fault);
-    while (isinf(s->best_value) && !s->champion && search_raise_noise(s));
+    while (isinf(s->best_value) ? !s->champion && search_raise_noise(s)
+                                : s->end == SEARCH_CONVERGED && bounds_widen(s));
 }
 
 /* Restarts with both tolerances at (2/3)^(restart + 1), until they are finer than the fit can use. */

@@ -29,6 +29,10 @@ typedef struct {
     double unit;     /* the target's deviation */
     double *initial; /* the parameters as given, so that a fixed one keeps every bit */
     double *lower, *upper;
+    double *default_lower, *default_upper; /* or NaN where the user gave the bounds */
+    double *travel;                        /* how far those have been moved */
+    double *pressure;                      /* the last gradient at a best point, over all the rows */
+    double headroom;                       /* of that evaluation */
     double *start, *best, *variant, *scratch;
     double best_value; /* on the present subset; -infinity before its first evaluation */
     double best_lml;

@@ -2,6 +2,7 @@
 
 #include "base/statistics.h"
 #include "base/text.h"
+#include "fit/bounds.h"
 #include "fit/structure.h"
 #include "model/predict.h"
 #include "model/verdict.h"
@@ -35,27 +36,26 @@ static void warn_of_rows(const review *r) {
                    info->rows_factored, info->rows, info->neighbours ? "" : ", or the method of neighbours");
 }
 
-/* The default bounds are so wide that reaching one only means that a parameter no longer matters. */
+/* To rest on a default bound only means that a parameter no longer matters, unless the data presses on it.
+ * Data without noise always presses on the noise's. */
 static void warn_of_bounds(const review *r) {
     const search *s = r->search;
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
-        const limits *given = g->term >= 0 ? &s->prior->term_limits[g->term][g->field]
-                              : g->first == noise_index(&s->layout) ? &s->prior->noise_limits
-                                                                    : &s->prior->mean_limits;
-        int at[2] = {0, 0};
-        for (int p = g->first; given->bounded && p < g->first + g->count; p++) {
-            at[0] +=
-                search_is_free(s, p) && s->best[p] <= s->lower[p] + 1e-9 && given != &s->prior->noise_limits;
-            at[1] += search_is_free(s, p) && s->best[p] >= s->upper[p] - 1e-9;
-        }
-        for (int side = 0; side < 2; side++)
-            if (at[side])
+        bool given = parameter_limits(s->prior, &s->layout, g)->bounded;
+        for (int side = g->first == noise_index(&s->layout) ? 1 : -1; side <= 1; side += 2) {
+            int count = 0;
+            for (int p = g->first; p < g->first + g->count; p++)
+                count += bounds_side(s, p) == side &&
+                         (given || (bounds_are_pressed(s, p) && g->field != FIELD_LENGTHSCALE));
+            if (count)
                 fault_warn(
-                    r->fault,
-                    "the %s of %s ended at its %s bound (%d of %d); widen the bounds if that is not meant",
+                    r->fault, "the %s of %s ended at its %s bound (%d of %d); %s",
                     parameter_name(&s->layout, g),
                     g->term < 0 ? "the model" : term_names[s->prior->kernel.terms[g->term].kind],
-                    side ? "upper" : "lower", at[side], g->count);
+                    side > 0 ? "upper" : "lower", count, g->count,
+                    given ? "widen the bounds if that is not meant"
+                          : "the likelihood still rises there, so give wider bounds or try another kernel");
+        }
     }
 }
 

@@ -273,7 +273,7 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
     if (!f->status)
         sites_merge(made);
     if (!f->status)
-        model_describe(made);
+        model_describe(made, NULL);
     if (f->status)
         acgp_model_destroy(made);
     else

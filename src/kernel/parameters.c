@@ -33,6 +33,13 @@ const char *parameter_name(const parameter_layout *layout, const parameter_group
                                                  : "mean";
 }
 
+const limits *parameter_limits(const acgp_prior *prior, const parameter_layout *layout,
+                               const parameter_group *group) {
+    return group->term >= 0                      ? &prior->term_limits[group->term][group->field]
+           : group->first == noise_index(layout) ? &prior->noise_limits
+                                                 : &prior->mean_limits;
+}
+
 void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values) {
     for (const parameter_group *g = layout->groups; g->term >= 0; g++)
         for (int d = 0; d < g->count; d++)
@@ -51,22 +58,26 @@ bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const dou
     return !f->status;
 }
 
-acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, const double *errors,
-                                   fault *f) {
+acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras extras, fault *f) {
+    const double *gradient = extras.gradient, *errors = extras.errors;
     parameter_layout layout;
     parameters_lay_out(prior, &layout);
     const kernel *k = &prior->kernel;
     size_t columns = 0;
     for (int i = 0; i < k->term_count; i++)
         columns += k->terms[i].fields[FIELD_COLUMNS].count;
-    acgp_parameter *list = host_alloc(f,
-                                      (layout.group_count + 1) * sizeof *list +
-                                          3 * sizeof(double) * layout.count + columns * sizeof(int),
-                                      1);
+    acgp_parameter *list =
+        host_alloc(f,
+                   (layout.group_count + 1) * sizeof *list + 3 * sizeof(double) * layout.count +
+                       (columns + layout.count) * sizeof(int),
+                   1);
     if (!list)
         return NULL;
     double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
+    int *sides = (int *)(slopes + 2L * layout.count), *inputs = sides + layout.count;
     parameters_get(prior, &layout, values);
+    if (extras.at_bound)
+        memcpy(sides, extras.at_bound, layout.count * sizeof *sides);
     if (gradient)
         memcpy(slopes, gradient, layout.count * sizeof *slopes);
     if (errors)
@@ -79,9 +90,9 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradie
                                    .count = g->count,
                                    .values = values + g->first,
                                    .gradient = gradient ? slopes + g->first : NULL,
-                                   .gradient_error = errors ? slopes + layout.count + g->first : NULL};
+                                   .gradient_error = errors ? slopes + layout.count + g->first : NULL,
+                                   .at_bound = sides + g->first};
     }
-    int *inputs = (int *)(slopes + 2L * layout.count);
     for (acgp_parameter *p = list; p->term; p++) {
         const term *t = &k->terms[p->term - 1];
         p->input_count = t->fields[FIELD_COLUMNS].count;

@@ -30,13 +30,20 @@ void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout);
 /* The group of a field that the term has. */
 const parameter_group *parameters_group(const parameter_layout *layout, int term, field which);
 const char *parameter_name(const parameter_layout *layout, const parameter_group *group);
+const limits *parameter_limits(const acgp_prior *prior, const parameter_layout *layout,
+                               const parameter_group *group);
 void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values);
 /* Fails with ACGP_ERROR_ARGUMENT on a value that is out of range. */
 bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f);
 
-/* The public view: one allocation, which ends with an entry that has no name. The gradient may be NULL. */
-acgp_parameter *parameters_publish(const acgp_prior *prior, const double *gradient, const double *errors,
-                                   fault *f);
+/* What may be known of each value, laid out as the values are; or NULL. */
+typedef struct {
+    const double *gradient, *errors;
+    const int *at_bound;
+} parameter_extras;
+
+/* The public view: one allocation, which ends with an entry that has no name. */
+acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras extras, fault *f);
 const acgp_parameter *parameters_entry(const acgp_parameter *published, int index);
 
 #endif

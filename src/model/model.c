@@ -171,11 +171,12 @@ void model_set_rows(acgp_model *model, model_rows rows) {
     point_at(model, rows);
 }
 
-void model_describe(acgp_model *model) {
+void model_describe(acgp_model *model, const int *at_bound) {
     model->info.kernel = kernel_format(&model->prior->kernel, &model->context->fault);
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
-    model->parameters = parameters_publish(model->prior, NULL, NULL, &model->context->fault);
+    model->parameters =
+        parameters_publish(model->prior, (parameter_extras){.at_bound = at_bound}, &model->context->fault);
 }
 
 void model_ready(acgp_model *model, bool with_variances) {

@@ -122,8 +122,8 @@ double model_lml_shift(const acgp_model *model);
 void model_select(acgp_model *model, int target);
 /* Takes the rows over, in place of any that it had. Each is a site of its own until sites_merge. */
 void model_set_rows(acgp_model *model, model_rows rows);
-/* Brings the description up to date with the prior. */
-void model_describe(acgp_model *model);
+/* Brings the description up to date with the prior. `at_bound` may be NULL. */
+void model_describe(acgp_model *model, const int *at_bound);
 /* Has the context's other models give back their memory, and returns whether they had any to speak of. */
 bool model_release_others(const acgp_model *model);
 

@@ -376,3 +376,36 @@ HOST_TEST(an_input_that_moves_the_mean_is_not_called_idle, 2) {
     for (int i = 0; i < got->idle_count; i++)
         ck_assert_int_ne(got->idle_inputs[i], 1);
 }
+
+LOOP_TEST(a_constant_target_keeps_the_start_and_says_so, 2) {
+    sample s = make_sample(_i ? 12 : 1, 2, 1);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = 7;
+    acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
+    CONTAINS(acgp_context_warning(context), _i ? "the target is constant" : "only one row");
+    const double *far = predictions(model, data_of((sample){1, 2, (double[]){1e3, 1e3}, s.y}));
+    ck_assert(far[0] == 7 && far[1] == 1 && !acgp_model_describe(model)->converged);
+}
+
+/* The noise is two billionths of the target's variance. */
+HOST_TEST(no_default_bound_hides_the_optimum, 3) {
+    sample s = make_sample(_i ? 1500 : 300, 3, 1);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = 2500 * (s.x[3 * i] + s.x[3 * i + 1] / 2 - 2 * s.x[3 * i + 2]) + 0.32 * random_normal(1, i);
+    acgp_options *options = options_of(0, 0);
+    OK(acgp_options_set_neighbours(options, _i == 2 ? 64 : 0));
+    acgp_model *model = fitted(prior_of("linear", NAN), data_of(s), options);
+    ck_assert_str_eq(acgp_context_warning(context), "");
+    ck_assert_double_eq_tol(acgp_model_describe(model)->noise, 0.1024, 0.025);
+}
+
+HOST_TEST(a_parameter_on_a_bound_is_reported, 1) {
+    const char *command = "acgp fit " FITS "sine15.csv -o /dev/null --bounds lengthscale=50:90";
+    const cJSON *listed = cJSON_GetObjectItem(json_of(run("%s --json", command)), "at_bounds");
+    CONTAINS((char *)keep(cJSON_PrintUnformatted(listed), free),
+             "{\"parameter\":\"1.lengthscale\",\"index\":0,\"bound\":");
+    CONTAINS(run("%s", command).out, "bound)\n");
+    listed =
+        cJSON_GetObjectItem(json_of(run("acgp fit " FITS "sine15.csv -o /dev/null --json")), "at_bounds");
+    ck_assert(cJSON_IsArray(listed) && !cJSON_GetArraySize(listed));
+}
