@@ -23,7 +23,7 @@ endfunction()
 # These run on every back end.
 set(backend_suite values errors single rule ladder gradient probes predict targets replicates fit default_fit neighbours properties)
 
-foreach(program ${backend_suite} process method cli bench model_file tables forms packed pictures faults threads openblas)
+foreach(program ${backend_suite} process method seasons cli bench model_file tables forms packed pictures faults threads openblas)
   add_test_program(${program})
   if(ACGP_SANITIZE AND program MATCHES "^(rule|ladder|probes|predict|fit)$")
     add_test_run(cpu ${program} ACGP_TEST_SMALL=1)

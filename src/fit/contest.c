@@ -110,7 +110,8 @@ static bool deserves_crown(const contest *c, double lead) {
     search *s = c->search;
     int p = noise_index(&s->layout);
     bool tied = fabs(lead) <= margin, is_the_champion = tied && fabs(s->best[p] - c->champion[p]) < 0.5;
-    if (s->engine->fault->status || is_the_champion || !(lead > margin || options_ask_priors(s->options)))
+    if (s->engine->fault->status || is_the_champion ||
+        !(lead > margin || (options_ask_priors(s->options) && !c->by_likelihood)))
         return false;
     acgp_verdict rival = left_out(c, s->best), champion = left_out(c, c->champion);
     if (lead > margin)

@@ -18,8 +18,9 @@ typedef struct {
     search_end end;
     double heat_value; /* the champion's on the first HEAT_ROWS, or NaN */
     double *rival, *defender;
-    bool revealing;   /* the heat's rows have drawn the champion itself to a far better point, the defender */
-    double paid_work; /* the search's, when it last won by much */
+    bool revealing; /* the heat's rows have drawn the champion itself to a far better point, the defender */
+    bool by_likelihood; /* leave-one-out cannot crown a less likely challenger */
+    double paid_work;   /* the search's, when it last won by much */
 
     sample look; /* the first of the fit's rows, and the champion's residuals there */
     double *residuals;

@@ -99,7 +99,8 @@ static bool has_one_stage(const search *s) {
 static void find_start(search *s, sample *runs) {
     if (s->options->strategy == ACGP_STRATEGY_STAGED) {
         starts_search(s, runs);
-    } else if (starts_are_open(s) && !starts_search(s, runs) && !s->engine->fault->status) {
+    } else if ((starts_are_open(s) || s->options->restarts) && !starts_search(s, runs) &&
+               !s->engine->fault->status) {
         memcpy(s->best, s->start, s->layout.count * sizeof(double));
         proposals_part_like_terms(s);
     }

@@ -30,7 +30,7 @@ bool starts_are_open(const search *s) {
         if (proposals_may_choose(s, i, FIELD_PERIOD) ||
             (term_is_radial(&s->prior->kernel.terms[i]) && proposals_may_choose(s, i, FIELD_LENGTHSCALE)))
             return true;
-    return s->options->restarts > 0;
+    return false;
 }
 
 /* The champion's residuals at the rows of the look. Returns the variance that it leaves unexplained, or 0 if
@@ -176,19 +176,27 @@ static bool challenge(contest *c) {
         c->paid_work = s->work;
         won = follow_residuals(c) || won;
     }
-    for (int i = -2; i < s->options->restarts && !s->engine->fault->status; i++) {
-        if (i < 0 && !contest_has_budget(c))
-            continue;
+    for (int i = 0; i < 2 && contest_has_budget(c) && !s->engine->fault->status; i++) {
         double to_beat = contest_begin_heat(c, contest_rows(c));
-        if (i < 0)
-            (i == -2 ? propose_common_scale : propose_additive)(s, c->champion);
-        else
-            propose_at_random(s, mix64(s->options->seed) + i);
+        (i ? propose_additive : propose_common_scale)(s, c->champion);
         again = contest_race(c, to_beat) || again;
     }
     if (again)
         follow_residuals(c);
     return challenge_without_noise(c) || won || again;
+}
+
+/* They come last, and win by the likelihood alone, so that one more never lowers it. */
+static bool restart(contest *c) {
+    search *s = c->search;
+    bool won = false;
+    c->by_likelihood = true;
+    for (int i = 0; i < s->options->restarts && !s->engine->fault->status; i++) {
+        double to_beat = contest_begin_heat(c, contest_rows(c));
+        propose_at_random(s, mix64(s->options->seed) + i);
+        won = contest_race(c, to_beat) || won;
+    }
+    return won;
 }
 
 bool starts_search(search *s, sample *runs) {
@@ -197,9 +205,10 @@ bool starts_search(search *s, sample *runs) {
     proposals_part_like_terms(s);
     search_set_rows(s, c.rows);
     contest_climb(&c);
-    if (f->status || !starts_are_open(s))
+    if (f->status || !(starts_are_open(s) || s->options->restarts))
         return false;
-    bool won = contest_open(&c) && challenge(&c);
+    bool won = contest_open(&c) && starts_are_open(s) && challenge(&c);
+    won = (!f->status && restart(&c)) || won;
     contest_close(&c);
     free(c.residuals);
     sample_close(&c.look);
