@@ -30,6 +30,39 @@ static void copy_point(const contest *c, double *to, const double *from) {
     memcpy(to, from, c->search->layout.count * sizeof *to);
 }
 
+/* Returns whether there are any. Equal bounds would mean the period that was given. */
+static bool hold_periods(search *s) {
+    bool any = false;
+    for (const parameter_group *g = s->layout.groups; g->term >= 0; g++) {
+        for (int p = g->first;
+             g->field == FIELD_PERIOD && s->given[g->term][FIELD_PERIOD] && p < g->first + g->count; p++) {
+            any = any || search_is_free(s, p);
+            s->lower[p] = fmax(s->lower[p], s->best[p] - 1e-12);
+            s->upper[p] = fmin(s->upper[p], s->best[p] + 1e-12);
+        }
+    }
+    return any;
+}
+
+/* Only the bounds that were narrowed are put back, since a climb may widen others. */
+static void climb_held(search *s, double ftol, int most_evaluations, bool only_if_held) {
+    size_t count = s->layout.count;
+    double *box = host_copy(s->engine->fault, s->lower, 2 * count, sizeof *box);
+    if (!box)
+        return;
+    if (hold_periods(s) || !only_if_held)
+        search_quasi_newton(s, ftol, most_evaluations);
+    for (size_t p = 0; p < count; p++) {
+        s->lower[p] = fmin(s->lower[p], box[p]);
+        s->upper[p] = fmax(s->upper[p], box[count + p]);
+    }
+    free(box);
+}
+
+void contest_climb_at_periods(search *s, double ftol, int most_evaluations) {
+    climb_held(s, ftol, most_evaluations, true);
+}
+
 void contest_climb(const contest *c) {
     bool last = c->rows == c->search->objective->cap;
     search_quasi_newton(c->search, last ? 1e-9 : 1e-4, last ? 500 : 60);
@@ -126,7 +159,7 @@ static void run_leg(search *s, bool first) {
     double upper = s->upper[p];
     if (first && s->best[p] > s->lower[p])
         s->upper[p] = s->best[p];
-    search_quasi_newton(s, 1e-4, LEG_EVALUATIONS);
+    climb_held(s, 1e-4, LEG_EVALUATIONS, false);
     s->upper[p] = upper;
 }
 

@@ -40,6 +40,9 @@ void contest_crown(contest *c);
 /* The order of rows that the champion stands on. */
 const sample *contest_rows(const contest *c);
 void contest_use_rows(contest *c, const sample *rows, int64_t count);
+/* Climbs with the periods that the user gave held, if there are any. The likelihood is so narrow in a period
+ * that the long first steps of a climb would leave it. */
+void contest_climb_at_periods(search *s, double ftol, int most_evaluations);
 /* From the search's best point to an optimum on the present rows. */
 void contest_climb(const contest *c);
 

@@ -36,12 +36,14 @@ void proposals_part_like_terms(search *s) {
     }
 }
 
-/* A variant begins as a copy of some point, with what the user gave put back. */
+/* A variant begins as a copy of some point, with what the user gave put back. A period keeps its refinement.
+ */
 static double *begin(search *s, const double *from) {
     double *x = memcpy(s->variant, from, s->layout.count * sizeof *x);
     for (const parameter_group *g = s->layout.groups; g->term >= 0; g++)
         if (s->given[g->term][g->field])
-            memcpy(x + g->first, s->start + g->first, g->count * sizeof *x);
+            memcpy(x + g->first, (g->field == FIELD_PERIOD ? s->champion : s->start) + g->first,
+                   g->count * sizeof *x);
     x[mean_index(&s->layout)] = s->start[mean_index(&s->layout)];
     return x;
 }
@@ -159,6 +161,30 @@ void propose_additive(search *s, const double *champion) {
         taken |= (uint64_t)1 << own;
     }
     try_variant(s, x, 0.1 * s->unit * s->unit);
+}
+
+bool proposals_has_role(const search *s, int index) {
+    const kernel *k = &s->prior->kernel;
+    return has_open_scales(s, index) && k->terms[index].kind != TERM_PERIODIC && kernel_adds(k, index);
+}
+
+void propose_fine_term(search *s, const double *champion, int fine) {
+    double noise = exp(champion[noise_index(&s->layout)]), variance = s->unit * s->unit;
+    for (int variant = 0; variant < 8; variant++) {
+        double *x = begin(s, s->start);
+        for (int i = 0; i < s->prior->kernel.term_count; i++) {
+            const parameter_group *g =
+                has_open_scales(s, i) ? parameters_group(&s->layout, i, FIELD_LENGTHSCALE) : NULL;
+            double stretch = i == fine ? (variant & 1 ? 0.04 : 0.2) : variant & 2 ? 10 : 2;
+            for (int d = 0; g && d < g->count; d++)
+                set(s, x, g->first + d, s->start[g->first + d] + log(stretch));
+        }
+        for (int i = 0; i < s->prior->kernel.term_count && variant & 2; i++)
+            if (i != fine && proposals_has_role(s, i))
+                set_variance(s, x, i, 10 * variance);
+        set_variance(s, x, fine, variant & 4 ? sqrt(noise * variance) : noise);
+        try_variant(s, x, noise);
+    }
 }
 
 void propose_no_noise(search *s, const double *champion) {

@@ -19,6 +19,10 @@ void propose_structure(search *s, const double *champion, int term, const struct
 void propose_common_scale(search *s, const double *champion);
 /* The inputs that matter the most, one to each of a sum's like terms. */
 void propose_additive(search *s, const double *champion);
+/* Whether a term may take the fine structure in a sum, or the coarse. */
+bool proposals_has_role(const search *s, int term);
+/* Small and short for that term, and long scales for all the others. */
+void propose_fine_term(search *s, const double *champion, int term);
 /* Next to no noise, as in a simulation. */
 void propose_no_noise(search *s, const double *champion);
 /* A period on one axis of a term, or a multiple of it. */

@@ -156,6 +156,20 @@ static bool challenge_without_noise(contest *c) {
     return contest_race(c, to_beat);
 }
 
+/* In the first climb the parts of a sum take their roles by the accident of their order. */
+static bool challenge_with_roles(contest *c) {
+    search *s = c->search;
+    bool won = false;
+    for (int i = s->prior->kernel.term_count - 1; i >= 0 && contest_has_budget(c); i--) {
+        if (!proposals_has_role(s, i))
+            continue;
+        double to_beat = contest_begin_heat(c, contest_rows(c));
+        propose_fine_term(s, c->champion, i);
+        won = contest_race(c, to_beat) || won;
+    }
+    return won;
+}
+
 static bool look_at(contest *c, int64_t rows) {
     fault *f = c->search->engine->fault;
     sample_close(&c->look);
@@ -171,6 +185,7 @@ static bool challenge(contest *c) {
     if (!look_at(c, min64(cap, LOOK_ROWS)))
         return false;
     bool won = challenge_with_periods(c, c->look.data.y.values, PEAKS), again = false;
+    won = challenge_with_roles(c) || won;
     won = follow_residuals(c) || won;
     if (!c->runs->columns && cap > 2 * LOOK_ROWS && look_at(c, cap)) {
         c->paid_work = s->work;
@@ -204,6 +219,7 @@ bool starts_search(search *s, sample *runs) {
     contest c = {.search = s, .random = s->objective->sample, .runs = runs, .rows = starts_rows(s)};
     proposals_part_like_terms(s);
     search_set_rows(s, c.rows);
+    contest_climb_at_periods(s, 1e-4, 60);
     contest_climb(&c);
     if (f->status || !(starts_are_open(s) || s->options->restarts))
         return false;

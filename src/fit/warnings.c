@@ -59,6 +59,27 @@ static void warn_of_bounds(const review *r) {
     }
 }
 
+/* A period has been left, and not refined, if the cycles have slipped by a whole one over the rows, or if it
+ * has changed by a fifth. */
+static void warn_of_periods(const review *r) {
+    const search *s = r->search;
+    const acgp_data *data = r->rows->source;
+    for (const parameter_group *g = s->layout.groups; g->term >= 0; g++) {
+        for (int d = 0; g->field == FIELD_PERIOD && s->given[g->term][FIELD_PERIOD] && d < g->count; d++) {
+            const term *t = &s->prior->kernel.terms[g->term];
+            int input = term_column(t, d);
+            double given = s->initial[g->first + d], found = term_value(t, FIELD_PERIOD, d),
+                   cycles = sqrt(12) * s->scales->deviation[input] / given;
+            if (fabs(given / found - 1) > fmin(0.2, 1 / cycles))
+                fault_warn(
+                    r->fault,
+                    "the period of term %d has moved from %s to %s; if the first is known, fix %d.period",
+                    g->term + 1, data_distance_label(data, input, given).text,
+                    data_distance_label(data, input, found).text, g->term + 1);
+        }
+    }
+}
+
 /* Without noise a model passes through its rows, which is right only if it then predicts them well. */
 static void warn_of_collapse(const review *r) {
     const search *s = r->search;
@@ -232,6 +253,7 @@ void warnings_give(const search *s, acgp_model *model, const sample *rows) {
         fault_warn(r.fault, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
                    model->info.noise);
     warn_of_bounds(&r);
+    warn_of_periods(&r);
     if (!s->interrupted)
         warn_of_more_targets(&r);
     r.verdict = s->interrupted ? NULL : verdict_of(model);

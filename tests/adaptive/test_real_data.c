@@ -45,3 +45,16 @@ TEST(the_raw_table_gives_the_value_of_the_encoded_one) {
             "lml");
     CLOSE(values[1], values[0], 1e-9);
 }
+
+/* The README's kernel, fitted on the first four fifths of each series. The bounds on the RMSE are a third of
+ * what repeating the last year gives on CO2, and two thirds on the airline's passengers. */
+LOOP_TEST(a_seasonal_kernel_forecasts_the_rise, 2) {
+    const char *file = _i ? SHARED_DIR "/data/airline.csv.gz" : SHARED_DIR "/data/co2.csv.gz",
+               *model = scratch_path("model");
+    int rows = _i ? 115 : 417;
+    json_of(run("gzip -dc %s | head -n %d | acgp fit - --kernel 'se*periodic(period=1y)+se' -o %s --json",
+                file, rows + 1, model));
+    cJSON *scores = json_of(run("gzip -dc %s | sed 2,%dd | acgp score %s - --json", file, rows + 1, model));
+    ck_assert_double_lt(number(scores, "rmse"), _i ? 50 : 2.5);
+    ck_assert_double_gt(number(scores, "coverage"), _i ? 0.7 : 0.9);
+}
