@@ -7,6 +7,8 @@
 bool engine_ready(engine *e) {
     if (!e->fault->status && atomic_load(&e->interrupted) && atomic_exchange(&e->interrupted, false))
         fault_set(e->fault, ACGP_ERROR_CANCELLED, "interrupted");
+    if (e->due > 0 && clock_seconds() > e->due)
+        fault_set(e->fault, ACGP_ERROR_CANCELLED, "out of time");
     return !e->fault->status;
 }
 

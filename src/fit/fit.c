@@ -11,24 +11,22 @@
 
 #include <stdlib.h>
 
-/* After an interruption the model is conditioned on no more than a moment's worth of further rows. */
-enum { INTERRUPTED_ROWS = 8192 };
-
-static void take_interruption(search *s, int64_t affordable_rows) {
+static void take_interruption(search *s) {
     if (!engine_recover(s->engine))
         return;
     s->interrupted = true;
+    s->interrupted_at = search_seconds(s);
     fault_warn(s->engine->fault, "the fit was interrupted; the model has the best parameters so far");
-    objective *o = s->objective;
-    o->cap = o->is_linear ? o->cap : min64(o->cap, max64(affordable_rows, INTERRUPTED_ROWS));
 }
 
 static void review_end(search *s) {
     fault *f = s->engine->fault;
+    if (f->status == ACGP_ERROR_CANCELLED && s->out_of_time)
+        engine_recover(s->engine);
     if (f->status == ACGP_ERROR_CANCELLED && s->best) {
-        take_interruption(s, s->rows_factored);
+        take_interruption(s);
         s->end = SEARCH_UNFINISHED;
-    } else if (!f->status && s->out_of_time) {
+    } else if (!f->status && (s->out_of_time || s->hurried)) {
         fault_warn(f, "the time ran out; the model has the best parameters so far");
         s->end = SEARCH_UNFINISHED;
     } else if (!s->best) {
@@ -46,13 +44,16 @@ static void review_end(search *s) {
     }
 }
 
-static void condition(search *s, acgp_model *model, bool optimised) {
+static void condition(fit *t, bool optimised) {
+    search *s = &t->search;
+    acgp_model *model = t->model;
     fault *f = s->engine->fault;
     objective *o = s->objective;
     for (bool first = true; o && !f->status && (!optimised || search_apply(s, s->best)); first = false) {
+        method_close(t);
         o->kind->condition(o, model, o->cap, first && s->last_was_best ? FINAL_AT_LAST : FINAL);
         if (optimised && f->status == ACGP_ERROR_CANCELLED) {
-            take_interruption(s, 0);
+            take_interruption(s);
         } else if (optimised && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
             engine_recover(s->engine);
             search_raise_noise(s);
@@ -173,10 +174,10 @@ static void run(fit *t, const acgp_data *data, acgp_options *settings) {
     if (!f->status && optimising)
         search_open(s, model->prior, &scales, rows);
     if (!f->status) {
-        (neighbours ? method_neighbours : method_exact)(t);
+        (method_lacks_time_for_exact(t) || neighbours ? method_neighbours : method_exact)(t);
         review_end(s);
     }
-    condition(s, model, optimising);
+    condition(t, optimising);
     model->info.evaluations = s->evaluations;
     model->info.converged = s->end == SEARCH_CONVERGED;
     if (!f->status)

@@ -1,5 +1,6 @@
 #include "fit/method.h"
 
+#include "base/clock.h"
 #include "base/machine.h"
 #include "base/text.h"
 #include "fit/hidden_noise.h"
@@ -19,20 +20,28 @@ enum {
     MOST_AUTO_ROWS = 1 << 25, /* are fetched from a source that has more */
 };
 
+/* Of a limit that binds, for the search. */
+static const double least_share = 0.3;
+/* In factors of all the rows: the least that the later stages and the model take, and the model with its
+ * verdict alone. */
+static const double staged_factors = 2, closing_factors = 1.25;
+
 static bool asks_for_neighbours(const acgp_options *options) {
     return options->method == ACGP_METHOD_NEIGHBOURS ||
            (options->method == ACGP_METHOD_AUTO && options->neighbours);
 }
 
+static bool may_have_neighbours(const acgp_options *options, const acgp_prior *prior, int64_t rows) {
+    return options->method == ACGP_METHOD_AUTO && !options->max_points && rows > FEW_ROWS &&
+           !neighbourhood_refusal(prior) &&
+           (options->strategy == ACGP_STRATEGY_STAGED || options->strategy == ACGP_STRATEGY_NONE);
+}
+
 bool method_considers_neighbours(const acgp_options *options, const acgp_prior *prior, int64_t rows,
                                  int64_t room) {
-    bool staged = options->strategy == ACGP_STRATEGY_STAGED;
-    if (asks_for_neighbours(options))
-        return true;
-    if (options->method == ACGP_METHOD_EXACT || options->max_points || rows <= FEW_ROWS ||
-        neighbourhood_refusal(prior) || !(staged || options->strategy == ACGP_STRATEGY_NONE))
-        return false;
-    return room < rows || options->max_seconds > 0 || (staged && rows > SMALL_ROWS);
+    return asks_for_neighbours(options) ||
+           (may_have_neighbours(options, prior, rows) &&
+            (room < rows || (options->strategy == ACGP_STRATEGY_STAGED && rows > SMALL_ROWS)));
 }
 
 /* A row is held by the fit, by the model and by a tree. */
@@ -47,12 +56,15 @@ static bool optimises(const search *s) {
     return s->options->strategy != ACGP_STRATEGY_NONE;
 }
 
-/* A phase that ran out of its share of the time leaves the rest to the next. */
-static void begin_phase(search *s, double deadline) {
+/* A phase ends when the time that is left is the least that the later ones take, so that a limit which does
+ * not bind changes nothing. Where they would take most of it, the limit binds, and the phase gets a share. */
+static void begin_phase(search *s, double later_seconds) {
+    double limit = s->options->max_seconds;
     if (s->out_of_time && s->engine->fault->status == ACGP_ERROR_CANCELLED)
         engine_recover(s->engine);
+    s->hurried = s->hurried || s->out_of_time;
     s->out_of_time = false;
-    s->deadline = s->options->max_seconds > 0 ? fmax(deadline, 1e-9) : 0;
+    s->deadline = limit > 0 ? fmax(least_share * limit, limit - engine_agree(s->engine, later_seconds)) : 0;
 }
 
 static void announce(search *s, double remaining_seconds) {
@@ -64,25 +76,18 @@ static void announce(search *s, double remaining_seconds) {
 /* The most rows whose factor takes a share of the time that is left. */
 static int64_t affordable_rows(const search *s, const objective *exact, double share) {
     int64_t rows = exact->cap;
-    double left =
-        s->options->max_seconds > 0 ? share * (s->options->max_seconds - search_seconds(s)) : INFINITY;
+    double left = share * search_seconds_left(s) / closing_factors;
     while (rows > 256 && exact->kind->seconds(exact, rows, false) > left)
         rows -= rows / 32;
     return -(int64_t)engine_agree(s->engine, -(double)rows);
 }
 
-/* The model's own factor may take half of the time that is left, and the strategy has the rest. */
+/* The last evaluation's factor may serve the model, so the overrun that is allowed counts towards that. */
 static void plan_exact(search *s) {
     objective *o = s->objective;
-    double factor_seconds = engine_agree(s->engine, o->kind->seconds(o, affordable_rows(s, o, 0.5), false));
-    begin_phase(s, s->options->max_seconds - 1.15 * factor_seconds);
+    begin_phase(s, o->kind->seconds(o, o->cap, false) - 0.05 * s->options->max_seconds);
     announce(s,
              (s->options->strategy == ACGP_STRATEGY_STAGED ? 8 : 100) * o->kind->seconds(o, o->cap, false));
-}
-
-static void close_exact(search *s) {
-    if (s->out_of_time && engine_recover(s->engine))
-        s->objective->cap = max64(s->rows_factored, affordable_rows(s, s->objective, 0.85));
 }
 
 /* The weak priors do not take an optimum at its word, unless the user has set its start. */
@@ -119,7 +124,8 @@ static void reconsider(search *s) {
 static void run_exact_strategy(fit *t) {
     search *s = &t->search;
     sample runs = {0};
-    begin_phase(s, 0.8 * s->options->max_seconds);
+    begin_phase(s, (has_one_stage(s) ? 1 : staged_factors) *
+                       t->exact->kind->seconds(t->exact, t->exact->cap, false));
     find_start(s, &runs);
     if (!s->engine->fault->status)
         plan_exact(s);
@@ -138,31 +144,58 @@ static void run_exact_strategy(fit *t) {
     optimism_allow(s);
 }
 
-/* Without a search there is no evaluation to tell the speed by. */
-static void time_a_factor(search *s, objective *exact) {
-    exact->rows = min64(exact->room, 1024);
-    exact->kind->evaluate(exact, false);
-    if (s->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
-        engine_recover(s->engine);
+/* Times ever larger factors, which are ever more efficient, until that of all the rows seems to fit so many
+ * times, or the next would be a waste of the limit. Returns whether it fits. */
+static bool factors_fit(search *s, objective *exact, double times) {
+    for (int64_t rows = min64(exact->room, 256);; rows *= 2) {
+        exact->rows = rows;
+        exact->kind->evaluate(exact, false);
+        exact->kind->rest(exact);
+        if (s->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+            engine_recover(s->engine);
+        bool fits = affordable_rows(s, exact, 1 / times) == exact->cap;
+        if (fits || 4 * rows > exact->room || s->engine->fault->status ||
+            affordable_rows(s, exact, 0.05) < 2 * rows)
+            return fits;
+    }
+}
+
+bool method_lacks_time_for_exact(fit *t) {
+    search *s = &t->search;
+    return s->options->max_seconds > 0 &&
+           !factors_fit(s, t->exact, optimises(s) ? staged_factors / closing_factors : 1) &&
+           may_have_neighbours(s->options, t->model->prior, s->population);
 }
 
 void method_exact(fit *t) {
+    while (optimises(&t->search)) {
+        run_exact_strategy(t);
+        if (!t->exact->kind->shrink(t->exact))
+            break;
+    }
+}
+
+void method_close(fit *t) {
     search *s = &t->search;
-    if (optimises(s)) {
-        do
-            run_exact_strategy(t);
-        while (t->exact->kind->shrink(t->exact));
-        close_exact(s);
-    } else if (s->options->max_seconds > 0) {
-        time_a_factor(s, t->exact);
-        t->exact->cap = affordable_rows(s, t->exact, 0.85);
+    nearest *n = t->nearest;
+    if (n && isfinite(search_seconds_left(s)))
+        n->due = clock_seconds() + 0.6 * search_seconds_left(s); /* the verdict follows */
+    if (!(s->interrupted || s->out_of_time || s->hurried || (!optimises(s) && s->options->max_seconds > 0)))
+        return;
+    if (s->objective == t->exact) {
+        t->exact->cap = affordable_rows(s, t->exact, 1);
+    } else if (n) {
+        double share =
+            fmin(1, -engine_agree(s->engine, -0.8 * search_seconds_left(s) / nearest_arranging_seconds(n)));
+        n->base.cap =
+            min64(n->base.cap, max64(TIMED_ROWS, (int64_t)(fmax(0, share) * (double)t->rows.data.rows)));
     }
 }
 
 /* It evaluates only the first few rows, but looks at many. */
 static void start_neighbours(fit *t) {
     search *s = &t->search;
-    begin_phase(s, 0.3 * s->options->max_seconds);
+    begin_phase(s, s->options->max_seconds > 0 ? 3 * nearest_arranging_seconds(t->nearest) : 0);
     do {
         sample runs = {0};
         t->exact->cap = min64(t->rows.data.rows, START_ROWS);
@@ -176,11 +209,10 @@ static void start_neighbours(fit *t) {
 
 static double closing_seconds(const nearest *n) {
     return n->arranging_seconds +
-           n->base.kind->seconds(&n->base, min64(n->base.cap, n->summed_blocks * BLOCK_ROWS), false);
+           n->base.kind->seconds(&n->base, min64(n->base.cap, MOST_SUMMED_BLOCKS * BLOCK_ROWS), false);
 }
 
 static void optimise_neighbours(search *s, nearest *n) {
-    begin_phase(s, 0.7 * s->options->max_seconds - 2 * engine_agree(s->engine, n->arranging_seconds));
     if (s->options->strategy == ACGP_STRATEGY_STAGED) {
         search_set_rows(s, min64(n->base.cap, 32 * BLOCK_ROWS));
         search_evaluate(s, s->best, INFINITY, NULL, NULL);
@@ -244,7 +276,8 @@ static int64_t choose(fit *t) {
     fault *f = s->engine->fault;
     int64_t all = t->rows.data.rows, held = min64(all, TRIAL_ROWS);
     bool asked = asks_for_neighbours(s->options);
-    int64_t affordable = asked ? 0 : affordable_rows(s, t->exact, 0.3);
+    int64_t affordable = asked ? 0 : affordable_rows(s, t->exact, 1);
+    affordable = asked || affordable == t->exact->cap ? affordable : affordable_rows(s, t->exact, 0.3);
     if (affordable == all && (all <= SMALL_ROWS || !optimises(s)))
         return all;
     neighbour_trial found = search_try_neighbours(s, t->nearest, held, affordable < all);
@@ -291,50 +324,36 @@ static void finish_exact(fit *t, int64_t rows) {
         search_set_rows(s, t->exact->cap / 8);
         search_staged(s);
     } while (t->exact->kind->shrink(t->exact));
-    close_exact(s);
 }
 
 void method_neighbours(fit *t) {
     search *s = &t->search;
     fault *f = s->engine->fault;
     const acgp_options *options = s->options;
+    nearest *n = t->nearest = objective_nearest(s->engine, t->model->prior, &t->rows, options->seed,
+                                                options->neighbours ? options->neighbours : FIRST_NEIGHBOURS);
+    if (!n)
+        return;
     if (optimises(s))
         start_neighbours(t);
-    else if (!asks_for_neighbours(options))
-        time_a_factor(s, t->exact);
-    bool hurried = s->out_of_time;
-    begin_phase(s, options->max_seconds);
-    /* Neighbours are the quick way to a model of all the rows, so an interruption waits until they are
-     * arranged. */
-    bool interrupted = optimises(s) && f->status == ACGP_ERROR_CANCELLED && engine_recover(s->engine);
-    if (f->status || (optimises(s) && !search_apply(s, s->best)))
+    else if (!asks_for_neighbours(options) && options->max_seconds == 0)
+        factors_fit(s, t->exact, 1);
+    s->objective = &n->base;
+    s->last_was_best = false;
+    bool timed = options->max_seconds > 0 && (!f->status || s->out_of_time);
+    begin_phase(s, 0);
+    begin_phase(s, timed ? nearest_arranging_seconds(n) : 0);
+    if (f->status || (optimises(s) && !search_apply(s, s->best)) ||
+        search_lacks_time(s, n->arranging_seconds))
         return;
-    t->nearest = objective_nearest(s->engine, t->model->prior, &t->rows, options->seed,
-                                   options->neighbours ? options->neighbours : FIRST_NEIGHBOURS);
-    if (f->status)
-        return;
-    s->objective = &t->nearest->base;
-    if (interrupted) {
-        fault_set(f, ACGP_ERROR_CANCELLED, "cancelled");
-        return;
-    }
-    if (optimises(s)) {
-        optimise_neighbours(s, t->nearest);
+    nearest_arrange(n);
+    if (optimises(s) && !f->status) {
+        optimise_neighbours(s, n);
         reconsider_neighbours(t);
     }
-    hurried = hurried || s->out_of_time;
-    begin_phase(s, 0.85 * options->max_seconds - engine_agree(s->engine, t->nearest->arranging_seconds));
+    begin_phase(s, n->arranging_seconds);
     int64_t exact_rows =
         !options->neighbours && !f->status && (!optimises(s) || search_apply(s, s->best)) ? choose(t) : 0;
-    if (exact_rows) {
+    if (exact_rows)
         finish_exact(t, exact_rows);
-        return;
-    }
-    hurried = hurried || s->out_of_time;
-    begin_phase(s, 0);
-    s->out_of_time = hurried;
-    while (options->max_seconds > 0 && t->nearest->summed_blocks > 128 &&
-           search_seconds(s) + 2 * engine_agree(s->engine, closing_seconds(t->nearest)) >
-               options->max_seconds)
-        t->nearest->summed_blocks /= 2;
 }

@@ -19,9 +19,15 @@ bool method_considers_neighbours(const acgp_options *options, const acgp_prior *
 /* How many of the rows they can have. */
 int64_t method_neighbour_rows(engine *e, const acgp_options *options, const acgp_data *data);
 
+/* Whether a limit on the time makes neighbours worth trying after all. It measures the exact factor's speed.
+ */
+bool method_lacks_time_for_exact(fit *t);
+
 /* Each leaves the search on the objective that is to condition the model, and with the best parameters for
  * it. A fault that cancelled them stands. */
 void method_exact(fit *t);
 void method_neighbours(fit *t);
+/* Keeps the model to the rows that there is time for, under a limit or after an interruption. */
+void method_close(fit *t);
 
 #endif

@@ -44,7 +44,7 @@ static void condition(objective *o, acgp_model *model, int64_t rows, conditionin
     rest(o);
     sample_give_rows(o->sample, rows, how == FOR_TRIAL, model);
     if (!o->engine->fault->status)
-        nearest_condition(model, n->model_neighbours, n->summed_blocks);
+        nearest_condition(model, n->model_neighbours, n->due);
 }
 
 static double seconds(const objective *o, int64_t rows, bool derivatives) {
@@ -73,7 +73,6 @@ nearest *objective_nearest(engine *e, const acgp_prior *prior, const sample *row
     if (!n)
         return NULL;
     int64_t count = rows->data.rows;
-    double start = clock_seconds();
     n->base = (objective){.kind = &kind,
                           .engine = e,
                           .prior = prior,
@@ -83,11 +82,32 @@ nearest *objective_nearest(engine *e, const acgp_prior *prior, const sample *row
                           .room = count,
                           .is_linear = true};
     n->model_neighbours = neighbours;
-    n->summed_blocks = MOST_SUMMED_BLOCKS;
-    neighbourhood_open(&n->neighbourhood, e, prior, &rows->data, seed);
-    n->arranging_seconds = clock_seconds() - start;
-    nearest_set_neighbours(n, neighbours);
+    n->seed = seed;
     return n;
+}
+
+void nearest_arrange(nearest *n) {
+    double start = clock_seconds();
+    neighbourhood_open(&n->neighbourhood, n->base.engine, n->base.prior, &n->base.sample->data, n->seed);
+    n->arranging_seconds = clock_seconds() - start;
+    nearest_set_neighbours(n, n->model_neighbours);
+}
+
+double nearest_arranging_seconds(nearest *n) {
+    const objective *o = &n->base;
+    if (n->arranging_seconds > 0)
+        return n->arranging_seconds;
+    sample few;
+    neighbourhood trial = {0};
+    sample_select(&few, o->sample, NULL, min64(ceil_div(o->room, 8), TIMED_ROWS), o->engine->fault);
+    double start = clock_seconds(), all = (double)o->room, part = (double)few.data.rows;
+    if (!o->engine->fault->status) {
+        neighbourhood_open(&trial, o->engine, o->prior, &few.data, n->seed);
+        n->arranging_seconds = (clock_seconds() - start) * all * log1p(all) / (part * log1p(part));
+    }
+    neighbourhood_close(&trial);
+    sample_close(&few);
+    return n->arranging_seconds;
 }
 
 bool nearest_follow_scales(nearest *n) {

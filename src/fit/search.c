@@ -98,6 +98,12 @@ double search_seconds(const search *s) {
     return engine_agree(s->engine, clock_seconds() - s->start_time);
 }
 
+/* It may use half of the overrun that is allowed: a fifth, or half a second. */
+double search_seconds_left(const search *s) {
+    double limit = s->interrupted ? s->interrupted_at : s->options->max_seconds;
+    return limit > 0 ? fmax(1.1 * limit, limit + 0.25) - search_seconds(s) : INFINITY;
+}
+
 bool search_lacks_time(search *s, double seconds) {
     if (s->deadline == 0 || s->engine->fault->status || !s->reported_rows ||
         engine_agree(s->engine, clock_seconds() - s->start_time + seconds) <= s->deadline)

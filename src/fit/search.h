@@ -46,8 +46,9 @@ typedef struct {
     search_end end;
     bool jittered, interrupted;
 
-    double deadline; /* for the present phase, in seconds from the start; 0 for none */
-    bool out_of_time;
+    double deadline;           /* for the present phase, in seconds from the start; 0 for none */
+    bool out_of_time, hurried; /* this phase, and any before it */
+    double interrupted_at;
     double expected_seconds;
     char *reason; /* the model's */
 } search;
@@ -75,6 +76,8 @@ double search_evaluate(search *s, const double *x, double floor, double *gradien
 acgp_model *search_model_at(search *s, const double *x, int64_t rows);
 /* Since the start, and the same on every rank. */
 double search_seconds(const search *s);
+/* Until the model is due, under a limit or after an interruption; otherwise infinity. */
+double search_seconds_left(const search *s);
 /* Whether work of so many seconds would pass the deadline. If so the phase ends as if it had been cancelled.
  */
 bool search_lacks_time(search *s, double seconds);

@@ -1,5 +1,6 @@
 #include "fit/warnings.h"
 
+#include "base/clock.h"
 #include "base/statistics.h"
 #include "base/text.h"
 #include "fit/bounds.h"
@@ -160,14 +161,19 @@ static bool warn_of_skew(const review *r) {
 
 static bool warn_of_structure(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
-    if (r->search->out_of_time || v->rmse <= 0.03 * v->deviation)
+    if (r->search->out_of_time || r->search->hurried || v->rmse <= 0.03 * v->deviation)
         return false;
     sample look;
     structure found;
     sample_select(&look, r->rows, NULL, min64(r->model->sites.rows.count, LOOK_ROWS), r->fault);
     double *residuals = host_alloc(r->fault, look.data.rows, sizeof *residuals);
+    engine *e = r->search->engine;
+    double left = search_seconds_left(r->search);
+    e->due = isfinite(left) && !e->ops->agree_on_most ? clock_seconds() + left : 0;
     if (!r->fault->status)
         predict_residuals(r->model, &look.data, residuals, NULL);
+    e->due = 0;
+
     bool any = !r->fault->status && structure_find(&look, residuals, 1, &found, 1, r->fault) &&
                found.score > 3 && found.share > 0.2;
     if (any)
@@ -259,10 +265,10 @@ void warnings_give(const search *s, acgp_model *model, const sample *rows) {
     r.verdict = s->interrupted ? NULL : verdict_of(model);
     if (r.verdict && model->rows.count >= LEAST_ROWS && r.verdict->summary.deviation > 0) {
         warn_of_collapse(&r);
+        warn_of_coverage(&r);
         /* Each of these would set off the later ones, which would then mislead. */
         if (!warn_of_skew(&r) && !warn_of_outliers(&r) && !warn_of_structure(&r))
             warn_of_no_signal(&r);
-        warn_of_coverage(&r);
     }
     if (r.fault->status == ACGP_ERROR_CANCELLED) /* the model is whole without its review */
         engine_recover(s->engine);

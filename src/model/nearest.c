@@ -29,23 +29,22 @@ static void prepare(acgp_model *model, bool with_variances) {
         release(model);
 }
 
-static void arrange(acgp_model *model, int64_t blocks) {
+static void arrange(acgp_model *model, double due) {
     release(model);
     prepare(model, true);
-    double lml =
-        model->prepared ? blocks_lml(model->prepared, model->prior, model->info.neighbours, blocks) : 0;
+    double lml = model->prepared ? blocks_lml(model->prepared, model->prior, model->info.neighbours, due) : 0;
     sites_set_lml(model, lml);
 }
 
 static void extend(acgp_model *model) {
-    arrange(model, MOST_SUMMED_BLOCKS);
+    arrange(model, 0);
 }
 
-void nearest_condition(acgp_model *model, int neighbours, int64_t blocks) {
+void nearest_condition(acgp_model *model, int neighbours, double due) {
     model->kind = &nearest_model;
     model->single = false;
     model->info.neighbours = neighbours;
-    arrange(model, blocks);
+    arrange(model, due);
 }
 
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {

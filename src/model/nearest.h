@@ -7,9 +7,8 @@
 
 extern const model_kind nearest_model;
 
-/* Makes a model that has its rows one of so many neighbours, whose log p(y) is from at most so many blocks.
- */
-void nearest_condition(acgp_model *model, int neighbours, int64_t blocks);
+/* Makes a model that has its rows one of so many neighbours. `due` is as for blocks_lml. */
+void nearest_condition(acgp_model *model, int neighbours, double due);
 /* The lower triangle of the covariance of a batch, from its points on the host and their GROUPS_WEIGHTS. */
 void nearest_covariance(const batch *b, const double *x, point_results found, int neighbours, block out);
 

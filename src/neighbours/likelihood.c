@@ -1,5 +1,7 @@
 #include "neighbours/likelihood.h"
 
+#include "base/clock.h"
+
 #include <stdlib.h>
 
 /* Jobs are no longer than this, so that an interrupt is seen. */
@@ -105,9 +107,11 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
     host_reserve(e->fault, &s->members, &s->member_room, count * job.layout.size, sizeof(int32_t));
     host_reserve(e->fault, &s->sought, &s->sought_room, count, sizeof(bool));
     for (; job.first < count && engine_ready(e); job.first += job.count) {
-        job.count = min64(BLOCKS_AT_ONCE, count - job.first);
+        job.count = min64(s->due > 0 ? BLOCKS_AT_ONCE / 8 : BLOCKS_AT_ONCE, count - job.first);
         RUN(e, groups, &job);
         add_results(s, &job, &sum, outputs);
+        if (s->due > 0 && engine_agree(e, clock_seconds() - s->due) > 0)
+            break;
     }
     if (layout && !e->fault->status)
         publish(&c, layout, (int)side, job.layout.targets, outputs, gradient, information);
@@ -117,10 +121,10 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
     return sum;
 }
 
-double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t count) {
-    block_sample s = {0};
+double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, double due) {
+    block_sample s = {.due = due};
     blocks_reset(&s, n, neighbours);
-    block_sum sum = blocks_evaluate(&s, prior, count, NULL, NULL, NULL);
+    block_sum sum = blocks_evaluate(&s, prior, MOST_SUMMED_BLOCKS, NULL, NULL, NULL);
     blocks_close(&s);
     return sum.lml * ((double)n->data->rows / (double)sum.rows);
 }

@@ -14,6 +14,7 @@ typedef struct {
     int32_t *members;
     bool *sought;
     size_t member_room, sought_room;
+    double due;
 } block_sample;
 
 /* Forgets what was sought, as is due after the rows are arranged anew. */
@@ -29,8 +30,9 @@ typedef struct {
  * logarithm of each parameter and by the mean itself, and the information unless that is NULL. */
 block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t count,
                           const parameter_layout *layout, double *gradient, double *information);
-/* Of all the rows, estimated from `count` blocks if there are more. */
-double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t count);
+/* Of all the rows, estimated from at most MOST_SUMMED_BLOCKS. Unless `due` is 0, it takes only those that are
+ * summed by that time on the clock. */
+double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, double due);
 
 /* A block's log density is -(logdet + quad + its rows log 2 pi) / 2. */
 typedef struct {

@@ -51,8 +51,9 @@ point_results points_condition(const point_request *r) {
     job.user = r;
     double *values = e->fault->status ? NULL : host_alloc(e->fault, r->at.count, job.pitch * sizeof *values);
     for (; job.first < r->at.count && values && engine_ready(e); job.first += job.count) {
-        job.count =
-            min64(max64(16, POINTS_AT_ONCE * 128 / max64(128, r->neighbours)), r->at.count - job.first);
+        job.count = min64(
+            max64(16, POINTS_AT_ONCE * 128L * 128 / max64(128, r->neighbours) / max64(128, r->neighbours)),
+            r->at.count - job.first);
         job.results = values + job.first * job.pitch;
         RUN(e, groups, &job);
         for (int64_t i = 0; i < job.count && !e->fault->status; i++) {

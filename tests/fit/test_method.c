@@ -104,3 +104,16 @@ TEST(the_command_says_what_it_chose) {
     ck_assert_str_eq(
         string(json_of(run("acgp fit " DATA_DIR "/small-train.csv --json -o %s", path)), "method"), "exact");
 }
+
+/* Rows that stay exact, and rows that get neighbours, with and without a search. */
+LOOP_TEST(a_limit_that_does_not_bind_changes_no_bit, 4) {
+    acgp_data *data = data_of(wave(_i / 2 ? 13000 : 2200, 150, 1));
+    acgp_prior *prior = prior_of("matern32(lengthscale=[0.03,30])", 0.01);
+    acgp_options *options = _i % 2 ? strategy_of(ACGP_STRATEGY_NONE) : defaults();
+    OK(acgp_options_set_method(options, _i == 3 ? ACGP_METHOD_NEIGHBOURS : ACGP_METHOD_AUTO));
+    const acgp_model_info *free_run = acgp_model_describe(fitted(prior, data, options));
+    OK(acgp_options_set_max_seconds(options, 1e5));
+    const acgp_model_info *limited = acgp_model_describe(fitted(prior, data, options));
+    ck_assert_str_eq(limited->kernel, free_run->kernel);
+    ck_assert(limited->lml == free_run->lml && limited->neighbours == free_run->neighbours);
+}

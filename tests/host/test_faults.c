@@ -191,5 +191,5 @@ TEST(ctrl_c_saves_the_best_model_so_far) {
                            table, model);
     CONTAINS(finished.err, "interrupted");
     ck_assert(cJSON_IsFalse(cJSON_GetObjectItem(json_of(finished), "converged")));
-    CLOSE(number(json_of(run("acgp show %s --json", model)), "rows_factored"), 6000, 0);
+    ck_assert_double_ge(number(json_of(run("acgp show %s --json", model)), "rows_factored"), 256);
 }
