@@ -176,6 +176,7 @@ static bool set_reader(job *j) {
            set_text(j, FLAG_NOISE_COLUMN, acgp_reader_set_noise_column) &&
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
            set_text(j, FLAG_INPUTS, acgp_reader_set_inputs) &&
+           job_check(j, acgp_reader_set_inputs_as_named(j->reader, 1)) &&
            set_text(j, FLAG_DATES, acgp_reader_set_dates) &&
            set_text(j, FLAG_MISSING, acgp_reader_set_missing) &&
            set_text(j, FLAG_KEEP, acgp_reader_set_keep) &&

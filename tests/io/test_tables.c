@@ -250,3 +250,16 @@ TEST(a_mapped_file_is_touched_only_at_the_rows_used) {
     munmap(mapping, window);
     fclose(file);
 }
+
+/* The file has t before x. */
+TEST(inputs_take_the_order_in_which_they_are_named) {
+    const char *model = scratch_path("model");
+    cJSON *out =
+        json_of(run("acgp fit " DATA_DIR "/fits/order.csv --inputs x,t --lengthscale 0.1,5 --no-optimize "
+                    "--variance 1 --noise 0.01 --json -o %s",
+                    model));
+    CLOSE(number(out, "lml"), 11.6146, 1e-5);
+    const char *by_name = run("printf 'x,t\\n0.3,2\\n' | acgp predict %s -", model).out;
+    CONTAINS(by_name, "mean,std\n");
+    ck_assert_str_eq(run("printf '2,0.3\\n' | acgp predict %s -", model).out, by_name);
+}

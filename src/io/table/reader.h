@@ -6,7 +6,8 @@
 struct acgp_reader {
     acgp_context *context;
     char *target, *ignore, *noise_column, *categorical, *encoding, *inputs, *dates, *missing,
-        *keep;      /* each may be NULL */
+        *keep; /* each may be NULL */
+    bool inputs_as_named;
     char separator; /* 0 to detect it */
     acgp_decimal decimal;
     acgp_date_order date_order;

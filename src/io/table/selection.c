@@ -130,9 +130,14 @@ static void select_for_training(const purpose *p, const heading *h, bool *marks,
             "it has %d column%s, which leaves no input beside the target; check --separator and --ignore",
             h->count, h->count == 1 ? "" : "s");
     *p->schema = schema_create(h->count, inputs, (int)max64(1, targets.count), f);
-    for (int i = 0, next = 0; i < h->count && !f->status; i++)
+    column_list named = select_list(h, p->reader->inputs_as_named ? p->reader->inputs : NULL, f);
+    for (int k = 0, next = 0; k < (named.count ? named.count : h->count) && !f->status; k++) {
+        int i = named.count ? named.positions[k] : k;
         if (!left_out[i])
             describe(&p->schema->columns[next++], h, i, categorical[i] || (h->nominal && h->nominal[i]), f);
+        left_out[i] = true;
+    }
+    free(named.positions);
     for (int t = 0; t < targets.count && !f->status; t++)
         describe(schema_target_at(p->schema, t), h, targets.positions[t], false, f);
     if (!f->status)
@@ -187,6 +192,19 @@ static int without_targets(const schema *s, int position) {
     return position < 0 ? ABSENT : position - earlier;
 }
 
+/* For a file of the inputs alone, in the order that the training file had them. */
+static void close_ranks(schema *s, fault *f) {
+    int *before = host_alloc(f, s->file_columns + 1, sizeof *before);
+    for (int i = 0; before && i < s->input_columns; i++)
+        before[s->columns[i].position + 1] = 1;
+    for (int position = 0; before && position < s->file_columns; position++)
+        before[position + 1] += before[position];
+    for (int i = 0; before && i < s->input_columns; i++)
+        s->columns[i].position = before[s->columns[i].position];
+    schema_noise(s)->position = ABSENT;
+    free(before);
+}
+
 /* The file is laid out as in training, or so without the targets, or holds just the inputs. */
 static void match_by_position(schema *s, const heading *h, fault *f) {
     int count = 0, first = h->spare && h->spare[0], targets = 1 + s->more_count;
@@ -199,11 +217,12 @@ static void match_by_position(schema *s, const heading *h, fault *f) {
                   "it has %d columns, and the model was fitted on %d; give the same ones, with or without "
                   "the target",
                   count, s->file_columns);
-    for (column *c = s->columns; c <= schema_noise(s) && count < s->file_columns; c++)
+    if (count == s->input_columns && count < s->file_columns)
+        close_ranks(s, f);
+    for (column *c = s->columns; c <= schema_noise(s) && count > s->input_columns && count < s->file_columns;
+         c++)
         if (c != schema_target(s))
-            c->position = count > s->input_columns ? without_targets(s, c->position)
-                          : c - s->columns < count ? (int)(c - s->columns)
-                                                   : ABSENT;
+            c->position = without_targets(s, c->position);
     for (int t = 0; t < targets && count < s->file_columns; t++)
         schema_target_at(s, t)->position = ABSENT;
     for (int i = 0; i < schema_columns(s); i++)
