@@ -263,3 +263,8 @@ TEST(inputs_take_the_order_in_which_they_are_named) {
     CONTAINS(by_name, "mean,std\n");
     ck_assert_str_eq(run("printf '2,0.3\\n' | acgp predict %s -", model).out, by_name);
 }
+
+TEST(a_table_without_a_whole_row_names_its_gaps) {
+    CONTAINS(run("acgp fit " DATA_DIR "/fits/gaps.csv -o /dev/null").err,
+             "of the 20 rows, the most lack column \"b\" (10), column \"c\" (10);");
+}

@@ -1,5 +1,7 @@
 #include "io/table/table.h"
 
+#include "base/text.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -91,6 +93,42 @@ static bool is_complete(const table *t, int64_t file_row) {
     return true;
 }
 
+typedef struct {
+    const column *column;
+    int64_t gaps;
+} gap_count;
+
+/* Most first, and otherwise in the schema's order. */
+static int by_gaps(const void *left, const void *right) {
+    const gap_count *a = left, *b = right;
+    return a->gaps != b->gaps ? (a->gaps < b->gaps) - (a->gaps > b->gaps)
+                              : (a->column > b->column) - (a->column < b->column);
+}
+
+static void fail_for_gaps(const table *t, const schema *s, fault *f) {
+    enum { NAMED = 3 };
+    int count = schema_columns(s);
+    gap_count *counts = host_alloc(f, count, sizeof *counts);
+    const feature *of = t->features;
+    for (int i = 0; counts && i < count; of += column_inputs(&s->columns[i++])) {
+        counts[i].column = &s->columns[i];
+        for (int64_t row = 0; row < t->file_rows; row++)
+            counts[i].gaps += isnan(table_stored_value(t, of, row)) != 0;
+    }
+    if (!counts)
+        return;
+    qsort(counts, count, sizeof *counts, by_gaps);
+    char list[NAMED * 128] = "";
+    for (int i = 0; i < min64(NAMED, count) && counts[i].gaps; i++)
+        text_format(list + strlen(list), sizeof list - strlen(list), "%s%s (%" PRId64 ")", i ? ", " : "",
+                    label_of(counts[i].column).text, counts[i].gaps);
+    fault_set(f, ACGP_ERROR_DATA,
+              "every row has a missing value; of the %" PRId64
+              " rows, the most lack %s; leave such inputs out with --ignore",
+              t->file_rows, list);
+    free(counts);
+}
+
 static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
     t->rows = t->complete ? t->file_rows : 0;
     for (int64_t row = t->rows; row < t->file_rows; row++) {
@@ -106,10 +144,10 @@ static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
         t->rows += complete;
     }
     /* Rows to predict at may all be empty, and still need their empty results. */
-    if (!t->rows && (p->with_targets || !t->file_rows))
-        fault_set(f, ACGP_ERROR_DATA,
-                  t->file_rows ? "every row has a missing value; leave out the empty column with --ignore"
-                               : "it holds no rows");
+    if (!t->file_rows)
+        fault_set(f, ACGP_ERROR_DATA, "it holds no rows");
+    else if (!t->rows && p->with_targets)
+        fail_for_gaps(t, p->schema, f);
     else if (t->kept)
         fault_warn(f, "%" PRId64 " of %" PRId64 " rows have a missing value, and %s", t->file_rows - t->rows,
                    t->file_rows, p->with_targets ? "were dropped" : "get no prediction");
