@@ -268,3 +268,12 @@ TEST(a_table_without_a_whole_row_names_its_gaps) {
     CONTAINS(run("acgp fit " DATA_DIR "/fits/gaps.csv -o /dev/null").err,
              "of the 20 rows, the most lack column \"b\" (10), column \"c\" (10);");
 }
+
+/* Each shop has three rows, but the first 1,000 rows are all of different ones. */
+TEST(too_many_levels_are_given_as_the_reason) {
+    outcome finished = run("awk 'BEGIN { print \"shop,x,y\"; for (i = 0; i < 3600; i++) print \"s\" i %% "
+                           "1200 \"x,\" i \",\" i %% 7 }' | acgp lml -");
+    CONTAINS(finished.err, "than the 1000 levels that an input may have");
+    ck_assert(finished.status == 0 && !strstr(finished.err, "every row") &&
+              !strstr(finished.err, "--categorical"));
+}

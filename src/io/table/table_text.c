@@ -119,14 +119,23 @@ static void check_kinds(const reading *r, bool finished, fault *f) {
 
 static void leave_out(reading *r, int index, fault *f) {
     collector *c = &r->collectors[index];
-    fault_warn(
-        f, "%s has another text in nearly every row, such as \"%s\", and is left out; --categorical keeps it",
-        label_of(c->column).text, c->example);
+    /* Levels are not counted past the limit, so how often those repeat is not known. */
+    bool too_many = c->column->level_count == MAX_LEVELS;
+    if (too_many)
+        fault_warn(f,
+                   "%s has more different texts, such as \"%s\", than the %d levels that an input may have, "
+                   "and is left out; "
+                   "to use it, merge its levels into fewer",
+                   label_of(c->column).text, c->example, MAX_LEVELS);
+    else
+        fault_warn(f,
+                   "%s has another text in nearly every row, such as \"%s\", and is left out; --categorical "
+                   "keeps it",
+                   label_of(c->column).text, c->example);
     if (r->purpose->schema->input_columns == 1 && !r->purpose->surveying)
-        fault_set(
-            f, ACGP_ERROR_DATA,
-            "its only input, %s, is text that names the rows; if those are dates, write them as 2020-12-31",
-            label_of(c->column).text);
+        fault_set(f, ACGP_ERROR_DATA,
+                  "its only input, %s, is text %s; if those are dates, write them as 2020-12-31",
+                  label_of(c->column).text, too_many ? "with too many levels" : "that names the rows");
     column removed = schema_remove(r->purpose->schema, index);
     column_free(&removed);
     collector_free(c);
