@@ -126,7 +126,7 @@ def _encode(known: Column, label: str, column: Any) -> Floats:
     if unseen := [field.level for field in fields if field.kind and field.level not in known.levels]:
         warn(
             f'{label} has values that the model has not seen, such as "{unseen[0]}"; '
-            "they count as none of its levels"
+            "their predictions are an average over its levels, with the spread between those in the std"
         )
     table = np.array(
         [[field.level == level if field.kind else np.nan for level in known.levels] for field in fields],

@@ -39,6 +39,7 @@ struct acgp_data {
     column_label (*label)(const acgp_data *data, int input); /* which can read that */
     /* The first input of the column with that name, and how many it has; or a fault. */
     int (*find)(const acgp_data *data, const char *name, int *count, fault *f);
+    int *(*level_counts)(blob schema, int inputs, int targets, fault *f); /* as a model has them */
     bool (*is_date)(const acgp_data *data, int input);
     const int64_t *file_row;
     int64_t file_rows;

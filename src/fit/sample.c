@@ -183,6 +183,8 @@ static void give(const sample *s, int64_t count, acgp_model *model) {
     if (!model->schema.bytes && !s->source->standardized)
         model->schema =
             (blob){host_copy(f, s->source->schema.bytes, s->source->schema.size, 1), s->source->schema.size};
+    if (model->schema.bytes && !model->level_counts && s->source->level_counts && !f->status)
+        model->level_counts = s->source->level_counts(model->schema, s->data.inputs, sample_targets(s), f);
     if (f->status)
         return;
     data_read(&s->data, order, 0, count, rows.columns, f);

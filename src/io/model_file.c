@@ -245,10 +245,8 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = r->bad || r->left ||
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
              kernel_has(&model->prior->kernel, TERM_CUSTOM);
-    if (!r->bad && !f->status) {
-        schema columns = schema_decode(model->schema, info->inputs, info->targets, f);
-        schema_free(&columns);
-    }
+    if (!r->bad && !f->status)
+        model->level_counts = schema_level_counts(model->schema, info->inputs, info->targets, f);
 }
 
 acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {

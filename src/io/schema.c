@@ -132,6 +132,7 @@ void schema_attach(const schema *s, acgp_data *data, fault *f) {
     data->label = label_input;
     data->find = find_input;
     data->is_date = input_is_date;
+    data->level_counts = schema_level_counts;
     free(data->columns);
     data->columns = NULL;
 }
@@ -164,6 +165,16 @@ schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
     if (r.bad || r.left || schema_inputs(&s) != inputs)
         fault_set(f, ACGP_ERROR_FORMAT, "the model's description of its columns is damaged");
     return s;
+}
+
+int *schema_level_counts(blob bytes, int inputs, int targets, fault *f) {
+    schema s = schema_decode(bytes, inputs, targets, f);
+    int *counts = NULL;
+    for (int i = 0, first = 0; !f->status && i < s.input_columns; first += column_inputs(&s.columns[i++]))
+        if (s.columns[i].kind == CELL_TEXT && (counts || (counts = host_alloc(f, inputs, sizeof *counts))))
+            counts[first] = s.columns[i].level_count;
+    schema_free(&s);
+    return counts;
 }
 
 int schema_version(blob bytes, int inputs, int targets) {

@@ -67,6 +67,8 @@ static inline acgp_input_kind public_kind(cell_kind kind) {
     return kind == CELL_TEXT ? ACGP_INPUT_LEVEL : kind == CELL_DATE ? ACGP_INPUT_DATE : ACGP_INPUT_NUMBER;
 }
 
+/* For each input, how many levels of text start there. To be freed; NULL if there is no text. */
+int *schema_level_counts(blob bytes, int inputs, int targets, fault *f);
 /* The least version of the model file that holds it. */
 int schema_version(blob bytes, int inputs, int targets);
 /* Takes an input column out, and leaves it to the caller. */

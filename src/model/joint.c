@@ -1,7 +1,7 @@
 /* The joint posterior at a set of points: its covariance, and draws from it. */
 #include "backend/pool.h"
 #include "base/random.h"
-#include "model/batch.h"
+#include "model/levels.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -18,7 +18,7 @@ static batch open_whole(acgp_model *model, const acgp_data *points, const void *
 static block posterior_covariance(batch *b) {
     block matrix = pool_take_matrix(b->engine, b->capacity, b->capacity, b->single);
     if (batch_next(b, false))
-        b->model->kind->covariance(b, matrix);
+        levels_covariance(b, matrix);
     return matrix;
 }
 
@@ -124,7 +124,7 @@ acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t coun
     batch b = open_whole(model, points, samples);
     block covariance = posterior_covariance(&b), root = pool_take_matrix(e, b.capacity, b.capacity, b.single);
     if (!e->fault->status) {
-        model->kind->moments(&b, true, false);
+        levels_moments(&b, true, false);
         take_root(&b, covariance, root);
     }
     for (int64_t first = 0; first < count && !e->fault->status; first += DRAWS_AT_ONCE)

@@ -92,6 +92,7 @@ void acgp_model_destroy(acgp_model *model) {
     model_rows_free(model->rows);
     sites_free(model->sites);
     free(model->schema.bytes);
+    free(model->level_counts);
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->names);

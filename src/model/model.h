@@ -67,7 +67,8 @@ struct acgp_model {
     acgp_prior *prior;
     model_rows rows;
     model_sites sites;
-    blob schema; /* how a table's columns became inputs; only src/io looks inside */
+    blob schema;       /* how a table's columns became inputs; only src/io looks inside */
+    int *level_counts; /* from it: for each input, how many levels of text start there; or NULL if none do */
     notes notes;
     acgp_model_info info;
     char reason[320];

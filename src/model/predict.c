@@ -2,7 +2,7 @@
 #include "model/predict.h"
 
 #include "backend/pool.h"
-#include "model/batch.h"
+#include "model/levels.h"
 #include "model/sites.h"
 
 #include <stdlib.h>
@@ -19,7 +19,7 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
         return model_status(model);
     batch b = batch_open(model, points, variances);
     while (batch_next(&b, false)) {
-        model->kind->moments(&b, mean != NULL, variances);
+        levels_moments(&b, mean != NULL, variances);
         const double *variance = store_at(b.rows, STORE_VARIANCE);
         output_sum(e, memory, advanced(mean, b.first), store_at(b.rows, STORE_RESIDUAL), NULL,
                    model_units(model, model->target), b.rows.count);
@@ -32,7 +32,7 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     return context_leave(model->context);
 }
 
-/* The means are a column for each target. A variance is x + y for all of them. */
+/* x has a column for each target, and y one for all of them. */
 static void output_targets(const batch *b, acgp_memory memory, double *out, const double *x, const double *y,
                            bool are_means) {
     int64_t count = b->rows.count, targets = b->model->info.targets;
@@ -43,7 +43,7 @@ static void output_targets(const batch *b, acgp_memory memory, double *out, cons
         affine units = model_units(b->model, t);
         if (!are_means)
             units = (affine){.scale = units.scale * units.scale};
-        output_map(b->engine, place + t, targets, x + are_means * count * t, y, units, count);
+        output_map(b->engine, place + t, targets, x + count * t, y, units, count);
     }
     output_end(b->engine, memory, out + b->first * targets, place, count * targets);
 }
@@ -57,18 +57,19 @@ acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acg
     if (!e)
         return model_status(model);
     batch b = batch_open(model, points, variances);
-    double *means = pool_take_doubles(e, b.capacity * model->info.targets);
+    double *means = pool_take_doubles(e, b.capacity * model->info.targets),
+           *variance = pool_take_doubles(e, b.capacity * model->info.targets);
     while (batch_next(&b, false)) {
-        const double *variance = store_at(b.rows, STORE_VARIANCE);
         if (mean)
-            model->kind->all_means(&b, means);
+            levels_all_means(&b, means);
         if (variances)
-            model->kind->moments(&b, false, true);
+            levels_all_variances(&b, variance);
         output_targets(&b, memory, mean, means, NULL, true);
         output_targets(&b, memory, latent_variance, variance, NULL, false);
         output_targets(&b, memory, observed_variance, variance, store_at(b.rows, STORE_NOISE), false);
     }
     pool_give(e, means);
+    pool_give(e, variance);
     batch_close(&b);
     return context_leave(model->context);
 }
@@ -94,7 +95,7 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
     double *sums = covariance_take_slopes(c, count),
            *place = output_begin(e, memory, out + b->first * inputs, count * inputs);
     if (sums && place) {
-        b->model->kind->slopes(b, of_variance, sums);
+        levels_slopes(b, of_variance, sums);
         covariance_gather_slopes(c, sums, count, model_spread_units(b->model, 1 + of_variance).scale, place);
     }
     output_end(e, memory, out + b->first * inputs, place, count * inputs);

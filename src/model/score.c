@@ -1,5 +1,5 @@
 /* How well a model predicts rows that have targets. */
-#include "model/batch.h"
+#include "model/levels.h"
 #include "model/sites.h"
 #include "model/verdict.h"
 
@@ -34,7 +34,7 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
     while (mean && batch_next(&b, false)) {
         double *variance = mean + b.capacity, *columns = variance + b.capacity,
                *y = columns + targets.inputs * b.rows.count;
-        model->kind->moments(&b, true, with_variances);
+        levels_moments(&b, true, with_variances);
         output_sum(e, ACGP_HOST, with_variances ? variance : NULL, store_at(b.rows, STORE_VARIANCE),
                    store_at(b.rows, STORE_NOISE), model_spread_units(model, 2), b.rows.count);
         output_sum(e, ACGP_HOST, mean, store_at(b.rows, STORE_RESIDUAL), NULL,

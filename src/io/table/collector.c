@@ -224,7 +224,8 @@ void collectors_finish(collector *all, int count, char separator, fault *f) {
             fault_warn(f,
                        "%s has %" PRId64
                        " values that the model has not seen, such as \"%s\" on line %" PRId64
-                       "; they count as none of its levels",
+                       "; their predictions are an average over its levels, with the spread between those in "
+                       "the std",
                        label_of(c->column).text, c->unseen, c->example, c->example_line);
         if (2 * c->near_numbers > c->words && !c->column->categorical && !c->names_rows)
             fault_warn(
