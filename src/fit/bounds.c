@@ -11,19 +11,19 @@ int bounds_side(const search *s, int p) {
                                               : s->best[p] >= s->upper[p] - 1e-9;
 }
 
-bool bounds_are_pressed(const search *s, int p) {
-    return bounds_side(s, p) * s->pressure[p] > least_pressure;
+bool bounds_are_spent(const search *s, int p) {
+    return s->travel[p] > log(most_travel) - 1e-9;
 }
 
 bool bounds_widen(search *s) {
     bool moved = false;
     for (int p = 0; p < mean_index(&s->layout) && s->headroom >= least_move && !s->engine->fault->status;
          p++) {
-        int side = bounds_are_pressed(s, p) ? bounds_side(s, p) : 0;
+        int side = bounds_side(s, p) * s->pressure[p] > least_pressure ? bounds_side(s, p) : 0;
         double *bound = side < 0 ? &s->lower[p] : &s->upper[p],
                *own = side < 0 ? &s->default_lower[p] : &s->default_upper[p],
                move = fmin(log(fmin(most_move, s->headroom)), log(most_travel) - s->travel[p]);
-        if (!side || *bound != *own || !(move > 1e-9))
+        if (!side || *bound != *own || bounds_are_spent(s, p))
             continue;
         *bound = *own += side * move;
         s->travel[p] += move;

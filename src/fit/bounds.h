@@ -7,9 +7,10 @@
 
 /* -1 or 1 if a free parameter of s->best is on its lower or upper bound, and otherwise 0. */
 int bounds_side(const search *s, int p);
-/* Whether the data presses that parameter against its bound, by the last gradient at s->best. */
-bool bounds_are_pressed(const search *s, int p);
-/* Moves the default bounds that are pressed, and returns whether there were any. */
+/* Whether that parameter's default bounds have been moved as far as they go. */
+bool bounds_are_spent(const search *s, int p);
+/* Moves the default bounds that the last gradient at s->best presses on, and returns whether there were any.
+ */
 bool bounds_widen(search *s);
 bool bounds_have_moved(const search *s);
 

@@ -37,8 +37,8 @@ static void warn_of_rows(const review *r) {
                    info->rows_factored, info->rows, info->neighbours ? "" : ", or the method of neighbours");
 }
 
-/* To rest on a default bound only means that a parameter no longer matters, unless the data presses on it.
- * Data without noise always presses on the noise's. */
+/* To rest on a default bound only means that a parameter no longer matters, unless the data has pressed it as
+ * far as it goes. Data without noise always presses on the noise's. */
 static void warn_of_bounds(const review *r) {
     const search *s = r->search;
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
@@ -47,7 +47,7 @@ static void warn_of_bounds(const review *r) {
             int count = 0;
             for (int p = g->first; p < g->first + g->count; p++)
                 count += bounds_side(s, p) == side &&
-                         (given || (bounds_are_pressed(s, p) && g->field != FIELD_LENGTHSCALE));
+                         (given || (bounds_are_spent(s, p) && g->field != FIELD_LENGTHSCALE));
             if (count)
                 fault_warn(
                     r->fault, "the %s of %s ended at its %s bound (%d of %d); %s",
