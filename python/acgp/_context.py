@@ -38,7 +38,6 @@ class Context:
     ) -> None:
         self.pointer = c.c_void_p()
         self.lock = threading.RLock()
-        self.stream: int | None = None
         self.interrupted = False
         self.withheld: list[str] | None = None  # while this is a list, warnings go to it
         self.models = 0  # that are alive
@@ -74,18 +73,9 @@ class Context:
         if not pointer or self._is_finalizing() or self.models or self._process != os.getpid():
             self._destroy(pointer)
             return
-        lib.acgp_context_set_stream(pointer, None)
         if self.most_rows > _FEW_ROWS:
             lib.acgp_context_release_memory(pointer)
         _idle.give(self._key, pointer)
-
-    def place(self, stream: int | None, device: int | None) -> None:
-        """Point it at the stream and the device of some arrays."""
-        if device is not None:
-            self.call("context_set_device", self.pointer, device)
-        if stream != self.stream:
-            self.call("context_set_stream", self.pointer, stream)
-            self.stream = stream
 
     def call(self, name: str, *arguments: Any) -> None:
         self._check(getattr(lib, f"acgp_{name}")(*arguments))
@@ -102,13 +92,21 @@ class Context:
         A fit that is interrupted still succeeds; `interrupted` tells its caller to raise in its turn.
         """
         self.interrupted = False
-        if (
-            work < _BRIEF
-            or threading.current_thread() is not threading.main_thread()
-            or self.stream == PER_THREAD_STREAM
-        ):
-            self.call(name, *arguments)
-            return
+        # The stream is its owner's to destroy, so the context has it for this call alone.
+        stream = next((item.stream for item in arguments if isinstance(item, Handle) and item.stream), None)
+        elsewhere = threading.current_thread() is threading.main_thread() and stream != PER_THREAD_STREAM
+        if stream:
+            lib.acgp_context_set_stream(self.pointer, stream)
+        try:
+            if work >= _BRIEF and elsewhere:
+                self._call_in_thread(name, arguments)
+            else:
+                self.call(name, *arguments)
+        finally:
+            if stream:
+                lib.acgp_context_set_stream(self.pointer, None)
+
+    def _call_in_thread(self, name: str, arguments: tuple[Any, ...]) -> None:
         # The back end is opened here, because CUDA's current device is this thread's.
         self.call("context_info", self.pointer, c.byref(c.c_void_p()))
         statuses: list[int] = []
@@ -194,6 +192,7 @@ class Handle:
         self.context = context
         self.pointer = c.c_void_p()
         self.borrowed: list[object] = []
+        self.stream: int | None = None  # that the arrays of data are ready on
         self._kind = kind
         self._destroy = getattr(lib, f"acgp_{kind}_destroy")
         context.models += kind == "model"

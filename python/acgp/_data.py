@@ -157,14 +157,17 @@ def _shape_of(x: _View | None, y: _View | None, noise: _View | None) -> Shape:
 def from_arrays(
     context: Context, x: Any, y: Any = None, noise: Any = None, stream: int | None = None
 ) -> tuple[Handle, Shape]:
-    """This also points the context at the arrays' device, and at `stream` or else theirs."""
+    """This points the context at the arrays' device. Work on the data goes on `stream`, or else theirs."""
     stream = stream or _stream_of([x, y, noise])
     views = [None if array is None else _view(array, stream) for array in (x, y, noise)]
     shape = _shape_of(*views)
-    context.place(stream, next((view.device for view in views if view and view.device is not None), None))
+    device = next((view.device for view in views if view and view.device is not None), None)
+    if device is not None:
+        context.call("context_set_device", context.pointer, device)
     described = [view and c.byref(view.describe()) for view in views]
     data = context.create("data", "data_from_arrays", context.pointer, shape.rows, shape.inputs, *described)
     data.borrowed.append(views)
+    data.stream = stream
     if shape.targets != 1:
         data.set("targets", shape.targets, described[1])
     return data, shape

@@ -149,3 +149,12 @@ def test_a_tensor_is_exported_while_its_device_is_current(cuda, rows, monkeypatc
         tensors = [Tensor(cuda, array, new_stream(cuda)) for array in rows]
     check_on_device(tensors, rows)
     assert current_device(cuda) == 0
+
+
+def test_a_stream_is_not_used_after_its_owner_has_destroyed_it(cuda, rows):
+    settings = {"kernel": sk.RBF(), "alpha": 0.1, "optimizer": None}
+    stream = new_stream(cuda)
+    model = acgp.GaussianProcessRegressor(**settings).fit(*(WithInterface(cuda, a, stream) for a in rows))
+    assert cuda.cudaStreamDestroy(stream) == 0
+    host = acgp.GaussianProcessRegressor(**settings, backend="cpu").fit(*rows)
+    assert_allclose(model.leave_one_out(), host.leave_one_out(), rtol=1e-9)
