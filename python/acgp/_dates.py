@@ -100,7 +100,16 @@ def for_training(x: Any, in_seconds: bool) -> tuple[Any, TimeInputs]:
 
 
 def target_in_seconds(y: Any) -> Any:
-    times = times_of(y) if getattr(getattr(y, "dtype", None), "kind", "") in ("M", "m") else None
+    """One target or several, of which any may be dates or durations."""
+    if y is None or hasattr(y, "__cuda_array_interface__") or hasattr(y, "toarray"):
+        return y
+    y = _as_table(y)
+    if len(getattr(y, "shape", ())) == 2:
+        return _replaced(y, {index: as_seconds(times) for index, times in _time_columns(y)})
+    may_be_times = (
+        hasattr(y, "dtype") and getattr(y.dtype, "kind", "O") in "MmO" and not hasattr(y, "is_cuda")
+    )
+    times = times_of(y) if may_be_times and len(y.shape) == 1 else None
     return y if times is None else as_seconds(times)
 
 

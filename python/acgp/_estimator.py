@@ -171,7 +171,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         if reset:
             has_text = _frames.is_frame(X) and not self._takes_things() and _frames.has_text(X)
             self._encoded, self._time_inputs = _frames.learn(X) if has_text else (), {}
-        y = _dates.target_in_seconds(y) if self._has_expression() else y
+        y = _dates.target_in_seconds(y)
         if self._is_to_encode(X):
             if reset:
                 validate_data(self, X, y, skip_check_array=True)

@@ -9,6 +9,7 @@ from sklearn.gaussian_process import kernels as sk
 from sklearn.utils import check_random_state
 
 from ._data import on_device
+from ._dates import target_in_seconds
 from ._errors import InputError
 from ._estimator import Estimator
 from ._kernels import fingerprint, translate
@@ -214,11 +215,16 @@ class Predictor(Estimator):
         if X is None and y is None:
             return model.own_scores()
         mean, variance = self._moments(X, "std")
+        y = target_in_seconds(y)
         if y is None or np.size(y) != mean.size:
             raise InputError(
                 f"y has shape {np.shape(y)}; give one value for each of X's {len(mean)} rows and each target"
             )
         return scores_of(np.asarray(y, dtype=float).reshape(mean.shape) - mean, variance)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """The coefficient of determination, R²."""
+        return float(super().score(X, target_in_seconds(y), sample_weight))
 
     def nlpd(self, X: Any, y: Any) -> float:
         """The mean negative log predictive density of these targets."""

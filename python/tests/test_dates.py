@@ -74,3 +74,15 @@ def test_what_is_not_a_date_is_not_taken_for_one():
         Ours().fit(frame(DAYS.where(OTHER > 0)), Y)
     with pytest.warns(acgp.AcgpWarning, match="raw ticks"):
         Ours().fit(frame(SECONDS), Y).predict(frame(DAYS))
+
+
+@pytest.mark.parametrize("origin", [np.timedelta64(0, "s"), np.datetime64("2020-01-01", "s")])
+@pytest.mark.parametrize("form", [np.asarray, pd.Series, pd.DataFrame, lambda y: list(pd.Series(y))])
+def test_a_target_of_dates_or_durations_is_in_seconds(origin, form):
+    x, seconds = frame(SECONDS), np.round(3600 * Y).astype(int)
+    y, numbers = form(origin + seconds), seconds + origin.astype(float)
+    ours, expected = Ours().fit(x, y), Ours().fit(x, numbers)
+    assert_allclose(ours.predict(x).ravel(), expected.predict(x), rtol=1e-12)
+    assert_allclose(
+        [ours.score(x, y), ours.nlpd(x, y)], [expected.score(x, numbers), expected.nlpd(x, numbers)]
+    )
