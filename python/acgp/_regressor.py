@@ -280,6 +280,13 @@ class GaussianProcessRegressor(Predictor):
 
     def _fit_kernel(self, arrays: Arrays, shared_alpha: float) -> Model:
         kernel = clone(self.kernel)
+        asks_for_neighbours = self.method == "neighbours" or (self.method == "auto" and self.neighbours)
+        if asks_for_neighbours and not self._translate(kernel, arrays[0]):
+            raise InputError(
+                f"{kernel} is computed in Python, as a custom kernel, and does not say which rows are "
+                'near, so it cannot have neighbours; use method="exact", or a Matern whose nu is 0.5, 1.5, '
+                "2.5 or inf"
+            )
         if self.optimizer is None or not kernel.n_dims:
             model = self._condition_or_jitter(kernel, arrays, shared_alpha)
             if self.optimizer and not model.info.evaluations:
@@ -371,7 +378,7 @@ class GaussianProcessRegressor(Predictor):
 
     @property
     def at_bounds_(self) -> dict[str, Any]:
-        """The parameters that the fit left on a bound: for each value, -1 for the lower and 1 for the upper."""
+        """The parameters that ended on a bound: for each value, -1 for the lower and 1 for the upper."""
         return self._fitted().at_bounds
 
     @property

@@ -63,3 +63,13 @@ def test_a_bound_on_time_is_reported():
 def test_an_unknown_method_is_refused():
     with pytest.raises(ValueError, match="method"):
         acgp.GaussianProcessRegressor(method="vecchia").fit(*table(10))
+
+
+def test_a_kernel_that_python_computes_is_refused_before_it_is_evaluated(monkeypatch):
+    sizes, evaluate = [], Matern.__call__
+    monkeypatch.setattr(
+        Matern, "__call__", lambda k, x, *a, **b: sizes.append(len(x)) or evaluate(k, x, *a, **b)
+    )
+    with pytest.raises(acgp.InputError, match="cannot have neighbours"):
+        acgp.GaussianProcessRegressor(Matern(nu=1), method="neighbours").fit(*table(300))
+    assert max(sizes, default=0) < 100
