@@ -45,6 +45,9 @@ def _as_numbers(column: Any) -> tuple[str, Floats] | None:
     """The kind and the values of a column that needs no reading."""
     if (times := _dates.times_of(column)) is not None:
         return "date" if times.dtype.kind == "M" else "number", _dates.as_seconds(times)
+    values = np.asarray(column)
+    if values.dtype.kind in "OUST" and any(isinstance(value, str | bytes) for value in values.flat):
+        return None  # the library reads text, since Python takes "1_1" for 11
     try:
         return "number", np.asarray(column, dtype=float)
     except (ValueError, TypeError):

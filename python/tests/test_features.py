@@ -154,3 +154,26 @@ def test_files_names_and_durations(tmp_path):
     assert_allclose(
         acgp.log_marginal_likelihood(frame, table.y, "rbf(columns=day)", lengthscale="1d").estimate, expected
     )
+
+
+@pytest.mark.parametrize("first", [1, 5])
+def test_rows_that_teach_nothing_are_fitted_again_with_the_next(rows, first):
+    x, y = rows[0], np.concatenate([np.full(first, 3.0), rows[1][first:]])
+    with pytest.warns(acgp.AcgpWarning, match="nothing can be learnt"):
+        model = Ours().partial_fit(x[:first], y[:first])
+    assert model.predict(x[-1:], return_std=True)[1] > 0.3
+    model.partial_fit(x[first:], y[first:])
+    assert_allclose(model.predict(x[:9], True), Ours().fit(x, y).predict(x[:9], True), rtol=1e-6)
+
+
+def test_a_parameter_on_its_bound_is_listed(rows):
+    assert Ours().fit(*rows).at_bounds_ == {}
+    assert Ours(bounds={"noise": (1e-3, 1e-2)}).fit(*rows).at_bounds_ == {"noise": 1}
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame])
+def test_digits_with_an_underscore_are_text(rows, make):
+    plots = np.array(["1_1", "1_2", "11", "2_1"])[np.arange(120) % 4]
+    y = rows[1] + 10 * (plots == "11")
+    table = make({"x": rows[0][:, 0], "plot": list(plots)})
+    assert np.abs(Ours().fit(table, y).predict(table) - y).max() < 2.5
