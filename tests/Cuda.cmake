@@ -5,7 +5,7 @@ if(NOT BOOST_CONTEXT)
   return()
 endif()
 add_subdirectory(emulator)
-set(emulated ACGP_TEST_BACKEND=cuda ACGP_PLUGIN_DIR=${CMAKE_CURRENT_BINARY_DIR}/emulator)
+set(emulated ACGP_TEST_BACKEND=cuda ACGP_TEST_SMALL=1 ACGP_PLUGIN_DIR=${CMAKE_CURRENT_BINARY_DIR}/emulator)
 
 add_test_program(pipeline cuda_emulator)
 add_test_program(contracts cuda_emulator)

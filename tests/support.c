@@ -5,9 +5,11 @@
 #include <stdarg.h>
 #include <sys/wait.h>
 
-void check_close(double actual, double expected, double tolerance, const char *what, int line) {
-    if (!(fabs(actual - expected) <= tolerance * fmax(1, fabs(expected))))
-        ck_abort_msg("line %d: %s is %.15g, not %.15g to %g", line, what, actual, expected, tolerance);
+void check_close(double actual, double expected, double tolerance, bool relative, const char *what,
+                 int line) {
+    if (!(fabs(actual - expected) <= tolerance * (relative ? fabs(expected) : 1)))
+        ck_abort_msg("line %d: %s is %.15g, not %.15g to %s %g", line, what, actual, expected,
+                     relative ? "a share of" : "within", tolerance);
 }
 
 double *doubles(int64_t count) {
@@ -204,5 +206,5 @@ double *predictions(acgp_model *model, const acgp_data *points) {
 }
 
 bool scaled_down(void) {
-    return getenv("ACGP_PLUGIN_DIR") || getenv("ACGP_TEST_SMALL") || backend_under_test() == ACGP_BACKEND_MPI;
+    return getenv("ACGP_TEST_SMALL") || backend_under_test() == ACGP_BACKEND_MPI;
 }

@@ -46,10 +46,11 @@ void register_test(const TTest *(*test)(void), int count);
         CONTAINS(acgp_context_message(context), words);                                                      \
     } while (0)
 #define CONTAINS(text, words) ck_assert_msg(strstr(text, words), "\"%s\" is not in \"%.600s\"", words, text)
-/* Relative to the expected value, or absolute below 1. */
-#define CLOSE(actual, expected, tolerance) check_close(actual, expected, tolerance, #actual, __LINE__)
+/* The tolerance of CLOSE is a share of the expected value, and that of NEAR is a distance. */
+#define CLOSE(actual, expected, tolerance) check_close(actual, expected, tolerance, true, #actual, __LINE__)
+#define NEAR(actual, expected, tolerance) check_close(actual, expected, tolerance, false, #actual, __LINE__)
 
-void check_close(double actual, double expected, double tolerance, const char *what, int line);
+void check_close(double actual, double expected, double tolerance, bool relative, const char *what, int line);
 
 /* Everything made below is destroyed when the test ends. */
 void *keep(void *object, void (*destroy)(void *));

@@ -51,8 +51,8 @@ TEST(a_generated_series_has_its_exact_value) {
     const char *cases =
         write_text("cases.json", "[{\"data\": \"generated\", \"rows\": 700, \"kernel\": \"ou\", "
                                  "\"lengthscale\": [9], \"variance\": 2, \"noise\": 0.1}]");
-    CLOSE(number(json_of(run("acgp-bench calibration %s . --repeats 1 --json", cases)), "worst_exact_error"),
-          0, 1e-11);
+    NEAR(number(json_of(run("acgp-bench calibration %s . --repeats 1 --json", cases)), "worst_exact_error"),
+         0, 1e-11);
 }
 
 TEST(a_series_from_a_file_has_its_exact_value) {
@@ -62,8 +62,8 @@ TEST(a_series_from_a_file_has_its_exact_value) {
         write_text("cases.json", text("[{\"data\": \"%s\", \"rows\": 200, \"kernel\": \"ou\", \"column\": 2, "
                                       "\"lengthscale\": [1], \"variance\": 2, \"noise\": 0.1}]",
                                       stem));
-    CLOSE(number(json_of(run("acgp-bench calibration %s / --repeats 1 --json", cases)), "worst_exact_error"),
-          0, 1e-11);
+    NEAR(number(json_of(run("acgp-bench calibration %s / --repeats 1 --json", cases)), "worst_exact_error"),
+         0, 1e-11);
 }
 
 static const cJSON *records_of(outcome finished) {
@@ -156,8 +156,8 @@ TEST(tune_follows_each_strategy_to_the_noise_of_the_data) {
             continue;
         }
         /* The noise has variance 1/12, and the target 1/2 more. */
-        CLOSE(number(record, "rmse"), sqrt(1.0 / 7), 0.05);
-        CLOSE(number(record, "nlpd"), log(2 * M_PI * M_E / 7) / 2, 0.12);
+        NEAR(number(record, "rmse"), sqrt(1.0 / 7), 0.05);
+        NEAR(number(record, "nlpd"), log(2 * M_PI * M_E / 7) / 2, 0.12);
         ends++;
     }
     ck_assert(ends == 3 && cJSON_GetArraySize(records) >= 6);

@@ -21,7 +21,7 @@ static void compare(const acgp_result *got, const acgp_result *exact, tally *t) 
         ck_assert(p->gradient_error && !expected->gradient_error);
         for (int d = 0; d < p->count; d++) {
             if (strcmp(p->name, "mean") == 0) {
-                CLOSE(p->gradient[d], expected->gradient[d], 1e-8);
+                NEAR(p->gradient[d], expected->gradient[d], 1e-8 * (1 + fabs(expected->gradient[d])));
                 continue;
             }
             double distance = fabs(p->gradient[d] - expected->gradient[d]) / p->gradient_error[d];
@@ -53,7 +53,7 @@ LOOP_TEST(standard_errors_cover_as_they_should, scaled_down() ? 0 : 3) {
     for (uint64_t seed = 0; seed < 300; seed++)
         compare(gradient_of(prior, data, 64, seed), exact, &t);
     CLOSE(sqrt(t.squares / t.count), 1, 0.12);
-    CLOSE(t.covered / t.count, 0.95, 0.03);
+    NEAR(t.covered / t.count, 0.95, 0.03);
 }
 
 TEST(the_gradient_of_a_subset_is_called_that) {

@@ -69,8 +69,8 @@ LOOP_TEST(paper_bounds_match_the_authors_code, 12) {
         CLOSE(check->logdet_upper, number(expected, "logdet_upper"), 1e-10);
         CLOSE(check->quad_lower, number(expected, "quad_lower"), 1e-10);
         CLOSE(check->quad_upper, number(expected, "quad_upper"), 1e-10);
-        CLOSE(check->lower, -(check->logdet_upper + check->quad_upper + (double)rows * log(2 * M_PI)) / 2,
-              1e-12);
+        NEAR(check->lower, -(check->logdet_upper + check->quad_upper + (double)rows * log(2 * M_PI)) / 2,
+             1e-12);
         CLOSE(check->estimate, (check->lower + check->upper) / 2, 1e-12);
     }
     acgp_data_destroy(data);

@@ -145,9 +145,9 @@ LOOP_TEST(a_fit_that_outgrows_the_callers_allocator_is_capped, 2) {
     OK(acgp_fit(prior, data, strategy_of(_i ? ACGP_STRATEGY_STAGED : ACGP_STRATEGY_NONE), &model));
     CONTAINS(acgp_context_warning(context), "of the 1200 rows");
     ck_assert_int_ge(acgp_model_describe(model)->rows_factored, 256);
-    CLOSE(acgp_model_describe(model)->noise, _i ? 0.09 : 0.5, 0.025);
+    NEAR(acgp_model_describe(model)->noise, _i ? 0.09 : 0.5, 0.025);
     OK(acgp_score(model, data, &rmse, &nlpd));
-    CLOSE(rmse, 0.3, 0.03);
+    NEAR(rmse, 0.3, 0.03);
     acgp_model_destroy(model);
     OK(acgp_context_set_allocator(context, NULL, NULL, NULL));
 }

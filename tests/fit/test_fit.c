@@ -21,7 +21,7 @@ TEST(the_strategies_agree_and_find_the_noise_and_the_idle_input) {
                *exact = fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_EXACT));
     CLOSE(per_row(staged), per_row(exact), 1e-3);
     CLOSE(per_row(fitted(prior_of("se", NAN), data, strategy_of(ACGP_STRATEGY_PAPER))), per_row(exact), 5e-3);
-    CLOSE(acgp_model_describe(staged)->noise, 0.09, 3 * 0.09 * sqrt(2.0 / rows));
+    NEAR(acgp_model_describe(staged)->noise, 0.09, 3 * 0.09 * sqrt(2.0 / rows));
     ck_assert(acgp_model_describe(staged)->converged &&
               parameter(staged, 1, 1) > 20 * parameter(staged, 1, 0));
 }
@@ -37,7 +37,9 @@ TEST(newton_stages_end_where_the_gradient_vanishes) {
     const acgp_result *result = result_of(found, data, options);
     CLOSE(acgp_result_summary(result)->lml, info->lml, 1e-9);
     for (int i = 0; i < 3; i++)
-        CLOSE(acgp_result_parameter(result, i)->gradient[0] / 1320, 0, 0.015);
+        NEAR(acgp_result_parameter(result, i)->gradient[0] / 1320, 0, 0.003);
+    /* The optimum of the first stage's 660 rows is half a nat short. */
+    NEAR(acgp_model_describe(fitted(found, data, strategy_of(ACGP_STRATEGY_EXACT)))->lml, info->lml, 0.05);
 }
 
 /* On these rows the last step is an improvement, and so its factor becomes the model's. */

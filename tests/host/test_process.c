@@ -142,7 +142,7 @@ TEST(the_shuffle_is_a_permutation_that_mixes) {
         double mean = 0;
         for (int64_t j = 0; j < 10000; j++)
             mean += (double)shuffle_at(shuffle_make(large[i], 7, true), j) / (double)large[i] / 10000;
-        CLOSE(mean, 0.5, 0.012); /* four standard errors */
+        NEAR(mean, 0.5, 0.012); /* four standard errors */
     }
     ck_assert(shuffle_at(shuffle_make(1000, 1, true), 0) != shuffle_at(shuffle_make(1000, 2, true), 0));
 }

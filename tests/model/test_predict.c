@@ -34,7 +34,7 @@ LOOP_TEST(means_and_covariances_match_the_oracle, ORACLE_KERNELS) {
         CLOSE(got[POINTS + i], expected[i][i], 1e-10);
         CLOSE(observed[i], expected[i][i] + 0.1 + at.noise[i], 1e-10);
         for (int j = 0; j < POINTS; j++)
-            CLOSE(covariance[i][j], expected[i][j], 1e-10);
+            NEAR(covariance[i][j], expected[i][j], 1e-10);
     }
 }
 
@@ -52,7 +52,7 @@ static void check_input_slopes(acgp_model *model, sample at, double step, double
             sides[side] = predictions(model, data_of(moved));
         }
         for (int64_t i = 0; i < at.rows; i++) {
-            CLOSE(mean[i * at.inputs + d], (sides[1][i] - sides[0][i]) / (2 * step), tolerance);
+            NEAR(mean[i * at.inputs + d], (sides[1][i] - sides[0][i]) / (2 * step), tolerance);
             CLOSE(variance[i * at.inputs + d], (sides[1][at.rows + i] - sides[0][at.rows + i]) / (2 * step),
                   tolerance);
         }
@@ -103,8 +103,8 @@ TEST(hard_case_9_samples_at_dense_points) {
             first += (draw[i] - mean[i]) / DRAWS;
             second += (draw[i] - mean[i]) * (draw[j] - mean[j]) / DRAWS;
         }
-        CLOSE(first, 0, 4 * sqrt(covariance[i * POINTS + i] / DRAWS));
-        CLOSE(second, covariance[i * POINTS + j], 4 * spread * sqrt(2.0 / DRAWS));
+        NEAR(first, 0, 4 * sqrt(covariance[i * POINTS + i] / DRAWS));
+        NEAR(second, covariance[i * POINTS + j], 4 * spread * sqrt(2.0 / DRAWS));
     }
 }
 

@@ -114,7 +114,7 @@ LOOP_TEST(neighbours_come_near_the_exact_model, 3) {
         /* Leaving rows out can only add variance, and what it adds bounds the likely change of the mean. */
         double added = got[POINTS + i] - expected[POINTS + i];
         ck_assert(added > -1e-10 && added < 0.05);
-        CLOSE(got[i], expected[i], 0.01 + 8 * sqrt(fabs(added)));
+        NEAR(got[i], expected[i], 0.01 + 8 * sqrt(fabs(added)));
     }
 }
 
@@ -150,7 +150,7 @@ LOOP_TEST(awkward_sites_predict_their_own_targets, 4) {
     s.rows = POINTS;
     double *got = predictions(model, data_of(s));
     for (int i = 0; i < POINTS; i++) {
-        CLOSE(got[i], s.y[i], 2e-3);
+        NEAR(got[i], s.y[i], 2e-3);
         ck_assert(got[POINTS + i] > 0 && got[POINTS + i] < 1e-4);
     }
 }
@@ -185,5 +185,5 @@ TEST(a_fit_by_neighbours_finds_the_exact_optimum) {
                               fitted(prior_of("matern32(lengthscale=1)", NAN), data_of(s), NULL));
     ck_assert(near->neighbours > 0 && exact->neighbours == 0 && near->converged);
     CLOSE(near->noise / exact->noise, 1, 0.03);
-    CLOSE((near->lml - exact->lml) / (double)s.rows, 0, 0.01);
+    NEAR((near->lml - exact->lml) / (double)s.rows, 0, 0.01);
 }
