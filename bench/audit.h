@@ -52,6 +52,8 @@ acgp_model *audit_model(audit *a, request r);
 double audit_model_lml(const audit *a, const acgp_model *model);
 /* On so many of the held-out rows; NaN for no model. */
 double audit_nlpd(audit *a, acgp_model *model, int rows);
+/* What the last digit of the targets as they are written can do to the log density of one of them. */
+double audit_last_digit(const audit *a);
 /* Writes the remark, and returns the difference in tolerances. */
 double audit_compare(audit *a, const char *what, double found, double expected, double tolerance);
 /* The same, but any higher value is as good. */

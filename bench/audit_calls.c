@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -90,6 +91,16 @@ double audit_nlpd(audit *a, acgp_model *model, int rows) {
         acgp_score(model, held, NULL, &nlpd);
     acgp_data_destroy(held);
     return nlpd - log(t->unit);
+}
+
+/* That density moves by a residual's change times its size, both in deviations. The size is taken to be 10.
+ */
+double audit_last_digit(const audit *a) {
+    const written *t = &a->table;
+    double largest = 0;
+    for (int i = 0; i <= t->rows; i++)
+        largest = fmax(largest, fabs(t->y[i]));
+    return 10 * DBL_EPSILON * largest / sqrt(t->noise);
 }
 
 double audit_compare(audit *a, const char *what, double found, double expected, double tolerance) {

@@ -39,7 +39,8 @@ static double single_precision(audit *a) {
  * neighbour for each site, that method has to be exact too. */
 static double merged_replicates(audit *a) {
     likelihood rows = audit_lml(a, (request){0}), more = audit_lml(a, (request){.more_rows = 1});
-    double tolerance = 2 * more.summary.rounding + 1e-6 + 1e-9 * own_size(a, more.summary.lml), error = 0;
+    double error = 0, tolerance = 2 * more.summary.rounding + 1e-6 + 1e-9 * own_size(a, more.summary.lml) +
+                                  audit_last_digit(a);
     int sites = 0;
     for (int i = 0, other = 0; i < a->problem.rows; sites += other == i++)
         for (other = 0; a->problem.x[other][0] != a->problem.x[i][0];)
