@@ -65,9 +65,10 @@ ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
 /* 0 and infinity leave a positive parameter unbounded. */
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
-/* Maximises log p(y), starting from the prior's parameters where they are given and from a search of the data
- * elsewhere. The model keeps its own copy of its rows. A fit that is cancelled while it optimises still
- * succeeds, with a warning. */
+/* Fits the parameters, starting from the prior's where they are given and from a search of the data
+ * elsewhere. With ACGP_PRIORS_NONE it maximises log p(y). By default a fit of few rows adds weak priors to
+ * that, and then widens the intervals. The model keeps its own copy of its rows. A fit that is cancelled
+ * while it optimises still succeeds, with a warning. */
 ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_model **model);
 ACGP_API void acgp_model_destroy(acgp_model *model);
