@@ -199,3 +199,13 @@ TEST(robustness_goes_round_its_families) {
         number(record, "nlpd") <= number(record, "reference_nlpd") + 0.1;
     ck_assert(number(out, "within") == within && within >= 7 && number(out, "pure_noise") == 1);
 }
+
+TEST(the_audit_counts_each_problem_once_and_repeats_itself) {
+    const char *command = "acgp-bench audit --check single --seed 3 --repeats 4 --json";
+    const cJSON *out = json_of(run("%s", command)), *check = cJSON_GetObjectItem(out, "checks")->child;
+    ck_assert(number(check, "problems") == 4 && number(out, "compared") + number(check, "flagged") == 4);
+    ck_assert(number(check, "worst") > 0 && cJSON_IsTrue(cJSON_GetObjectItem(out, "passed")));
+    CLOSE(number(cJSON_GetObjectItem(json_of(run("%s", command)), "checks")->child, "worst"),
+          number(check, "worst"), 1e-3);
+    CONTAINS(run("acgp-bench audit --check absent").err, "there is no check");
+}
