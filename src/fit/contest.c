@@ -30,27 +30,42 @@ static void copy_point(const contest *c, double *to, const double *from) {
     memcpy(to, from, c->search->layout.count * sizeof *to);
 }
 
-/* Returns whether there are any. Equal bounds would mean the period that was given. */
-static bool hold_periods(search *s) {
+/* A climb only refines a period that the search has found: over the rows, its cycles may slip by a half. The
+ * likelihood has another peak every cycle, and which of those a long step met would be a matter of rounding.
+ */
+static void confine_period(search *s, const parameter_group *g, int d) {
+    int p = g->first + d, input = term_column(&s->prior->kernel.terms[g->term], d);
+    double slip = 0.5 * exp(s->best[p]) / (sqrt(12) * s->scales->deviation[input]);
+    s->lower[p] = fmax(s->lower[p], s->best[p] - log1p(slip));
+    s->upper[p] = fmin(s->upper[p], slip < 1 ? s->best[p] - log1p(-slip) : INFINITY);
+}
+
+/* Returns whether any that was given is held. Equal bounds would mean the period that was given. */
+static bool narrow_periods(search *s, bool hold) {
     bool any = false;
     for (const parameter_group *g = s->layout.groups; g->term >= 0; g++) {
-        for (int p = g->first;
-             g->field == FIELD_PERIOD && s->given[g->term][FIELD_PERIOD] && p < g->first + g->count; p++) {
-            any = any || search_is_free(s, p);
-            s->lower[p] = fmax(s->lower[p], s->best[p] - 1e-12);
-            s->upper[p] = fmin(s->upper[p], s->best[p] + 1e-12);
+        for (int d = 0, p = g->first; g->field == FIELD_PERIOD && d < g->count; d++, p++) {
+            if (!search_is_free(s, p))
+                continue;
+            if (!s->given[g->term][FIELD_PERIOD]) {
+                confine_period(s, g, d);
+            } else if (hold) {
+                any = true;
+                s->lower[p] = fmax(s->lower[p], s->best[p] - 1e-12);
+                s->upper[p] = fmin(s->upper[p], s->best[p] + 1e-12);
+            }
         }
     }
     return any;
 }
 
 /* Only the bounds that were narrowed are put back, since a climb may widen others. */
-static void climb_held(search *s, double ftol, int most_evaluations, bool only_if_held) {
+static void climb_held(search *s, double ftol, int most_evaluations, bool hold, bool only_if_held) {
     size_t count = s->layout.count;
     double *box = host_copy(s->engine->fault, s->lower, 2 * count, sizeof *box);
     if (!box)
         return;
-    if (hold_periods(s) || !only_if_held)
+    if (narrow_periods(s, hold) || !only_if_held)
         search_quasi_newton(s, ftol, most_evaluations);
     for (size_t p = 0; p < count; p++) {
         s->lower[p] = fmin(s->lower[p], box[p]);
@@ -60,12 +75,12 @@ static void climb_held(search *s, double ftol, int most_evaluations, bool only_i
 }
 
 void contest_climb_at_periods(search *s, double ftol, int most_evaluations) {
-    climb_held(s, ftol, most_evaluations, true);
+    climb_held(s, ftol, most_evaluations, true, true);
 }
 
 void contest_climb(const contest *c) {
     bool last = c->rows == c->search->objective->cap;
-    search_quasi_newton(c->search, last ? 1e-9 : 1e-4, last ? 500 : 60);
+    climb_held(c->search, last ? 1e-9 : 1e-4, last ? 500 : 60, false, false);
 }
 
 void contest_crown(contest *c) {
@@ -159,7 +174,7 @@ static void run_leg(search *s, bool first) {
     double upper = s->upper[p];
     if (first && s->best[p] > s->lower[p])
         s->upper[p] = s->best[p];
-    climb_held(s, 1e-4, LEG_EVALUATIONS, false);
+    climb_held(s, 1e-4, LEG_EVALUATIONS, true, false);
     s->upper[p] = upper;
 }
 

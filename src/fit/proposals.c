@@ -233,3 +233,16 @@ void propose_at_random(search *s, uint64_t key) {
     }
     search_evaluate(s, x, INFINITY, NULL, NULL);
 }
+
+void propose_part_of_period(search *s, const double *champion, int index, int axis) {
+    for (int parts = 2; parts <= 3; parts++) {
+        double *x = begin(s, champion);
+        int p = parameters_group(&s->layout, index, FIELD_PERIOD)->first + axis;
+        set(s, x, p, x[p] - log(parts));
+        p = parameters_group(&s->layout, index, FIELD_LENGTHSCALE)->first + axis;
+        if (proposals_may_choose(s, index, FIELD_LENGTHSCALE))
+            set(s, x, p, x[p] + log(parts));
+        x[mean_index(&s->layout)] = champion[mean_index(&s->layout)];
+        try_variant(s, x, exp(champion[noise_index(&s->layout)]));
+    }
+}

@@ -27,6 +27,8 @@ void propose_fine_term(search *s, const double *champion, int term);
 void propose_no_noise(search *s, const double *champion);
 /* A period on one axis of a term, or a multiple of it. */
 void propose_period(search *s, const double *champion, int term, int axis, double period);
+/* A half or a third of the champion's period on that axis, since any multiple of a period fits too. */
+void propose_part_of_period(search *s, const double *champion, int term, int axis);
 /* Any values that are not fixed, given or not. */
 void propose_at_random(search *s, uint64_t key);
 

@@ -115,6 +115,20 @@ static bool challenge_with_periods(contest *c, const double *values, int peaks) 
     return won;
 }
 
+static bool challenge_with_parts_of_periods(contest *c) {
+    search *s = c->search;
+    bool won = false;
+    for (int i = 0; i < s->prior->kernel.term_count; i++) {
+        int axes = term_axis_count(&s->prior->kernel.terms[i], s->scales->inputs);
+        for (int d = 0; proposals_may_choose(s, i, FIELD_PERIOD) && d < axes; d++) {
+            double to_beat = contest_begin_heat(c, contest_rows(c));
+            propose_part_of_period(s, c->champion, i, d);
+            won = contest_race(c, to_beat) || won;
+        }
+    }
+    return won;
+}
+
 /* Returns whether the champion has changed. */
 static bool challenge_with_residuals(contest *c, int target) {
     structure found[FINDINGS];
@@ -198,6 +212,7 @@ static bool challenge(contest *c) {
     }
     if (again)
         follow_residuals(c);
+    won = challenge_with_parts_of_periods(c) || won;
     return challenge_without_noise(c) || won || again;
 }
 
@@ -214,10 +229,29 @@ static bool restart(contest *c) {
     return won;
 }
 
+/* Each period that was not given starts at the highest peak along its input. */
+static void start_periods(search *s) {
+    fault *f = s->engine->fault;
+    for (const parameter_group *g = s->layout.groups; g->term >= 0; g++) {
+        if (g->field != FIELD_PERIOD || !proposals_may_choose(s, g->term, FIELD_PERIOD))
+            continue;
+        sample look;
+        sample_select(&look, s->objective->sample, NULL, min64(s->objective->cap, LOOK_ROWS), f);
+        for (int d = 0, p = g->first; d < g->count && !f->status; d++, p++) {
+            double period;
+            if (periods_find(&look, look.data.y.values, term_column(&s->prior->kernel.terms[g->term], d),
+                             s->scales, &period, 1, f))
+                s->best[p] = fmin(fmax(log(period), s->lower[p]), s->upper[p]);
+        }
+        sample_close(&look);
+    }
+}
+
 bool starts_search(search *s, sample *runs) {
     fault *f = s->engine->fault;
     contest c = {.search = s, .random = s->objective->sample, .runs = runs, .rows = starts_rows(s)};
     proposals_part_like_terms(s);
+    start_periods(s);
     search_set_rows(s, c.rows);
     contest_climb_at_periods(s, 1e-4, 60);
     contest_climb(&c);
