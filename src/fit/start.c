@@ -21,6 +21,15 @@ static double tame(double *values, int64_t count, spread *found) {
     return gaps ? median_of(values, gaps) : 0;
 }
 
+/* This sorts the values. */
+static double tied_share(double *values, int64_t count) {
+    int64_t ties = 0;
+    sort_ascending(values, count);
+    for (int64_t i = 1; i < count; i++)
+        ties += values[i] == values[i - 1];
+    return (double)ties / (double)count;
+}
+
 data_scales start_measure(const sample *from, int64_t rows, fault *f) {
     int inputs = from->data.inputs;
     int64_t count = min64(rows, MEASURED_ROWS);
@@ -39,6 +48,8 @@ data_scales start_measure(const sample *from, int64_t rows, fault *f) {
                       found.deviation);
         if (column < inputs)
             scales.spacing[column] = tame(columns + column * count, count, &found);
+        else
+            scales.tied_share = tied_share(columns + column * count, count);
         scales.mean[column] = found.mean;
         scales.deviation[column] = found.deviation > 0 ? found.deviation : 1;
     }

@@ -413,3 +413,14 @@ HOST_TEST(a_parameter_on_a_bound_is_reported, 1) {
         cJSON_GetObjectItem(json_of(run("acgp fit " FITS "sine15.csv -o /dev/null --json")), "at_bounds");
     ck_assert(cJSON_IsArray(listed) && !cJSON_GetArraySize(listed));
 }
+
+/* A fifth of the rows are near twins of others, with the same target. */
+HOST_TEST(ties_in_the_target_do_not_lower_the_floor_of_the_noise, 1) {
+    sample s = make_sample(100, 1, 3);
+    for (int i = 0; i < 100; i++) {
+        s.x[i] = i < 80 ? i : i - 80 + 1e-7;
+        s.y[i] = i < 80 ? s.y[i] : s.y[i - 80];
+    }
+    const acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
+    CLOSE(acgp_model_describe(model)->noise / acgp_model_parameter(model, 0)->values[0], 1e-6, 0.5);
+}
