@@ -8,8 +8,8 @@
 enum { MOST_PARAMETERS = 2000 };
 
 /* Each parameter raises the squared error on new rows by this share, over the rows. It is 2 in a linear model
- * of many rows. */
-static const double per_parameter = 3;
+ * of many rows, and more where scales are searched for in few. */
+static const double per_parameter = 6;
 
 /* The kernel's free parameters, each counted by how far the data settles it: by a half where its logarithm
  * has a standard error of 1. */

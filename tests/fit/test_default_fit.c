@@ -201,7 +201,7 @@ LOOP_TEST(the_covariance_allows_for_what_was_fitted, scaled_down() ? 1 : 4) {
             lengths[weak] += (s.y[i] - got->mean) * (s.y[i] - means[i]) / got->noise;
     }
     NEAR(lengths[0], 30, 0.1);
-    NEAR(lengths[1], 28 / (1 + 3 * 0.97 * (_i == 3 ? 3.4 : 2.7) / 30), 0.5);
+    NEAR(lengths[1], 28 / (1 + 6 * 0.97 * (_i == 3 ? 3.4 : 2.7) / 30), 0.5);
 }
 
 /* Friedman's function, from 15 and from 30 rows. */
