@@ -189,7 +189,7 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
     engine *e = context_enter(context);
     if (!e)
         return context->fault.status;
-    if (by_data && by_data->x && (kernel_has(&prior->kernel, TERM_CUSTOM) || prior->mean_function))
+    if (by_data && by_data->x && (kernel_is_custom(&prior->kernel) || prior->mean_function))
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; leave that one out");

@@ -13,10 +13,10 @@
 
 #include "backend/jobs.h"
 
-FORMULA num contribution(term_kind kind, axis on, wide x, double z) {
-    if (kind == TERM_LINEAR)
+FORMULA num contribution(distance_kind distance, axis on, wide x, double z) {
+    if (distance == DISTANCE_DOT)
         return num_narrow((x - on.extra) * on.scale) * (scalar)((z - on.extra) * on.scale);
-    num u = kind == TERM_PERIODIC ? num_sin((x - z) * on.extra) : num_narrow(x - z);
+    num u = distance == DISTANCE_PERIODIC ? num_sin((x - z) * on.extra) : num_narrow(x - z);
     u = u * (scalar)on.scale;
     return u * u;
 }
@@ -24,10 +24,6 @@ FORMULA num contribution(term_kind kind, axis on, wide x, double z) {
 /* sqrt(c q), held back where the kernel is zero anyway so that no product with it overflows. */
 FORMULA num radius(num q, scalar c) {
     return num_sqrt(num_min(q * c, (scalar)1e6));
-}
-
-FORMULA bool shape_decays(term_kind kind) {
-    return kind < TERM_LINEAR;
 }
 
 /* A shape that decays is a polynomial times exp(-t). This is t. */
@@ -98,22 +94,22 @@ FORMULA num shape_by_alpha(scalar alpha, num q, num t, num value) {
 }
 
 /* d contribution / d log length scale, over -2. It is held back where the slope is zero anyway. */
-FORMULA num contribution_by_scale(term_kind kind, axis on, wide x, double z) {
-    num value = contribution(kind, on, x, z);
-    return kind == TERM_LINEAR ? value : num_min(value, (scalar)1e30);
+FORMULA num contribution_by_scale(distance_kind distance, axis on, wide x, double z) {
+    num value = contribution(distance, on, x, z);
+    return distance == DISTANCE_DOT ? value : num_min(value, (scalar)1e30);
 }
 
 /* d contribution / dx */
-FORMULA num contribution_by_input(term_kind kind, axis on, wide x, double z) {
-    if (kind == TERM_LINEAR)
+FORMULA num contribution_by_input(distance_kind distance, axis on, wide x, double z) {
+    if (distance == DISTANCE_DOT)
         return num_narrow(x * 0 + (z - on.extra) * on.scale * on.scale);
-    if (kind == TERM_PERIODIC)
+    if (distance == DISTANCE_PERIODIC)
         return num_sin((x - z) * (2 * on.extra)) * (scalar)(on.extra * on.scale * on.scale);
     return num_narrow(x - z) * (scalar)on.scale * (scalar)(2 * on.scale);
 }
 
 FORMULA num contribution_by_period(axis on, wide x, double z) {
-    return num_narrow(z - x) * contribution_by_input(TERM_PERIODIC, on, x, z);
+    return num_narrow(z - x) * contribution_by_input(DISTANCE_PERIODIC, on, x, z);
 }
 
 #endif

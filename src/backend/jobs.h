@@ -2,6 +2,7 @@
 #ifndef ACGP_JOBS_H
 #define ACGP_JOBS_H
 
+#include "backend/terms.h"
 #include "base/shuffle.h"
 
 /* A rectangle of a column-major matrix. Only a back end looks at the elements. */
@@ -52,19 +53,6 @@ PORTABLE points sub_points(points all, int64_t first, int64_t count) {
     points part = {all.x + first, all.ld, count};
     return part;
 }
-
-typedef enum {
-    TERM_SE,
-    TERM_OU,
-    TERM_MATERN32,
-    TERM_MATERN52,
-    TERM_RQ,
-    TERM_PERIODIC,
-    TERM_LINEAR,
-    TERM_CONSTANT,
-    TERM_CUSTOM, /* the core calls the user's function; no back end sees this kind */
-    TERM_KINDS
-} term_kind;
 
 /* One input that a term uses. */
 typedef struct {
@@ -119,7 +107,7 @@ typedef struct {
 PORTABLE int contract_outputs(const leaf *term, contract_by by) {
     if (by != BY_PARAMETERS)
         return by == BY_INPUTS ? term->axis_count : 1;
-    return 1 + term->axis_count * (term->kind == TERM_PERIODIC ? 2 : 1) + (term->kind == TERM_RQ);
+    return 1 + term->axis_count * (term_is_periodic(term->kind) ? 2 : 1) + term_has_alpha(term->kind);
 }
 
 /* Where a term's outputs begin, if each term's follow those of the one before. */

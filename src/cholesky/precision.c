@@ -47,7 +47,7 @@ bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
 /* A custom kernel need not know of single unless that is asked for. */
 bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows) {
     return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && !data->more_count &&
-           in_range(&prior->kernel) && !kernel_has(&prior->kernel, TERM_CUSTOM);
+           in_range(&prior->kernel) && !kernel_is_custom(&prior->kernel);
 }
 
 /* Rounding moves pivot j by some epsilon * K_jj, more so the longer its sum is, and so log p by that times (1

@@ -34,7 +34,7 @@ FORMULA void tile_sums(term_kind kind, const leaf *term, points a, points b, til
         wide x = row_inputs(a, on, t);
         UNROLLED
         for (int c = 0; c < TILE; c++) {
-            num part = contribution(kind, on, x, column_input(b, on, t, c));
+            num part = contribution(term_distance(kind), on, x, column_input(b, on, t, c));
             q[c] += part;
             if (kept)
                 kept[d < KEPT_AXES ? d : KEPT_AXES][c] = part;
@@ -65,7 +65,7 @@ FORMULA void tile_profile(term_kind kind, scalar alpha, profile *p) {
     UNROLLED
     for (int c = 0; c < TILE; c++)
         p->decayed[c] = p->t[c] = exponent(kind, alpha, p->q[c]);
-    if (shape_decays(kind))
+    if (term_decays(kind))
         decay(p->t, p->decayed);
 }
 
@@ -98,25 +98,18 @@ FORMULA void fill_kind(term_kind kind, const fill_job *shared) {
     }
 }
 
-/* Calls `function` with the kind as a constant, so that each kind gets loops of its own. */
-#define FOR_KIND(kind, function, job)                                                                        \
-    switch (kind) {                                                                                          \
-        KIND_CASE(TERM_SE, function, job)                                                                    \
-        KIND_CASE(TERM_OU, function, job)                                                                    \
-        KIND_CASE(TERM_MATERN32, function, job)                                                              \
-        KIND_CASE(TERM_MATERN52, function, job)                                                              \
-        KIND_CASE(TERM_RQ, function, job)                                                                    \
-        KIND_CASE(TERM_PERIODIC, function, job)                                                              \
-        KIND_CASE(TERM_LINEAR, function, job)                                                                \
-    default:                                                                                                 \
-        function(TERM_CONSTANT, job);                                                                        \
-    }
-#define KIND_CASE(kind, function, job)                                                                       \
-    case kind:                                                                                               \
-        function(kind, job);                                                                                 \
+/* The kind is a constant in each case, so that it gets loops of its own. */
+#define FILL_CASE(kind, ...)                                                                                 \
+    case TERM_##kind:                                                                                        \
+        fill_kind(TERM_##kind, job);                                                                         \
         break;
 
-static void fill(const fill_job *job){FOR_KIND(job->term.kind, fill_kind, job)}
+static void fill(const fill_job *job) {
+    switch (job->term.kind) {
+    default:
+        BACKEND_TERMS(FILL_CASE)
+    }
+}
 
 FORMULA void add(double *to, int64_t rows, num value) {
     lanes_store(to, false, rows, lanes_load(to, false, rows) + value);
@@ -150,14 +143,15 @@ FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *j
         UNROLLED
         for (int c = 0; c < TILE; c++) {
             double z = column_input(job->b, on, t, c);
-            sums[c % 2] += slopes[c] * (by == BY_INPUTS ? contribution_by_input(kind, on, x, z)
-                                                        : contribution_by_scale(kind, on, x, z));
-            if (kind == TERM_PERIODIC && by == BY_PARAMETERS)
+            sums[c % 2] +=
+                slopes[c] * (by == BY_INPUTS ? contribution_by_input(term_distance(kind), on, x, z)
+                                             : contribution_by_scale(term_distance(kind), on, x, z));
+            if (term_is_periodic(kind) && by == BY_PARAMETERS)
                 by_period += slopes[c] * contribution_by_period(on, x, z);
         }
         add(job->out + (d + (by == BY_PARAMETERS)) * job->ld + t.i, t.rows,
             (sums[0] + sums[1]) * (by == BY_INPUTS ? 1 : -2));
-        if (kind == TERM_PERIODIC && by == BY_PARAMETERS)
+        if (term_is_periodic(kind) && by == BY_PARAMETERS)
             add(job->out + (1 + axes + d) * job->ld + t.i, t.rows, by_period);
     }
 }
@@ -184,7 +178,7 @@ FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE
 FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
     profile p;
     num slopes[TILE], kept[KEPT_AXES + 1][TILE], total = {0}, by_alpha = {0};
-    bool keeps = job->by == BY_PARAMETERS && kind != TERM_PERIODIC;
+    bool keeps = job->by == BY_PARAMETERS && !term_is_periodic(kind);
     if (keeps)
         tile_sums(kind, &job->term, job->a, job->b, t, p.q, kept);
     else
@@ -196,7 +190,7 @@ FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
         slopes[c] = job->by == BY_NOTHING
                         ? weight
                         : weight * shape_slope(kind, job->term.alpha, p.q[c], p.t[c], p.decayed[c]);
-        if (kind == TERM_RQ && job->by == BY_PARAMETERS)
+        if (term_has_alpha(kind) && job->by == BY_PARAMETERS)
             by_alpha += weight * shape_by_alpha(job->term.alpha, p.q[c], p.t[c], value);
     }
     if (job->by == BY_INPUTS)
@@ -206,7 +200,7 @@ FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
     if (job->by == BY_PARAMETERS)
         contract_axes(kind, BY_PARAMETERS, job, t, slopes,
                       keeps ? contract_kept_axes(job, t, p.q, slopes, kept) : 0);
-    if (kind == TERM_RQ && job->by == BY_PARAMETERS)
+    if (term_has_alpha(kind) && job->by == BY_PARAMETERS)
         add(job->out + (1 + job->term.axis_count) * job->ld + t.i, t.rows, by_alpha);
 }
 
@@ -222,7 +216,17 @@ FORMULA void contract_kind(term_kind kind, const contract_job *shared) {
     }
 }
 
-static void contract(const contract_job *job){FOR_KIND(job->term.kind, contract_kind, job)}
+#define CONTRACT_CASE(kind, ...)                                                                             \
+    case TERM_##kind:                                                                                        \
+        contract_kind(TERM_##kind, job);                                                                     \
+        break;
+
+static void contract(const contract_job *job) {
+    switch (job->term.kind) {
+    default:
+        BACKEND_TERMS(CONTRACT_CASE)
+    }
+}
 
 FORMULA void project_tile(const project_job *job, tile t, int64_t pairs) {
     num squares = {0}, products = {0}, neighbours = {0};

@@ -101,7 +101,7 @@ template <typename real>
 DEVICE staging stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b,
                      int64_t left) {
     int count = (int)min64(STAGED_AXES, term.axis_count - first), lane = tile_row();
-    bool paired = sizeof(real) == sizeof(float) && term.kind != TERM_PERIODIC && term.kind != TERM_LINEAR;
+    bool paired = sizeof(real) == sizeof(float) && term_is_radial(term.kind);
     if (paired && threadIdx.x == 0)
         shared.too_far = false;
     __syncthreads();
@@ -140,7 +140,7 @@ DEVICE void add_paired_axes(const staged &shared, int count, real *q) {
     }
 }
 
-template <typename real, term_kind family>
+template <typename real, distance_kind family>
 DEVICE void add_axes(const staged &shared, int count, real *q) {
     ROLLED
     for (int d = 0; d < count; d++) {
@@ -164,12 +164,12 @@ DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, p
         auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
         if (paired)
             add_paired_axes(shared, count, q);
-        else if (term.kind == TERM_PERIODIC)
-            add_axes<real, TERM_PERIODIC>(shared, count, q);
-        else if (term.kind == TERM_LINEAR)
-            add_axes<real, TERM_LINEAR>(shared, count, q);
+        else if (term_is_periodic(term.kind))
+            add_axes<real, DISTANCE_PERIODIC>(shared, count, q);
+        else if (term_distance(term.kind) == DISTANCE_DOT)
+            add_axes<real, DISTANCE_DOT>(shared, count, q);
         else
-            add_axes<real, TERM_SE>(shared, count, q);
+            add_axes<real, DISTANCE_EUCLIDEAN>(shared, count, q);
     }
 }
 
@@ -228,7 +228,7 @@ DEVICE void accumulate(row_sums sums, int64_t output, double value) {
 }
 
 /* `slopes` holds the weights times d shape / dq. */
-template <typename real, term_kind family>
+template <typename real, distance_kind family>
 DEVICE void contract_axes(const contract_job &job, const staged &shared, int first, int count,
                           const real *slopes, row_sums sums) {
     typedef covariance<real> formulas;
@@ -242,11 +242,11 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
             double z = shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole;
             sum += slopes[c] * (job.by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
                                                     : formulas::contribution_by_scale(family, on, x, z));
-            if (family == TERM_PERIODIC && job.by == BY_PARAMETERS)
+            if (family == DISTANCE_PERIODIC && job.by == BY_PARAMETERS)
                 by_period += slopes[c] * formulas::contribution_by_period(on, x, z);
         }
         accumulate(sums, first + d + (job.by == BY_PARAMETERS), job.by == BY_INPUTS ? sum : -2 * sum);
-        if (family == TERM_PERIODIC && job.by == BY_PARAMETERS)
+        if (family == DISTANCE_PERIODIC && job.by == BY_PARAMETERS)
             accumulate(sums, 1 + job.term.axis_count + first + d, by_period);
     }
 }
@@ -283,24 +283,24 @@ DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, 
         real t = formulas::exponent(term.kind, (real)term.alpha, q[c]), decayed = formulas::decay(t);
         real value = formulas::shape(term.kind, q[c], t, decayed);
         total += weight * value;
-        if (term.kind == TERM_RQ)
+        if (term_has_alpha(term.kind))
             by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], t, value);
         q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], t, decayed);
     }
     if (job.by != BY_INPUTS)
         accumulate(sums, 0, total);
-    if (job.by == BY_PARAMETERS && term.kind == TERM_RQ)
+    if (job.by == BY_PARAMETERS && term_has_alpha(term.kind))
         accumulate(sums, 1 + term.axis_count, by_alpha);
     for (int first = 0; job.by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
         auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
         if (paired)
             contract_paired_axes(job, shared, first, count, q, sums);
-        else if (term.kind == TERM_PERIODIC)
-            contract_axes<real, TERM_PERIODIC>(job, shared, first, count, q, sums);
-        else if (term.kind == TERM_LINEAR)
-            contract_axes<real, TERM_LINEAR>(job, shared, first, count, q, sums);
+        else if (term_is_periodic(term.kind))
+            contract_axes<real, DISTANCE_PERIODIC>(job, shared, first, count, q, sums);
+        else if (term_distance(term.kind) == DISTANCE_DOT)
+            contract_axes<real, DISTANCE_DOT>(job, shared, first, count, q, sums);
         else
-            contract_axes<real, TERM_SE>(job, shared, first, count, q, sums);
+            contract_axes<real, DISTANCE_EUCLIDEAN>(job, shared, first, count, q, sums);
     }
 }
 

@@ -22,10 +22,7 @@ static const double least_rise = 0.4;
 
 /* One step towards `se`, or the same kind if there is none. */
 static term_kind smoother(term_kind kind) {
-    return kind == TERM_OU         ? TERM_MATERN32
-           : kind == TERM_MATERN32 ? TERM_MATERN52
-           : kind == TERM_MATERN52 ? TERM_SE
-                                   : kind;
+    return term_roughness[kind].smoother;
 }
 
 static bool is_rough(const kernel *k) {

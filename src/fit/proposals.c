@@ -10,7 +10,7 @@ bool proposals_may_choose(const search *s, int index, field which) {
 }
 
 static bool has_open_scales(const search *s, int index) {
-    return term_is_radial(&s->prior->kernel.terms[index]) &&
+    return term_is_radial(s->prior->kernel.terms[index].kind) &&
            proposals_may_choose(s, index, FIELD_LENGTHSCALE);
 }
 
@@ -22,7 +22,7 @@ static bool are_alike(const search *s, int first, int second) {
     const term *a = &s->prior->kernel.terms[first], *b = &s->prior->kernel.terms[second];
     return has_open_scales(s, first) && has_open_scales(s, second) &&
            term_column(a, 0) == term_column(b, 0) && kernel_adds(&s->prior->kernel, first) &&
-           kernel_adds(&s->prior->kernel, second) && a->kind != TERM_PERIODIC;
+           kernel_adds(&s->prior->kernel, second) && !term_is_periodic(a->kind);
 }
 
 void proposals_part_like_terms(search *s) {
@@ -77,7 +77,7 @@ static void set_scales(const search *s, double *x, int index, const structure *f
 
 /* A term stays as rough if its scale grows as this power of its variance. */
 static double ridge_power(term_kind kind) {
-    return kind == TERM_OU ? 1 : kind == TERM_MATERN32 ? 1.0 / 3 : kind == TERM_MATERN52 ? 0.2 : 0.1;
+    return 0.5 / term_roughness[kind].smoothness;
 }
 
 /* A term may have to carry the coarse structure too, far along that ridge. */
@@ -165,7 +165,7 @@ void propose_additive(search *s, const double *champion) {
 
 bool proposals_has_role(const search *s, int index) {
     const kernel *k = &s->prior->kernel;
-    return has_open_scales(s, index) && k->terms[index].kind != TERM_PERIODIC && kernel_adds(k, index);
+    return has_open_scales(s, index) && !term_is_periodic(k->terms[index].kind) && kernel_adds(k, index);
 }
 
 void propose_fine_term(search *s, const double *champion, int fine) {
@@ -221,7 +221,7 @@ void propose_period(search *s, const double *champion, int index, int axis, doub
 void propose_at_random(search *s, uint64_t key) {
     double *x = s->variant, rows = (double)s->objective->rows;
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
-        bool periodic = g->term >= 0 && s->prior->kernel.terms[g->term].kind == TERM_PERIODIC;
+        bool periodic = g->term >= 0 && term_is_periodic(s->prior->kernel.terms[g->term].kind);
         bool is_length = g->field == FIELD_PERIOD || (g->field == FIELD_LENGTHSCALE && !periodic);
         double depth = is_length     ? log(rows) / (1 + 3 * random_uniform(~key, 0) * (g->count > 1))
                        : g->term < 0 ? 4

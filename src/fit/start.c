@@ -59,7 +59,7 @@ data_scales start_measure(const sample *from, int64_t rows, fault *f) {
 
 /* What suits the data on axis d. */
 static double natural_value(const term *t, field which, int d, const data_scales *scales) {
-    if (which == FIELD_ALPHA || (which == FIELD_LENGTHSCALE && t->kind == TERM_PERIODIC))
+    if (which == FIELD_ALPHA || (which == FIELD_LENGTHSCALE && term_is_periodic(t->kind)))
         return 1;
     if (which == FIELD_VARIANCE)
         return pow(scales->deviation[scales->inputs], 2);

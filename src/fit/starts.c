@@ -28,7 +28,7 @@ int64_t starts_rows(const search *s) {
 bool starts_are_open(const search *s) {
     for (int i = 0; i < s->prior->kernel.term_count; i++)
         if (proposals_may_choose(s, i, FIELD_PERIOD) ||
-            (term_is_radial(&s->prior->kernel.terms[i]) && proposals_may_choose(s, i, FIELD_LENGTHSCALE)))
+            (term_is_radial(s->prior->kernel.terms[i].kind) && proposals_may_choose(s, i, FIELD_LENGTHSCALE)))
             return true;
     return false;
 }
@@ -82,8 +82,8 @@ static bool challenge_with_structure(contest *c, const structure *found, double 
         guess.share = attempt ? found->share : fmax(found->share, 0.85);
         search_set_rows(s, heat_rows);
         for (int i = 0; i < s->prior->kernel.term_count; i++)
-            if (term_is_radial(&s->prior->kernel.terms[i]) && proposals_may_choose(s, i, FIELD_LENGTHSCALE) &&
-                uses_input(s, i, found->inputs[0]))
+            if (term_is_radial(s->prior->kernel.terms[i].kind) &&
+                proposals_may_choose(s, i, FIELD_LENGTHSCALE) && uses_input(s, i, found->inputs[0]))
                 propose_structure(s, c->champion, i, &guess, variance);
         won = contest_race(c, to_beat);
     }

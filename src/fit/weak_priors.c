@@ -17,7 +17,7 @@ static double relative_scale(const search *s, const parameter_group *g, int d, c
     int column = term_column(t, d);
     if (!search_is_free(s, g->first + d) || !s->scales->spacing[column])
         return NAN;
-    return x[g->first + d] - (t->kind == TERM_PERIODIC ? 0 : log(s->scales->deviation[column]));
+    return x[g->first + d] - (term_is_periodic(t->kind) ? 0 : log(s->scales->deviation[column]));
 }
 
 /* Each pair of a term's length scales is drawn together, ever more weakly the further apart the data puts

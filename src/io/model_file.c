@@ -73,7 +73,7 @@ acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *si
     if (!model || !size)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(model->context);
-    if (model->prior->mean_function || kernel_has(&model->prior->kernel, TERM_CUSTOM))
+    if (model->prior->mean_function || kernel_is_custom(&model->prior->kernel))
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "a file cannot hold a mean function or a custom kernel; keep the parameters, and "
                          "fit again with ACGP_STRATEGY_NONE");
@@ -244,7 +244,7 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
         get_section(r, model, f);
     r->bad = r->bad || r->left ||
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
-             kernel_has(&model->prior->kernel, TERM_CUSTOM);
+             kernel_is_custom(&model->prior->kernel);
     if (!r->bad && !f->status)
         model->level_counts = schema_level_counts(model->schema, info->inputs, info->targets, f);
 }

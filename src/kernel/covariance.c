@@ -9,7 +9,7 @@ enum { SCRATCH_COLUMNS = 1024, DIAGONAL_TILE = 128 };
 
 static axis make_axis(const term *t, int d) {
     double extra =
-        t->kind == TERM_PERIODIC ? M_PI / term_value(t, FIELD_PERIOD, d) : term_value(t, FIELD_OFFSET, d);
+        term_is_periodic(t->kind) ? M_PI / term_value(t, FIELD_PERIOD, d) : term_value(t, FIELD_OFFSET, d);
     return (axis){
         .column = term_column(t, d), .scale = 1 / term_value(t, FIELD_LENGTHSCALE, d), .extra = extra};
 }
@@ -17,7 +17,7 @@ static axis make_axis(const term *t, int d) {
 void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs) {
     const kernel *k = &prior->kernel;
     *c = (covariance){e, prior, inputs, .axes = NULL};
-    if (kernel_has(k, TERM_CUSTOM) && !prior->custom)
+    if (kernel_is_custom(k) && !prior->custom)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the kernel's custom term has no function; give it one with acgp_prior_set_custom_kernel");
     if (!kernel_fits(k, inputs, e->fault))
@@ -102,7 +102,7 @@ static void fill_node(const covariance *c, const node *n, fill_job job) {
     const node *nodes = c->prior->kernel.nodes;
     combine_mode own = n->kind == NODE_SUM ? COMBINE_ADD : COMBINE_MULTIPLY;
     job.term = c->leaves[n->first_term];
-    if (n->kind == NODE_TERM && job.term.kind != TERM_CUSTOM) {
+    if (n->kind == NODE_TERM && term_distance(job.term.kind) != DISTANCE_CUSTOM) {
         RUN(c->engine, fill, &job);
     } else if (n->kind == NODE_TERM && job.mode == COMBINE_SET) {
         fill_custom(c, &job);
@@ -133,7 +133,9 @@ void covariance_fill_lower(const covariance *c, points a, block out) {
 static double stationary_variance(const covariance *c, const node *n) {
     if (n->kind == NODE_TERM) {
         const leaf *t = &c->leaves[n->first_term];
-        return t->kind == TERM_LINEAR || t->kind == TERM_CUSTOM ? NAN : t->variance;
+        return term_distance(t->kind) == DISTANCE_DOT || term_distance(t->kind) == DISTANCE_CUSTOM
+                   ? NAN
+                   : t->variance;
     }
     const node *nodes = c->prior->kernel.nodes;
     double left = stationary_variance(c, &nodes[n->left]), right = stationary_variance(c, &nodes[n->right]);
@@ -184,7 +186,8 @@ static void contract_term(const covariance *c, const node *n, const cofactor *ot
     cofactor itself = {n, others};
     job.term = c->leaves[n->first_term];
     job.out += covariance_first_output(c, n->first_term, job.by) * job.ld;
-    if (job.term.kind == TERM_CUSTOM) { /* its one derivative, by the log of its variance, is itself */
+    if (term_distance(job.term.kind) ==
+        DISTANCE_CUSTOM) { /* its one derivative, by the log of its variance, is itself */
         job.term = (leaf){TERM_CONSTANT, .variance = 1};
         others = &itself;
     }

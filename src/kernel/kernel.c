@@ -5,8 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *const term_names[TERM_KINDS] = {"se",       "ou",     "matern32", "matern52", "rq",
-                                            "periodic", "linear", "constant", "custom"};
+#define NAME(kind, name, ...) name,
+const char *const term_names[TERM_KINDS] = {ALL_TERMS(NAME)};
+#define ROUGHNESS(kind, name, distance, alpha, smoothness, smoother) {smoothness, TERM_##smoother},
+const roughness term_roughness[TERM_KINDS] = {ALL_TERMS(ROUGHNESS)};
 const char *const field_names[FIELDS] = {"variance", "lengthscale", "period", "alpha", "offset", "columns"};
 
 bool term_has(term_kind kind, field which) {
@@ -14,13 +16,13 @@ bool term_has(term_kind kind, field which) {
     case FIELD_VARIANCE:
         return true;
     case FIELD_PERIOD:
-        return kind == TERM_PERIODIC;
+        return term_is_periodic(kind);
     case FIELD_ALPHA:
-        return kind == TERM_RQ;
+        return term_has_alpha(kind);
     case FIELD_OFFSET:
-        return kind == TERM_LINEAR;
+        return term_distance(kind) == DISTANCE_DOT;
     default:
-        return kind != TERM_CONSTANT && kind != TERM_CUSTOM;
+        return term_decays(kind) || term_distance(kind) == DISTANCE_DOT;
     }
 }
 
@@ -67,9 +69,9 @@ bool term_set(term *t, field which, int count, const double *values, fault *f) {
     return true;
 }
 
-bool kernel_has(const kernel *k, term_kind kind) {
+bool kernel_is_custom(const kernel *k) {
     for (int i = 0; i < k->term_count; i++)
-        if (k->terms[i].kind == kind)
+        if (term_distance(k->terms[i].kind) == DISTANCE_CUSTOM)
             return true;
     return false;
 }

@@ -49,7 +49,14 @@ typedef struct {
     node nodes[2 * MAX_TERMS];
 } kernel;
 
+typedef struct {
+    double smoothness;
+    term_kind smoother;
+} roughness;
+
+/* Columns of the table in backend/terms.h. */
 extern const char *const term_names[TERM_KINDS];
+extern const roughness term_roughness[TERM_KINDS];
 extern const char *const field_names[FIELDS];
 
 bool term_has(term_kind kind, field which);
@@ -60,14 +67,11 @@ double term_value(const term *t, field which, int d);
 static inline int term_column(const term *t, int d) {
     return (int)term_value(t, FIELD_COLUMNS, d) - 1;
 }
-/* Whether it falls with the distance between two points. */
-static inline bool term_is_radial(const term *t) {
-    return t->kind <= TERM_RQ;
-}
 /* Checks the values and, if they are valid, copies them in. */
 bool term_set(term *t, field which, int count, const double *values, fault *f);
 
-bool kernel_has(const kernel *k, term_kind kind);
+/* Whether it has a term that the user's function computes. */
+bool kernel_is_custom(const kernel *k);
 /* The variance of what multiplies a term, as if every term were stationary. */
 double kernel_cofactor(const kernel *k, int index);
 /* Whether the term is within a sum. */

@@ -140,6 +140,8 @@ static void parse_settings(parser *p, term *t) {
         expected(p, "\",\" or \")\"");
 }
 
+#define LISTED(kind, name, ...) name ", "
+
 static void parse_term(parser *p) {
     kernel *k = p->kernel;
     bool number = (peek(p) >= '0' && *p->at <= '9') || *p->at == '.';
@@ -147,7 +149,7 @@ static void parse_term(parser *p) {
     if (kind < 0 && take_name(p, (const char *[]){"rbf"}, 1) == 0)
         kind = TERM_SE;
     if (kind < 0)
-        expected(p, "se, ou, matern32, matern52, rq, periodic, linear or constant");
+        expected(p, BACKEND_TERMS(LISTED) "or a number");
     if (k->term_count == MAX_TERMS)
         fault_set(p->fault, ACGP_ERROR_ARGUMENT, "the kernel has more than %d terms; use fewer", MAX_TERMS);
     if (p->fault->status)

@@ -95,7 +95,7 @@ acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill,
     if (!prior)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(prior->context);
-    if (!kernel_has(&prior->kernel, TERM_CUSTOM))
+    if (!kernel_is_custom(&prior->kernel))
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "the kernel has no term named custom; put one in its expression");
     prior->custom = fill;

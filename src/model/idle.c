@@ -21,8 +21,8 @@ typedef struct {
 static bool is_gentle(const kernel *k, int inputs, int input, double range) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         for (int d = 0; d < term_axis_count(t, inputs); d++)
-            if (term_column(t, d) == input && term_is_radial(t) &&
-                term_value(t, FIELD_LENGTHSCALE, d) < (t->kind == TERM_PERIODIC ? M_PI : range))
+            if (term_column(t, d) == input && term_is_radial(t->kind) &&
+                term_value(t, FIELD_LENGTHSCALE, d) < (term_is_periodic(t->kind) ? M_PI : range))
                 return false;
     return true;
 }
@@ -48,7 +48,7 @@ static effect effect_of(const acgp_model *model, const acgp_data *spaced, const 
 int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
     fault *f = &model->context->fault;
     int inputs = model->info.inputs, count = 0;
-    if (kernel_has(&model->prior->kernel, TERM_CUSTOM) || model->prior->mean_function ||
+    if (kernel_is_custom(&model->prior->kernel) || model->prior->mean_function ||
         !(verdict->rmse < verdict->deviation) || (model->info.evaluations && !model->info.converged))
         return 0;
     acgp_data spaced = model->source;

@@ -115,7 +115,7 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
     engine *e = model ? model_enter(model, points, variance_gradient != NULL) : NULL;
     if (!e)
         return model_status(model);
-    if (kernel_has(&model->prior->kernel, TERM_CUSTOM) || (mean_gradient && model->prior->mean_function))
+    if (kernel_is_custom(&model->prior->kernel) || (mean_gradient && model->prior->mean_function))
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; use finite differences");

@@ -25,14 +25,14 @@ bool products_of(const kernel *k, products *out) {
 }
 
 static void add_features(metric *m, const term *t, int inputs, const double *least, const double *most) {
-    for (int d = 0; d < term_axis_count(t, inputs) && t->kind != TERM_LINEAR; d++) {
+    for (int d = 0; d < term_axis_count(t, inputs) && term_distance(t->kind) != DISTANCE_DOT; d++) {
         int column = term_column(t, d);
         double range = most[column] - least[column];
         feature f = {.column = column,
                      .origin = least[column],
                      .scale = fmin(1 / term_value(t, FIELD_LENGTHSCALE, d), 1e100 / fmax(range, 1))};
         f.reach = f.scale * range;
-        if (t->kind == TERM_PERIODIC) {
+        if (term_is_periodic(t->kind)) {
             f.frequency = 2 * M_PI / term_value(t, FIELD_PERIOD, d);
             f.reach = f.scale * fmin(2, f.frequency * range);
             m->features[m->count++] = f;

@@ -7,7 +7,7 @@
 
 const char *neighbourhood_refusal(const acgp_prior *prior) {
     products expanded;
-    return kernel_has(&prior->kernel, TERM_CUSTOM)   ? "a custom kernel does not say which rows are near"
+    return kernel_is_custom(&prior->kernel)          ? "a custom kernel does not say which rows are near"
            : !products_of(&prior->kernel, &expanded) ? "the kernel multiplies out to over 256 products"
                                                      : NULL;
 }
