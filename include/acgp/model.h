@@ -138,6 +138,11 @@ typedef struct {
 /* On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong to
  * the model, and last until this is next called. */
 ACGP_API acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const acgp_scores **scores);
+/* The same for Gaussian predictions that the caller holds, on the host. The scores belong to the context, and
+ * last until this is next called. */
+ACGP_API acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,
+                                            const double *means, const double *variances,
+                                            const acgp_scores **scores);
 
 /* How well the model predicts its own rows, each from all the others. */
 typedef struct {

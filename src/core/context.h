@@ -3,6 +3,8 @@
 
 #include "backend/engine.h"
 
+#include <acgp/model.h>
+
 struct acgp_context {
     fault fault;
     backend_settings settings;
@@ -14,6 +16,7 @@ struct acgp_context {
     const char *vector_path;
     char cuda_unavailable[768];
     acgp_info info;
+    acgp_scores scores;
 };
 
 /* Starts a public call: forgets the last one's messages. */

@@ -258,8 +258,7 @@ static double exact_nlpd(fit *t, int64_t rows, int64_t count) {
     if (!f->status)
         predict_residuals(model, &held_out.data, errors, errors + count);
     for (int64_t i = 0; i < count && !f->status; i++)
-        nlpd +=
-            (pow(errors[i], 2) / errors[count + i] + log(errors[count + i]) + LOG_2PI) / 2 / (double)count;
+        nlpd -= model->observation->log_density((gaussian){0, errors[count + i]}, errors[i]) / (double)count;
     acgp_model_destroy(model);
     sample_close(&held_out);
     free(positions);

@@ -7,6 +7,7 @@
 #include "fit/structure.h"
 #include "model/predict.h"
 #include "model/verdict.h"
+#include "observe/scores.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -97,7 +98,7 @@ static void warn_of_collapse(const review *r) {
 }
 
 static double surprise(const trial *t) {
-    return fabs(t->target - t->mean) / sqrt(t->variance);
+    return scores_surprise(&plain_observation, (gaussian){t->mean, t->variance}, t->target);
 }
 
 static int by_surprise(const void *left, const void *right) {

@@ -16,6 +16,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     }
     model->context = context;
     model->prior = prior;
+    model->observation = &plain_observation;
     model->info.reason = model->reason;
     model->older = context->models;
     context->models = model;

@@ -8,6 +8,7 @@
 #include "core/output.h"
 #include "core/replicates.h"
 #include "model/notes.h"
+#include "observe/observation.h"
 
 #include <acgp/model.h>
 
@@ -65,6 +66,7 @@ struct acgp_model {
     acgp_model *older; /* in the context's list */
     const model_kind *kind;
     acgp_prior *prior;
+    const observation *observation;
     model_rows rows;
     model_sites sites;
     blob schema;       /* how a table's columns became inputs; only src/io looks inside */
@@ -106,6 +108,12 @@ static inline affine model_units(const acgp_model *model, int target) {
 /* For the selected target's variances, or with a power of 1 for its slopes. */
 static inline affine model_spread_units(const acgp_model *model, int power) {
     return (affine){.scale = pow(model_units(model, model->target).scale, power)};
+}
+
+/* A prediction of the selected target, from the first one's units to its own. */
+static inline gaussian model_in_own_units(const acgp_model *model, double mean, double variance) {
+    affine units = model_units(model, model->target);
+    return (gaussian){units.scale * mean + units.offset, units.scale * units.scale * variance};
 }
 
 /* The status of a call that has failed. */

@@ -1,26 +1,12 @@
 /* How well a model predicts rows that have targets. */
 #include "model/levels.h"
 #include "model/sites.h"
-#include "model/verdict.h"
+#include "observe/scores.h"
 
 #include <stdlib.h>
 
-typedef struct {
-    double squares, sizes, loss, ranked, covered;
-} totals;
-
-static void add_row(totals *sum, double error, double variance) {
-    double std = sqrt(fmax(variance, 0)), z = error / std;
-    sum->squares += error * error;
-    sum->sizes += fabs(error);
-    sum->ranked +=
-        std > 0 ? error * erf(z / M_SQRT2) + std * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI) : fabs(error);
-    sum->covered += fabs(error) <= HALF_WIDTH_95 * std;
-    sum->loss += variance > 0 ? (error * error / variance + log(variance) + LOG_2PI) / 2 : INFINITY;
-}
-
 /* Data with one target is taken to have the selected one. */
-static void add_data(acgp_model *model, const acgp_data *data, bool with_variances, totals *sum) {
+static void add_data(acgp_model *model, const acgp_data *data, bool with_variances, score_sums *sum) {
     engine *e = &model->context->engine;
     data_require_targets(data, e->fault);
     if (data->more_count && data->more_count != model->rows.more_count)
@@ -43,7 +29,7 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
             e, (row_range){.data = &targets, .order = shuffle_make(data->rows, 0, false), .first = b.first},
             b.rows.count, columns);
         for (int64_t i = engine_wait(e) ? 0 : b.rows.count; i < b.rows.count; i++)
-            add_row(sum, y[i] - mean[i], variance[i]);
+            scores_add(sum, model->observation, (gaussian){mean[i], variance[i]}, y[i]);
     }
     batch_close(&b);
     free(mean);
@@ -53,23 +39,24 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
     engine *e = model ? model_enter(model, data, nlpd != NULL) : NULL;
     if (!e)
         return model_status(model);
-    totals sum = {0};
+    score_sums sum = {0};
     add_data(model, data, nlpd != NULL, &sum);
     if (rmse && !e->fault->status)
-        *rmse = sqrt(sum.squares / (double)data->rows);
+        *rmse = scores_of(sum).rmse;
     if (nlpd && !e->fault->status)
-        *nlpd = sum.loss / (double)data->rows;
+        *nlpd = scores_of(sum).nlpd;
     return context_leave(model->context);
 }
 
-static void add_own_rows(acgp_model *model, totals *sum) {
+static void add_own_rows(acgp_model *model, score_sums *sum) {
     fault *f = &model->context->fault;
     int64_t rows = model->rows.count;
-    double *mean = host_alloc(f, rows, 2 * sizeof *mean), scale = model_spread_units(model, 1).scale;
+    double *mean = host_alloc(f, rows, 2 * sizeof *mean);
     if (mean)
         sites_leave_out_rows(model, NULL, rows, mean, mean + rows);
     for (int64_t i = 0; mean && i < rows && !f->status; i++)
-        add_row(sum, scale * (strided_get(model->chosen.y, i, 0) - mean[i]), scale * scale * mean[rows + i]);
+        scores_add(sum, model->observation, model_in_own_units(model, mean[i], mean[rows + i]),
+                   model_in_own_units(model, strided_get(model->chosen.y, i, 0), 0).mean);
     free(mean);
 }
 
@@ -79,18 +66,12 @@ acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const ac
     *scores = NULL;
     if (!model_enter(model, data ? data : &model->source, true))
         return model_status(model);
-    totals sum = {0};
+    score_sums sum = {0};
     if (data)
         add_data(model, data, true, &sum);
     else
         add_own_rows(model, &sum);
-    double rows = (double)(data ? data->rows : model->rows.count);
-    model->scores = (acgp_scores){.rows = (int64_t)rows,
-                                  .rmse = sqrt(sum.squares / rows),
-                                  .mae = sum.sizes / rows,
-                                  .nlpd = sum.loss / rows,
-                                  .crps = sum.ranked / rows,
-                                  .coverage = sum.covered / rows};
+    model->scores = scores_of(sum);
     if (!context_leave(model->context))
         *scores = &model->scores;
     return model_status(model);

@@ -3,6 +3,7 @@
 #include "base/statistics.h"
 #include "model/idle.h"
 #include "model/sites.h"
+#include "observe/scores.h"
 
 #include <stdlib.h>
 
@@ -55,18 +56,17 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
 }
 
 static void summarise(const acgp_model *model, struct model_verdict *v) {
-    acgp_verdict *s = &v->summary;
-    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++) {
-        double square = pow(t->target - t->mean, 2), weight = t->sampled / (double)s->rows;
-        s->rmse += weight * square;
-        s->nlpd += weight * (square / t->variance + log(t->variance) + LOG_2PI) / 2;
-        s->coverage += t->sampled && square <= HALF_WIDTH_95 * HALF_WIDTH_95 * t->variance;
-    }
-    double scale = model_spread_units(model, 1).scale;
-    s->rmse = scale * sqrt(s->rmse);
-    s->nlpd += log(scale);
-    s->coverage /= (double)s->rows;
-    s->deviation = scale * spread_of(model->chosen.y.values, model->rows.count).deviation;
+    score_sums sums = {0};
+    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
+        if (t->sampled)
+            scores_add(&sums, model->observation, model_in_own_units(model, t->mean, t->variance),
+                       model_in_own_units(model, t->target, 0).mean);
+    acgp_scores scores = scores_of(sums);
+    v->summary.rmse = scores.rmse;
+    v->summary.nlpd = scores.nlpd;
+    v->summary.coverage = scores.coverage;
+    v->summary.deviation =
+        model_spread_units(model, 1).scale * spread_of(model->chosen.y.values, model->rows.count).deviation;
 }
 
 const struct model_verdict *verdict_known(const acgp_model *model) {

@@ -4,9 +4,6 @@
 
 #include "model/model.h"
 
-/* In deviations. */
-#define HALF_WIDTH_95 1.959964
-
 /* log p(y) of rows that are independent noise about their mean, which a signal has to beat. */
 static inline double verdict_lml_of_noise(double rows, double deviation) {
     return -rows * (log(deviation) + (LOG_2PI + 1) / 2);

@@ -225,3 +225,17 @@ TEST(live_models_make_room_for_each_other) {
     OK(acgp_context_info(context, &info));
     ck_assert_uint_eq(info->memory, limit);
 }
+
+/* Errors of 0 and 3 deviations. The two ranked scores are SciPy's integrals. */
+TEST(predictions_that_the_caller_holds_are_scored) {
+    const acgp_scores *got;
+    double targets[] = {1, 8}, means[] = {1, 2}, variances[] = {1, 4};
+    OK(acgp_score_predictions(context, 2, targets, means, variances, &got));
+    CLOSE(got->rmse, sqrt(18), 1e-14);
+    CLOSE(got->nlpd, (log(2 * M_PI) + 4.5 + log(2)) / 2, 1e-14);
+    CLOSE(got->crps, (0.233695 + 4.873149) / 2, 1e-6);
+    ck_assert(got->rows == 2 && got->mae == 3 && got->coverage == 0.5);
+    targets[1] = NAN;
+    ck_assert(acgp_score_predictions(context, 2, targets, means, variances, &got) == ACGP_ERROR_DATA && !got);
+    CONTAINS(acgp_context_message(context), "row 2");
+}

@@ -1,0 +1,52 @@
+#include "observe/scores.h"
+
+#include "core/context.h"
+
+#include <inttypes.h>
+
+void scores_add(score_sums *sums, const observation *seen, gaussian predicted, double target) {
+    double error = target - seen->mean(predicted);
+    sums->rows++;
+    sums->squares += error * error;
+    sums->sizes += fabs(error);
+    sums->loss -= seen->log_density(predicted, target);
+    sums->ranked += seen->ranked_score(predicted, target);
+    sums->covered += seen->quantile(predicted, -HALF_WIDTH_95) <= target &&
+                     target <= seen->quantile(predicted, HALF_WIDTH_95);
+}
+
+acgp_scores scores_of(score_sums sums) {
+    double rows = (double)sums.rows;
+    return (acgp_scores){.rows = sums.rows,
+                         .rmse = sqrt(sums.squares / rows),
+                         .mae = sums.sizes / rows,
+                         .nlpd = sums.loss / rows,
+                         .crps = sums.ranked / rows,
+                         .coverage = sums.covered / rows};
+}
+
+double scores_surprise(const observation *seen, gaussian predicted, double target) {
+    return fabs(target - seen->mean(predicted)) / sqrt(seen->variance(predicted));
+}
+
+acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,
+                                   const double *means, const double *variances, const acgp_scores **scores) {
+    if (!context || !scores)
+        return ACGP_ERROR_ARGUMENT;
+    *scores = NULL;
+    fault *f = context_begin(context);
+    if (count < 1 || !targets || !means || !variances)
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "scores need the targets, means and variances of at least one row");
+    score_sums sums = {0};
+    for (int64_t i = 0; i < count; i++) {
+        if (!isfinite(targets[i]) || !isfinite(means[i]) || isnan(variances[i]))
+            return fault_set(
+                f, ACGP_ERROR_DATA,
+                "the target or the prediction of row %" PRId64 " is not finite; leave that row out", i + 1);
+        scores_add(&sums, &plain_observation, (gaussian){means[i], variances[i]}, targets[i]);
+    }
+    context->scores = scores_of(sums);
+    *scores = &context->scores;
+    return ACGP_OK;
+}

@@ -1,0 +1,20 @@
+/* Every score of predictions against their targets. */
+#ifndef ACGP_SCORES_H
+#define ACGP_SCORES_H
+
+#include "observe/observation.h"
+
+#include <acgp/model.h>
+
+/* It starts as zeros. */
+typedef struct {
+    int64_t rows;
+    double squares, sizes, loss, ranked, covered;
+} score_sums;
+
+void scores_add(score_sums *sums, const observation *seen, gaussian predicted, double target);
+acgp_scores scores_of(score_sums sums);
+/* The size of an error, in predicted deviations. */
+double scores_surprise(const observation *seen, gaussian predicted, double target);
+
+#endif
