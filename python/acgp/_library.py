@@ -172,6 +172,7 @@ _STATUS_FUNCTIONS = {
     "ppippp": "predict predict_targets",
     "ppluip": "sample",
     "plippp": "data_from_callback",
+    "plpppp": "score_predictions",
     "plipppp": "data_from_arrays",
 }
 _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [

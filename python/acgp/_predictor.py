@@ -220,7 +220,7 @@ class Predictor(Estimator):
             raise InputError(
                 f"y has shape {np.shape(y)}; give one value for each of X's {len(mean)} rows and each target"
             )
-        return scores_of(np.asarray(y, dtype=float).reshape(mean.shape) - mean, variance)
+        return scores_of(model.context, np.asarray(y, dtype=float).reshape(mean.shape), mean, variance)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The coefficient of determination, R²."""

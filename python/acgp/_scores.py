@@ -1,10 +1,12 @@
 """How well Gaussian predictions meet their targets."""
 
+import ctypes as c
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erf
 
+from ._context import Context
+from ._library import ScoresStruct
 from ._prior import Floats
 
 
@@ -20,11 +22,11 @@ class Scores:
     rows: int
 
 
-def scores_of(error: Floats, variance: Floats) -> Scores:
-    std = np.sqrt(np.maximum(variance, np.finfo(float).tiny))
-    z = np.clip(error / std, -1e150, 1e150)
-    crps = error * erf(z / np.sqrt(2)) + std * (np.sqrt(2) * np.exp(-(z**2) / 2) - 1) / np.sqrt(np.pi)
-    nlpd = z**2 / 2 + np.log(np.sqrt(2 * np.pi) * std)
-    means = (float(np.mean(part)) for part in (error**2, np.abs(error), nlpd, crps, np.abs(z) <= 1.959964))
-    squares, mae, loss, ranked, coverage = means
-    return Scores(squares**0.5, mae, loss, ranked, coverage, len(error))
+def scores_of(context: Context, y: Floats, mean: Floats, variance: Floats) -> Scores:
+    arrays = [np.ascontiguousarray(np.broadcast_to(a, mean.shape), dtype=float) for a in (y, mean, variance)]
+    pointer = c.POINTER(ScoresStruct)()
+    with context.lock:
+        addresses = (a.ctypes.data for a in arrays)
+        context.call("score_predictions", context.pointer, mean.size, *addresses, c.byref(pointer))
+        s = pointer.contents
+        return Scores(s.rmse, s.mae, s.nlpd, s.crps, s.coverage, len(mean))
