@@ -9,7 +9,7 @@
 #include "adaptive/estimate.h"
 #include "base/statistics.h"
 #include "cli/json.h"
-#include "fit/minimise.h"
+#include "optimise/minimise.h"
 
 #include <glob.h>
 #include <stdio.h>

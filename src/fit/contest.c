@@ -183,7 +183,7 @@ static void run_legs(search *s, double to_beat, bool to_the_end) {
     for (int leg = 0; leg < LEGS; leg++) {
         double before = s->best_value;
         run_leg(s, leg == 0);
-        if ((leg && s->end != SEARCH_UNFINISHED) ||
+        if ((leg && s->end != CLIMB_UNFINISHED) ||
             (!to_the_end && s->best_value > to_beat + margin / count) ||
             to_beat - s->best_value > (s->best_value - before) + hopeless / count)
             break;
@@ -199,7 +199,7 @@ static double run_final(contest *c) {
     if (rows == contest_rows(c))
         return c->value;
     double value = s->best_value, lml = s->best_lml;
-    search_end end = s->end;
+    climb_end end = s->end;
     copy_point(c, c->rival, s->best);
     double to_beat = stand(c);
     to_beat = value - to_beat > rich_lead ? to_beat : defend(c);

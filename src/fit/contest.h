@@ -15,7 +15,7 @@ typedef struct {
     int64_t rows;         /* of the first stage */
 
     double *champion, value;
-    search_end end;
+    climb_end end;
     double heat_value; /* the champion's on the first HEAT_ROWS, or NaN */
     double *rival, *defender;
     bool revealing; /* the heat's rows have drawn the champion itself to a far better point, the defender */

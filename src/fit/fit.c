@@ -4,10 +4,10 @@
 #include "cholesky/more.h"
 #include "fit/bounds.h"
 #include "fit/method.h"
-#include "fit/repeats.h"
 #include "fit/warnings.h"
 #include "kernel/binding.h"
 #include "model/exact.h"
+#include "prepare/repeats.h"
 
 #include <stdlib.h>
 
@@ -25,20 +25,20 @@ static void review_end(search *s) {
         engine_recover(s->engine);
     if (f->status == ACGP_ERROR_CANCELLED && s->best) {
         take_interruption(s);
-        s->end = SEARCH_UNFINISHED;
+        s->end = CLIMB_UNFINISHED;
     } else if (!f->status && (s->out_of_time || s->hurried)) {
         fault_warn(f, "the time ran out; the model has the best parameters so far");
-        s->end = SEARCH_UNFINISHED;
+        s->end = CLIMB_UNFINISHED;
     } else if (!s->best) {
         return;
-    } else if (s->end == SEARCH_STALLED && bounds_have_moved(s)) {
-        s->end = SEARCH_CONVERGED; /* bounds are moved until rounding ends the climb */
-    } else if (!f->status && s->end == SEARCH_STALLED) {
+    } else if (s->end == CLIMB_STALLED && bounds_have_moved(s)) {
+        s->end = CLIMB_CONVERGED; /* bounds are moved until rounding ends the climb */
+    } else if (!f->status && s->end == CLIMB_STALLED) {
         fault_warn(
             f,
             "the fit stalled before it converged: the likelihood still slopes, but rounding hides any gain; "
             "raise the noise or its lower bound, or start from other parameters");
-    } else if (!f->status && s->end == SEARCH_UNFINISHED) {
+    } else if (!f->status && s->end == CLIMB_UNFINISHED) {
         fault_warn(
             f, "the fit used up its evaluations before it converged; start another from these parameters");
     }
@@ -150,11 +150,11 @@ static void run(fit *t, const acgp_data *data, acgp_options *settings) {
     room = min64(room, t->rows.data.rows);
     note_what_is_given(s, model->prior);
     data_scales scales =
-        f->status ? (data_scales){0} : start_measure(&t->rows, neighbours ? t->rows.data.rows : room, f);
+        f->status ? (data_scales){0} : scales_measure(&t->rows, neighbours ? t->rows.data.rows : room, f);
     if (!f->status)
         warnings_of_start(model->prior, &scales, data);
     if (!f->status)
-        start_complete(model->prior, &scales, optimising, f);
+        defaults_complete(model->prior, &scales, optimising, f);
     if (!f->status && optimising && teach_nothing(&t->rows, model->prior)) {
         fault_warn(
             f,
@@ -179,7 +179,7 @@ static void run(fit *t, const acgp_data *data, acgp_options *settings) {
     }
     condition(t, optimising);
     model->info.evaluations = s->evaluations;
-    model->info.converged = s->end == SEARCH_CONVERGED;
+    model->info.converged = s->end == CLIMB_CONVERGED;
     if (!f->status)
         warnings_give(s, model, &t->rows);
     model->info.seconds = clock_seconds() - s->start_time;

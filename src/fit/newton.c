@@ -182,13 +182,13 @@ static double take_steps(search *s, newton *n, int64_t rows, double enough) {
         return 0;
     n->radius = fmin(fmax(n->radius, 0.4), 0.7);
     correct_information(n);
-    s->end = SEARCH_UNFINISHED;
+    s->end = CLIMB_UNFINISHED;
     for (int steps = 0; steps < MOST_STEPS && !f->status; steps++) {
         bounds_widen(s);
         double before = s->best_value, predicted = propose(s, n, n->radius);
         if (predicted < enough * fmin(1, 4 * n->radius) || n->radius < 0.01)
-            s->end = predicted < enough ? SEARCH_CONVERGED : SEARCH_STALLED;
-        if (s->end != SEARCH_UNFINISHED) {
+            s->end = predicted < enough ? CLIMB_CONVERGED : CLIMB_STALLED;
+        if (s->end != CLIMB_UNFINISHED) {
             if (predicted > negligible_gain)
                 take_last_step(s, n, enough);
             break;

@@ -4,8 +4,8 @@
 #ifndef ACGP_OBJECTIVE_H
 #define ACGP_OBJECTIVE_H
 
-#include "fit/sample.h"
 #include "kernel/parameters.h"
+#include "prepare/sample.h"
 
 typedef struct objective objective;
 

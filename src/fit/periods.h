@@ -2,7 +2,7 @@
 #ifndef ACGP_PERIODS_H
 #define ACGP_PERIODS_H
 
-#include "fit/start.h"
+#include "prepare/scales.h"
 
 /* The peaks of `values`, which are those of the rows in their own order, along one input. The first is the
  * highest, and the others stand out the most from their surroundings. Returns how many it wrote. */

@@ -27,7 +27,7 @@ void search_open(search *s, acgp_prior *prior, const data_scales *scales, int64_
     for (size_t i = 0; i < 10; i++)
         *parts[i] = all + (i + 1) * count;
     parameters_get(prior, &s->layout, s->initial);
-    start_bounds(prior, &s->layout, scales, s->lower, s->upper);
+    defaults_bounds(prior, &s->layout, scales, s->lower, s->upper);
     for (int p = 0; p < s->layout.count; p++) {
         s->initial[p] = fmin(fmax(s->initial[p], s->lower[p]), s->upper[p]);
         bool fixed = s->lower[p] == s->upper[p]; /* a fixed noise of 0 has no logarithm */
@@ -217,7 +217,7 @@ void search_quasi_newton(search *s, double ftol, int most_evaluations) {
     do
         s->end = minimise(&problem, s->best, s->engine->fault);
     while (isinf(s->best_value) ? !s->champion && search_raise_noise(s)
-                                : s->end == SEARCH_CONVERGED && bounds_widen(s));
+                                : s->end == CLIMB_CONVERGED && bounds_widen(s));
 }
 
 /* Restarts with both tolerances at (2/3)^(restart + 1), until they are finer than the fit can use. */

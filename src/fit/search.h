@@ -6,10 +6,10 @@
 #define ACGP_SEARCH_H
 
 #include "core/options.h"
-#include "fit/minimise.h"
 #include "fit/objective.h"
-#include "fit/scatter.h"
-#include "fit/start.h"
+#include "optimise/minimise.h"
+#include "prepare/defaults.h"
+#include "prepare/scatter.h"
 
 typedef struct {
     engine *engine;
@@ -43,7 +43,7 @@ typedef struct {
     int64_t reported_rows;
     int64_t evaluations, rows_factored;
     double work; /* the sum of search_work over them */
-    search_end end;
+    climb_end end;
     bool jittered, interrupted;
 
     double deadline;           /* for the present phase, in seconds from the start; 0 for none */

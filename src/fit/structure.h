@@ -4,7 +4,7 @@
 #ifndef ACGP_STRUCTURE_H
 #define ACGP_STRUCTURE_H
 
-#include "fit/sample.h"
+#include "prepare/sample.h"
 
 enum { STRUCTURE_INPUTS = 4 };
 

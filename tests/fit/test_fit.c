@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
-#include "fit/minimise.h"
+#include "optimise/minimise.h"
 
 static double parameter(const acgp_model *model, int index, int d) {
     return acgp_model_parameter(model, index)->values[d];
@@ -215,5 +215,5 @@ LOOP_TEST(a_failed_line_search_is_convergence_only_on_a_small_slope, 2) {
     double slope = _i ? 1e-4 : 0.5, x = 0;
     fault f = {0};
     minimisation problem = {1, (double[]){-9}, (double[]){9}, misleading, &slope, 1e-9, 1e-6, 500};
-    ck_assert_int_eq(minimise(&problem, &x, &f), _i ? SEARCH_CONVERGED : SEARCH_STALLED);
+    ck_assert_int_eq(minimise(&problem, &x, &f), _i ? CLIMB_CONVERGED : CLIMB_STALLED);
 }

@@ -2,7 +2,7 @@
 #ifndef ACGP_REPEATS_H
 #define ACGP_REPEATS_H
 
-#include "fit/sample.h"
+#include "prepare/sample.h"
 
 /* Drops the copies that chance could not have made. That leaves the mean of each site as it was. */
 void repeats_drop(sample *s, fault *f);

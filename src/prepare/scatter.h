@@ -3,7 +3,7 @@
 #ifndef ACGP_SCATTER_H
 #define ACGP_SCATTER_H
 
-#include "fit/sample.h"
+#include "prepare/sample.h"
 
 /* Of the sites that have one noise of their own. */
 typedef struct {

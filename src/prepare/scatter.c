@@ -1,4 +1,4 @@
-#include "fit/scatter.h"
+#include "prepare/scatter.h"
 
 #include "base/statistics.h"
 

@@ -1,7 +1,7 @@
 /* A site is suspect if its rows are some smaller set of rows several times over. Rounded, sparse and capped
  * targets make such sites by chance, so each site gets a chance of that, and Selective SeqStep+ (Barber and
  * Candes, 2015) picks the suspects, with the other replicated sites as its controls. */
-#include "fit/repeats.h"
+#include "prepare/repeats.h"
 
 #include "base/statistics.h"
 

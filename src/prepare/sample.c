@@ -1,4 +1,4 @@
-#include "fit/sample.h"
+#include "prepare/sample.h"
 
 #include "base/statistics.h"
 #include "model/sites.h"

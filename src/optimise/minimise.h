@@ -19,12 +19,12 @@ typedef struct {
 } minimisation;
 
 typedef enum {
-    SEARCH_UNFINISHED, /* out of evaluations, or ended by a fault */
-    SEARCH_STALLED,    /* no step gains, though the slope is not small */
-    SEARCH_CONVERGED
-} search_end;
+    CLIMB_UNFINISHED, /* out of evaluations, or ended by a fault */
+    CLIMB_STALLED,    /* no step gains, though the slope is not small */
+    CLIMB_CONVERGED
+} climb_end;
 
 /* Moves x to the best point found. */
-search_end minimise(const minimisation *problem, double *x, fault *f);
+climb_end minimise(const minimisation *problem, double *x, fault *f);
 
 #endif

@@ -1,0 +1,17 @@
+/* The location and the spread of each column. */
+#ifndef ACGP_SCALES_H
+#define ACGP_SCALES_H
+
+#include "prepare/sample.h"
+
+typedef struct {
+    int inputs;
+    double *mean, *deviation; /* of each input and then of the target; a constant column has deviation 1 */
+    double *spacing;   /* the usual gap between an input's neighbouring values, or 0 if it has only one */
+    double tied_share; /* of the rows, whose target equals an earlier one's */
+} data_scales;
+
+/* Of the sample's first rows. The scales' mean is to be freed. */
+data_scales scales_measure(const sample *from, int64_t rows, fault *f);
+
+#endif
