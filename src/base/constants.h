@@ -1,0 +1,236 @@
+/* Every constant that steers a fit, with its reason. Gains are in nats, and "a row" means on average over the
+ * rows.
+ *
+ * Most only trade time against the chance of a better optimum. To try another value, compare
+ *
+ *     acgp-bench robustness --seed 12000
+ *     acgp-bench robustness --rows 200 --starts 0 --repeats 1600 --seed 30000
+ *     acgp-bench audit --seed 5000 --repeats 2000
+ *
+ * before and after. Those that are marked "fitted" were chosen by the second command's held-out NLPD. */
+#ifndef ACGP_CONSTANTS_H
+#define ACGP_CONSTANTS_H
+
+/* Preparing the rows */
+
+enum {
+    MEASURED_ROWS = 1 << 16,    /* a column's scale, and how common a target is, settle long before */
+    MOST_FETCHED_ROWS = 1 << 25 /* from a source that has more; another row would add nothing to the fit */
+};
+/* The share of the values at each end that may be wild, and the factor by which they must raise the deviation
+ * to be left out of it. */
+static const double wild_share = 0.02, wild_factor = 3;
+/* Of the target's variance: the noise of a start. With less, the first climb chases single rows. */
+static const double starting_noise = 0.1;
+/* The false discovery rate among sites that lose their copies, and the chance below which a whole table
+ * counts as stacked. */
+static const double copies_false_share = 0.05, copies_stacked_chance = 1e-6;
+
+/* Default bounds */
+
+/* The least and the greatest multiple of a natural value, for the variance, a length scale, a period and
+ * alpha. They only keep a climb from wandering. */
+static const double default_ranges[][2] = {{1e-6, 1e5}, {1e-5, 1e4}, {1e-5, 1e3}, {1e-3, 1e4}};
+static const double default_noise_range[] = {1e-6, 100};
+/* A bound moves if a factor of e would gain this much. */
+static const double bound_pressure = 1;
+/* As factors: the least and the most of one move, and of all of them together. */
+static const double bound_least_move = 10, bound_most_move = 1e3, bound_most_travel = 1e6;
+/* Of the target's variance: the first jitter, and the noise past which the kernel is to blame. Each try takes
+ * the step. */
+static const double jitter_least = 1e-10, jitter_most = 1e4, jitter_step = 10;
+
+/* Weak priors, all fitted */
+
+/* They fade out at so many rows, or at so many for each parameter. */
+static const double prior_rows = 1000, prior_rows_per_parameter = 25;
+/* The pull between two length scales, and the gap between their logarithms past which it lets go. */
+static const double tie_strength = 2, tie_width = 1.4;
+/* The pull on the noise for each factor of e, and more for each length scale, which can absorb some noise. It
+ * acts between two shares of the target's variance: below the lesser, the data has no noise. */
+static const double noise_pull = 0.25, noise_pull_per_scale = 0.1, noise_pull_from = 1e-4,
+                    noise_pull_to = 0.1;
+
+/* L-BFGS-B */
+
+typedef struct {
+    double tolerance; /* the least gain of a step, a row */
+    int evaluations;
+} climb_limits;
+
+/* To rank starts, and to settle the noise of a smoother kernel. */
+static const climb_limits ranking_climb = {1e-4, 60}, short_climb = {1e-4, 20};
+/* To the optimum itself: on few rows, on many, and with the noise held. */
+static const climb_limits final_climb = {1e-9, 500}, dear_climb = {2e-7, 500}, held_climb = {1e-7, 100};
+/* The paper's tolerances fall by its ratio, until they are finer than a fit can use. */
+static const double paper_ratio = 2.0 / 3, paper_finest = 1e-6;
+enum { PAPER_EVALUATIONS = 200 };
+
+/* Newton steps */
+
+enum {
+    NEWTON_STEPS = 30,         /* a stage that needs more is not near an optimum */
+    NEWTON_SECANTS = 6,        /* older steps met another curvature */
+    MOST_INVERTED_ROWS = 1300, /* above this, probes give the gradient in less time than the inverse */
+    GRADIENT_PROBES = 64,      /* a step then loses parameters / (2 probes) nats in all, so they double... */
+    PROBED_PARAMETERS = 16     /* ...above so many parameters */
+};
+/* The trust region, in logarithms: where a stage begins, its limits, and the longest step over which the
+ * curvature is about constant. */
+static const double radius_entry[] = {0.4, 0.7}, radius_least = 0.01, radius_most = 1.5, secant_reach = 0.3;
+/* The usual factors after a step that gains over half of its promise, something, or nothing. */
+static const double radius_factors[] = {1.5, 0.7, 0.4};
+/* Added curvature, which keeps weakly determined parameters from running to the radius: at first and at
+ * least, and its factors after a step that gains over its promise, over half of it, or less. */
+static const double stiffness_first = 0.3, stiffness_least = 0.05, stiffness_factors[] = {0.4, 1, 2};
+/* A secant may raise the curvature by this factor. Its gradients have the noise of probes. */
+static const double secant_most_rise = 4;
+/* A row: a step that promises less is not worth a factor, and single precision may be off by twice that. */
+static const double negligible_gain = 1e-4, step_error = 2e-4;
+/* A row: a fall between stages that shows new near-repeats, and what the jump in the noise leaves of it. */
+static const double plunge = 0.5, plunge_left = 0.05;
+
+/* Stages of the exact solver */
+
+enum {
+    FIRST_STAGE_ROWS = 1300, /* L-BFGS-B on so many takes about a second */
+    CHEAP_STAGE_ROWS = 2048, /* on more, a step must promise more, up to the factor below */
+    SETTLED_STAGE_ROWS = 4096
+};
+static const double dear_step_factor = 4;
+/* A row: where the model cannot have all the rows, a stage that gains less is the last. */
+static const double settled_stage_gain = 1e-3;
+/* In logarithms: how far ahead of a drifting optimum a stage may start. */
+static const double most_lead = 0.5;
+
+/* Stages of neighbours */
+
+enum {
+    FIRST_NEIGHBOURS = 64, /* enough for most maps and series */
+    MOST_FITTING_NEIGHBOURS =
+        256, /* their cost grows as the cube, and past these the exact factor is cheaper */
+    MOST_PREDICTING_NEIGHBOURS = 512,
+    FIRST_BLOCK_ROWS = 4096,    /* the sample of blocks starts here, */
+    SETTLED_BLOCK_ROWS = 16384, /* may end here, */
+    MOST_BLOCK_ROWS =
+        1 << 17, /* and does end here, where the parameters' errors no longer show in predictions */
+    NEIGHBOUR_SEARCHES = 5, /* for each stage, while the length scales move */
+    TIMED_ROWS = 1 << 15    /* show how long all will take to arrange */
+};
+/* A row: what a step must promise while the count is being chosen, and what a stage must gain to be followed
+ * by another. */
+static const double rough_step_gain = 5e-4, settled_block_gain = 5e-4;
+/* A row: what twice the neighbours must gain in the likelihood and in predictions, and the gain that shows
+ * that they will not settle. */
+static const double fitting_gain = 0.015, predicting_gain = 0.008, hopeless_gain = 0.04;
+
+/* The choice of solver */
+
+enum {
+    ALWAYS_EXACT_ROWS = 2048, /* whatever the memory or the time */
+    EXACT_ROWS = 12288,       /* where those allow: a factor takes seconds and 0.6 GB */
+    HELD_OUT_ROWS = 1024,     /* give a mean NLPD to about 0.03, and a difference far better */
+    LEAST_FACTORED_ROWS = 256
+};
+/* Of the free memory, for the rows. */
+static const double fetched_share = 0.7;
+
+/* Limits on the time */
+
+/* The overrun that is promised is a fifth or half a second. Planning uses half of it. */
+static const double overrun_share = 0.1, overrun_seconds = 0.25;
+/* Of a limit that binds: the least that a phase gets, and the most for timing a factor. */
+static const double least_phase_share = 0.3, timing_share = 0.05;
+/* Of the time that is left at the end: for arranging neighbours, and for summing their log p(y). The verdict
+ * follows. */
+static const double arranging_share = 0.8, summing_share = 0.6;
+/* In factors of all the rows, as measured: the least that the later stages and the model take, the model with
+ * its verdict alone, and the usual cost of the staged and of the other strategies. */
+static const double least_stage_factors = 2, closing_factors = 1.25, staged_factors = 8, plain_factors = 100;
+
+/* The race among starts */
+
+enum {
+    SCREENING_ROWS = 400, /* an evaluation takes a thirtieth of one on the first stage's rows */
+    RACE_LEGS = 4,
+    LEG_EVALUATIONS = 12,
+    RACE_BUDGET_ROWS = 3600, /* fruitless candidates may cost one evaluation of so many, */
+    RACE_BUDGET_SHARE = 5,   /* or one over this of an evaluation of all the rows, */
+    BRISK_ROWS = 4096,       /* if there are more than these, so that a fit takes over a few seconds */
+    SCANNED_ROWS = 1 << 16,  /* whose residuals are scanned, unless they show nothing and there are more */
+    SCANNED_TARGETS = 8,
+    SCAN_ROUNDS = 4, /* each finds one structure or period */
+    SCAN_FINDINGS = 3,
+    PERIODOGRAM_PEAKS = 3,
+    RUN_ROWS = 50, /* neighbours in a run: enough to show a scale, and leave 8 runs for a screening */
+    MOST_STARTING_ROWS = 1 << 20, /* are scanned under neighbours */
+    NOISELESS_ROWS = 200          /* in more, the prior on the noise makes no ridge */
+};
+/* A candidate is given up if it is this far behind after a leg. It has to be this far ahead to win, and to
+ * pass a screening, which is repeated often enough for chance to show. */
+static const double hopeless_lag = 6, winning_lead = 1, screening_lead = 4;
+/* A row: a lead that has paid for the search so far, and what the steps after a screening must promise. */
+static const double rich_lead = 0.15, screened_step_gain = 1e-3;
+/* Leave-one-out vetoes a winner whose RMSE is worse by this factor, and crowns a loser whose NLPD is better
+ * by this much. Two optima whose noises are closer than this, in logarithms, are one. */
+static const double veto_factor = 1.1, override_gain = 0.1, same_noise = 0.5;
+/* Of the target's variance: an optimum with a noise between these may lie on the prior's ridge, and the start
+ * on its far side. */
+static const double ridge_noises[] = {1e-4, 0.05}, no_noise = 1e-5;
+/* Structure that is nearly as fine as the rows' spacing shows as only a small share of the residuals. So the
+ * first guess at a share is at least `hoped`; one below `doubtful` is then tried as it is, within the range.
+ */
+static const double hoped_share = 0.85, doubtful_share = 0.6, share_range[] = {0.2, 0.9};
+/* The grids of starts. Each step is about the width of a basin in that parameter. */
+static const double like_term_step = 5, common_scale_step = 2.5, structure_scale_step = 2.2,
+                    structure_variance_step = 100, noiseless_scale_step = 1.6, noiseless_variance_step = 10;
+/* Multiples of the starting scale: a fine term's, a coarse term's, and those of inputs that are to be all but
+ * off. */
+static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long_scale = 10, idle_scale = 30;
+/* Random starts lie between e to this power above the start and, for the noise and the others, so far below.
+ * Lengths go down to the rows' spacing. */
+static const double restart_reach = 1.5, restart_noise_depth = 4;
+
+/* Adjustments */
+
+enum {
+    SMOOTHER_SCALES = 5,    /* are tried for a smoother kernel, each shorter by the step below */
+    MOST_ACTIVE_INPUTS = 3, /* in more, a new point is as far from the rows as they are from each other */
+    MOST_COUNTED_PARAMETERS = 2000 /* their information takes the square of this in memory */
+};
+static const double smoother_scale_step = 1.5;
+/* Noise that makes this share of the squared error is not hidden. */
+static const double evident_noise_share = 0.25;
+/* Fitted. A smoother kernel may be so much less likely; its noise must be higher by this logarithm; and that
+ * noise may cost the kernel itself so much a row. */
+static const double smoother_loss = 2, smoother_least_rise = 0.4, hidden_noise_cost = 0.03;
+/* Fitted, on 15 to 100 rows of the paper's data sets. Each parameter raises the squared error on new rows by
+ * this over the rows. It is 2 in a linear model of many rows. */
+static const double optimism_per_parameter = 6;
+
+/* Warnings. Each is set so that the robustness benchmark's good fits are silent. */
+
+enum { LEAST_REVIEWED_ROWS = 8, REVIEWED_TARGETS = 8, REVIEWED_RESIDUALS = 1 << 14, NAMED_OUTLIERS = 5 };
+/* Of the target's deviation: an error so small that its shape does not matter, and one so large that the
+ * model is no interpolator. */
+static const double negligible_error = 0.03, clear_error = 0.1;
+/* Of the squared error: a noise that has collapsed. */
+static const double collapsed_noise = 1e-3;
+/* An outlier is so many robust deviations off, and so many predicted ones and so many of the target's; it
+ * makes this share of the squared error; and it is this near to the worst. */
+static const double outlier_robust = 8, outlier_predicted = 3, outlier_plain = 1.5, outlier_share = 0.05,
+                    outlier_of_worst = 0.6;
+/* A row: what the logarithm of a skewed target must gain. */
+static const double logarithm_gain = 0.2;
+/* Structure in the residuals: its score in standard errors, and its share of their variance. */
+static const double structure_score = 3, structure_share = 0.2;
+static const double least_coverage = 0.9;
+/* The share by which a period that was given may change. */
+static const double period_change = 0.2;
+/* Fitted, on simulated noise and weak signals. What a signal must gain for each factor of e in the scales
+ * that were searched, and in its degrees of freedom; its credit for the share of the error that it removes;
+ * the least odds; and a row, the error of an estimated log p(y). */
+static const double chance_per_scale = 1.5, chance_per_freedom = 3, credit_per_error = 20, least_odds = 1,
+                    estimate_error = 1e-3;
+
+#endif
