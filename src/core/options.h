@@ -36,6 +36,15 @@ static inline bool options_ask_priors(const acgp_options *options) {
                                                : options->priors == ACGP_PRIORS_WEAK;
 }
 
+static inline bool options_ask_neighbours(const acgp_options *options) {
+    return options->method == ACGP_METHOD_NEIGHBOURS ||
+           (options->method == ACGP_METHOD_AUTO && options->neighbours);
+}
+
+static inline int64_t options_paper_block(const acgp_options *options) {
+    return options->block_size ? options->block_size : PAPER_BLOCK_SIZE;
+}
+
 static inline bool options_ask_exact(const acgp_options *options) {
     return options->accuracy.rtol == 0 && options->accuracy.atol == 0;
 }

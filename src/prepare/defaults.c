@@ -1,5 +1,7 @@
 #include "prepare/defaults.h"
 
+#include "base/constants.h"
+
 #include <stdlib.h>
 
 /* What suits the data on axis d. */
@@ -51,7 +53,7 @@ void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimi
     if (!prior->mean_given && !written_out && !prior->mean_function)
         prior->mean = scales->mean[scales->inputs];
     if (!prior->noise_given)
-        prior->noise = 0.1 * variance;
+        prior->noise = starting_noise * variance;
     complete_node(k, &k->nodes[k->node_count - 1], variance, scales, f);
 }
 
@@ -66,19 +68,21 @@ static void bound(const limits *given, double value, double least, double most, 
 
 void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, const data_scales *scales,
                      double *lower, double *upper) {
-    static const double ranges[FIELD_OFFSET][2] = {{1e-6, 1e5}, {1e-5, 1e4}, {1e-5, 1e3}, {1e-3, 1e4}};
     for (const parameter_group *g = layout->groups; g->field < FIELD_OFFSET; g++) {
         const term *t = &prior->kernel.terms[g->term];
         for (int d = 0; d < g->count; d++) {
             double value = term_value(t, g->field, d), natural = natural_value(t, g->field, d, scales);
             /* Within a product, a variance may be a plain multiplier; one value may serve unlike columns. */
             double other = g->field == FIELD_VARIANCE || g->count == 1 ? value : natural;
-            bound(&prior->term_limits[g->term][g->field], value, fmin(natural, other) * ranges[g->field][0],
-                  fmax(natural, other) * ranges[g->field][1], lower + g->first + d, upper + g->first + d);
+            bound(&prior->term_limits[g->term][g->field], value,
+                  fmin(natural, other) * default_ranges[g->field][0],
+                  fmax(natural, other) * default_ranges[g->field][1], lower + g->first + d,
+                  upper + g->first + d);
         }
     }
     int noise = noise_index(layout), mean = mean_index(layout);
     double variance = pow(scales->deviation[scales->inputs], 2);
-    bound(&prior->noise_limits, prior->noise, 1e-6 * variance, 100 * variance, lower + noise, upper + noise);
+    bound(&prior->noise_limits, prior->noise, default_noise_range[0] * variance,
+          default_noise_range[1] * variance, lower + noise, upper + noise);
     bound(&prior->mean_limits, prior->mean, -INFINITY, INFINITY, lower + mean, upper + mean);
 }

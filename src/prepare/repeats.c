@@ -3,15 +3,10 @@
  * Candes, 2015) picks the suspects, with the other replicated sites as its controls. */
 #include "prepare/repeats.h"
 
+#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
-
-enum { COUNTED_SITES = 1 << 16 };
-
-/* The share of the thinned sites that may be innocent, and the chance below which a whole table is stacked.
- */
-static const double false_share = 0.05, stacked_chance = 1e-6;
 
 typedef struct {
     int64_t rows, copies; /* the second divides the count of each distinct row there */
@@ -47,7 +42,7 @@ static void count_rows(census *c, const double *y) {
         at->copies = common_divisor(c->counts[c->kinds.of_row[row]], at->copies);
         c->stacked = common_divisor(at->copies, c->stacked);
     }
-    if (pow((double)c->stacked, -(double)c->kinds.count) > stacked_chance)
+    if (pow((double)c->stacked, -(double)c->kinds.count) > copies_stacked_chance)
         c->stacked = 1;
 }
 
@@ -99,7 +94,7 @@ static double rounding_chance(const census *c, tally targets) {
 
 /* A site is suspect only if its first row has a twin among the others. */
 static void find_chances(census *c, fault *f) {
-    int64_t stride = ceil_div(c->places.count, COUNTED_SITES);
+    int64_t stride = ceil_div(c->places.count, MEASURED_ROWS);
     tally all = tally_targets(c, false, stride, f), suspects = tally_targets(c, true, 1, f);
     double rounding = f->status ? 0 : rounding_chance(c, all);
     for (int64_t i = 0; i < c->places.count && !f->status; i++) {
@@ -134,7 +129,7 @@ static double choose_threshold(const census *c, fault *f) {
         suspects += is_suspect(c, &ranked[i]);
         control_odds += is_suspect(c, &ranked[i]) ? 0 : odds;
         if ((i + 1 == count || ranked[i + 1].chance > ranked[i].chance) &&
-            odds + control_odds <= false_share * suspects)
+            odds + control_odds <= copies_false_share * suspects)
             threshold = ranked[i].chance;
     }
     free(ranked);

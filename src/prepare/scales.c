@@ -1,18 +1,16 @@
 #include "prepare/scales.h"
 
+#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
 
-/* Scales settle long before this many rows. */
-enum { MEASURED_ROWS = 1 << 16 };
-
 /* A few wild values must not set an input's scale. This spoils the values, and returns their spacing. */
 static double tame(double *values, int64_t count, spread *found) {
-    int64_t tail = count < 10 ? 0 : 1 + count / 50, gaps = 0;
+    int64_t tail = count < 10 ? 0 : 1 + (int64_t)(wild_share * (double)count), gaps = 0;
     sort_ascending(values, count);
     spread inner = spread_of(values + tail, count - 2 * tail);
-    if (inner.deviation > 0 && 3 * inner.deviation < found->deviation)
+    if (inner.deviation > 0 && wild_factor * inner.deviation < found->deviation)
         *found = inner;
     for (int64_t i = 1; i < count; i++) {
         values[gaps] = values[i] - values[i - 1];

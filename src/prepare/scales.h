@@ -14,4 +14,9 @@ typedef struct {
 /* Of the sample's first rows. The scales' mean is to be freed. */
 data_scales scales_measure(const sample *from, int64_t rows, fault *f);
 
+/* Of a column, as if it were uniform. */
+static inline double scales_range(const data_scales *scales, int column) {
+    return sqrt(12) * scales->deviation[column];
+}
+
 #endif
