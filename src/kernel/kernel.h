@@ -15,7 +15,9 @@ typedef enum {
     FIELD_ALPHA,
     FIELD_OFFSET,
     FIELD_COLUMNS,
-    FIELDS
+    FIELDS,
+    FIELD_NOISE = FIELDS, /* these two belong to no term */
+    FIELD_MEAN
 } field;
 
 /* No value (the default), one for every axis, or one per axis. */

@@ -16,8 +16,8 @@ void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout) {
             if (term_has(t->kind, which))
                 add_group(layout, i, which, t->fields[which].count ? t->fields[which].count : 1);
     }
-    add_group(layout, -1, FIELDS, 1);
-    add_group(layout, -1, FIELDS, 1);
+    add_group(layout, -1, FIELD_NOISE, 1);
+    add_group(layout, -1, FIELD_MEAN, 1);
 }
 
 const parameter_group *parameters_group(const parameter_layout *layout, int term, field which) {

@@ -1,0 +1,152 @@
+#include "objective/objective.h"
+
+#include "base/clock.h"
+#include "objective/priors.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    space space;
+    budget budget;
+    progress progress;
+} shared_parts;
+
+objective objective_open(acgp_model *model, const acgp_prior *asked, const training *t,
+                         const acgp_options *options, int64_t rows, double start_time) {
+    engine *e = &model->context->engine;
+    objective o = {.engine = e, .options = options, .training = t, .prior = model->prior};
+    shared_parts *parts = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *parts);
+    if (!parts)
+        return o;
+    o.space = &parts->space;
+    o.budget = &parts->budget;
+    o.progress = &parts->progress;
+    space_open(o.space, o.prior, asked, &t->scales);
+    if (e->fault->status) {
+        objective_close(&o);
+        return o;
+    }
+    *o.budget = (budget){.engine = e, .start = start_time, .limit = options->max_seconds};
+    *o.progress = (progress){.x = space_copy(o.space, o.space->start), .reason = model->reason};
+    o.prior_weight = objective_optimises(&o) && options_ask_priors(options)
+                         ? priors_weight(o.space, min64(rows, sample_unmerged(&t->rows)->data.rows))
+                         : 0;
+    return o;
+}
+
+void objective_close(objective *o) {
+    if (o->space)
+        space_close(o->space);
+    free(o->space);
+    o->space = NULL;
+}
+
+bool objective_is_over(const objective *o) {
+    return o->engine->fault->status || o->budget->expired;
+}
+
+bool objective_lacks_time(const objective *o, double seconds) {
+    return o->progress->at.rows && budget_lacks(o->budget, seconds);
+}
+
+bool objective_apply(const objective *o, const double *x) {
+    return x ? space_apply(o->space, x, o->prior) : !o->engine->fault->status;
+}
+
+/* From the solver's derivatives to the objective's. */
+static void complete_derivatives(const objective *o, subset on, const double *x, double rows,
+                                 double *gradient, double *information) {
+    const space *s = o->space;
+    scatter_term within = scatter_at(&o->training->scatter, o->prior->noise);
+    double values = rows * sample_targets(on.sample);
+    int64_t count = s->count;
+    gradient[s->noise] += rows * within.slope;
+    if (information)
+        information[s->noise * (count + 1)] += rows * within.information;
+    priors_at(s, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, gradient);
+    for (int p = 0; p < count; p++)
+        gradient[p] *= (s->at[p].unit ? s->at[p].unit : 1) / values;
+    for (int64_t at = 0; information && at < count * count; at++)
+        information[at] *= (at == s->mean * (count + 1) ? s->deviation * s->deviation : 1) / values;
+}
+
+evaluation objective_evaluate(const objective *o, subset on, bool rough, const double *x, double floor,
+                              double *gradient, double *information) {
+    static const evaluation none = {.value = NAN};
+    fault *f = o->engine->fault;
+    const solver_table *table = on.solver->table;
+    request q = {.prior = o->prior, .on = on, .derivatives = gradient != NULL, .rough = rough};
+    if (objective_is_over(o) || objective_lacks_time(o, table->seconds(on.solver, &q)))
+        return none;
+    if (!objective_apply(o, x)) {
+        if (f->status == ACGP_ERROR_ARGUMENT) /* exp has overflowed or underflowed */
+            engine_recover(o->engine);
+        return none;
+    }
+    evaluation found = table->evaluate(on.solver, &q);
+    const scatter *replicates = &o->training->scatter;
+    double rows = (double)found.rows, targets = sample_targets(on.sample),
+           lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
+           belief =
+               priors_at(o->space, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, NULL);
+    found.value = (lml + belief) / (rows * targets) + log(o->space->deviation);
+    found.total = (lml + rows * replicates->constant) / targets;
+    if (!f->status && gradient && found.value >= floor) {
+        table->derive(on.solver, &o->space->layout, gradient, information);
+        complete_derivatives(o, on, x, rows, gradient, information);
+    }
+    o->progress->evaluations++;
+    o->progress->work += objective_work(on.rows);
+    if (!f->status)
+        return found;
+    if (f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+        engine_recover(o->engine);
+    return none;
+}
+
+acgp_model *objective_model(const objective *o, subset on, const double *x) {
+    fault *f = o->engine->fault;
+    if (objective_is_over(o) || !objective_apply(o, x))
+        return NULL;
+    acgp_model *model = model_create(o->prior->context, prior_copy(o->prior));
+    if (model && !f->status)
+        on.solver->table->condition(on.solver, model, on, true, 0);
+    if (!f->status)
+        return model;
+    acgp_model_destroy(model);
+    if (f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+        engine_recover(o->engine);
+    return NULL;
+}
+
+void objective_stand(const objective *o, optimum best) {
+    memmove(o->progress->x, best.x, o->space->count * sizeof *best.x);
+    o->progress->at = best.at;
+}
+
+void objective_report(const objective *o) {
+    const progress *p = o->progress;
+    if (!o->options->fit_progress || o->silent || objective_is_over(o) || !p->at.rows ||
+        !objective_apply(o, p->x))
+        return;
+    char *kernel = kernel_format(&o->prior->kernel, o->engine->fault);
+    acgp_fit_step step = {.evaluations = p->evaluations,
+                          .rows = llround((double)p->at.rows * o->training->rows_per_site),
+                          .lml = p->at.total,
+                          .seconds = clock_seconds() - o->budget->start,
+                          .kernel = kernel,
+                          .noise = o->prior->noise,
+                          .mean = o->prior->mean,
+                          .expected_seconds = p->expected_seconds,
+                          .reason = p->reason};
+    if (kernel && o->options->fit_progress(o->options->fit_progress_user, &step))
+        fault_set(o->engine->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
+    free(kernel);
+}
+
+void objective_announce(const objective *o, double seconds) {
+    double expected = budget_spent(o->budget) + engine_agree(o->engine, seconds);
+    o->progress->expected_seconds = o->budget->limit > 0 ? fmin(expected, o->budget->limit) : expected;
+    objective_report(o);
+}

@@ -1,0 +1,110 @@
+/* A solver computes log p(y) of a fit's rows with its derivatives, knows the way to their optimum, and makes
+ * a model of them. Each folder of src/solver fills in this table. */
+#ifndef ACGP_SOLVER_H
+#define ACGP_SOLVER_H
+
+#include "kernel/parameters.h"
+#include "optimise/climb.h"
+#include "prepare/sample.h"
+
+typedef struct solver solver;
+typedef struct objective objective;
+
+/* The rows that an evaluation is of, and what computes it. */
+typedef struct {
+    solver *solver;
+    const sample *sample;
+    int64_t rows; /* its first so many */
+    int64_t cap;  /* how many the model is to have */
+    /* Above 0, the rows are all the source's, and the paper's rule stops early, in blocks of that size. */
+    double rtol;
+    int64_t block_size;
+} subset;
+
+static inline subset subset_first(subset on, int64_t rows) {
+    on.rows = rows;
+    return on;
+}
+
+/* An optimum, and the rows that it was found on. */
+typedef struct {
+    subset on;
+    optimum best;
+} solution;
+
+typedef struct {
+    const acgp_prior *prior;
+    subset on;
+    bool derivatives; /* whether `derive` may follow */
+    bool rough;       /* a gradient from probes will do, and a value that is nearly exact */
+} request;
+
+/* How near a solver's predictions are to exact ones, as it has measured. */
+typedef struct {
+    bool good;           /* as good as exact */
+    double nlpd;         /* on the held-out rows */
+    char name[32];       /* such as "64 neighbours" */
+    char reason[160];    /* for keeping it, in a sentence */
+    char shortfall[160]; /* and for going on to the exact factor */
+} appraisal;
+
+typedef struct {
+    /* The total is log p(y), summed over the targets, or NaN. The value is not set. */
+    evaluation (*evaluate)(solver *s, const request *q);
+    /* At the last evaluation, by the logarithm of each parameter and by the mean itself. `information` may be
+     * NULL. */
+    void (*derive)(solver *s, const parameter_layout *layout, double *gradient, double *information);
+    /* Roughly how long an evaluation would take, by those so far. */
+    double (*seconds)(const solver *s, const request *q);
+    /* The least that a model of all its rows takes. */
+    double (*least_seconds)(solver *s);
+    /* The most of those rows whose model can be made in so many seconds. */
+    int64_t (*affordable_rows)(solver *s, subset on, double seconds);
+
+    /* From a start to the optimum on all the rows that the model is to have. Without a point, it only readies
+     * itself. */
+    solution (*optimise)(const objective *o, solution start);
+    /* On the last `count` rows of the sample, each left out. It may give up early unless it is `determined`.
+     * NULL if it is exact. */
+    appraisal (*appraise)(const objective *o, solver *s, int64_t count, bool determined);
+    /* Makes the model one of the subset's rows, under the model's own prior, by the time `due` on the clock
+     * unless that is 0. */
+    void (*condition)(solver *s, acgp_model *model, subset on, bool for_trial, double due);
+
+    /* After memory has run out where it was reported free, lowers the capacity to what there was. Returns
+     * false, with the fault standing, if the fault is another or that cannot help. */
+    bool (*shrink)(solver *s, subset on);
+    /* Lets go of the memory that it keeps between evaluations. */
+    void (*rest)(solver *s);
+    void (*close)(solver *s);
+} solver_table;
+
+struct solver {
+    const solver_table *table;
+    engine *engine;
+    const acgp_prior *prior; /* the fit's */
+    const sample *sample;
+    int64_t capacity; /* the most rows that it has the memory for */
+};
+
+/* All the rows that it can take. */
+static inline subset solver_rows(solver *s) {
+    return (subset){.solver = s, .sample = s->sample, .rows = s->capacity, .cap = s->capacity};
+}
+
+/* Of one value of those rows. */
+static inline double subset_seconds(subset on) {
+    return on.solver->table->seconds(on.solver, &(request){.on = on});
+}
+
+/* As the table's, and it brings the subset within the new capacity. */
+static inline bool subset_shrink(subset *on) {
+    if (!on->solver->table->shrink(on->solver, *on))
+        return false;
+    on->cap = on->solver->capacity;
+    on->rows = min64(on->rows, on->cap);
+    on->rtol = 0;
+    return true;
+}
+
+#endif
