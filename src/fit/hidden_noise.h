@@ -4,13 +4,14 @@
 #ifndef ACGP_HIDDEN_NOISE_H
 #define ACGP_HIDDEN_NOISE_H
 
-#include "fit/search.h"
+#include "objective/ascent.h"
 
-/* Moves s->best, an optimum on all the objective's rows, to the noise of a smoother kernel that is as likely.
- */
-void hidden_noise_restore(search *s);
-/* For more rows, before the strategy: makes that noise the lower bound. It is measured on runs of neighbours,
- * so this does nothing unless the search for a start has left some, or there is only one input. */
-void hidden_noise_bound(search *s, const sample *runs);
+/* The logarithm of the noise that the kernel should have on those rows, or -infinity if it hides none. `best`
+ * may be unknown there. */
+double hidden_noise_find(const objective *o, subset on, optimum best);
+/* The optimum from x with the logarithm of the noise held there. */
+optimum hidden_noise_hold(const objective *o, subset on, const double *x, double noise, climb_limits limits);
+/* Whether the kernel has a term that could hide any. */
+bool hidden_noise_is_possible(const kernel *k);
 
 #endif

@@ -4,9 +4,9 @@
 #include "io/replace.h"
 #include "io/schema.h"
 #include "io/wire.h"
-#include "model/exact.h"
-#include "model/nearest.h"
 #include "model/sites.h"
+#include "solver/exact/model.h"
+#include "solver/nearest/model.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -32,6 +32,8 @@ typedef struct {
     acgp_data source, chosen; /* as the model's */
 } model_sites;
 
+enum { REASON_SIZE = 320 };
+
 typedef struct batch batch;
 
 /* How a kind of model computes. Prediction, files and the public calls go through this, and never ask which
@@ -73,7 +75,7 @@ struct acgp_model {
     int *level_counts; /* from it: for each input, how many levels of text start there; or NULL if none do */
     notes notes;
     acgp_model_info info;
-    char reason[320];
+    char reason[REASON_SIZE];
     acgp_parameter *parameters;
     struct model_verdict *verdicts; /* a list, of each target whose verdict was asked for */
     acgp_scores scores;

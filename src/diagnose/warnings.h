@@ -1,0 +1,11 @@
+/* What the user should know of a finished fit. A good one is silent. docs/troubleshooting.md explains each
+ * warning. */
+#ifndef ACGP_DIAGNOSE_WARNINGS_H
+#define ACGP_DIAGNOSE_WARNINGS_H
+
+#include "objective/objective.h"
+
+/* `best` is the model's optimum, which has no point if the fit did not optimise. */
+void diagnose(const objective *o, optimum best, acgp_model *model);
+
+#endif

@@ -1,0 +1,124 @@
+#include "fit/adjust.h"
+
+#include "fit/hidden_noise.h"
+#include "select/select.h"
+#include "select/structure.h"
+
+#include <stdlib.h>
+
+/* Not where the user has set the start. */
+static bool may_hide_noise(const objective *o) {
+    return !objective_is_over(o) && objective_optimises(o) && options_ask_priors(o->options) &&
+           select_is_open(o) && space_is_open(o->space, o->space->noise);
+}
+
+/* It is measured on runs of neighbours, so this does nothing unless the search for a start has left some, or
+ * there is only one input. Runs of a subset lack the rows between, whose detail would pass for noise. */
+solution adjust_floor(const objective *o, solution start) {
+    subset on = subset_first(start.on, SCREENING_ROWS);
+    space *s = o->space;
+    bool has_runs = on.sample != on.solver->sample;
+    if (!may_hide_noise(o) || !hidden_noise_is_possible(&o->prior->kernel) || select_rows(on) == on.cap ||
+        on.cap != sample_population(on.solver->sample) || on.solver->capacity < on.rows ||
+        !(has_runs || on.sample->data.inputs == 1))
+        return start;
+    sample runs = has_runs ? (sample){0}
+                           : structure_runs(on.sample, on.cap, on.rows, &(structure){.count = 1}, s->fault);
+    on.sample = has_runs ? on.sample : &runs;
+    double noise = hidden_noise_find(o, on, optimum_unknown(start.best.x)), *x = space_copy(s, start.best.x);
+    on.solver->table->rest(on.solver);
+    sample_close(&runs);
+    s->lower[s->noise] = fmax(s->lower[s->noise], fmin(noise, s->upper[s->noise] - 1e-6));
+    x[s->noise] = fmax(x[s->noise], s->lower[s->noise]);
+    start.best.x = x;
+    return start;
+}
+
+static optimum restore_noise(const objective *o, solution found) {
+    double noise =
+        hidden_noise_is_possible(&o->prior->kernel) ? hidden_noise_find(o, found.on, found.best) : -INFINITY;
+    optimum moved =
+        isinf(noise) ? found.best : hidden_noise_hold(o, found.on, found.best.x, noise, held_climb);
+    return optimum_is_known(moved) ? moved : found.best;
+}
+
+/* The kernel's free parameters, each counted by how far the data settles it: by a half where its logarithm
+ * has a standard error of 1. */
+static double parameters_spent(const objective *o, solution found, double values) {
+    const space *s = o->space;
+    size_t count = s->count;
+    double *gradient = host_alloc(s->fault, count * (count + 1), sizeof *gradient), spent = 0;
+    if (gradient &&
+        !isnan(objective_evaluate(o, found.on, false, found.best.x, -INFINITY, gradient, gradient + count)
+                   .value)) {
+        for (int p = 0; s->at[p].term >= 0; p++) {
+            double information = fmax(0, gradient[count + p * (count + 1)] * values);
+            spent += space_is_free(s, p) ? information / (information + 1) : 0;
+        }
+    }
+    objective_report(o);
+    free(gradient);
+    return spent;
+}
+
+/* Scales both parts of a sum, and one of a product. With x NULL it only says whether fixed variances allow
+ * that. */
+static bool scale_kernel(const objective *o, const node *n, double *x, double factor) {
+    const node *nodes = o->prior->kernel.nodes;
+    if (n->kind == NODE_SUM)
+        return scale_kernel(o, nodes + n->left, x, factor) && scale_kernel(o, nodes + n->right, x, factor);
+    if (n->kind == NODE_PRODUCT)
+        return scale_kernel(o, nodes + (scale_kernel(o, nodes + n->left, NULL, factor) ? n->left : n->right),
+                            x, factor);
+    int p = space_find(o->space, n->first_term, FIELD_VARIANCE);
+    if (x)
+        x[p] += log(factor);
+    return space_is_free(o->space, p);
+}
+
+/* Parameters suit the rows that they were fitted to better than they will suit others, so the intervals of an
+ * optimum on few rows are too narrow. This scales up the whole covariance, which leaves the means as they
+ * are. */
+static optimum widen_intervals(const objective *o, solution found) {
+    space *s = o->space;
+    const kernel *k = &o->prior->kernel;
+    if (o->prior_weight == 0 || objective_is_over(o) || found.best.at.rows != found.on.cap ||
+        s->count > MOST_COUNTED_PARAMETERS)
+        return found.best;
+    double sites = (double)found.on.cap, values = sites * sample_targets(found.on.sample),
+           per_site = o->training->rows_per_site;
+    double factor = 1 + optimism_per_parameter * o->prior_weight * (parameters_spent(o, found, values) - 1) /
+                            (values * per_site);
+    double *x = space_copy(s, found.best.x);
+    if (!(factor > 1) || !scale_kernel(o, &k->nodes[k->node_count - 1], x, factor))
+        return found.best;
+    x[s->noise] += log(factor);
+    for (int p = 0; p < s->count; p++) /* what the data has pressed to a bound stays there */
+        x[p] = space_clamp(s, p, found.best.x[p] > s->lower[p] ? x[p] : found.best.x[p]);
+    objective tentative = objective_tentative(o);
+    optimum moved = ascend_nowhere(&tentative, found.on, x);
+    moved.end = found.best.end;
+    /* It loses more than scaling can only if the bounds have bent it. */
+    return optimum_is_known(moved) &&
+                   moved.at.total >= found.best.at.total - sites * per_site * log(factor) / 2
+               ? moved
+               : found.best;
+}
+
+/* Rows that are few enough to need it are few enough for the exact factor to judge, whatever the solver. */
+solution adjust(const objective *o, plan p, solution found) {
+    solution judged = found;
+    subset exact = solver_rows(p.exact);
+    bool few = may_hide_noise(o) && select_rows(exact) == exact.cap;
+    if (few && found.on.solver != p.exact && exact.cap == found.on.cap) {
+        judged = (solution){exact, ascend_nowhere(o, exact, found.best.x)};
+        judged.best.end = found.best.end;
+    }
+    if (few && judged.on.solver == p.exact && judged.best.at.rows == exact.cap)
+        judged.best = restore_noise(o, judged);
+    found.best = widen_intervals(o, judged);
+    if (found.on.solver != p.exact)
+        p.exact->table->rest(p.exact);
+    subset_shrink(&found.on);
+    return found;
+}

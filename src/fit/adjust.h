@@ -1,0 +1,13 @@
+/* Under the weak priors a fit does not take its optimum at its word. Everything that moves a model off it is
+ * here. */
+#ifndef ACGP_ADJUST_H
+#define ACGP_ADJUST_H
+
+#include "fit/plan.h"
+
+/* Before a fit of many rows: raises the noise's lower bound to any noise that the kernel hides. */
+solution adjust_floor(const objective *o, solution start);
+/* After a fit of few: restores hidden noise, and widens the intervals for what was fitted. */
+solution adjust(const objective *o, plan p, solution found);
+
+#endif

@@ -1,0 +1,69 @@
+#include "fit/condition.h"
+
+#include "base/clock.h"
+#include "fit/plan.h"
+
+#include <stdlib.h>
+
+static climb_end review_end(const objective *o, climb_end end) {
+    fault *f = o->engine->fault;
+    if (f->status == ACGP_ERROR_CANCELLED) {
+        budget_take_interruption(o->budget);
+        return CLIMB_UNFINISHED;
+    }
+    if (o->budget->hurried) {
+        fault_warn(f, "the time ran out; the model has the best parameters so far");
+        return CLIMB_UNFINISHED;
+    }
+    if (end == CLIMB_STALLED && space_has_widened(o->space))
+        return CLIMB_CONVERGED; /* bounds are moved until rounding ends the climb */
+    if (!f->status && end == CLIMB_STALLED)
+        fault_warn(
+            f,
+            "the fit stalled before it converged: the likelihood still slopes, but rounding hides any gain; "
+            "raise the noise or its lower bound, or start from other parameters");
+    if (!f->status && end == CLIMB_UNFINISHED)
+        fault_warn(
+            f, "the fit used up its evaluations before it converged; start another from these parameters");
+    return end;
+}
+
+static void condition_in_time(const objective *o, subset *on, acgp_model *model) {
+    const budget *b = o->budget;
+    double left = budget_left(b), due = isfinite(left) ? clock_seconds() + summing_share * left : 0;
+    if (b->interrupted_at > 0 || b->hurried || (b->limit > 0 && !objective_optimises(o)))
+        on->cap = plan_affordable_rows(o, *on, 1);
+    on->rows = on->cap;
+    on->solver->table->condition(on->solver, model, *on, false, due);
+}
+
+static void describe(const objective *o, optimum best, acgp_model *model) {
+    const space *s = o->space;
+    int *at_bound = best.x ? host_alloc(s->fault, s->count, sizeof *at_bound) : NULL;
+    for (int p = 0; at_bound && p < s->count; p++)
+        at_bound[p] = space_side(s, best.x, p);
+    if (!s->fault->status)
+        model_describe(model, at_bound);
+    free(at_bound);
+    model->info.evaluations = o->progress->evaluations;
+    model->info.converged = best.end == CLIMB_CONVERGED;
+    model->info.repeats = o->training->rows.repeats;
+}
+
+optimum condition(const objective *o, solution found, acgp_model *model) {
+    fault *f = o->engine->fault;
+    double *x = found.best.x ? space_copy(o->space, found.best.x) : NULL;
+    optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : CLIMB_UNFINISHED};
+    while (!f->status && objective_apply(o, x)) {
+        condition_in_time(o, &found.on, model);
+        if (x && f->status == ACGP_ERROR_CANCELLED)
+            budget_take_interruption(o->budget);
+        else if (x && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE && engine_recover(o->engine))
+            space_raise_noise(o->space, x);
+        else if (!subset_shrink(&found.on))
+            break;
+    }
+    if (!f->status)
+        describe(o, best, model);
+    return best;
+}

@@ -1,0 +1,102 @@
+#include "fit/optimise.h"
+
+#include "base/text.h"
+#include "model/predict.h"
+#include "observe/scores.h"
+#include "select/select.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Under another solver it evaluates as few rows, but scans many. */
+solution optimise_start(const objective *o, plan p, sample *runs) {
+    subset all = solver_rows(p.exact);
+    if (!objective_optimises(o))
+        return (solution){all};
+    for (;;) {
+        bool one_stage = p.first == p.exact && select_rows(all) == all.cap;
+        double later = o->budget->limit > 0
+                           ? p.first->table->least_seconds(p.first) * (one_stage ? 1 : least_stage_factors)
+                           : 0;
+        budget_begin_phase(o->budget, later);
+        all.cap = p.first == p.exact ? all.cap : min64(p.first->capacity, MOST_STARTING_ROWS);
+        solution found = select_start(o, all, runs);
+        if (!subset_shrink(&all))
+            return found;
+        sample_close(runs);
+    }
+}
+
+/* On the last `count` rows of the order, of an exact model of those rows. */
+static double held_out_nlpd(const objective *o, subset on, const double *x, int64_t count) {
+    fault *f = o->engine->fault;
+    int64_t *positions = host_alloc(f, count, sizeof *positions);
+    double *errors = host_alloc(f, 2 * count, sizeof *errors);
+    for (int64_t i = 0; positions && i < count; i++)
+        positions[i] = on.sample->data.rows - count + i;
+    sample held_out;
+    sample_select(&held_out, on.sample, positions, count, f);
+    acgp_model *model = objective_model(o, on, x);
+    score_sums sums = {0};
+    if (model)
+        predict_residuals(model, &held_out.data, errors, errors + count);
+    for (int64_t i = 0; model && errors && i < count && !f->status; i++)
+        scores_add(&sums, model->observation, (gaussian){0, errors[count + i]}, errors[i]);
+    acgp_model_destroy(model);
+    sample_close(&held_out);
+    free(positions);
+    free(errors);
+    if (f->status == ACGP_ERROR_MEMORY)
+        engine_recover(o->engine);
+    return sums.rows ? scores_of(sums).nlpd : INFINITY;
+}
+
+#define GIVE_REASON(o, ...) text_format((o)->progress->reason, REASON_SIZE, __VA_ARGS__)
+
+/* Where neither has all the rows at full quality, rows that are held out decide. */
+static bool exact_subset_wins(const objective *o, subset on, const double *x, const appraisal *rival,
+                              int64_t held) {
+    int64_t rows = on.rows;
+    GIVE_REASON(o, "comparing %s with an exact model of %" PRId64 " rows", rival->name, rows);
+    objective_announce(o, subset_seconds(on));
+    double nlpd = held_out_nlpd(o, subset_first(on, min64(rows, on.sample->data.rows - held)), x, held);
+    GIVE_REASON(o,
+                "on held-out rows %s give an NLPD of %.3f, and an exact model of the %" PRId64
+                " rows that %s allows gives %.3f",
+                rival->name, rival->nlpd, rows, rows < on.cap ? "the time" : "memory", nlpd);
+    return !o->engine->fault->status && nlpd < rival->nlpd;
+}
+
+/* How many rows an exact model is to have, or 0 to keep the solver that has been used. */
+static int64_t rows_for_exact(const objective *o, solver *exact, solution found) {
+    subset on = solver_rows(exact);
+    int64_t all = on.sample->data.rows, held = min64(all, HELD_OUT_ROWS);
+    bool asked = options_ask_neighbours(o->options);
+    on.rows = asked ? 0 : plan_affordable_rows(o, on, 1);
+    if (on.rows && on.rows < on.cap) /* then there has to be time to compare them too */
+        on.rows = plan_affordable_rows(o, on, least_phase_share);
+    if (on.rows == all && (all <= EXACT_ROWS || !objective_optimises(o)))
+        return all;
+    appraisal measured = found.on.solver->table->appraise(o, found.on.solver, held, on.rows < all);
+    if (objective_is_over(o) || isinf(measured.nlpd))
+        return 0;
+    bool keep = measured.good || asked;
+    GIVE_REASON(o, "%s", keep ? measured.reason : measured.shortfall);
+    return !keep && (on.rows == all || exact_subset_wins(o, on, found.best.x, &measured, held)) ? on.rows : 0;
+}
+
+solution optimise(const objective *o, plan p, solution start) {
+    if (p.first == p.exact)
+        return p.exact->table->optimise(o, start);
+    p.exact->table->rest(p.exact);
+    solution found =
+        p.first->table->optimise(o, (solution){solver_rows(p.first), optimum_unknown(start.best.x)});
+    int64_t rows =
+        !o->options->neighbours && objective_apply(o, found.best.x) ? rows_for_exact(o, p.exact, found) : 0;
+    if (!rows)
+        return found;
+    p.first->table->rest(p.first);
+    /* The parameters already suit all the rows, so only the last three stages are left. */
+    subset on = {.solver = p.exact, .sample = p.exact->sample, .rows = rows / 8, .cap = rows};
+    return p.exact->table->optimise(o, (solution){on, optimum_unknown(found.best.x)});
+}

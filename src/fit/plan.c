@@ -1,0 +1,106 @@
+#include "fit/plan.h"
+
+#include "base/machine.h"
+#include "cholesky/more.h"
+#include "kernel/binding.h"
+#include "neighbours/neighbourhood.h"
+#include "solver/exact/model.h"
+#include "solver/solvers.h"
+
+static bool may_approximate(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
+                            int64_t rows) {
+    return options->method == ACGP_METHOD_AUTO && !options->max_points && rows > ALWAYS_EXACT_ROWS &&
+           !neighbourhood_refusal(prior) &&
+           (strategy == ACGP_STRATEGY_STAGED || strategy == ACGP_STRATEGY_NONE);
+}
+
+static bool approximates(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
+                         int64_t rows, int64_t capacity) {
+    return options_ask_neighbours(options) ||
+           (may_approximate(options, strategy, prior, rows) &&
+            (capacity < rows || (strategy == ACGP_STRATEGY_STAGED && rows > EXACT_ROWS)));
+}
+
+/* A row is held by the fit, by the model and by a tree. */
+static int64_t rows_that_fit_the_host(engine *e, const acgp_options *options, const acgp_data *data) {
+    double free_bytes = -engine_agree(e, -(double)machine_free_bytes(0)),
+           row_bytes = 8.0 * (3 * data->inputs + 13);
+    int64_t wanted = options->max_points ? options->max_points : MOST_FETCHED_ROWS;
+    return min64(min64(data->rows, wanted),
+                 max64(ALWAYS_EXACT_ROWS, (int64_t)(fetched_share * free_bytes / row_bytes)));
+}
+
+static void refuse_conflicts(const acgp_options *options, const acgp_prior *prior, const acgp_data *data,
+                             fault *f) {
+    bool neighbours = options_ask_neighbours(options), paper = options->strategy == ACGP_STRATEGY_PAPER;
+    if (options->neighbours && options->method == ACGP_METHOD_EXACT)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the exact method has no neighbours; leave out the one or the other");
+    if (neighbours && paper)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the paper's strategy is for the exact method; with neighbours use staged or exact");
+    if (neighbours && neighbourhood_refusal(prior))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
+                  neighbourhood_refusal(prior));
+    more_check_prior(prior, data, f);
+    if (data->more_count && paper)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "the paper's strategy is for one target; with several use staged or exact");
+}
+
+allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options *options) {
+    engine *e = &model->context->engine;
+    binding_apply(model->prior, data);
+    kernel_fits(&model->prior->kernel, data->inputs, e->fault);
+    /* The capacity is for double, which the guard on single may need at any time. */
+    int64_t capacity = exact_capacity(
+        model, &(factor_plan){.data = data, .rows = data->rows, .max_points = options->max_points});
+    refuse_conflicts(options, model->prior, data, e->fault);
+    bool approximate = approximates(options, options->strategy, model->prior, data->rows, capacity);
+    return (allowance){approximate ? rows_that_fit_the_host(e, options, data) : capacity, capacity,
+                       approximate};
+}
+
+int64_t plan_affordable_rows(const objective *o, subset on, double share) {
+    int64_t rows = on.solver->table->affordable_rows(on.solver, on, share * budget_left(o->budget));
+    return -(int64_t)engine_agree(o->engine, -(double)rows);
+}
+
+/* Times ever larger factors, which are ever more efficient, until that of all the rows seems to fit so many
+ * times, or the next would be a waste of the limit. Returns whether it fits. */
+static bool factors_fit(const objective *o, solver *exact, double times) {
+    subset all = solver_rows(exact);
+    for (int64_t rows = min64(all.cap, LEAST_FACTORED_ROWS);; rows *= 2) {
+        exact->table->evaluate(exact, &(request){.prior = o->prior, .on = subset_first(all, rows)});
+        exact->table->rest(exact);
+        if (o->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
+            engine_recover(o->engine);
+        bool fits = plan_affordable_rows(o, all, 1 / times) == all.cap;
+        if (fits || 4 * rows > all.cap || o->engine->fault->status ||
+            plan_affordable_rows(o, all, timing_share) < 2 * rows)
+            return fits;
+    }
+}
+
+plan plan_solvers(const objective *o, allowance allowed) {
+    plan p = {.exact = solver_open(ACGP_METHOD_EXACT, o, allowed.capacity)};
+    if (!p.exact)
+        return p;
+    acgp_strategy strategy = o->training->strategy;
+    int64_t sites = sample_population(&o->training->rows);
+    bool approximate =
+        allowed.approximate && approximates(o->options, strategy, o->prior, sites, p.exact->capacity);
+    if (o->budget->limit > 0 &&
+        !factors_fit(o, p.exact, objective_optimises(o) ? least_stage_factors / closing_factors : 1))
+        approximate = approximate || may_approximate(o->options, strategy, o->prior, sites);
+    else if (o->budget->limit == 0 && approximate && !objective_optimises(o) &&
+             !options_ask_neighbours(o->options))
+        factors_fit(o, p.exact, 1); /* for the rate, by which a comparison is announced */
+    p.first = approximate ? solver_open(ACGP_METHOD_NEIGHBOURS, o, allowed.rows) : p.exact;
+    return p;
+}
+
+void plan_close(plan p) {
+    solver_close(p.first == p.exact ? NULL : p.first);
+    solver_close(p.exact);
+}

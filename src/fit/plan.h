@@ -1,0 +1,27 @@
+/* Which rows a fit takes, and which solver it starts with. */
+#ifndef ACGP_PLAN_H
+#define ACGP_PLAN_H
+
+#include "objective/objective.h"
+
+typedef struct {
+    int64_t rows;     /* to fetch from the source */
+    int64_t capacity; /* of those, what a factor has the memory for */
+    bool approximate; /* neighbours are asked for, or are to be tried */
+} allowance;
+
+/* It also refuses whatever cannot go together, before any work. */
+allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options *options);
+
+typedef struct {
+    solver *exact; /* which the search for a start always uses */
+    solver *first; /* to optimise with; it may be the same */
+} plan;
+
+/* Safe to close after a failure. */
+plan plan_solvers(const objective *o, allowance allowed);
+void plan_close(plan p);
+/* The most of those rows whose model takes a share of the time that is left. */
+int64_t plan_affordable_rows(const objective *o, subset on, double share);
+
+#endif

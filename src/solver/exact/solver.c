@@ -1,0 +1,185 @@
+#include "solver/exact/solver.h"
+
+#include "adaptive/loop.h"
+#include "backend/pool.h"
+#include "base/clock.h"
+#include "cholesky/gradient.h"
+#include "cholesky/more.h"
+#include "cholesky/precision.h"
+#include "cholesky/schedule.h"
+#include "solver/exact/model.h"
+#include "solver/exact/strategies.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    solver base;
+    bool single_failed;
+    double rate; /* the best so far, in operations a second */
+    factor last;
+    bool last_takes_probes;
+    /* If the last factor would serve a model: its rows, and its parameters followed by room for as many. */
+    const sample *last_rows;
+    double *last_parameters;
+} exact;
+
+static double run_factor(factor *f, void *user) {
+    const request *q = user;
+    if (q->on.rtol > 0) {
+        acgp_result result = {.trace = NULL};
+        loop_run(f, NULL, &(acgp_options){.accuracy.rtol = q->on.rtol, .rule = ACGP_RULE_PAPER}, &result);
+        free(result.trace);
+    } else {
+        factor_finish(f);
+    }
+    return precision_is_auto(q->prior) ? step_error * (double)f->rows : precision_bearable(f);
+}
+
+static bool takes_probes(const request *q) {
+    return q->derivatives && q->rough && q->on.rows > MOST_INVERTED_ROWS;
+}
+
+static factor_plan plan_of(const exact *x, const acgp_prior *prior, subset on) {
+    return (factor_plan){.prior = prior,
+                         .data = &on.sample->data,
+                         .order = on.sample->order,
+                         .rows = on.rows,
+                         .max_points = on.cap,
+                         .block_size = on.block_size,
+                         .single = !x->single_failed && precision_try_single(prior, &on.sample->data)};
+}
+
+static factor_plan plan_of_model(const exact *x, const acgp_prior *prior, subset on) {
+    factor_plan plan = plan_of(x, prior, on);
+    plan.order = sample_model_order(on.sample, on.rows);
+    plan.block_size = 0;
+    return plan;
+}
+
+/* A kernel entry costs about 100 operations, and 3 more for each input. */
+static double operations(const request *q, int64_t rows) {
+    double n = (double)rows, entry = 100 + 3.0 * q->on.sample->data.inputs;
+    return n * n * (!q->derivatives ? n / 3 + entry : takes_probes(q) ? n / 3 + 6 * entry : n + 3 * entry);
+}
+
+static double seconds(const solver *s, const request *q) {
+    return operations(q, min64(q->on.rows, q->on.cap)) / ((const exact *)s)->rate;
+}
+
+static double least_seconds(solver *s) {
+    return subset_seconds(solver_rows(s));
+}
+
+static int64_t affordable_rows(solver *s, subset on, double allowed) {
+    for (on.rows = on.cap;
+         on.rows > LEAST_FACTORED_ROWS && seconds(s, &(request){.on = on}) > allowed / closing_factors;)
+        on.rows -= on.rows / 32;
+    return on.rows;
+}
+
+static void rest(solver *s) {
+    exact *x = (exact *)s;
+    factor_close(&x->last);
+    x->last_rows = NULL;
+}
+
+static void remember_for_model(exact *x, const request *q) {
+    parameter_layout layout;
+    parameters_lay_out(q->prior, &layout);
+    parameters_get(q->prior, &layout, x->last_parameters);
+    x->last_rows = q->prior == x->base.prior ? q->on.sample : NULL;
+}
+
+static bool last_serves(const exact *x, const acgp_model *model, subset on) {
+    parameter_layout layout;
+    parameters_lay_out(model->prior, &layout);
+    double *now = x->last_parameters + layout.count;
+    parameters_get(model->prior, &layout, now);
+    return x->last_rows == on.sample && model->prior == x->base.prior && x->last.factored == on.rows &&
+           !memcmp(now, x->last_parameters, layout.count * sizeof *now);
+}
+
+static evaluation evaluate(solver *s, const request *q) {
+    exact *x = (exact *)s;
+    subset on = q->on;
+    bool probes = x->last_takes_probes = takes_probes(q);
+    bool chosen = (probes || (q->rough && on.rows < on.cap)) && !x->single_failed &&
+                  precision_may_choose_single(q->prior, &on.sample->data, on.rows);
+    bool suits_model = (!q->derivatives || probes) && on.rows == on.cap; /* the inverse overwrites a factor */
+    factor_plan plan = (suits_model ? plan_of_model : plan_of)(x, q->prior, on);
+    bool tried = plan.single = plan.single || chosen;
+    rest(s);
+    double start = clock_seconds();
+    precision_run(&x->last, s->engine, &plan, run_factor, (void *)q);
+    x->single_failed = x->single_failed || (tried && !plan.single);
+    bool was_single = chosen && plan.single; /* under auto, models are in double */
+    if (!s->engine->fault->status) {
+        double work = operations(&(request){.on = on}, x->last.factored) / (was_single ? 2 : 1);
+        x->rate = fmax(x->rate, work / (clock_seconds() - start));
+        if (suits_model && !was_single)
+            remember_for_model(x, q);
+    }
+    double headroom = precision_bearable(&x->last) / precision_rounding(&x->last);
+    return (evaluation){.total = headroom < 0.1 ? NAN : factor_lml(&x->last) + more_lml(&x->last),
+                        .rows = x->last.factored,
+                        .headroom = headroom};
+}
+
+static void derive(solver *s, const parameter_layout *layout, double *gradient, double *information) {
+    exact *x = (exact *)s;
+    int probes = x->last_takes_probes ? GRADIENT_PROBES * (1 + (layout->count > PROBED_PARAMETERS)) : 0;
+    gradient_compute(&x->last, layout,
+                     (gradient_request){.gradient = gradient, .information = information, .probes = probes});
+    if (s->engine->fault->status)
+        x->last_rows = NULL;
+}
+
+static bool shrink(solver *s, subset on) {
+    if (s->engine->fault->status != ACGP_ERROR_MEMORY || s->capacity <= FIRST_PANEL_ROWS ||
+        !engine_recover(s->engine))
+        return false;
+    rest(s);
+    factor_plan plan = plan_of((exact *)s, s->prior, subset_first(on, sample_population(s->sample)));
+    plan.max_points = s->capacity / 10 * 9;
+    plan.budget = pool_idle_bytes(s->engine) + 1;
+    s->capacity = factor_capacity(s->engine, &plan);
+    return !s->engine->fault->status;
+}
+
+static void condition(solver *s, acgp_model *model, subset on, bool for_trial, double due) {
+    exact *x = (exact *)s;
+    (void)due;
+    if (!last_serves(x, model, on))
+        rest(s);
+    x->last_rows = NULL;
+    sample_give_rows(on.sample, on.rows, for_trial, model);
+    if (!s->engine->fault->status)
+        exact_condition(model, &x->last, plan_of_model(x, model->prior, on));
+}
+
+static void close_exact(solver *s) {
+    rest(s);
+    free(s);
+}
+
+solver *exact_open(const objective *o, int64_t capacity) {
+    static const solver_table table = {.evaluate = evaluate,
+                                       .derive = derive,
+                                       .seconds = seconds,
+                                       .least_seconds = least_seconds,
+                                       .affordable_rows = affordable_rows,
+                                       .optimise = strategies_run,
+                                       .condition = condition,
+                                       .shrink = shrink,
+                                       .rest = rest,
+                                       .close = close_exact};
+    exact *x = host_alloc(o->engine->fault, 1, sizeof *x + 2 * sizeof(double) * o->space->count);
+    if (!x)
+        return NULL;
+    const sample *rows = &o->training->rows;
+    x->base = (solver){&table, o->engine, o->prior, rows, min64(capacity, rows->data.rows)};
+    x->rate = 1e9;
+    x->last_parameters = (double *)(x + 1);
+    return &x->base;
+}

@@ -1,0 +1,10 @@
+/* The ways to an optimum with the exact factor. */
+#ifndef ACGP_STRATEGIES_H
+#define ACGP_STRATEGIES_H
+
+#include "objective/objective.h"
+
+/* By the objective's strategy. The staged one goes on from the start's own rows. */
+solution strategies_run(const objective *o, solution start);
+
+#endif

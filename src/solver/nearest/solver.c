@@ -1,0 +1,94 @@
+#include "solver/nearest/solver.h"
+
+#include "base/clock.h"
+#include "solver/nearest/model.h"
+#include "solver/nearest/state.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A block's factor does not outlive its job, so the derivatives are taken along with the value. */
+static evaluation evaluate(solver *s, const request *q) {
+    nearest *n = (nearest *)s;
+    parameter_layout layout;
+    parameters_lay_out(q->prior, &layout);
+    if (q->derivatives && !n->derivatives)
+        n->derivatives = host_alloc(s->engine->fault, layout.count + 1, layout.count * sizeof(double));
+    if (s->engine->fault->status)
+        return (evaluation){.total = NAN, .rows = 1};
+    double start = clock_seconds();
+    block_sum sum = blocks_evaluate(&n->blocks, q->prior, ceil_div(q->on.rows, BLOCK_ROWS),
+                                    q->derivatives ? &layout : NULL, n->derivatives,
+                                    q->derivatives ? n->derivatives + layout.count : NULL);
+    n->row_seconds = fmax(0.9 * n->row_seconds, (clock_seconds() - start) / (double)q->on.rows);
+    return (evaluation){.total = sum.lml, .rows = sum.rows, .headroom = INFINITY};
+}
+
+static void derive(solver *s, const parameter_layout *layout, double *gradient, double *information) {
+    const double *kept = ((nearest *)s)->derivatives;
+    memcpy(gradient, kept, layout->count * sizeof *kept);
+    if (information)
+        memcpy(information, kept + layout->count, (size_t)layout->count * layout->count * sizeof *kept);
+}
+
+static double seconds(const solver *s, const request *q) {
+    return ((const nearest *)s)->row_seconds * (double)q->on.rows;
+}
+
+/* To arrange the rows, and a part of that for the rest. */
+static double least_seconds(solver *s) {
+    return nearest_time_arranging((nearest *)s) / arranging_share;
+}
+
+static int64_t affordable_rows(solver *s, subset on, double allowed) {
+    double share = fmax(0, fmin(1, allowed / least_seconds(s)));
+    return min64(on.cap, max64(TIMED_ROWS, (int64_t)(share * (double)s->capacity)));
+}
+
+static bool shrink(solver *s, subset on) {
+    (void)s, (void)on;
+    return false;
+}
+
+static void rest(solver *s) {
+    neighbourhood_close(&((nearest *)s)->neighbourhood);
+}
+
+/* The model arranges the rows for itself, so the memory of this arrangement goes first. */
+static void condition(solver *s, acgp_model *model, subset on, bool for_trial, double due) {
+    rest(s);
+    sample_give_rows(on.sample, on.rows, for_trial, model);
+    if (!s->engine->fault->status)
+        nearest_condition(model, ((nearest *)s)->model_neighbours, due);
+}
+
+static void close_nearest(solver *s) {
+    nearest *n = (nearest *)s;
+    rest(s);
+    blocks_close(&n->blocks);
+    free(n->derivatives);
+    free(n);
+}
+
+solver *nearest_open(const objective *o, int64_t capacity) {
+    static const solver_table table = {.evaluate = evaluate,
+                                       .derive = derive,
+                                       .seconds = seconds,
+                                       .least_seconds = least_seconds,
+                                       .affordable_rows = affordable_rows,
+                                       .optimise = nearest_optimise,
+                                       .appraise = nearest_appraise,
+                                       .condition = condition,
+                                       .shrink = shrink,
+                                       .rest = rest,
+                                       .close = close_nearest};
+    (void)capacity;
+    nearest *n = host_alloc(o->engine->fault, 1, sizeof *n);
+    if (!n)
+        return NULL;
+    const sample *rows = &o->training->rows;
+    n->base = (solver){&table, o->engine, o->prior, rows, rows->data.rows};
+    n->model_neighbours = o->options->neighbours ? o->options->neighbours : FIRST_NEIGHBOURS;
+    n->seed = o->options->seed;
+    return &n->base;
+}

@@ -1,0 +1,10 @@
+/* The solver that conditions each block of rows on its nearest. A subset of its rows is a sample of blocks,
+ * whose neighbours are among all the rows. */
+#ifndef ACGP_NEAREST_SOLVER_H
+#define ACGP_NEAREST_SOLVER_H
+
+#include "objective/objective.h"
+
+solver *nearest_open(const objective *o, int64_t capacity);
+
+#endif

@@ -1,0 +1,25 @@
+/* What the files of the neighbours' solver share. */
+#ifndef ACGP_NEAREST_STATE_H
+#define ACGP_NEAREST_STATE_H
+
+#include "neighbours/likelihood.h"
+#include "objective/objective.h"
+
+typedef struct {
+    solver base;
+    neighbourhood neighbourhood;
+    block_sample blocks;
+    int model_neighbours;
+    uint64_t seed;
+    double arranging_seconds, row_seconds; /* the last that were measured; the second with the search */
+    double *derivatives;                   /* of the last evaluation: the gradient, then the information */
+} nearest;
+
+/* How long it takes to arrange the rows. Before that has been done, it is timed on a few. */
+double nearest_time_arranging(nearest *n);
+
+/* The table's entries that have files of their own. */
+solution nearest_optimise(const objective *o, solution start);
+appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool determined);
+
+#endif
