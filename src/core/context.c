@@ -2,7 +2,6 @@
 
 #include "backend/pool.h"
 #include "base/text.h"
-#include "core/open.h"
 
 #include <stdlib.h>
 
@@ -76,7 +75,7 @@ engine *context_enter(acgp_context *context) {
         return NULL;
     }
     if (!e->ops)
-        open_backend(context);
+        context->opened = open_backend(e, context->wanted, &context->settings);
     if (!e->ops)
         return NULL;
     context->entered = true;
@@ -231,8 +230,8 @@ acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {
     context->info = (acgp_info){.backend = e->ops->name,
                                 .device = e->traits.device,
                                 .libraries = e->traits.libraries,
-                                .vector_path = context->vector_path,
-                                .cuda_unavailable = context->cuda_unavailable,
+                                .vector_path = context->opened.vector_path,
+                                .cuda_unavailable = context->opened.cuda_unavailable,
                                 .threads = e->traits.threads,
                                 .memory = pool_budget(e),
                                 .single_speedup = e->traits.single_speedup,

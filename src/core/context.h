@@ -1,7 +1,7 @@
 #ifndef ACGP_CONTEXT_H
 #define ACGP_CONTEXT_H
 
-#include "backend/engine.h"
+#include "core/open.h"
 
 #include <acgp/model.h>
 
@@ -13,8 +13,7 @@ struct acgp_context {
     engine engine;
     bool entered;
     struct acgp_model *models; /* the live ones, newest first */
-    const char *vector_path;
-    char cuda_unavailable[768];
+    opening opened;
     acgp_info info;
     acgp_scores scores;
 };

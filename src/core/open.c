@@ -85,25 +85,24 @@ static const backend *load_mpi(fault *f) {
     return NULL;
 }
 
-static bool open_table(acgp_context *context, const backend *ops) {
-    engine *e = &context->engine;
-    e->state = ops ? ops->open(&context->settings) : NULL;
+static bool open_table(engine *e, const backend *ops, const backend_settings *settings) {
+    e->state = ops ? ops->open(settings) : NULL;
     e->ops = e->state ? ops : NULL;
     return e->state != NULL;
 }
 
-void open_backend(acgp_context *context) {
-    fault *f = &context->fault;
-    context->vector_path = cpu_vector_path();
-    context->cuda_unavailable[0] = '\0';
-    if (context->wanted == ACGP_BACKEND_CPU || context->wanted == ACGP_BACKEND_MPI) {
-        open_table(context, context->wanted == ACGP_BACKEND_CPU ? &cpu_backend : load_mpi(f));
-    } else if (!open_table(context, load_cuda(f)) && context->wanted == ACGP_BACKEND_AUTO) {
-        text_format(context->cuda_unavailable, sizeof context->cuda_unavailable, "%s", f->message);
+opening open_backend(engine *e, acgp_backend wanted, const backend_settings *settings) {
+    fault *f = e->fault;
+    opening found = {.vector_path = cpu_vector_path()};
+    if (wanted == ACGP_BACKEND_CPU || wanted == ACGP_BACKEND_MPI) {
+        open_table(e, wanted == ACGP_BACKEND_CPU ? &cpu_backend : load_mpi(f), settings);
+    } else if (!open_table(e, load_cuda(f), settings) && wanted == ACGP_BACKEND_AUTO) {
+        text_format(found.cuda_unavailable, sizeof found.cuda_unavailable, "%s", f->message);
         fault_recover(f);
-        if (context->settings.device >= 0 || has_nvidia_driver())
+        if (settings->device >= 0 || has_nvidia_driver())
             fault_warn(f, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
-                       context->cuda_unavailable);
-        open_table(context, &cpu_backend);
+                       found.cuda_unavailable);
+        open_table(e, &cpu_backend, settings);
     }
+    return found;
 }

@@ -2,10 +2,14 @@
 #ifndef ACGP_OPEN_H
 #define ACGP_OPEN_H
 
-#include "core/context.h"
+#include "backend/engine.h"
 
-/* Opens the back end that the context asks for. If it cannot be had, there is a fault and the engine has no
- * table. */
-void open_backend(acgp_context *context);
+typedef struct {
+    const char *vector_path;
+    char cuda_unavailable[768]; /* why auto passed CUDA over, or "" */
+} opening;
+
+/* If the back end cannot be had, there is a fault and the engine has no table. */
+opening open_backend(engine *e, acgp_backend wanted, const backend_settings *settings);
 
 #endif
