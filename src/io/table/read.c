@@ -1,0 +1,59 @@
+/* The way from a path to data. */
+#include "io/table/table.h"
+#include "model/model.h"
+
+#include <string.h>
+
+/* The model may be NULL. */
+static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
+                             bool with_targets, bool surveying, acgp_data **data) {
+    if (!reader || !path || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(reader->context);
+    schema columns =
+        model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
+    purpose p = {.reader = reader,
+                 .schema = &columns,
+                 .for_model = model != NULL,
+                 .with_targets = with_targets,
+                 .surveying = surveying,
+                 .gaps = gaps_parse(reader->missing, f)};
+    table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
+    input in = {0};
+    if (t && input_open(&in, path, f))
+        (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
+    *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (t && !*data)
+        table_destroy(t);
+    input_close(&in);
+    schema_free(&columns);
+    gaps_free(&p.gaps);
+    return fault_prefix(f, strcmp(path, "-") == 0 ? "standard input" : path);
+}
+
+acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {
+    return read_file(reader, path, NULL, true, false, data);
+}
+
+acgp_status acgp_reader_survey(const acgp_reader *reader, const char *path, acgp_data **data) {
+    return read_file(reader, path, NULL, true, true, data);
+}
+
+acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path, const acgp_model *model,
+                                       int with_targets, acgp_data **data) {
+    return model ? read_file(reader, path, model, with_targets, false, data) : ACGP_ERROR_ARGUMENT;
+}
+
+int64_t acgp_data_file_rows(const acgp_data *data) {
+    return !data ? 0 : data->file_rows ? data->file_rows : data->rows;
+}
+
+int64_t acgp_data_file_row(const acgp_data *data, int64_t row) {
+    return !data || row < 0 || row >= data->rows ? -1 : data->file_row ? data->file_row[row] : row;
+}
+
+const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int column) {
+    return data && data->release == table_destroy
+               ? copies_at(&((const table *)data->owned)->copies, file_row, column)
+               : NULL;
+}
