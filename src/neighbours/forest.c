@@ -1,7 +1,5 @@
 #include "neighbours/forest.h"
 
-#include "neighbours/select.h"
-
 #include <stdlib.h>
 
 /* The trees' first levels are split one tree to a thread, and what is below them one subtree to a thread. */

@@ -7,6 +7,7 @@
 #define ACGP_FOREST_H
 
 #include "backend/engine.h"
+#include "neighbours/least.h"
 #include "neighbours/metric.h"
 
 enum { BLOCK_ROWS = 32, MOST_TREES = 32 };
@@ -43,11 +44,6 @@ typedef struct {
 
 bool row_set_has(const row_set *set, int32_t row);
 void row_set_add(row_set *set, int32_t row);
-
-typedef struct {
-    double distance;
-    int32_t index;
-} candidate;
 
 typedef struct {
     const double *x; /* input d is x[d * stride] */

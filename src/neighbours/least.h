@@ -1,12 +1,18 @@
 /* Partial sorting of candidates by distance. */
-#ifndef ACGP_SELECT_H
-#define ACGP_SELECT_H
+#ifndef ACGP_LEAST_H
+#define ACGP_LEAST_H
 
-#include "neighbours/forest.h"
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+    double distance;
+    int32_t index;
+} candidate;
 
 /* Moves those below the pivot, or with `ties` those not above it, to the front, without a branch. Returns how
  * many. */
-static inline int64_t partition(candidate *all, int64_t count, double pivot, bool ties) {
+static inline int64_t move_to_front(candidate *all, int64_t count, double pivot, bool ties) {
     int64_t front = 0;
     for (int64_t i = 0; i < count; i++) {
         candidate moving = all[i];
@@ -23,8 +29,8 @@ static inline void select_least(candidate *all, int64_t count, int64_t wanted) {
         double a = all[count / 4].distance, b = all[count / 2].distance,
                c = all[count - 1 - count / 4].distance;
         double pivot = a < b ? (b < c ? b : a < c ? c : a) : (a < c ? a : b < c ? c : b);
-        int64_t front = partition(all, count, pivot, false);
-        if (front == 0 && (front = partition(all, count, pivot, true)) >= wanted)
+        int64_t front = move_to_front(all, count, pivot, false);
+        if (front == 0 && (front = move_to_front(all, count, pivot, true)) >= wanted)
             return;
         if (front == 0) /* NaN */
             return;

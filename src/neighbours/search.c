@@ -1,5 +1,5 @@
 /* Best-first search through all of a forest's trees at once. */
-#include "neighbours/select.h"
+#include "neighbours/forest.h"
 
 enum { QUEUE_ROOM = 2048 };
 
