@@ -2,11 +2,8 @@
 
 #include "backend/pool.h"
 #include "kernel/parameters.h"
-#include "model/sites.h"
-#include "model/verdict.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     acgp_model *model = prior ? host_alloc(&context->fault, 1, sizeof *model) : NULL;
@@ -28,6 +25,19 @@ void model_rows_free(model_rows rows) {
     free(rows.index);
     free(rows.more);
     free(rows.noise_share);
+}
+
+void model_sites_free(model_sites sites) {
+    if (sites.classes.of_row)
+        model_rows_free(sites.rows);
+    free(sites.classes.of_row);
+}
+
+void model_forget_verdicts(acgp_model *model) {
+    for (struct model_verdict *next; model->verdicts; model->verdicts = next) {
+        next = model->verdicts->next;
+        free(model->verdicts);
+    }
 }
 
 acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
@@ -55,14 +65,14 @@ double model_lml_shift(const acgp_model *model) {
     return shift;
 }
 
-static void drop_anchors(acgp_model *model) {
+void model_drop_anchors(acgp_model *model) {
     covariance_close(&model->covariance);
     pool_give(&model->context->engine, model->anchors);
     model->anchors = NULL;
 }
 
-static bool release(acgp_model *model) {
-    drop_anchors(model);
+bool model_release(acgp_model *model) {
+    model_drop_anchors(model);
     return model->kind && model->kind->release(model);
 }
 
@@ -70,14 +80,14 @@ acgp_status acgp_model_release_memory(acgp_model *model) {
     if (!model)
         return ACGP_ERROR_ARGUMENT;
     if (!model->context->entered) /* from a callback, the next call fails */
-        release(model);
+        model_release(model);
     return acgp_context_release_memory(model->context);
 }
 
 bool model_release_others(const acgp_model *model) {
     bool any = false;
     for (acgp_model *other = model->context->models; other; other = other->older)
-        any = (other != model && release(other)) || any;
+        any = (other != model && model_release(other)) || any;
     return any;
 }
 
@@ -88,10 +98,10 @@ void acgp_model_destroy(acgp_model *model) {
     while (*link != model)
         link = &(*link)->older;
     *link = model->older;
-    release(model);
+    model_release(model);
     acgp_prior_destroy(model->prior);
     model_rows_free(model->rows);
-    sites_free(model->sites);
+    model_sites_free(model->sites);
     free(model->schema.bytes);
     free(model->level_counts);
     free((char *)model->info.kernel);
@@ -99,7 +109,7 @@ void acgp_model_destroy(acgp_model *model) {
     free(model->names);
     free(model->picture);
     free(model->columns);
-    verdicts_forget(model);
+    model_forget_verdicts(model);
     free(model->notes.at);
     free(model->units);
     free(model);
@@ -155,7 +165,7 @@ acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int c
     return ACGP_OK;
 }
 
-static void point_at(acgp_model *model, model_rows rows) {
+void model_point_at(acgp_model *model, model_rows rows) {
     model->rows = rows;
     model->source = model_rows_view(model, rows);
     model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};
@@ -166,11 +176,11 @@ static void point_at(acgp_model *model, model_rows rows) {
 }
 
 void model_set_rows(acgp_model *model, model_rows rows) {
-    release(model);
+    model_release(model);
     model_rows_free(model->rows);
-    sites_free(model->sites);
-    verdicts_forget(model);
-    point_at(model, rows);
+    model_sites_free(model->sites);
+    model_forget_verdicts(model);
+    model_point_at(model, rows);
 }
 
 void model_describe(acgp_model *model, const int *at_bound) {
@@ -186,7 +196,7 @@ void model_ready(acgp_model *model, bool with_variances) {
     if (!model->covariance.axes) {
         covariance_open(&model->covariance, e, model->prior, model->info.inputs);
         if (!engine_wait(e))
-            drop_anchors(model);
+            model_drop_anchors(model);
     }
     if (!e->fault->status)
         model->kind->prepare(model, with_variances);
@@ -207,86 +217,4 @@ engine *model_enter(acgp_model *model, const acgp_data *points, bool with_varian
         return e;
     context_leave(model->context);
     return NULL;
-}
-
-static void join_more(const acgp_model *model, const acgp_data *data, model_rows *all) {
-    engine *e = &model->context->engine;
-    const model_rows *old = &model->rows;
-    double *added = all->more ? host_alloc(e->fault, data->rows, all->more_count * sizeof *added) : NULL;
-    if (!added)
-        return;
-    store_fetch_more(e, (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)}, data->rows,
-                     added);
-    for (int t = 0; t < all->more_count; t++)
-        for (int64_t i = 0; i < all->count; i++)
-            all->more[t * all->count + i] =
-                i < old->count ? old->more[t * old->count + i]
-                               : (added[t * data->rows + i - old->count] - model->units[t].offset) /
-                                     model->units[t].scale;
-    free(added);
-}
-
-static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
-    engine *e = &model->context->engine;
-    const model_rows *old = &model->rows;
-    model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->more_count, e->fault);
-    double *added = host_alloc(e->fault, data->rows, (data->inputs + 2) * sizeof *added);
-    if (!e->fault->status) {
-        store_fetch(e, (row_range){data, shuffle_make(data->rows, 0, false), 0}, data->rows, added);
-        for (int64_t column = 0; column < data->inputs + 2; column++) {
-            memcpy(all.columns + column * all.count, old->columns + column * old->count,
-                   old->count * sizeof(double));
-            memcpy(all.columns + column * all.count + old->count, added + column * data->rows,
-                   data->rows * sizeof(double));
-        }
-        for (int64_t i = 0; i < all.count; i++)
-            all.index[i] = i < old->count ? old->index[i] : model->info.rows + i - old->count;
-        join_more(model, data, &all);
-    }
-    free(added);
-    return all;
-}
-
-/* Whether the rows from `first` on have changed the sites that the earlier ones had. */
-static bool changes_sites(partition classes, int64_t first, int64_t sites) {
-    for (int64_t row = first; classes.of_row && row < classes.rows; row++)
-        if (classes.of_row[row] < sites)
-            return true;
-    return !classes.of_row && first > sites;
-}
-
-acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
-    engine *e = model ? model_enter(model, data, true) : NULL;
-    if (!e)
-        return model_status(model);
-    data_require_targets(data, e->fault);
-    int selected = model->target;
-    if (data->more_count != model->rows.more_count)
-        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d; give them all",
-                  1 + data->more_count, model->info.targets);
-    if (data->rows > INT32_MAX)
-        fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
-    model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
-    model_sites old_sites = model->sites;
-    point_at(model, engine_wait(e) ? all : old);
-    sites_merge(model);
-    if (!e->fault->status) {
-        if (changes_sites(model->sites.classes, old.count, old_sites.rows.count))
-            release(model);
-        model->kind->extend(model);
-        if (e->fault->status) /* half extended, so it is built again when next needed */
-            release(model);
-    }
-    sites_free(e->fault->status ? model->sites : old_sites);
-    if (e->fault->status) {
-        point_at(model, old);
-        model->sites = old_sites;
-    } else {
-        verdicts_forget(model);
-    }
-    model_select(model, selected);
-    model_rows_free(e->fault->status ? all : old);
-    model->info.rows += e->fault->status ? 0 : data->rows;
-    drop_anchors(model);
-    return context_leave(model->context);
 }

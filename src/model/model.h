@@ -32,6 +32,21 @@ typedef struct {
     acgp_data source, chosen; /* as the model's */
 } model_sites;
 
+/* One row that was left out, in the first target's units. */
+typedef struct {
+    int64_t row;
+    double target, mean, variance;
+    bool sampled; /* otherwise it was taken for its extreme target, and is in no average */
+} trial;
+
+struct model_verdict {
+    struct model_verdict *next;
+    int target;
+    acgp_verdict summary;
+    int64_t trial_count;
+    trial trials[];
+};
+
 enum { REASON_SIZE = 320 };
 
 typedef struct batch batch;
@@ -127,14 +142,21 @@ static inline acgp_status model_status(const acgp_model *model) {
 acgp_model *model_create(acgp_context *context, acgp_prior *prior);
 model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f);
 void model_rows_free(model_rows rows);
+void model_sites_free(model_sites sites);
 acgp_data model_rows_view(const acgp_model *model, model_rows rows);
 /* What turns log p(y) in the first target's units into that in each one's own. */
 double model_lml_shift(const acgp_model *model);
 void model_select(acgp_model *model, int target);
+/* Makes these its rows and its sites, and frees nothing. */
+void model_point_at(acgp_model *model, model_rows rows);
 /* Takes the rows over, in place of any that it had. Each is a site of its own until sites_merge. */
 void model_set_rows(acgp_model *model, model_rows rows);
 /* Brings the description up to date with the prior. `at_bound` may be NULL. */
 void model_describe(acgp_model *model, const int *at_bound);
+void model_forget_verdicts(acgp_model *model);
+void model_drop_anchors(acgp_model *model);
+/* Gives back all that can be made again. Returns whether that was any back-end memory to speak of. */
+bool model_release(acgp_model *model);
 /* Has the context's other models give back their memory, and returns whether they had any to speak of. */
 bool model_release_others(const acgp_model *model);
 

@@ -3,12 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-void sites_free(model_sites sites) {
-    if (sites.classes.of_row)
-        model_rows_free(sites.rows);
-    free(sites.classes.of_row);
-}
-
 /* Replicates without noise contradict or repeat each other, and are left for the factor to refuse. */
 static bool may_merge(const acgp_model *model) {
     for (int64_t row = 0; model->prior->noise == 0 && row < model->rows.count; row++)
@@ -40,7 +34,7 @@ void sites_merge(acgp_model *model) {
     model_rows *rows = &sites.rows;
     rows->noise_share = host_alloc(f, classes.count, sizeof(double));
     if (f->status) {
-        sites_free(sites);
+        model_sites_free(sites);
         return;
     }
     replicates_merge(&model->source, classes, model->prior->noise,

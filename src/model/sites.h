@@ -8,7 +8,6 @@
 /* Once the rows have their values, and the prior its noise. The sites' weights are the sums of their rows'.
  */
 void sites_merge(acgp_model *model);
-void sites_free(model_sites sites);
 /* Sets log p(y) of the rows, in each target's own units, from that of the sites. */
 void sites_set_lml(acgp_model *model, double lml);
 /* Sets the rows' weights from the sites'. */

@@ -76,13 +76,6 @@ const struct model_verdict *verdict_known(const acgp_model *model) {
     return v;
 }
 
-void verdicts_forget(acgp_model *model) {
-    for (struct model_verdict *next; model->verdicts; model->verdicts = next) {
-        next = model->verdicts->next;
-        free(model->verdicts);
-    }
-}
-
 const struct model_verdict *verdict_of(acgp_model *model) {
     fault *f = &model->context->fault;
     if (verdict_known(model))

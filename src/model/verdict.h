@@ -9,24 +9,8 @@ static inline double verdict_lml_of_noise(double rows, double deviation) {
     return -rows * (log(deviation) + (LOG_2PI + 1) / 2);
 }
 
-/* One row that was left out, in the first target's units. */
-typedef struct {
-    int64_t row;
-    double target, mean, variance;
-    bool sampled; /* otherwise it was taken for its extreme target, and is in no average */
-} trial;
-
-struct model_verdict {
-    struct model_verdict *next;
-    int target;
-    acgp_verdict summary;
-    int64_t trial_count;
-    trial trials[];
-};
-
 /* Of the selected target, if it has been made. */
 const struct model_verdict *verdict_known(const acgp_model *model);
-void verdicts_forget(acgp_model *model);
 /* Makes it if need be, within a call that has entered the back end. NULL with a fault. */
 const struct model_verdict *verdict_of(acgp_model *model);
 
