@@ -1,7 +1,7 @@
 /* With s rows factored, the next panel B costs
  *
- *     T = k(B, X_s) L_s^-T      L_B = chol(k(B, B) + diag(noise) - T T')      a_B = L_B^-1 (y_B - mean - T
- * a_s) */
+ *     T = k(B, X_s) L_s^-T      L_B = chol(k(B, B) + diag(noise) - T T')
+ *     a_B = L_B^-1 (y_B - mean - T a_s) */
 #include "cholesky/factor.h"
 
 #include "backend/pool.h"

@@ -4,7 +4,7 @@
 #ifndef ACGP_HEAD_H
 #define ACGP_HEAD_H
 
-#include "cholesky/factor.h"
+#include "cholesky/triangular.h"
 
 /* On fewer, the head would be a large part of the work. */
 enum { HEAD_LEAST_ROWS = 2048 };
