@@ -98,6 +98,17 @@ typedef struct {
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
 
+/* Something that has moved a model off the optimum of its fit. */
+typedef struct {
+    const char *name;     /* hidden_noise, widening or jitter */
+    const char *quantity; /* "noise", or "variances" for a factor on the kernel and the noise alike */
+    const char *reason;
+    double before, after;
+} acgp_adjustment;
+
+/* NULL past the last. A loaded model has none. */
+ACGP_API const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index);
+
 /* Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
  * is 0. */
 ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);

@@ -12,8 +12,8 @@ from ._errors import (
 from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
 from ._machine import info, release_memory
-from ._model import FitStep, Verdict
 from ._regressor import GaussianProcessRegressor
+from ._reports import Adjustment, FitStep, Verdict
 from ._scores import Scores
 from ._tables import Table, TableColumn, columns, read_table
 
@@ -22,6 +22,7 @@ __version__: str = _lib.acgp_version().decode()
 __all__ = [
     "AcgpError",
     "AcgpWarning",
+    "Adjustment",
     "BackendError",
     "Check",
     "ConvergenceWarning",

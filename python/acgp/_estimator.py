@@ -13,7 +13,8 @@ from ._callback import Callback
 from ._data import on_device
 from ._errors import InputError
 from ._kernels import require_kernel
-from ._model import FitStep, Machine, Model
+from ._model import Machine, Model
+from ._reports import FitStep
 
 DEFAULT_ALPHA = 1e-10
 NO_TARGETS = object()

@@ -123,6 +123,10 @@ class VerdictStruct(c.Structure):
     )
 
 
+class AdjustmentStruct(c.Structure):
+    _fields_ = _fields((c.c_char_p, "name quantity reason"), (c.c_double, "before after"))
+
+
 RowsFunction = c.CFUNCTYPE(c.c_int, P, c.c_int64, c.POINTER(c.c_int64), DOUBLES, DOUBLES, DOUBLES)
 KernelFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(KernelBlock))
 ProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(CheckStruct))
@@ -192,6 +196,7 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     (c.POINTER(Summary), "p", "result_summary"),
     (c.POINTER(CheckStruct), "pl", "result_check"),
     (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),
+    (c.POINTER(AdjustmentStruct), "pi", "model_adjustment"),
     (c.POINTER(ModelInfo), "p", "model_describe"),
 ]
 

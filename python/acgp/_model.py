@@ -2,7 +2,6 @@
 
 import ctypes as c
 import os
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,60 +16,11 @@ from ._frames import KINDS, Column
 from ._library import HOST, ColumnStruct, FitProgressFunction, ScoresStruct, VerdictStruct, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
+from ._reports import Adjustment, FitStep, Verdict, step_of
 from ._scores import Scores
 
 Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
 _DATE = 1
-
-
-@dataclass(frozen=True)
-class FitStep:
-    """The best parameters so far, and their log p(y) on the `rows` rows in use.
-
-    `expected_seconds` is for the whole fit, and 0 until known. `reason` is for the method, once it is chosen.
-    """
-
-    evaluations: int
-    rows: int
-    lml: float
-    seconds: float
-    kernel: str
-    noise: float
-    mean: float
-    expected_seconds: float = 0.0
-    reason: str = ""
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """How well a model predicts `rows` of its own rows, each from all the others.
-
-    `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
-    `idle_inputs` counts from 0, and has those without an effect.
-    """
-
-    rmse: float
-    deviation: float
-    nlpd: float
-    coverage: float
-    rows: int
-    idle_inputs: tuple[int, ...]
-
-
-def _step_of(pointer: Any) -> FitStep:
-    s = pointer.contents
-    parameters = s.kernel.decode(), s.noise, s.mean
-    return FitStep(
-        s.evaluations, s.rows, s.lml, s.seconds, *parameters, s.expected_seconds, s.reason.decode()
-    )
-
-
-def print_step(step: FitStep) -> None:
-    outlook = f", about {step.expected_seconds:.0f} s in all" if step.expected_seconds >= 10 else ""
-    print(
-        f"{step.rows} rows, evaluation {step.evaluations}: {step.lml / step.rows:.5f} per row{outlook}",
-        file=sys.stderr,
-    )
 
 
 @dataclass
@@ -127,7 +77,7 @@ class Model:
         options.set("scale_targets", settings.scale_targets)
         if show := settings.progress:
             options.set(
-                "fit_progress", FitProgressFunction(context.guard(lambda step: show(_step_of(step)))), None
+                "fit_progress", FitProgressFunction(context.guard(lambda step: show(step_of(step)))), None
             )
         created = prior.create(context)
         work = work_of(shape) if settings.strategy == "none" and not prior.custom else np.inf
@@ -172,6 +122,16 @@ class Model:
     def at_bounds(self) -> Values:
         sides = read_parameters(lib.acgp_model_parameter, self._handle, "at_bound")
         return {name: side for name, side in sides.items() if side.any()}
+
+    @property
+    def adjustments(self) -> list[Adjustment]:
+        found: list[Adjustment] = []
+        while pointer := lib.acgp_model_adjustment(self._handle, len(found)):
+            a = pointer.contents
+            found.append(
+                Adjustment(a.name.decode(), a.quantity.decode(), a.before, a.after, a.reason.decode())
+            )
+        return found
 
     @property
     def input_names(self) -> list[str]:

@@ -14,8 +14,8 @@ from ._errors import InputError
 from ._estimator import Estimator
 from ._kernels import fingerprint, translate
 from ._likelihood import less_mean
-from ._model import Verdict
 from ._prior import Floats
+from ._reports import Verdict
 from ._scores import Scores, scores_of
 
 

@@ -71,6 +71,7 @@ class GaussianProcessRegressor(KernelTrainer):
     noise_, mean_ : float, of the first target
     parameters_ : dict of the model's parameters, under names such as "1.lengthscale"
     at_bounds_ : dict of those that ended on a bound
+    adjustments_ : list of Adjustment, for whatever has moved the model off its optimum
     L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
@@ -196,6 +197,8 @@ class GaussianProcessRegressor(KernelTrainer):
         super().__setstate__(state)
         if self.__sklearn_is_fitted__() and "_log_scale" not in state:
             self._log_scale = float(np.log(self._y_scale))
+        if self.__sklearn_is_fitted__() and "adjustments_" not in state:
+            self.adjustments_ = []
         if self._callback:
             self._model = self._conditioned_again()
 

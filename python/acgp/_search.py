@@ -19,8 +19,9 @@ from ._errors import NotPositiveDefiniteError
 from ._kernels import Translation
 from ._library import lib
 from ._likelihood import work_of
-from ._model import FitSettings, FitStep, Machine, Model
+from ._model import FitSettings, Machine, Model
 from ._prior import Floats, read_parameters, set_parameter
+from ._reports import FitStep
 
 # log p(y) at theta, and its gradient if that is asked for. Where the matrix is singular they are -inf and
 # zeros.

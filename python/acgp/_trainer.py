@@ -9,9 +9,10 @@ from ._columns import Columns
 from ._data import on_device
 from ._errors import InputError
 from ._estimator import DEFAULT_ALPHA
-from ._model import FitSettings, Model, print_step
+from ._model import FitSettings, Model
 from ._predictor import Predictor
 from ._prior import Prior, number_of
+from ._reports import print_step
 
 # X, y less any mean function, and each row's own noise in the first target's units
 Arrays = tuple[Any, Any, Any]
@@ -139,6 +140,7 @@ class Trainer(Predictor):
         self.noise_ = info.noise - self._added_noise
         self.mean_ = info.mean
         self.rows_factored_ = info.rows_factored
+        self.adjustments_ = model.adjustments
         self.converged_ = bool(info.converged)
         self.log_marginal_likelihood_value_ = info.lml + self.rows_factored_ * self._log_scale
         self._noise_shares = np.square(model.target_scales) if info.targets > 1 else 1.0

@@ -36,6 +36,14 @@ def test_latent_gradients_leave_one_out_and_nlpd(rows):
     assert_allclose(np.array(ours.leave_one_out())[:, :1], alone)
 
 
+def test_adjustments_say_what_moved_the_model(rows):
+    x, y = (part[:25] for part in rows)
+    widening = Ours().fit(x, y).adjustments_[-1]
+    assert (widening.name, widening.quantity, widening.before) == ("widening", "variances", 1)
+    assert 1 < widening.after < 3
+    assert Ours(priors="none").fit(x, y).adjustments_ == []
+
+
 def test_parameters_by_name_fixed_and_bounded(rows):
     model = Ours("se(variance=3)+linear", fix=["1.variance"], bounds={"1.lengthscale": (2, 3)}, mean=1.0).fit(
         *rows

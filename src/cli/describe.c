@@ -56,6 +56,31 @@ static void put_bounds(json *out, const acgp_model *model) {
     json_close(out, ']');
 }
 
+static void put_adjustments(json *out, const acgp_model *model) {
+    json_open(out, "adjustments", '[');
+    const acgp_adjustment *a;
+    for (int i = 0; (a = acgp_model_adjustment(model, i)); i++) {
+        json_open(out, NULL, '{');
+        json_string(out, "name", a->name);
+        json_string(out, "quantity", a->quantity);
+        json_number(out, "before", a->before);
+        json_number(out, "after", a->after);
+        json_string(out, "reason", a->reason);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+static void print_adjustments(const acgp_model *model) {
+    const acgp_adjustment *a;
+    for (int i = 0; (a = acgp_model_adjustment(model, i)); i++)
+        if (strcmp(a->quantity, "noise") == 0)
+            printf("adjusted  the noise from %.3g to %.3g: %s\n", a->before, a->after, a->reason);
+        else
+            printf("adjusted  the %s by a factor of %.3g: %s\n", a->quantity, a->after / a->before,
+                   a->reason);
+}
+
 static void print_json(job *j, const char *const *names, bool just_fitted) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     json out = {0};
@@ -75,6 +100,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
         json_string(&out, "reason", info->reason);
         json_integer(&out, "repeats", info->repeats);
         put_bounds(&out, j->model);
+        put_adjustments(&out, j->model);
         put_verdict(&out, "verdict", verdict_of(j, 0), names);
     }
     if (just_fitted && info->targets > 1) {
@@ -183,6 +209,7 @@ void describe_model(job *j, bool just_fitted) {
                                : "not optimised",
            info->evaluations);
     printf(just_fitted ? ", %.3g s\n" : "\n", info->seconds);
+    print_adjustments(j->model);
     for (int t = 0; just_fitted && t < info->targets; t++)
         print_verdict(verdict_of(j, t), info->targets > 1 ? names[info->inputs + t] : "", names);
     putchar('\n');

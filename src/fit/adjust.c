@@ -28,18 +28,22 @@ solution adjust_floor(const objective *o, solution start) {
     double noise = hidden_noise_find(o, on, optimum_unknown(start.best.x)), *x = space_copy(s, start.best.x);
     on.solver->table->rest(on.solver);
     sample_close(&runs);
-    s->lower[s->noise] = fmax(s->lower[s->noise], fmin(noise, s->upper[s->noise] - 1e-6));
+    if (space_lift_floor(s, noise))
+        s->unlifted_noise = space_value(s, x, s->noise);
     x[s->noise] = fmax(x[s->noise], s->lower[s->noise]);
     start.best.x = x;
     return start;
 }
 
-static optimum restore_noise(const objective *o, solution found) {
+static optimum restore_noise(const objective *o, solution found, adjustments *made) {
     double noise =
         hidden_noise_is_possible(&o->prior->kernel) ? hidden_noise_find(o, found.on, found.best) : -INFINITY;
     optimum moved =
         isinf(noise) ? found.best : hidden_noise_hold(o, found.on, found.best.x, noise, held_climb);
-    return optimum_is_known(moved) ? moved : found.best;
+    if (!optimum_is_known(moved) || isinf(noise))
+        return found.best;
+    adjustments_record(made, ADJUST_HIDDEN_NOISE, exp(found.best.x[o->space->noise]), exp(noise));
+    return moved;
 }
 
 /* The kernel's free parameters, each counted by how far the data settles it: by a half where its logarithm
@@ -79,7 +83,7 @@ static bool scale_kernel(const objective *o, const node *n, double *x, double fa
 /* Parameters suit the rows that they were fitted to better than they will suit others, so the intervals of an
  * optimum on few rows are too narrow. This scales up the whole covariance, which leaves the means as they
  * are. */
-static optimum widen_intervals(const objective *o, solution found) {
+static optimum widen_intervals(const objective *o, solution found, adjustments *made) {
     space *s = o->space;
     const kernel *k = &o->prior->kernel;
     if (o->prior_weight == 0 || objective_is_over(o) || found.best.at.rows != found.on.cap ||
@@ -99,14 +103,19 @@ static optimum widen_intervals(const objective *o, solution found) {
     optimum moved = ascend_nowhere(&tentative, found.on, x);
     moved.end = found.best.end;
     /* It loses more than scaling can only if the bounds have bent it. */
-    return optimum_is_known(moved) &&
-                   moved.at.total >= found.best.at.total - sites * per_site * log(factor) / 2
-               ? moved
-               : found.best;
+    if (!(moved.at.total >= found.best.at.total - sites * per_site * log(factor) / 2) ||
+        !optimum_is_known(moved))
+        return found.best;
+    adjustments_record(made, ADJUST_WIDENING, 1, factor);
+    return moved;
 }
 
 /* Rows that are few enough to need it are few enough for the exact factor to judge, whatever the solver. */
-solution adjust(const objective *o, plan p, solution found) {
+solution adjust(const objective *o, plan p, solution found, adjustments *made) {
+    const space *s = o->space;
+    if (s->unlifted_noise > 0 && space_side(s, found.best.x, s->noise) < 0)
+        adjustments_record(made, ADJUST_HIDDEN_NOISE, s->unlifted_noise,
+                           space_value(s, found.best.x, s->noise));
     solution judged = found;
     subset exact = solver_rows(p.exact);
     bool few = may_hide_noise(o) && select_rows(exact) == exact.cap;
@@ -115,8 +124,8 @@ solution adjust(const objective *o, plan p, solution found) {
         judged.best.end = found.best.end;
     }
     if (few && judged.on.solver == p.exact && judged.best.at.rows == exact.cap)
-        judged.best = restore_noise(o, judged);
-    found.best = widen_intervals(o, judged);
+        judged.best = restore_noise(o, judged, made);
+    found.best = widen_intervals(o, judged, made);
     if (found.on.solver != p.exact)
         p.exact->table->rest(p.exact);
     subset_shrink(&found.on);

@@ -14,7 +14,7 @@ static void fit(acgp_model *model, const acgp_prior *asked, const acgp_data *dat
     if (solvers.first) {
         sample runs = {0};
         solution start = adjust_floor(&goal, optimise_start(&goal, solvers, &runs));
-        solution found = adjust(&goal, solvers, optimise(&goal, solvers, start));
+        solution found = adjust(&goal, solvers, optimise(&goal, solvers, start), &model->adjustments);
         sample_close(&runs);
         optimum best = condition(&goal, found, model);
         diagnose(&goal, best, model);

@@ -123,6 +123,10 @@ const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index) {
     return model ? parameters_entry(model->parameters, index) : NULL;
 }
 
+const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index) {
+    return model ? adjustments_at(&model->adjustments, index) : NULL;
+}
+
 acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value) {
     if (model)
         notes_set(&model->notes, name, value, context_begin(model->context));

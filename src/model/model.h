@@ -7,6 +7,7 @@
 #include "core/context.h"
 #include "core/output.h"
 #include "core/replicates.h"
+#include "model/adjustments.h"
 #include "model/notes.h"
 #include "observe/observation.h"
 
@@ -89,6 +90,7 @@ struct acgp_model {
     blob schema;       /* how a table's columns became inputs; only src/io looks inside */
     int *level_counts; /* from it: for each input, how many levels of text start there; or NULL if none do */
     notes notes;
+    adjustments adjustments;
     acgp_model_info info;
     char reason[REASON_SIZE];
     acgp_parameter *parameters;

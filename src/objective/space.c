@@ -129,6 +129,12 @@ bool space_has_widened(const space *s) {
     return false;
 }
 
+bool space_lift_floor(space *s, double noise) {
+    double before = s->lower[s->noise];
+    s->lower[s->noise] = fmax(before, fmin(noise, nextafter(s->upper[s->noise], -INFINITY)));
+    return s->lower[s->noise] > before;
+}
+
 bool space_raise_noise(space *s, double *x) {
     int p = s->noise;
     double before = space_value(s, x, p),

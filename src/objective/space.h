@@ -26,7 +26,8 @@ typedef struct {
     double deviation;       /* the target's */
     parameter *at;
     double *lower, *upper, *start;
-    double jitter; /* what had to be added to a noise that could not be raised freely, or 0 */
+    double jitter;         /* what had to be added to a noise that could not be raised freely, or 0 */
+    double unlifted_noise; /* what the noise was when its floor was lifted, or 0 */
     double *scratch, *spare;
     struct point_list *points;
 } space;
@@ -69,6 +70,9 @@ bool space_widen(space *s, int p, int side, double most);
 /* Whether its default bounds have been moved as far as they go. */
 bool space_is_spent(const space *s, int p);
 bool space_has_widened(const space *s);
+/* Raises the lower bound of a free noise to that logarithm, or as far as leaves it free. Returns whether it
+ * has. */
+bool space_lift_floor(space *s, double noise);
 /* After a factorisation has failed at x: raises the noise there, as jitter if it is not free to rise. Returns
  * false, with a fault, when that cannot help. */
 bool space_raise_noise(space *s, double *x);

@@ -145,13 +145,31 @@ LOOP_TEST(a_rough_kernel_does_not_hide_the_noise, scaled_down() ? 1 : 3) {
     }
     acgp_options *plain = options_of(0, 0);
     OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
-    const acgp_model_info *got = acgp_model_describe(fitted(prior_of("matern32", NAN), data_of(s), NULL));
+    const acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
+    const acgp_model_info *got = acgp_model_describe(model);
+    const acgp_adjustment *raised = acgp_model_adjustment(model, 0),
+                          *widened = acgp_model_adjustment(model, 1);
+    ck_assert_str_eq(raised->name, "hidden_noise");
+    ck_assert_double_lt(raised->before, raised->after);
+    CLOSE(got->noise, raised->after * (widened ? widened->after : 1), 1e-12);
     ck_assert_str_eq(acgp_context_warning(context), "");
     ck_assert(got->converged && !strncmp(got->kernel, "matern32", 8));
     ck_assert_double_eq_tol(log(got->noise), log(0.01), log(2));
     if (_i == 1)
         ck_assert_double_lt(acgp_model_describe(fitted(prior_of("matern32", NAN), data_of(s), plain))->noise,
                             1e-3);
+}
+
+TEST(the_command_lists_what_has_moved_a_model_off_its_optimum) {
+    const char *fit =
+        text("acgp fit " FITS "sine15.csv --max-rows 40 %s -o %s", backend_flag(), scratch_path("m"));
+    const cJSON *list = cJSON_GetObjectItem(json_of(run("%s --json", fit)), "adjustments");
+    const cJSON *last = cJSON_GetArrayItem(list, cJSON_GetArraySize(list) - 1);
+    ck_assert_str_eq(string(last, "name"), "widening");
+    ck_assert(number(last, "before") == 1 && number(last, "after") > 1);
+    CONTAINS(run("%s", fit).out, text("adjusted  the variances by a factor of %.3g", number(last, "after")));
+    list = cJSON_GetObjectItem(json_of(run("%s --json --priors none", fit)), "adjustments");
+    ck_assert(cJSON_IsArray(list) && !cJSON_GetArraySize(list));
 }
 
 HOST_TEST(like_terms_take_an_input_each, 1) {

@@ -143,8 +143,11 @@ TEST(hard_case_5_a_fit_adds_jitter_and_says_so) {
     memcpy(s.y + 20, s.y, 20 * sizeof *s.y);
     acgp_prior *prior = prior_of("ou", 0);
     OK(acgp_prior_fix(prior, "noise"));
-    double noise = acgp_model_describe(fitted(prior, data_of(s), NULL))->noise;
+    const acgp_model *model = fitted(prior, data_of(s), NULL);
+    double noise = acgp_model_describe(model)->noise;
     CONTAINS(acgp_context_warning(context), "jitter was added");
+    const acgp_adjustment *added = acgp_model_adjustment(model, 0);
+    ck_assert(!strcmp(added->name, "jitter") && added->before == 0 && added->after == noise);
     ck_assert(noise > 0 && noise < 1e-6);
 }
 

@@ -1,0 +1,70 @@
+"""What a fit tells of itself."""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class FitStep:
+    """The best parameters so far, and their log p(y) on the `rows` rows in use.
+
+    `expected_seconds` is for the whole fit, and 0 until known. `reason` is for the method, once it is chosen.
+    """
+
+    evaluations: int
+    rows: int
+    lml: float
+    seconds: float
+    kernel: str
+    noise: float
+    mean: float
+    expected_seconds: float = 0.0
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How well a model predicts `rows` of its own rows, each from all the others.
+
+    `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
+    `idle_inputs` counts from 0, and has those without an effect.
+    """
+
+    rmse: float
+    deviation: float
+    nlpd: float
+    coverage: float
+    rows: int
+    idle_inputs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """Something that has moved a model off the optimum of its fit.
+
+    `name` is "hidden_noise", "widening" or "jitter". `quantity` is "noise", or "variances" for a factor on
+    the kernel and the noise alike.
+    """
+
+    name: str
+    quantity: str
+    before: float
+    after: float
+    reason: str
+
+
+def step_of(pointer: Any) -> FitStep:
+    s = pointer.contents
+    parameters = s.kernel.decode(), s.noise, s.mean
+    return FitStep(
+        s.evaluations, s.rows, s.lml, s.seconds, *parameters, s.expected_seconds, s.reason.decode()
+    )
+
+
+def print_step(step: FitStep) -> None:
+    outlook = f", about {step.expected_seconds:.0f} s in all" if step.expected_seconds >= 10 else ""
+    print(
+        f"{step.rows} rows, evaluation {step.evaluations}: {step.lml / step.rows:.5f} per row{outlook}",
+        file=sys.stderr,
+    )
