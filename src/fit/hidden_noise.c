@@ -66,8 +66,7 @@ static double ask_smoother(const objective *o, subset on, optimum own) {
 optimum hidden_noise_hold(const objective *o, subset on, const double *x, double noise, climb_limits limits) {
     ascent a = ascent_from(o, on, optimum_unknown(x));
     int p = o->space->noise;
-    a.climb.lower[p] = noise - 1e-6;
-    a.climb.upper[p] = a.climb.x[p] = noise;
+    a.climb.lower[p] = a.climb.upper[p] = a.climb.x[p] = noise;
     return ascent_run(&a, limits);
 }
 

@@ -28,9 +28,9 @@ bool periods_confine(ascent *a, bool hold) {
         if (s->at[p].role != FIELD_PERIOD || !space_is_free(s, p) || (s->at[p].given && !hold))
             continue;
         double slip = 0.5 * exp(c->x[p]) / scales_range(&a->objective->training->scales, s->at[p].input);
-        double down = s->at[p].given ? 1e-12 : log1p(slip), up = s->at[p].given ? 1e-12
-                                                                 : slip < 1     ? -log1p(-slip)
-                                                                                : INFINITY;
+        double down = s->at[p].given ? 0 : log1p(slip), up = s->at[p].given ? 0
+                                                             : slip < 1     ? -log1p(-slip)
+                                                                            : INFINITY;
         c->lower[p] = fmax(c->lower[p], c->x[p] - down);
         c->upper[p] = fmin(c->upper[p], c->x[p] + up);
         any = any || s->at[p].given;
