@@ -25,7 +25,7 @@ static variants variants_of(const race *r, subset on) {
                       .incumbent = incumbent,
                       .x = space_copy(o->space, incumbent),
                       .variance = o->space->deviation * o->space->deviation,
-                      .noise = exp(incumbent[o->space->noise])};
+                      .noise = space_value(o->space, incumbent, o->space->noise)};
 }
 
 /* A variant begins as a copy of some point, with what the user gave put back. A period keeps its refinement.
@@ -112,7 +112,8 @@ static void try_structure_in(variants *v, int index, const structure *found, dou
            whole = fmax(fine, v->variance);
     double totals[] = {fine, whole, structure_variance_step * whole,
                        structure_variance_step * structure_variance_step * whole};
-    double incumbents = fmax(whole, exp(v->incumbent[space_find(v->space, index, FIELD_VARIANCE)])),
+    double incumbents =
+               fmax(whole, space_value(v->space, v->incumbent, space_find(v->space, index, FIELD_VARIANCE))),
            power = 0.5 / term_roughness[v->kernel->terms[index].kind].smoothness;
     bool has_others = scales_of(v->space, index)->count > found->count;
     for (int i = !kernel_adds(v->kernel, index); i < 3 + has_others; i++) {
