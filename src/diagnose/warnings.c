@@ -66,7 +66,7 @@ void diagnose(const objective *o, optimum best, acgp_model *model) {
     warn_of_rows(o, &model->info);
     if (!best.x)
         return;
-    if (o->space->jitter > 0)
+    if (o->space->jittered)
         fault_warn(f, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
                    model->info.noise);
     warn_of_bounds(o, best.x);

@@ -54,7 +54,7 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
     fault *f = o->engine->fault;
     double *x = found.best.x ? space_copy(o->space, found.best.x) : NULL;
     optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : CLIMB_UNFINISHED};
-    double unraised = x ? space_value(o->space, x, o->space->noise) : 0, jitter = o->space->jitter;
+    double unraised = x ? space_value(o->space, x, o->space->noise) : 0;
     while (!f->status && objective_apply(o, x)) {
         condition_in_time(o, &found.on, model);
         if (x && f->status == ACGP_ERROR_CANCELLED)
@@ -64,8 +64,9 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
         else if (!subset_shrink(&found.on))
             break;
     }
-    if (x && (jitter > 0 || o->prior->noise > unraised))
-        adjustments_record(&model->adjustments, ADJUST_JITTER, fmax(0, unraised - jitter), o->prior->noise);
+    if (x && (o->space->jittered || o->prior->noise > unraised))
+        adjustments_record(&model->adjustments, ADJUST_JITTER,
+                           o->space->jittered ? o->space->unjittered_noise : unraised, o->prior->noise);
     if (!f->status)
         describe(o, best, model);
     return best;

@@ -148,7 +148,8 @@ bool space_raise_noise(space *s, double *x) {
     if (space_is_free(s, p) && log(noise) <= s->upper[p]) {
         x[p] = log(noise);
     } else {
-        s->jitter += noise - before;
+        s->unjittered_noise = s->jittered ? s->unjittered_noise : before;
+        s->jittered = true;
         s->at[p].value = noise;
         s->lower[p] = s->upper[p] = x[p] = 0;
     }

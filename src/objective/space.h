@@ -26,7 +26,8 @@ typedef struct {
     double deviation;       /* the target's */
     parameter *at;
     double *lower, *upper, *start;
-    double jitter;         /* what had to be added to a noise that could not be raised freely, or 0 */
+    bool jittered; /* a noise that was not free to rise had to be raised */
+    double unjittered_noise;
     double unlifted_noise; /* what the noise was when its floor was lifted, or 0 */
     double *scratch, *spare;
     struct point_list *points;
