@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.18)
-project(acgp VERSION 0.1.0 LANGUAGES C DESCRIPTION "Gaussian-process regression by Adaptive Cholesky")
+file(STRINGS include/acgp/acgp.h version REGEX "^#define ACGP_VERSION ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(acgp VERSION ${version} LANGUAGES C DESCRIPTION "Gaussian-process regression by Adaptive Cholesky")
 
 option(ACGP_CUDA "Build the CUDA back end, if there is a toolkit" ON)
 option(ACGP_MPI "Build the MPI back end, if there is ScaLAPACK" ON)

@@ -19,7 +19,7 @@ endfunction()
 # What every source file of the project is compiled with.
 add_library(acgp_flags INTERFACE)
 target_include_directories(acgp_flags INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
-target_compile_definitions(acgp_flags INTERFACE _GNU_SOURCE ACGP_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(acgp_flags INTERFACE _GNU_SOURCE)
 set(host_options -Wall -Wextra -Wno-missing-field-initializers -Wformat=2 -Wvla -fno-math-errno)
 if(ACGP_WERROR)
   list(APPEND host_options -Werror)

@@ -147,3 +147,8 @@ TEST(the_end_of_memory_acts_like_the_cap) {
     OK(acgp_context_set_memory_limit(context, 100000));
     FAILS(try_lml(prior_of("ou", 0.1), data, NULL), ACGP_ERROR_MEMORY, "first block");
 }
+
+TEST(the_version_macros_agree_with_the_library) {
+    ck_assert_str_eq(acgp_version(), text("%d.%d.%d", ACGP_VERSION_NUMBER / 10000,
+                                          ACGP_VERSION_NUMBER / 100 % 100, ACGP_VERSION_NUMBER % 100));
+}
