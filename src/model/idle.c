@@ -21,7 +21,7 @@ typedef struct {
 static bool is_gentle(const kernel *k, int inputs, int input, double range) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         for (int d = 0; d < term_axis_count(t, inputs); d++)
-            if (term_column(t, d) == input && term_is_radial(t->kind) &&
+            if (term_column(t, d) == input && term_decays(t->kind) &&
                 term_value(t, FIELD_LENGTHSCALE, d) < (term_is_periodic(t->kind) ? M_PI : range))
                 return false;
     return true;
