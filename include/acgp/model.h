@@ -1,4 +1,9 @@
-/* libacgp: fitting, prediction and model files. Everything is in the caller's units. */
+/** @file
+ * libacgp: fitting, prediction and model files. Everything is in the caller's units.
+ *
+ * The outputs of predictions are dense arrays in `memory`, matrices row-major, and any of them may be NULL.
+ * The points' targets are not used. Means alone need no factor; for anything else a loaded model first
+ * factors its rows again. */
 #ifndef ACGP_MODEL_H
 #define ACGP_MODEL_H
 
@@ -8,64 +13,65 @@
 extern "C" {
 #endif
 
+/** A prior that has been conditioned on rows. */
 typedef struct acgp_model acgp_model;
 
 typedef enum {
-    ACGP_STRATEGY_STAGED, /* Newton steps on a growing subset; the default */
-    ACGP_STRATEGY_PAPER,  /* L-BFGS-B on the paper's early-stopped estimator */
-    ACGP_STRATEGY_EXACT,  /* L-BFGS-B on all rows */
-    ACGP_STRATEGY_NONE    /* keep the prior's parameters */
+    ACGP_STRATEGY_STAGED, /**< Newton steps on a growing subset; the default */
+    ACGP_STRATEGY_PAPER,  /**< L-BFGS-B on the paper's early-stopped estimator */
+    ACGP_STRATEGY_EXACT,  /**< L-BFGS-B on all rows */
+    ACGP_STRATEGY_NONE    /**< keep the prior's parameters */
 } acgp_strategy;
 
-/* The best parameters so far, after an evaluation. */
+/** The best parameters so far, after an evaluation. */
 typedef struct {
     int64_t evaluations;
-    int64_t rows; /* in the present subset */
-    double lml;   /* of those rows; of several targets, their mean in the first one's units */
+    int64_t rows; /**< in the present subset */
+    double lml;   /**< of those rows; of several targets, their mean in the first one's units */
     double seconds;
-    const char *kernel; /* lasts until the callback returns */
+    const char *kernel; /**< lasts until the callback returns */
     double noise, mean;
-    double expected_seconds; /* roughly, for the whole fit; 0 until that is known */
-    const char *reason;      /* for the method, once it is chosen; until then "" */
+    double expected_seconds; /**< roughly, for the whole fit; 0 until that is known */
+    const char *reason;      /**< for the method, once it is chosen; until then "" */
 } acgp_fit_step;
 
-/* Returns 0 to go on, or anything else to end the fit with the best parameters so far. */
+/** Returns 0 to go on, or anything else to end the fit with the best parameters so far. */
 typedef int (*acgp_fit_progress_fn)(void *user, const acgp_fit_step *step);
 
 ACGP_API acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strategy);
 ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress,
                                                    void *user);
 
-/* Weak priors keep a fit of few rows from overfitting, and fade as the rows grow. Auto, the default, has them
- * under the staged strategy alone. */
+/** Weak priors keep a fit of few rows from overfitting, and fade as the rows grow. Auto, the default, has
+ * them under the staged strategy alone. */
 typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_priors;
 
 ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors);
-/* An exact model conditions on as many rows as its factor has room for. One of neighbours keeps them all, and
- * conditions each point on the nearest. Auto, the default, is exact on small data or with max_points, and
+/** An exact model conditions on as many rows as its factor has room for. One of neighbours keeps them all,
+ * and conditions each point on the nearest. Auto, the default, is exact on small data or with max_points, and
  * otherwise measures. */
 typedef enum { ACGP_METHOD_AUTO, ACGP_METHOD_EXACT, ACGP_METHOD_NEIGHBOURS } acgp_method;
 
 ACGP_API acgp_status acgp_options_set_method(acgp_options *options, acgp_method method);
-/* How many neighbours. 0, the default, has that measured; under auto, any other count chooses neighbours. */
+/** How many neighbours. 0, the default, has that measured; under auto, any other count chooses neighbours. */
 ACGP_API acgp_status acgp_options_set_neighbours(acgp_options *options, int count);
-/* Has a fit give the best model that so much time allows. 0, the default, is no limit. */
+/** Has a fit give the best model that so much time allows. 0, the default, is no limit. */
 ACGP_API acgp_status acgp_options_set_max_seconds(acgp_options *options, double seconds);
-/* Of several targets, a fit by default brings each to the mean and the deviation of the first, in whose units
- * the parameters then are. Without that they share the parameters as they stand. */
+/** Of several targets, a fit by default brings each to the mean and the deviation of the first, in whose
+ * units the parameters then are. Without that they share the parameters as they stand. */
 ACGP_API acgp_status acgp_options_set_scale_targets(acgp_options *options, int enabled);
-/* Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The default
- * is 0. */
+/** Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The
+ * default is 0. */
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
 
-/* A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
+/** A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */
 ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
-/* 0 and infinity leave a positive parameter unbounded. */
+/** 0 and infinity leave a positive parameter unbounded. */
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
-/* Fits the parameters, starting from the prior's where they are given and from a search of the data
+/** Fits the parameters, starting from the prior's where they are given and from a search of the data
  * elsewhere. With ACGP_PRIORS_NONE it maximises log p(y). By default a fit of few rows adds weak priors to
  * that, and then widens the intervals. The model keeps its own copy of its rows. A fit that is cancelled
  * while it optimises still succeeds, with a warning. */
@@ -73,126 +79,124 @@ ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, co
                               acgp_model **model);
 ACGP_API void acgp_model_destroy(acgp_model *model);
 
-/* Gives back the model's memory on the back end. Its factor is made again when next needed. A context does
+/** Gives back the model's memory on the back end. Its factor is made again when next needed. A context does
  * this to its other models by itself where a fit or a factor would otherwise not have room. */
 ACGP_API acgp_status acgp_model_release_memory(acgp_model *model);
 
 typedef struct {
-    const char *kernel; /* an expression that acgp_prior_create accepts */
+    const char *kernel; /**< an expression that acgp_prior_create accepts */
     double noise, mean;
-    double lml; /* of the factored rows */
+    double lml; /**< of the factored rows */
     int64_t rows, rows_factored;
     const int64_t
-        *row_index; /* where each factored row was in the data, from 0; added rows count on from there */
+        *row_index; /**< where each factored row was in the data, from 0; added rows count on from there */
     int inputs;
     int converged;
     int64_t evaluations;
-    double seconds;     /* of the fit; 0 after a load */
-    int64_t repeats;    /* rows that the fit left out as exact copies of others; 0 after a load */
-    int neighbours;     /* how many rows each prediction is conditioned on; 0 for all, in an exact model */
-    const char *reason; /* for that choice, in a sentence; "" if there was none to make, and after a load */
+    double seconds;     /**< of the fit; 0 after a load */
+    int64_t repeats;    /**< rows that the fit left out as exact copies of others; 0 after a load */
+    int neighbours;     /**< how many rows each prediction is conditioned on; 0 for all, in an exact model */
+    const char *reason; /**< for that choice, in a sentence; "" if there was none to make, and after a load */
     int targets;
 } acgp_model_info;
 
-/* These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
+/** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
 
-/* Something that has moved a model off the optimum of its fit. */
+/** Something that has moved a model off the optimum of its fit. */
 typedef struct {
-    const char *name;     /* hidden_noise, widening or jitter */
-    const char *quantity; /* "noise", or "variances" for a factor on the kernel and the noise alike */
+    const char *name;     /**< hidden_noise, widening or jitter */
+    const char *quantity; /**< "noise", or "variances" for a factor on the kernel and the noise alike */
     const char *reason;
     double before, after;
 } acgp_adjustment;
 
-/* NULL past the last. A loaded model has none. */
+/** NULL past the last. A loaded model has none. */
 ACGP_API const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index);
 
-/* Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
+/** Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
  * is 0. */
 ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);
-/* What a target's deviations are multiples of the first one's by. NaN past the last. */
+/** What a target's deviations are multiples of the first one's by. NaN past the last. */
 ACGP_API double acgp_model_target_scale(const acgp_model *model, int target);
 
-/* Outputs are dense arrays in `memory`, matrices row-major, and any of them may be NULL. The points' targets
- * are not used. Means alone need no factor; for anything else a loaded model first factors its rows again. */
-
-/* One value per point. The observed variance adds the model's noise and the point's own. */
+/** One value per point. The observed variance adds the model's noise and the point's own. */
 ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean, double *latent_variance, double *observed_variance);
-/* The same for every target at once: points x targets. */
+/** The same for every target at once: points x targets. */
 ACGP_API acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                           double *mean, double *latent_variance, double *observed_variance);
-/* The gradients of the mean and of the variance by the input: points x inputs each. */
+/** The gradients of the mean and of the variance by the input: points x inputs each. */
 ACGP_API acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                            double *mean_gradient, double *variance_gradient);
-/* The latent covariance: points x points. */
+/** The latent covariance: points x points. */
 ACGP_API acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                              double *covariance);
-/* Joint draws of the latent function: count x points. Any jitter that this needs is reported as a warning. */
+/** Joint draws of the latent function: count x points. Any jitter that this needs is reported as a warning.
+ */
 ACGP_API acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                                  acgp_memory memory, double *samples);
-/* The mean and the observed variance of each factored row, given all the others. */
+/** The mean and the observed variance of each factored row, given all the others. */
 ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
                                         double *observed_variance);
-/* The root mean squared error and the mean negative log predictive density on data with targets. */
+/** The root mean squared error and the mean negative log predictive density on data with targets. */
 ACGP_API acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd);
 
 typedef struct {
     int64_t rows;
     double rmse, mae, nlpd;
-    double crps;     /* the continuous ranked probability score, in the target's units */
-    double coverage; /* the share of the rows within their 95% intervals */
+    double crps;     /**< the continuous ranked probability score, in the target's units */
+    double coverage; /**< the share of the rows within their 95% intervals */
 } acgp_scores;
 
-/* On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong to
- * the model, and last until this is next called. */
+/** On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong
+ * to the model, and last until this is next called. */
 ACGP_API acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const acgp_scores **scores);
-/* The same for Gaussian predictions that the caller holds, on the host. The scores belong to the context, and
- * last until this is next called. */
+/** The same for Gaussian predictions that the caller holds, on the host. The scores belong to the context,
+ * and last until this is next called. */
 ACGP_API acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,
                                             const double *means, const double *variances,
                                             const acgp_scores **scores);
 
-/* How well the model predicts its own rows, each from all the others. */
+/** How well the model predicts its own rows, each from all the others. */
 typedef struct {
-    int64_t rows; /* that were left out in turn: all, or a random sample of many */
+    int64_t rows; /**< that were left out in turn: all, or a random sample of many */
     double rmse, nlpd;
-    double deviation; /* of the targets: the RMSE of a constant */
-    double coverage;  /* the share of the rows within their 95% intervals */
+    double deviation; /**< of the targets: the RMSE of a constant */
+    double coverage;  /**< the share of the rows within their 95% intervals */
     int idle_count;
-    const int *idle_inputs; /* those that have no effect on the mean, counted from 0 */
+    const int *idle_inputs; /**< those that have no effect on the mean, counted from 0 */
 } acgp_verdict;
 
-/* Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows
+/** Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows
  * are added, whichever target is selected later. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
-/* Of an exact model, in the order of row_index: the lower-triangular L with L L' = K, noise included, as rows
- * x rows; and the selected target's weights K^-1 (y - mean). Both are in the first target's units. */
+/** Of an exact model, in the order of row_index: the lower-triangular L with L L' = K, noise included, as
+ * rows x rows; and the selected target's weights K^-1 (y - mean). Both are in the first target's units. */
 ACGP_API acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky,
                                        double *weights);
-/* For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */
+/** For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */
 ACGP_API acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int converged);
 
-/* Conditions on more rows; an exact model extends its factor. The parameters stay as they are. */
+/** Conditions on more rows; an exact model extends its factor. The parameters stay as they are. */
 ACGP_API acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data);
 
-/* Named numbers of the caller's own, which travel in the model's file. The library does not use them. A name
+/** Named numbers of the caller's own, which travel in the model's file. The library does not use them. A name
  * is up to 63 bytes of printable ASCII. A note that is absent is NaN, and setting NaN removes it. */
 ACGP_API acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value);
 ACGP_API double acgp_model_note(const acgp_model *model, const char *name);
 
-/* A picture of the model and of how well it predicts, as self-contained SVG. The text belongs to the model,
+/** A picture of the model and of how well it predicts, as self-contained SVG. The text belongs to the model,
  * and lasts until this is next called. */
 ACGP_API acgp_status acgp_model_plot(acgp_model *model, const char **svg);
 
-/* A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
+/** A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);
 ACGP_API acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model);
-/* The same format in memory. *size is the room in `bytes`, and becomes the room needed; with NULL bytes, that
- * is all. */
+/** The same format in memory. *size is the room in `bytes`, and becomes the room needed; with NULL bytes,
+ * that is all. */
 ACGP_API acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *size);
 ACGP_API acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size,
                                            acgp_model **model);

@@ -1,4 +1,5 @@
-/* libacgp: reading tables from files. docs/files.md describes what is read, and how. */
+/** @file
+ * libacgp: reading tables from files. docs/files.md describes what is read, and how. */
 #ifndef ACGP_TABLE_H
 #define ACGP_TABLE_H
 
@@ -13,124 +14,123 @@ typedef struct acgp_reader acgp_reader;
 ACGP_API acgp_status acgp_reader_create(acgp_context *context, acgp_reader **reader);
 ACGP_API void acgp_reader_destroy(acgp_reader *reader);
 
-/* A column is given by its name or by its number, counted from 1. The target is the last column by default,
+/** A column is given by its name or by its number, counted from 1. The target is the last column by default,
  * and may be a list with commas.
  */
 ACGP_API acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column);
-/* A list of columns with commas between them. */
+/** A list of columns with commas between them. */
 ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns);
-/* The only columns to take as inputs. They keep the file's order. */
+/** The only columns to take as inputs. They keep the file's order. */
 ACGP_API acgp_status acgp_reader_set_inputs(acgp_reader *reader, const char *columns);
-/* Has them take the order in which they are named instead, as the command does. */
+/** Has them take the order in which they are named instead, as the command does. */
 ACGP_API acgp_status acgp_reader_set_inputs_as_named(acgp_reader *reader, int enabled);
-/* Columns to read as dates even if they look like numbers, such as 20201231. */
+/** Columns to read as dates even if they look like numbers, such as 20201231. */
 ACGP_API acgp_status acgp_reader_set_dates(acgp_reader *reader, const char *columns);
-/* Words or numbers that stand for no value, beside the usual ones, with commas between them. */
+/** Words or numbers that stand for no value, beside the usual ones, with commas between them. */
 ACGP_API acgp_status acgp_reader_set_missing(acgp_reader *reader, const char *values);
-/* Passes over the first so many lines of a text table. */
+/** Passes over the first so many lines of a text table. */
 ACGP_API acgp_status acgp_reader_set_skip(acgp_reader *reader, int64_t lines);
-/* Columns whose text is to be kept for acgp_data_kept, or "all". */
+/** Columns whose text is to be kept for acgp_data_kept, or "all". */
 ACGP_API acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *columns);
-/* Columns to read as levels of text even if they hold numbers. */
+/** Columns to read as levels of text even if they hold numbers. */
 ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
-/* A column of each row's own noise variance, in the target's units squared. */
+/** A column of each row's own noise variance, in the target's units squared. */
 ACGP_API acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column);
-/* Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
+/** Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
 ACGP_API acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled);
 
-/* Reads only the first so many rows. 0, the default, reads all. */
+/** Reads only the first so many rows. 0, the default, reads all. */
 ACGP_API acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows);
 
-/* The form of a text table is detected. These settle it where the file cannot. */
-
+/** The form of a text table is detected. These settle it where the file cannot. */
 typedef enum { ACGP_DECIMAL_AUTO, ACGP_DECIMAL_POINT, ACGP_DECIMAL_COMMA } acgp_decimal;
 typedef enum { ACGP_DATE_AUTO, ACGP_DATE_DAY_FIRST, ACGP_DATE_MONTH_FIRST } acgp_date_order;
 typedef enum { ACGP_HEADER_AUTO, ACGP_HEADER_PRESENT, ACGP_HEADER_ABSENT } acgp_header;
 
-/* A space stands for any run of blanks, and 0 for detection. */
+/** A space stands for any run of blanks, and 0 for detection. */
 ACGP_API acgp_status acgp_reader_set_separator(acgp_reader *reader, char separator);
 ACGP_API acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal);
 ACGP_API acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order);
 ACGP_API acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header);
-/* A name that iconv knows, or NULL for detection. */
+/** A name that iconv knows, or NULL for detection. */
 ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding);
 
-/* The path "-" is standard input. The data owns its rows. Rows with a missing value are left out, with a
+/** The path "-" is standard input. The data owns its rows. Rows with a missing value are left out, with a
  * warning. A model that is fitted to the data remembers how its columns were read, unless they were
  * standardised. */
 ACGP_API acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data);
-/* Reads the model's columns as they were read for it, by name if both files have a header. Of the reader's
+/** Reads the model's columns as they were read for it, by name if both files have a header. Of the reader's
  * settings, only the target, max_rows, missing, skip, keep and those for the file's form apply. Without
  * targets, the data may be left with no rows. */
 ACGP_API acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path,
                                                 const acgp_model *model, int with_targets, acgp_data **data);
 
-/* Reads a file only to say how: the data has no rows, and its columns have their ranges. A target of text is
+/** Reads a file only to say how: the data has no rows, and its columns have their ranges. A target of text is
  * no fault here. */
 ACGP_API acgp_status acgp_reader_survey(const acgp_reader *reader, const char *path, acgp_data **data);
 
-/* The text of a kept column, counted from 0, at one of the file's rows; at the row -1, its name. NULL past
+/** The text of a kept column, counted from 0, at one of the file's rows; at the row -1, its name. NULL past
  * the last of either. It belongs to the data. */
 ACGP_API const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int column);
-/* Copies all the rows of data that is on the host: x as rows x inputs, y as rows x targets, and each row's
+/** Copies all the rows of data that is on the host: x as rows x inputs, y as rows x targets, and each row's
  * noise. Any may be NULL. */
 ACGP_API acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *noise);
 
-/* How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
+/** How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
 ACGP_API int64_t acgp_data_file_rows(const acgp_data *data);
 ACGP_API int64_t acgp_data_file_row(const acgp_data *data, int64_t row);
 
-/* Names the inputs, in UTF-8, so that a model of this data finds them by name in a file. */
+/** Names the inputs, in UTF-8, so that a model of this data finds them by name in a file. */
 ACGP_API acgp_status acgp_data_set_names(acgp_data *data, const char *const *names);
 
-/* What an input stands for. A date is in seconds since 1970, in UTC. A level is 1 where a column of text has
+/** What an input stands for. A date is in seconds since 1970, in UTC. A level is 1 where a column of text has
  * it. */
 typedef enum { ACGP_INPUT_NUMBER, ACGP_INPUT_DATE, ACGP_INPUT_LEVEL } acgp_input_kind;
 
-/* Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
+/** Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
 ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
-/* Makes `count` inputs from `input` on the levels of one column of text, which has the first one's name. They
- * are as acgp_read_cell gives them, in byte order. This comes after the names and the dates. */
+/** Makes `count` inputs from `input` on the levels of one column of text, which has the first one's name.
+ * They are as acgp_read_cell gives them, in byte order. This comes after the names and the dates. */
 ACGP_API acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const char *const *levels);
 ACGP_API acgp_status acgp_data_set_target_names(acgp_data *data, const char *const *names);
 
-/* What a reader makes of one field of text. */
+/** What a reader makes of one field of text. */
 typedef struct {
     int missing;
     acgp_input_kind kind;
-    /* With a decimal point or the day first, and with a decimal comma or the month first; NaN if it cannot
+    /** With a decimal point or the day first, and with a decimal comma or the month first; NaN if it cannot
      * be. */
     double values[2];
-    const char *level; /* what it is in a column of text */
+    const char *level; /**< what it is in a column of text */
 } acgp_cell;
 
-/* The cell belongs to the reader, and lasts until its next use. */
+/** The cell belongs to the reader, and lasts until its next use. */
 ACGP_API acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cell **cell);
 
 typedef enum { ACGP_ROLE_INPUT, ACGP_ROLE_TARGET, ACGP_ROLE_NOISE, ACGP_ROLE_UNUSED } acgp_role;
 
 typedef struct {
-    const char *name; /* "" if it has none */
-    int position;     /* in the file, from 0 */
+    const char *name; /**< "" if it has none */
+    int position;     /**< in the file, from 0 */
     acgp_role role;
     acgp_input_kind kind;
-    int level_count; /* each is one input */
+    int level_count; /**< each is one input */
     const char *const *levels;
-    /* After a survey, of a column that is used: */
-    double least, most; /* NaN for text, and with no values */
+    /** After a survey, of a column that is used: */
+    double least, most; /**< NaN for text, and with no values */
     int64_t missing;
 } acgp_column;
 
-/* The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.
+/** The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.
  */
 ACGP_API acgp_status acgp_model_column(acgp_model *model, int index, const acgp_column **column);
-/* The same for data. After a survey they are all the file's, in its order. */
+/** The same for data. After a survey they are all the file's, in its order. */
 ACGP_API acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **column);
 
-/* Writes the kind of each of the model's inputs. */
+/** Writes the kind of each of the model's inputs. */
 ACGP_API acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds);
 
-/* The names of the model's inputs and then of its targets: a column's name or number, and for text
+/** The names of the model's inputs and then of its targets: a column's name or number, and for text
  * "column=level". They belong to the model. */
 ACGP_API acgp_status acgp_model_names(acgp_model *model, const char *const **names);
 
