@@ -163,8 +163,7 @@ enum {
     SCAN_FINDINGS = 3,
     PERIODOGRAM_PEAKS = 3,
     RUN_ROWS = 50, /* neighbours in a run: enough to show a scale, and leave 8 runs for a screening */
-    MOST_STARTING_ROWS = 1 << 20, /* are scanned under neighbours */
-    NOISELESS_ROWS = 200          /* in more, the prior on the noise makes no ridge */
+    MOST_STARTING_ROWS = 1 << 20 /* are scanned under neighbours */
 };
 /* A candidate is given up if it is this far behind after a leg. It has to be this far ahead to win, and to
  * pass a screening, which is repeated often enough for chance to show. */
@@ -174,16 +173,13 @@ static const double rich_lead = 0.15, screened_step_gain = 1e-3;
 /* Leave-one-out vetoes a winner whose RMSE is worse by this factor, and crowns a loser whose NLPD is better
  * by this much. Two optima whose noises are closer than this, in logarithms, are one. */
 static const double veto_factor = 1.1, override_gain = 0.1, same_noise = 0.5;
-/* Of the target's variance: an optimum with a noise between these may lie on the prior's ridge, and the start
- * on its far side. */
-static const double ridge_noises[] = {1e-4, 0.05}, no_noise = 1e-5;
 /* Structure that is nearly as fine as the rows' spacing shows as only a small share of the residuals. So the
  * first guess at a share is at least `hoped`; one below `doubtful` is then tried as it is, within the range.
  */
 static const double hoped_share = 0.85, doubtful_share = 0.6, share_range[] = {0.2, 0.9};
 /* The grids of starts. Each step is about the width of a basin in that parameter. */
 static const double like_term_step = 5, common_scale_step = 2.5, structure_scale_step = 2.2,
-                    structure_variance_step = 100, noiseless_scale_step = 1.6, noiseless_variance_step = 10;
+                    structure_variance_step = 100;
 /* Multiples of the starting scale: a fine term's, a coarse term's, and those of inputs that are to be all but
  * off. */
 static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long_scale = 10, idle_scale = 30;

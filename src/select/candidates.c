@@ -221,25 +221,6 @@ optimum candidate_of_fine_term(const race *r, subset on, int fine) {
     return best_of(&v);
 }
 
-optimum candidate_without_noise(const race *r, subset on) {
-    variants v = variants_of(r, on);
-    const space *s = v.space;
-    for (int variant = 0; variant < 6; variant++) {
-        int step = variant / 2;
-        begin(&v, variant % 2 ? v.incumbent : s->start);
-        for (int p = 0; s->at[p].term >= 0; p++) {
-            field role = s->at[p].role;
-            if (candidates_may_scale(v.objective, s->at[p].term) && !s->at[p].given &&
-                (role == FIELD_VARIANCE || role == FIELD_LENGTHSCALE))
-                set(&v, p,
-                    v.x[p] +
-                        step * log(role == FIELD_VARIANCE ? noiseless_variance_step : noiseless_scale_step));
-        }
-        try_with_noise(&v, no_noise * s->deviation * s->deviation);
-    }
-    return best_of(&v);
-}
-
 /* The length scale that goes with a period, or -1 if the search may not choose it. */
 static int scale_beside(const space *s, int period) {
     int index = s->at[period].term, first = scales_of(s, index)->first;

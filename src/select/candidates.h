@@ -21,8 +21,6 @@ optimum candidate_of_common_scale(const race *r, subset on);
 optimum candidate_of_single_inputs(const race *r, subset on);
 /* Small and short for that term, and long scales for all the others. */
 optimum candidate_of_fine_term(const race *r, subset on, int term);
-/* Next to no noise, as in a simulation. */
-optimum candidate_without_noise(const race *r, subset on);
 /* That value for the parameter p, a period, or a multiple of it. */
 optimum candidate_of_period(const race *r, subset on, int p, double period);
 /* A half or a third of the incumbent's period, since any multiple of a period fits too. */

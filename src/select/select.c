@@ -156,15 +156,6 @@ static bool try_candidate(race *r, optimum (*candidate)(const race *r, subset on
     return race_run(r, &rows, candidate(r, rows.on));
 }
 
-/* The weak priors make a ridge between some noise and none, so the far side gets a start of its own. */
-static bool try_no_noise(race *r) {
-    const space *s = r->objective.space;
-    double share = exp(r->incumbent.x[s->noise]) / (s->deviation * s->deviation);
-    return r->objective.prior_weight > 0 && space_is_open(s, s->noise) &&
-           r->first.cap <= min64(r->first.rows, NOISELESS_ROWS) && share > ridge_noises[0] &&
-           share < ridge_noises[1] && try_candidate(r, candidate_without_noise);
-}
-
 static bool scan(search *s, int64_t rows) {
     fault *f = s->race.objective.engine->fault;
     if (objective_is_over(&s->race.objective))
@@ -191,7 +182,6 @@ static void try_all(search *s) {
     if (try_candidate(r, candidate_of_single_inputs) || won)
         follow_residuals(s);
     try_parts_of_periods(r);
-    try_no_noise(r);
 }
 
 /* They come last, and win by the likelihood alone, so that one more never lowers it. */
