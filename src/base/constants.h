@@ -178,8 +178,7 @@ static const double veto_factor = 1.1, override_gain = 0.1, same_noise = 0.5;
  */
 static const double hoped_share = 0.85, doubtful_share = 0.6, share_range[] = {0.2, 0.9};
 /* The grids of starts. Each step is about the width of a basin in that parameter. */
-static const double like_term_step = 5, common_scale_step = 2.5, structure_scale_step = 2.2,
-                    structure_variance_step = 100;
+static const double like_term_step = 5, structure_scale_step = 2.2, structure_variance_step = 100;
 /* Multiples of the starting scale: a fine term's, a coarse term's, and those of inputs that are to be all but
  * off. */
 static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long_scale = 10, idle_scale = 30;

@@ -140,34 +140,6 @@ optimum candidate_of_structure(const race *r, subset on, const structure *found,
     return best_of(&v);
 }
 
-/* The logarithm of the incumbent's scales over the start's, with the shorter ones counting for more. */
-static double incumbents_stretch(const variants *v, const parameter_group *g) {
-    double total = 0;
-    for (int p = g->first; p < g->first + g->count; p++)
-        total += exp(-2 * (v->incumbent[p] - v->space->start[p])) / g->count;
-    return -log(total) / 2;
-}
-
-optimum candidate_of_common_scale(const race *r, subset on) {
-    variants v = variants_of(r, on);
-    int index = v.kernel->term_count - 1;
-    while (index >= 0 && !candidates_may_scale(v.objective, index))
-        index--;
-    if (index < 0)
-        return best_of(&v);
-    const parameter_group *g = scales_of(v.space, index);
-    double own = incumbents_stretch(&v, g),
-           spacing = log(2) - log((double)on.rows) / g->count - log(g->count) / 2;
-    for (int step = 1; step * log(common_scale_step) >= fmin(spacing, -1); step--) {
-        double stretch = step * log(common_scale_step);
-        begin(&v, v.space->start);
-        stretch_scales(v.space, v.x, index, stretch);
-        if (step && fabs(stretch - own) > 1)
-            try_with_noise(&v, starting_noise * v.space->deviation * v.space->deviation);
-    }
-    return best_of(&v);
-}
-
 /* The place of the scale that is the shortest beside the start's in any of the terms, along an input that
  * `taken` does not mark. */
 static int shortest_scale(const variants *v, const int *terms, int count, uint64_t taken) {

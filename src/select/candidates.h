@@ -15,8 +15,6 @@ void candidates_part_like_terms(const objective *o, double *x);
 
 /* Short scales along the inputs of a structure that is left in residuals of that variance. */
 optimum candidate_of_structure(const race *r, subset on, const structure *found, double variance);
-/* One scale for all the inputs, from the rows' spacing to their range, but not near the incumbent's own. */
-optimum candidate_of_common_scale(const race *r, subset on);
 /* The inputs that matter the most, one to each of a sum's like terms. */
 optimum candidate_of_single_inputs(const race *r, subset on);
 /* Small and short for that term, and long scales for all the others. */

@@ -149,11 +149,11 @@ static bool try_fine_terms(race *r) {
     return won;
 }
 
-static bool try_candidate(race *r, optimum (*candidate)(const race *r, subset on)) {
+static bool try_single_inputs(race *r) {
     if (!race_has_budget(r))
         return false;
     screening rows = usual_screening(r);
-    return race_run(r, &rows, candidate(r, rows.on));
+    return race_run(r, &rows, candidate_of_single_inputs(r, rows.on));
 }
 
 static bool scan(search *s, int64_t rows) {
@@ -178,8 +178,7 @@ static void try_all(search *s) {
         r->paid_work = r->objective.progress->work;
         follow_residuals(s);
     }
-    bool won = try_candidate(r, candidate_of_common_scale);
-    if (try_candidate(r, candidate_of_single_inputs) || won)
+    if (try_single_inputs(r))
         follow_residuals(s);
     try_parts_of_periods(r);
 }
