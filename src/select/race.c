@@ -96,12 +96,8 @@ static bool wins(const race *r, subset on, optimum candidate, double to_beat) {
     return own.rmse < rival.rmse && rival.nlpd - own.nlpd > fmax(override_gain, 1 / sqrt((double)on.rows));
 }
 
-/* The way back to the incumbent is by more noise, so a first leg is not allowed any. */
-static optimum run_leg(const race *r, subset on, optimum from, bool first) {
+static optimum run_leg(const race *r, subset on, optimum from) {
     ascent a = ascent_from(&r->objective, on, from);
-    int noise = r->objective.space->noise;
-    if (first && from.x[noise] > a.climb.lower[noise])
-        a.climb.upper[noise] = from.x[noise];
     periods_confine(&a, true);
     return ascent_run(&a, (climb_limits){ranking_climb.tolerance, LEG_EVALUATIONS});
 }
@@ -111,7 +107,7 @@ static optimum run_legs(const race *r, const screening *s, optimum best) {
     double rows = (double)s->on.rows;
     for (int leg = 0; leg < RACE_LEGS; leg++) {
         double before = best.at.value;
-        best = run_leg(r, s->on, best, leg == 0);
+        best = run_leg(r, s->on, best);
         if ((leg && best.end != CLIMB_UNFINISHED) ||
             (!race_screens(r) && best.at.value > s->to_beat + winning_lead / rows) ||
             s->to_beat - best.at.value > (best.at.value - before) + hopeless_lag / rows)
