@@ -100,8 +100,6 @@ enum {
 static const double dear_step_factor = 4;
 /* A row: where the model cannot have all the rows, a stage that gains less is the last. */
 static const double settled_stage_gain = 1e-3;
-/* In logarithms: how far ahead of a drifting optimum a stage may start. */
-static const double most_lead = 0.5;
 
 /* Stages of neighbours */
 

@@ -11,37 +11,20 @@ static double enough_gain(subset on) {
            fmin(dear_step_factor, fmax(1, (double)on.rows / CHEAP_STAGE_ROWS));
 }
 
-/* An optimum drifts as the rows double. Where it has twice moved one way, the next stage starts further
- * along. */
-static const double *lead(space *s, const double *oldest, const double *older, const double *latest) {
-    double *x = space_copy(s, latest);
-    for (int p = 0; p < s->count; p++) {
-        double move = latest[p] - older[p], before = older[p] - oldest[p];
-        double ahead =
-            move * before > 0 ? copysign(fmin(most_lead, fmin(fabs(move), fabs(before))), move) : 0;
-        x[p] = space_clamp(s, p, x[p] + ahead);
-    }
-    return x;
-}
-
 /* From the optimum of a small subset, double the rows, following it with Newton steps. Each stage costs an
  * eighth of the next, so only the last few evaluations count. */
 static solution staged(const objective *o, solution found) {
     newton *n = ascent_make_newton(o);
-    const double *older = found.best.x, *oldest = older;
     int halvings = 0;
     while (found.on.cap >> halvings > found.on.rows)
         halvings++;
     while (halvings-- > 0 && !objective_is_over(o)) {
         subset on = subset_first(found.on, found.on.cap >> halvings);
-        optimum from = {lead(o->space, oldest, older, found.best.x), found.best.at};
         /* The last step's factor may serve the model, which is worth a slight loss. */
-        stage next = ascend_by_newton(o, on, n, from, enough_gain(on),
+        stage next = ascend_by_newton(o, on, n, found.best, enough_gain(on),
                                       halvings ? 0 : enough_gain(on) / dear_step_factor);
         if (!optimum_is_known(next.best))
             break;
-        oldest = older;
-        older = found.best.x;
         found = (solution){on, next.best};
         if (on.cap < sample_population(on.solver->sample) && on.rows >= SETTLED_STAGE_ROWS &&
             next.gain < settled_stage_gain)
