@@ -184,6 +184,21 @@ static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long
  * Lengths go down to the rows' spacing. */
 static const double restart_reach = 1.5, restart_noise_depth = 4;
 
+/* The scan of residuals */
+
+enum {
+    JOINT_INPUTS = 40, /* among more, sets of several are too many to try */
+    JOINT_VALUES = 5,  /* an input with fewer cannot be cut into cells */
+    LEAST_SCANNED_ROWS = 12,
+    FEW_SCANNED_ROWS = 200 /* below this a scan is weak, and a false lead costs little, so... */
+};
+static const double few_rows_least_score = -0.75; /* ...it may be so many standard errors short of chance */
+/* In deviations: residuals are clipped, so that an outlier is no structure. */
+static const double clipped_residual = 3;
+/* The sets of several inputs that may be tried: so many in any case, this share of the rows squared, which
+ * keeps the work below a factor's, and at most so many visits of a row in all. */
+static const double least_sets = 200, sets_per_pair = 0.01, most_row_visits = 3e7;
+
 /* Adjustments */
 
 enum {

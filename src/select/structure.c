@@ -6,11 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Several inputs are tried together only among so many, and only among those with so many values. */
-enum { JOINT_INPUTS = 40, JOINT_VALUES = 5, LEAST_ROWS = 12 };
-/* Below this a look is weak, and a false lead costs little. */
-enum { FEW_ROWS = 200 };
-
 /* The rows in ascending order of one input. */
 typedef struct {
     int input;
@@ -140,7 +135,7 @@ static double try_inputs(walk *w, const ranking *const *by, int count, double tr
     int place = best->count;
     while (place > 0 && best->at[place - 1].score < s.score)
         place--;
-    if (s.score > (w->rows < FEW_ROWS ? -0.75 : 0) && place < best->most) {
+    if (s.score > (w->rows < FEW_SCANNED_ROWS ? few_rows_least_score : 0) && place < best->most) {
         measure_distances(w, by, &s);
         best->count += best->count < best->most;
         memmove(best->at + place + 1, best->at + place, (best->count - 1 - place) * sizeof s);
@@ -166,7 +161,7 @@ static void set_scores(walk *w, const double *residuals) {
         spread found = spread_of(w->scores, w->rows);
         for (int64_t i = 0; i < w->rows; i++) {
             double score = found.deviation > 0 ? (w->scores[i] - found.mean) / found.deviation : 0;
-            w->scores[i] = pass ? score : fmin(3, fmax(-3, score));
+            w->scores[i] = pass ? score : fmin(clipped_residual, fmax(-clipped_residual, score));
         }
     }
 }
@@ -179,7 +174,7 @@ int structure_find(const sample *rows, const double *residuals, int most_inputs,
     int pooled = 0;
     if (w.scores)
         set_scores(&w, residuals);
-    for (int input = 0; input < rows->data.inputs && w.rows >= LEAST_ROWS && !f->status; input++) {
+    for (int input = 0; input < rows->data.inputs && w.rows >= LEAST_SCANNED_ROWS && !f->status; input++) {
         ranking r = rank_input(rows, w.rows, input, f);
         if (r.distinct > 1)
             try_inputs(&w, (const ranking *[]){&r}, 1, 2 * rows->data.inputs, &best);
@@ -189,7 +184,8 @@ int structure_find(const sample *rows, const double *residuals, int most_inputs,
             free(r.values);
     }
     /* The work is kept below that of a factor of the rows. */
-    double sets = pooled, affordable = fmin(200 + pow((double)w.rows, 2) / 100, 3e7 / (double)w.rows);
+    double sets = pooled, affordable = fmin(least_sets + sets_per_pair * pow((double)w.rows, 2),
+                                            most_row_visits / (double)w.rows);
     for (int size = 2; size <= min64(most_inputs, pooled) && !f->status; size++) {
         sets *= (double)(pooled - size + 1) / size;
         if (sets > affordable || pow(3, size) * 4 > (double)w.rows)
