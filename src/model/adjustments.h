@@ -4,7 +4,7 @@
 
 #include <acgp/model.h>
 
-typedef enum { ADJUST_HIDDEN_NOISE, ADJUST_WIDENING, ADJUST_JITTER, ADJUSTMENT_KINDS } adjustment_kind;
+typedef enum { ADJUST_JITTER, ADJUST_HIDDEN_NOISE, ADJUST_WIDENING, ADJUSTMENT_KINDS } adjustment_kind;
 
 /* It starts zeroed. A kind that has no name has not been made. */
 typedef struct {
