@@ -6,7 +6,7 @@ folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
 
-awk '/^```/ { inside = /^```sh/; next } inside' "$1/docs/tutorial.md" >commands
+awk '/^```/ { inside = /^```sh/; next } inside' "$1/docs/guides/forecast.md" >commands
 bash -e -o pipefail commands >printed 2>warned
 [[ ! -s warned ]] || { cat warned && exit 1; }
 grep -q '^verdict .* cover 9[0-9]%' printed

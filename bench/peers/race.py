@@ -1,4 +1,4 @@
-"""Races libacgp against its peers on one table, and prints CSV. docs/race.md has the method."""
+"""Races libacgp against its peers on one table, and prints CSV. docs/measurements/race.md has the method."""
 
 import argparse
 import csv

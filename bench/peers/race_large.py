@@ -1,4 +1,4 @@
-"""Races whole fits of a large table against GPBoost, and prints CSV. docs/race.md has the method."""
+"""Races whole fits of a large table against GPBoost, and prints CSV. docs/measurements/race.md has the method."""
 
 import argparse
 import csv

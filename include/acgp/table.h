@@ -1,5 +1,5 @@
 /** @file
- * libacgp: reading tables from files. docs/files.md describes what is read, and how. */
+ * libacgp: reading tables from files. docs/reference/files.md describes what is read, and how. */
 #ifndef ACGP_TABLE_H
 #define ACGP_TABLE_H
 

@@ -1,4 +1,4 @@
-"""The scikit-learn estimator. docs/guides/python.md lists how it differs from scikit-learn's own."""
+"""The scikit-learn estimator. docs/reference/python.md lists how it differs from scikit-learn's own."""
 
 import os
 from typing import Any

@@ -1,4 +1,4 @@
-"""Other projects' Bayesian optimisers, with our model by the lines of docs/python.md."""
+"""Other projects' Bayesian optimisers, with our model by the lines of docs/reference/python.md."""
 
 import acgp
 import numpy as np

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-# docs/python.md has the reason for each.
+# docs/reference/python.md has the reason for each.
 DIFFERENT = {
     "test_gpr_correct_error_message",
     "test_no_optimizer[None-None]",

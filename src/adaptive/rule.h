@@ -1,5 +1,5 @@
-/* Stopping rules: pure functions from sums to an interval and a next move. docs/stopping-rules.md has the
- * formulas. */
+/* Stopping rules: pure functions from sums to an interval and a next move. docs/methods/stopping-rules.md has
+ * the formulas. */
 #ifndef ACGP_RULE_H
 #define ACGP_RULE_H
 

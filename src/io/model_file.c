@@ -1,5 +1,5 @@
-/* The model file. docs/model-file.md gives its layout; a change to that needs a new version and a reader for
- * this one. */
+/* The model file. docs/reference/model-file.md gives its layout; a change to that needs a new version and a
+ * reader for this one. */
 #include "core/options.h"
 #include "io/replace.h"
 #include "io/schema.h"

@@ -1,5 +1,5 @@
-/* The tests' controls over an emulator of the CUDA calls that libacgp makes. docs/cuda.md says what it can
- * show.
+/* The tests' controls over an emulator of the CUDA calls that libacgp makes. docs/reference/cuda.md says what
+ * it can show.
  *
  * A broken contract ends the process with a message that starts "emulator:". With ACGP_EMULATOR_REVERSE set,
  * the threads of a block run in descending order. */
