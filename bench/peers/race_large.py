@@ -1,4 +1,7 @@
-"""Races whole fits of a large table against GPBoost, and prints CSV. docs/measurements/race.md has the method."""
+"""Races whole fits of a large table against GPBoost, and prints CSV.
+
+docs/measurements/race.md has the method.
+"""
 
 import argparse
 import csv

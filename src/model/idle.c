@@ -45,6 +45,20 @@ static effect effect_of(const acgp_model *model, const acgp_data *spaced, const 
                     .range = most - least};
 }
 
+/* Any one level of a text is implied by the others, so it may seem idle though it matters. Levels are
+ * therefore idle all together or not at all. */
+static int keep_whole_columns(const acgp_model *model, int *idle, int count) {
+    int kept = 0;
+    for (int d = 0, at = 0; d < model->info.inputs;) {
+        int width = model->level_counts ? (int)max64(1, model->level_counts[d]) : 1, first = at;
+        for (d += width; at < count && idle[at] < d;)
+            at++;
+        for (int i = first; at - first == width && i < at; i++)
+            idle[kept++] = idle[i];
+    }
+    return kept;
+}
+
 int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
     fault *f = &model->context->fault;
     int inputs = model->info.inputs, count = 0;
@@ -70,5 +84,5 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
             idle[count++] = d;
     free(slopes);
     free(effects);
-    return count;
+    return keep_whole_columns(model, idle, count);
 }

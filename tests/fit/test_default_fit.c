@@ -160,6 +160,13 @@ LOOP_TEST(a_rough_kernel_does_not_hide_the_noise, scaled_down() ? 1 : 3) {
                             1e-3);
 }
 
+TEST(a_level_that_the_others_imply_is_not_called_idle) {
+    const char *said =
+        run("acgp fit " DATA_DIR "/../../examples/houses.csv %s -o %s", backend_flag(), scratch_path("m"))
+            .out;
+    CONTAINS(said, "no effect door\n");
+}
+
 TEST(the_command_lists_what_has_moved_a_model_off_its_optimum) {
     const char *fit =
         text("acgp fit " FITS "sine15.csv --max-rows 40 %s -o %s", backend_flag(), scratch_path("m"));
