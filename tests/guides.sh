@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# guides.sh SOURCE BUILD: runs the shell blocks of the README and of every guide, and then the example in each
+# command's help. None may warn. python/tests/test_guides.py runs the Python blocks.
+set -euo pipefail
+folder=$(mktemp -d)
+trap 'rm -rf "$folder"' EXIT
+cd "$folder"
+ln -s "$1/examples" examples
+ln -s "$2" build
+
+for page in "$1/README.md" "$1"/docs/guides/*.md; do
+    awk '/^```/ { inside = /^```sh/; next } inside' "$page" >commands
+    bash -e -o pipefail commands >"$(basename "$page" .md).out" 2>warned || echo "it failed" >>warned
+    [[ ! -s warned ]] || { echo "$page:" && cat warned && exit 1; }
+done
+
+grep -q '^no effect door$' table.out
+grep -q '^verdict .* cover 9[0-9]%' forecast.out
+grep -q forecast sales.svg
+# The series is at 199 in that month, but for its noise.
+awk -F, '$1 == "2026-04" { found = ($2 - 199) ^ 2 < 9 && $3 < 5 } END { exit !found }' forecast.csv
+grep -q '^method .* neighbours' large.out
+grep -qE '^f\(2.5\) = 0.(5[89]|6[012])' c.out
+
+PATH=$2:$PATH
+cp examples/sales.csv .
+for command in $(acgp --help | awk '/^  [a-z]/ { print $1 }'); do
+    example=$(acgp "$command" --help | sed -n 's/^example: //p')
+    [[ $example == "acgp $command "* ]]
+    bash -c "$example" >/dev/null
+done
