@@ -25,11 +25,7 @@ set(backend_suite values errors single rule ladder gradient probes predict targe
 
 foreach(program ${backend_suite} process method seasons cli bench model_file tables forms packed pictures faults threads openblas)
   add_test_program(${program})
-  if(ACGP_SANITIZE AND program MATCHES "^(rule|ladder|probes|predict|fit)$")
-    add_test_run(cpu ${program} ACGP_TEST_SMALL=1)
-  else()
-    add_test_run(cpu ${program})
-  endif()
+  add_test_run(cpu ${program})
 endforeach()
 
 target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)

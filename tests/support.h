@@ -95,8 +95,7 @@ acgp_model *conditioned(const acgp_prior *prior, const acgp_data *data);
 double *predictions(acgp_model *model, const acgp_data *points);
 
 acgp_backend backend_under_test(void);
-/* The CUDA emulator, ranks that share cores, and the sanitizers are slow enough to call for smaller problems.
- */
+/* The CUDA emulator, and ranks that share cores, are slow enough to call for smaller problems. */
 bool scaled_down(void);
 
 /* A shell command, with the built programs first on the PATH. */

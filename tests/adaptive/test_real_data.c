@@ -3,8 +3,8 @@
 
 enum { CASES = 28 };
 
-/* Most take half a minute, so unless ACGP_ALL_CASES is set only the last and smallest runs. */
-LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : 1) {
+/* Most take half a minute, so unless ACGP_ALL_CASES is set only the last two, the smallest, run. */
+LOOP_TEST(cases_agree, getenv("ACGP_ALL_CASES") ? CASES : 2) {
     cJSON *cases = parse_json(read_bytes(SHARED_DIR "/reference/cases.json", NULL));
     const cJSON *entry = cJSON_GetArrayItem(cases, CASES - 1 - _i);
     const char *path = text(SHARED_DIR "/data/%s.csv.gz", string(entry, "data"));
