@@ -7,13 +7,6 @@
 
 #include <stddef.h>
 
-/* A kernel as a sum of products. Each product has a bit for each of its terms. */
-typedef struct {
-    const leaf *terms;
-    const uint64_t *products;
-    int term_count, product_count;
-} expansion;
-
 /* Writes a group's rows, and whatever its caller wants back beside the results. It is called from the back
  * end's threads, each with scratch of its own, and under MPI only on the rank that has the group. */
 typedef void (*pack_fn)(const void *user, int64_t group, double *rows, double *extras, void *scratch);

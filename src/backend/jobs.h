@@ -69,6 +69,13 @@ typedef struct {
     double variance, alpha;
 } leaf;
 
+/* A kernel as a sum of products. Each product has a bit for each of its terms. */
+typedef struct {
+    const leaf *terms;
+    const uint64_t *products;
+    int term_count, product_count;
+} expansion;
+
 typedef enum { COMBINE_SET, COMBINE_ADD, COMBINE_MULTIPLY } combine_mode;
 
 /* out_ij = k(a_i, b_j), or added or multiplied into it. With `lower`, entries above the diagonal may be

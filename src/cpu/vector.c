@@ -2,6 +2,7 @@
 
 #include "cpu/lanes.h"
 
+#include "backend/distances.h"
 #include "backend/formulas.h"
 #include "cpu/small.h"
 

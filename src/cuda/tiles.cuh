@@ -47,6 +47,7 @@ struct covariance {
     }
 
 #define FORMULA DEVICE
+#include "backend/distances.h"
 #include "backend/formulas.h"
 
     DEVICE num decay(num t) {
