@@ -116,17 +116,17 @@ static optimum run_legs(const race *r, const screening *s, optimum best) {
     return best;
 }
 
-/* What a candidate has to beat on the first stage's rows, in the order that it was screened on. */
+/* What a candidate has to beat on the first stage's rows, in the order that it was screened on. Runs are no
+ * fair sample, so none will do if it loses more on the incumbent's rows than the incumbent does on its own.
+ */
 static double standard_for(const race *r, subset on, optimum candidate) {
     if (on.sample == race_rows(r).sample)
         return r->incumbent.at.value;
-    double to_beat = value_at(r, on, r->incumbent.x);
-    if (!(isfinite(to_beat) && candidate.at.value - to_beat > rich_lead))
-        to_beat = defend(r, on).at.value;
-    if (r->runs->columns &&
-        candidate.at.value > to_beat) /* what it loses on the incumbent's rows counts too */
-        to_beat += fmax(0, r->incumbent.at.value - value_at(r, race_rows(r), candidate.x) - rich_lead);
-    return to_beat;
+    double to_beat = value_at(r, on, r->incumbent.x), gain = candidate.at.value - to_beat,
+           loss = r->incumbent.at.value - value_at(r, race_rows(r), candidate.x);
+    if (loss > gain + rich_lead)
+        return INFINITY;
+    return isfinite(to_beat) && gain > rich_lead ? to_beat : defend(r, on).at.value;
 }
 
 bool race_run(race *r, screening *s, optimum candidate) {
@@ -148,7 +148,7 @@ bool race_run(race *r, screening *s, optimum candidate) {
     } else {
         return false;
     }
-    if (!optimum_is_known(candidate) || !wins(r, on, candidate, to_beat))
+    if (!optimum_is_known(candidate) || to_beat == INFINITY || !wins(r, on, candidate, to_beat))
         return false;
     if (candidate.at.value - to_beat > rich_lead)
         r->paid_work = r->objective.progress->work;
