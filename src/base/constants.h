@@ -83,6 +83,8 @@ static const double radius_factors[] = {1.5, 0.7, 0.4};
 /* Added curvature, which keeps weakly determined parameters from running to the radius: at first and at
  * least, and its factors after a step that gains over its promise, over half of it, or less. */
 static const double stiffness_first = 0.3, stiffness_least = 0.05, stiffness_factors[] = {0.4, 1, 2};
+/* In errors of an estimated value: a step that promises more and gains nothing has overshot. */
+static const double most_idle_promise = 20;
 /* A secant may raise the curvature by this factor. Its gradients have the noise of probes. */
 static const double secant_most_rise = 4;
 /* A row: a step that promises less is not worth a factor, and single precision may be off by twice that. */
@@ -121,6 +123,47 @@ static const double rough_step_gain = 5e-4, settled_block_gain = 5e-4;
 /* A row: what twice the neighbours must gain in the likelihood and in predictions, and the gain that shows
  * that they will not settle. */
 static const double fitting_gain = 0.015, predicting_gain = 0.008, hopeless_gain = 0.04;
+/* A row, likewise in the likelihood. Gains seldom fall by over half from one doubling to the next, so three
+ * more would not bring this down to what is needed. */
+static const double hopeless_fitting_gain = 8 * 0.015;
+
+/* The low-rank head */
+
+enum { INDUCING_CANDIDATES = 2048 };
+/* Of the kernel's variance: the points' nugget. Of their own uncertainty: a rest that more points need not
+ * take off. */
+static const double inducing_nugget = 1e-9, inducing_least_rest = 0.1;
+/* A model takes a head that leaves at most this share of its latent variance. */
+static const double useful_head_share = 0.8;
+/* Of the noise: what a head may leave of the prior variance. With more, the neighbours do most of the work
+ * anyway. */
+static const double useful_head_rest = 1;
+
+/* Iterations. Their sizes only trade the preconditioner's time against the count of products. */
+
+enum {
+    LEAF_NEIGHBOURS = 2, /* for each of a leaf's rows */
+    MOST_LEAF_ROWS = 384,
+    LEAST_ITERATIONS = 3,
+    USUAL_ITERATIONS = 6,         /* until some have been counted */
+    MOST_ITERATIONS = 300,        /* a solve that needs more has stalled */
+    LEAST_ITERATED_ROWS = 3000,   /* on fewer, a factor in single is faster */
+    MOST_ITERATED_ROWS = 1 << 18, /* where a product takes tens of seconds on two cores */
+    CORRECTING_NEIGHBOURS = 256   /* of a prediction; with 128 its NLPD is about 0.006 worse */
+};
+static const double leaf_rows_per_root = 1.6;
+/* What a solve may leave open: a row, of a Newton step's value; of a row's exact variance; and of the means,
+ * as a share of their own variance. The brackets are several times as wide as the errors. */
+static const double open_step = 2e-3, open_variance = 0.25, open_weights = 0.02;
+/* A row: how far rounding may move such a value. It moves that of the next step alike. */
+static const double step_rounding = 3e-3;
+/* Of a bracket: the usual error of the Gauss rule. */
+static const double gauss_shortfall = 0.2;
+/* The Gauss-Radau node is the least Ritz value over this. */
+static const double radau_margin = 4;
+/* Of the size of K's entries: the rounding of one in single, with its part in the sums, as measured. And
+ * how far that may move an eigenvalue of the preconditioned matrix. */
+static const double single_entry_error = 1.3e-7, most_eigenvalue_error = 0.2;
 
 /* The choice of solver */
 
@@ -128,7 +171,9 @@ enum {
     ALWAYS_EXACT_ROWS = 2048, /* whatever the memory or the time */
     EXACT_ROWS = 12288,       /* where those allow: a factor takes seconds and 0.6 GB */
     HELD_OUT_ROWS = 1024,     /* give a mean NLPD to about 0.03, and a difference far better */
-    LEAST_FACTORED_ROWS = 256
+    LEAST_FACTORED_ROWS = 256,
+    HEADED_ROWS =
+        1 << 15 /* that fit the parameters of a model that needs a head; a product takes a quarter second */
 };
 /* Of the free memory, for the rows. */
 static const double fetched_share = 0.7;

@@ -12,6 +12,7 @@ typedef struct {
     double value; /* a mean over the rows; NaN where it cannot be had, and -infinity if it is not known */
     double total; /* what to report of it, which a climb only carries along */
     int64_t rows;
+    double error;    /* of an estimated value; a gain within it cannot be told */
     double headroom; /* how many times more rounding error it could bear */
 } evaluation;
 

@@ -149,7 +149,8 @@ static void correct_information(newton *n) {
     }
 }
 
-static void take_step(climb *c, newton *n, double promised) {
+/* Returns its gain. */
+static double take_step(climb *c, newton *n, double promised) {
     double before = c->best.value;
     memcpy(n->origin, c->x, n->count * sizeof(double));
     double gained = climb_try(c, n->trial, before, n->next_gradient, n->next_information) - before;
@@ -158,10 +159,14 @@ static void take_step(climb *c, newton *n, double promised) {
         memcpy(n->gradient, n->next_gradient, n->count * sizeof(double));
         memcpy(n->information, n->next_information, (size_t)n->count * n->count * sizeof(double));
         correct_information(n);
+    } else if (gained <= 0) { /* the curvature along the step was so many times the model's */
+        for (int64_t at = 0; at < (int64_t)n->count * n->count; at++)
+            n->information[at] *= fmin(secant_most_rise, 2 - gained / promised);
     }
     int shortfall = !(gained > promised) + !(gained > promised / 2);
     n->radius = fmin(radius_most, n->radius * radius_factors[!(gained > promised / 2) + !(gained > 0)]);
     n->stiffness = fmin(1, fmax(stiffness_least, n->stiffness * stiffness_factors[shortfall]));
+    return gained;
 }
 
 /* It needs no derivatives. */
@@ -180,13 +185,18 @@ void climb_by_newton(climb *c, newton *n, newton_limits limits) {
     c->end = CLIMB_UNFINISHED;
     for (int steps = 0; steps < NEWTON_STEPS && !c->calls->is_over(c); steps++) {
         c->calls->widen(c);
-        double promised = propose(c, n);
-        if (promised < limits.enough * fmin(1, 4 * n->radius) || n->radius < radius_least) {
-            c->end = promised < limits.enough ? CLIMB_CONVERGED : CLIMB_STALLED;
-            if (promised > negligible_gain)
+        double promised = propose(c, n), enough = fmax(limits.enough, 2 * c->best.error);
+        if (promised < enough * fmin(1, 4 * n->radius) || n->radius < radius_least) {
+            c->end = promised < enough ? CLIMB_CONVERGED : CLIMB_STALLED;
+            if (promised > fmax(negligible_gain, 2 * c->best.error))
                 take_last_step(c, n, limits.slack);
             return;
         }
-        take_step(c, n, promised);
+        /* An estimated gradient goes on promising gains, so there the measured one decides. */
+        if (fabs(take_step(c, n, promised)) < 2 * c->best.error &&
+            promised < most_idle_promise * c->best.error) {
+            c->end = CLIMB_CONVERGED;
+            return;
+        }
     }
 }
