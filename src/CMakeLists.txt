@@ -1,8 +1,8 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c neighbours/*.c adaptive/*.c
-     observe/*.c optimise/*.c model/*.c prepare/*.c objective/*.c solver/*.c solver/*/*.c select/*.c diagnose/*.c fit/*.c
+file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c neighbours/*.c
+     iterative/*.c adaptive/*.c observe/*.c optimise/*.c model/*.c prepare/*.c objective/*.c solver/*.c solver/*/*.c select/*.c diagnose/*.c fit/*.c
      io/*.c io/table/*.c plot/*.c)
-list(FILTER sources EXCLUDE REGEX "cpu/vector\\.c$")
+list(FILTER sources EXCLUDE REGEX "cpu/(vector|tiles)\\.c$")
 if(NOT ACGP_HAVE_ZIP)
   list(FILTER sources EXCLUDE REGEX "xlsx\\.c$")
 endif()
@@ -14,14 +14,21 @@ set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS
 set(objects $<TARGET_OBJECTS:acgp_objects>)
 set(object_targets acgp_objects)
 
+macro(add_vector_object target source definitions)
+  add_library(${target} OBJECT ${source})
+  target_link_libraries(${target} PRIVATE acgp_flags)
+  target_compile_definitions(${target} PRIVATE ${definitions})
+  target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN})
+  list(APPEND objects $<TARGET_OBJECTS:${target}>)
+  list(APPEND object_targets ${target})
+endmacro()
+
 macro(add_vector_path name)
-  string(TOUPPER ${name} upper)
-  add_library(acgp_${name} OBJECT cpu/vector.c)
-  target_link_libraries(acgp_${name} PRIVATE acgp_flags)
-  target_compile_definitions(acgp_${name} PRIVATE VECTOR_${upper} VECTOR_SYMBOL=vector_${name} VECTOR_NAME="${name}")
-  target_compile_options(acgp_${name} PRIVATE -ffp-contract=fast ${ARGN})
-  list(APPEND objects $<TARGET_OBJECTS:acgp_${name}>)
-  list(APPEND object_targets acgp_${name})
+  string(TOUPPER VECTOR_${name} path)
+  add_vector_object(acgp_${name} cpu/vector.c "${path};VECTOR_SYMBOL=vector_${name}" ${ARGN})
+  target_compile_definitions(acgp_${name} PRIVATE VECTOR_NAME="${name}" TILE_DOUBLE=tile_${name}_double TILE_SINGLE=tile_${name}_single)
+  add_vector_object(acgp_${name}_double cpu/tiles.c "${path};TILE_SYMBOL=tile_${name}_double" ${ARGN})
+  add_vector_object(acgp_${name}_single cpu/tiles.c "${path};TILE_SYMBOL=tile_${name}_single;TILES_SINGLE" ${ARGN})
 endmacro()
 
 add_vector_path(portable)

@@ -5,6 +5,7 @@
 #ifndef ACGP_BACKEND_H
 #define ACGP_BACKEND_H
 
+#include "backend/bundles.h"
 #include "backend/group_job.h"
 #include "backend/sums.h"
 #include "base/blas_gate.h"
@@ -97,6 +98,10 @@ typedef struct {
     void (*contract)(backend_state *state, const contract_job *job);
     void (*project)(backend_state *state, const project_job *job);
     void (*sums)(backend_state *state, const sums_job *job);
+
+    void (*multiply)(backend_state *state, const product_job *job);
+    void (*sparse)(backend_state *state, const sparse_job *job);
+    void (*blend)(backend_state *state, const blend_job *job);
 
     void (*groups)(backend_state *state, const group_job *job);
     /* Runs the host's own work on the context's threads, and waits. */

@@ -55,6 +55,26 @@ FORMULA num shape(term_kind kind, num q, num t, num decayed) {
     }
 }
 
+/* The coefficient of t or of t^2 in the polynomial of a shape that decays. */
+FORMULA scalar shape_coefficient(term_kind kind, int power) {
+    return kind == TERM_MATERN52 ? (power == 1 ? 1 : (scalar)(1.0 / 3))
+                                 : (scalar)(kind == TERM_MATERN32 && power == 1);
+}
+
+/* shape - 1 by its series, for t below 1. That has all the digits of single precision, where the difference
+ * would have few. */
+enum { SERIES_POWERS = 11 };
+
+FORMULA scalar series_coefficient(term_kind kind, int power) {
+    double factorial = 1;
+    UNROLLED
+    for (int k = 2; k <= SERIES_POWERS; k++)
+        factorial *= k <= power ? k : 1;
+    return (scalar)((power % 2 ? -1 : 1) / factorial) *
+           (1 - (scalar)power * shape_coefficient(kind, 1) +
+            (scalar)(power * (power - 1)) * shape_coefficient(kind, 2));
+}
+
 /* d shape / dq. OU's is infinite at q = 0, where every derivative of q is zero and the product is taken to be
  * zero. */
 FORMULA num shape_slope(term_kind kind, scalar alpha, num q, num t, num decayed) {

@@ -19,7 +19,7 @@ static int64_t reserve(group_layout *g, int64_t doubles) {
 group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs,
                            int targets) {
     bool derives = task == GROUPS_GRADIENT || task == GROUPS_SLOPES,
-         solves = derives || task == GROUPS_WEIGHTS;
+         solves = derives || task == GROUPS_WEIGHTS || task == GROUPS_WHITEN;
     group_layout g = {
         .task = task,
         .neighbours = neighbours,
@@ -33,6 +33,7 @@ group_layout group_lay_out(const expansion *kernel, group_task task, int neighbo
         .rhs_ld = ceil_div(own + 2 * targets, VECTOR) * VECTOR};
     g.width = RESULT_MORE + (task == GROUPS_GRADIENT  ? g.outputs + 2
                              : task == GROUPS_WEIGHTS ? neighbours
+                             : task == GROUPS_WHITEN  ? own * g.size
                                                       : 2 * g.outputs);
     int64_t columns = g.size + VECTOR + targets - 1;
     g.matrix = reserve(&g, g.ld * columns);
@@ -152,7 +153,7 @@ void groups_compute(const group_operations *ops, const group_job *job, group_pla
         derive(&w, rhs, job->information != NULL);
         return;
     }
-    step(&w, STEP_POINT_WEIGHTS);
+    step(&w, g->task == GROUPS_WHITEN ? STEP_OWN_ROWS : STEP_POINT_WEIGHTS);
     if (g->task == GROUPS_SLOPES)
         add_slopes(&w);
 }

@@ -23,6 +23,7 @@ typedef enum {
     GROUPS_VALUE,    /* the own rows' log density, and their part of the log-determinant */
     GROUPS_GRADIENT, /* and its derivatives: BY_PARAMETERS for each term, then by log noise, then by the mean
                       */
+    GROUPS_WHITEN,   /* and the own rows of L^-1, column by column */
     /* For one own row, whose noise is ABSENT_NOISE: */
     GROUPS_MOMENTS, /* its centred mean and its latent variance */
     GROUPS_SLOPES,  /* and their gradients, each BY_INPUTS for each term */
@@ -36,6 +37,7 @@ enum {
     RESULT_MEAN = RESULT_VALUE,
     RESULT_VARIANCE,
     RESULT_LOGDET = RESULT_VARIANCE,
+    RESULT_PRIOR, /* a point's variance without any neighbours */
     RESULT_MORE
 };
 
@@ -88,7 +90,8 @@ typedef enum {
     STEP_CLEAR,
     STEP_COLLECT,
     STEP_NOISE_AND_MEAN, /* their columns beside the terms' (dK / d theta) v */
-    STEP_POINT_WEIGHTS
+    STEP_POINT_WEIGHTS,
+    STEP_OWN_ROWS
 } group_step;
 
 /* How many independent parts a step has in each group. */
@@ -117,6 +120,7 @@ PORTABLE void group_read_off(const group_layout *g, group_place at) {
     }
     at.results[RESULT_FAILED] = failed;
     at.results[RESULT_VALUE] = value;
+    at.results[RESULT_PRIOR] = prior[g->neighbours];
     at.results[RESULT_VARIANCE] =
         g->task >= GROUPS_MOMENTS ? fmax(0.0, prior[g->neighbours] - explained) : logdet;
 }
@@ -127,9 +131,7 @@ PORTABLE void group_set_rhs(const group_layout *g, group_place at, int j) {
     const double *l = at.memory + g->matrix + j * g->ld;
     double *rhs = at.memory + g->rhs + j * g->rhs_ld;
     for (int i = 0; i < g->own; i++)
-        rhs[i] = g->task == GROUPS_GRADIENT ? i + g->neighbours == j
-                 : j < g->neighbours        ? l[g->neighbours]
-                                            : 0;
+        rhs[i] = g->task < GROUPS_MOMENTS ? i + g->neighbours == j : j < g->neighbours ? l[g->neighbours] : 0;
     for (int t = 0; t < g->targets; t++) {
         rhs[g->own + 2 * t] = j < g->neighbours ? l[g->size + t] : 0;
         rhs[g->own + 2 * t + 1] = j < g->neighbours ? 0 : l[g->size + t];
@@ -195,6 +197,9 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
     } else if (step == STEP_NOISE_AND_MEAN) {
         sums[g->outputs * g->ld + j] = group_shared_noise(g, at, j) * at.memory[g->vector + j];
         sums[(g->outputs + 1) * g->ld + j] = 1;
+    } else if (step == STEP_OWN_ROWS) {
+        for (int i = 0; i < g->own; i++)
+            at.results[RESULT_MORE + j * g->own + i] = rhs[i];
     } else if (g->task == GROUPS_SLOPES) { /* by symmetry, k(x, x) has twice the slope by its first point */
         at.memory[g->vector + j] = rhs[1];
         at.memory[g->left + j] = j < g->neighbours ? -2 * rhs[0] : 2;

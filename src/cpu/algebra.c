@@ -125,6 +125,10 @@ void cpu_trsm(backend_state *state, block l, transpose tl, block b) {
     solve(state, l, tl, b);
 }
 
+void cpu_trsm_alone(block l, transpose tl, block b) {
+    solve(NULL, l, tl, b);
+}
+
 static void trmm_task(const void *work, int64_t index, int64_t count) {
     const product *p = work;
     int64_t length = p->on == ON_LEFT ? p->b.columns : p->b.rows;

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "cpu/advice.h"
 #include "cpu/algebra.h"
+#include "cpu/bundles.h"
 #include "cpu/elements.h"
 #include "cpu/groups.h"
 
@@ -77,9 +78,9 @@ static void cpu_enter(backend_state *state, backend_traits *traits) {
 static void cpu_leave(backend_state *state) {
     team_end(&state->team);
     blas_gate_hold(-1);
-    free(state->group_memory);
-    state->group_memory = NULL;
-    state->group_doubles = 0;
+    free(state->work_memory);
+    state->work_memory = NULL;
+    state->work_doubles = 0;
 }
 
 static void cpu_run_on_host(backend_state *state, task_fn task, const void *work, int64_t count) {
@@ -138,6 +139,9 @@ const backend cpu_backend = {
     .contract = cpu_contract,
     .project = cpu_project,
     .sums = cpu_sums,
+    .multiply = cpu_multiply,
+    .sparse = cpu_sparse,
+    .blend = cpu_blend,
     .groups = cpu_groups,
     .run_on_host = cpu_run_on_host,
     .gemm = cpu_gemm,

@@ -9,7 +9,7 @@
 
 enum { LINE = 8, PAST_THE_END = 4 };
 /* A larger matrix is out of the cache, and worth packing. */
-enum { MOST_SMALL_ROWS = 600 };
+enum { MOST_SMALL_ROWS = 600, MOST_SMALL_SOLVED = 1 << 16 };
 
 typedef struct {
     const vector_path *path;
@@ -40,7 +40,10 @@ static void potrf(void *self, block a) {
 }
 
 static void solve(void *self, block l, block b) {
-    ((worker *)self)->path->small_solve(l, b);
+    if (b.rows * b.columns > MOST_SMALL_SOLVED)
+        cpu_trsm_alone(l, AS_IS, b);
+    else
+        ((worker *)self)->path->small_solve(l, b);
 }
 
 static void outer(void *self, block a, block b, block c) {
@@ -104,10 +107,10 @@ void cpu_groups(backend_state *state, const group_job *job) {
     s.thread_doubles = s.scratch_at + whole_lines(ceil_div((int64_t)job->scratch_bytes, sizeof(double)));
     int64_t doubles =
         threads * s.thread_doubles + (job->information ? (rows + LINE) * (side + PAST_THE_END) : 0);
-    if (!host_reserve(state->settings->fault, &state->group_memory, &state->group_doubles, doubles + LINE,
+    if (!host_reserve(state->settings->fault, &state->work_memory, &state->work_doubles, doubles + LINE,
                       sizeof(double)))
         return;
-    s.memory = state->group_memory + -((uintptr_t)state->group_memory / sizeof(double)) % LINE;
+    s.memory = state->work_memory + -((uintptr_t)state->work_memory / sizeof(double)) % LINE;
     s.directions = (block){
         .base = s.memory + threads * s.thread_doubles, .ld = rows + LINE, .rows = rows, .columns = side};
     team_run(&state->team, work_through, &s, threads);

@@ -92,6 +92,16 @@ FORMULA void nums_exp(num x[EXP_VECTORS]) {
         x[v] = (num)((lane_mask)sum[v] + ((lane_mask)shifted[v] << 52));
 }
 
+FORMULA scalar num_total(num x) {
+#if LANES == 8
+    return _mm512_reduce_add_pd(x);
+#elif LANES == 4
+    return (x[0] + x[2]) + (x[1] + x[3]);
+#else
+    return x[0] + x[1];
+#endif
+}
+
 FORMULA bool num_all_below(num x, scalar limit) {
     lane_mask below = (lane_mask)(x < limit);
     uint64_t all = 1;

@@ -11,8 +11,8 @@ struct backend_state {
     int default_threads;
     bool advised; /* the warnings about OpenBLAS are given once */
     team team;
-    double *group_memory; /* kept until the call ends */
-    size_t group_doubles;
+    double *work_memory; /* for groups and tiles, kept until the call ends */
+    size_t work_doubles;
 };
 
 #endif

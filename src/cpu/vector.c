@@ -4,6 +4,7 @@
 
 #include "backend/distances.h"
 #include "backend/formulas.h"
+#include "cpu/leaves.h"
 #include "cpu/small.h"
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
@@ -266,4 +267,6 @@ const vector_path VECTOR_SYMBOL = {.small_potrf = small_potrf,
                                    .name = VECTOR_NAME,
                                    .fill = fill,
                                    .contract = contract,
-                                   .project = project};
+                                   .project = project,
+                                   .sparse_leaf = sparse_leaf,
+                                   .tile = {TILE_DOUBLE, TILE_SINGLE}};

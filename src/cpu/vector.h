@@ -2,7 +2,7 @@
 #ifndef ACGP_CPU_VECTOR_H
 #define ACGP_CPU_VECTOR_H
 
-#include "backend/jobs.h"
+#include "cpu/tiles.h"
 
 typedef struct {
     const char *name;
@@ -15,6 +15,8 @@ typedef struct {
     void (*small_solve)(block l, block b); /* B = B L^-1 */
     /* C = A B, or the lower triangle of A B' */
     void (*small_product)(block a, block b, bool outer, block c);
+    void (*sparse_leaf)(const sparse_job *job, int64_t leaf_index);
+    tile_fn tile[2]; /* in double and in single */
 } vector_path;
 
 extern const vector_path vector_avx512, vector_avx2, vector_portable;

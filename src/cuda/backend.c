@@ -2,6 +2,7 @@
 #include "base/machine.h"
 #include "base/text.h"
 #include "cuda/algebra.h"
+#include "cuda/bundles.h"
 #include "cuda/driver.h"
 #include "cuda/elements.h"
 #include "cuda/groups.h"
@@ -162,6 +163,9 @@ static const backend cuda_backend = {
     .contract = cuda_contract,
     .project = cuda_project,
     .sums = cuda_sums,
+    .multiply = cuda_multiply,
+    .sparse = cuda_sparse,
+    .blend = cuda_blend,
     .groups = cuda_groups,
     .run_on_host = cuda_run_on_host,
     .gemm = cuda_gemm,

@@ -4,17 +4,11 @@
 #include "cuda/memory.h"
 
 /* Kernels stride along y past the grid's limit. */
-enum {
-    MAX_GRID_Y = 65535,
-    MAX_SLICES = 128,
-    COLUMNS_PER_SLICE = 32,
-    BUSY_BLOCKS = 512,
-    PARTIAL_BYTES = 1 << 25
-};
+enum { MAX_GRID_Y = 65535, MAX_SLICES = 128, COLUMNS_PER_SLICE = 32, BUSY_BLOCKS = 512 };
 
 /* Within groups, each has a layer of the grid. */
-static void launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
-                   kernel_argument argument) {
+void cuda_launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
+                 kernel_argument argument) {
     if (blocks_x <= 0 || blocks_y <= 0 || state->settings->fault->status)
         return;
     dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1}, threads = {THREADS, 1, 1};
@@ -41,31 +35,31 @@ bool cuda_reaches(backend_state *state, const void *memory) {
 }
 
 void cuda_gather(backend_state *state, const gather_job *job) {
-    launch(state, KERNEL_gather, blocks_for(job->count), 1, (kernel_argument){.job.gather = *job});
+    cuda_launch(state, KERNEL_gather, blocks_for(job->count), 1, (kernel_argument){.job.gather = *job});
 }
 
 void cuda_map(backend_state *state, const map_job *job) {
-    launch(state, KERNEL_map, blocks_for(job->count), 1, (kernel_argument){.job.map = *job});
+    cuda_launch(state, KERNEL_map, blocks_for(job->count), 1, (kernel_argument){.job.map = *job});
 }
 
 void cuda_move(backend_state *state, const move_job *job) {
-    launch(state, KERNEL_move, blocks_for(job->matrix.rows * move_columns(job)), 1,
-           (kernel_argument){.job.move = *job});
+    cuda_launch(state, KERNEL_move, blocks_for(job->matrix.rows * move_columns(job)), 1,
+                (kernel_argument){.job.move = *job});
 }
 
 void cuda_combine(backend_state *state, block out, block in, combine_mode mode) {
-    launch(state, KERNEL_combine, blocks_for(out.rows), ceil_div(out.columns, 8),
-           (kernel_argument){.job.combine = {out, in, mode}});
+    cuda_launch(state, KERNEL_combine, blocks_for(out.rows), ceil_div(out.columns, 8),
+                (kernel_argument){.job.combine = {out, in, mode}});
 }
 
 void cuda_fill(backend_state *state, const fill_job *job) {
-    launch(state, job->out.single ? KERNEL_fill_single : KERNEL_fill_double,
-           ceil_div(job->a.count, TILE_SIDE), ceil_div(job->b.count, TILE_SIDE),
-           (kernel_argument){.job.fill = *job});
+    cuda_launch(state, job->out.single ? KERNEL_fill_single : KERNEL_fill_double,
+                ceil_div(job->a.count, TILE_SIDE), ceil_div(job->b.count, TILE_SIDE),
+                (kernel_argument){.job.fill = *job});
 }
 
-static void fold(backend_state *state, fold_job job) {
-    launch(state, KERNEL_fold, blocks_for(job.rows), job.outputs, (kernel_argument){.job.fold = job});
+void cuda_fold(backend_state *state, fold_job job) {
+    cuda_launch(state, KERNEL_fold, blocks_for(job.rows), job.outputs, (kernel_argument){.job.fold = job});
 }
 
 int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_kernel_fn fill, void *user) {
@@ -74,27 +68,29 @@ int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp
     return fill(user, &request);
 }
 
-/* Enough blocks to fill a large card, within a bounded workspace. */
+int64_t cuda_column_blocks(int64_t row_blocks, int64_t columns, int64_t slice_bytes) {
+    return max64(1, min64(min64(ceil_div(columns, TILE_SIDE), BUSY_BLOCKS / row_blocks),
+                          PARTIAL_BYTES / GROUPS / slice_bytes));
+}
+
 void cuda_contract(backend_state *state, const contract_job *job) {
     int64_t rows = job->a.count, outputs = contract_outputs(&job->term, job->by),
             row_blocks = ceil_div(rows, TILE_SIDE);
     int64_t layers = max64(1, state->batch.count);
     int64_t slice_bytes = max64(1, outputs) * rows * (int64_t)sizeof(double);
-    int64_t column_blocks =
-        max64(1, min64(min64(ceil_div(job->b.count, TILE_SIDE), BUSY_BLOCKS / row_blocks / layers),
-                       PARTIAL_BYTES / GROUPS / slice_bytes));
+    int64_t column_blocks = cuda_column_blocks(row_blocks * layers, job->b.count, slice_bytes);
     double *partial = cuda_workspace(state, layers * column_blocks * GROUPS * slice_bytes);
     state->batch.strides.partial = column_blocks * GROUPS * slice_bytes / (int64_t)sizeof(double);
-    launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks, column_blocks,
-           (kernel_argument){.job.contract = *job, .partial = partial});
-    fold(state, (fold_job){.partial = partial,
-                           .in = job->out,
-                           .out = job->out,
-                           .rows = rows,
-                           .ld = job->ld,
-                           .outputs = outputs,
-                           .slices = column_blocks * GROUPS,
-                           .sign = 1});
+    cuda_launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks,
+                column_blocks, (kernel_argument){.job.contract = *job, .partial = partial});
+    cuda_fold(state, (fold_job){.partial = partial,
+                                .in = job->out,
+                                .out = job->out,
+                                .rows = rows,
+                                .ld = job->ld,
+                                .outputs = outputs,
+                                .slices = column_blocks * GROUPS,
+                                .sign = 1});
 }
 
 void cuda_project(backend_state *state, const project_job *job) {
@@ -102,44 +98,45 @@ void cuda_project(backend_state *state, const project_job *job) {
     double *partial = cuda_workspace(state, 3 * slices * rows * sizeof(double));
     if (!partial)
         return;
-    launch(state, KERNEL_project, blocks_for(rows), slices,
-           (kernel_argument){.job.project = *job, .partial = partial});
-    fold(state, (fold_job){.partial = partial,
-                           .in = job->variance_in,
-                           .out = job->variance,
-                           .rows = rows,
-                           .ld = 0,
-                           .outputs = 1,
-                           .slices = slices,
-                           .sign = -1});
-    fold(state, (fold_job){.partial = partial + slices * rows,
-                           .in = job->residual_in,
-                           .out = job->residual,
-                           .rows = rows,
-                           .ld = 0,
-                           .outputs = 1,
-                           .slices = slices,
-                           .sign = -1});
+    cuda_launch(state, KERNEL_project, blocks_for(rows), slices,
+                (kernel_argument){.job.project = *job, .partial = partial});
+    cuda_fold(state, (fold_job){.partial = partial,
+                                .in = job->variance_in,
+                                .out = job->variance,
+                                .rows = rows,
+                                .ld = 0,
+                                .outputs = 1,
+                                .slices = slices,
+                                .sign = -1});
+    cuda_fold(state, (fold_job){.partial = partial + slices * rows,
+                                .in = job->residual_in,
+                                .out = job->residual,
+                                .rows = rows,
+                                .ld = 0,
+                                .outputs = 1,
+                                .slices = slices,
+                                .sign = -1});
     if (job->neighbour)
-        fold(state, (fold_job){.partial = partial + 2 * slices * rows,
-                               .in = job->neighbour,
-                               .out = job->neighbour,
-                               .rows = rows,
-                               .ld = 0,
-                               .outputs = 1,
-                               .slices = slices,
-                               .sign = -1});
+        cuda_fold(state, (fold_job){.partial = partial + 2 * slices * rows,
+                                    .in = job->neighbour,
+                                    .out = job->neighbour,
+                                    .rows = rows,
+                                    .ld = 0,
+                                    .outputs = 1,
+                                    .slices = slices,
+                                    .sign = -1});
 }
 
 void cuda_sums(backend_state *state, const sums_job *job) {
-    launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
+    cuda_launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
 }
 
 void cuda_group_step(backend_state *state, const group_step_job *job) {
-    launch(state, KERNEL_group_step, blocks_for(job->count * group_step_parts(&job->layout, job->step)), 1,
-           (kernel_argument){.job.group_step = *job});
+    cuda_launch(state, KERNEL_group_step, blocks_for(job->count * group_step_parts(&job->layout, job->step)),
+                1, (kernel_argument){.job.group_step = *job});
 }
 
 void cuda_group_pointers(backend_state *state, const pointers_job *job) {
-    launch(state, KERNEL_group_pointers, blocks_for(job->count), 1, (kernel_argument){.job.pointers = *job});
+    cuda_launch(state, KERNEL_group_pointers, blocks_for(job->count), 1,
+                (kernel_argument){.job.pointers = *job});
 }

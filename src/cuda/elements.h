@@ -17,4 +17,13 @@ void cuda_sums(backend_state *state, const sums_job *job);
 void cuda_group_step(backend_state *state, const group_step_job *job);
 void cuda_group_pointers(backend_state *state, const pointers_job *job);
 
+/* The most workspace for sums in slices. */
+enum { PARTIAL_BYTES = 1 << 25 };
+
+void cuda_launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
+                 kernel_argument argument);
+void cuda_fold(backend_state *state, fold_job job);
+/* Along the grid's y: enough to fill a large card, within that workspace. */
+int64_t cuda_column_blocks(int64_t row_blocks, int64_t columns, int64_t slice_bytes);
+
 #endif

@@ -1,6 +1,6 @@
 /* The device kernels. Nothing here includes a host header, so NVRTC compiles it too. Sums are taken in a
  * fixed order, so results repeat to the bit. */
-#include "cuda/tiles.cuh"
+#include "cuda/products.cuh"
 
 #define KERNEL_OF_BLOCKS(name, blocks)                                                                       \
     extern "C" __global__ void __launch_bounds__(THREADS, blocks) acgp_##name(kernel_argument argument)
@@ -68,6 +68,49 @@ TILE_KERNEL(contract_double) {
 
 TILE_KERNEL(contract_single) {
     contract_tiles<float>(argument.job.contract, argument.partial, argument.strides);
+}
+
+KERNEL(multiply_double) {
+    multiply_tiles<double>(argument.job.product, argument.partial);
+}
+
+KERNEL(multiply_single) {
+    multiply_tiles<float>(argument.job.product, argument.partial);
+}
+
+KERNEL(derive_double) {
+    derive_tiles<double>(argument.job.product, argument.partial);
+}
+
+KERNEL(derive_single) {
+    derive_tiles<float>(argument.job.product, argument.partial);
+}
+
+KERNEL(sparse) {
+    const sparse_job &job = argument.job.sparse;
+    if (thread_row() < sparse_entries(&job) * BUNDLE)
+        job.out[thread_row()] = sparse_element(&job, thread_row() / BUNDLE, (int)(thread_row() % BUNDLE));
+}
+
+/* A thread keeps to one of the vectors. */
+KERNEL(blend) {
+    __shared__ double shared[THREADS];
+    const blend_job &job = argument.job.blend;
+    double a = 0, b = 0, offset = 0, sum = 0;
+    UNROLLED
+    for (unsigned c = 0; c < BUNDLE; c++) {
+        a = c == threadIdx.x % BUNDLE ? job.a[c] : a;
+        b = c == threadIdx.x % BUNDLE ? job.b[c] : b;
+        offset = c == threadIdx.x % BUNDLE ? job.offset[c] : offset;
+    }
+    for (int64_t at = thread_row(); at < job.rows * BUNDLE; at += (int64_t)gridDim.x * THREADS)
+        sum += blend_element(&job, at / BUNDLE, (int)(at % BUNDLE), a, b, offset);
+    shared[threadIdx.x] = sum;
+    __syncthreads();
+    for (unsigned other = threadIdx.x + BUNDLE; threadIdx.x < BUNDLE && other < THREADS; other += BUNDLE)
+        sum += shared[other];
+    if (threadIdx.x < BUNDLE)
+        argument.partial[blockIdx.x * BUNDLE + threadIdx.x] = sum;
 }
 
 KERNEL(project) {

@@ -2,6 +2,7 @@
 #ifndef ACGP_CUDA_KERNELS_H
 #define ACGP_CUDA_KERNELS_H
 
+#include "backend/bundles.h"
 #include "backend/groups.h"
 #include "backend/sums.h"
 
@@ -11,7 +12,8 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 // clang-format off
 #define KERNEL_LIST(X) \
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
-    X(project) X(fold) X(sums) X(group_step) X(group_pointers)
+    X(project) X(fold) X(sums) X(group_step) X(group_pointers) \
+    X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -44,6 +46,12 @@ typedef struct {
     int64_t stride, count;
 } pointers_job;
 
+/* Rows first..first+count of a product. */
+typedef struct {
+    product_job job;
+    int64_t first, count;
+} product_rows;
+
 /* From each group to the next along the grid's z, in doubles. They are 0 outside groups. */
 typedef struct {
     int64_t points, memory, partial;
@@ -63,6 +71,9 @@ typedef struct {
         sums_job sums;
         group_step_job group_step;
         pointers_job pointers;
+        product_rows product;
+        sparse_job sparse;
+        blend_job blend;
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;

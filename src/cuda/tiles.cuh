@@ -53,9 +53,16 @@ struct covariance {
     DEVICE num decay(num t) {
         return num_keep_below(exp(-num_min(t, decay_limit())), t, decay_limit());
     }
-    DEVICE num shape_of(const leaf &term, num q) {
-        num t = exponent(term.kind, (num)term.alpha, q);
-        return shape(term.kind, q, t, decay(t));
+    DEVICE num less_one(term_kind kind, num t, num value) {
+        num sum = 0;
+        UNROLLED
+        for (int power = SERIES_POWERS; power > 0; power--)
+            sum = (sum + series_coefficient(kind, power)) * t;
+        return t < 1 ? sum : value - 1;
+    }
+    DEVICE num shape_of(const leaf &term, num q, bool levelled = false) {
+        num t = exponent(term.kind, (num)term.alpha, q), value = shape(term.kind, q, t, decay(t));
+        return levelled ? less_one(term.kind, t, value) : value;
     }
 };
 
@@ -230,7 +237,7 @@ DEVICE void accumulate(row_sums sums, int64_t output, double value) {
 
 /* `slopes` holds the weights times d shape / dq. */
 template <typename real, distance_kind family>
-DEVICE void contract_axes(const contract_job &job, const staged &shared, int first, int count,
+DEVICE void contract_axes(const leaf &term, contract_by by, const staged &shared, int first, int count,
                           const real *slopes, row_sums sums) {
     typedef covariance<real> formulas;
     ROLLED
@@ -241,19 +248,19 @@ DEVICE void contract_axes(const contract_job &job, const staged &shared, int fir
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
             double z = shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole;
-            sum += slopes[c] * (job.by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
-                                                    : formulas::contribution_by_scale(family, on, x, z));
-            if (family == DISTANCE_PERIODIC && job.by == BY_PARAMETERS)
+            sum += slopes[c] * (by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
+                                                : formulas::contribution_by_scale(family, on, x, z));
+            if (family == DISTANCE_PERIODIC && by == BY_PARAMETERS)
                 by_period += slopes[c] * formulas::contribution_by_period(on, x, z);
         }
-        accumulate(sums, first + d + (job.by == BY_PARAMETERS), job.by == BY_INPUTS ? sum : -2 * sum);
-        if (family == DISTANCE_PERIODIC && job.by == BY_PARAMETERS)
-            accumulate(sums, 1 + job.term.axis_count + first + d, by_period);
+        accumulate(sums, first + d + (by == BY_PARAMETERS), by == BY_INPUTS ? sum : -2 * sum);
+        if (family == DISTANCE_PERIODIC && by == BY_PARAMETERS)
+            accumulate(sums, 1 + term.axis_count + first + d, by_period);
     }
 }
 
 template <typename real>
-DEVICE void contract_paired_axes(const contract_job &job, const staged &shared, int first, int count,
+DEVICE void contract_paired_axes(contract_by by, const staged &shared, int first, int count,
                                  const real *slopes, row_sums sums) {
     for (int d = 0; d < count; d++) {
         staged_input x = shared.x[d][tile_row()];
@@ -261,47 +268,45 @@ DEVICE void contract_paired_axes(const contract_job &job, const staged &shared, 
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
             real u = pair_difference(x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c]);
-            sum += slopes[c] * (job.by == BY_INPUTS ? u : u * u);
+            sum += slopes[c] * (by == BY_INPUTS ? u : u * u);
         }
-        accumulate(sums, first + d + (job.by == BY_PARAMETERS),
-                   sum * (job.by == BY_INPUTS ? 2 * shared.axes[d].scale : -2));
+        accumulate(sums, first + d + (by == BY_PARAMETERS),
+                   sum * (by == BY_INPUTS ? 2 * shared.axes[d].scale : -2));
     }
 }
 
-template <typename real>
-DEVICE void contract_tile(const contract_job &job, staged &shared, int64_t top, int64_t left, row_sums sums,
-                          group_strides strides) {
+/* weight_of(c) is that of this thread's entry c, with the term's variance. */
+template <typename real, typename weighing>
+DEVICE void contract_tile(const leaf &term, contract_by by, staged &shared, points a, int64_t top, points b,
+                          int64_t left, const weighing &weight_of, row_sums sums, bool levelled = false) {
     typedef covariance<real> formulas;
-    const leaf &term = job.term;
     real q[tiling<real>::OWN_COLUMNS];
     double total = 0, by_alpha = 0;
-    points a = group_points(job.a, strides), b = group_points(job.b, strides);
     tile_sums(shared, term, a, top, b, left, q);
     UNROLLED
     for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
-        real weight = (real)contract_weight(job, top + tile_row(),
-                                            left + tile_group() * tiling<real>::OWN_COLUMNS + c, strides);
+        real weight = weight_of(c);
         real t = formulas::exponent(term.kind, (real)term.alpha, q[c]), decayed = formulas::decay(t);
         real value = formulas::shape(term.kind, q[c], t, decayed);
-        total += weight * value;
+        total += weight * (levelled ? formulas::less_one(term.kind, t, value) : value);
         if (term_has_alpha(term.kind))
             by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], t, value);
         q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], t, decayed);
     }
-    if (job.by != BY_INPUTS)
+    if (by != BY_INPUTS)
         accumulate(sums, 0, total);
-    if (job.by == BY_PARAMETERS && term_has_alpha(term.kind))
+    if (by == BY_PARAMETERS && term_has_alpha(term.kind))
         accumulate(sums, 1 + term.axis_count, by_alpha);
-    for (int first = 0; job.by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
+    for (int first = 0; by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
         auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
         if (paired)
-            contract_paired_axes(job, shared, first, count, q, sums);
+            contract_paired_axes(by, shared, first, count, q, sums);
         else if (term_is_periodic(term.kind))
-            contract_axes<real, DISTANCE_PERIODIC>(job, shared, first, count, q, sums);
+            contract_axes<real, DISTANCE_PERIODIC>(term, by, shared, first, count, q, sums);
         else if (term_distance(term.kind) == DISTANCE_DOT)
-            contract_axes<real, DISTANCE_DOT>(job, shared, first, count, q, sums);
+            contract_axes<real, DISTANCE_DOT>(term, by, shared, first, count, q, sums);
         else
-            contract_axes<real, DISTANCE_EUCLIDEAN>(job, shared, first, count, q, sums);
+            contract_axes<real, DISTANCE_EUCLIDEAN>(term, by, shared, first, count, q, sums);
     }
 }
 
@@ -318,8 +323,12 @@ DEVICE void contract_tiles(const contract_job &job, double *partial, group_strid
     for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
         sums.at[output * sums.stride] = 0;
     for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
-         left += (int64_t)gridDim.y * tiling<real>::COLUMNS)
-        contract_tile<real>(job, shared, top, left, sums, strides);
+         left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
+        int64_t own = left + tile_group() * tiling<real>::OWN_COLUMNS;
+        auto weight_of = [&](int c) { return (real)contract_weight(job, i, own + c, strides); };
+        contract_tile<real>(job.term, job.by, shared, group_points(job.a, strides), top,
+                            group_points(job.b, strides), left, weight_of, sums);
+    }
 }
 
 #endif

@@ -1,6 +1,7 @@
 #include "backend/plugin.h"
 #include "base/text.h"
 #include "mpi/algebra.h"
+#include "mpi/bundles.h"
 #include "mpi/elements.h"
 #include "mpi/memory.h"
 
@@ -138,6 +139,9 @@ static const backend mpi_backend = {
     .contract = mpi_contract,
     .project = mpi_project,
     .sums = mpi_sums,
+    .multiply = mpi_multiply,
+    .sparse = mpi_sparse,
+    .blend = mpi_blend,
     .groups = mpi_groups,
     .run_on_host = mpi_run_on_host,
     .agree_on_most = mpi_agree_on_most,

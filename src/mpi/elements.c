@@ -11,12 +11,6 @@ void mpi_map(backend_state *state, const map_job *job) {
     cpu_backend.map(state->local, job);
 }
 
-static void add_up(backend_state *state, double *values, int64_t count) {
-    for (int64_t first = 0; first < count; first += 1 << 27)
-        MPI_Allreduce(MPI_IN_PLACE, values + first, (int)min64(1 << 27, count - first), MPI_DOUBLE, MPI_SUM,
-                      state->ranks);
-}
-
 /* Does the job on this rank's tiles; a diagonal's job, on their parts of the diagonal. */
 static void move_local(backend_state *state, move_job job) {
     bool diagonal = job.kind >= MOVE_ADD_DIAGONAL;
@@ -51,7 +45,7 @@ void mpi_move(backend_state *state, const move_job *job) {
                                  .array = whole,
                                  .row_stride = 1,
                                  .column_stride = diagonal ? 0 : rows});
-    add_up(state, whole, rows * columns);
+    mpi_add_up(state, whole, rows * columns);
     cpu_backend.move(state->local, &(move_job){.kind = diagonal ? MOVE_GET : job->kind,
                                                .matrix = {whole, rows, 0, 0, rows, columns, false},
                                                .array = job->array,
@@ -112,7 +106,7 @@ void mpi_contract(backend_state *state, const contract_job *job) {
         part.factor = mpi_same_tile(state, whole.factor, &t);
         cpu_backend.contract(state->local, &part);
     }
-    add_up(state, whole.out, outputs * rows);
+    mpi_add_up(state, whole.out, outputs * rows);
     for (int64_t p = 0; p < outputs; p++)
         for (int64_t i = 0; i < rows; i++)
             job->out[p * job->ld + i] += whole.out[p * rows + i];
@@ -131,7 +125,7 @@ static void project_across_tiles(backend_state *state, const project_job *job) {
                                      .array = pair,
                                      .row_stride = 1,
                                      .column_stride = 2});
-        add_up(state, pair, 2 * width);
+        mpi_add_up(state, pair, 2 * width);
         for (int64_t k = 0; k < width; k++)
             job->neighbour[i] -= pair[2 * k] * pair[2 * k + 1];
     }
@@ -153,7 +147,7 @@ void mpi_project(backend_state *state, const project_job *job) {
                                            .residual = residual,
                                            .neighbour = job->neighbour ? residual + rows : NULL});
     }
-    add_up(state, changes, 3 * rows);
+    mpi_add_up(state, changes, 3 * rows);
     for (int64_t i = 0; i < rows; i++) {
         job->variance[i] = job->variance_in[i] + changes[i];
         job->residual[i] = job->residual_in[i] + changes[rows + i];
@@ -188,7 +182,7 @@ void mpi_groups(backend_state *state, const group_job *job) {
     cpu_backend.groups(state->local, &own);
     if (!mpi_agree(state, STEP(count)))
         return;
-    add_up(state, results, count + side * side);
+    mpi_add_up(state, results, count + side * side);
     memcpy(job->results, results, count * sizeof *results);
     for (int64_t i = 0; i < side * side; i++)
         job->information[i] += results[count + i];

@@ -32,3 +32,9 @@ bool mpi_agree(backend_state *state, int64_t signature) {
     }
     return !f->status;
 }
+
+void mpi_add_up(backend_state *state, double *values, int64_t count) {
+    for (int64_t first = 0; first < count; first += 1 << 27)
+        MPI_Allreduce(MPI_IN_PLACE, values + first, (int)min64(1 << 27, count - first), MPI_DOUBLE, MPI_SUM,
+                      state->ranks);
+}

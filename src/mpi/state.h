@@ -31,6 +31,9 @@ struct backend_state {
  * wait, which then meets the others wherever they are, and passes the fault on. */
 bool mpi_agree(backend_state *state, int64_t signature);
 
+/* Makes each value the sum of all the ranks', within a step that they have agreed on. */
+void mpi_add_up(backend_state *state, double *values, int64_t count);
+
 #define STEP(size) ((int64_t)(size)*1024 + __LINE__)
 
 #endif
