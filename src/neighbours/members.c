@@ -5,6 +5,8 @@
  * the data. */
 #include "neighbours/neighbourhood.h"
 
+#include <stdlib.h>
+
 /* Each level gives an eighth of the members, from a sixteenth of the rows of the level before. */
 enum { COARSE_LEVELS = 2, COARSE_SHARE = 8, THINNING = 4 };
 
@@ -122,4 +124,31 @@ void neighbours_of_block(const neighbourhood *n, int64_t index, int count, int32
     take_coarse(&c, q, count);
     q.count = count - c.count;
     take_nearest(&c, n->forests, q);
+}
+
+typedef struct {
+    const neighbourhood *neighbourhood;
+    int64_t first, blocks;
+    int count;
+    int32_t *members;
+    char *scratch;
+    size_t scratch_bytes;
+} block_search;
+
+static void search_task(const void *work, int64_t task, int64_t tasks) {
+    const block_search *s = work;
+    for (int64_t i = task; i < s->blocks; i += tasks)
+        neighbours_of_block(s->neighbourhood, s->first + i, s->count,
+                            s->members + i * (s->count + BLOCK_ROWS), s->scratch + task * s->scratch_bytes);
+}
+
+void neighbours_of_blocks(const neighbourhood *n, int64_t first, int64_t blocks, int count,
+                          int32_t *members) {
+    engine *e = n->engine;
+    int64_t tasks = min64(blocks, max64(16, e->traits.threads));
+    block_search s = {n,     first,   blocks,
+                      count, members, .scratch_bytes = neighbourhood_scratch_bytes(n, count)};
+    s.scratch = e->fault->status ? NULL : host_alloc(e->fault, tasks, s.scratch_bytes);
+    RUN(e, run_on_host, search_task, &s, tasks);
+    free(s.scratch);
 }

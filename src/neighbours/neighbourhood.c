@@ -17,12 +17,15 @@ static void close_forests(neighbourhood *n) {
         forest_close(&n->forests[--n->forest_count]);
 }
 
+int neighbourhood_metrics(const neighbourhood *n, const acgp_prior *prior, metric out[MOST_METRICS]) {
+    fault *f = n->engine->fault;
+    return f->status ? 0
+                     : metrics_of(&prior->kernel, &n->products, n->data->inputs, n->least, n->most, out, f);
+}
+
 bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior) {
     metric metrics[MOST_METRICS];
-    fault *f = n->engine->fault;
-    int count =
-        f->status ? 0
-                  : metrics_of(&prior->kernel, &n->products, n->data->inputs, n->least, n->most, metrics, f);
+    int count = neighbourhood_metrics(n, prior, metrics);
     bool moved = count && count != n->forest_count;
     for (int i = 0; i < count && !moved; i++)
         moved = metric_change(&metrics[i], &n->forests[i].metric) > 0.5;
@@ -35,13 +38,13 @@ bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior) {
         else
             free(metrics[i].features);
     }
-    if (moved && f->status)
+    if (moved && n->engine->fault->status)
         close_forests(n);
     return moved;
 }
 
-void neighbourhood_open(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
-                        uint64_t seed) {
+void neighbourhood_begin(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
+                         uint64_t seed) {
     *n = (neighbourhood){.engine = e, .data = data, .seed = seed};
     if (data->rows > INT32_MAX / 2)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "neighbours are sought among at most 2^30 rows; use fewer");
@@ -60,7 +63,12 @@ void neighbourhood_open(neighbourhood *n, engine *e, const acgp_prior *prior, co
         n->least[d] = least;
         n->most[d] = most;
     }
-    if (prior->mean_function &&
+}
+
+void neighbourhood_open(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
+                        uint64_t seed) {
+    neighbourhood_begin(n, e, prior, data, seed);
+    if (!e->fault->status && prior->mean_function &&
         (n->targets = host_copy(e->fault, data->y.values, data->rows, sizeof(double))))
         store_subtract_mean_function(prior,
                                      (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)},
@@ -84,14 +92,14 @@ group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_t
                      .step = 1,
                      .scratch_bytes = neighbourhood_scratch_bytes(n, neighbours)};
     job.layout = group_lay_out(&job.kernel, task, neighbours, own, n->data->inputs,
-                               task < GROUPS_MOMENTS ? 1 + n->data->more_count : 1);
+                               task < GROUPS_WHITEN ? 1 + n->data->more_count : 1);
     job.layout.noise = c->prior->noise;
     job.layout.mean = c->prior->mean;
     job.pitch = job.layout.width;
     return job;
 }
 
-static const double *column_of(const neighbourhood *n, int column) {
+const double *neighbourhood_column(const neighbourhood *n, int column) {
     const acgp_data *data = n->data;
     if (column == data->inputs)
         return n->targets ? n->targets : data->y.values;
@@ -104,7 +112,7 @@ void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int coun
                         double *rows) {
     int inputs = n->data->inputs;
     for (int column = 0; column < inputs + 1 + targets; column++, rows += size) {
-        const double *values = column_of(n, column);
+        const double *values = neighbourhood_column(n, column);
         double absent = column == inputs + 1 ? ABSENT_NOISE : values[0];
         for (int i = 0; i < count; i++)
             rows[i] = members[i] < 0 ? absent : values[members[i]];

@@ -7,7 +7,7 @@
 #include "kernel/covariance.h"
 #include "neighbours/forest.h"
 
-typedef struct {
+typedef struct neighbourhood {
     engine *engine;
     const acgp_data *data; /* made by data_of_columns, but for its targets */
     uint64_t seed;
@@ -24,17 +24,28 @@ const char *neighbourhood_refusal(const acgp_prior *prior);
  * close after a failure. */
 void neighbourhood_open(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
                         uint64_t seed);
+/* The same, but it has no trees, and serves only to pack groups. The rows may still be put in another order.
+ */
+void neighbourhood_begin(neighbourhood *n, engine *e, const acgp_prior *prior, const acgp_data *data,
+                         uint64_t seed);
+/* As metrics_of. */
+int neighbourhood_metrics(const neighbourhood *n, const acgp_prior *prior, metric out[MOST_METRICS]);
 void neighbourhood_close(neighbourhood *n);
 /* Arranges the rows anew if the length scales have moved, and returns whether they had. */
 bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior);
 
+/* The inputs, the target less any mean function, the rows' own noise, and then further targets. */
+const double *neighbourhood_column(const neighbourhood *n, int column);
 size_t neighbourhood_scratch_bytes(const neighbourhood *n, int count);
 /* These write `count` rows, and -1 where there are no more. A block's are all of earlier turns, and its own
- * BLOCK_ROWS follow them. A point's input d is x[d * stride], and its neighbours leave out the row `itself`,
- * which may be -1. */
+ * rows follow them. A point's input d is x[d * stride], and its neighbours leave out the row `itself`, which
+ * may be -1. */
 void neighbours_of_block(const neighbourhood *n, int64_t block, int count, int32_t *members, void *scratch);
 void neighbours_of_point(const neighbourhood *n, const double *x, int64_t stride, int32_t itself, int count,
                          int32_t *members, void *scratch);
+
+/* The members of `blocks` blocks from `first` on, one after another, sought on the context's threads. */
+void neighbours_of_blocks(const neighbourhood *n, int64_t first, int64_t blocks, int count, int32_t *members);
 
 /* A job on groups of these rows, whose count, packing and results are still to be set. */
 group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
