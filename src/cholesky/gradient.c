@@ -20,23 +20,33 @@ static double targets_of(const factor *f) {
     return 1 + f->data->more_count;
 }
 
-static void average_information(const derivatives *w, double *information) {
-    const factor *f = w->factor;
-    engine *e = f->engine;
-    int64_t count = w->layout->count, mean = mean_index(w->layout);
-    block v = pool_take_matrix(e, count, f->factored, f->single),
-          h = pool_take_matrix(e, count, count, f->single);
-    derivatives_whiten(w, v);
+void gradient_information(engine *e, block directions, int targets, double *information) {
+    int64_t count = directions.rows, mean = count - 1;
+    block h = pool_take_matrix(e, count, count, directions.single);
     engine_constant(e, h, 0, COMBINE_SET);
-    RUN(e, syrk, 0.5 * targets_of(f), v, AS_IS, h);
+    RUN(e, syrk, 0.5 * targets, directions, AS_IS, h);
     if (vectors_get(e, h, information))
         for (int64_t p = 0; p < count; p++)
             for (int64_t q = 0; q < p; q++)
                 information[p * count + q] = information[q * count + p];
     for (int64_t p = 0; p < mean; p++) /* these have expectation zero */
         information[p * count + mean] = information[mean * count + p] = 0;
-    pool_give(e, v.base);
     pool_give(e, h.base);
+}
+
+void gradient_require_finite(const double *gradient, int count, fault *f) {
+    for (int p = 0; p < count; p++)
+        if (!isfinite(gradient[p]))
+            fault_set(f, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
+                      "the gradient overflows; bring the parameters nearer to the data's scale");
+}
+
+static void average_information(const derivatives *w, double *information) {
+    const factor *f = w->factor;
+    block v = pool_take_matrix(f->engine, w->layout->count, f->factored, f->single);
+    derivatives_whiten(w, v);
+    gradient_information(f->engine, v, 1 + f->data->more_count, information);
+    pool_give(f->engine, v.base);
 }
 
 /* The part of the sum in a tile of m, which is `times` K^-1 and is spoilt. Its diagonal, if it has any, goes
@@ -162,10 +172,7 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
         if (r.errors)
             derivatives_probe_errors(&w, r.probes, r.seed, r.errors);
     }
-    for (int p = 0; p < layout->count; p++)
-        if (!isfinite(r.gradient[p]))
-            fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
-                      "the gradient overflows; bring the parameters nearer to the data's scale");
+    gradient_require_finite(r.gradient, layout->count, e->fault);
     pool_give(e, w.more.base);
     pool_give(e, w.input_sums);
     derivatives_close(&w);

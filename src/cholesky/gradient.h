@@ -15,5 +15,9 @@ typedef struct {
 } gradient_request;
 
 void gradient_compute(const factor *f, const parameter_layout *layout, gradient_request r);
+/* The average information, from a row for each parameter with its whitened (dK / d theta) b. The mean's is
+ * last. */
+void gradient_information(engine *e, block directions, int targets, double *information);
+void gradient_require_finite(const double *gradient, int count, fault *f);
 
 #endif

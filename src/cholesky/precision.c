@@ -19,7 +19,7 @@ static bool term_in_range(const term *t) {
     return within(term_value(t, FIELD_VARIANCE, 0), 1e15) && within(term_value(t, FIELD_ALPHA, 0), 1e15);
 }
 
-static bool in_range(const kernel *k) {
+bool precision_in_range(const kernel *k) {
     for (int i = 0; i < k->term_count; i++)
         if (!term_in_range(&k->terms[i]))
             return false;
@@ -37,17 +37,17 @@ bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
         fault_warn(&prior->context->fault, "several targets need double precision, so that was used");
         return false;
     }
-    if (!in_range(&prior->kernel))
+    if (!precision_in_range(&prior->kernel))
         fault_warn(&prior->context->fault,
                    "the kernel's parameters are beyond the range of single precision, so double was "
                    "used; standardise the data to avoid that");
-    return in_range(&prior->kernel);
+    return precision_in_range(&prior->kernel);
 }
 
 /* A custom kernel need not know of single unless that is asked for. */
 bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows) {
     return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && !data->more_count &&
-           in_range(&prior->kernel) && !kernel_is_custom(&prior->kernel);
+           precision_in_range(&prior->kernel) && !kernel_is_custom(&prior->kernel);
 }
 
 /* Rounding moves pivot j by some epsilon * K_jj, more so the longer its sum is, and so log p by that times (1

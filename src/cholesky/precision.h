@@ -8,6 +8,8 @@
 /* Whether to start in single: it is asked for, and the prior's scales are within its range. Only a first
  * target is repaired, so data with more stays in double. */
 bool precision_try_single(const acgp_prior *prior, const acgp_data *data);
+/* Whether single precision can hold the kernel's parameters and their products. */
+bool precision_in_range(const kernel *k);
 bool precision_is_auto(const acgp_prior *prior);
 /* Whether auto may try single, for a result that need not be exact. */
 bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows);
