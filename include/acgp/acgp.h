@@ -237,6 +237,7 @@ typedef struct {
     double logdet_lower, logdet_upper, quad_lower, quad_upper; /**< the paper's rule; otherwise NaN */
     double seconds;
     int neighbours; /**< the most that a row had, if the estimate is from neighbours; otherwise 0 */
+    int iterations; /**< so far, if the estimate is from them; otherwise 0 */
 } acgp_check;
 
 /** Returns 0 to go on, or anything else to cancel. */
@@ -287,6 +288,7 @@ typedef struct {
     double rounding; /**< the rounding error in lml, on the high side; measured, in single */
     double seconds;
     int neighbours; /**< as in the last check; 0 after an exact run */
+    int iterations; /**< likewise */
 } acgp_summary;
 
 typedef enum {
@@ -295,7 +297,7 @@ typedef enum {
     ACGP_PHASE_SOLVE,  /**< gemm and trsm against the factor */
     ACGP_PHASE_UPDATE, /**< syrk on the diagonal block */
     ACGP_PHASE_FACTOR, /**< potrf on the diagonal block */
-    ACGP_PHASE_BOUNDS, /**< residuals, variances and the stopping rule, with its neighbours */
+    ACGP_PHASE_BOUNDS, /**< residuals, variances and the stopping rule, with its neighbours and iterations */
     ACGP_PHASE_GRADIENT
 } acgp_phase;
 

@@ -48,9 +48,17 @@ typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_prior
 
 ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors);
 /** An exact model conditions on as many rows as its factor has room for. One of neighbours keeps them all,
- * and conditions each point on the nearest. Auto, the default, is exact on small data or with max_points, and
- * otherwise measures. */
-typedef enum { ACGP_METHOD_AUTO, ACGP_METHOD_EXACT, ACGP_METHOD_NEIGHBOURS } acgp_method;
+ * and conditions each point on the nearest. An iterative one solves with the whole kernel matrix without
+ * storing it, and measures its own error. Auto, the default, is exact on small data or with max_points, and
+ * otherwise measures.
+ *
+ * acgp_lml takes only ACGP_METHOD_ITERATIVE as an order, and iterates by itself only under auto. */
+typedef enum {
+    ACGP_METHOD_AUTO,
+    ACGP_METHOD_EXACT,
+    ACGP_METHOD_NEIGHBOURS,
+    ACGP_METHOD_ITERATIVE
+} acgp_method;
 
 ACGP_API acgp_status acgp_options_set_method(acgp_options *options, acgp_method method);
 /** How many neighbours. 0, the default, has that measured; under auto, any other count chooses neighbours. */
@@ -95,9 +103,13 @@ typedef struct {
     int64_t evaluations;
     double seconds;     /**< of the fit; 0 after a load */
     int64_t repeats;    /**< rows that the fit left out as exact copies of others; 0 after a load */
-    int neighbours;     /**< how many rows each prediction is conditioned on; 0 for all, in an exact model */
+    int neighbours;     /**< how many rows each prediction is conditioned on; 0 for all, in an exact or an
+                           iterative model */
     const char *reason; /**< for that choice, in a sentence; "" if there was none to make, and after a load */
     int targets;
+    acgp_method method;
+    int iterations; /**< that the weights of an iterative model took; otherwise 0 */
+    int head_rank;  /**< how many inducing points serve beneath the neighbours, or 0 */
 } acgp_model_info;
 
 /** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
@@ -173,8 +185,9 @@ typedef struct {
  * are added, whichever target is selected later. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
-/** Of an exact model, in the order of row_index: the lower-triangular L with L L' = K, noise included, as
- * rows x rows; and the selected target's weights K^-1 (y - mean). Both are in the first target's units. */
+/** Of an exact model, or of an iterative one by factoring its rows for each call, in the order of row_index:
+ * the lower-triangular L with L L' = K, noise included, as rows x rows; and the selected target's weights
+ * K^-1 (y - mean). Both are in the first target's units. */
 ACGP_API acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky,
                                        double *weights);
 /** For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */

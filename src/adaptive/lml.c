@@ -1,6 +1,7 @@
 /* acgp_lml: the block loop, the guard on its precision, and its warnings. */
 #include "adaptive/loop.h"
 #include "base/clock.h"
+#include "base/constants.h"
 #include "cholesky/gradient.h"
 #include "cholesky/more.h"
 #include "cholesky/precision.h"
@@ -74,6 +75,7 @@ typedef struct {
     const acgp_options *options;
     acgp_result *result;
     climber climber; /* its work outlasts a factor in single that has to be redone */
+    iterator iterator;
 } request;
 
 /* Under auto, rounding may also use what the rule has left of the tolerance, up to a point. */
@@ -84,8 +86,8 @@ static double run_loop(factor *f, void *user) {
     acgp_options options = *r->options;
     options.accuracy.rtol *= chosen ? 1 - rounding_share : 1;
     options.accuracy.atol *= chosen ? 1 - rounding_share : 1;
-    loop_run(f, &r->climber, &options, r->result);
-    if (s->neighbours) /* they are in double */
+    loop_run(f, &r->climber, &r->iterator, &options, r->result);
+    if (s->neighbours || s->iterations) /* they owe the factor nothing */
         return INFINITY;
     double tolerance = tolerance_of(r->options, s) / (1 + r->options->accuracy.rtol),
            left = tolerance - (s->upper - s->lml);
@@ -140,8 +142,64 @@ static void add_more_targets(const factor *f, acgp_summary *s) {
     s->rounding *= targets;
 }
 
+static void take_iterations(const iterator *it, acgp_summary *s) {
+    s->precision = it->single ? ACGP_SINGLE : ACGP_DOUBLE;
+    s->rounding = it->rounding;
+}
+
+/* Returns whether they have met the tolerance. If not, the block loop has its turn. */
+static bool iterate_at_once(iterator *it, acgp_result *result) {
+    const acgp_options *options = it->options;
+    fault *f = it->engine->fault;
+    data_require_targets(it->source, f);
+    if (options_ask_exact(options) || options->rule == ACGP_RULE_PAPER)
+        fault_set(
+            f, ACGP_ERROR_ARGUMENT,
+            "iterations need a tolerance above 0 and the calibrated rule; give those, or use another method");
+    if (neighbourhood_refusal(it->prior))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so iterations have no preconditioner; use the exact method",
+                  neighbourhood_refusal(it->prior));
+    if (it->cost == 0)
+        fault_set(
+            f, ACGP_ERROR_MEMORY,
+            "iterations take at most %d rows, and need about 4 kB of memory for each; use the method auto",
+            MOST_ITERATED_ROWS);
+    result->start = clock_seconds();
+    if (f->status || !iterator_run(it, INFINITY, 0, result))
+        return false;
+    acgp_check c = it->check;
+    result->summary = (acgp_summary){c.estimate,
+                                     c.lower,
+                                     c.upper,
+                                     NAN,
+                                     NAN,
+                                     NAN,
+                                     NAN,
+                                     .subset_lml = c.estimate,
+                                     .rows = c.rows_seen,
+                                     .rows_seen = c.rows_seen,
+                                     .checks = result->summary.checks,
+                                     .stop = ACGP_STOP_TOLERANCE,
+                                     .iterations = c.iterations};
+    take_iterations(it, &result->summary);
+    return true;
+}
+
 static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                      const data_gradient *by_data, acgp_result *result) {
+    /* A gradient is that of the factored rows, and a cap asks that no more be worked on. */
+    bool on_all_rows = !options->gradient && !options->max_points && !options_ask_exact(options),
+         forced = options->method == ACGP_METHOD_ITERATIVE && !by_data;
+    request r = {
+        .options = options, .result = result, .iterator.check = {.lower = -INFINITY, .upper = INFINITY}};
+    if (forced || (on_all_rows && options->method == ACGP_METHOD_AUTO && !data->more_count &&
+                   data->rows > LEAST_ITERATED_ROWS))
+        r.iterator = iterator_of(e, prior, data, options);
+    if (forced && (iterate_at_once(&r.iterator, result) || e->fault->status))
+        return;
+    acgp_options exact = *options;
+    exact.accuracy.rtol = exact.accuracy.atol = 0;
+    r.options = options = data->more_count || by_data ? &exact : options;
     factor_plan plan = {.prior = prior,
                         .data = data,
                         .order = shuffle_make(data->rows, options->seed, options->shuffle),
@@ -153,15 +211,15 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
         plan.block_size = PAPER_BLOCK_SIZE;
     choose_precision(&plan, options);
     factor f;
-    request r = {.options = options, .result = result};
-    /* A gradient is that of the factored rows, and a cap asks that no more be worked on. */
-    if (!options->gradient && !options->max_points && !options_ask_exact(options))
+    if (on_all_rows && !options_ask_exact(options))
         climber_open(&r.climber, e, prior, data, options->seed);
     precision_run(&f, e, &plan, run_loop, &r);
     climber_close(&r.climber);
-    bool single = f.single && !result->summary.neighbours;
+    bool single = f.single && !result->summary.neighbours && !result->summary.iterations;
     result->summary.precision = single ? ACGP_SINGLE : ACGP_DOUBLE;
     result->summary.rounding = result->summary.neighbours ? 0 : precision_rounding(&f);
+    if (result->summary.iterations)
+        take_iterations(&r.iterator, &result->summary);
     if (!e->fault->status && single)
         apply_repair(&f, result);
     if (!e->fault->status && (data->more_count || by_data))
@@ -193,8 +251,6 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; leave that one out");
-    if (data->more_count || by_data)
-        settings.accuracy.rtol = settings.accuracy.atol = 0;
     more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_prior *bound = binding_is_needed(prior) ? prior_copy(prior) : NULL;

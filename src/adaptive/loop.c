@@ -7,21 +7,9 @@ typedef struct {
     fault *fault;
     const acgp_options *options;
     acgp_result *result;
-    double start;
 } loop;
 
-static void record(loop *l, acgp_check check) {
-    acgp_result *result = l->result;
-    if (l->fault->status || !host_reserve(l->fault, &result->trace, &result->trace_capacity,
-                                          result->summary.checks + 1, sizeof check))
-        return;
-    check.seconds = clock_seconds() - l->start;
-    result->trace[result->summary.checks++] = check;
-    if (l->options->progress && l->options->progress(l->options->progress_user, &check))
-        fault_set(l->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
-}
-
-/* Probes and climbs until the rule wants to stop or to factor more. */
+/* Probes and climbs until the rule wants to stop, to iterate or to factor more. */
 static bool rule_stops(loop *l) {
     const loop_subject *s = l->subject;
     survey probed = {.rows = {0}};
@@ -36,9 +24,11 @@ static bool rule_stops(loop *l) {
         rule_state state = s->state(s->self);
         v = (l->options->rule == ACGP_RULE_PAPER ? rule_paper : rule_calibrated)(&state, &probed,
                                                                                  &l->options->accuracy);
-        record(l, v.check);
+        result_record(l->result, l->options, v.check, l->fault);
         s->pace(s->self, !v.far);
     }
+    if (v.next == NEXT_ITERATE && !l->fault->status && s->iterate(s->self, v.budget, l->result))
+        v.next = NEXT_STOP;
     return v.next == NEXT_STOP && !l->fault->status;
 }
 
@@ -55,7 +45,8 @@ static bool is_whole(const loop_subject *s) {
 }
 
 acgp_stop loop_drive(const loop_subject *s, const acgp_options *options, acgp_result *result, fault *f) {
-    loop l = {s, f, options, result, clock_seconds()};
+    loop l = {s, f, options, result};
+    result->start = clock_seconds();
     result->summary.checks = 0;
     while (s->extend(s->self) && !is_whole(s)) {
         if (next_block_is_last(s) && s->reserve(s->self))

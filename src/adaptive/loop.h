@@ -3,7 +3,7 @@
 #define ACGP_LOOP_H
 
 #include "adaptive/climber.h"
-#include "adaptive/result.h"
+#include "adaptive/iterator.h"
 #include "adaptive/rule.h"
 #include "cholesky/factor.h"
 
@@ -19,6 +19,8 @@ typedef struct {
     /* Grows the survey of the rows that are not factored. */
     void (*probe)(void *self, survey *s, const int64_t wanted[TIERS]);
     void (*climb)(void *self, const int64_t blocks[RUNGS]);
+    /* As iterator_run. It may be NULL if the state never has a cost for it. */
+    bool (*iterate)(void *self, double budget, acgp_result *result);
     /* Blocks are to be lower while a stop is near. */
     void (*pace)(void *self, bool stop_is_near);
 } loop_subject;
@@ -26,8 +28,8 @@ typedef struct {
 /* Runs until the rule stops, or the rows or the room end, and writes the result's trace. */
 acgp_stop loop_drive(const loop_subject *subject, const acgp_options *options, acgp_result *result, fault *f);
 
-/* The same on a newly opened factor. It also fills in the numbers in the result's summary. The climber may be
- * NULL. */
-void loop_run(factor *f, climber *c, const acgp_options *options, acgp_result *result);
+/* The same on a newly opened factor. It also fills in the numbers in the result's summary. The climber and
+ * the iterator may be NULL. */
+void loop_run(factor *f, climber *c, iterator *it, const acgp_options *options, acgp_result *result);
 
 #endif

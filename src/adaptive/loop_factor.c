@@ -7,6 +7,7 @@ typedef struct {
     bool paper;
     double least_noise;
     climber *climber;
+    iterator *iterator;
     sketch sketch;
 } subject;
 
@@ -22,6 +23,7 @@ static rule_state current_state(void *self) {
                         .double_surcharge = f->single ? fmax(0, f->engine->traits.single_speedup - 1) : 0,
                         .sketch_rows = s->sketch.rows,
                         .ladder = &s->climber->ladder,
+                        .iteration_cost = s->iterator ? s->iterator->cost : 0,
                         .weights = &fitted_weights};
 }
 
@@ -50,6 +52,11 @@ static void climb(void *self, const int64_t blocks[RUNGS]) {
     climber_climb(((subject *)self)->climber, blocks);
 }
 
+static bool iterate(void *self, double budget, acgp_result *result) {
+    subject *s = self;
+    return iterator_run(s->iterator, budget, s->factor->factored, result);
+}
+
 static void pace(void *self, bool stop_is_near) {
     ((subject *)self)->factor->stop_is_near = stop_is_near;
 }
@@ -66,8 +73,13 @@ static void summarise(subject *s, acgp_stop stop, acgp_result *result) {
                        .logdet_upper = state.logdet,
                        .quad_lower = state.quad,
                        .quad_upper = state.quad};
-    if (stop != ACGP_STOP_EXACT)
-        last = result->trace[result->summary.checks - 1];
+    for (int64_t i = result->summary.checks - 1;
+         stop != ACGP_STOP_EXACT && (last = result->trace[i]).iterations && i > 0;)
+        i--;
+    /* Iterations that fell short of the tolerance may still have done the best. */
+    const acgp_check *iterated = s->iterator ? &s->iterator->check : &last;
+    if (stop != ACGP_STOP_EXACT && iterated->upper - iterated->lower < last.upper - last.lower)
+        last = *iterated;
     result->summary = (acgp_summary){.lml = last.estimate,
                                      .lower = last.lower,
                                      .upper = last.upper,
@@ -81,16 +93,18 @@ static void summarise(subject *s, acgp_stop stop, acgp_result *result) {
                                      .rows_seen = max64(last.rows_seen, s->factor->loaded),
                                      .checks = result->summary.checks,
                                      .stop = stop,
-                                     .neighbours = last.neighbours};
+                                     .neighbours = last.neighbours,
+                                     .iterations = last.iterations};
 }
 
-void loop_run(factor *f, climber *c, const acgp_options *options, acgp_result *result) {
+void loop_run(factor *f, climber *c, iterator *it, const acgp_options *options, acgp_result *result) {
     fault *outcome = f->engine->fault;
     climber none = {0};
     subject s = {.factor = f,
                  .paper = options->rule == ACGP_RULE_PAPER,
                  .least_noise = INFINITY,
-                 .climber = c ? c : &none};
+                 .climber = c ? c : &none,
+                 .iterator = it};
     if (s.paper)
         s.least_noise = f->covariance.prior->noise + data_least_noise(f->data);
     acgp_stop stop = loop_drive(&(loop_subject){.self = &s,
@@ -100,6 +114,7 @@ void loop_run(factor *f, climber *c, const acgp_options *options, acgp_result *r
                                                 .extend = extend,
                                                 .probe = probe,
                                                 .climb = climb,
+                                                .iterate = iterate,
                                                 .pace = pace},
                                 options, result, outcome);
     sketch_close(&s.sketch, f->engine);

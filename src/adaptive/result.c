@@ -1,8 +1,19 @@
 #include "adaptive/result.h"
 
+#include "base/clock.h"
 #include "kernel/parameters.h"
 
 #include <stdlib.h>
+
+void result_record(acgp_result *result, const acgp_options *options, acgp_check check, fault *f) {
+    if (f->status ||
+        !host_reserve(f, &result->trace, &result->trace_capacity, result->summary.checks + 1, sizeof check))
+        return;
+    check.seconds = clock_seconds() - result->start;
+    result->trace[result->summary.checks++] = check;
+    if (options->progress && options->progress(options->progress_user, &check))
+        fault_set(f, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
+}
 
 const acgp_summary *acgp_result_summary(const acgp_result *result) {
     return result ? &result->summary : NULL;

@@ -138,8 +138,8 @@ static bool set_options(job *j) {
                             o, args->values[FLAG_NO_OPTIMIZE]
                                    ? ACGP_STRATEGY_NONE
                                    : flag_choice(args, FLAG_STRATEGY, "staged|paper|exact", 0))) &&
-           job_check(
-               j, acgp_options_set_method(o, flag_choice(args, FLAG_METHOD, "auto|exact|neighbours", 0))) &&
+           job_check(j, acgp_options_set_method(
+                            o, flag_choice(args, FLAG_METHOD, "auto|exact|neighbours|iterative", 0))) &&
            job_check(j, acgp_options_set_neighbours(o, flag_int(args, FLAG_NEIGHBOURS, 1, 0))) &&
            job_check(j, acgp_options_set_max_seconds(o, flag_number(args, FLAG_MAX_SECONDS, 0))) &&
            job_check(j, acgp_options_set_priors(o, 1 + flag_choice(args, FLAG_PRIORS, "weak|none", -1))) &&

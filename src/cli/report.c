@@ -27,6 +27,7 @@ static void put_trace(json *out, const acgp_result *result) {
         json_integer(out, "s", check->rows_factored);
         json_integer(out, "rows_seen", check->rows_seen);
         json_integer(out, "neighbours", check->neighbours);
+        json_integer(out, "iterations", check->iterations);
         json_number(out, "estimate", check->estimate);
         json_number(out, "lower", check->lower);
         json_number(out, "upper", check->upper);
@@ -95,6 +96,12 @@ void report_json(json *out, const acgp_result *result) {
     json_integer(out, "rows_factored", s->rows_factored);
     json_integer(out, "rows_seen", s->rows_seen);
     json_integer(out, "neighbours", s->neighbours);
+    json_integer(out, "iterations", s->iterations);
+    json_string(out, "method",
+                s->iterations                ? "iterative"
+                : s->neighbours              ? "neighbours"
+                : s->stop == ACGP_STOP_EXACT ? "exact"
+                                             : "probes");
     json_string(out, "stop", stops[s->stop]);
     json_string(out, "backend", s->backend);
     json_string(out, "precision", precision_name(s->precision));
@@ -120,6 +127,8 @@ void report_text(const job *j, const acgp_result *result) {
            s->rows_seen, s->rows);
     if (s->neighbours)
         printf("estimate  from up to %d neighbours of each row\n", s->neighbours);
+    if (s->iterations)
+        printf("estimate  from %d iterations on all the rows\n", s->iterations);
     printf("time      %.3g s (%s, %s)\n", s->seconds, s->backend, precision_name(s->precision));
     if (acgp_result_parameter(result, 0))
         print_gradient(result);

@@ -143,7 +143,7 @@ acgp_status acgp_options_set_restarts(acgp_options *options, int count) {
 }
 
 acgp_status acgp_options_set_method(acgp_options *options, acgp_method method) {
-    if (accept(options, (unsigned)method <= ACGP_METHOD_NEIGHBOURS, "the method", method, "an acgp_method"))
+    if (accept(options, (unsigned)method <= ACGP_METHOD_ITERATIVE, "the method", method, "an acgp_method"))
         return ACGP_ERROR_ARGUMENT;
     options->method = method;
     return ACGP_OK;

@@ -28,7 +28,7 @@ static double run_factor(factor *f, void *user) {
     const request *q = user;
     if (q->on.rtol > 0) {
         acgp_result result = {.trace = NULL};
-        loop_run(f, NULL, &(acgp_options){.accuracy.rtol = q->on.rtol, .rule = ACGP_RULE_PAPER}, &result);
+        loop_run(f, NULL, NULL, &(acgp_options){.accuracy.rtol = q->on.rtol, .rule = ACGP_RULE_PAPER}, &result);
         free(result.trace);
     } else {
         factor_finish(f);
