@@ -88,7 +88,9 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     json_number(&out, "lml", info->lml);
     json_integer(&out, "rows", info->rows);
     json_integer(&out, "rows_factored", info->rows_factored);
-    json_string(&out, "method", info->neighbours ? "neighbours" : "exact");
+    json_string(&out, "method", (const char *[]){"auto", "exact", "neighbours", "iterative"}[info->method]);
+    json_integer(&out, "iterations", info->iterations);
+    json_integer(&out, "head_rank", info->head_rank);
     json_integer(&out, "neighbours", info->neighbours);
     json_string(&out, "kernel", info->kernel);
     json_number(&out, "noise", info->noise);
@@ -180,6 +182,16 @@ static void print_verdict(const acgp_verdict *v, const char *target, const char 
         putchar('\n');
 }
 
+static void print_method(const acgp_model_info *info) {
+    if (info->method == ACGP_METHOD_ITERATIVE)
+        printf("method    iterative, in %d iterations", info->iterations);
+    else if (info->method == ACGP_METHOD_NEIGHBOURS)
+        printf("method    %d neighbours", info->neighbours);
+    else
+        fputs("method    exact", stdout);
+    printf(info->head_rank ? ", with a head of rank %d\n" : "\n", info->head_rank);
+}
+
 void describe_model(job *j, bool just_fitted) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     const char *const *names;
@@ -196,11 +208,9 @@ void describe_model(job *j, bool just_fitted) {
         describe_name(names[info->inputs + t]);
     }
     printf("\nlog p(y)  %.10g\nrows      %" PRId64 " %s of %" PRId64 ", with %d inputs\n", info->lml,
-           info->rows_factored, info->neighbours ? "kept" : "factored", info->rows, info->inputs);
-    if (info->neighbours)
-        printf("method    %d neighbours\n", info->neighbours);
-    else
-        puts("method    exact");
+           info->rows_factored, info->method == ACGP_METHOD_EXACT ? "factored" : "kept", info->rows,
+           info->inputs);
+    print_method(info);
     if (*info->reason)
         printf("          %s\n", info->reason);
     printf("fit       %s, %" PRId64 " evaluations",

@@ -97,21 +97,38 @@ static bool warn_of_skew(const review *r) {
     return true;
 }
 
+/* Where a model has weights, a row's residual is its weight times its noise. */
+static void find_residuals(const review *r, const sample *scanned, double *residuals) {
+    const acgp_model *model = r->model;
+    const model_sites *sites = &model->sites;
+    if (model->info.method != ACGP_METHOD_NEIGHBOURS && r->rows->whole &&
+        sites->rows.count == r->rows->data.rows) {
+        for (int64_t i = 0; i < scanned->data.rows; i++) {
+            int64_t site = shuffle_at(r->rows->order, i);
+            residuals[i] = model_weights(&sites->rows, model->info.inputs, 0)[site] *
+                           data_noise(&sites->source, site, model->prior->noise);
+        }
+        return;
+    }
+    engine *e = r->objective->engine;
+    double left = budget_left(r->objective->budget);
+    e->due = isfinite(left) && !e->ops->agree_on_most ? clock_seconds() + left : 0;
+    predict_residuals(r->model, &scanned->data, residuals, NULL);
+    e->due = 0;
+}
+
 static bool warn_of_structure(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
     if (r->objective->budget->hurried || v->rmse <= negligible_error * v->deviation)
         return false;
     sample scanned;
     structure found;
-    sample_select(&scanned, r->rows, NULL, min64(r->model->sites.rows.count, REVIEWED_RESIDUALS), r->fault);
+    int64_t affordable =
+        REVIEWED_RESIDUALS * FIRST_NEIGHBOURS / (FIRST_NEIGHBOURS + r->model->nearby.head.count);
+    sample_select(&scanned, r->rows, NULL, min64(r->model->sites.rows.count, affordable), r->fault);
     double *residuals = host_alloc(r->fault, scanned.data.rows, sizeof *residuals);
-    engine *e = r->objective->engine;
-    double left = budget_left(r->objective->budget);
-    e->due = isfinite(left) && !e->ops->agree_on_most ? clock_seconds() + left : 0;
     if (!r->fault->status)
-        predict_residuals(r->model, &scanned.data, residuals, NULL);
-    e->due = 0;
-
+        find_residuals(r, &scanned, residuals);
     bool any = !r->fault->status && structure_find(&scanned, residuals, 1, &found, 1, r->fault) &&
                found.score > structure_score && found.share > structure_share;
     if (any)
@@ -163,7 +180,8 @@ static void warn_of_no_signal(const review *r) {
                   chance_per_scale * log(fmax(1, r->objective->space->count - 3)) -
                   chance_per_freedom * log(fmax(1, freedom_of(r)));
     /* A fixed noise can spoil the likelihood of a model that predicts well. */
-    if ((odds < least_odds + (info->neighbours ? estimate_error * rows : 0) && removed < 0.5) ||
+    if ((odds < least_odds + (info->method != ACGP_METHOD_EXACT ? estimate_error * rows : 0) &&
+         removed < 0.5) ||
         (removed < 0 && v->rows == r->model->rows.count))
         fault_warn(r->fault,
                    "the model explains nothing that chance could not, so the target may be pure noise; "

@@ -15,7 +15,8 @@ static void warn_of_rows(const objective *o, const acgp_model_info *info) {
         fault_warn(o->engine->fault,
                    "the model is conditioned on %" PRId64 " of the %" PRId64
                    " rows; more need a higher max_points, more memory or more time%s",
-                   info->rows_factored, info->rows, info->neighbours ? "" : ", or the method of neighbours");
+                   info->rows_factored, info->rows,
+                   info->method == ACGP_METHOD_NEIGHBOURS ? "" : ", or the method of neighbours");
 }
 
 /* To rest on a default bound only means that a parameter no longer matters, unless the data has pressed it as

@@ -54,6 +54,10 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
     fault *f = o->engine->fault;
     double *x = found.best.x ? space_copy(o->space, found.best.x) : NULL;
     optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : CLIMB_UNFINISHED};
+    if (found.modeller) {
+        found.on.solver->table->rest(found.on.solver);
+        found.on = solver_rows(found.modeller);
+    }
     double unraised = x ? space_value(o->space, x, o->space->noise) : 0;
     while (!f->status && objective_apply(o, x)) {
         condition_in_time(o, &found.on, model);

@@ -67,36 +67,52 @@ static bool exact_subset_wins(const objective *o, subset on, const double *x, co
     return !o->engine->fault->status && nlpd < rival->nlpd;
 }
 
-/* How many rows an exact model is to have, or 0 to keep the solver that has been used. */
-static int64_t rows_for_exact(const objective *o, solver *exact, solution found) {
-    subset on = solver_rows(exact);
+/* What follows a fit by neighbours. */
+typedef struct {
+    int64_t rows;    /* for the solver of exact quality to fit, or 0 */
+    bool hands_back; /* its parameters are for the neighbours' model of all the rows */
+} sequel;
+
+static sequel choose_sequel(const objective *o, plan p, solution found) {
+    subset on = solver_rows(p.full);
     int64_t all = on.sample->data.rows, held = min64(all, HELD_OUT_ROWS);
     bool asked = options_ask_neighbours(o->options);
     on.rows = asked ? 0 : plan_affordable_rows(o, on, 1);
     if (on.rows && on.rows < on.cap) /* then there has to be time to compare them too */
         on.rows = plan_affordable_rows(o, on, least_phase_share);
-    if (on.rows == all && (all <= EXACT_ROWS || !objective_optimises(o)))
-        return all;
+    if (on.rows == all && p.exact->capacity == all && (all <= EXACT_ROWS || !objective_optimises(o)))
+        return (sequel){all};
     appraisal measured = found.on.solver->table->appraise(o, found.on.solver, held, on.rows < all);
     if (objective_is_over(o) || isinf(measured.nlpd))
-        return 0;
+        return (sequel){0};
     bool keep = measured.good || asked;
     GIVE_REASON(o, "%s", keep ? measured.reason : measured.shortfall);
-    return !keep && (on.rows == all || exact_subset_wins(o, on, found.best.x, &measured, held)) ? on.rows : 0;
+    if (keep && measured.needs_head && on.rows >= min64(all, HEADED_ROWS)) {
+        GIVE_REASON(o, "the noise is too heavy for %s alone: a low-rank head cuts their latent variance",
+                    measured.name);
+        return (sequel){min64(all, HEADED_ROWS), all > HEADED_ROWS};
+    }
+    return (sequel){
+        !keep && (on.rows == all || exact_subset_wins(o, on, found.best.x, &measured, held)) ? on.rows : 0};
 }
 
 solution optimise(const objective *o, plan p, solution start) {
-    if (p.first == p.exact)
-        return p.exact->table->optimise(o, start);
+    if (p.first == p.full) {
+        start.on.solver = p.full;
+        start.on.cap = p.full->capacity;
+        return p.full->table->optimise(o, start);
+    }
     p.exact->table->rest(p.exact);
     solution found =
         p.first->table->optimise(o, (solution){solver_rows(p.first), optimum_unknown(start.best.x)});
-    int64_t rows =
-        !o->options->neighbours && objective_apply(o, found.best.x) ? rows_for_exact(o, p.exact, found) : 0;
-    if (!rows)
+    sequel next = !o->options->neighbours && objective_apply(o, found.best.x) ? choose_sequel(o, p, found)
+                                                                              : (sequel){0};
+    if (!next.rows)
         return found;
     p.first->table->rest(p.first);
     /* The parameters already suit all the rows, so only the last three stages are left. */
-    subset on = {.solver = p.exact, .sample = p.exact->sample, .rows = rows / 8, .cap = rows};
-    return p.exact->table->optimise(o, (solution){on, optimum_unknown(found.best.x)});
+    subset on = {.solver = p.full, .sample = p.full->sample, .rows = next.rows / 8, .cap = next.rows};
+    solution refined = p.full->table->optimise(o, (solution){on, optimum_unknown(found.best.x)});
+    refined.modeller = next.hands_back ? p.first : NULL;
+    return refined;
 }

@@ -16,7 +16,7 @@ static bool may_approximate(const acgp_options *options, acgp_strategy strategy,
 
 static bool approximates(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
                          int64_t rows, int64_t capacity) {
-    return options_ask_neighbours(options) ||
+    return options_ask_neighbours(options) || options->method == ACGP_METHOD_ITERATIVE ||
            (may_approximate(options, strategy, prior, rows) &&
             (capacity < rows || (strategy == ACGP_STRATEGY_STAGED && rows > EXACT_ROWS)));
 }
@@ -33,9 +33,17 @@ static int64_t rows_that_fit_the_host(engine *e, const acgp_options *options, co
 static void refuse_conflicts(const acgp_options *options, const acgp_prior *prior, const acgp_data *data,
                              fault *f) {
     bool neighbours = options_ask_neighbours(options), paper = options->strategy == ACGP_STRATEGY_PAPER;
-    if (options->neighbours && options->method == ACGP_METHOD_EXACT)
+    bool iterative = options->method == ACGP_METHOD_ITERATIVE;
+    if (options->neighbours && (options->method == ACGP_METHOD_EXACT || iterative))
         fault_set(f, ACGP_ERROR_ARGUMENT,
-                  "the exact method has no neighbours; leave out the one or the other");
+                  "the %s method has no neighbours to count; leave out the one or the other",
+                  iterative ? "iterative" : "exact");
+    if (iterative && (paper || options->strategy == ACGP_STRATEGY_EXACT))
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "that strategy needs exact gradients, which iterations do not give; use staged");
+    if (iterative && neighbourhood_refusal(prior))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so iterations have no preconditioner; use the exact method",
+                  neighbourhood_refusal(prior));
     if (neighbours && paper)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the paper's strategy is for the exact method; with neighbours use staged or exact");
@@ -82,25 +90,44 @@ static bool factors_fit(const objective *o, solver *exact, double times) {
     }
 }
 
+/* Up to EXACT_ROWS a model has its factor, if there is time for that. Iterations still take the larger
+ * stages. */
+static solver *open_full(const objective *o, solver *exact, bool has_time) {
+    bool asked = o->options->method == ACGP_METHOD_ITERATIVE;
+    int64_t sites = sample_population(exact->sample);
+    if (!asked &&
+        !(sites > LEAST_ITERATED_ROWS && may_approximate(o->options, o->training->strategy, o->prior, sites)))
+        return exact;
+    int64_t factored = asked                                                     ? 0
+                       : has_time && sites <= min64(EXACT_ROWS, exact->capacity) ? EXACT_ROWS
+                                                                                 : LEAST_ITERATED_ROWS;
+    return solver_open(ACGP_METHOD_ITERATIVE, o, (solver_plan){factored, exact});
+}
+
 plan plan_solvers(const objective *o, allowance allowed) {
-    plan p = {.exact = solver_open(ACGP_METHOD_EXACT, o, allowed.capacity)};
+    plan p = {.exact = solver_open(ACGP_METHOD_EXACT, o, (solver_plan){allowed.capacity})};
     if (!p.exact)
         return p;
     acgp_strategy strategy = o->training->strategy;
     int64_t sites = sample_population(&o->training->rows);
-    bool approximate =
-        allowed.approximate && approximates(o->options, strategy, o->prior, sites, p.exact->capacity);
-    if (o->budget->limit > 0 &&
-        !factors_fit(o, p.exact, objective_optimises(o) ? least_stage_factors / closing_factors : 1))
-        approximate = approximate || may_approximate(o->options, strategy, o->prior, sites);
-    else if (o->budget->limit == 0 && approximate && !objective_optimises(o) &&
-             !options_ask_neighbours(o->options))
+    bool asked = options_ask_neighbours(o->options), has_time = true,
+         approximate =
+             allowed.approximate && approximates(o->options, strategy, o->prior, sites, p.exact->capacity);
+    if (o->budget->limit > 0)
+        has_time =
+            factors_fit(o, p.exact, objective_optimises(o) ? least_stage_factors / closing_factors : 1);
+    else if (approximate && !objective_optimises(o) && !asked)
         factors_fit(o, p.exact, 1); /* for the rate, by which a comparison is announced */
-    p.first = approximate ? solver_open(ACGP_METHOD_NEIGHBOURS, o, allowed.rows) : p.exact;
+    approximate = approximate || (!has_time && may_approximate(o->options, strategy, o->prior, sites));
+    p.first = p.full = open_full(o, p.exact, has_time);
+    if (p.full && approximate && o->options->method != ACGP_METHOD_ITERATIVE)
+        p.first = solver_open(ACGP_METHOD_NEIGHBOURS, o,
+                              (solver_plan){.fallback = asked || !has_time ? NULL : p.full});
     return p;
 }
 
 void plan_close(plan p) {
-    solver_close(p.first == p.exact ? NULL : p.first);
+    solver_close(p.first == p.full ? NULL : p.first);
+    solver_close(p.full == p.exact ? NULL : p.full);
     solver_close(p.exact);
 }

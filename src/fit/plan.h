@@ -7,7 +7,7 @@
 typedef struct {
     int64_t rows;     /* to fetch from the source */
     int64_t capacity; /* of those, what a factor has the memory for */
-    bool approximate; /* neighbours are asked for, or are to be tried */
+    bool approximate; /* another method than the factor is asked for, or neighbours are to be tried */
 } allowance;
 
 /* It also refuses whatever cannot go together, before any work. */
@@ -15,7 +15,8 @@ allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options
 
 typedef struct {
     solver *exact; /* which the search for a start always uses */
-    solver *first; /* to optimise with; it may be the same */
+    solver *full;  /* of exact quality: by iterations, or else the same */
+    solver *first; /* to optimise with: by neighbours, or else the same as the last */
 } plan;
 
 /* Safe to close after a failure. */

@@ -1,12 +1,10 @@
 /* The model file. docs/reference/model-file.md gives its layout; a change to that needs a new version and a
  * reader for this one. */
-#include "core/options.h"
+#include "io/model_sections.h"
 #include "io/replace.h"
 #include "io/schema.h"
-#include "io/wire.h"
 #include "model/sites.h"
 #include "solver/exact/model.h"
-#include "solver/nearest/model.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -18,42 +16,11 @@ enum { NEWEST_VERSION = 2, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
 
 static const unsigned char magic[8] = {0x89, 'A', 'C', 'G', 'P', '\r', '\n', 0x1a};
 
-static void put_notes(const notes *all, wire_writer *w) {
-    for (size_t i = 0; i < all->count; i++) {
-        wire_put_blob(w, all->at[i].name, strlen(all->at[i].name));
-        wire_put_words(w, &all->at[i].value, 1);
-    }
-}
-
-static void put_targets(const acgp_model *model, wire_writer *w) {
-    int64_t more = model->rows.more_count, values = 2 * more * model->rows.count;
-    wire_put_blob(w, "targets", 7);
-    wire_put_words(w, (int64_t[]){8 * (1 + 2 * more + values), more}, 2);
-    wire_put_words(w, model->units, 2 * more);
-    wire_put_words(w, model->rows.more, values);
-}
-
-static void put_sections(const acgp_model *model, wire_writer *w) {
-    if (model->rows.more_count)
-        put_targets(model, w);
-    if (model->info.neighbours) {
-        wire_put_blob(w, "neighbours", 10);
-        wire_put_words(w, (int64_t[]){sizeof(int64_t), model->info.neighbours}, 2);
-    }
-    if (!model->notes.count)
-        return;
-    wire_writer counter = {NULL, 0};
-    put_notes(&model->notes, &counter);
-    wire_put_blob(w, "notes", 5);
-    wire_put_integer(w, (int64_t)counter.size);
-    put_notes(&model->notes, w);
-}
-
 /* Version 2 is version 1 with sections at its end, so a model that has none is written as version 1. */
 static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     const acgp_model_info *info = &model->info;
     wire_writer sections = {NULL, 0};
-    put_sections(model, &sections);
+    sections_put(model, &sections);
     wire_put_bytes(w, magic, sizeof magic);
     wire_put_words(w,
                    (int64_t[]){sections.size ? 2 : schema_version(model->schema, info->inputs, info->targets),
@@ -65,7 +32,7 @@ static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     wire_put_blob(w, model->schema.bytes, model->schema.size);
     wire_put_words(w, model->rows.columns, (info->inputs + 3) * info->rows_factored);
     wire_put_words(w, model->rows.index, info->rows_factored);
-    put_sections(model, w);
+    sections_put(model, w);
     wire_put_integer(w, w->bytes ? (int64_t)crc32_z(0, w->bytes, w->size) : 0);
 }
 
@@ -165,62 +132,6 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     r->bad = !rows_are_sound(model);
 }
 
-static void get_notes(wire_reader *r, notes *all, fault *f) {
-    while (r->left && !r->bad && !f->status) {
-        char *name = wire_get_text(r, f);
-        double value = NAN;
-        wire_get_words(r, &value, 1);
-        notes_set(all, name, value, f);
-        free(name);
-    }
-}
-
-static void get_neighbours(wire_reader *r, acgp_model *model) {
-    model->kind = &nearest_model;
-    model->info.neighbours = (int)wire_get_integer(r, 1, MOST_NEIGHBOURS);
-    r->bad = r->bad || neighbourhood_refusal(model->prior);
-}
-
-static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
-    int64_t more = wire_get_integer(r, 1, MAX_TARGETS - 1), values = 2 * more * model->rows.count;
-    r->bad = r->bad || model->units || r->left != 8 * (size_t)(2 * more + values);
-    if (r->bad)
-        return;
-    model_rows rows = model->rows;
-    model->rows = (model_rows){0};
-    model->units = host_alloc(f, more, sizeof(affine));
-    rows.more = host_alloc(f, values, sizeof(double));
-    rows.more_count = (int)more;
-    model_set_rows(model, rows);
-    if (f->status)
-        return;
-    wire_get_words(r, model->units, 2 * more);
-    wire_get_words(r, rows.more, values);
-    for (int64_t i = 0; i < values; i++)
-        r->bad = r->bad || !isfinite(rows.more[i]);
-    for (const affine *units = model->units; units < model->units + more; units++)
-        r->bad = r->bad || !(units->scale > 0 && isfinite(units->scale + units->offset));
-}
-
-static void get_section(wire_reader *r, acgp_model *model, fault *f) {
-    char *name = wire_get_text(r, f);
-    wire_reader content = {.bad = false};
-    content.at = wire_get_blob(r, &content.left);
-    if (name && !r->bad && strcmp(name, "notes") == 0)
-        get_notes(&content, &model->notes, f);
-    else if (name && !r->bad && strcmp(name, "neighbours") == 0)
-        get_neighbours(&content, model);
-    else if (name && !r->bad && strcmp(name, "targets") == 0)
-        get_targets(&content, model, f);
-    else if (name && !r->bad)
-        f->final = fault_set(
-            f, ACGP_ERROR_FORMAT,
-            "the model file has a section \"%.40s\", which this libacgp does not read; upgrade libacgp",
-            name);
-    r->bad = r->bad || content.bad || content.left;
-    free(name);
-}
-
 static void decode(wire_reader *r, acgp_model *model, fault *f) {
     acgp_model_info *info = &model->info;
     int64_t version = wire_get_integer(r, 1, NEWEST_VERSION);
@@ -240,8 +151,10 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     const void *schema_bytes = wire_get_blob(r, &model->schema.size);
     model->schema.bytes = host_copy(f, schema_bytes, model->schema.size, 1);
     decode_rows(r, model, count, f);
+    if (!r->bad && !f->status)
+        sites_merge(model);
     while (version > 1 && r->left && !r->bad && !f->status)
-        get_section(r, model, f);
+        sections_get(r, model, f);
     r->bad = r->bad || r->left ||
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
              kernel_is_custom(&model->prior->kernel);
@@ -268,8 +181,7 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
         fault_set(f, ACGP_ERROR_FORMAT,
                   "the model file is damaged: its contents make no sense; restore it from a copy");
     }
-    if (!f->status)
-        sites_merge(made);
+    model_settle_nearby(made, (model_nearby){0}, true);
     if (!f->status)
         model_describe(made, NULL);
     if (f->status)

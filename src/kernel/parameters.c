@@ -109,3 +109,16 @@ const acgp_parameter *parameters_entry(const acgp_parameter *published, int inde
             return &published[i];
     return NULL;
 }
+
+void parameters_remember(const parameter_memory *memory, const acgp_prior *prior) {
+    parameter_layout layout;
+    parameters_lay_out(prior, &layout);
+    parameters_get(prior, &layout, memory->values);
+}
+
+bool parameters_are_remembered(const parameter_memory *memory, const acgp_prior *prior) {
+    parameter_layout layout;
+    parameters_lay_out(prior, &layout);
+    parameters_get(prior, &layout, memory->values + layout.count);
+    return !memcmp(memory->values, memory->values + layout.count, layout.count * sizeof(double));
+}

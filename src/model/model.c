@@ -40,6 +40,16 @@ void model_forget_verdicts(acgp_model *model) {
     }
 }
 
+void model_settle_nearby(acgp_model *model, model_nearby before, bool keep) {
+    model_nearby dropped = keep ? before : model->nearby;
+    model->nearby = keep ? model->nearby : before;
+    inducing_free(&dropped.head);
+    free(dropped.residuals);
+    model->info.iterations = model->nearby.iterations;
+    model->info.head_rank = model->nearby.head.count;
+    model->info.neighbours = model->nearby.residuals ? 0 : model->nearby.neighbours;
+}
+
 acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
     if (!rows.columns)
         return (acgp_data){.context = model->context};
@@ -102,6 +112,7 @@ void acgp_model_destroy(acgp_model *model) {
     acgp_prior_destroy(model->prior);
     model_rows_free(model->rows);
     model_sites_free(model->sites);
+    model_settle_nearby(model, (model_nearby){0}, false);
     free(model->schema.bytes);
     free(model->level_counts);
     free((char *)model->info.kernel);
@@ -189,6 +200,7 @@ void model_set_rows(acgp_model *model, model_rows rows) {
 
 void model_describe(acgp_model *model, const int *at_bound) {
     model->info.kernel = kernel_format(&model->prior->kernel, &model->context->fault);
+    model->info.method = model->kind->method;
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
     model->parameters =

@@ -9,6 +9,7 @@
 #include "core/replicates.h"
 #include "model/adjustments.h"
 #include "model/notes.h"
+#include "neighbours/inducing.h"
 #include "observe/observation.h"
 
 #include <acgp/model.h>
@@ -33,6 +34,16 @@ typedef struct {
     acgp_data source, chosen; /* as the model's */
 } model_sites;
 
+/* What a model that predicts from neighbours keeps beside its rows. It starts zeroed. */
+typedef struct {
+    int neighbours;
+    inducing head;
+    /* Of an iterative one: y - mean - K b at its sites, a column for each target, which is what its
+     * neighbours predict; the sharpening of their variances; and the count of its iterations. */
+    double *residuals, sharpening;
+    int iterations;
+} model_nearby;
+
 /* One row that was left out, in the first target's units. */
 typedef struct {
     int64_t row;
@@ -55,6 +66,7 @@ typedef struct batch batch;
 /* How a kind of model computes. Prediction, files and the public calls go through this, and never ask which
  * kind they have. */
 typedef struct {
+    acgp_method method;
     /* Builds what it computes with, unless that is there. Means may need less. */
     void (*prepare)(acgp_model *model, bool with_variances);
     /* Gives that back. Returns whether there was any. */
@@ -87,6 +99,7 @@ struct acgp_model {
     const observation *observation;
     model_rows rows;
     model_sites sites;
+    model_nearby nearby;
     blob schema;       /* how a table's columns became inputs; only src/io looks inside */
     int *level_counts; /* from it: for each input, how many levels of text start there; or NULL if none do */
     notes notes;
@@ -155,6 +168,8 @@ void model_point_at(acgp_model *model, model_rows rows);
 void model_set_rows(acgp_model *model, model_rows rows);
 /* Brings the description up to date with the prior. `at_bound` may be NULL. */
 void model_describe(acgp_model *model, const int *at_bound);
+/* Keeps what the model has now, or else goes back to what it had before, and frees the other. */
+void model_settle_nearby(acgp_model *model, model_nearby before, bool keep);
 void model_forget_verdicts(acgp_model *model);
 void model_drop_anchors(acgp_model *model);
 /* Gives back all that can be made again. Returns whether that was any back-end memory to speak of. */

@@ -3,6 +3,7 @@
 #ifndef ACGP_NEIGHBOURS_POINTS_H
 #define ACGP_NEIGHBOURS_POINTS_H
 
+#include "neighbours/inducing.h"
 #include "neighbours/neighbourhood.h"
 
 typedef struct {
@@ -13,18 +14,20 @@ typedef struct {
     /* On the host. Without `at.x` they are these of the rows themselves, each left out; or with NULL, all. */
     points at;
     const int64_t *rows;
+    const double *targets; /* centred, in place of the rows' own; or NULL */
+    const inducing *head;  /* or NULL. Its points come before the neighbours */
+    const double *head_values;
+    bool head_alone;   /* each point has head_values of its own, and the rows' targets count as zero */
+    double sharpening; /* for predictor.h */
 } point_request;
 
 /* For each point its group's results, and for GROUPS_WEIGHTS its neighbours' rows after them, or -1. */
 typedef struct {
     double *values; /* to be freed; NULL with a fault */
     int64_t pitch, width;
-    int outputs;
+    int outputs, members; /* the second counts the head's too */
 } point_results;
 
 point_results points_condition(const point_request *request);
-/* The mean and the observed variance of some rows, each given the nearest of the others. */
-void points_leave_out(const neighbourhood *n, const covariance *c, int neighbours, const int64_t *rows,
-                      int64_t count, double *mean, double *variance);
 
 #endif

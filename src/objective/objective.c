@@ -91,6 +91,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
            belief =
                priors_at(o->space, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, NULL);
     found.value = (lml + belief) / (rows * targets) + log(o->space->deviation);
+    found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;
     if (!f->status && gradient && found.value >= floor) {
         table->derive(on.solver, &o->space->layout, gradient, information);
@@ -127,22 +128,27 @@ void objective_stand(const objective *o, optimum best) {
 
 void objective_report(const objective *o) {
     const progress *p = o->progress;
-    if (!o->options->fit_progress || o->silent || objective_is_over(o) || !p->at.rows ||
-        !objective_apply(o, p->x))
+    if (!o->options->fit_progress || o->silent || objective_is_over(o) || !p->at.rows)
         return;
-    char *kernel = kernel_format(&o->prior->kernel, o->engine->fault);
+    acgp_prior *best = prior_copy(o->prior); /* an evaluation may be in progress */
+    if (!best || !space_apply(o->space, p->x, best)) {
+        acgp_prior_destroy(best);
+        return;
+    }
+    char *kernel = kernel_format(&best->kernel, o->engine->fault);
     acgp_fit_step step = {.evaluations = p->evaluations,
                           .rows = llround((double)p->at.rows * o->training->rows_per_site),
                           .lml = p->at.total,
                           .seconds = clock_seconds() - o->budget->start,
                           .kernel = kernel,
-                          .noise = o->prior->noise,
-                          .mean = o->prior->mean,
+                          .noise = best->noise,
+                          .mean = best->mean,
                           .expected_seconds = p->expected_seconds,
                           .reason = p->reason};
     if (kernel && o->options->fit_progress(o->options->fit_progress_user, &step))
         fault_set(o->engine->fault, ACGP_ERROR_CANCELLED, "cancelled by the progress callback");
     free(kernel);
+    acgp_prior_destroy(best);
 }
 
 void objective_announce(const objective *o, double seconds) {

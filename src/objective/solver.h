@@ -30,6 +30,7 @@ static inline subset subset_first(subset on, int64_t rows) {
 typedef struct {
     subset on;
     optimum best;
+    solver *modeller; /* that is to make the model, of all its rows, if that is not the subset's */
 } solution;
 
 typedef struct {
@@ -42,6 +43,7 @@ typedef struct {
 /* How near a solver's predictions are to exact ones, as it has measured. */
 typedef struct {
     bool good;           /* as good as exact */
+    bool needs_head;     /* the noise is so heavy that its own log p(y) misses much of what the rows tell */
     double nlpd;         /* on the held-out rows */
     char name[32];       /* such as "64 neighbours" */
     char reason[160];    /* for keeping it, in a sentence */
@@ -49,7 +51,8 @@ typedef struct {
 } appraisal;
 
 typedef struct {
-    /* The total is log p(y), summed over the targets, or NaN. The value is not set. */
+    /* The total is log p(y), summed over the targets, or NaN. The value is not set, and the error is the
+     * total's. */
     evaluation (*evaluate)(solver *s, const request *q);
     /* At the last evaluation, by the logarithm of each parameter and by the mean itself. `information` may be
      * NULL. */
@@ -77,6 +80,8 @@ typedef struct {
     /* Lets go of the memory that it keeps between evaluations. */
     void (*rest)(solver *s);
     void (*close)(solver *s);
+
+    double staged_models; /* the usual time of its stages and its model, over that of the model alone */
 } solver_table;
 
 struct solver {
@@ -86,6 +91,12 @@ struct solver {
     const sample *sample;
     int64_t capacity; /* the most rows that it has the memory for */
 };
+
+/* What a solver is opened with. */
+typedef struct {
+    int64_t factored_rows; /* the most that a model by the factor is to have */
+    solver *fallback;      /* for where it falls short itself, or NULL. It is borrowed */
+} solver_plan;
 
 /* All the rows that it can take. */
 static inline subset solver_rows(solver *s) {

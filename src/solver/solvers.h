@@ -4,9 +4,9 @@
 
 #include "objective/objective.h"
 
-/* For the objective's rows, where a factor has the memory for `capacity` of them. The method is not auto.
+/* For the objective's rows. The method is not auto.
  * NULL with a fault. */
-solver *solver_open(acgp_method method, const objective *o, int64_t capacity);
+solver *solver_open(acgp_method method, const objective *o, solver_plan plan);
 void solver_close(solver *s);
 
 #endif

@@ -59,15 +59,19 @@ static double factor_all(factor *f, void *user) {
     return precision_bearable(f);
 }
 
+void exact_factor(factor *f, acgp_model *model, factor_plan plan) {
+    exact_capacity(model, &plan);
+    precision_run(f, &model->context->engine, &plan, factor_all, NULL);
+}
+
 static void build(acgp_model *model, factor_plan plan) {
     factor f;
     release(model);
-    exact_capacity(model, &plan);
-    precision_run(&f, &model->context->engine, &plan, factor_all, NULL);
+    exact_factor(&f, model, plan);
     adopt(model, &f);
 }
 
-static factor_plan plan_of(const acgp_model *model, const acgp_data *rows) {
+factor_plan exact_plan(const acgp_model *model, const acgp_data *rows) {
     return (factor_plan){.prior = model->prior,
                          .data = rows,
                          .order = shuffle_make(rows->rows, 0, false),
@@ -76,7 +80,7 @@ static factor_plan plan_of(const acgp_model *model, const acgp_data *rows) {
 }
 
 static void refactor(acgp_model *model) {
-    build(model, plan_of(model, &model->sites.source));
+    build(model, exact_plan(model, &model->sites.source));
 }
 
 static void upload_anchors(acgp_model *model) {
@@ -122,7 +126,7 @@ static void solve_for_weights(acgp_model *model) {
 
 void exact_condition(acgp_model *model, factor *known, factor_plan plan) {
     model->kind = &exact_model;
-    model->info.neighbours = 0;
+    model_settle_nearby(model, (model_nearby){0}, false);
     if (plan.rows != model->sites.rows.count) {
         factor_close(known);
         refactor(model);
@@ -165,9 +169,8 @@ static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_var
     return rows;
 }
 
-/* Contracts k(points, X) or its derivative with the weights, adding to `out`. In double even for a factor in
- * single, because the weights' terms cancel heavily. */
-static void weigh(const batch *b, int target, contract_by by, double *out) {
+/* In double even for a factor in single, because the weights' terms cancel heavily. */
+void exact_weigh(const batch *b, int target, contract_by by, double *out) {
     const acgp_model *model = b->model;
     int64_t count = model->sites.rows.count;
     contract_job job = {.by = by,
@@ -201,7 +204,7 @@ static block solve(const batch *b) {
 
 static void mean_of(const batch *b, int target, double *out) {
     engine_add(b->engine, out, NULL, -1, store_at(b->rows, STORE_CENTRED), b->rows.count);
-    weigh(b, target, BY_NOTHING, out);
+    exact_weigh(b, target, BY_NOTHING, out);
 }
 
 static void all_means(const batch *b, double *means) {
@@ -218,7 +221,7 @@ static void moments(const batch *b, bool mean, bool variance) {
 
 static void slopes(const batch *b, bool of_variance, double *sums) {
     if (!of_variance) {
-        weigh(b, b->model->target, BY_INPUTS, sums);
+        exact_weigh(b, b->model->target, BY_INPUTS, sums);
         return;
     }
     const factor *f = b->model->prepared;
@@ -256,7 +259,8 @@ static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count,
     }
 }
 
-const model_kind exact_model = {.prepare = prepare,
+const model_kind exact_model = {.method = ACGP_METHOD_EXACT,
+                                .prepare = prepare,
                                 .release = release,
                                 .extend = extend,
                                 .batch_rows = batch_rows,
@@ -265,45 +269,3 @@ const model_kind exact_model = {.prepare = prepare,
                                 .slopes = slopes,
                                 .covariance = joint_covariance,
                                 .leave_one_out = leave_one_out};
-
-static void output_factor(const factor *f, acgp_memory memory, double *out) {
-    engine *e = f->engine;
-    int64_t rows = f->factored;
-    for (const panel *p = f->panels; p < f->panels + f->factored_panels; p++) {
-        double *to = out + p->first * rows, *place = output_begin(e, memory, to, p->l.rows * rows);
-        RUN(e, move,
-            &(move_job){
-                .kind = MOVE_GET, .matrix = p->l, .array = place, .row_stride = rows, .column_stride = 1});
-        for (int64_t i = 0, length = p->first + 1; place && i < p->l.rows && length < rows; i++, length++)
-            engine_shift(e, place + i * rows + length, NULL, 0, rows - length);
-        output_end(e, memory, to, place, p->l.rows * rows);
-    }
-}
-
-/* The factor that is asked for is of the rows, so merged ones are factored afresh. */
-static void output_factor_of_rows(acgp_model *model, acgp_memory memory, double *out) {
-    factor f;
-    factor_plan plan = plan_of(model, &model->source);
-    precision_run(&f, &model->context->engine, &plan, factor_all, NULL);
-    if (!model->context->fault.status)
-        output_factor(&f, memory, out);
-    factor_close(&f);
-}
-
-acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
-    if (model && model->kind != &exact_model)
-        return fault_set(context_begin(model->context), ACGP_ERROR_ARGUMENT,
-                         "a model of neighbours has no factor and no weights; use the exact method");
-    bool merged = model && model->sites.classes.of_row;
-    engine *e = model ? model_enter(model, &model->source, cholesky && !merged) : NULL;
-    if (!e)
-        return model_status(model);
-    if (cholesky && merged)
-        output_factor_of_rows(model, memory, cholesky);
-    else if (cholesky)
-        output_factor(model->prepared, memory, cholesky);
-    output_from_host(e, memory, weights, model_weights(&model->rows, model->info.inputs, model->target),
-                     unchanged, model->rows.count);
-    engine_wait(e);
-    return context_leave(model->context);
-}

@@ -11,7 +11,6 @@
 #include "solver/exact/strategies.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct {
     solver base;
@@ -19,16 +18,17 @@ typedef struct {
     double rate; /* the best so far, in operations a second */
     factor last;
     bool last_takes_probes;
-    /* If the last factor would serve a model: its rows, and its parameters followed by room for as many. */
+    /* If the last factor would serve a model: its rows, and its parameters. */
     const sample *last_rows;
-    double *last_parameters;
+    parameter_memory last_parameters;
 } exact;
 
 static double run_factor(factor *f, void *user) {
     const request *q = user;
     if (q->on.rtol > 0) {
         acgp_result result = {.trace = NULL};
-        loop_run(f, NULL, NULL, &(acgp_options){.accuracy.rtol = q->on.rtol, .rule = ACGP_RULE_PAPER}, &result);
+        loop_run(f, NULL, NULL, &(acgp_options){.accuracy.rtol = q->on.rtol, .rule = ACGP_RULE_PAPER},
+                 &result);
         free(result.trace);
     } else {
         factor_finish(f);
@@ -71,13 +71,6 @@ static double least_seconds(solver *s) {
     return subset_seconds(solver_rows(s));
 }
 
-static int64_t affordable_rows(solver *s, subset on, double allowed) {
-    for (on.rows = on.cap;
-         on.rows > LEAST_FACTORED_ROWS && seconds(s, &(request){.on = on}) > allowed / closing_factors;)
-        on.rows -= on.rows / 32;
-    return on.rows;
-}
-
 static void rest(solver *s) {
     exact *x = (exact *)s;
     factor_close(&x->last);
@@ -85,19 +78,13 @@ static void rest(solver *s) {
 }
 
 static void remember_for_model(exact *x, const request *q) {
-    parameter_layout layout;
-    parameters_lay_out(q->prior, &layout);
-    parameters_get(q->prior, &layout, x->last_parameters);
+    parameters_remember(&x->last_parameters, q->prior);
     x->last_rows = q->prior == x->base.prior ? q->on.sample : NULL;
 }
 
 static bool last_serves(const exact *x, const acgp_model *model, subset on) {
-    parameter_layout layout;
-    parameters_lay_out(model->prior, &layout);
-    double *now = x->last_parameters + layout.count;
-    parameters_get(model->prior, &layout, now);
     return x->last_rows == on.sample && model->prior == x->base.prior && x->last.factored == on.rows &&
-           !memcmp(now, x->last_parameters, layout.count * sizeof *now);
+           parameters_are_remembered(&x->last_parameters, model->prior);
 }
 
 static evaluation evaluate(solver *s, const request *q) {
@@ -163,23 +150,24 @@ static void close_exact(solver *s) {
     free(s);
 }
 
-solver *exact_open(const objective *o, int64_t capacity) {
+solver *exact_open(const objective *o, solver_plan plan) {
     static const solver_table table = {.evaluate = evaluate,
                                        .derive = derive,
                                        .seconds = seconds,
                                        .least_seconds = least_seconds,
-                                       .affordable_rows = affordable_rows,
+                                       .affordable_rows = strategies_affordable_rows,
                                        .optimise = strategies_run,
                                        .condition = condition,
                                        .shrink = shrink,
                                        .rest = rest,
-                                       .close = close_exact};
+                                       .close = close_exact,
+                                       .staged_models = staged_factors};
     exact *x = host_alloc(o->engine->fault, 1, sizeof *x + 2 * sizeof(double) * o->space->count);
     if (!x)
         return NULL;
     const sample *rows = &o->training->rows;
-    x->base = (solver){&table, o->engine, o->prior, rows, min64(capacity, rows->data.rows)};
+    x->base = (solver){&table, o->engine, o->prior, rows, min64(plan.factored_rows, rows->data.rows)};
     x->rate = 1e9;
-    x->last_parameters = (double *)(x + 1);
+    x->last_parameters.values = (double *)(x + 1);
     return &x->base;
 }

@@ -4,6 +4,6 @@
 
 #include "objective/objective.h"
 
-solver *exact_open(const objective *o, int64_t capacity);
+solver *exact_open(const objective *o, solver_plan plan);
 
 #endif

@@ -65,8 +65,9 @@ solution strategies_run(const objective *o, solution found) {
         /* The last evaluation's factor may serve the model, so some of the overrun counts towards that. */
         double factor_seconds = subset_seconds(subset_first(found.on, found.on.cap));
         budget_begin_phase(o->budget, factor_seconds - overrun_share / 2 * o->budget->limit);
-        objective_announce(o, (strategy == ACGP_STRATEGY_STAGED ? staged_factors : plain_factors) *
-                                  factor_seconds);
+        objective_announce(
+            o, (strategy == ACGP_STRATEGY_STAGED ? found.on.solver->table->staged_models : plain_factors) *
+                   factor_seconds);
         found = (strategy == ACGP_STRATEGY_STAGED  ? staged
                  : strategy == ACGP_STRATEGY_PAPER ? paper
                                                    : plain)(o, found);
@@ -75,4 +76,11 @@ solution strategies_run(const objective *o, solution found) {
         found.on.rows = min64(found.on.rows, found.on.cap / 2);
     }
     return found;
+}
+
+int64_t strategies_affordable_rows(solver *s, subset on, double allowed) {
+    for (on.rows = on.cap; on.rows > LEAST_FACTORED_ROWS &&
+                           s->table->seconds(s, &(request){.on = on}) > allowed / closing_factors;)
+        on.rows -= on.rows / 32;
+    return on.rows;
 }

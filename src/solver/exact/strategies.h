@@ -6,5 +6,7 @@
 
 /* By the objective's strategy. The staged one goes on from the start's own rows. */
 solution strategies_run(const objective *o, solution start);
+/* Likewise. */
+int64_t strategies_affordable_rows(solver *s, subset on, double allowed);
 
 #endif

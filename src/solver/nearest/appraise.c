@@ -1,6 +1,7 @@
 /* How many neighbours a prediction needs, by leaving rows out under ever more. */
 #include "base/text.h"
-#include "neighbours/points.h"
+#include "neighbours/predictor.h"
+#include "solver/nearest/model.h"
 #include "solver/nearest/state.h"
 
 #include <stdlib.h>
@@ -12,7 +13,8 @@ typedef struct {
 } trials;
 
 static void run_trials(const nearest *n, const covariance *c, const trials *t, int neighbours) {
-    points_leave_out(&n->neighbourhood, c, neighbours, t->rows, t->count, t->moments, t->moments + t->count);
+    predictor_leave_out((point_request){&n->neighbourhood, c, neighbours}, t->rows, t->count, t->moments,
+                        t->moments + t->count);
     for (int64_t i = 0; i < t->count; i++) {
         double error = strided_get(n->base.sample->data.y, t->rows[i], 0) - t->moments[i],
                variance = fmax(t->moments[t->count + i], 1e-300);
@@ -68,6 +70,8 @@ static appraisal describe(int neighbours, bool settled, double gain, double nlpd
 appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool determined) {
     nearest *n = (nearest *)s;
     fault *f = s->engine->fault;
+    if (n->hopeless_gain > 0 && !determined)
+        return describe(n->blocks.neighbours, false, n->hopeless_gain, 0);
     budget_begin_phase(o->budget, n->arranging_seconds);
     trials fewer = make_trials(s->sample, count, f), more = make_trials(s->sample, count, f);
     covariance c;
@@ -95,9 +99,12 @@ appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool de
         if (!determined && neighbours > 2 * FIRST_NEIGHBOURS && gain > hopeless_gain)
             break;
     }
+    n->tries_head = ready && !objective_is_over(o) && nearest_wants_head(&n->neighbourhood, &c, neighbours);
     covariance_close(&c);
     free(fewer.rows);
     free(more.rows);
     n->model_neighbours = neighbours;
-    return describe(neighbours, settled, gain, nlpd);
+    appraisal found = describe(neighbours, settled, gain, nlpd);
+    found.needs_head = n->tries_head;
+    return found;
 }

@@ -29,22 +29,26 @@ static void prepare(acgp_model *model, bool with_variances) {
         release(model);
 }
 
-static void arrange(acgp_model *model, double due) {
+static void arrange(acgp_model *model, int neighbours, bool tries_head, double due) {
+    model_nearby before = model->nearby;
+    model->nearby = (model_nearby){neighbours};
     release(model);
     prepare(model, true);
-    double lml = model->prepared ? blocks_lml(model->prepared, model->prior, model->info.neighbours, due) : 0;
+    double lml = tries_head ? nearest_try_head(model, neighbours, due) : NAN;
+    if (isnan(lml) && model->prepared)
+        lml = blocks_lml(model->prepared, model->prior, neighbours, due);
     sites_set_lml(model, lml);
+    model_settle_nearby(model, before, !model->context->fault.status);
 }
 
 static void extend(acgp_model *model) {
-    arrange(model, 0);
+    arrange(model, model->nearby.neighbours, model->nearby.head.count, 0);
 }
 
-void nearest_condition(acgp_model *model, int neighbours, double due) {
+void nearest_condition(acgp_model *model, int neighbours, bool tries_head, double due) {
     model->kind = &nearest_model;
     model->single = false;
-    model->info.neighbours = neighbours;
-    arrange(model, due);
+    arrange(model, neighbours, tries_head, due);
 }
 
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
@@ -52,8 +56,22 @@ static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_var
     return min64(wanted, BATCH_ROWS);
 }
 
-static int neighbours_of(const acgp_model *model) {
-    return (int)min64(model->info.neighbours, model->sites.rows.count);
+static point_request request_for(const acgp_model *model, const covariance *c, group_task task,
+                                 int64_t target) {
+    const model_nearby *near = &model->nearby;
+    return (point_request){
+        .neighbourhood = model->prepared,
+        .covariance = c,
+        .neighbours = (int)min64(near->neighbours, model->sites.rows.count),
+        .task = task,
+        .targets = near->residuals ? near->residuals + target * model->sites.rows.count : NULL,
+        .head = &near->head,
+        .head_values = near->head.count ? near->head.values + target * near->head.count : NULL,
+        .sharpening = near->sharpening};
+}
+
+point_request nearest_request(const acgp_model *model, const covariance *c, group_task task) {
+    return request_for(model, c, task, model->target);
 }
 
 /* The search is the host's, so the points come to it. They are left in *x, to be freed. */
@@ -64,11 +82,9 @@ static point_results condition(const batch *b, group_task task, double **x) {
     engine_copy_columns(e, COPY_DOWN, *x, count, b->rows.values, b->rows.ld, count, b->rows.inputs);
     if (!batch_check(b))
         return (point_results){0};
-    return points_condition(&(point_request){.neighbourhood = b->model->prepared,
-                                             .covariance = &b->model->covariance,
-                                             .neighbours = neighbours_of(b->model),
-                                             .task = task,
-                                             .at = {.x = *x, .ld = count, .count = count}});
+    point_request request = nearest_request(b->model, &b->model->covariance, task);
+    request.at = (points){.x = *x, .ld = count, .count = count};
+    return predictor_condition(&request);
 }
 
 /* Some results of every point, as columns on the back end. */
@@ -99,13 +115,19 @@ static void all_means(const batch *b, double *means) {
     double *x, mean = model->prior->mean, *host = host_alloc(b->engine->fault, count, targets * sizeof *host);
     point_results found = condition(b, GROUPS_WEIGHTS, &x);
     for (int t = 0; found.values && host && t < targets; t++) {
+        point_request own = request_for(model, NULL, GROUPS_WEIGHTS, t);
         const double *y = data_with_target(&model->sites.source, t).y.values;
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *members = results + found.width;
             host[t * count + i] = mean;
-            for (int k = 0; k < neighbours_of(model); k++)
-                host[t * count + i] +=
-                    members[k] < 0 ? 0 : results[RESULT_MORE + k] * (y[(int64_t)members[k]] - mean);
+            for (int k = 0; k < found.members; k++) {
+                int64_t row = (int64_t)members[k];
+                double centred = k < own.head->count ? own.head_values[k]
+                                 : row < 0           ? 0
+                                 : own.targets       ? own.targets[row]
+                                                     : y[row] - mean;
+                host[t * count + i] += results[RESULT_MORE + k] * centred;
+            }
         }
     }
     engine_upload(b->engine, means, host, count * targets * sizeof *host);
@@ -126,7 +148,7 @@ static void joint_covariance(const batch *b, block out) {
     double *x;
     point_results found = condition(b, GROUPS_WEIGHTS, &x);
     if (found.values)
-        nearest_covariance(b, x, found, neighbours_of(b->model), out);
+        nearest_covariance(b, x, found, out);
     upload(b, found, RESULT_VARIANCE, 1, store_at(b->rows, STORE_VARIANCE));
     free(found.values);
     free(x);
@@ -134,11 +156,12 @@ static void joint_covariance(const batch *b, block out) {
 
 static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
                           double *variance) {
-    points_leave_out(model->prepared, &model->covariance, model->info.neighbours, rows, count, mean,
-                     variance);
+    predictor_leave_out(nearest_request(model, &model->covariance, GROUPS_MOMENTS), rows, count, mean,
+                        variance);
 }
 
-const model_kind nearest_model = {.prepare = prepare,
+const model_kind nearest_model = {.method = ACGP_METHOD_NEIGHBOURS,
+                                  .prepare = prepare,
                                   .release = release,
                                   .extend = extend,
                                   .batch_rows = batch_rows,

@@ -59,7 +59,7 @@ static void condition(solver *s, acgp_model *model, subset on, bool for_trial, d
     rest(s);
     sample_give_rows(on.sample, on.rows, for_trial, model);
     if (!s->engine->fault->status)
-        nearest_condition(model, ((nearest *)s)->model_neighbours, due);
+        nearest_condition(model, ((nearest *)s)->model_neighbours, ((nearest *)s)->tries_head, due);
 }
 
 static void close_nearest(solver *s) {
@@ -70,7 +70,7 @@ static void close_nearest(solver *s) {
     free(n);
 }
 
-solver *nearest_open(const objective *o, int64_t capacity) {
+solver *nearest_open(const objective *o, solver_plan plan) {
     static const solver_table table = {.evaluate = evaluate,
                                        .derive = derive,
                                        .seconds = seconds,
@@ -82,13 +82,14 @@ solver *nearest_open(const objective *o, int64_t capacity) {
                                        .shrink = shrink,
                                        .rest = rest,
                                        .close = close_nearest};
-    (void)capacity;
     nearest *n = host_alloc(o->engine->fault, 1, sizeof *n);
     if (!n)
         return NULL;
     const sample *rows = &o->training->rows;
     n->base = (solver){&table, o->engine, o->prior, rows, rows->data.rows};
     n->model_neighbours = o->options->neighbours ? o->options->neighbours : FIRST_NEIGHBOURS;
+    n->tries_head = !o->options->neighbours;
+    n->has_rival = plan.fallback && plan.fallback->capacity == rows->data.rows;
     n->seed = o->options->seed;
     return &n->base;
 }

@@ -5,6 +5,6 @@
 
 #include "objective/objective.h"
 
-solver *nearest_open(const objective *o, int64_t capacity);
+solver *nearest_open(const objective *o, solver_plan plan);
 
 #endif

@@ -67,6 +67,10 @@ static optimum double_neighbours(const objective *o, subset on, newton *steps, o
             set_neighbours(n, before);
             return with_more;
         }
+        if (n->has_rival && with_more.at.value - best.at.value > hopeless_fitting_gain) {
+            n->hopeless_gain = with_more.at.value - best.at.value;
+            return with_more;
+        }
         best = settle(o, on, steps, with_more, rough_step_gain).best;
     }
     return best;
@@ -86,7 +90,7 @@ static solution staged(const objective *o, subset on, const double *start) {
     optimum best = settle(o, on, steps, optimum_unknown(start), rough_step_gain).best;
     if (!o->options->neighbours)
         best = double_neighbours(o, on, steps, best);
-    while (!objective_is_over(o)) {
+    while (!objective_is_over(o) && ((nearest *)on.solver)->hopeless_gain == 0) {
         on.rows = min64(on.cap, 2 * on.rows);
         stage next = settle(o, on, steps, best, negligible_gain);
         best = next.best;

@@ -10,6 +10,9 @@ typedef struct {
     neighbourhood neighbourhood;
     block_sample blocks;
     int model_neighbours;
+    bool tries_head;
+    bool has_rival;       /* that can take all the rows if these fall short */
+    double hopeless_gain; /* of the doubling at which the fit was left to the rival, or 0 */
     uint64_t seed;
     double arranging_seconds, row_seconds; /* the last that were measured; the second with the search */
     double *derivatives;                   /* of the last evaluation: the gradient, then the information */

@@ -1,0 +1,168 @@
+#include "io/model_sections.h"
+
+#include "core/options.h"
+#include "model/sites.h"
+#include "solver/iterative/model.h"
+#include "solver/nearest/model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void put_notes(const acgp_model *model, wire_writer *w) {
+    for (size_t i = 0; i < model->notes.count; i++) {
+        wire_put_blob(w, model->notes.at[i].name, strlen(model->notes.at[i].name));
+        wire_put_words(w, &model->notes.at[i].value, 1);
+    }
+}
+
+static void put_targets(const acgp_model *model, wire_writer *w) {
+    int64_t more = model->rows.more_count;
+    wire_put_integer(w, more);
+    wire_put_words(w, model->units, 2 * more);
+    wire_put_words(w, model->rows.more, 2 * more * model->rows.count);
+}
+
+static void put_neighbours(const acgp_model *model, wire_writer *w) {
+    wire_put_integer(w, model->nearby.neighbours);
+}
+
+static void put_iterations(const acgp_model *model, wire_writer *w) {
+    put_neighbours(model, w);
+    wire_put_integer(w, model->nearby.iterations);
+    wire_put_words(w, &model->nearby.sharpening, 1);
+    wire_put_words(w, model->nearby.residuals, model->sites.rows.count * model->info.targets);
+}
+
+static void put_head(const acgp_model *model, wire_writer *w) {
+    const inducing *head = &model->nearby.head;
+    wire_put_integer(w, head->count);
+    wire_put_words(w, &head->nugget, 1);
+    for (int k = 0; k < head->count; k++)
+        wire_put_integer(w, head->rows[k]);
+    wire_put_words(w, head->values, (int64_t)head->count * model->info.targets);
+    wire_put_words(w, head->root, (int64_t)head->count * head->count);
+}
+
+static void put_section(const acgp_model *model, const char *name,
+                        void (*put)(const acgp_model *, wire_writer *), wire_writer *w) {
+    wire_writer counter = {NULL, 0};
+    put(model, &counter);
+    wire_put_blob(w, name, strlen(name));
+    wire_put_integer(w, (int64_t)counter.size);
+    put(model, w);
+}
+
+void sections_put(const acgp_model *model, wire_writer *w) {
+    if (model->rows.more_count)
+        put_section(model, "targets", put_targets, w);
+    if (model->kind == &nearest_model)
+        put_section(model, "neighbours", put_neighbours, w);
+    if (model->kind == &iterative_model)
+        put_section(model, "iterations", put_iterations, w);
+    if (model->nearby.head.count)
+        put_section(model, "head", put_head, w);
+    if (model->notes.count)
+        put_section(model, "notes", put_notes, w);
+}
+
+static void get_notes(wire_reader *r, notes *all, fault *f) {
+    while (r->left && !r->bad && !f->status) {
+        char *name = wire_get_text(r, f);
+        double value = NAN;
+        wire_get_words(r, &value, 1);
+        notes_set(all, name, value, f);
+        free(name);
+    }
+}
+
+static void get_neighbours(wire_reader *r, acgp_model *model) {
+    r->bad = model->nearby.residuals;
+    model->kind = &nearest_model;
+    model->nearby.neighbours = (int)wire_get_integer(r, 1, MOST_NEIGHBOURS);
+    r->bad = r->bad || neighbourhood_refusal(model->prior);
+}
+
+static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
+    int64_t more = wire_get_integer(r, 1, MAX_TARGETS - 1), values = 2 * more * model->rows.count;
+    r->bad = r->bad || model->units || model->nearby.head.count || model->nearby.residuals ||
+             r->left != 8 * (size_t)(2 * more + values);
+    if (r->bad)
+        return;
+    model_rows rows = model->rows;
+    model->rows = (model_rows){0};
+    model->units = host_alloc(f, more, sizeof(affine));
+    rows.more = host_alloc(f, values, sizeof(double));
+    rows.more_count = (int)more;
+    model_set_rows(model, rows);
+    if (f->status)
+        return;
+    wire_get_words(r, model->units, 2 * more);
+    wire_get_words(r, rows.more, values);
+    for (int64_t i = 0; i < values; i++)
+        r->bad = r->bad || !isfinite(rows.more[i]);
+    for (const affine *units = model->units; units < model->units + more; units++)
+        r->bad = r->bad || !(units->scale > 0 && isfinite(units->scale + units->offset));
+    if (!r->bad)
+        sites_merge(model);
+}
+
+static double *get_reals(wire_reader *r, int64_t count, fault *f) {
+    r->bad = r->bad || r->left / sizeof(double) < (size_t)count;
+    double *values = r->bad ? NULL : host_alloc(f, count, sizeof *values);
+    if (values)
+        wire_get_words(r, values, count);
+    for (int64_t i = 0; values && i < count; i++)
+        r->bad = r->bad || !isfinite(values[i]);
+    return values;
+}
+
+static void get_iterations(wire_reader *r, acgp_model *model, fault *f) {
+    model_nearby *near = &model->nearby;
+    r->bad = near->neighbours;
+    if (r->bad)
+        return;
+    get_neighbours(r, model);
+    model->kind = &iterative_model;
+    near->iterations = (int)wire_get_integer(r, 0, INT32_MAX);
+    wire_get_words(r, &near->sharpening, 1);
+    near->residuals = get_reals(r, model->sites.rows.count * model->info.targets, f);
+    r->bad = r->bad || !(near->sharpening >= 1 && isfinite(near->sharpening));
+}
+
+static void get_head(wire_reader *r, acgp_model *model, fault *f) {
+    inducing *head = &model->nearby.head;
+    r->bad = head->count || !model->nearby.neighbours;
+    if (r->bad)
+        return;
+    head->count = (int)wire_get_integer(r, 1, MOST_INDUCING);
+    wire_get_words(r, &head->nugget, 1);
+    head->rows = host_alloc(f, head->count, sizeof *head->rows);
+    for (int k = 0; head->rows && k < head->count; k++)
+        head->rows[k] = (int32_t)wire_get_integer(r, 0, model->sites.rows.count - 1);
+    head->values = get_reals(r, (int64_t)head->count * model->info.targets, f);
+    head->root = get_reals(r, (int64_t)head->count * head->count, f);
+    r->bad = r->bad || !(head->nugget >= 0 && isfinite(head->nugget));
+}
+
+void sections_get(wire_reader *r, acgp_model *model, fault *f) {
+    char *name = wire_get_text(r, f);
+    wire_reader content = {.bad = false};
+    content.at = wire_get_blob(r, &content.left);
+    if (name && !r->bad && strcmp(name, "notes") == 0)
+        get_notes(&content, &model->notes, f);
+    else if (name && !r->bad && strcmp(name, "neighbours") == 0)
+        get_neighbours(&content, model);
+    else if (name && !r->bad && strcmp(name, "targets") == 0)
+        get_targets(&content, model, f);
+    else if (name && !r->bad && strcmp(name, "iterations") == 0)
+        get_iterations(&content, model, f);
+    else if (name && !r->bad && strcmp(name, "head") == 0)
+        get_head(&content, model, f);
+    else if (name && !r->bad)
+        f->final = fault_set(
+            f, ACGP_ERROR_FORMAT,
+            "the model file has a section \"%.40s\", which this libacgp does not read; upgrade libacgp",
+            name);
+    r->bad = r->bad || content.bad || content.left;
+    free(name);
+}
