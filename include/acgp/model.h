@@ -118,8 +118,9 @@ ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int
 
 /** Something that has moved a model off the optimum of its fit. */
 typedef struct {
-    const char *name;     /**< hidden_noise, widening or jitter */
-    const char *quantity; /**< "noise", or "variances" for a factor on the kernel and the noise alike */
+    const char *name; /**< given_period, hidden_noise, widening or jitter */
+    const char
+        *quantity; /**< "period", "noise", or "variances" for a factor on the kernel and the noise alike */
     const char *reason;
     double before, after;
 } acgp_adjustment;

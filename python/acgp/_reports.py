@@ -43,8 +43,8 @@ class Verdict:
 class Adjustment:
     """Something that has moved a model off the optimum of its fit.
 
-    `name` is "hidden_noise", "widening" or "jitter". `quantity` is "noise", or "variances" for a factor on
-    the kernel and the noise alike.
+    `name` is "given_period", "hidden_noise", "widening" or "jitter". `quantity` is "period", "noise", or
+    "variances" for a factor on the kernel and the noise alike.
     """
 
     name: str

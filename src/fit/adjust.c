@@ -35,6 +35,30 @@ solution adjust_floor(const objective *o, solution start) {
     return start;
 }
 
+/* A period that was given is usually known, and the least error in it grows with a forecast's reach. So its
+ * refinement must gain what Schwarz's criterion asks of one more parameter. */
+static optimum restore_periods(const objective *o, solution found, adjustments *made) {
+    space *s = o->space;
+    objective tentative = objective_tentative(o);
+    double values = (double)found.best.at.rows * sample_targets(found.on.sample);
+    for (int p = 0; p < s->count && optimum_is_known(found.best) && found.best.at.rows == found.on.rows;
+         p++) {
+        if (s->at[p].role != FIELD_PERIOD || !s->at[p].given || !space_is_free(s, p) ||
+            found.best.x[p] == s->start[p])
+            continue;
+        double *x = space_copy(s, found.best.x);
+        x[p] = s->start[p];
+        optimum held = ascend_nowhere(&tentative, found.on, x);
+        if (!((found.best.at.value - held.at.value) * values < log(values) / 2))
+            continue;
+        adjustments_record(made, ADJUST_GIVEN_PERIOD, space_value(s, found.best.x, p), s->at[p].value,
+                           o->engine->fault);
+        held.end = found.best.end;
+        found.best = held;
+    }
+    return found.best;
+}
+
 static optimum restore_noise(const objective *o, solution found, adjustments *made) {
     double noise =
         hidden_noise_is_possible(&o->prior->kernel) ? hidden_noise_find(o, found.on, found.best) : -INFINITY;
@@ -42,7 +66,8 @@ static optimum restore_noise(const objective *o, solution found, adjustments *ma
         isinf(noise) ? found.best : hidden_noise_hold(o, found.on, found.best.x, noise, held_climb);
     if (!optimum_is_known(moved) || isinf(noise))
         return found.best;
-    adjustments_record(made, ADJUST_HIDDEN_NOISE, exp(found.best.x[o->space->noise]), exp(noise));
+    adjustments_record(made, ADJUST_HIDDEN_NOISE, exp(found.best.x[o->space->noise]), exp(noise),
+                       o->engine->fault);
     return moved;
 }
 
@@ -106,7 +131,7 @@ static optimum widen_intervals(const objective *o, solution found, adjustments *
     if (!(moved.at.total >= found.best.at.total - sites * per_site * log(factor) / 2) ||
         !optimum_is_known(moved))
         return found.best;
-    adjustments_record(made, ADJUST_WIDENING, 1, factor);
+    adjustments_record(made, ADJUST_WIDENING, 1, factor, o->engine->fault);
     return moved;
 }
 
@@ -115,7 +140,9 @@ solution adjust(const objective *o, plan p, solution found, adjustments *made) {
     const space *s = o->space;
     if (s->unlifted_noise > 0 && space_side(s, found.best.x, s->noise) < 0)
         adjustments_record(made, ADJUST_HIDDEN_NOISE, s->unlifted_noise,
-                           space_value(s, found.best.x, s->noise));
+                           space_value(s, found.best.x, s->noise), o->engine->fault);
+    if (objective_optimises(o) && options_ask_priors(o->options))
+        found.best = restore_periods(o, found, made);
     solution judged = found;
     subset exact = solver_rows(p.exact);
     bool few = may_hide_noise(o) && select_rows(exact) == exact.cap;

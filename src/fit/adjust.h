@@ -7,7 +7,8 @@
 
 /* Before a fit of many rows: raises the noise's lower bound to any noise that the kernel hides. */
 solution adjust_floor(const objective *o, solution start);
-/* After a fit of few: restores hidden noise, and widens the intervals for what was fitted. */
+/* After a fit: goes back to given periods that the data cannot better. After one of few rows, it also
+ * restores hidden noise, and widens the intervals for what was fitted. */
 solution adjust(const objective *o, plan p, solution found, adjustments *made);
 
 #endif

@@ -70,7 +70,8 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
     }
     if (x && (o->space->jittered || o->prior->noise > unraised))
         adjustments_record(&model->adjustments, ADJUST_JITTER,
-                           o->space->jittered ? o->space->unjittered_noise : unraised, o->prior->noise);
+                           o->space->jittered ? o->space->unjittered_noise : unraised, o->prior->noise,
+                           o->engine->fault);
     if (!f->status)
         describe(o, best, model);
     return best;

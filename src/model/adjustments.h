@@ -2,17 +2,24 @@
 #ifndef ACGP_ADJUSTMENTS_H
 #define ACGP_ADJUSTMENTS_H
 
+#include "base/fault.h"
+
 #include <acgp/model.h>
 
-typedef enum { ADJUST_JITTER, ADJUST_HIDDEN_NOISE, ADJUST_WIDENING, ADJUSTMENT_KINDS } adjustment_kind;
+typedef enum {
+    ADJUST_JITTER,
+    ADJUST_GIVEN_PERIOD,
+    ADJUST_HIDDEN_NOISE,
+    ADJUST_WIDENING,
+    ADJUSTMENT_KINDS
+} adjustment_kind;
 
-/* It starts zeroed. A kind that has no name has not been made. */
+/* In the order that they were made. It starts zeroed. */
 typedef struct {
-    acgp_adjustment of_kind[ADJUSTMENT_KINDS];
+    acgp_adjustment *at;
+    size_t count, capacity;
 } adjustments;
 
-void adjustments_record(adjustments *all, adjustment_kind kind, double before, double after);
-/* Counts only those that have been made. NULL past the last. */
-const acgp_adjustment *adjustments_at(const adjustments *all, int index);
+void adjustments_record(adjustments *all, adjustment_kind kind, double before, double after, fault *f);
 
 #endif

@@ -122,6 +122,7 @@ void acgp_model_destroy(acgp_model *model) {
     free(model->columns);
     model_forget_verdicts(model);
     free(model->notes.at);
+    free(model->adjustments.at);
     free(model->units);
     free(model);
 }
@@ -135,7 +136,7 @@ const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index) {
 }
 
 const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index) {
-    return model ? adjustments_at(&model->adjustments, index) : NULL;
+    return model && (size_t)index < model->adjustments.count ? &model->adjustments.at[index] : NULL;
 }
 
 acgp_status acgp_model_set_note(acgp_model *model, const char *name, double value) {

@@ -147,6 +147,8 @@ TEST(hard_case_5_a_fit_adds_jitter_and_says_so) {
     double noise = acgp_model_describe(model)->noise;
     CONTAINS(acgp_context_warning(context), "jitter was added");
     const acgp_adjustment *added = acgp_model_adjustment(model, 0);
+    added =
+        acgp_model_adjustment(model, 1) ? acgp_model_adjustment(model, 1) : added; /* after any widening */
     ck_assert(!strcmp(added->name, "jitter") && added->before == 0 && added->after == noise);
     ck_assert(noise > 0 && noise < 1e-6);
 }
