@@ -43,6 +43,12 @@ static double iterations_of(const rule_state *state) {
     return state->iteration_cost > 0 ? state->iteration_cost : INFINITY;
 }
 
+/* Probes that contradict the neighbours often come round a few blocks later. */
+static bool may_wait_for_agreement(const rule_state *state) {
+    return state->factored < state->cap &&
+           pow((double)state->factored, 3) / 3 < stake_share * iterations_of(state);
+}
+
 /* Where the factor cannot end, they have all the time that they need. */
 static void consider_iterations(const rule_state *state, double rival, verdict *v) {
     bool ends = state->cap == state->rows;
@@ -102,10 +108,10 @@ verdict rule_calibrated(const rule_state *state, const survey *s, const accuracy
     ladder_budget probing = budget_of(state, &e, allowed),
                   budget = {fmin(probing.stake, iterations_stake * iterations_of(state)),
                             fmin(probing.rival, iterations_of(state))};
-    if (distance(near.value, probed) <= near_tolerance + near_scale * sqrt(near.drift_variance) &&
-        ladder_plan(l, &reading, &near, square(near_tolerance / near_scale), budget, v.blocks))
+    bool agree = distance(near.value, probed) <= near_tolerance + near_scale * sqrt(near.drift_variance);
+    if (agree && ladder_plan(l, &reading, &near, square(near_tolerance / near_scale), budget, v.blocks))
         v.next = NEXT_CLIMB;
-    else
+    else if (agree || !may_wait_for_agreement(state))
         consider_iterations(state, probing.rival, &v);
     return v;
 }

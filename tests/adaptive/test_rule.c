@@ -99,7 +99,9 @@ TEST(at_the_cap_the_interval_is_wider_and_holds) {
 TEST(probes_that_are_kept_are_not_computed_again) {
     acgp_data *data = data_of(make_sample(3500, 2, 4));
     OK(acgp_context_set_precision(context, ACGP_DOUBLE)); /* a repair would compute the entries again */
-    const acgp_summary *s = lml_of(prior_of("matern32", 0.1), data, options_of(0.012, 256));
+    acgp_options *options = options_of(0.012, 256);
+    OK(acgp_options_set_method(options, ACGP_METHOD_EXACT)); /* iterations would take over */
+    const acgp_summary *s = lml_of(prior_of("matern32", 0.1), data, options);
     int64_t factored = s->rows_factored;
     ck_assert(factored > 2048 &&
               s->kernel_entries <= factored * (factored + 1) / 2 + (s->rows - factored) * factored);
