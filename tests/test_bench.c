@@ -28,7 +28,8 @@ TEST(a_replay_of_the_rule_matches_its_real_runs) {
                            "[1], \"variance\": 1, \"noise\": 0.1, \"lml\": %.17g}]",
                            strrchr(name, '/') + 1, exact));
     const cJSON *real = cJSON_GetObjectItem(
-        json_of(run("acgp-bench calibration --precision double %s %s --repeats 1 --json", cases, folder)),
+        json_of(run("acgp-bench calibration --precision double --method exact %s %s --repeats 1 --json",
+                    cases, folder)),
         "runs");
     const cJSON *replayed = cJSON_GetObjectItem(
         json_of(run("acgp-bench calibration --precision double %s %s --repeats 1 --curves %s --json", cases,

@@ -63,7 +63,7 @@ enum {
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
-    X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT, "auto (default), exact, iterative, or for a fit neighbours") \
+    X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
     X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
     X(MAX_SECONDS, "max-seconds", "S", GROUP_FIT | GROUP_TUNE, "give the best model that this time allows") \
     X(PRIORS, "priors", "weak|none", GROUP_FIT | GROUP_TUNE | GROUP_ROBUSTNESS, "weak (the default under staged) guards a fit of few rows; none is maximum likelihood") \
