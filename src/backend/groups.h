@@ -190,7 +190,7 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
     } else if (step == STEP_SPLIT) {
         group_split(g, at, j);
     } else if (step == STEP_CLEAR) {
-        for (int i = 0; i < g->size; i++)
+        for (int i = 0; i <= g->size; i++) /* a point alone still has two slopes */
             sums[j * g->ld + i] = 0;
     } else if (step == STEP_COLLECT) {
         group_collect(g, at, j);
