@@ -25,6 +25,16 @@ static double early_stop(audit *a) {
                                        rtol * own_size(a, exact.summary.lml));
 }
 
+static double iterated_value(audit *a) {
+    double rtol = a->problem.rows % 2 ? 0.01 : 0.001;
+    likelihood exact = audit_lml(a, (request){0}),
+               fast =
+                   audit_lml(a, (request){.rtol = rtol, .automatic = true, .method = ACGP_METHOD_ITERATIVE});
+    return fast.warned || exact.warned ? NAN
+                                       : audit_compare(a, "log p(y)", fast.summary.lml, exact.summary.lml,
+                                                       rtol * own_size(a, exact.summary.lml));
+}
+
 /* The tolerance is the run's own interval, with the rounding of the value in double. */
 static double single_precision(audit *a) {
     likelihood exact = audit_lml(a, (request){0}), fast = audit_lml(a, (request){.single = true});
@@ -65,18 +75,29 @@ static double dropped_repeats(audit *a) {
     return audit_compare(a, "the count of repeats", repeats, 0, 0.01 * a->table.rows);
 }
 
-/* Where they are said to be as good as more. The tolerance is relative for a model that is far from the data.
- */
-static double neighbours(audit *a) {
-    acgp_model *near = audit_model(a, (request){.method = ACGP_METHOD_NEIGHBOURS});
-    bool vouched = near && strstr(acgp_model_describe(near)->reason, "as good as more");
+/* It takes the model. The tolerance is relative for a model that is far from the data. */
+static double beside_exact_model(audit *a, acgp_model *model, bool vouched, double tolerance) {
     acgp_model *exact = vouched ? audit_model(a, (request){.method = ACGP_METHOD_EXACT}) : NULL;
     double expected = audit_nlpd(a, exact, HELD_ROWS),
-           error = audit_at_least(a, "the held-out log density", -audit_nlpd(a, near, HELD_ROWS), -expected,
-                                  neighbours_tolerance * fmax(1, expected));
-    acgp_model_destroy(near);
+           error = audit_at_least(a, "the held-out log density", -audit_nlpd(a, model, HELD_ROWS), -expected,
+                                  tolerance * fmax(1, expected));
+    acgp_model_destroy(model);
     acgp_model_destroy(exact);
     return error;
+}
+
+/* Where they are said to be as good as more, with a head if they take one. */
+static double neighbours(audit *a) {
+    acgp_model *near = audit_model(a, (request){.method = ACGP_METHOD_NEIGHBOURS});
+    return beside_exact_model(a, near, near && strstr(acgp_model_describe(near)->reason, "as good as more"),
+                              neighbours_tolerance);
+}
+
+static double iterated_model(audit *a) {
+    acgp_model *model = audit_model(a, (request){.automatic = true, .method = ACGP_METHOD_ITERATIVE});
+    return beside_exact_model(a, model,
+                              model && !strstr(acgp_context_warning(a->context), "relative residual"),
+                              neighbours_tolerance);
 }
 
 /* A fit that says it has converged leaves next to nothing for exact steps on all the rows to gain. */
@@ -108,6 +129,8 @@ static double default_bounds(audit *a) {
 
 const audit_check shortcut_checks[] = {
     {"early-stop", early_stop, 32, 2100, 5000, DESIGNS},
+    {"iterations", iterated_value, 12, 600, 2500, DESIGNS},
+    {"iterated-model", iterated_model, 8, 800, 2500, DESIGNS},
     {"single", single_precision, 10, 200, 2800, DESIGNS},
     {"replicates", merged_replicates, 6, 30, 1200, REPLICATES},
     {"repeats", dropped_repeats, 6, 30, 1200, REPLICATES},
