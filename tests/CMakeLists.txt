@@ -21,7 +21,7 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single rule ladder gradient probes predict targets replicates levels fit default_fit neighbours properties)
+set(backend_suite values errors single rule ladder gradient probes predict targets replicates levels fit default_fit neighbours products iterative properties)
 
 foreach(program ${backend_suite} process method seasons cli bench model_file tables forms packed pictures faults threads openblas)
   add_test_program(${program})
@@ -49,7 +49,7 @@ foreach(release 880f9ba 6640785)
   target_include_directories(released_${release}_binary BEFORE PRIVATE ${folder}/include)
 endforeach()
 
-foreach(program values gradient neighbours)
+foreach(program values gradient neighbours products)
   add_test_run(portable ${program} ACGP_VECTOR_PATH=portable)
   if(ACGP_HAVE_X86_PATHS)
     add_test_run(avx2 ${program} ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")

@@ -13,7 +13,7 @@ add_test_program(operations)
 foreach(program ${backend_suite} pipeline contracts operations)
   add_test_run(cuda ${program} ${emulated})
 endforeach()
-foreach(program values gradient neighbours)
+foreach(program values gradient neighbours products)
   add_test_run(cuda-reversed ${program} ${emulated} ACGP_EMULATOR_REVERSE=1)
 endforeach()
 

@@ -30,6 +30,8 @@ extern acgp_context *context;
     }                                                                                                        \
     static void name##_body(__attribute__((unused)) int _i)
 #define TEST(name) LOOP_TEST(name, 1)
+/* A test of the host's work, which is the same on any back end and too slow on an emulated one. */
+#define HOST_TEST(name, count) LOOP_TEST(name, scaled_down() ? 0 : (count))
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 void register_test(const TTest *(*test)(void), int count);

@@ -100,8 +100,6 @@ TEST(the_command_gives_the_verdict_and_names_the_idle_input) {
 }
 
 /* The rest is the host's work, and the same on any back end. */
-#define HOST_TEST(name, count) LOOP_TEST(name, scaled_down() ? 0 : (count))
-
 HOST_TEST(structure_too_fine_for_a_subset_is_found, 1) {
     ck_assert_double_lt(
         verdict(fitted(prior_of("matern32", NAN), data_of(wave(2700, 2, 300, 4)), NULL))->rmse, 0.25);
