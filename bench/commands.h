@@ -4,6 +4,7 @@
 #include "cli/flags.h"
 
 int command_speed(arguments *args);
+int command_product(arguments *args);
 int command_calibration(arguments *args);
 int command_refit(arguments *args);
 int command_synthetic(arguments *args);

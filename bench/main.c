@@ -7,6 +7,8 @@ enum { COMMON = GROUP_MACHINE | GROUP_OUTPUT | GROUP_ORDER, ON_FILE = COMMON | G
 static const command commands[] = {
     {"speed", "", "An exact run against a bare potrf and gemm's rate, by phase", 0, 0,
      COMMON | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS | GROUP_GRADIENT, command_speed},
+    {"product", "", "The iterations' product with the kernel matrix against gemm's rate", 0, 0,
+     GROUP_MACHINE | GROUP_OUTPUT | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS, command_product},
     {"synthetic", "", "The paper's example with 10^12 rows", 0, 0,
      COMMON | GROUP_ACCURACY | GROUP_SIZE | GROUP_REPEATS, command_synthetic},
     {"calibration", "CASES FOLDER", "How often each stopping rule keeps its promise, and what it saves", 2, 2,

@@ -1,7 +1,7 @@
 /* acgp-bench speed: an exact run against the vendor's bare potrf, in one process. */
-#include "base/random.h"
 #include "baseline.h"
 #include "commands.h"
+#include "made_rows.h"
 
 #include "cli/report.h"
 
@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { INPUTS = 8, CHECK_ROWS = 4096, PHASES = ACGP_PHASE_GRADIENT + 1 };
+enum { CHECK_ROWS = 4096, PHASES = ACGP_PHASE_GRADIENT + 1 };
 
 static const char *const phase_names[PHASES] = {"read",   "kernel", "solve",   "update",
                                                 "factor", "bounds", "gradient"};
@@ -22,17 +22,6 @@ typedef struct {
     baseline bare;
     double check_lml, cpu_lml; /* of the first CHECK_ROWS rows, here and on the CPU; NaN on the CPU itself */
 } timing;
-
-static int make_rows(void *user, int64_t count, const int64_t *index, double *x, double *y, double *noise) {
-    (void)user, (void)noise;
-    for (int64_t i = 0; i < count; i++) {
-        double *row = x + i * INPUTS;
-        for (int d = 0; d < INPUTS; d++)
-            row[d] = 3.4 * random_uniform(d, index[i]) - 1.7;
-        y[i] = sin(row[0] + row[1] * row[2]) + 0.3 * random_normal(INPUTS, index[i]);
-    }
-    return 0;
-}
 
 static bool on_device(const acgp_info *info) {
     return strcmp(info->backend, "cuda") == 0;
@@ -72,8 +61,8 @@ static bool small_lml(job *j, int64_t rows, double *lml) {
     acgp_data *data = NULL;
     acgp_result *result = NULL;
     bool ok = job_check(j, acgp_options_set_tolerance(j->options, 0, 0)) &&
-              job_check(j, acgp_data_from_callback(j->context, min64(rows, CHECK_ROWS), INPUTS, make_rows,
-                                                   NULL, &data)) &&
+              job_check(j, acgp_data_from_callback(j->context, min64(rows, CHECK_ROWS), MADE_INPUTS,
+                                                   made_rows, NULL, &data)) &&
               job_check(j, acgp_lml(j->prior, data, j->options, &result));
     *lml = ok ? acgp_result_summary(result)->lml : NAN;
     acgp_result_destroy(result);
@@ -120,7 +109,8 @@ static void print_text(const acgp_info *info, const timing *t) {
     double gigaflops = pow((double)t->rows, 3) / 3e9 * (t->phase_seconds[ACGP_PHASE_GRADIENT] > 0 ? 3 : 1),
            total = 0;
     report_machine_text(info);
-    printf("\n%" PRId64 " rows, %d inputs, %s precision\n", t->rows, INPUTS, precision_name(t->precision));
+    printf("\n%" PRId64 " rows, %d inputs, %s precision\n", t->rows, MADE_INPUTS,
+           precision_name(t->precision));
     printf("gemm                   %7.1f GFLOP/s\n", t->bare.gemm_gflops);
     printf("bare potrf  %8.3f s %7.1f GFLOP/s\n", t->bare.potrf_seconds,
            pow((double)t->rows, 3) / 3e9 / t->bare.potrf_seconds);
@@ -149,7 +139,7 @@ int command_speed(arguments *args) {
     t.rows = flag_count(args, FLAG_ROWS, 1, ok && on_device(info) ? 32768 : 16384);
     ok = ok && !args->bad && (!on_device(info) || agrees_with_cpu(&j, &t)) &&
          job_check(&j, acgp_options_set_tolerance(j.options, 0, 0)) &&
-         job_check(&j, acgp_data_from_callback(j.context, t.rows, INPUTS, make_rows, NULL, &j.data));
+         job_check(&j, acgp_data_from_callback(j.context, t.rows, MADE_INPUTS, made_rows, NULL, &j.data));
     for (int64_t run = 0; ok && run < repeats; run++)
         ok = time_ours(&j, false, &t) && time_bare(&j, info, &t);
     if (ok && on_device(info)) /* phases need waits between them, which the timed runs must not have */
