@@ -18,7 +18,6 @@ enum { RULES = 2, TOLERANCES = 3, PARTS = 3 };
 
 static const char *const rule_names[RULES] = {"calibrated", "paper"};
 static const char *const part_names[PARTS] = {"all", "tuning", "held-out"};
-static const double tolerances[TOLERANCES] = {0.1, 0.03, 0.01};
 /* The data sets that the calibrated rule's constants were fitted on. */
 static const char *const tuning_sets[] = {"kin40k", "protein", "bike",      "pumadyn32nm",
                                           "metro",  "pm25",    "elevators", "pol"};
@@ -33,6 +32,8 @@ typedef struct {
 typedef struct {
     job job;
     json out;
+    double tolerances[TOLERANCES]; /* falling */
+    int tolerance_count;
     tally tallies[RULES][TOLERANCES][PARTS];
     const cJSON *entry;
     int index;
@@ -55,7 +56,7 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
         tally *t = &s->tallies[rule][tolerance][part];
         if (part == 0 || part == part_of(s->entry))
             *t = (tally){.runs = t->runs + 1,
-                         .within = t->within + (error <= tolerances[tolerance]),
+                         .within = t->within + (error <= s->tolerances[tolerance]),
                          .early = t->early + early,
                          .covered = t->covered + covered,
                          .worst = fmax(t->worst, error),
@@ -67,10 +68,11 @@ static void count_run(study *s, acgp_rule rule, int tolerance, const acgp_summar
     json_open(&s->out, NULL, '{');
     json_integer(&s->out, "case", s->index + 1);
     json_string(&s->out, "rule", rule_names[rule]);
-    json_number(&s->out, "rtol", tolerances[tolerance]);
+    json_number(&s->out, "rtol", s->tolerances[tolerance]);
     json_integer(&s->out, "seed", s->seed);
     json_integer(&s->out, "rows_factored", run->rows_factored);
     json_integer(&s->out, "neighbours", run->neighbours);
+    json_integer(&s->out, "iterations", run->iterations);
     json_string(&s->out, "precision", precision_name(run->precision));
     json_number(&s->out, "seconds", run->seconds);
     json_number(&s->out, "half_width", (run->upper - run->lower) / 2 / fabs(truth));
@@ -90,8 +92,8 @@ static acgp_result *run_at(job *j, acgp_rule rule, double rtol) {
 }
 
 static void run_calibrated(study *s) {
-    for (int tolerance = 0; tolerance < TOLERANCES; tolerance++) {
-        acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, tolerances[tolerance]);
+    for (int tolerance = 0; tolerance < s->tolerance_count; tolerance++) {
+        acgp_result *result = run_at(&s->job, ACGP_RULE_CALIBRATED, s->tolerances[tolerance]);
         if (result)
             count_run(s, ACGP_RULE_CALIBRATED, tolerance, acgp_result_summary(result));
         acgp_result_destroy(result);
@@ -100,11 +102,11 @@ static void run_calibrated(study *s) {
 
 /* The paper's rule does the same work at any tolerance, so the trace of the tightest run holds the others. */
 static void run_paper(study *s) {
-    acgp_result *result = run_at(&s->job, ACGP_RULE_PAPER, tolerances[TOLERANCES - 1]);
-    for (int tolerance = 0; result && tolerance < TOLERANCES; tolerance++) {
+    acgp_result *result = run_at(&s->job, ACGP_RULE_PAPER, s->tolerances[s->tolerance_count - 1]);
+    for (int tolerance = 0; result && tolerance < s->tolerance_count; tolerance++) {
         const acgp_check *check;
         for (int i = 0; (check = acgp_result_check(result, i)) &&
-                        !rule_paper_stops(check, &(accuracy){tolerances[tolerance]});)
+                        !rule_paper_stops(check, &(accuracy){s->tolerances[tolerance]});)
             i++;
         acgp_summary run = *acgp_result_summary(result);
         if (check)
@@ -125,23 +127,26 @@ static void run_replay(study *s, const char *folder) {
              s->seed);
     curves *c = curves_get(&s->job, path);
     s->truth = c ? c->lml : NAN;
-    for (int tolerance = 0; c && tolerance < TOLERANCES; tolerance++) {
+    for (int tolerance = 0; c && tolerance < s->tolerance_count; tolerance++) {
         acgp_summary run = curves_replay(
             c, &fitted_weights,
-            (accuracy){.rtol = tolerances[tolerance], .confidence = s->job.options->accuracy.confidence},
+            (accuracy){.rtol = s->tolerances[tolerance], .confidence = s->job.options->accuracy.confidence},
             s->job.context->precision != ACGP_DOUBLE);
         count_run(s, ACGP_RULE_CALIBRATED, tolerance, &run);
     }
     free(c);
 }
 
-/* In double, whatever the precision of the other runs. */
+/* In double, whatever the precision and the method of the other runs. */
 static void run_exact(study *s) {
     job *j = &s->job;
     acgp_precision precision = j->context->precision;
+    acgp_method method = j->options->method;
     j->context->precision = ACGP_DOUBLE;
+    j->options->method = ACGP_METHOD_EXACT;
     acgp_result *result = run_at(j, ACGP_RULE_CALIBRATED, 0);
     j->context->precision = precision;
+    j->options->method = method;
     if (!result)
         return;
     const acgp_summary *exact = acgp_result_summary(result);
@@ -196,13 +201,13 @@ static void print_tally(study *s, int rule, int tolerance, int part) {
     double saving = exp(t->log_saving / t->timed);
     if (!s->job.json) {
         printf("%-11s %-5g %-9s %3d of %-3d %3d of %-3d %8.2f%% %7.2fx\n", rule_names[rule],
-               tolerances[tolerance], part_names[part], t->within, t->runs, t->covered, t->early,
+               s->tolerances[tolerance], part_names[part], t->within, t->runs, t->covered, t->early,
                100 * t->worst, saving);
         return;
     }
     json_open(&s->out, NULL, '{');
     json_string(&s->out, "rule", rule_names[rule]);
-    json_number(&s->out, "rtol", tolerances[tolerance]);
+    json_number(&s->out, "rtol", s->tolerances[tolerance]);
     json_string(&s->out, "data", part_names[part]);
     json_integer(&s->out, "runs", t->runs);
     json_integer(&s->out, "within", t->within);
@@ -235,7 +240,8 @@ static void report(study *s) {
 }
 
 int command_calibration(arguments *args) {
-    study s = {.index = 0};
+    study s = {.tolerances = {flag_number(args, FLAG_RTOL, 0.1), 0.03, 0.01},
+               .tolerance_count = args->values[FLAG_RTOL] ? 1 : TOLERANCES};
     cJSON *cases = job_open(&s.job, args) ? cases_read(&s.job, args->operands[0]) : NULL;
     if (cases && s.job.json) {
         json_open(&s.out, NULL, '{');

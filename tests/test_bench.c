@@ -42,6 +42,12 @@ TEST(a_replay_of_the_rule_matches_its_real_runs) {
         CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
               1e-8);
     }
+    const cJSON *tight = cJSON_GetObjectItem(json_of(run("acgp-bench calibration %s %s --rule calibrated "
+                                                         "--rtol 0.002 --method iterative --repeats 1 --json",
+                                                         cases, folder)),
+                                             "runs");
+    ck_assert(cJSON_GetArraySize(tight) == 1 && number(tight->child, "iterations") > 0 &&
+              number(tight->child, "error") < 0.002);
     cJSON *weights = json_of(run("acgp-bench refit %s --json", folder));
     ck_assert(number(weights, "probes_width") >= 2 &&
               number(weights, "room_doubt") != fitted_weights.room_doubt);
@@ -209,4 +215,14 @@ TEST(the_audit_counts_each_problem_once_and_repeats_itself) {
     CLOSE(number(cJSON_GetObjectItem(json_of(run("%s", command)), "checks")->child, "worst"),
           number(check, "worst"), 1e-3);
     CONTAINS(run("acgp-bench audit --check absent").err, "there is no check");
+}
+
+TEST(the_product_is_counted_once_for_each_pair_of_rows) {
+    cJSON *out = json_of(run("acgp-bench product --rows 300 --repeats 1 --json"));
+    for (int i = 0; i < 2; i++) {
+        const cJSON *found = cJSON_GetObjectItem(out, i ? "single" : "double");
+        CLOSE(number(found, "gflops") * number(found, "seconds"), 56e-9 * 300 * 301 / 2, 1e-9);
+        ck_assert(number(found, "gemm_gflops") > 0);
+    }
+    CONTAINS(run("acgp-bench product --rows 300 --lengthscale 1,2").err, "8 inputs");
 }

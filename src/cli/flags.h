@@ -56,7 +56,7 @@ enum {
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
-    X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
+    X(RTOL, "rtol", "R", GROUP_ACCURACY | GROUP_RULE, "relative tolerance (default 0.01); 0 is exact") \
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
