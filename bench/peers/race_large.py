@@ -59,7 +59,7 @@ def runs_of_gpboost(train: Problem, at: Floats, options: argparse.Namespace) -> 
 def runs_of_acgp(train: Problem, at: Floats, options: argparse.Namespace) -> Iterator[Run]:
     for bound in *options.bounds, options.limit:
         model = acgp.GaussianProcessRegressor(
-            options.kernel, backend="cpu", threads=train.threads, max_seconds=bound
+            options.kernel, backend="cpu", threads=train.threads, max_seconds=bound, method=options.method
         )
         start = perf_counter()
         model.fit(train.x, train.y)
@@ -80,6 +80,7 @@ def main() -> None:
     add("--train-rows", type=int, help="train on the first so many rows, not on a random two thirds")
     add("--test-rows", type=int, default=4000, help="the most of the other rows to score on")
     add("--kernel", choices=("ou", "matern32", "matern52"), default="matern32")
+    add("--method", choices=("auto", "exact", "neighbours", "iterative"), default="auto", help="acgp's")
     add("--limit", type=float, default=120, help="seconds for each fit")
     add("--bounds", type=float, nargs="*", default=[1, 2, 4], help="seconds for further fits of acgp")
     add("--contestants", nargs="+", choices=RUNS, default=list(RUNS))
