@@ -133,8 +133,6 @@ enum { INDUCING_CANDIDATES = 2048 };
 /* Of the kernel's variance: the points' nugget. Of their own uncertainty: a rest that more points need not
  * take off, since it moves a mean by at most a tenth of its standard deviation. */
 static const double inducing_nugget = 1e-9, inducing_least_rest = 0.01;
-/* A model takes a head that leaves at most this share of its latent variance. */
-static const double useful_head_share = 0.8;
 /* Of the noise: what a head may leave of the prior variance. With more, the neighbours do most of the work
  * anyway. */
 static const double useful_head_rest = 1;
