@@ -233,7 +233,8 @@ optimum candidate_of_part_period(const race *r, subset on, int p) {
     return best_of(&v);
 }
 
-/* Among several inputs, lengths need not go down as far. */
+/* Among several inputs, lengths need not go down as far. A given length has had its turn, so the draws are
+ * around the data's own. */
 optimum candidate_at_random(const race *r, subset on, uint64_t key) {
     variants v = variants_of(r, on);
     for (int p = 0; p < v.space->count; p++) {
@@ -245,9 +246,9 @@ optimum candidate_at_random(const race *r, subset on, uint64_t key) {
                        : row->role == FIELD_NOISE ? restart_noise_depth
                                                   : restart_reach;
         set(&v, p,
-            v.space->start[p] + (row->role == FIELD_MEAN
-                                     ? 0
-                                     : restart_reach - (depth + restart_reach) * random_uniform(key, p)));
+            (row->given && !isnan(row->centre) ? row->centre : v.space->start[p]) +
+                (row->role == FIELD_MEAN ? 0
+                                         : restart_reach - (depth + restart_reach) * random_uniform(key, p)));
     }
     ascent_try(&v.best, v.x);
     return best_of(&v);
