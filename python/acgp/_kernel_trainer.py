@@ -55,6 +55,7 @@ class KernelTrainer(Trainer):
             # Every start is to be judged on the same rows, by the same method.
             settings.max_points = model.info.rows_factored + model.info.repeats
             settings.neighbours = model.info.neighbours
+            settings.method = "iterative" if model.method == "iterative" else settings.method
             if best is None or model.lml_per_row > best.lml_per_row:
                 best, self.kernel_ = model, native.fitted(model.parameters, scale)
             if model.context.interrupted:
@@ -102,7 +103,9 @@ class KernelTrainer(Trainer):
 
     def _fit_kernel(self, arrays: Arrays, shared_alpha: float) -> Model:
         kernel = clone(self.kernel)
-        asks_for_neighbours = self.method == "neighbours" or (self.method == "auto" and self.neighbours)
+        asks_for_neighbours = self.method in ("neighbours", "iterative") or (
+            self.method == "auto" and self.neighbours
+        )
         if asks_for_neighbours and not self._translate(kernel, arrays[0]):
             raise InputError(
                 f"{kernel} is computed in Python, as a custom kernel, and does not say which rows are "

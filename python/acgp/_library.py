@@ -7,6 +7,7 @@ from typing import Any
 
 P = c.c_void_p
 HOST, DEVICE = 0, 1
+METHODS = ("auto", "exact", "neighbours", "iterative")
 DOUBLES = c.POINTER(c.c_double)
 
 
@@ -34,7 +35,7 @@ class CheckStruct(c.Structure):
     _fields_ = _fields(
         (c.c_int64, "rows_factored rows_seen"),
         (c.c_double, f"estimate lower upper {_PARTS} seconds"),
-        (c.c_int, "neighbours"),
+        (c.c_int, "neighbours iterations"),
     )
 
 
@@ -45,7 +46,7 @@ class Summary(c.Structure):
         (c.c_int, "stop precision"),
         (c.c_char_p, "backend"),
         (c.c_double, "rounding seconds"),
-        (c.c_int, "neighbours"),
+        (c.c_int, "neighbours iterations"),
     )
 
 
@@ -81,7 +82,7 @@ class ModelInfo(c.Structure):
         (c.c_int64, "repeats"),
         (c.c_int, "neighbours"),
         (c.c_char_p, "reason"),
-        (c.c_int, "targets"),
+        (c.c_int, "targets method iterations head_rank"),
     )
 
 

@@ -14,7 +14,7 @@ from ._columns import Columns
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._kernels import translate
-from ._library import ProgressFunction, lib
+from ._library import METHODS, ProgressFunction, lib
 from ._prior import Prior, Values, number_of, read_parameters, set_parameter
 
 _PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")
@@ -31,6 +31,7 @@ class Check:
     upper: float
     seconds: float
     neighbours: int = 0
+    iterations: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ class Likelihood:
 
     `stop` is "exact", "tolerance" or "max_points". `gradient` is that of `subset_estimate`, by the
     logarithm of each parameter but by the mean itself, under names such as "1.lengthscale" and "noise".
-    `gradient_error` has its standard errors, if it is from probes. `neighbours` is 0 unless the estimate is
-    from them. `rounding` is the error that rounding may have left.
+    `gradient_error` has its standard errors, if it is from probes. `neighbours` and `iterations` are 0 unless
+    the estimate is from them. `rounding` is the error that rounding may have left.
     """
 
     estimate: float
@@ -60,6 +61,7 @@ class Likelihood:
     neighbours: int = field(default=0, repr=False)
     rounding: float = field(default=0.0, repr=False)
     phase_seconds: dict[str, float] = field(default_factory=dict, repr=False)
+    iterations: int = field(default=0, repr=False)
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -122,6 +124,7 @@ def evaluate(prior: Handle, data: Handle, options: Handle, work: float) -> Likel
         gradient=read_parameters(lib.acgp_result_parameter, result, "gradient") or None,
         gradient_error=read_parameters(lib.acgp_result_parameter, result, "gradient_error") or None,
         neighbours=s.neighbours,
+        iterations=s.iterations,
         rounding=s.rounding,
         phase_seconds={name: lib.acgp_result_seconds(result, i) for i, name in enumerate(_PHASES)},
         trace=[_check_of(lib.acgp_result_check(result, i)) for i in range(s.checks)],
@@ -186,6 +189,7 @@ def log_marginal_likelihood(
     atol: float = 0.0,
     confidence: float = 0.95,
     rule: str = "calibrated",
+    method: str = "auto",
     gradient: bool = False,
     probes: int = 0,
     max_points: int | None = None,
@@ -211,6 +215,8 @@ def log_marginal_likelihood(
     sets others by name, such as {"2.period": 7}. Several targets, as columns of y, get their exact sum.
 
     `probes`, such as 64, asks for an estimate of the gradient, which costs little more than the value.
+
+    `method="iterative"` goes straight to conjugate gradients on all the rows, and "exact" never uses them.
     """
     context = Context(backend, precision, threads, memory_limit)
     columns = Columns()
@@ -251,6 +257,7 @@ def log_marginal_likelihood(
     options.set("tolerance", rtol, atol)
     options.set("confidence", confidence)
     options.set("rule", choice("rule", rule, ("calibrated", "paper")))
+    options.set("method", choice("method", method, METHODS))
     options.set("gradient", gradient or bool(probes))
     options.set("probes", probes)
     options.set("max_points", max_points or 0)

@@ -13,7 +13,7 @@ from ._columns import Columns, is_file_date
 from ._context import Context, Handle, choice
 from ._dates import TimeInput, TimeInputs
 from ._frames import KINDS, Column
-from ._library import HOST, ColumnStruct, FitProgressFunction, ScoresStruct, VerdictStruct, lib
+from ._library import HOST, METHODS, ColumnStruct, FitProgressFunction, ScoresStruct, VerdictStruct, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
 from ._reports import Adjustment, FitStep, Verdict, step_of
@@ -62,7 +62,7 @@ class Model:
         context.withheld = []
         data, shape = _data.from_arrays(context, *arrays)
         rows = shape.rows
-        if settings.method != "neighbours" and not settings.neighbours:
+        if settings.method in ("auto", "exact") and not settings.neighbours:
             _memory.make_room(context, min(rows, settings.max_points or rows))
         columns.describe(data)
         options = context.create("options", "options_create", context.pointer)
@@ -70,7 +70,7 @@ class Model:
         options.set("max_points", settings.max_points or 0)
         options.set("priors", choice("priors", settings.priors, ("auto", "weak", "none")))
         options.set("restarts", settings.restarts)
-        options.set("method", choice("method", settings.method, ("auto", "exact", "neighbours")))
+        options.set("method", choice("method", settings.method, METHODS))
         options.set("neighbours", settings.neighbours or 0)
         options.set("max_seconds", settings.max_seconds or 0)
         options.set("seed", settings.seed)
@@ -113,6 +113,10 @@ class Model:
     def save(self, path: str | os.PathLike[str]) -> None:
         with self.context.lock:
             self.context.call("model_save", self._handle, os.fsencode(path))
+
+    @property
+    def method(self) -> str:
+        return METHODS[int(self.info.method)]
 
     @property
     def parameters(self) -> Values:
@@ -200,8 +204,10 @@ class Model:
         """Makes room for the factor, and returns roughly the operations that so many points will take."""
         info, warm = self.info, self._warm
         rows, self._warm = float(info.rows_factored + added_rows), True
-        if info.neighbours:
-            return float(points * (1e7 + info.neighbours**3) + (0 if warm and not added_rows else 1e7 * rows))
+        if self.method != "exact":
+            near = (info.neighbours or 256) + info.head_rank
+            each = 1e7 + near**3 + (0 if info.neighbours else 200 * rows)
+            return float(points * each + (0 if warm and not added_rows else 1e7 * rows))
         work = points * rows * (100 + 5 * info.inputs * info.targets + (2 * rows + 1e3) * with_variances)
         if with_variances and (added_rows or not _memory.holds(self._handle)):
             work += 0 if _memory.holds(self._handle) else rows**2 * (rows + 1e3)
@@ -296,9 +302,10 @@ class Model:
             if self._dense is None:
                 rows = self.info.rows_factored
                 factor, weights = np.empty((rows, rows)), np.empty((self.info.targets, rows))
+                work = self._ready(1, True) + (self.method == "iterative") * float(rows) ** 3
                 for t in self._targets():
                     wanted = None if t else factor.ctypes.data
-                    self._compute(self._ready(1, True), "model_factor", HOST, wanted, weights[t].ctypes.data)
+                    self._compute(work, "model_factor", HOST, wanted, weights[t].ctypes.data)
                 self._dense = factor, weights.T
             return self._dense
 

@@ -52,7 +52,7 @@ class GaussianProcessRegressor(KernelTrainer):
         True prints each step of the fit; a callable gets each `FitStep`.
     priors : "auto", "weak" or "none"
         Weak priors guard a fit of few rows. "auto" has them for an expression under the staged strategy.
-    method : "auto", "exact" or "neighbours"
+    method : "auto", "exact", "neighbours" or "iterative"
         "auto" is exact on small data or with max_points, and otherwise measures which serves.
     neighbours : int or None
         How many rows each point is conditioned on; None has that measured.
@@ -75,8 +75,9 @@ class GaussianProcessRegressor(KernelTrainer):
     L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_ : int
-    method_ : "exact" or "neighbours"
-    neighbours_ : int, 0 for an exact model
+    method_ : "exact", "neighbours" or "iterative"
+    neighbours_, iterations_ : int, 0 under the other methods
+    head_rank_ : int, the count of inducing points beneath the neighbours, or 0
     reason_ : str, for the method, if there was a choice
     converged_ : bool
     verdict_, verdicts_ : Verdict, from leave-one-out, of the first target and of each
@@ -139,7 +140,15 @@ class GaussianProcessRegressor(KernelTrainer):
 
     @property
     def method_(self) -> str:
-        return "neighbours" if self.neighbours_ else "exact"
+        return self._fitted().method
+
+    @property
+    def iterations_(self) -> int:
+        return int(self._fitted().info.iterations)
+
+    @property
+    def head_rank_(self) -> int:
+        return int(self._fitted().info.head_rank)
 
     @property
     def reason_(self) -> str:
