@@ -183,7 +183,8 @@ TEST(a_closed_pipe_ends_quietly) {
  * that becomes it has one too, so the name is checked first. */
 TEST(ctrl_c_saves_the_best_model_so_far) {
     const char *table = scratch_path("table"), *model = scratch_path("model");
-    run("awk 'BEGIN { for (i = 0; i < 6000; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' >%s",
+    run("awk 'BEGIN { srand(1); for (i = 0; i < 6000; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } "
+        "}' >%s",
         table);
     outcome finished = run("acgp fit %s --strategy exact -o %s --json & "
                            "until grep -q acgp /proc/$!/comm && grep -q '^SigCgt.*[2367abef]$' "
