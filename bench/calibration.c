@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RULES = 2, TOLERANCES = 3, PARTS = 3 };
+enum { RULES = 2, TOLERANCES = 8, PARTS = 3 };
 
 static const char *const rule_names[RULES] = {"calibrated", "paper"};
 static const char *const part_names[PARTS] = {"all", "tuning", "held-out"};
@@ -239,10 +239,23 @@ static void report(study *s) {
     }
 }
 
+static bool read_tolerances(study *s, arguments *args) {
+    if (!args->values[FLAG_TOLERANCES])
+        args->values[FLAG_TOLERANCES] = "0.1,0.03,0.01";
+    double *given = flag_numbers(args, FLAG_TOLERANCES, &s->tolerance_count);
+    bool falling = given && s->tolerance_count <= TOLERANCES;
+    for (int i = 0; falling && i < s->tolerance_count; i++) {
+        s->tolerances[i] = given[i];
+        falling = given[i] > 0 && (!i || given[i] < given[i - 1]);
+    }
+    free(given);
+    return falling || job_fail(&s->job, "--tolerances takes up to %d falling numbers above 0", TOLERANCES);
+}
+
 int command_calibration(arguments *args) {
-    study s = {.tolerances = {flag_number(args, FLAG_RTOL, 0.1), 0.03, 0.01},
-               .tolerance_count = args->values[FLAG_RTOL] ? 1 : TOLERANCES};
-    cJSON *cases = job_open(&s.job, args) ? cases_read(&s.job, args->operands[0]) : NULL;
+    study s = {.index = 0};
+    cJSON *cases =
+        job_open(&s.job, args) && read_tolerances(&s, args) ? cases_read(&s.job, args->operands[0]) : NULL;
     if (cases && s.job.json) {
         json_open(&s.out, NULL, '{');
         json_open(&s.out, "runs", '[');

@@ -19,7 +19,8 @@ TEST(synthetic_lands_on_its_truth) {
 
 TEST(a_replay_of_the_rule_matches_its_real_runs) {
     const char *name = scratch_path("rows"), *folder = text("%.*s", (int)(strrchr(name, '/') - name), name);
-    run("awk 'BEGIN { for (i = 0; i < 3500; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } }' | gzip "
+    run("awk 'BEGIN { srand(1); for (i = 0; i < 3500; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } "
+        "}' | gzip "
         ">%s.csv.gz",
         name);
     double exact = number(json_of(run("acgp lml %s.csv.gz --standardize --rtol 0 --json", name)), "lml");
@@ -42,15 +43,17 @@ TEST(a_replay_of_the_rule_matches_its_real_runs) {
         CLOSE(number(cJSON_GetArrayItem(replayed, i), "error"), number(cJSON_GetArrayItem(real, i), "error"),
               1e-8);
     }
-    const cJSON *tight = cJSON_GetObjectItem(json_of(run("acgp-bench calibration %s %s --rule calibrated "
-                                                         "--rtol 0.002 --method iterative --repeats 1 --json",
-                                                         cases, folder)),
-                                             "runs");
+    const cJSON *tight =
+        cJSON_GetObjectItem(json_of(run("acgp-bench calibration %s %s --rule calibrated "
+                                        "--tolerances 0.002 --method iterative --repeats 1 --json",
+                                        cases, folder)),
+                            "runs");
     ck_assert(cJSON_GetArraySize(tight) == 1 && number(tight->child, "iterations") > 0 &&
               number(tight->child, "error") < 0.002);
     cJSON *weights = json_of(run("acgp-bench refit %s --json", folder));
     ck_assert(number(weights, "probes_width") >= 2 &&
               number(weights, "room_doubt") != fitted_weights.room_doubt);
+    CONTAINS(run("acgp-bench calibration %s %s --tolerances 0.01,0.1", cases, folder).err, "falling numbers");
     CONTAINS(run("acgp-bench refit /").err, "has no curves");
 }
 
@@ -152,7 +155,8 @@ TEST(bounds_has_both_rules_and_the_exact_value) {
 
 TEST(tune_follows_each_strategy_to_the_noise_of_the_data) {
     const char *path = scratch_path("rows.csv");
-    run("awk 'BEGIN { for (i = 0; i < 450; i++) { x = 6.283 * rand(); print x \",\" sin(x) + rand() } }' >%s",
+    run("awk 'BEGIN { srand(1); for (i = 0; i < 450; i++) { x = 6.283 * rand(); print x \",\" sin(x) + "
+        "rand() } }' >%s",
         path);
     const cJSON *record, *records = records_of(run("acgp-bench tune %s --checkpoints 3 --json", path));
     int ends = 0;

@@ -56,7 +56,7 @@ enum {
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
-    X(RTOL, "rtol", "R", GROUP_ACCURACY | GROUP_RULE, "relative tolerance (default 0.01); 0 is exact") \
+    X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
@@ -86,6 +86,7 @@ enum {
     X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \
     X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
     X(CURVES, "curves", "FOLDER", GROUP_CURVES, "replay the rule on learning curves that are stored there") \
+    X(TOLERANCES, "tolerances", "A,B", GROUP_CURVES, "the relative tolerances to try, falling (default 0.1,0.03,0.01)") \
     X(CHECKPOINTS, "checkpoints", "K", GROUP_TUNE, "how many earlier moments of each fit to score (default 8)") \
     X(STARTS, "starts", "K", GROUP_ROBUSTNESS, "random starts to compare with (default 20)") \
     X(CHECK, "check", "NAME", GROUP_AUDIT, "the only check to run (default: all, in turn)") \
