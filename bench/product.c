@@ -51,7 +51,7 @@ static bool time_gemm(job *j, const acgp_info *info, int64_t rows, bool single, 
     const char *failure = strcmp(info->backend, "cuda") == 0
                               ? baseline_device(j->context, rows, single, &bare)
                               : baseline_cpu(info->threads, rows, single, &bare);
-    t->gemm_gflops = bare.gemm_gflops;
+    t->gemm_gflops = fmax(t->gemm_gflops, bare.gemm_gflops);
     return !failure || job_fail(j, "%s", failure);
 }
 
@@ -92,10 +92,12 @@ int command_product(arguments *args) {
     if (ok && strcmp(info->backend, "mpi") == 0)
         ok =
             job_fail(&j, "there is no gemm to measure MPI against; time acgp lml --method iterative instead");
-    if (ok &&
-        job_check(&j, acgp_data_from_callback(j.context, rows, MADE_INPUTS, made_rows, NULL, &j.data)) &&
-        time_products(&j, repeats, t) && time_gemm(&j, info, min64(rows, GEMM_ROWS), false, &t[0]) &&
-        time_gemm(&j, info, min64(rows, GEMM_ROWS), true, &t[1]))
+    ok = ok &&
+         job_check(&j, acgp_data_from_callback(j.context, rows, MADE_INPUTS, made_rows, NULL, &j.data)) &&
+         time_products(&j, repeats, t);
+    for (int64_t run = 0; ok && run < 2 * repeats; run++)
+        ok = time_gemm(&j, info, min64(rows, GEMM_ROWS), run % 2, &t[run % 2]);
+    if (ok)
         report(&j, info, rows, t);
     return job_close(&j);
 }
