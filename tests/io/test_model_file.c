@@ -86,6 +86,26 @@ TEST(a_version_2_file_of_neighbours_opens_whole) {
     ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), bytes, size);
 }
 
+/* The fixture must never be written again. It has the rows and the parameters that are made here. */
+TEST(a_version_2_file_of_iterations_opens_whole) {
+    size_t size;
+    char *bytes = read_bytes(DATA_DIR "/version-2-iterations.acgp", &size);
+    acgp_model *model;
+    OK(acgp_model_from_bytes(context, bytes, size, &model));
+    const acgp_model_info *info = acgp_model_describe(keep_model(model));
+    ck_assert(info->method == ACGP_METHOD_ITERATIVE && info->head_rank > 0 && info->rows == 300);
+    sample rows = {300, 1, doubles(300), doubles(300)};
+    for (int i = 0; i < 300; i++)
+        rows.y[i] = (rows.x[i] = i / 100.0) + i % 7 - 3;
+    acgp_data *points = data_of(make_sample(3, 1, 1));
+    const double *expected =
+        predictions(conditioned(prior_of("se(lengthscale=4,variance=1)", 4), data_of(rows)), points);
+    for (int i = 0; i < 6; i++)
+        CLOSE(predictions(model, points)[i], expected[i], 0.01);
+    OK(acgp_model_save(model, scratch_path("model")));
+    ck_assert_mem_eq(read_bytes(scratch_path("model"), NULL), bytes, size);
+}
+
 /* The fixture must never be written again. It has version 1's x, y and parameters, and 2 y + 1 as a second
  * target. */
 TEST(a_version_2_file_of_two_targets_opens_whole) {
