@@ -170,8 +170,9 @@ enum {
     EXACT_ROWS = 12288,       /* where those allow: a factor takes seconds and 0.6 GB */
     HELD_OUT_ROWS = 1024,     /* give a mean NLPD to about 0.03, and a difference far better */
     LEAST_FACTORED_ROWS = 256,
-    HEADED_ROWS =
-        1 << 15 /* that fit the parameters of a model that needs a head; a product takes a quarter second */
+    /* The most that iterations fit parameters on. A product takes a quarter second, and more rows change
+       little but the scale. */
+    STEPPED_ROWS = 1 << 15
 };
 /* Of the free memory, for the rows. */
 static const double fetched_share = 0.7;

@@ -1,6 +1,7 @@
 #include "fit/adjust.h"
 
 #include "fit/hidden_noise.h"
+#include "objective/scaling.h"
 #include "select/select.h"
 #include "select/structure.h"
 
@@ -90,27 +91,11 @@ static double parameters_spent(const objective *o, solution found, double values
     return spent;
 }
 
-/* Scales both parts of a sum, and one of a product. With x NULL it only says whether fixed variances allow
- * that. */
-static bool scale_kernel(const objective *o, const node *n, double *x, double factor) {
-    const node *nodes = o->prior->kernel.nodes;
-    if (n->kind == NODE_SUM)
-        return scale_kernel(o, nodes + n->left, x, factor) && scale_kernel(o, nodes + n->right, x, factor);
-    if (n->kind == NODE_PRODUCT)
-        return scale_kernel(o, nodes + (scale_kernel(o, nodes + n->left, NULL, factor) ? n->left : n->right),
-                            x, factor);
-    int p = space_find(o->space, n->first_term, FIELD_VARIANCE);
-    if (x)
-        x[p] += log(factor);
-    return space_is_free(o->space, p);
-}
-
 /* Parameters suit the rows that they were fitted to better than they will suit others, so the intervals of an
  * optimum on few rows are too narrow. This scales up the whole covariance, which leaves the means as they
  * are. */
 static optimum widen_intervals(const objective *o, solution found, adjustments *made) {
     space *s = o->space;
-    const kernel *k = &o->prior->kernel;
     if (o->prior_weight == 0 || objective_is_over(o) || found.best.at.rows != found.on.cap ||
         s->count > MOST_COUNTED_PARAMETERS)
         return found.best;
@@ -119,9 +104,8 @@ static optimum widen_intervals(const objective *o, solution found, adjustments *
     double factor = 1 + optimism_per_parameter * o->prior_weight * (parameters_spent(o, found, values) - 1) /
                             (values * per_site);
     double *x = space_copy(s, found.best.x);
-    if (!(factor > 1) || !scale_kernel(o, &k->nodes[k->node_count - 1], x, factor))
+    if (!(factor > 1) || !scaling_apply(o, x, factor))
         return found.best;
-    x[s->noise] += log(factor);
     for (int p = 0; p < s->count; p++) /* what the data has pressed to a bound stays there */
         x[p] = space_clamp(s, p, found.best.x[p] > s->lower[p] ? x[p] : found.best.x[p]);
     objective tentative = objective_tentative(o);

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "fit/plan.h"
+#include "objective/scaling.h"
 
 #include <stdlib.h>
 
@@ -35,6 +36,21 @@ static void condition_in_time(const objective *o, subset *on, acgp_model *model)
         on->cap = plan_affordable_rows(o, *on, 1);
     on->rows = on->cap;
     on->solver->table->condition(on->solver, model, *on, false, due);
+}
+
+/* The likeliest scale is r'K^-1 r over the count of values, so the model's own weights give it. */
+static void settle_scale(const objective *o, double *x, acgp_model *model) {
+    double values = (double)model->rows.count * model->info.targets, factor = 0;
+    for (int t = 0; t < model->info.targets; t++) {
+        const double *y = data_with_target(&model->source, t).y.values,
+                     *weights = model_weights(&model->rows, model->info.inputs, t);
+        for (int64_t i = 0; i < model->rows.count; i++)
+            factor += (y[i] - model->prior->mean) * weights[i] / values;
+    }
+    if (!(factor > 0) || !scaling_apply(o, x, factor) || !objective_apply(o, x))
+        return;
+    model->kind->scale(model, factor);
+    model->info.lml += values * (factor - 1 - log(factor)) / 2;
 }
 
 static void describe(const objective *o, optimum best, acgp_model *model) {
@@ -72,6 +88,8 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
         adjustments_record(&model->adjustments, ADJUST_JITTER,
                            o->space->jittered ? o->space->unjittered_noise : unraised, o->prior->noise,
                            o->engine->fault);
+    if (!f->status && found.owes_scale && model->kind->scale && !o->budget->hurried)
+        settle_scale(o, x, model);
     if (!f->status)
         describe(o, best, model);
     return best;

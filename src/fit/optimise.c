@@ -87,10 +87,10 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
         return (sequel){0};
     bool keep = measured.good || asked;
     GIVE_REASON(o, "%s", keep ? measured.reason : measured.shortfall);
-    if (keep && measured.needs_head && on.rows >= min64(all, HEADED_ROWS)) {
+    if (keep && measured.needs_head && on.rows >= min64(all, STEPPED_ROWS)) {
         GIVE_REASON(o, "the noise is too heavy for %s alone: a low-rank head cuts their latent variance",
                     measured.name);
-        return (sequel){min64(all, HEADED_ROWS), all > HEADED_ROWS};
+        return (sequel){min64(all, STEPPED_ROWS), all > STEPPED_ROWS};
     }
     return (sequel){
         !keep && (on.rows == all || exact_subset_wins(o, on, found.best.x, &measured, held)) ? on.rows : 0};
@@ -111,7 +111,10 @@ solution optimise(const objective *o, plan p, solution start) {
         return found;
     p.first->table->rest(p.first);
     /* The parameters already suit all the rows, so only the last three stages are left. */
-    subset on = {.solver = p.full, .sample = p.full->sample, .rows = next.rows / 8, .cap = next.rows};
+    subset on = {.solver = p.full,
+                 .sample = p.full->sample,
+                 .rows = min64(next.rows, STEPPED_ROWS) / 8,
+                 .cap = next.rows};
     solution refined = p.full->table->optimise(o, (solution){on, optimum_unknown(found.best.x)});
     refined.modeller = next.hands_back ? p.first : NULL;
     return refined;

@@ -73,6 +73,9 @@ typedef struct {
     bool (*release)(acgp_model *model);
     /* Takes in the sites past those that it has, and brings the weights and info.lml up to date. */
     void (*extend)(acgp_model *model);
+    /* Brings what it holds, but for info.lml, up to date with a prior whose whole covariance has been
+     * multiplied by the factor. NULL if it cannot. */
+    void (*scale)(acgp_model *model, double factor);
 
     /* How many points, of at most `wanted`, to take at a time. */
     int64_t (*batch_rows)(const acgp_model *model, int64_t wanted, bool with_variances);

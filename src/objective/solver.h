@@ -30,6 +30,7 @@ static inline subset subset_first(subset on, int64_t rows) {
 typedef struct {
     subset on;
     optimum best;
+    bool owes_scale;  /* it is of fewer rows than the model's, which are to set the covariance's scale */
     solver *modeller; /* that is to make the model, of all its rows, if that is not the subset's */
 } solution;
 
@@ -81,6 +82,8 @@ typedef struct {
     void (*rest)(solver *s);
     void (*close)(solver *s);
 
+    /* Unless it is 0, its models can be scaled, and stages need no more rows than this. */
+    int64_t stepped_rows;
     double staged_models; /* the usual time of its stages and its model, over that of the model alone */
 } solver_table;
 

@@ -2,6 +2,7 @@
 #include "oracle.h"
 
 #include "base/random.h"
+#include "model/model.h"
 
 static acgp_options *iterating(double atol) {
     acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
@@ -256,4 +257,19 @@ HOST_TEST(the_command_names_the_method, 1) {
     out = json_of(run("acgp fit %s -o %s", table, path));
     ck_assert(!strcmp(string(out, "method"), "iterative") && number(out, "iterations") > 0);
     CONTAINS(run("acgp show %s", path).out, text("iterative, in %.0f iterations", number(out, "iterations")));
+}
+
+HOST_TEST(scaling_a_model_keeps_its_means_and_scales_its_variances, 2) {
+    acgp_data *data = data_of(noisy(600, _i, 15));
+    acgp_model *model = approximated(_i, data, false);
+    const double *before = predictions(model, data_of(noisy(4, _i, 16)));
+    for (int i = 0; i < model->prior->kernel.term_count; i++)
+        model->prior->kernel.terms[i].fields[FIELD_VARIANCE].at[0] *= 3;
+    model->prior->noise *= 3;
+    model->kind->scale(model, 3);
+    const double *after = predictions(model, data_of(noisy(4, _i, 16)));
+    for (int i = 0; i < 4; i++) {
+        NEAR(after[i], before[i], 1e-6);
+        CLOSE(after[4 + i], 3 * before[4 + i], 1e-6);
+    }
 }

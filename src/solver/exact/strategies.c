@@ -1,13 +1,14 @@
 #include "solver/exact/strategies.h"
 
 #include "objective/ascent.h"
+#include "objective/scaling.h"
 
 #include <stdlib.h>
 
 /* A stage ends with one more step, which takes most of this gain. Steps before the last stage are cheap, and
  * each spares part of a dear one. On many rows a step takes seconds, and must promise more. */
-static double enough_gain(subset on) {
-    return (on.rows == on.cap ? dear_step_factor : 1) * negligible_gain *
+static double enough_gain(subset on, int64_t last) {
+    return (on.rows == last ? dear_step_factor : 1) * negligible_gain *
            fmin(dear_step_factor, fmax(1, (double)on.rows / CHEAP_STAGE_ROWS));
 }
 
@@ -15,17 +16,19 @@ static double enough_gain(subset on) {
  * eighth of the next, so only the last few evaluations count. */
 static solution staged(const objective *o, solution found) {
     newton *n = ascent_make_newton(o);
+    int64_t stepped = found.on.solver->table->stepped_rows,
+            last = stepped && scaling_is_free(o) ? min64(stepped, found.on.cap) : found.on.cap;
     int halvings = 0;
-    while (found.on.cap >> halvings > found.on.rows)
+    while (last >> halvings > found.on.rows)
         halvings++;
     while (halvings-- > 0 && !objective_is_over(o)) {
-        subset on = subset_first(found.on, found.on.cap >> halvings);
+        subset on = subset_first(found.on, last >> halvings);
         /* The last step's factor may serve the model, which is worth a slight loss. */
-        stage next = ascend_by_newton(o, on, n, found.best, enough_gain(on),
-                                      halvings ? 0 : enough_gain(on) / dear_step_factor);
+        stage next = ascend_by_newton(o, on, n, found.best, enough_gain(on, last),
+                                      halvings ? 0 : enough_gain(on, last) / dear_step_factor);
         if (!optimum_is_known(next.best))
             break;
-        found = (solution){on, next.best};
+        found = (solution){on, next.best, .owes_scale = last < on.cap};
         if (on.cap < sample_population(on.solver->sample) && on.rows >= SETTLED_STAGE_ROWS &&
             next.gain < settled_stage_gain)
             break;

@@ -19,6 +19,23 @@ static void extend(acgp_model *model) {
     iterative_condition(model, (weights_request){.budget = INFINITY});
 }
 
+/* The residuals and the sharpening stay as they are. */
+static void scale(acgp_model *model, double factor) {
+    inducing *head = &model->nearby.head;
+    model_release(model);
+    for (int t = 0; t < model->info.targets; t++) {
+        double *of_rows = model_weights(&model->rows, model->info.inputs, t),
+               *of_sites = model_weights(&model->sites.rows, model->info.inputs, t);
+        for (int64_t i = 0; i < model->rows.count; i++)
+            of_rows[i] /= factor;
+        for (int64_t i = 0; of_sites != of_rows && i < model->sites.rows.count; i++)
+            of_sites[i] /= factor;
+    }
+    head->nugget *= factor;
+    for (int64_t at = 0; at < (int64_t)head->count * head->count; at++)
+        head->root[at] *= sqrt(factor);
+}
+
 /* Few enough that an interrupt is seen. */
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
     return min64(nearest_model.batch_rows(model, wanted, with_variances), 2048);
@@ -65,6 +82,7 @@ const model_kind iterative_model = {.method = ACGP_METHOD_ITERATIVE,
                                     .prepare = prepare,
                                     .release = release,
                                     .extend = extend,
+                                    .scale = scale,
                                     .batch_rows = batch_rows,
                                     .moments = moments,
                                     .all_means = all_means,

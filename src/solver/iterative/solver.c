@@ -210,6 +210,7 @@ solver *iterative_open(const objective *o, solver_plan plan) {
                                        .shrink = shrink,
                                        .rest = rest,
                                        .close = close_iterative,
+                                       .stepped_rows = STEPPED_ROWS,
                                        .staged_models = 2};
     iterative *it = host_alloc(o->engine->fault, 1, sizeof *it + 2 * sizeof(double) * o->space->count);
     if (!it)
