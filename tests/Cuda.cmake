@@ -1,4 +1,5 @@
-# The back-end suite on the emulator (label cuda), and on a real GPU (label gpu), which is skipped without one.
+# The back-end suite on the emulator, with the kernels' source (label cuda) and with their PTX (label ptx), and on a
+# real GPU (label gpu), which is skipped without one.
 find_library(BOOST_CONTEXT boost_context)
 if(NOT BOOST_CONTEXT)
   message(WARNING "The CUDA back end goes untested: its emulator needs Boost.Context (libboost-context-dev).")
@@ -16,6 +17,14 @@ endforeach()
 foreach(program values gradient neighbours products)
   add_test_run(cuda-reversed ${program} ${emulated} ACGP_EMULATOR_REVERSE=1)
 endforeach()
+
+find_package(Python3 3.9 COMPONENTS Interpreter)
+if(Python3_FOUND AND NOT ACGP_SANITIZE)
+  add_subdirectory(ptx)
+  foreach(program ${backend_suite} pipeline)
+    add_test_run(ptx ${program} ACGP_TEST_BACKEND=cuda ACGP_TEST_SMALL=1 ACGP_PLUGIN_DIR=${CMAKE_CURRENT_BINARY_DIR}/ptx)
+  endforeach()
+endif()
 
 add_executable(example_device ${PROJECT_SOURCE_DIR}/examples/device.c)
 target_link_libraries(example_device PRIVATE acgp_flags acgp cuda_emulator m)

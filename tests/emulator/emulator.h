@@ -18,6 +18,7 @@ typedef struct {
     long stream_syncs, device_syncs; /* cudaFree counts as a device's */
     long allocations;
     long launches;                 /* of kernels, cuBLAS and cuSOLVER */
+    long fp64_instructions;        /* that all the threads have run, where the kernels are translated PTX */
     long live;                     /* allocations, streams and handles not yet freed */
     const void *last_stream;       /* that work was queued on */
     unsigned devices_with_context; /* a bit each */

@@ -11,6 +11,7 @@
 
 uint3 threadIdx, blockIdx;
 dim3 gridDim;
+long blocks_begun;
 
 namespace {
 using boost::context::fiber;
@@ -18,7 +19,7 @@ using kernel = void (*)(kernel_argument);
 
 /* Stacks are used again from block to block. */
 struct reused_stack {
-    static const size_t size = 1 << 16;
+    static const size_t size = 1 << 18;
     unsigned thread;
 
     boost::context::stack_context allocate() const {
@@ -36,6 +37,7 @@ fiber scheduler;
 void run_block(kernel function, const kernel_argument &argument, unsigned count) {
     static const bool reverse = getenv("ACGP_EMULATOR_REVERSE");
     std::vector<fiber> threads(count);
+    blocks_begun++;
     for (unsigned t = 0; t < count; t++)
         threads[t] = fiber(std::allocator_arg, reused_stack{t}, [&](fiber &&caller) {
             scheduler = std::move(caller);

@@ -12,6 +12,7 @@
 
 extern uint3 threadIdx, blockIdx;
 extern dim3 gridDim;
+extern long blocks_begun;
 
 void __syncthreads();
 
