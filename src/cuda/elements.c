@@ -6,16 +6,11 @@
 /* Kernels stride along y past the grid's limit. */
 enum { MAX_GRID_Y = 65535, MAX_SLICES = 128, COLUMNS_PER_SLICE = 32, BUSY_BLOCKS = 512 };
 
-/* Within groups, each has a layer of the grid. */
 void cuda_launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t blocks_y,
                  kernel_argument argument) {
     if (blocks_x <= 0 || blocks_y <= 0 || state->settings->fault->status)
         return;
     dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1}, threads = {THREADS, 1, 1};
-    if (state->batch.count && id != KERNEL_group_step && id != KERNEL_group_pointers) {
-        grid.z = (unsigned)state->batch.count;
-        argument.strides = state->batch.strides;
-    }
     void *arguments[] = {&argument};
     state->queued = true;
     CUDA(state, cudaLaunchKernel, cuda_kernel(id), grid, threads, arguments, 0, state->stream);
@@ -76,11 +71,9 @@ int64_t cuda_column_blocks(int64_t row_blocks, int64_t columns, int64_t slice_by
 void cuda_contract(backend_state *state, const contract_job *job) {
     int64_t rows = job->a.count, outputs = contract_outputs(&job->term, job->by),
             row_blocks = ceil_div(rows, TILE_SIDE);
-    int64_t layers = max64(1, state->batch.count);
     int64_t slice_bytes = max64(1, outputs) * rows * (int64_t)sizeof(double);
-    int64_t column_blocks = cuda_column_blocks(row_blocks * layers, job->b.count, slice_bytes);
-    double *partial = cuda_workspace(state, layers * column_blocks * GROUPS * slice_bytes);
-    state->batch.strides.partial = column_blocks * GROUPS * slice_bytes / (int64_t)sizeof(double);
+    int64_t column_blocks = cuda_column_blocks(row_blocks, job->b.count, slice_bytes);
+    double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
     cuda_launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks,
                 column_blocks, (kernel_argument){.job.contract = *job, .partial = partial});
     cuda_fold(state, (fold_job){.partial = partial,
@@ -129,6 +122,16 @@ void cuda_project(backend_state *state, const project_job *job) {
 
 void cuda_sums(backend_state *state, const sums_job *job) {
     cuda_launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
+}
+
+void cuda_group_fill(backend_state *state, const fill_job *job, group_batch batch) {
+    cuda_launch(state, KERNEL_group_fill, blocks_for(batch.count * group_fill_entries(job)), 1,
+                (kernel_argument){.job.fill = *job, .batch = batch});
+}
+
+void cuda_group_contract(backend_state *state, const contract_job *job, group_batch batch) {
+    cuda_launch(state, KERNEL_group_contract, blocks_for(batch.count * job->a.count), 1,
+                (kernel_argument){.job.contract = *job, .batch = batch});
 }
 
 void cuda_group_step(backend_state *state, const group_step_job *job) {

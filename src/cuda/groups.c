@@ -14,6 +14,7 @@ typedef struct {
     backend_state *state;
     const group_job *job;
     int64_t capacity;
+    group_batch now;
     group_place first;
     double *information;
     double **matrices, **right_sides;
@@ -23,19 +24,20 @@ typedef struct {
 } batch;
 
 static void fill(void *self, const fill_job *job) {
-    cuda_fill(((batch *)self)->state, job);
+    const batch *b = self;
+    cuda_group_fill(b->state, job, b->now);
 }
 
 static void contract(void *self, const contract_job *job) {
-    cuda_contract(((batch *)self)->state, job);
+    const batch *b = self;
+    cuda_group_contract(b->state, job, b->now);
 }
 
 static void step(void *self, group_step which) {
     const batch *b = self;
-    cuda_group_step(b->state, &(group_step_job){.layout = b->job->layout,
-                                                .first = b->first,
-                                                .step = which,
-                                                .count = b->state->batch.count});
+    cuda_group_step(
+        b->state,
+        &(group_step_job){.layout = b->job->layout, .first = b->first, .step = which, .count = b->now.count});
 }
 
 static bool is_sound(const batch *b) {
@@ -46,7 +48,7 @@ static void potrf(void *self, block a) {
     const batch *b = self;
     if (is_sound(b))
         CUSOLVER(b->state, cusolverDnDpotrfBatched, b->state->solver, CUBLAS_FILL_MODE_LOWER, (int)a.rows,
-                 b->matrices, (int)a.ld, (int *)b->first.failed, (int)b->state->batch.count);
+                 b->matrices, (int)a.ld, (int *)b->first.failed, (int)b->now.count);
 }
 
 static void solve(void *self, block l, block rhs) {
@@ -54,8 +56,7 @@ static void solve(void *self, block l, block rhs) {
     if (is_sound(b))
         CUBLAS(b->state, cublasDtrsmBatched, b->state->blas, CUBLAS_SIDE_RIGHT, CUBLAS_FILL_MODE_LOWER,
                CUBLAS_OP_N, CUBLAS_DIAG_NON_UNIT, (int)rhs.rows, (int)rhs.columns, &(double){1},
-               (const double *const *)b->matrices, (int)l.ld, b->right_sides, (int)rhs.ld,
-               (int)b->state->batch.count);
+               (const double *const *)b->matrices, (int)l.ld, b->right_sides, (int)rhs.ld, (int)b->now.count);
 }
 
 /* out = op(left) right' */
@@ -66,7 +67,7 @@ static void multiply(const batch *b, block left, cublasOperation_t op, block rig
         CUBLAS(b->state, cublasDgemmStridedBatched, b->state->blas, op, CUBLAS_OP_T, (int)out.rows,
                (int)out.columns, (int)right.columns, &(double){1}, left.base, (int)left.ld, stride,
                right.base, (int)right.ld, stride, &(double){0}, out.base, (int)out.ld, out_stride,
-               (int)b->state->batch.count);
+               (int)b->now.count);
 }
 
 static void outer(void *self, block left, block right, block out) {
@@ -149,7 +150,7 @@ static void pack_task(const void *work, int64_t thread, int64_t threads) {
     const group_job *job = b->job;
     int64_t each = group_row_doubles(&job->layout);
     (void)threads;
-    for (int64_t i; (i = atomic_fetch_add(b->next, 1)) < b->state->batch.count;)
+    for (int64_t i; (i = atomic_fetch_add(b->next, 1)) < b->now.count;)
         job->pack(job->user, job->first + b->done + i, b->packed + i * each,
                   job->results + (b->done + i) * job->pitch + job->layout.width,
                   b->packed + b->capacity * each + thread * scratch_doubles(job));
@@ -172,7 +173,7 @@ static void copy(const batch *b, copy_direction direction, const double *device,
 static void run_batch(batch *b) {
     const group_job *job = b->job;
     const group_layout *g = &job->layout;
-    int64_t count = b->state->batch.count, side = side_of(job);
+    int64_t count = b->now.count, side = side_of(job);
     group_operations ops = {.self = b,
                             .fill = fill,
                             .contract = contract,
@@ -206,13 +207,11 @@ void cuda_groups(backend_state *state, const group_job *job) {
         return;
     divide(&b, memory);
     copy(&b, COPY_UP, b.information, job->information, square, 1, square);
-    state->batch.strides =
-        (group_strides){.points = group_row_doubles(&job->layout), .memory = job->layout.stride};
-    for (; b.done < job->count && is_sound(&b); b.done += state->batch.count) {
-        state->batch.count = min64(b.capacity, job->count - b.done);
+    b.now = (group_batch){.points = group_row_doubles(&job->layout), .memory = job->layout.stride};
+    for (; b.done < job->count && is_sound(&b); b.done += b.now.count) {
+        b.now.count = min64(b.capacity, job->count - b.done);
         run_batch(&b);
     }
-    state->batch.count = 0;
     copy(&b, COPY_DOWN, b.information, job->information, square, 1, square);
     cuda_wait(state);
     free(b.packed);

@@ -1,5 +1,6 @@
 /* The device kernels. Nothing here includes a host header, so NVRTC compiles it too. Sums are taken in a
  * fixed order, so results repeat to the bit. */
+#include "cuda/groups.cuh"
 #include "cuda/products.cuh"
 
 #define KERNEL_OF_BLOCKS(name, blocks)                                                                       \
@@ -55,19 +56,19 @@ KERNEL(combine) {
 }
 
 TILE_KERNEL(fill_double) {
-    fill_tiles<double>(argument.job.fill, argument.strides);
+    fill_tiles<double>(argument.job.fill);
 }
 
 TILE_KERNEL(fill_single) {
-    fill_tiles<float>(argument.job.fill, argument.strides);
+    fill_tiles<float>(argument.job.fill);
 }
 
 TILE_KERNEL(contract_double) {
-    contract_tiles<double>(argument.job.contract, argument.partial, argument.strides);
+    contract_tiles<double>(argument.job.contract, argument.partial);
 }
 
 TILE_KERNEL(contract_single) {
-    contract_tiles<float>(argument.job.contract, argument.partial, argument.strides);
+    contract_tiles<float>(argument.job.contract, argument.partial);
 }
 
 KERNEL(multiply_double) {
@@ -136,8 +137,8 @@ KERNEL(fold) {
     for (int64_t i = thread_row(), p = blockIdx.y; i < job.rows && p < job.outputs; p += gridDim.y) {
         double sum = 0;
         for (int64_t s = 0; s < job.slices; s++)
-            sum += job.partial[blockIdx.z * argument.strides.partial + (p * job.slices + s) * job.rows + i];
-        int64_t at = blockIdx.z * argument.strides.memory + p * job.ld + i;
+            sum += job.partial[(p * job.slices + s) * job.rows + i];
+        int64_t at = p * job.ld + i;
         job.out[at] = job.in[at] + job.sign * sum;
     }
 }
@@ -174,6 +175,14 @@ KERNEL(sums) {
         sum_rows<SUMS_PAPER, PAPER_SLOTS>(argument.job.sums, shared);
     else
         sum_rows<SUMS_CURVE, CURVE_SLOTS>(argument.job.sums, shared);
+}
+
+KERNEL(group_fill) {
+    fill_groups(argument.job.fill, argument.batch, thread_row());
+}
+
+KERNEL(group_contract) {
+    contract_groups(argument.job.contract, argument.batch, thread_row());
 }
 
 KERNEL(group_step) {

@@ -12,7 +12,7 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
 // clang-format off
 #define KERNEL_LIST(X) \
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
-    X(project) X(fold) X(sums) X(group_step) X(group_pointers) \
+    X(project) X(fold) X(sums) X(group_fill) X(group_contract) X(group_step) X(group_pointers) \
     X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend)
 // clang-format on
 
@@ -52,10 +52,15 @@ typedef struct {
     int64_t first, count;
 } product_rows;
 
-/* From each group to the next along the grid's z, in doubles. They are 0 outside groups. */
+/* How many groups a launch serves, and how many doubles apart their rows and their own memory are. */
 typedef struct {
-    int64_t points, memory, partial;
-} group_strides;
+    int64_t count, points, memory;
+} group_batch;
+
+/* The threads that a group's fill takes. */
+PORTABLE int64_t group_fill_entries(const fill_job *job) {
+    return job->lower ? (job->a.count + 1) * ceil_div(job->a.count, 2) : job->a.count * job->b.count;
+}
 
 /* The one parameter of every kernel. */
 typedef struct {
@@ -77,7 +82,7 @@ typedef struct {
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;
-    group_strides strides;
+    group_batch batch;
 } kernel_argument;
 
 #ifdef __cplusplus

@@ -47,13 +47,8 @@ struct backend_state {
     char *host_workspace;
     size_t host_workspace_bytes;
 
-    /* While groups are computed, how many there are; a launch is then for each of them. */
-    struct {
-        int64_t count;
-        group_strides strides;
-    } batch;
     allocation group_memory;
-    team team; /* for the host's part in them */
+    team team; /* for the host's part in groups */
     int default_threads;
 };
 

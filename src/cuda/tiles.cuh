@@ -181,46 +181,35 @@ DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, p
     }
 }
 
-DEVICE points group_points(points first, group_strides strides) {
-    return sub_points(first, blockIdx.z * strides.points, first.count);
-}
-
-/* An element of this group's own block. Groups are in double. */
-DEVICE double group_get(block first, int64_t i, int64_t j, group_strides strides) {
-    return block_get(first, i + blockIdx.z * strides.memory, j);
-}
-
 template <typename real>
-DEVICE void fill_tiles(const fill_job &job, group_strides strides) {
+DEVICE void fill_tiles(const fill_job &job) {
     __shared__ staged shared;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE) : job.b.count;
     for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
          left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
         real q[tiling<real>::OWN_COLUMNS];
-        tile_sums(shared, job.term, group_points(job.a, strides), top, group_points(job.b, strides), left, q);
+        tile_sums(shared, job.term, job.a, top, job.b, left, q);
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
             int64_t j = left + tile_group() * tiling<real>::OWN_COLUMNS + c;
             if (i >= job.a.count || j >= job.b.count)
                 continue;
             real value = (real)job.term.variance * covariance<real>::shape_of(job.term, q[c]);
-            if (job.factor.base)
-                value *= (real)group_get(job.factor, i, j, strides);
-            real *at = (real *)block_address(job.out, i + blockIdx.z * strides.memory, j);
+            real *at = (real *)block_address(job.out, i, j);
             *at = job.mode == COMBINE_SET ? value : job.mode == COMBINE_ADD ? *at + value : *at * value;
         }
     }
 }
 
-DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j, group_strides strides) {
+DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j) {
     if (i >= job.a.count || j >= job.b.count || (job.lower && j > i + job.diagonal))
         return 0;
-    double weight = job.w ? job.w[j + blockIdx.z * strides.memory] * (job.u ? job.u[i] : 1) : 0;
+    double weight = job.w ? job.w[j] * (job.u ? job.u[i] : 1) : 0;
     if (job.m.base)
-        weight += job.m_scale * group_get(job.m, i, j, strides);
+        weight += job.m_scale * block_get(job.m, i, j);
     if (job.factor.base)
-        weight *= group_get(job.factor, i, j, strides);
+        weight *= block_get(job.factor, i, j);
     return weight * job.term.variance * (job.lower && j == i + job.diagonal ? 0.5 : 1);
 }
 
@@ -312,22 +301,20 @@ DEVICE void contract_tile(const leaf &term, contract_by by, staged &shared, poin
 
 /* Each group of each block along y is one slice of the fold that follows. */
 template <typename real>
-DEVICE void contract_tiles(const contract_job &job, double *partial, group_strides strides) {
+DEVICE void contract_tiles(const contract_job &job, double *partial) {
     __shared__ staged shared;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row(),
             slice = (int64_t)blockIdx.y * GROUPS + tile_group();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE + job.diagonal) : job.b.count;
-    row_sums sums = {i < job.a.count ? partial + blockIdx.z * strides.partial + slice * job.a.count + i
-                                     : nullptr,
+    row_sums sums = {i < job.a.count ? partial + slice * job.a.count + i : nullptr,
                      (int64_t)gridDim.y * GROUPS * job.a.count};
     for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
         sums.at[output * sums.stride] = 0;
     for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
          left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
         int64_t own = left + tile_group() * tiling<real>::OWN_COLUMNS;
-        auto weight_of = [&](int c) { return (real)contract_weight(job, i, own + c, strides); };
-        contract_tile<real>(job.term, job.by, shared, group_points(job.a, strides), top,
-                            group_points(job.b, strides), left, weight_of, sums);
+        auto weight_of = [&](int c) { return (real)contract_weight(job, i, own + c); };
+        contract_tile<real>(job.term, job.by, shared, job.a, top, job.b, left, weight_of, sums);
     }
 }
 
