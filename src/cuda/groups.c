@@ -8,7 +8,9 @@
 
 #include <stdlib.h>
 
-enum { MOST_BATCH = 1024, BATCH_BYTES = 1 << 28 };
+/* A job is cut into at least so many batches, or the host would have nothing to pack meanwhile; but none
+ * smaller than keeps a card busy. */
+enum { LEAST_BATCHES = 4, LEAST_BATCH = 128, MOST_BATCH = 1024, BATCH_BYTES = 1 << 28 };
 
 typedef struct {
     backend_state *state;
@@ -98,8 +100,9 @@ static double *take_memory(batch *b) {
     allocation *held = &state->group_memory;
     uint64_t limit = state->settings->memory_limit,
              room = limit && limit / 4 < BATCH_BYTES ? limit / 4 : BATCH_BYTES;
+    int64_t wanted = min64(MOST_BATCH, max64(LEAST_BATCH, ceil_div(b->job->count, LEAST_BATCHES)));
     b->capacity =
-        min64(min64(MOST_BATCH, b->job->count), 1 + (int64_t)(room / sizeof(double)) / group_doubles(b->job));
+        min64(min64(wanted, b->job->count), 1 + (int64_t)(room / sizeof(double)) / group_doubles(b->job));
     for (; b->capacity && is_sound(b); b->capacity /= 2) {
         size_t bytes =
             (b->capacity * group_doubles(b->job) + side_of(b->job) * side_of(b->job)) * sizeof(double);
