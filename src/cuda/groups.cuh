@@ -43,7 +43,7 @@ DEVICE void fill_groups(const fill_job &job, group_batch batch, int64_t thread) 
         return;
     double q = group_distance(job.term, job.a.x + group * batch.points + i,
                               job.b.x + group * batch.points + j, job.a.ld);
-    double value = job.term.variance * in_double::shape_of(job.term, q);
+    double value = job.term.variance * in_double::shape_of(narrow<double>(job.term), q);
     if (job.factor.base)
         value *= block_get(job.factor, i + group * batch.memory, j);
     double *at = (double *)block_address(job.out, i + group * batch.memory, j);

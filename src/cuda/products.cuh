@@ -13,7 +13,7 @@ struct staged_bundle {
     real at[TILE_SIDE][BUNDLE];
 };
 
-/* The entries of a tile's columns, or zero past the last. */
+/* The entries of a tile's columns or rows, or zero past the last. */
 template <typename real>
 DEVICE void stage_bundle(staged_bundle<real> &to, const double *bundle, int64_t first, int64_t rows) {
     __syncthreads();
@@ -41,10 +41,10 @@ DEVICE void multiply_terms(staged &shared, const product_job &job, uint64_t term
         const leaf term = job.kernel.terms[index];
         real q[tiling<real>::OWN_COLUMNS];
         tile_sums(shared, term, job.x, top, job.x, left, q);
+        narrow_term<real> own = narrow<real>(term);
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++)
-            values[c] *=
-                (real)term.variance * covariance<real>::shape_of(term, q[c], is_levelled<real>(job, index));
+            values[c] *= own.variance * covariance<real>::shape_of(own, q[c], is_levelled<real>(job, index));
     }
 }
 
@@ -91,22 +91,23 @@ struct listed_weights {
 
 /* A term's derivatives times v's first vector, or with `trace` times the sum of u v'. */
 template <typename real>
-DEVICE void derive_term(staged &shared, const product_job &job, const staged_bundle<real> &v, int index,
-                        uint64_t others, bool trace, int64_t top, int64_t left, row_sums sums) {
+DEVICE void derive_term(staged &shared, const product_job &job, const staged_bundle<real> &rows,
+                        const staged_bundle<real> &v, int index, uint64_t others, bool trace, int64_t top,
+                        int64_t left, row_sums sums) {
     const leaf term = job.kernel.terms[index];
     listed_weights<real> weights;
-    real u[BUNDLE];
+    real u[BUNDLE], variance = convert_once<real>(term.variance);
     multiply_terms(shared, job, others, top, left, weights.at);
     UNROLLED
     for (int c = 0; c < BUNDLE; c++)
-        u[c] = trace ? (real)job.u[min64(top + tile_row(), job.x.count - 1) * BUNDLE + c] : (real)(c == 0);
+        u[c] = trace ? rows.at[tile_row()][c] : (real)(c == 0);
     UNROLLED
     for (int j = 0; j < tiling<real>::OWN_COLUMNS; j++) {
         real sum = 0;
         UNROLLED
         for (int c = 0; c < BUNDLE; c++)
             sum += u[c] * v.at[tile_group() * tiling<real>::OWN_COLUMNS + j][c];
-        weights.at[j] *= sum * (real)term.variance;
+        weights.at[j] *= sum * variance;
     }
     if (sums.at)
         sums.at += (contract_first_output(job.kernel.terms, index, BY_PARAMETERS) + trace * job.outputs) *
@@ -118,7 +119,7 @@ DEVICE void derive_term(staged &shared, const product_job &job, const staged_bun
 template <typename real>
 DEVICE void derive_tiles(const product_rows &share, double *partial) {
     __shared__ staged shared;
-    __shared__ staged_bundle<real> v;
+    __shared__ staged_bundle<real> u, v;
     const product_job &job = share.job;
     int64_t own = (int64_t)blockIdx.x * TILE_SIDE + tile_row(), top = share.first + own - tile_row();
     row_sums sums = {own < share.count
@@ -127,6 +128,7 @@ DEVICE void derive_tiles(const product_rows &share, double *partial) {
                      (int64_t)gridDim.y * GROUPS * share.count};
     for (int output = 0; sums.at && output < 2 * job.outputs; output++)
         sums.at[output * sums.stride] = 0;
+    stage_bundle(u, job.u, top, job.x.count);
     for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < job.x.count;
          left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
         stage_bundle(v, job.v, left, job.x.count);
@@ -135,7 +137,7 @@ DEVICE void derive_tiles(const product_rows &share, double *partial) {
             int index = at / 2 % job.kernel.term_count;
             uint64_t terms = job.kernel.products[at / 2 / job.kernel.term_count];
             if (terms >> index & 1)
-                derive_term(shared, job, v, index, terms ^ (uint64_t)1 << index, at % 2, top, left, sums);
+                derive_term(shared, job, u, v, index, terms ^ (uint64_t)1 << index, at % 2, top, left, sums);
         }
     }
 }

@@ -15,6 +15,29 @@ struct tiling {
     enum { COLUMNS = TILE_SIDE * sizeof(float) / sizeof(real), OWN_COLUMNS = COLUMNS / GROUPS };
 };
 
+/* A term's numbers in the arithmetic's own type. */
+template <typename real>
+struct narrow_term {
+    term_kind kind;
+    real variance, alpha;
+};
+
+/* The compiler would move a plain conversion into the code of each entry. */
+template <typename real>
+DEVICE real convert_once(double value) {
+    real narrow = (real)value;
+#ifdef __CUDA_ARCH__
+    if constexpr (sizeof(real) == sizeof(float))
+        asm volatile("" : "+f"(narrow));
+#endif
+    return narrow;
+}
+
+template <typename real>
+DEVICE narrow_term<real> narrow(const leaf &term) {
+    return {term.kind, convert_once<real>(term.variance), convert_once<real>(term.alpha)};
+}
+
 template <typename real>
 struct covariance {
     typedef real num;
@@ -60,8 +83,8 @@ struct covariance {
             sum = (sum + series_coefficient(kind, power)) * t;
         return t < 1 ? sum : value - 1;
     }
-    DEVICE num shape_of(const leaf &term, num q, bool levelled = false) {
-        num t = exponent(term.kind, (num)term.alpha, q), value = shape(term.kind, q, t, decay(t));
+    DEVICE num shape_of(narrow_term<real> term, num q, bool levelled = false) {
+        num t = exponent(term.kind, term.alpha, q), value = shape(term.kind, q, t, decay(t));
         return levelled ? less_one(term.kind, t, value) : value;
     }
 };
@@ -91,10 +114,10 @@ DEVICE float pair_difference(staged_input x, staged_input z) {
     return (x.pair.high - z.pair.high) + (x.pair.low - z.pair.low);
 }
 
-DEVICE void make_pair(staged_input &input, double origin, double scale) {
-    double value = (input.whole - origin) * scale;
+DEVICE float make_pair(staged_input &input, double value) {
     float high = (float)value;
     input.pair = {high, (float)(value - (double)high)};
+    return high;
 }
 
 DEVICE int tile_row() {
@@ -104,36 +127,44 @@ DEVICE int tile_group() {
     return (int)(threadIdx.x / TILE_SIDE);
 }
 
-/* Stages the axes from `first` on. Points past the last one repeat it. */
+/* Points past the last one repeat it. */
+DEVICE void stage_axes(staged &shared, const axis *axes, staging how, points a, int64_t top, points b,
+                       int64_t left) {
+    int lane = tile_row();
+    for (int d = tile_group(); d < how.count; d += GROUPS) {
+        axis on = axes[d];
+        double x = a.x[on.column * a.ld + min64(top + lane, a.count - 1)],
+               z = b.x[on.column * b.ld + min64(left + lane, b.count - 1)];
+        if (lane == 0)
+            shared.axes[d] = on;
+        if (!how.paired) {
+            shared.x[d][lane].whole = x;
+            shared.z[d][lane].whole = z;
+            continue;
+        }
+        double origin = b.x[on.column * b.ld + left];
+        float reach = fabsf(make_pair(shared.x[d][lane], (x - origin) * on.scale));
+        if (!(reach + fabsf(make_pair(shared.z[d][lane], (z - origin) * on.scale)) < 1e6F))
+            shared.too_far = true;
+    }
+    __syncthreads();
+}
+
+/* Stages the axes from `first` on, as pairs if that will do. */
 template <typename real>
 DEVICE staging stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b,
                      int64_t left) {
-    int count = (int)min64(STAGED_AXES, term.axis_count - first), lane = tile_row();
-    bool paired = sizeof(real) == sizeof(float) && term_is_radial(term.kind);
-    if (paired && threadIdx.x == 0)
+    staging how = {(int)min64(STAGED_AXES, term.axis_count - first),
+                   sizeof(real) == sizeof(float) && term_is_radial(term.kind)};
+    if (how.paired && threadIdx.x == 0)
         shared.too_far = false;
     __syncthreads();
-    for (int d = tile_group(); d < count; d += GROUPS) {
-        axis on = term.axes[first + d];
-        double x = shared.x[d][lane].whole = a.x[on.column * a.ld + min64(top + lane, a.count - 1)];
-        double z = shared.z[d][lane].whole = b.x[on.column * b.ld + min64(left + lane, b.count - 1)];
-        double origin = paired ? b.x[on.column * b.ld + left] : 0;
-        if (paired && !((fabs(x - origin) + fabs(z - origin)) * on.scale < 1e6))
-            shared.too_far = true;
-        if (lane == 0)
-            shared.axes[d] = on;
+    stage_axes(shared, term.axes + first, how, a, top, b, left);
+    if (how.paired && shared.too_far) {
+        how.paired = false;
+        stage_axes(shared, term.axes + first, how, a, top, b, left);
     }
-    __syncthreads();
-    if (!paired)
-        return {count, false};
-    paired = !shared.too_far;
-    for (int d = tile_group(); paired && d < count; d += GROUPS) {
-        double origin = b.x[shared.axes[d].column * b.ld + left];
-        make_pair(shared.x[d][lane], origin, shared.axes[d].scale);
-        make_pair(shared.z[d][lane], origin, shared.axes[d].scale);
-    }
-    __syncthreads();
-    return {count, paired};
+    return how;
 }
 
 template <typename real>
@@ -161,15 +192,17 @@ DEVICE void add_axes(const staged &shared, int count, real *q) {
     }
 }
 
-/* The sums q of this thread's entries. All the block's threads must call it. */
+/* The sums q of this thread's entries. All the block's threads must call it. Returns what it has staged last.
+ */
 template <typename real>
-DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, points b, int64_t left,
-                      real *q) {
+DEVICE staging tile_sums(staged &shared, const leaf &term, points a, int64_t top, points b, int64_t left,
+                         real *q) {
     UNROLLED
     for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++)
         q[c] = 0;
+    staging how = {0, false};
     for (int first = 0; first < term.axis_count; first += STAGED_AXES) {
-        auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
+        auto [count, paired] = how = stage<real>(shared, term, first, a, top, b, left);
         if (paired)
             add_paired_axes(shared, count, q);
         else if (term_is_periodic(term.kind))
@@ -179,11 +212,13 @@ DEVICE void tile_sums(staged &shared, const leaf &term, points a, int64_t top, p
         else
             add_axes<real, DISTANCE_EUCLIDEAN>(shared, count, q);
     }
+    return how;
 }
 
 template <typename real>
 DEVICE void fill_tiles(const fill_job &job) {
     __shared__ staged shared;
+    narrow_term<real> term = narrow<real>(job.term);
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row();
     int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE) : job.b.count;
     for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
@@ -195,23 +230,36 @@ DEVICE void fill_tiles(const fill_job &job) {
             int64_t j = left + tile_group() * tiling<real>::OWN_COLUMNS + c;
             if (i >= job.a.count || j >= job.b.count)
                 continue;
-            real value = (real)job.term.variance * covariance<real>::shape_of(job.term, q[c]);
+            real value = term.variance * covariance<real>::shape_of(term, q[c]);
             real *at = (real *)block_address(job.out, i, j);
             *at = job.mode == COMBINE_SET ? value : job.mode == COMBINE_ADD ? *at + value : *at * value;
         }
     }
 }
 
-DEVICE double contract_weight(const contract_job &job, int64_t i, int64_t j) {
-    if (i >= job.a.count || j >= job.b.count || (job.lower && j > i + job.diagonal))
-        return 0;
-    double weight = job.w ? job.w[j] * (job.u ? job.u[i] : 1) : 0;
-    if (job.m.base)
-        weight += job.m_scale * block_get(job.m, i, j);
-    if (job.factor.base)
-        weight *= block_get(job.factor, i, j);
-    return weight * job.term.variance * (job.lower && j == i + job.diagonal ? 0.5 : 1);
-}
+/* A tile's weights, in shared memory and in the arithmetic's own type, so that an entry takes no conversion.
+ */
+template <typename real>
+struct tile_weights {
+    real u[TILE_SIDE], m_scale; /* with the term's variance */
+    real w[TILE_SIDE];
+
+    DEVICE real element(block b, int64_t i, int64_t j) {
+        return b.single ? (real) * (const float *)block_address(b, i, j)
+                        : (real) * (const double *)block_address(b, i, j);
+    }
+    __device__ __forceinline__ real at(const contract_job &job, int64_t i, int64_t left, int column) const {
+        int64_t j = left + column;
+        if (i >= job.a.count || j >= job.b.count || (job.lower && j > i + job.diagonal))
+            return 0;
+        real weight = u[tile_row()] * w[column];
+        if (job.m.base)
+            weight += m_scale * element(job.m, i, j);
+        if (job.factor.base)
+            weight *= element(job.factor, i, j);
+        return job.lower && j == i + job.diagonal ? weight / 2 : weight;
+    }
+};
 
 /* A thread's own running sums: output p of its row is at[p * stride]. `at` is NULL past the last row. */
 struct row_sums {
@@ -259,8 +307,10 @@ DEVICE void contract_paired_axes(contract_by by, const staged &shared, int first
             real u = pair_difference(x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c]);
             sum += slopes[c] * (by == BY_INPUTS ? u : u * u);
         }
-        accumulate(sums, first + d + (by == BY_PARAMETERS),
-                   sum * (by == BY_INPUTS ? 2 * shared.axes[d].scale : -2));
+        if (by == BY_INPUTS)
+            accumulate(sums, first + d, 2 * sum * shared.axes[d].scale);
+        else
+            accumulate(sums, first + d + 1, -2 * sum);
     }
 }
 
@@ -270,24 +320,26 @@ DEVICE void contract_tile(const leaf &term, contract_by by, staged &shared, poin
                           int64_t left, const weighing &weight_of, row_sums sums, bool levelled = false) {
     typedef covariance<real> formulas;
     real q[tiling<real>::OWN_COLUMNS];
-    double total = 0, by_alpha = 0;
-    tile_sums(shared, term, a, top, b, left, q);
+    real total = 0, by_alpha = 0;
+    staging last = tile_sums(shared, term, a, top, b, left, q);
+    real alpha = convert_once<real>(term.alpha);
     UNROLLED
     for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
         real weight = weight_of(c);
-        real t = formulas::exponent(term.kind, (real)term.alpha, q[c]), decayed = formulas::decay(t);
+        real t = formulas::exponent(term.kind, alpha, q[c]), decayed = formulas::decay(t);
         real value = formulas::shape(term.kind, q[c], t, decayed);
         total += weight * (levelled ? formulas::less_one(term.kind, t, value) : value);
         if (term_has_alpha(term.kind))
-            by_alpha += weight * formulas::shape_by_alpha((real)term.alpha, q[c], t, value);
-        q[c] = weight * formulas::shape_slope(term.kind, (real)term.alpha, q[c], t, decayed);
+            by_alpha += weight * formulas::shape_by_alpha(alpha, q[c], t, value);
+        q[c] = weight * formulas::shape_slope(term.kind, alpha, q[c], t, decayed);
     }
     if (by != BY_INPUTS)
         accumulate(sums, 0, total);
     if (by == BY_PARAMETERS && term_has_alpha(term.kind))
         accumulate(sums, 1 + term.axis_count, by_alpha);
     for (int first = 0; by != BY_NOTHING && first < term.axis_count; first += STAGED_AXES) {
-        auto [count, paired] = stage<real>(shared, term, first, a, top, b, left);
+        auto [count, paired] =
+            term.axis_count <= STAGED_AXES ? last : stage<real>(shared, term, first, a, top, b, left);
         if (paired)
             contract_paired_axes(by, shared, first, count, q, sums);
         else if (term_is_periodic(term.kind))
@@ -303,17 +355,28 @@ DEVICE void contract_tile(const leaf &term, contract_by by, staged &shared, poin
 template <typename real>
 DEVICE void contract_tiles(const contract_job &job, double *partial) {
     __shared__ staged shared;
+    __shared__ tile_weights<real> weights;
     int64_t top = (int64_t)blockIdx.x * TILE_SIDE, i = top + tile_row(),
             slice = (int64_t)blockIdx.y * GROUPS + tile_group();
-    int64_t end = job.lower ? min64(job.b.count, top + TILE_SIDE + job.diagonal) : job.b.count;
     row_sums sums = {i < job.a.count ? partial + slice * job.a.count + i : nullptr,
                      (int64_t)gridDim.y * GROUPS * job.a.count};
     for (int output = 0; sums.at && output < contract_outputs(&job.term, job.by); output++)
         sums.at[output * sums.stride] = 0;
-    for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS; left < end;
+    if (threadIdx.x < TILE_SIDE)
+        weights.u[threadIdx.x] = (real)(job.term.variance * (job.u && sums.at ? job.u[i] : 1));
+    if (threadIdx.x == 0)
+        weights.m_scale = (real)(job.term.variance * job.m_scale);
+    for (int64_t left = (int64_t)blockIdx.y * tiling<real>::COLUMNS;
+         left < job.b.count && (!job.lower || left < top + TILE_SIDE + job.diagonal);
          left += (int64_t)gridDim.y * tiling<real>::COLUMNS) {
-        int64_t own = left + tile_group() * tiling<real>::OWN_COLUMNS;
-        auto weight_of = [&](int c) { return (real)contract_weight(job, i, own + c); };
+        __syncthreads();
+        if (threadIdx.x < TILE_SIDE)
+            weights.w[threadIdx.x] =
+                job.w && left + threadIdx.x < job.b.count ? (real)job.w[left + threadIdx.x] : 0;
+        __syncthreads();
+        auto weight_of = [&](int c) {
+            return weights.at(job, i, left, tile_group() * tiling<real>::OWN_COLUMNS + c);
+        };
         contract_tile<real>(job.term, job.by, shared, job.a, top, job.b, left, weight_of, sums);
     }
 }
