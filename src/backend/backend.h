@@ -7,6 +7,7 @@
 
 #include "backend/bundles.h"
 #include "backend/group_job.h"
+#include "backend/members.h"
 #include "backend/sums.h"
 #include "base/blas_gate.h"
 #include "base/fault.h"
@@ -103,6 +104,8 @@ typedef struct {
     void (*sparse)(backend_state *state, const sparse_job *job);
     void (*blend)(backend_state *state, const blend_job *job);
 
+    /* NULL where the host's threads search, as they pack each group. */
+    void (*seek)(backend_state *state, const seek_job *job);
     void (*groups)(backend_state *state, const group_job *job);
     /* Runs the host's own work on the context's threads, and waits. */
     void (*run_on_host)(backend_state *state, task_fn task, const void *work, int64_t count);

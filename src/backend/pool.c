@@ -63,6 +63,12 @@ double *pool_take_doubles(engine *e, int64_t count) {
     return pool_take(e, count * sizeof(double));
 }
 
+void *pool_take_copy(engine *e, const void *from, size_t bytes) {
+    void *copy = pool_take(e, bytes);
+    engine_upload(e, copy, from, bytes);
+    return copy;
+}
+
 block pool_take_matrix(engine *e, int64_t rows, int64_t columns, bool single) {
     block matrix = {.rows = rows, .columns = columns, .single = single};
     matrix.base = pool_take(e, e->ops->layout(e->state, rows, columns, single, &matrix.ld));

@@ -8,6 +8,8 @@
 /* NULL, with a fault, when memory has run out. The contents are arbitrary. */
 void *pool_take(engine *e, size_t bytes);
 double *pool_take_doubles(engine *e, int64_t count);
+/* Holds a copy of those bytes of the host's. */
+void *pool_take_copy(engine *e, const void *from, size_t bytes);
 block pool_take_matrix(engine *e, int64_t rows, int64_t columns, bool single);
 size_t pool_matrix_bytes(engine *e, int64_t rows, int64_t columns, bool single);
 /* Work that is already queued may still use the memory: later work runs after it. Accepts NULL. */

@@ -1,15 +1,10 @@
-/* For headers that are compiled for both the host and the device. NVRTC has no standard headers. */
+/* For headers that are compiled for both the host and the device. */
 #ifndef ACGP_PORTABLE_H
 #define ACGP_PORTABLE_H
 
-#ifdef __CUDACC_RTC__
-typedef long int64_t;
-typedef unsigned long uint64_t;
-#else
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
-#endif
 
 #ifdef __CUDACC__
 #define PORTABLE static __host__ __device__ __forceinline__

@@ -88,8 +88,13 @@ static void work_through(const void *work, int64_t thread, int64_t threads) {
                             .solve = solve,
                             .outer = outer,
                             .direct = direct};
-    (void)threads;
-    for (int64_t i; (i = atomic_fetch_add(s->next, 1)) < job->count;) {
+    memset(memory + s->scratch_at, 0, job->scratch_bytes);
+    int64_t run = group_run(job, job->count, threads);
+    for (int64_t i = 0, end = 0;; i++) {
+        if (i == end)
+            end = run + (i = atomic_fetch_add(s->next, run));
+        if (i >= job->count)
+            return;
         w.at.results = job->results + i * job->step * job->pitch;
         w.at.directions = job->information ? block_address(s->directions, i * job->layout.own, 0) : NULL;
         job->pack(job->user, job->first + i * job->step, memory + s->rows_at,

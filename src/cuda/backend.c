@@ -166,6 +166,7 @@ static const backend cuda_backend = {
     .multiply = cuda_multiply,
     .sparse = cuda_sparse,
     .blend = cuda_blend,
+    .seek = cuda_seek,
     .groups = cuda_groups,
     .run_on_host = cuda_run_on_host,
     .gemm = cuda_gemm,

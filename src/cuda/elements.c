@@ -10,7 +10,8 @@ void cuda_launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t b
                  kernel_argument argument) {
     if (blocks_x <= 0 || blocks_y <= 0 || state->settings->fault->status)
         return;
-    dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1}, threads = {THREADS, 1, 1};
+    dim3 grid = {(unsigned)blocks_x, (unsigned)min64(blocks_y, MAX_GRID_Y), 1},
+         threads = {id == KERNEL_seek ? SEEKING_THREADS : THREADS, 1, 1};
     void *arguments[] = {&argument};
     state->queued = true;
     CUDA(state, cudaLaunchKernel, cuda_kernel(id), grid, threads, arguments, 0, state->stream);
@@ -122,6 +123,11 @@ void cuda_project(backend_state *state, const project_job *job) {
 
 void cuda_sums(backend_state *state, const sums_job *job) {
     cuda_launch(state, KERNEL_sums, 1, 1, (kernel_argument){.job.sums = *job});
+}
+
+void cuda_seek(backend_state *state, const seek_job *job) {
+    cuda_launch(state, KERNEL_seek, ceil_div(job->workers, SEEKING_THREADS), 1,
+                (kernel_argument){.job.seek = *job});
 }
 
 void cuda_group_fill(backend_state *state, const fill_job *job, group_batch batch) {

@@ -14,6 +14,7 @@ int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp
 void cuda_contract(backend_state *state, const contract_job *job);
 void cuda_project(backend_state *state, const project_job *job);
 void cuda_sums(backend_state *state, const sums_job *job);
+void cuda_seek(backend_state *state, const seek_job *job);
 void cuda_group_fill(backend_state *state, const fill_job *job, group_batch batch);
 void cuda_group_contract(backend_state *state, const contract_job *job, group_batch batch);
 void cuda_group_step(backend_state *state, const group_step_job *job);

@@ -1,5 +1,5 @@
 /* Groups go through the batched routines of cuSOLVER and cuBLAS. While the device has one batch, the host's
- * threads search for the next one's neighbours and pack its rows. */
+ * threads pack the next one's rows. */
 #include "cuda/groups.h"
 
 #include "cuda/algebra.h"
@@ -152,11 +152,12 @@ static void pack_task(const void *work, int64_t thread, int64_t threads) {
     const batch *b = work;
     const group_job *job = b->job;
     int64_t each = group_row_doubles(&job->layout);
-    (void)threads;
-    for (int64_t i; (i = atomic_fetch_add(b->next, 1)) < b->now.count;)
-        job->pack(job->user, job->first + b->done + i, b->packed + i * each,
-                  job->results + (b->done + i) * job->pitch + job->layout.width,
-                  b->packed + b->capacity * each + thread * scratch_doubles(job));
+    int64_t run = group_run(job, b->now.count, threads);
+    for (int64_t first; (first = atomic_fetch_add(b->next, run)) < b->now.count;)
+        for (int64_t i = first; i < min64(first + run, b->now.count); i++)
+            job->pack(job->user, job->first + b->done + i, b->packed + i * each,
+                      job->results + (b->done + i) * job->pitch + job->layout.width,
+                      b->packed + b->capacity * each + thread * scratch_doubles(job));
 }
 
 /* `runs` runs of doubles, which are together on the device. */

@@ -1,4 +1,4 @@
-/* The device kernels. Nothing here includes a host header, so NVRTC compiles it too. Sums are taken in a
+/* The device kernels. Sums are taken in a
  * fixed order, so results repeat to the bit. */
 #include "cuda/groups.cuh"
 #include "cuda/products.cuh"
@@ -177,6 +177,14 @@ KERNEL(sums) {
         sum_rows<SUMS_CURVE, CURVE_SLOTS>(argument.job.sums, shared);
 }
 
+/* Searches part ways, so they are dealt out over many blocks, a warp to each. */
+KERNEL(seek) {
+    const seek_job job = argument.job.seek;
+    int64_t worker = (int64_t)blockIdx.x * SEEKING_THREADS + threadIdx.x;
+    if (worker < job.workers)
+        seek_share(&job, worker);
+}
+
 KERNEL(group_fill) {
     fill_groups(argument.job.fill, argument.batch, thread_row());
 }
@@ -199,11 +207,9 @@ KERNEL(group_pointers) {
         job.out[thread_row()] = job.first + thread_row() * job.stride;
 }
 
-#ifndef __CUDACC_RTC__
 #define KERNEL_ADDRESS(name) (const void *)acgp_##name,
 
 const void *cuda_kernel(kernel_id id) {
     const void *const kernels[KERNELS] = {KERNEL_LIST(KERNEL_ADDRESS)};
     return kernels[id];
 }
-#endif

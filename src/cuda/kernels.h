@@ -4,16 +4,18 @@
 
 #include "backend/bundles.h"
 #include "backend/groups.h"
+#include "backend/members.h"
 #include "backend/sums.h"
 
-/* Every block has THREADS threads along x. A tile of a kernel matrix is at most TILE_SIDE square. */
-enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE };
+/* Every block but the search's has THREADS threads along x. A tile of a kernel matrix is at most TILE_SIDE
+ * square. */
+enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE, SEEKING_THREADS = 32 };
 
 // clang-format off
 #define KERNEL_LIST(X) \
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
     X(project) X(fold) X(sums) X(group_fill) X(group_contract) X(group_step) X(group_pointers) \
-    X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend)
+    X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend) X(seek)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -79,6 +81,7 @@ typedef struct {
         product_rows product;
         sparse_job sparse;
         blend_job blend;
+        seek_job seek;
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;

@@ -1,7 +1,7 @@
 #include "iterative/borders.h"
 
+#include "base/least.h"
 #include "base/statistics.h"
-#include "neighbours/least.h"
 
 #include <cblas.h>
 #include <float.h>

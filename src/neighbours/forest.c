@@ -1,5 +1,8 @@
 #include "neighbours/forest.h"
 
+#include "backend/pool.h"
+#include "base/least.h"
+
 #include <stdlib.h>
 
 /* The trees' first levels are split one tree to a thread, and what is below them one subtree to a thread. */
@@ -67,10 +70,10 @@ static void fill_leaf(const builder *b, int tree, int32_t id) {
         start + (int32_t)shuffle_at(shuffle_make(t->tree_start[tree + 1] - start, b->seed + tree, true),
                                     n->leaf - start);
     int64_t first = (int64_t)n->leaf * BLOCK_ROWS, rows = min64(BLOCK_ROWS, t->rows - first);
-    n->earliest = INT32_MAX;
+    n->earliest = LAST_TURN;
     for (int64_t i = 0; i < BLOCK_ROWS; i++) {
         t->row[first + i] = i < rows ? b->places[first + i].index : -1;
-        t->turn[first + i] = i >= rows        ? INT32_MAX
+        t->turn[first + i] = i >= rows        ? LAST_TURN
                              : b->turn_of_row ? b->turn_of_row[t->row[first + i]]
                                               : turn;
         n->earliest = (int32_t)min64(n->earliest, t->turn[first + i]);
@@ -98,7 +101,7 @@ static void summarise(const builder *b, int tree, int32_t id, int levels) {
         fill_leaf(b, tree, id);
         return;
     }
-    int32_t left = id + 1, right = id + 2 * (n->leaves / 2);
+    int32_t left = id + 1, right = right_child(t, id);
     summarise(b, tree, left, levels - 1);
     summarise(b, tree, right, levels - 1);
     n->earliest = (int32_t)min64(t->nodes[left].earliest, t->nodes[right].earliest);
@@ -176,4 +179,43 @@ void forest_close(forest *t) {
     free(t->row);
     free(t->turn);
     *t = (forest){0};
+}
+
+/* Without a start it only counts the bytes. */
+typedef struct {
+    engine *engine;
+    char *start;
+    size_t used;
+} arena;
+
+static void *place(arena *a, const void *from, int64_t count, size_t size) {
+    char *to = a->start ? a->start + a->used : NULL;
+    if (to)
+        engine_upload(a->engine, to, from, count * size);
+    a->used += (count * size + 15) / 16 * 16;
+    return to;
+}
+
+/* The forests themselves come first. */
+static void place_forests(arena *a, const forest *forests, int count) {
+    forest copies[MOST_METRICS];
+    a->used = sizeof copies;
+    for (int i = 0; i < count; i++) {
+        forest *t = memcpy(copies + i, forests + i, sizeof *t);
+        t->nodes = place(a, t->nodes, 2 * t->blocks, sizeof *t->nodes);
+        t->boxes = place(a, t->boxes, 4 * t->blocks * t->metric.count, sizeof *t->boxes);
+        t->features = place(a, t->features, t->blocks * BLOCK_ROWS * t->metric.count, sizeof *t->features);
+        t->row = place(a, t->row, t->blocks * BLOCK_ROWS, sizeof *t->row);
+        t->turn = place(a, t->turn, t->blocks * BLOCK_ROWS, sizeof *t->turn);
+    }
+    if (a->start)
+        engine_upload(a->engine, a->start, copies, count * sizeof *copies);
+}
+
+forest *forests_upload(engine *e, const forest *forests, int count) {
+    arena a = {e};
+    place_forests(&a, forests, count);
+    if ((a.start = pool_take(e, a.used)))
+        place_forests(&a, forests, count);
+    return (forest *)a.start;
 }

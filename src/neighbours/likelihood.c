@@ -1,6 +1,7 @@
 #include "neighbours/likelihood.h"
 
 #include "base/clock.h"
+#include "neighbours/members.h"
 
 #include <stdlib.h>
 
@@ -19,15 +20,29 @@ void blocks_close(block_sample *s) {
     free(s->sought);
 }
 
+static shuffle block_order(const block_sample *s) {
+    return shuffle_make(s->neighbourhood->forests[0].blocks, s->neighbourhood->seed, true);
+}
+
 static int64_t block_at(const block_sample *s, int64_t position) {
-    return shuffle_at(shuffle_make(s->neighbourhood->forests[0].blocks, s->neighbourhood->seed, true),
-                      position);
+    return shuffle_at(block_order(s), position);
+}
+
+/* Otherwise each is sought when it is first packed. */
+static void seek_on_device(const block_sample *s, int64_t count) {
+    int64_t first = 0;
+    while (first < count && s->sought[first])
+        first++;
+    if (first < count &&
+        members_of_blocks_on_device(s->neighbourhood, block_order(s), first, count - first, s->neighbours,
+                                    s->members + first * (s->neighbours + BLOCK_ROWS)))
+        memset(s->sought + first, true, count - first);
 }
 
 static int32_t *members_at(const block_sample *s, int64_t position, void *scratch) {
     int32_t *members = s->members + position * (s->neighbours + BLOCK_ROWS);
     if (!s->sought[position])
-        neighbours_of_block(s->neighbourhood, block_at(s, position), s->neighbours, members, scratch);
+        members_of_block(s->neighbourhood, block_at(s, position), s->neighbours, members, scratch);
     s->sought[position] = true;
     return members;
 }
@@ -101,11 +116,14 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
     int64_t side = job.layout.outputs + 2;
     double *outputs = host_alloc(e->fault, side * (1 + (information ? side : 0)), sizeof *outputs);
     job.pack = pack;
+    job.scratch_bytes = members_block_bytes(n, s->neighbours);
     job.user = s;
     job.results = host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE) * job.pitch, sizeof(double));
     job.information = information && outputs ? outputs + side : NULL;
     host_reserve(e->fault, &s->members, &s->member_room, count * job.layout.size, sizeof(int32_t));
     host_reserve(e->fault, &s->sought, &s->sought_room, count, sizeof(bool));
+    if (!e->fault->status)
+        seek_on_device(s, count);
     for (; job.first < count && engine_ready(e); job.first += job.count) {
         job.count = min64(s->due > 0 ? BLOCKS_AT_ONCE / 8 : BLOCKS_AT_ONCE, count - job.first);
         RUN(e, groups, &job);
@@ -129,38 +147,56 @@ double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbour
     return sum.lml * ((double)n->data->rows / (double)sum.rows);
 }
 
+/* Blocks that are used once. */
+typedef struct {
+    block_sample sample;
+    const int32_t *found; /* the members from position `first` on, if the device has sought them */
+    int64_t first;
+} passing_blocks;
+
 /* A thread's members lie at the start of its scratch. */
 static size_t member_bytes(const block_sample *s) {
     return ceil_div(s->neighbours + BLOCK_ROWS, 16) * 16 * sizeof(int32_t);
 }
 
 static void pack_afresh(const void *user, int64_t position, double *rows, double *extras, void *scratch) {
-    const block_sample *s = user;
+    const passing_blocks *p = user;
+    const block_sample *s = &p->sample;
+    int size = s->neighbours + BLOCK_ROWS;
     (void)extras;
-    neighbours_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
-                        (char *)scratch + member_bytes(s));
-    neighbourhood_pack(s->neighbourhood, scratch, s->neighbours + BLOCK_ROWS, s->neighbours + BLOCK_ROWS,
-                       1 + s->neighbourhood->data->more_count, rows);
+    if (!p->found)
+        members_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
+                         (char *)scratch + member_bytes(s));
+    neighbourhood_pack(s->neighbourhood, p->found ? p->found + (position - p->first) * size : scratch, size,
+                       size, 1 + s->neighbourhood->data->more_count, rows);
 }
 
 void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t first,
                   int64_t count, block_term *terms) {
     engine *e = n->engine;
-    block_sample s = {.neighbourhood = n, .neighbours = neighbours};
+    passing_blocks p = {{.neighbourhood = n, .neighbours = neighbours}};
     covariance c;
     covariance_open(&c, e, prior, n->data->inputs);
     group_job job = neighbourhood_job(n, &c, GROUPS_VALUE, neighbours, BLOCK_ROWS);
     job.pack = pack_afresh;
-    job.user = &s;
-    job.scratch_bytes += member_bytes(&s);
+    job.user = &p;
+    job.scratch_bytes = member_bytes(&p.sample) + members_block_bytes(n, neighbours);
+    int32_t *found = n->device_forests
+                         ? host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE), job.layout.size * sizeof *found)
+                         : NULL;
     job.results = host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE) * job.pitch, sizeof(double));
     for (job.first = first; job.first < first + count && engine_ready(e); job.first += job.count) {
         job.count = min64(BLOCKS_AT_ONCE, first + count - job.first);
+        p.first = job.first;
+        p.found =
+            members_of_blocks_on_device(n, block_order(&p.sample), job.first, job.count, neighbours, found)
+                ? found
+                : NULL;
         RUN(e, groups, &job);
         e->kernel_entries += job.count * job.layout.size * (job.layout.size + 1) / 2;
         for (int64_t i = 0; i < job.count && !e->fault->status; i++) {
             const double *results = job.results + i * job.pitch;
-            int64_t rows = min64(BLOCK_ROWS, n->data->rows - block_at(&s, job.first + i) * BLOCK_ROWS);
+            int64_t rows = min64(BLOCK_ROWS, n->data->rows - block_at(&p.sample, job.first + i) * BLOCK_ROWS);
             if (results[RESULT_FAILED] != 0 || !isfinite(results[RESULT_VALUE]))
                 neighbourhood_fail(n, -1);
             *terms++ = (block_term){.logdet = results[RESULT_LOGDET],
@@ -168,6 +204,7 @@ void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbour
                                             (double)rows * LOG_2PI};
         }
     }
+    free(found);
     free(job.results);
     covariance_close(&c);
 }

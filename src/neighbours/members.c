@@ -1,129 +1,107 @@
-/* Which rows a block or a point is conditioned on.
- *
- * Most are the nearest, shared among the kernel's metrics. The others are the nearest among ever fewer of the
- * rows, and so ever further away. They serve long scales, linear and constant terms, and points in a gap of
- * the data. */
-#include "neighbours/neighbourhood.h"
+#include "neighbours/members.h"
+
+#include "backend/pool.h"
 
 #include <stdlib.h>
 
-/* Each level gives an eighth of the members, from a sixteenth of the rows of the level before. */
-enum { COARSE_LEVELS = 2, COARSE_SHARE = 8, THINNING = 4 };
+/* Enough threads for a large card, within a bounded scratch. */
+enum { MOST_WORKERS = 1 << 14, MOST_SCRATCH_BYTES = 1 << 28, BLOCKS_AT_ONCE = 1 << 13 };
+
+seek_job members_job(const neighbourhood *n, int count, bool of_blocks) {
+    seek_job job = {n->forests, n->forest_count, count, of_blocks};
+    for (int i = 0; i < n->forest_count; i++)
+        job.features += n->forests[i].metric.count;
+    return job;
+}
+
+/* They are held in, so that no distance overflows. */
+void members_features(const neighbourhood *n, const double *x, int64_t stride, double *at) {
+    for (const forest *t = n->forests; t < n->forests + n->forest_count; t++)
+        for (const feature *f = t->metric.features; f < t->metric.features + t->metric.count; f++) {
+            double value = feature_of(f, x[f->column * stride]);
+            *at++ = value < 1e120 ? (value > -1e120 ? value : -1e120) : 1e120;
+        }
+}
+
+static void block_features(const neighbourhood *n, const seek_job *job, int64_t block, double *at) {
+    for (int64_t i = 0; i < BLOCK_ROWS; i++)
+        members_features(n, neighbourhood_column(n, 0) + max64(0, n->forests->row[block * BLOCK_ROWS + i]),
+                         n->data->rows, at + i * job->features);
+}
+
+size_t members_block_bytes(const neighbourhood *n, int count) {
+    seek_job job = members_job(n, count, true);
+    return seek_doubles(&job) * sizeof(double) + choice_bytes(&job);
+}
+
+void members_of_block(const neighbourhood *n, int64_t block, int count, int32_t *members, void *scratch) {
+    seek_job job = members_job(n, count, true);
+    double *at = scratch;
+    block_features(n, &job, block, at);
+    choice c = choice_begin(&job, at, (int32_t)block, members, (char *)(at + seek_doubles(&job)));
+    choice_complete(&c);
+}
+
+bool members_on_device(const neighbourhood *n, seek_job job) {
+    engine *e = n->engine;
+    if (!n->device_forests || e->fault->status)
+        return false;
+    seek_job there = job;
+    int64_t room = (int64_t)min64(MOST_SCRATCH_BYTES, (int64_t)(pool_budget(e) / 4));
+    size_t at_bytes = job.queries * seek_doubles(&job) * sizeof *job.at,
+           member_bytes = job.queries * seek_members(&job) * sizeof *job.members;
+    there.forests = n->device_forests;
+    there.workers = max64(1, min64(min64(job.queries, MOST_WORKERS), room / choice_bytes(&job)));
+    there.at = pool_take_copy(e, job.at, at_bytes);
+    there.which = pool_take_copy(e, job.which, job.queries * sizeof *job.which);
+    there.members = pool_take(e, member_bytes);
+    there.scratch = pool_take(e, there.workers * choice_bytes(&job));
+    RUN(e, seek, &there);
+    engine_download(e, job.members, there.members, member_bytes);
+    bool found = engine_wait(e);
+    pool_give(e, there.at);
+    pool_give(e, there.which);
+    pool_give(e, there.members);
+    pool_give(e, there.scratch);
+    if (e->fault->status == ACGP_ERROR_MEMORY)
+        engine_recover(e);
+    return found;
+}
 
 typedef struct {
     const neighbourhood *neighbourhood;
-    row_set taken;
-    int32_t *members, *lists;
-    int count;
-    void *search;
-} choice;
+    seek_job job;
+    double *at;
+} block_queries;
 
-static uint32_t set_room(int count) {
-    return 4U << (32 - __builtin_clz((unsigned)count + 1));
+static void features_task(const void *work, int64_t task, int64_t tasks) {
+    const block_queries *q = work;
+    for (int64_t i = task; i < q->job.queries; i += tasks)
+        block_features(q->neighbourhood, &q->job, q->job.which[i], q->at + i * seek_doubles(&q->job));
 }
 
-static size_t own_bytes(int count) {
-    return (set_room(count) + (size_t)(count + 2) * BLOCK_ROWS) * sizeof(int32_t);
-}
-
-size_t neighbourhood_scratch_bytes(const neighbourhood *n, int count) {
-    size_t most = 0;
-    for (int i = 0; i < n->forest_count; i++)
-        most = (size_t)max64((int64_t)most, (int64_t)forest_scratch_bytes(&n->forests[i], count));
-    return own_bytes(count) + most;
-}
-
-static choice begin(const neighbourhood *n, int count, int32_t *members, void *scratch) {
-    choice c = {.neighbourhood = n,
-                .taken = {scratch, set_room(count) - 1},
-                .members = members,
-                .search = (char *)scratch + own_bytes(count)};
-    c.lists = c.taken.slots + set_room(count);
-    memset(c.taken.slots, 0, set_room(count) * sizeof(int32_t));
-    for (int i = 0; i < count; i++)
-        members[i] = -1;
-    return c;
-}
-
-static void take(choice *c, int32_t row) {
-    row_set_add(&c->taken, row);
-    c->members[c->count++] = row;
-}
-
-static void take_nearest(choice *c, const forest *t, query q) {
-    q.taken = &c->taken;
-    int found = forest_search(t, &q, c->search);
-    for (int i = 0; i < found; i++)
-        take(c, ((const candidate *)c->search)[i].index);
-}
-
-static int coarse_count(int count) {
-    return COARSE_LEVELS * (count / COARSE_SHARE);
-}
-
-static void take_coarse(choice *c, query q, int count) {
-    const neighbourhood *n = c->neighbourhood;
-    int64_t turns = min64(q.before, n->forests[0].blocks);
-    q.count = count / COARSE_SHARE;
-    for (int level = 1; level <= COARSE_LEVELS; level++) {
-        q.before = (int32_t)min64(turns, max64(1, turns >> THINNING * level));
-        take_nearest(c, &n->forests[level % n->forest_count], q);
+bool members_of_blocks_on_device(const neighbourhood *n, shuffle order, int64_t first, int64_t blocks,
+                                 int count, int32_t *members) {
+    engine *e = n->engine;
+    if (!n->device_forests)
+        return false;
+    block_queries q = {n, members_job(n, count, true)};
+    int32_t *which = host_alloc(e->fault, min64(blocks, BLOCKS_AT_ONCE), sizeof *which);
+    q.job.at = q.at =
+        host_alloc(e->fault, min64(blocks, BLOCKS_AT_ONCE) * seek_doubles(&q.job), sizeof *q.at);
+    q.job.which = which;
+    bool found = which && q.at;
+    for (int64_t done = 0; found && done < blocks; done += q.job.queries) {
+        q.job.queries = min64(BLOCKS_AT_ONCE, blocks - done);
+        q.job.members = members + done * seek_members(&q.job);
+        for (int64_t i = 0; i < q.job.queries; i++)
+            which[i] = (int32_t)shuffle_at(order, first + done + i);
+        RUN(e, run_on_host, features_task, &q, min64(q.job.queries, 16));
+        found = members_on_device(n, q.job);
     }
-}
-
-/* How many of the nearest a metric is to bring the members up to. */
-static int fine_count(const choice *c, int metric, int count) {
-    return (count - coarse_count(count)) * (metric + 1) / c->neighbourhood->forest_count;
-}
-
-void neighbours_of_point(const neighbourhood *n, const double *x, int64_t stride, int32_t itself, int count,
-                         int32_t *members, void *scratch) {
-    choice c = begin(n, count, members, scratch);
-    query q = {.x = x, .stride = stride, .before = INT32_MAX};
-    if (itself >= 0)
-        row_set_add(&c.taken, itself);
-    for (int i = 0; i < n->forest_count; i++) {
-        q.count = fine_count(&c, i, count) - c.count;
-        take_nearest(&c, &n->forests[i], q);
-    }
-    take_coarse(&c, q, count);
-    q.count = count - c.count;
-    take_nearest(&c, n->forests, q);
-}
-
-/* The block's rows take their nearest in turn, so that none goes without. Their lists overlap, and so are
- * made longer until they are enough. */
-static void take_in_turn(choice *c, const forest *t, const int32_t *own, query q, int wanted) {
-    const double *columns = c->neighbourhood->data->x.values;
-    q.taken = &c->taken;
-    q.sorted = true;
-    for (int share = 6, before = -1; c->count < wanted && c->count > before; share = max64(1, share / 3)) {
-        before = c->count;
-        q.count = (int)ceil_div(wanted - c->count, share);
-        for (int i = 0; i < BLOCK_ROWS; i++) {
-            q.x = columns + max64(0, own[i]);
-            int found = own[i] < 0 ? 0 : forest_search(t, &q, c->search);
-            for (int k = 0; k < q.count; k++)
-                c->lists[k * BLOCK_ROWS + i] = k < found ? ((const candidate *)c->search)[k].index : -1;
-        }
-        for (int at = 0; at < q.count * BLOCK_ROWS && c->count < wanted; at++)
-            if (c->lists[at] >= 0 && !row_set_has(&c->taken, c->lists[at]))
-                take(c, c->lists[at]);
-    }
-}
-
-void neighbours_of_block(const neighbourhood *n, int64_t index, int count, int32_t *members, void *scratch) {
-    choice c = begin(n, count, members, scratch);
-    const int32_t *own =
-        memcpy(members + count, n->forests[0].row + index * BLOCK_ROWS, BLOCK_ROWS * sizeof *own);
-    query q = {.x = (const double *)n->data->x.values + own[0],
-               .stride = n->data->rows,
-               .before = n->forests[0].turn[index * BLOCK_ROWS]};
-    for (int i = 0; i < n->forest_count; i++)
-        take_in_turn(&c, &n->forests[i], own, q, fine_count(&c, i, count));
-    take_coarse(&c, q, count);
-    q.count = count - c.count;
-    take_nearest(&c, n->forests, q);
+    free(which);
+    free(q.at);
+    return found;
 }
 
 typedef struct {
@@ -138,16 +116,17 @@ typedef struct {
 static void search_task(const void *work, int64_t task, int64_t tasks) {
     const block_search *s = work;
     for (int64_t i = task; i < s->blocks; i += tasks)
-        neighbours_of_block(s->neighbourhood, s->first + i, s->count,
-                            s->members + i * (s->count + BLOCK_ROWS), s->scratch + task * s->scratch_bytes);
+        members_of_block(s->neighbourhood, s->first + i, s->count, s->members + i * (s->count + BLOCK_ROWS),
+                         s->scratch + task * s->scratch_bytes);
 }
 
-void neighbours_of_blocks(const neighbourhood *n, int64_t first, int64_t blocks, int count,
-                          int32_t *members) {
+void members_of_blocks(const neighbourhood *n, int64_t first, int64_t blocks, int count, int32_t *members) {
     engine *e = n->engine;
+    if (members_of_blocks_on_device(n, shuffle_make(n->forests->blocks, 0, false), first, blocks, count,
+                                    members))
+        return;
     int64_t tasks = min64(blocks, max64(16, e->traits.threads));
-    block_search s = {n,     first,   blocks,
-                      count, members, .scratch_bytes = neighbourhood_scratch_bytes(n, count)};
+    block_search s = {n, first, blocks, count, members, .scratch_bytes = members_block_bytes(n, count)};
     s.scratch = e->fault->status ? NULL : host_alloc(e->fault, tasks, s.scratch_bytes);
     RUN(e, run_on_host, search_task, &s, tasks);
     free(s.scratch);

@@ -3,6 +3,7 @@
 #ifndef ACGP_METRIC_H
 #define ACGP_METRIC_H
 
+#include "backend/trees.h"
 #include "kernel/kernel.h"
 
 enum { MOST_PRODUCTS = 256, MOST_METRICS = 4 };
@@ -17,16 +18,11 @@ typedef struct {
 bool products_of(const kernel *k, products *out);
 
 /* scale (x - origin), or on a circle scale sin(frequency (x - origin) + phase). */
-typedef struct {
+typedef struct feature {
     int column;
     double origin, scale, frequency, phase;
     double reach; /* the range of its values */
 } feature;
-
-typedef struct {
-    int count;
-    feature *features; /* to be freed */
-} metric;
 
 static inline double feature_of(const feature *f, double x) {
     return f->scale * (f->frequency ? sin(f->frequency * (x - f->origin) + f->phase) : x - f->origin);

@@ -1,5 +1,6 @@
 #include "neighbours/neighbourhood.h"
 
+#include "backend/pool.h"
 #include "cholesky/store.h"
 
 #include <inttypes.h>
@@ -13,6 +14,9 @@ const char *neighbourhood_refusal(const acgp_prior *prior) {
 }
 
 static void close_forests(neighbourhood *n) {
+    if (n->device_forests)
+        pool_give(n->engine, n->device_forests);
+    n->device_forests = NULL;
     while (n->forest_count)
         forest_close(&n->forests[--n->forest_count]);
 }
@@ -21,6 +25,21 @@ int neighbourhood_metrics(const neighbourhood *n, const acgp_prior *prior, metri
     fault *f = n->engine->fault;
     return f->status ? 0
                      : metrics_of(&prior->kernel, &n->products, n->data->inputs, n->least, n->most, out, f);
+}
+
+/* They may take a quarter of the device's memory, which the groups need more. */
+static void upload_forests(neighbourhood *n) {
+    engine *e = n->engine;
+    if (!e->ops->seek || e->fault->status)
+        return;
+    uint64_t budget = pool_budget(e);
+    n->device_forests = forests_upload(e, n->forests, n->forest_count);
+    if (e->fault->status == ACGP_ERROR_MEMORY)
+        engine_recover(e);
+    if (pool_budget(e) < budget / 4 * 3) {
+        pool_give(e, n->device_forests);
+        n->device_forests = NULL;
+    }
 }
 
 bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior) {
@@ -38,6 +57,8 @@ bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior) {
         else
             free(metrics[i].features);
     }
+    if (moved)
+        upload_forests(n);
     if (moved && n->engine->fault->status)
         close_forests(n);
     return moved;
@@ -89,8 +110,7 @@ group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_t
                                 .products = n->products.terms,
                                 .term_count = c->prior->kernel.term_count,
                                 .product_count = n->products.count},
-                     .step = 1,
-                     .scratch_bytes = neighbourhood_scratch_bytes(n, neighbours)};
+                     .step = 1};
     job.layout = group_lay_out(&job.kernel, task, neighbours, own, n->data->inputs,
                                task < GROUPS_WHITEN ? 1 + n->data->more_count : 1);
     job.layout.noise = c->prior->noise;

@@ -16,6 +16,7 @@ typedef struct neighbourhood {
     products products;
     int forest_count;
     forest forests[MOST_METRICS]; /* the first has the blocks */
+    forest *device_forests;       /* a copy, if the back end searches and has the room */
 } neighbourhood;
 
 /* Why the prior cannot have neighbours, or NULL. */
@@ -36,18 +37,8 @@ bool neighbourhood_follow(neighbourhood *n, const acgp_prior *prior);
 
 /* The inputs, the target less any mean function, the rows' own noise, and then further targets. */
 const double *neighbourhood_column(const neighbourhood *n, int column);
-size_t neighbourhood_scratch_bytes(const neighbourhood *n, int count);
-/* These write `count` rows, and -1 where there are no more. A block's are all of earlier turns, and its own
- * rows follow them. A point's input d is x[d * stride], and its neighbours leave out the row `itself`, which
- * may be -1. */
-void neighbours_of_block(const neighbourhood *n, int64_t block, int count, int32_t *members, void *scratch);
-void neighbours_of_point(const neighbourhood *n, const double *x, int64_t stride, int32_t itself, int count,
-                         int32_t *members, void *scratch);
 
-/* The members of `blocks` blocks from `first` on, one after another, sought on the context's threads. */
-void neighbours_of_blocks(const neighbourhood *n, int64_t first, int64_t blocks, int count, int32_t *members);
-
-/* A job on groups of these rows, whose count, packing and results are still to be set. */
+/* A job on groups of these rows, whose count, packing, scratch and results are still to be set. */
 group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
                             int own);
 /* Writes `count` members as the first of a group's `size` rows. Blocks have all the targets, and a point has

@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "cholesky/vectors.h"
+#include "neighbours/members.h"
 #include "neighbours/whitening.h"
 
 #include <stdlib.h>
@@ -40,7 +41,7 @@ static void add_batch(pass *p, int64_t first, int64_t blocks) {
     const neighbourhood *n = p->request->neighbourhood;
     engine *e = n->engine;
     block v = block_rows(p->v, 0, blocks * BLOCK_ROWS), whitened = block_rows(p->whitened, 0, v.rows);
-    neighbours_of_blocks(n, first, blocks, p->request->neighbours, p->members);
+    members_of_blocks(n, first, blocks, p->request->neighbours, p->members);
     p->logdet += whitening_run(&p->whitening, p->members, blocks);
     if (e->fault->status)
         return;

@@ -1,6 +1,9 @@
 /* Models of neighbours: exact when every row is a neighbour, near it with few, and sound on awkward data. */
 #include "model/model.h"
+#include "neighbours/clusters.h"
 #include "neighbours/likelihood.h"
+#include "neighbours/members.h"
+#include "neighbours/shortlist.h"
 #include "oracle.h"
 
 enum { POINTS = 7 };
@@ -186,4 +189,71 @@ TEST(a_fit_by_neighbours_finds_the_exact_optimum) {
     ck_assert(near->neighbours > 0 && exact->neighbours == 0 && near->converged);
     CLOSE(near->noise / exact->noise, 1, 0.03);
     NEAR((near->lml - exact->lml) / (double)s.rows, 0, 0.01);
+}
+
+/* That those members are the nearest rows, by brute force. */
+static void check_nearest(sample s, const double *at, const int32_t *members, int count) {
+    double farthest = 0;
+    int within = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int64_t i = 0; i < (pass ? s.rows : count); i++) {
+            double distance = 0;
+            for (int d = 0; d < s.inputs; d++)
+                distance += pow(s.x[(pass ? i : members[i]) * s.inputs + d] - at[d], 2);
+            farthest = pass ? farthest : fmax(farthest, distance);
+            within += pass && distance < farthest * (1 - 1e-12);
+        }
+    }
+    ck_assert_int_lt(within, count);
+}
+
+static int by_value(const void *a, const void *b) {
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+/* Scattered, on a grid whose distances tie, under two metrics, and in too many inputs for a list. */
+LOOP_TEST(shared_searches_and_the_devices_find_what_a_points_own_does, 4) {
+    enum { WANTED = 24, QUERIES = 300 };
+    const char *kernels[] = {"se(lengthscale=1)", "se(lengthscale=1)",
+                             "se(columns=1)+periodic(columns=2,period=1)", "se"};
+    sample s = make_sample(3000, _i == 3 ? 7 : 2, 1), at = make_sample(QUERIES, s.inputs, 2);
+    for (int64_t i = 0; _i == 1 && i < s.rows; i++) {
+        s.x[2 * i] = (double)(i % 60) / 16 - 2;
+        s.x[2 * i + 1] = (double)(i - i % 60) / 60 / 16 - 2;
+        at.x[i % (2L * QUERIES)] = round(32 * at.x[i % (2L * QUERIES)]) / 32;
+    }
+    acgp_model *model = with_neighbours(prior_of(kernels[_i], 0.1), s, WANTED);
+    engine *e = model_enter(model, &model->source, true);
+    const neighbourhood *n = model->prepared;
+    seek_job job = members_job(n, WANTED, false);
+    double *features = doubles((int64_t)QUERIES * job.features);
+    int32_t which[QUERIES], own[WANTED], shared[WANTED], there[QUERIES][WANTED];
+    for (int64_t i = 0; i < QUERIES; i++) {
+        members_features(n, at.x + i * s.inputs, 1, features + i * job.features);
+        which[i] = i % 3 ? -1 : (int32_t)i;
+    }
+    int32_t *order = keep(clusters_arrange(e, features, job.features, QUERIES), free);
+    job.queries = QUERIES;
+    job.at = features;
+    job.which = which;
+    job.members = there[0];
+    bool on_device = members_on_device(n, job);
+    ck_assert_int_eq(on_device, backend_under_test() == ACGP_BACKEND_CUDA);
+    char *scratch = keep(calloc(1, shortlist_bytes(&job)), free);
+    for (int64_t i = 0; i < QUERIES; i++) {
+        choice c = choice_begin(&job, features + i * job.features, which[i], own, scratch);
+        choice_complete(&c);
+        ck_assert(!on_device || !memcmp(own, there[i], sizeof own));
+        if (_i < 2 && which[i] < 0)
+            check_nearest(s, at.x + (int64_t)order[i] * s.inputs, own, WANTED * 3 / 4);
+        shortlist_choose(&job, i, shared, scratch);
+        qsort(own, WANTED, sizeof *own, by_value);
+        qsort(shared, WANTED, sizeof *shared, by_value);
+        ck_assert_mem_eq(own, shared, sizeof own);
+    }
+    int32_t blocks[4][WANTED + BLOCK_ROWS], block[WANTED + BLOCK_ROWS];
+    members_of_blocks(n, 50, 4, WANTED, blocks[0]);
+    members_of_block(n, 53, WANTED, block, keep(malloc(members_block_bytes(n, WANTED)), free));
+    ck_assert_mem_eq(block, blocks[3], sizeof block);
+    OK(context_leave(context));
 }

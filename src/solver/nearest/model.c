@@ -6,14 +6,17 @@
 
 #include <stdlib.h>
 
-enum { BATCH_ROWS = 8192 };
+/* The more points a batch has, the closer those that share a search. Its numbers are bounded. */
+enum { LEAST_BATCH_ROWS = 2048, BATCH_DOUBLES = 1 << 25 };
 
 static bool release(acgp_model *model) {
-    if (model->prepared)
-        neighbourhood_close(model->prepared);
+    neighbourhood *n = model->prepared;
+    bool on_device = n && n->device_forests;
+    if (n)
+        neighbourhood_close(n);
     free(model->prepared);
     model->prepared = NULL;
-    return false; /* it is all on the host */
+    return on_device;
 }
 
 /* The arrangement follows from the rows and the parameters, so a loaded model predicts as the saved one did.
@@ -52,8 +55,14 @@ void nearest_condition(acgp_model *model, int neighbours, bool tries_head, doubl
 }
 
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
-    (void)model, (void)with_variances;
-    return min64(wanted, BATCH_ROWS);
+    const model_nearby *near = &model->nearby;
+    int64_t limit = (int64_t)(model->context->engine.traits.memory_limit / 4 / sizeof(double)),
+            each =
+                4L * model->info.inputs + 16 +
+                (near->head.count || model->info.targets > 1 ? 2 * (near->neighbours + near->head.count) : 0);
+    (void)with_variances;
+    return min64(wanted,
+                 max64(LEAST_BATCH_ROWS, (limit ? min64(limit, BATCH_DOUBLES) : BATCH_DOUBLES) / each));
 }
 
 static point_request request_for(const acgp_model *model, const covariance *c, group_task task,
@@ -74,7 +83,7 @@ point_request nearest_request(const acgp_model *model, const covariance *c, grou
     return request_for(model, c, task, model->target);
 }
 
-/* The search is the host's, so the points come to it. They are left in *x, to be freed. */
+/* The host arranges and packs the points, so they come to it. They are left in *x, to be freed. */
 static point_results condition(const batch *b, group_task task, double **x) {
     engine *e = b->engine;
     int64_t count = b->rows.count;
