@@ -39,7 +39,7 @@ iteration_sizes sizes_choose(const engine *e, const acgp_prior *prior, const acg
                              .arranging = (1 + e->traits.host_surcharge) * n * (2e5 + 2e4 * axes),
                              .preconditioning = n * size * size / fmax(own, 1) *
                                                 (size / 2 + 1.5 * own + 40 * terms + 2 * axes),
-                             .product = {product * e->traits.single_speedup, product}};
+                             .product = {2 * product, 2 * product / e->traits.single_speedup}};
 }
 
 int64_t sizes_capacity(const engine *e, const acgp_prior *prior, const acgp_data *data, int64_t rows,

@@ -63,8 +63,17 @@ static double operations(const request *q, int64_t rows) {
     return n * n * (!q->derivatives ? n / 3 + entry : takes_probes(q) ? n / 3 + 6 * entry : n + 3 * entry);
 }
 
+static bool chooses_single(const exact *x, const request *q) {
+    return (takes_probes(q) || (q->rough && q->on.rows < q->on.cap)) && !x->single_failed &&
+           precision_may_choose_single(q->prior ? q->prior : x->base.prior, &q->on.sample->data, q->on.rows);
+}
+
+/* Single is counted at half of its speed, for its repair. */
 static double seconds(const solver *s, const request *q) {
-    return operations(q, min64(q->on.rows, q->on.cap)) / ((const exact *)s)->rate;
+    const exact *x = (const exact *)s;
+    bool single = chooses_single(x, q) || (s->prior->context->precision == ACGP_SINGLE && !x->single_failed);
+    return operations(q, min64(q->on.rows, q->on.cap)) / x->rate /
+           (single ? s->engine->traits.single_speedup / 2 : 1);
 }
 
 static double least_seconds(solver *s) {
@@ -90,9 +99,7 @@ static bool last_serves(const exact *x, const acgp_model *model, subset on) {
 static evaluation evaluate(solver *s, const request *q) {
     exact *x = (exact *)s;
     subset on = q->on;
-    bool probes = x->last_takes_probes = takes_probes(q);
-    bool chosen = (probes || (q->rough && on.rows < on.cap)) && !x->single_failed &&
-                  precision_may_choose_single(q->prior, &on.sample->data, on.rows);
+    bool probes = x->last_takes_probes = takes_probes(q), chosen = chooses_single(x, q);
     bool suits_model = (!q->derivatives || probes) && on.rows == on.cap; /* the inverse overwrites a factor */
     factor_plan plan = (suits_model ? plan_of_model : plan_of)(x, q->prior, on);
     bool tried = plan.single = plan.single || chosen;
@@ -102,7 +109,8 @@ static evaluation evaluate(solver *s, const request *q) {
     x->single_failed = x->single_failed || (tried && !plan.single);
     bool was_single = chosen && plan.single; /* under auto, models are in double */
     if (!s->engine->fault->status) {
-        double work = operations(&(request){.on = on}, x->last.factored) / (was_single ? 2 : 1);
+        double work = operations(&(request){.on = on}, x->last.factored) /
+                      (plan.single ? s->engine->traits.single_speedup / (was_single ? 1 : 2) : 1);
         x->rate = fmax(x->rate, work / (clock_seconds() - start));
         if (suits_model && !was_single)
             remember_for_model(x, q);
