@@ -83,10 +83,9 @@ static bool create_handles(backend_state *state) {
 
 static void cuda_close(backend_state *state) {
     driver_enter(state);
-    for (int i = 0; i < state->workspace_count; i++)
-        cuda_release(state, state->workspaces[i].memory, state->workspaces[i].bytes);
-    if (state->group_memory.memory)
-        cuda_release(state, state->group_memory.memory, state->group_memory.bytes);
+    cuda_drop_workspaces(state);
+    cuda_drop(state, &state->group_memory);
+    cuda_drop(state, &state->blas_workspace);
     if (state->solver_parameters)
         cusolverDnDestroyParams(state->solver_parameters);
     if (state->solver)
@@ -124,10 +123,11 @@ static backend_state *cuda_open(const backend_settings *settings) {
 static void cuda_enter(backend_state *state, backend_traits *traits) {
     team_begin(&state->team, state->settings->threads ? state->settings->threads : state->default_threads);
     *traits = state->traits;
-    traits->memory_limit = state->settings->memory_limit;
+    traits->memory_limit = state->settings->memory_limit - state->settings->memory_limit / 8;
     state->stream = state->settings->stream ? state->settings->stream : state->own_stream;
-    if (driver_enter(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream))
-        CUSOLVER(state, cusolverDnSetStream, state->solver, state->stream);
+    if (driver_enter(state) && CUBLAS(state, cublasSetStream, state->blas, state->stream) &&
+        CUSOLVER(state, cusolverDnSetStream, state->solver, state->stream))
+        cuda_follow_limit(state);
 }
 
 static void cuda_leave(backend_state *state) {

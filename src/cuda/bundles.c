@@ -9,7 +9,7 @@ static void multiply_rows(backend_state *state, product_rows share, int64_t row_
     const product_job *job = &share.job;
     int64_t row_blocks = ceil_div(share.count, TILE_SIDE),
             slice_bytes = share.count * row_doubles * (int64_t)sizeof(double),
-            column_blocks = cuda_column_blocks(row_blocks, job->x.count, slice_bytes);
+            column_blocks = cuda_column_blocks(state, row_blocks, job->x.count, slice_bytes);
     double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
     kernel_id id = job->u ? (job->single ? KERNEL_derive_single : KERNEL_derive_double)
                           : (job->single ? KERNEL_multiply_single : KERNEL_multiply_double);
@@ -30,7 +30,8 @@ static void multiply_rows(backend_state *state, product_rows share, int64_t row_
 void cuda_multiply(backend_state *state, const product_job *job) {
     int64_t tiles = ceil_div(job->x.count, TILE_SIDE), row_doubles = job->u ? 2 * job->outputs : BUNDLE,
             end = min64(job->x.count, tiles * (job->part + 1) / job->parts * TILE_SIDE),
-            most = max64(1, PARTIAL_BYTES / GROUPS / TILE_SIDE / (int64_t)sizeof(double) / row_doubles) *
+            most = max64(1, cuda_share(state, PARTIAL_BYTES) / GROUPS / TILE_SIDE / (int64_t)sizeof(double) /
+                                row_doubles) *
                    TILE_SIDE;
     for (int64_t first = tiles * job->part / job->parts * TILE_SIDE; first < end; first += most)
         multiply_rows(state, (product_rows){*job, first, min64(most, end - first)}, row_doubles);

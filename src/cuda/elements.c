@@ -64,16 +64,17 @@ int cuda_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp
     return fill(user, &request);
 }
 
-int64_t cuda_column_blocks(int64_t row_blocks, int64_t columns, int64_t slice_bytes) {
+int64_t cuda_column_blocks(const backend_state *state, int64_t row_blocks, int64_t columns,
+                           int64_t slice_bytes) {
     return max64(1, min64(min64(ceil_div(columns, TILE_SIDE), BUSY_BLOCKS / row_blocks),
-                          PARTIAL_BYTES / GROUPS / slice_bytes));
+                          cuda_share(state, PARTIAL_BYTES) / GROUPS / slice_bytes));
 }
 
 void cuda_contract(backend_state *state, const contract_job *job) {
     int64_t rows = job->a.count, outputs = contract_outputs(&job->term, job->by),
             row_blocks = ceil_div(rows, TILE_SIDE);
     int64_t slice_bytes = max64(1, outputs) * rows * (int64_t)sizeof(double);
-    int64_t column_blocks = cuda_column_blocks(row_blocks, job->b.count, slice_bytes);
+    int64_t column_blocks = cuda_column_blocks(state, row_blocks, job->b.count, slice_bytes);
     double *partial = cuda_workspace(state, column_blocks * GROUPS * slice_bytes);
     cuda_launch(state, job->single ? KERNEL_contract_single : KERNEL_contract_double, row_blocks,
                 column_blocks, (kernel_argument){.job.contract = *job, .partial = partial});

@@ -27,6 +27,7 @@ void cuda_launch(backend_state *state, kernel_id id, int64_t blocks_x, int64_t b
                  kernel_argument argument);
 void cuda_fold(backend_state *state, fold_job job);
 /* Along the grid's y: enough to fill a large card, within that workspace. */
-int64_t cuda_column_blocks(int64_t row_blocks, int64_t columns, int64_t slice_bytes);
+int64_t cuda_column_blocks(const backend_state *state, int64_t row_blocks, int64_t columns,
+                           int64_t slice_bytes);
 
 #endif

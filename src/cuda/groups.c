@@ -98,18 +98,16 @@ static int64_t group_doubles(const group_job *job) {
 static double *take_memory(batch *b) {
     backend_state *state = b->state;
     allocation *held = &state->group_memory;
-    uint64_t limit = state->settings->memory_limit,
-             room = limit && limit / 4 < BATCH_BYTES ? limit / 4 : BATCH_BYTES;
+    int64_t room = 2 * cuda_share(state, BATCH_BYTES / 2);
     int64_t wanted = min64(MOST_BATCH, max64(LEAST_BATCH, ceil_div(b->job->count, LEAST_BATCHES)));
     b->capacity =
-        min64(min64(wanted, b->job->count), 1 + (int64_t)(room / sizeof(double)) / group_doubles(b->job));
+        min64(min64(wanted, b->job->count), 1 + room / (int64_t)sizeof(double) / group_doubles(b->job));
     for (; b->capacity && is_sound(b); b->capacity /= 2) {
         size_t bytes =
             (b->capacity * group_doubles(b->job) + side_of(b->job) * side_of(b->job)) * sizeof(double);
         if (held->memory && held->bytes >= bytes)
             return held->memory;
-        if (held->memory)
-            cuda_release(state, held->memory, held->bytes);
+        cuda_drop(state, held);
         *held = (allocation){cuda_allocate(state, bytes), bytes};
         if (held->memory)
             return held->memory;

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* What NVIDIA advises. */
+enum { BLAS_WORKSPACE_BYTES = 1 << 22 };
+
 /* A caller's allocator may hold a pool that the driver counts as used, so then only a refusal ends the
  * growth. */
 uint64_t cuda_free_bytes(backend_state *state) {
@@ -18,10 +21,7 @@ size_t cuda_layout(backend_state *state, int64_t rows, int64_t columns, bool sin
     return (size_t)(*ld * columns * size);
 }
 
-void *cuda_allocate(backend_state *state, size_t bytes) {
-    const backend_settings *settings = state->settings;
-    if (settings->allocate)
-        return settings->allocate(settings->allocator, bytes, state->stream);
+static void *from_the_driver(backend_state *state, size_t bytes) {
     void *memory;
     cudaError_t error = cudaMalloc(&memory, bytes);
     if (error == cudaErrorMemoryAllocation)
@@ -31,26 +31,74 @@ void *cuda_allocate(backend_state *state, size_t bytes) {
     return error == cudaSuccess ? memory : NULL;
 }
 
+void *cuda_allocate(backend_state *state, size_t bytes) {
+    const backend_settings *settings = state->settings;
+    if (settings->memory_limit && state->allocated + bytes > settings->memory_limit)
+        return NULL;
+    void *memory = settings->allocate ? settings->allocate(settings->allocator, bytes, state->stream)
+                                      : from_the_driver(state, bytes);
+    state->allocated += memory ? bytes : 0;
+    return memory;
+}
+
 void cuda_release(backend_state *state, void *memory, size_t bytes) {
     const backend_settings *settings = state->settings;
+    state->allocated -= bytes;
     if (settings->release)
         settings->release(settings->allocator, memory, bytes, state->stream);
     else
         CUDA(state, cudaFree, memory);
 }
 
+void cuda_drop(backend_state *state, allocation *held) {
+    if (held->memory)
+        cuda_release(state, held->memory, held->bytes);
+    *held = (allocation){0};
+}
+
+void cuda_drop_workspaces(backend_state *state) {
+    while (state->workspace_count)
+        cuda_drop(state, &state->workspaces[--state->workspace_count]);
+}
+
+int64_t cuda_share(const backend_state *state, int64_t wanted) {
+    uint64_t limit = state->settings->memory_limit;
+    return limit ? min64(wanted, (int64_t)(limit / 32 / 256 * 256)) : wanted;
+}
+
+/* Work that is queued has to end before a workspace goes. */
 void *cuda_workspace(backend_state *state, size_t bytes) {
     allocation last =
         state->workspace_count ? state->workspaces[state->workspace_count - 1] : (allocation){NULL, 1 << 17};
     if (last.memory && last.bytes >= bytes)
         return last.memory;
-    allocation next = {NULL, bytes > 2 * last.bytes ? bytes : 2 * last.bytes};
+    if (state->settings->memory_limit) {
+        cuda_wait(state);
+        cuda_drop_workspaces(state);
+    }
+    allocation next = {NULL, max64((int64_t)bytes, cuda_share(state, 2 * (int64_t)last.bytes))};
     next.memory = cuda_allocate(state, next.bytes);
     if (next.memory)
         state->workspaces[state->workspace_count++] = next;
     else
         cuda_check(state, cudaErrorMemoryAllocation, "allocating a workspace");
     return next.memory;
+}
+
+/* Setting cuBLAS's stream takes its workspace away, so this follows that. */
+void cuda_follow_limit(backend_state *state) {
+    size_t bytes = state->settings->memory_limit ? cuda_share(state, BLAS_WORKSPACE_BYTES) : 0;
+    if (state->followed_limit != state->settings->memory_limit) {
+        cuda_drop_workspaces(state);
+        cuda_drop(state, &state->group_memory);
+        cuda_drop(state, &state->blas_workspace);
+    }
+    state->followed_limit = state->settings->memory_limit;
+    if (bytes && !state->blas_workspace.memory)
+        state->blas_workspace = (allocation){cuda_allocate(state, bytes), bytes};
+    if (state->settings->memory_limit)
+        CUBLAS(state, cublasSetWorkspace, state->blas, state->blas_workspace.memory,
+               state->blas_workspace.memory ? bytes : 0);
 }
 
 /* After a fault the downloads are dropped, for their places may be gone. */

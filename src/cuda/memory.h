@@ -14,4 +14,11 @@ void *cuda_workspace(backend_state *state, size_t bytes);
 void cuda_copy(backend_state *state, const copy_job *job);
 void cuda_wait(backend_state *state);
 
+/* Under a limit on memory, the pool leaves an eighth of it for the back end's own workspaces. This is the
+ * size for one of them. */
+int64_t cuda_share(const backend_state *state, int64_t wanted);
+void cuda_follow_limit(backend_state *state);
+void cuda_drop(backend_state *state, allocation *held);
+void cuda_drop_workspaces(backend_state *state);
+
 #endif

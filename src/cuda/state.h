@@ -41,6 +41,9 @@ struct backend_state {
     copy_job downloads[MAX_DOWNLOADS]; /* from pinned memory to their places, at the next wait */
     int download_count;
 
+    uint64_t allocated; /* on the device: for the pool, and for all of these */
+    uint64_t followed_limit;
+    allocation blas_workspace; /* only under a limit on memory */
     /* The last is in use. The ones that it outgrew are kept, because freeing waits for the whole device. */
     allocation workspaces[MAX_WORKSPACES];
     int workspace_count;

@@ -110,6 +110,18 @@ LOOP_TEST(device_memory_that_runs_out_acts_like_the_cap, 6) {
               s->lml < s->upper);
 }
 
+/* A capped factor with its gradient, neighbours and iterations each have workspaces of their own. */
+LOOP_TEST(workspaces_count_against_the_limit, 3) {
+    const long limit = _i == 2 ? 6 << 20 : 2 << 20;
+    acgp_data *data = data_of(make_sample(_i == 2 ? 300 : 900, 2, 4));
+    acgp_options *options = strategy_of(ACGP_STRATEGY_NONE);
+    OK(acgp_context_set_memory_limit(context, limit));
+    OK(acgp_options_set_method(options, ACGP_METHOD_EXACT + _i));
+    predictions(fitted(prior_of("ou", 0.1), data, options), data_of(make_sample(100, 2, 5)));
+    ck_assert_int_le(emulator_count.most_bytes, limit);
+    ck_assert(emulator_count.most_bytes > limit / 16 && emulator_count.blas_workspace > 0);
+}
+
 LOOP_TEST(auto_falls_back_and_says_why_but_cuda_does_not, 3) {
     const char *const reasons[] = {"no NVIDIA driver", "update the driver", "CMAKE_CUDA_ARCHITECTURES=75"};
     const acgp_info *info;

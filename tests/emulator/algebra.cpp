@@ -233,6 +233,13 @@ cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
     return blas_status(handle->has_stream = !injected_failure());
 }
 
+cublasStatus_t cublasSetWorkspace(cublasHandle_t, void *workspace, size_t bytes) {
+    require(!bytes || (on_device(workspace, bytes) && reinterpret_cast<uintptr_t>(workspace) % 256 == 0),
+            "cuBLAS's workspace is not aligned device memory");
+    emulator_count.blas_workspace = static_cast<long>(bytes);
+    return blas_status(!injected_failure());
+}
+
 cublasStatus_t cublasSetPointerMode(cublasHandle_t handle, cublasPointerMode_t mode) {
     handle->host_pointers = mode == CUBLAS_POINTER_MODE_HOST;
     return blas_status(!injected_failure());

@@ -17,11 +17,12 @@ typedef struct {
     long bytes_up, bytes_down;
     long stream_syncs, device_syncs; /* cudaFree counts as a device's */
     long allocations;
-    long launches;                 /* of kernels, cuBLAS and cuSOLVER */
-    long fp64_instructions;        /* that all the threads have run, where the kernels are translated PTX */
-    long live;                     /* allocations, streams and handles not yet freed */
-    const void *last_stream;       /* that work was queued on */
-    unsigned devices_with_context; /* a bit each */
+    long most_bytes, blas_workspace; /* of device memory at any time; and the last that cuBLAS was given */
+    long launches;                   /* of kernels, cuBLAS and cuSOLVER */
+    long fp64_instructions;          /* that all the threads have run, where the kernels are translated PTX */
+    long live;                       /* allocations, streams and handles not yet freed */
+    const void *last_stream;         /* that work was queued on */
+    unsigned devices_with_context;   /* a bit each */
 } emulator_counters;
 
 typedef struct {

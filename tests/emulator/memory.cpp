@@ -1,6 +1,7 @@
 /* Device memory starts as NaN, ends at a guard page, and faults when the host touches it. */
 #include "device.h"
 
+#include <algorithm>
 #include <cstring>
 #include <map>
 #include <sys/mman.h>
@@ -76,6 +77,7 @@ cudaError_t cudaMalloc(void **memory, size_t bytes) {
     if (device_bytes + bytes > emulator_set.capacity || allocate(device_regions, memory, bytes, PROT_NONE))
         return cudaErrorMemoryAllocation;
     device_bytes += bytes;
+    emulator_count.most_bytes = std::max(emulator_count.most_bytes, static_cast<long>(device_bytes));
     return cudaSuccess;
 }
 

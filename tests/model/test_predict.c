@@ -223,7 +223,8 @@ TEST(live_models_make_room_for_each_other) {
     for (int i = 0; i < MODELS; i++)
         OK(acgp_model_release_memory(models[i]));
     OK(acgp_context_info(context, &info));
-    ck_assert_uint_eq(info->memory, limit);
+    /* CUDA sets an eighth aside for its workspaces. */
+    ck_assert_uint_eq(info->memory, backend_under_test() == ACGP_BACKEND_CUDA ? limit / 8 * 7 : limit);
 }
 
 /* Errors of 0 and 3 deviations. The two ranked scores are SciPy's integrals. */
