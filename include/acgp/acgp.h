@@ -55,6 +55,9 @@ ACGP_API void acgp_duration_write(double seconds, char text[32]);
 /** Context: the back end, its memory, and the last call's messages. */
 typedef struct acgp_context acgp_context;
 
+/** Auto works on the CPU until a call has device memory, or enough work to repay starting CUDA. From then on
+ * it uses CUDA, if that works. Giving a device, a stream or an allocator, or asking acgp_context_info, starts
+ * it too. */
 typedef enum { ACGP_BACKEND_AUTO, ACGP_BACKEND_CPU, ACGP_BACKEND_CUDA, ACGP_BACKEND_MPI } acgp_backend;
 typedef enum { ACGP_DOUBLE, ACGP_SINGLE, ACGP_PRECISION_AUTO /**< only for a context */ } acgp_precision;
 

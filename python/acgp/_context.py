@@ -42,6 +42,7 @@ class Context:
         self.withheld: list[str] | None = None  # while this is a list, warnings go to it
         self.models = 0  # that are alive
         self.most_rows = 0
+        self._automatic = backend == "auto"
         self._raised: BaseException | None = None
         self._destroy = lib.acgp_context_destroy
         self._is_finalizing = sys.is_finalizing
@@ -77,6 +78,14 @@ class Context:
             lib.acgp_context_release_memory(pointer)
         _idle.give(self._key, pointer)
 
+    @property
+    def may_start_cuda(self) -> bool:
+        """Whether asking about the back end would start CUDA, which the library might not have needed."""
+        try:
+            return self._automatic and not c.CDLL("libcuda.so.1", os.RTLD_NOLOAD)
+        except OSError:
+            return True
+
     def call(self, name: str, *arguments: Any) -> None:
         self._check(getattr(lib, f"acgp_{name}")(*arguments))
 
@@ -108,7 +117,8 @@ class Context:
 
     def _call_in_thread(self, name: str, arguments: tuple[Any, ...]) -> None:
         # The back end is opened here, because CUDA's current device is this thread's.
-        self.call("context_info", self.pointer, c.byref(c.c_void_p()))
+        if not self.may_start_cuda:
+            self.call("context_info", self.pointer, c.byref(c.c_void_p()))
         statuses: list[int] = []
         done = threading.Event()
 

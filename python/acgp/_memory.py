@@ -10,6 +10,8 @@ from ._library import Info
 
 # Below this a factor is tiny, and asking for the free memory would show in the time.
 _FEW_ROWS = 1024
+# Up to here the library may keep a job on the CPU, and asking would start CUDA.
+_CPU_ROWS = 4096
 
 _holders: weakref.WeakSet[Handle] = weakref.WeakSet()
 _holders_lock = threading.Lock()
@@ -40,10 +42,12 @@ def release(model: Handle) -> None:
 def make_room(context: Context, rows: int) -> None:
     """Models that another thread is using keep what they have."""
     context.most_rows = max(context.most_rows, rows)
-    if rows > _FEW_ROWS and _is_short(context, rows):
+    if rows <= _FEW_ROWS or (rows <= _CPU_ROWS and context.may_start_cuda):
+        return
+    if _is_short(context, rows):
         _idle.close_all()
     with _holders_lock:
-        others = [model for model in _holders if model.context is not context] if rows > _FEW_ROWS else []
+        others = [model for model in _holders if model.context is not context]
     for model in others:
         if not _is_short(context, rows):
             return

@@ -244,6 +244,10 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
         return fault_set(context_begin(context), ACGP_ERROR_ARGUMENT,
                          "acgp_lml needs data and a place for its result");
     double start = clock_seconds();
+    double rows = (double)(settings.max_points ? min64(settings.max_points, data->rows) : data->rows);
+    context_expect(context, prior_expects_device(prior, data) || (by_data && by_data->memory == ACGP_DEVICE)
+                                ? INFINITY
+                                : pow(rows, 3) / (settings.gradient ? 1 : 3));
     engine *e = context_enter(context);
     if (!e)
         return context->fault.status;

@@ -177,6 +177,11 @@ enum {
 /* Of the free memory, for the rows. */
 static const double fetched_share = 0.7;
 
+/* Starting CUDA takes half a second to a second, in which a few cores do about so many operations. */
+static const double cuda_start_operations = 5e10;
+/* Roughly what a fit takes, in evaluations of its first stage. */
+static const double usual_evaluations = 70;
+
 /* Limits on the time */
 
 /* The overrun that is promised is a fifth or half a second. Planning uses half of it. */

@@ -1,6 +1,7 @@
 #include "core/context.h"
 
 #include "backend/pool.h"
+#include "base/constants.h"
 #include "base/text.h"
 
 #include <stdlib.h>
@@ -32,6 +33,8 @@ acgp_status acgp_context_create(acgp_context **context) {
 
 static void close_backend(acgp_context *context) {
     engine *e = &context->engine;
+    context->tried_cuda = false;
+    context->cuda_unavailable.text[0] = '\0';
     if (!e->ops)
         return;
     e->ops->enter(e->state, &e->traits);
@@ -66,6 +69,34 @@ fault *context_begin(acgp_context *context) {
     return &context->fault;
 }
 
+void context_expect(acgp_context *context, double operations) {
+    context->wants_cuda = context->wants_cuda || operations > cuda_start_operations;
+}
+
+/* Auto stays on the CPU until some call wants CUDA, and then moves there for good. Models make again what
+ * they held. */
+static void choose_backend(acgp_context *context) {
+    const backend_settings *s = &context->settings;
+    bool automatic = context->wanted == ACGP_BACKEND_AUTO,
+         wanted = context->wants_cuda || s->device >= 0 || s->stream || s->allocate;
+    context->wants_cuda = false;
+    if (automatic && wanted && !context->tried_cuda) {
+        engine device = {.fault = &context->fault};
+        open_failure why = open_cuda_if_there(&device, s);
+        if (device.ops) {
+            if (context->release_models)
+                context->release_models(context);
+            close_backend(context);
+            context->engine.ops = device.ops;
+            context->engine.state = device.state;
+        }
+        context->tried_cuda = true;
+        context->cuda_unavailable = why;
+    }
+    if (!context->engine.ops)
+        open_backend(&context->engine, automatic ? ACGP_BACKEND_CPU : context->wanted, s);
+}
+
 engine *context_enter(acgp_context *context) {
     engine *e = &context->engine;
     fault *f = context_begin(context);
@@ -74,8 +105,7 @@ engine *context_enter(acgp_context *context) {
                   "the context is busy; give a callback or a second thread a context of its own");
         return NULL;
     }
-    if (!e->ops)
-        context->opened = open_backend(e, context->wanted, &context->settings);
+    choose_backend(context);
     if (!e->ops)
         return NULL;
     context->entered = true;
@@ -224,14 +254,15 @@ acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {
     if (!context || !info)
         return ACGP_ERROR_ARGUMENT;
     *info = NULL;
+    context_expect(context, INFINITY);
     engine *e = context_enter(context);
     if (!e)
         return context->fault.status;
     context->info = (acgp_info){.backend = e->ops->name,
                                 .device = e->traits.device,
                                 .libraries = e->traits.libraries,
-                                .vector_path = context->opened.vector_path,
-                                .cuda_unavailable = context->opened.cuda_unavailable,
+                                .vector_path = open_vector_path(),
+                                .cuda_unavailable = context->cuda_unavailable.text,
                                 .threads = e->traits.threads,
                                 .memory = pool_budget(e),
                                 .single_speedup = e->traits.single_speedup,

@@ -91,18 +91,28 @@ static bool open_table(engine *e, const backend *ops, const backend_settings *se
     return e->state != NULL;
 }
 
-opening open_backend(engine *e, acgp_backend wanted, const backend_settings *settings) {
+const char *open_vector_path(void) {
+    return cpu_vector_path();
+}
+
+void open_backend(engine *e, acgp_backend wanted, const backend_settings *settings) {
     fault *f = e->fault;
-    opening found = {.vector_path = cpu_vector_path()};
-    if (wanted == ACGP_BACKEND_CPU || wanted == ACGP_BACKEND_MPI) {
-        open_table(e, wanted == ACGP_BACKEND_CPU ? &cpu_backend : load_mpi(f), settings);
-    } else if (!open_table(e, load_cuda(f), settings) && wanted == ACGP_BACKEND_AUTO) {
-        text_format(found.cuda_unavailable, sizeof found.cuda_unavailable, "%s", f->message);
-        fault_recover(f);
-        if (settings->device >= 0 || has_nvidia_driver())
-            fault_warn(f, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
-                       found.cuda_unavailable);
-        open_table(e, &cpu_backend, settings);
-    }
-    return found;
+    open_table(e,
+               wanted == ACGP_BACKEND_CPU   ? &cpu_backend
+               : wanted == ACGP_BACKEND_MPI ? load_mpi(f)
+                                            : load_cuda(f),
+               settings);
+}
+
+open_failure open_cuda_if_there(engine *e, const backend_settings *settings) {
+    open_failure why = {""};
+    open_backend(e, ACGP_BACKEND_CUDA, settings);
+    if (e->ops)
+        return why;
+    text_format(why.text, sizeof why.text, "%s", e->fault->message);
+    fault_recover(e->fault);
+    if (settings->device >= 0 || has_nvidia_driver())
+        fault_warn(e->fault, "the CPU is used, because CUDA cannot be: %s (the cpu back end does not try it)",
+                   why.text);
+    return why;
 }

@@ -37,6 +37,7 @@ acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_
                          "acgp_fit needs data and a place for its model");
     acgp_options settings = options_or_defaults(options);
     double start_time = clock_seconds();
+    context_expect(context, prior_expects_device(prior, data) ? INFINITY : plan_operations(data, &settings));
     if (!context_enter(context))
         return context->fault.status;
     acgp_model *made = model_create(context, prior_copy(prior));

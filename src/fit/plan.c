@@ -131,3 +131,9 @@ void plan_close(plan p) {
     solver_close(p.full == p.exact ? NULL : p.full);
     solver_close(p.exact);
 }
+
+double plan_operations(const acgp_data *data, const acgp_options *options) {
+    int64_t rows = options->max_points ? min64(options->max_points, data->rows) : data->rows;
+    return objective_work(rows) / 3 + (options->strategy != ACGP_STRATEGY_NONE) * usual_evaluations *
+                                          objective_work(min64(rows, FIRST_STAGE_ROWS));
+}

@@ -25,4 +25,7 @@ void plan_close(plan p);
 /* The most of those rows whose model takes a share of the time that is left. */
 int64_t plan_affordable_rows(const objective *o, subset on, double share);
 
+/* Roughly, before anything is known of the rows. */
+double plan_operations(const acgp_data *data, const acgp_options *options);
+
 #endif

@@ -1,6 +1,7 @@
 #include "kernel/prior.h"
 
 #include "core/context.h"
+#include "core/data.h"
 
 #include <acgp/model.h>
 #include <stdlib.h>
@@ -185,4 +186,8 @@ acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lo
             "the bounds of %.40s are %g and %g; give the lower first, and only the mean may be negative",
             name, lower, upper);
     return set_limits(prior, name, (limits){.fixed = false, .bounded = true, .lower = lower, .upper = upper});
+}
+
+bool prior_expects_device(const acgp_prior *prior, const acgp_data *data) {
+    return (data && data->on_device) || (prior && prior->custom && !prior->custom_on_host);
 }

@@ -25,4 +25,7 @@ struct acgp_prior {
 /* NULL, with a fault in the prior's context, if memory has run out. */
 acgp_prior *prior_copy(const acgp_prior *prior);
 
+/* Whether a call on these counts on the device, if there is one. Either may be NULL. */
+bool prior_expects_device(const acgp_prior *prior, const acgp_data *data);
+
 #endif

@@ -24,7 +24,7 @@ static block posterior_covariance(batch *b) {
 
 acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                     double *covariance) {
-    engine *e = model ? model_enter(model, points, true) : NULL;
+    engine *e = model ? model_enter_for(model, points, true, memory) : NULL;
     if (!e)
         return model_status(model);
     batch b = open_whole(model, points, covariance);
@@ -116,7 +116,7 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
 
 acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                         acgp_memory memory, double *samples) {
-    engine *e = model ? model_enter(model, points, true) : NULL;
+    engine *e = model ? model_enter_for(model, points, true, memory) : NULL;
     if (!e)
         return model_status(model);
     if (count < 1)

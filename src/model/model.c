@@ -5,6 +5,11 @@
 
 #include <stdlib.h>
 
+static void release_all(acgp_context *context) {
+    for (acgp_model *model = context->models; model; model = model->older)
+        model_release(model);
+}
+
 acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     acgp_model *model = prior ? host_alloc(&context->fault, 1, sizeof *model) : NULL;
     if (!model) {
@@ -17,6 +22,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     model->info.reason = model->reason;
     model->older = context->models;
     context->models = model;
+    context->release_models = release_all;
     return model;
 }
 
@@ -219,7 +225,24 @@ void model_ready(acgp_model *model, bool with_variances) {
         model->kind->prepare(model, with_variances);
 }
 
+/* A kernel entry costs about 100. */
+static double operations_of(const acgp_model *model, int64_t points, bool with_variances) {
+    double rows = (double)model->sites.rows.count, near = model->nearby.neighbours + model->nearby.head.count;
+    if (near > 0)
+        return (double)points * (near * near * (near / 3 + 50) + (model->nearby.residuals ? 100 * rows : 0));
+    return (double)points * rows * (100 + with_variances * rows) +
+           (with_variances && !model->prepared) * pow(rows, 3) / 3;
+}
+
+engine *model_enter_for(acgp_model *model, const acgp_data *points, bool with_variances, acgp_memory output) {
+    context_expect(model->context, output == ACGP_DEVICE ? INFINITY : 0);
+    return model_enter(model, points, with_variances);
+}
+
 engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances) {
+    context_expect(model->context, prior_expects_device(model->prior, points)
+                                       ? INFINITY
+                                       : operations_of(model, points ? points->rows : 0, with_variances));
     engine *e = context_enter(model->context);
     if (!e)
         return NULL;

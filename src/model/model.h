@@ -184,5 +184,7 @@ bool model_release_others(const acgp_model *model);
 void model_ready(acgp_model *model, bool with_variances);
 /* Starts a public call on a model: checks `points`, and readies the back end. NULL on failure. */
 engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances);
+/* The same, for a call whose results go to that memory. */
+engine *model_enter_for(acgp_model *model, const acgp_data *points, bool with_variances, acgp_memory output);
 
 #endif

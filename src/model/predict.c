@@ -14,7 +14,7 @@ static double *advanced(double *out, int64_t count) {
 acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
                          double *latent_variance, double *observed_variance) {
     bool variances = latent_variance || observed_variance;
-    engine *e = model ? model_enter(model, points, variances) : NULL;
+    engine *e = model ? model_enter_for(model, points, variances, memory) : NULL;
     if (!e)
         return model_status(model);
     batch b = batch_open(model, points, variances);
@@ -53,7 +53,7 @@ acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acg
     if (!model || model->info.targets == 1)
         return acgp_predict(model, points, memory, mean, latent_variance, observed_variance);
     bool variances = latent_variance || observed_variance;
-    engine *e = model_enter(model, points, variances);
+    engine *e = model_enter_for(model, points, variances, memory);
     if (!e)
         return model_status(model);
     batch b = batch_open(model, points, variances);
@@ -112,7 +112,7 @@ void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes) 
 
 acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean_gradient, double *variance_gradient) {
-    engine *e = model ? model_enter(model, points, variance_gradient != NULL) : NULL;
+    engine *e = model ? model_enter_for(model, points, variance_gradient != NULL, memory) : NULL;
     if (!e)
         return model_status(model);
     if (kernel_is_custom(&model->prior->kernel) || (mean_gradient && model->prior->mean_function))
@@ -132,7 +132,7 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
 
 acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
                                double *observed_variance) {
-    engine *e = model ? model_enter(model, &model->source, true) : NULL;
+    engine *e = model ? model_enter_for(model, &model->source, true, memory) : NULL;
     if (!e)
         return model_status(model);
     int64_t count = model->rows.count;

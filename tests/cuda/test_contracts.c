@@ -137,12 +137,34 @@ LOOP_TEST(auto_falls_back_and_says_why_but_cuda_does_not, 3) {
 TEST(auto_warns_where_a_gpu_was_to_be_expected) {
     const char *lml = "ACGP_PLUGIN_DIR=/nonexistent acgp lml " DATA_DIR "/small-test.csv";
     const char *driver = "LD_LIBRARY_PATH=$ACGP_PLUGIN_DIR/driver";
-    CONTAINS(run("%s %s", driver, lml).err,
+    const char *large = scratch_path("large.csv");
+    run("seq 6000 | sed 's/.*/&,1/' >%s", large);
+    ck_assert_str_eq(run("%s %s", driver, lml).err, "");
+    CONTAINS(run("%s ACGP_PLUGIN_DIR=/nonexistent acgp lml %s --rtol 0.5", driver, large).err,
              "warning: the CPU is used, because CUDA cannot be: this installation has no");
     CONTAINS(run("%s --device 0", lml).err, "warning: the CPU is used");
     ck_assert_str_eq(run("%s %s --backend cpu", driver, lml).err, "");
     if (run("ldconfig -p | grep -q libcuda.so.1").status)
         ck_assert_str_eq(run("%s", lml).err, "");
+}
+
+/* By an output on the device, by rows there, and by the size of a job. */
+LOOP_TEST(auto_starts_cuda_only_when_it_is_needed_and_models_follow, 3) {
+    sample s = make_sample(60, 2, 1), at = make_sample(3, 2, 2);
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_AUTO));
+    acgp_model *model = fitted(prior_of("se", NAN), data_of(s), NULL);
+    const double *before = predictions(model, data_of(at));
+    ck_assert_int_eq(emulator_count.calls, 0);
+    if (_i == 0)
+        OK(acgp_predict(model, data_of(at), ACGP_DEVICE, to_device(before, 3 * sizeof *before), NULL, NULL));
+    else
+        lml_of(prior_of("se", 1), _i == 1 ? device_data_of(s) : data_of(make_sample(6000, 1, 3)),
+               options_of(0.9, 0));
+    long launches = emulator_count.launches;
+    const double *after = predictions(model, data_of(at));
+    ck_assert(launches > 0 && emulator_count.launches > launches);
+    for (int i = 0; i < 6; i++)
+        CLOSE(after[i], before[i], 1e-8);
 }
 
 TEST(the_cpu_back_end_does_not_touch_cuda) {

@@ -165,7 +165,8 @@ TEST(the_commands_run_on_cuda) {
     CLOSE(number(cJSON_GetObjectItem(json_of(run("%s --backend cuda", experiment)), "records")->child, "lml"),
           number(cJSON_GetObjectItem(json_of(run("%s --backend cpu", experiment)), "records")->child, "lml"),
           1e-9);
-    ck_assert_str_eq(string(json_of(run("acgp lml " DATA_DIR "/small-train.csv --json")), "backend"), "cuda");
+    ck_assert_str_eq(string(json_of(run("acgp lml " DATA_DIR "/small-train.csv --json")), "backend"), "cpu");
+    ck_assert_str_eq(string(json_of(run("acgp info --json")), "backend"), "cuda");
 }
 
 TEST(a_fit_on_device_rows_predicts_into_device_memory) {

@@ -65,7 +65,7 @@ acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cho
     if (model && model->kind->method == ACGP_METHOD_NEIGHBOURS)
         return fault_set(context_begin(model->context), ACGP_ERROR_ARGUMENT,
                          "a model of neighbours has no factor and no weights; use the exact method");
-    if (!model || !model_enter(model, &model->source, cholesky && !model->sites.classes.of_row))
+    if (!model || !model_enter_for(model, &model->source, cholesky && !model->sites.classes.of_row, memory))
         return model_status(model);
     if (model->kind == &exact_model)
         output_both(model, memory, cholesky, weights);
