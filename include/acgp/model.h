@@ -85,6 +85,11 @@ ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, 
  * while it optimises still succeeds, with a warning. */
 ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_model **model);
+/** Fits a new model to the rows of that one, added ones included, starting from its parameters. That skips
+ * the search for a start. `limits` is a prior with the same terms, which says what is fixed or bounded. With
+ * NULL it is what the model was fitted with, which is nothing for one that was loaded. */
+ACGP_API acgp_status acgp_refit(const acgp_model *model, const acgp_prior *limits,
+                                const acgp_options *options, acgp_model **refitted);
 ACGP_API void acgp_model_destroy(acgp_model *model);
 
 /** Gives back the model's memory on the back end. Its factor is made again when next needed. A context does

@@ -70,7 +70,7 @@ class KernelTrainer(Trainer):
             return _search.native_objective(self._machine(), native, arrays, shared_alpha)
         return _search.callback_objective(self._machine(), kernel, arrays)
 
-    def _search(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> _search.Search:
+    def _search(self, kernel: Any, arrays: Arrays, shared_alpha: float, restarts: int) -> _search.Search:
         def describe(theta: Floats) -> tuple[str, float]:
             moved = kernel.clone_with_theta(theta)
             native = self._translate(moved, arrays[0])
@@ -91,7 +91,7 @@ class KernelTrainer(Trainer):
         search = _search.Search(
             objective, rows, self.optimizer, self.max_seconds, show, describe, kernel.theta
         )
-        search.run(kernel.bounds, self.n_restarts_optimizer, check_random_state(self.random_state))
+        search.run(kernel.bounds, restarts, check_random_state(self.random_state))
         return search
 
     def _asks_for_native_fit(self, X: Any) -> bool:
@@ -101,8 +101,8 @@ class KernelTrainer(Trainer):
         free = self.priors in ("auto", "none") and not self.memory_limit and not on_device(X)
         return not callable(self.optimizer) and not (plain and exact and free)
 
-    def _fit_kernel(self, arrays: Arrays, shared_alpha: float) -> Model:
-        kernel = clone(self.kernel)
+    def _fit_kernel(self, start: Any, arrays: Arrays, shared_alpha: float, restarts: int) -> Model:
+        kernel = clone(start)
         asks_for_neighbours = self.method in ("neighbours", "iterative") or (
             self.method == "auto" and self.neighbours
         )
@@ -117,13 +117,13 @@ class KernelTrainer(Trainer):
             if self.optimizer and not model.info.evaluations:
                 model.set_outcome(1, True)
             return model
-        if self.n_restarts_optimizer and not np.isfinite(kernel.bounds).all():
+        if restarts and not np.isfinite(kernel.bounds).all():
             raise InputError("n_restarts_optimizer requires that all bounds are finite")
         if self._asks_for_native_fit(arrays[0]):
             native = self._translate(kernel, arrays[0])
             if native and native.suits_native_fit:
-                return self._fit_natively(kernel, arrays, shared_alpha, self.n_restarts_optimizer)
-        search = self._search(kernel, arrays, shared_alpha)
+                return self._fit_natively(kernel, arrays, shared_alpha, restarts)
+        search = self._search(kernel, arrays, shared_alpha, restarts)
         kernel.theta = search.theta
         model = self._condition_or_jitter(kernel, arrays, shared_alpha)
         if not model.info.evaluations:
@@ -143,15 +143,14 @@ class KernelTrainer(Trainer):
                 raise
         return self._fit_natively(kernel, arrays, shared_alpha, 0)
 
+    def _kept_arrays(self) -> Arrays:
+        y = self.y_train_ * self._y_scale + self._y_mean
+        return self.X_train_, y, self._train_noise * self._units()[0]
+
     def _conditioned_again(self) -> Model:
         """A model whose kernel is in Python has no file, but its rows are at hand."""
         shown = self.kernel_
-        arrays = (
-            self.X_train_,
-            self.y_train_ * self._y_scale + self._y_mean,
-            self._train_noise * self._units()[0],
-        )
-        model = self._condition(self._fitted_kernel, arrays, 0.0)
+        model = self._condition(self._fitted_kernel, self._kept_arrays(), 0.0)
         model.set_outcome(0, self.converged_)
         model.context.withheld, self.kernel_ = None, shown
         return model

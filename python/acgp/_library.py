@@ -171,7 +171,7 @@ _STATUS_FUNCTIONS = {
     "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
-    "pppp": "lml fit data_copy",
+    "pppp": "lml fit refit data_copy",
     "pszp": "model_from_bytes",
     "ppip": "predict_covariance",
     "ppippp": "predict predict_targets",

@@ -36,6 +36,23 @@ class FitSettings:
     max_seconds: float | None = None
     scale_targets: bool = True
 
+    def create(self, context: Context) -> Handle:
+        options = context.create("options", "options_create", context.pointer)
+        options.set("strategy", choice("strategy", self.strategy, ("staged", "paper", "exact", "none")))
+        options.set("max_points", self.max_points or 0)
+        options.set("priors", choice("priors", self.priors, ("auto", "weak", "none")))
+        options.set("restarts", self.restarts)
+        options.set("method", choice("method", self.method, METHODS))
+        options.set("neighbours", self.neighbours or 0)
+        options.set("max_seconds", self.max_seconds or 0)
+        options.set("seed", self.seed)
+        options.set("scale_targets", self.scale_targets)
+        if show := self.progress:
+            options.set(
+                "fit_progress", FitProgressFunction(context.guard(lambda step: show(step_of(step)))), None
+            )
+        return options
+
 
 class Model:
     """It pickles as its model file, and any number of threads may use it."""
@@ -65,20 +82,7 @@ class Model:
         if settings.method in ("auto", "exact") and not settings.neighbours:
             _memory.make_room(context, min(rows, settings.max_points or rows))
         columns.describe(data)
-        options = context.create("options", "options_create", context.pointer)
-        options.set("strategy", choice("strategy", settings.strategy, ("staged", "paper", "exact", "none")))
-        options.set("max_points", settings.max_points or 0)
-        options.set("priors", choice("priors", settings.priors, ("auto", "weak", "none")))
-        options.set("restarts", settings.restarts)
-        options.set("method", choice("method", settings.method, METHODS))
-        options.set("neighbours", settings.neighbours or 0)
-        options.set("max_seconds", settings.max_seconds or 0)
-        options.set("seed", settings.seed)
-        options.set("scale_targets", settings.scale_targets)
-        if show := settings.progress:
-            options.set(
-                "fit_progress", FitProgressFunction(context.guard(lambda step: show(step_of(step)))), None
-            )
+        options = settings.create(context)
         created = prior.create(context)
         work = work_of(shape) if settings.strategy == "none" and not prior.custom else np.inf
         handle = context.create("model", "fit", created, data, options, work=work)
@@ -89,6 +93,20 @@ class Model:
             if not is_file_date(taken):
                 model.set_note(f"per_second.{index + 1}", taken.per_second, np.nan)
         return model
+
+    def refit(self, limits: Prior, settings: FitSettings) -> "Model":
+        """The new model shares the context, and its warnings wait as a fit's do."""
+        context = self.context
+        with context.lock:
+            context.withheld = []
+            try:
+                arguments = self._handle, limits.create(context), settings.create(context)
+                handle = context.create("model", "refit", *arguments, work=np.inf)
+            except BaseException:
+                context.withheld = None
+                raise
+        _memory.hold(handle)
+        return Model(handle, self._machine)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], machine: Machine) -> "Model":

@@ -106,7 +106,23 @@ class GaussianProcessRegressor(KernelTrainer):
             getattr(self, "feature_names_in_", None), self._time_inputs, self._encoded, names
         )
         self._remember(*arrays)
-        model = (self._fit_expression if self._has_expression() else self._fit_kernel)(arrays, shared_alpha)
+        if self._has_expression():
+            return self._finish(self._fit_expression(arrays, shared_alpha))
+        return self._finish(self._fit_kernel(self.kernel, arrays, shared_alpha, self.n_restarts_optimizer))
+
+    def refit(self) -> "GaussianProcessRegressor":
+        """Fit the parameters again to all the rows so far, those of `partial_fit` too, starting from the
+        present ones. That skips the search for a start, and any restarts."""
+        model = self._fitted()
+        if self._has_expression():
+            settings = self._settings(self.optimizer is not None)
+            settings.seed = self._seed()
+            return self._finish(model.refit(self._expression_prior(), settings))
+        if self.X_train_ is None:
+            raise InputError("to refit a scikit-learn kernel, its rows must be on the host; use an expression")
+        return self._finish(self._fit_kernel(self.kernel_, self._kept_arrays(), 0.0, 0))
+
+    def _finish(self, model: Model) -> "GaussianProcessRegressor":
         self._adopt(model)
         if not self._has_expression():
             self._fitted_kernel, self._fingerprint = clone(self.kernel_), fingerprint(self.kernel_)

@@ -111,7 +111,7 @@ class Trainer(Predictor):
         prior.noise = None if prior.noise is None else prior.noise + self._added_noise
         return Model.fit(self._machine(), prior, arrays, self._columns, settings)
 
-    def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:
+    def _expression_prior(self) -> Prior:
         prior = Prior(self.kernel or "matern32", self.noise, 0.0 if callable(self.mean) else self.mean)
         prior.limits = {
             name: (number_of(low), number_of(high)) for name, (low, high) in (self.bounds or {}).items()
@@ -119,9 +119,12 @@ class Trainer(Predictor):
         fixed = self.fix.split(",") if isinstance(self.fix, str) else list(self.fix or ())
         fixed += [name for name in ("noise", "mean") if getattr(self, name) is not None]
         prior.limits |= dict.fromkeys(fixed)
+        return prior
+
+    def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:
         settings = self._settings(self.optimizer is not None)
         settings.restarts, settings.seed = self.n_restarts_optimizer, self._seed()
-        return self._run(prior, arrays, settings, shared_alpha)
+        return self._run(self._expression_prior(), arrays, settings, shared_alpha)
 
     def _units(self) -> tuple[float, float]:
         """The first target's variance and mean, where the kernel has 1 and 0."""

@@ -222,3 +222,39 @@ LOOP_TEST(a_failed_line_search_is_convergence_only_on_a_small_slope, 2) {
     minimisation problem = {1, (double[]){-9}, (double[]){9}, misleading, &slope, 1e-9, 1e-6, 500};
     ck_assert_int_eq(minimise(&problem, &x, &f), _i ? CLIMB_CONVERGED : CLIMB_STALLED);
 }
+
+/* With a second target in other units, and a noise that stays fixed. */
+HOST_TEST(a_refit_reaches_a_fresh_fits_optimum_in_fewer_steps, 1) {
+    enum { ROWS = 300, FIRST = 200 };
+    sample s = make_sample(ROWS, 2, 7);
+    double y[ROWS][2];
+    for (int i = 0; i < ROWS; i++)
+        y[i][1] = 100 * (y[i][0] = s.y[i]) + 5;
+    acgp_data *parts[] = {data_of((sample){FIRST, 2, s.x, s.y}),
+                          data_of((sample){ROWS - FIRST, 2, s.x + 2L * FIRST, s.y + FIRST}), data_of(s)};
+    for (int i = 0; i < 3; i++)
+        OK(acgp_data_set_targets(parts[i], 2, &(acgp_array){y[i == 1 ? FIRST : 0], 2, 1}));
+    acgp_prior *prior = prior_of("se", 0.1);
+    OK(acgp_prior_fix(prior, "noise"));
+    acgp_model *model = fitted(prior, parts[0], NULL), *again, *fresh = fitted(prior, parts[2], NULL);
+    OK(acgp_model_set_note(model, "kept", 3));
+    OK(acgp_model_add_rows(model, parts[1]));
+    OK(acgp_refit(model, NULL, NULL, &again));
+    const acgp_model_info *got = acgp_model_describe(keep_model(again)),
+                          *expected = acgp_model_describe(fresh);
+    ck_assert(got->rows == ROWS && got->noise == 0.1 && got->converged &&
+              got->evaluations < expected->evaluations);
+    ck_assert(got->lml > acgp_model_describe(model)->lml && acgp_model_note(again, "kept") == 3);
+    NEAR(got->lml, expected->lml, 0.2);
+    double means[2][2 * ROWS], left_out[ROWS];
+    OK(acgp_predict_targets(again, parts[2], ACGP_HOST, means[0], NULL, NULL));
+    OK(acgp_predict_targets(fresh, parts[2], ACGP_HOST, means[1], NULL, NULL));
+    OK(acgp_leave_one_out(again, ACGP_HOST, left_out, NULL));
+    for (int i = 0; i < ROWS; i++) {
+        NEAR(means[0][2 * i + 1], means[1][2 * i + 1], 1);
+        NEAR(left_out[i], means[0][2 * got->row_index[i]], 0.3);
+    }
+    OK(acgp_refit(model, prior_of("se", 1), NULL, &again));
+    ck_assert(acgp_model_describe(keep_model(again))->noise != 0.1);
+    FAILS(acgp_refit(model, prior_of("se+ou", 1), NULL, &again), ACGP_ERROR_ARGUMENT, "other terms");
+}

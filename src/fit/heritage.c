@@ -1,0 +1,44 @@
+#include "fit/heritage.h"
+
+static bool has_same_terms(const kernel *a, const kernel *b) {
+    bool same = a->term_count == b->term_count;
+    for (int i = 0; same && i < a->term_count; i++)
+        same = a->terms[i].kind == b->terms[i].kind;
+    return same;
+}
+
+acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) {
+    acgp_prior *start = prior_copy(earlier->prior);
+    if (!start)
+        return NULL;
+    start->noise_given = start->mean_given = true;
+    if (!limits)
+        return start;
+    if (!has_same_terms(&start->kernel, &limits->kernel))
+        fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
+                  "the limits are for a kernel with other terms than the model's; make that prior from the "
+                  "model's kernel");
+    memcpy(start->term_limits, limits->term_limits, sizeof start->term_limits);
+    start->noise_limits = limits->noise_limits;
+    start->mean_limits = limits->mean_limits;
+    return start;
+}
+
+static void *copy_of(fault *f, const void *from, size_t count, size_t size) {
+    return from ? host_copy(f, from, count, size) : NULL;
+}
+
+void heritage_give(const acgp_model *earlier, acgp_model *model) {
+    fault *f = &model->context->fault;
+    model->schema = (blob){copy_of(f, earlier->schema.bytes, earlier->schema.size, 1), earlier->schema.size};
+    model->level_counts = copy_of(f, earlier->level_counts, earlier->info.inputs, sizeof(int));
+    model->units = copy_of(f, earlier->units, earlier->rows.more_count, sizeof(affine));
+    for (size_t i = 0; i < earlier->notes.count; i++)
+        notes_set(&model->notes, earlier->notes.at[i].name, earlier->notes.at[i].value, f);
+}
+
+void heritage_number_rows(const acgp_model *earlier, acgp_model *model) {
+    model->info.rows = earlier->info.rows;
+    for (int64_t i = 0; i < model->rows.count; i++)
+        model->rows.index[i] = earlier->rows.index[model->rows.index[i]];
+}
