@@ -153,15 +153,17 @@ class Predictor(Estimator):
             results += [slopes[which][0] for which in (0, 1) if (return_mean_grad, return_std_grad)[which]]
         return tuple(map(_squeezed, results)) if len(results) > 1 else _squeezed(mean)
 
-    def _gradients(self, X: Any, std: Floats | None) -> list[Floats]:
+    def _slopes(self, X: Any, with_variance: bool) -> list[Floats]:
+        """Of the mean, and of the variance or nothing."""
         model = self._fitted()
         if callable(self.mean) or (self._is_edited() and self._noise_of_edit() is None):
             raise InputError(
                 "a mean function or an edited kernel_ has no known gradient; use finite differences"
             )
-        mean, variance = (
-            np.moveaxis(part, 0, -1) for part in model.gradients(self._points(X), std is not None)
-        )
+        return [np.moveaxis(part, 0, -1) for part in model.gradients(self._points(X), with_variance)]
+
+    def _gradients(self, X: Any, std: Floats | None) -> list[Floats]:
+        mean, variance = self._slopes(X, std is not None)
         if std is None:
             return [mean]
         return [

@@ -119,7 +119,9 @@ class GaussianProcessRegressor(KernelTrainer):
             settings.seed = self._seed()
             return self._finish(model.refit(self._expression_prior(), settings))
         if self.X_train_ is None:
-            raise InputError("to refit a scikit-learn kernel, its rows must be on the host; use an expression")
+            raise InputError(
+                "to refit a scikit-learn kernel, its rows must be on the host; use an expression"
+            )
         return self._finish(self._fit_kernel(self.kernel_, self._kept_arrays(), 0.0, 0))
 
     def _finish(self, model: Model) -> "GaussianProcessRegressor":

@@ -1,5 +1,5 @@
-"""log p(y) as a differentiable function for PyTorch. `import acgp.torch` needs PyTorch; `import acgp` does
-not."""
+"""log p(y) and predictions as differentiable functions for PyTorch. `import acgp.torch` needs PyTorch;
+`import acgp` does not."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,8 +13,9 @@ from ._errors import InputError
 from ._library import DEVICE, HOST, lib
 from ._likelihood import work_of
 from ._prior import Prior, read_parameters, set_parameter
+from ._regressor import GaussianProcessRegressor
 
-__all__ = ["log_marginal_likelihood"]
+__all__ = ["log_marginal_likelihood", "predict"]
 
 Value: TypeAlias = torch.Tensor | float
 
@@ -145,3 +146,47 @@ def log_marginal_likelihood(
     call = _Call(kernel, tuple(named), probes, seed, precision, threads, torch.is_grad_enabled())
     value: torch.Tensor = _Likelihood.apply(call, X, y, *tensors)
     return value
+
+
+class _Prediction(torch.autograd.Function):
+    """Inside, the last axis is that of the targets. The gradients are made only if they are asked for."""
+
+    @staticmethod
+    def forward(
+        ctx: Any, model: GaussianProcessRegressor, latent: bool, x: torch.Tensor
+    ) -> tuple[torch.Tensor, ...]:
+        ctx.model, ctx.fitted = model, (model._fitted(), model.rows_factored_)
+        ctx.save_for_backward(x)
+        ctx.set_materialize_grads(False)
+        return tuple(torch.as_tensor(part).to(x) for part in model._moments(_array(x), "std", latent))
+
+    @staticmethod
+    @torch.autograd.function.once_differentiable
+    def backward(ctx: Any, *outer: torch.Tensor | None) -> tuple[torch.Tensor | None, ...]:
+        (x,), model = ctx.saved_tensors, ctx.model
+        if (model._fitted(), model.rows_factored_) != ctx.fitted:
+            raise InputError(
+                "the model has changed since this prediction; call backward before fitting again"
+            )
+        total = torch.zeros_like(x)
+        for weights, slopes in zip(outer, model._slopes(_array(x), outer[1] is not None), strict=True):
+            if weights is not None:
+                total += (torch.as_tensor(slopes).to(x) * weights[:, None]).sum(-1)
+        return None, None, total
+
+
+def predict(
+    model: GaussianProcessRegressor, X: torch.Tensor, *, latent: bool = False
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """A fitted model's means and variances, both differentiable once by the points.
+
+    The last axis of X is the inputs, and any others are kept. Several targets add an axis at the end. The
+    variances include the noise unless `latent`.
+    """
+    if not (isinstance(X, torch.Tensor) and X.is_floating_point() and X.ndim > 0):
+        raise InputError(
+            "X must be a tensor of floats with the inputs last; model.predict takes other arrays"
+        )
+    mean, variance = _Prediction.apply(model, latent, X.reshape(-1, X.shape[-1]))
+    shape = X.shape[:-1] + (mean.shape[1:] if mean.shape[1] > 1 else ())
+    return mean.reshape(shape), variance.reshape(shape)

@@ -52,3 +52,32 @@ def test_the_example_trains(torch, capsys):
     runpy.run_path(str(Path(__file__).parents[2] / "examples/deep_kernel.py"))
     losses = [float(line.split()[-1]) for line in capsys.readouterr().out.splitlines()]
     assert losses == sorted(losses, reverse=True) and losses[-1] < losses[0] - 1
+
+
+@pytest.mark.parametrize(
+    ("method", "targets"), [("exact", ()), ("exact", (2,)), ("neighbours", ()), ("iterative", ())]
+)
+def test_gradcheck_of_the_predictions(torch, method, targets):
+    import acgp.torch
+
+    torch.manual_seed(0)
+    x, y = torch.randn(300, 2).double(), 5 * torch.randn(300, *targets).double()
+    model = acgp.GaussianProcessRegressor("matern52+linear", optimizer=None, method=method)
+    model.fit(x.numpy(), y.numpy())
+    points = torch.randn(2, 2, 2).double().requires_grad_()
+    mean, variance = acgp.torch.predict(model, points)
+    expected = model.predict(points.detach().reshape(4, 2).numpy(), return_std=True)
+    assert mean.shape == variance.shape == (2, 2, *targets)
+    assert_allclose(mean.detach().flatten(), expected[0].ravel())
+    assert_allclose(variance.detach().flatten(), expected[1].ravel() ** 2)
+    assert torch.autograd.gradcheck(lambda at: acgp.torch.predict(model, at, latent=True), [points], eps=1e-5)
+
+
+def test_a_gradient_is_refused_once_the_model_has_changed(torch):
+    import acgp.torch
+
+    model = acgp.GaussianProcessRegressor(optimizer=None).fit([[0.0], [1.0]], [0.0, 1.0])
+    mean, _ = acgp.torch.predict(model, torch.ones(1, 1, requires_grad=True))
+    model.partial_fit([[2.0]], [0.0])
+    with pytest.raises(acgp.InputError, match="has changed"):
+        mean.sum().backward()

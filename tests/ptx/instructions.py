@@ -66,7 +66,9 @@ COMPARISONS = ORDERED | {
     "nan": "{0} != {0} || {1} != {1}",
 }
 WHOLE = {"rni": "std::nearbyint", "rzi": "std::trunc", "rmi": "std::floor", "rpi": "std::ceil"}
-SPACES = {"": "global", "global": "global", "global.nc": "global"} | {s: s for s in ("shared", "local", "param")}
+SPACES = {"": "global", "global": "global", "global.nc": "global"} | {
+    s: s for s in ("shared", "local", "param")
+}
 
 
 def is_fp64(opcode: str) -> bool:
@@ -110,7 +112,9 @@ def repack(scope: Scope, kind: str, to: str, source: str) -> str:
     width = bits(kind) // len(parts)
     if "{" in to:
         whole = scope.get(source, kind)
-        return " ".join(scope.put(part, f"b{width}", f"{whole} >> {i * width}") for i, part in enumerate(parts))
+        return " ".join(
+            scope.put(part, f"b{width}", f"{whole} >> {i * width}") for i, part in enumerate(parts)
+        )
     pieces = (f"(uint64_t){scope.get(part, f'b{width}')} << {i * width}" for i, part in enumerate(parts))
     return scope.put(to, kind, " | ".join(pieces))
 
@@ -144,7 +148,9 @@ def statement(scope: Scope, opcode: str, operands: list[str]) -> str:
         place = f"(uint64_t *)global.at({scope.address(operands[1])}, 8)"
         return scope.put(operands[0], "u64", f"raise_to({place}, {scope.get(operands[2], 'u64')})")
     root = opcode.split(".")[0]
-    return (transfer if root in ("ld", "st") else convert if root == "cvt" else compute)(scope, opcode, operands)
+    return (transfer if root in ("ld", "st") else convert if root == "cvt" else compute)(
+        scope, opcode, operands
+    )
 
 
 def label(name: str) -> str:

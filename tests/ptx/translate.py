@@ -12,7 +12,9 @@ from pathlib import Path
 from instructions import is_fp64, label, statement
 from operands import Scope, Unknown
 
-ENTRY = re.compile(r"\.visible \.entry (\w+)\(\s*\.param \.align \d+ \.b8 (\w+)\[(\d+)\]\s*\)[^{]*\{(.*?)\n\}", re.S)
+ENTRY = re.compile(
+    r"\.visible \.entry (\w+)\(\s*\.param \.align \d+ \.b8 (\w+)\[(\d+)\]\s*\)[^{]*\{(.*?)\n\}", re.S
+)
 TABLE = re.compile(r"\.global \.align (\d+) \.b8 (\w+)\[(\d+)\] = (\{[^}]*\});")
 VARIABLE = re.compile(r"\.(shared|local) \.align (\d+) \.b8\s+(\w+)\[(\d+)\]")
 PREAMBLE = re.compile(r"\.(version|target|address_size) .*")
