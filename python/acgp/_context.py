@@ -35,7 +35,9 @@ class Context:
         precision: str = "auto",
         threads: int | None = None,
         memory_limit: float | None = None,
+        allocator: tuple[Any, Any, int] | None = None,
     ) -> None:
+        """`allocator` has acgp_context_set_allocator's arguments. Its memory goes back after each use."""
         self.pointer = c.c_void_p()
         self.lock = threading.RLock()
         self.interrupted = False
@@ -49,12 +51,15 @@ class Context:
         self._process: int | None = None  # in which it is fit to be used again
         if memory_limit is not None and not 0 <= memory_limit < 2**63:
             raise InputError(f"memory_limit is {memory_limit}; give a number of bytes, or None")
-        self._key = _idle.key_of((backend, precision, threads, memory_limit))
+        self._key = _idle.key_of((backend, precision, threads, memory_limit, allocator and allocator[2]))
+        self._borrows_memory = allocator is not None
         self.pointer.value = _idle.take(self._key)
         if self.pointer:
             self.call("context_set_device", self.pointer, _CURRENT_DEVICE)
         else:
             self._open(backend, precision, threads, memory_limit)
+            if allocator:
+                self.call("context_set_allocator", self.pointer, *allocator)
         self._process = os.getpid()
 
     def _open(self, backend: str, precision: str, threads: int | None, memory_limit: float | None) -> None:
@@ -74,7 +79,7 @@ class Context:
         if not pointer or self._is_finalizing() or self.models or self._process != os.getpid():
             self._destroy(pointer)
             return
-        if self.most_rows > _FEW_ROWS:
+        if self.most_rows > _FEW_ROWS or self._borrows_memory:
             lib.acgp_context_release_memory(pointer)
         _idle.give(self._key, pointer)
 

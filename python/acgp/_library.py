@@ -130,6 +130,8 @@ class AdjustmentStruct(c.Structure):
 
 RowsFunction = c.CFUNCTYPE(c.c_int, P, c.c_int64, c.POINTER(c.c_int64), DOUBLES, DOUBLES, DOUBLES)
 KernelFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(KernelBlock))
+AllocateFunction = c.CFUNCTYPE(P, P, c.c_size_t, P)
+ReleaseFunction = c.CFUNCTYPE(None, P, P, c.c_size_t, P)
 ProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(CheckStruct))
 FitProgressFunction = c.CFUNCTYPE(c.c_int, P, c.POINTER(FitStepStruct))
 
@@ -171,7 +173,7 @@ _STATUS_FUNCTIONS = {
     "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
-    "pppp": "lml fit refit data_copy",
+    "pppp": "lml fit refit data_copy context_set_allocator",
     "pszp": "model_from_bytes",
     "ppip": "predict_covariance",
     "ppippp": "predict predict_targets",

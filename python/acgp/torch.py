@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import torch
 
 from . import _data, _memory
+from ._allocator import ALLOCATE, RELEASE
 from ._context import Context
 from ._errors import InputError
 from ._library import DEVICE, HOST, lib
@@ -36,6 +37,12 @@ def _array(tensor: torch.Tensor) -> Any:
     return plain if tensor.is_cuda else plain.numpy()
 
 
+def _context_for(x: torch.Tensor, call: _Call) -> Context:
+    if not x.is_cuda:
+        return Context("cpu", call.precision, call.threads)
+    return Context("cuda", call.precision, call.threads, allocator=(ALLOCATE, RELEASE, x.device.index + 1))
+
+
 def _slope(name: str, value: torch.Tensor, gradient: Mapping[str, Any]) -> torch.Tensor:
     """The library's is by the logarithm. A name without a number stands for every term's."""
     found = sum(slope for key, slope in gradient.items() if key == name or key.partition(".")[2] == name)
@@ -50,7 +57,7 @@ class _Likelihood(torch.autograd.Function):
     def forward(
         ctx: Any, call: _Call, x: torch.Tensor, y: torch.Tensor, noise: torch.Tensor, *values: torch.Tensor
     ) -> torch.Tensor:
-        context = Context("cuda" if x.is_cuda else "cpu", call.precision, call.threads)
+        context = _context_for(x, call)
         stream = (
             (torch.cuda.current_stream(x.device).cuda_stream or _data.LEGACY_STREAM) if x.is_cuda else None
         )

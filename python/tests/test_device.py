@@ -158,3 +158,36 @@ def test_a_stream_is_not_used_after_its_owner_has_destroyed_it(cuda, rows):
     assert cuda.cudaStreamDestroy(stream) == 0
     host = acgp.GaussianProcessRegressor(**settings, backend="cpu").fit(*rows)
     assert_allclose(model.leave_one_out(), host.leave_one_out(), rtol=1e-9)
+
+
+def test_pytorchs_allocator_lends_the_memory_and_gets_it_back(cuda, rows, monkeypatch):
+    from acgp import _allocator, _context, _data, _idle, _prior
+
+    held, asked = {}, []
+
+    def lend(size, device, stream):
+        asked.append((device, stream))
+        if size > 1 << 20:
+            raise RuntimeError("CUDA out of memory")
+        memory = c.c_void_p()
+        assert cuda.cudaMalloc(c.byref(memory), c.c_size_t(size)) == 0
+        held[memory.value] = size
+        return memory.value
+
+    def take_back(memory):
+        del held[memory]
+        assert cuda.cudaFree(c.c_void_p(memory)) == 0
+
+    def factor(x, y):
+        context = _context.Context("cuda", allocator=(_allocator.ALLOCATE, _allocator.RELEASE, 1))
+        data, _ = _data.from_arrays(context, x, y, stream=_data.LEGACY_STREAM)
+        result = context.create("result", "lml", _prior.Prior("se", 0.1).create(context), data, None)
+        return _context.lib.acgp_result_summary(result).contents.lml
+
+    stand_in = types.SimpleNamespace(caching_allocator_alloc=lend, caching_allocator_delete=take_back)
+    monkeypatch.setitem(sys.modules, "torch", types.SimpleNamespace(cuda=stand_in, Tensor=type(None)))
+    assert factor(*rows) == pytest.approx(acgp.log_marginal_likelihood(*rows, "se", backend="cpu").estimate)
+    assert len(held) < len(asked) and {device for device, _ in asked} == {0}
+    assert _allocator.ALLOCATE(1, 1 << 21, _data.LEGACY_STREAM) is None and asked[-1] == (0, 0)
+    _idle.close_all()
+    assert not held
