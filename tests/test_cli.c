@@ -85,7 +85,10 @@ TEST(info_describes_the_cpu) {
 }
 
 TEST(the_cpu_passes_its_selftest) {
-    CONTAINS(run("acgp selftest --backend cpu").out, "The cpu back end passed.");
+    const char *out = run("acgp selftest --backend cpu").out;
+    CONTAINS(out, "The cpu back end passed.");
+    CONTAINS(out, "ok     single  iterations");
+    CONTAINS(strstr(out, "paste this"), "selftest     98 of 98 checks passed\n```\n");
 }
 
 TEST(the_gradient_has_its_keys) {

@@ -41,7 +41,8 @@ static bool find_device(backend_state *state) {
 static bool describe_device(backend_state *state) {
     struct cudaDeviceProp properties;
     struct cudaFuncAttributes attributes;
-    int ratio = 2;
+    int ratio = 2, driver = 0;
+    cudaDriverGetVersion(&driver);
     if (!CUDA(state, cudaGetDeviceProperties, &properties, state->device) ||
         !CUDA(state, cudaDeviceGetAttribute, &ratio, cudaDevAttrSingleToDoublePrecisionPerfRatio,
               state->device))
@@ -64,8 +65,9 @@ static bool describe_device(backend_state *state) {
     text_format(state->traits.device, sizeof state->traits.device, "%s, sm_%d%d, %.1f GB", properties.name,
                 properties.major, properties.minor, (double)properties.totalGlobalMem / 1e9);
     text_format(state->traits.libraries, sizeof state->traits.libraries,
-                "CUDA %d.%d, cuBLAS %d.%d, cuSOLVER %d.%d", CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10,
-                CUBLAS_VER_MAJOR, CUBLAS_VER_MINOR, CUSOLVER_VER_MAJOR, CUSOLVER_VER_MINOR);
+                "CUDA %d.%d, cuBLAS %d.%d, cuSOLVER %d.%d, a driver for CUDA %d.%d", CUDART_VERSION / 1000,
+                CUDART_VERSION % 1000 / 10, CUBLAS_VER_MAJOR, CUBLAS_VER_MINOR, CUSOLVER_VER_MAJOR,
+                CUSOLVER_VER_MINOR, driver / 1000, driver % 1000 / 10);
     return cuda_check(state, error, "cudaFuncGetAttributes");
 }
 
