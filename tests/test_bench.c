@@ -230,3 +230,22 @@ TEST(the_product_is_counted_once_for_each_pair_of_rows) {
     }
     CONTAINS(run("acgp-bench product --rows 300 --lengthscale 1,2").err, "8 inputs");
 }
+
+/* A factor of N rows takes N^3 / 3 operations, and the Titan RTX does 0.45e12 a second in double. */
+TEST(the_timeline_prices_a_factor_by_its_operations) {
+    const char *path = scratch_path("rows.csv");
+    run("seq 4000 | sed 's/.*/&,1/' >%s", path);
+    cJSON *out = json_of(run("acgp-bench timeline lml %s --rtol 0 --backend cpu --json", path));
+    const cJSON *titan = cJSON_GetObjectItem(out, "modelled")->child, *v100 = titan->next;
+    double factor = number(cJSON_GetObjectItem(titan, "device"), "algebra_in_double");
+    ck_assert(cJSON_IsNull(cJSON_GetObjectItem(out, "measured_seconds")));
+    ck_assert(factor > 64e9 / 3 / 0.45e12 && factor < 1.3 * 64e9 / 3 / 0.45e12 &&
+              number(titan, "seconds") > factor);
+    ck_assert_double_lt(number(cJSON_GetObjectItem(v100, "device"), "algebra_in_double"), factor / 4);
+    run("acgp fit %s --no-optimize --neighbours 16 -o %s.model", path, path);
+    const char *text =
+        run("acgp-bench timeline predict %s.model %s --card v100 --backend cpu", path, path).out;
+    CONTAINS(text, "V100 with 8 cores, modelled");
+    CONTAINS(text, "card  search");
+    CONTAINS(run("acgp-bench timeline predict %s", path).err, "predict MODEL FILE");
+}

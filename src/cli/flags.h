@@ -30,6 +30,7 @@ enum {
     GROUP_TUNE = 1 << 18,
     GROUP_ROBUSTNESS = 1 << 19,
     GROUP_AUDIT = 1 << 20,
+    GROUP_TIMELINE = 1 << 21,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -90,6 +91,8 @@ enum {
     X(CHECKPOINTS, "checkpoints", "K", GROUP_TUNE, "how many earlier moments of each fit to score (default 8)") \
     X(STARTS, "starts", "K", GROUP_ROBUSTNESS, "random starts to compare with (default 20)") \
     X(CHECK, "check", "NAME", GROUP_AUDIT, "the only check to run (default: all, in turn)") \
+    X(CARD, "card", "NAME", GROUP_TIMELINE, "titan-rtx or v100 (default: both)") \
+    X(CORES, "cores", "C", GROUP_TIMELINE, "of the host that is modelled (default 8)") \
     X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
     X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
     X(HELP, "help", NULL, ~0U, "show this help")

@@ -1,3 +1,4 @@
+#include "backend/card.h"
 #include "backend/plugin.h"
 #include "base/machine.h"
 #include "base/text.h"
@@ -53,15 +54,8 @@ static bool describe_device(backend_state *state) {
                   "this build has no code for the %s; rebuild with -DCMAKE_CUDA_ARCHITECTURES=%d%d (below 75 "
                   "that needs CUDA 12)",
                   properties.name, properties.major, properties.minor);
-    state->traits = (backend_traits){
-        .tile_rows = 4096,
-        .leaf_rows = 1024,
-        .device_number = state->device,
-        .threads = 1,
-        .single_speedup = ratio,
-        /* From the cards' rated speeds: 7 TFLOP/s in double at a ratio of 2, beside a host's 0.2. */
-        .host_surcharge = 64.0 / fmax(2, ratio),
-        .panel_rows = 4096};
+    state->traits = card_traits(ratio);
+    state->traits.device_number = state->device;
     text_format(state->traits.device, sizeof state->traits.device, "%s, sm_%d%d, %.1f GB", properties.name,
                 properties.major, properties.minor, (double)properties.totalGlobalMem / 1e9);
     text_format(state->traits.libraries, sizeof state->traits.libraries,

@@ -2,15 +2,14 @@
  * threads pack the next one's rows. */
 #include "cuda/groups.h"
 
+#include "backend/card.h"
 #include "cuda/algebra.h"
 #include "cuda/elements.h"
 #include "cuda/memory.h"
 
 #include <stdlib.h>
 
-/* A job is cut into at least so many batches, or the host would have nothing to pack meanwhile; but none
- * smaller than keeps a card busy. */
-enum { LEAST_BATCHES = 4, LEAST_BATCH = 128, MOST_BATCH = 1024, BATCH_BYTES = 1 << 28 };
+enum { BATCH_BYTES = 1 << 28 };
 
 typedef struct {
     backend_state *state;
@@ -99,9 +98,8 @@ static double *take_memory(batch *b) {
     backend_state *state = b->state;
     allocation *held = &state->group_memory;
     int64_t room = 2 * cuda_share(state, BATCH_BYTES / 2);
-    int64_t wanted = min64(MOST_BATCH, max64(LEAST_BATCH, ceil_div(b->job->count, LEAST_BATCHES)));
     b->capacity =
-        min64(min64(wanted, b->job->count), 1 + room / (int64_t)sizeof(double) / group_doubles(b->job));
+        min64(card_batch(b->job->count), 1 + room / (int64_t)sizeof(double) / group_doubles(b->job));
     for (; b->capacity && is_sound(b); b->capacity /= 2) {
         size_t bytes =
             (b->capacity * group_doubles(b->job) + side_of(b->job) * side_of(b->job)) * sizeof(double);

@@ -159,6 +159,9 @@ TEST(the_commands_run_on_cuda) {
     out = json_of(run("acgp-bench speed --backend cuda --rows 300 --json"));
     ck_assert_str_eq(string(out, "backend"), "cuda");
     CLOSE(number(out, "lml"), number(out, "cpu_lml"), 1e-9);
+    out = json_of(run("acgp-bench timeline lml " DATA_DIR "/small-test.csv --json"));
+    ck_assert(number(out, "measured_seconds") > 0 &&
+              cJSON_GetArraySize(cJSON_GetObjectItem(out, "modelled")) == 2);
     const char *experiment =
         "acgp-bench evidence " DATA_DIR
         "/small-train.csv --max-rows 100 --kernel se --log-lengthscales 0 --repeats 1 --json";
