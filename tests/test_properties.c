@@ -1,4 +1,5 @@
 /* What holds for any data and any kernel, on seeded random problems. */
+#include "base/sort.h"
 #include "oracle.h"
 
 #include "base/random.h"
@@ -54,4 +55,27 @@ LOOP_TEST(variances_are_not_negative_and_a_reload_changes_no_bit, SEEDS) {
     ck_assert_mem_eq(predictions(loaded, data_of(p.rows)), before, 2 * p.rows.rows * sizeof(double));
     for (int64_t i = 0; i < p.rows.rows; i++)
         ck_assert(before[p.rows.rows + i] >= 0);
+}
+
+static int by_value_turn_and_position(const void *left, const void *right) {
+    const keyed *a = left, *b = right;
+    return a->value != b->value ? (a->value > b->value) - (a->value < b->value)
+           : a->turn != b->turn ? (a->turn > b->turn) - (a->turn < b->turn)
+                                : a->position - b->position;
+}
+
+/* Of both signs, with few values and both zeros, and with a large offset. */
+HOST_TEST(the_radix_sort_agrees_with_qsort, 3) {
+    enum { KEYS = 3000 };
+    static keyed keys[KEYS], spare[KEYS], expected[KEYS];
+    for (int i = 0; i < KEYS; i++) {
+        double value = random_normal(_i, i);
+        keys[i] = expected[i] = (keyed){_i == 0   ? value
+                                        : _i == 1 ? trunc(value)
+                                                  : 1e9 + value,
+                                        i, (uint32_t)(mix64(i % 900) >> 32)};
+    }
+    sort_keyed(keys, spare, KEYS);
+    qsort(expected, KEYS, sizeof *expected, by_value_turn_and_position);
+    ck_assert_mem_eq(keys, expected, sizeof keys);
 }

@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+enum { ROWS_A_TASK = 4096 };
+
 static int64_t width_of(const sample *s) {
     return s->source->inputs + 2 + s->source->more_count;
 }
@@ -68,21 +70,38 @@ void sample_scale_targets(sample *s) {
     }
 }
 
+typedef struct {
+    const sample *to, *from;
+    const int64_t *positions;
+} selection;
+
+/* The rows are found first, so that their loads need not wait for each other. */
+static void select_part(const void *work, int64_t part, int64_t parts) {
+    const selection *job = work;
+    const sample *s = job->to, *from = job->from;
+    int64_t rows[ROWS_A_TASK], first = part * ROWS_A_TASK, count = min64(ROWS_A_TASK, s->data.rows - first);
+    (void)parts;
+    for (int64_t i = 0; i < count; i++)
+        rows[i] = shuffle_at(from->order, job->positions ? job->positions[first + i] : first + i);
+    for (int64_t column = 0; column < width_of(s); column++)
+        for (int64_t i = 0; i < count; i++)
+            s->columns[column * s->data.rows + first + i] = from->columns[column * from->data.rows + rows[i]];
+    for (int64_t i = 0; i < count; i++) {
+        s->index[first + i] = from->index[rows[i]];
+        s->numbers[first + i] = from->numbers[rows[i]];
+        if (s->noise_share)
+            s->noise_share[first + i] = from->noise_share[rows[i]];
+    }
+}
+
 void sample_select(sample *s, const sample *from, const int64_t *positions, int64_t count, fault *f) {
     *s = (sample){.source = from->source, .order = shuffle_make(count, 0, false)};
     s->noise_share = from->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
     if (!allocate(s, count, f))
         return;
     memcpy(s->units, from->units, s->source->more_count * sizeof(affine));
-    for (int64_t i = 0; i < count; i++) {
-        int64_t row = shuffle_at(from->order, positions ? positions[i] : i);
-        for (int column = 0; column < width_of(s); column++)
-            s->columns[column * count + i] = from->columns[column * from->data.rows + row];
-        s->index[i] = from->index[row];
-        s->numbers[i] = from->numbers[row];
-        if (s->noise_share)
-            s->noise_share[i] = from->noise_share[row];
-    }
+    RUN(sample_engine(from), run_on_host, select_part, &(selection){s, from, positions},
+        ceil_div(count, ROWS_A_TASK));
 }
 
 void sample_drop(sample *s, const bool *dropped) {

@@ -54,6 +54,10 @@ shuffle sample_model_order(const sample *s, int64_t count);
  * they are, and any other gets all the rows at those sites. */
 void sample_give_rows(const sample *s, int64_t count, bool for_trial, acgp_model *model);
 
+static inline engine *sample_engine(const sample *s) {
+    return &s->source->context->engine;
+}
+
 static inline int sample_targets(const sample *s) {
     return 1 + s->source->more_count;
 }

@@ -1,6 +1,7 @@
 #include "select/structure.h"
 
 #include "base/constants.h"
+#include "base/sort.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
@@ -21,36 +22,43 @@ typedef struct {
     int32_t *path, *cell, *cell_start;
 } walk;
 
+/* Some inputs, to be ranked on a thread each. */
 typedef struct {
-    double value;
-    int32_t position, turn;
-} keyed;
+    const sample *from;
+    int64_t rows;
+    ranking *ranked;
+    keyed *keys;
+} rankings;
 
-static int by_value(const void *left, const void *right) {
-    const keyed *a = left, *b = right;
-    return a->value != b->value ? (a->value > b->value) - (a->value < b->value) : a->turn - b->turn;
+static void rank_input(const void *work, int64_t index, int64_t count) {
+    const rankings *all = work;
+    ranking *r = &all->ranked[index];
+    keyed *keys = all->keys + 2 * index * all->rows;
+    (void)count;
+    r->order = (int32_t *)(r->values + all->rows);
+    r->rank = r->order + all->rows;
+    for (int32_t i = 0; i < all->rows; i++)
+        keys[i] = (keyed){.position = (int32_t)shuffle_at(all->from->order, i),
+                          .turn = mix64(mix64(r->input) + i) >> 34};
+    for (int32_t i = 0; i < all->rows; i++) {
+        keys[i].value = r->values[i] = strided_get(all->from->data.x, keys[i].position, r->input);
+        keys[i].position = i;
+    }
+    sort_keyed(keys, keys + all->rows, all->rows);
+    for (int32_t i = 0; i < all->rows; i++) {
+        r->order[i] = keys[i].position;
+        r->rank[keys[i].position] = i;
+        r->distinct += !i || keys[i].value > keys[i - 1].value;
+    }
 }
 
-static ranking rank_input(const sample *from, int64_t rows, int input, fault *f) {
-    ranking r = {.input = input, .values = host_alloc(f, rows, sizeof(double) + 2 * sizeof(int32_t))};
-    keyed *keys = host_alloc(f, rows, sizeof *keys);
-    if (!f->status) {
-        r.order = (int32_t *)(r.values + rows);
-        r.rank = r.order + rows;
-        for (int32_t i = 0; i < rows; i++) {
-            r.values[i] = sample_value(from, i, input);
-            keys[i] = (keyed){
-                .value = r.values[i], .position = i, .turn = (int32_t)(mix64(mix64(input) + i) >> 34)};
-        }
-        qsort(keys, rows, sizeof *keys, by_value);
-        for (int32_t i = 0; i < rows; i++) {
-            r.order[i] = keys[i].position;
-            r.rank[keys[i].position] = i;
-            r.distinct += !i || keys[i].value > keys[i - 1].value;
-        }
-    }
-    free(keys);
-    return r;
+/* Each has its input. Their values are to be freed. */
+static void rank_inputs(const sample *from, int64_t rows, ranking *ranked, int count, fault *f) {
+    rankings all = {from, rows, ranked, host_alloc(f, rows, 2 * sizeof(keyed) * count)};
+    for (int k = 0; k < count; k++)
+        ranked[k].values = host_alloc(f, rows, sizeof(double) + 2 * sizeof(int32_t));
+    RUN(sample_engine(from), run_on_host, rank_input, &all, count);
+    free(all.keys);
 }
 
 static walk walk_open(int64_t rows, fault *f) {
@@ -174,14 +182,21 @@ int structure_find(const sample *rows, const double *residuals, int most_inputs,
     int pooled = 0;
     if (w.scores)
         set_scores(&w, residuals);
-    for (int input = 0; input < rows->data.inputs && w.rows >= LEAST_SCANNED_ROWS && !f->status; input++) {
-        ranking r = rank_input(rows, w.rows, input, f);
-        if (r.distinct > 1)
-            try_inputs(&w, (const ranking *[]){&r}, 1, 2 * rows->data.inputs, &best);
-        if (r.distinct >= JOINT_VALUES && pooled < JOINT_INPUTS && most_inputs > 1)
-            pool[pooled++] = r;
-        else
-            free(r.values);
+    for (int first = 0; first < rows->data.inputs && w.rows >= LEAST_SCANNED_ROWS && !f->status;
+         first += STRUCTURE_INPUTS) {
+        ranking ranked[STRUCTURE_INPUTS];
+        int count = (int)min64(STRUCTURE_INPUTS, rows->data.inputs - first);
+        for (int k = 0; k < count; k++)
+            ranked[k] = (ranking){.input = first + k};
+        rank_inputs(rows, w.rows, ranked, count, f);
+        for (const ranking *r = ranked; r < ranked + count; r++) {
+            if (r->distinct > 1)
+                try_inputs(&w, &r, 1, 2 * rows->data.inputs, &best);
+            if (r->distinct >= JOINT_VALUES && pooled < JOINT_INPUTS && most_inputs > 1)
+                pool[pooled++] = *r;
+            else
+                free(r->values);
+        }
     }
     /* The work is kept below that of a factor of the rows. */
     double sets = pooled, affordable = fmin(least_sets + sets_per_pair * pow((double)w.rows, 2),
@@ -205,9 +220,10 @@ static int64_t *positions_of_runs(const sample *rows, int64_t count, const struc
     walk w = walk_open(count, f);
     int64_t *positions = host_alloc(f, count, sizeof *positions), runs = ceil_div(count, run), written = 0;
     for (int k = 0; k < along->count; k++) {
-        ranked[k] = rank_input(rows, count, along->inputs[k], f);
+        ranked[k] = (ranking){.input = along->inputs[k]};
         by[k] = &ranked[k];
     }
+    rank_inputs(rows, count, ranked, along->count, f);
     bool ready = !f->status && w.scores && along->count > 0 && ranked[0].order;
     if (ready)
         lay_path(&w, by, along->count, (double)run);
