@@ -32,12 +32,17 @@ static bool are_equal(const keys *k, int64_t a, int64_t b) {
 
 /* An open hash table holds each class's first row, counted from 1, under the top bits of its hash. */
 static partition classify(const keys *k, fault *f) {
-    enum { ROW_BITS = 40 };
+    enum { ROW_BITS = 40, AHEAD = 16 };
     const uint64_t row_mask = ((uint64_t)1 << ROW_BITS) - 1, size = k->rows + k->rows / 2 + 1;
     uint64_t *table = f->status ? NULL : host_alloc(f, size, sizeof *table);
     partition p = {.rows = k->rows, .of_row = table ? host_alloc(f, k->rows, sizeof(int64_t)) : NULL};
-    for (int64_t row = 0; p.of_row && row < k->rows; row++) {
-        uint64_t hash = hash_of(k, row), slot = hash % size;
+    uint64_t coming[AHEAD] = {0}; /* the next rows' hashes, whose slots are on their way to the cache */
+    for (int64_t row = -AHEAD; p.of_row && row < k->rows; row++) {
+        uint64_t *next = coming + (row + AHEAD) % AHEAD, hash = *next, slot = hash % size;
+        *next = hash_of(k, min64(row + AHEAD, k->rows - 1));
+        __builtin_prefetch(table + *next % size);
+        if (row < 0)
+            continue;
         while (table[slot] &&
                ((table[slot] ^ hash) > row_mask || !are_equal(k, (int64_t)(table[slot] & row_mask) - 1, row)))
             slot = slot + 1 < size ? slot + 1 : 0;
