@@ -50,7 +50,9 @@ static const backend *load(const char *path, int flags, fault *f) {
     const plugin *found = module ? dlsym(module, "acgp_plugin") : NULL;
     if (!found)
         fault_set(f, ACGP_ERROR_BACKEND,
-                  "a plug-in does not load (%s); install what it lacks, or rebuild libacgp", dlerror());
+                  "a plug-in does not load (%s); install what it lacks (from Python, acgp[cuda12] or "
+                  "acgp[cuda13]), or rebuild libacgp",
+                  dlerror());
     else if (strcmp(found->version, ACGP_VERSION) != 0 || found->table_size != sizeof(backend))
         fault_set(f, ACGP_ERROR_BACKEND, "%s is version %s, and libacgp is %s; install them together", path,
                   found->version, ACGP_VERSION);
@@ -59,18 +61,6 @@ static const backend *load(const char *path, int flags, fault *f) {
 
 static bool has_nvidia_driver(void) {
     return dlopen("libcuda.so.1", RTLD_LAZY);
-}
-
-static const backend *load_cuda(fault *f) {
-    char path[PATH_MAX];
-    if (!find("cuda", path))
-        fault_set(f, ACGP_ERROR_BACKEND,
-                  "this installation has no CUDA plug-in; rebuild libacgp with the CUDA toolkit's nvcc on "
-                  "the PATH");
-    else if (!chosen_folder() && !has_nvidia_driver()) /* spares loading a gigabyte of libraries */
-        fault_set(f, ACGP_ERROR_BACKEND,
-                  "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
-    return f->status ? NULL : load(path, RTLD_LOCAL, f);
 }
 
 /* Open MPI's own plug-ins need its symbols to be global. */
@@ -91,17 +81,46 @@ static bool open_table(engine *e, const backend *ops, const backend_settings *se
     return e->state != NULL;
 }
 
+static void open_cuda_at(engine *e, const char *path, const backend_settings *settings) {
+    if (!chosen_folder() && !has_nvidia_driver()) /* spares loading a gigabyte of libraries */
+        fault_set(e->fault, ACGP_ERROR_BACKEND,
+                  "there is no NVIDIA driver (libcuda.so.1); install one, or use the cpu back end");
+    else
+        open_table(e, load(path, RTLD_LOCAL, e->fault), settings);
+}
+
+/* The plug-in for CUDA 12 is tried if the usual one lacks its libraries, a driver or code for the card. */
+static void open_cuda(engine *e, const backend_settings *settings) {
+    char usual[PATH_MAX], older[PATH_MAX];
+    bool has_usual = find("cuda", usual), has_older = find("cuda12", older);
+    fault *f = e->fault;
+    if (!has_usual && !has_older)
+        fault_set(f, ACGP_ERROR_BACKEND,
+                  "this installation has no CUDA plug-in; rebuild libacgp with the CUDA toolkit's nvcc on "
+                  "the PATH");
+    if (has_usual)
+        open_cuda_at(e, usual, settings);
+    if (e->ops || !has_older)
+        return;
+    fault first = *f;
+    fault_recover(f);
+    open_cuda_at(e, older, settings);
+    fault second = *f;
+    if (first.status && second.status && strcmp(first.message, second.message) != 0) {
+        fault_recover(f);
+        fault_set(f, first.status, "%s. With CUDA 12: %s", first.message, second.message);
+    }
+}
+
 const char *open_vector_path(void) {
     return cpu_vector_path();
 }
 
 void open_backend(engine *e, acgp_backend wanted, const backend_settings *settings) {
-    fault *f = e->fault;
-    open_table(e,
-               wanted == ACGP_BACKEND_CPU   ? &cpu_backend
-               : wanted == ACGP_BACKEND_MPI ? load_mpi(f)
-                                            : load_cuda(f),
-               settings);
+    if (wanted == ACGP_BACKEND_CUDA)
+        open_cuda(e, settings);
+    else
+        open_table(e, wanted == ACGP_BACKEND_CPU ? &cpu_backend : load_mpi(e->fault), settings);
 }
 
 open_failure open_cuda_if_there(engine *e, const backend_settings *settings) {

@@ -167,6 +167,19 @@ LOOP_TEST(auto_starts_cuda_only_when_it_is_needed_and_models_follow, 3) {
         CLOSE(after[i], before[i], 1e-8);
 }
 
+TEST(the_plugin_for_cuda_12_serves_where_the_usual_one_does_not_load) {
+    const char *folder = scratch_path("plugins");
+    run("mkdir %s && echo broken >%s/libacgp-cuda.so && ln -s $ACGP_PLUGIN_DIR/libacgp-cuda.so "
+        "%s/libacgp-cuda12.so",
+        folder, folder, folder);
+    CONTAINS(run("ACGP_PLUGIN_DIR=%s acgp info --backend cuda", folder).out, "emulated device");
+    run("rm %s/libacgp-cuda12.so && echo broken >%s/libacgp-cuda12.so", folder, folder);
+    const char *message = run("ACGP_PLUGIN_DIR=%s acgp info --backend cuda", folder).err;
+    CONTAINS(message, "acgp[cuda12]");
+    CONTAINS(message, "With CUDA 12: a plug-in does not load");
+    run("rm -r %s", folder);
+}
+
 TEST(the_cpu_back_end_does_not_touch_cuda) {
     const acgp_info *info;
     OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));
