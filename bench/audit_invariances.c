@@ -33,11 +33,18 @@ static double fitted_lml(audit *a, request r) {
     return lml;
 }
 
+/* A fit that has not converged warns of that, and where it stops depends on every rounding on the way. */
+static double converged_lml(audit *a) {
+    acgp_model *model = audit_model(a, (request){.fitted = true});
+    double lml = model && acgp_model_describe(model)->converged ? audit_model_lml(a, model) : NAN;
+    acgp_model_destroy(model);
+    return lml;
+}
+
 static double fit_rewritten(audit *a, writing way) {
-    double first = fitted_lml(a, (request){0});
+    double first = converged_lml(a);
     drawn_write(&a->problem, way, &a->table);
-    return audit_compare(a, "the fit's log p(y)", fitted_lml(a, (request){0}), first,
-                         fit_tolerance * a->table.rows);
+    return audit_compare(a, "the fit's log p(y)", converged_lml(a), first, fit_tolerance * a->table.rows);
 }
 
 static double row_order(audit *a) {
