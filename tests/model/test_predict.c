@@ -53,8 +53,9 @@ static void check_input_slopes(acgp_model *model, sample at, double step, double
         }
         for (int64_t i = 0; i < at.rows; i++) {
             NEAR(mean[i * at.inputs + d], (sides[1][i] - sides[0][i]) / (2 * step), tolerance);
-            CLOSE(variance[i * at.inputs + d], (sides[1][at.rows + i] - sides[0][at.rows + i]) / (2 * step),
-                  tolerance);
+            /* The difference has the rounding of two variances. */
+            double slope = (sides[1][at.rows + i] - sides[0][at.rows + i]) / (2 * step);
+            NEAR(variance[i * at.inputs + d], slope, tolerance * fabs(slope) + 2e-15 / step);
         }
     }
 }
