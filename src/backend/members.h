@@ -88,14 +88,15 @@ PORTABLE int choice_steps(const seek_job *job) {
 
 PORTABLE query choice_query(const choice *c, int step) {
     const seek_job *job = c->job;
-    int level = step - job->forest_count + 1, coarse = job->count / COARSE_SHARE, index = 0;
+    int forests = (int)max64(1, job->forest_count);
+    int level = step - forests + 1, coarse = job->count / COARSE_SHARE, index = 0;
     query q = {job->forests, c->at, c->before, job->count - c->count, c->taken};
     if (level <= 0) {
         index = step;
-        q.count = (job->count - COARSE_LEVELS * coarse) * (step + 1) / job->forest_count - c->count;
+        q.count = (job->count - COARSE_LEVELS * coarse) * (step + 1) / forests - c->count;
     } else if (level <= COARSE_LEVELS) {
         int64_t turns = min64(c->before, job->forests->blocks);
-        index = level % job->forest_count;
+        index = level % forests;
         q.before = (int32_t)min64(turns, max64(1, turns >> THINNING * level));
         q.count = coarse;
     }

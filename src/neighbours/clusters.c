@@ -63,7 +63,7 @@ int32_t *clusters_arrange(engine *e, double *at, int features, int64_t count) {
         h.places[i].index = (int32_t)i;
     for (; features && h.depth <= SHARED_DEPTH && count > CLUSTER_POINTS; h.depth++)
         RUN(e, run_on_host, halve_piece, &h, 1 << h.depth);
-    for (int64_t i = 0; !e->fault->status && i < count; i++) {
+    for (int64_t i = 0; before && h.places && !e->fault->status && i < count; i++) {
         order[i] = h.places[i].index;
         for (int k = 0; k < features; k++)
             at[i * features + k] = before[(int64_t)order[i] * features + k];

@@ -42,7 +42,7 @@ static void count_rows(census *c, const double *y) {
         at->copies = common_divisor(c->counts[c->kinds.of_row[row]], at->copies);
         c->stacked = common_divisor(at->copies, c->stacked);
     }
-    if (pow((double)c->stacked, -(double)c->kinds.count) > copies_stacked_chance)
+    if (!c->stacked || pow((double)c->stacked, -(double)c->kinds.count) > copies_stacked_chance)
         c->stacked = 1;
 }
 

@@ -208,7 +208,7 @@ HOST_TEST(lml_turns_to_iterations_by_itself, 1) {
 HOST_TEST(rounding_is_found_by_the_true_residual, 2) {
     sample s = make_sample(600, 1, 12);
     for (int64_t i = 0; i < s.rows && !_i; i++)
-        s.x[i] += 3e6 * (double)(i / 100);
+        s.x[i] += 3e6 * floor((double)i / 100);
     acgp_prior *prior = prior_of(_i ? "se(variance=1e9)" : "matern32(lengthscale=0.1)", 1e-2);
     const acgp_summary *got = lml_of(prior, data_of(s), iterating(2));
     ck_assert_int_eq(got->precision, ACGP_DOUBLE);

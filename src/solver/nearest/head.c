@@ -86,7 +86,8 @@ double nearest_try_head(acgp_model *model, int neighbours, double due) {
     covariance_open(&c, e, model->prior, model->info.inputs);
     inducing head = {0};
     point_request request = {model->prepared, &c, neighbours, GROUPS_MOMENTS};
-    double to_beat, lml = is_promising(request, &head, &to_beat) ? pool(model, request, &head, due) : NAN;
+    double to_beat = NAN,
+           lml = is_promising(request, &head, &to_beat) ? pool(model, request, &head, due) : NAN;
     request.head = &head;
     bool helps = !isnan(lml) && mean_log_variance(request) < to_beat;
     if (has_failed(e) || !helps) {

@@ -126,15 +126,16 @@ static void all_means(const batch *b, double *means) {
     for (int t = 0; found.values && host && t < targets; t++) {
         point_request own = request_for(model, NULL, GROUPS_WEIGHTS, t);
         const double *y = data_with_target(&model->sites.source, t).y.values;
+        int64_t heads = own.head_values ? own.head->count : 0;
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *members = results + found.width;
             host[t * count + i] = mean;
             for (int k = 0; k < found.members; k++) {
                 int64_t row = (int64_t)members[k];
-                double centred = k < own.head->count ? own.head_values[k]
-                                 : row < 0           ? 0
-                                 : own.targets       ? own.targets[row]
-                                                     : y[row] - mean;
+                double centred = k < heads     ? own.head_values[k]
+                                 : row < 0     ? 0
+                                 : own.targets ? own.targets[row]
+                                               : y[row] - mean;
                 host[t * count + i] += results[RESULT_MORE + k] * centred;
             }
         }

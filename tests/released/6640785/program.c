@@ -117,7 +117,7 @@ static void several_targets(const char *scratch) {
     OK(acgp_model_save(model, scratch));
     OK(acgp_model_load(context, scratch, &loaded));
     EXPECT(acgp_model_note(loaded, "batch") == 7 && acgp_model_describe(loaded)->evaluations == 5)
-    NEAR(acgp_model_target_scale(loaded, 1), 10)
+    NEAR(acgp_model_target_scale(loaded, 1), 10.0)
     OK(acgp_predict_targets(loaded, data, ACGP_HOST, mean[0], NULL, NULL));
     NEAR(mean[4][1], 10 * mean[4][0] + 3)
     OK(acgp_model_scores(loaded, NULL, &scores));
