@@ -19,9 +19,20 @@ macro(add_vector_object target source definitions)
   target_link_libraries(${target} PRIVATE acgp_flags)
   target_compile_definitions(${target} PRIVATE ${definitions})
   target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN})
+  if(ACGP_SANITIZE MATCHES address) # Tracking scopes keeps every vector out of its register.
+    target_compile_options(${target} PRIVATE -fno-sanitize-address-use-after-scope)
+    if(NOT ${target} MATCHES portable)
+      target_link_libraries(${target} PRIVATE acgp_unrolled)
+    endif()
+  endif()
   list(APPEND objects $<TARGET_OBJECTS:${target}>)
   list(APPEND object_targets ${target})
 endmacro()
+
+# UBSan keeps the vector loops from being unrolled, which makes them several times slower. So it checks their source once, in
+# the portable path. This is a library so that its option comes after those of acgp_flags.
+add_library(acgp_unrolled INTERFACE)
+target_compile_options(acgp_unrolled INTERFACE -fno-sanitize=undefined)
 
 macro(add_vector_path name)
   string(TOUPPER VECTOR_${name} path)
