@@ -23,8 +23,9 @@ static void close_forests(neighbourhood *n) {
 
 int neighbourhood_metrics(const neighbourhood *n, const acgp_prior *prior, metric out[MOST_METRICS]) {
     fault *f = n->engine->fault;
-    return f->status ? 0
-                     : metrics_of(&prior->kernel, &n->products, n->data->inputs, n->least, n->most, out, f);
+    return !kernel_fits(&prior->kernel, n->data->inputs, f)
+               ? 0
+               : metrics_of(&prior->kernel, &n->products, n->data->inputs, n->least, n->most, out, f);
 }
 
 /* They may take a quarter of the device's memory, which the groups need more. */
