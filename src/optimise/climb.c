@@ -1,5 +1,6 @@
 #include "optimise/climb.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 double climb_try(climb *c, const double *x, double floor, double *gradient, double *information) {
@@ -23,6 +24,25 @@ static double negated(void *user, const double *x, double *gradient) {
     return -value;
 }
 
+/* Where a side of the box has moved, follows it along that axis alone, a unit at a time. If other axes are
+ * far stiffer, a step along the whole gradient would get nowhere. Returns whether any has moved. */
+static bool follow_box(climb *c) {
+    double *x = host_alloc(c->fault, c->count, 2 * sizeof *x);
+    for (int p = 0; x && p < c->count; p++)
+        x[c->count + p] = c->upper[p] - c->lower[p];
+    bool moved = x && c->calls->widen(c);
+    for (int p = 0; moved && p < c->count; p++) {
+        for (bool going = c->upper[p] - c->lower[p] > x[c->count + p]; going;) {
+            memcpy(x, c->x, c->count * sizeof *x);
+            x[p] = fmin(fmax(x[p] + copysign(1, c->slope[p]), c->lower[p]), c->upper[p]);
+            climb_try(c, x, INFINITY, NULL, NULL);
+            going = c->improved && x[p] > c->lower[p] && x[p] < c->upper[p];
+        }
+    }
+    free(x);
+    return moved;
+}
+
 void climb_by_lbfgs(climb *c, climb_limits limits) {
     minimisation problem = {.count = c->count,
                             .lower = c->lower,
@@ -35,5 +55,5 @@ void climb_by_lbfgs(climb *c, climb_limits limits) {
     do {
         climb_end end = minimise(&problem, c->x, c->fault);
         c->end = c->calls->is_over(c) ? CLIMB_UNFINISHED : end;
-    } while (c->end == CLIMB_CONVERGED && c->calls->widen(c));
+    } while (c->end != CLIMB_UNFINISHED && follow_box(c));
 }

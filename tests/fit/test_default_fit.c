@@ -426,6 +426,14 @@ HOST_TEST(no_default_bound_hides_the_optimum, 3) {
     ck_assert_double_eq_tol(acgp_model_describe(model)->noise, 0.1024, 0.025);
 }
 
+/* The noise is below the bound's first move, and a climb along the whole gradient is stuck by then. */
+HOST_TEST(a_bound_is_followed_past_its_first_move, 4) {
+    sample s = make_sample(200, 5, 1 + _i);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = 700 + 3 * s.x[5 * i] - s.x[5 * i + 1] + s.x[5 * i + 4] + 1e-5 * random_normal(_i, i);
+    CLOSE(acgp_model_describe(fitted(prior_of("linear", NAN), data_of(s), NULL))->noise, 1e-10, 0.4);
+}
+
 HOST_TEST(a_parameter_on_a_bound_is_reported, 1) {
     const char *command = "acgp fit " FITS "sine15.csv -o /dev/null --bounds lengthscale=50:90";
     const cJSON *listed = cJSON_GetObjectItem(json_of(run("%s --json", command)), "at_bounds");
