@@ -72,6 +72,16 @@ ACGP_API acgp_status acgp_options_set_scale_targets(acgp_options *options, int e
  * default is 0. */
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
 
+/** A model may be of the target's logarithm or of its square root. Its parameters are then in those units,
+ * and its predictions and scores in the target's own. Auto takes the likeliest, and predicts nothing negative
+ * of a target that never is. The default is auto for the kernel "auto", and otherwise none. */
+typedef enum {
+    ACGP_TRANSFORM_NONE,
+    ACGP_TRANSFORM_LOG,
+    ACGP_TRANSFORM_SQRT,
+    ACGP_TRANSFORM_AUTO
+} acgp_transform;
+
 /** A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */

@@ -14,6 +14,12 @@ void sort_ascending(double *values, int64_t count);
 /* Sorts the values, of which there is at least one. */
 double median_of(double *values, int64_t count);
 
+/* Of the standard Gaussian. */
+double normal_density(double z);
+double normal_below(double z);
+/* The inverse of normal_below, for a level between 0 and 1. */
+double normal_quantile(double level);
+
 static inline double square(double x) {
     return x * x;
 }

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "model/predict.h"
 #include "model/verdict.h"
-#include "observe/scores.h"
 #include "select/structure.h"
 
 #include <inttypes.h>
@@ -35,7 +34,7 @@ static void warn_of_collapse(const review *r) {
 }
 
 static double surprise(const trial *t) {
-    return scores_surprise(&plain_observation, (gaussian){t->mean, t->variance}, t->target);
+    return fabs(t->target - t->mean) / sqrt(t->variance);
 }
 
 static int by_surprise(const void *left, const void *right) {

@@ -41,7 +41,7 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
     if (model)
         predict_residuals(model, &held_out.data, errors, errors + count);
     for (int64_t i = 0; model && errors && i < count && !f->status; i++)
-        scores_add(&sums, model->observation, (gaussian){0, errors[count + i]}, errors[i]);
+        scores_add(&sums, PLAIN_PREDICTIVE(0, errors[count + i]), errors[i]);
     acgp_model_destroy(model);
     sample_close(&held_out);
     free(positions);

@@ -10,7 +10,7 @@
 #include "model/adjustments.h"
 #include "model/notes.h"
 #include "neighbours/inducing.h"
-#include "observe/observation.h"
+#include "observe/predictive.h"
 
 #include <acgp/model.h>
 

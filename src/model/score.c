@@ -29,7 +29,7 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
             e, (row_range){.data = &targets, .order = shuffle_make(data->rows, 0, false), .first = b.first},
             b.rows.count, columns);
         for (int64_t i = engine_wait(e) ? 0 : b.rows.count; i < b.rows.count; i++)
-            scores_add(sum, model->observation, (gaussian){mean[i], variance[i]}, y[i]);
+            scores_add(sum, PLAIN_PREDICTIVE(mean[i], variance[i]), y[i]);
     }
     batch_close(&b);
     free(mean);
@@ -54,9 +54,11 @@ static void add_own_rows(acgp_model *model, score_sums *sum) {
     double *mean = host_alloc(f, rows, 2 * sizeof *mean);
     if (mean)
         sites_leave_out_rows(model, NULL, rows, mean, mean + rows);
-    for (int64_t i = 0; mean && i < rows && !f->status; i++)
-        scores_add(sum, model->observation, model_in_own_units(model, mean[i], mean[rows + i]),
+    for (int64_t i = 0; mean && i < rows && !f->status; i++) {
+        gaussian own = model_in_own_units(model, mean[i], mean[rows + i]);
+        scores_add(sum, PLAIN_PREDICTIVE(own.mean, own.variance),
                    model_in_own_units(model, strided_get(model->chosen.y, i, 0), 0).mean);
+    }
     free(mean);
 }
 

@@ -59,7 +59,9 @@ static void summarise(const acgp_model *model, struct model_verdict *v) {
     score_sums sums = {0};
     for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
         if (t->sampled)
-            scores_add(&sums, model->observation, model_in_own_units(model, t->mean, t->variance),
+            scores_add(&sums,
+                       (predictive){model->observation, 1,
+                                    &(predictive_part){1, model_in_own_units(model, t->mean, t->variance)}},
                        model_in_own_units(model, t->target, 0).mean);
     acgp_scores scores = scores_of(sums);
     v->summary.rmse = scores.rmse;

@@ -1,25 +1,32 @@
-/* An observation leads from the Gaussian that a model predicts to the distribution of the target. */
+/* An observation leads from the Gaussian that a model predicts to the distribution of the target. A model
+ * works on the warped target. */
 #ifndef ACGP_OBSERVATION_H
 #define ACGP_OBSERVATION_H
 
-/* In deviations of a Gaussian. */
-#define HALF_WIDTH_95 1.959964
+#include <acgp/model.h>
+#include <stdbool.h>
 
 typedef struct {
     double mean, variance; /* with the noise */
 } gaussian;
 
-typedef struct {
+typedef struct observation {
+    acgp_transform transform;
+    bool floored; /* all warped values below 0 give the target 0 */
+
+    double (*warp)(double target); /* not finite for a target that it cannot give */
+    double (*unwarp)(double value);
+    double (*slope)(double value); /* of unwarp */
+    /* A row's own noise variance, from the target's units to the warped ones. */
+    double (*noise)(double target, double variance);
+
     double (*mean)(gaussian predicted);
     double (*variance)(gaussian predicted);
-    /* At the level where a standard Gaussian has the value z. */
-    double (*quantile)(gaussian predicted, double z);
-    double (*log_density)(gaussian predicted, double target);
-    /* The continuous ranked probability score. Quantiles give it too, but a hundred times as slowly. */
-    double (*ranked_score)(gaussian predicted, double target);
+    /* Of two targets whose warped values have the covariance `shared`. */
+    double (*covariance)(gaussian a, gaussian b, double shared);
 } observation;
 
-/* The target is that Gaussian itself. */
-extern const observation plain_observation;
+/* The target is that Gaussian itself; its positive part; the square of that part; or its exponential. */
+extern const observation plain_observation, floored_observation, root_observation, log_observation;
 
 #endif

@@ -4,15 +4,15 @@
 
 #include <inttypes.h>
 
-void scores_add(score_sums *sums, const observation *seen, gaussian predicted, double target) {
-    double error = target - seen->mean(predicted);
+void scores_add(score_sums *sums, predictive predicted, double target) {
+    double error = target - predictive_mean(predicted);
     sums->rows++;
     sums->squares += error * error;
     sums->sizes += fabs(error);
-    sums->loss -= seen->log_density(predicted, target);
-    sums->ranked += seen->ranked_score(predicted, target);
-    sums->covered += seen->quantile(predicted, -HALF_WIDTH_95) <= target &&
-                     target <= seen->quantile(predicted, HALF_WIDTH_95);
+    sums->loss -= predictive_log_density(predicted, target);
+    sums->ranked += predictive_ranked_score(predicted, target);
+    sums->covered += predictive_quantile(predicted, -HALF_WIDTH_95, false) <= target &&
+                     target <= predictive_quantile(predicted, HALF_WIDTH_95, false);
 }
 
 acgp_scores scores_of(score_sums sums) {
@@ -23,10 +23,6 @@ acgp_scores scores_of(score_sums sums) {
                          .nlpd = sums.loss / rows,
                          .crps = sums.ranked / rows,
                          .coverage = sums.covered / rows};
-}
-
-double scores_surprise(const observation *seen, gaussian predicted, double target) {
-    return fabs(target - seen->mean(predicted)) / sqrt(seen->variance(predicted));
 }
 
 acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,
@@ -44,7 +40,7 @@ acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const d
             return fault_set(
                 f, ACGP_ERROR_DATA,
                 "the target or the prediction of row %" PRId64 " is not finite; leave that row out", i + 1);
-        scores_add(&sums, &plain_observation, (gaussian){means[i], variances[i]}, targets[i]);
+        scores_add(&sums, PLAIN_PREDICTIVE(means[i], variances[i]), targets[i]);
     }
     context->scores = scores_of(sums);
     *scores = &context->scores;

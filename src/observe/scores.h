@@ -2,7 +2,7 @@
 #ifndef ACGP_SCORES_H
 #define ACGP_SCORES_H
 
-#include "observe/observation.h"
+#include "observe/predictive.h"
 
 #include <acgp/model.h>
 
@@ -12,9 +12,7 @@ typedef struct {
     double squares, sizes, loss, ranked, covered;
 } score_sums;
 
-void scores_add(score_sums *sums, const observation *seen, gaussian predicted, double target);
+void scores_add(score_sums *sums, predictive predicted, double target);
 acgp_scores scores_of(score_sums sums);
-/* The size of an error, in predicted deviations. */
-double scores_surprise(const observation *seen, gaussian predicted, double target);
 
 #endif

@@ -19,7 +19,7 @@ static void run_trials(const nearest *n, const covariance *c, const trials *t, i
         double error = strided_get(n->base.sample->data.y, t->rows[i], 0) - t->moments[i],
                variance = fmax(t->moments[t->count + i], 1e-300);
         t->spreads[i] = log(variance) / 2;
-        t->losses[i] = -plain_observation.log_density((gaussian){0, variance}, error);
+        t->losses[i] = -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);
     }
 }
 

@@ -1,0 +1,149 @@
+#include "observe/predictive.h"
+
+#include "base/portable.h"
+#include "base/statistics.h"
+
+#define EACH_PART(part, p) for (const predictive_part *part = (p).parts; part < (p).parts + (p).count; part++)
+
+double predictive_part_variance(const observation *seen, predictive_part part, bool latent) {
+    return latent ? seen->covariance(part.warped, part.warped, part.latent) : seen->variance(part.warped);
+}
+
+double predictive_mean(predictive p) {
+    double mean = 0;
+    EACH_PART (part, p)
+        mean += part->weight * p.seen->mean(part->warped);
+    return mean;
+}
+
+double predictive_variance(predictive p, bool latent) {
+    double mean = predictive_mean(p), variance = 0;
+    EACH_PART (part, p)
+        variance += part->weight * (predictive_part_variance(p.seen, *part, latent) +
+                                    square(p.seen->mean(part->warped) - mean));
+    return variance;
+}
+
+gaussian predictive_warped(predictive p) {
+    p.seen = &plain_observation;
+    return (gaussian){predictive_mean(p), predictive_variance(p, false)};
+}
+
+static double deviation_of(const predictive_part *part, bool latent) {
+    return sqrt(fmax(latent ? part->latent : part->warped.variance, 0));
+}
+
+/* The chance of a warped value below that one, or with a side of -1 above it. */
+static double tail(predictive p, double value, double side, bool latent) {
+    double chance = 0;
+    EACH_PART (part, p) {
+        double z = side * (value - part->warped.mean) / deviation_of(part, latent);
+        chance += part->weight * (isnan(z) ? 0.5 : normal_below(z));
+    }
+    return chance;
+}
+
+/* A mixture's quantile lies among those of its parts. */
+static double warped_quantile(predictive p, double z, bool latent) {
+    double lower = INFINITY, upper = -INFINITY, side = z > 0 ? -1 : 1, wanted = normal_below(side * z);
+    EACH_PART (part, p) {
+        lower = fmin(lower, part->warped.mean + z * deviation_of(part, latent));
+        upper = fmax(upper, part->warped.mean + z * deviation_of(part, latent));
+    }
+    for (int halving = 0; halving < 44 && lower < upper; halving++) {
+        double middle = lower + (upper - lower) / 2;
+        *(side * (tail(p, middle, side, latent) - wanted) < 0 ? &lower : &upper) = middle;
+    }
+    return lower;
+}
+
+/* A latent one takes the parts to have their mean noise, which matters only under a transform. */
+double predictive_quantile(predictive p, double z, bool latent) {
+    gaussian at = {.mean = warped_quantile(p, z, latent)};
+    EACH_PART (part, p)
+        at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
+    return latent ? p.seen->mean(at) : p.seen->unwarp(at.mean);
+}
+
+double predictive_level(predictive p, double target) {
+    if (p.seen->floored && target <= 0)
+        return tail(p, 0, 1, false) / 2;
+    return isfinite(p.seen->warp(target)) ? tail(p, p.seen->warp(target), 1, false) : 0;
+}
+
+/* Far out, erfc underflows, and Mills's ratio stands in. */
+static double log_chance_of_floor(gaussian g) {
+    double z = g.mean / sqrt(g.variance);
+    return z > 30 ? -(z * z + LOG_2PI) / 2 - log(z) : log(normal_below(-z));
+}
+
+static double log_density_of(gaussian g, double value) {
+    double error = value - g.mean;
+    return g.variance > 0 ? -(error * error / g.variance + log(g.variance) + LOG_2PI) / 2 : -INFINITY;
+}
+
+double predictive_log_density(predictive p, double target) {
+    bool on_floor = p.seen->floored && target <= 0;
+    double value = p.seen->warp(target), largest = -INFINITY, sum = 0;
+    if (!on_floor && !isfinite(value))
+        return -INFINITY;
+    EACH_PART (part, p) {
+        double own = on_floor ? log_chance_of_floor(part->warped) : log_density_of(part->warped, value),
+               next = fmax(largest, own);
+        sum = next > -INFINITY ? sum * exp(largest - next) + part->weight * exp(own - next) : 0;
+        largest = next;
+    }
+    return largest + log(sum) - (on_floor ? 0 : log(p.seen->slope(value)));
+}
+
+/* One side of the ranked score's integral, over warped values. */
+typedef struct {
+    predictive of;
+    double side, tolerance;
+} ranking;
+
+static double integrand(const ranking *r, double value) {
+    double chance = tail(r->of, value, r->side, false);
+    return chance > 0 ? chance * chance * r->of.seen->slope(value) : 0;
+}
+
+/* Adaptive Simpson, given the integrand at both ends and in the middle. The first splits are always made. */
+static double integrate(const ranking *r, double from, double to, const double at[3], int depth) {
+    double width = to - from, left = integrand(r, from + width / 4), right = integrand(r, to - width / 4),
+           coarse = width * (at[0] + 4 * at[1] + at[2]) / 6,
+           fine = width * (at[0] + 4 * left + 2 * at[1] + 4 * right + at[2]) / 12;
+    if (depth >= 30 || (depth >= 2 && !(fabs(fine - coarse) > r->tolerance)))
+        return fine + (fine - coarse) / 15;
+    return integrate(r, from, from + width / 2, (double[]){at[0], left, at[1]}, depth + 1) +
+           integrate(r, from + width / 2, to, (double[]){at[1], right, at[2]}, depth + 1);
+}
+
+static double integrate_side(predictive p, double from, double to, double side, double size) {
+    ranking r = {p, side, 1e-5 * size};
+    if (!(from < to))
+        return 0;
+    return integrate(&r, from, to,
+                     (double[]){integrand(&r, from), integrand(&r, (from + to) / 2), integrand(&r, to)}, 0);
+}
+
+/* Beyond the reach of every part the integrand is 0 or 1, so only the stretch within it is integrated. */
+double predictive_ranked_score(predictive p, double target) {
+    double lower = INFINITY, upper = -INFINITY, least = INFINITY;
+    EACH_PART (part, p) {
+        double deviation = deviation_of(part, false);
+        lower = fmin(lower, part->warped.mean - 6 * deviation);
+        upper = fmax(upper, part->warped.mean + 6 * deviation);
+        least = fmin(least, deviation);
+    }
+    if (p.count == 1 && least > 0 && p.seen == &plain_observation) {
+        double error = target - p.parts->warped.mean, z = error / least;
+        return error * erf(z / M_SQRT2) + least * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI);
+    }
+    lower = p.seen->floored ? fmax(lower, 0) : lower;
+    upper = fmax(upper, lower);
+    double value = fmin(fmax(p.seen->warp(target), lower), upper), /* fmax passes over a NaN */
+        middle = fmax(predictive_warped(p).mean, lower),
+           size = p.seen->unwarp(middle + fmax(least, 1e-4 * (upper - lower))) - p.seen->unwarp(middle);
+    return fabs(target - p.seen->unwarp(value)) + integrate_side(p, lower, value, 1, size) +
+           integrate_side(p, value, upper, -1, size);
+}
