@@ -125,11 +125,28 @@ typedef struct {
     acgp_method method;
     int iterations; /**< that the weights of an iterative model took; otherwise 0 */
     int head_rank;  /**< how many inducing points serve beneath the neighbours, or 0 */
+    /** Of a model of several members, the kernel, the noise, the mean and lml above are the heaviest's. */
+    int members;
+    acgp_transform transform; /**< never auto */
+    int time_input;           /**< the first input that is a date, or a lone input; otherwise -1 */
+    int series;               /**< whether it is to be judged by its forecasts; see acgp_model_backtest */
+    const char *findings;     /**< what the kernel "auto" has found, in words; otherwise "" */
 } acgp_model_info;
 
 /** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
+
+/** A model predicts a weighted mixture of its members' predictions. Only the kernel "auto" gives several. */
+typedef struct {
+    const char *kernel;
+    double noise, mean;
+    double weight;
+    int drawn; /**< whether its parameters were drawn from around another member's optimum */
+} acgp_member;
+
+/** The heaviest comes first. NULL past the last. */
+ACGP_API const acgp_member *acgp_model_member(const acgp_model *model, int index);
 
 /** Something that has moved a model off the optimum of its fit. */
 typedef struct {
@@ -149,15 +166,24 @@ ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);
 /** What a target's deviations are multiples of the first one's by. NaN past the last. */
 ACGP_API double acgp_model_target_scale(const acgp_model *model, int target);
 
-/** One value per point. The observed variance adds the model's noise and the point's own. */
+/** One value per point. The latent function is the target's mean over its noise. The observed variance adds
+ * the model's noise and the point's own. */
 ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean, double *latent_variance, double *observed_variance);
 /** The same for every target at once: points x targets. */
 ACGP_API acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                           double *mean, double *latent_variance, double *observed_variance);
-/** The gradients of the mean and of the variance by the input: points x inputs each. */
+/** The selected target's quantiles at levels between 0 and 1, or with `latent` the latent function's: points
+ * x count. */
+ACGP_API acgp_status acgp_predict_quantiles(acgp_model *model, const acgp_data *points, int count,
+                                            const double *levels, int latent, acgp_memory memory,
+                                            double *quantiles);
+/** The gradients of the mean and of the latent variance by the input: points x inputs each. */
 ACGP_API acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                            double *mean_gradient, double *variance_gradient);
+/** That of the observed variance, which is another only under a transform. */
+ACGP_API acgp_status acgp_predict_observed_gradient(acgp_model *model, const acgp_data *points,
+                                                    acgp_memory memory, double *variance_gradient);
 /** The latent covariance: points x points. */
 ACGP_API acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                              double *covariance);
@@ -165,6 +191,9 @@ ACGP_API acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data 
  */
 ACGP_API acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                                  acgp_memory memory, double *samples);
+/** The same draws with their noise, as targets. */
+ACGP_API acgp_status acgp_sample_observed(acgp_model *model, const acgp_data *points, int64_t count,
+                                          uint64_t seed, acgp_memory memory, double *samples);
 /** The mean and the observed variance of each factored row, given all the others. */
 ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
                                         double *observed_variance);
@@ -203,7 +232,7 @@ ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **
 
 /** Of an exact model, or of an iterative one by factoring its rows for each call, in the order of row_index:
  * the lower-triangular L with L L' = K, noise included, as rows x rows; and the selected target's weights
- * K^-1 (y - mean). Both are in the first target's units. */
+ * K^-1 (y - mean). Both are the heaviest member's, in the first target's units after any transform. */
 ACGP_API acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky,
                                        double *weights);
 /** For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */

@@ -1,4 +1,6 @@
-/* acgp_model_add_rows. A failure leaves the model as it was. */
+#include "model/add_rows.h"
+
+#include "model/members.h"
 #include "model/sites.h"
 
 #include <stdlib.h>
@@ -50,38 +52,93 @@ static bool changes_sites(partition classes, int64_t first, int64_t sites) {
     return !classes.of_row && first > sites;
 }
 
+/* What a member had before. */
+typedef struct {
+    model_rows rows;
+    model_sites sites;
+    double lml;
+} former;
+
+static former begin(acgp_model *model, const acgp_data *data) {
+    engine *e = &model->context->engine;
+    former was = {model->rows, model->sites, model->info.lml};
+    model_ready(model, true);
+    model_rows all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
+    if (!engine_wait(e)) {
+        model_rows_free(all);
+        return was;
+    }
+    model_point_at(model, all);
+    sites_merge(model);
+    if (!e->fault->status && changes_sites(model->sites.classes, was.rows.count, was.sites.rows.count))
+        model_release(model);
+    if (!e->fault->status)
+        model->kind->extend(model);
+    return was;
+}
+
+static void end(acgp_model *model, former was, int64_t added) {
+    if (!model_status(model)) {
+        model_sites_free(was.sites);
+        model_rows_free(was.rows);
+        model_forget_verdicts(model);
+        model->info.rows += added;
+    } else if (model->rows.columns != was.rows.columns) {
+        model_release(model); /* half extended, so it is built again when next needed */
+        model_sites_free(model->sites);
+        model_rows_free(model->rows);
+        model_point_at(model, was.rows);
+        model->sites = was.sites;
+        model->info.lml = was.lml;
+    }
+    model_drop_anchors(model);
+}
+
+void add_rows(acgp_model *model, const acgp_data *warped) {
+    int members = model->info.members, begun = 0, selected = model->target;
+    former *were = host_alloc(&model->context->fault, members, sizeof *were);
+    for (; were && begun < members && !model_status(model); begun++)
+        were[begun] = begin(model_member(model, begun), warped);
+    while (were && begun--)
+        end(model_member(model, begun), were[begun], warped->rows);
+    model_select(model, selected);
+    free(were);
+}
+
+/* A floor that only the rows so far had suggested is lifted by one below it. */
+static void add_warped(acgp_model *model, const acgp_data *data) {
+    engine *e = &model->context->engine;
+    int64_t count = data->rows, width = data->inputs + 2;
+    double *columns = host_alloc(e->fault, count, (width + data->more_count) * sizeof *columns);
+    if (!columns)
+        return;
+    row_range all = {data, shuffle_make(count, 0, false)};
+    store_fetch(e, all, count, columns);
+    store_fetch_more(e, all, count, columns + width * count);
+    acgp_data rows = data_of_columns(model->context, columns, count, data->inputs);
+    data_add_columns(&rows, columns + width * count, data->more_count);
+    rows.file_row = data->file_row;
+    bool lifts = model->observation == &floored_observation && members_least_target(&rows) < 0;
+    warped_rows w = members_warp(&rows, lifts ? &plain_observation : model->observation, e->fault);
+    if (!e->fault->status)
+        add_rows(model, &w.data);
+    if (!e->fault->status && lifts)
+        model->observation = &plain_observation;
+    free(w.columns);
+    free(columns);
+}
+
 acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     engine *e = model ? model_enter(model, data, true) : NULL;
     if (!e)
         return model_status(model);
     data_require_targets(data, e->fault);
-    int selected = model->target;
     if (data->more_count != model->rows.more_count)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d; give them all",
                   1 + data->more_count, model->info.targets);
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
-    model_rows old = model->rows, all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
-    model_sites old_sites = model->sites;
-    model_point_at(model, engine_wait(e) ? all : old);
-    sites_merge(model);
-    if (!e->fault->status) {
-        if (changes_sites(model->sites.classes, old.count, old_sites.rows.count))
-            model_release(model);
-        model->kind->extend(model);
-        if (e->fault->status) /* half extended, so it is built again when next needed */
-            model_release(model);
-    }
-    model_sites_free(e->fault->status ? model->sites : old_sites);
-    if (e->fault->status) {
-        model_point_at(model, old);
-        model->sites = old_sites;
-    } else {
-        model_forget_verdicts(model);
-    }
-    model_select(model, selected);
-    model_rows_free(e->fault->status ? all : old);
-    model->info.rows += e->fault->status ? 0 : data->rows;
-    model_drop_anchors(model);
+    if (!e->fault->status)
+        (model->observation == &plain_observation ? add_rows : add_warped)(model, data);
     return context_leave(model->context);
 }

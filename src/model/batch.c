@@ -22,12 +22,7 @@ batch batch_open(acgp_model *model, const acgp_data *data, bool with_variances) 
 }
 
 batch batch_open_whole(acgp_model *model, const acgp_data *data) {
-    if (!data->rows)
-        fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT, "there are no points");
-    if (data->rows > 1 << 24)
-        fault_set(&model->context->fault, ACGP_ERROR_MEMORY,
-                  "no memory holds the covariance of so many points; give fewer");
-    return open_with(model, data, min64(data->rows, 1 << 24), model->single);
+    return open_with(model, data, data->rows, model->single);
 }
 
 bool batch_check(const batch *b) {

@@ -71,7 +71,7 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
     double *slopes = host_alloc(f, spaced.rows, inputs * sizeof *slopes), signal = 0;
     effect *effects = host_alloc(f, inputs, sizeof *effects);
     if (!f->status)
-        predict_slopes(model, &spaced, slopes);
+        predict_gradients(model, &spaced, ACGP_HOST, slopes, NULL);
     for (int d = 0; d < inputs && !f->status; d++) {
         effects[d] = effect_of(model, &spaced, slopes, d);
         signal = hypot(signal, effects[d].move);

@@ -1,4 +1,5 @@
-/* The joint posterior at a set of points: its covariance, and draws from it. */
+#include "model/joint.h"
+
 #include "backend/pool.h"
 #include "base/random.h"
 #include "model/levels.h"
@@ -8,12 +9,6 @@
 
 enum { DRAWS_AT_ONCE = 1024 };
 
-static batch open_whole(acgp_model *model, const acgp_data *points, const void *out) {
-    if (!out)
-        fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT, "the output is NULL");
-    return batch_open_whole(model, points);
-}
-
 /* Its lower triangle. */
 static block posterior_covariance(batch *b) {
     block matrix = pool_take_matrix(b->engine, b->capacity, b->capacity, b->single);
@@ -22,12 +17,12 @@ static block posterior_covariance(batch *b) {
     return matrix;
 }
 
-acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
-                                    double *covariance) {
-    engine *e = model ? model_enter_for(model, points, true, memory) : NULL;
-    if (!e)
-        return model_status(model);
-    batch b = open_whole(model, points, covariance);
+void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance) {
+    engine *e = &model->context->engine;
+    model_ready(model, true);
+    if (e->fault->status)
+        return;
+    batch b = batch_open_whole(model, points);
     block matrix = posterior_covariance(&b);
     int64_t count = b.capacity;
     double *place = output_begin(e, memory, covariance, count * count);
@@ -45,7 +40,6 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
     output_end(e, memory, covariance, place, count * count);
     pool_give(e, matrix.base);
     batch_close(&b);
-    return context_leave(model->context);
 }
 
 /* The largest of one value per point, or NaN if any is not finite. */
@@ -114,14 +108,13 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
     free(normals);
 }
 
-acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                        acgp_memory memory, double *samples) {
-    engine *e = model ? model_enter_for(model, points, true, memory) : NULL;
-    if (!e)
-        return model_status(model);
-    if (count < 1)
-        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the count of samples is not positive");
-    batch b = open_whole(model, points, samples);
+void joint_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                  acgp_memory memory, double *samples) {
+    engine *e = &model->context->engine;
+    model_ready(model, true);
+    if (e->fault->status)
+        return;
+    batch b = batch_open_whole(model, points);
     block covariance = posterior_covariance(&b), root = pool_take_matrix(e, b.capacity, b.capacity, b.single);
     if (!e->fault->status) {
         levels_moments(&b, true, false);
@@ -133,5 +126,4 @@ acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t coun
     pool_give(e, covariance.base);
     pool_give(e, root.base);
     batch_close(&b);
-    return context_leave(model->context);
 }

@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+static const char no_findings[] = "";
+
 static void release_all(acgp_context *context) {
     for (acgp_model *model = context->models; model; model = model->older)
         model_release(model);
@@ -20,6 +22,10 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     model->prior = prior;
     model->observation = &plain_observation;
     model->info.reason = model->reason;
+    model->info.members = 1;
+    model->info.time_input = -1;
+    model->info.findings = no_findings;
+    model->member.weight = 1;
     model->older = context->models;
     context->models = model;
     context->release_models = release_all;
@@ -74,10 +80,28 @@ model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f
                         .more = more_count ? host_alloc(f, count, 2 * sizeof(double) * more_count) : NULL};
 }
 
+/* A square root has no slope at 0. There a target is taken to have been rounded, from half way to the least
+ * positive one. */
+static double log_jacobian(const acgp_model *model, int target) {
+    const double *y = data_with_target(&model->source, target).y.values;
+    affine units = model_units(model, target);
+    double least = INFINITY, sum = 0, negligible = 1e-12 * fabs(units.offset);
+    for (int64_t i = 0; i < model->rows.count; i++)
+        least = units.scale * y[i] + units.offset > negligible
+                    ? fmin(least, units.scale * y[i] + units.offset)
+                    : least;
+    least = !model->observation->floored ? -INFINITY : isfinite(least) ? least / 2 : 1;
+    for (int64_t i = 0; i < model->rows.count; i++)
+        sum -= log(model->observation->slope(fmax(units.scale * y[i] + units.offset, least)));
+    return sum;
+}
+
 double model_lml_shift(const acgp_model *model) {
     double shift = 0;
     for (int t = 0; t < model->rows.more_count; t++)
         shift -= (double)model->rows.count * log(model->units[t].scale);
+    for (int t = 0; model->observation->transform && t <= model->rows.more_count; t++)
+        shift += log_jacobian(model, t);
     return shift;
 }
 
@@ -95,8 +119,9 @@ bool model_release(acgp_model *model) {
 acgp_status acgp_model_release_memory(acgp_model *model) {
     if (!model)
         return ACGP_ERROR_ARGUMENT;
-    if (!model->context->entered) /* from a callback, the next call fails */
-        model_release(model);
+    for (int m = 0; m < model->info.members && !model->context->entered;
+         m++) /* from a callback, the next call fails */
+        model_release(model_member(model, m));
     return acgp_context_release_memory(model->context);
 }
 
@@ -110,6 +135,11 @@ bool model_release_others(const acgp_model *model) {
 void acgp_model_destroy(acgp_model *model) {
     if (!model)
         return;
+    for (int m = 1; m < model->info.members; m++)
+        acgp_model_destroy(model_member(model, m));
+    free(model->others);
+    if (model->info.findings != no_findings)
+        free((char *)model->info.findings);
     acgp_model **link = &model->context->models;
     while (*link != model)
         link = &(*link)->older;
@@ -141,6 +171,10 @@ const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index) {
     return model ? parameters_entry(model->parameters, index) : NULL;
 }
 
+const acgp_member *acgp_model_member(const acgp_model *model, int index) {
+    return model && index >= 0 && index < model->info.members ? &model_member(model, index)->member : NULL;
+}
+
 const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index) {
     return model && (size_t)index < model->adjustments.count ? &model->adjustments.at[index] : NULL;
 }
@@ -159,6 +193,8 @@ void model_select(acgp_model *model, int target) {
     model->target = target;
     model->chosen = target ? data_with_target(&model->source, target) : model->source;
     model->sites.chosen = target ? data_with_target(&model->sites.source, target) : model->sites.source;
+    for (int m = 1; m < model->info.members; m++)
+        model_select(model_member(model, m), target);
 }
 
 acgp_status acgp_model_select_target(acgp_model *model, int target) {
@@ -210,6 +246,9 @@ void model_describe(acgp_model *model, const int *at_bound) {
     model->info.method = model->kind->method;
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
+    model->member.kernel = model->info.kernel;
+    model->member.noise = model->info.noise;
+    model->member.mean = model->info.mean;
     model->parameters =
         parameters_publish(model->prior, (parameter_extras){.at_bound = at_bound}, &model->context->fault);
 }
@@ -242,7 +281,8 @@ engine *model_enter_for(acgp_model *model, const acgp_data *points, bool with_va
 engine *model_enter(acgp_model *model, const acgp_data *points, bool with_variances) {
     context_expect(model->context, prior_expects_device(model->prior, points)
                                        ? INFINITY
-                                       : operations_of(model, points ? points->rows : 0, with_variances));
+                                       : model->info.members *
+                                             operations_of(model, points ? points->rows : 0, with_variances));
     engine *e = context_enter(model->context);
     if (!e)
         return NULL;

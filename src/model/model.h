@@ -47,8 +47,10 @@ typedef struct {
 /* One row that was left out, in the first target's units. */
 typedef struct {
     int64_t row;
-    double target, mean, variance;
-    bool sampled; /* otherwise it was taken for its extreme target, and is in no average */
+    double target, mean, variance; /* warped */
+    double observed, predicted;    /* the target and its mean in the selected one's own units */
+    double level;                  /* of the quantile that the target is */
+    bool sampled;                  /* otherwise it was taken for its extreme target, and is in no average */
 } trial;
 
 struct model_verdict {
@@ -99,7 +101,11 @@ struct acgp_model {
     acgp_model *older; /* in the context's list */
     const model_kind *kind;
     acgp_prior *prior;
-    const observation *observation;
+    const observation *observation; /* its rows hold the warped targets */
+    /* It is its own heaviest member. The others are plain models of the same rows, which it owns. */
+    acgp_member member;
+    acgp_model **others;
+    bool dated; /* whether info.time_input is a date */
     model_rows rows;
     model_sites sites;
     model_nearby nearby;
@@ -127,6 +133,15 @@ struct acgp_model {
     bool single;     /* whether that is in single precision */
 };
 
+static inline acgp_model *model_member(const acgp_model *model, int index) {
+    return index ? model->others[index - 1] : (acgp_model *)model;
+}
+
+/* Whether all that it predicts is one Gaussian, which can then stay on the back end. */
+static inline bool model_is_gaussian(const acgp_model *model) {
+    return model->info.members == 1 && model->observation == &plain_observation;
+}
+
 static inline const double *model_own_noise(const acgp_model *model) {
     return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
 }
@@ -151,6 +166,12 @@ static inline gaussian model_in_own_units(const acgp_model *model, double mean, 
     return (gaussian){units.scale * mean + units.offset, units.scale * units.scale * variance};
 }
 
+/* The selected target of one of its rows, as it was given. */
+static inline double model_target(const acgp_model *model, int64_t row) {
+    return model->observation->unwarp(
+        model_in_own_units(model, strided_get(model->chosen.y, row, 0), 0).mean);
+}
+
 /* The status of a call that has failed. */
 static inline acgp_status model_status(const acgp_model *model) {
     return model ? model->context->fault.status : ACGP_ERROR_ARGUMENT;
@@ -162,7 +183,7 @@ model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f
 void model_rows_free(model_rows rows);
 void model_sites_free(model_sites sites);
 acgp_data model_rows_view(const acgp_model *model, model_rows rows);
-/* What turns log p(y) in the first target's units into that in each one's own. */
+/* What turns log p(y) in the first target's warped units into that in each one's own. */
 double model_lml_shift(const acgp_model *model);
 void model_select(acgp_model *model, int target);
 /* Makes these its rows and its sites, and frees nothing. */

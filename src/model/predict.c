@@ -1,22 +1,23 @@
-/* Predictions point by point, in batches. */
 #include "model/predict.h"
 
 #include "backend/pool.h"
 #include "model/levels.h"
-#include "model/sites.h"
-
-#include <stdlib.h>
 
 static double *advanced(double *out, int64_t count) {
     return out ? out + count : NULL;
 }
 
-acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
-                         double *latent_variance, double *observed_variance) {
+static bool is_ready(acgp_model *model, bool with_variances) {
+    model_ready(model, with_variances);
+    return !model->context->fault.status;
+}
+
+void predict_moments(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                     double *latent_variance, double *observed_variance) {
+    engine *e = &model->context->engine;
     bool variances = latent_variance || observed_variance;
-    engine *e = model ? model_enter_for(model, points, variances, memory) : NULL;
-    if (!e)
-        return model_status(model);
+    if (!is_ready(model, variances))
+        return;
     batch b = batch_open(model, points, variances);
     while (batch_next(&b, false)) {
         levels_moments(&b, mean != NULL, variances);
@@ -29,7 +30,6 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
                    model_spread_units(model, 2), b.rows.count);
     }
     batch_close(&b);
-    return context_leave(model->context);
 }
 
 /* x has a column for each target, and y one for all of them. */
@@ -48,14 +48,10 @@ static void output_targets(const batch *b, acgp_memory memory, double *out, cons
     output_end(b->engine, memory, out + b->first * targets, place, count * targets);
 }
 
-acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
-                                 double *latent_variance, double *observed_variance) {
-    if (!model || model->info.targets == 1)
-        return acgp_predict(model, points, memory, mean, latent_variance, observed_variance);
+void predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                     double *latent_variance, double *observed_variance) {
+    engine *e = &model->context->engine;
     bool variances = latent_variance || observed_variance;
-    engine *e = model_enter_for(model, points, variances, memory);
-    if (!e)
-        return model_status(model);
     batch b = batch_open(model, points, variances);
     double *means = pool_take_doubles(e, b.capacity * model->info.targets),
            *variance = pool_take_doubles(e, b.capacity * model->info.targets);
@@ -71,7 +67,6 @@ acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acg
     pool_give(e, means);
     pool_give(e, variance);
     batch_close(&b);
-    return context_leave(model->context);
 }
 
 void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals, double *variances) {
@@ -102,23 +97,10 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
     pool_give(e, sums);
 }
 
-void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes) {
-    model_ready(model, false);
-    batch b = batch_open(model, points, false);
-    while (batch_next(&b, false))
-        output_slopes(&b, ACGP_HOST, slopes, false);
-    batch_close(&b);
-}
-
-acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
-                                  double *mean_gradient, double *variance_gradient) {
-    engine *e = model ? model_enter_for(model, points, variance_gradient != NULL, memory) : NULL;
-    if (!e)
-        return model_status(model);
-    if (kernel_is_custom(&model->prior->kernel) || (mean_gradient && model->prior->mean_function))
-        fault_set(
-            e->fault, ACGP_ERROR_ARGUMENT,
-            "a custom kernel or a mean function has no known gradient by the input; use finite differences");
+void predict_gradients(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean_gradient,
+                       double *variance_gradient) {
+    if (!is_ready(model, variance_gradient != NULL))
+        return;
     batch b = batch_open(model, points, variance_gradient != NULL);
     while (batch_next(&b, false)) {
         if (mean_gradient)
@@ -127,21 +109,4 @@ acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, ac
             output_slopes(&b, memory, variance_gradient, true);
     }
     batch_close(&b);
-    return context_leave(model->context);
-}
-
-acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
-                               double *observed_variance) {
-    engine *e = model ? model_enter_for(model, &model->source, true, memory) : NULL;
-    if (!e)
-        return model_status(model);
-    int64_t count = model->rows.count;
-    double *host = host_alloc(e->fault, 2 * count, sizeof *host);
-    if (host) {
-        sites_leave_out_rows(model, NULL, count, host, host + count);
-        output_from_host(e, memory, mean, host, model_units(model, model->target), count);
-        output_from_host(e, memory, observed_variance, host + count, model_spread_units(model, 2), count);
-    }
-    free(host);
-    return context_leave(model->context);
 }

@@ -1,4 +1,5 @@
-/* Predictions for the library's own use, on the host, within a call that has entered the back end. */
+/* One member's Gaussian predictions, point by point and in batches, within a call that has entered the back
+ * end. They know nothing of other members or of a transform. */
 #ifndef ACGP_PREDICT_H
 #define ACGP_PREDICT_H
 
@@ -7,7 +8,14 @@
 /* The data's first target less the selected one's predicted mean, and its observed variance unless that is
  * NULL, all in the units of the model's first. */
 void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals, double *variances);
-/* The gradient of the mean by the input, points x inputs, without that of a mean function. */
-void predict_slopes(acgp_model *model, const acgp_data *points, double *slopes);
+
+/* As acgp_predict, acgp_predict_targets and acgp_predict_gradient. The second needs a model that is ready,
+ * and the third leaves out the gradient of a mean function. */
+void predict_moments(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                     double *latent_variance, double *observed_variance);
+void predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                     double *latent_variance, double *observed_variance);
+void predict_gradients(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean_gradient,
+                       double *variance_gradient);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/statistics.h"
 #include "model/idle.h"
-#include "model/sites.h"
+#include "model/sweep.h"
 #include "observe/scores.h"
 
 #include <stdlib.h>
@@ -39,36 +39,71 @@ static void choose_trials(const acgp_model *model, struct model_verdict *v) {
             v->trials[v->trial_count++] = v->trials[i];
 }
 
-static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
-    int64_t count = v->trial_count, *rows = host_alloc(f, count, sizeof *rows);
-    double *moments = host_alloc(f, 2 * count, sizeof *moments);
-    for (int64_t i = 0; rows && i < count; i++)
-        rows[i] = v->trials[i].row;
-    if (!f->status)
-        sites_leave_out_rows(model, count < model->rows.count ? rows : NULL, count, moments, moments + count);
-    for (int64_t i = 0; rows && moments && i < count && !f->status; i++) {
-        v->trials[i].target = strided_get(model->chosen.y, rows[i], 0);
-        v->trials[i].mean = moments[i];
-        v->trials[i].variance = moments[count + i];
-    }
-    free(rows);
-    free(moments);
+static void record_trial(const acgp_model *model, predictive p, trial *t) {
+    affine units = model_units(model, model->target);
+    gaussian warped = predictive_warped(p);
+    t->target = strided_get(model->chosen.y, t->row, 0);
+    t->mean = (warped.mean - units.offset) / units.scale;
+    t->variance = warped.variance / square(units.scale);
+    t->observed = model_target(model, t->row);
+    t->predicted = predictive_mean(p);
+    t->level = predictive_level(p, t->observed);
 }
 
-static void summarise(const acgp_model *model, struct model_verdict *v) {
+static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
+    int64_t count = v->trial_count, *rows = host_alloc(f, count, sizeof *rows);
+    for (int64_t i = 0; rows && i < count; i++)
+        rows[i] = v->trials[i].row;
+    sweep s = sweep_leave_out(model, count < model->rows.count ? rows : NULL, count);
     score_sums sums = {0};
-    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
-        if (t->sampled)
-            scores_add(&sums,
-                       (predictive){model->observation, 1,
-                                    &(predictive_part){1, model_in_own_units(model, t->mean, t->variance)}},
-                       model_in_own_units(model, t->target, 0).mean);
+    for (int64_t i = 0; s.parts && i < count; i++) {
+        record_trial(model, sweep_at(&s, i), &v->trials[i]);
+        if (v->trials[i].sampled)
+            scores_add(&sums, sweep_at(&s, i), v->trials[i].observed);
+    }
     acgp_scores scores = scores_of(sums);
     v->summary.rmse = scores.rmse;
     v->summary.nlpd = scores.nlpd;
     v->summary.coverage = scores.coverage;
-    v->summary.deviation =
-        model_spread_units(model, 1).scale * spread_of(model->chosen.y.values, model->rows.count).deviation;
+    free(rows);
+    sweep_close(&s);
+}
+
+static double warped_deviation(const acgp_model *model) {
+    return model_spread_units(model, 1).scale *
+           spread_of(model->chosen.y.values, model->rows.count).deviation;
+}
+
+static double deviation_of(const acgp_model *model, fault *f) {
+    double *targets =
+        model->observation->transform ? host_alloc(f, model->rows.count, sizeof *targets) : NULL;
+    for (int64_t i = 0; targets && i < model->rows.count; i++)
+        targets[i] = model_target(model, i);
+    double deviation = targets ? spread_of(targets, model->rows.count).deviation : warped_deviation(model);
+    free(targets);
+    return deviation;
+}
+
+/* An input is idle if it is so in every member that is an optimum, by the errors of the warped target. */
+static int find_idle(acgp_model *model, const struct model_verdict *v, int *idle) {
+    acgp_verdict warped = {.deviation = warped_deviation(model)};
+    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
+        warped.rmse += t->sampled * square(t->target - t->mean) / (double)v->summary.rows;
+    warped.rmse = model_spread_units(model, 1).scale * sqrt(warped.rmse);
+    int count = idle_find(model, &warped, idle),
+        *own = host_alloc(&model->context->fault, model->info.inputs, sizeof *own);
+    for (int m = 1; own && count && m < model->info.members; m++) {
+        if (model_member(model, m)->member.drawn)
+            continue;
+        int own_count = idle_find(model_member(model, m), &warped, own), kept = 0;
+        for (int i = 0; i < count; i++)
+            for (int j = 0; j < own_count; j++)
+                if (own[j] == idle[i])
+                    idle[kept++] = own[j];
+        count = kept;
+    }
+    free(own);
+    return count;
 }
 
 const struct model_verdict *verdict_known(const acgp_model *model) {
@@ -94,9 +129,9 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     v->summary = (acgp_verdict){.rows = rows, .idle_inputs = idle};
     choose_trials(model, v);
     run_trials(model, v, f);
-    summarise(model, v);
+    v->summary.deviation = deviation_of(model, f);
     if (!f->status)
-        v->summary.idle_count = idle_find(model, &v->summary, idle);
+        v->summary.idle_count = find_idle(model, v, idle);
     if (f->status) {
         free(v);
         return NULL;

@@ -43,7 +43,6 @@ static void put_calibration(picture *p, const double *needed, int64_t count) {
 
 void picture_checks(picture *p) {
     const struct model_verdict *v = verdict_known(p->model);
-    affine units = model_units(p->model, p->model->target);
     double *observed = host_alloc(p->svg.fault, v->trial_count, 3 * sizeof *observed);
     if (!observed)
         return;
@@ -51,10 +50,10 @@ void picture_checks(picture *p) {
     int64_t sampled = 0;
     for (int64_t i = 0; i < v->trial_count; i++) {
         const trial *t = &v->trials[i];
-        observed[i] = units.offset + units.scale * t->target;
-        predicted[i] = units.offset + units.scale * t->mean;
+        observed[i] = t->observed;
+        predicted[i] = t->predicted;
         if (t->sampled)
-            needed[sampled++] = 100 * erf(fabs(t->target - t->mean) / sqrt(2 * t->variance));
+            needed[sampled++] = 100 * fabs(2 * t->level - 1);
     }
     put_agreement(p, observed, predicted, v->trial_count);
     put_calibration(p, needed, sampled);

@@ -1,4 +1,5 @@
 /* acgp_model_factor */
+#include "model/members.h"
 #include "model/sites.h"
 #include "solver/exact/model.h"
 
@@ -46,12 +47,7 @@ static void output_of_twin(const acgp_model *model, acgp_memory memory, double *
         return;
     twin->info.inputs = model->info.inputs;
     twin->units = host_copy(f, model->units, rows->more_count, sizeof(affine));
-    model_set_rows(
-        twin,
-        (model_rows){rows->count,
-                     host_copy(f, rows->columns, rows->count, (model->info.inputs + 3) * sizeof(double)),
-                     host_copy(f, rows->index, rows->count, sizeof(int64_t)), rows->more_count,
-                     host_copy(f, rows->more, rows->count * rows->more_count, 2 * sizeof(double))});
+    model_set_rows(twin, members_copy_rows(model));
     sites_merge(twin);
     if (!f->status)
         exact_condition(twin, &(factor){0}, exact_plan(twin, &twin->sites.source));

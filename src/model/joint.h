@@ -1,0 +1,12 @@
+/* One member's joint posterior at a set of points: its covariance, and draws from it. These are as
+ * acgp_predict_covariance and acgp_sample, within a call that has entered the back end. */
+#ifndef ACGP_JOINT_H
+#define ACGP_JOINT_H
+
+#include "model/model.h"
+
+void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance);
+void joint_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                  acgp_memory memory, double *samples);
+
+#endif

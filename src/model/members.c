@@ -1,0 +1,69 @@
+#include "model/members.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+void members_add(acgp_model *model, acgp_model *other) {
+    size_t capacity = model->info.members - 1;
+    if (other &&
+        host_reserve(&model->context->fault, &model->others, &capacity, capacity + 1, sizeof(acgp_model *)))
+        model->others[model->info.members++ - 1] = other;
+    else
+        acgp_model_destroy(other);
+}
+
+void members_observe(acgp_model *model, const observation *seen) {
+    double before = model_lml_shift(model);
+    model->observation = seen;
+    model->info.transform = seen->transform;
+    model->info.lml += seen->transform ? model_lml_shift(model) - before : 0;
+    if (!model_is_gaussian(model))
+        model_forget_verdicts(model);
+}
+
+model_rows members_copy_rows(const acgp_model *model) {
+    fault *f = &model->context->fault;
+    const model_rows *rows = &model->rows;
+    return (model_rows){rows->count,
+                        host_copy(f, rows->columns, rows->count, (model->info.inputs + 3) * sizeof(double)),
+                        host_copy(f, rows->index, rows->count, sizeof(int64_t)), rows->more_count,
+                        host_copy(f, rows->more, rows->count * rows->more_count, 2 * sizeof(double))};
+}
+
+static void refuse(const acgp_data *rows, int64_t row, double target, const observation *seen, fault *f) {
+    fault_set(
+        f, ACGP_ERROR_DATA, "row %" PRId64 ": the target is %g, which has no %s; fit with the transform %s",
+        data_row_number(rows, shuffle_make(rows->rows, 0, false), row), target,
+        seen->transform == ACGP_TRANSFORM_LOG ? "logarithm" : "square root", target == 0 ? "sqrt" : "none");
+}
+
+warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f) {
+    int64_t count = rows->rows, targets = 1 + rows->more_count;
+    warped_rows w = {*rows, f->status ? NULL : host_alloc(f, count, (targets + 1) * sizeof(double))};
+    if (!w.columns)
+        return w;
+    double *noise = w.columns + targets * count;
+    for (int64_t i = 0; i < count && !f->status; i++) {
+        for (int t = 0; t < targets; t++) {
+            double target = t ? strided_get(rows->more, i, t - 1) : strided_get(rows->y, i, 0);
+            if (!isfinite(w.columns[t * count + i] = seen->warp(target)))
+                refuse(rows, i, target, seen, f);
+        }
+        noise[i] = seen->noise(strided_get(rows->y, i, 0), strided_get(rows->noise, i, 0));
+    }
+    w.data.y = (strided){.values = w.columns, .row_stride = 1};
+    w.data.noise = (strided){.values = noise, .row_stride = 1};
+    w.data.knows_noise_floor = false;
+    data_add_columns(&w.data, w.columns + count, rows->more_count);
+    return w;
+}
+
+double members_least_target(const acgp_data *rows) {
+    double least = INFINITY;
+    for (int t = 0; t <= rows->more_count; t++) {
+        strided y = data_with_target(rows, t).y;
+        for (int64_t i = 0; i < rows->rows; i++)
+            least = fmin(least, strided_get(y, i, 0));
+    }
+    return least;
+}

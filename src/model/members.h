@@ -1,0 +1,27 @@
+/* Making a model of several members, or of a transformed target, from plain ones. */
+#ifndef ACGP_MEMBERS_H
+#define ACGP_MEMBERS_H
+
+#include "model/model.h"
+
+enum { MOST_MEMBERS = 256 };
+
+/* Takes over a model of the same rows, even if it fails. */
+void members_add(acgp_model *model, acgp_model *other);
+/* Says that a plain model's rows are warped targets, and brings log p(y) into the targets' own units. */
+void members_observe(acgp_model *model, const observation *seen);
+/* A copy of its rows, weights included. */
+model_rows members_copy_rows(const acgp_model *model);
+
+/* Rows on the host, with their targets and their noise warped. `columns` is to be freed, and the rest is
+ * borrowed. A target that the observation cannot give is a fault. */
+typedef struct {
+    acgp_data data;
+    double *columns;
+} warped_rows;
+
+warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f);
+/* Of all the targets of rows on the host. */
+double members_least_target(const acgp_data *rows);
+
+#endif

@@ -1,0 +1,18 @@
+/* The predictions of a model that has several members or a transform. They are put together on the host. Each
+ * is as the public call of that name, within a call that has entered the back end. */
+#ifndef ACGP_MIXED_H
+#define ACGP_MIXED_H
+
+#include "model/model.h"
+
+/* Of the selected target, or of all. */
+void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
+                   double *mean, double *latent_variance, double *observed_variance);
+/* These two serve any model. */
+void mixed_quantiles(acgp_model *model, const acgp_data *points, int count, const double *levels, bool latent,
+                     acgp_memory memory, double *quantiles);
+void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, double *variance);
+void mixed_gradients(acgp_model *model, const acgp_data *points, bool latent, acgp_memory memory,
+                     double *mean_gradient, double *variance_gradient);
+
+#endif

@@ -1,0 +1,80 @@
+#include "model/sweep.h"
+
+#include "model/predict.h"
+#include "model/sites.h"
+
+#include <stdlib.h>
+
+sweep sweep_open(acgp_model *model, const acgp_data *data, bool whole) {
+    fault *f = &model->context->fault;
+    int64_t capacity = whole || f->status ? data->rows : model->kind->batch_rows(model, data->rows, false);
+    return (sweep){.model = model,
+                   .data = data,
+                   .capacity = capacity,
+                   .columns = host_alloc(f, capacity, (data->inputs + 2) * sizeof(double)),
+                   .moments = host_alloc(f, capacity, 2 * sizeof(double)),
+                   .parts = host_alloc(f, capacity, model->info.members * sizeof(predictive_part))};
+}
+
+void sweep_close(sweep *s) {
+    free(s->columns);
+    free(s->moments);
+    free(s->parts);
+}
+
+bool sweep_next(sweep *s, bool with_targets) {
+    engine *e = &s->model->context->engine;
+    s->first += s->rows.rows;
+    int64_t count = min64(s->capacity, s->data->rows - s->first);
+    if (count <= 0 || e->fault->status)
+        return false;
+    store_fetch(e, (row_range){s->data, shuffle_make(s->data->rows, 0, false), s->first, !with_targets},
+                count, s->columns);
+    if (with_targets && s->data->more_count && s->model->target) {
+        acgp_data selected = data_with_target(s->data, s->model->target);
+        selected.inputs = 0;
+        store_fetch(e, (row_range){&selected, shuffle_make(s->data->rows, 0, false), s->first}, count,
+                    s->columns + s->data->inputs * count);
+    }
+    s->rows = data_of_columns(s->model->context, s->columns, count, s->data->inputs);
+    return !e->fault->status;
+}
+
+bool sweep_predict(sweep *s, bool with_variances) {
+    const observation *seen = s->model->observation;
+    fault *f = &s->model->context->fault;
+    int members = s->model->info.members;
+    double *mean = s->moments, *latent = mean + s->capacity, scale = model_spread_units(s->model, 2).scale;
+    for (int m = 0; m < members && !f->status; m++) {
+        acgp_model *member = model_member(s->model, m);
+        predict_moments(member, &s->rows, ACGP_HOST, mean,
+                        with_variances || seen != &plain_observation ? latent : NULL, NULL);
+        for (int64_t i = 0; i < s->rows.rows; i++) {
+            double noise =
+                member->prior->noise + seen->noise(seen->unwarp(mean[i]), strided_get(s->rows.noise, i, 0));
+            s->parts[i * members + m] =
+                (predictive_part){member->member.weight, {mean[i], latent[i] + scale * noise}, latent[i]};
+        }
+    }
+    return !f->status;
+}
+
+sweep sweep_leave_out(acgp_model *model, const int64_t *rows, int64_t count) {
+    fault *f = &model->context->fault;
+    int members = model->info.members;
+    double *mean = host_alloc(f, count, 2 * sizeof *mean);
+    predictive_part *parts = host_alloc(f, count, members * sizeof *parts);
+    for (int m = 0; m < members && mean && parts && !f->status; m++) {
+        acgp_model *member = model_member(model, m);
+        model_ready(member, true);
+        if (!f->status)
+            sites_leave_out_rows(member, rows, count, mean, mean + count);
+        for (int64_t i = 0; i < count; i++)
+            parts[i * members + m] =
+                (predictive_part){member->member.weight, model_in_own_units(model, mean[i], mean[count + i])};
+    }
+    free(mean);
+    if (f->status)
+        free(parts);
+    return (sweep){.model = model, .parts = f->status ? NULL : parts};
+}
