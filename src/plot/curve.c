@@ -36,8 +36,8 @@ void picture_curve(picture *p) {
     panel_open(&f, dots < p->model->rows.count ? "A sample of the rows, the mean and its 95% band"
                                                : "The rows, the mean and its 95% band");
     double edge = panel_x(&f, rows.most);
-    svg_put(f.svg, "<rect class='ahead' x='%.1f' y='%.0f' width='%.1f' height='%d'/>\n", edge, f.top,
-            f.left + f.width - edge, HEIGHT);
+    words_put(f.svg, "<rect class='ahead' x='%.1f' y='%.0f' width='%.1f' height='%d'/>\n", edge, f.top,
+              f.left + f.width - edge, HEIGHT);
     svg_text(f.svg, edge + 6, f.top + 15, "note", "forecast", 10);
     panel_band(&f, x, lower, upper, POINTS);
     panel_dots(&f, dots > 600 ? "dots" : "few", row_x, row_y, dots);

@@ -80,8 +80,8 @@ static void put_bars(picture *p, const ranked *all) {
     for (int k = 0; k < count; k++) {
         char label[24];
         double top = f.top + 5 + k * BAR_PITCH;
-        svg_put(f.svg, "<rect class='bar' x='%.0f' y='%.0f' width='%.1f' height='%d'/>", f.left, top,
-                panel_x(&f, all[k].relevance) - f.left, BAR_PITCH - 4);
+        words_put(f.svg, "<rect class='bar' x='%.0f' y='%.0f' width='%.1f' height='%d'/>", f.left, top,
+                  panel_x(&f, all[k].relevance) - f.left, BAR_PITCH - 4);
         svg_text(f.svg, f.left - 6, top + 11, "end", picture_name(all[k].column, label), 22);
     }
     p->top += f.height + PANEL_GAP;

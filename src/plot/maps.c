@@ -13,9 +13,9 @@ static const unsigned char palettes[2][STOPS][3] = {
 static void put_colour(svg *s, int palette, int shade) {
     double along = (shade + 0.5) / SHADES * (STOPS - 1);
     int stop = (int)along;
-    svg_put(s, "#");
+    words_put(s, "#");
     for (int part = 0; part < 3; part++)
-        svg_put(
+        words_put(
             s, "%02x",
             (unsigned)(palettes[palette][stop][part] +
                        (along - stop) * (palettes[palette][stop + 1][part] - palettes[palette][stop][part])));
@@ -27,21 +27,21 @@ static int shade_of(const ruler *r, double value) {
 
 /* One path for each shade, in which the cells of a run along a row are one rectangle. */
 static void put_cells(const panel_frame *f, const double *values, const ruler *range, int palette) {
-    svg_put(f->svg, "<g shape-rendering='crispEdges' transform='translate(%.0f %.0f) scale(%.4f %.4f)'>\n",
-            f->left, f->top + f->height, f->width / SIDE, -f->height / SIDE);
+    words_put(f->svg, "<g shape-rendering='crispEdges' transform='translate(%.0f %.0f) scale(%.4f %.4f)'>\n",
+              f->left, f->top + f->height, f->width / SIDE, -f->height / SIDE);
     for (int shade = 0; shade < SHADES; shade++) {
-        svg_put(f->svg, "<path fill='");
+        words_put(f->svg, "<path fill='");
         put_colour(f->svg, palette, shade);
-        svg_put(f->svg, "' d='");
+        words_put(f->svg, "' d='");
         for (int at = 0, end; at < CELLS; at = end + (end == at)) {
             for (end = at; end < at / SIDE * SIDE + SIDE && shade_of(range, values[end]) == shade;)
                 end++;
             if (end > at)
-                svg_put(f->svg, "M%d %dh%dv1h%dz", at % SIDE, at / SIDE, end - at, at - end);
+                words_put(f->svg, "M%d %dh%dv1h%dz", at % SIDE, at / SIDE, end - at, at - end);
         }
-        svg_put(f->svg, "'/>\n");
+        words_put(f->svg, "'/>\n");
     }
-    svg_put(f->svg, "</g>\n");
+    words_put(f->svg, "</g>\n");
 }
 
 static void put_key(const panel_frame *map, ruler range, int palette) {
@@ -53,10 +53,10 @@ static void put_key(const panel_frame *map, ruler range, int palette) {
                        .x = range};
     panel_open(&key, "");
     for (int shade = 0; shade < SHADES; shade++) {
-        svg_put(key.svg, "<rect x='%.1f' y='%.0f' width='%.1f' height='10' fill='",
-                key.left + key.width * shade / SHADES, key.top, key.width / SHADES + 0.5);
+        words_put(key.svg, "<rect x='%.1f' y='%.0f' width='%.1f' height='10' fill='",
+                  key.left + key.width * shade / SHADES, key.top, key.width / SHADES + 0.5);
         put_colour(key.svg, palette, shade);
-        svg_put(key.svg, "'/>");
+        words_put(key.svg, "'/>");
     }
 }
 

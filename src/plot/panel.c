@@ -117,7 +117,7 @@ static void put_x_ticks(const panel_frame *p) {
                  (int)fmax(2, p->width * stride / p->x.level_count / 6.5 - 1));
     ticks t = p->x.level_count ? (ticks){0} : ticks_of(&p->x, p->width / (p->x.dates ? 70 : 50));
     for (int i = 0; i < t.count; i++) {
-        svg_put(p->svg, "<path class='grid' d='M%.1f %.0fv%.0f'/>", panel_x(p, t.at[i]), p->top, p->height);
+        words_put(p->svg, "<path class='grid' d='M%.1f %.0fv%.0f'/>", panel_x(p, t.at[i]), p->top, p->height);
         svg_text(p->svg, panel_x(p, t.at[i]), bottom + 15, "tick mid", t.labels[i], 24);
     }
 }
@@ -128,38 +128,38 @@ void panel_open(const panel_frame *p, const char *title) {
     put_x_ticks(p);
     ticks t = p->y.name ? ticks_of(&p->y, p->height / 30) : (ticks){0};
     for (int i = 0; i < t.count; i++) {
-        svg_put(s, "<path class='grid' d='M%.0f %.1fh%.0f'/>", p->left, panel_y(p, t.at[i]), p->width);
+        words_put(s, "<path class='grid' d='M%.0f %.1fh%.0f'/>", p->left, panel_y(p, t.at[i]), p->width);
         svg_text(s, p->left - 5, panel_y(p, t.at[i]) + 4, "tick end", t.labels[i], 24);
     }
-    svg_put(s, "<rect class='frame' x='%.0f' y='%.0f' width='%.0f' height='%.0f'/>\n", p->left, p->top,
-            p->width, p->height);
+    words_put(s, "<rect class='frame' x='%.0f' y='%.0f' width='%.0f' height='%.0f'/>\n", p->left, p->top,
+              p->width, p->height);
     svg_text(s, p->left + p->width / 2, p->top + p->height + 32, "mid", p->x.name, (int)(p->width / 6));
-    svg_put(s, "<g transform='translate(%.0f %.0f) rotate(-90)'>", p->left - (p->y.dates ? 68 : 56),
-            p->top + p->height / 2);
+    words_put(s, "<g transform='translate(%.0f %.0f) rotate(-90)'>", p->left - (p->y.dates ? 68 : 56),
+              p->top + p->height / 2);
     svg_text(s, 0, 0, "mid", p->y.name ? p->y.name : "", (int)(p->height / 6));
-    svg_put(s, "</g>\n");
+    words_put(s, "</g>\n");
 }
 
 void panel_line(const panel_frame *p, const char *look, const double *x, const double *y, int64_t count) {
-    svg_put(p->svg, "<path class='%s' d='M", look);
+    words_put(p->svg, "<path class='%s' d='M", look);
     for (int64_t i = 0; i < count; i++)
-        svg_put(p->svg, "%.1f %.1f ", panel_x(p, x[i]), panel_y(p, y[i]));
-    svg_put(p->svg, "'/>\n");
+        words_put(p->svg, "%.1f %.1f ", panel_x(p, x[i]), panel_y(p, y[i]));
+    words_put(p->svg, "'/>\n");
 }
 
 void panel_dots(const panel_frame *p, const char *look, const double *x, const double *y, int64_t count) {
-    svg_put(p->svg, "<path class='%s' d='", look);
+    words_put(p->svg, "<path class='%s' d='", look);
     for (int64_t i = 0; i < count; i++)
-        svg_put(p->svg, "M%.1f %.1fh0", panel_x(p, x[i]), panel_y(p, y[i]));
-    svg_put(p->svg, "'/>\n");
+        words_put(p->svg, "M%.1f %.1fh0", panel_x(p, x[i]), panel_y(p, y[i]));
+    words_put(p->svg, "'/>\n");
 }
 
 void panel_band(const panel_frame *p, const double *x, const double *lower, const double *upper,
                 int64_t count) {
-    svg_put(p->svg, "<path class='band' d='M");
+    words_put(p->svg, "<path class='band' d='M");
     for (int64_t k = 0; k < 2 * count; k++) {
         int64_t i = k < count ? k : 2 * count - 1 - k;
-        svg_put(p->svg, "%.1f %.1f ", panel_x(p, x[i]), panel_y(p, k < count ? upper[i] : lower[i]));
+        words_put(p->svg, "%.1f %.1f ", panel_x(p, x[i]), panel_y(p, k < count ? upper[i] : lower[i]));
     }
-    svg_put(p->svg, "z'/>\n");
+    words_put(p->svg, "z'/>\n");
 }

@@ -106,18 +106,18 @@ static void draw(picture *p) {
 static char *framed(const picture *p) {
     svg whole = {.fault = p->svg.fault};
     double height = p->top - PANEL_GAP + 46;
-    svg_put(&whole,
-            "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%.0f' viewBox='0 0 %d %.0f' "
-            "role='img'>\n<title>",
-            PICTURE_WIDTH, height, PICTURE_WIDTH, height);
+    words_put(&whole,
+              "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%.0f' viewBox='0 0 %d %.0f' "
+              "role='img'>\n<title>",
+              PICTURE_WIDTH, height, PICTURE_WIDTH, height);
     svg_words(&whole, p->target, 70);
-    svg_put(&whole, "</title>\n%s<rect width='100%%' height='100%%' fill='#fff'/>\n", style);
+    words_put(&whole, "</title>\n%s<rect width='100%%' height='100%%' fill='#fff'/>\n", style);
     if (!whole.fault->status &&
         host_reserve(whole.fault, &whole.text, &whole.capacity, whole.size + p->svg.size + 1, 1)) {
         memcpy(whole.text + whole.size, p->svg.text, p->svg.size);
         whole.size += p->svg.size;
     }
-    svg_put(&whole, "</svg>\n");
+    words_put(&whole, "</svg>\n");
     return whole.text;
 }
 
