@@ -265,6 +265,29 @@ static const double smoother_loss = 2, smoother_least_rise = 0.4, hidden_noise_c
  * this over the rows. It is 2 in a linear model of many rows. */
 static const double optimism_per_parameter = 6;
 
+/* The kernel "auto". Its priors are tables in choose/series.c and choose/table.c. */
+
+enum {
+    PILOT_ROWS = 800,      /* on which a transform and the seasons are chosen: a climb takes under a second */
+    POSTERIOR_DRAWS = 16,  /* of a member's parameters */
+    DRAWN_ROWS = 800,      /* the draws' weight fades out by here, where the parameters are well settled */
+    FEW_ROWS = 100,        /* and by here that of the single terms that serve the fewest rows, */
+    AVERAGED_ROWS = 1300,  /* and by here that of every kernel but the richest */
+    LEAST_CHOSEN_ROWS = 3, /* fewer can choose nothing */
+    MOST_ADDED_TERMS = 12, /* of single inputs, in the additive kernel */
+    MOST_FOUND_SEASONS = 2,
+    PERIOD_MULTIPLES = 6 /* a periodogram's peak may be any of a season's first harmonics */
+};
+/* A member with less weight would cost as much as any, and change next to nothing. */
+static const double least_member_weight = 0.005;
+/* What a season of the calendar must gain: a likelihood-ratio test of one variance, at a level of 1%. One
+ * that a periodogram has found must gain this times the logarithm of the rows, which pays for the search. */
+static const double calendar_gain = 2.7, found_season_gain = 2;
+/* Of a limit on the time: what the choices may take before the model itself is fitted. */
+static const double choosing_share = 0.4;
+/* A climb to a member's optimum. Averaging hides what a finer one would gain. */
+static const climb_limits member_climb = {1e-5, 150};
+
 /* Warnings. Each is set so that the robustness benchmark's good fits are silent. */
 
 enum { LEAST_REVIEWED_ROWS = 8, REVIEWED_TARGETS = 8, REVIEWED_RESIDUALS = 1 << 14, NAMED_OUTLIERS = 5 };

@@ -3,15 +3,24 @@
 
 #include "kernel/kernel.h"
 
-/* What the user has said about a parameter in a fit. */
+/* A log-normal prior, unless its width is 0. Widths are deviations of the logarithm: each value's own, and
+ * one that all the values of a field share. */
+typedef struct {
+    double median, width, shared_width;
+    bool relative; /* the median is a multiple of the target's variance, or of an input's deviation */
+} belief;
+
+/* What has been said about a parameter in a fit. */
 typedef struct {
     bool fixed, bounded;
     double lower, upper;
+    belief belief;
 } limits;
 
 struct acgp_prior {
     acgp_context *context;
     kernel kernel;
+    bool automatic; /* a fit is to choose the kernel, and this one only stands in */
     double noise, mean;
     bool noise_given, mean_given;
     acgp_mean_fn mean_function;

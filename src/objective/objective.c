@@ -1,6 +1,7 @@
 #include "objective/objective.h"
 
 #include "base/clock.h"
+#include "objective/beliefs.h"
 #include "objective/priors.h"
 
 #include <stdlib.h>
@@ -65,6 +66,7 @@ static void complete_derivatives(const objective *o, subset on, const double *x,
     if (information)
         information[s->noise * (count + 1)] += rows * within.information;
     priors_at(s, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, gradient);
+    beliefs_at(s, x, gradient, information);
     for (int p = 0; p < count; p++)
         gradient[p] *= (s->at[p].unit ? s->at[p].unit : 1) / values;
     for (int64_t at = 0; information && at < count * count; at++)
@@ -88,9 +90,10 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
-           belief =
-               priors_at(o->space, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, NULL);
-    found.value = (lml + belief) / (rows * targets) + log(o->space->deviation);
+           prior =
+               priors_at(o->space, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, NULL) +
+               beliefs_at(o->space, x, NULL, NULL);
+    found.value = (lml + prior) / (rows * targets) + log(o->space->deviation);
     found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;
     if (!f->status && gradient && found.value >= floor) {

@@ -48,6 +48,17 @@ static void place(space *s, int p) {
     row->default_upper = row->bounded ? NAN : s->upper[p];
 }
 
+/* A parameter with a belief starts at its median, unless it was given. */
+static void believe(space *s, int p, belief b, const data_scales *scales) {
+    parameter *row = &s->at[p];
+    double unit = !b.relative                      ? 1
+                  : row->role == FIELD_LENGTHSCALE ? scales->deviation[row->input]
+                                                   : s->deviation * s->deviation;
+    row->median = b.width > 0 ? log(b.median * unit) : NAN;
+    if (b.width > 0 && !row->given)
+        s->start[p] = space_clamp(s, p, row->median);
+}
+
 void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, const data_scales *scales) {
     *s = (space){.fault = &prior->context->fault, .deviation = scales->deviation[scales->inputs]};
     parameters_lay_out(prior, &s->layout);
@@ -69,6 +80,10 @@ void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, cons
             s->at[g->first + axis] = describe(s, prior, asked, scales, g, axis);
             place(s, g->first + axis);
         }
+        belief *b = &s->beliefs[g - s->layout.groups];
+        *b = space_is_free(s, g->first) ? parameter_limits(prior, &s->layout, g)->belief : (belief){0};
+        for (int axis = 0; axis < g->count; axis++)
+            believe(s, g->first + axis, *b, scales);
     }
 }
 

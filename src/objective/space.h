@@ -16,14 +16,16 @@ typedef struct {
     double unit;                                 /* that the coordinate counts, or 0 for a logarithm */
     double value;                                /* at the start */
     double centre;                               /* of a length scale's prior, or NaN if it has none */
+    double median;                               /* the logarithm of its belief's, or NaN */
     double default_lower, default_upper, travel; /* the bounds that may move, and how far they have */
 } parameter;
 
 typedef struct {
     fault *fault;
     parameter_layout layout;
-    int count, noise, mean; /* the last two are places in a point */
-    double deviation;       /* the target's */
+    belief beliefs[MAX_GROUPS]; /* of each group; none for one that is fixed */
+    int count, noise, mean;     /* the last two are places in a point */
+    double deviation;           /* the target's */
     parameter *at;
     double *lower, *upper, *start;
     bool jittered; /* a noise that was not free to rise had to be raised */

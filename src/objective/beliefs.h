@@ -1,0 +1,11 @@
+/* The log-normal priors that the kernel "auto" puts on its parameters. */
+#ifndef ACGP_BELIEFS_H
+#define ACGP_BELIEFS_H
+
+#include "objective/space.h"
+
+/* Their log density at x, which is 0 if there are none. It adds to the gradient and to the information,
+ * unless they are NULL. */
+double beliefs_at(const space *s, const double *x, double *gradient, double *information);
+
+#endif
