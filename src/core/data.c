@@ -183,6 +183,11 @@ acgp_data data_with_target(const acgp_data *data, int target) {
     return view;
 }
 
+int data_time_input(const acgp_data *data, bool *dated) {
+    *dated = data->first_date && !data->standardized;
+    return *dated ? data->first_date - 1 : data->inputs == 1 ? 0 : -1;
+}
+
 void data_require_targets(const acgp_data *data, fault *f) {
     if (!data->has_targets || !data->rows)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data has no targets; give y");

@@ -41,6 +41,7 @@ struct acgp_data {
     int (*find)(const acgp_data *data, const char *name, int *count, fault *f);
     int *(*level_counts)(blob schema, int inputs, int targets, fault *f); /* as a model has them */
     bool (*is_date)(const acgp_data *data, int input);
+    int first_date; /* that input, counted from 1, or 0 */
     const int64_t *file_row;
     int64_t file_rows;
     bool knows_noise_floor;
@@ -72,6 +73,8 @@ void data_add_columns(acgp_data *data, const double *more, int count);
 /* The same rows with only one of their targets, counted from 0. Past the first, data from a callback loses
  * its inputs. */
 acgp_data data_with_target(const acgp_data *data, int target);
+/* As acgp_model_info has it, and whether that is a date. */
+int data_time_input(const acgp_data *data, bool *dated);
 void data_require_targets(const acgp_data *data, fault *f);
 /* Writes rows first..first+count of `order` to out, as columns of `count` doubles: the inputs, y, the noise.
  * For data on the host. */

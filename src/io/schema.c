@@ -120,6 +120,13 @@ static int find_input(const acgp_data *data, const char *name, int *count, fault
     return found;
 }
 
+int schema_first_date(const schema *s) {
+    for (int i = 0, input = 1; i < s->input_columns; input += column_inputs(&s->columns[i++]))
+        if (s->columns[i].kind == CELL_DATE)
+            return input;
+    return 0;
+}
+
 void schema_attach(const schema *s, acgp_data *data, fault *f) {
     wire_writer w = {NULL, 0};
     put_schema(s, &w);
@@ -132,6 +139,7 @@ void schema_attach(const schema *s, acgp_data *data, fault *f) {
     data->label = label_input;
     data->find = find_input;
     data->is_date = input_is_date;
+    data->first_date = schema_first_date(s);
     data->level_counts = schema_level_counts;
     free(data->columns);
     data->columns = NULL;

@@ -52,6 +52,8 @@ static inline int column_inputs(const column *c) {
 schema schema_create(int file_columns, int input_columns, int targets, fault *f);
 void schema_free(schema *s);
 int64_t schema_inputs(const schema *s);
+/* The input that it is, counted from 1, or 0. */
+int schema_first_date(const schema *s);
 
 /* Gives the data this record of its columns, in place of any other. */
 void schema_attach(const schema *s, acgp_data *data, fault *f);
