@@ -171,7 +171,8 @@ typedef double (*acgp_mean_fn)(void *user, const double *x, int inputs);
 
 /** kernel is an expression such as "matern32" or "se(lengthscale=2)*periodic(period=1)+linear". A parameter
  * that is not given is 1 (the noise 0.1, the mean 0), except in a fit, which starts it from the data. Names
- * in columns=[...] are looked up in the data that the prior is used with. */
+ * in columns=[...] are looked up in the data that the prior is used with. "auto" has a fit choose the
+ * kernels. */
 ACGP_API acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_prior **prior);
 ACGP_API void acgp_prior_destroy(acgp_prior *prior);
 /** One length scale, or one per input, for every term of the kernel that has any. */

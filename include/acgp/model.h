@@ -82,6 +82,8 @@ typedef enum {
     ACGP_TRANSFORM_AUTO
 } acgp_transform;
 
+ACGP_API acgp_status acgp_options_set_transform(acgp_options *options, acgp_transform transform);
+
 /** A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */
@@ -97,7 +99,8 @@ ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, co
                               acgp_model **model);
 /** Fits a new model to the rows of that one, added ones included, starting from its parameters. That skips
  * the search for a start. `limits` is a prior with the same terms, which says what is fixed or bounded. With
- * NULL it is what the model was fitted with, which is nothing for one that was loaded. */
+ * NULL it is what the model was fitted with, which is nothing for one that was loaded. The transform stays.
+ * Under the kernel "auto" the members are chosen afresh. */
 ACGP_API acgp_status acgp_refit(const acgp_model *model, const acgp_prior *limits,
                                 const acgp_options *options, acgp_model **refitted);
 ACGP_API void acgp_model_destroy(acgp_model *model);

@@ -255,6 +255,9 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
         fault_set(
             e->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; leave that one out");
+    if (prior->automatic)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "only a fit can choose a kernel; fit with auto, and give one of the kernels that it finds");
     more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_prior *bound = binding_is_needed(prior) ? prior_copy(prior) : NULL;

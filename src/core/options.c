@@ -128,6 +128,15 @@ acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strategy strat
     return ACGP_OK;
 }
 
+acgp_status acgp_options_set_transform(acgp_options *options, acgp_transform transform) {
+    if (accept(options, (unsigned)transform <= ACGP_TRANSFORM_AUTO, "transform", transform,
+               "an acgp_transform"))
+        return ACGP_ERROR_ARGUMENT;
+    options->transform = transform;
+    options->transform_given = true;
+    return ACGP_OK;
+}
+
 acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors) {
     if (accept(options, (unsigned)priors <= ACGP_PRIORS_NONE, "priors", priors, "an acgp_priors"))
         return ACGP_ERROR_ARGUMENT;

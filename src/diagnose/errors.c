@@ -46,6 +46,7 @@ static int by_surprise(const void *left, const void *right) {
 static bool warn_of_outliers(const review *r) {
     int64_t count = r->verdict->trial_count, named = 0;
     trial *worst = host_copy(r->fault, r->verdict->trials, count, sizeof *worst);
+    const observation *seen = r->objective->options->inner.seen;
     char list[NAMED_OUTLIERS * 48] = "";
     if (!worst)
         return false;
@@ -61,7 +62,7 @@ static bool warn_of_outliers(const review *r) {
         int64_t row =
             data_row_number(r->rows->source, shuffle_make(1, 0, false), r->model->rows.index[t->row]);
         text_format(list + strlen(list), sizeof list - strlen(list), "%s%" PRId64 " (%.6g)",
-                    named++ ? ", " : "", row, t->target);
+                    named++ ? ", " : "", row, seen ? seen->unwarp(t->target) : t->target);
     }
     if (named)
         fault_warn(
@@ -83,7 +84,8 @@ static bool warn_of_skew(const review *r) {
         least = fmin(least, y[i]);
         skew += pow((y[i] - mean) / v->deviation, 3) / (double)rows;
     }
-    if (!(least > 0 && skew > 1 && v->rmse > negligible_error * v->deviation))
+    if (r->objective->options->inner.is_part ||
+        !(least > 0 && skew > 1 && v->rmse > negligible_error * v->deviation))
         return false;
     for (const trial *t = r->verdict->trials; t < r->verdict->trials + r->verdict->trial_count; t++) {
         squares += t->sampled * pow(log(t->target / fmax(t->mean, least)), 2) / (double)v->rows;
@@ -91,8 +93,8 @@ static bool warn_of_skew(const review *r) {
     }
     if (log(v->rmse) - log(squares) / 2 - logarithms < logarithm_gain)
         return false;
-    fault_warn(r->fault,
-               "the target is positive and skewed, and its errors grow with it; fit its logarithm instead");
+    fault_warn(r->fault, "the target is positive and skewed, and its errors grow with it; fit its logarithm "
+                         "instead, with the transform log");
     return true;
 }
 
@@ -118,7 +120,8 @@ static void find_residuals(const review *r, const sample *scanned, double *resid
 
 static bool warn_of_structure(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
-    if (r->objective->budget->hurried || v->rmse <= negligible_error * v->deviation)
+    if (r->objective->budget->hurried || r->objective->options->inner.is_chosen ||
+        v->rmse <= negligible_error * v->deviation)
         return false;
     sample scanned;
     structure found;
@@ -210,8 +213,10 @@ void diagnose_errors(const objective *o, acgp_model *model) {
     r.verdict = verdict_of(model);
     if (!r.verdict || model->rows.count < LEAST_REVIEWED_ROWS || !(r.verdict->summary.deviation > 0))
         return;
-    warn_of_collapse(&r);
-    warn_of_coverage(&r);
+    if (!o->options->inner.is_chosen) {
+        warn_of_collapse(&r);
+        warn_of_coverage(&r);
+    }
     /* Each of these would set off the later ones, which would then mislead. */
     if (!warn_of_skew(&r) && !warn_of_outliers(&r) && !warn_of_structure(&r))
         warn_of_no_signal(&r);

@@ -4,15 +4,16 @@
 
 #include <inttypes.h>
 
-static void warn_of_rows(const objective *o, const acgp_model_info *info) {
+void diagnose_rows(const acgp_model *model, int64_t fetched) {
+    const acgp_model_info *info = &model->info;
     if (info->repeats)
-        fault_warn(o->engine->fault,
+        fault_warn(&model->context->fault,
                    "%" PRId64 " of %" PRId64
                    " rows repeat others exactly, target included, and were left out so as not to "
                    "hide the noise; to keep them, fix the noise",
-                   info->repeats, sample_unmerged(&o->training->rows)->data.rows + info->repeats);
+                   info->repeats, fetched);
     if (info->rows_factored + info->repeats < info->rows)
-        fault_warn(o->engine->fault,
+        fault_warn(&model->context->fault,
                    "the model is conditioned on %" PRId64 " of the %" PRId64
                    " rows; more need a higher max_points, more memory or more time%s",
                    info->rows_factored, info->rows,
@@ -64,14 +65,17 @@ void diagnose(const objective *o, optimum best, acgp_model *model) {
     fault *f = o->engine->fault;
     if (f->status)
         return;
-    warn_of_rows(o, &model->info);
-    if (!best.x)
+    if (!o->options->inner.is_part)
+        diagnose_rows(model, sample_unmerged(&o->training->rows)->data.rows + model->info.repeats);
+    if (!best.x || o->options->inner.is_silent)
         return;
     if (o->space->jittered)
         fault_warn(f, "jitter was added to keep the kernel matrix positive definite: the noise is %.3g",
                    model->info.noise);
-    warn_of_bounds(o, best.x);
-    warn_of_periods(o, best.x);
+    if (!o->options->inner.is_chosen) {
+        warn_of_bounds(o, best.x);
+        warn_of_periods(o, best.x);
+    }
     if (o->budget->interrupted_at == 0)
         diagnose_errors(o, model);
     if (f->status == ACGP_ERROR_CANCELLED) /* the model is whole without its review */

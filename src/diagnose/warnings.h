@@ -7,5 +7,7 @@
 
 /* `best` is the model's optimum, which has no point if the fit did not optimise. */
 void diagnose(const objective *o, optimum best, acgp_model *model);
+/* Only of the rows that the model lacks, out of so many that were fetched. */
+void diagnose_rows(const acgp_model *model, int64_t fetched);
 
 #endif

@@ -10,7 +10,7 @@
 /* Not where the user has set the start. */
 static bool may_hide_noise(const objective *o) {
     return !objective_is_over(o) && objective_optimises(o) && options_ask_priors(o->options) &&
-           select_is_open(o) && space_is_open(o->space, o->space->noise);
+           !o->options->inner.has_start && select_is_open(o) && space_is_open(o->space, o->space->noise);
 }
 
 /* It is measured on runs of neighbours, so this does nothing unless the search for a start has left some, or

@@ -7,7 +7,24 @@ static bool has_same_terms(const kernel *a, const kernel *b) {
     return same;
 }
 
+/* What was chosen is chosen again. Of the noise and the mean it keeps only what held them. */
+static acgp_prior *start_of_choice(const acgp_prior *from) {
+    acgp_prior *start = prior_copy(from);
+    if (!start)
+        return NULL;
+    kernel_free(&start->kernel);
+    kernel_parse(&start->kernel, "matern32", &from->context->fault);
+    memset(start->term_limits, 0, sizeof start->term_limits);
+    start->automatic = true;
+    start->noise_given = start->noise_limits.fixed;
+    start->mean_given = start->mean_limits.fixed;
+    start->noise_limits.belief = (belief){0};
+    return start;
+}
+
 acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) {
+    if (limits ? limits->automatic : *earlier->info.findings)
+        return start_of_choice(limits ? limits : earlier->prior);
     acgp_prior *start = prior_copy(earlier->prior);
     if (!start)
         return NULL;
@@ -38,7 +55,10 @@ void heritage_give(const acgp_model *earlier, acgp_model *model) {
 }
 
 void heritage_number_rows(const acgp_model *earlier, acgp_model *model) {
-    model->info.rows = earlier->info.rows;
-    for (int64_t i = 0; i < model->rows.count; i++)
-        model->rows.index[i] = earlier->rows.index[model->rows.index[i]];
+    for (int m = 0; m < model->info.members; m++) {
+        acgp_model *member = model_member(model, m);
+        member->info.rows = earlier->info.rows;
+        for (int64_t i = 0; i < member->rows.count; i++)
+            member->rows.index[i] = earlier->rows.index[member->rows.index[i]];
+    }
 }

@@ -16,12 +16,14 @@ acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_pr
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "the kernel is NULL; give an expression such as \"matern32\"");
     acgp_prior *made = host_alloc(f, 1, sizeof *made);
-    if (!made || !kernel_parse(&made->kernel, kernel, f)) {
+    bool automatic = strcasecmp(kernel, "auto") == 0;
+    if (!made || !kernel_parse(&made->kernel, automatic ? "matern32" : kernel, f)) {
         acgp_prior_destroy(made);
         return f->status;
     }
     made->context = context;
     made->noise = 0.1;
+    made->automatic = automatic;
     *prior = made;
     return ACGP_OK;
 }

@@ -6,6 +6,13 @@
 
 #include <stdlib.h>
 
+/* Copies do their harm through a noise that is learnt. With its start given and no priors, as for a
+ * kernel of scikit-learn's, the plain likelihood is what is asked for. */
+bool training_drops_copies(const acgp_prior *prior, const acgp_options *options) {
+    return options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
+           !options->inner.keeps_copies && (options_ask_priors(options) || !prior->noise_given);
+}
+
 static sample fetch(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                     int64_t count) {
     engine *e = &prior->context->engine;
@@ -17,10 +24,7 @@ static sample fetch(const acgp_prior *prior, const acgp_data *data, const acgp_o
         sample_scale_targets(&rows);
     rows.data.knows_noise_floor = paper;
     rows.data.noise_floor = paper ? data_least_noise(data) : 0;
-    /* Copies do their harm through a noise that is learnt. With its start given and no priors, as for a
-     * kernel of scikit-learn's, the plain likelihood is what is asked for. */
-    if (options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
-        (options_ask_priors(options) || !prior->noise_given))
+    if (training_drops_copies(prior, options))
         repeats_drop(&rows, e->fault);
     return rows;
 }

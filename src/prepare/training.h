@@ -20,5 +20,6 @@ typedef struct {
 training training_prepare(acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                           int64_t count);
 void training_close(training *t);
+bool training_drops_copies(const acgp_prior *prior, const acgp_options *options);
 
 #endif

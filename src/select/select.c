@@ -213,6 +213,9 @@ solution select_start(const objective *o, subset all, sample *runs) {
     bool staged = o->training->strategy == ACGP_STRATEGY_STAGED;
     subset first = subset_first(all, select_rows(all));
     double *start = space_copy(o->space, o->space->start);
+    if (o->options->inner.has_start)
+        return (solution){first, staged && first.rows == first.cap ? ascend(o, first, start, member_climb)
+                                                                   : optimum_unknown(start)};
     if (!staged && !select_is_open(o) && !o->options->restarts)
         return (solution){first, optimum_unknown(start)};
     candidates_part_like_terms(o, start);

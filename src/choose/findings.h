@@ -1,0 +1,10 @@
+/* What the kernel "auto" has found, in words. */
+#ifndef ACGP_FINDINGS_H
+#define ACGP_FINDINGS_H
+
+#include "choose/series_kernel.h"
+
+void findings_of_series(const search *s, acgp_model *model, const seasons *list);
+void findings_of_table(acgp_model *model);
+
+#endif

@@ -1,0 +1,25 @@
+/* The fit of one kernel. */
+#ifndef ACGP_FIT_H
+#define ACGP_FIT_H
+
+#include "objective/laplace.h"
+
+typedef struct {
+    const acgp_prior *prior;
+    const acgp_data *data;
+    const acgp_options *options;
+    const acgp_model *earlier; /* whose rows these are, or NULL */
+    double start_time;         /* from which a limit counts */
+    bool wants_posterior;
+} fit_request;
+
+typedef struct {
+    acgp_model *model; /* NULL with a fault */
+    posterior around;  /* to be freed */
+    bool hurried, interrupted;
+} fitted;
+
+/* Within a call that has entered the back end. */
+fitted fit_run(const fit_request *r);
+
+#endif
