@@ -132,6 +132,18 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     r->bad = !rows_are_sound(model);
 }
 
+static void read_schema(acgp_model *model, fault *f) {
+    acgp_model_info *info = &model->info;
+    for (int m = 0; m < info->members; m++)
+        model_member(model, m)->level_counts =
+            schema_level_counts(model->schema, info->inputs, info->targets, f);
+    schema s = schema_decode(model->schema, info->inputs, info->targets, f);
+    acgp_data described = {.inputs = info->inputs, .first_date = f->status ? 0 : schema_first_date(&s)};
+    info->time_input = data_time_input(&described, &model->dated);
+    info->series = info->series || (model->dated && info->inputs == 1);
+    schema_free(&s);
+}
+
 static void decode(wire_reader *r, acgp_model *model, fault *f) {
     acgp_model_info *info = &model->info;
     int64_t version = wire_get_integer(r, 1, NEWEST_VERSION);
@@ -159,7 +171,9 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
              kernel_is_custom(&model->prior->kernel);
     if (!r->bad && !f->status)
-        model->level_counts = schema_level_counts(model->schema, info->inputs, info->targets, f);
+        read_schema(model, f);
+    r->bad = r->bad || (info->series && info->time_input < 0) ||
+             (info->members > 1 && model->kind != &exact_model);
 }
 
 acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {

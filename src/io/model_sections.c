@@ -1,6 +1,8 @@
 #include "io/model_sections.h"
 
+#include "base/controls.h"
 #include "core/options.h"
+#include "io/model_members.h"
 #include "model/sites.h"
 #include "solver/iterative/model.h"
 #include "solver/nearest/model.h"
@@ -43,6 +45,18 @@ static void put_head(const acgp_model *model, wire_writer *w) {
     wire_put_words(w, head->root, (int64_t)head->count * head->count);
 }
 
+/* By their transforms. With none, a file has the section only for the floor. */
+static const observation *const observations[] = {&floored_observation, &log_observation, &root_observation};
+
+static void put_transform(const acgp_model *model, wire_writer *w) {
+    wire_put_integer(w, model->observation->transform);
+}
+
+static void put_findings(const acgp_model *model, wire_writer *w) {
+    wire_put_integer(w, model->info.series);
+    wire_put_blob(w, model->info.findings, strlen(model->info.findings));
+}
+
 static void put_section(const acgp_model *model, const char *name,
                         void (*put)(const acgp_model *, wire_writer *), wire_writer *w) {
     wire_writer counter = {NULL, 0};
@@ -61,6 +75,12 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "iterations", put_iterations, w);
     if (model->nearby.head.count)
         put_section(model, "head", put_head, w);
+    if (model->info.members > 1)
+        put_section(model, "members", members_put, w);
+    if (model->observation != &plain_observation)
+        put_section(model, "transform", put_transform, w);
+    if (*model->info.findings)
+        put_section(model, "findings", put_findings, w);
     if (model->notes.count)
         put_section(model, "notes", put_notes, w);
 }
@@ -84,8 +104,8 @@ static void get_neighbours(wire_reader *r, acgp_model *model) {
 
 static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
     int64_t more = wire_get_integer(r, 1, MAX_TARGETS - 1), values = 2 * more * model->rows.count;
-    r->bad = r->bad || model->units || model->nearby.head.count || model->nearby.residuals ||
-             r->left != 8 * (size_t)(2 * more + values);
+    r->bad = r->bad || model->units || model->info.members > 1 || model->nearby.head.count ||
+             model->nearby.residuals || r->left != 8 * (size_t)(2 * more + values);
     if (r->bad)
         return;
     model_rows rows = model->rows;
@@ -144,6 +164,23 @@ static void get_head(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = r->bad || !(head->nugget >= 0 && isfinite(head->nugget));
 }
 
+static void get_transform(wire_reader *r, acgp_model *model) {
+    model->observation = observations[wire_get_integer(r, ACGP_TRANSFORM_NONE, ACGP_TRANSFORM_SQRT)];
+    model->info.transform = model->observation->transform;
+}
+
+static void get_findings(wire_reader *r, acgp_model *model, fault *f) {
+    r->bad = *model->info.findings;
+    model->info.series = (int)wire_get_integer(r, 0, 1);
+    char *text = wire_get_text(r, f);
+    if (!text || !*text) {
+        free(text);
+        return;
+    }
+    controls_mask(text);
+    model->info.findings = text;
+}
+
 void sections_get(wire_reader *r, acgp_model *model, fault *f) {
     char *name = wire_get_text(r, f);
     wire_reader content = {.bad = false};
@@ -158,6 +195,12 @@ void sections_get(wire_reader *r, acgp_model *model, fault *f) {
         get_iterations(&content, model, f);
     else if (name && !r->bad && strcmp(name, "head") == 0)
         get_head(&content, model, f);
+    else if (name && !r->bad && strcmp(name, "members") == 0)
+        members_get(&content, model, f);
+    else if (name && !r->bad && strcmp(name, "transform") == 0)
+        get_transform(&content, model);
+    else if (name && !r->bad && strcmp(name, "findings") == 0)
+        get_findings(&content, model, f);
     else if (name && !r->bad)
         f->final = fault_set(
             f, ACGP_ERROR_FORMAT,
