@@ -81,6 +81,43 @@ static void print_adjustments(const acgp_model *model) {
                    a->reason);
 }
 
+static const char *transform_name(const acgp_model_info *info) {
+    return (const char *[]){"none", "log", "sqrt"}[info->transform];
+}
+
+static void put_members(json *out, const acgp_model *model) {
+    json_open(out, "members", '[');
+    const acgp_member *m;
+    for (int i = 0; (m = acgp_model_member(model, i)); i++) {
+        json_open(out, NULL, '{');
+        json_string(out, "kernel", m->kernel);
+        json_number(out, "weight", m->weight);
+        json_number(out, "noise", m->noise);
+        json_number(out, "mean", m->mean);
+        json_boolean(out, "drawn", m->drawn);
+        json_close(out, '}');
+    }
+    json_close(out, ']');
+}
+
+/* As flags that give each again. */
+static void print_members(const acgp_model *model) {
+    const acgp_member *m;
+    for (int i = 0; (m = acgp_model_member(model, i)); i++)
+        if (!m->drawn)
+            printf("%s--kernel '%s' --noise %.17g --mean %.17g --transform %s\n",
+                   i ? "          " : "\nkernels   ", m->kernel, m->noise, m->mean,
+                   transform_name(acgp_model_describe(model)));
+}
+
+/* A sentence a line. */
+static void print_findings(const char *text) {
+    for (const char *at = text, *end; *at; at = *end ? end + 2 : end) {
+        end = strstr(at, ". ") ? strstr(at, ". ") : at + strlen(at);
+        printf("%s%.*s\n", at == text ? "found     " : "          ", (int)(end - at) + (*end != '\0'), at);
+    }
+}
+
 static void print_json(job *j, const char *const *names, bool just_fitted) {
     const acgp_model_info *info = acgp_model_describe(j->model);
     json out = {0};
@@ -95,6 +132,9 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     json_string(&out, "kernel", info->kernel);
     json_number(&out, "noise", info->noise);
     json_number(&out, "mean", info->mean);
+    json_string(&out, "transform", transform_name(info));
+    json_string(&out, "findings", info->findings);
+    put_members(&out, j->model);
     json_integer(&out, "evaluations", info->evaluations);
     json_boolean(&out, "converged", info->converged);
     if (just_fitted) {
@@ -219,12 +259,17 @@ void describe_model(job *j, bool just_fitted) {
                                : "not optimised",
            info->evaluations);
     printf(just_fitted ? ", %.3g s\n" : "\n", info->seconds);
+    print_findings(info->findings);
+    if (info->transform && !*info->findings)
+        printf("transform %s; the parameters are in its units\n", transform_name(info));
     print_adjustments(j->model);
     for (int t = 0; just_fitted && t < info->targets; t++)
         print_verdict(verdict_of(j, t), info->targets > 1 ? names[info->inputs + t] : "", names);
     putchar('\n');
     print_parameters(j, names, info->inputs);
-    if (!just_fitted)
+    if (*info->findings)
+        print_members(j->model);
+    else if (!just_fitted)
         printf("\nkernel    %s\n", info->kernel);
 }
 

@@ -51,7 +51,7 @@ enum {
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
-    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS, "se, ou, matern32 (for lml and fit the default), matern52, or an expression") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS, "se, ou, matern32 (for lml and fit the default), matern52, an expression, or for a fit auto") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input; along dates, such as 6h or 1y") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
@@ -63,6 +63,7 @@ enum {
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
+    X(TRANSFORM, "transform", "NAME", GROUP_FIT, "none, log, sqrt or auto (the default under --kernel auto)") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
     X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
     X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \

@@ -143,6 +143,9 @@ static bool set_options(job *j) {
            job_check(j, acgp_options_set_neighbours(o, flag_int(args, FLAG_NEIGHBOURS, 1, 0))) &&
            job_check(j, acgp_options_set_max_seconds(o, flag_number(args, FLAG_MAX_SECONDS, 0))) &&
            job_check(j, acgp_options_set_priors(o, 1 + flag_choice(args, FLAG_PRIORS, "weak|none", -1))) &&
+           (!args->values[FLAG_TRANSFORM] ||
+            job_check(j, acgp_options_set_transform(
+                             o, flag_choice(args, FLAG_TRANSFORM, "none|log|sqrt|auto", 0)))) &&
            job_check(j, acgp_options_set_restarts(o, flag_int(args, FLAG_RESTARTS, 0, 0))) &&
            job_check(j, acgp_options_set_progress(o, progress_show_check, NULL));
 }
