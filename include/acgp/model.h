@@ -227,11 +227,34 @@ typedef struct {
     double coverage;  /**< the share of the rows within their 95% intervals */
     int idle_count;
     const int *idle_inputs; /**< those that have no effect on the mean, counted from 0 */
+    const char *advice;     /**< on where the kernel "auto" would do better, or "" */
 } acgp_verdict;
 
 /** Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows
  * are added, whichever target is selected later. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
+
+/** How well a series is forecast from earlier origins, with the parameters as they are. */
+typedef struct {
+    int horizon, origins; /**< each origin forecasts so many distinct times */
+    const acgp_scores *scores;
+    /** The seasonal naive forecast repeats the last season, or with a period of 0 the last value. */
+    double naive_period, naive_rmse, naive_mae;
+} acgp_backtest;
+
+/** Of the selected target, along the model's time input. A horizon of 0 asks for about one season. The result
+ * belongs to the model, and lasts until this is next called. */
+ACGP_API acgp_status acgp_model_backtest(acgp_model *model, int horizon, const acgp_backtest **backtest);
+/** The next times of a series that has regular steps. Steps of months and years follow the calendar. */
+ACGP_API acgp_status acgp_model_ahead(acgp_model *model, int64_t count, double *times);
+
+/** The name of a part of the kernel's sum. It belongs to the model, and is NULL past the last. */
+ACGP_API acgp_status acgp_model_component(acgp_model *model, int index, const char **name);
+/** Their means and variances, as points x components. With the constant mean, they add up to the selected
+ * target before any transform is undone. A model that is not exact gives those of a few thousand of its rows,
+ * with a warning. */
+ACGP_API acgp_status acgp_predict_components(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                             double *mean, double *variance);
 
 /** Of an exact model, or of an iterative one by factoring its rows for each call, in the order of row_index:
  * the lower-triangular L with L L' = K, noise included, as rows x rows; and the selected target's weights

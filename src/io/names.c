@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "io/schema.h"
 #include "io/unicode.h"
-#include "model/model.h"
+#include "model/components.h"
 
 #include <acgp/table.h>
 #include <stdlib.h>
@@ -44,6 +44,23 @@ acgp_status acgp_model_names(acgp_model *model, const char *const **names) {
     }
     *names = (const char *const *)model->names;
     return f->status;
+}
+
+acgp_status acgp_model_component(acgp_model *model, int index, const char **name) {
+    const char *const *inputs;
+    if (!name || acgp_model_names(model, &inputs))
+        return name ? model_status(model) : ACGP_ERROR_ARGUMENT;
+    if (!model->component_names)
+        model->component_names = components_names(model, inputs);
+    if (model_status(model)) {
+        free(model->component_names);
+        model->component_names = NULL;
+    }
+    const char *at = index < 0 ? NULL : model->component_names;
+    for (; at && *at && index; index--)
+        at += strlen(at) + 1;
+    *name = at && *at ? at : NULL;
+    return model_status(model);
 }
 
 acgp_status acgp_model_input_kinds(const acgp_model *model, acgp_input_kind *kinds) {

@@ -25,6 +25,10 @@ batch batch_open_whole(acgp_model *model, const acgp_data *data) {
     return open_with(model, data, data->rows, model->single);
 }
 
+batch batch_open_some(acgp_model *model, const acgp_data *data) {
+    return open_with(model, data, min64(data->rows, 1024), false);
+}
+
 bool batch_check(const batch *b) {
     uint64_t bad_row = 0;
     engine_download(b->engine, &bad_row, b->bad_row, sizeof bad_row);

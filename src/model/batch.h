@@ -17,6 +17,8 @@ struct batch {
 /* As many points at a time as suit the model, or all of them at once. */
 batch batch_open(acgp_model *model, const acgp_data *data, bool with_variances);
 batch batch_open_whole(acgp_model *model, const acgp_data *data);
+/* A thousand at a time and in double, whatever the model. */
+batch batch_open_some(acgp_model *model, const acgp_data *data);
 void batch_close(batch *b);
 /* Waits, fails if a point on the device was bad, and returns whether the call is still free of faults. */
 bool batch_check(const batch *b);

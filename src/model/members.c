@@ -30,6 +30,18 @@ model_rows members_copy_rows(const acgp_model *model) {
                         host_copy(f, rows->more, rows->count * rows->more_count, 2 * sizeof(double))};
 }
 
+model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int64_t count) {
+    int inputs = model->info.inputs;
+    model_rows some = model_rows_create(count, inputs, 0, &model->context->fault);
+    for (int64_t i = 0; i < count && !model_status(model); i++) {
+        for (int64_t column = 0; column < inputs + 2; column++)
+            some.columns[column * count + i] = model->rows.columns[column * model->rows.count + rows[i]];
+        some.columns[inputs * count + i] = strided_get(model->chosen.y, rows[i], 0);
+        some.index[i] = model->rows.index[rows[i]];
+    }
+    return some;
+}
+
 static void refuse(const acgp_data *rows, int64_t row, double target, const observation *seen, fault *f) {
     fault_set(
         f, ACGP_ERROR_DATA, "row %" PRId64 ": the target is %g, which has no %s; fit with the transform %s",

@@ -13,6 +13,9 @@ void members_observe(acgp_model *model, const observation *seen);
 /* A copy of its rows, weights included. */
 model_rows members_copy_rows(const acgp_model *model);
 
+/* So many of its rows, with only the selected target. */
+model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int64_t count);
+
 /* Rows on the host, with their targets and their noise warped. `columns` is to be freed, and the rest is
  * borrowed. A target that the observation cannot give is a fault. */
 typedef struct {

@@ -154,6 +154,7 @@ void acgp_model_destroy(acgp_model *model) {
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->names);
+    free(model->component_names);
     free(model->picture);
     free(model->columns);
     model_forget_verdicts(model);

@@ -117,7 +117,9 @@ struct acgp_model {
     char reason[REASON_SIZE];
     acgp_parameter *parameters;
     struct model_verdict *verdicts; /* a list, of each target whose verdict was asked for */
-    acgp_scores scores;
+    acgp_scores scores, backtest_scores;
+    acgp_backtest backtest;
+    char *component_names; /* one after another, and then an empty one; made on request */
     char *picture;
     void *columns; /* likewise, of src/io */
     char **names;  /* one allocation, made on request */

@@ -1,7 +1,9 @@
 #include "model/verdict.h"
 
+#include "base/constants.h"
 #include "base/statistics.h"
 #include "model/idle.h"
+#include "model/members.h"
 #include "model/sweep.h"
 #include "observe/scores.h"
 
@@ -106,6 +108,28 @@ static int find_idle(acgp_model *model, const struct model_verdict *v, int *idle
     return count;
 }
 
+/* Only of a kernel of one term, since whoever writes more knows what they want. */
+static const char *advice_for(const acgp_model *model, const struct model_verdict *v) {
+    const kernel *k = &model->prior->kernel;
+    if (*model->info.findings || !model->info.evaluations || k->term_count > 1 ||
+        !term_is_radial(k->terms->kind))
+        return "";
+    if (model->dated)
+        return "one term cannot forecast a trend or a season; the kernel auto looks for both";
+    int64_t below = 0;
+    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++) {
+        gaussian own = model_in_own_units(model, t->mean, t->variance);
+        below += t->sampled && own.mean < sqrt(own.variance);
+    }
+    acgp_data own = data_with_target(&model->chosen, 0);
+    if (model_is_gaussian(model) && !model->target && 10 * below > v->summary.rows &&
+        members_least_target(&own) >= 0)
+        return "the target is never negative, but many intervals are; the kernel auto keeps them above 0";
+    return model->rows.count < FEW_ROWS
+               ? "so few rows leave the kernel uncertain; the kernel auto averages several"
+               : "";
+}
+
 const struct model_verdict *verdict_known(const acgp_model *model) {
     const struct model_verdict *v = model->verdicts;
     while (v && v->target != model->target)
@@ -130,6 +154,7 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     choose_trials(model, v);
     run_trials(model, v, f);
     v->summary.deviation = deviation_of(model, f);
+    v->summary.advice = advice_for(model, v);
     if (!f->status)
         v->summary.idle_count = find_idle(model, v, idle);
     if (f->status) {
