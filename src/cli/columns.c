@@ -1,6 +1,7 @@
 /* acgp columns: how each column of a file is read. */
 #include "cli/commands.h"
-#include "cli/describe.h"
+#include "cli/csv.h"
+#include "cli/job.h"
 #include "cli/json.h"
 
 #include <inttypes.h>
@@ -55,7 +56,7 @@ static void print_column(const acgp_column *c) {
     for (const char *at = c->name; *at; at++)
         width += (*at & 0xc0) != 0x80;
     printf("%3d  ", c->position + 1);
-    describe_name(c->name);
+    csv_print_name(c->name);
     printf("%*s %-7s %-7s", width < NAME_WIDTH ? NAME_WIDTH - width : 0, "", roles[c->role], kinds[c->kind]);
     if (c->role != ACGP_ROLE_UNUSED)
         printf(" %7" PRId64 "  ", c->missing);
@@ -69,7 +70,7 @@ static void print_column(const acgp_column *c) {
         printf("%d levels: ", c->level_count);
     for (int i = 0; i < c->level_count && i <= SHOWN_LEVELS; i++) {
         fputs(i ? ", " : "", stdout);
-        describe_name(i < SHOWN_LEVELS ? c->levels[i] : "...");
+        csv_print_name(i < SHOWN_LEVELS ? c->levels[i] : "...");
     }
     putchar('\n');
 }

@@ -25,3 +25,8 @@ void csv_put(FILE *out, const char *prefix, const char *text) {
     }
     fputs(quoted ? "\"" : "", out);
 }
+
+void csv_print_name(const char *name) {
+    for (size_t size; *name; name += size)
+        putchar(control_at(name, &size) ? '?' : *name);
+}

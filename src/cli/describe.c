@@ -1,37 +1,13 @@
 #include "cli/describe.h"
 
-#include "base/controls.h"
 #include "cli/commands.h"
-#include "cli/json.h"
+#include "cli/csv.h"
+#include "cli/verdict.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* NULL after a failure, which has been reported. */
-static const acgp_verdict *verdict_of(job *j, int target) {
-    const acgp_verdict *verdict = NULL;
-    if (job_check(j, acgp_model_select_target(j->model, target)))
-        job_check(j, acgp_model_verdict(j->model, &verdict));
-    return verdict;
-}
-
-static void put_verdict(json *out, const char *key, const acgp_verdict *verdict, const char *const *names) {
-    if (!verdict)
-        return;
-    json_open(out, key, '{');
-    json_number(out, "rmse", verdict->rmse);
-    json_number(out, "deviation", verdict->deviation);
-    json_number(out, "nlpd", verdict->nlpd);
-    json_number(out, "coverage", verdict->coverage);
-    json_integer(out, "rows", verdict->rows);
-    json_open(out, "idle_inputs", '[');
-    for (int i = 0; i < verdict->idle_count; i++)
-        json_string(out, NULL, names[verdict->idle_inputs[i]]);
-    json_close(out, ']');
-    json_close(out, '}');
-}
 
 static const char *side_name(int side) {
     return side < 0 ? "lower" : "upper";
@@ -143,23 +119,18 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
         json_integer(&out, "repeats", info->repeats);
         put_bounds(&out, j->model);
         put_adjustments(&out, j->model);
-        put_verdict(&out, "verdict", verdict_of(j, 0), names);
+        verdict_json(j, &out, "verdict", 0, names);
     }
     if (just_fitted && info->targets > 1) {
         json_open(&out, "verdicts", '[');
         for (int t = 0; t < info->targets; t++)
-            put_verdict(&out, NULL, verdict_of(j, t), names);
+            verdict_json(j, &out, NULL, t, names);
         json_close(&out, ']');
     }
     json_strings(&out, "inputs", names, info->inputs);
     json_strings(&out, "targets", names + info->inputs, info->targets);
     json_string(&out, "target", names[info->inputs]);
     json_close(&out, '}');
-}
-
-void describe_name(const char *name) {
-    for (size_t size; *name; name += size)
-        putchar(control_at(name, &size) ? '?' : *name);
 }
 
 /* Whether the input, or with -1 every one that the term uses, is a date. */
@@ -188,7 +159,7 @@ static void print_parameter(const acgp_parameter *p, const char *const *names, c
         else
             printf("%-24s", d ? "" : p->name);
         printf(input >= 0 && inputs > 1 ? " %-12s " : " %s", value);
-        describe_name(input >= 0 && inputs > 1 ? names[input] : "");
+        csv_print_name(input >= 0 && inputs > 1 ? names[input] : "");
         if (p->at_bound[d])
             printf("  (at its %s bound)", side_name(p->at_bound[d]));
         putchar('\n');
@@ -203,23 +174,6 @@ static void print_parameters(job *j, const char *const *names, int inputs) {
         for (int i = 0; acgp_model_parameter(j->model, i); i++)
             print_parameter(acgp_model_parameter(j->model, i), names, kinds, inputs);
     free(kinds);
-}
-
-static void print_verdict(const acgp_verdict *v, const char *target, const char *const *names) {
-    if (!v)
-        return;
-    fputs("verdict   ", stdout);
-    describe_name(target);
-    fputs(*target ? ": " : "", stdout);
-    printf("RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
-           " rows, each left out)\n",
-           v->rmse, v->deviation, 100 * v->coverage, v->rows);
-    for (int i = 0; i < v->idle_count; i++) {
-        fputs(i ? ", " : "no effect ", stdout);
-        describe_name(names[v->idle_inputs[i]]);
-    }
-    if (v->idle_count)
-        putchar('\n');
 }
 
 static void print_method(const acgp_model_info *info) {
@@ -245,7 +199,7 @@ void describe_model(job *j, bool just_fitted) {
         return;
     for (int t = 0; t < info->targets; t++) {
         fputs(t ? ", " : "target    ", stdout);
-        describe_name(names[info->inputs + t]);
+        csv_print_name(names[info->inputs + t]);
     }
     printf("\nlog p(y)  %.10g\nrows      %" PRId64 " %s of %" PRId64 ", with %d inputs\n", info->lml,
            info->rows_factored, info->method == ACGP_METHOD_EXACT ? "factored" : "kept", info->rows,
@@ -264,7 +218,7 @@ void describe_model(job *j, bool just_fitted) {
         printf("transform %s; the parameters are in its units\n", transform_name(info));
     print_adjustments(j->model);
     for (int t = 0; just_fitted && t < info->targets; t++)
-        print_verdict(verdict_of(j, t), info->targets > 1 ? names[info->inputs + t] : "", names);
+        verdict_print(j, t, names);
     putchar('\n');
     print_parameters(j, names, info->inputs);
     if (*info->findings)

@@ -5,7 +5,5 @@
 
 /* Prints the job's model, and its verdict if it has just been fitted. */
 void describe_model(job *j, bool just_fitted);
-/* Names come from the user's file, and their control characters must not reach a terminal. */
-void describe_name(const char *name);
 
 #endif

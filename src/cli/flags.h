@@ -31,6 +31,9 @@ enum {
     GROUP_ROBUSTNESS = 1 << 19,
     GROUP_AUDIT = 1 << 20,
     GROUP_TIMELINE = 1 << 21,
+    GROUP_SCORE = 1 << 22,
+    GROUP_PLOT = 1 << 23,
+    GROUP_FORECAST = 1 << 24,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -51,7 +54,7 @@ enum {
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
-    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS, "se, ou, matern32 (for lml and fit the default), matern52, an expression, or for a fit auto") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml and fit the default), matern52, an expression, or for a fit auto") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input; along dates, such as 6h or 1y") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
@@ -63,7 +66,7 @@ enum {
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
-    X(TRANSFORM, "transform", "NAME", GROUP_FIT, "none, log, sqrt or auto (the default under --kernel auto)") \
+    X(TRANSFORM, "transform", "NAME", GROUP_FIT | GROUP_FORECAST, "none, log, sqrt or auto (the default under --kernel auto)") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
     X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
     X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
@@ -77,6 +80,11 @@ enum {
     X(KEEP, "keep", "A,B|all", GROUP_PREDICT, "copy these columns before the predictions") \
     X(LATENT, "latent", NULL, GROUP_PREDICT, "leave the noise out of std") \
     X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
+    X(QUANTILES, "quantiles", "P,Q", GROUP_PREDICT, "add the quantiles at these levels, such as 0.025,0.5,0.975") \
+    X(COMPONENTS, "components", NULL, GROUP_PREDICT, "add a mean and a std for each part of the kernel's sum") \
+    X(AHEAD, "ahead", "N", GROUP_PREDICT, "in place of FILE, the next N steps of a series") \
+    X(BACKTEST, "backtest", "H", GROUP_SCORE, "in place of FILE, forecasts of H steps from earlier origins") \
+    X(RANGE, "range", "LO:HI", GROUP_PLOT, "the part of a series or a curve to draw, in dates or numbers") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
     X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \

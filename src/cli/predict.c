@@ -1,123 +1,161 @@
 #include "cli/commands.h"
-#include "cli/csv.h"
 #include "cli/files.h"
-#include "cli/json.h"
+#include "cli/predictions.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Rows x targets. */
+enum { MOST_STEPS = 100000000, MOST_ALLOCATIONS = 12 };
+
 typedef struct {
-    const acgp_data *data;
-    const char *const *names; /* of the targets */
-    int targets;
-    double *mean, *variance; /* the last may be NULL */
-} predictions;
+    job job;
+    predictions table;
+    double *levels;
+    int allocation_count;
+    void *allocations[MOST_ALLOCATIONS];
+} predictor;
 
-/* The mean or the std at a line of the file, or NaN if its row was dropped. */
-static double value_at(const predictions *p, int64_t line, int64_t row, int target, bool std) {
-    int64_t at = row * p->targets + target;
-    return acgp_data_file_row(p->data, row) != line ? NAN : std ? sqrt(p->variance[at]) : p->mean[at];
+/* It lasts until the command ends. */
+static void *take(predictor *p, size_t count, size_t size) {
+    void *memory = p->allocations[p->allocation_count++] = calloc(count + 1, size);
+    if (!memory)
+        job_fail(&p->job, "out of memory for %zu predictions; split the file", count);
+    return memory;
 }
 
-static void put_kept(FILE *out, const acgp_data *data, int64_t line) {
-    const char *text;
-    for (int k = 0; (text = acgp_data_kept(data, line, k)); k++) {
-        csv_put(out, "", text);
-        fputc(',', out);
+static bool read_levels(predictor *p) {
+    const char *given = p->job.args->values[FLAG_QUANTILES];
+    if (!given)
+        return true;
+    size_t size = strlen(given) + 1;
+    char *rest = take(p, size, 1), **texts = p->table.levels = take(p, size, sizeof *texts);
+    p->levels = take(p, size, sizeof *p->levels);
+    if (!rest || !texts || !p->levels)
+        return false;
+    memcpy(rest, given, size);
+    for (int k = 0; (texts[k] = strsep(&rest, ",")); p->table.level_count = ++k) {
+        char *end;
+        texts[k] += strspn(texts[k], " ");
+        p->levels[k] = strtod(texts[k], &end);
+        if (*end || !(p->levels[k] > 0 && p->levels[k] < 1))
+            usage_error(p->job.args,
+                        "--quantiles takes levels between 0 and 1, such as 0.025,0.5,0.975, not \"%s\"",
+                        given);
     }
+    return !p->job.args->bad;
 }
 
-static void write_csv(FILE *out, const void *content) {
-    const predictions *p = content;
-    static const char *const labels[2][2] = {{"mean", "std"}, {"mean_", "std_"}};
-    int parts = p->variance ? 2 : 1, fields = parts * p->targets;
-    put_kept(out, p->data, -1);
-    for (int i = 0; i < fields; i++) {
-        csv_put(out, labels[p->targets > 1][i % parts], p->targets > 1 ? p->names[i / parts] : "");
-        fputc(i + 1 < fields ? ',' : '\n', out);
-    }
-    for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data) && !ferror(out); line++) {
-        bool present = acgp_data_file_row(p->data, row) == line;
-        put_kept(out, p->data, line);
-        for (int i = 0; i < fields; i++) {
-            if (present)
-                fprintf(out, "%.17g", value_at(p, line, row, i / parts, i % parts));
-            else if (fields == 1)
-                fputs("\"\"", out);
-            fputc(i + 1 < fields ? ',' : '\n', out);
-        }
-        row += present;
-    }
-}
-
-static void put_kept_json(json *out, const acgp_data *data) {
-    json_open(out, "kept", '{');
-    for (int k = 0; acgp_data_kept(data, -1, k); k++) {
-        json_open(out, acgp_data_kept(data, -1, k), '[');
-        for (int64_t line = 0; line < acgp_data_file_rows(data); line++)
-            json_string(out, NULL, acgp_data_kept(data, line, k));
-        json_close(out, ']');
-    }
-    json_close(out, '}');
-}
-
-static void write_json(const predictions *p) {
-    json out = {0};
-    json_open(&out, NULL, '{');
-    if (acgp_data_kept(p->data, -1, 0))
-        put_kept_json(&out, p->data);
-    if (p->targets > 1)
-        json_strings(&out, "targets", p->names, p->targets);
-    for (int part = 0; part < (p->variance ? 2 : 1); part++) {
-        json_open(&out, part ? "std" : "mean", '[');
-        for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data); line++) {
-            if (p->targets > 1)
-                json_open(&out, NULL, '[');
-            for (int t = 0; t < p->targets; t++)
-                json_number(&out, NULL, value_at(p, line, row, t, part));
-            if (p->targets > 1)
-                json_close(&out, ']');
-            row += acgp_data_file_row(p->data, row) == line;
-        }
-        json_close(&out, ']');
-    }
-    json_close(&out, '}');
-}
-
-static void predict(job *j, const char *path) {
+static bool step_ahead(predictor *p, const char *const *names) {
+    job *j = &p->job;
     const acgp_model_info *info = acgp_model_describe(j->model);
+    int64_t count = flag_count(j->args, FLAG_AHEAD, 1, 1);
+    if (count > MOST_STEPS)
+        usage_error(j->args, "--ahead takes at most %d steps", MOST_STEPS);
+    if (info->time_input >= 0 && info->inputs > 1)
+        usage_error(j->args,
+                    "--ahead cannot know the future of \"%.80s\"; give a FILE with every input, or fit on "
+                    "the time alone",
+                    names[info->time_input == 0]);
+    double *times = j->args->bad ? NULL : take(p, count, sizeof *times);
+    acgp_input_kind kind;
+    if (!times || !job_check(j, acgp_model_ahead(j->model, count, times)) ||
+        !job_check(j, acgp_model_input_kinds(j->model, &kind)))
+        return false;
+    p->table.times = times;
+    p->table.time_name = names[0];
+    p->table.dated = kind == ACGP_INPUT_DATE;
+    return job_check(j, acgp_data_create(j->context, count, 1, times, NULL, &j->data));
+}
+
+/* From one target's rows x width into rows x targets x width. */
+static void spread(const predictions *table, int target, int width, const double *own, double *all) {
+    for (int64_t row = 0; row < acgp_data_rows(table->data); row++)
+        memcpy(all + (row * table->targets + target) * width, own + row * width, width * sizeof *own);
+}
+
+static bool add_quantiles(predictor *p, bool latent) {
+    job *j = &p->job;
+    predictions *table = &p->table;
+    size_t size = acgp_data_rows(j->data) * table->level_count;
+    bool ok =
+        !table->level_count || (table->quantiles = take(p, size * (table->targets + 1), sizeof(double)));
+    for (int t = 0; ok && table->quantiles && t < table->targets; t++) {
+        double *own = table->quantiles + size * table->targets;
+        ok = job_check(j, acgp_model_select_target(j->model, t)) &&
+             job_check(j, acgp_predict_quantiles(j->model, j->data, table->level_count, p->levels, latent,
+                                                 ACGP_HOST, own));
+        spread(table, t, table->level_count, own, table->quantiles);
+    }
+    return ok;
+}
+
+static bool add_components(predictor *p) {
+    job *j = &p->job;
+    predictions *table = &p->table;
+    const char *name = NULL;
+    while (job_check(j, acgp_model_component(j->model, table->component_count, &name)) && name)
+        table->component_count++;
+    size_t size = acgp_data_rows(j->data) * table->component_count, all = size * table->targets;
+    table->components = take(p, table->component_count, sizeof *table->components);
+    table->component_mean = take(p, 2 * (all + size), sizeof(double));
+    bool ok = !j->exit_status;
+    for (int k = 0; ok && k < table->component_count; k++)
+        ok = job_check(j, acgp_model_component(j->model, k, &table->components[k]));
+    for (int t = 0; ok && t < table->targets; t++) {
+        double *own = table->component_mean + 2 * all;
+        table->component_variance = table->component_mean + all;
+        ok = job_check(j, acgp_model_select_target(j->model, t)) &&
+             job_check(j, acgp_predict_components(j->model, j->data, ACGP_HOST, own, own + size));
+        spread(table, t, table->component_count, own, table->component_mean);
+        spread(table, t, table->component_count, own + size, table->component_variance);
+    }
+    return ok;
+}
+
+static bool predict(predictor *p) {
+    job *j = &p->job;
+    predictions *table = &p->table;
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    const char *const *names;
+    if (!job_check(j, acgp_model_names(j->model, &names)) ||
+        !(j->args->values[FLAG_AHEAD] ? step_ahead(p, names) : job_read_points(j, false)))
+        return false;
     int64_t count = acgp_data_rows(j->data) * info->targets;
     bool latent = j->args->values[FLAG_LATENT];
-    predictions p = {
-        .data = j->data, .targets = info->targets, .mean = calloc(2 * count + 1, sizeof(double))};
-    p.variance = p.mean && !j->args->values[FLAG_MEAN_ONLY] ? p.mean + count : NULL;
-    if (!p.mean) {
-        job_fail(j, "out of memory for %" PRId64 " predictions; split the file", count);
-    } else if (job_check(j, acgp_model_names(j->model, &p.names)) &&
-               job_check(j, acgp_predict_targets(j->model, j->data, ACGP_HOST, p.mean,
-                                                 latent ? p.variance : NULL, latent ? NULL : p.variance))) {
-        p.names += info->inputs;
-        if (path && !j->follower)
-            files_write(j, path, write_csv, &p);
-        else if (j->json)
-            write_json(&p);
-        else
-            write_csv(stdout, &p);
-    }
-    free(p.mean);
+    table->data = j->data;
+    table->names = names + info->inputs;
+    table->targets = info->targets;
+    table->mean = take(p, 2 * count, sizeof(double));
+    table->variance = table->mean && !j->args->values[FLAG_MEAN_ONLY] ? table->mean + count : NULL;
+    return table->mean &&
+           job_check(j, acgp_predict_targets(j->model, j->data, ACGP_HOST, table->mean,
+                                             latent ? table->variance : NULL,
+                                             latent ? NULL : table->variance)) &&
+           add_quantiles(p, latent) && (!j->args->values[FLAG_COMPONENTS] || add_components(p));
 }
 
 int command_predict(arguments *args) {
-    job j;
+    predictor p = {.allocation_count = 0};
+    job *j = &p.job;
     const char *path = args->values[FLAG_OUTPUT];
     path = path && strcmp(path, "-") == 0 ? NULL : path;
     if (path && args->values[FLAG_JSON])
         usage_error(args, "--json goes to standard output; leave out -o");
-    if (job_open(&j, args) && (!path || files_check_output(&j, path)) && job_load(&j) &&
-        job_read_points(&j, false))
-        predict(&j, path);
-    return job_close(&j);
+    if ((args->operand_count > 1) == (args->values[FLAG_AHEAD] != NULL))
+        usage_error(args, "the form is \"acgp predict MODEL FILE [flags]\", or for a series \"acgp predict "
+                          "MODEL --ahead N\"");
+    if (job_open(j, args) && read_levels(&p) && (!path || files_check_output(j, path)) && job_load(j) &&
+        predict(&p)) {
+        if (path && !j->follower)
+            files_write(j, path, predictions_write_csv, &p.table);
+        else if (j->json)
+            predictions_write_json(&p.table);
+        else
+            predictions_write_csv(stdout, &p.table);
+    }
+    int status = job_close(j);
+    while (p.allocation_count)
+        free(p.allocations[--p.allocation_count]);
+    return status;
 }

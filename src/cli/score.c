@@ -1,31 +1,39 @@
 #include "cli/commands.h"
-#include "cli/describe.h"
-#include "cli/json.h"
+#include "cli/csv.h"
+#include "cli/job.h"
+#include "cli/scores.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-static bool score(job *j, int target, acgp_scores *s) {
-    const acgp_scores *found;
-    if (!job_check(j, acgp_model_select_target(j->model, target)) ||
-        !job_check(j, acgp_model_scores(j->model, j->data, &found)))
+/* The backtest's horizon is 0 if there was none. */
+typedef struct {
+    acgp_scores scores;
+    acgp_backtest backtest;
+} outcome;
+
+static bool score(job *j, int target, outcome *o) {
+    int64_t horizon = flag_count(j->args, FLAG_BACKTEST, 1, 0);
+    const acgp_scores *found = NULL;
+    const acgp_backtest *tested = NULL;
+    if (j->args->bad || !job_check(j, acgp_model_select_target(j->model, target)) ||
+        !job_check(j, horizon ? acgp_model_backtest(j->model, horizon > INT32_MAX ? INT32_MAX : (int)horizon,
+                                                    &tested)
+                              : acgp_model_scores(j->model, j->data, &found)))
         return false;
-    *s = *found;
+    *o = horizon ? (outcome){*tested->scores, *tested} : (outcome){*found};
     return true;
 }
 
-static void put_scores(json *out, const acgp_scores *s) {
-    json_number(out, "rmse", s->rmse);
-    json_number(out, "nlpd", s->nlpd);
-    json_number(out, "mae", s->mae);
-    json_number(out, "crps", s->crps);
-    json_number(out, "coverage", s->coverage);
-    json_integer(out, "rows", s->rows);
+static void put_scores(json *out, const outcome *o) {
+    scores_json(out, &o->scores);
+    if (o->backtest.horizon)
+        backtest_json(out, &o->backtest);
 }
 
 /* The first target's stand at the top, and "targets" has every one's if there are several. */
-static void print_json(const acgp_scores *all, const char *const *names, int targets) {
+static void print_json(const outcome *all, const char *const *names, int targets) {
     json out = {0};
     json_open(&out, NULL, '{');
     put_scores(&out, all);
@@ -42,32 +50,42 @@ static void print_json(const acgp_scores *all, const char *const *names, int tar
     json_close(&out, '}');
 }
 
-static void print_text(const acgp_scores *all, const char *const *names, int targets) {
+static void print_text(const acgp_model *model, const outcome *all, const char *const *names, int targets) {
     for (int t = 0; t < targets; t++) {
         if (targets > 1) {
             fputs(t ? "\ntarget  " : "target  ", stdout);
-            describe_name(names[t]);
+            csv_print_name(names[t]);
             putchar('\n');
         }
-        printf("rmse  %.6g\nnlpd  %.6g\nrows  %" PRId64 "\n", all[t].rmse, all[t].nlpd, all[t].rows);
-        printf("mae   %.6g\ncrps  %.6g\n95%% intervals cover %.1f%%\n", all[t].mae, all[t].crps,
-               100 * all[t].coverage);
+        const acgp_scores *s = &all[t].scores;
+        const acgp_backtest *b = &all[t].backtest;
+        printf("rmse  %.6g\nnlpd  %.6g\nrows  %" PRId64 "\n", s->rmse, s->nlpd, s->rows);
+        printf("mae   %.6g\ncrps  %.6g\n95%% intervals cover %.1f%%\n", s->mae, s->crps, 100 * s->coverage);
+        if (!b->horizon)
+            continue;
+        printf("forecasts of %d steps from %d origins; ", b->horizon, b->origins);
+        backtest_print_naive(model, b);
+        printf(" gives rmse %.6g and mae %.6g\n", b->naive_rmse, b->naive_mae);
     }
 }
 
 int command_score(arguments *args) {
     job j;
     const char *const *names;
+    if (args->values[FLAG_BACKTEST] && args->operand_count > 1)
+        usage_error(args, "--backtest forecasts the model's own rows; leave out the FILE");
     if (!job_open(&j, args) || !job_load(&j) || (args->operand_count > 1 && !job_read_points(&j, true)) ||
         !job_check(&j, acgp_model_names(j.model, &names)))
         return job_close(&j);
     const acgp_model_info *info = acgp_model_describe(j.model);
-    acgp_scores *all = calloc(info->targets, sizeof *all);
+    outcome *all = calloc(info->targets, sizeof *all);
     bool ok = all || job_fail(&j, "out of memory");
     for (int t = 0; all && ok && t < info->targets; t++)
         ok = score(&j, t, &all[t]);
-    if (all && ok)
-        (j.json ? print_json : print_text)(all, names + info->inputs, info->targets);
+    if (all && ok && j.json)
+        print_json(all, names + info->inputs, info->targets);
+    else if (all && ok)
+        print_text(j.model, all, names + info->inputs, info->targets);
     free(all);
     return job_close(&j);
 }
