@@ -13,6 +13,7 @@ int command_evidence(arguments *args);
 int command_bounds(arguments *args);
 int command_tune(arguments *args);
 int command_robustness(arguments *args);
+int command_forecast(arguments *args);
 int command_audit(arguments *args);
 
 #endif
