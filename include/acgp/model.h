@@ -275,6 +275,8 @@ ACGP_API double acgp_model_note(const acgp_model *model, const char *name);
 /** A picture of the model and of how well it predicts, as self-contained SVG. The text belongs to the model,
  * and lasts until this is next called. */
 ACGP_API acgp_status acgp_model_plot(acgp_model *model, const char **svg);
+/** The same for a stretch of its time input. An end that is not finite is left as it would be. */
+ACGP_API acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper, const char **svg);
 
 /** A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);

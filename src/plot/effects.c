@@ -51,13 +51,13 @@ static void rank_columns(const picture *p, ranked *all) {
     double *before = points + rows * inputs, *after = before + rows;
     for (int64_t i = 0; i < rows; i++)
         copy_row(p, picture_row(p, i), 0, (int)inputs, points + i * inputs);
-    picture_predict(p, points, rows, before, NULL);
+    picture_predict(p, points, rows, (drawn_values){before});
     for (int k = 0, input = 0; k < p->schema.input_columns; input += column_inputs(all[k++].column)) {
         all[k] = (ranked){.column = &p->schema.columns[k], .input = input};
         for (int64_t i = 0; i < rows; i++)
             copy_row(p, picture_row(p, i + 1 + i / p->model->rows.count), input, column_inputs(all[k].column),
                      points + i * inputs);
-        picture_predict(p, points, rows, after, NULL);
+        picture_predict(p, points, rows, (drawn_values){after});
         for (int64_t i = 0; i < rows; i++) {
             copy_row(p, picture_row(p, i), input, column_inputs(all[k].column), points + i * inputs);
             all[k].relevance = hypot(all[k].relevance, (after[i] - before[i]) / sqrt(2.0 * (double)rows));
@@ -104,7 +104,7 @@ static void trace(const picture *p, const ranked *of, double *points, effect *e)
         for (int d = 0; d < column_inputs(of->column); d++)
             point[of->input + d] = levels ? d == step : e->x[step];
     }
-    picture_predict(p, points, (int64_t)LINES * e->steps, e->means, NULL);
+    picture_predict(p, points, (int64_t)LINES * e->steps, (drawn_values){e->means});
     for (int at = 0; at < LINES * e->steps; at++)
         e->means[LINES * e->steps + at % e->steps] += e->means[at] / LINES;
 }

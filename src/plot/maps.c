@@ -77,7 +77,7 @@ void picture_maps(picture *p) {
         for (int64_t i = 0; i < dots; i++)
             rows[d * dots + i] = picture_input(p, picture_row(p, i), d);
     }
-    picture_predict(p, points, CELLS, values, values + CELLS);
+    picture_predict(p, points, CELLS, (drawn_values){values, values + CELLS});
     for (int which = 0; which < 2; which++, values += CELLS) {
         panel_frame f = picture_panel(p, which, 2, HEIGHT);
         ruler range = ruler_empty("");

@@ -154,9 +154,9 @@ void panel_dots(const panel_frame *p, const char *look, const double *x, const d
     words_put(p->svg, "'/>\n");
 }
 
-void panel_band(const panel_frame *p, const double *x, const double *lower, const double *upper,
-                int64_t count) {
-    words_put(p->svg, "<path class='band' d='M");
+void panel_band(const panel_frame *p, const char *look, const double *x, const double *lower,
+                const double *upper, int64_t count) {
+    words_put(p->svg, "<path class='%s' d='M", look);
     for (int64_t k = 0; k < 2 * count; k++) {
         int64_t i = k < count ? k : 2 * count - 1 - k;
         words_put(p->svg, "%.1f %.1f ", panel_x(p, x[i]), panel_y(p, k < count ? upper[i] : lower[i]));

@@ -35,7 +35,7 @@ void panel_open(const panel_frame *p, const char *title);
 /* `look` holds the element's classes. */
 void panel_line(const panel_frame *p, const char *look, const double *x, const double *y, int64_t count);
 void panel_dots(const panel_frame *p, const char *look, const double *x, const double *y, int64_t count);
-void panel_band(const panel_frame *p, const double *x, const double *lower, const double *upper,
-                int64_t count);
+void panel_band(const panel_frame *p, const char *look, const double *x, const double *lower,
+                const double *upper, int64_t count);
 
 #endif

@@ -1,7 +1,7 @@
 #include "plot/picture.h"
 
 #include "base/text.h"
-#include "model/predict.h"
+#include "model/sweep.h"
 #include "model/verdict.h"
 
 #include <inttypes.h>
@@ -12,7 +12,8 @@ static const char style[] =
     ".title{font-size:13px;font-weight:bold}.head{font-size:17px;font-weight:bold}.mid{text-anchor:middle}"
     ".end{text-anchor:end}.grid{stroke:#e6e6e6}.frame{fill:none;stroke:#999}.band{fill:#2a6fb0;fill-opacity:."
     "2}"
-    ".bar{fill:#2a6fb0}.ahead{fill:#f2b01e;fill-opacity:.12}"
+    ".envelope{fill:#1b5a96;fill-opacity:.55;stroke:#1b5a96}.whisker{stroke:#222;stroke-opacity:.25}.bar{"
+    "fill:#2a6fb0}.ahead{fill:#f2b01e;fill-opacity:.12}"
     ".mean,.faint,.ideal,.dots,.few,.marks{fill:none;stroke-linecap:round;stroke-linejoin:round}"
     ".mean{stroke:#1b5a96;stroke-width:1.6}.faint{stroke:#2a6fb0;stroke-opacity:.25}"
     ".ideal{stroke:#d1541f;stroke-dasharray:4 4}.dots{stroke:#222;stroke-opacity:.4;stroke-width:2}"
@@ -53,24 +54,31 @@ double picture_input(const picture *p, int64_t row, int input) {
 }
 
 double picture_target(const picture *p, int64_t row) {
-    affine units = model_units(p->model, p->model->target);
-    return units.offset + units.scale * strided_get(p->model->chosen.y, row, 0);
+    return model_target(p->model, row);
 }
 
-void picture_predict(const picture *p, const double *points, int64_t count, double *mean, double *std) {
-    acgp_model *model = p->model;
-    affine units = model_units(model, model->target);
-    acgp_data at = {.context = model->context,
-                    .rows = count,
-                    .inputs = model->info.inputs,
-                    .x = {.values = points, .row_stride = model->info.inputs, .column_stride = 1}};
-    if (!p->svg.fault->status)
-        predict_residuals(model, &at, mean, std); /* of targets that are zero */
-    for (int64_t i = 0; i < count; i++) {
-        mean[i] = units.offset - units.scale * mean[i];
-        if (std)
-            std[i] = units.scale * sqrt(std[i]);
+acgp_data picture_points(const picture *p, const double *points, int64_t count) {
+    return (acgp_data){.context = p->model->context,
+                       .rows = count,
+                       .inputs = p->model->info.inputs,
+                       .x = {.values = points, .row_stride = p->model->info.inputs, .column_stride = 1}};
+}
+
+void picture_predict(const picture *p, const double *points, int64_t count, drawn_values out) {
+    acgp_data at = picture_points(p, points, count);
+    sweep s = sweep_open(p->model, &at, false);
+    while (sweep_next(&s, false) && sweep_predict(&s, out.std || out.lower)) {
+        for (int64_t i = 0; i < s.rows.rows; i++) {
+            out.mean[s.first + i] = predictive_mean(sweep_at(&s, i));
+            if (out.std)
+                out.std[s.first + i] = sqrt(predictive_variance(sweep_at(&s, i), false));
+            if (out.lower && out.upper) {
+                out.lower[s.first + i] = predictive_quantile(sweep_at(&s, i), -HALF_WIDTH_95, false);
+                out.upper[s.first + i] = predictive_quantile(sweep_at(&s, i), HALF_WIDTH_95, false);
+            }
+        }
     }
+    sweep_close(&s);
 }
 
 /* Three, or as many as spare a number below a million its exponent. */
@@ -97,9 +105,11 @@ static void draw(picture *p) {
     for (int i = 0; i < s->input_columns; i++)
         all_numbers = all_numbers && s->columns[i].kind != CELL_TEXT;
     put_heading(p, &verdict_known(p->model)->summary);
-    (!all_numbers || s->input_columns > 2 ? picture_effects
-     : s->input_columns == 2              ? picture_maps
-                                          : picture_curve)(p);
+    bool along_time = p->model->info.series || isfinite(p->range[0]) || isfinite(p->range[1]);
+    if (along_time || (all_numbers && s->input_columns == 1))
+        picture_curve(p);
+    if (!all_numbers || s->input_columns > 1)
+        (all_numbers && s->input_columns == 2 && !along_time ? picture_maps : picture_effects)(p);
     picture_checks(p);
 }
 
@@ -122,15 +132,23 @@ static char *framed(const picture *p) {
 }
 
 acgp_status acgp_model_plot(acgp_model *model, const char **text) {
+    return acgp_model_plot_range(model, -INFINITY, INFINITY, text);
+}
+
+acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper, const char **text) {
     if (!model || !text)
         return ACGP_ERROR_ARGUMENT;
     *text = NULL;
     engine *e = model_enter(model, &model->source, true);
     if (!e)
         return model_status(model);
+    if ((isfinite(lower) || isfinite(upper)) && model->info.time_input < 0)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "a range is for a model with a date or with one input; leave it out");
     char label[24];
     picture p = {.svg.fault = e->fault,
                  .model = model,
+                 .range = {lower, upper},
                  .schema = schema_decode(model->schema, model->info.inputs, model->info.targets, e->fault)};
     if (verdict_of(model) && !e->fault->status) {
         p.target = picture_name(schema_target_at(&p.schema, model->target), label);

@@ -14,6 +14,7 @@ typedef struct {
     schema schema;
     const char *target;
     double top;
+    double range[2]; /* of the time input, or not finite */
 } picture;
 
 /* One of `count` panels side by side. */
@@ -27,8 +28,16 @@ ruler picture_ruler(const picture *p, const column *c, int input, char label[24]
 int64_t picture_row(const picture *p, int64_t i);
 double picture_input(const picture *p, int64_t row, int input);
 double picture_target(const picture *p, int64_t row);
-/* At row-major points, in the target's own units. The std is that of an observation, and may be NULL. */
-void picture_predict(const picture *p, const double *points, int64_t count, double *mean, double *std);
+/* Any but the first may be NULL. */
+typedef struct {
+    double *mean, *std;    /* of an observation, but for a row's own noise */
+    double *lower, *upper; /* of its 95% interval */
+} drawn_values;
+
+/* Row-major points as data. */
+acgp_data picture_points(const picture *p, const double *points, int64_t count);
+/* At such points, in the target's own units. */
+void picture_predict(const picture *p, const double *points, int64_t count, drawn_values out);
 
 void picture_curve(picture *p);
 void picture_maps(picture *p);
