@@ -286,7 +286,7 @@ static const double calendar_gain = 2.7, found_season_gain = 2;
 /* Of a limit on the time: what the choices may take before the model itself is fitted. */
 static const double choosing_share = 0.4;
 /* A climb to a member's optimum. Averaging hides what a finer one would gain. */
-static const climb_limits member_climb = {1e-5, 150};
+static const climb_limits member_climb = {1e-6, 200};
 
 /* Warnings. Each is set so that the robustness benchmark's good fits are silent. */
 

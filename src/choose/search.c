@@ -130,6 +130,7 @@ static acgp_options options_for(const search *s, attempt a, bool on_pilot) {
                               .keeps_copies = true,
                               .is_chosen = s->asked.prior->automatic,
                               .has_start = a.has_start,
+                              .widens = a.widens && options_ask_priors(&o),
                               .is_silent = !a.is_reviewed || on_pilot,
                               .seen = a.seen};
     o.priors = a.believed ? ACGP_PRIORS_NONE : o.priors;

@@ -44,7 +44,7 @@ typedef struct {
     bool on_pilot;
     bool has_start; /* one climb, and no search */
     bool believed;  /* its prior has beliefs, which replace the weak priors */
-    bool wants_posterior;
+    bool wants_posterior, widens;
     bool as_it_is;    /* no climb at all */
     bool is_reviewed; /* its warnings may become the call's */
 } attempt;

@@ -32,7 +32,8 @@ acgp_model *series_fit(search *s) {
     }
     pilot = transforms_race(s, transforms_of_series(s, &list), pilot, try_transform);
     outcome last = search_fit(s, (attempt){search_start_from(pilot.model), pilot.seen, .has_start = true,
-                                           .believed = true, .wants_posterior = true, .is_reviewed = true});
+                                           .believed = true, .wants_posterior = true, .widens = true,
+                                           .is_reviewed = true});
     search_warn(s, &last);
     acgp_model *model = average_of(s, &last, (double[]){1}, 1);
     search_finish(s, model, pilot.seen);

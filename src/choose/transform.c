@@ -26,11 +26,22 @@ transforms transforms_allowed(const search *s) {
         &floored_observation, s->least_target > 0 ? 2 : 1, {&root_observation, &log_observation}};
 }
 
+/* Away from the rows the mean is the prior's. Under a logarithm that grows as the exponential of the kernel's
+ * variance, so that one odd point could be predicted millions of times too high. */
+static bool explodes(const outcome *o) {
+    const acgp_model *model = o->model;
+    double far = model->prior->mean + (kernel_variance(&model->prior->kernel) + model->prior->noise) / 2;
+    for (int64_t row = 0; row < model->rows.count; row++)
+        if (strided_get(model->source.y, row, 0) >= far)
+            return false;
+    return o->seen == &log_observation;
+}
+
 outcome transforms_race(search *s, transforms allowed, outcome first, transform_trial trial) {
     for (int i = 0;
          i < allowed.rival_count && first.model && first.model->info.evaluations && !search_is_over(s); i++) {
         outcome rival = trial(s, &first, allowed.rivals[i]);
-        if (!outcome_keep(&first, rival, rival.lml > first.lml))
+        if (!outcome_keep(&first, rival, rival.lml > first.lml && !explodes(&rival)))
             break; /* log p(y) has one peak along the powers of Box and Cox */
     }
     return first;

@@ -1,6 +1,7 @@
 #include "fit/adjust.h"
 
 #include "fit/hidden_noise.h"
+#include "objective/priors.h"
 #include "objective/scaling.h"
 #include "select/select.h"
 #include "select/structure.h"
@@ -96,13 +97,14 @@ static double parameters_spent(const objective *o, solution found, double values
  * are. */
 static optimum widen_intervals(const objective *o, solution found, adjustments *made) {
     space *s = o->space;
-    if (o->prior_weight == 0 || objective_is_over(o) || found.best.at.rows != found.on.cap ||
+    double weight = o->options->inner.widens ? priors_weight(s, found.on.cap) : o->prior_weight;
+    if (weight == 0 || objective_is_over(o) || found.best.at.rows != found.on.cap ||
         s->count > MOST_COUNTED_PARAMETERS)
         return found.best;
     double sites = (double)found.on.cap, values = sites * sample_targets(found.on.sample),
            per_site = o->training->rows_per_site;
-    double factor = 1 + optimism_per_parameter * o->prior_weight * (parameters_spent(o, found, values) - 1) /
-                            (values * per_site);
+    double factor =
+        1 + optimism_per_parameter * weight * (parameters_spent(o, found, values) - 1) / (values * per_site);
     double *x = space_copy(s, found.best.x);
     if (!(factor > 1) || !scaling_apply(o, x, factor))
         return found.best;

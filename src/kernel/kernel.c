@@ -83,6 +83,10 @@ static double node_variance(const kernel *k, const node *n) {
     return n->kind == NODE_SUM ? left + right : left * right;
 }
 
+double kernel_variance(const kernel *k) {
+    return node_variance(k, &k->nodes[k->node_count - 1]);
+}
+
 double kernel_cofactor(const kernel *k, int index) {
     double product = 1;
     for (const node *n = k->nodes; n < k->nodes + k->node_count; n++)

@@ -74,7 +74,8 @@ bool term_set(term *t, field which, int count, const double *values, fault *f);
 
 /* Whether it has a term that the user's function computes. */
 bool kernel_is_custom(const kernel *k);
-/* The variance of what multiplies a term, as if every term were stationary. */
+/* Its variance, and that of what multiplies a term, as if every term were stationary. */
+double kernel_variance(const kernel *k);
 double kernel_cofactor(const kernel *k, int index);
 /* Whether the term is within a sum. */
 bool kernel_adds(const kernel *k, int index);
