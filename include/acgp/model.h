@@ -134,6 +134,8 @@ typedef struct {
     int time_input;           /**< the first input that is a date, or a lone input; otherwise -1 */
     int series;               /**< whether it is to be judged by its forecasts; see acgp_model_backtest */
     const char *findings;     /**< what the kernel "auto" has found, in words; otherwise "" */
+    int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform and no floor at 0
+                   */
 } acgp_model_info;
 
 /** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */

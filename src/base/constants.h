@@ -286,7 +286,9 @@ static const double calendar_gain = 2.7, found_season_gain = 2;
 /* Of a limit on the time: what the choices may take before the model itself is fitted. */
 static const double choosing_share = 0.4;
 /* A climb to a member's optimum. Averaging hides what a finer one would gain. */
-static const climb_limits member_climb = {1e-6, 200};
+static const climb_limits member_climb = {1e-5, 150};
+/* In all: what a Newton step must promise there. */
+static const double believed_step_gain = 0.05;
 
 /* Warnings. Each is set so that the robustness benchmark's good fits are silent. */
 

@@ -69,9 +69,6 @@ static bool has_choice(const fit_request *r) {
 static void finish(const fit_request *r, acgp_model *model) {
     if (r->earlier)
         heritage_number_rows(r->earlier, model);
-    model->dated = r->earlier && r->earlier->dated;
-    model->info.time_input =
-        r->earlier ? r->earlier->info.time_input : data_time_input(r->data, &model->dated);
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
     model->info.seconds = clock_seconds() - r->start_time;
 }

@@ -85,6 +85,7 @@ static void finish(acgp_model *model, words *w) {
         words_put(w, " The rows leave the parameters uncertain, so %d draws of them are averaged.", drawn);
     if (w->text)
         model->info.findings = w->text;
+    model_forget_verdicts(model); /* with their advice */
 }
 
 void findings_of_series(const search *s, acgp_model *model, const seasons *list) {

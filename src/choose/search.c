@@ -137,6 +137,8 @@ static acgp_options options_for(const search *s, attempt a, bool on_pilot) {
     o.strategy = a.as_it_is                                     ? ACGP_STRATEGY_NONE
                  : on_pilot && o.strategy != ACGP_STRATEGY_NONE ? ACGP_STRATEGY_STAGED
                                                                 : o.strategy;
+    if (a.by_neighbours && o.method == ACGP_METHOD_AUTO)
+        o.method = ACGP_METHOD_NEIGHBOURS;
     if (on_pilot) {
         o.method = ACGP_METHOD_EXACT;
         o.neighbours = 0;
@@ -155,6 +157,7 @@ static acgp_data described(acgp_data rows, const acgp_data *source) {
     rows.find = source->find;
     rows.level_counts = source->level_counts;
     rows.is_date = source->is_date;
+    rows.first_date = source->first_date;
     return rows;
 }
 

@@ -45,8 +45,9 @@ typedef struct {
     bool has_start; /* one climb, and no search */
     bool believed;  /* its prior has beliefs, which replace the weak priors */
     bool wants_posterior, widens;
-    bool as_it_is;    /* no climb at all */
-    bool is_reviewed; /* its warnings may become the call's */
+    bool by_neighbours; /* unless the user has chosen a method */
+    bool as_it_is;      /* no climb at all */
+    bool is_reviewed;   /* its warnings may become the call's */
 } attempt;
 
 typedef struct {

@@ -16,6 +16,25 @@ bool seasons_allow(const cadence *steps, double period) {
            2 * period <= 1.001 * (steps->last - steps->first + steps->step);
 }
 
+/* A prior for another list of seasons, which starts where a fit has ended. `changed` is the place of the
+ * season that only the one of them has. */
+static acgp_prior *prior_after(const search *s, const outcome *from, const seasons *list, int changed) {
+    acgp_prior *prior = from->model ? series_prior(s, list) : NULL;
+    if (!prior)
+        return NULL;
+    const kernel *old = &from->model->prior->kernel;
+    int first = series_season_term(changed), shift = old->term_count - prior->kernel.term_count;
+    for (int i = 0; i < prior->kernel.term_count; i++) {
+        const term *source = &old->terms[i < first ? i : i + shift];
+        for (int which = 0; which <= FIELD_LENGTHSCALE && (i < first || i + shift >= first); which++)
+            term_set(&prior->kernel.terms[i], which, source->fields[which].count, source->fields[which].at,
+                     s->fault);
+    }
+    prior->noise = from->model->prior->noise;
+    prior->noise_given = true;
+    return prior;
+}
+
 static double gain_of(search *s, const outcome *with, int season) {
     acgp_prior *prior = search_start_from(with->model);
     int shape = series_season_term(season);
@@ -41,7 +60,7 @@ static outcome test_calendar(search *s, const observation *seen, seasons *list) 
             continue;
         seasons fewer = *list;
         memmove(fewer.periods + i, fewer.periods + i + 1, (--fewer.count - i) * sizeof(double));
-        outcome simpler = series_try(s, series_prior(s, &fewer), seen);
+        outcome simpler = series_try(s, prior_after(s, &best, &fewer, i), seen);
         if (outcome_keep(&best, simpler, simpler.model))
             *list = fewer;
     }
@@ -64,7 +83,8 @@ static double *innovations_of(const acgp_model *model, const sample *in_time) {
 }
 
 typedef struct {
-    double period, height; /* which is 1 on average for white noise */
+    double period, width; /* which is in frequency */
+    double height;        /* is 1 on average for white noise */
 } peak;
 
 static peak peak_of(const sample *rows, const double *errors, int input, fault *f) {
@@ -78,6 +98,7 @@ static peak peak_of(const sample *rows, const double *errors, int input, fault *
             imaginary += errors[i] * sin(angle);
             squares += square(errors[i]);
         }
+        found.width = 1 / scales_range(&scales, input);
         found.height = (square(real) + square(imaginary)) / squares;
     }
     free(scales.mean);
@@ -106,33 +127,57 @@ static peak highest_peak(const search *s, const acgp_model *model) {
     return dense.height > whole.height ? dense : whole;
 }
 
-static outcome try_period(search *s, const observation *seen, seasons list, double period, bool refined) {
-    list.periods[list.count++] = period;
-    acgp_prior *prior = series_prior(s, &list);
-    if (prior)
-        prior->term_limits[series_season_term(list.count - 1)][FIELD_PERIOD].fixed = !refined;
-    return series_try(s, prior, seen);
+/* A season that is known has all its harmonics already. */
+static bool is_harmonic(const seasons *list, peak top, int multiple) {
+    top.period *= multiple;
+    top.width /= multiple;
+    for (int i = 0; i < list->count; i++) {
+        double harmonic = round(list->periods[i] / top.period);
+        if (harmonic >= 1 && fabs(harmonic / list->periods[i] - 1 / top.period) < top.width)
+            return true;
+    }
+    return false;
 }
 
-/* A season is usually a whole number of steps. So a period is taken to be one, and its refinement has to gain
- * what Schwarz's criterion asks of one more parameter. */
+static outcome try_period(search *s, const outcome *best, seasons list, double period, bool refined) {
+    list.periods[list.count++] = period;
+    acgp_prior *prior = prior_after(s, best, &list, list.count - 1);
+    if (prior)
+        prior->term_limits[series_season_term(list.count - 1)][FIELD_PERIOD].fixed = !refined;
+    return series_try(s, prior, best->seen);
+}
+
+/* A pattern that is gone within two of its periods is only standing in for smooth local variation. */
+static bool persists(const outcome *o, int season) {
+    const term *shape = &o->model->prior->kernel.terms[series_season_term(season)];
+    return term_value(shape + 1, FIELD_LENGTHSCALE, 0) > 2 * term_value(shape, FIELD_PERIOD, 0);
+}
+
+/* A season is usually a whole number of steps. So a period near one is taken to be it, and its refinement has
+ * to gain what Schwarz's criterion asks of one more parameter. */
 static bool find_season(search *s, outcome *best, seasons *list) {
     double log_rows = log((double)best->model->rows.count), step = s->steps.step, chosen = 0;
     peak top = highest_peak(s, best->model);
+    if (!(top.height > log_rows + least_peak) || is_harmonic(list, top, 1))
+        return false;
     outcome found = {.lml = -INFINITY};
-    for (int m = 1; top.height > log_rows + least_peak && m <= PERIOD_MULTIPLES && !search_is_over(s); m++) {
-        double period = s->steps.regular ? step * round(m * top.period / step) : m * top.period;
-        if (!seasons_allow(&s->steps, period))
+    for (int m = 1; m <= PERIOD_MULTIPLES && !search_is_over(s); m++) {
+        double whole = step * round(m * top.period / step),
+               period = s->steps.regular && fabs(m / whole - 1 / top.period) < top.width / 2 ? whole
+                                                                                             : m * top.period;
+        if (!seasons_allow(&s->steps, period) || is_harmonic(list, top, m))
             continue;
-        outcome tried = try_period(s, best->seen, *list, period, false);
+        outcome tried = try_period(s, best, *list, period, false);
         if (outcome_keep(&found, tried, tried.lml > found.lml))
             chosen = m * top.period;
     }
     for (int m = 0; m < 2 && found.model && !search_is_over(s) && (!m || chosen > top.period); m++) {
-        outcome tried = try_period(s, best->seen, *list, m ? top.period : chosen, true);
+        outcome tried = try_period(s, best, *list, m ? top.period : chosen, true);
         outcome_keep(&found, tried, tried.lml > found.lml + (s->steps.regular ? log_rows / 2 : 0));
     }
-    if (!outcome_keep(best, found, found.model && found.lml > best->lml + found_season_gain * log_rows))
+    if (!outcome_keep(best, found,
+                      found.model && persists(&found, list->count) &&
+                          found.lml > best->lml + found_season_gain * log_rows))
         return false;
     int shape = series_season_term(list->count);
     best->model->prior->term_limits[shape][FIELD_PERIOD].fixed = true;

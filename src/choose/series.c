@@ -31,9 +31,11 @@ acgp_model *series_fit(search *s) {
         return NULL;
     }
     pilot = transforms_race(s, transforms_of_series(s, &list), pilot, try_transform);
-    outcome last = search_fit(s, (attempt){search_start_from(pilot.model), pilot.seen, .has_start = true,
-                                           .believed = true, .wants_posterior = true, .widens = true,
-                                           .is_reviewed = true});
+    /* With so many terms and so little noise, iterations on a long series would take an hour. */
+    outcome last =
+        search_fit(s, (attempt){search_start_from(pilot.model), pilot.seen, .has_start = true,
+                                .believed = true, .wants_posterior = true, .widens = true,
+                                .by_neighbours = s->rows.data.rows > EXACT_ROWS, .is_reviewed = true});
     search_warn(s, &last);
     acgp_model *model = average_of(s, &last, (double[]){1}, 1);
     search_finish(s, model, pilot.seen);

@@ -9,6 +9,9 @@
 
 static fitted fit(acgp_model *model, const fit_request *r) {
     fitted made = {model, {.evidence = NAN}};
+    model->dated = r->earlier && r->earlier->dated;
+    model->info.time_input =
+        r->earlier ? r->earlier->info.time_input : data_time_input(r->data, &model->dated);
     allowance allowed = plan_rows(model, r->data, r->options);
     training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
     objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);

@@ -165,8 +165,7 @@ static void get_head(wire_reader *r, acgp_model *model, fault *f) {
 }
 
 static void get_transform(wire_reader *r, acgp_model *model) {
-    model->observation = observations[wire_get_integer(r, ACGP_TRANSFORM_NONE, ACGP_TRANSFORM_SQRT)];
-    model->info.transform = model->observation->transform;
+    model_set_observation(model, observations[wire_get_integer(r, ACGP_TRANSFORM_NONE, ACGP_TRANSFORM_SQRT)]);
 }
 
 static void get_findings(wire_reader *r, acgp_model *model, fault *f) {

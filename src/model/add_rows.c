@@ -123,7 +123,7 @@ static void add_warped(acgp_model *model, const acgp_data *data) {
     if (!e->fault->status)
         add_rows(model, &w.data);
     if (!e->fault->status && lifts)
-        model->observation = &plain_observation;
+        model_set_observation(model, &plain_observation);
     free(w.columns);
     free(columns);
 }

@@ -10,12 +10,12 @@ void members_add(acgp_model *model, acgp_model *other) {
         model->others[model->info.members++ - 1] = other;
     else
         acgp_model_destroy(other);
+    model->info.gaussian = model_is_gaussian(model);
 }
 
 void members_observe(acgp_model *model, const observation *seen) {
     double before = model_lml_shift(model);
-    model->observation = seen;
-    model->info.transform = seen->transform;
+    model_set_observation(model, seen);
     model->info.lml += seen->transform ? model_lml_shift(model) - before : 0;
     if (!model_is_gaussian(model))
         model_forget_verdicts(model);

@@ -22,7 +22,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
     model->prior = prior;
     model->observation = &plain_observation;
     model->info.reason = model->reason;
-    model->info.members = 1;
+    model->info.members = model->info.gaussian = 1;
     model->info.time_input = -1;
     model->info.findings = no_findings;
     model->member.weight = 1;

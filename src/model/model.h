@@ -144,6 +144,12 @@ static inline bool model_is_gaussian(const acgp_model *model) {
     return model->info.members == 1 && model->observation == &plain_observation;
 }
 
+static inline void model_set_observation(acgp_model *model, const observation *seen) {
+    model->observation = seen;
+    model->info.transform = seen->transform;
+    model->info.gaussian = model_is_gaussian(model);
+}
+
 static inline const double *model_own_noise(const acgp_model *model) {
     return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
 }

@@ -209,12 +209,24 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
     return (solution){race_rows(&s.race), s.race.incumbent};
 }
 
+/* Beliefs give every direction a curvature, so Newton steps are safe, and far fewer. */
+static optimum climb_once(const objective *o, subset on, const double *start) {
+    optimum found = optimum_unknown(start);
+    if (o->space->beliefs[o->space->layout.group_count - 2].width > 0) {
+        newton *steps = ascent_make_newton(o);
+        found = ascend_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
+        free(steps);
+    }
+    return found.end == CLIMB_CONVERGED && optimum_is_known(found) ? found
+                                                                   : ascend(o, on, found.x, member_climb);
+}
+
 solution select_start(const objective *o, subset all, sample *runs) {
     bool staged = o->training->strategy == ACGP_STRATEGY_STAGED;
     subset first = subset_first(all, select_rows(all));
     double *start = space_copy(o->space, o->space->start);
     if (o->options->inner.has_start)
-        return (solution){first, staged && first.rows == first.cap ? ascend(o, first, start, member_climb)
+        return (solution){first, staged && first.rows == first.cap ? climb_once(o, first, start)
                                                                    : optimum_unknown(start)};
     if (!staged && !select_is_open(o) && !o->options->restarts)
         return (solution){first, optimum_unknown(start)};

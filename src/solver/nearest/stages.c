@@ -90,7 +90,8 @@ static solution staged(const objective *o, subset on, const double *start) {
     optimum best = settle(o, on, steps, optimum_unknown(start), rough_step_gain).best;
     if (!o->options->neighbours)
         best = double_neighbours(o, on, steps, best);
-    while (!objective_is_over(o) && ((nearest *)on.solver)->hopeless_gain == 0) {
+    bool settled = o->options->inner.has_start; /* by its pilot, and by the steps so far */
+    while (!settled && !objective_is_over(o) && ((nearest *)on.solver)->hopeless_gain == 0) {
         on.rows = min64(on.cap, 2 * on.rows);
         stage next = settle(o, on, steps, best, negligible_gain);
         best = next.best;
