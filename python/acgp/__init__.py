@@ -13,7 +13,7 @@ from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
 from ._machine import info, release_memory
 from ._regressor import GaussianProcessRegressor
-from ._reports import Adjustment, FitStep, Verdict
+from ._reports import Adjustment, Backtest, FitStep, Member, Verdict
 from ._scores import Scores
 from ._tables import Table, TableColumn, columns, read_table
 
@@ -24,12 +24,14 @@ __all__ = [
     "AcgpWarning",
     "Adjustment",
     "BackendError",
+    "Backtest",
     "Check",
     "ConvergenceWarning",
     "FitStep",
     "GaussianProcessRegressor",
     "InputError",
     "Likelihood",
+    "Member",
     "ModelFileError",
     "NotPositiveDefiniteError",
     "Scores",

@@ -45,6 +45,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
     fix: Any = None
     bounds: Any = None
     memory_limit: float | None = None
+    transform_y: str | None = None
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
     _encoded: Sequence[_frames.Column] = ()
@@ -78,6 +79,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         fix: str | Sequence[str] | None = None,
         bounds: Mapping[str, tuple[float, float]] | None = None,
         memory_limit: float | None = None,
+        transform_y: str | None = None,
     ) -> None:
         self.kernel = kernel
         self.alpha = alpha
@@ -102,6 +104,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.fix = fix
         self.bounds = bounds
         self.memory_limit = memory_limit
+        self.transform_y = transform_y
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -133,6 +136,8 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
                 "optimizer must be 'fmin_l_bfgs_b', None, or with a scikit-learn kernel a function; "
                 "see strategy for the other ways to fit"
             )
+        if self.transform_y not in (None, "none") and (callable(self.mean) or not self._has_expression()):
+            raise InputError("transform_y goes with an expression and a constant mean; transform y yourself")
         if self._has_expression():
             return
         require_kernel(self.kernel)

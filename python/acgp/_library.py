@@ -8,6 +8,7 @@ from typing import Any
 P = c.c_void_p
 HOST, DEVICE = 0, 1
 METHODS = ("auto", "exact", "neighbours", "iterative")
+TRANSFORMS = ("none", "log", "sqrt", "auto")
 DOUBLES = c.POINTER(c.c_double)
 
 
@@ -82,7 +83,9 @@ class ModelInfo(c.Structure):
         (c.c_int64, "repeats"),
         (c.c_int, "neighbours"),
         (c.c_char_p, "reason"),
-        (c.c_int, "targets method iterations head_rank"),
+        (c.c_int, "targets method iterations head_rank members transform time_input series"),
+        (c.c_char_p, "findings"),
+        (c.c_int, "gaussian"),
     )
 
 
@@ -121,6 +124,19 @@ class VerdictStruct(c.Structure):
         (c.c_double, "rmse nlpd deviation coverage"),
         (c.c_int, "idle_count"),
         (c.POINTER(c.c_int), "idle_inputs"),
+        (c.c_char_p, "advice"),
+    )
+
+
+class MemberStruct(c.Structure):
+    _fields_ = _fields((c.c_char_p, "kernel"), (c.c_double, "noise mean weight"), (c.c_int, "drawn"))
+
+
+class BacktestStruct(c.Structure):
+    _fields_ = _fields(
+        (c.c_int, "horizon origins"),
+        (c.POINTER(ScoresStruct), "scores"),
+        (c.c_double, "naive_period naive_rmse naive_mae"),
     )
 
 
@@ -149,12 +165,13 @@ _LETTERS = {
 _STATUS_FUNCTIONS = {
     "p": "context_create context_release_memory model_release_memory",
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
-    "model_input_kinds model_verdict data_set_target_names reader_create model_plot",
+    "model_input_kinds model_verdict data_set_target_names reader_create",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
     "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
     "options_set_restarts options_set_method options_set_neighbours options_set_probes "
     "options_set_scale_targets options_set_profile model_select_target reader_set_decimal "
-    "reader_set_date_order reader_set_header reader_set_standardize reader_set_inputs_as_named",
+    "reader_set_date_order reader_set_header reader_set_standardize reader_set_inputs_as_named "
+    "options_set_transform",
     "pl": "options_set_block_size options_set_max_points reader_set_max_rows reader_set_skip",
     "pu": "options_set_seed context_set_memory_limit",
     "pli": "model_set_outcome",
@@ -162,22 +179,25 @@ _STATUS_FUNCTIONS = {
     "pipp": "model_factor leave_one_out",
     "psip": "prior_set_parameter",
     "pppipppp": "lml_data_gradient",
-    "ppipp": "predict_gradient",
+    "ppipp": "predict_gradient predict_components",
+    "ppipiip": "predict_quantiles",
+    "pddp": "model_plot_range",
+    "plp": "model_ahead",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
     "ps": "prior_fix model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
     "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding",
     "pc": "reader_set_separator",
     "pdd": "options_set_tolerance",
-    "pip": "prior_set_lengthscale data_set_targets model_column data_column",
+    "pip": "prior_set_lengthscale data_set_targets model_column data_column model_component model_backtest",
     "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel model_scores",
     "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
     "pppp": "lml fit refit data_copy context_set_allocator",
     "pszp": "model_from_bytes",
-    "ppip": "predict_covariance",
+    "ppip": "predict_covariance predict_observed_gradient",
     "ppippp": "predict predict_targets",
-    "ppluip": "sample",
+    "ppluip": "sample sample_observed",
     "plippp": "data_from_callback",
     "plpppp": "score_predictions",
     "plipppp": "data_from_arrays",
@@ -200,6 +220,7 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     (c.POINTER(CheckStruct), "pl", "result_check"),
     (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),
     (c.POINTER(AdjustmentStruct), "pi", "model_adjustment"),
+    (c.POINTER(MemberStruct), "pi", "model_member"),
     (c.POINTER(ModelInfo), "p", "model_describe"),
 ]
 

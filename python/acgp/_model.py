@@ -1,57 +1,28 @@
 """A fitted libacgp model."""
 
+import contextlib
 import ctypes as c
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import _data, _memory
 from ._columns import Columns, is_file_date
-from ._context import Context, Handle, choice
+from ._context import Context, Handle
 from ._dates import TimeInput, TimeInputs
+from ._errors import InputError
 from ._frames import KINDS, Column
-from ._library import HOST, METHODS, ColumnStruct, FitProgressFunction, ScoresStruct, VerdictStruct, lib
+from ._library import HOST, METHODS, BacktestStruct, ColumnStruct, ScoresStruct, VerdictStruct, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
-from ._reports import Adjustment, FitStep, Verdict, step_of
-from ._scores import Scores
+from ._reports import Adjustment, Backtest, Member, Verdict
+from ._scores import Scores, pooled, read_scores
+from ._settings import FitSettings
 
 Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
 _DATE = 1
-
-
-@dataclass
-class FitSettings:
-    strategy: str
-    max_points: int | None
-    seed: int
-    progress: Callable[[FitStep], object] | None
-    priors: str = "auto"
-    restarts: int = 0
-    method: str = "auto"
-    neighbours: int | None = None
-    max_seconds: float | None = None
-    scale_targets: bool = True
-
-    def create(self, context: Context) -> Handle:
-        options = context.create("options", "options_create", context.pointer)
-        options.set("strategy", choice("strategy", self.strategy, ("staged", "paper", "exact", "none")))
-        options.set("max_points", self.max_points or 0)
-        options.set("priors", choice("priors", self.priors, ("auto", "weak", "none")))
-        options.set("restarts", self.restarts)
-        options.set("method", choice("method", self.method, METHODS))
-        options.set("neighbours", self.neighbours or 0)
-        options.set("max_seconds", self.max_seconds or 0)
-        options.set("seed", self.seed)
-        options.set("scale_targets", self.scale_targets)
-        if show := self.progress:
-            options.set(
-                "fit_progress", FitProgressFunction(context.guard(lambda step: show(step_of(step)))), None
-            )
-        return options
 
 
 class Model:
@@ -156,6 +127,16 @@ class Model:
         return found
 
     @property
+    def members(self) -> list[Member]:
+        structs = (lib.acgp_model_member(self._handle, i).contents for i in range(self.info.members))
+        return [Member(m.kernel.decode(), m.noise, m.mean, m.weight, bool(m.drawn)) for m in structs]
+
+    @property
+    def is_mixed(self) -> bool:
+        """Whether its noise may be more than one variance to add, so that only the library can add it."""
+        return not self.info.gaussian
+
+    @property
     def input_names(self) -> list[str]:
         names = c.POINTER(c.c_char_p)()
         with self.context.lock:
@@ -221,12 +202,14 @@ class Model:
     def _ready(self, points: int, with_variances: bool, added_rows: int = 0) -> float:
         """Makes room for the factor, and returns roughly the operations that so many points will take."""
         info, warm = self.info, self._warm
+        with_variances = with_variances or self.is_mixed
         rows, self._warm = float(info.rows_factored + added_rows), True
         if self.method != "exact":
             near = (info.neighbours or 256) + info.head_rank
             each = 1e7 + near**3 + (0 if info.neighbours else 200 * rows)
             return float(points * each + (0 if warm and not added_rows else 1e7 * rows))
         work = points * rows * (100 + 5 * info.inputs * info.targets + (2 * rows + 1e3) * with_variances)
+        work *= info.members
         if with_variances and (added_rows or not _memory.holds(self._handle)):
             work += 0 if _memory.holds(self._handle) else rows**2 * (rows + 1e3)
             _memory.make_room(self.context, int(rows))
@@ -258,7 +241,7 @@ class Model:
             )
         return mean, variance
 
-    def gradients(self, x: Any, with_variance: bool) -> tuple[Floats, Floats]:
+    def gradients(self, x: Any, with_variance: bool, latent: bool) -> tuple[Floats, Floats]:
         """Of the means, and of the variances or nothing, as targets by points by inputs."""
         with self.context.lock:
             data, (rows, inputs, _) = _data.from_arrays(self.context, x)
@@ -266,18 +249,82 @@ class Model:
                 np.empty((self.info.targets, count, inputs)) for count in (rows, rows * with_variance)
             )
             for t in self._targets():
-                outputs = mean[t].ctypes.data, variance[t].ctypes.data if with_variance else None
-                self._compute(self._ready(2 * rows, with_variance), "predict_gradient", data, HOST, *outputs)
+                work = self._ready(2 * rows, with_variance)
+                apart = with_variance and self.is_mixed and not latent
+                second = variance[t].ctypes.data if with_variance else None
+                self._compute(
+                    work, "predict_gradient", data, HOST, mean[t].ctypes.data, None if apart else second
+                )
+                if apart:
+                    self._compute(work, "predict_observed_gradient", data, HOST, second)
         return mean, variance
+
+    def quantiles(self, x: Any, levels: Floats, latent: bool) -> Floats:
+        """As targets by points by levels."""
+        with self.context.lock:
+            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            found = np.empty((self.info.targets, rows, len(levels)))
+            for t in self._targets():
+                arguments = data, len(levels), levels.ctypes.data, latent, HOST, found[t].ctypes.data
+                self._compute(self._ready(rows, True), "predict_quantiles", *arguments)
+        return found
+
+    def components(self, x: Any) -> tuple[list[str], Floats, Floats]:
+        """Their names, and their means and variances as targets by points by components."""
+        name, names = c.c_char_p(), list[str]()
+        with self.context.lock:
+            while True:
+                self.context.call("model_component", self._handle, len(names), c.byref(name))
+                if not name.value:
+                    break
+                names.append(name.value.decode())
+            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            mean, variance = np.empty((2, self.info.targets, rows, len(names)))
+            for t in self._targets():
+                self._compute(
+                    np.inf, "predict_components", data, HOST, mean[t].ctypes.data, variance[t].ctypes.data
+                )
+        return names, mean, variance
+
+    def ahead(self, count: int) -> Floats:
+        times = np.empty(max(count, 0))
+        with self.context.lock:
+            self.context.call("model_ahead", self._handle, count, times.ctypes.data)
+        return times
+
+    def backtest(self, horizon: int, target: int) -> Backtest:
+        pointer = c.POINTER(BacktestStruct)()
+        with self.context.lock:
+            self.context.call("model_select_target", self._handle, target)
+            self._compute(np.inf, "model_backtest", horizon, c.byref(pointer))
+            b = pointer.contents
+            naive = b.naive_period, b.naive_rmse, b.naive_mae
+            return Backtest(b.horizon, b.origins, read_scores(b.scores), *naive)
+
+    def _usual_backtest(self, target: int) -> Backtest | None:
+        with contextlib.suppress(InputError):  # it has too few times
+            return self.backtest(0, target) if self.info.series else None
+        return None
 
     def verdicts(self) -> list[Verdict]:
         pointer, found = c.POINTER(VerdictStruct)(), []
         with self.context.lock:
-            for _ in self._targets():
+            for t in self._targets():
                 self._compute(self._ready(1024, True), "model_verdict", c.byref(pointer))
                 v = pointer.contents
                 idle = tuple(v.idle_inputs[: v.idle_count])
-                found.append(Verdict(v.rmse, v.deviation, v.nlpd, v.coverage, v.rows, idle))
+                found.append(
+                    Verdict(
+                        v.rmse,
+                        v.deviation,
+                        v.nlpd,
+                        v.coverage,
+                        v.rows,
+                        idle,
+                        v.advice.decode(),
+                        self._usual_backtest(t),
+                    )
+                )
         return found
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
@@ -295,23 +342,22 @@ class Model:
                 )
         return mean.T, variance.T
 
-    def own_scores(self) -> Scores:
+    def scores(self, x: Any = None, y: Any = None) -> Scores:
+        """On these rows, or on its own."""
         pointer, found = c.POINTER(ScoresStruct)(), []
         with self.context.lock:
+            data, shape = (None, None) if x is None else _data.from_arrays(self.context, x, y)
             for _ in self._targets():
-                self._compute(
-                    self._ready(self.info.rows_factored, True), "model_scores", None, c.byref(pointer)
-                )
-                s = pointer.contents
-                found.append((s.rmse**2, s.mae, s.nlpd, s.crps, s.coverage))
-        squares, mae, nlpd, crps, coverage = map(float, np.mean(found, axis=0))
-        return Scores(squares**0.5, mae, nlpd, crps, coverage, self.info.rows_factored)
+                work = self._ready(shape.rows if shape else self.info.rows_factored, True)
+                self._compute(work, "model_scores", data, c.byref(pointer))
+                found.append(read_scores(pointer))
+        return pooled(found)
 
-    def plot(self, target: int) -> str:
+    def plot(self, target: int, lower: float, upper: float) -> str:
         text = c.c_char_p()
         with self.context.lock:
             self.context.call("model_select_target", self._handle, target)
-            self._compute(self._ready(8192, True), "model_plot", c.byref(text))
+            self._compute(self._ready(8192, True), "model_plot_range", lower, upper, c.byref(text))
             return (text.value or b"").decode()
 
     def dense(self) -> tuple[Floats, Floats]:
@@ -337,8 +383,8 @@ class Model:
                 self._compute(work, "predict_covariance", data, HOST, covariance[t].ctypes.data)
         return covariance
 
-    def sample(self, x: Any, count: int, seed: int) -> Floats:
-        """Latent draws, as targets by draws by points."""
+    def sample(self, x: Any, count: int, seed: int, latent: bool) -> Floats:
+        """As targets by draws by points."""
         with self.context.lock:
             data, (rows, _, _) = _data.from_arrays(self.context, x)
             samples = np.empty((self.info.targets, max(count, 0), rows))
@@ -346,7 +392,15 @@ class Model:
                 work = self._ready(rows, True) + float(rows) * (rows + 1e3) * (
                     self.info.rows_factored + rows + count
                 )
-                self._compute(work, "sample", data, count, seed + (t << 32), HOST, samples[t].ctypes.data)
+                self._compute(
+                    work,
+                    "sample" if latent else "sample_observed",
+                    data,
+                    count,
+                    seed + (t << 32),
+                    HOST,
+                    samples[t].ctypes.data,
+                )
         return samples
 
     def add_rows(self, arrays: Sequence[Any]) -> None:

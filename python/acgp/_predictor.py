@@ -1,5 +1,6 @@
 """The estimator's predictions."""
 
+import numbers
 import os
 from typing import Any
 
@@ -24,7 +25,7 @@ class _Picture(str):
         return str(self)
 
 
-def _squeezed(values: Floats, axis: int = -1) -> Floats:
+def squeezed(values: Floats, axis: int = -1) -> Floats:
     """One target has no axis."""
     return values.squeeze(axis) if values.shape[axis] == 1 else values
 
@@ -53,7 +54,7 @@ class Predictor(Estimator):
     @property
     def alpha_(self) -> Floats:
         weights = self._dense()[1] * self._first_scale()
-        return weights if np.ndim(getattr(self, "y_train_", 0)) == 2 else _squeezed(weights)
+        return weights if np.ndim(getattr(self, "y_train_", 0)) == 2 else squeezed(weights)
 
     def _is_edited(self) -> bool:
         return self._fingerprint is not None and fingerprint(self.kernel_) != self._fingerprint
@@ -87,6 +88,15 @@ class Predictor(Estimator):
         second = np.zeros(0) if not spread else kernel(X) if spread == "cov" else kernel.diag(X)
         return np.full((len(X), len(targets)), level), second[..., None] * targets
 
+    def _of_mixture(self, X: Any, spread: str | None, latent: bool) -> tuple[Floats, Floats]:
+        with self._model.context.lock:
+            mean, variance = self._model.predict(X, spread is not None, latent)
+            if spread != "cov":
+                return mean, variance
+            covariance = np.moveaxis(self._model.covariance(X), 0, -1)
+        covariance[np.diag_indices(len(mean))] = variance
+        return mean, covariance
+
     def _of_model(self, X: Any, spread: str | None, noise: Any) -> tuple[Floats, Floats]:
         with self._model.context.lock:
             points = self._callback.visit(X) if self._callback else X
@@ -110,8 +120,10 @@ class Predictor(Estimator):
             self._check_settings()
             X = self._points(X)
             mean, second = self._of_prior(X, spread)
+        elif self._fitted().is_mixed:
+            X = self._points(X)
+            mean, second = self._of_mixture(X, spread, latent)
         else:
-            self._fitted()
             X = self._points(X)
             noise = self._noise_of_edit() if self._is_edited() else self._noise_at(X) if spread else 0.0
             if noise is None and latent:
@@ -149,21 +161,21 @@ class Predictor(Estimator):
                 raise InputError(
                     "these gradients need one point, and the std's needs return_std; see predict_gradient"
                 )
-            slopes = self._gradients(X, results[1] if return_std_grad else None)
+            slopes = self._gradients(X, results[1] if return_std_grad else None, latent)
             results += [slopes[which][0] for which in (0, 1) if (return_mean_grad, return_std_grad)[which]]
-        return tuple(map(_squeezed, results)) if len(results) > 1 else _squeezed(mean)
+        return tuple(map(squeezed, results)) if len(results) > 1 else squeezed(mean)
 
-    def _slopes(self, X: Any, with_variance: bool) -> list[Floats]:
+    def _slopes(self, X: Any, with_variance: bool, latent: bool) -> list[Floats]:
         """Of the mean, and of the variance or nothing."""
         model = self._fitted()
         if callable(self.mean) or (self._is_edited() and self._noise_of_edit() is None):
             raise InputError(
                 "a mean function or an edited kernel_ has no known gradient; use finite differences"
             )
-        return [np.moveaxis(part, 0, -1) for part in model.gradients(self._points(X), with_variance)]
+        return [np.moveaxis(part, 0, -1) for part in model.gradients(self._points(X), with_variance, latent)]
 
-    def _gradients(self, X: Any, std: Floats | None) -> list[Floats]:
-        mean, variance = self._slopes(X, std is not None)
+    def _gradients(self, X: Any, std: Floats | None, latent: bool) -> list[Floats]:
+        mean, variance = self._slopes(X, std is not None, latent)
         if std is None:
             return [mean]
         return [
@@ -175,7 +187,7 @@ class Predictor(Estimator):
         """The gradient of the mean by the inputs, as points by inputs, and that of the std."""
         self._fitted()
         std = np.sqrt(np.maximum(self._moments(X, "std", latent)[1], 0)) if return_std else None
-        found = tuple(map(_squeezed, self._gradients(X, std)))
+        found = tuple(map(squeezed, self._gradients(X, std, latent)))
         return found if return_std else found[0]
 
     def sample_y(self, X: Any, n_samples: int = 1, random_state: Any = 0, *, latent: bool = False) -> Floats:
@@ -187,17 +199,19 @@ class Predictor(Estimator):
             each = [
                 random.multivariate_normal(m, covariance[..., t], n_samples).T for t, m in enumerate(mean.T)
             ]
-            return _squeezed(np.stack(each, axis=1), 1)
+            return squeezed(np.stack(each, axis=1), 1)
         X = self._points(X)
         with self._model.context.lock:
             points = self._callback.visit(X) if self._callback else X
-            draws = self._model.sample(points, n_samples, int(random.randint(2**31))).T
-        if not latent:
+            draws = self._model.sample(
+                points, n_samples, int(random.randint(2**31)), latent or not self._model.is_mixed
+            ).T
+        if not latent and not self._model.is_mixed:
             deviation = np.sqrt(np.atleast_2d(self._noise_at(X) * self._noise_shares))
             draws = draws + deviation[:, None] * random.standard_normal(draws.shape)
         if callable(self.mean):
             draws = draws - less_mean(self.mean, X, np.zeros(draws.shape[::2]))[:, None]
-        return _squeezed(draws.transpose(0, 2, 1), 1)
+        return squeezed(draws.transpose(0, 2, 1), 1)
 
     def leave_one_out(self) -> tuple[Floats, Floats]:
         """The mean and the std of each training row given all the others, its own noise included.
@@ -209,20 +223,24 @@ class Predictor(Estimator):
         mean[model.row_index], variance[model.row_index] = model.leave_one_out()
         if callable(self.mean):
             mean = -less_mean(self.mean, self.X_train_, -mean)
-        return _squeezed(mean), _squeezed(np.sqrt(variance))
+        return squeezed(mean), squeezed(np.sqrt(variance))
 
     def scores(self, X: Any = None, y: Any = None) -> Scores:
         """On these rows, or without any on the model's own, each given all the others."""
         model = self._fitted()
         if X is None and y is None:
-            return model.own_scores()
+            return model.scores()
         mean, variance = self._moments(X, "std")
         y = target_in_seconds(y)
         if y is None or np.size(y) != mean.size:
             raise InputError(
                 f"y has shape {np.shape(y)}; give one value for each of X's {len(mean)} rows and each target"
             )
-        return scores_of(model.context, np.asarray(y, dtype=float).reshape(mean.shape), mean, variance)
+        y = np.asarray(y, dtype=float).reshape(mean.shape)
+        if not model.is_mixed:
+            return scores_of(model.context, y, mean, variance)
+        X = self._points(X)
+        return model.scores(X, less_mean(self.mean, X, y) if callable(self.mean) else y)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The coefficient of determination, R²."""
@@ -232,14 +250,27 @@ class Predictor(Estimator):
         """The mean negative log predictive density of these targets."""
         return self.scores(X, y).nlpd
 
-    def plot(self, path: str | os.PathLike[str] | None = None, target: int = 0) -> str:
-        """The picture of `acgp plot`, as SVG text that a notebook shows. It is also written to `path`."""
+    def _place_in_time(self, value: Any) -> float:
+        if value is None or isinstance(value, numbers.Real):
+            return np.nan if value is None else float(value)
+        return float((np.datetime64(value) - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        target: int = 0,
+        range: tuple[Any, Any] = (None, None),
+    ) -> str:
+        """The picture of `acgp plot`, as SVG text that a notebook shows. It is also written to `path`.
+
+        `range` is the stretch of a series or a curve to draw. Either end may be None.
+        """
         model = self._fitted()
         if callable(self.mean) or self._is_edited() or (self._callback and self._callback.things is not None):
             raise InputError(
                 "a mean function, an edited kernel_ or a kernel that is not on numbers cannot be drawn"
             )
-        picture = _Picture(model.plot(target))
+        picture = _Picture(model.plot(target, *map(self._place_in_time, range)))
         if path is not None:
             with open(path, "w", encoding="utf-8") as file:
                 file.write(picture)

@@ -12,6 +12,7 @@ from ._data import on_device
 from ._errors import InputError
 from ._kernel_trainer import KernelTrainer
 from ._kernels import fingerprint
+from ._library import TRANSFORMS
 from ._likelihood import less_mean
 from ._model import Model
 from ._prior import Floats
@@ -33,6 +34,7 @@ class GaussianProcessRegressor(KernelTrainer):
     kernel : str, scikit-learn kernel or None
         A scikit-learn kernel means what it does there. With an expression such as "se+linear", or None for
         "matern32", parameters start from the data, and the noise and a constant mean are learnt too.
+        "auto" chooses the kernels: a trend and seasons for a series, and an average of a few for a table.
     alpha : float or array of shape (n_samples,)
         A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share
         of the target's variance.
@@ -64,10 +66,16 @@ class GaussianProcessRegressor(KernelTrainer):
     bounds : a dict of such names, each with its least and its greatest value
     memory_limit : float or None
         The most bytes to hold on the back end.
+    transform_y : "none", "log", "sqrt", "auto" or None
+        What the model is of; predictions are in the target's own units. None is "auto" under the kernel
+        "auto", and otherwise "none".
 
     Attributes
     ----------
     kernel_ : the fitted kernel, in the form that it was given
+    members_ : list of Member, whose heaviest gives the kernel, the noise and the mean
+    transform_ : "none", "log" or "sqrt"
+    findings_ : str, what the kernel "auto" has found
     noise_, mean_ : float, of the first target
     parameters_ : dict of the model's parameters, under names such as "1.lengthscale"
     at_bounds_ : dict of those that ended on a bound
@@ -269,12 +277,13 @@ class GaussianProcessRegressor(KernelTrainer):
         threads: int | None = None,
         memory_limit: float | None = None,
     ) -> "GaussianProcessRegressor":
-        """A fitted estimator from a model file. Its kernel is the file's expression."""
+        """A fitted estimator from a model file. Its kernel is the file's expression, or "auto"."""
         self = cls(
             alpha=0.0, backend=backend, precision=precision, threads=threads, memory_limit=memory_limit
         )
         model = Model.load(path, self._machine())
-        self.kernel = model.info.kernel.decode()
+        self.kernel = "auto" if model.info.findings else model.info.kernel.decode()
+        self.transform_y = TRANSFORMS[model.info.transform] if model.info.transform else None
         self.n_features_in_ = model.info.inputs
         if not all(name.isdigit() for name in model.input_names):
             self.feature_names_in_ = np.array(model.input_names, dtype=object)

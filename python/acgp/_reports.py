@@ -4,6 +4,8 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+from ._scores import Scores
+
 
 @dataclass(frozen=True)
 class FitStep:
@@ -24,11 +26,38 @@ class FitStep:
 
 
 @dataclass(frozen=True)
+class Member:
+    """One of the models that are averaged. A `drawn` one has parameters from around another's optimum."""
+
+    kernel: str
+    noise: float
+    mean: float
+    weight: float
+    drawn: bool
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Forecasts of `horizon` steps from earlier origins, beside the seasonal naive ones.
+
+    Those repeat the last `naive_period`, or where that is 0 the last value.
+    """
+
+    horizon: int
+    origins: int
+    scores: Scores
+    naive_period: float
+    naive_rmse: float
+    naive_mae: float
+
+
+@dataclass(frozen=True)
 class Verdict:
     """How well a model predicts `rows` of its own rows, each from all the others.
 
     `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
-    `idle_inputs` counts from 0, and has those without an effect.
+    `idle_inputs` counts from 0, and has those without an effect. `advice` says where the kernel "auto"
+    would do better. Leaving rows out tests only interpolation, so a series has a `backtest` too.
     """
 
     rmse: float
@@ -37,6 +66,8 @@ class Verdict:
     coverage: float
     rows: int
     idle_inputs: tuple[int, ...]
+    advice: str = ""
+    backtest: Backtest | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
-"""How well Gaussian predictions meet their targets."""
+"""How well predictions meet their targets."""
 
 import ctypes as c
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,21 @@ class Scores:
     rows: int
 
 
+def read_scores(pointer: Any) -> Scores:
+    s = pointer.contents
+    return Scores(s.rmse, s.mae, s.nlpd, s.crps, s.coverage, s.rows)
+
+
+def pooled(of_targets: list[Scores]) -> Scores:
+    each = [(s.rmse**2, s.mae, s.nlpd, s.crps, s.coverage) for s in of_targets]
+    squares, mae, nlpd, crps, coverage = map(float, np.mean(each, axis=0))
+    return Scores(squares**0.5, mae, nlpd, crps, coverage, of_targets[0].rows)
+
+
 def scores_of(context: Context, y: Floats, mean: Floats, variance: Floats) -> Scores:
     arrays = [np.ascontiguousarray(np.broadcast_to(a, mean.shape), dtype=float) for a in (y, mean, variance)]
     pointer = c.POINTER(ScoresStruct)()
     with context.lock:
         addresses = (a.ctypes.data for a in arrays)
         context.call("score_predictions", context.pointer, mean.size, *addresses, c.byref(pointer))
-        s = pointer.contents
-        return Scores(s.rmse, s.mae, s.nlpd, s.crps, s.coverage, len(mean))
+        return replace(read_scores(pointer), rows=len(mean))

@@ -19,9 +19,10 @@ from ._errors import NotPositiveDefiniteError
 from ._kernels import Translation
 from ._library import lib
 from ._likelihood import work_of
-from ._model import FitSettings, Machine, Model
+from ._model import Machine, Model
 from ._prior import Floats, read_parameters, set_parameter
 from ._reports import FitStep
+from ._settings import FitSettings
 
 # log p(y) at theta, and its gradient if that is asked for. Where the matrix is singular they are -inf and
 # zeros.

@@ -9,10 +9,11 @@ from ._columns import Columns
 from ._data import on_device
 from ._errors import InputError
 from ._estimator import DEFAULT_ALPHA
-from ._model import FitSettings, Model
-from ._predictor import Predictor
+from ._forecaster import Forecaster
+from ._model import Model
 from ._prior import Prior, number_of
 from ._reports import print_step
+from ._settings import FitSettings
 
 # X, y less any mean function, and each row's own noise in the first target's units
 Arrays = tuple[Any, Any, Any]
@@ -23,7 +24,7 @@ def count_of(array: Any, axis: int) -> int:
     return int(shape[axis]) if axis < len(shape) else 1
 
 
-class Trainer(Predictor):
+class Trainer(Forecaster):
     _columns = Columns()
     _log_scale = 0.0  # the sum over the targets
 
@@ -97,6 +98,7 @@ class Trainer(Predictor):
             self.max_seconds,
         )
         settings.scale_targets = self._has_expression() or self.normalize_y
+        settings.transform = "none" if callable(self.mean) else self.transform_y
         return settings
 
     def _seed(self) -> int:

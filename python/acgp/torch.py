@@ -162,7 +162,7 @@ class _Prediction(torch.autograd.Function):
     def forward(
         ctx: Any, model: GaussianProcessRegressor, latent: bool, x: torch.Tensor
     ) -> tuple[torch.Tensor, ...]:
-        ctx.model, ctx.fitted = model, (model._fitted(), model.rows_factored_)
+        ctx.model, ctx.latent, ctx.fitted = model, latent, (model._fitted(), model.rows_factored_)
         ctx.save_for_backward(x)
         ctx.set_materialize_grads(False)
         return tuple(torch.as_tensor(part).to(x) for part in model._moments(_array(x), "std", latent))
@@ -176,7 +176,9 @@ class _Prediction(torch.autograd.Function):
                 "the model has changed since this prediction; call backward before fitting again"
             )
         total = torch.zeros_like(x)
-        for weights, slopes in zip(outer, model._slopes(_array(x), outer[1] is not None), strict=True):
+        for weights, slopes in zip(
+            outer, model._slopes(_array(x), outer[1] is not None, ctx.latent), strict=True
+        ):
             if weights is not None:
                 total += (torch.as_tensor(slopes).to(x) * weights[:, None]).sum(-1)
         return None, None, total

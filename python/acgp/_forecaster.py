@@ -1,0 +1,79 @@
+"""The estimator's quantiles, components and forecasts."""
+
+import importlib.util
+from typing import Any
+
+import numpy as np
+import scipy.special
+from numpy.typing import ArrayLike
+
+from ._errors import InputError
+from ._library import TRANSFORMS
+from ._likelihood import less_mean
+from ._predictor import Predictor, squeezed
+from ._prior import Floats
+from ._reports import Backtest, Member
+
+
+class Forecaster(Predictor):
+    def predict_quantiles(
+        self, X: Any, levels: ArrayLike = (0.025, 0.5, 0.975), *, latent: bool = False
+    ) -> Floats:
+        """As (rows, levels) or (rows, targets, levels). They include the noise unless `latent`."""
+        wanted = np.ascontiguousarray(np.ravel(levels), dtype=float)
+        if not (wanted.size and np.all((wanted > 0) & (wanted < 1))):
+            raise InputError(f"the levels are {levels}; give some between 0 and 1, such as 0.975")
+        if not self._fitted().is_mixed:  # its kernel or its noise may be known only here
+            mean, variance = self._moments(X, "std", latent)
+            spread = np.sqrt(np.maximum(variance, 0))[..., None] * scipy.special.ndtri(wanted)
+            return squeezed(mean[..., None] + spread, 1)
+        X = self._points(X)
+        found = self._model.quantiles(X, wanted, latent).transpose(1, 0, 2)
+        if callable(self.mean):
+            found = found - less_mean(self.mean, X, np.zeros(found.shape[:2]))[..., None]
+        return squeezed(found, 1)
+
+    def predict_components(self, X: Any) -> dict[str, tuple[Floats, Floats]]:
+        """The mean and the std of each part of the kernel's sum, by its name.
+
+        With the prior mean, their means add up to the prediction before any transform is undone.
+        """
+        model = self._fitted()
+        if self._callback or self._is_edited():
+            raise InputError("a kernel that is computed in Python, or an edited kernel_, has no components")
+        names, mean, variance = model.components(self._points(X))
+        return {
+            name: (squeezed(mean[..., k].T), squeezed(np.sqrt(variance[..., k].T)))
+            for k, name in enumerate(names)
+        }
+
+    def ahead(self, steps: int) -> Any:
+        """The next times of a series with regular steps, as a column, which has dates if the model's had.
+
+        A model that was fitted on a data frame gives one, so that `predict` takes it as it is.
+        """
+        model = self._fitted()
+        times: Any = model.ahead(steps)
+        taken = self._time_inputs.get(model.info.time_input)
+        if taken and taken.is_date:
+            times = np.round(times / taken.per_second * 1e6).astype("int64").astype("datetime64[us]")
+        if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
+            return times[:, None]
+        return importlib.import_module("pandas").DataFrame({model.input_names[model.info.time_input]: times})
+
+    def backtest(self, horizon: int | None = None, target: int = 0) -> Backtest:
+        """Forecast so many steps from earlier origins of the series, by default about one season."""
+        return self._fitted().backtest(horizon or 0, target)
+
+    @property
+    def members_(self) -> list[Member]:
+        """The heaviest comes first."""
+        return self._fitted().members
+
+    @property
+    def transform_(self) -> str:
+        return TRANSFORMS[int(self._fitted().info.transform)]
+
+    @property
+    def findings_(self) -> str:
+        return str(self._fitted().info.findings.decode())
