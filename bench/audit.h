@@ -31,6 +31,7 @@ typedef struct {
     bool fitted;                 /* by the default strategy, and from no parameters unless there is a start */
     bool true_start, free_noise; /* the second leaves the noise out of the first */
     const acgp_model *start;
+    bool chosen;            /* by the kernel "auto" */
     bool plain;             /* without the weak priors */
     bool single, automatic; /* the precision, which is otherwise double */
     double rtol, max_seconds;

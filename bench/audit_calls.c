@@ -17,7 +17,7 @@ static bool make_prior(const audit *a, request r, acgp_prior **prior) {
     const written *t = &a->table;
     const acgp_model_info *start = acgp_model_describe(r.start);
     if (r.fitted && !start && !r.true_start)
-        return !acgp_prior_create(a->context, t->form, prior);
+        return !acgp_prior_create(a->context, r.chosen ? "auto" : t->form, prior);
     return !acgp_prior_create(a->context, start ? start->kernel : t->kernel, prior) &&
            (r.free_noise || !acgp_prior_set_noise(*prior, start ? start->noise : t->noise)) &&
            !acgp_prior_set_mean(*prior, start ? start->mean : t->mean);

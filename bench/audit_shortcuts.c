@@ -127,6 +127,29 @@ static double default_bounds(audit *a) {
     return error;
 }
 
+/* A mixture's CRPS comes from an adaptive quadrature. It is also the mean pinball loss of its quantiles. */
+static double mixed_score(audit *a) {
+    enum { LEVELS = 1000 };
+    const written *t = &a->table;
+    acgp_model *model = audit_model(a, (request){.fitted = true, .chosen = true});
+    double levels[LEVELS], quantiles[LEVELS], target = t->y[t->rows], loss = 0, crps = NAN;
+    for (int k = 0; k < LEVELS; k++) /* they crowd towards both tails */
+        levels[k] = (1 - cos(M_PI * (k + 0.5) / LEVELS)) / 2;
+    acgp_data *held = NULL;
+    const acgp_scores *scores;
+    if (model && !acgp_data_create(a->context, 1, t->inputs, t->x + t->rows * t->inputs, &target, &held) &&
+        !acgp_predict_quantiles(model, held, LEVELS, levels, false, ACGP_HOST, quantiles) &&
+        !acgp_model_scores(model, held, &scores)) {
+        crps = scores->crps;
+        for (int k = 0; k < LEVELS; k++)
+            loss += ((target < quantiles[k]) - levels[k]) * (quantiles[k] - target) * M_PI *
+                    sin(M_PI * (k + 0.5) / LEVELS) / LEVELS;
+    }
+    acgp_data_destroy(held);
+    acgp_model_destroy(model);
+    return audit_compare(a, "the CRPS", crps, loss, 0.01 * loss + 1e-6 * t->unit);
+}
+
 const audit_check shortcut_checks[] = {
     {"early-stop", early_stop, 32, 2100, 5000, DESIGNS},
     {"iterations", iterated_value, 12, 600, 2500, DESIGNS},
@@ -137,5 +160,6 @@ const audit_check shortcut_checks[] = {
     {"neighbours", neighbours, 6, 800, 2500, DESIGNS},
     {"stages", staged_fit, 1, 1310, 1500, DESIGNS},
     {"bounds", default_bounds, 7, 40, 200, DESIGNS},
+    {"mixture", mixed_score, 3, 15, 80, DESIGNS},
     {NULL},
 };
