@@ -1,7 +1,9 @@
 #include "choose/findings.h"
 
+#include "base/statistics.h"
 #include "base/words.h"
 #include "choose/seasons.h"
+#include "model/components.h"
 
 #include <stdlib.h>
 
@@ -44,32 +46,36 @@ static void put_seasons(const search *s, words *w, const seasons *list) {
     }
 }
 
-/* A term that is slow beside the span shows only some of its variance. An exponential says about how much. */
-static double shown_variance(const search *s, const acgp_model *model, int index, bool decays) {
-    const term *t = &model->prior->kernel.terms[index];
-    double reach = (s->steps.last - s->steps.first) / 3 / term_value(t, FIELD_LENGTHSCALE, 0);
-    return term_value(t, FIELD_VARIANCE, 0) *
-           (decays ? -expm1(index == SERIES_SLOW ? -reach * reach / 2 : -reach) : 1);
-}
-
-static void put_shares(const search *s, words *w, const acgp_model *model, const seasons *list) {
-    static const char *const names[] = {"trend", "seasons", "local variation", "noise"};
-    double parts[] = {shown_variance(s, model, SERIES_TREND, false) +
-                          shown_variance(s, model, SERIES_SLOW, true),
-                      0, shown_variance(s, model, SERIES_LOCAL, true), model->prior->noise};
-    for (int i = 0; i < list->count; i++)
-        parts[1] += shown_variance(s, model, series_season_term(i), false);
-    double total = parts[0] + parts[1] + parts[2] + parts[3];
-    words_put(w, "%s, the variance is about",
-              s->rows.data.inputs > 1 ? " Apart from what the other inputs explain" : " In all");
-    for (int k = 0, said = 0; k < 4; k++)
-        if (k != 1 || list->count)
+/* Of each part's mean over the pilot's rows. The kernel's own variances would count what those never show. */
+static void put_shares(const search *s, words *w, acgp_model *pilot, const seasons *list) {
+    enum { TREND, SEASONS, LOCAL, OTHERS, NOISE, KINDS };
+    static const char *const names[KINDS] = {"trend", "seasons", "local variation", "other inputs", "noise"};
+    int64_t rows = pilot->rows.count, parts = components_count(pilot);
+    double *mean = host_alloc(s->fault, rows, (2 * parts + NOISE) * sizeof *mean), shares[KINDS], total = 0;
+    if (!mean)
+        return;
+    double *sums = mean + 2 * rows * parts;
+    components_predict(pilot, &pilot->source, INFINITY, mean, mean + rows * parts);
+    for (int64_t at = 0; at < rows * parts; at++) {
+        int64_t part = at % parts, kind = part < SERIES_LOCAL                   ? TREND
+                                          : part == SERIES_LOCAL                ? LOCAL
+                                          : part < SERIES_SEASONS + list->count ? SEASONS
+                                                                                : OTHERS;
+        sums[kind * rows + at / parts] += mean[at];
+    }
+    for (int k = 0; k < KINDS; k++)
+        total += shares[k] =
+            k == NOISE ? pilot->prior->noise : square(spread_of(sums + k * rows, rows).deviation);
+    words_put(w, " Its variance is about");
+    for (int k = 0; k < KINDS; k++)
+        if ((k != SEASONS || list->count) && (k != OTHERS || pilot->info.inputs > 1))
             words_put(w, "%s %.0f%% %s",
-                      !said++  ? ""
-                      : k == 3 ? " and"
-                               : ",",
-                      100 * parts[k] / total, names[k]);
+                      !k           ? ""
+                      : k == NOISE ? " and"
+                                   : ",",
+                      100 * shares[k] / total, names[k]);
     words_put(w, ".");
+    free(mean);
 }
 
 static void finish(acgp_model *model, words *w) {
@@ -88,11 +94,12 @@ static void finish(acgp_model *model, words *w) {
     model_forget_verdicts(model); /* with their advice */
 }
 
-void findings_of_series(const search *s, acgp_model *model, const seasons *list) {
+void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, const seasons *list) {
     words w = {s->fault};
     put_steps(s, &w);
     put_seasons(s, &w, list);
-    put_shares(s, &w, model, list);
+    if (!s->hurried && !s->interrupted)
+        put_shares(s, &w, pilot, list);
     finish(model, &w);
 }
 

@@ -4,7 +4,7 @@
 
 #include "choose/series_kernel.h"
 
-void findings_of_series(const search *s, acgp_model *model, const seasons *list);
+void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, const seasons *list);
 void findings_of_table(acgp_model *model);
 
 #endif

@@ -41,7 +41,7 @@ acgp_model *series_fit(search *s) {
     search_finish(s, model, pilot.seen);
     if (model && !s->fault->status) {
         model->info.series = true;
-        findings_of_series(s, model, &list);
+        findings_of_series(s, model, pilot.model, &list);
     }
     outcome_free(&pilot);
     return model;
