@@ -22,7 +22,7 @@ class Forecaster(Predictor):
         """As (rows, levels) or (rows, targets, levels). They include the noise unless `latent`."""
         wanted = np.ascontiguousarray(np.ravel(levels), dtype=float)
         if not (wanted.size and np.all((wanted > 0) & (wanted < 1))):
-            raise InputError(f"the levels are {levels}; give some between 0 and 1, such as 0.975")
+            raise InputError(f"the levels are {wanted}; give some between 0 and 1, such as 0.975")
         if not self._fitted().is_mixed:  # its kernel or its noise may be known only here
             mean, variance = self._moments(X, "std", latent)
             spread = np.sqrt(np.maximum(variance, 0))[..., None] * scipy.special.ndtri(wanted)

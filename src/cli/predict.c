@@ -6,22 +6,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_STEPS = 100000000, MOST_ALLOCATIONS = 12 };
+enum { MOST_STEPS = 100000000 };
+
+typedef struct allocation {
+    struct allocation *next;
+    double memory[];
+} allocation;
 
 typedef struct {
     job job;
     predictions table;
     double *levels;
-    int allocation_count;
-    void *allocations[MOST_ALLOCATIONS];
+    allocation *allocations;
 } predictor;
 
 /* It lasts until the command ends. */
 static void *take(predictor *p, size_t count, size_t size) {
-    void *memory = p->allocations[p->allocation_count++] = calloc(count + 1, size);
-    if (!memory)
+    allocation *made = count < SIZE_MAX / 2 / size ? calloc(1, sizeof *made + (count + 1) * size) : NULL;
+    if (!made) {
         job_fail(&p->job, "out of memory for %zu predictions; split the file", count);
-    return memory;
+        return NULL;
+    }
+    made->next = p->allocations;
+    p->allocations = made;
+    return made->memory;
 }
 
 static bool read_levels(predictor *p) {
@@ -136,7 +144,7 @@ static bool predict(predictor *p) {
 }
 
 int command_predict(arguments *args) {
-    predictor p = {.allocation_count = 0};
+    predictor p = {.allocations = NULL};
     job *j = &p.job;
     const char *path = args->values[FLAG_OUTPUT];
     path = path && strcmp(path, "-") == 0 ? NULL : path;
@@ -155,7 +163,9 @@ int command_predict(arguments *args) {
             predictions_write_csv(stdout, &p.table);
     }
     int status = job_close(j);
-    while (p.allocation_count)
-        free(p.allocations[--p.allocation_count]);
+    for (allocation *next; p.allocations; p.allocations = next) {
+        next = p.allocations->next;
+        free(p.allocations);
+    }
     return status;
 }

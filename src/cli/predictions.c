@@ -88,7 +88,8 @@ static int put_header(FILE *out, const predictions *p) {
 /* A line whose row was dropped has empty fields. */
 void predictions_write_csv(FILE *out, const void *content) {
     const predictions *p = content;
-    int fields = put_header(out, p), each = fields / p->targets;
+    int fields = put_header(out, p),
+        each = 1 + (p->variance != NULL) + p->level_count + 2 * p->component_count;
     for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data) && !ferror(out); line++) {
         bool present = acgp_data_file_row(p->data, row) == line;
         put_kept(out, p, line);

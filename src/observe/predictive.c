@@ -3,7 +3,8 @@
 #include "base/portable.h"
 #include "base/statistics.h"
 
-#define EACH_PART(part, p) for (const predictive_part *part = (p).parts; part < (p).parts + (p).count; part++)
+/* Its variable is `part`. */
+#define EACH_PART(p) for (const predictive_part *part = (p).parts; part < (p).parts + (p).count; part++)
 
 double predictive_part_variance(const observation *seen, predictive_part part, bool latent) {
     return latent ? seen->covariance(part.warped, part.warped, part.latent) : seen->variance(part.warped);
@@ -11,14 +12,14 @@ double predictive_part_variance(const observation *seen, predictive_part part, b
 
 double predictive_mean(predictive p) {
     double mean = 0;
-    EACH_PART (part, p)
+    EACH_PART (p)
         mean += part->weight * p.seen->mean(part->warped);
     return mean;
 }
 
 double predictive_variance(predictive p, bool latent) {
     double mean = predictive_mean(p), variance = 0;
-    EACH_PART (part, p)
+    EACH_PART (p)
         variance += part->weight * (predictive_part_variance(p.seen, *part, latent) +
                                     square(p.seen->mean(part->warped) - mean));
     return variance;
@@ -36,7 +37,7 @@ static double deviation_of(const predictive_part *part, bool latent) {
 /* The chance of a warped value below that one, or with a side of -1 above it. */
 static double tail(predictive p, double value, double side, bool latent) {
     double chance = 0;
-    EACH_PART (part, p) {
+    EACH_PART (p) {
         double z = side * (value - part->warped.mean) / deviation_of(part, latent);
         chance += part->weight * (isnan(z) ? 0.5 : normal_below(z));
     }
@@ -46,7 +47,7 @@ static double tail(predictive p, double value, double side, bool latent) {
 /* A mixture's quantile lies among those of its parts. */
 static double warped_quantile(predictive p, double z, bool latent) {
     double lower = INFINITY, upper = -INFINITY, side = z > 0 ? -1 : 1, wanted = normal_below(side * z);
-    EACH_PART (part, p) {
+    EACH_PART (p) {
         lower = fmin(lower, part->warped.mean + z * deviation_of(part, latent));
         upper = fmax(upper, part->warped.mean + z * deviation_of(part, latent));
     }
@@ -60,7 +61,7 @@ static double warped_quantile(predictive p, double z, bool latent) {
 /* A latent one takes the parts to have their mean noise, which matters only under a transform. */
 double predictive_quantile(predictive p, double z, bool latent) {
     gaussian at = {.mean = warped_quantile(p, z, latent)};
-    EACH_PART (part, p)
+    EACH_PART (p)
         at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
     return latent ? p.seen->mean(at) : p.seen->unwarp(at.mean);
 }
@@ -87,7 +88,7 @@ double predictive_log_density(predictive p, double target) {
     double value = p.seen->warp(target), largest = -INFINITY, sum = 0;
     if (!on_floor && !isfinite(value))
         return -INFINITY;
-    EACH_PART (part, p) {
+    EACH_PART (p) {
         double own = on_floor ? log_chance_of_floor(part->warped) : log_density_of(part->warped, value),
                next = fmax(largest, own);
         sum = next > -INFINITY ? sum * exp(largest - next) + part->weight * exp(own - next) : 0;
@@ -129,7 +130,7 @@ static double integrate_side(predictive p, double from, double to, double side, 
 /* Beyond the reach of every part the integrand is 0 or 1, so only the stretch within it is integrated. */
 double predictive_ranked_score(predictive p, double target) {
     double lower = INFINITY, upper = -INFINITY, least = INFINITY;
-    EACH_PART (part, p) {
+    EACH_PART (p) {
         double deviation = deviation_of(part, false);
         lower = fmin(lower, part->warped.mean - 6 * deviation);
         upper = fmax(upper, part->warped.mean + 6 * deviation);
