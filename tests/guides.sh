@@ -15,10 +15,11 @@ for page in "$1/README.md" "$1"/docs/guides/*.md; do
 done
 
 grep -q '^no effect door$' table.out
-grep -q '^verdict .* cover 9[0-9]%' forecast.out
+grep -q '^found .* a season of 1y' forecast.out
+grep -q '^forecasts of 6 steps' forecast.out
 grep -q forecast sales.svg
 # The series is at 199 in that month, but for its noise.
-awk -F, '$1 == "2026-04" { found = ($2 - 199) ^ 2 < 9 && $3 < 5 } END { exit !found }' forecast.csv
+awk -F, '$1 == "2026-04-01" { found = ($2 - 199) ^ 2 < 9 && $3 < 5 } END { exit !found }' forecast.csv
 grep -q '^method .* neighbours' large.out
 grep -qE '^f\(2.5\) = 0.(5[89]|6[012])' c.out
 
