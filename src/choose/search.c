@@ -211,7 +211,9 @@ bool outcome_keep(outcome *best, outcome other, bool wins) {
 void search_warn(const search *s, const outcome *o) {
     for (const char *line = o->warnings; line && *line; line += *line == '\n') {
         int length = (int)strcspn(line, "\n");
-        fault_warn(s->fault, "%.*s", length, line);
+        if (strncmp(line, BUDGET_RAN_OUT, length) !=
+            0) /* search_finish knows whether the limit was the user's */
+            fault_warn(s->fault, "%.*s", length, line);
         line += length;
     }
 }
@@ -230,8 +232,6 @@ void search_finish(const search *s, acgp_model *model, const observation *seen) 
     model->info.converged = model->info.converged && !s->hurried && !s->interrupted;
     members_observe(model, seen);
     diagnose_rows(model, s->rows.data.rows + s->rows.repeats);
-    if (s->hurried)
-        fault_warn(s->fault, "the time ran out; the model has the best parameters so far");
-    if (s->interrupted && !strstr(s->fault->warning, "interrupted"))
-        fault_warn(s->fault, "the fit was interrupted; the model has the best parameters so far");
+    if (s->hurried || s->interrupted)
+        fault_warn(s->fault, s->interrupted ? BUDGET_INTERRUPTED : BUDGET_RAN_OUT);
 }

@@ -13,7 +13,7 @@ static climb_end review_end(const objective *o, climb_end end) {
         return CLIMB_UNFINISHED;
     }
     if (o->budget->hurried) {
-        fault_warn(f, "the time ran out; the model has the best parameters so far");
+        fault_warn(f, BUDGET_RAN_OUT);
         return CLIMB_UNFINISHED;
     }
     if (end == CLIMB_STALLED && space_has_widened(o->space))

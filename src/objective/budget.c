@@ -31,5 +31,5 @@ void budget_take_interruption(budget *b) {
     if (!engine_recover(b->engine))
         return;
     b->interrupted_at = budget_spent(b);
-    fault_warn(b->engine->fault, "the fit was interrupted; the model has the best parameters so far");
+    fault_warn(b->engine->fault, BUDGET_INTERRUPTED);
 }

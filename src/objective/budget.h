@@ -5,6 +5,9 @@
 
 #include "backend/engine.h"
 
+#define BUDGET_RAN_OUT "the time ran out; the model has the best parameters so far"
+#define BUDGET_INTERRUPTED "the fit was interrupted; the model has the best parameters so far"
+
 typedef struct {
     engine *engine;
     double start;          /* on the clock; the other times count from it */

@@ -137,6 +137,7 @@ LOOP_TEST(an_interrupted_choice_still_gives_a_model, 6) {
     sample s = _i % 2 ? make_sample(60, 2, 3) : series_of(60, 1, 10, 2, false, 1);
     const acgp_model_info *info = acgp_model_describe(fitted(prior_of("auto", NAN), data_of(s), options));
     CONTAINS(acgp_context_warning(context), "interrupted");
+    ck_assert_ptr_null(strstr(acgp_context_warning(context), "time ran out"));
     ck_assert(info->rows_factored == 60 && !info->converged);
 }
 
