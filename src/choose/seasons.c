@@ -12,8 +12,7 @@ static const double silenced = 1e-12;
 static const double least_peak = 2;
 
 bool seasons_allow(const cadence *steps, double period) {
-    return cadence_resolves(steps, period) &&
-           2 * period <= 1.001 * (steps->last - steps->first + steps->step);
+    return cadence_resolves(steps, period) && cadence_holds_twice(steps, period);
 }
 
 /* A prior for another list of seasons, which starts where a fit has ended. `changed` is the place of the

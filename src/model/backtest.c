@@ -31,7 +31,7 @@ typedef struct {
 
 static bool is_usable(const cadence *steps, double period) {
     return period >= 2 * steps->step && period <= MOST_SEASON_STEPS * steps->step &&
-           2 * period <= steps->last - steps->first + 1.001 * steps->step;
+           cadence_holds_twice(steps, period);
 }
 
 /* The kernel's longest, or else the calendar's shortest, or 0. */

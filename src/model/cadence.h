@@ -28,6 +28,11 @@ static inline bool cadence_resolves(const cadence *c, double period) {
     return c->step > 0 && period > 3.001 * c->step;
 }
 
+/* Whether the series is long enough for two of a season, though months differ in length. */
+static inline bool cadence_holds_twice(const cadence *c, double period) {
+    return 2 * period <= 1.005 * (c->last - c->first + c->step);
+}
+
 /* The rows in the order of their times. To be freed. */
 int64_t *cadence_order(const double *times, int64_t rows, fault *f);
 

@@ -85,6 +85,14 @@ TEST(a_series_is_judged_by_its_forecasts) {
     ck_assert(number(cJSON_GetObjectItem(plain, "backtest"), "rmse") > 2 * number(forecasts, "rmse"));
 }
 
+/* Two years of months span from 699 to 701 days, by the month in which they start. */
+LOOP_TEST(two_years_of_months_hold_a_season, 12) {
+    const char *file = scratch_path("rows.csv");
+    run("sed -n '1p;%d,%dp' " SALES " >%s", 14 + _i, 37 + _i, file);
+    const cJSON *tested = json_of(run("acgp score %s --backtest 6 --json", model_of(file, "--no-optimize")));
+    ck_assert(number(tested, "naive_period") == 365.25 * 86400);
+}
+
 TEST(quantiles_and_components_follow_the_mean_and_the_std) {
     const char *model = model_of(SALES, "--kernel 'se+periodic(period=1y)' --no-optimize --mean 7");
     CONTAINS(run("acgp predict %s --ahead 1 --quantiles .025,0.5 --components", model).out,
