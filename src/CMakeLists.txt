@@ -1,5 +1,5 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c kernel/*.c cholesky/*.c neighbours/*.c
+file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c likelihood/*.c kernel/*.c cholesky/*.c neighbours/*.c
      iterative/*.c adaptive/*.c observe/*.c optimise/*.c model/*.c prepare/*.c objective/*.c solver/*.c solver/*/*.c select/*.c diagnose/*.c fit/*.c choose/*.c
      io/*.c io/table/*.c plot/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/(vector|tiles)\\.c$")

@@ -189,6 +189,20 @@ ACGP_API acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *nam
 /** Added to the constant mean. NULL removes it. */
 ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
 
+/** How a target scatters about the Gaussian process f. Student's t, about f itself, bears outliers, and has the
+ * parameters "scale" and "freedom". Bernoulli's targets are 0 or 1, and f is the logarithm of the odds. The
+ * last two are for counts whose mean is exp f, and the negative binomial has the parameter "dispersion". */
+typedef enum {
+    ACGP_LIKELIHOOD_GAUSSIAN,
+    ACGP_LIKELIHOOD_STUDENT,
+    ACGP_LIKELIHOOD_BERNOULLI,
+    ACGP_LIKELIHOOD_POISSON,
+    ACGP_LIKELIHOOD_NEGATIVE_BINOMIAL
+} acgp_likelihood;
+
+/** Such as "negative-binomial"; NULL past the last. */
+ACGP_API const char *acgp_likelihood_name(acgp_likelihood likelihood);
+
 /** A block for a custom kernel to fill: out[j * ld + i] = k(x_i, z_j), where input d of x_i is x[d * x_ld +
  * i]. */
 typedef struct {

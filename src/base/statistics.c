@@ -41,3 +41,17 @@ double normal_quantile(double level) {
         z += log(tail / normal_below(z)) * normal_below(z) / normal_density(z);
     return level > 0.5 ? -z : z;
 }
+
+double log_gamma(double x) {
+    int sign;
+    return lgamma_r(x, &sign);
+}
+
+/* By its recurrence up to where the asymptotic series is exact to rounding. */
+double digamma(double x) {
+    double sum = 0;
+    while (x < 16)
+        sum -= 1 / x++;
+    double s = 1 / (x * x);
+    return sum + log(x) - 0.5 / x - s * (1.0 / 12 - s * (1.0 / 120 - s * (1.0 / 252 - s * (1.0 / 240 - s / 132))));
+}

@@ -20,6 +20,10 @@ double normal_below(double z);
 /* The inverse of normal_below, for a level between 0 and 1. */
 double normal_quantile(double level);
 
+/* The logarithm of the gamma function at a positive number, and its derivative. */
+double log_gamma(double x);
+double digamma(double x);
+
 static inline double square(double x) {
     return x * x;
 }
