@@ -159,6 +159,9 @@ ACGP_API acgp_status acgp_data_from_callback(acgp_context *context, int64_t rows
  * a kernel, a noise and a factor, which is in double. acgp_lml gives the sum of their exact values. */
 ACGP_API acgp_status acgp_data_set_targets(acgp_data *data, int count, const acgp_array *y);
 ACGP_API int acgp_data_targets(const acgp_data *data);
+/** For counts: each row's exposure, such as its time or its area, which multiplies its mean. It takes the
+ * place of a noise. With NULL, it is what the data has been given as its noise, by an array or a callback. */
+ACGP_API acgp_status acgp_data_set_exposure(acgp_data *data, const acgp_array *exposure);
 ACGP_API int64_t acgp_data_rows(const acgp_data *data);
 ACGP_API int acgp_data_inputs(const acgp_data *data);
 ACGP_API void acgp_data_destroy(acgp_data *data);
@@ -189,9 +192,10 @@ ACGP_API acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *nam
 /** Added to the constant mean. NULL removes it. */
 ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
 
-/** How a target scatters about the Gaussian process f. Student's t, about f itself, bears outliers, and has the
- * parameters "scale" and "freedom". Bernoulli's targets are 0 or 1, and f is the logarithm of the odds. The
- * last two are for counts whose mean is exp f, and the negative binomial has the parameter "dispersion". */
+/** How a target scatters about the Gaussian process f. Student's t, about f itself, bears outliers, and has
+ * the parameters "scale" and "freedom". Bernoulli's targets are 0 or 1, and f is the logarithm of the odds.
+ * The last two are for counts whose mean is exp f, and the negative binomial has the parameter "dispersion".
+ */
 typedef enum {
     ACGP_LIKELIHOOD_GAUSSIAN,
     ACGP_LIKELIHOOD_STUDENT,
@@ -202,6 +206,10 @@ typedef enum {
 
 /** Such as "negative-binomial"; NULL past the last. */
 ACGP_API const char *acgp_likelihood_name(acgp_likelihood likelihood);
+
+/** The default is Gaussian. Any other goes by Laplace's method, in double, and its parameters are then set,
+ * fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
+ACGP_API acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood likelihood);
 
 /** A block for a custom kernel to fill: out[j * ld + i] = k(x_i, z_j), where input d of x_i is x[d * x_ld +
  * i]. */
@@ -229,9 +237,9 @@ ACGP_API acgp_status acgp_prior_set_host_kernel(acgp_prior *prior, acgp_kernel_f
 
 /** One parameter of a prior. They are listed term by term, and end with the noise and the mean. */
 typedef struct {
-    const char *name;   /**< variance, lengthscale, period, alpha, noise or mean */
-    const char *kernel; /**< the term's name; "" for the noise and the mean */
-    int term;           /**< counted from 1; 0 for the noise and the mean */
+    const char *name;   /**< variance, lengthscale, period, alpha, one of the likelihood's, noise or mean */
+    const char *kernel; /**< the term's name; "" for those of no term */
+    int term;           /**< counted from 1; 0 for those of no term */
     int count;
     const double *values;
     const double *gradient;       /**< by the logarithm of each value, but by the mean itself; or NULL */

@@ -42,6 +42,8 @@ ACGP_API acgp_status acgp_options_set_strategy(acgp_options *options, acgp_strat
 ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_fit_progress_fn progress,
                                                    void *user);
 
+typedef enum { ACGP_CHOICE_AUTO, ACGP_CHOICE_ON, ACGP_CHOICE_OFF } acgp_choice;
+
 /** Weak priors keep a fit of few rows from overfitting, and fade as the rows grow. Auto, the default, has
  * them under the staged strategy alone. */
 typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_priors;
@@ -83,6 +85,11 @@ typedef enum {
 } acgp_transform;
 
 ACGP_API acgp_status acgp_options_set_transform(acgp_options *options, acgp_transform transform);
+
+/** Learns how the errors of a Gaussian fit grow and shrink with the inputs and with the predicted level, and
+ * scales the variances by that. The default, auto, does so under the kernel "auto" where that is measured to
+ * help, and otherwise not. */
+ACGP_API acgp_status acgp_options_set_varying_noise(acgp_options *options, acgp_choice choice);
 
 /** A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
@@ -134,8 +141,12 @@ typedef struct {
     int time_input;           /**< the first input that is a date, or a lone input; otherwise -1 */
     int series;               /**< whether it is to be judged by its forecasts; see acgp_model_backtest */
     const char *findings;     /**< what the kernel "auto" has found, in words; otherwise "" */
-    int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform and no floor at 0
-                   */
+    int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform, no floor at 0,
+                     no other likelihood and no varying noise */
+    /** Under any but the Gaussian, the kernel and the mean are those of f, and lml is Laplace's. */
+    acgp_likelihood likelihood;
+    int exposed; /**< whether its counts came with exposures. Points without one have 1 */
+    int varying_noise;
 } acgp_model_info;
 
 /** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
@@ -175,6 +186,10 @@ ACGP_API double acgp_model_target_scale(const acgp_model *model, int target);
  * the model's noise and the point's own. */
 ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean, double *latent_variance, double *observed_variance);
+/** The Gaussian process itself, with its noise, before any link or transform: log odds for a class, and the
+ * logarithm of the mean for counts. */
+ACGP_API acgp_status acgp_predict_link(acgp_model *model, const acgp_data *points, acgp_memory memory,
+                                       double *mean, double *variance);
 /** The same for every target at once: points x targets. */
 ACGP_API acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                           double *mean, double *latent_variance, double *observed_variance);
@@ -210,6 +225,9 @@ typedef struct {
     double rmse, mae, nlpd;
     double crps;     /**< the continuous ranked probability score, in the target's units */
     double coverage; /**< the share of the rows within their 95% intervals */
+    double accuracy; /**< of a class, whose nlpd is its log loss and whose crps is Brier's score; otherwise
+                        NaN */
+    double deviance; /**< of counts: the mean Poisson deviance; otherwise NaN */
 } acgp_scores;
 
 /** On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong
@@ -229,7 +247,11 @@ typedef struct {
     double coverage;  /**< the share of the rows within their 95% intervals */
     int idle_count;
     const int *idle_inputs; /**< those that have no effect on the mean, counted from 0 */
-    const char *advice;     /**< on where the kernel "auto" would do better, or "" */
+    const char *advice;     /**< on what would do better, or "" */
+    /** The setting that it advises, in the command's words: "kernel auto", "likelihood poisson" and the like,
+     * or "varying-noise". Without advice it is "". */
+    const char *setting;
+    double accuracy; /**< as in acgp_scores */
 } acgp_verdict;
 
 /** Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows

@@ -36,6 +36,18 @@ ACGP_API acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *colum
 ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
 /** A column of each row's own noise variance, in the target's units squared. */
 ACGP_API acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column);
+/** A column of each count's exposure, in place of one of noise. */
+ACGP_API acgp_status acgp_reader_set_exposure(acgp_reader *reader, const char *column);
+
+/** What the target is for. Under Bernoulli's, any two labels or numbers become 0 and 1, in their order.
+ * Classes and counts are never standardised. */
+ACGP_API acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likelihood likelihood);
+
+/** Keeps the rows that lack an input. A missing text is a level of its own. A missing number becomes its
+ * column's median, and a further input marks it. A model of such data fills later files alike. Rows that lack
+ * a date, or every input, are still left out. */
+ACGP_API acgp_status acgp_reader_set_fill(acgp_reader *reader, int enabled);
+
 /** Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
 ACGP_API acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled);
 
@@ -76,6 +88,13 @@ ACGP_API const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int
  * noise. Any may be NULL. */
 ACGP_API acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *noise);
 
+/** The same filling for data on the host, whose missing inputs are NaN: as a model's was filled, or with NULL
+ * afresh. The result has a copy of the rows, and its inputs include the marks. */
+ACGP_API acgp_status acgp_data_fill(const acgp_data *data, const acgp_model *model, acgp_data **filled);
+
+/** How many of its cells were filled. */
+ACGP_API int64_t acgp_data_filled_cells(const acgp_data *data);
+
 /** How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
 ACGP_API int64_t acgp_data_file_rows(const acgp_data *data);
 ACGP_API int64_t acgp_data_file_row(const acgp_data *data, int64_t row);
@@ -94,6 +113,11 @@ ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
 ACGP_API acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const char *const *levels);
 ACGP_API acgp_status acgp_data_set_target_names(acgp_data *data, const char *const *names);
 
+/** The two labels that the targets 0 and 1 stand for in a file: numbers in their order, or text as
+ * acgp_read_cell gives it, in byte order.
+ */
+ACGP_API acgp_status acgp_data_set_classes(acgp_data *data, const char *const *labels);
+
 /** What a reader makes of one field of text. */
 typedef struct {
     int missing;
@@ -107,18 +131,28 @@ typedef struct {
 /** The cell belongs to the reader, and lasts until its next use. */
 ACGP_API acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cell **cell);
 
-typedef enum { ACGP_ROLE_INPUT, ACGP_ROLE_TARGET, ACGP_ROLE_NOISE, ACGP_ROLE_UNUSED } acgp_role;
+typedef enum {
+    ACGP_ROLE_INPUT,
+    ACGP_ROLE_TARGET,
+    ACGP_ROLE_NOISE,
+    ACGP_ROLE_UNUSED,
+    ACGP_ROLE_EXPOSURE
+} acgp_role;
 
 typedef struct {
     const char *name; /**< "" if it has none */
     int position;     /**< in the file, from 0 */
     acgp_role role;
     acgp_input_kind kind;
-    int level_count; /**< each is one input */
+    int level_count; /**< each is one input; a target's are its two classes, of which the second is 1 */
     const char *const *levels;
     /** After a survey, of a column that is used: */
     double least, most; /**< NaN for text, and with no values */
     int64_t missing;
+    /** Whether an input is filled where it is missing, and whether a further input follows it that is 1
+     * there. */
+    int filled, marked;
+    double fill; /**< what a number is filled with; otherwise NaN */
 } acgp_column;
 
 /** The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.

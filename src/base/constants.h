@@ -159,6 +159,8 @@ static const double step_rounding = 3e-3;
 static const double gauss_shortfall = 0.2;
 /* The Gauss-Radau node is the least Ritz value over this. */
 static const double radau_margin = 4;
+/* Of its first squares: the residual at which a solve on the way to a mode ends. */
+static const double solved_squares = 1e-9;
 /* Of the size of K's entries: the rounding of one in single, with its part in the sums, as measured. And
  * how far that may move an eigenvalue of the preconditioned matrix. */
 static const double single_entry_error = 1.3e-7, most_eigenvalue_error = 0.2;
@@ -194,6 +196,28 @@ static const double arranging_share = 0.8, summing_share = 0.6;
 /* In factors of all the rows, as measured: the least that the later stages and the model take, the model with
  * its verdict alone, and the usual cost of the staged and of the other strategies. */
 static const double least_stage_factors = 2, closing_factors = 1.25, staged_factors = 8, plain_factors = 100;
+
+/* Laplace's method */
+
+enum {
+    MOST_MODE_FACTORS = 60,
+    MOST_MODE_STEPS = 200,   /* with one factor */
+    PATCH_ROWS = 128,        /* that share their errors where a mode is sought among neighbours */
+    MODE_STEPPED_ROWS = 4096 /* as STEPPED_ROWS, where each evaluation takes several */
+};
+/* A row, in units of its curvature: the squared step at which a mode is found. The first leaves log p(y)
+ * exact to about 1e-8 a row, and the second serves where the solver is itself rough. */
+static const double exact_mode_step = 1e-16, rough_mode_step = 1e-6;
+/* A row: a whole Newton step may lose so much, since rough solves leave values that do not quite compare. */
+static const double mode_slack = 1e-2;
+/* A row with less curvature tells nothing, and its target would be lost in rounding. */
+static const double least_curvature = 1e-10;
+/* What an evaluation usually costs, in Gaussian ones. */
+static const double mode_evaluations = 3;
+
+/* A noise that varies is learnt from so many left-out rows at most. They give the logarithm of a variance to
+ * about 0.1 in each of 20 regions. */
+enum { NOISE_ROWS = 4096 };
 
 /* The race among starts */
 
@@ -307,6 +331,12 @@ static const double logarithm_gain = 0.2;
 /* Structure in the residuals: its score in standard errors, and its share of their variance. */
 static const double structure_score = 3, structure_share = 0.2;
 static const double least_coverage = 0.9;
+/* Filled rows with so many times the others' error add a third to the noise, if a tenth of the rows are
+ * filled. */
+static const double filled_error_ratio = 2;
+/* How often chance alone may bring advice on the errors, and Geary's ratio for Student's t with 5 degrees of
+ * freedom. */
+static const double advice_chance = 1e-3, heavy_geary_ratio = 0.735;
 /* The share by which a period that was given may change. */
 static const double period_change = 0.2;
 /* Fitted, on simulated noise and weak signals. What a signal must gain for each factor of e in the scales

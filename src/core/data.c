@@ -95,6 +95,24 @@ acgp_status acgp_data_set_targets(acgp_data *data, int count, const acgp_array *
     return ACGP_OK;
 }
 
+acgp_status acgp_data_set_exposure(acgp_data *data, const acgp_array *exposure) {
+    if (!data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(data->context);
+    if (exposure ? data->read || (data->noise.values && !data->has_exposure)
+                 : !data->read && !data->noise.values)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "%s",
+                  exposure
+                      ? "the data has a noise or a callback; give the exposure as that noise, and NULL here"
+                      : "the exposure is NULL, and the data has no noise to take for it");
+    strided given = borrow(f, "the exposure", exposure, data->on_device ? ACGP_DEVICE : ACGP_HOST);
+    if (f->status)
+        return f->status;
+    data->noise = exposure ? given : data->noise;
+    data->has_exposure = true;
+    return ACGP_OK;
+}
+
 int acgp_data_targets(const acgp_data *data) {
     return data && data->has_targets ? 1 + data->more_count : 0;
 }
@@ -146,6 +164,24 @@ column_label data_input_label(const acgp_data *data, int input) {
     column_label label;
     text_format(label.text, sizeof label.text, "input %d", input + 1);
     return data->label ? data->label(data, input) : label;
+}
+
+static column_label label_part(const acgp_data *data, const char *part, int place) {
+    column_label label;
+    text_format(label.text, sizeof label.text, "the %s%s%.72s", part, data->label ? " in " : "",
+                data->label ? data->label(data, data->inputs + place).text : "");
+    return label;
+}
+
+column_label data_target_label(const acgp_data *data) {
+    return label_part(data, "target", 0);
+}
+
+void data_check_exposure(const acgp_data *data, bool allowed, fault *f) {
+    if (data->has_exposure && !allowed)
+        fault_set(
+            f, ACGP_ERROR_ARGUMENT,
+            "an exposure is for counts; leave it out, or use the likelihood poisson or negative-binomial");
 }
 
 column_label data_distance_label(const acgp_data *data, int input, double distance) {
@@ -246,7 +282,10 @@ void data_validate(const acgp_data *data, shuffle order, int64_t first, int64_t 
                           row, column + 1, shown);
             else
                 fault_set(f, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %s; correct or remove the row", row,
-                          column == data->inputs ? "the target" : "the noise variance", shown);
+                          column == data->inputs ? "the target"
+                          : data->has_exposure   ? label_part(data, "exposure", 1).text
+                                                 : "the noise variance",
+                          shown);
         }
     }
 }

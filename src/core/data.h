@@ -23,6 +23,7 @@ struct acgp_data {
     int inputs;
     bool has_targets, on_device;
     strided x, y, noise;
+    bool has_exposure; /* in the place of the noise */
     /* On the host: how much of the prior's noise each row has, as the mean of n replicates has 1 / n. NULL
      * for all of it. */
     const double *noise_share;
@@ -41,9 +42,11 @@ struct acgp_data {
     int (*find)(const acgp_data *data, const char *name, int *count, fault *f);
     int *(*level_counts)(blob schema, int inputs, int targets, fault *f); /* as a model has them */
     bool (*is_date)(const acgp_data *data, int input);
-    int first_date; /* that input, counted from 1, or 0 */
+    bool *(*marks)(const acgp_data *data,
+                   fault *f); /* whether each input marks what was filled; to be freed */
+    int first_date;           /* that input, counted from 1, or 0 */
     const int64_t *file_row;
-    int64_t file_rows;
+    int64_t file_rows, filled_cells;
     bool knows_noise_floor;
     double noise_floor; /* the least of its rows' own noise, or infinity if that cannot be had */
 };
@@ -66,6 +69,12 @@ static inline double data_noise(const acgp_data *data, int64_t row, double prior
 /* A distance along an input, for messages: along dates, a duration. */
 column_label data_distance_label(const acgp_data *data, int input, double distance);
 column_label data_input_label(const acgp_data *data, int input);
+/* As in: the target in column "price". */
+column_label data_target_label(const acgp_data *data);
+
+/* Fails if the data has an exposure that it is not `allowed`. */
+void data_check_exposure(const acgp_data *data, bool allowed, fault *f);
+
 /* Borrows columns of `rows` doubles each, as data_read writes them. */
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);
 /* Adds such columns of further targets. */

@@ -137,6 +137,13 @@ acgp_status acgp_options_set_transform(acgp_options *options, acgp_transform tra
     return ACGP_OK;
 }
 
+acgp_status acgp_options_set_varying_noise(acgp_options *options, acgp_choice choice) {
+    if (accept(options, (unsigned)choice <= ACGP_CHOICE_OFF, "varying_noise", choice, "an acgp_choice"))
+        return ACGP_ERROR_ARGUMENT;
+    options->varying_noise = choice;
+    return ACGP_OK;
+}
+
 acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors) {
     if (accept(options, (unsigned)priors <= ACGP_PRIORS_NONE, "priors", priors, "an acgp_priors"))
         return ACGP_ERROR_ARGUMENT;

@@ -40,6 +40,7 @@ struct acgp_options {
     void *fit_progress_user;
     acgp_transform transform;
     bool transform_given;
+    acgp_choice varying_noise;
     inner_options inner;
 };
 

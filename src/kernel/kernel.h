@@ -16,7 +16,8 @@ typedef enum {
     FIELD_OFFSET,
     FIELD_COLUMNS,
     FIELDS,
-    FIELD_NOISE = FIELDS, /* these two belong to no term */
+    FIELD_OWN = FIELDS, /* a likelihood's; these three belong to no term */
+    FIELD_NOISE,
     FIELD_MEAN
 } field;
 

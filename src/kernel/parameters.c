@@ -16,6 +16,9 @@ void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout) {
             if (term_has(t->kind, which))
                 add_group(layout, i, which, t->fields[which].count ? t->fields[which].count : 1);
     }
+    layout->likelihood = prior->likelihood;
+    for (int k = 0; prior->likelihood && k < prior->likelihood->own_count; k++)
+        add_group(layout, -1, FIELD_OWN, 1);
     add_group(layout, -1, FIELD_NOISE, 1);
     add_group(layout, -1, FIELD_MEAN, 1);
 }
@@ -28,22 +31,26 @@ const parameter_group *parameters_group(const parameter_layout *layout, int term
 }
 
 const char *parameter_name(const parameter_layout *layout, const parameter_group *group) {
-    return group->term >= 0                      ? field_names[group->field]
-           : group->first == noise_index(layout) ? "noise"
-                                                 : "mean";
+    return group->term >= 0              ? field_names[group->field]
+           : group->field == FIELD_OWN   ? layout->likelihood->own[group->first - own_index(layout)].name
+           : group->field == FIELD_NOISE ? "noise"
+                                         : "mean";
 }
 
 const limits *parameter_limits(const acgp_prior *prior, const parameter_layout *layout,
                                const parameter_group *group) {
-    return group->term >= 0                      ? &prior->term_limits[group->term][group->field]
-           : group->first == noise_index(layout) ? &prior->noise_limits
-                                                 : &prior->mean_limits;
+    return group->term >= 0              ? &prior->term_limits[group->term][group->field]
+           : group->field == FIELD_OWN   ? &prior->own_limits[group->first - own_index(layout)]
+           : group->field == FIELD_NOISE ? &prior->noise_limits
+                                         : &prior->mean_limits;
 }
 
 void parameters_get(const acgp_prior *prior, const parameter_layout *layout, double *values) {
     for (const parameter_group *g = layout->groups; g->term >= 0; g++)
         for (int d = 0; d < g->count; d++)
             values[g->first + d] = term_value(&prior->kernel.terms[g->term], g->field, d);
+    for (int p = own_index(layout); p < noise_index(layout); p++)
+        values[p] = prior->own[p - own_index(layout)];
     values[noise_index(layout)] = prior->noise;
     values[mean_index(layout)] = prior->mean;
 }
@@ -51,6 +58,11 @@ void parameters_get(const acgp_prior *prior, const parameter_layout *layout, dou
 bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f) {
     for (const parameter_group *g = layout->groups; g->term >= 0; g++)
         term_set(&prior->kernel.terms[g->term], g->field, g->count, values + g->first, f);
+    for (int p = own_index(layout); p < noise_index(layout); p++) {
+        prior->own[p - own_index(layout)] = values[p];
+        if (!(values[p] > 0 && isfinite(values[p])))
+            fault_set(f, ACGP_ERROR_ARGUMENT, "a parameter of the likelihood is not positive and finite");
+    }
     prior->noise = values[noise_index(layout)];
     prior->mean = values[mean_index(layout)];
     if (!isfinite(prior->noise + prior->mean))

@@ -1,15 +1,15 @@
-/* A prior's adjustable parameters as one vector: term by term and field by field, then the noise, then the
- * mean. */
+/* A prior's adjustable parameters as one vector: term by term and field by field, then the likelihood's own,
+ * the noise and the mean. */
 #ifndef ACGP_PARAMETERS_H
 #define ACGP_PARAMETERS_H
 
 #include "kernel/prior.h"
 
-enum { MAX_GROUPS = 3 * MAX_TERMS + 2 };
+enum { MAX_GROUPS = 3 * MAX_TERMS + MOST_OWN + 2 };
 
 /* The values of one field of one term. */
 typedef struct {
-    int term; /* -1 for the noise and the mean */
+    int term; /* -1 for those of no term */
     field field;
     int first, count;
 } parameter_group;
@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
     parameter_group groups[MAX_GROUPS];
     int group_count, count;
+    const likelihood *likelihood;
 } parameter_layout;
 
 static inline int noise_index(const parameter_layout *layout) {
@@ -24,6 +25,11 @@ static inline int noise_index(const parameter_layout *layout) {
 }
 static inline int mean_index(const parameter_layout *layout) {
     return layout->count - 1;
+}
+
+/* Of the first of the likelihood's own. */
+static inline int own_index(const parameter_layout *layout) {
+    return noise_index(layout) - (layout->likelihood ? layout->likelihood->own_count : 0);
 }
 
 void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout);

@@ -1,11 +1,14 @@
 #include "kernel/prior.h"
 
+#include "base/text.h"
 #include "core/context.h"
 #include "core/data.h"
 
 #include <acgp/model.h>
 #include <stdlib.h>
 #include <string.h>
+
+static const double unset_noise = 0.1;
 
 acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_prior **prior) {
     if (!context || !prior)
@@ -22,7 +25,7 @@ acgp_status acgp_prior_create(acgp_context *context, const char *kernel, acgp_pr
         return f->status;
     }
     made->context = context;
-    made->noise = 0.1;
+    made->noise = unset_noise;
     made->automatic = automatic;
     *prior = made;
     return ACGP_OK;
@@ -94,6 +97,32 @@ acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, v
     return context_begin(prior->context)->status;
 }
 
+void prior_give_all(acgp_prior *prior) {
+    prior->noise_given = prior->mean_given = true;
+    for (int k = 0; k < MOST_OWN; k++)
+        prior->own_given[k] = true;
+}
+
+void prior_set_likelihood(acgp_prior *prior, const likelihood *l) {
+    prior->likelihood = l;
+    prior->noise = prior->noise_given ? prior->noise : l ? 0 : unset_noise;
+    for (int k = 0; k < MOST_OWN; k++) {
+        prior->own[k] = l && k < l->own_count ? l->own[k].start : 0;
+        prior->own_given[k] = false;
+        prior->own_limits[k] = (limits){0};
+    }
+}
+
+acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood kind) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (!acgp_likelihood_name(kind))
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "the likelihood is %d; give an acgp_likelihood", (int)kind);
+    prior_set_likelihood(prior, likelihood_of(kind));
+    return ACGP_OK;
+}
+
 acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user) {
     if (!prior)
         return ACGP_ERROR_ARGUMENT;
@@ -132,11 +161,33 @@ static bool names_field(const char *name, const kernel *k, int index, field whic
            strcmp(field_name, field_names[which]) == 0;
 }
 
-static acgp_status no_such_parameter(const char *name, const char *others, fault *f) {
-    return fault_set(f, ACGP_ERROR_ARGUMENT,
-                     "this model has no parameter \"%.40s\"; name %svariance, lengthscale, period or alpha, "
-                     "or one term's as in 2.variance",
-                     name, others);
+static acgp_status no_such_parameter(const acgp_prior *prior, const char *name, const char *others) {
+    const likelihood *l = prior->likelihood;
+    char own[64] = "";
+    for (int k = 0; l && k < l->own_count; k++)
+        text_format(own + strlen(own), sizeof own - strlen(own), "%s, ", l->own[k].name);
+    return fault_set(
+        &prior->context->fault, ACGP_ERROR_ARGUMENT,
+        "this model has no parameter \"%.40s\"; name %s%svariance, lengthscale, period or alpha, "
+        "or one term's as in 2.variance",
+        name, others, own);
+}
+
+/* Among the likelihood's own, or -1. */
+static int own_place(const acgp_prior *prior, const char *name) {
+    for (int k = 0; prior->likelihood && k < prior->likelihood->own_count; k++)
+        if (strcmp(name, prior->likelihood->own[k].name) == 0)
+            return k;
+    return -1;
+}
+
+static acgp_status set_own(acgp_prior *prior, int place, int count, const double *values) {
+    if (count != 1 || !(*values > 0 && isfinite(*values)))
+        return fault_set(&prior->context->fault, ACGP_ERROR_ARGUMENT,
+                         "the %s must be one positive, finite number", prior->likelihood->own[place].name);
+    prior->own[place] = *values;
+    prior->own_given[place] = true;
+    return ACGP_OK;
 }
 
 acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *name, int count, const double *values) {
@@ -145,18 +196,24 @@ acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *name, int co
     fault *f = context_begin(prior->context);
     if (!name || !values)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "the parameter's name or its values are NULL");
+    if (own_place(prior, name) >= 0)
+        return set_own(prior, own_place(prior, name), count, values);
     bool found = false;
     for (int i = 0; i < prior->kernel.term_count && !f->status; i++)
         for (int which = 0; which < FIELD_OFFSET; which++)
             if (names_field(name, &prior->kernel, i, which))
                 found = term_set(&prior->kernel.terms[i], which, count, values, f);
-    return found ? f->status : no_such_parameter(name, "", f);
+    return found ? f->status : no_such_parameter(prior, name, "");
 }
 
 static acgp_status set_limits(acgp_prior *prior, const char *name, limits given) {
     bool found = strcmp(name, "noise") == 0 || strcmp(name, "mean") == 0;
     if (found)
         *(*name == 'n' ? &prior->noise_limits : &prior->mean_limits) = given;
+    if (own_place(prior, name) >= 0) {
+        prior->own_limits[own_place(prior, name)] = given;
+        found = true;
+    }
     for (int i = 0; i < prior->kernel.term_count; i++) {
         for (int which = 0; which < FIELD_OFFSET; which++) {
             if (names_field(name, &prior->kernel, i, which)) {
@@ -165,7 +222,7 @@ static acgp_status set_limits(acgp_prior *prior, const char *name, limits given)
             }
         }
     }
-    return found ? ACGP_OK : no_such_parameter(name, "noise, mean, ", &prior->context->fault);
+    return found ? ACGP_OK : no_such_parameter(prior, name, "noise, mean, ");
 }
 
 acgp_status acgp_prior_fix(acgp_prior *prior, const char *name) {

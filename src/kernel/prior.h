@@ -2,6 +2,7 @@
 #define ACGP_PRIOR_H
 
 #include "kernel/kernel.h"
+#include "likelihood/likelihood.h"
 
 /* A log-normal prior, unless its width is 0. Widths are deviations of the logarithm: each value's own, and
  * one that all the values of a field share. */
@@ -29,7 +30,17 @@ struct acgp_prior {
     void *custom_user;
     bool custom_on_host;
     limits term_limits[MAX_TERMS][FIELD_OFFSET], noise_limits, mean_limits;
+    const likelihood *likelihood; /* NULL for the Gaussian */
+    double own[MOST_OWN];
+    bool own_given[MOST_OWN];
+    limits own_limits[MOST_OWN];
 };
+
+/* Has a fit start from the values that it holds, and search for no others. */
+void prior_give_all(acgp_prior *prior);
+
+/* NULL is the Gaussian. */
+void prior_set_likelihood(acgp_prior *prior, const likelihood *l);
 
 /* NULL, with a fault in the prior's context, if memory has run out. */
 acgp_prior *prior_copy(const acgp_prior *prior);

@@ -44,8 +44,10 @@ static void place(space *s, int p) {
     s->start[p] = fixed ? 0 : fmax(coordinate_of(row, row->value), row->unit ? -INFINITY : -700);
     s->lower[p] = fixed ? 0 : coordinate_of(row, s->lower[p]);
     s->upper[p] = fixed ? 0 : coordinate_of(row, s->upper[p]);
-    row->default_lower = row->bounded ? NAN : s->lower[p];
-    row->default_upper = row->bounded ? NAN : s->upper[p];
+    bool stays = row->bounded ||
+                 (row->role == FIELD_OWN && !s->layout.likelihood->own[p - own_index(&s->layout)].relative);
+    row->default_lower = stays ? NAN : s->lower[p];
+    row->default_upper = stays ? NAN : s->upper[p];
 }
 
 /* A parameter with a belief starts at its median, unless it was given. */
