@@ -41,6 +41,10 @@ typedef struct {
     bool rough;       /* a gradient from probes will do, and a value that is nearly exact */
 } request;
 
+typedef struct {
+    const double *shift, *solved, *weights;
+} target_shift;
+
 /* How near a solver's predictions are to exact ones, as it has measured. */
 typedef struct {
     bool good;           /* as good as exact */
@@ -58,6 +62,17 @@ typedef struct {
     /* At the last evaluation, by the logarithm of each parameter and by the mean itself. `information` may be
      * NULL. */
     void (*derive)(solver *s, const parameter_layout *layout, double *gradient, double *information);
+    /* These three are at the last evaluation too, before any `derive`. Their vectors are on the host, with a
+     * place for every row of the sample, and only the places of the rows that were evaluated count.
+     *
+     * out = K^-1 v, noise included. */
+    void (*solve)(solver *s, const double *v, double *out);
+    /* The diagonal of K^-1. */
+    void (*inverse_diagonal)(solver *s, double *out);
+    /* Adds how the gradient changes as the targets move by `shift`. That is u' (dK / d theta) b, where u is
+     * the solved shift, and b the solved targets. */
+    void (*derive_shift)(solver *s, const parameter_layout *layout, const target_shift *shift,
+                         double *gradient);
     /* Roughly how long an evaluation would take, by those so far. */
     double (*seconds)(const solver *s, const request *q);
     /* The least that a model of all its rows takes. */

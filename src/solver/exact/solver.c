@@ -3,10 +3,14 @@
 #include "adaptive/loop.h"
 #include "backend/pool.h"
 #include "base/clock.h"
+#include "cholesky/bilinear.h"
 #include "cholesky/gradient.h"
+#include "cholesky/inverse.h"
 #include "cholesky/more.h"
 #include "cholesky/precision.h"
 #include "cholesky/schedule.h"
+#include "cholesky/triangular.h"
+#include "cholesky/vectors.h"
 #include "solver/exact/model.h"
 #include "solver/exact/strategies.h"
 
@@ -130,6 +134,42 @@ static void derive(solver *s, const parameter_layout *layout, double *gradient, 
         x->last_rows = NULL;
 }
 
+/* From the factor's order to the sample's. It frees `ordered`. */
+static void scatter_rows(const factor *f, double *ordered, double *out) {
+    for (int64_t i = 0; ordered && i < f->factored; i++)
+        out[shuffle_at(f->order, i)] = ordered[i];
+    free(ordered);
+}
+
+static void solve(solver *s, const double *v, double *out) {
+    const factor *f = &((exact *)s)->last;
+    double *ordered = host_alloc(s->engine->fault, f->factored, sizeof *ordered);
+    block t = pool_take_matrix(s->engine, 1, f->factored, f->single);
+    for (int64_t i = 0; ordered && i < f->factored; i++)
+        ordered[i] = v[shuffle_at(f->order, i)];
+    vectors_put(s->engine, t, ordered);
+    factor_forward(f, t, 0, 0, f->factored);
+    factor_backward(f, t);
+    vectors_get(s->engine, t, ordered);
+    pool_give(s->engine, t.base);
+    scatter_rows(f, ordered, out);
+}
+
+static void diagonal(solver *s, double *out) {
+    const factor *f = &((exact *)s)->last;
+    double *ordered = host_alloc(s->engine->fault, f->factored, sizeof *ordered);
+    if (ordered)
+        inverse_diagonal(f, NULL, f->factored, ordered);
+    scatter_rows(f, ordered, out);
+}
+
+static void derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
+                         double *gradient) {
+    const factor *f = &((exact *)s)->last;
+    bilinear_add(&f->covariance, layout, (row_range){f->data, f->order}, f->factored, shift->solved,
+                 shift->weights, gradient);
+}
+
 static bool shrink(solver *s, subset on) {
     if (s->engine->fault->status != ACGP_ERROR_MEMORY || s->capacity <= FIRST_PANEL_ROWS ||
         !engine_recover(s->engine))
@@ -161,6 +201,9 @@ static void close_exact(solver *s) {
 solver *exact_open(const objective *o, solver_plan plan) {
     static const solver_table table = {.evaluate = evaluate,
                                        .derive = derive,
+                                       .solve = solve,
+                                       .inverse_diagonal = diagonal,
+                                       .derive_shift = derive_shift,
                                        .seconds = seconds,
                                        .least_seconds = least_seconds,
                                        .affordable_rows = strategies_affordable_rows,
