@@ -30,8 +30,8 @@ void system_choose_precision(linear_system *s, double bearable) {
         return;
     const acgp_prior *prior = s->matrix.covariance.prior;
     double squares = square(single_entry_error * s->matrix.sizes[1] * s->whitener.squares);
-    s->single = prior->context->precision != ACGP_DOUBLE && precision_in_range(&prior->kernel) &&
-                squares / 4 < bearable &&
+    s->single = prior->context->precision != ACGP_DOUBLE && !prior->likelihood &&
+                precision_in_range(&prior->kernel) && squares / 4 < bearable &&
                 4 * squares < square(most_eigenvalue_error) * (double)s->leaves->rows;
 }
 

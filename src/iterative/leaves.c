@@ -152,6 +152,15 @@ void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, 
     free(order);
 }
 
+void leaves_refresh(leaves *l, row_range from) {
+    double *y = l->columns + from.data->inputs * l->rows;
+    for (int64_t i = 0; i < l->rows; i++) {
+        int64_t row = shuffle_at(from.order, from.first + l->position[i]);
+        y[i] = strided_get(from.data->y, row, 0);
+        y[l->rows + i] = strided_get(from.data->noise, row, 0);
+    }
+}
+
 void leaves_close(leaves *l) {
     neighbourhood_close(&l->neighbourhood);
     free(l->columns);

@@ -20,6 +20,10 @@ typedef struct {
 
 /* For a prior that can have neighbours. `own` is a multiple of 16. Safe to close after a failure. */
 void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, int64_t rows, int own);
+
+/* Takes the targets and the noises afresh from the same rows, which are on the host. */
+void leaves_refresh(leaves *l, row_range from);
+
 void leaves_close(leaves *l);
 
 #endif

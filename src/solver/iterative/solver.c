@@ -1,6 +1,8 @@
 #include "solver/iterative/solver.h"
 
 #include "base/clock.h"
+#include "cholesky/bilinear.h"
+#include "iterative/inverse.h"
 #include "iterative/sizes.h"
 #include "iterative/slopes.h"
 #include "solver/exact/strategies.h"
@@ -83,15 +85,21 @@ static void rest(solver *s) {
     it->plan.fallback->table->rest(it->plan.fallback);
 }
 
+static row_range rows_of(subset on) {
+    return (row_range){&on.sample->data, sample_model_order(on.sample, on.rows)};
+}
+
 static void arrange(iterative *it, const request *q) {
     subset on = q->on;
-    if (on.sample == it->arranged.sample && on.rows == it->arranged.rows)
+    if (on.sample == it->arranged.sample && on.rows == it->arranged.rows) {
+        if (q->prior->likelihood)
+            leaves_refresh(&it->leaves, rows_of(on));
         return;
+    }
     rest(&it->base);
     pool_trim(it->base.engine); /* nothing of the last stage has the right size */
     it->sizes = sizes_of(it, on);
-    leaves_open(&it->leaves, it->base.engine, q->prior,
-                (row_range){&on.sample->data, sample_model_order(on.sample, on.rows)}, on.rows,
+    leaves_open(&it->leaves, it->base.engine, q->prior, rows_of(on), on.rows,
                 (int)max64(LEAF_STEP, it->sizes.own));
     it->arranged = it->base.engine->fault->status ? (subset){0} : on;
 }
@@ -105,7 +113,7 @@ static bool goes_on(void *user) {
            !objective_lacks_time(it->objective, product / rate_of(it));
 }
 
-static solve_end solve(iterative *it, const request *q) {
+static solve_end solve_targets(iterative *it, const request *q) {
     double open = open_step * (double)q->on.rows * sample_targets(q->on.sample);
     evidence *v = &it->last;
     evidence_close(v);
@@ -132,7 +140,7 @@ static evaluation evaluate(solver *s, const request *q) {
     }
     arrange(it, q);
     double start = clock_seconds();
-    solve_end end = solve(it, q);
+    solve_end end = solve_targets(it, q);
     if (end == SOLVE_STOPPED || s->engine->fault->status) {
         evidence_close(&it->last);
         return (evaluation){.total = NAN, .rows = q->on.rows};
@@ -155,6 +163,34 @@ static void derive(solver *s, const parameter_layout *layout, double *gradient, 
         it->plan.fallback->table->derive(it->plan.fallback, layout, gradient, information);
     else
         slopes_compute(&it->last, layout, gradient, information);
+}
+
+/* It is short beside the evaluation before it, and is not cut off. */
+static void solve(solver *s, const double *v, double *out) {
+    iterative *it = (iterative *)s;
+    it->last.system.goes_on = NULL;
+    if (it->handed_on)
+        it->plan.fallback->table->solve(it->plan.fallback, v, out);
+    else
+        iterated_solve(&it->last.system, rows_of(it->arranged).order, v, out);
+}
+
+static void diagonal(solver *s, double *out) {
+    iterative *it = (iterative *)s;
+    if (it->handed_on)
+        it->plan.fallback->table->inverse_diagonal(it->plan.fallback, out);
+    else
+        iterated_diagonal(&it->last, rows_of(it->arranged).order, out);
+}
+
+static void derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
+                         double *gradient) {
+    iterative *it = (iterative *)s;
+    if (it->handed_on)
+        it->plan.fallback->table->derive_shift(it->plan.fallback, layout, shift, gradient);
+    else
+        bilinear_add(&it->last.system.matrix.covariance, layout, rows_of(it->arranged), it->arranged.rows,
+                     shift->solved, shift->weights, gradient);
 }
 
 static bool shrink(solver *s, subset on) {
@@ -202,6 +238,9 @@ static void close_iterative(solver *s) {
 solver *iterative_open(const objective *o, solver_plan plan) {
     static const solver_table table = {.evaluate = evaluate,
                                        .derive = derive,
+                                       .solve = solve,
+                                       .inverse_diagonal = diagonal,
+                                       .derive_shift = derive_shift,
                                        .seconds = seconds,
                                        .least_seconds = least_seconds,
                                        .affordable_rows = strategies_affordable_rows,

@@ -1,0 +1,54 @@
+#include "iterative/inverse.h"
+
+#include "backend/pool.h"
+
+#include <stdlib.h>
+
+static bool is_enough(const conjugate *c, const void *user) {
+    (void)user;
+    return c->of->squares[c->of->steps] <= solved_squares * c->of->squares[0];
+}
+
+/* P' times a bundle, on the host. */
+static void fetch_transposed(const linear_system *s, const double *bundle, double *host) {
+    double *product = bundle_take(s->engine, s->leaves->rows);
+    whitener_transpose(&s->whitener, bundle, product);
+    engine_download(s->engine, host, product, s->leaves->rows * BUNDLE * sizeof *host);
+    engine_wait(s->engine);
+    pool_give(s->engine, product);
+}
+
+void iterated_solve(linear_system *s, shuffle order, const double *v, double *out) {
+    const leaves *l = s->leaves;
+    double *host = host_alloc(s->engine->fault, l->rows, BUNDLE * sizeof *host);
+    for (int64_t i = 0; host && i < l->rows; i++)
+        host[i * BUNDLE] = v[shuffle_at(order, l->position[i])];
+    conjugate *c = host ? conjugate_open(s, host, 1) : NULL;
+    if (c && conjugate_run(c, is_enough, NULL) != SOLVE_DONE)
+        fault_set(s->engine->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
+                  "the iterations do not converge; use the exact method");
+    if (c)
+        fetch_transposed(s, c->x, host);
+    for (int64_t i = 0; c && i < l->rows; i++)
+        out[shuffle_at(order, l->position[i])] = host[i * BUNDLE];
+    conjugate_close(c);
+    free(host);
+}
+
+/* For a probe z, (P'A^-1 z)(P'z)' has the mean K^-1. */
+void iterated_diagonal(const evidence *v, shuffle order, double *out) {
+    const leaves *l = v->system.leaves;
+    double *solved = host_alloc(v->system.engine->fault, l->rows, 2 * sizeof *solved * BUNDLE);
+    if (!solved)
+        return;
+    double *plain = solved + l->rows * BUNDLE;
+    fetch_transposed(&v->system, v->solves[0]->x, solved);
+    fetch_transposed(&v->system, v->solves[0]->b, plain);
+    for (int64_t i = 0; i < l->rows; i++) {
+        double sum = 0;
+        for (int c = 1; c < BUNDLE; c++)
+            sum += solved[i * BUNDLE + c] * plain[i * BUNDLE + c];
+        out[shuffle_at(order, l->position[i])] = sum / (BUNDLE - 1);
+    }
+    free(solved);
+}
