@@ -139,6 +139,20 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
     return sum;
 }
 
+/* Each rank needs them all, though it has packed only some. */
+const int32_t *blocks_all_members(block_sample *s) {
+    const neighbourhood *n = s->neighbourhood;
+    fault *f = n->engine->fault;
+    int64_t count = n->forests[0].blocks;
+    host_reserve(f, &s->members, &s->member_room, count * (s->neighbours + BLOCK_ROWS), sizeof(int32_t));
+    host_reserve(f, &s->sought, &s->sought_room, count, sizeof(bool));
+    void *scratch = f->status ? NULL : host_alloc(f, members_block_bytes(n, s->neighbours), 1);
+    for (int64_t position = 0; scratch && position < count; position++)
+        members_at(s, position, scratch);
+    free(scratch);
+    return f->status ? NULL : s->members;
+}
+
 double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, double due) {
     block_sample s = {.due = due};
     blocks_reset(&s, n, neighbours);

@@ -12,7 +12,7 @@ static void set_neighbours(nearest *n, int neighbours) {
     blocks_reset(&n->blocks, &n->neighbourhood, neighbours);
 }
 
-static void arrange(nearest *n) {
+void nearest_arrange(nearest *n) {
     double start = clock_seconds();
     neighbourhood_open(&n->neighbourhood, n->base.engine, n->base.prior, &n->base.sample->data, n->seed);
     n->arranging_seconds = clock_seconds() - start;
@@ -63,6 +63,7 @@ static optimum double_neighbours(const objective *o, subset on, newton *steps, o
         int before = n->blocks.neighbours;
         set_neighbours(n, 2 * before);
         optimum with_more = ascend_nowhere(o, on, best.x);
+        with_more.end = best.end;
         if (!(with_more.at.value - best.at.value > fitting_gain)) {
             set_neighbours(n, before);
             return with_more;
@@ -83,14 +84,16 @@ static double closing_seconds(subset on) {
 }
 
 static solution staged(const objective *o, subset on, const double *start) {
-    ascend_nowhere(o, subset_first(on, min64(on.cap, 32 * BLOCK_ROWS)), start); /* to time it */
+    /* A mode is of all the rows at once, so it leaves no sample to take. */
+    int64_t least = o->prior->likelihood ? on.cap : 0;
+    ascend_nowhere(o, subset_first(on, min64(on.cap, max64(least, 32 * BLOCK_ROWS))), start); /* to time it */
     objective_announce(o, 3 * closing_seconds(on) + subset_seconds(subset_first(on, 2 * MOST_BLOCK_ROWS)));
     newton *steps = ascent_make_newton(o);
-    on.rows = min64(on.cap, FIRST_BLOCK_ROWS);
+    on.rows = min64(on.cap, max64(least, FIRST_BLOCK_ROWS));
     optimum best = settle(o, on, steps, optimum_unknown(start), rough_step_gain).best;
     if (!o->options->neighbours)
         best = double_neighbours(o, on, steps, best);
-    bool settled = o->options->inner.has_start; /* by its pilot, and by the steps so far */
+    bool settled = least || o->options->inner.has_start; /* by its pilot, and by the steps so far */
     while (!settled && !objective_is_over(o) && ((nearest *)on.solver)->hopeless_gain == 0) {
         on.rows = min64(on.cap, 2 * on.rows);
         stage next = settle(o, on, steps, best, negligible_gain);
@@ -115,7 +118,7 @@ solution nearest_optimise(const objective *o, solution start) {
     budget_begin_phase(o->budget, o->budget->limit > 0 ? nearest_time_arranging(n) : 0);
     if (!objective_apply(o, start.best.x) || objective_lacks_time(o, n->arranging_seconds))
         return start;
-    arrange(n);
+    nearest_arrange(n);
     if (!start.best.x || objective_is_over(o))
         return start;
     return (o->training->strategy == ACGP_STRATEGY_STAGED ? staged : plain)(o, start.on, start.best.x);

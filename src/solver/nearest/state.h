@@ -3,6 +3,7 @@
 #define ACGP_NEAREST_STATE_H
 
 #include "neighbours/likelihood.h"
+#include "neighbours/patches.h"
 #include "objective/objective.h"
 
 typedef struct {
@@ -16,13 +17,22 @@ typedef struct {
     uint64_t seed;
     double arranging_seconds, row_seconds; /* the last that were measured; the second with the search */
     double *derivatives;                   /* of the last evaluation: the gradient, then the information */
+    request last;
+    patches patches;          /* for solves, once they are needed */
+    parameter_memory patched; /* the parameters that their head is of */
 } nearest;
+
+void nearest_arrange(nearest *n);
 
 /* How long it takes to arrange the rows. Before that has been done, it is timed on a few. */
 double nearest_time_arranging(nearest *n);
 
 /* The table's entries that have files of their own. */
 solution nearest_optimise(const objective *o, solution start);
+void nearest_solve(solver *s, const double *v, double *out);
+void nearest_diagonal(solver *s, double *out);
+void nearest_derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
+                          double *gradient);
 appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool determined);
 
 #endif
