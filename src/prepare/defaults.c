@@ -45,6 +45,10 @@ static void complete_node(kernel *k, const node *n, double variance, const data_
         complete_field(t, which, scales, f);
 }
 
+static double own_unit(const acgp_prior *prior, int k, const data_scales *scales) {
+    return prior->likelihood->own[k].relative ? scales->deviation[scales->inputs] : 1;
+}
+
 void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimising, fault *f) {
     kernel *k = &prior->kernel;
     double variance = pow(scales->deviation[scales->inputs], 2);
@@ -52,8 +56,11 @@ void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimi
     bool written_out = !optimising && k->terms[0].fields[FIELD_VARIANCE].count;
     if (!prior->mean_given && !written_out && !prior->mean_function)
         prior->mean = scales->mean[scales->inputs];
-    if (!prior->noise_given)
+    if (!prior->noise_given && !prior->likelihood)
         prior->noise = starting_noise * variance;
+    for (int k = 0; prior->likelihood && k < prior->likelihood->own_count; k++)
+        if (!prior->own_given[k])
+            prior->own[k] = prior->likelihood->own[k].start * own_unit(prior, k, scales);
     complete_node(k, &k->nodes[k->node_count - 1], variance, scales, f);
 }
 
@@ -84,5 +91,11 @@ void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, co
     double variance = pow(scales->deviation[scales->inputs], 2);
     bound(&prior->noise_limits, prior->noise, default_noise_range[0] * variance,
           default_noise_range[1] * variance, lower + noise, upper + noise);
+    if (prior->likelihood && prior->noise == 0)
+        lower[noise] = upper[noise] = 0;
+    for (int k = 0, p = own_index(layout); p < noise; k++, p++)
+        bound(&prior->own_limits[k], prior->own[k],
+              prior->likelihood->own[k].least * own_unit(prior, k, scales),
+              prior->likelihood->own[k].most * own_unit(prior, k, scales), lower + p, upper + p);
     bound(&prior->mean_limits, prior->mean, -INFINITY, INFINITY, lower + mean, upper + mean);
 }

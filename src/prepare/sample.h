@@ -39,6 +39,11 @@ static inline double sample_value(const sample *s, int64_t position, int column)
     return s->columns[column * s->data.rows + shuffle_at(s->order, position)];
 }
 
+/* A whole column, in the order that it is stored in. */
+static inline double *sample_column(const sample *s, int column) {
+    return s->columns + column * s->data.rows;
+}
+
 static inline const sample *sample_unmerged(const sample *s) {
     return s->unmerged ? s->unmerged : s;
 }

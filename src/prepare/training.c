@@ -9,7 +9,7 @@
 /* Copies do their harm through a noise that is learnt. With its start given and no priors, as for a
  * kernel of scikit-learn's, the plain likelihood is what is asked for. */
 bool training_drops_copies(const acgp_prior *prior, const acgp_options *options) {
-    return options->strategy != ACGP_STRATEGY_NONE && !prior->noise_limits.fixed &&
+    return options->strategy != ACGP_STRATEGY_NONE && !prior->likelihood && !prior->noise_limits.fixed &&
            !options->inner.keeps_copies && (options_ask_priors(options) || !prior->noise_given);
 }
 
@@ -48,7 +48,10 @@ static void warn_of_short_periods(const acgp_prior *prior, const data_scales *sc
 }
 
 /* About a free mean, such rows would draw the variance and the noise down to nothing. */
-static bool teach_nothing(const sample *rows, const acgp_prior *prior) {
+static bool teach_nothing(const training *all, const acgp_prior *prior) {
+    const sample *rows = &all->rows;
+    if (prior->likelihood)
+        return outcomes_teach_nothing(&all->outcomes, rows, prior->likelihood, &prior->context->fault);
     for (int t = 0; t < sample_targets(rows); t++)
         if (spread_of(data_with_target(&rows->data, t).y.values, rows->data.rows).deviation > 0)
             return false;
@@ -60,15 +63,16 @@ static void keep_start(training *t, acgp_prior *prior) {
                "%s, so nothing can be learnt of the variance, the scales or the noise; they keep their "
                "starting values, and the intervals mean little until the model is fitted again on more rows",
                t->rows.source->rows == 1 ? "there is only one row" : "the target is constant");
-    prior->mean = t->scales.mean[t->scales.inputs];
+    prior->mean = prior->likelihood ? t->outcomes.level : t->scales.mean[t->scales.inputs];
     t->strategy = ACGP_STRATEGY_NONE;
 }
 
-/* The paper's estimator is defined on rows. Replicates without noise are left for the factor to refuse, or
- * for jitter. */
+/* The paper's estimator and a mode are defined on rows. Replicates without noise are left for the factor to
+ * refuse, or for jitter. */
 static void merge_replicates(training *t, acgp_prior *prior) {
     fault *f = &prior->context->fault;
-    if (t->strategy != ACGP_STRATEGY_PAPER && prior->noise + data_least_noise(&t->rows.data) > 0)
+    if (t->strategy != ACGP_STRATEGY_PAPER && !prior->likelihood &&
+        prior->noise + data_least_noise(&t->rows.data) > 0)
         sample_merge(&t->rows, f);
     t->rows_per_site = (double)sample_unmerged(&t->rows)->data.rows / (double)t->rows.data.rows;
     t->scatter = scatter_of(&t->rows, f);
@@ -82,13 +86,15 @@ training training_prepare(acgp_prior *prior, const acgp_data *data, const acgp_o
     fault *f = &prior->context->fault;
     bool optimising = options->strategy != ACGP_STRATEGY_NONE;
     training t = {.rows = fetch(prior, data, options, count), .strategy = options->strategy};
+    if (!f->status && prior->likelihood)
+        t.outcomes = outcomes_take(&t.rows, prior->likelihood, f);
     if (!f->status)
         t.scales = scales_measure(&t.rows, min64(count, t.rows.data.rows), f);
     if (f->status)
         return t;
     warn_of_short_periods(prior, &t.scales, data);
     defaults_complete(prior, &t.scales, optimising, f);
-    if (!f->status && optimising && teach_nothing(&t.rows, prior))
+    if (!f->status && optimising && teach_nothing(&t, prior))
         keep_start(&t, prior);
     if (!f->status)
         merge_replicates(&t, prior);
@@ -99,4 +105,5 @@ void training_close(training *t) {
     sample_close(&t->rows);
     free(t->scales.mean);
     free(t->scatter.pools);
+    free(t->outcomes.y);
 }

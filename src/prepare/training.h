@@ -3,6 +3,7 @@
 #define ACGP_TRAINING_H
 
 #include "core/options.h"
+#include "prepare/outcomes.h"
 #include "prepare/scales.h"
 #include "prepare/scatter.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     sample rows; /* without copies, and with replicates merged */
     data_scales scales;
     scatter scatter;
+    outcomes outcomes;    /* if the likelihood is not Gaussian */
     double rows_per_site; /* on average */
     /* The one that was asked for, or none if the rows have nothing to teach. */
     acgp_strategy strategy;
