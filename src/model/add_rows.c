@@ -23,7 +23,7 @@ static void join_more(const acgp_model *model, const acgp_data *data, model_rows
     free(added);
 }
 
-static model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
+model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     const model_rows *old = &model->rows;
     model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->more_count, e->fault);
@@ -128,17 +128,6 @@ static void add_warped(acgp_model *model, const acgp_data *data) {
     free(columns);
 }
 
-acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
-    engine *e = model ? model_enter(model, data, true) : NULL;
-    if (!e)
-        return model_status(model);
-    data_require_targets(data, e->fault);
-    if (data->more_count != model->rows.more_count)
-        fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d; give them all",
-                  1 + data->more_count, model->info.targets);
-    if (data->rows > INT32_MAX)
-        fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
-    if (!e->fault->status)
-        (model->observation == &plain_observation ? add_rows : add_warped)(model, data);
-    return context_leave(model->context);
+void add_given_rows(acgp_model *model, const acgp_data *data) {
+    (model->observation == &plain_observation ? add_rows : add_warped)(model, data);
 }

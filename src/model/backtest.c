@@ -8,6 +8,7 @@
 #include "model/members.h"
 #include "model/predict.h"
 #include "model/sites.h"
+#include "model/varying.h"
 #include "observe/scores.h"
 
 #include <inttypes.h>
@@ -89,7 +90,7 @@ static void forecast(const windows *w, int m, predictive_part *parts) {
             predict_moments(twin, &points, ACGP_HOST, mean, NULL, mean + count);
         for (int64_t i = 0; mean && i < count; i++)
             parts[(first - w->starts[0] + i) * model->info.members + m] =
-                (predictive_part){member->member.weight, model_in_own_units(model, mean[i], mean[count + i])};
+                model_part_of_row(member, w->order[first + i], mean[i], mean[count + i]);
         if (origin + 1 < w->origins && !model_status(model))
             add_rows(twin, &points);
         free(mean);
@@ -137,7 +138,7 @@ static void score(const windows *w, const predictive_part *parts, acgp_backtest 
             double target = model_target(model, w->order[at]),
                    error = target - model_target(model, naive_row(w, w->starts[origin], w->order[at],
                                                                   result->naive_period));
-            scores_add(&sums, (predictive){model->observation, model->info.members, parts}, target);
+            scores_add(&sums, model_predictive(model, parts), target);
             result->naive_rmse += square(error);
             result->naive_mae += fabs(error);
         }
@@ -177,6 +178,9 @@ const acgp_backtest *backtest_run(acgp_model *model, int horizon) {
         host_alloc(f, model->rows.count - w.starts[0], model->info.members * sizeof *parts);
     for (int m = 0; parts && m < model->info.members && !f->status; m++)
         forecast(&w, m, parts);
+    if (parts && !f->status)
+        varying_apply(model, &model->source, w.order + w.starts[0], model->rows.count - w.starts[0], parts,
+                      NULL);
     model->backtest = (acgp_backtest){horizon, w.origins, &model->backtest_scores, period};
     if (parts && !f->status)
         score(&w, parts, &model->backtest);

@@ -27,6 +27,14 @@ acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory
     return moments(model, points, false, memory, mean, latent_variance, observed_variance);
 }
 
+acgp_status acgp_predict_link(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                              double *variance) {
+    if (!enter(model, points, variance, memory))
+        return model_status(model);
+    mixed_link(model, points, memory, mean, variance);
+    return context_leave(model->context);
+}
+
 acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
                                  double *latent_variance, double *observed_variance) {
     return moments(model, points, true, memory, mean, latent_variance, observed_variance);

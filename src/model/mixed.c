@@ -3,6 +3,7 @@
 #include "base/statistics.h"
 #include "model/predict.h"
 #include "model/sweep.h"
+#include "model/varying.h"
 
 #include <stdlib.h>
 
@@ -35,6 +36,27 @@ void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets,
         put(&s, memory, observed_variance, host + 2 * size, width);
     }
     model_select(model, selected);
+    free(host);
+    sweep_close(&s);
+}
+
+void mixed_link(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                double *variance) {
+    sweep s = sweep_open(model, points, false);
+    double *host = host_alloc(&model->context->fault, s.capacity, 2 * sizeof *host);
+    while (host && sweep_next(&s, false) && sweep_predict(&s, variance)) {
+        for (int64_t i = 0; i < s.rows.rows; i++) {
+            predictive p = sweep_at(&s, i);
+            host[i] = host[s.capacity + i] = 0;
+            for (const predictive_part *part = p.parts; part < p.parts + model->info.members; part++)
+                host[i] += part->weight * part->warped.mean;
+            for (const predictive_part *part = p.parts; part < p.parts + model->info.members; part++)
+                host[s.capacity + i] +=
+                    part->weight * (part->warped.variance + square(part->warped.mean - host[i]));
+        }
+        put(&s, memory, mean, host, 1);
+        put(&s, memory, variance, host + s.capacity, 1);
+    }
     free(host);
     sweep_close(&s);
 }
@@ -72,37 +94,47 @@ void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, do
     sweep_close(&s);
 }
 
-/* How a part's mean and variance, in the target's units, change with its warped mean, or else with its latent
- * variance. By central differences, which are exact for a plain observation. */
-static gaussian sensitivity(const observation *seen, predictive_part part, bool by_variance, bool latent) {
-    double variance = part.warped.variance > 0 ? part.warped.variance : 1e-30, step = 1e-4 * variance;
+/* What a slope is of. */
+typedef enum { OF_MEAN, OF_VARIANCE, OF_FACTOR } slope_kind;
+
+/* How a part's mean and variance, in the target's units, change with its warped mean, with its latent
+ * variance, or with the logarithm of a factor on all its variance. By central differences, which are exact
+ * for a plain observation. */
+static gaussian sensitivity(predictive p, predictive_part part, slope_kind of, bool latent) {
+    if (isinf(part.warped.mean)) /* it has no exposure */
+        return (gaussian){0};
+    double variance = part.warped.variance > 0 ? part.warped.variance : 1e-30, share = 1e-4;
     predictive_part ends[2] = {part, part};
     for (int end = 0; end < 2; end++) {
-        ends[end].warped.mean +=
-            by_variance ? 0 : (2 * end - 1) * fmax(1e-4 * sqrt(variance), 1e-12 * fabs(part.warped.mean));
-        ends[end].warped.variance += by_variance ? (2 * end - 1) * step : 0;
-        ends[end].latent += by_variance ? (2 * end - 1) * step : 0;
+        double side = 2 * end - 1;
+        if (of == OF_MEAN) {
+            ends[end].warped.mean += side * fmax(share * sqrt(variance), 1e-12 * fabs(part.warped.mean));
+        } else {
+            ends[end].warped.variance += side * share * variance;
+            ends[end].latent += side * share * (of == OF_FACTOR ? part.latent : variance);
+        }
     }
-    double width = by_variance ? 2 * step : ends[1].warped.mean - ends[0].warped.mean;
+    double width = of == OF_MEAN ? ends[1].warped.mean - ends[0].warped.mean
+                                 : 2 * share * (of == OF_FACTOR ? 1 : variance);
     return (gaussian){
-        (seen->mean(ends[1].warped) - seen->mean(ends[0].warped)) / width,
-        (predictive_part_variance(seen, ends[1], latent) - predictive_part_variance(seen, ends[0], latent)) /
+        (p.seen->mean(ends[1].warped) - p.seen->mean(ends[0].warped)) / width,
+        (predictive_part_variance(p, ends[1], latent) - predictive_part_variance(p, ends[0], latent)) /
             width};
 }
 
-/* Adds one member's share to the gradients of the mixture's mean and variance. Its own slopes are those of
- * its warped mean, or else of its latent variance. */
-static void add_slopes(const sweep *s, int member, const double *slopes, bool of_variance, bool latent,
+/* Adds one member's share to the gradients of the mixture's mean and variance. */
+static void add_slopes(const sweep *s, int member, const double *slopes, slope_kind of, bool latent,
                        double *mean, double *variance) {
     int inputs = s->rows.inputs;
     for (int64_t i = 0; i < s->rows.rows; i++) {
         predictive p = sweep_at(s, i);
         predictive_part part = p.parts[member];
-        gaussian by = sensitivity(p.seen, part, of_variance, latent);
+        gaussian by = sensitivity(p, part, of, latent);
+        double weight = part.weight * (of == OF_VARIANCE ? s->factors[i] : 1);
         by.variance += 2 * (p.seen->mean(part.warped) - predictive_mean(p)) * by.mean;
         for (int64_t at = i * inputs; at < (i + 1) * inputs; at++) {
-            mean[at] += part.weight * by.mean * slopes[at];
-            variance[at] += part.weight * by.variance * slopes[at];
+            mean[at] += weight * by.mean * slopes[at];
+            variance[at] += weight * by.variance * slopes[at];
         }
     }
 }
@@ -110,17 +142,24 @@ static void add_slopes(const sweep *s, int member, const double *slopes, bool of
 void mixed_gradients(acgp_model *model, const acgp_data *points, bool latent, acgp_memory memory,
                      double *mean_gradient, double *variance_gradient) {
     sweep s = sweep_open(model, points, false);
-    bool variances = variance_gradient || model->observation != &plain_observation;
+    bool variances = variance_gradient || model_link(model) != &plain_observation;
     int64_t size = s.capacity * points->inputs;
-    double *sums = host_alloc(&model->context->fault, size, 4 * sizeof *sums);
+    double *sums = host_alloc(&model->context->fault, size, 5 * sizeof *sums);
     while (sums && sweep_next(&s, false) && sweep_predict(&s, variances)) {
-        double *slopes = sums + 2 * size;
-        memset(sums, 0, 2 * size * sizeof *sums);
+        double *of_level = sums + 2 * size, *slopes = sums + 3 * size;
+        memset(sums, 0, 3 * size * sizeof *sums);
         for (int m = 0; m < model->info.members; m++) {
             predict_gradients(model_member(model, m), &s.rows, ACGP_HOST, slopes,
                               variances ? slopes + size : NULL);
             for (int of_variance = 0; of_variance <= variances; of_variance++)
                 add_slopes(&s, m, slopes + of_variance * size, of_variance, latent, sums, sums + size);
+            for (int64_t at = 0; at < size; at++)
+                of_level[at] += model_member(model, m)->member.weight * slopes[at];
+        }
+        if (model->noise_model && variances) {
+            varying_slopes(model, &s.rows, s.parts, of_level);
+            for (int m = 0; m < model->info.members; m++)
+                add_slopes(&s, m, of_level, OF_FACTOR, latent, sums, sums + size);
         }
         put(&s, memory, mean_gradient, sums, points->inputs);
         put(&s, memory, variance_gradient, sums + size, points->inputs);

@@ -9,6 +9,8 @@
 void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
                    double *mean, double *latent_variance, double *observed_variance);
 /* These two serve any model. */
+void mixed_link(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+                double *variance);
 void mixed_quantiles(acgp_model *model, const acgp_data *points, int count, const double *levels, bool latent,
                      acgp_memory memory, double *quantiles);
 void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, double *variance);

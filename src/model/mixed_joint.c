@@ -15,7 +15,7 @@ static void put(acgp_model *model, acgp_memory memory, double *out, const double
 
 /* The mean of the members' covariances, plus the covariance of their means. */
 void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance) {
-    const observation *seen = model->observation;
+    const observation *seen = model_link(model);
     int64_t n = points->rows;
     sweep s = sweep_open(model, points, true);
     double *sum = sweep_next(&s, false) && sweep_predict(&s, true)
@@ -29,7 +29,8 @@ void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
             offsets[i] = seen->mean(at) - predictive_mean(sweep_at(&s, i));
             for (int64_t j = 0; j <= i; j++)
                 sum[j * n + i] = sum[i * n + j] +=
-                    weight * (seen->covariance(at, sweep_at(&s, j).parts[m].warped, own[i * n + j]) +
+                    weight * (seen->covariance(at, sweep_at(&s, j).parts[m].warped,
+                                               own[i * n + j] * sqrt(s.factors[i] * s.factors[j])) +
                               offsets[i] * offsets[j]);
         }
     }
@@ -52,8 +53,12 @@ static void observe_draw(const sweep *s, int member, const double *warped, bool 
     for (int64_t i = 0; i < s->rows.rows; i++) {
         predictive p = sweep_at(s, i);
         double noise = fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
-        out[i] = latent ? p.seen->mean((gaussian){warped[i], noise})
-                        : p.seen->unwarp(warped[i] + sqrt(noise) * random_normal(key, i));
+        double mean = p.parts[member].warped.mean,
+               drawn = s->model->noise_model ? mean + (warped[i] - mean) * sqrt(s->factors[i])
+                                             : warped[i] + sweep_offset(s, i);
+        p.count = 1;
+        p.parts = &(predictive_part){1, {drawn, noise}};
+        out[i] = latent ? predictive_mean(p) : predictive_quantile(p, random_normal(key, i), false);
     }
 }
 

@@ -37,6 +37,7 @@ void model_rows_free(model_rows rows) {
     free(rows.index);
     free(rows.more);
     free(rows.noise_share);
+    free(rows.outcomes);
 }
 
 void model_sites_free(model_sites sites) {
@@ -70,6 +71,24 @@ acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
     view.noise_share = rows.noise_share;
     data_add_columns(&view, rows.more, rows.more_count);
     return view;
+}
+
+acgp_data model_given_rows(const acgp_model *model, model_rows rows) {
+    acgp_data view = model_rows_view(model, rows);
+    if (rows.outcomes) {
+        view.y.values = rows.outcomes;
+        view.noise.values = model->info.exposed ? rows.outcomes + rows.count : NULL;
+        view.has_exposure = model->info.exposed;
+    }
+    return view;
+}
+
+predictive_part model_part_of_row(const acgp_model *member, int64_t row, double mean, double variance) {
+    const model_rows *rows = &member->rows;
+    if (!rows->outcomes)
+        return (predictive_part){member->member.weight, model_in_own_units(member, mean, variance)};
+    return (predictive_part){
+        1, {mean + log(rows->outcomes[rows->count + row]), fmax(0, variance - model_own_noise(member)[row])}};
 }
 
 model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f) {
@@ -122,6 +141,8 @@ acgp_status acgp_model_release_memory(acgp_model *model) {
     for (int m = 0; m < model->info.members && !model->context->entered;
          m++) /* from a callback, the next call fails */
         model_release(model_member(model, m));
+    if (model->noise_model && !model->context->entered)
+        model_release(model->noise_model);
     return acgp_context_release_memory(model->context);
 }
 
@@ -138,6 +159,7 @@ void acgp_model_destroy(acgp_model *model) {
     for (int m = 1; m < model->info.members; m++)
         acgp_model_destroy(model_member(model, m));
     free(model->others);
+    acgp_model_destroy(model->noise_model);
     if (model->info.findings != no_findings)
         free((char *)model->info.findings);
     acgp_model **link = &model->context->models;
@@ -245,6 +267,9 @@ void model_set_rows(acgp_model *model, model_rows rows) {
 void model_describe(acgp_model *model, const int *at_bound) {
     model->info.kernel = kernel_format(&model->prior->kernel, &model->context->fault);
     model->info.method = model->kind->method;
+    model->info.likelihood =
+        model->prior->likelihood ? model->prior->likelihood->kind : ACGP_LIKELIHOOD_GAUSSIAN;
+    model->info.gaussian = model_is_gaussian(model);
     model->info.noise = model->prior->noise;
     model->info.mean = model->prior->mean;
     model->member.kernel = model->info.kernel;
@@ -293,6 +318,8 @@ engine *model_enter(acgp_model *model, const acgp_data *points, bool with_varian
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the data has %d inputs, and the model %d; give the columns that it was fitted on",
                   points->inputs, model->info.inputs);
+    else
+        data_check_exposure(points, likelihood_counts(model->prior->likelihood), e->fault);
     model_ready(model, with_variances);
     if (!e->fault->status)
         return e;

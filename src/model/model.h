@@ -24,6 +24,9 @@ typedef struct {
     int more_count;
     double *more;
     double *noise_share; /* of rows that are means of replicates, or NULL */
+    /* Under a likelihood that is not Gaussian, y and the noise above are those of the regression at the mode.
+     * These are then the targets as they were given, and their exposures. Otherwise NULL. */
+    double *outcomes;
 } model_rows;
 
 /* What a kind of model computes with: one row for each distinct point. Without replicates these are the
@@ -105,6 +108,10 @@ struct acgp_model {
     /* It is its own heaviest member. The others are plain models of the same rows, which it owns. */
     acgp_member member;
     acgp_model **others;
+    /* Of a noise that varies: a model of the logarithm of what multiplies the variances, which it owns, and
+     * what is added to that. Its inputs are this one's and then the predicted level. Otherwise NULL. */
+    acgp_model *noise_model;
+    double noise_shift;
     bool dated; /* whether info.time_input is a date */
     model_rows rows;
     model_sites sites;
@@ -141,7 +148,19 @@ static inline acgp_model *model_member(const acgp_model *model, int index) {
 
 /* Whether all that it predicts is one Gaussian, which can then stay on the back end. */
 static inline bool model_is_gaussian(const acgp_model *model) {
-    return model->info.members == 1 && model->observation == &plain_observation;
+    return model->info.members == 1 && model->observation == &plain_observation &&
+           !model->prior->likelihood && !model->noise_model;
+}
+
+/* What leads from its Gaussians to the target's mean. */
+static inline const observation *model_link(const acgp_model *model) {
+    return model->prior->likelihood ? distribution_link(model->prior->likelihood) : model->observation;
+}
+
+/* From a part for each member. */
+static inline predictive model_predictive(const acgp_model *model, const predictive_part *parts) {
+    return (predictive){model_link(model), model->info.members, parts, model->prior->likelihood,
+                        model->prior->own};
 }
 
 static inline void model_set_observation(acgp_model *model, const observation *seen) {
@@ -176,9 +195,15 @@ static inline gaussian model_in_own_units(const acgp_model *model, double mean, 
 
 /* The selected target of one of its rows, as it was given. */
 static inline double model_target(const acgp_model *model, int64_t row) {
+    if (model->rows.outcomes)
+        return model->rows.outcomes[row];
     return model->observation->unwarp(
         model_in_own_units(model, strided_get(model->chosen.y, row, 0), 0).mean);
 }
+
+/* One of its rows, from its mean and observed variance as the member's regression has them, in the first
+ * target's units. */
+predictive_part model_part_of_row(const acgp_model *member, int64_t row, double mean, double variance);
 
 /* The status of a call that has failed. */
 static inline acgp_status model_status(const acgp_model *model) {
@@ -191,6 +216,8 @@ model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f
 void model_rows_free(model_rows rows);
 void model_sites_free(model_sites sites);
 acgp_data model_rows_view(const acgp_model *model, model_rows rows);
+/* The same with their outcomes, if they have any. */
+acgp_data model_given_rows(const acgp_model *model, model_rows rows);
 /* What turns log p(y) in the first target's warped units into that in each one's own. */
 double model_lml_shift(const acgp_model *model);
 void model_select(acgp_model *model, int target);

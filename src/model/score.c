@@ -17,6 +17,11 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
     while (sweep_next(&s, true) && sweep_predict(&s, with_variances)) {
         for (int64_t i = 0; i < s.rows.rows; i++) {
             double target = strided_get(s.rows.y, i, 0);
+            const char *wrong = model->prior->likelihood ? model->prior->likelihood->refusal(target) : NULL;
+            if (wrong)
+                fault_set(e->fault, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %.15g, but %s; correct the row",
+                          data_row_number(data, shuffle_make(data->rows, 0, false), s.first + i),
+                          data_target_label(data).text, target, wrong);
             scores_add(sum, sweep_at(&s, i), target);
             impossible += !isfinite(model->observation->warp(target));
         }

@@ -2,6 +2,7 @@
 
 #include "model/predict.h"
 #include "model/sites.h"
+#include "model/varying.h"
 
 #include <stdlib.h>
 
@@ -13,12 +14,14 @@ sweep sweep_open(acgp_model *model, const acgp_data *data, bool whole) {
                    .capacity = capacity,
                    .columns = host_alloc(f, capacity, (data->inputs + 2) * sizeof(double)),
                    .moments = host_alloc(f, capacity, 2 * sizeof(double)),
+                   .factors = host_alloc(f, capacity, sizeof(double)),
                    .parts = host_alloc(f, capacity, model->info.members * sizeof(predictive_part))};
 }
 
 void sweep_close(sweep *s) {
     free(s->columns);
     free(s->moments);
+    free(s->factors);
     free(s->parts);
 }
 
@@ -48,14 +51,17 @@ bool sweep_predict(sweep *s, bool with_variances) {
     for (int m = 0; m < members && !f->status; m++) {
         acgp_model *member = model_member(s->model, m);
         predict_moments(member, &s->rows, ACGP_HOST, mean,
-                        with_variances || seen != &plain_observation ? latent : NULL, NULL);
+                        with_variances || model_link(s->model) != &plain_observation ? latent : NULL, NULL);
         for (int64_t i = 0; i < s->rows.rows; i++) {
-            double noise =
-                member->prior->noise + seen->noise(seen->unwarp(mean[i]), strided_get(s->rows.noise, i, 0));
-            s->parts[i * members + m] =
-                (predictive_part){member->member.weight, {mean[i], latent[i] + scale * noise}, latent[i]};
+            double extra = strided_get(s->rows.noise, i, 0),
+                   noise = member->prior->noise +
+                           (member->prior->likelihood ? 0 : seen->noise(seen->unwarp(mean[i]), extra));
+            s->parts[i * members + m] = (predictive_part){
+                member->member.weight, {mean[i] + sweep_offset(s, i), latent[i] + scale * noise}, latent[i]};
         }
     }
+    if (!f->status && (with_variances || seen != &plain_observation))
+        varying_apply(s->model, &s->rows, NULL, s->rows.rows, s->parts, s->factors);
     return !f->status;
 }
 
@@ -70,9 +76,10 @@ sweep sweep_leave_out(acgp_model *model, const int64_t *rows, int64_t count) {
         if (!f->status)
             sites_leave_out_rows(member, rows, count, mean, mean + count);
         for (int64_t i = 0; i < count; i++)
-            parts[i * members + m] =
-                (predictive_part){member->member.weight, model_in_own_units(model, mean[i], mean[count + i])};
+            parts[i * members + m] = model_part_of_row(member, rows ? rows[i] : i, mean[i], mean[count + i]);
     }
+    if (!f->status)
+        varying_apply(model, &model->source, rows, count, parts, NULL);
     free(mean);
     if (f->status)
         free(parts);

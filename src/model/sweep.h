@@ -10,6 +10,7 @@ typedef struct {
     int64_t capacity, first;
     acgp_data rows; /* the present points */
     double *columns, *moments;
+    double *factors;        /* by which a noise that varies has multiplied each point's variances */
     predictive_part *parts; /* point by point */
 } sweep;
 
@@ -22,9 +23,13 @@ bool sweep_next(sweep *s, bool with_targets);
 /* For the selected target. Variances that a mean needs are made anyway. Returns whether all is well. */
 bool sweep_predict(sweep *s, bool with_variances);
 
+/* What a point's exposure adds to f. */
+static inline double sweep_offset(const sweep *s, int64_t point) {
+    return s->data->has_exposure ? log(strided_get(s->rows.noise, point, 0)) : 0;
+}
+
 static inline predictive sweep_at(const sweep *s, int64_t point) {
-    int members = s->model->info.members;
-    return (predictive){s->model->observation, members, s->parts + point * members};
+    return model_predictive(s->model, s->parts + point * s->model->info.members);
 }
 
 /* The same for some of the model's own rows, each given all the others, with no latent variances. `rows`

@@ -2,6 +2,7 @@
 
 #include "base/constants.h"
 #include "base/statistics.h"
+#include "model/advice.h"
 #include "model/idle.h"
 #include "model/members.h"
 #include "model/sweep.h"
@@ -67,6 +68,7 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
     v->summary.rmse = scores.rmse;
     v->summary.nlpd = scores.nlpd;
     v->summary.coverage = scores.coverage;
+    v->summary.accuracy = scores.accuracy;
     free(rows);
     sweep_close(&s);
 }
@@ -77,8 +79,9 @@ static double warped_deviation(const acgp_model *model) {
 }
 
 static double deviation_of(const acgp_model *model, fault *f) {
-    double *targets =
-        model->observation->transform ? host_alloc(f, model->rows.count, sizeof *targets) : NULL;
+    double *targets = model->observation->transform || model->rows.outcomes
+                          ? host_alloc(f, model->rows.count, sizeof *targets)
+                          : NULL;
     for (int64_t i = 0; targets && i < model->rows.count; i++)
         targets[i] = model_target(model, i);
     double deviation = targets ? spread_of(targets, model->rows.count).deviation : warped_deviation(model);
@@ -108,28 +111,6 @@ static int find_idle(acgp_model *model, const struct model_verdict *v, int *idle
     return count;
 }
 
-/* Only of a kernel of one term, since whoever writes more knows what they want. */
-static const char *advice_for(const acgp_model *model, const struct model_verdict *v) {
-    const kernel *k = &model->prior->kernel;
-    if (*model->info.findings || !model->info.evaluations || k->term_count > 1 ||
-        !term_is_radial(k->terms->kind))
-        return "";
-    if (model->dated)
-        return "one term cannot forecast a trend or a season; the kernel auto looks for both";
-    int64_t below = 0;
-    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++) {
-        gaussian own = model_in_own_units(model, t->mean, t->variance);
-        below += t->sampled && own.mean < sqrt(own.variance);
-    }
-    acgp_data own = data_with_target(&model->chosen, 0);
-    if (model_is_gaussian(model) && !model->target && 10 * below > v->summary.rows &&
-        members_least_target(&own) >= 0)
-        return "the target is never negative, but many intervals are; the kernel auto keeps them above 0";
-    return model->rows.count < FEW_ROWS
-               ? "so few rows leave the kernel uncertain; the kernel auto averages several"
-               : "";
-}
-
 const struct model_verdict *verdict_known(const acgp_model *model) {
     const struct model_verdict *v = model->verdicts;
     while (v && v->target != model->target)
@@ -154,7 +135,9 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     choose_trials(model, v);
     run_trials(model, v, f);
     v->summary.deviation = deviation_of(model, f);
-    v->summary.advice = advice_for(model, v);
+    advice better = advice_for(model, v);
+    v->summary.advice = better.text;
+    v->summary.setting = better.setting;
     if (!f->status)
         v->summary.idle_count = find_idle(model, v, idle);
     if (f->status) {

@@ -29,4 +29,7 @@ typedef struct observation {
 /* The target is that Gaussian itself; its positive part; the square of that part; or its exponential. */
 extern const observation plain_observation, floored_observation, root_observation, log_observation;
 
+/* It is only the link of a class, so it warps nothing. */
+extern const observation logistic_observation;
+
 #endif

@@ -6,8 +6,15 @@
 /* Its variable is `part`. */
 #define EACH_PART(p) for (const predictive_part *part = (p).parts; part < (p).parts + (p).count; part++)
 
-double predictive_part_variance(const observation *seen, predictive_part part, bool latent) {
-    return latent ? seen->covariance(part.warped, part.warped, part.latent) : seen->variance(part.warped);
+static distribution distribution_of(predictive p) {
+    return (distribution){p.likelihood, p.own, p.parts->warped};
+}
+
+double predictive_part_variance(predictive p, predictive_part part, bool latent) {
+    if (latent)
+        return p.seen->covariance(part.warped, part.warped, part.latent);
+    double variance = p.seen->variance(part.warped), mean = p.likelihood ? p.seen->mean(part.warped) : 0;
+    return variance + (p.likelihood ? p.likelihood->scatter(mean, variance + square(mean), p.own) : 0);
 }
 
 double predictive_mean(predictive p) {
@@ -20,13 +27,14 @@ double predictive_mean(predictive p) {
 double predictive_variance(predictive p, bool latent) {
     double mean = predictive_mean(p), variance = 0;
     EACH_PART (p)
-        variance += part->weight * (predictive_part_variance(p.seen, *part, latent) +
-                                    square(p.seen->mean(part->warped) - mean));
+        variance += part->weight *
+                    (predictive_part_variance(p, *part, latent) + square(p.seen->mean(part->warped) - mean));
     return variance;
 }
 
 gaussian predictive_warped(predictive p) {
     p.seen = &plain_observation;
+    p.likelihood = NULL;
     return (gaussian){predictive_mean(p), predictive_variance(p, false)};
 }
 
@@ -60,6 +68,8 @@ static double warped_quantile(predictive p, double z, bool latent) {
 
 /* A latent one takes the parts to have their mean noise, which matters only under a transform. */
 double predictive_quantile(predictive p, double z, bool latent) {
+    if (p.likelihood && !latent)
+        return distribution_kind_of(p.likelihood)->quantile(distribution_of(p), z);
     gaussian at = {.mean = warped_quantile(p, z, latent)};
     EACH_PART (p)
         at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
@@ -67,6 +77,8 @@ double predictive_quantile(predictive p, double z, bool latent) {
 }
 
 double predictive_level(predictive p, double target) {
+    if (p.likelihood)
+        return distribution_kind_of(p.likelihood)->level(distribution_of(p), target);
     if (p.seen->floored && target <= 0)
         return tail(p, 0, 1, false) / 2;
     return isfinite(p.seen->warp(target)) ? tail(p, p.seen->warp(target), 1, false) : 0;
@@ -84,6 +96,8 @@ static double log_density_of(gaussian g, double value) {
 }
 
 double predictive_log_density(predictive p, double target) {
+    if (p.likelihood)
+        return distribution_kind_of(p.likelihood)->log_density(distribution_of(p), target);
     bool on_floor = p.seen->floored && target <= 0;
     double value = p.seen->warp(target), largest = -INFINITY, sum = 0;
     if (!on_floor && !isfinite(value))
@@ -129,6 +143,8 @@ static double integrate_side(predictive p, double from, double to, double side, 
 
 /* Beyond the reach of every part the integrand is 0 or 1, so only the stretch within it is integrated. */
 double predictive_ranked_score(predictive p, double target) {
+    if (p.likelihood)
+        return distribution_kind_of(p.likelihood)->ranked_score(distribution_of(p), target);
     double lower = INFINITY, upper = -INFINITY, least = INFINITY;
     EACH_PART (p) {
         double deviation = deviation_of(part, false);

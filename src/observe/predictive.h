@@ -3,7 +3,7 @@
 #ifndef ACGP_PREDICTIVE_H
 #define ACGP_PREDICTIVE_H
 
-#include "observe/observation.h"
+#include "observe/distribution.h"
 
 /* In deviations of a Gaussian. */
 #define HALF_WIDTH_95 1.959964
@@ -18,6 +18,9 @@ typedef struct {
     const observation *seen;
     int count;
     const predictive_part *parts;
+    /* Unless it is NULL, the target scatters by this about the one part, and `seen` is its link. */
+    const likelihood *likelihood;
+    const double *own;
 } predictive;
 
 /* Of a target that is plainly Gaussian. It lasts as long as the block that it is made in. */
@@ -25,7 +28,7 @@ typedef struct {
     ((predictive){&plain_observation, 1, &(predictive_part){.weight = 1, .warped = {mean, variance}}})
 
 /* The latent function is the target's mean over its noise. With `latent`, results are of that function. */
-double predictive_part_variance(const observation *seen, predictive_part part, bool latent);
+double predictive_part_variance(predictive p, predictive_part part, bool latent);
 double predictive_mean(predictive p);
 double predictive_variance(predictive p, bool latent);
 /* At the level where a standard Gaussian has the value z. */

@@ -5,8 +5,12 @@
 #include <inttypes.h>
 
 void scores_add(score_sums *sums, predictive predicted, double target) {
-    double error = target - predictive_mean(predicted);
+    const likelihood *l = predicted.likelihood;
+    double mean = predictive_mean(predicted), error = target - mean;
     sums->rows++;
+    sums->right += l && l->link == LINK_LOGIT ? (double)((mean > 0.5) == (target == 1)) : NAN;
+    sums->deviance +=
+        likelihood_counts(l) ? 2 * ((target > 0 ? target * log(target / mean) : 0) - error) : NAN;
     sums->squares += error * error;
     sums->sizes += fabs(error);
     sums->loss -= predictive_log_density(predicted, target);
@@ -22,7 +26,9 @@ acgp_scores scores_of(score_sums sums) {
                          .mae = sums.sizes / rows,
                          .nlpd = sums.loss / rows,
                          .crps = sums.ranked / rows,
-                         .coverage = sums.covered / rows};
+                         .coverage = sums.covered / rows,
+                         .accuracy = sums.right / rows,
+                         .deviance = sums.deviance / rows};
 }
 
 acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,

@@ -10,6 +10,7 @@
 typedef struct {
     int64_t rows;
     double squares, sizes, loss, ranked, covered;
+    double right, deviance; /* NaN unless they are of classes, and of counts */
 } score_sums;
 
 void scores_add(score_sums *sums, predictive predicted, double target);

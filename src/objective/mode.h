@@ -1,0 +1,37 @@
+/* Laplace's method for a likelihood that is not Gaussian (Rasmussen and Williams, sections 3.4 and 5.5.1).
+ *
+ * With g and h the slope and the curvature of log p(y | f), a Newton step towards the mode of f is a
+ * regression on the targets f + g / h with the noises 1 / h. So any solver can take it. At the mode, that
+ * regression's posterior is the approximate one, and its log p(y) lacks only a sum over the rows. */
+#ifndef ACGP_MODE_H
+#define ACGP_MODE_H
+
+#include "objective/solver.h"
+#include "observe/observation.h"
+#include "prepare/outcomes.h"
+
+typedef struct {
+    evaluation at; /* its total is NaN if no mode was found */
+    double lack;   /* what the regression's own log p(y) lacks of that */
+} mode;
+
+/* As the table's `evaluate`, from the last mode. It leaves the regression's targets and noises in the sample.
+ */
+mode mode_find(const outcomes *o, const request *q);
+
+/* As the table's `derive`, straight after that. */
+void mode_derive(const outcomes *o, const request *q, const parameter_layout *layout, double *gradient,
+                 double *information);
+
+/* As the table's `condition`. A mode that is not found is a fault, unless the model is for a trial, which
+ * then has no kind. */
+void mode_condition(const outcomes *o, acgp_model *model, subset on, bool for_trial, double due);
+
+/* The negative log density of a row's outcome, where f is so. That of its regression has so much noise that
+ * it would hide a poor f. */
+double mode_loss(const outcomes *o, const acgp_prior *prior, int64_t row, gaussian f);
+
+/* Fails for want of a mode, unless the call has failed already. */
+void mode_fail(const acgp_prior *prior);
+
+#endif
