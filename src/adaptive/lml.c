@@ -1,4 +1,5 @@
 /* acgp_lml: the block loop, the guard on its precision, and its warnings. */
+#include "adaptive/lml.h"
 #include "adaptive/loop.h"
 #include "base/clock.h"
 #include "base/constants.h"
@@ -234,7 +235,7 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
 }
 
 static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp_options settings,
-                            const data_gradient *by_data, acgp_result **result) {
+                            const data_gradient *by_data, lml_way way, acgp_result **result) {
     if (result)
         *result = NULL;
     if (!prior)
@@ -258,13 +259,20 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
     if (prior->automatic)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "only a fit can choose a kernel; fit with auto, and give one of the kernels that it finds");
+    if (by_data && prior->likelihood)
+        fault_set(e->fault, ACGP_ERROR_ARGUMENT,
+                  "gradients by the data are for the Gaussian likelihood; use acgp_lml");
+    data_check_exposure(data, likelihood_counts(prior->likelihood), e->fault);
     more_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_prior *bound = binding_is_needed(prior) ? prior_copy(prior) : NULL;
     binding_apply(bound, data);
     acgp_result *made = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *made);
     if (made) {
-        evaluate(e, bound ? bound : prior, data, &settings, by_data, made);
+        if (way)
+            way(bound ? bound : prior, data, &settings, made);
+        else
+            evaluate(e, bound ? bound : prior, data, &settings, by_data, made);
         engine_phase(e, ACGP_PHASE_READ);
         memcpy(made->phase_seconds, e->phase_seconds, sizeof made->phase_seconds);
         made->summary.kernel_entries = e->kernel_entries;
@@ -279,9 +287,9 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
     return context->fault.status;
 }
 
-acgp_status acgp_lml(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
+acgp_status lml_call(const acgp_prior *prior, const acgp_data *data, const acgp_options *options, lml_way way,
                      acgp_result **result) {
-    return run_call(prior, data, options_or_defaults(options), NULL, result);
+    return run_call(prior, data, options_or_defaults(options), NULL, way, result);
 }
 
 acgp_status acgp_lml_data_gradient(const acgp_prior *prior, const acgp_data *data,
@@ -292,6 +300,6 @@ acgp_status acgp_lml_data_gradient(const acgp_prior *prior, const acgp_data *dat
     settings.shuffle = false;
     return run_call(
         prior, data, settings,
-        &(data_gradient){.memory = memory, .x = x_gradient, .y = y_gradient, .noise = noise_gradient},
+        &(data_gradient){.memory = memory, .x = x_gradient, .y = y_gradient, .noise = noise_gradient}, NULL,
         result);
 }

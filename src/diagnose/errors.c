@@ -155,7 +155,9 @@ static void warn_of_coverage(const review *r) {
         fault_warn(r->fault,
                    "the 95%% intervals are too narrow: they cover %.0f%% of the rows that were left out; %s",
                    100 * v->coverage,
-                   r->model->prior->noise_limits.fixed || r->model->prior->noise_limits.bounded
+                   r->model->prior->likelihood == &poisson_likelihood ? "try the likelihood negative-binomial"
+                   : r->model->prior->likelihood                      ? "try a rougher kernel"
+                   : r->model->prior->noise_limits.fixed || r->model->prior->noise_limits.bounded
                        ? "let the noise be learnt freely"
                        : "try a rougher kernel, or give each row its own noise");
 }
@@ -213,6 +215,10 @@ void diagnose_errors(const objective *o, acgp_model *model) {
     r.verdict = verdict_of(model);
     if (!r.verdict || model->rows.count < LEAST_REVIEWED_ROWS || !(r.verdict->summary.deviation > 0))
         return;
+    if (o->prior->likelihood) { /* the others read the residuals as Gaussian ones */
+        warn_of_coverage(&r);
+        return;
+    }
     if (!o->options->inner.is_chosen) {
         warn_of_collapse(&r);
         warn_of_coverage(&r);

@@ -124,6 +124,8 @@ static optimum widen_intervals(const objective *o, solution found, adjustments *
 /* Rows that are few enough to need it are few enough for the exact factor to judge, whatever the solver. */
 solution adjust(const objective *o, plan p, solution found, adjustments *made) {
     const space *s = o->space;
+    if (o->prior->likelihood)
+        return found;
     if (s->unlifted_noise > 0 && space_side(s, found.best.x, s->noise) < 0)
         adjustments_record(made, ADJUST_HIDDEN_NOISE, s->unlifted_noise,
                            space_value(s, found.best.x, s->noise), o->engine->fault);

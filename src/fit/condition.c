@@ -35,7 +35,9 @@ static void condition_in_time(const objective *o, subset *on, acgp_model *model)
     if (b->interrupted_at > 0 || b->hurried || (b->limit > 0 && !objective_optimises(o)))
         on->cap = plan_affordable_rows(o, *on, 1);
     on->rows = on->cap;
-    on->solver->table->condition(on->solver, model, *on, false, due);
+    o->budget->deadline = 0; /* the evaluations that find a mode are not to be cut off */
+    o->budget->expired = false;
+    objective_condition(o, model, *on, false, due);
 }
 
 /* The likeliest scale is r'K^-1 r over the count of values, so the model's own weights give it. */

@@ -47,3 +47,25 @@ fitted fit_run(const fit_request *r) {
     posterior_free(&made.around);
     return (fitted){0};
 }
+
+void fit_find_start(const fit_request *r, acgp_prior *found) {
+    acgp_model *model = model_create(r->prior->context, prior_copy(r->prior));
+    if (!model)
+        return;
+    allowance allowed = plan_rows(model, r->data, r->options);
+    training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
+    objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);
+    goal.silent = true;
+    plan solvers = plan_solvers(&goal, allowed);
+    sample runs = {0};
+    if (solvers.first && objective_apply(&goal, optimise_start(&goal, solvers, &runs).best.x)) {
+        acgp_prior spare = *found;
+        *found = *model->prior;
+        *model->prior = spare;
+    }
+    plan_close(solvers);
+    sample_close(&runs);
+    objective_close(&goal);
+    training_close(&rows);
+    acgp_model_destroy(model);
+}

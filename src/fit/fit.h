@@ -22,4 +22,7 @@ typedef struct {
 /* Within a call that has entered the back end. */
 fitted fit_run(const fit_request *r);
 
+/* Only its search for a start, whose values go to `found`. That may be the request's own prior. */
+void fit_find_start(const fit_request *r, acgp_prior *found);
+
 #endif

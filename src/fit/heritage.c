@@ -23,12 +23,15 @@ static acgp_prior *start_of_choice(const acgp_prior *from) {
 }
 
 acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) {
+    if (limits && limits->likelihood != earlier->prior->likelihood)
+        fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
+                  "the limits are for another likelihood than the model's; give that prior the same");
     if (limits ? limits->automatic : *earlier->info.findings)
         return start_of_choice(limits ? limits : earlier->prior);
     acgp_prior *start = prior_copy(earlier->prior);
     if (!start)
         return NULL;
-    start->noise_given = start->mean_given = true;
+    prior_give_all(start);
     if (!limits)
         return start;
     if (!has_same_terms(&start->kernel, &limits->kernel))
@@ -38,6 +41,7 @@ acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) 
     memcpy(start->term_limits, limits->term_limits, sizeof start->term_limits);
     start->noise_limits = limits->noise_limits;
     start->mean_limits = limits->mean_limits;
+    memcpy(start->own_limits, limits->own_limits, sizeof start->own_limits);
     return start;
 }
 

@@ -2,7 +2,8 @@
 
 #include "base/text.h"
 #include "model/predict.h"
-#include "observe/scores.h"
+#include "objective/mode.h"
+#include "observe/predictive.h"
 #include "select/select.h"
 
 #include <inttypes.h>
@@ -37,18 +38,25 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
     sample held_out;
     sample_select(&held_out, on.sample, positions, count, f);
     acgp_model *model = objective_model(o, on, x);
-    score_sums sums = {0};
+    double loss = 0;
     if (model)
         predict_residuals(model, &held_out.data, errors, errors + count);
-    for (int64_t i = 0; model && errors && i < count && !f->status; i++)
-        scores_add(&sums, PLAIN_PREDICTIVE(0, errors[count + i]), errors[i]);
+    for (int64_t i = 0; model && errors && i < count && !f->status; i++) {
+        gaussian latent = {strided_get(held_out.data.y, i, 0) - errors[i],
+                           errors[count + i] - strided_get(held_out.data.noise, i, 0)};
+        loss += o->prior->likelihood
+                    ? mode_loss(&o->training->outcomes, o->prior, shuffle_at(on.sample->order, positions[i]),
+                                latent)
+                    : -predictive_log_density(PLAIN_PREDICTIVE(0, errors[count + i]), errors[i]);
+    }
+    loss = model && !f->status ? loss / (double)count : INFINITY;
     acgp_model_destroy(model);
     sample_close(&held_out);
     free(positions);
     free(errors);
     if (f->status == ACGP_ERROR_MEMORY)
         engine_recover(o->engine);
-    return sums.rows ? scores_of(sums).nlpd : INFINITY;
+    return loss;
 }
 
 #define GIVE_REASON(o, ...) text_format((o)->progress->reason, REASON_SIZE, __VA_ARGS__)
@@ -82,15 +90,18 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
         on.rows = plan_affordable_rows(o, on, least_phase_share);
     if (on.rows == all && p.exact->capacity == all && (all <= EXACT_ROWS || !objective_optimises(o)))
         return (sequel){all};
+    if (o->prior->likelihood && !objective_is_over(o)) /* the last evaluation, if any, was elsewhere */
+        mode_find(&o->training->outcomes, &(request){o->prior, solver_rows(found.on.solver)});
     appraisal measured = found.on.solver->table->appraise(o, found.on.solver, held, on.rows < all);
     if (objective_is_over(o) || isinf(measured.nlpd))
         return (sequel){0};
     bool keep = measured.good || asked;
     GIVE_REASON(o, "%s", keep ? measured.reason : measured.shortfall);
-    if (keep && measured.needs_head && on.rows >= min64(all, STEPPED_ROWS)) {
+    int64_t stepped = o->prior->likelihood ? MODE_STEPPED_ROWS : STEPPED_ROWS;
+    if (keep && measured.needs_head && on.rows >= min64(all, stepped)) {
         GIVE_REASON(o, "the noise is too heavy for %s alone: a low-rank head cuts their latent variance",
                     measured.name);
-        return (sequel){min64(all, STEPPED_ROWS), all > STEPPED_ROWS};
+        return (sequel){min64(all, stepped), all > stepped};
     }
     return (sequel){
         !keep && (on.rows == all || exact_subset_wins(o, on, found.best.x, &measured, held)) ? on.rows : 0};
@@ -103,10 +114,19 @@ solution optimise(const objective *o, plan p, solution start) {
         return p.full->table->optimise(o, start);
     }
     p.exact->table->rest(p.exact);
-    solution found =
-        p.first->table->optimise(o, (solution){solver_rows(p.first), optimum_unknown(start.best.x)});
-    sequel next = !o->options->neighbours && objective_apply(o, found.best.x) ? choose_sequel(o, p, found)
-                                                                              : (sequel){0};
+    sequel next = {0};
+    solution found = {solver_rows(p.first), optimum_unknown(start.best.x)};
+    /* Under noise so heavy, neighbours alone would find a poor mode, and so poor parameters. */
+    if (o->prior->likelihood && start.best.x && !options_ask_neighbours(o->options) &&
+        objective_apply(o, start.best.x)) {
+        p.first->table->optimise(o, (solution){found.on});
+        next = choose_sequel(o, p, found);
+    }
+    if (!next.hands_back) {
+        found = p.first->table->optimise(o, found);
+        next = !o->options->neighbours && objective_apply(o, found.best.x) ? choose_sequel(o, p, found)
+                                                                           : (sequel){0};
+    }
     if (!next.rows)
         return found;
     p.first->table->rest(p.first);

@@ -50,7 +50,10 @@ static void refuse_conflicts(const acgp_options *options, const acgp_prior *prio
     if (neighbours && neighbourhood_refusal(prior))
         fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
                   neighbourhood_refusal(prior));
+    outcomes_refuse_conflicts(prior, data, options);
     more_check_prior(prior, data, f);
+    if (data->more_count && options->varying_noise == ACGP_CHOICE_ON)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "a varying noise is for one target; fit each alone");
     if (data->more_count && paper)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the paper's strategy is for one target; with several use staged or exact");
@@ -70,7 +73,8 @@ allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options
 }
 
 int64_t plan_affordable_rows(const objective *o, subset on, double share) {
-    int64_t rows = on.solver->table->affordable_rows(on.solver, on, share * budget_left(o->budget));
+    int64_t rows = on.solver->table->affordable_rows(on.solver, on,
+                                                     share * budget_left(o->budget) / objective_passes(o));
     return -(int64_t)engine_agree(o->engine, -(double)rows);
 }
 

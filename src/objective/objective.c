@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "objective/beliefs.h"
+#include "objective/mode.h"
 #include "objective/priors.h"
 
 #include <stdlib.h>
@@ -79,14 +80,15 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     fault *f = o->engine->fault;
     const solver_table *table = on.solver->table;
     request q = {.prior = o->prior, .on = on, .derivatives = gradient != NULL, .rough = rough};
-    if (objective_is_over(o) || objective_lacks_time(o, table->seconds(on.solver, &q)))
+    if (objective_is_over(o) || objective_lacks_time(o, objective_passes(o) * table->seconds(on.solver, &q)))
         return none;
     if (!objective_apply(o, x)) {
         if (f->status == ACGP_ERROR_ARGUMENT) /* exp has overflowed or underflowed */
             engine_recover(o->engine);
         return none;
     }
-    evaluation found = table->evaluate(on.solver, &q);
+    const outcomes *seen = o->prior->likelihood ? &o->training->outcomes : NULL;
+    evaluation found = seen ? mode_find(seen, &q).at : table->evaluate(on.solver, &q);
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
@@ -97,7 +99,10 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;
     if (!f->status && gradient && found.value >= floor) {
-        table->derive(on.solver, &o->space->layout, gradient, information);
+        if (seen)
+            mode_derive(seen, &q, &o->space->layout, gradient, information);
+        else
+            table->derive(on.solver, &o->space->layout, gradient, information);
         complete_derivatives(o, on, x, rows, gradient, information);
     }
     o->progress->evaluations++;
@@ -109,14 +114,21 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     return none;
 }
 
+void objective_condition(const objective *o, acgp_model *model, subset on, bool for_trial, double due) {
+    if (o->prior->likelihood)
+        mode_condition(&o->training->outcomes, model, on, for_trial, due);
+    else
+        on.solver->table->condition(on.solver, model, on, for_trial, due);
+}
+
 acgp_model *objective_model(const objective *o, subset on, const double *x) {
     fault *f = o->engine->fault;
     if (objective_is_over(o) || !objective_apply(o, x))
         return NULL;
     acgp_model *model = model_create(o->prior->context, prior_copy(o->prior));
     if (model && !f->status)
-        on.solver->table->condition(on.solver, model, on, true, 0);
-    if (!f->status)
+        objective_condition(o, model, on, true, 0);
+    if (!f->status && model->kind)
         return model;
     acgp_model_destroy(model);
     if (f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)

@@ -53,6 +53,11 @@ static inline double objective_work(int64_t rows) {
     return (double)rows * (double)rows * (double)(rows + 900);
 }
 
+/* How many of the solver's evaluations one of its own usually costs. */
+static inline double objective_passes(const objective *o) {
+    return o->prior->likelihood ? mode_evaluations : 1;
+}
+
 /* Whether the call has failed, or the phase has run out of time. */
 bool objective_is_over(const objective *o);
 /* As budget_lacks, but a fit always has time for its first evaluation. */
@@ -62,6 +67,9 @@ bool objective_apply(const objective *o, const double *x);
 /* As a climb's. The value is NaN if the factorisation fails, or if there is no time. */
 evaluation objective_evaluate(const objective *o, subset on, bool rough, const double *x, double floor,
                               double *gradient, double *information);
+/* As the solver's `condition`, under any likelihood. */
+void objective_condition(const objective *o, acgp_model *model, subset on, bool for_trial, double due);
+
 /* A model of those rows at x, to try out. NULL if it cannot be had. */
 acgp_model *objective_model(const objective *o, subset on, const double *x);
 

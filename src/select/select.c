@@ -209,10 +209,11 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
     return (solution){race_rows(&s.race), s.race.incumbent};
 }
 
-/* Beliefs give every direction a curvature, so Newton steps are safe, and far fewer. */
+/* Beliefs give every direction a curvature, so Newton steps are safe, and far fewer. Under another likelihood
+ * than the Gaussian the start is near. */
 static optimum climb_once(const objective *o, subset on, const double *start) {
     optimum found = optimum_unknown(start);
-    if (o->space->beliefs[o->space->layout.group_count - 2].width > 0) {
+    if (o->prior->likelihood || o->space->beliefs[o->space->layout.group_count - 2].width > 0) {
         newton *steps = ascent_make_newton(o);
         found = ascend_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
         free(steps);
@@ -226,8 +227,9 @@ solution select_start(const objective *o, subset all, sample *runs) {
     subset first = subset_first(all, select_rows(all));
     double *start = space_copy(o->space, o->space->start);
     if (o->options->inner.has_start)
-        return (solution){first, staged && first.rows == first.cap ? climb_once(o, first, start)
-                                                                   : optimum_unknown(start)};
+        return (solution){first, staged && (first.rows == first.cap || o->prior->likelihood)
+                                     ? climb_once(o, first, start)
+                                     : optimum_unknown(start)};
     if (!staged && !select_is_open(o) && !o->options->restarts)
         return (solution){first, optimum_unknown(start)};
     candidates_part_like_terms(o, start);

@@ -1,6 +1,7 @@
 /* How many neighbours a prediction needs, by leaving rows out under ever more. */
 #include "base/text.h"
 #include "neighbours/predictor.h"
+#include "objective/mode.h"
 #include "solver/nearest/model.h"
 #include "solver/nearest/state.h"
 
@@ -12,14 +13,20 @@ typedef struct {
     double *losses, *spreads; /* each row's NLPD, and the part of it that its variance alone makes */
 } trials;
 
-static void run_trials(const nearest *n, const covariance *c, const trials *t, int neighbours) {
+static void run_trials(const objective *o, const nearest *n, const covariance *c, const trials *t,
+                       int neighbours) {
     predictor_leave_out((point_request){&n->neighbourhood, c, neighbours}, t->rows, t->count, t->moments,
                         t->moments + t->count);
     for (int64_t i = 0; i < t->count; i++) {
         double error = strided_get(n->base.sample->data.y, t->rows[i], 0) - t->moments[i],
                variance = fmax(t->moments[t->count + i], 1e-300);
         t->spreads[i] = log(variance) / 2;
-        t->losses[i] = -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);
+        t->losses[i] =
+            o->prior->likelihood
+                ? mode_loss(&o->training->outcomes, o->prior, t->rows[i],
+                            (gaussian){t->moments[i],
+                                       variance - strided_get(n->base.sample->data.noise, t->rows[i], 0)})
+                : -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);
     }
 }
 
@@ -80,13 +87,13 @@ appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool de
     int neighbours = FIRST_NEIGHBOURS;
     bool settled = false, ready = !f->status && fewer.rows && more.rows && n->neighbourhood.data;
     if (ready) {
-        run_trials(n, &c, &fewer, neighbours);
+        run_trials(o, n, &c, &fewer, neighbours);
         nlpd = mean_loss(&fewer);
     }
     /* Twice as many take about six times as long as all before. */
     while (ready && !f->status && neighbours < MOST_PREDICTING_NEIGHBOURS &&
            !objective_lacks_time(o, 6 * (budget_spent(o->budget) - start))) {
-        run_trials(n, &c, &more, 2 * neighbours);
+        run_trials(o, n, &c, &more, 2 * neighbours);
         gain = gain_between(&fewer, &more);
         settled = gain < predicting_gain;
         if (settled || f->status)

@@ -49,7 +49,8 @@ static double pool(const acgp_model *model, point_request request, inducing *hea
 
 /* A head's points cost a prediction what as many more neighbours would, and those could at best cut its
  * variance in proportion. So the head has to do better than that. Before it is pooled it counts as certain,
- * which is the best that it could be. */
+ * which is the best that it could be. A class or a count is predicted from the latent variance alone, so
+ * there it need only beat a doubling. */
 static bool is_promising(point_request request, inducing *head, double *to_beat) {
     engine *e = request.neighbourhood->engine;
     if (e->fault->status || request.neighbourhood->data->rows <= 4L * request.neighbours)
@@ -57,8 +58,9 @@ static bool is_promising(point_request request, inducing *head, double *to_beat)
     *head = inducing_choose(request.neighbourhood, request.covariance);
     if (!head->count || !(head->rest < useful_head_rest))
         return false;
-    *to_beat =
-        mean_log_variance(request) + log(request.neighbours / (double)(request.neighbours + head->count));
+    double rivals =
+        request.covariance->prior->likelihood ? fmin(request.neighbours, head->count) : head->count;
+    *to_beat = mean_log_variance(request) + log(request.neighbours / (request.neighbours + rivals));
     request.head = head;
     return mean_log_variance(request) < *to_beat && !e->fault->status;
 }
