@@ -1,8 +1,11 @@
 /* acgp_fit and acgp_refit. With nothing to choose, they are one fit. */
 #include "base/clock.h"
+#include "choose/latent.h"
+#include "choose/noise.h"
 #include "choose/series.h"
 #include "choose/table.h"
 #include "choose/transform.h"
+#include "diagnose/warnings.h"
 #include "fit/heritage.h"
 #include "fit/plan.h"
 
@@ -49,6 +52,8 @@ static acgp_model *fit_transformed(search *s) {
 static acgp_model *choose(const fit_request *r) {
     if (r->prior->automatic)
         refuse_conflicts(r->prior, r->options, &r->prior->context->fault);
+    if (r->prior->likelihood)
+        return latent_fit(r);
     search s = search_open(r);
     acgp_model *model = NULL;
     if (!s.fault->status)
@@ -62,7 +67,7 @@ static acgp_model *choose(const fit_request *r) {
 }
 
 static bool has_choice(const fit_request *r) {
-    return r->prior->automatic ||
+    return r->prior->automatic || r->prior->likelihood ||
            (r->earlier ? r->earlier->observation != &plain_observation : r->options->transform);
 }
 
@@ -70,6 +75,8 @@ static void finish(const fit_request *r, acgp_model *model) {
     if (r->earlier)
         heritage_number_rows(r->earlier, model);
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
+    diagnose_filling(model, r->data);
+    noise_learn(r, model);
     model->info.seconds = clock_seconds() - r->start_time;
 }
 
@@ -117,8 +124,9 @@ acgp_status acgp_refit(const acgp_model *model, const acgp_prior *limits, const 
     acgp_options settings = options_or_defaults(options);
     settings.unscaled_targets = true; /* they are in the first one's units already */
     acgp_prior *start = heritage_start(model, limits);
+    acgp_data rows = model_given_rows(model, model->rows);
     acgp_status status =
-        f->status ? f->status : run_call((fit_request){start, &model->source, &settings, model}, refitted);
+        f->status ? f->status : run_call((fit_request){start, &rows, &settings, model}, refitted);
     acgp_prior_destroy(start);
     return status;
 }

@@ -115,6 +115,16 @@ static const char *character_of(const kernel *k) {
                                                      : "a fairly smooth function";
 }
 
+void findings_of_latent(acgp_model *model) {
+    words w = {&model->context->fault};
+    if (model->info.series)
+        words_put(&w, "A series");
+    else
+        words_put(&w, "A table, as %s", character_of(&model->prior->kernel));
+    words_put(&w, ", under the likelihood %s.", model->prior->likelihood->name);
+    finish(model, &w);
+}
+
 void findings_of_table(acgp_model *model) {
     enum { CHARACTERS = 6 };
     const char *names[CHARACTERS + 1];

@@ -89,7 +89,7 @@ acgp_prior *search_prior(const search *s, const char *expression) {
 acgp_prior *search_start_from(const acgp_model *model) {
     acgp_prior *start = model ? prior_copy(model->prior) : NULL;
     if (start)
-        start->noise_given = start->mean_given = true;
+        prior_give_all(start);
     return start;
 }
 
@@ -159,6 +159,10 @@ static acgp_data described(acgp_data rows, const acgp_data *source) {
     rows.is_date = source->is_date;
     rows.first_date = source->first_date;
     return rows;
+}
+
+acgp_data search_rows(const search *s) {
+    return described(s->rows.data, s->asked.data);
 }
 
 static double lml_of_targets(acgp_model *model, const observation *seen) {

@@ -33,6 +33,9 @@ static inline const sample *search_pilot(const search *s) {
     return s->pilot.columns ? &s->pilot : &s->rows;
 }
 
+/* All its rows, with the names of the caller's columns. */
+acgp_data search_rows(const search *s);
+
 /* A prior with that kernel, and with what the user has said of the noise and the mean. NULL with a fault. */
 acgp_prior *search_prior(const search *s, const char *expression);
 /* Whether there is no call for a further fit that could be done without. */
