@@ -1,6 +1,7 @@
 /* What the inputs of data and of models are called, and what they stand for. */
 #include "base/text.h"
 #include "io/schema.h"
+#include "io/table/cell.h"
 #include "io/unicode.h"
 #include "model/components.h"
 
@@ -16,13 +17,16 @@ static size_t put_names(const schema *s, char **names, char *text) {
             continue;
         char number[16];
         text_format(number, sizeof number, "%d", c->position + 1);
-        for (int level = 0; level < column_inputs(c); level++) {
+        bool is_input = c < schema_target(s);
+        for (int level = 0; level < (is_input ? column_inputs(c) : 1); level++) {
             const char *name = c->name && *c->name ? c->name : number,
-                       *value = c->kind == CELL_TEXT ? c->levels[level] : "";
+                       *value = level == column_values(c)          ? "(missing)"
+                                : is_input && c->kind == CELL_TEXT ? c->levels[level]
+                                                                   : "";
             size_t size = strlen(name) + strlen(value) + 2;
             if (names)
-                text_format(*names++ = text + used, size, "%s%s%s", name, c->kind == CELL_TEXT ? "=" : "",
-                            value);
+                text_format(*names++ = text + used, size, "%s%s%s", name,
+                            *value || (is_input && c->kind == CELL_TEXT) ? "=" : "", value);
             used += size;
         }
     }
@@ -169,15 +173,19 @@ static void check_levels(int count, const char *const *levels, fault *f) {
             fault_set(f, ACGP_ERROR_ARGUMENT, "level %d is NULL, not UTF-8, or out of byte order", i + 1);
 }
 
-/* Column `first` takes the place of so many. */
-static void merge_columns(schema *s, int first, int count, const char *const *levels, fault *f) {
-    column *c = &s->columns[first];
+static void give_levels(column *c, int count, const char *const *levels, fault *f) {
     c->kind = CELL_TEXT;
     c->levels = host_alloc(f, count, sizeof *c->levels);
     while (c->level_count < count && !f->status) {
         c->levels[c->level_count] = host_string(f, levels[c->level_count], strlen(levels[c->level_count]));
         c->level_count++;
     }
+}
+
+/* Column `first` takes the place of so many. */
+static void merge_columns(schema *s, int first, int count, const char *const *levels, fault *f) {
+    column *c = &s->columns[first];
+    give_levels(c, count, levels, f);
     for (int i = 1; i < count; i++)
         free(c[i].name);
     memmove(c + 1, c + count, (schema_columns(s) - first - count) * sizeof *c);
@@ -204,5 +212,27 @@ acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const ch
         fault_set(f, ACGP_ERROR_ARGUMENT, "there are not %d plain inputs from input %d on", count, input);
     if (!f->status)
         merge_columns(&s, first, count, levels, f);
+    return keep_schema(data, &s, f);
+}
+
+acgp_status acgp_data_set_classes(acgp_data *data, const char *const *labels) {
+    if (!data || !labels)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(data->context);
+    readings first, second;
+    bool numbers =
+        labels[0] && labels[1] && cell_number(labels[0], &first) && cell_number(labels[1], &second);
+    if (!numbers)
+        check_levels(2, labels, f);
+    else if (!(first.value[0] < second.value[0]))
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the classes %s and %s are numbers, so give the lesser first",
+                  labels[0], labels[1]);
+    schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+    if (!f->status && schema_target(&s)->level_count)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the data already knows its classes");
+    if (!f->status)
+        give_levels(schema_target(&s), 2, labels, f);
+    if (!f->status && numbers)
+        schema_target(&s)->kind = CELL_NUMBER;
     return keep_schema(data, &s, f);
 }

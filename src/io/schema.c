@@ -59,6 +59,33 @@ column_label label_of(const column *c) {
     return label;
 }
 
+/* It came with version 3 of the model file. */
+static bool has_tail(const schema *s) {
+    bool any = s->exposure;
+    for (int i = 0; s->columns && i < s->input_columns; i++)
+        any = any || s->columns[i].filled;
+    return any;
+}
+
+static void put_tail(const schema *s, wire_writer *w) {
+    wire_put_integer(w, s->exposure);
+    for (const column *c = s->columns; c < schema_target(s); c++) {
+        wire_put_integer(w, c->filled + c->marked);
+        wire_put_words(w, &c->fill, 1);
+    }
+}
+
+static void get_tail(wire_reader *r, schema *s) {
+    s->exposure = wire_get_integer(r, 0, 1);
+    for (column *c = s->columns; c < schema_target(s); c++) {
+        int64_t filling = wire_get_integer(r, 0, 2);
+        c->filled = filling > 0;
+        c->marked = filling > 1;
+        wire_get_words(r, &c->fill, 1);
+        r->bad = r->bad || !isfinite(c->fill);
+    }
+}
+
 static void put_schema(const schema *s, wire_writer *w) {
     wire_put_words(w, (int64_t[]){s->file_columns, s->input_columns}, 2);
     for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
@@ -67,6 +94,8 @@ static void put_schema(const schema *s, wire_writer *w) {
         for (int level = 0; level < c->level_count; level++)
             wire_put_blob(w, c->levels[level], strlen(c->levels[level]));
     }
+    if (has_tail(s))
+        put_tail(s, w);
 }
 
 static schema schema_of(const acgp_data *data, fault *f) {
@@ -94,6 +123,15 @@ static bool input_is_date(const acgp_data *data, int input) {
     bool is_date = !f.status && !data->standardized && column_of_input(&s, input)->kind == CELL_DATE;
     schema_free(&s);
     return is_date;
+}
+
+static bool *find_marks(const acgp_data *data, fault *f) {
+    schema s = schema_of(data, f);
+    bool *marks = f->status ? NULL : host_alloc(f, data->inputs, sizeof *marks);
+    for (int i = 0, end = 0; marks && i < s.input_columns; i++)
+        marks[(end += column_inputs(&s.columns[i])) - 1] = s.columns[i].marked;
+    schema_free(&s);
+    return marks;
 }
 
 /* A name that is spelt exactly wins over one that differs in case. */
@@ -139,21 +177,28 @@ void schema_attach(const schema *s, acgp_data *data, fault *f) {
     data->label = label_input;
     data->find = find_input;
     data->is_date = input_is_date;
+    data->marks = find_marks;
     data->first_date = schema_first_date(s);
     data->level_counts = schema_level_counts;
     free(data->columns);
     data->columns = NULL;
 }
 
-static void get_column(wire_reader *r, column *c, int file_columns, bool is_input, fault *f) {
+static void get_column(wire_reader *r, column *c, int file_columns, acgp_role role, fault *f) {
+    bool is_input = role == ACGP_ROLE_INPUT, is_target = role == ACGP_ROLE_TARGET;
     c->name = wire_get_text(r, f);
     c->position = (int)wire_get_integer(r, is_input ? 0 : -1, file_columns - 1);
-    c->kind = wire_get_integer(r, CELL_NUMBER, is_input ? CELL_TEXT : CELL_DATE);
+    c->kind = wire_get_integer(r, CELL_NUMBER, is_input || is_target ? CELL_TEXT : CELL_DATE);
     c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_CLOCK : 2);
-    int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT, c->kind == CELL_TEXT ? MAX_LEVELS : 0);
+    int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT,
+                                      is_target              ? 2
+                                      : c->kind == CELL_TEXT ? MAX_LEVELS
+                                                             : 0);
+    r->bad = r->bad || (is_target && levels == 1);
     c->levels = levels ? host_alloc(f, levels, sizeof *c->levels) : NULL;
     for (char *level; c->levels && c->level_count < levels && (level = wire_get_text(r, f));) {
-        r->bad = c->level_count > 0 && strcmp(c->levels[c->level_count - 1], level) >= 0;
+        r->bad =
+            c->kind == CELL_TEXT && c->level_count > 0 && strcmp(c->levels[c->level_count - 1], level) >= 0;
         c->levels[c->level_count++] = level;
     }
 }
@@ -169,7 +214,9 @@ schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
     int file_columns = (int)wire_get_integer(&r, 1, MAX_COLUMNS + MAX_TARGETS);
     schema s = schema_create(file_columns, (int)wire_get_integer(&r, 1, inputs), targets, f);
     for (int i = 0; i < schema_columns(&s); i++)
-        get_column(&r, &s.columns[i], file_columns, i < s.input_columns, f);
+        get_column(&r, &s.columns[i], file_columns, schema_role(&s, &s.columns[i]), f);
+    if (r.left && s.columns)
+        get_tail(&r, &s);
     if (r.bad || r.left || schema_inputs(&s) != inputs)
         fault_set(f, ACGP_ERROR_FORMAT, "the model's description of its columns is damaged");
     return s;
@@ -180,7 +227,7 @@ int *schema_level_counts(blob bytes, int inputs, int targets, fault *f) {
     int *counts = NULL;
     for (int i = 0, first = 0; !f->status && i < s.input_columns; first += column_inputs(&s.columns[i++]))
         if (s.columns[i].kind == CELL_TEXT && (counts || (counts = host_alloc(f, inputs, sizeof *counts))))
-            counts[first] = s.columns[i].level_count;
+            counts[first] = column_inputs(&s.columns[i]);
     schema_free(&s);
     return counts;
 }
@@ -190,6 +237,7 @@ int schema_version(blob bytes, int inputs, int targets) {
     int version = 1;
     for (int i = 0; i < schema_columns(&s); i++)
         version = s.columns[i].reading == READING_CLOCK ? 2 : version;
+    version = has_tail(&s) || (s.columns && schema_target(&s)->level_count) ? 3 : version;
     schema_free(&s);
     return version;
 }
@@ -222,7 +270,10 @@ acgp_column *schema_publish(const schema *s, fault *f) {
                                 .level_count = c->level_count,
                                 .levels = levels,
                                 .least = NAN,
-                                .most = NAN};
+                                .most = NAN,
+                                .filled = c->filled,
+                                .marked = c->marked,
+                                .fill = c->filled && c->kind != CELL_TEXT ? c->fill : NAN};
         for (int level = 0; level < c->level_count; level++)
             *levels++ = keep_text(&room, c->levels[level]);
     }

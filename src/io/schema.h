@@ -21,8 +21,11 @@ typedef struct {
     cell_kind kind; /* CELL_MISSING until a value has been seen */
     int reading;    /* 0 while it is open, or 1 plus the index among a cell's readings, or READING_CLOCK */
     int level_count;
-    char **levels;                   /* in lower case, and sorted; each is one input */
+    char **levels; /* in lower case, and sorted; each is one input. A target's are its two classes */
     bool categorical, dated, chosen; /* text, dates or an input because the user says so */
+    bool filled;                     /* where it is missing, it is `fill`, or has no level */
+    bool marked;                     /* and a further input is 1 there */
+    double fill;
 } column;
 
 /* The input columns come first, then the target, then the noise, then any further targets. */
@@ -30,6 +33,7 @@ typedef struct {
     int file_columns, input_columns;
     column *columns;
     int more_count;
+    bool exposure; /* is what stands in the place of the noise */
 } schema;
 
 static inline int schema_columns(const schema *s) {
@@ -44,8 +48,13 @@ static inline column *schema_target_at(const schema *s, int target) {
 static inline column *schema_noise(const schema *s) {
     return &s->columns[s->input_columns + 1];
 }
-static inline int column_inputs(const column *c) {
+/* Without any mark. */
+static inline int column_values(const column *c) {
     return c->kind == CELL_TEXT ? c->level_count : 1;
+}
+
+static inline int column_inputs(const column *c) {
+    return column_values(c) + c->marked;
 }
 
 /* With room for the columns, none of which is yet in the file. */
@@ -62,7 +71,10 @@ void schema_attach(const schema *s, acgp_data *data, fault *f);
 schema schema_decode(blob bytes, int inputs, int targets, fault *f);
 
 static inline acgp_role schema_role(const schema *s, const column *c) {
-    return c < schema_target(s) ? ACGP_ROLE_INPUT : c == schema_noise(s) ? ACGP_ROLE_NOISE : ACGP_ROLE_TARGET;
+    return c < schema_target(s)   ? ACGP_ROLE_INPUT
+           : c != schema_noise(s) ? ACGP_ROLE_TARGET
+           : s->exposure          ? ACGP_ROLE_EXPOSURE
+                                  : ACGP_ROLE_NOISE;
 }
 
 static inline acgp_input_kind public_kind(cell_kind kind) {

@@ -75,7 +75,7 @@ static int find_level(const column *col, const char *level, bool *found) {
 }
 
 static void check_for_stray_word(const collector *c, fault *f) {
-    if (c->numbers > c->words && !c->column->categorical)
+    if (c->numbers > c->words && !c->column->categorical && !c->is_class)
         stray(c, c->example, c->example_line, "a number, as most of the column is", f);
 }
 
@@ -134,6 +134,13 @@ static double level_of(collector *c, const char *text, int64_t line, fault *f) {
                   "line %" PRId64 ": %s holds a text of over %d bytes; leave the column out with --ignore",
                   line, label_of(c->column).text, MAX_LEVEL_BYTES - 5);
     at = find_level(c->column, level, &found);
+    if (c->is_class && !found && c->column->level_count == 2) {
+        fault_set(f, ACGP_ERROR_DATA,
+                  "line %" PRId64 ": \"%.40s\" in %s is a third label, beside \"%.40s\" and \"%.40s\"; the "
+                  "likelihood bernoulli is for two classes",
+                  line, text, label_of(c->column).text, c->column->levels[0], c->column->levels[1]);
+        return -1;
+    }
     if (c->for_model && !found) {
         c->unseen++;
         keep_example(c, text, line);

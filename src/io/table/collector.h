@@ -15,6 +15,7 @@ typedef struct {
     column *column;
     const acgp_reader *reader;
     bool for_model, is_input; /* a model's levels are fixed */
+    bool is_class;            /* it is a target, which may be text of two levels */
     bool names_rows;          /* it is text, and hardly any two rows agree */
     int earliest, latest[2],
         first_after; /* of two-digit years: in the 1900s; in each century; in the 2000s */

@@ -48,8 +48,23 @@ acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns) {
     return reader ? set_text(reader, &reader->ignore, columns) : ACGP_ERROR_ARGUMENT;
 }
 
+static acgp_status set_extra(acgp_reader *reader, const char *column, bool exposure) {
+    if (!reader)
+        return ACGP_ERROR_ARGUMENT;
+    if (reader->noise_column && reader->exposure != exposure)
+        return column ? fault_set(context_begin(reader->context), ACGP_ERROR_ARGUMENT,
+                                  "a table has a column of noise or one of exposure; leave out the other")
+                      : context_begin(reader->context)->status;
+    reader->exposure = exposure && column;
+    return set_text(reader, &reader->noise_column, column);
+}
+
 acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column) {
-    return reader ? set_text(reader, &reader->noise_column, column) : ACGP_ERROR_ARGUMENT;
+    return set_extra(reader, column, false);
+}
+
+acgp_status acgp_reader_set_exposure(acgp_reader *reader, const char *column) {
+    return set_extra(reader, column, true);
 }
 
 acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns) {
@@ -137,6 +152,20 @@ acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled) {
     if (!accept(reader, true, ""))
         return ACGP_ERROR_ARGUMENT;
     reader->standardize = enabled;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_fill(acgp_reader *reader, int enabled) {
+    if (!accept(reader, true, ""))
+        return ACGP_ERROR_ARGUMENT;
+    reader->fill = enabled;
+    return ACGP_OK;
+}
+
+acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likelihood likelihood) {
+    if (!accept(reader, acgp_likelihood_name(likelihood), "the likelihood is not an acgp_likelihood"))
+        return ACGP_ERROR_ARGUMENT;
+    reader->likelihood = likelihood;
     return ACGP_OK;
 }
 

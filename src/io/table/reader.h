@@ -13,7 +13,9 @@ struct acgp_reader {
     acgp_date_order date_order;
     acgp_header header;
     int64_t max_rows, skip;
-    bool standardize;
+    bool standardize, fill;
+    bool exposure; /* is what the noise's column holds */
+    acgp_likelihood likelihood;
     acgp_cell cell;
     char level[MAX_LEVEL_BYTES];
 };

@@ -130,6 +130,7 @@ static void select_for_training(const purpose *p, const heading *h, bool *marks,
             "it has %d column%s, which leaves no input beside the target; check --separator and --ignore",
             h->count, h->count == 1 ? "" : "s");
     *p->schema = schema_create(h->count, inputs, (int)max64(1, targets.count), f);
+    p->schema->exposure = p->reader->exposure;
     column_list named = select_list(h, p->reader->inputs_as_named ? p->reader->inputs : NULL, f);
     for (int k = 0, next = 0; k < (named.count ? named.count : h->count) && !f->status; k++) {
         int i = named.count ? named.positions[k] : k;
@@ -266,7 +267,9 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
         c->position = p->with_targets ? c->position : ABSENT;
     }
     if (had_noise && schema_noise(s)->position < 0 && !f->status)
-        fault_warn(f, "the file lacks the noise's %s, so its rows get only the model's own noise",
+        fault_warn(f,
+                   s->exposure ? "the file lacks the exposure's %s, so each row gets an exposure of 1"
+                               : "the file lacks the noise's %s, so its rows get only the model's own noise",
                    noise.text);
 }
 

@@ -22,7 +22,14 @@ typedef struct {
     schema *schema; /* filled in for training; a model's, to be matched, otherwise */
     bool for_model, with_targets, surveying;
     gaps gaps;
+    bool of_arrays; /* whose classes are 0 and 1 already */
 } purpose;
+
+static inline bool purpose_has_classes(const purpose *p) {
+    return !p->surveying && !p->of_arrays &&
+           (p->for_model ? schema_target(p->schema)->level_count
+                         : p->reader->likelihood == ACGP_LIKELIHOOD_BERNOULLI);
+}
 
 typedef struct {
     int count, *positions; /* to be freed */

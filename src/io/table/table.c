@@ -19,6 +19,7 @@ void table_destroy(void *owned) {
     free(t->more);
     free(t->survey);
     copies_free(&t->copies);
+    gaps_free(&t->gaps);
     free(t);
 }
 
@@ -26,7 +27,9 @@ bool table_prepare(table *t, const schema *s, fault *f) {
     if (schema_inputs(s) > MAX_INPUTS)
         fault_set(f, ACGP_ERROR_DATA,
                   "its text columns make more than %d inputs; leave some out with --ignore", MAX_INPUTS);
-    t->inputs = (int)schema_inputs(s);
+    t->inputs = 0;
+    for (int i = 0; s->columns && i < s->input_columns; i++)
+        t->inputs += column_values(&s->columns[i]);
     t->more_count = s->more_count;
     size_t count = 0; /* a survey's target may be text */
     for (int i = 0; i < schema_columns(s); i++)
@@ -66,7 +69,8 @@ static double stored_value(const table *t, const feature *of, int64_t file_row) 
 
 static double value_at(const table *t, const feature *of, int64_t row) {
     double value = stored_value(t, of, t->kept ? t->kept[row] : row);
-    value = of->one_hot ? value == of->level : value;
+    bool missing = of->filled && (isnan(value) || gaps_have_number(&t->gaps, value));
+    value = of->is_mark ? missing : missing ? of->fill : of->one_hot ? value == of->level : value;
     return of->scale > 0 ? (value - of->origin - of->shift) / of->scale : value;
 }
 
@@ -86,11 +90,17 @@ double table_stored_value(const table *t, const feature *of, int64_t file_row) {
     return t->gaps.count && of->values && gaps_have_number(&t->gaps, value) ? NAN : value;
 }
 
-static bool is_complete(const table *t, int64_t file_row) {
-    for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->more_count; of++)
-        if ((of == t->features || of->values != of[-1].values) && isnan(table_stored_value(t, of, file_row)))
+bool table_row_is_usable(const table *t, int64_t file_row) {
+    bool has_input = false;
+    for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->more_count; of++) {
+        if (of > t->features && of->values == of[-1].values)
+            continue;
+        bool missing = isnan(table_stored_value(t, of, file_row));
+        if (missing && !of->filled)
             return false;
-    return true;
+        has_input = has_input || (!missing && of < t->features + t->inputs);
+    }
+    return has_input;
 }
 
 typedef struct {
@@ -110,7 +120,8 @@ static void fail_for_gaps(const table *t, const schema *s, fault *f) {
     int count = schema_columns(s);
     gap_count *counts = host_alloc(f, count, sizeof *counts);
     const feature *of = t->features;
-    for (int i = 0; counts && i < count; of += column_inputs(&s->columns[i++])) {
+    for (int i = 0; counts && i < count;
+         of += i < s->input_columns ? column_inputs(&s->columns[i]) : 1, i++) {
         counts[i].column = &s->columns[i];
         for (int64_t row = 0; row < t->file_rows; row++)
             counts[i].gaps += isnan(table_stored_value(t, of, row)) != 0;
@@ -124,7 +135,7 @@ static void fail_for_gaps(const table *t, const schema *s, fault *f) {
                     label_of(counts[i].column).text, counts[i].gaps);
     fault_set(f, ACGP_ERROR_DATA,
               "every row has a missing value; of the %" PRId64
-              " rows, the most lack %s; leave such inputs out with --ignore",
+              " rows, the most lack %s; keep such rows with --fill, or leave those inputs out with --ignore",
               t->file_rows, list);
     free(counts);
 }
@@ -132,7 +143,7 @@ static void fail_for_gaps(const table *t, const schema *s, fault *f) {
 static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
     t->rows = t->complete ? t->file_rows : 0;
     for (int64_t row = t->rows; row < t->file_rows; row++) {
-        bool complete = is_complete(t, row);
+        bool complete = table_row_is_usable(t, row);
         if (!complete && !t->kept) {
             if (!(t->kept = host_alloc(f, t->file_rows, sizeof *t->kept)))
                 return;
@@ -154,7 +165,7 @@ static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
 }
 
 /* Welford's sums about the first row, in one pass, so that a mapped file is read once. */
-static void standardize(table *t, fault *f) {
+static void standardize(table *t, bool with_target, fault *f) {
     int count = t->inputs + 2 + t->more_count, noise = t->inputs + 1;
     double *squares = host_alloc(f, count, sizeof *squares);
     for (int64_t row = 0; squares && row < t->rows; row++) {
@@ -172,6 +183,10 @@ static void standardize(table *t, fault *f) {
             fault_set(f, ACGP_ERROR_DATA,
                       "input %d holds an infinite or a huge value, and cannot be standardised; correct it",
                       d + 1);
+    }
+    if (!with_target) {
+        t->features[t->inputs].origin = t->features[t->inputs].shift = 0;
+        t->features[t->inputs].scale = 1;
     }
     t->features[noise].origin = t->features[noise].shift = 0;
     t->features[noise].scale = pow(t->features[t->inputs].scale, 2); /* a variance in the target's units */
@@ -194,10 +209,17 @@ static void gather_more(table *t, fault *f) {
 acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     bool standardizing = p->reader->standardize && !p->for_model && !p->surveying;
     t->rows = p->surveying ? 0 : t->file_rows;
-    if (!p->surveying && (!t->lazy || standardizing || p->for_model || t->gaps.count))
+    if (!p->surveying)
+        table_fill(t, p, f);
+    if (!f->status && p->with_targets && purpose_has_classes(p) &&
+        schema_target(p->schema)->kind != CELL_TEXT)
+        table_number_classes(t, p, f);
+    if (f->status)
+        return NULL;
+    if (!p->surveying && (!t->lazy || standardizing || p->for_model || t->gaps.count || p->reader->fill))
         drop_incomplete_rows(t, p, f);
     if (standardizing && !f->status)
-        standardize(t, f);
+        standardize(t, p->reader->likelihood <= ACGP_LIKELIHOOD_STUDENT, f);
     if (t->more_count && p->with_targets && t->rows && !f->status)
         gather_more(t, f);
     if (f->status)
@@ -216,7 +238,9 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
     data_add_columns(&data, t->more, t->more ? t->more_count : 0);
     data.standardized = standardizing;
-    t->gaps = (gaps){0};
+    data.filled_cells = t->filled_cells;
+    data.has_exposure = p->schema->exposure && schema_noise(p->schema)->position >= 0;
+
     if (!p->for_model && !p->surveying)
         schema_attach(p->schema, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);

@@ -19,11 +19,13 @@ typedef struct {
     int64_t stride;     /* in bytes */
     bool one_hot;
     double level;
+    bool filled, is_mark; /* as its column is; it is the input that marks where */
+    double fill;
     double origin, shift, scale;
 } feature;
 
 typedef struct {
-    int64_t rows, file_rows;
+    int64_t rows, file_rows, filled_cells;
     int inputs, more_count;
     double *more; /* those targets, as columns */
     element element;
@@ -37,7 +39,7 @@ typedef struct {
     void *mapping;
     size_t mapping_size;
 
-    gaps gaps; /* borrowed while it is read, if its stored values may be among them */
+    gaps gaps; /* its own, if its stored values may be among them */
     copies copies;
     acgp_column *survey;
 } table;
@@ -47,10 +49,23 @@ void table_read_text(table *t, input *in, const purpose *p);
 void table_read_npy(table *t, input *in, const purpose *p);
 bool table_is_npy(const input *in);
 
-/* Makes room for the schema's features. */
+/* Makes room for the schema's features, but for its marks. */
 bool table_prepare(table *t, const schema *s, fault *f);
 /* NaN if it is missing. */
 double table_stored_value(const table *t, const feature *of, int64_t file_row);
+/* Whether it has an input, and lacks only what is filled. */
+bool table_row_is_usable(const table *t, int64_t file_row);
+
+/* Has the features of inputs fill their gaps, as the schema says or else afresh, and adds their marks. */
+void table_fill(table *t, const purpose *p, fault *f);
+
+#define ONE_CLASS                                                                                            \
+    "the target in %s has only one class, in row %" PRId64 " and in all the others; a fit needs rows of "    \
+    "both"
+
+/* Has the target's feature give 0 and 1 for two numbers. */
+void table_number_classes(table *t, const purpose *p, fault *f);
+
 /* Describes all the file's columns, once the features are set. */
 void table_survey(table *t, const schema *s, const heading *h, fault *f);
 /* Drops the rows with a missing value, standardises if asked, and makes data that owns the table. */

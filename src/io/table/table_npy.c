@@ -155,10 +155,10 @@ void table_read_npy(table *t, input *in, const purpose *p) {
                 (feature){bytes + a.offset + p->schema->columns[i].position * column_step, row_step};
     copies_open(&t->copies, p->reader, &h, f);
     copy_kept(t, bytes + a.offset, row_step, column_step, f);
-    t->gaps = p->gaps;
+    t->gaps = gaps_parse(p->reader->missing, f);
     if (p->surveying && !f->status)
         table_survey(t, p->schema, &h, f);
-    if (t->lazy && !p->surveying && !t->gaps.count && !p->reader->standardize &&
+    if (t->lazy && !p->surveying && !t->gaps.count && !p->reader->standardize && !p->reader->fill &&
         !p->for_model) /* read-ahead would fetch rows that are never used */
         madvise(t->mapping, t->mapping_size, MADV_RANDOM);
 }

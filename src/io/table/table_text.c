@@ -96,7 +96,8 @@ static void read_rows(reading *r) {
 static void set_features(const reading *r) {
     feature *next = r->table->features;
     for (const collector *c = r->collectors; c < r->collectors + r->count; c++)
-        for (int level = 0; level < column_inputs(c->column); level++)
+        for (int level = c->is_class && c->column->kind == CELL_TEXT; level < column_values(c->column);
+             level++)
             *next++ = (feature){(const char *)c->values, sizeof(double), c->column->kind == CELL_TEXT,
                                 c->identifiers ? c->identifiers[level] : level};
 }
@@ -104,13 +105,22 @@ static void set_features(const reading *r) {
 static void check_kinds(const reading *r, bool finished, fault *f) {
     for (int i = 0; i < r->count; i++) {
         const column *c = r->collectors[i].column;
-        bool is_noise = c == schema_noise(r->purpose->schema);
-        if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema) && !r->purpose->surveying)
+        bool is_noise = c == schema_noise(r->purpose->schema), exposure = r->purpose->schema->exposure;
+        if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema) && !r->purpose->surveying &&
+            !r->collectors[i].is_class)
             fault_set(f, ACGP_ERROR_DATA,
                       "%s, %s, is text; choose a column of numbers with %s, or give the word that stands for "
-                      "no value to --missing",
-                      is_noise ? "the noise" : "the target", label_of(c).text,
-                      is_noise ? "--noise-column" : "--target");
+                      "no value to --missing%s",
+                      !is_noise  ? "the target"
+                      : exposure ? "the exposure"
+                                 : "the noise",
+                      label_of(c).text,
+                      !is_noise  ? "--target"
+                      : exposure ? "--exposure"
+                                 : "--noise-column",
+                      is_noise ? "" : "; if it is two classes, say --likelihood bernoulli");
+        if (finished && r->collectors[i].is_class && c->level_count == 1)
+            fault_set(f, ACGP_ERROR_DATA, ONE_CLASS, label_of(c).text, (int64_t)1);
         if (finished && r->table->file_rows && !r->purpose->surveying &&
             (c->kind == CELL_MISSING || column_inputs(c) == 0))
             fault_set(f, ACGP_ERROR_DATA, "%s has no values; leave it out with --ignore", label_of(c).text);
@@ -176,7 +186,8 @@ static void collect(reading *r, fault *f) {
         r->collectors[i] = (collector){.column = &s->columns[i],
                                        .reader = r->purpose->reader,
                                        .for_model = r->purpose->for_model,
-                                       .is_input = i < s->input_columns};
+                                       .is_input = i < s->input_columns,
+                                       .is_class = i == s->input_columns && purpose_has_classes(r->purpose)};
         r->used_fields = (int)max64(r->used_fields, s->columns[i].position + 1);
     }
     copies_open(&r->table->copies, r->purpose->reader, h, f);
