@@ -1,5 +1,6 @@
 /* The model file. docs/reference/model-file.md gives its layout; a change to that needs a new version and a
  * reader for this one. */
+#include "io/model_members.h"
 #include "io/model_sections.h"
 #include "io/replace.h"
 #include "io/schema.h"
@@ -12,21 +13,24 @@
 #include <string.h>
 #include <zlib.h>
 
-enum { NEWEST_VERSION = 2, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
+enum { NEWEST_VERSION = 3, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
 
 static const unsigned char magic[8] = {0x89, 'A', 'C', 'G', 'P', '\r', '\n', 0x1a};
 
-/* Version 2 is version 1 with sections at its end, so a model that has none is written as version 1. */
+/* Version 2 is version 1 with sections at its end, and version 3 has more kinds of them and of columns. A
+ * model is written as the least that holds it. */
 static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     const acgp_model_info *info = &model->info;
     wire_writer sections = {NULL, 0};
     sections_put(model, &sections);
     wire_put_bytes(w, magic, sizeof magic);
-    wire_put_words(w,
-                   (int64_t[]){sections.size ? 2 : schema_version(model->schema, info->inputs, info->targets),
-                               (int64_t)total, info->inputs, info->rows, info->rows_factored,
-                               info->evaluations, info->converged},
-                   7);
+    wire_put_words(
+        w,
+        (int64_t[]){max64(model->prior->likelihood || model->noise_model ? 3 : 1 + (sections.size > 0),
+                          schema_version(model->schema, info->inputs, info->targets)),
+                    (int64_t)total, info->inputs, info->rows, info->rows_factored, info->evaluations,
+                    info->converged},
+        7);
     wire_put_words(w, (double[]){info->noise, info->mean, info->lml}, 3);
     wire_put_blob(w, info->kernel, strlen(info->kernel));
     wire_put_blob(w, model->schema.bytes, model->schema.size);
@@ -156,10 +160,7 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     wire_get_words(r, &model->prior->noise, 1);
     wire_get_words(r, &model->prior->mean, 1);
     wire_get_words(r, &info->lml, 1);
-    char *kernel = wire_get_text(r, f);
-    if (kernel && kernel_parse(&model->prior->kernel, kernel, f))
-        kernel_fits(&model->prior->kernel, info->inputs, f);
-    free(kernel);
+    kernel_get(r, model, f);
     const void *schema_bytes = wire_get_blob(r, &model->schema.size);
     model->schema.bytes = host_copy(f, schema_bytes, model->schema.size, 1);
     decode_rows(r, model, count, f);
@@ -168,12 +169,13 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     while (version > 1 && r->left && !r->bad && !f->status)
         sections_get(r, model, f);
     r->bad = r->bad || r->left ||
-             !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean)) ||
-             kernel_is_custom(&model->prior->kernel);
+             !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean));
     if (!r->bad && !f->status)
         read_schema(model, f);
     r->bad = r->bad || (info->series && info->time_input < 0) ||
-             (info->members > 1 && model->kind != &exact_model);
+             (model->prior->likelihood && (info->members > 1 || info->targets > 1 ||
+                                           model->observation != &plain_observation || model->noise_model)) ||
+             (model->noise_model && info->targets > 1) || (info->members > 1 && model->kind != &exact_model);
 }
 
 acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {

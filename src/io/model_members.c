@@ -19,19 +19,23 @@ void members_put(const acgp_model *model, wire_writer *w) {
     }
 }
 
+void kernel_get(wire_reader *r, acgp_model *model, fault *f) {
+    char *text = wire_get_text(r, f);
+    if (text && kernel_parse(&model->prior->kernel, text, f))
+        kernel_fits(&model->prior->kernel, model->info.inputs, f);
+    free(text);
+    r->bad = r->bad || kernel_is_custom(&model->prior->kernel);
+}
+
 static void get_parameters(wire_reader *r, acgp_model *other, fault *f) {
     acgp_prior *prior = other->prior;
     wire_get_words(r, &other->member.weight, 1);
     wire_get_words(r, &prior->noise, 1);
     wire_get_words(r, &prior->mean, 1);
     other->member.drawn = (int)wire_get_integer(r, 0, 1);
-    char *kernel = wire_get_text(r, f);
-    if (kernel && kernel_parse(&prior->kernel, kernel, f))
-        kernel_fits(&prior->kernel, other->info.inputs, f);
-    free(kernel);
-    r->bad = r->bad ||
-             !(other->member.weight > 0 && prior->noise >= 0 && isfinite(prior->noise + prior->mean)) ||
-             kernel_is_custom(&prior->kernel);
+    kernel_get(r, other, f);
+    r->bad =
+        r->bad || !(other->member.weight > 0 && prior->noise >= 0 && isfinite(prior->noise + prior->mean));
 }
 
 static void get_member(wire_reader *r, const acgp_model *model, acgp_model *other, fault *f) {

@@ -9,4 +9,7 @@ void members_put(const acgp_model *model, wire_writer *w);
 /* The model has its rows, with all their targets. */
 void members_get(wire_reader *r, acgp_model *model, fault *f);
 
+/* Reads and checks the kernel of any model that knows its count of inputs. */
+void kernel_get(wire_reader *r, acgp_model *model, fault *f);
+
 #endif

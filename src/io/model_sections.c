@@ -3,6 +3,7 @@
 #include "base/controls.h"
 #include "core/options.h"
 #include "io/model_members.h"
+#include "io/model_outcomes.h"
 #include "model/sites.h"
 #include "solver/iterative/model.h"
 #include "solver/nearest/model.h"
@@ -79,6 +80,10 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "members", members_put, w);
     if (model->observation != &plain_observation)
         put_section(model, "transform", put_transform, w);
+    if (model->prior->likelihood)
+        put_section(model, "likelihood", likelihood_put, w);
+    if (model->noise_model)
+        put_section(model, "varying noise", noise_put, w);
     if (*model->info.findings)
         put_section(model, "findings", put_findings, w);
     if (model->notes.count)
@@ -126,16 +131,6 @@ static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
         sites_merge(model);
 }
 
-static double *get_reals(wire_reader *r, int64_t count, fault *f) {
-    r->bad = r->bad || r->left / sizeof(double) < (size_t)count;
-    double *values = r->bad ? NULL : host_alloc(f, count, sizeof *values);
-    if (values)
-        wire_get_words(r, values, count);
-    for (int64_t i = 0; values && i < count; i++)
-        r->bad = r->bad || !isfinite(values[i]);
-    return values;
-}
-
 static void get_iterations(wire_reader *r, acgp_model *model, fault *f) {
     model_nearby *near = &model->nearby;
     r->bad = near->neighbours;
@@ -145,7 +140,7 @@ static void get_iterations(wire_reader *r, acgp_model *model, fault *f) {
     model->kind = &iterative_model;
     near->iterations = (int)wire_get_integer(r, 0, INT32_MAX);
     wire_get_words(r, &near->sharpening, 1);
-    near->residuals = get_reals(r, model->sites.rows.count * model->info.targets, f);
+    near->residuals = wire_get_reals(r, model->sites.rows.count * model->info.targets, f);
     r->bad = r->bad || !(near->sharpening >= 1 && isfinite(near->sharpening));
 }
 
@@ -159,8 +154,8 @@ static void get_head(wire_reader *r, acgp_model *model, fault *f) {
     head->rows = host_alloc(f, head->count, sizeof *head->rows);
     for (int k = 0; head->rows && k < head->count; k++)
         head->rows[k] = (int32_t)wire_get_integer(r, 0, model->sites.rows.count - 1);
-    head->values = get_reals(r, (int64_t)head->count * model->info.targets, f);
-    head->root = get_reals(r, (int64_t)head->count * head->count, f);
+    head->values = wire_get_reals(r, (int64_t)head->count * model->info.targets, f);
+    head->root = wire_get_reals(r, (int64_t)head->count * head->count, f);
     r->bad = r->bad || !(head->nugget >= 0 && isfinite(head->nugget));
 }
 
@@ -198,6 +193,10 @@ void sections_get(wire_reader *r, acgp_model *model, fault *f) {
         members_get(&content, model, f);
     else if (name && !r->bad && strcmp(name, "transform") == 0)
         get_transform(&content, model);
+    else if (name && !r->bad && strcmp(name, "likelihood") == 0)
+        likelihood_get(&content, model, f);
+    else if (name && !r->bad && strcmp(name, "varying noise") == 0)
+        noise_get(&content, model, f);
     else if (name && !r->bad && strcmp(name, "findings") == 0)
         get_findings(&content, model, f);
     else if (name && !r->bad)

@@ -3,6 +3,7 @@
 #include "io/unicode.h"
 
 #include <endian.h>
+#include <math.h>
 #include <string.h>
 
 void wire_put_bytes(wire_writer *w, const void *bytes, size_t size) {
@@ -72,4 +73,14 @@ char *wire_get_text(wire_reader *r, fault *f) {
     const char *bytes = wire_get_blob(r, &size);
     r->bad = !bytes || memchr(bytes, '\0', size) || !utf8_valid(bytes, size);
     return r->bad ? NULL : host_string(f, bytes, size);
+}
+
+double *wire_get_reals(wire_reader *r, int64_t count, fault *f) {
+    r->bad = r->bad || r->left / sizeof(double) < (size_t)count;
+    double *values = r->bad ? NULL : host_alloc(f, count, sizeof *values);
+    if (values)
+        wire_get_words(r, values, count);
+    for (int64_t i = 0; values && i < count; i++)
+        r->bad = r->bad || !isfinite(values[i]);
+    return values;
 }

@@ -26,6 +26,9 @@ void wire_put_blob(wire_writer *w, const void *bytes, size_t size);
 
 void wire_get_words(wire_reader *r, void *words, size_t count);
 int64_t wire_get_integer(wire_reader *r, int64_t least, int64_t most);
+/* So many doubles, which must be finite. To be freed. */
+double *wire_get_reals(wire_reader *r, int64_t count, fault *f);
+
 /* Points into the reader's bytes. */
 const void *wire_get_blob(wire_reader *r, size_t *size);
 /* A string to free, checked to be UTF-8. NULL if the read or the allocation fails. */

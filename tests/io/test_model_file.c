@@ -40,7 +40,7 @@ TEST(every_truncation_and_every_changed_byte_is_refused) {
     FAILS(acgp_model_load(context, write_text("empty", ""), &model), ACGP_ERROR_FORMAT,
           "not a libacgp model");
     FAILS(acgp_model_load(context, "/", &model), ACGP_ERROR_IO, "directory");
-    bytes[8] = 3;
+    bytes[8] = 4;
     FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "upgrade");
 }
 
@@ -118,6 +118,14 @@ TEST(a_version_2_file_of_two_targets_opens_whole) {
     CLOSE(got[0][0], mean, 1e-12);
     CLOSE(got[0][1], 2 * mean + 1, 1e-12);
     CLOSE(got[1][1], 4 * variance, 1e-12);
+}
+
+/* The scores are those that each had when it was saved. */
+LOOP_TEST(version_3_opens_whole, 2) {
+    const cJSON *scores = json_of(run("acgp score %s/version-3-%s.acgp %s/version-3.csv --json", DATA_DIR,
+                                      _i ? "noise" : "counts", DATA_DIR));
+    CLOSE(number(scores, "nlpd"), _i ? 2.63340666 : 2.31135733, 1e-8);
+    CLOSE(number(scores, "rows"), _i ? 28 : 30, 0);
 }
 
 TEST(nonsense_with_a_right_checksum_is_refused) {

@@ -1,0 +1,14 @@
+/* The sections of a model file for a likelihood that is not Gaussian, and for a noise that varies. */
+#ifndef ACGP_MODEL_OUTCOMES_H
+#define ACGP_MODEL_OUTCOMES_H
+
+#include "io/wire.h"
+#include "model/model.h"
+
+void likelihood_put(const acgp_model *model, wire_writer *w);
+void likelihood_get(wire_reader *r, acgp_model *model, fault *f);
+
+void noise_put(const acgp_model *model, wire_writer *w);
+void noise_get(wire_reader *r, acgp_model *model, fault *f);
+
+#endif
