@@ -44,7 +44,8 @@ static void choose_dots(const picture *p, panel_frame *f, dots *d) {
         double x = picture_input(p, row, p->model->info.time_input);
         if (x < f->x.least || x > f->x.most || d->within++ >= MOST_DOTS)
             continue;
-        d->has_noise = d->has_noise || model_own_noise(p->model)[row] > faint_noise * p->model->prior->noise;
+        d->has_noise = d->has_noise || (!p->model->rows.outcomes && model_own_noise(p->model)[row] >
+                                                                        faint_noise * p->model->prior->noise);
         d->rows[d->count] = row;
         d->x[d->count] = x;
         ruler_include(&f->y, d->y[d->count++] = picture_target(p, row));
@@ -100,7 +101,11 @@ static void put_whole(picture *p, const trace *t, ruler along, double last, doub
 }
 
 static void put_parts(picture *p, const trace *t, ruler along, double last, double *values) {
-    static const char *const units[] = {"", ", in logarithms", ", in square roots"};
+    static const char *const units[] = {"", ", in logarithms", ", in square roots"}, *const links[] = {
+                                                                                         "",
+                                                                                         ", in logarithms",
+                                                                                         ", in log odds"};
+    const likelihood *l = p->model->prior->likelihood;
     int64_t count = t->steps * t->each, parts = components_count(p->model);
     char *names = parts > 1 && parts <= MOST_PARTS && count ? components_names(p->model, NULL) : NULL;
     double *all = names ? host_alloc(p->svg.fault, 2 * count, parts * sizeof *all) : NULL;
@@ -116,7 +121,8 @@ static void put_parts(picture *p, const trace *t, ruler along, double last, doub
             values[2 * count + i] = values[i] + reach;
         }
         char title[160];
-        text_format(title, sizeof title, "Component %s%s", name, units[p->model->info.transform]);
+        text_format(title, sizeof title, "Component %s%s", name,
+                    l ? links[l->link] : units[p->model->info.transform]);
         panel_frame f = picture_panel(p, k % 2, 2, PART_HEIGHT);
         f.x = along;
         f.x.name = "";

@@ -102,7 +102,7 @@ static void trace(const picture *p, const ranked *of, double *points, effect *e)
         e->x[step] = levels ? step : e->ruler.least + (e->ruler.most - e->ruler.least) * step / (STEPS - 1);
         copy_row(p, picture_row(p, at / e->steps), 0, (int)inputs, point);
         for (int d = 0; d < column_inputs(of->column); d++)
-            point[of->input + d] = levels ? d == step : e->x[step];
+            point[of->input + d] = levels ? d == step : d ? 0 : e->x[step];
     }
     picture_predict(p, points, (int64_t)LINES * e->steps, (drawn_values){e->means});
     for (int at = 0; at < LINES * e->steps; at++)

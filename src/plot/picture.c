@@ -54,7 +54,8 @@ double picture_input(const picture *p, int64_t row, int input) {
 }
 
 double picture_target(const picture *p, int64_t row) {
-    return model_target(p->model, row);
+    const model_rows *rows = &p->model->rows;
+    return model_target(p->model, row) / (rows->outcomes ? rows->outcomes[rows->count + row] : 1);
 }
 
 acgp_data picture_points(const picture *p, const double *points, int64_t count) {
@@ -66,15 +67,16 @@ acgp_data picture_points(const picture *p, const double *points, int64_t count) 
 
 void picture_predict(const picture *p, const double *points, int64_t count, drawn_values out) {
     acgp_data at = picture_points(p, points, count);
+    bool latent = picture_is_of_chance(p);
     sweep s = sweep_open(p->model, &at, false);
     while (sweep_next(&s, false) && sweep_predict(&s, out.std || out.lower)) {
         for (int64_t i = 0; i < s.rows.rows; i++) {
             out.mean[s.first + i] = predictive_mean(sweep_at(&s, i));
             if (out.std)
-                out.std[s.first + i] = sqrt(predictive_variance(sweep_at(&s, i), false));
+                out.std[s.first + i] = sqrt(predictive_variance(sweep_at(&s, i), latent));
             if (out.lower && out.upper) {
-                out.lower[s.first + i] = predictive_quantile(sweep_at(&s, i), -HALF_WIDTH_95, false);
-                out.upper[s.first + i] = predictive_quantile(sweep_at(&s, i), HALF_WIDTH_95, false);
+                out.lower[s.first + i] = predictive_quantile(sweep_at(&s, i), -HALF_WIDTH_95, latent);
+                out.upper[s.first + i] = predictive_quantile(sweep_at(&s, i), HALF_WIDTH_95, latent);
             }
         }
     }
@@ -94,6 +96,11 @@ static void put_heading(picture *p, const acgp_verdict *v) {
         " rows. Left out in turn, RMSE %.*g against a deviation of %.*g; the 95%% intervals cover %.0f%%.",
         p->model->rows.count, digits_for(v->rmse), v->rmse, digits_for(v->deviation), v->deviation,
         100 * v->coverage);
+    if (!isnan(v->accuracy))
+        text_format(line, sizeof line,
+                    "%" PRId64
+                    " rows. Left out in turn, the log loss is %.3g, and %.0f%% are classed rightly.",
+                    p->model->rows.count, v->nlpd, 100 * v->accuracy);
     svg_text(&p->svg, MARGIN, 28, "head", p->target, 70);
     svg_text(&p->svg, MARGIN, 48, "note", line, sizeof line);
     p->top = 86;
@@ -103,7 +110,7 @@ static void draw(picture *p) {
     const schema *s = &p->schema;
     bool all_numbers = true;
     for (int i = 0; i < s->input_columns; i++)
-        all_numbers = all_numbers && s->columns[i].kind != CELL_TEXT;
+        all_numbers = all_numbers && s->columns[i].kind != CELL_TEXT && !s->columns[i].marked;
     put_heading(p, &verdict_known(p->model)->summary);
     bool along_time = p->model->info.series || isfinite(p->range[0]) || isfinite(p->range[1]);
     if (along_time || (all_numbers && s->input_columns == 1))

@@ -17,6 +17,11 @@ typedef struct {
     double range[2]; /* of the time input, or not finite */
 } picture;
 
+/* Whether its bands are those of the mean itself, as of a class's probability or of a rate. */
+static inline bool picture_is_of_chance(const picture *p) {
+    return p->model->prior->likelihood == &bernoulli_likelihood || p->model->info.exposed;
+}
+
 /* One of `count` panels side by side. */
 panel_frame picture_panel(picture *p, int index, int count, double height);
 /* Its own, or one that is written in `label`. */
@@ -24,7 +29,8 @@ const char *picture_name(const column *c, char label[24]);
 /* Of a column, whose first input is given, over all the rows. */
 ruler picture_ruler(const picture *p, const column *c, int input, char label[24]);
 
-/* The i-th of the model's rows in a random order, and its values. */
+/* The i-th of the model's rows in a random order, and its values. A count is for an exposure of 1, as the
+ * predictions are. */
 int64_t picture_row(const picture *p, int64_t i);
 double picture_input(const picture *p, int64_t row, int input);
 double picture_target(const picture *p, int64_t row);
