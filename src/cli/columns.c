@@ -11,8 +11,9 @@
 
 enum { SHOWN_LEVELS = 6, NAME_WIDTH = 20 };
 
-static const char *const roles[] = {"input", "target", "noise", "unused"}, *const kinds[] = {"number", "date",
-                                                                                             "text"};
+static const char *const roles[] = {"input", "target", "noise", "unused", "exposure"}, *const kinds[] = {
+                                                                                           "number", "date",
+                                                                                           "text"};
 
 static bool is_time_of_day(const acgp_column *c) {
     return c->kind == ACGP_INPUT_DATE && c->least >= -86400 && c->most <= 2 * 86400;

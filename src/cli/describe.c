@@ -61,6 +61,50 @@ static const char *transform_name(const acgp_model_info *info) {
     return (const char *[]){"none", "log", "sqrt"}[info->transform];
 }
 
+/* The target's column, if it has classes. */
+static const acgp_column *classes_of(job *j) {
+    const acgp_column *c = NULL;
+    for (int i = 0; job_check(j, acgp_model_column(j->model, i, &c)) && c; i++)
+        if (c->role == ACGP_ROLE_TARGET)
+            return c->level_count ? c : NULL;
+    return NULL;
+}
+
+static bool is_likelihoods(const acgp_parameter *p) {
+    return !p->term && strcmp(p->name, "noise") != 0 && strcmp(p->name, "mean") != 0;
+}
+
+static void put_likelihood(job *j, json *out) {
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    const acgp_column *classes = classes_of(j);
+    const acgp_parameter *p;
+    json_string(out, "likelihood", acgp_likelihood_name(info->likelihood));
+    for (int i = 0; (p = acgp_model_parameter(j->model, i)); i++)
+        if (is_likelihoods(p))
+            json_number(out, p->name, *p->values);
+    if (classes)
+        json_strings(out, "classes", classes->levels, classes->level_count);
+    json_boolean(out, "varying_noise", info->varying_noise);
+}
+
+static void print_likelihood(job *j) {
+    static const char *const links[] = {"", "", "; the parameters are in log odds",
+                                        "; the parameters are in logarithms",
+                                        "; the parameters are in logarithms"};
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    const acgp_column *classes = classes_of(j);
+    if (info->likelihood)
+        printf("model     %s%s%s\n", acgp_likelihood_name(info->likelihood),
+               info->exposed ? ", with an exposure" : "", links[info->likelihood]);
+    for (int k = 1; classes && k >= 0; k--) {
+        fputs(k ? "          the mean is the probability of " : " against ", stdout);
+        csv_print_name(classes->levels[k]);
+        fputs(k ? "" : "\n", stdout);
+    }
+    if (info->varying_noise)
+        puts("noise     varies with the inputs and the predicted level");
+}
+
 static void put_members(json *out, const acgp_model *model) {
     json_open(out, "members", '[');
     const acgp_member *m;
@@ -78,12 +122,13 @@ static void put_members(json *out, const acgp_model *model) {
 
 /* As flags that give each again. */
 static void print_members(const acgp_model *model) {
+    const acgp_model_info *info = acgp_model_describe(model);
     const acgp_member *m;
     for (int i = 0; (m = acgp_model_member(model, i)); i++)
         if (!m->drawn)
-            printf("%s--kernel '%s' --noise %.17g --mean %.17g --transform %s\n",
-                   i ? "          " : "\nkernels   ", m->kernel, m->noise, m->mean,
-                   transform_name(acgp_model_describe(model)));
+            printf("%s--kernel '%s' --noise %.17g --mean %.17g --%s %s\n", i ? "          " : "\nkernels   ",
+                   m->kernel, m->noise, m->mean, info->likelihood ? "likelihood" : "transform",
+                   info->likelihood ? acgp_likelihood_name(info->likelihood) : transform_name(info));
 }
 
 /* A sentence a line. */
@@ -109,6 +154,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     json_number(&out, "noise", info->noise);
     json_number(&out, "mean", info->mean);
     json_string(&out, "transform", transform_name(info));
+    put_likelihood(j, &out);
     json_string(&out, "findings", info->findings);
     put_members(&out, j->model);
     json_integer(&out, "evaluations", info->evaluations);
@@ -117,6 +163,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
         json_number(&out, "seconds", info->seconds);
         json_string(&out, "reason", info->reason);
         json_integer(&out, "repeats", info->repeats);
+        json_integer(&out, "filled", acgp_data_filled_cells(j->data));
         put_bounds(&out, j->model);
         put_adjustments(&out, j->model);
         verdict_json(j, &out, "verdict", 0, names);
@@ -214,6 +261,7 @@ void describe_model(job *j, bool just_fitted) {
            info->evaluations);
     printf(just_fitted ? ", %.3g s\n" : "\n", info->seconds);
     print_findings(info->findings);
+    print_likelihood(j);
     if (info->transform && !*info->findings)
         printf("transform %s; the parameters are in its units\n", transform_name(info));
     print_adjustments(j->model);

@@ -34,6 +34,7 @@ enum {
     GROUP_SCORE = 1 << 22,
     GROUP_PLOT = 1 << 23,
     GROUP_FORECAST = 1 << 24,
+    GROUP_LIKELIHOOD = 1 << 25,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -45,6 +46,7 @@ enum {
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
     X(DATES, "dates", "A,B", GROUP_COLUMNS, "columns to read as dates even if they look like numbers") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \
+    X(EXPOSURE, "exposure", "COLUMN", GROUP_LIKELIHOOD, "each count's exposure, such as its time or area, which multiplies its mean") \
     X(MISSING, "missing", "V,W", GROUP_FORMAT, "further words or numbers that stand for no value") \
     X(SKIP, "skip", "N", GROUP_FORMAT, "pass over the first N lines") \
     X(SEPARATOR, "separator", "C", GROUP_FORMAT, "a character, tab or blank (default: detected)") \
@@ -60,6 +62,10 @@ enum {
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
+    X(LIKELIHOOD, "likelihood", "NAME", GROUP_LIKELIHOOD, "gaussian (default), student, bernoulli, poisson or negative-binomial") \
+    X(SCALE, "scale", "S", GROUP_LIKELIHOOD, "of Student's t") \
+    X(FREEDOM, "freedom", "N", GROUP_LIKELIHOOD, "the degrees of freedom of Student's t") \
+    X(DISPERSION, "dispersion", "D", GROUP_LIKELIHOOD, "of the negative binomial, whose variance is mean + D mean^2") \
     X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
@@ -67,6 +73,10 @@ enum {
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
     X(TRANSFORM, "transform", "NAME", GROUP_FIT | GROUP_FORECAST, "none, log, sqrt or auto (the default under --kernel auto)") \
+    X(VARYING_NOISE, "varying-noise", NULL, GROUP_FIT, "learn how the noise changes with the inputs and the level (chosen under --kernel auto)") \
+    X(NO_VARYING_NOISE, "no-varying-noise", NULL, GROUP_FIT, "keep it the same everywhere") \
+    X(FILL, "fill", NULL, GROUP_LIKELIHOOD, "keep the rows that lack an input (the default under --kernel auto)") \
+    X(NO_FILL, "no-fill", NULL, GROUP_LIKELIHOOD, "leave them out") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
     X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
     X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \

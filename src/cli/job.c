@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 bool job_fail(job *j, const char *format, ...) {
     va_list values;
@@ -101,6 +102,28 @@ static bool set_each(job *j, flag which, bool (*set)(job *, char *)) {
     return ok;
 }
 
+static acgp_likelihood likelihood_of_flags(arguments *args) {
+    return flag_choice(args, FLAG_LIKELIHOOD, "gaussian|student|bernoulli|poisson|negative-binomial", 0);
+}
+
+static bool set_own(job *j, flag which, const char *name) {
+    double value = flag_number(j->args, which, 1);
+    return !j->args->values[which] || job_check(j, acgp_prior_set_parameter(j->prior, name, 1, &value));
+}
+
+/* Of a switch and its opposite. */
+static acgp_choice choice_of(arguments *args, flag on, flag off, const char *name) {
+    if (args->values[on] && args->values[off])
+        usage_error(args, "--%s and --no-%s contradict each other; give one", name, name);
+    return args->values[on] ? ACGP_CHOICE_ON : args->values[off] ? ACGP_CHOICE_OFF : ACGP_CHOICE_AUTO;
+}
+
+static bool fills(arguments *args) {
+    acgp_choice choice = choice_of(args, FLAG_FILL, FLAG_NO_FILL, "fill");
+    return choice ? choice == ACGP_CHOICE_ON
+                  : args->values[FLAG_KERNEL] && !strcasecmp(args->values[FLAG_KERNEL], "auto");
+}
+
 bool job_set_prior(job *j) {
     acgp_prior_destroy(j->prior);
     j->prior = NULL;
@@ -108,6 +131,9 @@ bool job_set_prior(job *j) {
     int count;
     double *lengthscale = flag_numbers(j->args, FLAG_LENGTHSCALE, &count);
     bool ok = job_check(j, acgp_prior_create(j->context, kernel ? kernel : "matern32", &j->prior)) &&
+              job_check(j, acgp_prior_set_likelihood(j->prior, likelihood_of_flags(j->args))) &&
+              set_own(j, FLAG_SCALE, "scale") && set_own(j, FLAG_FREEDOM, "freedom") &&
+              set_own(j, FLAG_DISPERSION, "dispersion") &&
               (!lengthscale || job_check(j, acgp_prior_set_lengthscale(j->prior, count, lengthscale))) &&
               set_number(j, FLAG_VARIANCE, acgp_prior_set_variance) &&
               set_number(j, FLAG_NOISE, acgp_prior_set_noise) &&
@@ -146,6 +172,9 @@ static bool set_options(job *j) {
            (!args->values[FLAG_TRANSFORM] ||
             job_check(j, acgp_options_set_transform(
                              o, flag_choice(args, FLAG_TRANSFORM, "none|log|sqrt|auto", 0)))) &&
+           job_check(j,
+                     acgp_options_set_varying_noise(
+                         o, choice_of(args, FLAG_VARYING_NOISE, FLAG_NO_VARYING_NOISE, "varying-noise"))) &&
            job_check(j, acgp_options_set_restarts(o, flag_int(args, FLAG_RESTARTS, 0, 0))) &&
            job_check(j, acgp_options_set_progress(o, progress_show_check, NULL));
 }
@@ -177,6 +206,9 @@ static bool set_reader(job *j) {
            job_check(j, acgp_reader_set_max_rows(j->reader, flag_count(j->args, FLAG_MAX_ROWS, 1, 0))) &&
            set_format(j) && set_text(j, FLAG_CATEGORICAL, acgp_reader_set_categorical) &&
            set_text(j, FLAG_NOISE_COLUMN, acgp_reader_set_noise_column) &&
+           set_text(j, FLAG_EXPOSURE, acgp_reader_set_exposure) &&
+           job_check(j, acgp_reader_set_likelihood(j->reader, likelihood_of_flags(j->args))) &&
+           job_check(j, acgp_reader_set_fill(j->reader, fills(j->args))) &&
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
            set_text(j, FLAG_INPUTS, acgp_reader_set_inputs) &&
            job_check(j, acgp_reader_set_inputs_as_named(j->reader, 1)) &&

@@ -4,6 +4,7 @@
 #include "cli/scores.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -59,8 +60,15 @@ static void print_text(const acgp_model *model, const outcome *all, const char *
         }
         const acgp_scores *s = &all[t].scores;
         const acgp_backtest *b = &all[t].backtest;
+        if (!isnan(s->accuracy)) {
+            printf("log loss  %.6g\nbrier     %.6g\naccuracy  %.1f%%\nrows      %" PRId64 "\n", s->nlpd,
+                   s->crps, 100 * s->accuracy, s->rows);
+            continue;
+        }
         printf("rmse  %.6g\nnlpd  %.6g\nrows  %" PRId64 "\n", s->rmse, s->nlpd, s->rows);
         printf("mae   %.6g\ncrps  %.6g\n95%% intervals cover %.1f%%\n", s->mae, s->crps, 100 * s->coverage);
+        if (!isnan(s->deviance))
+            printf("mean Poisson deviance %.6g\n", s->deviance);
         if (!b->horizon)
             continue;
         printf("forecasts of %d steps from %d origins; ", b->horizon, b->origins);

@@ -1,8 +1,16 @@
 #include "cli/scores.h"
 
 #include <acgp/table.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+void class_json(json *out, double nlpd, double accuracy) {
+    if (isnan(accuracy))
+        return;
+    json_number(out, "log_loss", nlpd);
+    json_number(out, "accuracy", accuracy);
+}
 
 void scores_json(json *out, const acgp_scores *s) {
     json_number(out, "rmse", s->rmse);
@@ -11,6 +19,9 @@ void scores_json(json *out, const acgp_scores *s) {
     json_number(out, "crps", s->crps);
     json_number(out, "coverage", s->coverage);
     json_integer(out, "rows", s->rows);
+    class_json(out, s->nlpd, s->accuracy);
+    if (!isnan(s->deviance))
+        json_number(out, "deviance", s->deviance);
 }
 
 void backtest_json(json *out, const acgp_backtest *b) {

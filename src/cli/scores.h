@@ -12,4 +12,7 @@ void backtest_json(json *out, const acgp_backtest *b);
 /* What its naive forecast does, such as "repeating the last 1y". */
 void backtest_print_naive(const acgp_model *model, const acgp_backtest *b);
 
+/* Nothing, unless they are of a class. */
+void class_json(json *out, double nlpd, double accuracy);
+
 #endif

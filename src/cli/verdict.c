@@ -4,6 +4,7 @@
 #include "cli/scores.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 
 enum { LEAST_FORECAST_ROWS = 8 };
@@ -45,6 +46,8 @@ void verdict_json(job *j, json *out, const char *key, int target, const char *co
         json_string(out, NULL, names[verdict->idle_inputs[i]]);
     json_close(out, ']');
     json_string(out, "advice", verdict->advice);
+    json_string(out, "setting", verdict->setting);
+    class_json(out, verdict->nlpd, verdict->accuracy);
     if (forecasts) {
         json_open(out, "backtest", '{');
         scores_json(out, forecasts->scores);
@@ -72,9 +75,13 @@ void verdict_print(job *j, int target, const char *const *names) {
         printf("; the 95%% intervals cover %.0f%% (%d origins)\n          between the rows, ",
                100 * b->scores->coverage, b->origins);
     }
-    printf("RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
-           " rows, each left out)\n",
-           v->rmse, v->deviation, 100 * v->coverage, v->rows);
+    if (!isnan(v->accuracy))
+        printf("log loss %.4g; %.0f%% are classed rightly (%" PRId64 " rows, each left out)\n", v->nlpd,
+               100 * v->accuracy, v->rows);
+    else
+        printf("RMSE %.4g against a deviation of %.4g; the 95%% intervals cover %.0f%% (%" PRId64
+               " rows, each left out)\n",
+               v->rmse, v->deviation, 100 * v->coverage, v->rows);
     for (int i = 0; i < v->idle_count; i++) {
         fputs(i ? ", " : "no effect ", stdout);
         csv_print_name(names[v->idle_inputs[i]]);
@@ -82,5 +89,5 @@ void verdict_print(job *j, int target, const char *const *names) {
     if (v->idle_count)
         putchar('\n');
     if (*v->advice)
-        printf("advice    %s (--kernel auto)\n", v->advice);
+        printf("advice    %s (--%s)\n", v->advice, v->setting);
 }
