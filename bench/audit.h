@@ -23,8 +23,8 @@ typedef struct {
     design design;
 } audit_check;
 
-/* Each list ends with a check that has no name. A new shortcut gets a line in the first. */
-extern const audit_check shortcut_checks[], invariance_checks[];
+/* Each list ends with a check that has no name. A new shortcut gets a line in one of the first two. */
+extern const audit_check shortcut_checks[], outcome_checks[], invariance_checks[];
 
 /* What the library is asked to do with a->table. The zero value is exact, and has the true parameters. */
 typedef struct {
@@ -38,7 +38,9 @@ typedef struct {
     acgp_method method;
     acgp_strategy strategy;
     int restarts;
-    int more_rows; /* of the held-out ones, or fewer if it is negative */
+    int more_rows;              /* of the held-out ones, or fewer if it is negative */
+    acgp_likelihood likelihood; /* which has no noise */
+    bool varying_noise, fills;
 } request;
 
 typedef struct {
@@ -53,6 +55,8 @@ acgp_model *audit_model(audit *a, request r);
 double audit_model_lml(const audit *a, const acgp_model *model);
 /* On so many of the held-out rows; NaN for no model. */
 double audit_nlpd(audit *a, acgp_model *model, int rows);
+/* It takes the model. The tolerance is relative for a model that is far from the data. */
+double audit_beside(audit *a, acgp_model *model, bool vouched, request exact, double tolerance);
 /* What the last digit of the targets as they are written can do to the log density of one of them. */
 double audit_last_digit(const audit *a);
 /* Writes the remark, and returns the difference in tolerances. */

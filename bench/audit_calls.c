@@ -19,8 +19,16 @@ static bool make_prior(const audit *a, request r, acgp_prior **prior) {
     if (r.fitted && !start && !r.true_start)
         return !acgp_prior_create(a->context, r.chosen ? "auto" : t->form, prior);
     return !acgp_prior_create(a->context, start ? start->kernel : t->kernel, prior) &&
-           (r.free_noise || !acgp_prior_set_noise(*prior, start ? start->noise : t->noise)) &&
+           !acgp_prior_set_likelihood(*prior, r.likelihood) &&
+           (r.free_noise || r.likelihood || !acgp_prior_set_noise(*prior, start ? start->noise : t->noise)) &&
            !acgp_prior_set_mean(*prior, start ? start->mean : t->mean);
+}
+
+static bool fill(acgp_data **data) {
+    acgp_data *gappy = *data;
+    bool done = !acgp_data_fill(gappy, NULL, data);
+    acgp_data_destroy(gappy);
+    return done;
 }
 
 static bool open_call(const audit *a, request r, call *c) {
@@ -30,11 +38,13 @@ static bool open_call(const audit *a, request r, call *c) {
                                                    : r.automatic || r.fitted ? ACGP_PRECISION_AUTO
                                                                              : ACGP_DOUBLE) &&
            !acgp_data_create(a->context, t->rows + r.more_rows, t->inputs, t->x, t->y, &c->data) &&
-           make_prior(a, r, &c->prior) && !acgp_options_create(a->context, &c->options) &&
+           (!r.fills || fill(&c->data)) && make_prior(a, r, &c->prior) &&
+           !acgp_options_create(a->context, &c->options) &&
            !acgp_options_set_tolerance(c->options, r.rtol, 0) &&
            !acgp_options_set_strategy(c->options, r.fitted ? r.strategy : ACGP_STRATEGY_NONE) &&
            !acgp_options_set_priors(c->options, r.plain ? ACGP_PRIORS_NONE : ACGP_PRIORS_AUTO) &&
            !acgp_options_set_method(c->options, r.method) &&
+           !acgp_options_set_varying_noise(c->options, r.varying_noise ? ACGP_CHOICE_ON : ACGP_CHOICE_AUTO) &&
            !acgp_options_set_restarts(c->options, r.restarts) &&
            !acgp_options_set_max_seconds(c->options, r.max_seconds);
 }
@@ -84,13 +94,25 @@ double audit_model_lml(const audit *a, const acgp_model *model) {
 
 double audit_nlpd(audit *a, acgp_model *model, int rows) {
     const written *t = &a->table;
-    acgp_data *held = NULL;
+    acgp_data *held = NULL, *filled = NULL;
     double nlpd = NAN;
     if (model &&
-        !acgp_data_create(a->context, rows, t->inputs, t->x + t->rows * t->inputs, t->y + t->rows, &held))
-        acgp_score(model, held, NULL, &nlpd);
+        !acgp_data_create(a->context, rows, t->inputs, t->x + t->rows * t->inputs, t->y + t->rows, &held) &&
+        (acgp_model_describe(model)->inputs == t->inputs || !acgp_data_fill(held, model, &filled)))
+        acgp_score(model, filled ? filled : held, NULL, &nlpd);
+    acgp_data_destroy(filled);
     acgp_data_destroy(held);
     return nlpd - log(t->unit);
+}
+
+double audit_beside(audit *a, acgp_model *model, bool vouched, request exact, double tolerance) {
+    acgp_model *other = vouched ? audit_model(a, exact) : NULL;
+    double expected = audit_nlpd(a, other, HELD_ROWS),
+           error = audit_at_least(a, "the held-out log density", -audit_nlpd(a, model, HELD_ROWS), -expected,
+                                  tolerance * fmax(1, expected));
+    acgp_model_destroy(model);
+    acgp_model_destroy(other);
+    return error;
 }
 
 /* That density moves by a residual's change times its size, both in deviations. The size is taken to be 10.

@@ -75,15 +75,8 @@ static double dropped_repeats(audit *a) {
     return audit_compare(a, "the count of repeats", repeats, 0, 0.01 * a->table.rows);
 }
 
-/* It takes the model. The tolerance is relative for a model that is far from the data. */
 static double beside_exact_model(audit *a, acgp_model *model, bool vouched, double tolerance) {
-    acgp_model *exact = vouched ? audit_model(a, (request){.method = ACGP_METHOD_EXACT}) : NULL;
-    double expected = audit_nlpd(a, exact, HELD_ROWS),
-           error = audit_at_least(a, "the held-out log density", -audit_nlpd(a, model, HELD_ROWS), -expected,
-                                  tolerance * fmax(1, expected));
-    acgp_model_destroy(model);
-    acgp_model_destroy(exact);
-    return error;
+    return audit_beside(a, model, vouched, (request){.method = ACGP_METHOD_EXACT}, tolerance);
 }
 
 /* Where they are said to be as good as more, with a head if they take one. */
