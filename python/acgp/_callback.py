@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
+from ._errors import InputError
 from ._prior import Floats, Prior
 
 _CHUNK = 256
@@ -51,6 +52,18 @@ class Callback:
 
     def prior(self, scale: float = 1.0, mean: float = 0.0) -> Prior:
         return Prior(f"custom(variance={scale!r})", 0.0, mean, custom=self._fill)
+
+    def with_white(
+        self, x: Any, noise: Any, likelihood: str, scale: float = 1.0, mean: float = 0.0
+    ) -> tuple[Prior, Any]:
+        """Its prior, and the rows' own noise. Only a Gaussian row can have a white part of its own."""
+        prior, white = self.prior(scale, mean), self.white(x) * scale
+        if likelihood == "gaussian":
+            return prior, noise + white
+        if np.ptp(white) > 1e-9 * white.max():
+            raise InputError("a classifier's kernel needs the same white part at every row")
+        prior.likelihood, prior.noise = likelihood, float(white[0])
+        return prior, noise
 
     def white(self, x: Any) -> Floats:
         """What a row has with itself and not with a copy of itself, as from a WhiteKernel within."""

@@ -21,6 +21,7 @@ class Columns:
     times: TimeInputs = field(default_factory=dict)
     encoded: Sequence[Column] = ()
     targets: Sequence[str] | None = None
+    classes: Sequence[str] | None = None
 
     def describe(self, data: Handle) -> None:
         spread = [known for known in self.encoded for _ in range(known.inputs)]
@@ -28,6 +29,8 @@ class Columns:
             data.set("names", strings(names))
         if self.targets:
             data.set("target_names", strings(self.targets))
+        if self.classes:
+            data.set("classes", strings(self.classes))
         dates = [index for index, taken in self.times.items() if is_file_date(taken)]
         for index in dates + [index for index, known in enumerate(spread) if known.kind == "date"]:
             data.set("date", index)

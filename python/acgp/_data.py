@@ -136,17 +136,28 @@ def _view(array: Any, stream: int | None) -> _View:
     return _dlpack_view(array, stream) if _has_dlpack(array) else _interface_view(array)
 
 
+class Exposed(NamedTuple):
+    """Rows of inputs, with the exposure of each one's count."""
+
+    x: Any
+    exposure: Any
+
+
+def exposed(x: Any, exposure: Any) -> Any:
+    return x if exposure is None else Exposed(x, exposure)
+
+
 class Shape(NamedTuple):
     rows: int
     inputs: int
     targets: int
 
 
-def _shape_of(x: _View | None, y: _View | None, noise: _View | None) -> Shape:
+def _shape_of(x: _View | None, y: _View | None, noise: _View | None, label: str) -> Shape:
     if x is None or len(x.shape) != 2:
         raise InputError("X must have two dimensions, rows by inputs; for one input use X.reshape(-1, 1)")
     rows = x.shape[0]
-    for name, view in (("y", y), ("the noise", noise)):
+    for name, view in (("y", y), (label, noise)):
         if view and (
             view.shape[:1] != (rows,) or len(view.shape) > 2 or (view is not y and view.shape[1:] > (1,))
         ):
@@ -158,9 +169,12 @@ def from_arrays(
     context: Context, x: Any, y: Any = None, noise: Any = None, stream: int | None = None
 ) -> tuple[Handle, Shape]:
     """This points the context at the arrays' device. Work on the data goes on `stream`, or else theirs."""
+    has_exposure = isinstance(x, Exposed)
+    if has_exposure:
+        x, noise = x
     stream = stream or _stream_of([x, y, noise])
     views = [None if array is None else _view(array, stream) for array in (x, y, noise)]
-    shape = _shape_of(*views)
+    shape = _shape_of(views[0], views[1], views[2], "the exposure" if has_exposure else "the noise")
     device = next((view.device for view in views if view and view.device is not None), None)
     if device is not None:
         context.call("context_set_device", context.pointer, device)
@@ -168,9 +182,16 @@ def from_arrays(
     data = context.create("data", "data_from_arrays", context.pointer, shape.rows, shape.inputs, *described)
     data.borrowed.append(views)
     data.stream = stream
+    if has_exposure:
+        data.set("exposure", None)
     if shape.targets != 1:
         data.set("targets", shape.targets, described[1])
     return data, shape
+
+
+def filled(data: Handle, model: Handle | None) -> Handle:
+    """A copy without NaN among its inputs: as the model's rows were filled, or afresh."""
+    return data.context.create("data", "data_fill", data, model)
 
 
 def from_callback(context: Context, read: RowCallback, rows: int, inputs: int) -> Handle:

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_array, validate_data
 
 from . import _dates, _frames
 from ._callback import Callback
-from ._data import on_device
+from ._data import Exposed, on_device
 from ._errors import InputError
 from ._kernels import require_kernel
 from ._model import Machine, Model
@@ -46,6 +46,9 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
     bounds: Any = None
     memory_limit: float | None = None
     transform_y: str | None = None
+    likelihood = "gaussian"
+    varying_noise: bool | None = None
+    fill: bool | None = None
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
     _encoded: Sequence[_frames.Column] = ()
@@ -80,6 +83,9 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         bounds: Mapping[str, tuple[float, float]] | None = None,
         memory_limit: float | None = None,
         transform_y: str | None = None,
+        likelihood: str = "gaussian",
+        varying_noise: bool | None = None,
+        fill: bool | None = None,
     ) -> None:
         self.kernel = kernel
         self.alpha = alpha
@@ -105,11 +111,21 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.bounds = bounds
         self.memory_limit = memory_limit
         self.transform_y = transform_y
+        self.likelihood = likelihood
+        self.varying_noise = varying_noise
+        self.fill = fill
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.requires_fit = isinstance(self.kernel, str)
+        tags.input_tags.allow_nan = self._fills()
+        tags.target_tags.multi_output = self.likelihood == "gaussian"
         return tags
+
+    def _fills(self) -> bool:
+        return bool(
+            isinstance(self.kernel, str) and self.kernel == "auto" if self.fill is None else self.fill
+        )
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_model" in vars(self)
@@ -138,8 +154,14 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             )
         if self.transform_y not in (None, "none") and (callable(self.mean) or not self._has_expression()):
             raise InputError("transform_y goes with an expression and a constant mean; transform y yourself")
+        if self.likelihood != "gaussian" and (callable(self.mean) or np.any(self.alpha > DEFAULT_ALPHA)):
+            raise InputError(f"the likelihood {self.likelihood} takes neither alpha nor a mean function")
         if self._has_expression():
             return
+        if self.likelihood not in ("gaussian", "bernoulli") or self.varying_noise or self.fill:
+            raise InputError('likelihood, varying_noise and fill go with an expression, such as "matern32"')
+        if self.likelihood != "gaussian" and self.normalize_y:
+            raise InputError("a class cannot be normalised; leave out normalize_y")
         require_kernel(self.kernel)
         if self.noise is not None:
             raise InputError(
@@ -152,7 +174,10 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def _checked(self, X: Any, y: Any, reset: bool) -> Any:
         """scikit-learn's checks, with the row of a value that is not finite."""
-        options: dict[str, Any] = {"dtype": _FLOATS}
+        options: dict[str, Any] = {
+            "dtype": _FLOATS,
+            "ensure_all_finite": "allow-nan" if self._fills() else True,
+        }
         if self._takes_things() and np.asarray(X).dtype.kind not in "fiub":
             options = {"dtype": None, "ensure_2d": False}
         try:
@@ -161,7 +186,10 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             return validate_data(self, X, y, reset=reset, y_numeric=True, multi_output=True, **options)
         except ValueError as error:
             if "NaN" in str(error) or "infinity" in str(error):
-                _name_bad_row(X, None if y is NO_TARGETS else y)
+                _name_bad_row(
+                    np.nan_to_num(X, posinf=np.inf, neginf=-np.inf) if self._fills() else X,
+                    None if y is NO_TARGETS else y,
+                )
             raise
 
     def _is_to_encode(self, X: Any) -> bool:
@@ -182,7 +210,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             if reset:
                 validate_data(self, X, y, skip_check_array=True)
             _name_bad_row(None, y)
-            return _frames.encode(X, self._encoded), check_array(
+            return _frames.encode(X, self._encoded, self._fills()), check_array(
                 y, ensure_2d=False, dtype=_FLOATS, input_name="y"
             )
         if reset:
@@ -201,6 +229,8 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def _points(self, X: Any) -> Any:
         """A plain array of the right shape needs no checks here, since the library looks at every value."""
+        if isinstance(X, Exposed):
+            return X._replace(x=self._points(X.x))
         plain = type(X) is np.ndarray and X.dtype == np.float64 and X.ndim == 2 and len(X) > 0
         known = self._time_inputs or (
             "feature_names_in_" in vars(self) and not any(c.levels for c in self._encoded)
@@ -208,12 +238,12 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         if (
             plain
             and self.__sklearn_is_fitted__()
-            and X.shape[1] == self._model.info.inputs
+            and X.shape[1] == len(self._model.given)
             and not known
             and not self._callback
         ):
             return X
         if self._is_to_encode(X):
-            return _frames.encode(X, self._encoded)
+            return _frames.encode(X, self._encoded, self._fills())
         X = _dates.for_model(X, self._time_inputs)
         return X if on_device(X) else self._checked(X, NO_TARGETS, reset=False)

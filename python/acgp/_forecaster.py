@@ -17,12 +17,13 @@ from ._reports import Backtest, Member
 
 class Forecaster(Predictor):
     def predict_quantiles(
-        self, X: Any, levels: ArrayLike = (0.025, 0.5, 0.975), *, latent: bool = False
+        self, X: Any, levels: ArrayLike = (0.025, 0.5, 0.975), *, latent: bool = False, exposure: Any = None
     ) -> Floats:
         """As (rows, levels) or (rows, targets, levels). They include the noise unless `latent`."""
         wanted = np.ascontiguousarray(np.ravel(levels), dtype=float)
         if not (wanted.size and np.all((wanted > 0) & (wanted < 1))):
             raise InputError(f"the levels are {wanted}; give some between 0 and 1, such as 0.975")
+        X = self._exposed_points(X, exposure)
         if not self._fitted().is_mixed:  # its kernel or its noise may be known only here
             mean, variance = self._moments(X, "std", latent)
             spread = np.sqrt(np.maximum(variance, 0))[..., None] * scipy.special.ndtri(wanted)
@@ -32,6 +33,17 @@ class Forecaster(Predictor):
         if callable(self.mean):
             found = found - less_mean(self.mean, X, np.zeros(found.shape[:2]))[..., None]
         return squeezed(found, 1)
+
+    def predict_link(self, X: Any, *, exposure: Any = None) -> tuple[Floats, Floats]:
+        """The mean and the std of the Gaussian process itself, with its noise, before any link or transform:
+        log odds for a class, and the logarithm of the mean for counts. Of the first target."""
+        model = self._fitted()
+        if not model.is_mixed:
+            mean, variance = self._moments(self._exposed_points(X, exposure), "std")
+            return mean[:, 0], np.sqrt(np.maximum(variance[:, 0], 0))
+        with model.context.lock:
+            mean, variance = model.link(self._visit(self._points(self._exposed_points(X, exposure))))
+        return mean, np.sqrt(np.maximum(variance, 0))
 
     def predict_components(self, X: Any) -> dict[str, tuple[Floats, Floats]]:
         """The mean and the std of each part of the kernel's sum, by its name.
@@ -59,7 +71,9 @@ class Forecaster(Predictor):
             times = np.round(times / taken.per_second * 1e6).astype("int64").astype("datetime64[us]")
         if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
             return times[:, None]
-        return importlib.import_module("pandas").DataFrame({model.input_names[model.info.time_input]: times})
+        return importlib.import_module("pandas").DataFrame(
+            {model.input_names[model.given.index(model.info.time_input)]: times}
+        )
 
     def backtest(self, horizon: int | None = None, target: int = 0) -> Backtest:
         """Forecast so many steps from earlier origins of the series, by default about one season."""

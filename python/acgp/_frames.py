@@ -75,6 +75,11 @@ def _fields(column: Any) -> tuple[list[_Field], Any]:
     return fields, index.astype(np.intp)
 
 
+def levels_of(texts: Any) -> list[str]:
+    """Different texts as the library reads them; "" for one that is missing."""
+    return [field.level if field.kind else "" for field in _fields(texts)[0]]
+
+
 def _learn(name: str, label: str, column: Any) -> Column:
     if found := _as_numbers(column):
         return Column(name, found[0])
@@ -145,8 +150,8 @@ def suits(frame: Any, columns: Sequence[Column]) -> bool:
     return not any(f"{known.name}={known.levels[0]}" in frame.columns for known in columns if known.levels)
 
 
-def encode(frame: Any, columns: Sequence[Column]) -> Floats:
-    """Columns are found by name, if they have names."""
+def encode(frame: Any, columns: Sequence[Column], to_fill: bool = False) -> Floats:
+    """Columns are found by name, if they have names. Only cells that are to be filled may be missing."""
     names, parts = list(frame.columns), []
     for position, known in enumerate(columns):
         label = _label(known.name, position)
@@ -156,7 +161,9 @@ def encode(frame: Any, columns: Sequence[Column]) -> Floats:
         parts.append(
             _encode(known, label, _dates.column_at(frame, names.index(known.name) if by_name else position))
         )
-        if np.isnan(parts[-1]).any():
+        if not to_fill and np.isnan(parts[-1]).any():
             row = int(np.argmax(np.isnan(parts[-1][:, 0]))) + 1
-            raise InputError(f"row {row}: {label} is missing or NaN; correct or remove the row")
+            raise InputError(
+                f"row {row}: {label} is missing or NaN; correct or remove the row, or fit with fill=True"
+            )
     return np.hstack(parts)

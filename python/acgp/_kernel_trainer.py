@@ -37,8 +37,8 @@ class KernelTrainer(Trainer):
         if native := self._translate(kernel, X):
             return self._run(native.prior(*self._units()), arrays, settings, shared_alpha)
         self._callback, inputs = _search.callback_for(kernel, X)
-        noise = noise + self._callback.white(X) * self._units()[0]
-        return self._run(self._callback.prior(*self._units()), (inputs, y, noise), settings, 0.0)
+        prior, noise = self._callback.with_white(X, noise, self.likelihood, *self._units())
+        return self._run(prior, (inputs, y, noise), settings, 0.0)
 
     def _fit_natively(self, kernel: Any, arrays: Arrays, shared_alpha: float, restarts: int) -> Model:
         settings = self._settings(optimising=True)
@@ -67,8 +67,8 @@ class KernelTrainer(Trainer):
     def _objective(self, kernel: Any, arrays: Arrays, shared_alpha: float) -> _search.Objective:
         """`arrays` are in the kernel's own units."""
         if native := self._translate(kernel, arrays[0]):
-            return _search.native_objective(self._machine(), native, arrays, shared_alpha)
-        return _search.callback_objective(self._machine(), kernel, arrays)
+            return _search.native_objective(self._machine(), native, arrays, shared_alpha, self.likelihood)
+        return _search.callback_objective(self._machine(), kernel, arrays, self.likelihood)
 
     def _search(self, kernel: Any, arrays: Arrays, shared_alpha: float, restarts: int) -> _search.Search:
         def describe(theta: Floats) -> tuple[str, float]:

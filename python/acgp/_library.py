@@ -9,6 +9,7 @@ P = c.c_void_p
 HOST, DEVICE = 0, 1
 METHODS = ("auto", "exact", "neighbours", "iterative")
 TRANSFORMS = ("none", "log", "sqrt", "auto")
+LIKELIHOODS = ("gaussian", "student", "bernoulli", "poisson", "negative-binomial")
 DOUBLES = c.POINTER(c.c_double)
 
 
@@ -85,7 +86,7 @@ class ModelInfo(c.Structure):
         (c.c_char_p, "reason"),
         (c.c_int, "targets method iterations head_rank members transform time_input series"),
         (c.c_char_p, "findings"),
-        (c.c_int, "gaussian"),
+        (c.c_int, "gaussian likelihood exposed varying_noise"),
     )
 
 
@@ -111,11 +112,13 @@ class ColumnStruct(c.Structure):
         (c.POINTER(c.c_char_p), "levels"),
         (c.c_double, "least most"),
         (c.c_int64, "missing"),
+        (c.c_int, "filled marked"),
+        (c.c_double, "fill"),
     )
 
 
 class ScoresStruct(c.Structure):
-    _fields_ = _fields((c.c_int64, "rows"), (c.c_double, "rmse mae nlpd crps coverage"))
+    _fields_ = _fields((c.c_int64, "rows"), (c.c_double, "rmse mae nlpd crps coverage accuracy deviance"))
 
 
 class VerdictStruct(c.Structure):
@@ -124,7 +127,8 @@ class VerdictStruct(c.Structure):
         (c.c_double, "rmse nlpd deviation coverage"),
         (c.c_int, "idle_count"),
         (c.POINTER(c.c_int), "idle_inputs"),
-        (c.c_char_p, "advice"),
+        (c.c_char_p, "advice setting"),
+        (c.c_double, "accuracy"),
     )
 
 
@@ -165,13 +169,15 @@ _LETTERS = {
 _STATUS_FUNCTIONS = {
     "p": "context_create context_release_memory model_release_memory",
     "pp": "context_info context_set_stream options_create model_add_rows model_names data_set_names "
-    "model_input_kinds model_verdict data_set_target_names reader_create",
+    "model_input_kinds model_verdict data_set_target_names reader_create data_set_exposure "
+    "data_set_classes",
     "pi": "context_set_backend context_set_precision context_set_threads context_set_device options_set_rule "
     "options_set_shuffle options_set_gradient options_set_strategy data_set_date options_set_priors "
     "options_set_restarts options_set_method options_set_neighbours options_set_probes "
     "options_set_scale_targets options_set_profile model_select_target reader_set_decimal "
     "reader_set_date_order reader_set_header reader_set_standardize reader_set_inputs_as_named "
-    "options_set_transform",
+    "options_set_transform prior_set_likelihood options_set_varying_noise reader_set_likelihood "
+    "reader_set_fill",
     "pl": "options_set_block_size options_set_max_points reader_set_max_rows reader_set_skip",
     "pu": "options_set_seed context_set_memory_limit",
     "pli": "model_set_outcome",
@@ -179,17 +185,19 @@ _STATUS_FUNCTIONS = {
     "pipp": "model_factor leave_one_out",
     "psip": "prior_set_parameter",
     "pppipppp": "lml_data_gradient",
-    "ppipp": "predict_gradient predict_components",
+    "ppipp": "predict_gradient predict_components predict_link",
     "ppipiip": "predict_quantiles",
     "pddp": "model_plot_range",
     "plp": "model_ahead",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
     "ps": "prior_fix model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
-    "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding",
+    "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding "
+    "reader_set_exposure",
     "pc": "reader_set_separator",
     "pdd": "options_set_tolerance",
     "pip": "prior_set_lengthscale data_set_targets model_column data_column model_component model_backtest",
-    "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel model_scores",
+    "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel model_scores "
+    "data_fill",
     "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
@@ -211,7 +219,7 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     ),
     (c.c_char_p, "", "version"),
     (c.c_char_p, "p", "context_message context_warning"),
-    (c.c_int64, "p", "data_rows data_file_rows"),
+    (c.c_int64, "p", "data_rows data_file_rows data_filled_cells"),
     (c.c_int, "p", "data_inputs data_targets"),
     (c.c_double, "sp", "duration_read"),
     (c.c_double, "ps", "model_note"),

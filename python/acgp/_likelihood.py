@@ -203,6 +203,8 @@ def log_marginal_likelihood(
     memory_limit: float | None = None,
     profile: bool = False,
     progress: bool | Callable[[Check], object] = False,
+    likelihood: str = "gaussian",
+    exposure: Any = None,
 ) -> Likelihood:
     """Estimate log p(y) to within `rtol` or `atol`; both 0 gives the exact value.
 
@@ -217,6 +219,8 @@ def log_marginal_likelihood(
     `probes`, such as 64, asks for an estimate of the gradient, which costs little more than the value.
 
     `method="iterative"` goes straight to conjugate gradients on all the rows, and "exact" never uses them.
+
+    Under another `likelihood` the value is Laplace's, by the exact factor, and the noise defaults to 0.
     """
     context = Context(backend, precision, threads, memory_limit)
     columns = Columns()
@@ -230,7 +234,9 @@ def log_marginal_likelihood(
     if callable(mean):
         X, y, mean = (_centred_rows(X, mean), y, 0.0) if callable(X) else (X, less_mean(mean, X, y), 0.0)
     per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
-    data, found = _source(context, X, y, noise if per_row else None, shape)
+    if exposure is not None and (per_row or callable(X)):
+        raise InputError("an exposure needs X as an array, and no noise for each row")
+    data, found = _source(context, _data.exposed(X, exposure), y, noise if per_row else None, shape)
     spec, own_noise = _prior_of(kernel, X, found.inputs, noise)
     if own_noise is not noise:
         noise, per_row = own_noise, True
@@ -240,7 +246,7 @@ def log_marginal_likelihood(
     context.most_rows = rows
     if not (rtol or atol):
         _memory.make_room(context, rows)
-    spec.mean = mean
+    spec.mean, spec.likelihood = mean, likelihood
     spec.noise = (
         (spec.noise or None) if noise is None else (spec.noise or 0.0) + (0.0 if per_row else float(noise))
     )

@@ -2,9 +2,10 @@
 
 import contextlib
 import ctypes as c
+import itertools
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +19,24 @@ from ._library import HOST, METHODS, BacktestStruct, ColumnStruct, ScoresStruct,
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
 from ._reports import Adjustment, Backtest, Member, Verdict
-from ._scores import Scores, pooled, read_scores
+from ._scores import Scores, known, pooled, read_scores
 from ._settings import FitSettings
 
 Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
-_DATE = 1
+_DATE = _TARGET = 1
+
+
+class _Entry(NamedTuple):
+    column: Column
+    role: int
+    filled: int
+    marked: int
 
 
 class Model:
     """It pickles as its model file, and any number of threads may use it."""
+
+    filled_cells = 0  # by its fit
 
     def __init__(self, handle: Handle, machine: Machine) -> None:
         self._handle = handle
@@ -35,6 +45,8 @@ class Model:
         self.info = lib.acgp_model_describe(handle).contents
         self._dense: tuple[Floats, Floats] | None = None
         self._warm = False  # whether a prediction has readied it
+        self.fills = any(entry.filled for entry in self._entries())
+        self.given = self._given_inputs()
 
     @classmethod
     def fit(
@@ -53,6 +65,7 @@ class Model:
         if settings.method in ("auto", "exact") and not settings.neighbours:
             _memory.make_room(context, min(rows, settings.max_points or rows))
         columns.describe(data)
+        data = _data.filled(data, None) if settings.fill else data
         options = settings.create(context)
         created = prior.create(context)
         work = work_of(shape) if settings.strategy == "none" and not prior.custom else np.inf
@@ -60,9 +73,10 @@ class Model:
         handle.borrowed.append(created.borrowed)  # a custom kernel's function
         _memory.hold(handle)
         model = cls(handle, machine)
+        model.filled_cells = lib.acgp_data_filled_cells(data)
         for index, taken in columns.times.items():
             if not is_file_date(taken):
-                model.set_note(f"per_second.{index + 1}", taken.per_second, np.nan)
+                model.set_note(f"per_second.{model.given[index] + 1}", taken.per_second, np.nan)
         return model
 
     def refit(self, limits: Prior, settings: FitSettings) -> "Model":
@@ -141,21 +155,35 @@ class Model:
         names = c.POINTER(c.c_char_p)()
         with self.context.lock:
             self.context.call("model_names", self._handle, c.byref(names))
-        return [name.decode() for name in names[: self.info.inputs]]
+        return [names[index].decode() for index in self.given]
+
+    def _entries(self) -> list[_Entry]:
+        pointer = c.POINTER(ColumnStruct)()
+        found: list[_Entry] = []
+        with self.context.lock:
+            while True:
+                self.context.call("model_column", self._handle, len(found), c.byref(pointer))
+                if not pointer:
+                    return found
+                e = pointer.contents
+                levels = tuple(level.decode() for level in e.levels[: e.level_count])
+                found.append(
+                    _Entry(Column(e.name.decode(), KINDS[e.kind], levels), e.role, e.filled, e.marked)
+                )
+
+    def _given_inputs(self) -> list[int]:
+        """Those of its inputs that a caller gives. The others mark what was filled."""
+        each = ([True] * e.column.inputs + [False] * e.marked for e in self._entries() if not e.role)
+        return [index for index, given in enumerate(itertools.chain(*each)) if given]
 
     @property
     def columns(self) -> list[Column]:
         """Those that its inputs are made from."""
-        pointer = c.POINTER(ColumnStruct)()
-        found: list[Column] = []
-        with self.context.lock:
-            while True:
-                self.context.call("model_column", self._handle, len(found), c.byref(pointer))
-                if not pointer or pointer.contents.role:
-                    return found
-                entry = pointer.contents
-                levels = tuple(level.decode() for level in entry.levels[: entry.level_count])
-                found.append(Column(entry.name.decode(), KINDS[entry.kind], levels))
+        return [entry.column for entry in self._entries() if not entry.role]
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return next(entry.column.levels for entry in self._entries() if entry.role == _TARGET)
 
     @property
     def target_scales(self) -> Floats:
@@ -174,7 +202,7 @@ class Model:
         with self.context.lock:
             self.context.call("model_input_kinds", self._handle, kinds)
         units = [self.note(f"per_second.{i + 1}", float(kind == _DATE)) for i, kind in enumerate(kinds)]
-        return {i: TimeInput(kinds[i] == _DATE, unit) for i, unit in enumerate(units) if unit}
+        return {at: TimeInput(kinds[i] == _DATE, units[i]) for at, i in enumerate(self.given) if units[i]}
 
     @property
     def lml_per_row(self) -> float:
@@ -216,6 +244,12 @@ class Model:
             _memory.hold(self._handle)
         return float(work)
 
+    def _data_of(self, *arrays: Any) -> tuple[Handle, _data.Shape]:
+        data, shape = _data.from_arrays(self.context, *arrays)
+        if not self.fills or (data.stream and shape.inputs == self.info.inputs):
+            return data, shape
+        return _data.filled(data, self._handle), shape._replace(inputs=self.info.inputs)
+
     def _compute(self, work: float, name: str, *arguments: Any) -> None:
         self.context.compute(name, self._handle, *arguments, work=work)
         self.context.raise_if_interrupted()
@@ -229,7 +263,7 @@ class Model:
     def predict(self, x: Any, with_variance: bool, latent: bool = False) -> tuple[Floats, Floats]:
         """The means, and the variances or nothing, as points by targets."""
         with self.context.lock:
-            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            data, (rows, _, _) = self._data_of(x)
             mean, variance = (
                 np.empty((rows, self.info.targets)),
                 np.empty((rows * with_variance, self.info.targets)),
@@ -241,10 +275,20 @@ class Model:
             )
         return mean, variance
 
+    def link(self, x: Any) -> tuple[Floats, Floats]:
+        with self.context.lock:
+            data, (rows, _, _) = self._data_of(x)
+            mean, variance = np.empty((2, rows))
+            self.context.call("model_select_target", self._handle, 0)
+            self._compute(
+                self._ready(rows, True), "predict_link", data, HOST, mean.ctypes.data, variance.ctypes.data
+            )
+        return mean, variance
+
     def gradients(self, x: Any, with_variance: bool, latent: bool) -> tuple[Floats, Floats]:
         """Of the means, and of the variances or nothing, as targets by points by inputs."""
         with self.context.lock:
-            data, (rows, inputs, _) = _data.from_arrays(self.context, x)
+            data, (rows, inputs, _) = self._data_of(x)
             mean, variance = (
                 np.empty((self.info.targets, count, inputs)) for count in (rows, rows * with_variance)
             )
@@ -257,12 +301,12 @@ class Model:
                 )
                 if apart:
                     self._compute(work, "predict_observed_gradient", data, HOST, second)
-        return mean, variance
+        return mean[..., self.given], variance[..., self.given]
 
     def quantiles(self, x: Any, levels: Floats, latent: bool) -> Floats:
         """As targets by points by levels."""
         with self.context.lock:
-            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            data, (rows, _, _) = self._data_of(x)
             found = np.empty((self.info.targets, rows, len(levels)))
             for t in self._targets():
                 arguments = data, len(levels), levels.ctypes.data, latent, HOST, found[t].ctypes.data
@@ -278,7 +322,7 @@ class Model:
                 if not name.value:
                     break
                 names.append(name.value.decode())
-            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            data, (rows, _, _) = self._data_of(x)
             mean, variance = np.empty((2, self.info.targets, rows, len(names)))
             for t in self._targets():
                 self._compute(
@@ -312,7 +356,7 @@ class Model:
             for t in self._targets():
                 self._compute(self._ready(1024, True), "model_verdict", c.byref(pointer))
                 v = pointer.contents
-                idle = tuple(v.idle_inputs[: v.idle_count])
+                idle = tuple(self.given.index(i) for i in v.idle_inputs[: v.idle_count] if i in self.given)
                 found.append(
                     Verdict(
                         v.rmse,
@@ -323,6 +367,8 @@ class Model:
                         idle,
                         v.advice.decode(),
                         self._usual_backtest(t),
+                        v.setting.decode(),
+                        known(v.accuracy),
                     )
                 )
         return found
@@ -346,7 +392,7 @@ class Model:
         """On these rows, or on its own."""
         pointer, found = c.POINTER(ScoresStruct)(), []
         with self.context.lock:
-            data, shape = (None, None) if x is None else _data.from_arrays(self.context, x, y)
+            data, shape = (None, None) if x is None else self._data_of(x, y)
             for _ in self._targets():
                 work = self._ready(shape.rows if shape else self.info.rows_factored, True)
                 self._compute(work, "model_scores", data, c.byref(pointer))
@@ -376,7 +422,7 @@ class Model:
     def covariance(self, x: Any) -> Floats:
         """The latent one, as targets by points by points."""
         with self.context.lock:
-            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            data, (rows, _, _) = self._data_of(x)
             covariance = np.empty((self.info.targets, rows, rows))
             for t in self._targets():
                 work = self._ready(rows, True) + float(rows) ** 2 * (self.info.rows_factored + 1e3)
@@ -386,7 +432,7 @@ class Model:
     def sample(self, x: Any, count: int, seed: int, latent: bool) -> Floats:
         """As targets by draws by points."""
         with self.context.lock:
-            data, (rows, _, _) = _data.from_arrays(self.context, x)
+            data, (rows, _, _) = self._data_of(x)
             samples = np.empty((self.info.targets, max(count, 0), rows))
             for t in self._targets():
                 work = self._ready(rows, True) + float(rows) * (rows + 1e3) * (
@@ -405,6 +451,6 @@ class Model:
 
     def add_rows(self, arrays: Sequence[Any]) -> None:
         with self.context.lock:
-            data, (rows, _, _) = _data.from_arrays(self.context, *arrays)
+            data, (rows, _, _) = self._data_of(*arrays)
             self._dense = None
             self.context.compute("model_add_rows", self._handle, data, work=self._ready(rows, True, rows))

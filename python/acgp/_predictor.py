@@ -9,7 +9,7 @@ import scipy.linalg
 from sklearn.gaussian_process import kernels as sk
 from sklearn.utils import check_random_state
 
-from ._data import on_device
+from ._data import exposed, on_device
 from ._dates import target_in_seconds
 from ._errors import InputError
 from ._estimator import Estimator
@@ -88,8 +88,17 @@ class Predictor(Estimator):
         second = np.zeros(0) if not spread else kernel(X) if spread == "cov" else kernel.diag(X)
         return np.full((len(X), len(targets)), level), second[..., None] * targets
 
+    def _visit(self, X: Any) -> Any:
+        return self._callback.visit(X) if self._callback else X
+
+    def _exposed_points(self, X: Any, exposure: Any) -> Any:
+        if exposure is not None and self.likelihood not in ("poisson", "negative-binomial"):
+            raise InputError("an exposure goes with the likelihood poisson or negative-binomial")
+        return exposed(X, exposure)
+
     def _of_mixture(self, X: Any, spread: str | None, latent: bool) -> tuple[Floats, Floats]:
         with self._model.context.lock:
+            X = self._visit(X)
             mean, variance = self._model.predict(X, spread is not None, latent)
             if spread != "cov":
                 return mean, variance
@@ -99,7 +108,7 @@ class Predictor(Estimator):
 
     def _of_model(self, X: Any, spread: str | None, noise: Any) -> tuple[Floats, Floats]:
         with self._model.context.lock:
-            points = self._callback.visit(X) if self._callback else X
+            points = self._visit(X)
             mean, second = self._model.predict(points, spread == "std", latent=True)
             if spread == "std":
                 return mean, second + noise * self._noise_shares
@@ -144,14 +153,16 @@ class Predictor(Estimator):
         return_std_grad: bool = False,
         *,
         latent: bool = False,
+        exposure: Any = None,
     ) -> Any:
         """The mean, and its std or covariance. Those include a learnt or WhiteKernel noise unless `latent`,
-        and never alpha.
+        and never alpha. A count's `exposure` is 1 unless it is given.
 
         As in scikit-optimize, the gradients of the mean and of the std at one point may follow.
         """
         if return_std and return_cov:
             raise RuntimeError("At most one of return_std or return_cov can be requested.")
+        X = self._exposed_points(X, exposure)
         mean, second = self._moments(X, "std" if return_std else "cov" if return_cov else None, latent)
         results = [mean]
         if return_std or return_cov:
@@ -190,10 +201,12 @@ class Predictor(Estimator):
         found = tuple(map(squeezed, self._gradients(X, std, latent)))
         return found if return_std else found[0]
 
-    def sample_y(self, X: Any, n_samples: int = 1, random_state: Any = 0, *, latent: bool = False) -> Floats:
+    def sample_y(
+        self, X: Any, n_samples: int = 1, random_state: Any = 0, *, latent: bool = False, exposure: Any = None
+    ) -> Floats:
         """Draws from what predict(return_cov=True) describes, as (rows, n_samples) or (rows, targets,
         n_samples)."""
-        random = check_random_state(random_state)
+        random, X = check_random_state(random_state), self._exposed_points(X, exposure)
         if not self.__sklearn_is_fitted__() or self._is_edited():
             mean, covariance = self._moments(X, "cov", latent)
             each = [
@@ -202,7 +215,7 @@ class Predictor(Estimator):
             return squeezed(np.stack(each, axis=1), 1)
         X = self._points(X)
         with self._model.context.lock:
-            points = self._callback.visit(X) if self._callback else X
+            points = self._visit(X)
             draws = self._model.sample(
                 points, n_samples, int(random.randint(2**31)), latent or not self._model.is_mixed
             ).T
@@ -225,11 +238,12 @@ class Predictor(Estimator):
             mean = -less_mean(self.mean, self.X_train_, -mean)
         return squeezed(mean), squeezed(np.sqrt(variance))
 
-    def scores(self, X: Any = None, y: Any = None) -> Scores:
+    def scores(self, X: Any = None, y: Any = None, *, exposure: Any = None) -> Scores:
         """On these rows, or without any on the model's own, each given all the others."""
         model = self._fitted()
         if X is None and y is None:
             return model.scores()
+        X = self._exposed_points(X, exposure)
         mean, variance = self._moments(X, "std")
         y = target_in_seconds(y)
         if y is None or np.size(y) != mean.size:
@@ -240,15 +254,15 @@ class Predictor(Estimator):
         if not model.is_mixed:
             return scores_of(model.context, y, mean, variance)
         X = self._points(X)
-        return model.scores(X, less_mean(self.mean, X, y) if callable(self.mean) else y)
+        return model.scores(self._visit(X), less_mean(self.mean, X, y) if callable(self.mean) else y)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The coefficient of determination, R²."""
         return float(super().score(X, target_in_seconds(y), sample_weight))
 
-    def nlpd(self, X: Any, y: Any) -> float:
+    def nlpd(self, X: Any, y: Any, *, exposure: Any = None) -> float:
         """The mean negative log predictive density of these targets."""
-        return self.scores(X, y).nlpd
+        return self.scores(X, y, exposure=exposure).nlpd
 
     def _place_in_time(self, value: Any) -> float:
         if value is None or isinstance(value, numbers.Real):

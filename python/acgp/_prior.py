@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._context import Context, Handle
+from ._context import Context, Handle, choice
 from ._errors import InputError
-from ._library import KernelFunction, lib
+from ._library import LIKELIHOODS, KernelFunction, lib
 
 Floats = NDArray[np.float64]
 Values = dict[str, Floats]
@@ -25,9 +25,11 @@ class Prior:
     mean: float | None = None
     limits: dict[str, tuple[float, float] | None] = field(default_factory=dict)
     custom: Callable[[Any], None] | None = None  # fills a block of the term "custom"
+    likelihood: str = "gaussian"
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
+        prior.set("likelihood", choice("likelihood", self.likelihood, LIKELIHOODS))
         if self.noise is not None:
             prior.set("noise", self.noise)
         if self.mean is not None:

@@ -1,6 +1,7 @@
 """The scikit-learn estimator. docs/reference/python.md lists how it differs from scikit-learn's own."""
 
 import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ._data import on_device
 from ._errors import InputError
 from ._kernel_trainer import KernelTrainer
 from ._kernels import fingerprint
-from ._library import TRANSFORMS
+from ._library import LIKELIHOODS, TRANSFORMS
 from ._likelihood import less_mean
 from ._model import Model
 from ._prior import Floats
@@ -69,6 +70,13 @@ class GaussianProcessRegressor(KernelTrainer):
     transform_y : "none", "log", "sqrt", "auto" or None
         What the model is of; predictions are in the target's own units. None is "auto" under the kernel
         "auto", and otherwise "none".
+    likelihood : "gaussian", "student", "poisson", "negative-binomial" or "bernoulli"
+        Student's t bears outliers, and the next two are for counts. For classes, see
+        `GaussianProcessClassifier`. Under these the noise is 0 unless it is given.
+    varying_noise : bool or None
+        Whether the noise may change from place to place. None has the kernel "auto" measure that.
+    fill : bool or None
+        Whether rows may lack inputs. None is True under the kernel "auto".
 
     Attributes
     ----------
@@ -82,7 +90,8 @@ class GaussianProcessRegressor(KernelTrainer):
     adjustments_ : list of Adjustment, for whatever has moved the model off its optimum
     L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
-    rows_factored_ : int
+    rows_factored_, filled_cells_ : int
+    varying_noise_ : bool
     method_ : "exact", "neighbours" or "iterative"
     neighbours_, iterations_ : int, 0 under the other methods
     head_rank_ : int, the count of inducing points beneath the neighbours, or 0
@@ -91,11 +100,13 @@ class GaussianProcessRegressor(KernelTrainer):
     verdict_, verdicts_ : Verdict, from leave-one-out, of the first target and of each
     """
 
-    def fit(self, X: Any, y: Any, noise: Any = None) -> "GaussianProcessRegressor":
+    _classes: Sequence[str] | None = None  # what a file is to call the targets 0 and 1
+
+    def fit(self, X: Any, y: Any, noise: Any = None, exposure: Any = None) -> "GaussianProcessRegressor":
         """Fit the parameters and condition on the rows. After Ctrl-C the best model so far is kept.
 
-        `noise` is each row's own variance, in the target's units squared. Cross-validation splits
-        it with the rows.
+        `noise` is each row's own variance, in the target's units squared. `exposure` multiplies the mean of
+        each count. Cross-validation splits both with the rows.
         """
         self._check_settings()
         self.__dict__.pop("_model", None)
@@ -107,11 +118,12 @@ class GaussianProcessRegressor(KernelTrainer):
         self._log_scale = float(np.sum(np.log(self._y_scale)))
         self._alpha_unit = self._unit_of_alpha(X, y)
         alpha = self._alpha()
-        arrays = X, y, self._own_noise(X, alpha, noise)
+        self._exposed = exposure is not None
+        arrays = X, y, self._own_noise(X, alpha, self._noise_or_exposure(noise, exposure))
         shared_alpha = float(np.sum(alpha)) if on_device(X) and arrays[2] is not alpha else 0.0
         names = labels if len(labels) > 1 and all(isinstance(label, str) for label in labels) else None
         self._columns = Columns(
-            getattr(self, "feature_names_in_", None), self._time_inputs, self._encoded, names
+            getattr(self, "feature_names_in_", None), self._time_inputs, self._encoded, names, self._classes
         )
         self._remember(*arrays)
         if self._has_expression():
@@ -165,6 +177,14 @@ class GaussianProcessRegressor(KernelTrainer):
         return int(self._fitted().info.neighbours)
 
     @property
+    def varying_noise_(self) -> bool:
+        return bool(self._fitted().info.varying_noise)
+
+    @property
+    def filled_cells_(self) -> int:
+        return self._fitted().filled_cells
+
+    @property
     def method_(self) -> str:
         return self._fitted().method
 
@@ -188,7 +208,9 @@ class GaussianProcessRegressor(KernelTrainer):
         untaught = self._has_expression() and self.optimizer is not None and not self._model.info.evaluations
         return bool(untaught and self.X_train_ is not None)
 
-    def partial_fit(self, X: Any, y: Any, alpha: Any = None, noise: Any = None) -> "GaussianProcessRegressor":
+    def partial_fit(
+        self, X: Any, y: Any, alpha: Any = None, noise: Any = None, exposure: Any = None
+    ) -> "GaussianProcessRegressor":
         """Fit on the first call. Afterwards, add rows and keep the parameters.
 
         While the targets so far are all equal there is nothing to learn from, so the first call that brings
@@ -197,7 +219,10 @@ class GaussianProcessRegressor(KernelTrainer):
         `alpha` is for the added rows, and is needed only if the estimator's is an array.
         """
         if not self.__sklearn_is_fitted__():
-            return self.fit(X, y, noise)
+            return self.fit(X, y, noise, exposure)
+        if self._exposed != (exposure is not None):
+            raise InputError("give an exposure with all the rows, or with none")
+        noise = self._noise_or_exposure(noise, exposure)
         X, y = self._rows(X, y, reset=False)
         y = less_mean(self.mean, X, y) if callable(self.mean) else y
         if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
@@ -212,7 +237,7 @@ class GaussianProcessRegressor(KernelTrainer):
             self._model.context.raise_if_interrupted()
             return self
         if not self._callback:
-            self._model.add_rows((X, y, noise))
+            self._model.add_rows(self._with_exposure((X, y, noise)))
         earlier = self.X_train_, self.y_train_, self._train_noise
         self._remember(X, y, noise)
         added = self.X_train_, self.y_train_, self._train_noise
@@ -284,7 +309,10 @@ class GaussianProcessRegressor(KernelTrainer):
         model = Model.load(path, self._machine())
         self.kernel = "auto" if model.info.findings else model.info.kernel.decode()
         self.transform_y = TRANSFORMS[model.info.transform] if model.info.transform else None
-        self.n_features_in_ = model.info.inputs
+        self.likelihood, self._exposed = LIKELIHOODS[model.info.likelihood], bool(model.info.exposed)
+        self.varying_noise = True if model.info.varying_noise else None
+        self.fill = None if model.fills == self._fills() else model.fills
+        self.n_features_in_ = len(model.given)
         if not all(name.isdigit() for name in model.input_names):
             self.feature_names_in_ = np.array(model.input_names, dtype=object)
         self._log_scale = float(np.log(model.note("target_scale", 1.0)))

@@ -56,8 +56,9 @@ class Verdict:
     """How well a model predicts `rows` of its own rows, each from all the others.
 
     `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
-    `idle_inputs` counts from 0, and has those without an effect. `advice` says where the kernel "auto"
-    would do better. Leaving rows out tests only interpolation, so a series has a `backtest` too.
+    `idle_inputs` counts from 0, and has those without an effect. `advice` says what would do better,
+    and `setting` names that in the command's words. Leaving rows out tests only interpolation, so a series
+    has a `backtest` too. A class has an `accuracy`, and its `nlpd` is the log loss.
     """
 
     rmse: float
@@ -68,6 +69,8 @@ class Verdict:
     idle_inputs: tuple[int, ...]
     advice: str = ""
     backtest: Backtest | None = None
+    setting: str = ""
+    accuracy: float | None = None
 
 
 @dataclass(frozen=True)

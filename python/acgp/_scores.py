@@ -13,7 +13,11 @@ from ._prior import Floats
 
 @dataclass(frozen=True)
 class Scores:
-    """Means over the rows and the targets. `coverage` is the share within their 95% intervals."""
+    """Means over the rows and the targets. `coverage` is the share within their 95% intervals.
+
+    A class has an `accuracy`; its `nlpd` is the log loss, and its `crps` Brier's score. Counts have a mean
+    Poisson `deviance`.
+    """
 
     rmse: float
     mae: float
@@ -21,17 +25,23 @@ class Scores:
     crps: float
     coverage: float
     rows: int
+    accuracy: float | None = None
+    deviance: float | None = None
+
+
+def known(value: float) -> float | None:
+    return None if np.isnan(value) else value
 
 
 def read_scores(pointer: Any) -> Scores:
     s = pointer.contents
-    return Scores(s.rmse, s.mae, s.nlpd, s.crps, s.coverage, s.rows)
+    return Scores(s.rmse, s.mae, s.nlpd, s.crps, s.coverage, s.rows, known(s.accuracy), known(s.deviance))
 
 
 def pooled(of_targets: list[Scores]) -> Scores:
     each = [(s.rmse**2, s.mae, s.nlpd, s.crps, s.coverage) for s in of_targets]
     squares, mae, nlpd, crps, coverage = map(float, np.mean(each, axis=0))
-    return Scores(squares**0.5, mae, nlpd, crps, coverage, of_targets[0].rows)
+    return replace(of_targets[0], rmse=squares**0.5, mae=mae, nlpd=nlpd, crps=crps, coverage=coverage)
 
 
 def scores_of(context: Context, y: Floats, mean: Floats, variance: Floats) -> Scores:

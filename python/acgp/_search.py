@@ -30,13 +30,13 @@ Objective = Callable[[Floats, bool], tuple[float, Floats]]
 
 
 def native_objective(
-    machine: Machine, native: Translation, arrays: tuple[Any, Any, Any], shared_noise: float
+    machine: Machine, native: Translation, arrays: tuple[Any, Any, Any], shared_noise: float, likelihood: str
 ) -> Objective:
     context = Context(*machine)
     data, shape = _data.from_arrays(context, *arrays)
     _memory.make_room(context, shape.rows)
     spec = native.prior()
-    spec.noise = native.noise() + shared_noise
+    spec.noise, spec.likelihood = native.noise() + shared_noise, likelihood
     prior, choices = spec.create(context), []
     for with_gradient in (False, True):
         choices.append(context.create("options", "options_create", context.pointer))
@@ -73,17 +73,25 @@ def native_objective(
     return objective
 
 
-def callback_objective(machine: Machine, kernel: Any, arrays: tuple[Any, Any, Any]) -> Objective:
+def _pull_of_mode(covariance: Floats, factor: Floats, inverse: Floats, weights: Floats) -> Floats:
+    """For a class: u, where the mode's own movement adds u' dK b to the gradient, as in src/objective."""
+    noises = np.sum(factor**2, axis=1) - np.diagonal(covariance)
+    leverage = 1 - noises * np.diagonal(inverse)
+    return np.asarray(inverse @ ((noises * leverage)[:, None] * np.tanh(covariance @ weights / 2) / 2))
+
+
+def callback_objective(
+    machine: Machine, kernel: Any, arrays: tuple[Any, Any, Any], likelihood: str
+) -> Objective:
     """Only the kernel has its own derivatives, so they are contracted here."""
     x, y, noise = arrays
 
     def objective(theta: Floats, with_gradient: bool) -> tuple[float, Floats]:
         callback, inputs = callback_for(kernel.clone_with_theta(theta), x)
         settings = FitSettings("none", None, 0, None, method="exact", scale_targets=False)
+        prior, own = callback.with_white(x, noise, likelihood)
         try:
-            model = Model.fit(
-                machine, callback.prior(), (inputs, y, noise + callback.white(x)), Columns(), settings
-            )
+            model = Model.fit(machine, prior, (inputs, y, own), Columns(), settings)
         except NotPositiveDefiniteError:
             return -np.inf, np.zeros(len(theta))
         model.context.raise_if_interrupted()
@@ -91,8 +99,11 @@ def callback_objective(machine: Machine, kernel: Any, arrays: tuple[Any, Any, An
             return model.info.lml, np.zeros(0)
         factor, weights = model.dense()
         inverse = scipy.linalg.cho_solve((factor, True), np.eye(len(factor)), check_finite=False)
-        slopes = callback.kernel(x[model.row_index], eval_gradient=True)[1]
-        return model.info.lml, np.tensordot(weights @ weights.T - weights.shape[1] * inverse, slopes) / 2
+        covariance, slopes = callback.kernel(x[model.row_index], eval_gradient=True)
+        pull = 0 if likelihood == "gaussian" else _pull_of_mode(covariance, factor, inverse, weights)
+        return model.info.lml, np.tensordot(
+            (weights + 2 * pull) @ weights.T - weights.shape[1] * inverse, slopes
+        ) / 2
 
     return objective
 

@@ -21,6 +21,8 @@ class FitSettings:
     max_seconds: float | None = None
     scale_targets: bool = True
     transform: str | None = None
+    varying_noise: bool | None = None
+    fill: bool = False
 
     def create(self, context: Context) -> Handle:
         options = context.create("options", "options_create", context.pointer)
@@ -35,6 +37,8 @@ class FitSettings:
         options.set("scale_targets", self.scale_targets)
         if self.transform is not None:
             options.set("transform", choice("transform", self.transform, TRANSFORMS))
+        if self.varying_noise is not None:
+            options.set("varying_noise", 1 if self.varying_noise else 2)
         if show := self.progress:
             options.set(
                 "fit_progress", FitProgressFunction(context.guard(lambda step: show(step_of(step)))), None

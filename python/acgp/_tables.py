@@ -11,22 +11,37 @@ import numpy as np
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._frames import KINDS
-from ._library import ColumnStruct, lib
+from ._library import LIKELIHOODS, ColumnStruct, lib
 from ._prior import Floats
 
 Path = str | os.PathLike[str]
-_ROLES = ("input", "target", "noise", "unused")
-_LISTS = ("target", "inputs", "ignore", "categorical", "dates", "noise_column", "missing", "encoding")
+_ROLES = ("input", "target", "noise", "unused", "exposure")
+_LISTS = (
+    "target",
+    "inputs",
+    "ignore",
+    "categorical",
+    "dates",
+    "noise_column",
+    "missing",
+    "encoding",
+    "exposure",
+)
+_NUMBERS = ("skip", "max_rows", "standardize", "fill")
 _CHOICES = {
     "decimal": ("auto", "point", "comma"),
     "date_order": ("auto", "dmy", "mdy"),
     "header": ("auto", "yes", "no"),
+    "likelihood": LIKELIHOODS,
 }
 
 
 @dataclass(frozen=True)
 class TableColumn:
-    """How a column is read. `number` counts from 1, and dates are in seconds since 1970, UTC."""
+    """How a column is read. `number` counts from 1, and dates are in seconds since 1970, UTC.
+
+    A `marked` one was filled, and a further input is 1 there.
+    """
 
     number: int
     name: str
@@ -36,11 +51,15 @@ class TableColumn:
     min: float
     max: float
     missing: int
+    marked: bool = False
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows without missing values. `inputs` names the columns of X, with "column=level" for text."""
+    """Rows without missing values. `inputs` names the columns of X, with "column=level" for text.
+
+    With an exposure, `noise` has that.
+    """
 
     X: Floats
     y: Floats
@@ -59,12 +78,12 @@ def _reader(context: Context, settings: dict[str, Any]) -> Handle:
             reader.set(name, ",".join(map(str, items)).encode())
         elif name in _CHOICES:
             reader.set(name, choice(name, {True: "yes", False: "no"}.get(value, value), _CHOICES[name]))
-        elif name in ("skip", "max_rows", "standardize"):
+        elif name in _NUMBERS:
             reader.set(name, int(value))
         elif name == "separator" and len(value.encode()) == 1:
             reader.set(name, value.encode())
         else:
-            known = ", ".join([*_LISTS, *_CHOICES, "skip", "max_rows", "standardize"])
+            known = ", ".join([*_LISTS, *_CHOICES, *_NUMBERS])
             raise InputError(
                 f"{name}={value!r} is no setting; they are {known}, and a separator of one character"
             )
@@ -84,9 +103,8 @@ def _columns_of(data: Handle) -> Iterator[TableColumn]:
             return
         e = pointer.contents
         levels = tuple(level.decode() for level in e.levels[: e.level_count])
-        yield TableColumn(
-            e.position + 1, e.name.decode(), _ROLES[e.role], KINDS[e.kind], levels, e.least, e.most, e.missing
-        )
+        place = e.position + 1, e.name.decode(), _ROLES[e.role]
+        yield TableColumn(*place, KINDS[e.kind], levels, e.least, e.most, e.missing, bool(e.marked))
 
 
 def columns(path: Path, **settings: Any) -> list[TableColumn]:
@@ -103,7 +121,7 @@ def read_table(path: Path, **settings: Any) -> Table:
     inputs = [
         (column.name or str(column.number)) + ending
         for column in _columns_of(data)
-        for ending in ([f"={level}" for level in column.levels] or [""])
+        for ending in ([f"={level}" for level in column.levels] or [""]) + ["=(missing)"] * column.marked
         if column.role == "input"
     ]
     return Table(x, y if targets > 1 else y[:, 0], noise, inputs)

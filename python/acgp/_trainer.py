@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import check_random_state
 
 from ._columns import Columns
-from ._data import on_device
+from ._data import Exposed, on_device
 from ._errors import InputError
 from ._estimator import DEFAULT_ALPHA
 from ._forecaster import Forecaster
@@ -15,7 +15,7 @@ from ._prior import Prior, number_of
 from ._reports import print_step
 from ._settings import FitSettings
 
-# X, y less any mean function, and each row's own noise in the first target's units
+# X, y less any mean function, and each row's exposure, or its own noise in the first target's units
 Arrays = tuple[Any, Any, Any]
 
 
@@ -27,6 +27,7 @@ def count_of(array: Any, axis: int) -> int:
 class Trainer(Forecaster):
     _columns = Columns()
     _log_scale = 0.0  # the sum over the targets
+    _exposed = False  # whether the rows' own noise is their exposure
 
     def _measure_targets(self, y: Any) -> None:
         targets = count_of(y, 1)
@@ -60,6 +61,8 @@ class Trainer(Forecaster):
         return self.alpha if self._alpha_unit == 1 else self.alpha * self._alpha_unit
 
     def _unit_of_alpha(self, X: Any, y: Any) -> float:
+        if self.likelihood != "gaussian":
+            return 0.0
         if not (self._has_expression() and isinstance(self.alpha, float) and self.alpha == DEFAULT_ALPHA):
             return 1.0
         if not on_device(y):
@@ -72,6 +75,8 @@ class Trainer(Forecaster):
 
     def _own_noise(self, X: Any, alpha: Any, noise: Any) -> Any:
         """In the first target's units. One value cannot be spread over device rows, so it joins the noise."""
+        if self.likelihood != "gaussian":
+            return noise if noise is not None or on_device(X) else np.zeros(len(X))
         if on_device(X) or on_device(alpha) or on_device(noise):
             if noise is not None and on_device(alpha):
                 raise InputError("on a device, give each row's noise as alpha or as noise, and not both")
@@ -99,6 +104,7 @@ class Trainer(Forecaster):
         )
         settings.scale_targets = self._has_expression() or self.normalize_y
         settings.transform = "none" if callable(self.mean) else self.transform_y
+        settings.varying_noise = self.varying_noise
         return settings
 
     def _seed(self) -> int:
@@ -111,7 +117,21 @@ class Trainer(Forecaster):
         )
         self._added_noise = shared_alpha if fixed and prior.noise is not None else 0.0
         prior.noise = None if prior.noise is None else prior.noise + self._added_noise
-        return Model.fit(self._machine(), prior, arrays, self._columns, settings)
+        prior.likelihood = self.likelihood
+        settings.fill = self._fills() and bool(self.fill or not on_device(arrays[0]))
+        return Model.fit(self._machine(), prior, self._with_exposure(arrays), self._columns, settings)
+
+    def _with_exposure(self, arrays: Arrays) -> Arrays:
+        return (Exposed(arrays[0], arrays[2]), arrays[1], None) if self._exposed else arrays
+
+    def _noise_or_exposure(self, noise: Any, exposure: Any) -> Any:
+        if exposure is None:
+            return noise
+        if noise is not None or self.likelihood not in ("poisson", "negative-binomial"):
+            raise InputError(
+                "an exposure goes with the likelihood poisson or negative-binomial, and no noise"
+            )
+        return exposure if on_device(exposure) else np.asarray(exposure, dtype=float)
 
     def _expression_prior(self) -> Prior:
         prior = Prior(self.kernel or "matern32", self.noise, 0.0 if callable(self.mean) else self.mean)
@@ -121,6 +141,7 @@ class Trainer(Forecaster):
         fixed = self.fix.split(",") if isinstance(self.fix, str) else list(self.fix or ())
         fixed += [name for name in ("noise", "mean") if getattr(self, name) is not None]
         prior.limits |= dict.fromkeys(fixed)
+        prior.likelihood = self.likelihood
         return prior
 
     def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:

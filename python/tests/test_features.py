@@ -138,7 +138,9 @@ def test_scores_and_the_picture_are_the_commands(rows, built, tmp_path):
         ).stdout
 
     for words, scores in (((), model.scores()), (("table",), model.scores(*rows))):
-        assert vars(scores) == pytest.approx(json.loads(command("score", "model", *words, "--json")))
+        assert {k: v for k, v in vars(scores).items() if v is not None} == pytest.approx(
+            json.loads(command("score", "model", *words, "--json"))
+        )
     assert model.plot(tmp_path / "ours.svg") == command("plot", "model", "-o", "-")
     assert ElementTree.parse(tmp_path / "ours.svg").getroot().tag.endswith("svg")
 
