@@ -1,5 +1,6 @@
-"""Gaussian-process regression by Adaptive Cholesky, on the CPU or a GPU."""
+"""Gaussian-process regression and classification by Adaptive Cholesky, on the CPU or a GPU."""
 
+from ._classifier import GaussianProcessClassifier
 from ._errors import (
     AcgpError,
     AcgpWarning,
@@ -28,6 +29,7 @@ __all__ = [
     "Check",
     "ConvergenceWarning",
     "FitStep",
+    "GaussianProcessClassifier",
     "GaussianProcessRegressor",
     "InputError",
     "Likelihood",
