@@ -75,6 +75,7 @@ static double bytes_of(block b) {
     return (double)b.rows * (double)b.columns * (b.single ? 4 : 8);
 }
 
+JOB(embed, embed_job, price_vectors(trace.card, 24.0 * (double)job->x.count, 1))
 JOB(map, map_job, price_vectors(trace.card, 24.0 * (double)job->count, 1))
 JOB(move, move_job, price_vectors(trace.card, 16.0 * (double)(job->matrix.rows * move_columns(job)), 1))
 JOB(fill, fill_job, price_fill(trace.card, job))
@@ -205,7 +206,7 @@ void trace_begin(engine *e, const card *c, int cores) {
     trace.t = (timeline){0};
 #define WRAP(operation) t->operation = operation
     WRAP(enter), WRAP(allocate), WRAP(release), WRAP(copy), WRAP(run_on_host);
-    WRAP(map), WRAP(move), WRAP(combine), WRAP(fill), WRAP(contract), WRAP(project), WRAP(sums);
+    WRAP(map), WRAP(embed), WRAP(move), WRAP(combine), WRAP(fill), WRAP(contract), WRAP(project), WRAP(sums);
     WRAP(multiply), WRAP(sparse), WRAP(blend), WRAP(seek), WRAP(groups);
     WRAP(gemm), WRAP(syrk), WRAP(trsm), WRAP(trmm), WRAP(potrf);
     t->wait = wait_for_all;

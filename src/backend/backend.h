@@ -6,6 +6,7 @@
 #define ACGP_BACKEND_H
 
 #include "backend/bundles.h"
+#include "backend/coordinates.h"
 #include "backend/group_job.h"
 #include "backend/members.h"
 #include "backend/sums.h"
@@ -89,6 +90,7 @@ typedef struct {
     bool (*reaches)(backend_state *state, const void *memory);
     void (*gather)(backend_state *state, const gather_job *job);
     void (*map)(backend_state *state, const map_job *job);
+    void (*embed)(backend_state *state, const embed_job *job);
     void (*move)(backend_state *state, const move_job *job);
     void (*combine)(backend_state *state, block out, block in, combine_mode mode);
 

@@ -132,6 +132,7 @@ const backend cpu_backend = {
     .release = cpu_release,
     .copy = cpu_copy,
     .map = cpu_map,
+    .embed = cpu_embed,
     .move = cpu_move,
     .combine = cpu_combine,
     .fill = cpu_fill,

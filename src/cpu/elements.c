@@ -13,6 +13,12 @@ void cpu_copy(backend_state *state, const copy_job *job) {
     copy_on_host(job);
 }
 
+void cpu_embed(backend_state *state, const embed_job *job) {
+    (void)state;
+    for (int64_t i = 0; i < job->x.count; i++)
+        embed_element(job, i);
+}
+
 void cpu_map(backend_state *state, const map_job *job) {
     (void)state;
     for (int64_t i = 0; i < job->count; i++)

@@ -6,6 +6,7 @@
 
 void cpu_copy(backend_state *state, const copy_job *job);
 void cpu_map(backend_state *state, const map_job *job);
+void cpu_embed(backend_state *state, const embed_job *job);
 void cpu_move(backend_state *state, const move_job *job);
 void cpu_combine(backend_state *state, block out, block in, combine_mode mode);
 void cpu_fill(backend_state *state, const fill_job *job);

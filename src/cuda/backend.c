@@ -152,6 +152,7 @@ static const backend cuda_backend = {
     .reaches = cuda_reaches,
     .gather = cuda_gather,
     .map = cuda_map,
+    .embed = cuda_embed,
     .move = cuda_move,
     .combine = cuda_combine,
     .fill = cuda_fill,

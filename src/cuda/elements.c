@@ -34,6 +34,10 @@ void cuda_gather(backend_state *state, const gather_job *job) {
     cuda_launch(state, KERNEL_gather, blocks_for(job->count), 1, (kernel_argument){.job.gather = *job});
 }
 
+void cuda_embed(backend_state *state, const embed_job *job) {
+    cuda_launch(state, KERNEL_embed, blocks_for(job->x.count), 1, (kernel_argument){.job.embed = *job});
+}
+
 void cuda_map(backend_state *state, const map_job *job) {
     cuda_launch(state, KERNEL_map, blocks_for(job->count), 1, (kernel_argument){.job.map = *job});
 }

@@ -7,6 +7,7 @@
 bool cuda_reaches(backend_state *state, const void *memory);
 void cuda_gather(backend_state *state, const gather_job *job);
 void cuda_map(backend_state *state, const map_job *job);
+void cuda_embed(backend_state *state, const embed_job *job);
 void cuda_move(backend_state *state, const move_job *job);
 void cuda_combine(backend_state *state, block out, block in, combine_mode mode);
 void cuda_fill(backend_state *state, const fill_job *job);

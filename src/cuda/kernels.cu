@@ -41,6 +41,11 @@ KERNEL(map) {
         map_element(&argument.job.map, thread_row());
 }
 
+KERNEL(embed) {
+    if (thread_row() < argument.job.embed.x.count)
+        embed_element(&argument.job.embed, thread_row());
+}
+
 /* A matrix of one row is spread along x like a column. */
 KERNEL(move) {
     const move_job &job = argument.job.move;

@@ -3,6 +3,7 @@
 #define ACGP_CUDA_KERNELS_H
 
 #include "backend/bundles.h"
+#include "backend/coordinates.h"
 #include "backend/groups.h"
 #include "backend/members.h"
 #include "backend/sums.h"
@@ -15,7 +16,8 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE, SEEKING_THRE
 #define KERNEL_LIST(X) \
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
     X(project) X(fold) X(sums) X(group_fill) X(group_contract) X(group_step) X(group_pointers) \
-    X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend) X(seek)
+    X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend) X(seek) \
+    X(embed)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -69,6 +71,7 @@ typedef struct {
     union {
         gather_job gather;
         map_job map;
+        embed_job embed;
         move_job move;
         combine_job combine;
         fill_job fill;

@@ -132,6 +132,7 @@ static const backend mpi_backend = {
     .release = mpi_release,
     .copy = mpi_copy,
     .map = mpi_map,
+    .embed = mpi_embed,
     .move = mpi_move,
     .combine = mpi_combine,
     .fill = mpi_fill,

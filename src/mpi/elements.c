@@ -7,6 +7,10 @@ void mpi_copy(backend_state *state, const copy_job *job) {
     cpu_backend.copy(state->local, job);
 }
 
+void mpi_embed(backend_state *state, const embed_job *job) {
+    cpu_backend.embed(state->local, job);
+}
+
 void mpi_map(backend_state *state, const map_job *job) {
     cpu_backend.map(state->local, job);
 }

@@ -7,6 +7,7 @@
 
 void mpi_copy(backend_state *state, const copy_job *job);
 void mpi_map(backend_state *state, const map_job *job);
+void mpi_embed(backend_state *state, const embed_job *job);
 void mpi_move(backend_state *state, const move_job *job);
 void mpi_combine(backend_state *state, block out, block in, combine_mode mode);
 void mpi_fill(backend_state *state, const fill_job *job);
