@@ -237,17 +237,22 @@ ACGP_API acgp_status acgp_prior_set_host_kernel(acgp_prior *prior, acgp_kernel_f
 
 /** One parameter of a prior. They are listed term by term, and end with the noise and the mean. */
 typedef struct {
-    const char *name;   /**< variance, lengthscale, period, alpha, one of the likelihood's, noise or mean */
+    const char
+        *name; /**< variance, lengthscale, period, alpha, angle, one of the likelihood's, noise or mean */
     const char *kernel; /**< the term's name; "" for those of no term */
     int term;           /**< counted from 1; 0 for those of no term */
     int count;
     const double *values;
-    const double *gradient;       /**< by the logarithm of each value, but by the mean itself; or NULL */
+    const double
+        *gradient; /**< by the logarithm of each value, but by the mean or an angle itself; or NULL */
     const double *gradient_error; /**< its standard errors, if it is from probes; or NULL */
     int input_count;              /**< that the term uses, or 0 if it uses all */
     const int *inputs;            /**< counted from 0 */
     const int *at_bound; /**< for each value, -1 or 1 if a fit left it on its lower or upper bound; else, or
                             after a load, 0 */
+    /** "sphere" or "rotate" if the term has such a map, whose axes come first; otherwise "". Among `inputs`
+     * the sphere's one axis has its latitude. */
+    const char *map;
 } acgp_parameter;
 
 /** Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */

@@ -48,6 +48,8 @@ FORMULA num shape(term_kind kind, num q, num t, num decayed) {
         return ((scalar)1 + t + t * t * (scalar)(1.0 / 3)) * decayed;
     case TERM_LINEAR:
         return q;
+    case TERM_COSINE: /* cos 2a = 1 - 2 sin^2 a */
+        return (scalar)1 - q * (scalar)2;
     case TERM_CONSTANT: /* it has no axes, so q is 0 */
         return q + (scalar)1;
     default:
@@ -91,6 +93,8 @@ FORMULA num shape_slope(term_kind kind, scalar alpha, num q, num t, num decayed)
         return decayed * (scalar)-0.5 / ((scalar)1 + q * ((scalar)0.5 / alpha));
     case TERM_PERIODIC:
         return decayed * (scalar)-2;
+    case TERM_COSINE:
+        return q * (scalar)0 - (scalar)2;
     default:
         return q * (scalar)0 + (scalar)1;
     }

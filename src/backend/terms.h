@@ -25,9 +25,12 @@ typedef enum {
     ROW(MATERN52, "matern52", EUCLIDEAN, false, 2.5, SE) \
     ROW(RQ,       "rq",       EUCLIDEAN, true,  5,   RQ) \
     ROW(PERIODIC, "periodic", PERIODIC,  false, 5,   PERIODIC) \
+    ROW(COSINE,   "cosine",   PERIODIC,  false, 5,   COSINE) \
     ROW(LINEAR,   "linear",   DOT,       false, 5,   LINEAR) \
     ROW(CONSTANT, "constant", NONE,      false, 5,   CONSTANT)
-#define ALL_TERMS(ROW) BACKEND_TERMS(ROW) ROW(CUSTOM, "custom", CUSTOM, false, 5, CUSTOM)
+/* A back end sees a trend as a linear term. */
+#define ALL_TERMS(ROW) BACKEND_TERMS(ROW) ROW(TREND, "trend", DOT, false, 5, TREND) \
+    ROW(CUSTOM, "custom", CUSTOM, false, 5, CUSTOM)
 
 #define TERM_ENUMERATOR(kind, ...) TERM_##kind,
 typedef enum { ALL_TERMS(TERM_ENUMERATOR) TERM_KINDS } term_kind;
@@ -54,7 +57,7 @@ PORTABLE bool term_is_radial(term_kind kind) {
 
 /* Whether it falls as two points part. */
 PORTABLE bool term_decays(term_kind kind) {
-    return term_is_radial(kind) || term_is_periodic(kind);
+    return term_is_radial(kind) || kind == TERM_PERIODIC;
 }
 
 #endif

@@ -222,6 +222,7 @@ enum { NOISE_ROWS = 4096 };
 /* The race among starts */
 
 enum {
+    TRIED_ANGLES = 8,
     SCREENING_ROWS = 400, /* an evaluation takes a thirtieth of one on the first stage's rows */
     RACE_LEGS = 4,
     LEG_EVALUATIONS = 12,

@@ -33,7 +33,7 @@ void bilinear_add(const covariance *c, const parameter_layout *layout, row_range
             size = outputs * ROWS_AT_ONCE;
     store s = upload(c, rows, count, u, w);
     double *sums = pool_take_doubles(e, size), *host = host_alloc(e->fault, size, sizeof *host);
-    int *owners = host_alloc(e->fault, outputs, sizeof *owners);
+    output_owner *owners = host_alloc(e->fault, outputs, sizeof *owners);
     engine_shift(e, sums, NULL, 0, size);
     for (int64_t first = 0; first < count && !e->fault->status; first += ROWS_AT_ONCE)
         covariance_contract(
@@ -50,7 +50,7 @@ void bilinear_add(const covariance *c, const parameter_layout *layout, row_range
     if (engine_wait(e) && host && owners) {
         covariance_output_owners(c, layout, owners);
         for (int64_t at = 0; at < size; at++)
-            gradient[owners[at / ROWS_AT_ONCE]] += host[at];
+            gradient[owners[at / ROWS_AT_ONCE].parameter] += owners[at / ROWS_AT_ONCE].share * host[at];
     }
     for (int64_t i = 0; i < count; i++) {
         int64_t row = shuffle_at(rows.order, rows.first + i);

@@ -21,7 +21,7 @@ derivatives derivatives_open(const factor *f, const parameter_layout *layout) {
     w.sums = pool_take_doubles(e, w.outputs * w.ld);
     w.host_vector = host_alloc(e->fault, f->factored, sizeof(double));
     w.host_sums = host_alloc(e->fault, w.outputs * w.ld, sizeof(double));
-    w.owners = host_alloc(e->fault, w.outputs, sizeof(int));
+    w.owners = host_alloc(e->fault, w.outputs, sizeof *w.owners);
     if (w.owners)
         covariance_output_owners(&f->covariance, layout, w.owners);
     return w;
@@ -46,7 +46,7 @@ bool derivatives_fetch(const derivatives *w) {
 
 void derivatives_add_row(const derivatives *w, int64_t i, double *to) {
     for (int64_t output = 0; output < w->outputs; output++)
-        to[w->owners[output]] += w->host_sums[output * w->ld + i];
+        to[w->owners[output].parameter] += w->owners[output].share * w->host_sums[output * w->ld + i];
 }
 
 static void fill_columns(const derivatives *w, block v, int64_t first, int64_t count) {

@@ -11,7 +11,7 @@ typedef struct {
     const parameter_layout *layout;
     double *vector, *host_vector;
     double *sums, *host_sums; /* ld rows of every term's outputs */
-    int *owners;
+    output_owner *owners;
     int64_t outputs, ld, chunk; /* the last is the most rows to contract at once */
     block more;                 /* the weights of the targets after the first, a row for each; or no base */
     double *input_sums;         /* BY_INPUTS for all the rows, if they are wanted */

@@ -1,6 +1,7 @@
 #include "cholesky/precision.h"
 
 #include "cholesky/repair.h"
+#include "kernel/axes.h"
 
 #include <float.h>
 
@@ -16,7 +17,8 @@ static bool term_in_range(const term *t) {
     for (int d = 0; d < scales->count; d++)
         if (!within(scales->at[d], 1e18))
             return false;
-    return within(term_value(t, FIELD_VARIANCE, 0), 1e15) && within(term_value(t, FIELD_ALPHA, 0), 1e15);
+    return !axes_need_double(t) && within(term_value(t, FIELD_VARIANCE, 0), 1e15) &&
+           within(term_value(t, FIELD_ALPHA, 0), 1e15);
 }
 
 bool precision_in_range(const kernel *k) {

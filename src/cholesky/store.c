@@ -1,6 +1,7 @@
 #include "cholesky/store.h"
 
 #include "backend/pool.h"
+#include "kernel/maps.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -93,6 +94,7 @@ static void load_through_host(engine *e, store s, const acgp_prior *prior, row_r
     if (!columns)
         return;
     store_fetch(e, from, s.count, columns);
+    maps_check_rows(&prior->kernel, from.data, from.order, from.first, s.count, columns, e->fault);
     if (prior->mean_function)
         store_subtract_mean_function(prior, from, s.count, columns, columns + s.inputs * s.count, e->fault);
     for (int64_t i = 0; from.data->noise_share && i < s.count; i++)

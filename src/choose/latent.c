@@ -12,7 +12,7 @@
 static bool lacks_values(const acgp_prior *prior) {
     for (const term *t = prior->kernel.terms; t < prior->kernel.terms + prior->kernel.term_count; t++)
         for (int which = 0; which < FIELD_ALPHA; which++)
-            if (term_has(t->kind, which) && !t->fields[which].count)
+            if (term_has(t, which) && !t->fields[which].count)
                 return true;
     return false;
 }

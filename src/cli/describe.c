@@ -206,7 +206,13 @@ static void print_parameter(const acgp_parameter *p, const char *const *names, c
         else
             printf("%-24s", d ? "" : p->name);
         printf(input >= 0 && inputs > 1 ? " %-12s " : " %s", value);
-        csv_print_name(input >= 0 && inputs > 1 ? names[input] : "");
+        const char *axis = input < 0                                    ? NULL
+                           : !strcmp(p->map, "sphere")                  ? (d ? NULL : "km")
+                           : !*p->map                                   ? NULL
+                           : !d                                         ? "along"
+                           : d == 1 && strcmp(p->kernel, "cosine") != 0 ? "across"
+                                                                        : NULL;
+        csv_print_name(axis ? axis : input >= 0 && inputs > 1 ? names[input] : "");
         if (p->at_bound[d])
             printf("  (at its %s bound)", side_name(p->at_bound[d]));
         putchar('\n');

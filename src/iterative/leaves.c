@@ -63,8 +63,7 @@ static double *embed(const leaves *l, const metric *m) {
     double *points = host_alloc(l->neighbourhood.engine->fault, l->rows, m->count * sizeof *points);
     for (int64_t i = 0; points && i < l->rows; i++)
         for (int k = 0; k < m->count; k++)
-            points[i * m->count + k] =
-                feature_of(&m->features[k], l->columns[m->features[k].column * l->rows + i]);
+            points[i * m->count + k] = feature_of(&m->features[k], l->columns + i, l->rows);
     return points;
 }
 

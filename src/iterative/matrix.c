@@ -36,17 +36,19 @@ static void measure_entries(kernel_matrix *k, const leaves *l) {
     for (int64_t at = 0; host && at < count * inputs; at++)
         host[at] = l->columns[at / count * l->rows + at % count * l->rows / count];
     engine_upload(e, x, host, count * inputs * sizeof *x);
+    points embedded = covariance_embed(&k->covariance, sampled);
     const products *expanded = &l->neighbourhood.products;
     for (const uint64_t *terms = expanded->terms; terms < expanded->terms + expanded->count; terms++) {
         leaf term = k->covariance.leaves[__builtin_ctzll(*terms)];
-        if (*terms & (*terms - 1) || term_distance(term.kind) == DISTANCE_DOT)
+        if (*terms & (*terms - 1) || (term.axis_count && !term_decays(term.kind)))
             continue;
-        RUN(e, fill, &(fill_job){term, sampled, sampled, entries});
+        RUN(e, fill, &(fill_job){term, embedded, embedded, entries});
         if (spread_of_block(e, entries, host).mean > term.variance / 2) {
             k->job.levelled |= *terms;
             k->level += term.variance;
         }
     }
+    covariance_unembed(&k->covariance, embedded);
     covariance_fill(&k->covariance, sampled, sampled, entries);
     spread all = spread_of_block(e, entries, host);
     k->sizes[0] = hypot(all.mean, all.deviation);
@@ -63,13 +65,14 @@ void matrix_open(kernel_matrix *k, const leaves *l, const acgp_prior *prior) {
     covariance_open(&k->covariance, e, prior, (int)inputs);
     upload_kernel(k, &l->neighbourhood.products);
     double *x = pool_take_doubles(e, rows * (inputs + 1)), *noise = host_alloc(e->fault, rows, sizeof *noise);
-    k->job.x = (points){x, rows, rows};
+    k->inputs = x;
     if (!e->fault->status) {
         for (int64_t i = 0; i < rows; i++)
             noise[i] = data_noise(&l->data, i, prior->noise);
         k->noise = x + rows * inputs;
         engine_upload(e, x, l->columns, rows * inputs * sizeof *x);
         engine_upload(e, x + rows * inputs, noise, rows * sizeof *noise);
+        k->job.x = covariance_embed(&k->covariance, (points){x, rows, rows});
         measure_entries(k, l);
     }
     free(noise);
@@ -79,7 +82,8 @@ void matrix_close(kernel_matrix *k) {
     engine *e = k->covariance.engine;
     if (!e)
         return;
-    pool_give(e, k->job.x.x);
+    covariance_unembed(&k->covariance, k->job.x);
+    pool_give(e, k->inputs);
     pool_give(e, k->job.kernel.terms);
     pool_give(e, k->job.kernel.products);
     covariance_close(&k->covariance);

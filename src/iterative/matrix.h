@@ -11,6 +11,7 @@ typedef struct {
     const double *noise;
     double level;    /* the variances of the terms that are levelled in single */
     double sizes[2]; /* of the entries, as they are and levelled: their root mean square */
+    double *inputs;  /* and then the noise, on the back end */
 } kernel_matrix;
 
 typedef struct {

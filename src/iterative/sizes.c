@@ -3,12 +3,13 @@
 #include "backend/pool.h"
 #include "base/constants.h"
 #include "base/machine.h"
+#include "kernel/axes.h"
 #include "neighbours/inducing.h"
 
 static double axes_of(const acgp_prior *prior, int inputs) {
     double axes = 0;
     for (const term *t = prior->kernel.terms; t < prior->kernel.terms + prior->kernel.term_count; t++)
-        axes += term_axis_count(t, inputs) * (term_is_periodic(t->kind) ? 2 : 1);
+        axes += axes_count(t, inputs) * (term_is_periodic(t->kind) ? 2 : 1);
     return axes;
 }
 

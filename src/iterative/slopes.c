@@ -9,7 +9,7 @@ typedef struct {
     const linear_system *system;
     const parameter_layout *layout;
     int64_t rows, outputs;
-    int *owners;
+    output_owner *owners;
     double *u, *v;
     double *host_u, *host_v, *host_sums; /* one allocation */
 } pass;
@@ -56,7 +56,8 @@ static bool add_solve(const pass *p, const conjugate *c, int targets, each weigh
     if (e->fault->status)
         return false;
     for (int64_t at = 0; at < p->outputs * p->rows; at++)
-        gradient[p->owners[at / p->rows]] += p->host_sums[p->outputs * p->rows + at];
+        gradient[p->owners[at / p->rows].parameter] +=
+            p->owners[at / p->rows].share * p->host_sums[p->outputs * p->rows + at];
     for (int64_t at = 0; at < p->rows * BUNDLE; at++) {
         gradient[noise_index(p->layout)] += shared_noise(p, at / BUNDLE) * p->host_u[at] * p->host_v[at];
         gradient[mean_index(p->layout)] += at % BUNDLE < targets ? 2 * p->host_u[at] : 0;
@@ -70,8 +71,8 @@ static void gather_directions(const pass *p, int first) {
     int noise = noise_index(p->layout) - first, mean = mean_index(p->layout) - first;
     memset(p->host_u, 0, p->rows * BUNDLE * sizeof(double));
     for (int64_t output = 0; output < p->outputs; output++)
-        for (int64_t i = 0, c = p->owners[output] - first; c >= 0 && c < BUNDLE && i < p->rows; i++)
-            p->host_u[i * BUNDLE + c] += p->host_sums[output * p->rows + i];
+        for (int64_t i = 0, c = p->owners[output].parameter - first; c >= 0 && c < BUNDLE && i < p->rows; i++)
+            p->host_u[i * BUNDLE + c] += p->owners[output].share * p->host_sums[output * p->rows + i];
     for (int64_t i = 0; i < p->rows; i++) {
         if (noise >= 0 && noise < BUNDLE)
             p->host_u[i * BUNDLE + noise] = shared_noise(p, i) * p->host_v[i * BUNDLE];

@@ -2,21 +2,24 @@
 
 #include "base/text.h"
 #include "core/context.h"
+#include "kernel/maps.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 bool binding_is_needed(const acgp_prior *prior) {
     for (int i = 0; i < prior->kernel.term_count; i++)
-        if (prior->kernel.terms[i].named || prior->kernel.terms[i].timed)
+        if (term_is_named(&prior->kernel.terms[i]) || term_map_axes(&prior->kernel.terms[i]) ||
+            prior->kernel.terms[i].timed)
             return true;
     return false;
 }
 
-static void look_up(term *t, const acgp_data *data, fault *f) {
+static void look_up(term *t, field which, const acgp_data *data, fault *f) {
+    column_names *named = &t->named[which];
     double *columns = NULL;
     size_t count = 0, capacity = 0;
-    for (const char *at = t->named; at < t->named + t->named_size && !f->status; at += strlen(at) + 1) {
+    for (const char *at = named->at; at < named->at + named->size && !f->status; at += strlen(at) + 1) {
         const char *end;
         int inputs = 1;
         if (*at == 'N' && !data->find)
@@ -31,10 +34,10 @@ static void look_up(term *t, const acgp_data *data, fault *f) {
             columns[count++] = first + i;
     }
     if (!f->status)
-        term_set(t, FIELD_COLUMNS, (int)min64((int64_t)count, INT32_MAX), columns, f);
+        term_set(t, which, (int)min64((int64_t)count, INT32_MAX), columns, f);
     free(columns);
-    free(t->named);
-    t->named = NULL;
+    free(named->at);
+    *named = (column_names){0};
 }
 
 static bool uses_a_date(const term *t, const acgp_data *data) {
@@ -48,8 +51,11 @@ void binding_apply(acgp_prior *prior, const acgp_data *data) {
     for (int i = 0; prior && i < prior->kernel.term_count; i++) {
         fault *f = &prior->context->fault;
         term *t = &prior->kernel.terms[i];
-        if (t->named)
-            look_up(t, data, f);
+        for (int which = FIELD_COLUMNS; which < FIELDS; which++)
+            if (t->named[which].at)
+                look_up(t, which, data, f);
+        if (term_map_axes(t) && !f->status)
+            maps_check_columns(t, data, f);
         if (t->timed && data->is_date && !f->status && !uses_a_date(t, data))
             fault_warn(
                 f, "%s has a duration, which is taken as seconds, but %s; give it in the column's own unit",

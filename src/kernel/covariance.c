@@ -1,18 +1,12 @@
 #include "kernel/covariance.h"
 
 #include "backend/pool.h"
+#include "kernel/axes.h"
 
 #include <stdlib.h>
 
 /* These bound the scratch of nested expressions, and the entries computed beside a wanted diagonal. */
 enum { SCRATCH_COLUMNS = 1024, DIAGONAL_TILE = 128 };
-
-static axis make_axis(const term *t, int d) {
-    double extra =
-        term_is_periodic(t->kind) ? M_PI / term_value(t, FIELD_PERIOD, d) : term_value(t, FIELD_OFFSET, d);
-    return (axis){
-        .column = term_column(t, d), .scale = 1 / term_value(t, FIELD_LENGTHSCALE, d), .extra = extra};
-}
 
 void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs) {
     const kernel *k = &prior->kernel;
@@ -23,19 +17,27 @@ void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inpu
     if (!kernel_fits(k, inputs, e->fault))
         return;
     size_t total = 0, used = 0;
-    for (int i = 0; i < k->term_count; i++)
-        total += term_axis_count(&k->terms[i], inputs);
+    for (int i = 0; i < k->term_count; i++) {
+        total += axes_count(&k->terms[i], inputs);
+        c->made += axes_made(&k->terms[i]);
+    }
+    c->coordinates = c->made ? host_alloc(e->fault, c->made, sizeof *c->coordinates) : NULL;
     axis *axes = host_alloc(e->fault, total, sizeof *axes);
     c->axes = pool_take(e, total * sizeof *axes);
-    for (int i = 0; i < k->term_count && axes && c->axes; i++) {
+    for (int i = 0, made = 0; i < k->term_count && axes && c->axes && (c->coordinates || !c->made); i++) {
         const term *t = &k->terms[i];
-        c->leaves[i] = (leaf){.kind = t->kind,
-                              .axis_count = term_axis_count(t, inputs),
+        c->leaves[i] = (leaf){.kind = t->kind == TERM_TREND ? TERM_LINEAR : t->kind,
+                              .axis_count = axes_count(t, inputs),
                               .axes = c->axes + used,
                               .variance = term_value(t, FIELD_VARIANCE, 0),
                               .alpha = term_value(t, FIELD_ALPHA, 0)};
-        for (int d = 0; d < c->leaves[i].axis_count; d++)
-            axes[used++] = make_axis(t, d);
+        for (int d = 0; d < c->leaves[i].axis_count; d++) {
+            axis_plan plan = axes_plan(t, inputs, d);
+            if (plan.is_made && c->coordinates)
+                c->coordinates[made] = plan.of;
+            plan.on.column = plan.is_made ? made++ : c->made + plan.on.column;
+            axes[used++] = plan.on;
+        }
     }
     engine_upload(e, c->axes, axes, total * sizeof *axes);
     free(axes);
@@ -44,7 +46,9 @@ void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inpu
 void covariance_close(covariance *c) {
     if (c->engine)
         pool_give(c->engine, c->axes);
+    free(c->coordinates);
     c->axes = NULL;
+    c->coordinates = NULL;
 }
 
 static void fill_node(const covariance *c, const node *n, fill_job job);
@@ -73,8 +77,10 @@ static int fill_through_host(const covariance *c, const fill_job *job) {
     return code;
 }
 
-static void fill_custom(const covariance *c, const fill_job *job) {
+static void fill_custom(const covariance *c, fill_job *job) {
     engine *e = c->engine;
+    job->a.x += c->made * job->a.ld;
+    job->b.x += c->made * job->b.ld;
     int code = !engine_ready(e) ? 0
                : c->prior->custom_on_host && e->ops->reaches
                    ? fill_through_host(c, job)
@@ -121,12 +127,17 @@ static const node *root(const covariance *c) {
 
 void covariance_fill(const covariance *c, points a, points b, block out) {
     c->engine->kernel_entries += a.count * b.count;
-    fill_node(c, root(c), (fill_job){.a = a, .b = b, .out = out});
+    fill_job job = {.a = covariance_embed(c, a), .b = covariance_embed(c, b), .out = out};
+    fill_node(c, root(c), job);
+    covariance_unembed(c, job.a);
+    covariance_unembed(c, job.b);
 }
 
 void covariance_fill_lower(const covariance *c, points a, block out) {
     c->engine->kernel_entries += a.count * (a.count + 1) / 2;
+    a = covariance_embed(c, a);
     fill_node(c, root(c), (fill_job){.a = a, .b = a, .out = out, .lower = true});
+    covariance_unembed(c, a);
 }
 
 /* k(x, x) if it is the same for every x, and otherwise NaN. */
@@ -150,6 +161,7 @@ void covariance_diagonal(const covariance *c, points a, int shift, bool single, 
         return;
     }
     block scratch = pool_take_matrix(e, DIAGONAL_TILE, DIAGONAL_TILE, single);
+    a = covariance_embed(c, a);
     for (int64_t first = 0; first < a.count - shift; first += DIAGONAL_TILE) {
         int64_t count = min64(DIAGONAL_TILE, a.count - shift - first);
         block tile = sub_block(scratch, 0, 0, count, count);
@@ -160,19 +172,12 @@ void covariance_diagonal(const covariance *c, points a, int shift, bool single, 
                              .lower = true});
         engine_move_vector(e, MOVE_GET_DIAGONAL, tile, out + first);
     }
+    covariance_unembed(c, a);
     pool_give(e, scratch.base);
 }
 
 int64_t covariance_first_output(const covariance *c, int term, contract_by by) {
     return contract_first_output(c->leaves, term, by);
-}
-
-void covariance_output_owners(const covariance *c, const parameter_layout *layout, int *owners) {
-    for (const parameter_group *g = layout->groups; g->term >= 0; g++) {
-        bool per_axis = g->field == FIELD_LENGTHSCALE || g->field == FIELD_PERIOD;
-        for (int d = 0; d < (per_axis ? c->leaves[g->term].axis_count : 1); d++)
-            *owners++ = g->first + (g->count > 1 ? d : 0);
-    }
 }
 
 /* The parts of the expression that multiply a term. */
@@ -226,8 +231,12 @@ static void contract_node(const covariance *c, const node *n, const cofactor *ot
 
 void covariance_contract(const covariance *c, contract_job job, bool single) {
     job.single = single;
+    job.a = covariance_embed(c, job.a);
+    job.b = covariance_embed(c, job.b);
     if (!c->engine->fault->status)
         contract_node(c, root(c), NULL, &job);
+    covariance_unembed(c, job.a);
+    covariance_unembed(c, job.b);
 }
 
 /* By symmetry, twice the derivative by the first point. */
@@ -249,33 +258,4 @@ void covariance_diagonal_slopes(const covariance *c, points a, bool single, doub
                             single);
     }
     pool_give(c->engine, identity.base);
-}
-
-static int64_t slope_outputs(const covariance *c) {
-    return covariance_first_output(c, c->prior->kernel.term_count, BY_INPUTS);
-}
-
-double *covariance_take_slopes(const covariance *c, int64_t count) {
-    double *sums = pool_take_doubles(c->engine, (slope_outputs(c) + c->inputs) * count);
-    engine_shift(c->engine, sums, NULL, 0, (slope_outputs(c) + c->inputs) * count);
-    return sums;
-}
-
-void covariance_gather_slopes(const covariance *c, double *sums, int64_t count, double scale, double *out) {
-    const kernel *k = &c->prior->kernel;
-    double *columns = sums + slope_outputs(c) * count;
-    for (int i = 0; i < k->term_count; i++) {
-        for (int d = 0; d < c->leaves[i].axis_count; d++, sums += count) {
-            double *column = columns + term_column(&k->terms[i], d) * count;
-            engine_add(c->engine, column, column, 1, sums, count);
-        }
-    }
-    for (int64_t d = 0; d < c->inputs; d++)
-        RUN(c->engine, map,
-            &(map_job){.count = count,
-                       .out = out + d,
-                       .out_stride = c->inputs,
-                       .x = columns + d * count,
-                       .x_scale = scale,
-                       .floor = -INFINITY});
 }

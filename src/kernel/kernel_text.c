@@ -7,6 +7,7 @@
  * A value is a number; for a scale, a duration; and for columns, a name, in quotes if need be.
  * Names ignore case, and blanks may stand between any two symbols. A bare number is a constant kernel. */
 #include "base/text.h"
+#include "base/words.h"
 #include "kernel/kernel.h"
 
 #include <stdlib.h>
@@ -79,7 +80,7 @@ static void parse_values(parser *p, term *t, field which) {
     free(values);
 }
 
-static void add_entry(parser *p, term *t, size_t *capacity) {
+static void add_entry(parser *p, column_names *named, size_t *capacity) {
     char quote = peek(p);
     bool quoted = quote == '"' || quote == '\'';
     const char *start = p->at + quoted,
@@ -90,33 +91,33 @@ static void add_entry(parser *p, term *t, size_t *capacity) {
     if (end == start || (quoted && !*end))
         expected(p, "a column's name or number");
     text_to_number(start, &number_end);
-    if (p->fault->status ||
-        !host_reserve(p->fault, &t->named, capacity, t->named_size + (end - start) + 2, 1))
+    if (p->fault->status || !host_reserve(p->fault, &named->at, capacity, named->size + (end - start) + 2, 1))
         return;
-    t->named[t->named_size++] = !quoted && number_end == end && !strchr("iInN", *start) ? '#' : 'N';
-    memcpy(t->named + t->named_size, start, end - start);
-    t->named_size += end - start + 1;
+    named->at[named->size++] = !quoted && number_end == end && !strchr("iInN", *start) ? '#' : 'N';
+    memcpy(named->at + named->size, start, end - start);
+    named->size += end - start + 1;
 }
 
 /* Numbers alone need no data, and are set at once. */
-static void parse_columns(parser *p, term *t) {
+static void parse_columns(parser *p, term *t, field which) {
+    column_names *named = &t->named[which];
     const char *start = p->at;
     size_t capacity = 0;
     bool list = take(p, '['), has_name = false;
     do {
-        size_t entry = t->named_size;
-        add_entry(p, t, &capacity);
-        has_name |= t->named_size > entry && t->named[entry] == 'N';
+        size_t entry = named->size;
+        add_entry(p, named, &capacity);
+        has_name |= named->size > entry && named->at[entry] == 'N';
     } while (list && take(p, ','));
     if (list && !take(p, ']'))
         expected(p, "\",\" or \"]\"");
-    if (has_name && term_has(t->kind, FIELD_COLUMNS))
+    if (has_name && term_has(t, which))
         return;
-    free(t->named);
-    t->named = NULL;
-    t->named_size = 0;
+    free(named->at);
+    named->at = NULL;
+    named->size = 0;
     p->at = start;
-    parse_values(p, t, FIELD_COLUMNS);
+    parse_values(p, t, which);
 }
 
 static void parse_settings(parser *p, term *t) {
@@ -125,19 +126,27 @@ static void parse_settings(parser *p, term *t) {
     do {
         int which = take_name(p, field_names, FIELDS);
         if (which < 0)
-            expected(p, "variance, lengthscale, period, alpha, offset or columns (a list goes in brackets)");
-        else if (t->fields[which].count || (which == FIELD_COLUMNS && t->named))
+            expected(p, "variance, lengthscale, period, alpha, angle, offset, columns, sphere or rotate (a "
+                        "list goes in brackets)");
+        else if (term_gives(t, which))
             fault_set(p->fault, ACGP_ERROR_ARGUMENT, "the %s of %s is given twice; keep one",
                       field_names[which], term_names[t->kind]);
         else if (!take(p, '='))
             expected(p, "\"=\"");
-        else if (which == FIELD_COLUMNS)
-            parse_columns(p, t);
+        else if (which >= FIELD_COLUMNS)
+            parse_columns(p, t, which);
         else
             parse_values(p, t, which);
     } while (take(p, ','));
     if (!take(p, ')'))
         expected(p, "\",\" or \")\"");
+    if (term_gives(t, FIELD_SPHERE) && term_gives(t, FIELD_ROTATE))
+        fault_set(p->fault, ACGP_ERROR_ARGUMENT, "%s has both sphere and rotate; keep one",
+                  term_names[t->kind]);
+    if (term_gives(t, FIELD_ANGLE) && !term_gives(t, FIELD_ROTATE))
+        fault_set(p->fault, ACGP_ERROR_ARGUMENT,
+                  "%s has an angle; name the columns that it turns, as in rotate=[east,north]",
+                  term_names[t->kind]);
 }
 
 #define LISTED(kind, name, ...) name ", "
@@ -209,76 +218,53 @@ bool kernel_parse(kernel *k, const char *text, fault *f) {
     return !f->status;
 }
 
-typedef struct {
-    char *text;
-    size_t length, capacity;
-    fault *fault;
-} printer;
-
-static void put(printer *p, const char *text) {
-    size_t length = strlen(text);
-    if (p->fault->status || !host_reserve(p->fault, &p->text, &p->capacity, p->length + length + 1, 1))
-        return;
-    memcpy(p->text + p->length, text, length + 1);
-    p->length += length;
-}
-
-static void put_numbers(printer *p, const numbers *list) {
-    put(p, list->count > 1 ? "[" : "");
+static void put_numbers(words *w, const numbers *list) {
     for (int i = 0; i < list->count; i++) {
         char number[NUMBER_TEXT_SIZE];
         text_from_number(number, list->at[i]);
-        put(p, i ? "," : "");
-        put(p, number);
+        words_put(w, "%s%s", i ? "," : "", number);
     }
-    put(p, list->count > 1 ? "]" : "");
 }
 
-static void put_named(printer *p, const term *t) {
-    for (const char *at = t->named; at < t->named + t->named_size; at += strlen(at) + 1) {
+static void put_named(words *w, const column_names *named) {
+    for (const char *at = named->at; at < named->at + named->size; at += strlen(at) + 1) {
         const char *quote = *at == '#' ? "" : !strchr(at, '"') ? "\"" : !strchr(at, '\'') ? "'" : "";
-        put(p, at == t->named ? "columns=[" : ",");
-        put(p, quote);
-        put(p, at + 1);
-        put(p, quote);
+        words_put(w, "%s%s%s%s", at == named->at ? "" : ",", quote, at + 1, quote);
     }
-    put(p, "]");
 }
 
-static void put_term(printer *p, const term *t) {
+static void put_term(words *w, const term *t) {
     bool any = false;
-    put(p, term_names[t->kind]);
+    words_put(w, "%s", term_names[t->kind]);
     for (int which = 0; which < FIELDS; which++) {
-        if (!t->fields[which].count)
+        if (!term_gives(t, which))
             continue;
-        put(p, any ? "," : "(");
-        put(p, field_names[which]);
-        put(p, "=");
-        put_numbers(p, &t->fields[which]);
+        bool is_list = t->fields[which].count != 1;
+        words_put(w, "%s%s=%s", any ? "," : "(", field_names[which], is_list ? "[" : "");
+        if (t->named[which].at)
+            put_named(w, &t->named[which]);
+        put_numbers(w, &t->fields[which]);
+        words_put(w, "%s", is_list ? "]" : "");
         any = true;
     }
-    if (t->named) {
-        put(p, any ? "," : "(");
-        put_named(p, t);
-    }
-    put(p, any || t->named ? ")" : "");
+    words_put(w, "%s", any ? ")" : "");
 }
 
-static void put_node(printer *p, const kernel *k, const node *n, bool bracket) {
+static void put_node(words *w, const kernel *k, const node *n, bool bracket) {
     if (n->kind == NODE_TERM) {
-        put_term(p, &k->terms[n->first_term]);
+        put_term(w, &k->terms[n->first_term]);
         return;
     }
     const node *left = &k->nodes[n->left], *right = &k->nodes[n->right];
-    put(p, bracket ? "(" : "");
-    put_node(p, k, left, n->kind == NODE_PRODUCT && left->kind == NODE_SUM);
-    put(p, n->kind == NODE_SUM ? "+" : "*");
-    put_node(p, k, right, n->kind == NODE_PRODUCT || right->kind == NODE_SUM);
-    put(p, bracket ? ")" : "");
+    words_put(w, "%s", bracket ? "(" : "");
+    put_node(w, k, left, n->kind == NODE_PRODUCT && left->kind == NODE_SUM);
+    words_put(w, "%s", n->kind == NODE_SUM ? "+" : "*");
+    put_node(w, k, right, n->kind == NODE_PRODUCT || right->kind == NODE_SUM);
+    words_put(w, "%s", bracket ? ")" : "");
 }
 
 char *kernel_format(const kernel *k, fault *f) {
-    printer p = {.fault = f};
+    words p = {.fault = f};
     put_node(&p, k, &k->nodes[k->node_count - 1], false);
     if (!f->status)
         return p.text;

@@ -13,7 +13,7 @@ void parameters_lay_out(const acgp_prior *prior, parameter_layout *layout) {
     for (int i = 0; i < prior->kernel.term_count; i++) {
         const term *t = &prior->kernel.terms[i];
         for (int which = 0; which < FIELD_OFFSET; which++)
-            if (term_has(t->kind, which))
+            if (term_has(t, which))
                 add_group(layout, i, which, t->fields[which].count ? t->fields[which].count : 1);
     }
     layout->likelihood = prior->likelihood;
@@ -77,7 +77,7 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras ext
     const kernel *k = &prior->kernel;
     size_t columns = 0;
     for (int i = 0; i < k->term_count; i++)
-        columns += k->terms[i].fields[FIELD_COLUMNS].count;
+        columns += term_axis_count(&k->terms[i], 0);
     acgp_parameter *list =
         host_alloc(f,
                    (layout.group_count + 1) * sizeof *list + 3 * sizeof(double) * layout.count +
@@ -103,11 +103,13 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras ext
                                    .values = values + g->first,
                                    .gradient = gradient ? slopes + g->first : NULL,
                                    .gradient_error = errors ? slopes + layout.count + g->first : NULL,
-                                   .at_bound = sides + g->first};
+                                   .at_bound = sides + g->first,
+                                   .map = ""};
     }
     for (acgp_parameter *p = list; p->term; p++) {
         const term *t = &k->terms[p->term - 1];
-        p->input_count = t->fields[FIELD_COLUMNS].count;
+        p->input_count = term_axis_count(t, 0);
+        p->map = term_map_axes(t) ? field_names[term_frame(t)] : "";
         p->inputs = p > list && p[-1].term == p->term ? p[-1].inputs : inputs;
         for (int d = 0; (p == list || p[-1].term != p->term) && d < p->input_count; d++)
             *inputs++ = term_column(t, d);

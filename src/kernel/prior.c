@@ -48,7 +48,7 @@ acgp_status acgp_prior_set_lengthscale(acgp_prior *prior, int count, const doubl
     bool any = false;
     kernel_copy(&changed, &prior->kernel, f);
     for (term *t = changed.terms; t < changed.terms + changed.term_count; t++)
-        if (term_has(t->kind, FIELD_LENGTHSCALE))
+        if (term_has(t, FIELD_LENGTHSCALE) && t->kind != TERM_TREND)
             any = term_set(t, FIELD_LENGTHSCALE, count, lengthscale, f);
     if (!any)
         fault_set(f, ACGP_ERROR_ARGUMENT, "this kernel has no lengthscale; leave it out");
@@ -157,8 +157,8 @@ static bool names_field(const char *name, const kernel *k, int index, field whic
     char *rest;
     long number = strtol(name, &rest, 10);
     const char *field_name = number > 0 && *rest == '.' ? rest + 1 : name;
-    return (field_name == name || number == index + 1) && term_has(k->terms[index].kind, which) &&
-           strcmp(field_name, field_names[which]) == 0;
+    return (field_name == name || number == index + 1) && term_has(&k->terms[index], which) &&
+           k->terms[index].kind != TERM_TREND && strcmp(field_name, field_names[which]) == 0;
 }
 
 static acgp_status no_such_parameter(const acgp_prior *prior, const char *name, const char *others) {
@@ -168,7 +168,7 @@ static acgp_status no_such_parameter(const acgp_prior *prior, const char *name, 
         text_format(own + strlen(own), sizeof own - strlen(own), "%s, ", l->own[k].name);
     return fault_set(
         &prior->context->fault, ACGP_ERROR_ARGUMENT,
-        "this model has no parameter \"%.40s\"; name %s%svariance, lengthscale, period or alpha, "
+        "this model has no parameter \"%.40s\"; name %s%svariance, lengthscale, period, alpha or angle, "
         "or one term's as in 2.variance",
         name, others, own);
 }
@@ -237,13 +237,13 @@ acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lo
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(prior->context);
     name = name ? name : "";
-    bool any_sign = strcmp(name, "mean") == 0;
+    bool any_sign = strcmp(name, "mean") == 0 || strstr(name, "angle");
     if (!(lower <= upper && lower < INFINITY && upper > (any_sign ? -INFINITY : 0) &&
           (any_sign || lower >= 0)))
-        return fault_set(
-            f, ACGP_ERROR_ARGUMENT,
-            "the bounds of %.40s are %g and %g; give the lower first, and only the mean may be negative",
-            name, lower, upper);
+        return fault_set(f, ACGP_ERROR_ARGUMENT,
+                         "the bounds of %.40s are %g and %g; give the lower first, and only the mean and an "
+                         "angle may be negative",
+                         name, lower, upper);
     return set_limits(prior, name, (limits){.fixed = false, .bounded = true, .lower = lower, .upper = upper});
 }
 

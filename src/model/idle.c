@@ -21,8 +21,9 @@ typedef struct {
 static bool is_gentle(const kernel *k, int inputs, int input, double range) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         for (int d = 0; d < term_axis_count(t, inputs); d++)
-            if (term_column(t, d) == input && term_decays(t->kind) &&
-                term_value(t, FIELD_LENGTHSCALE, d) < (term_is_periodic(t->kind) ? M_PI : range))
+            if (term_maps(t, input) ||
+                (term_column(t, d) == input && term_distance(t->kind) != DISTANCE_DOT &&
+                 term_value(t, FIELD_LENGTHSCALE, d) < (term_is_periodic(t->kind) ? M_PI : range)))
                 return false;
     return true;
 }

@@ -91,7 +91,8 @@ static void output_slopes(const batch *b, acgp_memory memory, double *out, bool 
            *place = output_begin(e, memory, out + b->first * inputs, count * inputs);
     if (sums && place) {
         levels_slopes(b, of_variance, sums);
-        covariance_gather_slopes(c, sums, count, model_spread_units(b->model, 1 + of_variance).scale, place);
+        covariance_gather_slopes(c, sums, store_points(b->rows),
+                                 model_spread_units(b->model, 1 + of_variance).scale, place);
     }
     output_end(e, memory, out + b->first * inputs, place, count * inputs);
     pool_give(e, sums);

@@ -17,7 +17,7 @@ typedef struct {
 } builder;
 
 static double value_at(const builder *b, const feature *f, int32_t row) {
-    return feature_of(f, b->columns[f->column * b->forest->rows + row]);
+    return feature_of(f, b->columns + row, b->forest->rows);
 }
 
 /* By the variance of a sample. The range would favour an input that is constant but for a few rows. */

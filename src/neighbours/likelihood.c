@@ -82,22 +82,24 @@ static void add_results(const block_sample *s, const group_job *job, block_sum *
 static void publish(const covariance *c, const parameter_layout *layout, int side, int targets,
                     const double *outputs, double *gradient, double *information) {
     int64_t count = layout->count, mean = mean_index(layout);
-    int *owner = host_alloc(c->engine->fault, side, sizeof *owner);
+    output_owner *owner = host_alloc(c->engine->fault, side, sizeof *owner);
     if (!owner)
         return;
     covariance_output_owners(c, layout, owner);
-    owner[side - 2] = noise_index(layout);
-    owner[side - 1] = mean_index(layout);
+    owner[side - 2] = (output_owner){noise_index(layout), 1};
+    owner[side - 1] = (output_owner){mean_index(layout), 1};
     memset(gradient, 0, count * sizeof *gradient);
     for (int i = 0; i < side; i++)
-        gradient[owner[i]] += outputs[i];
+        gradient[owner[i].parameter] += owner[i].share * outputs[i];
     if (information)
         memset(information, 0, count * count * sizeof *information);
     for (int64_t i = 0; information && i < side; i++)
         for (int64_t j = 0; j < side; j++)
-            if ((owner[i] == mean) == (owner[j] == mean)) /* the others have expectation zero */
-                information[owner[i] * count + owner[j]] +=
-                    targets * outputs[side * (1 + min64(i, j)) + max64(i, j)];
+            if ((owner[i].parameter == mean) ==
+                (owner[j].parameter == mean)) /* the others have expectation zero */
+                information[owner[i].parameter * count + owner[j].parameter] +=
+                    owner[i].share * owner[j].share * targets *
+                    outputs[side * (1 + min64(i, j)) + max64(i, j)];
     free(owner);
 }
 
@@ -126,7 +128,7 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
         seek_on_device(s, count);
     for (; job.first < count && engine_ready(e); job.first += job.count) {
         job.count = min64(s->due > 0 ? BLOCKS_AT_ONCE / 8 : BLOCKS_AT_ONCE, count - job.first);
-        RUN(e, groups, &job);
+        covariance_run_groups(&c, &job);
         add_results(s, &job, &sum, outputs);
         if (s->due > 0 && engine_agree(e, clock_seconds() - s->due) > 0)
             break;
@@ -206,7 +208,7 @@ void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbour
             members_of_blocks_on_device(n, block_order(&p.sample), job.first, job.count, neighbours, found)
                 ? found
                 : NULL;
-        RUN(e, groups, &job);
+        covariance_run_groups(&c, &job);
         e->kernel_entries += job.count * job.layout.size * (job.layout.size + 1) / 2;
         for (int64_t i = 0; i < job.count && !e->fault->status; i++) {
             const double *results = job.results + i * job.pitch;

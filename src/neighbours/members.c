@@ -18,7 +18,7 @@ seek_job members_job(const neighbourhood *n, int count, bool of_blocks) {
 void members_features(const neighbourhood *n, const double *x, int64_t stride, double *at) {
     for (const forest *t = n->forests; t < n->forests + n->forest_count; t++)
         for (const feature *f = t->metric.features; f < t->metric.features + t->metric.count; f++) {
-            double value = feature_of(f, x[f->column * stride]);
+            double value = feature_of(f, x, stride);
             *at++ = value < 1e120 ? (value > -1e120 ? value : -1e120) : 1e120;
         }
 }

@@ -1,4 +1,5 @@
 #include "neighbours/metric.h"
+#include "kernel/axes.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,13 +25,23 @@ bool products_of(const kernel *k, products *out) {
     return expand(k, &k->nodes[k->node_count - 1], out);
 }
 
+/* At most. */
+static double range_of(const coordinate *of, const double *least, const double *most) {
+    double east = most[of->east] - least[of->east], north = most[of->north] - least[of->north];
+    return of->on_sphere ? SPHERE_RADIUS * fmin(2, hypot(east, north) * M_PI / 180)
+                         : fabs(of->a) * east + fabs(of->b) * north;
+}
+
 static void add_features(metric *m, const term *t, int inputs, const double *least, const double *most) {
-    for (int d = 0; d < term_axis_count(t, inputs) && term_distance(t->kind) != DISTANCE_DOT; d++) {
-        int column = term_column(t, d);
-        double range = most[column] - least[column];
-        feature f = {.column = column,
-                     .origin = least[column],
-                     .scale = fmin(1 / term_value(t, FIELD_LENGTHSCALE, d), 1e100 / fmax(range, 1))};
+    coordinate map[3];
+    int made = axes_of_map(t, map), own = term_map_axes(t);
+    for (int k = 0; k < term_axis_count(t, inputs) - own + made && term_distance(t->kind) != DISTANCE_DOT;
+         k++) {
+        int d = k < made ? k % own : k - made + own, column = term_column(t, d);
+        feature f = {k < made ? map[k] : (coordinate){column, column, .a = 1}};
+        double range = range_of(&f.of, least, most);
+        f.origin = coordinate_at(&f.of, COORDINATE_ITSELF, least, 1);
+        f.scale = fmin(1 / term_value(t, FIELD_LENGTHSCALE, d), 1e100 / fmax(range, 1));
         f.reach = f.scale * range;
         if (term_is_periodic(t->kind)) {
             f.frequency = 2 * M_PI / term_value(t, FIELD_PERIOD, d);
@@ -59,7 +70,7 @@ static metric metric_of(const kernel *k, uint64_t terms, int inputs, const doubl
                         fault *f) {
     size_t room = 0;
     for (int i = 0; i < k->term_count; i++)
-        room += 2 * term_axis_count(&k->terms[i], inputs);
+        room += 2 * axes_count(&k->terms[i], inputs);
     metric m = {.features = host_alloc(f, room, sizeof(feature))};
     for (; terms && m.features; terms &= terms - 1)
         add_features(&m, &k->terms[__builtin_ctzll(terms)], inputs, least, most);
@@ -72,9 +83,15 @@ static metric metric_of(const kernel *k, uint64_t terms, int inputs, const doubl
     return m;
 }
 
+/* A turn of a few degrees changes few neighbours. */
+static bool is_alike(const coordinate *f, const coordinate *g) {
+    return f->east == g->east && f->north == g->north && f->on_sphere == g->on_sphere &&
+           fabs(f->a * g->b - f->b * g->a) + fabs(f->c - g->c) < 0.05;
+}
+
 static double reach_of(const metric *m, const feature *like) {
     for (const feature *f = m->features; f < m->features + m->count; f++)
-        if (f->column == like->column && fabs(f->frequency - like->frequency) <= 1e-3 * f->frequency)
+        if (is_alike(&f->of, &like->of) && fabs(f->frequency - like->frequency) <= 1e-3 * f->frequency)
             return f->reach;
     return 0;
 }

@@ -3,6 +3,7 @@
 #ifndef ACGP_METRIC_H
 #define ACGP_METRIC_H
 
+#include "backend/coordinates.h"
 #include "backend/trees.h"
 #include "kernel/kernel.h"
 
@@ -19,12 +20,14 @@ bool products_of(const kernel *k, products *out);
 
 /* scale (x - origin), or on a circle scale sin(frequency (x - origin) + phase). */
 typedef struct feature {
-    int column;
+    coordinate of; /* which is x */
     double origin, scale, frequency, phase;
     double reach; /* the range of its values */
 } feature;
 
-static inline double feature_of(const feature *f, double x) {
+static inline double feature_of(const feature *f, const double *point, int64_t stride) {
+    double x = f->of.east == f->of.north ? point[f->of.east * stride]
+                                         : coordinate_at(&f->of, COORDINATE_ITSELF, point, stride);
     return f->scale * (f->frequency ? sin(f->frequency * (x - f->origin) + f->phase) : x - f->origin);
 }
 

@@ -14,8 +14,7 @@ static int32_t *nearby_order(const neighbourhood *n) {
     double *at = host_alloc(n->engine->fault, n->data->rows, m->count * sizeof *at);
     for (int64_t i = 0; at && i < n->data->rows; i++)
         for (int k = 0; k < m->count; k++)
-            at[i * m->count + k] =
-                feature_of(&m->features[k], neighbourhood_column(n, m->features[k].column)[i]);
+            at[i * m->count + k] = feature_of(&m->features[k], neighbourhood_column(n, 0) + i, n->data->rows);
     int32_t *order = clusters_arrange(n->engine, at, m->count, n->data->rows);
     free(at);
     return order;

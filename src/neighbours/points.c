@@ -119,7 +119,7 @@ static void run_job(packing *p, int32_t *room, double *values) {
     part.which += job->first;
     part.members = room;
     p->found = room && members_on_device(n, part) ? room : NULL;
-    RUN(n->engine, groups, job);
+    covariance_run_groups(p->request->covariance, job);
     for (int64_t i = 0; i < job->count && !n->engine->fault->status; i++) {
         const double *results = memcpy(values + p->order[job->first + i] * job->pitch,
                                        job->results + i * job->pitch, job->pitch * sizeof *values);

@@ -34,6 +34,7 @@ whitening whitening_open(const neighbourhood *n, const covariance *c, const indu
                    neighbours + own,
                    .batch =
                        min64(ceil_div(n->data->rows, own), max64(BATCH_ROWS / own, 2L * e->traits.threads))};
+    w.covariance = c;
     w.job.pack = pack;
     w.job.scratch_bytes = w.job.layout.size * sizeof(int32_t);
     w.job.results = e->fault->status ? NULL : host_alloc(e->fault, w.batch, w.job.pitch * sizeof(double));
@@ -55,7 +56,7 @@ double whitening_run(whitening *w, const int32_t *members, int64_t count) {
     w->members = members;
     w->job.user = w;
     w->job.count = count;
-    RUN(e, groups, &w->job);
+    covariance_run_groups(w->covariance, &w->job);
     e->kernel_entries += count * w->job.layout.size * (w->job.layout.size + 1) / 2;
     for (int64_t i = 0; i < count && !e->fault->status; i++) {
         const double *results = w->job.results + i * w->job.pitch;

@@ -16,6 +16,7 @@ typedef struct {
     int64_t batch;
     const int32_t *members;
     block head_factor;
+    const covariance *covariance;
 } whitening;
 
 /* Safe to close after a failure. */

@@ -69,9 +69,9 @@ static void complete_derivatives(const objective *o, subset on, const double *x,
     priors_at(s, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, gradient);
     beliefs_at(s, x, gradient, information);
     for (int p = 0; p < count; p++)
-        gradient[p] *= (s->at[p].unit ? s->at[p].unit : 1) / values;
+        gradient[p] *= space_unit(s, p) / values;
     for (int64_t at = 0; information && at < count * count; at++)
-        information[at] *= (at == s->mean * (count + 1) ? s->deviation * s->deviation : 1) / values;
+        information[at] *= space_unit(s, (int)(at / count)) * space_unit(s, (int)(at % count)) / values;
 }
 
 evaluation objective_evaluate(const objective *o, subset on, bool rough, const double *x, double floor,

@@ -19,16 +19,23 @@ static parameter describe(const space *s, const acgp_prior *prior, const acgp_pr
                      .siblings = g->count,
                      .given = g->field == FIELD_NOISE && asked->noise_given,
                      .bounded = parameter_limits(prior, &s->layout, g)->bounded,
-                     .unit = g->field == FIELD_MEAN ? s->deviation : 0,
+                     .unit = g->field == FIELD_MEAN    ? s->deviation
+                             : g->field == FIELD_ANGLE ? 180 / M_PI
+                                                       : 0,
                      .centre = NAN};
     if (g->field >= FIELDS)
         return row;
     const term *t = &prior->kernel.terms[g->term];
     row.given = asked->kernel.terms[g->term].fields[g->field].count > 0;
-    if (g->field == FIELD_LENGTHSCALE || g->field == FIELD_PERIOD)
+    if (g->field == FIELD_LENGTHSCALE || g->field == FIELD_PERIOD) {
         row.input = term_column(t, axis);
+        row.input_unit = term_unit(t, axis);
+    }
     if (g->field == FIELD_LENGTHSCALE && scales->spacing[row.input])
-        row.centre = term_is_periodic(t->kind) ? 0 : log(scales->deviation[row.input]);
+        row.centre =
+            term_is_periodic(t->kind)
+                ? 0
+                : log(row.input_unit * scales->deviation[term_column(t, axis < term_map_axes(t) ? 0 : axis)]);
     return row;
 }
 
@@ -54,7 +61,7 @@ static void place(space *s, int p) {
 static void believe(space *s, int p, belief b, const data_scales *scales) {
     parameter *row = &s->at[p];
     double unit = !b.relative                      ? 1
-                  : row->role == FIELD_LENGTHSCALE ? scales->deviation[row->input]
+                  : row->role == FIELD_LENGTHSCALE ? row->input_unit * scales->deviation[row->input]
                                                    : s->deviation * s->deviation;
     row->median = b.width > 0 ? log(b.median * unit) : NAN;
     if (b.width > 0 && !row->given)
@@ -108,6 +115,8 @@ double *space_copy(space *s, const double *x) {
 }
 
 double space_value(const space *s, const double *x, int p) {
+    if (s->at[p].role == FIELD_ANGLE && isinf(s->lower[p])) /* half a turn changes nothing */
+        return (x[p] - M_PI * floor(x[p] / M_PI)) * s->at[p].unit;
     return !space_is_free(s, p) ? s->at[p].value : s->at[p].unit ? x[p] * s->at[p].unit : exp(x[p]);
 }
 

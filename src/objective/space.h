@@ -1,7 +1,7 @@
 /* The space that a fit searches: a table of its parameters, and the box around them.
  *
- * A point holds the logarithm of each parameter, and the mean in units of the target's deviation. A fixed
- * parameter has the coordinate 0, and keeps every bit of its value. */
+ * A point holds the logarithm of each parameter, but an angle in radians, and the mean in units of the
+ * target's deviation. A fixed parameter has the coordinate 0, and keeps every bit of its value. */
 #ifndef ACGP_SPACE_H
 #define ACGP_SPACE_H
 
@@ -11,6 +11,7 @@
 typedef struct {
     field role;
     int term, input;                             /* from 0, or -1; of a value for several inputs, the first */
+    double input_unit;                           /* how long that input's unit is on its axis */
     int siblings;                                /* how many values its term has in that role */
     bool given, bounded;                         /* by the user */
     double unit;                                 /* that the coordinate counts, or 0 for a logarithm */
@@ -46,6 +47,11 @@ double *space_copy(space *s, const double *x);
 double space_value(const space *s, const double *x, int p);
 /* Gives the prior the values of a point. */
 bool space_apply(const space *s, const double *x, acgp_prior *prior);
+
+/* What a derivative is multiplied by, from the solver's to a coordinate's. */
+static inline double space_unit(const space *s, int p) {
+    return s->at[p].unit ? s->at[p].unit : 1;
+}
 
 static inline bool space_is_free(const space *s, int p) {
     return s->lower[p] < s->upper[p];

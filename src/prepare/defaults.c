@@ -8,19 +8,21 @@
 static double natural_value(const term *t, field which, int d, const data_scales *scales) {
     if (which == FIELD_ALPHA || (which == FIELD_LENGTHSCALE && term_is_periodic(t->kind)))
         return 1;
+    if (which == FIELD_ANGLE)
+        return 0;
     if (which == FIELD_VARIANCE)
         return pow(scales->deviation[scales->inputs], 2);
     int column = term_column(t, d);
     if (which == FIELD_OFFSET)
         return scales->mean[column];
-    return scales->deviation[column] *
+    return term_unit(t, d) * scales->deviation[column] *
            (which == FIELD_LENGTHSCALE ? sqrt(term_axis_count(t, scales->inputs)) : 1);
 }
 
 static void complete_field(term *t, field which, const data_scales *scales, fault *f) {
-    if (!term_has(t->kind, which) || t->fields[which].count)
+    if (!term_has(t, which) || t->fields[which].count)
         return;
-    int count = which == FIELD_ALPHA ? 1 : term_axis_count(t, scales->inputs);
+    int count = which == FIELD_ALPHA || which == FIELD_ANGLE ? 1 : term_axis_count(t, scales->inputs);
     double *values = host_alloc(f, count, sizeof *values);
     for (int d = 0; values && d < count; d++)
         values[d] = natural_value(t, which, d, scales);
@@ -77,6 +79,11 @@ void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, co
                      double *lower, double *upper) {
     for (const parameter_group *g = layout->groups; g->field < FIELD_OFFSET; g++) {
         const term *t = &prior->kernel.terms[g->term];
+        if (g->field == FIELD_ANGLE) {
+            bound(&prior->term_limits[g->term][g->field], term_value(t, g->field, 0), -INFINITY, INFINITY,
+                  lower + g->first, upper + g->first);
+            continue;
+        }
         for (int d = 0; d < g->count; d++) {
             double value = term_value(t, g->field, d), natural = natural_value(t, g->field, d, scales);
             /* Within a product, a variance may be a plain multiplier; one value may serve unlike columns. */

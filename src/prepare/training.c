@@ -1,6 +1,7 @@
 #include "prepare/training.h"
 
 #include "base/statistics.h"
+#include "kernel/maps.h"
 #include "prepare/defaults.h"
 #include "prepare/repeats.h"
 
@@ -34,7 +35,7 @@ static void warn_of_short_periods(const acgp_prior *prior, const data_scales *sc
         for (int d = 0; t->fields[FIELD_PERIOD].count && d < term_axis_count(t, data->inputs); d++) {
             int input = term_column(t, d);
             double period = term_value(t, FIELD_PERIOD, d);
-            if (period < scales->spacing[input])
+            if (period < scales->spacing[input] && d >= term_map_axes(t))
                 fault_warn(&prior->context->fault,
                            "the period of %s is below the rows' spacing of %s in %s%s",
                            data_distance_label(data, input, period).text,
@@ -86,6 +87,10 @@ training training_prepare(acgp_prior *prior, const acgp_data *data, const acgp_o
     fault *f = &prior->context->fault;
     bool optimising = options->strategy != ACGP_STRATEGY_NONE;
     training t = {.rows = fetch(prior, data, options, count), .strategy = options->strategy};
+    acgp_data numbered = *data;
+    numbered.file_row = t.rows.numbers;
+    maps_check_rows(&prior->kernel, &numbered, shuffle_make(1, 0, false), 0, t.rows.data.rows, t.rows.columns,
+                    f);
     if (!f->status && prior->likelihood)
         t.outcomes = outcomes_take(&t.rows, prior->likelihood, f);
     if (!f->status)

@@ -101,7 +101,7 @@ static void set_scales(const variants *v, int index, const structure *found, dou
             keep ? fmin(v->x[p], s->start[p] + log(idle_scale)) + log(keep) : s->start[p] + log(long_scale));
         for (int k = 0; k < found->count; k++)
             if (found->inputs[k] == s->at[p].input)
-                set(v, p, log(stretch * found->distances[k]));
+                set(v, p, log(stretch * found->distances[k] * s->at[p].input_unit));
     }
 }
 
@@ -160,7 +160,7 @@ optimum candidate_of_single_inputs(const race *r, subset on) {
     const space *s = v.space;
     int terms[MAX_TERMS], count = 0, inputs = on.sample->data.inputs;
     for (int i = 0; i < v.kernel->term_count && inputs > 1 && inputs <= 64; i++)
-        if (candidates_may_be_fine(v.objective, i) && !v.kernel->terms[i].fields[FIELD_COLUMNS].count)
+        if (candidates_may_be_fine(v.objective, i) && !term_axis_count(&v.kernel->terms[i], 0))
             terms[count++] = i;
     if (count < 2)
         return best_of(&v);
@@ -194,8 +194,12 @@ optimum candidate_of_fine_term(const race *r, subset on, int fine) {
 }
 
 /* The length scale that goes with a period, or -1 if the search may not choose it. */
-static int scale_beside(const space *s, int period) {
-    int index = s->at[period].term, first = scales_of(s, index)->first;
+static int scale_beside(const variants *v, int period) {
+    const space *s = v->space;
+    int index = s->at[period].term;
+    if (!term_has(&v->kernel->terms[index], FIELD_LENGTHSCALE))
+        return -1;
+    int first = scales_of(s, index)->first;
     return space_is_open(s, first) ? first + period - space_find(s, index, FIELD_PERIOD) : -1;
 }
 
@@ -203,13 +207,13 @@ static int scale_beside(const space *s, int period) {
 optimum candidate_of_period(const race *r, subset on, int p, double period) {
     variants v = variants_of(r, on);
     const space *s = v.space;
-    int index = s->at[p].term, first = space_find(s, index, FIELD_PERIOD), scale = scale_beside(s, p);
+    int index = s->at[p].term, first = space_find(s, index, FIELD_PERIOD), scale = scale_beside(&v, p);
     double noise = starting_noise * s->deviation * s->deviation;
     for (int variant = 0; variant < 6; variant++) {
         int multiple = 1 + variant / 2;
         begin(&v, variant % 2 ? v.incumbent : s->start);
         memmove(v.x + first, v.incumbent + first, s->at[p].siblings * sizeof *v.x);
-        set(&v, p, log(multiple * period));
+        set(&v, p, log(multiple * period * s->at[p].input_unit));
         if (scale >= 0)
             set(&v, scale, -log(multiple));
         if (variant % 2)
@@ -221,7 +225,7 @@ optimum candidate_of_period(const race *r, subset on, int p, double period) {
 
 optimum candidate_of_part_period(const race *r, subset on, int p) {
     variants v = variants_of(r, on);
-    int scale = scale_beside(v.space, p);
+    int scale = scale_beside(&v, p);
     for (int parts = 2; parts <= 3; parts++) {
         begin(&v, v.incumbent);
         v.x[v.space->mean] = v.incumbent[v.space->mean];
@@ -231,6 +235,43 @@ optimum candidate_of_part_period(const race *r, subset on, int p) {
         try_with_noise(&v, v.noise);
     }
     return best_of(&v);
+}
+
+/* With equal scales an angle has no slope, and half way between two optima it has none either. So each
+ * direction is tried, as the long one of the incumbent's ellipse and of a narrower one. */
+optimum candidate_of_angle(const race *r, subset on, int p) {
+    variants v = variants_of(r, on);
+    int index = v.space->at[p].term,
+        along = candidates_may_scale(v.objective, index) ? scales_of(v.space, index)->first : -1;
+    for (int variant = 0; variant < TRIED_ANGLES * (along < 0 ? 1 : 2); variant++) {
+        memcpy(v.x, v.incumbent, v.space->count * sizeof *v.x);
+        set(&v, p, v.x[p] + M_PI * (variant % TRIED_ANGLES + 0.5) / TRIED_ANGLES);
+        if (along >= 0) {
+            double middle = (v.x[along] + v.x[along + 1]) / 2,
+                   half = fabs(v.x[along] - middle) + (variant >= TRIED_ANGLES) * log(2);
+            set(&v, along, middle + half);
+            set(&v, along + 1, middle - half);
+        }
+        ascent_try(&v.best, v.x);
+    }
+    return best_of(&v);
+}
+
+void candidates_turn_long_axis_first(const objective *o, double *x) {
+    const space *s = o->space;
+    for (int p = 0; p < s->count; p++) {
+        if (s->at[p].role != FIELD_ANGLE || !space_is_open(s, p) || s->at[p].bounded ||
+            !candidates_may_scale(o, s->at[p].term))
+            continue;
+        int along = scales_of(s, s->at[p].term)->first;
+        double shorter = x[along], longer = x[along + 1];
+        if (shorter < longer && space_clamp(s, along, longer) == longer &&
+            space_clamp(s, along + 1, shorter) == shorter) {
+            x[along] = longer;
+            x[along + 1] = shorter;
+            x[p] += M_PI / 2;
+        }
+    }
 }
 
 /* Among several inputs, lengths need not go down as far. A given length has had its turn, so the draws are

@@ -25,5 +25,9 @@ optimum candidate_of_period(const race *r, subset on, int p, double period);
 optimum candidate_of_part_period(const race *r, subset on, int p);
 /* Any values that are not fixed, given or not. */
 optimum candidate_at_random(const race *r, subset on, uint64_t key);
+/* Other directions for the angle at p. */
+optimum candidate_of_angle(const race *r, subset on, int p);
+/* A quarter turn with the scales swapped is the same kernel. This makes the angle that of the longer. */
+void candidates_turn_long_axis_first(const objective *o, double *x);
 
 #endif

@@ -13,7 +13,7 @@ bool periods_start(const objective *o, subset on, double *x) {
         double period;
         if (!s->fault->status && periodogram_peaks(&scanned, scanned.data.y.values, s->at[p].input,
                                                    &o->training->scales, &period, 1, s->fault))
-            x[p] = space_clamp(s, p, log(period));
+            x[p] = space_clamp(s, p, log(period * s->at[p].input_unit));
     }
     bool any = scanned.source;
     sample_close(&scanned);

@@ -29,9 +29,14 @@ static bool is_open_period(const space *s, int p) {
     return s->at[p].role == FIELD_PERIOD && space_is_open(s, p);
 }
 
+static bool is_open_angle(const space *s, int p) {
+    return s->at[p].role == FIELD_ANGLE && space_is_open(s, p);
+}
+
 bool select_is_open(const objective *o) {
     for (int p = 0; o->space->at[p].term >= 0; p++)
-        if (is_open_period(o->space, p) || candidates_may_scale(o, o->space->at[p].term))
+        if (is_open_period(o->space, p) || is_open_angle(o->space, p) ||
+            candidates_may_scale(o, o->space->at[p].term))
             return true;
     return false;
 }
@@ -109,6 +114,15 @@ static bool try_parts_of_periods(race *r) {
     return won;
 }
 
+static void try_angles(race *r) {
+    for (int p = 0; p < r->objective.space->count; p++) {
+        if (is_open_angle(r->objective.space, p)) {
+            screening rows = usual_screening(r);
+            race_run(r, &rows, candidate_of_angle(r, rows.on, p));
+        }
+    }
+}
+
 static bool try_residuals(search *s, int target) {
     structure found[SCAN_FINDINGS];
     double variance = take_residuals(s, target);
@@ -172,6 +186,7 @@ static void try_all(search *s) {
     if (!scan(s, min64(r->first.cap, SCANNED_ROWS)))
         return;
     try_periods(s, s->scanned.data.y.values, PERIODOGRAM_PEAKS);
+    try_angles(r);
     try_fine_terms(r);
     follow_residuals(s);
     if (!s->runs->columns && r->first.cap > 2 * SCANNED_ROWS && scan(s, r->first.cap)) {
@@ -204,6 +219,10 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
     if (select_is_open(o))
         try_all(&s);
     try_restarts(&s.race);
+    double *x = space_copy(o->space, s.race.incumbent.x);
+    candidates_turn_long_axis_first(o, x);
+    if (memcmp(x, s.race.incumbent.x, o->space->count * sizeof *x) != 0)
+        s.race.incumbent.x = x;
     free(s.residuals);
     sample_close(&s.scanned);
     return (solution){race_rows(&s.race), s.race.incumbent};

@@ -109,7 +109,7 @@ LOOP_TEST(derivatives_are_the_differences_of_products, 2 * ORACLE_KERNELS + 2) {
                                  0.25);
     bench b;
     parameter_layout layout;
-    int owners[64];
+    output_owner owners[64];
     bench_open(&b, prior, s);
     parameters_lay_out(prior, &layout);
     covariance_output_owners(&b.matrix.covariance, &layout, owners);
@@ -123,8 +123,8 @@ LOOP_TEST(derivatives_are_the_differences_of_products, 2 * ORACLE_KERNELS + 2) {
         for (int64_t i = 0; i < s.rows; i++) {
             double own = 0;
             for (int64_t output = 0; output < outputs; output++) {
-                own += owners[output] == p ? found[output * s.rows + i] : 0;
-                trace += owners[output] == p ? found[(outputs + output) * s.rows + i] : 0;
+                own += owners[output].parameter == p ? found[output * s.rows + i] : 0;
+                trace += owners[output].parameter == p ? found[(outputs + output) * s.rows + i] : 0;
             }
             NEAR(own, (above[i * BUNDLE] - below[i * BUNDLE]) / 2e-6, tolerance);
             for (int64_t at = i * BUNDLE; at < (i + 1) * BUNDLE; at++)
