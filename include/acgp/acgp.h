@@ -253,6 +253,9 @@ typedef struct {
     /** "sphere" or "rotate" if the term has such a map, whose axes come first; otherwise "". Among `inputs`
      * the sphere's one axis has its latitude. */
     const char *map;
+    /** Of a model that was fitted: each value's standard error, in its own units. It is 0 if the value was
+     * fixed, and infinite if the rows do not identify it. Otherwise NULL. */
+    const double *errors;
 } acgp_parameter;
 
 /** Options: how accurate, and in what order. Wherever options are taken, NULL means the defaults. */

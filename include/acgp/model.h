@@ -91,6 +91,11 @@ ACGP_API acgp_status acgp_options_set_transform(acgp_options *options, acgp_tran
  * help, and otherwise not. */
 ACGP_API acgp_status acgp_options_set_varying_noise(acgp_options *options, acgp_choice choice);
 
+/** Universal kriging: adds the term "trend" on those columns, which are listed by name or by number from 1.
+ * Their effects are linear, and unknown. Terms that list no columns of their own then leave these out, unless
+ * that would leave none. */
+ACGP_API acgp_status acgp_prior_set_trend(acgp_prior *prior, const char *columns);
+
 /** A parameter's name is noise, mean, variance, lengthscale, period or alpha. The last four apply to every
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */
@@ -148,6 +153,16 @@ typedef struct {
     int exposed; /**< whether its counts came with exposures. Points without one have 1 */
     int varying_noise;
 } acgp_model_info;
+
+/** An effect of a trend, by generalised least squares on the rows of the fit. */
+typedef struct {
+    int input; /**< from 0, or -1 for the intercept. Levels of text are beside their first, which is not
+                  listed */
+    double estimate, error;
+} acgp_effect;
+
+/** The intercept comes last, and NULL is past that. */
+ACGP_API const acgp_effect *acgp_model_effect(const acgp_model *model, int index);
 
 /** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);

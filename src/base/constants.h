@@ -197,6 +197,18 @@ static const double arranging_share = 0.8, summing_share = 0.6;
  * its verdict alone, and the usual cost of the staged and of the other strategies. */
 static const double least_stage_factors = 2, closing_factors = 1.25, staged_factors = 8, plain_factors = 100;
 
+/* Trends and standard errors */
+
+/* Of the target's variance: the prior variance of an effect of one deviation of a covariate. It moves
+ * predictions by about a ten-thousandth of the effect's squared error, and costs four of double's digits. */
+static const double diffuse_variance = 1e4;
+/* Of a covariate's variance: the least that the ones before it may leave. */
+static const double least_own_share = 1e-9;
+/* In a logarithm or in radians: past this standard error, a 95% interval spans a factor of 400, or for an
+ * angle every direction twice over. */
+static const double identified_error = 1.5;
+enum { MOST_INVERTED_PARAMETERS = 1024 };
+
 /* Laplace's method */
 
 enum {

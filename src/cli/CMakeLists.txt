@@ -1,5 +1,5 @@
 # What acgp and acgp-bench share.
-set(shared flags.c job.c json.c progress.c report.c)
+set(shared csv.c flags.c job.c json.c parameters.c progress.c report.c)
 add_library(acgp_cli OBJECT ${shared})
 target_link_libraries(acgp_cli PUBLIC acgp_flags m)
 

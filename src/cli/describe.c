@@ -2,6 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/csv.h"
+#include "cli/parameters.h"
 #include "cli/verdict.h"
 
 #include <inttypes.h>
@@ -157,6 +158,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     put_likelihood(j, &out);
     json_string(&out, "findings", info->findings);
     put_members(&out, j->model);
+    parameters_put_estimates(&out, j->model, names);
     json_integer(&out, "evaluations", info->evaluations);
     json_boolean(&out, "converged", info->converged);
     if (just_fitted) {
@@ -178,55 +180,6 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     json_strings(&out, "targets", names + info->inputs, info->targets);
     json_string(&out, "target", names[info->inputs]);
     json_close(&out, '}');
-}
-
-/* Whether the input, or with -1 every one that the term uses, is a date. */
-static bool is_date(const acgp_parameter *p, int input, const acgp_input_kind *kinds, int inputs) {
-    for (int d = 0; input < 0 && d < (p->input_count ? p->input_count : inputs); d++)
-        if (kinds[p->input_count ? p->inputs[d] : d] != ACGP_INPUT_DATE)
-            return false;
-    return input < 0 || kinds[input] == ACGP_INPUT_DATE;
-}
-
-static void print_parameter(const acgp_parameter *p, const char *const *names, const acgp_input_kind *kinds,
-                            int inputs) {
-    bool is_period = strcmp(p->name, "period") == 0,
-         per_input = is_period || strcmp(p->name, "lengthscale") == 0;
-    for (int d = 0; d < p->count; d++) {
-        int input = !per_input || p->count != (p->input_count ? p->input_count : inputs) ? -1
-                    : p->input_count                                                     ? p->inputs[d]
-                                                                                         : d;
-        char value[32];
-        snprintf(value, sizeof value, "%.6g", p->values[d]);
-        if ((is_period || (per_input && strcmp(p->kernel, "periodic") != 0)) &&
-            is_date(p, input, kinds, inputs))
-            acgp_duration_write(p->values[d], value);
-        if (p->term && !d)
-            printf("%d.%-12s %-9s", p->term, p->name, p->kernel);
-        else
-            printf("%-24s", d ? "" : p->name);
-        printf(input >= 0 && inputs > 1 ? " %-12s " : " %s", value);
-        const char *axis = input < 0                                    ? NULL
-                           : !strcmp(p->map, "sphere")                  ? (d ? NULL : "km")
-                           : !*p->map                                   ? NULL
-                           : !d                                         ? "along"
-                           : d == 1 && strcmp(p->kernel, "cosine") != 0 ? "across"
-                                                                        : NULL;
-        csv_print_name(axis ? axis : input >= 0 && inputs > 1 ? names[input] : "");
-        if (p->at_bound[d])
-            printf("  (at its %s bound)", side_name(p->at_bound[d]));
-        putchar('\n');
-    }
-}
-
-static void print_parameters(job *j, const char *const *names, int inputs) {
-    acgp_input_kind *kinds = calloc(inputs, sizeof *kinds);
-    if (!kinds)
-        job_fail(j, "out of memory");
-    else if (job_check(j, acgp_model_input_kinds(j->model, kinds)))
-        for (int i = 0; acgp_model_parameter(j->model, i); i++)
-            print_parameter(acgp_model_parameter(j->model, i), names, kinds, inputs);
-    free(kinds);
 }
 
 static void print_method(const acgp_model_info *info) {
@@ -274,7 +227,7 @@ void describe_model(job *j, bool just_fitted) {
     for (int t = 0; just_fitted && t < info->targets; t++)
         verdict_print(j, t, names);
     putchar('\n');
-    print_parameters(j, names, info->inputs);
+    parameters_print(j, names);
     if (*info->findings)
         print_members(j->model);
     else if (!just_fitted)

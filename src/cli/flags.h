@@ -73,6 +73,7 @@ enum {
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
     X(TRANSFORM, "transform", "NAME", GROUP_FIT | GROUP_FORECAST, "none, log, sqrt or auto (the default under --kernel auto)") \
+    X(TREND, "trend", "A,B", GROUP_FIT, "covariates whose effects are linear, each with an estimate and an error") \
     X(VARYING_NOISE, "varying-noise", NULL, GROUP_FIT, "learn how the noise changes with the inputs and the level (chosen under --kernel auto)") \
     X(NO_VARYING_NOISE, "no-varying-noise", NULL, GROUP_FIT, "keep it the same everywhere") \
     X(FILL, "fill", NULL, GROUP_LIKELIHOOD, "keep the rows that lack an input (the default under --kernel auto)") \

@@ -138,7 +138,9 @@ bool job_set_prior(job *j) {
               set_number(j, FLAG_VARIANCE, acgp_prior_set_variance) &&
               set_number(j, FLAG_NOISE, acgp_prior_set_noise) &&
               set_number(j, FLAG_MEAN, acgp_prior_set_mean) && set_each(j, FLAG_BOUNDS, set_bounds) &&
-              set_each(j, FLAG_FIX, set_fixed);
+              set_each(j, FLAG_FIX, set_fixed) &&
+              (!j->args->values[FLAG_TREND] ||
+               job_check(j, acgp_prior_set_trend(j->prior, j->args->values[FLAG_TREND])));
     free(lengthscale);
     return ok;
 }

@@ -1,4 +1,5 @@
 #include "cli/report.h"
+#include "cli/parameters.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -38,38 +39,8 @@ static void put_trace(json *out, const acgp_result *result) {
     json_close(out, ']');
 }
 
-static void put_slopes(json *out, const acgp_result *result, int term, bool errors) {
-    const acgp_parameter *p;
-    for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
-        const double *values = errors ? p->gradient_error : p->gradient;
-        if (p->term == term && (strcmp(p->name, "lengthscale") == 0 || strcmp(p->name, "period") == 0))
-            json_numbers(out, p->name, values, p->count);
-        else if (p->term == term)
-            json_number(out, p->name, values[0]);
-    }
-}
-
-/* The first term's stand beside the noise's and the mean's; "terms" has every term's. */
-static void put_gradient(json *out, const acgp_result *result, bool errors) {
-    json_open(out, errors ? "gradient_error" : "gradient", '{');
-    put_slopes(out, result, 1, errors);
-    put_slopes(out, result, 0, errors);
-    json_open(out, "terms", '[');
-    const acgp_parameter *p;
-    for (int i = 0, term = 1; (p = acgp_result_parameter(result, i)); i++) {
-        if (p->term != term)
-            continue;
-        json_open(out, NULL, '{');
-        json_string(out, "kernel", p->kernel);
-        put_slopes(out, result, term++, errors);
-        json_close(out, '}');
-    }
-    json_close(out, ']');
-    json_close(out, '}');
-}
-
 static void print_gradient(const acgp_result *result) {
-    printf("gradient  of %.10g, by the logarithm of each parameter (the mean: by itself)\n",
+    printf("gradient  of %.10g, by the logarithm of each parameter (the mean and an angle: by themselves)\n",
            acgp_result_summary(result)->subset_lml);
     const acgp_parameter *p;
     for (int i = 0; (p = acgp_result_parameter(result, i)); i++) {
@@ -107,9 +78,9 @@ void report_json(json *out, const acgp_result *result) {
     json_string(out, "precision", precision_name(s->precision));
     json_number(out, "seconds", s->seconds);
     if (acgp_result_parameter(result, 0))
-        put_gradient(out, result, false);
+        parameters_put(out, (listing){.result = result}, PART_GRADIENT);
     if (acgp_result_parameter(result, 0) && acgp_result_parameter(result, 0)->gradient_error)
-        put_gradient(out, result, true);
+        parameters_put(out, (listing){.result = result}, PART_GRADIENT_ERROR);
     put_trace(out, result);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "fit/plan.h"
+#include "fit/trend.h"
 #include "objective/scaling.h"
 
 #include <stdlib.h>
@@ -92,6 +93,7 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
                            o->engine->fault);
     if (!f->status && found.owes_scale && model->kind->scale && !o->budget->hurried)
         settle_scale(o, x, model);
+    trend_estimate(o, found.on, model);
     if (!f->status)
         describe(o, best, model);
     return best;

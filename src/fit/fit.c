@@ -6,6 +6,8 @@
 #include "fit/condition.h"
 #include "fit/heritage.h"
 #include "fit/optimise.h"
+#include "fit/trend.h"
+#include "objective/errors.h"
 
 static fitted fit(acgp_model *model, const fit_request *r) {
     fitted made = {model, {.evidence = NAN}};
@@ -15,6 +17,7 @@ static fitted fit(acgp_model *model, const fit_request *r) {
     allowance allowed = plan_rows(model, r->data, r->options);
     training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
     objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);
+    trend_check(&goal);
     plan solvers = plan_solvers(&goal, allowed);
     if (solvers.first) {
         sample runs = {0};
@@ -23,6 +26,7 @@ static fitted fit(acgp_model *model, const fit_request *r) {
         sample_close(&runs);
         if (r->wants_posterior && found.best.x && found.on.solver == solvers.exact)
             made.around = laplace_at(&goal, solvers.exact, found.best.x);
+        model->errors = errors_find(&goal, found);
         optimum best = condition(&goal, found, model);
         diagnose(&goal, best, model);
         made.hurried = goal.budget->hurried;

@@ -18,7 +18,7 @@ void likelihood_get(wire_reader *r, acgp_model *model, fault *f) {
     acgp_prior *prior = model->prior;
     const likelihood *l =
         likelihood_of(wire_get_integer(r, ACGP_LIKELIHOOD_STUDENT, ACGP_LIKELIHOOD_NEGATIVE_BINOMIAL));
-    r->bad = r->bad || prior->likelihood;
+    r->bad = r->bad || prior->likelihood || model->errors; /* which count its parameters */
     if (r->bad)
         return;
     int64_t count = model->rows.count;

@@ -58,6 +58,24 @@ static void put_findings(const acgp_model *model, wire_writer *w) {
     wire_put_blob(w, model->info.findings, strlen(model->info.findings));
 }
 
+static int parameter_count(const acgp_model *model) {
+    parameter_layout layout;
+    parameters_lay_out(model->prior, &layout);
+    return layout.count;
+}
+
+static void put_errors(const acgp_model *model, wire_writer *w) {
+    wire_put_words(w, model->errors, parameter_count(model));
+}
+
+static void put_trend(const acgp_model *model, wire_writer *w) {
+    wire_put_integer(w, model->effect_count);
+    for (const acgp_effect *e = model->effects; e < model->effects + model->effect_count; e++) {
+        wire_put_integer(w, e->input);
+        wire_put_words(w, (double[]){e->estimate, e->error}, 2);
+    }
+}
+
 static void put_section(const acgp_model *model, const char *name,
                         void (*put)(const acgp_model *, wire_writer *), wire_writer *w) {
     wire_writer counter = {NULL, 0};
@@ -84,23 +102,28 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "likelihood", likelihood_put, w);
     if (model->noise_model)
         put_section(model, "varying noise", noise_put, w);
+    if (model->errors)
+        put_section(model, "errors", put_errors, w);
+    if (model->effect_count)
+        put_section(model, "trend", put_trend, w);
     if (*model->info.findings)
         put_section(model, "findings", put_findings, w);
     if (model->notes.count)
         put_section(model, "notes", put_notes, w);
 }
 
-static void get_notes(wire_reader *r, notes *all, fault *f) {
+static void get_notes(wire_reader *r, acgp_model *model, fault *f) {
     while (r->left && !r->bad && !f->status) {
         char *name = wire_get_text(r, f);
         double value = NAN;
         wire_get_words(r, &value, 1);
-        notes_set(all, name, value, f);
+        notes_set(&model->notes, name, value, f);
         free(name);
     }
 }
 
-static void get_neighbours(wire_reader *r, acgp_model *model) {
+static void get_neighbours(wire_reader *r, acgp_model *model, fault *f) {
+    (void)f;
     r->bad = model->nearby.residuals;
     model->kind = &nearest_model;
     model->nearby.neighbours = (int)wire_get_integer(r, 1, MOST_NEIGHBOURS);
@@ -136,7 +159,7 @@ static void get_iterations(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = near->neighbours;
     if (r->bad)
         return;
-    get_neighbours(r, model);
+    get_neighbours(r, model, f);
     model->kind = &iterative_model;
     near->iterations = (int)wire_get_integer(r, 0, INT32_MAX);
     wire_get_words(r, &near->sharpening, 1);
@@ -159,7 +182,8 @@ static void get_head(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = r->bad || !(head->nugget >= 0 && isfinite(head->nugget));
 }
 
-static void get_transform(wire_reader *r, acgp_model *model) {
+static void get_transform(wire_reader *r, acgp_model *model, fault *f) {
+    (void)f;
     model_set_observation(model, observations[wire_get_integer(r, ACGP_TRANSFORM_NONE, ACGP_TRANSFORM_SQRT)]);
 }
 
@@ -175,30 +199,54 @@ static void get_findings(wire_reader *r, acgp_model *model, fault *f) {
     model->info.findings = text;
 }
 
+static void get_errors(wire_reader *r, acgp_model *model, fault *f) {
+    int count = parameter_count(model);
+    r->bad = model->errors;
+    if (!r->bad && (model->errors = host_alloc(f, count, sizeof *model->errors)))
+        wire_get_words(r, model->errors, count);
+}
+
+static void get_trend(wire_reader *r, acgp_model *model, fault *f) {
+    r->bad = model->effects;
+    int64_t count = wire_get_integer(r, 1, model->info.inputs + 1);
+    if (!r->bad)
+        model->effects = host_alloc(f, count, sizeof *model->effects);
+    while (!r->bad && model->effects && model->effect_count < count) {
+        acgp_effect *e = &model->effects[model->effect_count++];
+        e->input = (int)wire_get_integer(r, -1, model->info.inputs - 1);
+        wire_get_words(r, &e->estimate, 1);
+        wire_get_words(r, &e->error, 1);
+    }
+}
+
+typedef struct {
+    const char *name;
+    void (*get)(wire_reader *r, acgp_model *model, fault *f);
+} section;
+
+static const section sections[] = {{"notes", get_notes},
+                                   {"neighbours", get_neighbours},
+                                   {"targets", get_targets},
+                                   {"iterations", get_iterations},
+                                   {"head", get_head},
+                                   {"members", members_get},
+                                   {"transform", get_transform},
+                                   {"likelihood", likelihood_get},
+                                   {"varying noise", noise_get},
+                                   {"findings", get_findings},
+                                   {"errors", get_errors},
+                                   {"trend", get_trend},
+                                   {NULL}};
+
 void sections_get(wire_reader *r, acgp_model *model, fault *f) {
     char *name = wire_get_text(r, f);
     wire_reader content = {.bad = false};
     content.at = wire_get_blob(r, &content.left);
-    if (name && !r->bad && strcmp(name, "notes") == 0)
-        get_notes(&content, &model->notes, f);
-    else if (name && !r->bad && strcmp(name, "neighbours") == 0)
-        get_neighbours(&content, model);
-    else if (name && !r->bad && strcmp(name, "targets") == 0)
-        get_targets(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "iterations") == 0)
-        get_iterations(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "head") == 0)
-        get_head(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "members") == 0)
-        members_get(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "transform") == 0)
-        get_transform(&content, model);
-    else if (name && !r->bad && strcmp(name, "likelihood") == 0)
-        likelihood_get(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "varying noise") == 0)
-        noise_get(&content, model, f);
-    else if (name && !r->bad && strcmp(name, "findings") == 0)
-        get_findings(&content, model, f);
+    const section *known = sections;
+    while (name && known->name && strcmp(name, known->name) != 0)
+        known++;
+    if (name && !r->bad && known->name)
+        known->get(&content, model, f);
     else if (name && !r->bad)
         f->final = fault_set(
             f, ACGP_ERROR_FORMAT,

@@ -12,7 +12,7 @@ bool binding_is_needed(const acgp_prior *prior) {
         if (term_is_named(&prior->kernel.terms[i]) || term_map_axes(&prior->kernel.terms[i]) ||
             prior->kernel.terms[i].timed)
             return true;
-    return false;
+    return kernel_trend(&prior->kernel) >= 0;
 }
 
 static void look_up(term *t, field which, const acgp_data *data, fault *f) {
@@ -47,6 +47,21 @@ static bool uses_a_date(const term *t, const acgp_data *data) {
     return false;
 }
 
+static void leave_out_trend(kernel *k, int inputs, fault *f) {
+    const term *trend = &k->terms[kernel_trend(k)];
+    double *others = host_alloc(f, inputs, sizeof *others);
+    int count = 0;
+    for (int d = 0; others && d < term_axis_count(trend, inputs); d++)
+        others[term_column(trend, d)] = -1;
+    for (int d = 0; others && d < inputs; d++)
+        if (others[d] == 0)
+            others[count++] = d + 1;
+    for (term *t = k->terms; count && t < k->terms + k->term_count; t++)
+        if (term_has(t, FIELD_COLUMNS) && !term_axis_count(t, 0))
+            term_set(t, FIELD_COLUMNS, count, others, f);
+    free(others);
+}
+
 void binding_apply(acgp_prior *prior, const acgp_data *data) {
     for (int i = 0; prior && i < prior->kernel.term_count; i++) {
         fault *f = &prior->context->fault;
@@ -62,4 +77,7 @@ void binding_apply(acgp_prior *prior, const acgp_data *data) {
                 term_names[t->kind],
                 data->standardized ? "the columns are standardised" : "none of its columns is a date");
     }
+    if (prior && kernel_trend(&prior->kernel) >= 0 &&
+        kernel_fits(&prior->kernel, data->inputs, &prior->context->fault))
+        leave_out_trend(&prior->kernel, data->inputs, &prior->context->fault);
 }

@@ -116,6 +116,11 @@ int kernel_trend(const kernel *k) {
     return -1;
 }
 
+void kernel_mute_trend(kernel *k, fault *f) {
+    if (kernel_trend(k) >= 0)
+        term_set(&k->terms[kernel_trend(k)], FIELD_VARIANCE, 1, (double[]){1e-200}, f);
+}
+
 const term *kernel_map(const kernel *k) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         if (term_map_axes(t))
@@ -125,7 +130,9 @@ const term *kernel_map(const kernel *k) {
 
 static double node_variance(const kernel *k, const node *n) {
     if (n->kind == NODE_TERM)
-        return term_value(&k->terms[n->first_term], FIELD_VARIANCE, 0);
+        return k->terms[n->first_term].kind == TERM_TREND
+                   ? 0
+                   : term_value(&k->terms[n->first_term], FIELD_VARIANCE, 0);
     double left = node_variance(k, &k->nodes[n->left]), right = node_variance(k, &k->nodes[n->right]);
     return n->kind == NODE_SUM ? left + right : left * right;
 }
@@ -149,6 +156,13 @@ bool kernel_adds(const kernel *k, int index) {
     return false;
 }
 
+static bool is_multiplied(const kernel *k, int index) {
+    for (const node *n = k->nodes; n < k->nodes + k->node_count; n++)
+        if (n->kind == NODE_PRODUCT && n->first_term <= index && index < n->end_term)
+            return true;
+    return false;
+}
+
 bool kernel_fits(const kernel *k, int inputs, fault *f) {
     for (const term *t = k->terms; t < k->terms + k->term_count; t++) {
         int axes = term_axis_count(t, inputs);
@@ -168,6 +182,9 @@ bool kernel_fits(const kernel *k, int inputs, fault *f) {
                               "%s uses column %g, but the data has %d inputs; choose among those",
                               term_names[t->kind], list->at[d], inputs);
     }
+    for (int i = kernel_trend(k); i >= 0 && i < k->term_count; i++)
+        if (k->terms[i].kind == TERM_TREND && (i != kernel_trend(k) || is_multiplied(k, i)))
+            fault_set(f, ACGP_ERROR_ARGUMENT, "a kernel may have one trend, which is added to all the rest");
     return !f->status;
 }
 

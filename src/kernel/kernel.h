@@ -110,9 +110,11 @@ bool term_set(term *t, field which, int count, const double *values, fault *f);
 bool kernel_is_custom(const kernel *k);
 /* The place of its trend among its terms, or -1. */
 int kernel_trend(const kernel *k);
+/* Leaves its trend, if it has one, with no effect. */
+void kernel_mute_trend(kernel *k, fault *f);
 /* Its first term that has a map, or NULL. */
 const term *kernel_map(const kernel *k);
-/* Its variance, and that of what multiplies a term, as if every term were stationary. */
+/* Its variance, and that of what multiplies a term, as if every term were stationary. A trend has none. */
 double kernel_variance(const kernel *k);
 double kernel_cofactor(const kernel *k, int index);
 /* Whether the term is within a sum. */

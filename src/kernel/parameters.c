@@ -80,13 +80,13 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras ext
         columns += term_axis_count(&k->terms[i], 0);
     acgp_parameter *list =
         host_alloc(f,
-                   (layout.group_count + 1) * sizeof *list + 3 * sizeof(double) * layout.count +
+                   (layout.group_count + 1) * sizeof *list + 4 * sizeof(double) * layout.count +
                        (columns + layout.count) * sizeof(int),
                    1);
     if (!list)
         return NULL;
     double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
-    int *sides = (int *)(slopes + 2L * layout.count), *inputs = sides + layout.count;
+    int *sides = (int *)(slopes + 3L * layout.count), *inputs = sides + layout.count;
     parameters_get(prior, &layout, values);
     if (extras.at_bound)
         memcpy(sides, extras.at_bound, layout.count * sizeof *sides);
@@ -94,17 +94,21 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras ext
         memcpy(slopes, gradient, layout.count * sizeof *slopes);
     if (errors)
         memcpy(slopes + layout.count, errors, layout.count * sizeof *slopes);
+    if (extras.standard_errors)
+        memcpy(slopes + 2L * layout.count, extras.standard_errors, layout.count * sizeof *slopes);
     for (int i = 0; i < layout.group_count; i++) {
         const parameter_group *g = &layout.groups[i];
-        list[i] = (acgp_parameter){.name = parameter_name(&layout, g),
-                                   .kernel = g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
-                                   .term = g->term + 1,
-                                   .count = g->count,
-                                   .values = values + g->first,
-                                   .gradient = gradient ? slopes + g->first : NULL,
-                                   .gradient_error = errors ? slopes + layout.count + g->first : NULL,
-                                   .at_bound = sides + g->first,
-                                   .map = ""};
+        list[i] =
+            (acgp_parameter){.name = parameter_name(&layout, g),
+                             .kernel = g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
+                             .term = g->term + 1,
+                             .count = g->count,
+                             .values = values + g->first,
+                             .gradient = gradient ? slopes + g->first : NULL,
+                             .gradient_error = errors ? slopes + layout.count + g->first : NULL,
+                             .at_bound = sides + g->first,
+                             .map = "",
+                             .errors = extras.standard_errors ? slopes + 2L * layout.count + g->first : NULL};
     }
     for (acgp_parameter *p = list; p->term; p++) {
         const term *t = &k->terms[p->term - 1];

@@ -52,7 +52,7 @@ bool parameters_are_remembered(const parameter_memory *memory, const acgp_prior 
 
 /* What may be known of each value, laid out as the values are; or NULL. */
 typedef struct {
-    const double *gradient, *errors;
+    const double *gradient, *errors, *standard_errors; /* the second are the gradient's */
     const int *at_bound;
 } parameter_extras;
 

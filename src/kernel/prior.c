@@ -1,6 +1,7 @@
 #include "kernel/prior.h"
 
 #include "base/text.h"
+#include "base/words.h"
 #include "core/context.h"
 #include "core/data.h"
 
@@ -223,6 +224,31 @@ static acgp_status set_limits(acgp_prior *prior, const char *name, limits given)
         }
     }
     return found ? ACGP_OK : no_such_parameter(prior, name, "noise, mean, ");
+}
+
+acgp_status acgp_prior_set_trend(acgp_prior *prior, const char *columns) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(prior->context);
+    if (prior->automatic || kernel_trend(&prior->kernel) >= 0)
+        return fault_set(f, ACGP_ERROR_ARGUMENT, "%s",
+                         prior->automatic ? "the kernel auto takes no trend; give a kernel, such as matern32"
+                                          : "the kernel has a trend already");
+    char *before = kernel_format(&prior->kernel, f);
+    words text = {f};
+    words_put(&text, "%s+trend(columns=[%s])", before ? before : "", columns ? columns : "");
+    kernel longer = {0};
+    if (!f->status && kernel_parse(&longer, text.text, f)) {
+        for (int i = 0; i < prior->kernel.term_count; i++)
+            longer.terms[i].timed = prior->kernel.terms[i].timed;
+        kernel_free(&prior->kernel);
+        prior->kernel = longer;
+    } else {
+        kernel_free(&longer);
+    }
+    free(before);
+    free(text.text);
+    return f->status;
 }
 
 acgp_status acgp_prior_fix(acgp_prior *prior, const char *name) {

@@ -175,6 +175,8 @@ void acgp_model_destroy(acgp_model *model) {
     free(model->level_counts);
     free((char *)model->info.kernel);
     free(model->parameters);
+    free(model->errors);
+    free(model->effects);
     free(model->names);
     free(model->component_names);
     free(model->picture);
@@ -192,6 +194,10 @@ const acgp_model_info *acgp_model_describe(const acgp_model *model) {
 
 const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index) {
     return model ? parameters_entry(model->parameters, index) : NULL;
+}
+
+const acgp_effect *acgp_model_effect(const acgp_model *model, int index) {
+    return model && index >= 0 && index < model->effect_count ? &model->effects[index] : NULL;
 }
 
 const acgp_member *acgp_model_member(const acgp_model *model, int index) {
@@ -275,8 +281,9 @@ void model_describe(acgp_model *model, const int *at_bound) {
     model->member.kernel = model->info.kernel;
     model->member.noise = model->info.noise;
     model->member.mean = model->info.mean;
-    model->parameters =
-        parameters_publish(model->prior, (parameter_extras){.at_bound = at_bound}, &model->context->fault);
+    model->parameters = parameters_publish(
+        model->prior, (parameter_extras){.at_bound = at_bound, .standard_errors = model->errors},
+        &model->context->fault);
 }
 
 void model_ready(acgp_model *model, bool with_variances) {

@@ -38,8 +38,10 @@ objective objective_open(acgp_model *model, const acgp_prior *asked, const train
 }
 
 void objective_close(objective *o) {
-    if (o->space)
+    if (o->space) {
         space_close(o->space);
+        free(o->progress->information);
+    }
     free(o->space);
     o->space = NULL;
 }
@@ -74,6 +76,17 @@ static void complete_derivatives(const objective *o, subset on, const double *x,
         information[at] *= space_unit(s, (int)(at / count)) * space_unit(s, (int)(at % count)) / values;
 }
 
+static void keep_information(const objective *o, const double *x, const double *information, int64_t rows,
+                             double values) {
+    progress *p = o->progress;
+    size_t count = o->space->count;
+    if (!p->information && count <= MOST_INVERTED_PARAMETERS)
+        p->information = host_alloc(o->engine->fault, count * (count + 1), sizeof *p->information);
+    for (size_t at = 0; p->information && at < count * (count + 1); at++)
+        p->information[at] = at < count * count ? information[at] * values : x[at % count];
+    p->informed_rows = p->information ? rows : 0;
+}
+
 evaluation objective_evaluate(const objective *o, subset on, bool rough, const double *x, double floor,
                               double *gradient, double *information) {
     static const evaluation none = {.value = NAN};
@@ -104,6 +117,8 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
         else
             table->derive(on.solver, &o->space->layout, gradient, information);
         complete_derivatives(o, on, x, rows, gradient, information);
+        if (information && x && !o->tentative && !f->status)
+            keep_information(o, x, information, found.rows, rows * targets);
     }
     o->progress->evaluations++;
     o->progress->work += objective_work(on.rows);

@@ -16,6 +16,9 @@ typedef struct {
     evaluation at;
     double expected_seconds;
     char *reason;
+    /* The last information that was computed, for all the values of so many rows, and then its point. */
+    double *information;
+    int64_t informed_rows;
 } progress;
 
 /* A copy of it shares the space, the budget and the progress. */

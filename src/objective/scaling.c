@@ -9,6 +9,8 @@ static bool scale_node(const objective *o, const node *n, double *x, double fact
     if (n->kind == NODE_PRODUCT)
         return scale_node(o, nodes + (scale_node(o, nodes + n->left, NULL, factor) ? n->left : n->right), x,
                           factor);
+    if (o->prior->kernel.terms[n->first_term].kind == TERM_TREND) /* it is diffuse at any scale */
+        return true;
     int p = space_find(o->space, n->first_term, FIELD_VARIANCE);
     if (x)
         x[p] += log(factor);
@@ -31,5 +33,6 @@ bool scaling_is_free(const objective *o) {
     for (int64_t i = 0; i < rows->rows; i++)
         if (strided_get(rows->noise, i, 0) > 0)
             return false;
-    return space_is_free(s, s->noise) && !o->prior->mean_function && scaling_apply(o, NULL, 1);
+    return space_is_free(s, s->noise) && !o->prior->mean_function && kernel_trend(&o->prior->kernel) < 0 &&
+           scaling_apply(o, NULL, 1);
 }

@@ -16,7 +16,8 @@ static double natural_value(const term *t, field which, int d, const data_scales
     if (which == FIELD_OFFSET)
         return scales->mean[column];
     return term_unit(t, d) * scales->deviation[column] *
-           (which == FIELD_LENGTHSCALE ? sqrt(term_axis_count(t, scales->inputs)) : 1);
+           (which == FIELD_LENGTHSCALE && t->kind != TERM_TREND ? sqrt(term_axis_count(t, scales->inputs))
+                                                                : 1);
 }
 
 static void complete_field(term *t, field which, const data_scales *scales, fault *f) {
@@ -39,6 +40,8 @@ static void complete_node(kernel *k, const node *n, double variance, const data_
         return;
     }
     term *t = &k->terms[n->first_term];
+    variance =
+        t->kind == TERM_TREND ? diffuse_variance * natural_value(t, FIELD_VARIANCE, 0, scales) : variance;
     if (!t->fields[FIELD_VARIANCE].count && !t->fields[FIELD_LENGTHSCALE].count)
         complete_field(t, FIELD_OFFSET, scales, f);
     if (!t->fields[FIELD_VARIANCE].count)
@@ -77,6 +80,7 @@ static void bound(const limits *given, double value, double least, double most, 
 
 void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, const data_scales *scales,
                      double *lower, double *upper) {
+    static const limits held = {.fixed = true};
     for (const parameter_group *g = layout->groups; g->field < FIELD_OFFSET; g++) {
         const term *t = &prior->kernel.terms[g->term];
         if (g->field == FIELD_ANGLE) {
@@ -88,7 +92,7 @@ void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, co
             double value = term_value(t, g->field, d), natural = natural_value(t, g->field, d, scales);
             /* Within a product, a variance may be a plain multiplier; one value may serve unlike columns. */
             double other = g->field == FIELD_VARIANCE || g->count == 1 ? value : natural;
-            bound(&prior->term_limits[g->term][g->field], value,
+            bound(t->kind == TERM_TREND ? &held : &prior->term_limits[g->term][g->field], value,
                   fmin(natural, other) * default_ranges[g->field][0],
                   fmax(natural, other) * default_ranges[g->field][1], lower + g->first + d,
                   upper + g->first + d);
@@ -104,5 +108,7 @@ void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, co
         bound(&prior->own_limits[k], prior->own[k],
               prior->likelihood->own[k].least * own_unit(prior, k, scales),
               prior->likelihood->own[k].most * own_unit(prior, k, scales), lower + p, upper + p);
-    bound(&prior->mean_limits, prior->mean, -INFINITY, INFINITY, lower + mean, upper + mean);
+    /* A trend has an intercept. */
+    bound(kernel_trend(&prior->kernel) >= 0 ? &held : &prior->mean_limits, prior->mean, -INFINITY, INFINITY,
+          lower + mean, upper + mean);
 }

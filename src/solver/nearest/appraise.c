@@ -112,6 +112,6 @@ appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool de
     free(more.rows);
     n->model_neighbours = neighbours;
     appraisal found = describe(neighbours, settled, gain, nlpd);
-    found.needs_head = n->tries_head;
+    found.needs_head = n->tries_head && kernel_trend(&s->prior->kernel) < 0;
     return found;
 }

@@ -53,9 +53,13 @@ static double pool(const acgp_model *model, point_request request, inducing *hea
  * there it need only beat a doubling. */
 static bool is_promising(point_request request, inducing *head, double *to_beat) {
     engine *e = request.neighbourhood->engine;
-    if (e->fault->status || request.neighbourhood->data->rows <= 4L * request.neighbours)
+    bool has_trend = kernel_trend(&request.covariance->prior->kernel) >= 0;
+    if (e->fault->status || request.neighbourhood->data->rows <= (has_trend ? 1L : 4L) * request.neighbours)
         return false;
     *head = inducing_choose(request.neighbourhood, request.covariance);
+    *to_beat = INFINITY;
+    if (head->count && has_trend) /* which only a head learns from every row */
+        return true;
     if (!head->count || !(head->rest < useful_head_rest))
         return false;
     double rivals =

@@ -9,10 +9,42 @@
 /* The gradient is quadratic in the targets, so this share of a shift gives its slope to that share. */
 static const double nudge = 1e-5;
 
-/* Neighbours' own K^-1 will not do here. Under heavy noise its inverse less the noise is no covariance, and
- * Newton's steps towards a mode diverge. That of patches is one, whatever the noise. */
+/* out = W'W v, or without v the diagonal of W'W. */
+static void apply_whitening(nearest *n, const double *v, double *out) {
+    engine *e = n->base.engine;
+    covariance c;
+    covariance_open(&c, e, n->last.prior, n->base.sample->data.inputs);
+    const inducing no_head = {0};
+    whitening w = whitening_open(&n->neighbourhood, &c, &no_head, n->blocks.neighbours, BLOCK_ROWS);
+    const int32_t *members = blocks_all_members(&n->blocks);
+    memset(out, 0, n->base.sample->data.rows * sizeof *out);
+    for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && members && engine_ready(e);
+         left -= w.batch) {
+        whitening_run(&w, members, min64(w.batch, left));
+        for (int64_t block = 0; block < w.job.count; block++, members += w.size) {
+            const double *weights = whitening_weights(&w, block);
+            double errors[BLOCK_ROWS] = {0};
+            for (int at = 0; v && at < w.size * BLOCK_ROWS; at++)
+                errors[at % BLOCK_ROWS] +=
+                    members[at / BLOCK_ROWS] < 0 ? 0 : weights[at] * v[members[at / BLOCK_ROWS]];
+            for (int at = 0; at < w.size * BLOCK_ROWS; at++)
+                if (members[at / BLOCK_ROWS] >= 0)
+                    out[members[at / BLOCK_ROWS]] +=
+                        weights[at] * (v ? errors[at % BLOCK_ROWS] : weights[at]);
+        }
+    }
+    whitening_close(&w);
+    covariance_close(&c);
+}
+
+/* Neighbours' own K^-1 will not do for a mode. Under heavy noise its inverse less the noise is no covariance,
+ * and Newton's steps diverge. That of patches is one, whatever the noise. */
 void nearest_solve(solver *s, const double *v, double *out) {
     nearest *n = (nearest *)s;
+    if (!n->last.prior->likelihood) {
+        apply_whitening(n, v, out);
+        return;
+    }
     if (!n->patches.weights && !s->engine->fault->status) {
         covariance c;
         covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
@@ -28,24 +60,9 @@ void nearest_solve(solver *s, const double *v, double *out) {
         patches_solve(&n->patches, v, out);
 }
 
-/* Of W'W, whose determinant the evaluation has. */
+/* Of neighbours' own, whose determinant the evaluation has. */
 void nearest_diagonal(solver *s, double *out) {
-    nearest *n = (nearest *)s;
-    covariance c;
-    covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
-    const inducing no_head = {0};
-    whitening w = whitening_open(&n->neighbourhood, &c, &no_head, n->blocks.neighbours, BLOCK_ROWS);
-    const int32_t *members = blocks_all_members(&n->blocks);
-    memset(out, 0, s->sample->data.rows * sizeof *out);
-    for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && members && engine_ready(s->engine);
-         left -= w.batch) {
-        whitening_run(&w, members, min64(w.batch, left));
-        for (int64_t at = 0; at < w.job.count * w.size; at++, members++)
-            for (int i = 0; i < BLOCK_ROWS && *members >= 0; i++)
-                out[*members] += square(whitening_weights(&w, at / w.size)[at % w.size * BLOCK_ROWS + i]);
-    }
-    whitening_close(&w);
-    covariance_close(&c);
+    apply_whitening((nearest *)s, NULL, out);
 }
 
 void nearest_derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
