@@ -21,7 +21,7 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end.
-set(backend_suite values errors single rule ladder gradient probes predict targets replicates levels members outcomes maps estimates fit default_fit neighbours products iterative properties)
+set(backend_suite values errors single rule ladder gradient probes predict targets replicates levels members outcomes maps estimates simulation fit default_fit neighbours products iterative properties)
 
 foreach(program ${backend_suite} process method seasons automatic forecasts cli bench model_file tables forms packed pictures faults threads openblas)
   add_test_program(${program})

@@ -229,6 +229,14 @@ ACGP_API acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int
 /** The same draws with their noise, as targets. */
 ACGP_API acgp_status acgp_sample_observed(acgp_model *model, const acgp_data *points, int64_t count,
                                           uint64_t seed, acgp_memory memory, double *samples);
+/** Conditional simulation: such draws in time and memory that are linear in the points, with their noise
+ * unless `latent`. Up to about a thousand points are drawn exactly, and each of the others given its nearest
+ * rows and earlier points. The two calls above turn to this where memory would not hold the covariance. */
+ACGP_API acgp_status acgp_simulate(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                                   int latent, acgp_memory memory, double *samples);
+/** The nodes of a regular grid over the range of the model's rows, with so many along each input, of which
+ * the first changes fastest: nodes x inputs, on the host. */
+ACGP_API acgp_status acgp_model_grid(acgp_model *model, const int64_t *counts, double *nodes);
 /** The mean and the observed variance of each factored row, given all the others. */
 ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
                                         double *observed_variance);

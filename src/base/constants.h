@@ -209,6 +209,27 @@ static const double least_own_share = 1e-9;
 static const double identified_error = 1.5;
 enum { MOST_INVERTED_PARAMETERS = 1024 };
 
+/* Simulation */
+
+enum {
+    EXACT_POINTS = 1024,   /* the first, which are drawn from their whole covariance */
+    JOINT_MEMBERS = 32768, /* the most of them times a model's neighbours, whose square that costs */
+    SIMULATED_ROWS = 32,
+    SIMULATED_POINTS = 32 /* that each of the others is conditioned on */
+};
+/* Of the usual variance of an error: what each has of its own. It is 1% of the deviation, and keeps a smooth
+ * kernel from magnifying what its neighbours' draws disagree by. */
+static const double simulated_nugget = 1e-4;
+/* Fitted, on the squared exponential, which is the worst. The errors of a large model jump where its
+ * neighbours change, and need this much. */
+static const double rough_simulated_nugget = 1e-2;
+
+/* Far from the rows */
+
+/* Of an input's range: how far outside it a point has to be for a warning. Among few rows, the range itself
+ * is short by a share of about 2 / rows, and so many times that are allowed. */
+static const double far_share = 0.25, far_gaps = 5;
+
 /* Laplace's method */
 
 enum {

@@ -6,6 +6,7 @@
 int command_lml(arguments *args);
 int command_fit(arguments *args);
 int command_predict(arguments *args);
+int command_sample(arguments *args);
 int command_score(arguments *args);
 int command_columns(arguments *args);
 int command_plot(arguments *args);

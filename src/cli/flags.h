@@ -35,6 +35,7 @@ enum {
     GROUP_PLOT = 1 << 23,
     GROUP_FORECAST = 1 << 24,
     GROUP_LIKELIHOOD = 1 << 25,
+    GROUP_SAMPLE = 1 << 26,
 };
 
 /* X(identifier, name, the value's placeholder or NULL, groups, help) */
@@ -88,17 +89,19 @@ enum {
     X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
     X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
     X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
-    X(KEEP, "keep", "A,B|all", GROUP_PREDICT, "copy these columns before the predictions") \
-    X(LATENT, "latent", NULL, GROUP_PREDICT, "leave the noise out of std") \
+    X(KEEP, "keep", "A,B|all", GROUP_PREDICT | GROUP_SAMPLE, "copy these columns before the predictions") \
+    X(LATENT, "latent", NULL, GROUP_PREDICT | GROUP_SAMPLE, "leave the noise out") \
     X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
     X(QUANTILES, "quantiles", "P,Q", GROUP_PREDICT, "add the quantiles at these levels, such as 0.025,0.5,0.975") \
     X(COMPONENTS, "components", NULL, GROUP_PREDICT, "add a mean and a std for each part of the kernel's sum") \
-    X(AHEAD, "ahead", "N", GROUP_PREDICT, "in place of FILE, the next N steps of a series") \
+    X(AHEAD, "ahead", "N", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, the next N steps of a series") \
+    X(NODES, "grid", "N[,M]", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, so many nodes along each input, over the rows' range") \
+    X(DRAWS, "draws", "K", GROUP_SAMPLE, "how many to draw (default 1)") \
     X(BACKTEST, "backtest", "H", GROUP_SCORE, "in place of FILE, forecasts of H steps from earlier origins") \
     X(RANGE, "range", "LO:HI", GROUP_PLOT, "the part of a series or a curve to draw, in dates or numbers") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
-    X(SEED, "seed", "S", GROUP_ORDER, "the seed of the shuffle (default 0)") \
+    X(SEED, "seed", "S", GROUP_ORDER | GROUP_SAMPLE, "the seed of the shuffle, or of the draws (default 0)") \
     X(NO_SHUFFLE, "no-shuffle", NULL, GROUP_ORDER, "take the rows in the order given") \
     X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu, cuda or mpi") \
     X(PRECISION, "precision", "P", GROUP_MACHINE, "auto (default), double or single") \

@@ -24,7 +24,9 @@ bool job_check(job *j, acgp_status status) {
     progress_clear();
     for (const char *line = acgp_context_warning(j->context); *line;) {
         size_t length = strcspn(line, "\n");
-        fprintf(stderr, "warning: %.*s\n", (int)length, line);
+        if (strlen(j->last_warning) != length || strncmp(j->last_warning, line, length) != 0)
+            fprintf(stderr, "warning: %.*s\n", (int)length, line);
+        snprintf(j->last_warning, sizeof j->last_warning, "%.*s", (int)length, line);
         line += length + (line[length] != '\0');
     }
     if (!status)

@@ -17,6 +17,7 @@ typedef struct {
     bool json, quiet;
     bool follower; /* an MPI rank other than the first, which neither prints nor writes */
     int exit_status;
+    char last_warning[512]; /* which several calls on the same points may each give */
 } job;
 
 /* Whether the flags are valid. job_close is due either way. */

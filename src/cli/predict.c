@@ -3,10 +3,12 @@
 #include "cli/predictions.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-enum { MOST_STEPS = 100000000 };
+enum { MOST_STEPS = 100000000, MOST_DRAWS = 100000 };
 
 typedef struct allocation {
     struct allocation *next;
@@ -54,6 +56,29 @@ static bool read_levels(predictor *p) {
     return !p->job.args->bad;
 }
 
+/* Roughly: their inputs a few times over, their trees, and their results twice. */
+static bool has_room(predictor *p, double count) {
+    const acgp_model_info *info = acgp_model_describe(p->job.model);
+    double results = info->targets * (2.0 + p->table.level_count + (double)p->table.draw_count),
+           bytes =
+               8 * count * (info->inputs + 2 * results + (p->table.draw_count ? 5 * info->inputs + 20 : 0)),
+           room = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return bytes < room ||
+           job_fail(&p->job, "%.4g points need about %.3g GB, and the machine has %.3g; ask for fewer", count,
+                    bytes / 1e9, room / 1e9);
+}
+
+static bool take_places(predictor *p, const char *const *names, const double *places, int64_t count) {
+    job *j = &p->job;
+    int inputs = p->table.inputs = acgp_model_describe(j->model)->inputs;
+    acgp_input_kind *kinds = take(p, inputs, sizeof *kinds);
+    p->table.places = places;
+    p->table.place_names = names;
+    p->table.place_kinds = kinds;
+    return kinds && job_check(j, acgp_model_input_kinds(j->model, kinds)) &&
+           job_check(j, acgp_data_create(j->context, count, inputs, places, NULL, &j->data));
+}
+
 static bool step_ahead(predictor *p, const char *const *names) {
     job *j = &p->job;
     const acgp_model_info *info = acgp_model_describe(j->model);
@@ -66,14 +91,47 @@ static bool step_ahead(predictor *p, const char *const *names) {
                     "the time alone",
                     names[info->time_input == 0]);
     double *times = j->args->bad ? NULL : take(p, count, sizeof *times);
-    acgp_input_kind kind;
-    if (!times || !job_check(j, acgp_model_ahead(j->model, count, times)) ||
-        !job_check(j, acgp_model_input_kinds(j->model, &kind)))
+    return times && job_check(j, acgp_model_ahead(j->model, count, times)) &&
+           take_places(p, names, times, count);
+}
+
+static bool lay_grid(predictor *p, const char *const *names) {
+    job *j = &p->job;
+    int inputs = acgp_model_describe(j->model)->inputs, given;
+    double *asked = flag_numbers(j->args, FLAG_NODES, &given), nodes = 1;
+    int64_t *counts = take(p, inputs, sizeof *counts);
+    if (asked && given != inputs && (given > 1 || inputs > 2))
+        usage_error(j->args,
+                    "the model has %d inputs, so --grid takes a count for each; or give the points in a FILE",
+                    inputs);
+    for (int d = 0; counts && asked && !j->args->bad && d < inputs; d++) {
+        double count = asked[given > 1 ? d : 0];
+        if (!(count >= 1 && count < 1e18 && count == floor(count)))
+            usage_error(j->args, "--grid takes counts of nodes, such as 200 or 300,200");
+        else
+            nodes *= (double)(counts[d] = (int64_t)count);
+    }
+    free(asked);
+    double *places = !j->args->bad && counts && has_room(p, nodes)
+                         ? take(p, (size_t)nodes * inputs, sizeof *places)
+                         : NULL;
+    return places && job_check(j, acgp_model_grid(j->model, counts, places)) &&
+           take_places(p, names, places, (int64_t)nodes);
+}
+
+static bool find_points(predictor *p) {
+    job *j = &p->job;
+    const acgp_model_info *info = acgp_model_describe(j->model);
+    const char *const *names;
+    if (!job_check(j, acgp_model_names(j->model, &names)) ||
+        !(j->args->values[FLAG_AHEAD]   ? step_ahead(p, names)
+          : j->args->values[FLAG_NODES] ? lay_grid(p, names)
+                                        : job_read_points(j, false)))
         return false;
-    p->table.times = times;
-    p->table.time_name = names[0];
-    p->table.dated = kind == ACGP_INPUT_DATE;
-    return job_check(j, acgp_data_create(j->context, count, 1, times, NULL, &j->data));
+    p->table.data = j->data;
+    p->table.names = names + info->inputs;
+    p->table.targets = info->targets;
+    return true;
 }
 
 /* From one target's rows x width into rows x targets x width. */
@@ -125,15 +183,8 @@ static bool predict(predictor *p) {
     job *j = &p->job;
     predictions *table = &p->table;
     const acgp_model_info *info = acgp_model_describe(j->model);
-    const char *const *names;
-    if (!job_check(j, acgp_model_names(j->model, &names)) ||
-        !(j->args->values[FLAG_AHEAD] ? step_ahead(p, names) : job_read_points(j, false)))
-        return false;
     int64_t count = acgp_data_rows(j->data) * info->targets;
     bool latent = j->args->values[FLAG_LATENT];
-    table->data = j->data;
-    table->names = names + info->inputs;
-    table->targets = info->targets;
     table->mean = take(p, 2 * count, sizeof(double));
     table->variance = table->mean && !j->args->values[FLAG_MEAN_ONLY] ? table->mean + count : NULL;
     return table->mean &&
@@ -143,18 +194,34 @@ static bool predict(predictor *p) {
            add_quantiles(p, latent) && (!j->args->values[FLAG_COMPONENTS] || add_components(p));
 }
 
-int command_predict(arguments *args) {
-    predictor p = {.allocations = NULL};
+/* Each target has draws of its own. */
+static bool draw(predictor *p) {
+    job *j = &p->job;
+    int64_t rows = acgp_data_rows(j->data), each = p->table.draw_count * rows;
+    uint64_t seed = flag_count(j->args, FLAG_SEED, 0, 0);
+    bool ok =
+        has_room(p, (double)rows) && (p->table.draws = take(p, each * p->table.targets, sizeof(double)));
+    for (int t = 0; ok && t < p->table.targets; t++)
+        ok = job_check(j, acgp_model_select_target(j->model, t)) &&
+             job_check(j, acgp_simulate(j->model, j->data, p->table.draw_count, seed + ((uint64_t)t << 32),
+                                        j->args->values[FLAG_LATENT] != NULL, ACGP_HOST,
+                                        p->table.draws + t * each));
+    return ok;
+}
+
+static int run(arguments *args, const char *name, int64_t draws) {
+    predictor p = {.table.draw_count = draws};
     job *j = &p.job;
     const char *path = args->values[FLAG_OUTPUT];
     path = path && strcmp(path, "-") == 0 ? NULL : path;
     if (path && args->values[FLAG_JSON])
         usage_error(args, "--json goes to standard output; leave out -o");
-    if ((args->operand_count > 1) == (args->values[FLAG_AHEAD] != NULL))
-        usage_error(args, "the form is \"acgp predict MODEL FILE [flags]\", or for a series \"acgp predict "
-                          "MODEL --ahead N\"");
+    if ((args->operand_count > 1) + !!args->values[FLAG_AHEAD] + !!args->values[FLAG_NODES] != 1)
+        usage_error(
+            args, "the form is \"acgp %s MODEL FILE [flags]\", or in place of the file --ahead N or --grid N",
+            name);
     if (job_open(j, args) && read_levels(&p) && (!path || files_check_output(j, path)) && job_load(j) &&
-        predict(&p)) {
+        find_points(&p) && (draws ? draw(&p) : predict(&p))) {
         if (path && !j->follower)
             files_write(j, path, predictions_write_csv, &p.table);
         else if (j->json)
@@ -168,4 +235,15 @@ int command_predict(arguments *args) {
         free(p.allocations);
     }
     return status;
+}
+
+int command_predict(arguments *args) {
+    return run(args, "predict", 0);
+}
+
+int command_sample(arguments *args) {
+    int64_t draws = flag_count(args, FLAG_DRAWS, 1, 1);
+    if (draws > MOST_DRAWS)
+        usage_error(args, "--draws takes at most %d", MOST_DRAWS);
+    return run(args, "sample", draws);
 }

@@ -12,10 +12,16 @@ typedef struct {
     int pitch;
     bool is_variance;
     const char *prefix, *name;
+    char number[16]; /* of a draw, which follows its prefix */
 } quantity;
 
 /* Returns false past the last. */
 static bool quantity_at(const predictions *p, int index, quantity *q) {
+    if (p->draws) {
+        *q = (quantity){p->draws + index * acgp_data_rows(p->data), .prefix = "draw", .name = q->number};
+        snprintf(q->number, sizeof q->number, "%d", index + 1);
+        return index < p->draw_count;
+    }
     int level = index - 1 - (p->variance != NULL), part = level - p->level_count;
     if (level < 0)
         *q = (quantity){index ? p->variance : p->mean, 1, index, index ? "std" : "mean", ""};
@@ -28,37 +34,43 @@ static bool quantity_at(const predictions *p, int index, quantity *q) {
 }
 
 static double value_of(const predictions *p, quantity q, int64_t row, int target) {
-    double value = q.values[(row * p->targets + target) * q.pitch];
+    double value = q.values[p->draws ? target * p->draw_count * acgp_data_rows(p->data) + row
+                                     : (row * p->targets + target) * q.pitch];
     return q.is_variance ? sqrt(value) : value;
 }
 
 /* With a time of day only if some step has one. */
-static void write_time(const predictions *p, int64_t row, char text[64]) {
+static void write_place(const predictions *p, int64_t row, int input, char text[64]) {
     bool days = true, seconds = true;
+    double value = p->places[row * p->inputs + input];
     for (int64_t i = 0; i < acgp_data_rows(p->data) && i < 8; i++) {
-        days = days && fmod(p->times[i], 86400) == 0;
-        seconds = seconds && p->times[i] == floor(p->times[i]);
+        days = days && fmod(p->places[i * p->inputs + input], 86400) == 0;
+        seconds = seconds && p->places[i * p->inputs + input] == floor(p->places[i * p->inputs + input]);
     }
-    double micro = round(p->times[row] * 1e6), whole = floor(micro / 1e6);
+    double micro = round(value * 1e6), whole = floor(micro / 1e6);
     struct tm parts;
-    size_t length = !p->dated || !(fabs(whole) < 2e11) || !gmtime_r(&(time_t){(time_t)whole}, &parts) ? 0
+    size_t length = p->place_kinds[input] != ACGP_INPUT_DATE || !(fabs(whole) < 2e11) ||
+                            !gmtime_r(&(time_t){(time_t)whole}, &parts)
+                        ? 0
                     : days && fmod(whole, 86400) == 0 ? strftime(text, 40, "%F", &parts)
                                                       : strftime(text, 40, "%F %T", &parts);
     if (!length)
-        snprintf(text, 64, "%.15g", p->times[row]);
+        snprintf(text, 64, "%.15g", value);
     else if (!seconds)
         snprintf(text + length, 64 - length, ".%06.0f", micro - 1e6 * whole);
 }
 
 /* At the line -1 these are the names. */
 static void put_kept(FILE *out, const predictions *p, int64_t line) {
-    char time[64];
-    if (p->times && line < 0) {
-        csv_put(out, "", p->time_name);
+    for (int d = 0; d < p->inputs; d++) {
+        char place[64];
+        if (line < 0) {
+            csv_put(out, "", p->place_names[d]);
+        } else {
+            write_place(p, line, d, place);
+            fputs(place, out);
+        }
         fputc(',', out);
-    } else if (p->times) {
-        write_time(p, line, time);
-        fprintf(out, "%s,", time);
     }
     const char *text;
     for (int k = 0; (text = acgp_data_kept(p->data, line, k)); k++) {
@@ -88,8 +100,7 @@ static int put_header(FILE *out, const predictions *p) {
 /* A line whose row was dropped has empty fields. */
 void predictions_write_csv(FILE *out, const void *content) {
     const predictions *p = content;
-    int fields = put_header(out, p),
-        each = 1 + (p->variance != NULL) + p->level_count + 2 * p->component_count;
+    int fields = put_header(out, p), each = fields / p->targets;
     for (int64_t line = 0, row = 0; line < acgp_data_file_rows(p->data) && !ferror(out); line++) {
         bool present = acgp_data_file_row(p->data, row) == line;
         put_kept(out, p, line);
@@ -107,12 +118,12 @@ void predictions_write_csv(FILE *out, const void *content) {
 
 static void put_kept_json(json *out, const predictions *p) {
     json_open(out, "kept", '{');
-    if (p->times) {
-        json_open(out, p->time_name, '[');
+    for (int d = 0; d < p->inputs; d++) {
+        json_open(out, p->place_names[d], '[');
         for (int64_t row = 0; row < acgp_data_rows(p->data); row++) {
-            char time[64];
-            write_time(p, row, time);
-            json_string(out, NULL, time);
+            char place[64];
+            write_place(p, row, d, place);
+            json_string(out, NULL, place);
         }
         json_close(out, ']');
     }
@@ -147,10 +158,16 @@ void predictions_write_json(const predictions *p) {
     json out = {0};
     int index = 0;
     json_open(&out, NULL, '{');
-    if (p->times || acgp_data_kept(p->data, -1, 0))
+    if (p->places || acgp_data_kept(p->data, -1, 0))
         put_kept_json(&out, p);
     if (p->targets > 1)
         json_strings(&out, "targets", p->names, p->targets);
+    if (p->draws) {
+        json_open(&out, "draws", '[');
+        while (index < p->draw_count)
+            put_list(&out, NULL, p, index++);
+        json_close(&out, ']');
+    }
     put_list(&out, "mean", p, index++);
     if (p->variance)
         put_list(&out, "std", p, index++);

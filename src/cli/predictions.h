@@ -16,10 +16,13 @@ typedef struct {
     char **levels; /* as they were given */
     const char **components;
     double *quantiles, *component_mean, *component_variance;
-    /* Of rows that are the next steps of a series, and no file's. */
-    const double *times;
-    const char *time_name;
-    bool dated;
+    int64_t draw_count; /* if it has these in place of all the others, as targets x draws x rows */
+    double *draws;
+    /* Of rows that are a series' next steps or a grid's nodes, and no file's: rows x inputs. */
+    const double *places;
+    const char *const *place_names;
+    const acgp_input_kind *place_kinds;
+    int inputs;
 } predictions;
 
 void predictions_write_csv(FILE *out, const void *content);

@@ -1,12 +1,18 @@
 /* The public calls that predict. One Gaussian's results stay on the back end, and any others are mixed on the
  * host. */
+#include "backend/pool.h"
+#include "model/extent.h"
 #include "model/joint.h"
 #include "model/mixed.h"
 #include "model/mixed_joint.h"
 #include "model/predict.h"
+#include "model/simulate.h"
 
 static bool enter(acgp_model *model, const acgp_data *points, bool with_variances, acgp_memory memory) {
-    return model && model_enter_for(model, points, with_variances, memory);
+    if (!model || !model_enter_for(model, points, with_variances, memory))
+        return false;
+    extent_warn(model, points);
+    return true;
 }
 
 static acgp_status moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
@@ -97,8 +103,6 @@ static bool is_joint(acgp_model *model, const acgp_data *points, const double *o
         fault_set(f, ACGP_ERROR_ARGUMENT, "the output is NULL");
     if (!points->rows)
         fault_set(f, ACGP_ERROR_ARGUMENT, "there are no points");
-    if (points->rows > 1 << 24)
-        fault_set(f, ACGP_ERROR_MEMORY, "no memory holds the covariance of so many points; give fewer");
     return !f->status;
 }
 
@@ -106,32 +110,48 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
                                     double *covariance) {
     if (!enter(model, points, true, memory))
         return model_status(model);
+    if (points->rows > 1 << 24)
+        fault_set(&model->context->fault, ACGP_ERROR_MEMORY,
+                  "no memory holds the covariance of so many points; give fewer");
     if (is_joint(model, points, covariance))
         (model_is_gaussian(model) ? joint_covariance : mixed_covariance)(model, points, memory, covariance);
     return context_leave(model->context);
 }
 
+/* The covariance, its root, and the points' products with the rows. */
+static bool holds_covariance(acgp_model *model, int64_t points) {
+    double bytes = 8 * (double)points *
+                   (2 * (double)points + (model->nearby.neighbours ? 0 : (double)model->sites.rows.count));
+    return bytes < -engine_agree(&model->context->engine, -(double)pool_budget(&model->context->engine));
+}
+
 static acgp_status sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                          bool latent, acgp_memory memory, double *samples) {
+                          bool latent, bool exactly, acgp_memory memory, double *samples) {
     if (!enter(model, points, true, memory))
         return model_status(model);
     if (count < 1)
         fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT, "the count of samples is not positive");
     if (!is_joint(model, points, samples))
         return context_leave(model->context);
+    sampler *of_member = exactly && holds_covariance(model, points->rows) ? joint_sample : simulate_member;
     if (latent && model_is_gaussian(model))
-        joint_sample(model, points, count, seed, memory, samples);
+        of_member(model, points, count, seed, memory, samples);
     else
-        mixed_sample(model, points, count, seed, latent, memory, samples);
+        mixed_sample(of_member, model, points, count, seed, latent, memory, samples);
     return context_leave(model->context);
+}
+
+acgp_status acgp_simulate(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                          int latent, acgp_memory memory, double *samples) {
+    return sample(model, points, count, seed, latent, false, memory, samples);
 }
 
 acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                         acgp_memory memory, double *samples) {
-    return sample(model, points, count, seed, true, memory, samples);
+    return sample(model, points, count, seed, true, true, memory, samples);
 }
 
 acgp_status acgp_sample_observed(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                                  acgp_memory memory, double *samples) {
-    return sample(model, points, count, seed, false, memory, samples);
+    return sample(model, points, count, seed, false, true, memory, samples);
 }

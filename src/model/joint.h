@@ -6,6 +6,8 @@
 #include "model/model.h"
 
 void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance);
+typedef void sampler(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+                     acgp_memory memory, double *samples);
 void joint_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                   acgp_memory memory, double *samples);
 

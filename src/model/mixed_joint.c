@@ -52,7 +52,11 @@ static void observe_draw(const sweep *s, int member, const double *warped, bool 
                          double *out) {
     for (int64_t i = 0; i < s->rows.rows; i++) {
         predictive p = sweep_at(s, i);
-        double noise = fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
+        /* A Gaussian's needs no variances, which would cost more than its draws. */
+        double noise =
+            model_is_gaussian(s->model)
+                ? data_noise(&s->rows, i, s->model->prior->noise) * model_spread_units(s->model, 2).scale
+                : fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
         double mean = p.parts[member].warped.mean,
                drawn = s->model->noise_model ? mean + (warped[i] - mean) * sqrt(s->factors[i])
                                              : warped[i] + sweep_offset(s, i);
@@ -63,20 +67,21 @@ static void observe_draw(const sweep *s, int member, const double *warped, bool 
 }
 
 /* Each draw is wholly one member's. */
-void mixed_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed, bool latent,
-                  acgp_memory memory, double *samples) {
+void mixed_sample(sampler *of_member, acgp_model *model, const acgp_data *points, int64_t count,
+                  uint64_t seed, bool latent, acgp_memory memory, double *samples) {
     fault *f = &model->context->fault;
     int64_t n = points->rows;
     sweep s = sweep_open(model, points, true);
-    double *all =
-        sweep_next(&s, false) && sweep_predict(&s, true) ? host_alloc(f, count, 2 * n * sizeof *all) : NULL;
+    double *all = sweep_next(&s, false) && sweep_predict(&s, !model_is_gaussian(model))
+                      ? host_alloc(f, count, 2 * n * sizeof *all)
+                      : NULL;
     for (int m = 0; all && m < model->info.members && !f->status; m++) {
         double *own = all + count * n;
         int64_t wanted = 0;
         for (int64_t draw = 0; draw < count; draw++)
             wanted += member_of_draw(model, seed, draw) == m;
         if (wanted)
-            joint_sample(model_member(model, m), &s.rows, wanted, m ? mix64(seed + m) : seed, ACGP_HOST, own);
+            of_member(model_member(model, m), &s.rows, wanted, m ? mix64(seed + m) : seed, ACGP_HOST, own);
         for (int64_t draw = 0, used = 0; used < wanted && !f->status; draw++)
             if (member_of_draw(model, seed, draw) == m)
                 observe_draw(&s, m, own + n * used++, latent, mix64(~seed) + draw, all + draw * n);

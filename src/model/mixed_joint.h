@@ -3,11 +3,12 @@
 #ifndef ACGP_MIXED_JOINT_H
 #define ACGP_MIXED_JOINT_H
 
+#include "model/joint.h"
 #include "model/model.h"
 
 void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance);
 /* It serves any model. */
-void mixed_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed, bool latent,
-                  acgp_memory memory, double *samples);
+void mixed_sample(sampler *of_member, acgp_model *model, const acgp_data *points, int64_t count,
+                  uint64_t seed, bool latent, acgp_memory memory, double *samples);
 
 #endif

@@ -176,6 +176,7 @@ void acgp_model_destroy(acgp_model *model) {
     free((char *)model->info.kernel);
     free(model->parameters);
     free(model->errors);
+    free(model->extent);
     free(model->effects);
     free(model->names);
     free(model->component_names);
@@ -253,6 +254,8 @@ acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int c
 }
 
 void model_point_at(acgp_model *model, model_rows rows) {
+    free(model->extent);
+    model->extent = NULL;
     model->rows = rows;
     model->source = model_rows_view(model, rows);
     model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};

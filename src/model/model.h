@@ -123,7 +123,9 @@ struct acgp_model {
     acgp_model_info info;
     char reason[REASON_SIZE];
     acgp_parameter *parameters;
-    double *errors; /* of those, as parameters_lay_out has them; or NULL */
+    double
+        *extent; /* each input's least value among the rows, and then each one's greatest; made on request */
+    double *errors; /* of the parameters, as parameters_lay_out has them; or NULL */
     acgp_effect *effects;
     int effect_count;
     struct model_verdict *verdicts; /* a list, of each target whose verdict was asked for */

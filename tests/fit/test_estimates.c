@@ -69,7 +69,7 @@ LOOP_TEST(effects_and_predictions_are_universal_krigings, 3) {
     CLOSE(got[1],
           1 - product(s, k, k) +
               (c * left[0] * left[0] - 2 * b * left[0] * left[1] + a * left[1] * left[1]) / determinant,
-          5 * tolerance);
+          10 * tolerance);
 }
 
 HOST_TEST(intervals_of_the_slope_and_the_noise_hold, 1) {

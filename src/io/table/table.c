@@ -241,7 +241,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     data.filled_cells = t->filled_cells;
     data.has_exposure = p->schema->exposure && schema_noise(p->schema)->position >= 0;
 
-    if (!p->for_model && !p->surveying)
+    if (!p->surveying)
         schema_attach(p->schema, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);
     if (!made) {
