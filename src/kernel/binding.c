@@ -47,6 +47,13 @@ static bool uses_a_date(const term *t, const acgp_data *data) {
     return false;
 }
 
+static bool has_values_for(const term *t, int inputs) {
+    for (int which = 0; which < FIELD_COLUMNS; which++)
+        if (t->fields[which].count == inputs)
+            return true;
+    return false;
+}
+
 static void leave_out_trend(kernel *k, int inputs, fault *f) {
     const term *trend = &k->terms[kernel_trend(k)];
     double *others = host_alloc(f, inputs, sizeof *others);
@@ -57,7 +64,7 @@ static void leave_out_trend(kernel *k, int inputs, fault *f) {
         if (others[d] == 0)
             others[count++] = d + 1;
     for (term *t = k->terms; count && t < k->terms + k->term_count; t++)
-        if (term_has(t, FIELD_COLUMNS) && !term_axis_count(t, 0))
+        if (term_has(t, FIELD_COLUMNS) && !term_axis_count(t, 0) && !has_values_for(t, inputs))
             term_set(t, FIELD_COLUMNS, count, others, f);
     free(others);
 }
