@@ -17,7 +17,7 @@ static fitted fit(acgp_model *model, const fit_request *r) {
     allowance allowed = plan_rows(model, r->data, r->options);
     training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
     objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);
-    trend_check(&goal);
+    trend_check(&goal, model);
     plan solvers = plan_solvers(&goal, allowed);
     if (solvers.first) {
         sample runs = {0};

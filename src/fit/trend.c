@@ -13,7 +13,7 @@ typedef struct {
     double *column, *solved;
 } basis;
 
-static basis basis_open(const objective *o) {
+static basis basis_open(const objective *o, const acgp_model *model) {
     const sample *s = &o->training->rows;
     const kernel *k = &o->prior->kernel;
     fault *f = o->engine->fault;
@@ -25,6 +25,7 @@ static basis basis_open(const objective *o) {
     int *levels = s->source->level_counts
                       ? s->source->level_counts(s->source->schema, s->data.inputs, sample_targets(s), f)
                       : NULL;
+    const int *known = levels ? levels : model->level_counts; /* the second in a refit */
     b.products = host_alloc(f, most * (most + 3) + 2 * s->data.rows, sizeof(double));
     if (b.products) {
         b.pulls = b.products + most * most;
@@ -35,7 +36,7 @@ static basis basis_open(const objective *o) {
         b.inputs[0] = -1;
     }
     for (int d = 0; b.products && d + 1 < (int)most; d++)
-        if (!levels || !levels[term_column(t, d)])
+        if (!known || !known[term_column(t, d)])
             b.inputs[b.count++] = term_column(t, d);
     free(levels);
     return b;
@@ -68,9 +69,9 @@ static int invert_products(const basis *b, solver *by) {
     return dense_invert(b->products, b->count, by ? 0 : least_own_share, b->scratch);
 }
 
-void trend_check(const objective *o) {
+void trend_check(const objective *o, const acgp_model *model) {
     const acgp_data *data = o->training->rows.source;
-    basis b = basis_open(o);
+    basis b = basis_open(o, model);
     int idle = b.products ? invert_products(&b, NULL) : -1;
     if (b.products && (data->more_count || o->prior->mean_function))
         fault_set(o->engine->fault, ACGP_ERROR_ARGUMENT, "a trend is for one target, and no mean function");
@@ -107,7 +108,7 @@ static void publish(const basis *b, acgp_model *model) {
 }
 
 void trend_estimate(const objective *o, subset on, acgp_model *model) {
-    basis b = basis_open(o);
+    basis b = basis_open(o, model);
     fault *f = o->engine->fault;
     acgp_prior *plain = b.products ? prior_copy(o->prior) : NULL;
     if (plain) {

@@ -7,7 +7,7 @@
 #include "objective/objective.h"
 
 /* Fails if a covariate follows from the others. */
-void trend_check(const objective *o);
+void trend_check(const objective *o, const acgp_model *model);
 
 /* By generalised least squares, at the prior's parameters. */
 void trend_estimate(const objective *o, subset on, acgp_model *model);
