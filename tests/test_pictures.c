@@ -1,5 +1,6 @@
 /* acgp plot. xmllint judges the XML, and reads the pictures back. */
 #include "support.h"
+#include <math.h>
 
 static const char *picture_of(const char *header, const char *row, int rows, const char *flags) {
     const char *table = scratch_path("table"), *model = scratch_path("model"), *svg = scratch_path("svg");
@@ -32,6 +33,19 @@ TEST(one_input_has_a_curve_that_follows_the_rows) {
         last_y = strtod(at, &at);
     }
     ck_assert(last_x - x > 750 && y - last_y > 250);
+}
+
+/* The rows span 8 by 2, so the map's frame is four times as wide as it is high. */
+TEST(a_map_has_its_true_aspect_and_a_variogram_each_way) {
+    sample s = make_sample(81, 2, 1);
+    for (int64_t i = 0; i < s.rows; i++) {
+        s.x[2 * i] = (double)(i % 9);
+        s.x[2 * i + 1] = floor((double)i / 9) / 4;
+    }
+    const char *picture;
+    OK(acgp_model_plot(conditioned(prior_of("se(rotate=[1,2])", 0.1), data_of(s)), &picture));
+    CONTAINS(picture, "width='800' height='200'");
+    CONTAINS(picture, "The variogram across");
 }
 
 TEST(two_inputs_have_maps) {

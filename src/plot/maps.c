@@ -1,9 +1,18 @@
-/* Two inputs: maps of the mean and of the std. */
+/* Over two inputs: maps of the mean and of the std. */
+#include "base/statistics.h"
 #include "plot/picture.h"
 
 #include <stdlib.h>
 
-enum { SIDE = 72, CELLS = SIDE * SIDE, SHADES = 40, MOST_DOTS = 600, HEIGHT = 300, STOPS = 5 };
+enum { LEAST_CELLS = 72 * 72, SHADES = 40, MOST_DOTS = 600, HEIGHT = 300, MOST_HEIGHT = 520, STOPS = 5 };
+
+/* Inputs that no term takes as a map are drawn to one scale if their ranges are within this factor. */
+static const double most_likely_aspect = 5;
+
+typedef struct {
+    int wide, high;
+    double *values;
+} raster;
 
 /* Each grows lighter or darker all the way, so that it reads in grey and to the colour-blind. */
 static const unsigned char palettes[2][STOPS][3] = {
@@ -26,18 +35,19 @@ static int shade_of(const ruler *r, double value) {
 }
 
 /* One path for each shade, in which the cells of a run along a row are one rectangle. */
-static void put_cells(const panel_frame *f, const double *values, const ruler *range, int palette) {
+static void put_cells(const panel_frame *f, raster cells, const ruler *range, int palette) {
+    const double *values = cells.values;
     words_put(f->svg, "<g shape-rendering='crispEdges' transform='translate(%.0f %.0f) scale(%.4f %.4f)'>\n",
-              f->left, f->top + f->height, f->width / SIDE, -f->height / SIDE);
+              f->left, f->top + f->height, f->width / cells.wide, -f->height / cells.high);
     for (int shade = 0; shade < SHADES; shade++) {
         words_put(f->svg, "<path fill='");
         put_colour(f->svg, palette, shade);
         words_put(f->svg, "' d='");
-        for (int at = 0, end; at < CELLS; at = end + (end == at)) {
-            for (end = at; end < at / SIDE * SIDE + SIDE && shade_of(range, values[end]) == shade;)
+        for (int at = 0, end; at < cells.wide * cells.high; at = end + (end == at)) {
+            for (end = at; end < (at / cells.wide + 1) * cells.wide && shade_of(range, values[end]) == shade;)
                 end++;
             if (end > at)
-                words_put(f->svg, "M%d %dh%dv1h%dz", at % SIDE, at / SIDE, end - at, at - end);
+                words_put(f->svg, "M%d %dh%dv1h%dz", at % cells.wide, at / cells.wide, end - at, at - end);
         }
         words_put(f->svg, "'/>\n");
     }
@@ -60,40 +70,120 @@ static void put_key(const panel_frame *map, ruler range, int palette) {
     }
 }
 
-void picture_maps(picture *p) {
+static ruler ruler_of(const picture *p, int input, char label[24]) {
+    const column *c = p->schema.columns;
+    for (int first = 0; (first += column_inputs(c)) <= input;)
+        c++;
+    return ruler_padded(picture_ruler(p, c, input, label), 0.02);
+}
+
+map_plan picture_plan_map(const picture *p) {
+    const kernel *k = &p->model->prior->kernel;
+    const term *t = kernel_map(k);
+    map_plan map = {{-1}, t};
+    if (t) {
+        for (int d = 0; d < 2; d++)
+            map.inputs[d] = (int)term_value(t, term_frame(t), d) - 1;
+    } else if (p->model->info.inputs == 2 && p->schema.input_columns == 2) {
+        map = (map_plan){{0, 1}};
+    } else if (kernel_trend(k) > 0 && term_axis_count(k->terms, 0) == 2) {
+        map = (map_plan){{term_column(k->terms, 0), term_column(k->terms, 1)}};
+    } else {
+        return map;
+    }
+    char label[24];
+    ruler x = ruler_of(p, map.inputs[0], label), y = ruler_of(p, map.inputs[1], label);
+    if (x.level_count || y.level_count)
+        return (map_plan){{-1}};
+    double ratio = (x.most - x.least) / (y.most - y.least);
+    map.aspect = t && term_frame(t) == FIELD_SPHERE
+                     ? fmax(0.05, cos((y.least + y.most) * M_PI / 360))
+                     : t || (!x.dates && !y.dates && fmax(ratio, 1 / ratio) <= most_likely_aspect);
+    return map;
+}
+
+/* A wide map has the picture's width to itself. */
+static panel_frame frame_of(picture *p, const map_plan *map, const ruler axes[2], int which) {
+    double shape = map->aspect * (axes[0].most - axes[0].least) / (axes[1].most - axes[1].least);
+    panel_frame f = shape > 1.5 ? picture_panel(p, 0, 1, HEIGHT) : picture_panel(p, which, 2, HEIGHT);
+    if (shape > 0) {
+        f.height = fmax(40, fmin(MOST_HEIGHT, round(f.width / shape)));
+        f.width = fmax(40, fmin(f.width, round(f.height * shape)));
+    }
+    f.x = axes[0];
+    f.y = axes[1];
+    p->top += shape > 1.5 || which ? f.height + PANEL_GAP + 36 : 0;
+    return f;
+}
+
+/* About four cells to a row, down to a pixel each. A factor's variances cost too much for that. */
+static raster raster_of(const picture *p, const panel_frame *f, bool of_std) {
+    const acgp_model *model = p->model;
+    bool dear = model->info.method == ACGP_METHOD_EXACT && (of_std || !model_is_gaussian(model));
+    double cells = fmax(LEAST_CELLS, dear ? 0 : 4 * (double)model->sites.rows.count),
+           side = fmax(1, sqrt(f->width * f->height / cells));
+    raster r = {(int)ceil(f->width / side), (int)ceil(f->height / side)};
+    r.values = host_alloc(p->svg.fault, (size_t)r.wide * r.high, (2 + model->info.inputs) * sizeof(double));
+    return r;
+}
+
+static double median_input(const picture *p, int input) {
+    double values[MOST_DOTS];
+    int64_t count = min64(MOST_DOTS, p->model->rows.count);
+    for (int64_t i = 0; i < count; i++)
+        values[i] = picture_input(p, picture_row(p, i), input);
+    return median_of(values, count);
+}
+
+static void predict_cells(const picture *p, const map_plan *map, const panel_frame *f, raster r,
+                          bool of_std) {
+    int64_t cells = (int64_t)r.wide * r.high, inputs = p->model->info.inputs;
+    double *spare = r.values + cells, *points = spare + cells;
+    for (int64_t at = 0; at < cells; at++) {
+        double *point = points + at * inputs;
+        int64_t line = at / r.wide;
+        for (int d = 0; d < inputs; d++)
+            point[d] = at ? points[d] : median_input(p, d);
+        point[map->inputs[0]] =
+            f->x.least + (f->x.most - f->x.least) * ((double)(at % r.wide) + 0.5) / r.wide;
+        point[map->inputs[1]] = f->y.least + (f->y.most - f->y.least) * ((double)line + 0.5) / r.high;
+    }
+    picture_predict(p, points, cells, of_std ? (drawn_values){spare, r.values} : (drawn_values){r.values});
+}
+
+static void put_rows(const picture *p, const map_plan *map, const panel_frame *f) {
     int64_t dots = min64(MOST_DOTS, p->model->rows.count);
-    double *points = host_alloc(p->svg.fault, 4L * CELLS + 2 * dots, sizeof *points);
-    if (!points)
-        return;
-    double *values = points + 2L * CELLS, *rows = values + 2L * CELLS;
+    double places[2][MOST_DOTS];
+    for (int64_t at = 0; at < 2 * dots; at++)
+        places[at / dots][at % dots] = picture_input(p, picture_row(p, at % dots), map->inputs[at / dots]);
+    panel_dots(f, "dots", places[0], places[1], dots);
+}
+
+void picture_maps(picture *p, const map_plan *map) {
     char labels[2][24];
-    ruler axes[2];
-    for (int d = 0; d < 2; d++) {
-        axes[d] = ruler_padded(picture_ruler(p, &p->schema.columns[d], d, labels[d]), 0.02);
-        for (int at = 0; at < CELLS; at++) {
-            int cell = d ? at / SIDE : at % SIDE;
-            points[2 * at + d] = axes[d].least + (axes[d].most - axes[d].least) * (cell + 0.5) / SIDE;
-        }
-        for (int64_t i = 0; i < dots; i++)
-            rows[d * dots + i] = picture_input(p, picture_row(p, i), d);
+    ruler axes[2] = {ruler_of(p, map->inputs[0], labels[0]), ruler_of(p, map->inputs[1], labels[1])};
+    if (map->frame && term_frame(map->frame) == FIELD_SPHERE) {
+        axes[1].least = fmax(-90, axes[1].least);
+        axes[1].most = fmin(90, axes[1].most);
     }
-    picture_predict(p, points, CELLS, (drawn_values){values, values + CELLS});
-    for (int which = 0; which < 2; which++, values += CELLS) {
-        panel_frame f = picture_panel(p, which, 2, HEIGHT);
+    for (int of_std = 0; of_std < 2; of_std++) {
+        panel_frame f = frame_of(p, map, axes, of_std);
+        raster r = raster_of(p, &f, of_std);
+        if (!r.values)
+            return;
+        predict_cells(p, map, &f, r, of_std);
         ruler range = ruler_empty("");
-        f.x = axes[0];
-        f.y = axes[1];
-        for (int at = 0; at < CELLS; at++)
-            ruler_include(&range, values[at]);
+        for (int at = 0; at < r.wide * r.high; at++)
+            ruler_include(&range, r.values[at]);
         range = ruler_padded(range, 0);
-        panel_open(&f, !which                        ? "The mean"
-                       : dots < p->model->rows.count ? "The std, and a sample of the rows"
-                                                     : "The std, and the rows");
-        put_cells(&f, values, &range, which);
-        if (which)
-            panel_dots(&f, "dots", rows, rows + dots, dots);
-        put_key(&f, range, which);
+        panel_open(
+            &f, !of_std ? (p->model->info.inputs > 2 ? "The mean, at the other inputs' medians" : "The mean")
+                : p->model->rows.count > MOST_DOTS ? "The std, and a sample of the rows"
+                                                   : "The std, and the rows");
+        put_cells(&f, r, &range, of_std);
+        if (of_std)
+            put_rows(p, map, &f);
+        put_key(&f, range, of_std);
+        free(r.values);
     }
-    p->top += HEIGHT + PANEL_GAP + 36;
-    free(points);
 }

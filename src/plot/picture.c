@@ -115,8 +115,13 @@ static void draw(picture *p) {
     bool along_time = p->model->info.series || isfinite(p->range[0]) || isfinite(p->range[1]);
     if (along_time || (all_numbers && s->input_columns == 1))
         picture_curve(p);
-    if (!all_numbers || s->input_columns > 1)
-        (all_numbers && s->input_columns == 2 && !along_time ? picture_maps : picture_effects)(p);
+    map_plan map = along_time ? (map_plan){{-1}} : picture_plan_map(p);
+    if (*map.inputs >= 0)
+        picture_maps(p, &map);
+    if (map.aspect > 0 && !p->model->prior->likelihood)
+        picture_variogram(p, &map);
+    if (p->model->info.inputs > (*map.inputs >= 0 ? 2 : all_numbers))
+        picture_effects(p);
     picture_checks(p);
 }
 

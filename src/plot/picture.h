@@ -46,7 +46,16 @@ acgp_data picture_points(const picture *p, const double *points, int64_t count);
 void picture_predict(const picture *p, const double *points, int64_t count, drawn_values out);
 
 void picture_curve(picture *p);
-void picture_maps(picture *p);
+/* The two inputs that a model is mapped over. */
+typedef struct {
+    int inputs[2];     /* the first is -1 if it has none */
+    const term *frame; /* that takes them as a map, or NULL */
+    double aspect;     /* how long a unit of the first is, in units of the second; 0 if they do not compare */
+} map_plan;
+
+map_plan picture_plan_map(const picture *p);
+void picture_maps(picture *p, const map_plan *map);
+void picture_variogram(picture *p, const map_plan *map);
 void picture_effects(picture *p);
 void picture_checks(picture *p);
 
