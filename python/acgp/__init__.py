@@ -14,7 +14,7 @@ from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
 from ._machine import info, release_memory
 from ._regressor import GaussianProcessRegressor
-from ._reports import Adjustment, Backtest, FitStep, Member, Verdict
+from ._reports import Adjustment, Backtest, Effect, FitStep, Member, Verdict
 from ._scores import Scores
 from ._tables import Table, TableColumn, columns, read_table
 
@@ -28,6 +28,7 @@ __all__ = [
     "Backtest",
     "Check",
     "ConvergenceWarning",
+    "Effect",
     "FitStep",
     "GaussianProcessClassifier",
     "GaussianProcessRegressor",

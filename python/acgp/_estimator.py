@@ -49,6 +49,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
     likelihood = "gaussian"
     varying_noise: bool | None = None
     fill: bool | None = None
+    trend: Any = None
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
     _encoded: Sequence[_frames.Column] = ()
@@ -86,6 +87,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         likelihood: str = "gaussian",
         varying_noise: bool | None = None,
         fill: bool | None = None,
+        trend: str | Sequence[str | int] | None = None,
     ) -> None:
         self.kernel = kernel
         self.alpha = alpha
@@ -114,6 +116,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.likelihood = likelihood
         self.varying_noise = varying_noise
         self.fill = fill
+        self.trend = trend
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -158,8 +161,10 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             raise InputError(f"the likelihood {self.likelihood} takes neither alpha nor a mean function")
         if self._has_expression():
             return
-        if self.likelihood not in ("gaussian", "bernoulli") or self.varying_noise or self.fill:
-            raise InputError('likelihood, varying_noise and fill go with an expression, such as "matern32"')
+        if self.likelihood not in ("gaussian", "bernoulli") or self.varying_noise or self.fill or self.trend:
+            raise InputError(
+                'likelihood, varying_noise, fill and trend go with an expression, such as "matern32"'
+            )
         if self.likelihood != "gaussian" and self.normalize_y:
             raise InputError("a class cannot be normalised; leave out normalize_y")
         require_kernel(self.kernel)

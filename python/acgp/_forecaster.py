@@ -1,4 +1,4 @@
-"""The estimator's quantiles, components and forecasts."""
+"""The estimator's quantiles, components, forecasts and simulations."""
 
 import importlib.util
 from typing import Any
@@ -59,21 +59,47 @@ class Forecaster(Predictor):
             for k, name in enumerate(names)
         }
 
+    def _as_given(self, index: int, values: Floats) -> Any:
+        """An input's values, as dates if it had those."""
+        taken = self._time_inputs.get(index)
+        if not (taken and taken.is_date):
+            return values
+        return np.round(values / taken.per_second * 1e6).astype("int64").astype("datetime64[us]")
+
     def ahead(self, steps: int) -> Any:
         """The next times of a series with regular steps, as a column, which has dates if the model's had.
 
         A model that was fitted on a data frame gives one, so that `predict` takes it as it is.
         """
         model = self._fitted()
-        times: Any = model.ahead(steps)
-        taken = self._time_inputs.get(model.info.time_input)
-        if taken and taken.is_date:
-            times = np.round(times / taken.per_second * 1e6).astype("int64").astype("datetime64[us]")
+        times = self._as_given(model.info.time_input, model.ahead(steps))
         if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
             return times[:, None]
         return importlib.import_module("pandas").DataFrame(
             {model.input_names[model.given.index(model.info.time_input)]: times}
         )
+
+    def grid(self, *counts: int) -> Any:
+        """The nodes of a regular grid over the rows' range, of which the first input changes fastest.
+
+        One count serves both inputs of a map. A model that was fitted on a data frame gives one.
+        """
+        model = self._fitted()
+        nodes = model.grid(counts * 2 if len(counts) == 1 and model.info.inputs == 2 else counts)
+        if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
+            return nodes
+        columns = (self._as_given(index, values) for index, values in enumerate(nodes.T))
+        return importlib.import_module("pandas").DataFrame(dict(zip(model.input_names, columns, strict=True)))
+
+    def simulate(
+        self, X: Any, n_samples: int = 1, seed: int = 0, *, latent: bool = False, exposure: Any = None
+    ) -> Floats:
+        """As `sample_y`, in time and memory that are linear in the points, and with the command's seed."""
+        model = self._fitted()
+        if self._callback or self._is_edited() or callable(self.mean):
+            raise InputError("a kernel or a mean that is in Python, or an edited kernel_, needs sample_y")
+        draws = model.simulate(self._points(self._exposed_points(X, exposure)), n_samples, seed, latent)
+        return squeezed(draws.transpose(2, 0, 1), 1)
 
     def backtest(self, horizon: int | None = None, target: int = 0) -> Backtest:
         """Forecast so many steps from earlier origins of the series, by default about one season."""

@@ -59,6 +59,8 @@ class Parameter(c.Structure):
         (DOUBLES, "values gradient gradient_error"),
         (c.c_int, "input_count"),
         (c.POINTER(c.c_int), "inputs at_bound"),
+        (c.c_char_p, "map"),
+        (DOUBLES, "errors"),
     )
 
 
@@ -144,6 +146,10 @@ class BacktestStruct(c.Structure):
     )
 
 
+class EffectStruct(c.Structure):
+    _fields_ = _fields((c.c_int, "input"), (c.c_double, "estimate error"))
+
+
 class AdjustmentStruct(c.Structure):
     _fields_ = _fields((c.c_char_p, "name quantity reason"), (c.c_double, "before after"))
 
@@ -190,14 +196,15 @@ _STATUS_FUNCTIONS = {
     "pddp": "model_plot_range",
     "plp": "model_ahead",
     "pd": "prior_set_noise prior_set_mean prior_set_variance options_set_confidence options_set_max_seconds",
-    "ps": "prior_fix model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
+    "ps": "prior_fix prior_set_trend "
+    "model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
     "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding "
     "reader_set_exposure",
     "pc": "reader_set_separator",
     "pdd": "options_set_tolerance",
     "pip": "prior_set_lengthscale data_set_targets model_column data_column model_component model_backtest",
     "ppp": "options_set_progress options_set_fit_progress model_to_bytes prior_set_host_kernel model_scores "
-    "data_fill",
+    "data_fill model_grid",
     "psp": "prior_create model_load read_cell reader_read reader_survey",
     "psd": "model_set_note",
     "psdd": "prior_set_bounds",
@@ -206,6 +213,7 @@ _STATUS_FUNCTIONS = {
     "ppip": "predict_covariance predict_observed_gradient",
     "ppippp": "predict predict_targets",
     "ppluip": "sample sample_observed",
+    "ppluiip": "simulate",
     "plippp": "data_from_callback",
     "plpppp": "score_predictions",
     "plipppp": "data_from_arrays",
@@ -228,6 +236,7 @@ _OTHER_FUNCTIONS: list[tuple[Any, str, str]] = [
     (c.POINTER(CheckStruct), "pl", "result_check"),
     (c.POINTER(Parameter), "pi", "result_parameter model_parameter"),
     (c.POINTER(AdjustmentStruct), "pi", "model_adjustment"),
+    (c.POINTER(EffectStruct), "pi", "model_effect"),
     (c.POINTER(MemberStruct), "pi", "model_member"),
     (c.POINTER(ModelInfo), "p", "model_describe"),
 ]

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes as c
 import itertools
+import math
 import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ from ._frames import KINDS, Column
 from ._library import HOST, METHODS, BacktestStruct, ColumnStruct, ScoresStruct, VerdictStruct, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
-from ._reports import Adjustment, Backtest, Member, Verdict
+from ._reports import Adjustment, Backtest, Effect, Member, Verdict
 from ._scores import Scores, known, pooled, read_scores
 from ._settings import FitSettings
 
@@ -126,6 +127,19 @@ class Model:
         return read_parameters(lib.acgp_model_parameter, self._handle, "values")
 
     @property
+    def errors(self) -> Values:
+        return read_parameters(lib.acgp_model_parameter, self._handle, "errors")
+
+    @property
+    def effects(self) -> list[Effect]:
+        names, found = [*self._all_names(), "(intercept)"], list[Effect]()
+        while pointer := lib.acgp_model_effect(self._handle, len(found)):
+            found.append(
+                Effect(names[pointer.contents.input], pointer.contents.estimate, pointer.contents.error)
+            )
+        return found
+
+    @property
     def at_bounds(self) -> Values:
         sides = read_parameters(lib.acgp_model_parameter, self._handle, "at_bound")
         return {name: side for name, side in sides.items() if side.any()}
@@ -150,12 +164,16 @@ class Model:
         """Whether its noise may be more than one variance to add, so that only the library can add it."""
         return not self.info.gaussian
 
-    @property
-    def input_names(self) -> list[str]:
+    def _all_names(self) -> list[str]:
         names = c.POINTER(c.c_char_p)()
         with self.context.lock:
             self.context.call("model_names", self._handle, c.byref(names))
-        return [names[index].decode() for index in self.given]
+        return [name.decode() for name in names[: self.info.inputs]]
+
+    @property
+    def input_names(self) -> list[str]:
+        names = self._all_names()
+        return [names[index] for index in self.given]
 
     def _entries(self) -> list[_Entry]:
         pointer = c.POINTER(ColumnStruct)()
@@ -448,6 +466,28 @@ class Model:
                     samples[t].ctypes.data,
                 )
         return samples
+
+    def simulate(self, x: Any, count: int, seed: int, latent: bool) -> Floats:
+        """As targets by draws by points."""
+        with self.context.lock:
+            data, (rows, _, _) = self._data_of(x)
+            samples = np.empty((self.info.targets, max(count, 0), rows))
+            for t in self._targets():
+                self._ready(rows, True)
+                self._compute(
+                    np.inf, "simulate", data, count, seed + (t << 32), latent, HOST, samples[t].ctypes.data
+                )
+        return samples
+
+    def grid(self, counts: Sequence[int]) -> Floats:
+        if len(counts) != self.info.inputs or min(counts) < 1:
+            raise InputError(f"give a positive count of nodes for each of the {self.info.inputs} inputs")
+        nodes = np.empty((math.prod(counts), len(counts)))
+        with self.context.lock:
+            self.context.call(
+                "model_grid", self._handle, (c.c_int64 * len(counts))(*counts), nodes.ctypes.data
+            )
+        return nodes
 
     def add_rows(self, arrays: Sequence[Any]) -> None:
         with self.context.lock:

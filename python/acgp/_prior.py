@@ -26,6 +26,7 @@ class Prior:
     limits: dict[str, tuple[float, float] | None] = field(default_factory=dict)
     custom: Callable[[Any], None] | None = None  # fills a block of the term "custom"
     likelihood: str = "gaussian"
+    trend: str | None = None
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
@@ -41,6 +42,8 @@ class Prior:
                 context.call("prior_fix", prior, name.encode())
             else:
                 prior.set("bounds", name.encode(), *bounds)
+        if self.trend:
+            prior.set("trend", self.trend.encode())
         return prior
 
 

@@ -17,6 +17,7 @@ from ._library import LIKELIHOODS, TRANSFORMS
 from ._likelihood import less_mean
 from ._model import Model
 from ._prior import Floats
+from ._reports import Effect
 from ._trainer import Arrays
 
 
@@ -77,6 +78,8 @@ class GaussianProcessRegressor(KernelTrainer):
         Whether the noise may change from place to place. None has the kernel "auto" measure that.
     fill : bool or None
         Whether rows may lack inputs. None is True under the kernel "auto".
+    trend : names of columns, or their numbers from 1
+        Covariates whose effects are linear. Terms that list no columns of their own leave these out.
 
     Attributes
     ----------
@@ -86,6 +89,8 @@ class GaussianProcessRegressor(KernelTrainer):
     findings_ : str, what the kernel "auto" has found
     noise_, mean_ : float, of the first target
     parameters_ : dict of the model's parameters, under names such as "1.lengthscale"
+    errors_ : dict of their standard errors, which are infinite for any that the rows do not identify
+    trend_ : list of Effect, with the intercept last
     at_bounds_ : dict of those that ended on a bound
     adjustments_ : list of Adjustment, for whatever has moved the model off its optimum
     L_, alpha_ : as in scikit-learn, made on request
@@ -166,6 +171,18 @@ class GaussianProcessRegressor(KernelTrainer):
             for name, value in self._fitted().parameters.items()
         }
         return found | {"noise": self.noise_}
+
+    @property
+    def errors_(self) -> dict[str, Any]:
+        """As `parameters_` has them. It is empty unless the library has optimised them."""
+        return {
+            name: error if error.size > 1 else float(error[0])
+            for name, error in self._fitted().errors.items()
+        }
+
+    @property
+    def trend_(self) -> list[Effect]:
+        return self._fitted().effects
 
     @property
     def at_bounds_(self) -> dict[str, Any]:

@@ -37,6 +37,15 @@ class Member:
 
 
 @dataclass(frozen=True)
+class Effect:
+    """Of one covariate of a trend, or of a level beside its column's first, with its standard error."""
+
+    name: str
+    estimate: float
+    error: float
+
+
+@dataclass(frozen=True)
 class Backtest:
     """Forecasts of `horizon` steps from earlier origins, beside the seasonal naive ones.
 

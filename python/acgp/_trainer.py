@@ -142,6 +142,8 @@ class Trainer(Forecaster):
         fixed += [name for name in ("noise", "mean") if getattr(self, name) is not None]
         prior.limits |= dict.fromkeys(fixed)
         prior.likelihood = self.likelihood
+        named = self.trend.split(",") if isinstance(self.trend, str) else self.trend or ()
+        prior.trend = ",".join(map(str, named))
         return prior
 
     def _fit_expression(self, arrays: Arrays, shared_alpha: float) -> Model:

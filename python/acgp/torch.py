@@ -47,7 +47,7 @@ def _slope(name: str, value: torch.Tensor, gradient: Mapping[str, Any]) -> torch
     """The library's is by the logarithm. A name without a number stands for every term's."""
     found = sum(slope for key, slope in gradient.items() if key == name or key.partition(".")[2] == name)
     slope = torch.as_tensor(found, device=value.device).reshape(value.shape)
-    return slope if name == "mean" else slope / value.detach()
+    return slope if name.endswith(("mean", "angle")) else slope / value.detach()
 
 
 class _Likelihood(torch.autograd.Function):
