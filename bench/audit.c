@@ -159,6 +159,7 @@ int command_audit(arguments *args) {
     int64_t count = flag_count(args, FLAG_REPEATS, 1, 200), first = flag_count(args, FLAG_SEED, 0, 0);
     enlist(&s, shortcut_checks, args->values[FLAG_CHECK]);
     enlist(&s, outcome_checks, args->values[FLAG_CHECK]);
+    enlist(&s, map_checks, args->values[FLAG_CHECK]);
     enlist(&s, invariance_checks, args->values[FLAG_CHECK]);
     if (!s.count)
         usage_error(args, "there is no check \"%s\"; an audit without --check lists them",

@@ -23,8 +23,8 @@ typedef struct {
     design design;
 } audit_check;
 
-/* Each list ends with a check that has no name. A new shortcut gets a line in one of the first two. */
-extern const audit_check shortcut_checks[], outcome_checks[], invariance_checks[];
+/* Each list ends with a check that has no name. A new shortcut gets a line in any but the last. */
+extern const audit_check shortcut_checks[], outcome_checks[], map_checks[], invariance_checks[];
 
 /* What the library is asked to do with a->table. The zero value is exact, and has the true parameters. */
 typedef struct {
@@ -41,6 +41,7 @@ typedef struct {
     int more_rows;              /* of the held-out ones, or fewer if it is negative */
     acgp_likelihood likelihood; /* which has no noise */
     bool varying_noise, fills;
+    const char *trend;
 } request;
 
 typedef struct {

@@ -39,6 +39,7 @@ static bool open_call(const audit *a, request r, call *c) {
                                                                              : ACGP_DOUBLE) &&
            !acgp_data_create(a->context, t->rows + r.more_rows, t->inputs, t->x, t->y, &c->data) &&
            (!r.fills || fill(&c->data)) && make_prior(a, r, &c->prior) &&
+           (!r.trend || !acgp_prior_set_trend(c->prior, r.trend)) &&
            !acgp_options_create(a->context, &c->options) &&
            !acgp_options_set_tolerance(c->options, r.rtol, 0) &&
            !acgp_options_set_strategy(c->options, r.fitted ? r.strategy : ACGP_STRATEGY_NONE) &&
