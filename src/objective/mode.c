@@ -1,8 +1,9 @@
 /* The search for the mode. A new factor gives a whole Newton step. The steps after it keep that factor, as
  * the preconditioner of conjugate gradients, for as long as they converge fast. */
-#include "objective/mode_rows.h"
+#include "objective/mode.h"
 
 #include "base/statistics.h"
+#include "objective/mode_rows.h"
 #include "observe/distribution.h"
 
 #include <stdlib.h>
@@ -18,29 +19,6 @@ typedef struct {
     double *residual, *scratch; /* the first is g - b, which is 0 at the mode */
     double tolerance;
 } search;
-
-mode_rows mode_rows_open(const outcomes *o, const request *q, int vectors) {
-    const sample *s = q->on.sample;
-    fault *f = q->on.solver->engine->fault;
-    int64_t room = s->data.rows;
-    mode_rows r = {o,
-                   q->prior,
-                   q->on.solver,
-                   min64(q->on.rows, q->on.cap),
-                   f->status ? NULL : host_alloc(f, room, sizeof(int64_t) + vectors * sizeof(double)),
-                   room,
-                   sample_column(s, s->data.inputs),
-                   sample_column(s, s->data.inputs + 1)};
-    for (int64_t k = 0; r.rows && k < r.count; k++)
-        r.rows[k] = r.count == room ? k : shuffle_at(s->order, k);
-    return r;
-}
-
-void mode_solve_targets(const mode_rows *r, double *scratch, double *weights) {
-    EACH_ROW (r)
-        scratch[i] = r->targets[i] - r->prior->mean;
-    r->solver->table->solve(r->solver, scratch, weights);
-}
 
 /* Writes the regression about the last mode, and returns what its log p(y) lacks. */
 static double linearise(const mode_rows *r) {

@@ -2,7 +2,8 @@
 #ifndef ACGP_MODE_ROWS_H
 #define ACGP_MODE_ROWS_H
 
-#include "objective/mode.h"
+#include "objective/solver.h"
+#include "prepare/outcomes.h"
 
 #include <math.h>
 

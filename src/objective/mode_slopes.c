@@ -3,6 +3,7 @@
  * the posterior variances, that comes to the solver's gradient as its targets shift by
  *
  *     t = -N v (dh / df) / 2,    where v = N - N^2 diag K^-1. */
+#include "objective/mode.h"
 #include "objective/mode_rows.h"
 
 #include "base/statistics.h"
