@@ -1,11 +1,11 @@
 /* What the inputs of data and of models are called, and what they stand for. */
 #include "base/text.h"
 #include "io/schema.h"
-#include "io/table/cell.h"
 #include "io/unicode.h"
 #include "model/components.h"
 
 #include <acgp/table.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -215,16 +215,21 @@ acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const ch
     return keep_schema(data, &s, f);
 }
 
+static double number_of(const char *label) {
+    const char *end = NULL;
+    double value = label ? text_to_number(label, &end) : NAN;
+    return end && end > label && !*end && isfinite(value) ? value : NAN;
+}
+
 acgp_status acgp_data_set_classes(acgp_data *data, const char *const *labels) {
     if (!data || !labels)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(data->context);
-    readings first, second;
-    bool numbers =
-        labels[0] && labels[1] && cell_number(labels[0], &first) && cell_number(labels[1], &second);
+    double first = number_of(labels[0]), second = number_of(labels[1]);
+    bool numbers = !isnan(first) && !isnan(second);
     if (!numbers)
         check_levels(2, labels, f);
-    else if (!(first.value[0] < second.value[0]))
+    else if (!(first < second))
         fault_set(f, ACGP_ERROR_ARGUMENT, "the classes %s and %s are numbers, so give the lesser first",
                   labels[0], labels[1]);
     schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
