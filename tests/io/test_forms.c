@@ -125,7 +125,7 @@ TEST(identifiers_do_not_flatten_the_predictions) {
 }
 
 TEST(a_model_remembers_its_dotted_times) {
-    const char *model = fit("dotted-time.csv", "");
+    const char *model = fit("dotted-time.csv", "--no-optimize");
     ck_assert_str_eq(run("printf 'Time\\n10.10.10\\n' | acgp predict %s -", model).out,
                      run("printf 'Time\\n10:10:10\\n' | acgp predict %s -", model).out);
     ck_assert_int_eq(read_bytes(model, NULL)[8], 2);

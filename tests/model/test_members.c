@@ -21,6 +21,7 @@ static sample positive_rows(int64_t rows) {
 static acgp_model *automatic(sample s, acgp_transform transform) {
     acgp_options *options = options_of(0, 0);
     OK(acgp_options_set_transform(options, transform));
+    OK(acgp_options_set_varying_noise(options, ACGP_CHOICE_OFF));
     return fitted(prior_of("auto", NAN), data_of(s), options);
 }
 
