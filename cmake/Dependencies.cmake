@@ -34,7 +34,7 @@ endif()
 set(ACGP_LINK_LIBRARIES ${OPENBLAS_LINK_LIBRARIES} ${CSV_LIBRARY} ${ZLIB_LIBRARIES} -pthread ${CMAKE_DL_LIBS} m)
 
 # Without one of these, the reader names what is missing when it meets such a file.
-macro(acgp_optional name package header)
+macro(acgp_optional name loss package header)
   find_path(ACGP_${name}_HEADER ${header})
   set(libraries)
   foreach(library ${ARGN})
@@ -46,14 +46,16 @@ macro(acgp_optional name package header)
     list(APPEND ACGP_FORMATS ACGP_HAVE_${name})
     list(APPEND ACGP_LINK_LIBRARIES ${libraries})
   else()
-    message(WARNING "Some packed tables will be refused. On Debian or Ubuntu: apt-get install ${package}")
+    message(WARNING "${loss}. On Debian or Ubuntu: apt-get install ${package}")
   endif()
 endmacro()
 
-acgp_optional(BZIP2 libbz2-dev bzlib.h bz2)
-acgp_optional(LZMA liblzma-dev lzma.h lzma)
-acgp_optional(ZSTD libzstd-dev zstd.h zstd)
-acgp_optional(ZIP "libzip-dev libexpat1-dev" zip.h zip expat)
+acgp_optional(BZIP2 "Tables packed by bzip2 will be refused" libbz2-dev bzlib.h bz2)
+acgp_optional(LZMA "Tables packed by xz will be refused" liblzma-dev lzma.h lzma)
+acgp_optional(ZSTD "Tables packed by zstd will be refused" libzstd-dev zstd.h zstd)
+acgp_optional(ZIP "Workbooks and zip files will be refused" "libzip-dev libexpat1-dev" zip.h zip expat)
+acgp_optional(UTF8PROC "Levels will be told apart by their bytes, whatever their Unicode normal form"
+              libutf8proc-dev utf8proc.h utf8proc)
 
 # glibc's vector log and sin.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

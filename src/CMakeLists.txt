@@ -7,7 +7,7 @@ if(NOT ACGP_HAVE_ZIP)
   list(FILTER sources EXCLUDE REGEX "xlsx\\.c$")
 endif()
 add_library(acgp_objects OBJECT ${sources})
-set_source_files_properties(io/table/codec.c io/table/zip.c PROPERTIES COMPILE_DEFINITIONS "${ACGP_FORMATS}")
+set_source_files_properties(io/unicode.c io/table/codec.c io/table/zip.c PROPERTIES COMPILE_DEFINITIONS "${ACGP_FORMATS}")
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
 set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS
                             "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")

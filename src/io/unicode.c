@@ -3,8 +3,13 @@
 #include <locale.h>
 #include <pthread.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #include <wctype.h>
+
+#ifdef ACGP_HAVE_UTF8PROC
+#include <utf8proc.h>
+#endif
 
 /* The length of the character at `at`, or 0 if it is malformed. */
 static size_t decode(const char *at, size_t left, uint32_t *code) {
@@ -101,6 +106,27 @@ static size_t unseen(const char *at) {
     return 0;
 }
 
+/* To normal form C, in place. A text that would not fit stays as it is. */
+static void compose(char *text, size_t size) {
+#ifdef ACGP_HAVE_UTF8PROC
+    enum { MOST_CODES = 1024 };
+    char any = 0;
+    for (const char *at = text; *at; at++)
+        any |= *at;
+    if (!(any & 0x80))
+        return;
+    utf8proc_int32_t codes[MOST_CODES + 1];
+    utf8proc_option_t form = UTF8PROC_STABLE | UTF8PROC_COMPOSE;
+    utf8proc_ssize_t count = utf8proc_decompose((const utf8proc_uint8_t *)text,
+                                                (utf8proc_ssize_t)strlen(text), codes, MOST_CODES, form),
+                     length = count > 0 && count <= MOST_CODES ? utf8proc_reencode(codes, count, form) : -1;
+    if (length > 0 && (size_t)length < size)
+        memcpy(text, codes, length + 1);
+#else
+    (void)text, (void)size;
+#endif
+}
+
 bool utf8_level(const char *text, char *out, size_t size) {
     bool fits = utf8_fold(text, out, size);
     char *to = out;
@@ -111,6 +137,7 @@ bool utf8_level(const char *text, char *out, size_t size) {
         at += hidden || space ? hidden + space : 1;
     }
     to[to > out && to[-1] == ' ' ? -1 : 0] = '\0';
+    compose(out, size);
     return fits;
 }
 

@@ -13,7 +13,8 @@ char *utf8_trim(char *text, size_t length);
 /* Writes the lower-case form, which is the one that names and levels are matched by. False if it does not
  * fit. */
 bool utf8_fold(const char *text, char *out, size_t size);
-/* The same with each run of spaces of any width as one, and without characters that do not show. */
+/* The same with each run of spaces of any width as one, without characters that do not show, and in one
+ * normal form. */
 bool utf8_level(const char *text, char *out, size_t size);
 /* Without regard to case or to the width of a space. */
 bool utf8_same(const char *a, const char *b);
