@@ -49,6 +49,15 @@ TEST(a_workbook_reads_as_its_csv) {
     CLOSE(lml_of_pipe("zip -qj - " BOOK), lml_of_pipe(text("cat %s", csv)), 0);
 }
 
+TEST(zstd_may_have_a_long_window_and_skippable_frames) {
+    const char *table = DATA_DIR "/small-train.csv", *skipped = "printf 'P*M\\030\\003\\0\\0\\0abc'";
+    double plain = lml_of_pipe(text("cat %s", table));
+    CLOSE(lml_of_pipe(text("cat %s | zstd -q --long=30", table)), plain, 0);
+    CLOSE(lml_of_pipe(text("%s; head -n 9 %s | zstd -q; %s; tail -n +10 %s | zstd -q", skipped, table,
+                           skipped, table)),
+          plain, 0);
+}
+
 static const char *const others[][2] = {{"PAR1\x15\x04", "Parquet"},
                                         {"ARROW1", "read_feather"},
                                         {" [\n {\"x\": 1}]", "it is JSON"},

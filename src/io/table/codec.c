@@ -13,6 +13,7 @@
 #endif
 #ifdef ACGP_HAVE_ZSTD
 #include <zstd.h>
+#include <zstd_errors.h>
 #endif
 
 typedef struct {
@@ -122,7 +123,13 @@ static void xz_end(decoder *d) {
 
 #ifdef ACGP_HAVE_ZSTD
 static bool zstd_begin(decoder *d) {
-    return (d->zstd = ZSTD_createDStream());
+    d->zstd = ZSTD_createDStream();
+#ifndef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* whose limit on memory counts what is never touched */
+    if (d->zstd)                                 /* as zstd --long=31 needs */
+        ZSTD_DCtx_setParameter(d->zstd, ZSTD_d_windowLogMax,
+                               ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
+#endif
+    return d->zstd;
 }
 
 static outcome zstd_step(decoder *d, window *w) {
@@ -130,6 +137,9 @@ static outcome zstd_step(decoder *d, window *w) {
     ZSTD_outBuffer out = {.dst = w->out, .size = w->out_size};
     size_t code = ZSTD_decompressStream(d->zstd, &out, &in);
     advance(w, in.size - in.pos, out.size - out.pos);
+    ZSTD_ErrorCode error = ZSTD_getErrorCode(code);
+    if (error == ZSTD_error_frameParameter_windowTooLarge || error == ZSTD_error_memory_allocation)
+        return STEP_NO_MEMORY;
     return ZSTD_isError(code) ? STEP_DAMAGED : code ? STEP_MORE : STEP_END;
 }
 
@@ -146,7 +156,6 @@ static const codec codecs[] = {
     {"bzip2", "BZh", "libbz2-dev", 3, BZIP2},
     {"xz", "\xfd\x37zXZ", "liblzma-dev", 6, XZ},
     {"zstd", "\x28\xb5\x2f\xfd", "libzstd-dev", 4, ZSTD},
-    {"zstd", "\x50\x2a\x4d\x18", "libzstd-dev", 4, ZSTD}, /* which pzstd starts with */
 };
 
 typedef struct {
@@ -204,7 +213,10 @@ static void close_unpacker(stream *s) {
 
 bool codec_open(stream *s) {
     const codec *c = codecs, *end = codecs + sizeof codecs / sizeof *codecs;
-    while (c < end && !stream_starts_with(s->below, c->magic, c->magic_size))
+    /* zstd, which is last, may start with any of sixteen frames that are to be skipped. */
+    bool skippable = s->below->head_size >= 4 && (s->below->head[0] & 0xf0) == 0x50 &&
+                     !memcmp(s->below->head + 1, "\x2a\x4d\x18", 3);
+    while (c < end - skippable && !stream_starts_with(s->below, c->magic, c->magic_size))
         c++;
     /* A table may start with the letters of bzip2, but not with the digit and the block's mark after them. */
     if (c == end ||
