@@ -36,6 +36,8 @@ ACGP_API acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *colum
 ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
 /** A column of each row's own noise variance, in the target's units squared. */
 ACGP_API acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column);
+/** Of a workbook, by name or by number from 1. The default is the first worksheet that is not hidden. */
+ACGP_API acgp_status acgp_reader_set_sheet(acgp_reader *reader, const char *sheet);
 /** A column of each count's exposure, in place of one of noise. */
 ACGP_API acgp_status acgp_reader_set_exposure(acgp_reader *reader, const char *column);
 

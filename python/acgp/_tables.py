@@ -17,6 +17,7 @@ from ._prior import Floats
 Path = str | os.PathLike[str]
 _ROLES = ("input", "target", "noise", "unused", "exposure")
 _LISTS = (
+    "sheet",
     "target",
     "inputs",
     "ignore",

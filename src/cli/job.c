@@ -198,8 +198,9 @@ static bool set_format(job *j) {
     return job_check(j, acgp_reader_set_separator(j->reader, *separator)) &&
            job_check(j, acgp_reader_set_decimal(j->reader,
                                                 flag_choice(args, FLAG_DECIMAL, "auto|point|comma", 0))) &&
-           job_check(j, acgp_reader_set_date_order(j->reader,
-                                                   flag_choice(args, FLAG_DATE_ORDER, "auto|dmy|mdy", 0))) &&
+           job_check(j, acgp_reader_set_sheet(j->reader, args->values[FLAG_SHEET])) &&
+           job_check(j, acgp_reader_set_date_order(
+                            j->reader, flag_choice(args, FLAG_DATE_ORDER, "auto|dmy|mdy", 0))) &&
            job_check(j,
                      acgp_reader_set_header(j->reader, flag_choice(args, FLAG_HEADER, "auto|yes|no", 0))) &&
            set_text(j, FLAG_ENCODING, acgp_reader_set_encoding);

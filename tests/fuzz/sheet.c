@@ -6,8 +6,9 @@
 #include <zip.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    static const char *const parts[] = {"xl/workbook.xml", "xl/_rels/workbook.xml.rels",
-                                        "xl/sharedStrings.xml", "xl/styles.xml", "xl/s"};
+    static const char *const parts[] = {
+        "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedStrings.xml", "xl/styles.xml", "xl/s",
+        "_rels/.rels"};
     static uint8_t packed[1 << 16];
     zip_source_t *source = zip_source_buffer_create(NULL, 0, 0, NULL);
     zip_t *zip = zip_open_from_source(source, ZIP_TRUNCATE, NULL);

@@ -58,6 +58,45 @@ TEST(zstd_may_have_a_long_window_and_skippable_frames) {
           plain, 0);
 }
 
+#define LINK(identifier, type, target)                                                                       \
+    "<Relationship Id='" identifier "' Type='x/" type "' Target='" target "'/>"
+#define WORDS(words) "<c t='inlineStr'><is><t>" words "</t></is></c>"
+#define ROW(days, y) "<row><c s='1'><v>" days "</v></c><c><v>" y "</v></c></row>"
+
+/* No part has its usual name, and a chart comes first. */
+static const char *odd_workbook(void) {
+    static const char *const parts[][2] = {
+        {"_rels/.rels", "<Relationships>" LINK("a", "officeDocument", "/p/main.xml") "</Relationships>"},
+        {"p/_rels/main.xml.rels",
+         "<Relationships>" LINK("c", "chartsheet", "c.xml") LINK("s", "styles", "../q/s.xml")
+             LINK("u", "worksheet", "u.xml") LINK("v", "worksheet", "/q/v.xml") "</Relationships>"},
+        {"p/main.xml", "<workbook><sheet name='Chart' id='c'/><sheet name='Laps' id='u'/><sheet name='Short' "
+                       "id='v'/></workbook>"},
+        {"q/s.xml", "<styleSheet><cellXfs><xf numFmtId='0'/><xf numFmtId='21'/></cellXfs></styleSheet>"},
+        {"p/u.xml", "<worksheet><sheetData><row>" WORDS("lap_x000D_\ntime")
+                        WORDS("a_x005F_x0041_") "</row>" ROW("0.25", "1") ROW("0.75", "2")
+                            ROW("1.5", "4") "</sheetData></worksheet>"},
+        {"q/v.xml", "<worksheet><sheetData>" ROW("0.5", "1") ROW("0.75", "3") "</sheetData></worksheet>"}};
+    const char *folder = scratch_path("parts"), *book = scratch_path("odd.xlsx");
+    for (int i = 0; i < COUNT(parts); i++)
+        run("install -D %s %s/%s", write_text("part", parts[i][1]), folder, parts[i][0]);
+    run("cd %s; zip -qr %s .; rm -r %s", folder, book, folder);
+    return book;
+}
+
+TEST(a_workbook_is_read_by_its_relationships) {
+    const char *book = odd_workbook();
+    cJSON *first = cJSON_GetObjectItem(json_of(run("acgp columns %s --json", book)), "columns")->child;
+    ck_assert_str_eq(string(first, "name"), "lap time");
+    ck_assert_str_eq(string(first->next, "name"), "a_x0041_");
+    CLOSE(number(first, "min"), 6 * 3600, 0);
+    CLOSE(number(first, "max"), 36 * 3600, 0);
+    CLOSE(number(json_of(run("acgp lml %s --sheet short --json", book)), "rows"), 2, 0);
+    CLOSE(number(json_of(run("acgp lml %s --sheet 2 --json", book)), "rows"), 2, 0);
+    CONTAINS(run("acgp lml %s --sheet Chart", book).err, "no worksheet \"Chart\"; it has Laps, Short");
+    CONTAINS(run("acgp lml " DATA_DIR "/small-train.csv --sheet 1").err, "workbook");
+}
+
 static const char *const others[][2] = {{"PAR1\x15\x04", "Parquet"},
                                         {"ARROW1", "read_feather"},
                                         {" [\n {\"x\": 1}]", "it is JSON"},

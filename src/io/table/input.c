@@ -81,8 +81,8 @@ static void refuse_other_formats(const input *in) {
                   "the file");
 }
 
-bool input_open(input *in, const char *path, fault *f) {
-    *in = (input){.fault = f, .origin.fault = f};
+bool input_open(input *in, const char *path, const char *sheet, fault *f) {
+    *in = (input){.fault = f, .origin = {f, .sheet = sheet}};
     in->origin.descriptor =
         strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (in->origin.descriptor < 0)
@@ -91,6 +91,8 @@ bool input_open(input *in, const char *path, fault *f) {
         layers++;
     if (!f->status)
         refuse_other_formats(in);
+    if (in->origin.sheet)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "it is no workbook, so it has no sheets; leave out --sheet");
     return !f->status;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
 } input;
 
 /* It refuses the formats that it knows not to be tables. Safe to close after a failure. */
-bool input_open(input *in, const char *path, fault *f);
+bool input_open(input *in, const char *path, const char *sheet, fault *f);
 void input_close(input *in);
 
 #endif

@@ -20,7 +20,7 @@ static acgp_status read_file(const acgp_reader *reader, const char *path, const 
                  .gaps = gaps_parse(reader->missing, f)};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
     input in = {0};
-    if (t && input_open(&in, path, f))
+    if (t && input_open(&in, path, reader->sheet, f))
         (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
     *data = t && !f->status ? table_finish(t, &p, f) : NULL;
     if (t && !*data)

@@ -27,6 +27,7 @@ void acgp_reader_destroy(acgp_reader *reader) {
     free(reader->dates);
     free(reader->missing);
     free(reader->keep);
+    free(reader->sheet);
     free(reader);
 }
 
@@ -96,6 +97,10 @@ acgp_status acgp_reader_set_missing(acgp_reader *reader, const char *values) {
 
 acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *columns) {
     return reader ? set_text(reader, &reader->keep, columns) : ACGP_ERROR_ARGUMENT;
+}
+
+acgp_status acgp_reader_set_sheet(acgp_reader *reader, const char *sheet) {
+    return reader ? set_text(reader, &reader->sheet, sheet) : ACGP_ERROR_ARGUMENT;
 }
 
 /* Starts a setter's call. */

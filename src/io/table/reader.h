@@ -5,8 +5,8 @@
 
 struct acgp_reader {
     acgp_context *context;
-    char *target, *ignore, *noise_column, *categorical, *encoding, *inputs, *dates, *missing,
-        *keep; /* each may be NULL */
+    char *target, *ignore, *noise_column, *categorical, *encoding, *inputs, *dates, *missing, *keep,
+        *sheet; /* each may be NULL */
     bool inputs_as_named;
     char separator; /* 0 to detect it */
     acgp_decimal decimal;

@@ -19,7 +19,7 @@ static void put_field(growing_text *to, const char *text, fault *f) {
         text += length;
         if (*text)
             growing_text_add(to, *text == '"' ? "\"\"" : " ", 1 + (*text == '"'), f);
-        text += *text != '\0';
+        text += *text == '\r' && text[1] == '\n' ? 2 : *text != '\0';
     }
     growing_text_add(to, "\"", quoted, f);
 }

@@ -10,6 +10,7 @@ typedef struct stream stream;
 typedef struct {
     fault *fault;
     int descriptor;
+    const char *sheet;     /* that is asked for, until a workbook has taken it; or NULL */
     uint64_t packed_total; /* of the bytes taken from the file itself */
 } origin;
 

@@ -2,6 +2,7 @@
 #include "io/table/xlsx.h"
 
 #include "base/text.h"
+#include "io/unicode.h"
 
 #include <expat.h>
 #include <math.h>
@@ -9,7 +10,13 @@
 #include <string.h>
 #include <time.h>
 
-enum { MOST_ROWS = 1 << 20, MOST_COLUMNS = 1 << 14, MOST_FORMATS = 1 << 16 };
+enum {
+    MOST_ROWS = 1 << 20,
+    MOST_COLUMNS = 1 << 14,
+    MOST_FORMATS = 1 << 16,
+    PATH_BYTES = 512,
+    MOST_LINK_BYTES = 1 << 18
+};
 
 typedef enum { SHOWS_NUMBER, SHOWS_DATE, SHOWS_TIME, SHOWS_DURATION } showing;
 
@@ -25,8 +32,12 @@ struct workbook {
     growing_text text;     /* of the present cell or shared string */
     bool in_text, in_phonetics, in_cell_styles;
 
-    char sheet_name[128], sheet_link[128], sheet_path[512];
+    /* Where its parts are, by the package's relationships. */
+    char book_path[PATH_BYTES], strings_path[PATH_BYTES], styles_path[PATH_BYTES], sheet_path[PATH_BYTES];
+    growing_text worksheets; /* the identifier and the path of each */
+    char sheet_name[128], sheet_names[200];
     int sheets;
+    bool is_book;
     bool from_1904;
     growing_text strings;
     size_t *string_starts, string_count, string_capacity;
@@ -113,29 +124,97 @@ static bool parse(workbook *w, const char *path, element_fn on_element) {
     return true;
 }
 
-static void in_workbook(workbook *w, const char *name, const char **attributes) {
-    if (attributes && is(name, "workbookPr"))
-        w->from_1904 |=
-            is(attribute(attributes, "date1904"), "1") || is(attribute(attributes, "date1904"), "true");
-    if (attributes && is(name, "sheet") && !strcasestr(attribute(attributes, "state"), "hidden") &&
-        !w->sheets++) {
-        text_format(w->sheet_name, sizeof w->sheet_name, "%s", attribute(attributes, "name"));
-        text_format(w->sheet_link, sizeof w->sheet_link, "%s", attribute(attributes, "id"));
+/* A target is from the root, or from the workbook's folder. */
+static void resolve(const workbook *w, const char *target, char path[PATH_BYTES]) {
+    char folder[PATH_BYTES];
+    text_format(folder, sizeof folder, "%s", *target == '/' ? "" : w->book_path);
+    for (target += *target == '/';; target += 3) {
+        char *slash = strrchr(folder, '/');
+        *(slash ? slash : folder) = '\0';
+        target += strncmp(target, "./", 2) ? 0 : 2;
+        if (strncmp(target, "../", 3) != 0)
+            break;
     }
+    text_format(path, PATH_BYTES, "%s%s%s", folder, *folder ? "/" : "", target);
 }
 
 static void in_links(workbook *w, const char *name, const char **attributes) {
-    if (!attributes || !is(name, "Relationship") || !is(attribute(attributes, "Id"), w->sheet_link))
+    const char *type =
+        attributes && is(name, "Relationship") ? strrchr(attribute(attributes, "Type"), '/') : NULL;
+    char path[PATH_BYTES];
+    if (!type)
         return;
-    const char *target = attribute(attributes, "Target");
-    text_format(w->sheet_path, sizeof w->sheet_path, "%s%s", *target == '/' ? "" : "xl/",
-                target + (*target == '/'));
+    resolve(w, attribute(attributes, "Target"), path);
+    char *to = is(type, "/officeDocument") && !*w->book_path ? w->book_path
+               : is(type, "/sharedStrings")                  ? w->strings_path
+               : is(type, "/styles")                         ? w->styles_path
+                                                             : NULL;
+    if (to)
+        memcpy(to, path, sizeof path);
+    if (is(type, "/worksheet") && w->worksheets.size < MOST_LINK_BYTES) {
+        const char *identifier = attribute(attributes, "Id");
+        growing_text_add(&w->worksheets, identifier, strlen(identifier) + 1, w->fault);
+        growing_text_add(&w->worksheets, path, strlen(path) + 1, w->fault);
+    }
+}
+
+/* NULL for a chart, or any other sheet without cells. */
+static const char *worksheet_of(const workbook *w, const char *identifier) {
+    for (size_t at = 0; at < w->worksheets.size;) {
+        const char *own = w->worksheets.at + at, *path = own + strlen(own) + 1;
+        if (is(own, identifier))
+            return path;
+        at = path + strlen(path) + 1 - w->worksheets.at;
+    }
+    return NULL;
+}
+
+/* A name wins over a number. */
+static void in_workbook(workbook *w, const char *name, const char **attributes) {
+    w->is_book |= is(name, "workbook");
+    if (attributes && is(name, "workbookPr"))
+        w->from_1904 |=
+            is(attribute(attributes, "date1904"), "1") || is(attribute(attributes, "date1904"), "true");
+    const char *path = attributes && is(name, "sheet") ? worksheet_of(w, attribute(attributes, "id")) : NULL;
+    if (!path)
+        return;
+    const char *wanted = w->stream->origin->sheet, *title = attribute(attributes, "name");
+    bool shows = !strcasestr(attribute(attributes, "state"), "hidden");
+    char number[16];
+    text_format(number, sizeof number, "%d", w->sheets += shows);
+    size_t listed = strlen(w->sheet_names);
+    text_format(w->sheet_names + listed, sizeof w->sheet_names - listed, "%s%s", listed ? ", " : "", title);
+    if ((wanted && utf8_same(title, wanted)) ||
+        (shows && !*w->sheet_path && is(number, wanted ? wanted : "1"))) {
+        text_format(w->sheet_name, sizeof w->sheet_name, "%s", title);
+        text_format(w->sheet_path, sizeof w->sheet_path, "%s", path);
+    }
+}
+
+/* _x000D_ stands for what XML cannot hold, which is controls, and _x005F_ for a plain underscore. */
+static void unescape(char *text) {
+    char *to = strstr(text, "_x");
+    for (const char *at = to; to && (*to = *at); to++, at++) {
+        bool escaped =
+            at[0] == '_' && at[1] == 'x' && strspn(at + 2, "0123456789abcdefABCDEF") == 4 && at[6] == '_';
+        long code = escaped ? strtol(at + 2, NULL, 16) : 0;
+        if (code > 0x7ff)
+            *to++ = (char)(0xe0 | code >> 12);
+        if (code > 0x7f)
+            *to++ = (char)(code > 0x7ff ? 0x80 | (code >> 6 & 0x3f) : 0xc0 | code >> 6);
+        if (escaped)
+            *to = (char)(code > 0x7f ? 0x80 | (code & 0x3f) : code < ' ' && code != '\r' ? ' ' : code);
+        at += escaped ? 6 : 0;
+    }
 }
 
 static const char *take_text(workbook *w) {
     growing_text_add(&w->text, "", 0, w->fault);
     w->text.size = 0;
-    return w->fault->status ? "" : w->text.at;
+    if (w->fault->status)
+        return "";
+    unescape(w->text.at);
+    return w->text.at;
 }
 
 static void in_strings(workbook *w, const char *name, const char **attributes) {
@@ -208,9 +287,14 @@ static const char *shown_number(const workbook *w, const char *text, char out[64
             out[strlen(out) - strlen(idle)] = '\0';
     if (shows == SHOWS_DURATION)
         text_format(out, 64, "%.15g", round(days * 864e5) / 1000);
-    return shows != SHOWS_TIME || days >= 1 || days < 0 ? out
-           : strchr(out, ' ')                           ? strchr(out, ' ') + 1
-                                                        : "00:00:00";
+    /* No one has dates in the first weeks of 1900. They are times that have run on past midnight. */
+    if (shows == SHOWS_DURATION || days < 0 || days >= (w->from_1904 && shows == SHOWS_DATE ? 0 : 60))
+        return out;
+    int64_t since = llround(days * 864e5);
+    text_format(out, 64, "%02d:%02d:%02d.%03d", (int)(since / 3600000), (int)(since / 60000 % 60),
+                (int)(since / 1000 % 60), (int)(since % 1000));
+    out[strlen(out) - (since % 1000 ? 0 : 4)] = '\0';
+    return out;
 }
 
 static void end_cell(workbook *w) {
@@ -248,29 +332,53 @@ static void in_sheet(workbook *w, const char *name, const char **attributes) {
     }
 }
 
-void xlsx_read(stream *s, zip_t *zip, sheet_text *out) {
-    fault *f = s->origin->fault;
-    workbook *w = host_alloc(f, 1, sizeof *w);
-    if (!w)
-        return;
-    w->stream = s, w->fault = f, w->zip = zip, w->out = out;
+static void read_sheet(workbook *w) {
+    stream *s = w->stream;
     s->format = "spreadsheet";
     s->separator = ',';
+    if (!*w->sheet_path && s->origin->sheet)
+        fault_set(w->fault, ACGP_ERROR_ARGUMENT, "it has no worksheet \"%.60s\"; it has %s", s->origin->sheet,
+                  w->sheet_names);
+    if (!*w->sheet_path)
+        fault_set(w->fault, ACGP_ERROR_DATA, "it has no worksheet that shows; name one with --sheet");
     set_built_in_formats(w);
-    parse(w, "xl/workbook.xml", in_workbook);
-    parse(w, "xl/_rels/workbook.xml.rels", in_links);
-    parse(w, "xl/sharedStrings.xml", in_strings);
-    parse(w, "xl/styles.xml", in_styles);
+    parse(w, w->strings_path, in_strings);
+    parse(w, w->styles_path, in_styles);
     if (!parse(w, w->sheet_path, in_sheet))
         stream_damaged(s, false);
-    if (w->sheets > 1)
-        fault_warn(f,
-                   "of its %d sheets the first, \"%s\", is read; to read another, move it to the front or "
-                   "save it as CSV",
-                   w->sheets, w->sheet_name);
+    if (w->sheets > 1 && !s->origin->sheet)
+        fault_warn(w->fault, "of its %d sheets the first, \"%s\", is read; --sheet chooses among %s",
+                   w->sheets, w->sheet_name, w->sheet_names);
+    s->origin->sheet = NULL;
+}
+
+bool xlsx_read(stream *s, zip_t *zip, sheet_text *out) {
+    workbook *w = host_alloc(s->origin->fault, 1, sizeof *w);
+    if (!w)
+        return true;
+    *w = (workbook){s,
+                    s->origin->fault,
+                    zip,
+                    .out = out,
+                    .strings_path = "xl/sharedStrings.xml",
+                    .styles_path = "xl/styles.xml"};
+    parse(w, "_rels/.rels", in_links);
+    if (!*w->book_path)
+        text_format(w->book_path, sizeof w->book_path, "xl/workbook.xml");
+    const char *slash = strrchr(w->book_path, '/'), *file = slash ? slash + 1 : w->book_path;
+    char links[2 * PATH_BYTES];
+    text_format(links, sizeof links, "%.*s_rels/%s.rels", (int)(file - w->book_path), w->book_path, file);
+    parse(w, links, in_links);
+    if (!strcasestr(file, ".bin")) /* which is not XML */
+        parse(w, w->book_path, in_workbook);
+    bool taken = w->is_book || w->fault->status;
+    if (w->is_book)
+        read_sheet(w);
+    free(w->worksheets.at);
     free(w->text.at);
     free(w->strings.at);
     free(w->string_starts);
     free(w->styles);
     free(w);
+    return taken;
 }

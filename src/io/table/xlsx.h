@@ -6,8 +6,8 @@
 
 #include <zip.h>
 
-/* A workbook's first sheet that is not hidden, with its dates in ISO 8601. What it unpacks counts against
- * `s`. */
-void xlsx_read(stream *s, zip_t *zip, sheet_text *out);
+/* The sheet that is asked for, or a workbook's first worksheet that is not hidden, with its dates in ISO
+ * 8601. What it unpacks counts against `s`. Returns false if the archive is no workbook. */
+bool xlsx_read(stream *s, zip_t *zip, sheet_text *out);
 
 #endif

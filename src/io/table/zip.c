@@ -117,8 +117,8 @@ static void open_zip(stream *s) {
     s->close = close_archive;
     if (!(a->zip = open_archive(s, a)))
         stream_damaged(s, false);
-    else if (zip_name_locate(a->zip, "xl/workbook.xml", ZIP_FL_NOCASE) >= 0)
-        xlsx_read(s, a->zip, &a->sheet);
+    else if (xlsx_read(s, a->zip, &a->sheet))
+        return;
     else if (zip_name_locate(a->zip, "content.xml", 0) >= 0 ||
              zip_name_locate(a->zip, "[Content_Types].xml", 0) >= 0)
         fault_set(s->origin->fault, ACGP_ERROR_DATA,
