@@ -15,8 +15,9 @@ static const char *const roles[] = {"input", "target", "noise", "unused", "expos
                                                                                            "number", "date",
                                                                                            "text"};
 
+/* Or a duration, of up to a thousand hours. */
 static bool is_time_of_day(const acgp_column *c) {
-    return c->kind == ACGP_INPUT_DATE && c->least >= -86400 && c->most <= 2 * 86400;
+    return c->kind == ACGP_INPUT_DATE && c->least >= -86400 && c->least <= 86400 && c->most < 1000 * 3600;
 }
 
 static const char *unit_of(const acgp_column *c) {
@@ -43,12 +44,13 @@ static void print_value(const acgp_column *c, double value) {
     char text[64];
     struct tm at;
     snprintf(text, sizeof text, "%.10g", value);
-    if (c->kind == ACGP_INPUT_DATE && gmtime_r(&(time_t){(time_t)value}, &at))
-        strftime(text, sizeof text,
-                 is_time_of_day(c)                               ? "%T"
-                 : fmod(c->least, 86400) || fmod(c->most, 86400) ? "%F %T"
-                                                                 : "%F",
-                 &at);
+    if (is_time_of_day(c) && isfinite(value)) {
+        int seconds = (int)fabs(value);
+        snprintf(text, sizeof text, "%s%02d:%02d:%02d", value < 0 ? "-" : "", seconds / 3600,
+                 seconds / 60 % 60, seconds % 60);
+    } else if (c->kind == ACGP_INPUT_DATE && gmtime_r(&(time_t){(time_t)value}, &at)) {
+        strftime(text, sizeof text, fmod(c->least, 86400) || fmod(c->most, 86400) ? "%F %T" : "%F", &at);
+    }
     fputs(text, stdout);
 }
 
