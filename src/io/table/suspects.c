@@ -25,17 +25,23 @@ static bool looks_like_sentinel(double value) {
            fabs(value) >= 1e20;
 }
 
-/* It lies at one end, and far from the other values, or is the only negative one. */
+/* It lies at one end, and far from the other values, or is the only negative one. Any whole number is
+ * suspect if it is repeated beside measurements, and 99 needs a repeat too. */
 static void consider(const column *c, const double *values, int64_t count, double suspect, fault *f) {
     double least = INFINITY, most = -INFINITY;
     int64_t found = 0;
+    bool measured = false, known = looks_like_sentinel(suspect);
     for (int64_t i = 0; i < count; i++) {
         found += values[i] == suspect;
+        measured |= values[i] > floor(values[i]);
         least = values[i] != suspect && values[i] < least ? values[i] : least;
         most = values[i] != suspect && values[i] > most ? values[i] : most;
     }
     double gap = suspect < least ? least - suspect : suspect - most;
-    if (most > least && count - found >= 5 && gap > (most - least) * (suspect < 0 && least >= 0 ? 0.02 : 1))
+    known = known || (suspect == 99 && found > 1);
+    double needed = known && suspect < 0 && least >= 0 ? 0.02 : known && found > 2 ? 0.25 : 1;
+    if ((known || (found > 2 && (measured || most - least >= 20))) && most > least && count - found >= 5 &&
+        gap > (most - least) * needed)
         fault_warn(f,
                    "%s has %.15g in %" PRId64
                    " rows, far from its other values; if that stands for no value, say --missing %.15g",
@@ -52,7 +58,8 @@ void suspect_sentinel(const column *c, const double *values, int64_t count, faul
     const double ends[] = {fmin(fmin(least[0], least[1]), fmin(least[2], least[3])),
                            fmax(fmax(most[0], most[1]), fmax(most[2], most[3]))};
     for (int side = 0; side < 2; side++)
-        if (ends[0] < ends[1] && looks_like_sentinel(ends[side]))
+        if (ends[0] < ends[1] &&
+            (looks_like_sentinel(ends[side]) || (fabs(ends[side]) > 1 && ends[side] == floor(ends[side]))))
             consider(c, values, count, ends[side], f);
 }
 
@@ -85,4 +92,16 @@ void suspect_counter(const column *c, const double *values, int64_t count, fault
             return;
     fault_warn(f, "%s only counts the rows; unless that stands for time, say --ignore %s", label_of(c).text,
                flag_value(c).text);
+}
+
+void suspect_total(const column *c, const double *values, int64_t count, fault *f) {
+    double sum = 0, most = 0;
+    for (int64_t i = 0; i + 1 < count; i++) {
+        sum += isnan(values[i]) ? 0 : values[i];
+        most = fmax(most, fabs(values[i]));
+    }
+    if (count > 5 && fabs(sum) > 2.5 * most && fabs(values[count - 1] - sum) <= 1e-3 * fabs(sum))
+        fault_warn(f,
+                   "the last row of %s is the sum of the others; if that is a total, say --max-rows %" PRId64,
+                   label_of(c).text, count - 1);
 }

@@ -8,6 +8,8 @@
 void suspect_sentinel(const column *c, const double *values, int64_t count, fault *f);
 /* Dates such as 20201231. */
 void suspect_dates(const column *c, const double *values, int64_t count, fault *f);
+/* A last row that adds up the others. */
+void suspect_total(const column *c, const double *values, int64_t count, fault *f);
 /* The rows' own numbers. */
 void suspect_counter(const column *c, const double *values, int64_t count, fault *f);
 

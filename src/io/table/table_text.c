@@ -164,6 +164,8 @@ static void review(reading *r, fault *f) {
         if (c->column->kind != CELL_NUMBER || !c->values)
             continue;
         suspect_sentinel(c->column, c->values, r->table->file_rows, f);
+        if (c->column == schema_target(r->purpose->schema))
+            suspect_total(c->column, c->values, r->table->file_rows, f);
         if (c->is_input && !c->for_model)
             suspect_dates(c->column, c->values, r->table->file_rows, f);
         if (c->is_input && !c->for_model && !c->column->chosen && r->purpose->schema->input_columns > 1)
