@@ -5,14 +5,17 @@
 #include "io/schema.h"
 
 /* For numbers, the first reading has a decimal point and the second a decimal comma. For dates, the first has
- * the day before the month. A reading that is impossible gives NaN. */
+ * the day before the month, the second the month before the day, and the third a year of two digits first. A
+ * reading that is impossible gives NaN. */
 typedef struct {
-    double value[2];
+    double value[3];
     int short_year; /* of a date: the year, if only two digits gave it; otherwise 0 */
 } readings;
 
 bool cell_missing(const char *text);
 bool cell_number(const char *text, readings *out);
+/* A number that a footnote's mark follows, as in 11.99*. */
+bool cell_marked_number(const char *text, readings *out);
 /* As seconds since 1970, UTC unless it says otherwise. A time alone is seconds since midnight. */
 bool cell_date(const char *text, readings *out);
 /* The forms that only a column which is known to hold dates has: 20201231 and its like. With `released`, also

@@ -132,3 +132,16 @@ bool cell_number(const char *text, readings *out) {
     *out = (readings){{dressed_number(text, '.'), dressed_number(text, ',')}};
     return !isnan(out->value[0]) || !isnan(out->value[1]);
 }
+
+bool cell_marked_number(const char *text, readings *out) {
+    static const char *const marks[] = {"*", "#", "!", "?", "^", "~", "\u2020", "\u2021", NULL};
+    char number[64];
+    size_t length = 0, end;
+    while (text[length] && !starts_with_any(text + length, marks))
+        length++;
+    for (end = length; starts_with_any(text + end, marks);)
+        end += starts_with_any(text + end, marks);
+    if (text[end] || end == length || !length || length >= sizeof number)
+        return false;
+    return cell_number(utf8_trim(memcpy(number, text, length), length), out);
+}

@@ -42,6 +42,14 @@ static void split_plain(records *r, const char *line, size_t length) {
     *end = '\0';
     while (at <= end && !r->fault->status) {
         char *stop = r->separator == ' ' ? at + strcspn(at, " \t") : strchrnul(at, r->separator);
+        /* Fortran fills a field that overflows with stars, which leaves no blank before it. */
+        const char *stars = r->separator == ' ' && stop - at > 2 && stop[-1] == '*' && stop[-2] == '*'
+                                ? memchr(at, '*', stop - at)
+                                : NULL;
+        if (stars && stars > at && stars[-1] >= '0' && stars[-1] <= '9' && stop - stars > 2) {
+            add_field(r, at, stars - at);
+            at = (char *)stars + 1;
+        }
         if (stop > at || r->separator != ' ')
             add_field(r, at, stop - at);
         at = stop + 1;
@@ -139,6 +147,8 @@ bool records_next(records *r) {
 
 bool records_marked(const records *r) {
     const char *first = r->fields[0];
+    if (r->starts_quoted && !first[1]) /* a column named "#" */
+        return false;
     return (*first == '#' && !cell_missing(first)) || (*first == '%' && cell_classify(first) == CELL_TEXT);
 }
 
