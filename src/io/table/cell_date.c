@@ -7,15 +7,16 @@
 #include <string.h>
 #include <time.h>
 
-/* With the day first, and with the month first if that is another reading. */
-static const char *const formats[][2] = {
+/* With the day first, and with the month or the year first if that is another reading. */
+static const char *const formats[][3] = {
     {"%Y-%m-%d"},
     {"%Y/%m/%d"},
     {"%d/%m/%Y", "%m/%d/%Y"},
     {"%d.%m.%Y"},
     {"%d-%m-%Y", "%m-%d-%Y"},
-    {"%d/%m/%y", "%m/%d/%y"},
-    {"%d.%m.%y"},
+    {"%d/%m/%y", "%m/%d/%y", "%y/%m/%d"},
+    {"%d-%m-%y", "%m-%d-%y", "%y-%m-%d"},
+    {"%d.%m.%y", NULL, "%y.%m.%d"},
     {"%Y.%m.%d"},
     {"%d %b %Y"},
     {"%d-%b-%Y"},
@@ -25,6 +26,8 @@ static const char *const formats[][2] = {
     {"%a, %d %b %Y"},
     {"%A, %b %d, %Y"},
     {"%Y%m%dT%H%M%S"},
+    {"%Y%m%dT%H%M"},
+    {"%Y%m%d:%H%M"},
     {"%Y-%m"},
     {"%Y/%m"},
     {"%m/%Y"},
@@ -76,7 +79,14 @@ static double zone_offset(const char *at) {
 /* The seconds since midnight UTC, if the text is a time of day. */
 static double time_of_day(const char *text) {
     struct tm time = {0};
-    const char *at = strptime_l(text, "%H:%M", &time, text_locale());
+    /* 24:00 is the next midnight, and with its seconds a time may run on past that. */
+    size_t digits = strspn(text, "0123456789");
+    long hours = digits < 6 && text[digits] == ':' ? strtol(text, NULL, 10) : 0;
+    bool runs_on =
+        hours >= 24 && (!strncmp(text, "24:00", 5) || (strlen(text) > digits + 3 && text[digits + 3] == ':'));
+    const char *at =
+        strptime_l(text + (runs_on ? digits : 0), runs_on ? ":%M" : "%H:%M", &time, text_locale());
+    time.tm_hour = runs_on ? (int)hours : time.tm_hour;
     if (at && *at == ':')
         at = strptime_l(at, ":%S", &time, text_locale());
     if (!at)
@@ -87,7 +97,7 @@ static double time_of_day(const char *text) {
         time.tm_hour = time.tm_hour % 12 + 12 * ((*at | 0x20) == 'p');
         at = skip_spaces(at + 2);
     }
-    return 3600 * time.tm_hour + seconds - zone_offset(at);
+    return 3600.0 * time.tm_hour + seconds - zone_offset(at);
 }
 
 static bool is_digit(char c) {
@@ -179,11 +189,17 @@ static bool read_any(const char *text, bool loosely, readings *out) {
         out->value[0] = read_date(text, formats[i][0], loosely, &out->short_year);
         out->value[1] =
             formats[i][1] ? read_date(text, formats[i][1], loosely, &out->short_year) : out->value[0];
-        if (!isnan(out->value[0]) || !isnan(out->value[1]))
+        bool paired = formats[i][2] && strspn(text, "0123456789") == 2 && strlen(text) >= 8 &&
+                      is_digit(text[4]) && is_digit(text[7]) && !is_digit(text[8]);
+        out->value[2] = paired          ? read_date(text, formats[i][2], loosely, &(int){0})
+                        : formats[i][1] ? NAN
+                                        : out->value[0];
+        if (!isnan(out->value[0]) || !isnan(out->value[1]) || !isnan(out->value[2]))
             return true;
     }
     double value = loosely || !is_range(text) ? time_of_day(text) : NAN;
-    out->value[0] = out->value[1] = isnan(value) ? read_period(text, &out->short_year) : value;
+    out->value[0] = out->value[1] = out->value[2] =
+        isnan(value) ? read_period(text, &out->short_year) : value;
     return !isnan(out->value[0]);
 }
 
@@ -193,6 +209,13 @@ bool cell_date(const char *text, readings *out) {
 
 bool cell_date_if_told(const char *text, bool released, readings *out) {
     size_t digits = strspn(text, "0123456789");
+    int ordinal[3] = {0};
+    if (digits == 7 && has_shape(text, "Ynd", ordinal)) { /* a year, and the count of its day */
+        int day = 10 * ordinal[1] + ordinal[2];
+        double seconds = day_of(ordinal[0], 1, day);
+        *out = (readings){{seconds, seconds, seconds}};
+        return day > 0 && seconds < day_of(ordinal[0] + 1, 1, 1);
+    }
     if (text[digits] || digits < 4 || digits > 14 || digits % 2)
         return released && read_any(text, true, out);
     char whole[] = "00000101T000000";
