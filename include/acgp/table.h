@@ -58,7 +58,12 @@ ACGP_API acgp_status acgp_reader_set_max_rows(acgp_reader *reader, int64_t rows)
 
 /** The form of a text table is detected. These settle it where the file cannot. */
 typedef enum { ACGP_DECIMAL_AUTO, ACGP_DECIMAL_POINT, ACGP_DECIMAL_COMMA } acgp_decimal;
-typedef enum { ACGP_DATE_AUTO, ACGP_DATE_DAY_FIRST, ACGP_DATE_MONTH_FIRST } acgp_date_order;
+typedef enum {
+    ACGP_DATE_AUTO,
+    ACGP_DATE_DAY_FIRST,
+    ACGP_DATE_MONTH_FIRST,
+    ACGP_DATE_YEAR_FIRST
+} acgp_date_order;
 typedef enum { ACGP_HEADER_AUTO, ACGP_HEADER_PRESENT, ACGP_HEADER_ABSENT } acgp_header;
 
 /** A space stands for any run of blanks, and 0 for detection. */

@@ -3,32 +3,58 @@
 #include "model/model.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
-/* The model may be NULL. */
-static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
-                             bool with_targets, bool surveying, acgp_data **data) {
-    if (!reader || !path || !data)
-        return ACGP_ERROR_ARGUMENT;
+typedef struct {
+    const char *path;
+    const acgp_model *model; /* may be NULL */
+    bool with_targets, surveying;
+} errand;
+
+static acgp_data *read_once(const errand *e, const acgp_reader *reader, remedies *next) {
+    const acgp_model *model = e->model;
     fault *f = context_begin(reader->context);
     schema columns =
         model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
     purpose p = {.reader = reader,
                  .schema = &columns,
                  .for_model = model != NULL,
-                 .with_targets = with_targets,
-                 .surveying = surveying,
+                 .with_targets = e->with_targets,
+                 .remedies = next,
+                 .surveying = e->surveying,
                  .gaps = gaps_parse(reader->missing, f)};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
     input in = {0};
-    if (t && input_open(&in, path, reader->sheet, f))
+    if (t && input_open(&in, e->path, reader->sheet, f))
         (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
-    *data = t && !f->status ? table_finish(t, &p, f) : NULL;
-    if (t && !*data)
+    acgp_data *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (t && !data)
         table_destroy(t);
     input_close(&in);
     schema_free(&columns);
     gaps_free(&p.gaps);
-    return fault_prefix(f, strcmp(path, "-") == 0 ? "standard input" : path);
+    return data;
+}
+
+static bool reads(const void *user, const acgp_reader *reader, remedies *next) {
+    acgp_data *data = read_once(user, reader, next);
+    bool read = data;
+    acgp_data_destroy(data);
+    return read;
+}
+
+static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
+                             bool with_targets, bool surveying, acgp_data **data) {
+    if (!reader || !path || !data)
+        return ACGP_ERROR_ARGUMENT;
+    errand e = {path, model, with_targets, surveying};
+    remedies next = {0};
+    struct stat file;
+    bool is_piped = strcmp(path, "-") == 0;
+    if (!(*data = read_once(&e, reader, &next)))
+        remedies_offer(&next, reader, !is_piped && !stat(path, &file) && S_ISREG(file.st_mode) ? reads : NULL,
+                       &e, &reader->context->fault);
+    return fault_prefix(&reader->context->fault, is_piped ? "standard input" : path);
 }
 
 acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {

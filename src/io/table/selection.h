@@ -5,6 +5,7 @@
 #include "io/schema.h"
 #include "io/table/gaps.h"
 #include "io/table/reader.h"
+#include "io/table/remedies.h"
 
 /* What is known of a file's columns before its rows are read. Each array may be NULL. */
 typedef struct {
@@ -22,7 +23,8 @@ typedef struct {
     schema *schema; /* filled in for training; a model's, to be matched, otherwise */
     bool for_model, with_targets, surveying;
     gaps gaps;
-    bool of_arrays; /* whose classes are 0 and 1 already */
+    bool of_arrays;     /* whose classes are 0 and 1 already */
+    remedies *remedies; /* for a refusal to add to, or NULL */
 } purpose;
 
 static inline bool purpose_has_classes(const purpose *p) {
