@@ -31,7 +31,7 @@ _LISTS = (
 _NUMBERS = ("skip", "max_rows", "standardize", "fill")
 _CHOICES = {
     "decimal": ("auto", "point", "comma"),
-    "date_order": ("auto", "dmy", "mdy"),
+    "date_order": ("auto", "dmy", "mdy", "ymd"),
     "header": ("auto", "yes", "no"),
     "likelihood": LIKELIHOODS,
 }

@@ -52,7 +52,7 @@ enum {
     X(SKIP, "skip", "N", GROUP_FORMAT, "pass over the first N lines") \
     X(SEPARATOR, "separator", "C", GROUP_FORMAT, "a character, tab or blank (default: detected)") \
     X(DECIMAL, "decimal", "MARK", GROUP_FORMAT, "point or comma (default: detected)") \
-    X(DATE_ORDER, "date-order", "ORDER", GROUP_FORMAT, "dmy or mdy (default: detected)") \
+    X(DATE_ORDER, "date-order", "ORDER", GROUP_FORMAT, "dmy, mdy or ymd (default: detected)") \
     X(SHEET, "sheet", "NAME", GROUP_FORMAT, "of a workbook, by name or by number (default: the first that shows)") \
     X(HEADER, "header", "yes|no", GROUP_FORMAT, "whether the first row names the columns (default: detected)") \
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \

@@ -200,7 +200,7 @@ static bool set_format(job *j) {
                                                 flag_choice(args, FLAG_DECIMAL, "auto|point|comma", 0))) &&
            job_check(j, acgp_reader_set_sheet(j->reader, args->values[FLAG_SHEET])) &&
            job_check(j, acgp_reader_set_date_order(
-                            j->reader, flag_choice(args, FLAG_DATE_ORDER, "auto|dmy|mdy", 0))) &&
+                            j->reader, flag_choice(args, FLAG_DATE_ORDER, "auto|dmy|mdy|ymd", 0))) &&
            job_check(j,
                      acgp_reader_set_header(j->reader, flag_choice(args, FLAG_HEADER, "auto|yes|no", 0))) &&
            set_text(j, FLAG_ENCODING, acgp_reader_set_encoding);

@@ -189,7 +189,7 @@ static void get_column(wire_reader *r, column *c, int file_columns, acgp_role ro
     c->name = wire_get_text(r, f);
     c->position = (int)wire_get_integer(r, is_input ? 0 : -1, file_columns - 1);
     c->kind = wire_get_integer(r, CELL_NUMBER, is_input || is_target ? CELL_TEXT : CELL_DATE);
-    c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_CLOCK : 2);
+    c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_YEAR_FIRST : 2);
     int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT,
                                       is_target              ? 2
                                       : c->kind == CELL_TEXT ? MAX_LEVELS
@@ -236,7 +236,9 @@ int schema_version(blob bytes, int inputs, int targets) {
     schema s = schema_decode(bytes, inputs, targets, &(fault){0});
     int version = 1;
     for (int i = 0; i < schema_columns(&s); i++)
-        version = s.columns[i].reading == READING_CLOCK ? 2 : version;
+        version = (int)max64(version, s.columns[i].reading == READING_YEAR_FIRST ? 3
+                                      : s.columns[i].reading == READING_CLOCK    ? 2
+                                                                                 : 1);
     version = has_tail(&s) || (s.columns && schema_target(&s)->level_count) ? 3 : version;
     schema_free(&s);
     return version;

@@ -13,13 +13,14 @@ enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
 typedef enum { CELL_MISSING, CELL_NUMBER, CELL_DATE, CELL_TEXT, CELL_KINDS } cell_kind;
 
 /* Beside the two readings of a cell. It came with version 2 of the model file. */
-enum { READING_CLOCK = 3 };
+enum { READING_CLOCK = 3, READING_YEAR_FIRST = 4 };
 
 typedef struct {
     char *name;     /* NULL or "" if the file gave none */
     int position;   /* in the file, from 0; -1 if it is not there */
     cell_kind kind; /* CELL_MISSING until a value has been seen */
-    int reading;    /* 0 while it is open, or 1 plus the index among a cell's readings, or READING_CLOCK */
+    int reading; /* 0 while it is open, or 1 plus the index among a cell's first two readings, or one of those
+                    above */
     int level_count;
     char **levels; /* in lower case, and sorted; each is one input. A target's are its two classes */
     bool categorical, dated, chosen; /* text, dates or an input because the user says so */

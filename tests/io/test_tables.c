@@ -128,7 +128,7 @@ TEST(the_fast_number_parser_rounds_like_strtod) {
 static const struct {
     const char *source, *words;
 } excesses[] = {
-    {"(echo id,y; seq 5000 | sed 's/.*/user&,1/; p')", "leave it out with --ignore"},
+    {"(echo id,x,y; seq 5000 | sed 's/.*/user&,2,1/; p')", "say --ignore 'id'"},
     {"head -c 9000000 /dev/zero | tr '\\0' 7", "longer than"},
     {"seq -s, 70000", "more than 65536 fields"},
     {"head -c 100000000 /dev/zero | tr '\\0' '\\n' | (printf '1,2\\n3,4\\n'; cat) | gzip", "gzip bomb"},

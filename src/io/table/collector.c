@@ -1,64 +1,23 @@
 #include "io/table/collector.h"
 
 #include "base/text.h"
+#include "io/table/doubts.h"
 #include "io/unicode.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-static void keep_example(collector *c, const char *text, int64_t line) {
-    if (c->example_line)
-        return;
-    c->example_line = line;
-    text_format(c->example, sizeof c->example, "%s", text);
-}
-
+/* A text with digits in it is some value, which --missing would lose. */
 static void stray(const collector *c, const char *text, int64_t line, const char *expected, fault *f) {
-    char missing[96] = "";
-    if (strlen(text) < 30 && !strpbrk(text, ",'"))
-        text_format(missing, sizeof missing, ", or if it stands for no value say --missing '%s'", text);
-    fault_set(
-        f, ACGP_ERROR_DATA, "line %" PRId64 ": \"%.40s\" in %s is not %s; correct it or leave it empty%s%s",
-        line, text, label_of(c->column).text, expected,
-        c->is_input && !c->for_model ? ", or give the column to --ignore or --categorical" : "", missing);
-}
-
-static void settle(collector *c, int reading) {
-    c->reading = reading;
-    for (size_t i = 0; reading == 2 && i < c->doubt_count; i++)
-        c->values[c->doubts[i].row] = c->doubts[i].other;
-    c->doubt_count = 0;
-}
-
-static void contradiction(const collector *c, const char *text, int64_t line, fault *f) {
-    static const char *const forms[2][2] = {{"a decimal point", "a decimal comma"},
-                                            {"the day first", "the month first"}};
-    char source[48] = "was asked for";
-    if (c->reading_line)
-        text_format(source, sizeof source, "line %" PRId64 " has", c->reading_line);
-    fault_set(f, ACGP_ERROR_DATA,
-              "line %" PRId64 ": \"%.40s\" in %s cannot be read with %s, as %s; write the column one way",
-              line, text, label_of(c->column).text, forms[c->column->kind == CELL_DATE][c->reading - 1],
-              source);
-}
-
-static double choose(collector *c, int64_t row, readings r, const char *text, int64_t line, fault *f) {
-    if (!c->reading)
-        c->reading = c->column->kind == CELL_DATE ? (int)c->reader->date_order : (int)c->reader->decimal;
-    if (!c->reading && (isnan(r.value[0]) || isnan(r.value[1]))) {
-        settle(c, isnan(r.value[0]) ? 2 : 1);
-        c->reading_line = line;
-    }
-    if (c->reading && isnan(r.value[c->reading - 1]))
-        contradiction(c, text, line, f);
-    if (c->reading)
-        return r.value[c->reading - 1];
-    keep_example(c, text, line);
-    c->doubts_have_commas |= fabs(r.value[1]) < fabs(r.value[0]);
-    if (host_reserve(f, &c->doubts, &c->doubt_capacity, c->doubt_count + 1, sizeof(doubt)))
-        c->doubts[c->doubt_count++] = (doubt){row, r.value[1]};
-    return r.value[0];
+    if (f->status)
+        return;
+    fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 ": \"%.40s\" in %s is not %s; correct it or leave it empty",
+              line, text, label_of(c->column).text, expected);
+    if (!strpbrk(text, "123456789"))
+        remedies_add(c->remedies, REMEDY_MISSING, "%s", text);
+    collector_suggest(c, REMEDY_IGNORE);
+    collector_suggest(c, REMEDY_CATEGORICAL);
 }
 
 /* Where the level is, or would go. */
@@ -94,8 +53,9 @@ static bool insert_level(collector *c, int at, const char *level, fault *f) {
         if ((c->names_rows = names_rows(c)))
             return false;
         fault_set(f, ACGP_ERROR_DATA,
-                  "%s is text with more than %d levels, such as \"%.40s\"; leave it out with --ignore",
+                  "%s is text with more than %d levels, such as \"%.40s\"; merge them into fewer",
                   label_of(col).text, MAX_LEVELS, level);
+        collector_suggest(c, REMEDY_IGNORE);
         return false;
     }
     if (!host_reserve(f, &col->levels, &c->level_capacity, count + 1, sizeof(char *)) ||
@@ -117,7 +77,7 @@ static void count_kinds(collector *c, const char *text, int64_t line) {
     }
     c->words++;
     c->near_numbers += numeric_start;
-    keep_example(c, text, line);
+    collector_keep_example(c, text, line);
 }
 
 static double level_of(collector *c, const char *text, int64_t line, fault *f) {
@@ -143,7 +103,7 @@ static double level_of(collector *c, const char *text, int64_t line, fault *f) {
     }
     if (c->for_model && !found) {
         c->unseen++;
-        keep_example(c, text, line);
+        collector_keep_example(c, text, line);
     }
     if (c->for_model)
         return found ? at : -1;
@@ -160,7 +120,7 @@ static void note_year(collector *c, int year) {
 static bool read_date(collector *c, const char *text, readings *r) {
     const column *col = c->column;
     double time = col->reading == READING_CLOCK ? cell_dotted_time(text) : NAN;
-    *r = (readings){.value = {time, time}};
+    *r = (readings){.value = {time, time, time}};
     if (!isnan(time))
         return true;
     if (!cell_date(text, r) && !((col->dated || c->for_model) && cell_date_if_told(text, c->for_model, r)))
@@ -170,57 +130,54 @@ static bool read_date(collector *c, const char *text, readings *r) {
     return true;
 }
 
+static bool read_marked(collector *c, const char *text, readings *r) {
+    bool overflowed = text[0] == '*' && text[1] == '*' && !text[strspn(text, "*")];
+    *r = (readings){{NAN, NAN}};
+    if (!overflowed && !cell_marked_number(text, r))
+        return false;
+    if (!c->marked++)
+        text_format(c->marked_example, sizeof c->marked_example, "%s", text);
+    return true;
+}
+
+/* A date with four digits of its year has no third reading to doubt. */
+static bool is_plain(const collector *c, readings r) {
+    return r.value[0] == r.value[1] &&
+           (c->column->kind == CELL_NUMBER || r.value[2] == r.value[0] || !r.short_year);
+}
+
 void collector_add(collector *c, int64_t row, const char *text, int64_t line, fault *f) {
     column *col = c->column;
     readings r;
     if (col->kind == CELL_MISSING)
         col->kind = cell_classify(text);
     if (col->kind == CELL_NUMBER ? cell_number(text, &r) : col->kind == CELL_DATE && read_date(c, text, &r)) {
-        c->values[row] = r.value[0] == r.value[1] ? r.value[0] : choose(c, row, r, text, line, f);
+        c->values[row] = is_plain(c, r) ? r.value[0] : doubts_choose(c, row, r, text, line, f);
     } else if (cell_missing(text)) {
         c->values[row] = NAN;
         c->missing++;
     } else if (col->kind == CELL_TEXT) {
         c->values[row] = level_of(c, text, line, f);
+    } else if (col->kind == CELL_NUMBER && read_marked(c, text, &r)) {
+        bool overflowed = isnan(r.value[0]) && isnan(r.value[1]);
+        c->missing += overflowed;
+        c->values[row] = overflowed || is_plain(c, r) ? r.value[0] : doubts_choose(c, row, r, text, line, f);
     } else {
         stray(c, text, line, col->kind == CELL_DATE ? "a date" : "a finite number", f);
     }
 }
 
-/* The reading of all the other columns of this kind that have one, if they agree. */
-static int file_reading(const collector *all, int count, cell_kind kind) {
-    int seen = 0;
-    for (int i = 0; i < count; i++)
-        seen |= all[i].column->kind == kind && all[i].reading_line ? all[i].reading : 0;
-    return seen == 3 ? 0 : seen;
-}
-
-static void resolve(collector *c, int by_others, char separator, fault *f) {
-    bool date = c->column->kind == CELL_DATE;
-    /* 1.234 is what it seems, except among semicolons, which go with decimal commas. */
-    bool plain = !date && !c->doubts_have_commas && separator != ';';
-    int reading = plain && separator == ','            ? 1
-                  : by_others                          ? by_others
-                  : c->column->reading % READING_CLOCK ? c->column->reading
-                                                       : plain;
-    if (reading)
-        settle(c, reading);
-    else
-        fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 ": nothing in %s shows whether \"%s\" has %s",
-                  c->example_line, label_of(c->column).text, c->example,
-                  date ? "the day or the month first; say --date-order dmy or --date-order mdy"
-                       : "a decimal mark or a thousands mark; say --decimal point or --decimal comma");
-}
-
-void collectors_finish(collector *all, int count, char separator, fault *f) {
-    int by_others[2] = {file_reading(all, count, CELL_NUMBER), file_reading(all, count, CELL_DATE)};
+void collectors_finish(collector *all, int count, char separator, int64_t rows, fault *f) {
+    doubts_resolve(all, count, separator, rows, f);
     for (collector *c = all; c < all + count && !f->status; c++) {
-        if (c->doubt_count)
-            resolve(c, by_others[c->column->kind == CELL_DATE], separator, f);
-        c->column->reading = c->column->reading == READING_CLOCK ? READING_CLOCK : c->reading;
+        if (c->marked)
+            fault_warn(f,
+                       "%s has marks in %" PRId64
+                       " row%s, as in \"%s\"; they were dropped, and stars alone are missing",
+                       label_of(c->column).text, c->marked, c->marked > 1 ? "s" : "", c->marked_example);
         check_for_stray_word(c, f);
         c->names_rows = c->names_rows || names_rows(c);
-        if (c->earliest && c->first_after &&
+        if (c->reading != ACGP_DATE_YEAR_FIRST && c->earliest && c->first_after &&
             c->earliest + 100 - c->latest[1] <= c->first_after - c->latest[0])
             fault_warn(f,
                        "%s has years of two digits, and %02d is read as %d though %02d is read as %d; write "
@@ -240,9 +197,4 @@ void collectors_finish(collector *all, int count, char separator, fault *f) {
                 "%s is read as %d levels of text, though values such as \"%s\" start like numbers or dates",
                 label_of(c->column).text, c->column->level_count, c->example);
     }
-}
-
-void collector_free(collector *c) {
-    free(c->identifiers);
-    free(c->doubts);
 }

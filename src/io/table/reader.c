@@ -126,7 +126,7 @@ acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal) {
 }
 
 acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order) {
-    if (!accept(reader, (unsigned)order <= ACGP_DATE_MONTH_FIRST, "the order is not an acgp_date_order"))
+    if (!accept(reader, (unsigned)order <= ACGP_DATE_YEAR_FIRST, "the order is not an acgp_date_order"))
         return ACGP_ERROR_ARGUMENT;
     reader->date_order = order;
     return ACGP_OK;

@@ -122,8 +122,10 @@ static void check_kinds(const reading *r, bool finished, fault *f) {
         if (finished && r->collectors[i].is_class && c->level_count == 1)
             fault_set(f, ACGP_ERROR_DATA, ONE_CLASS, label_of(c).text, (int64_t)1);
         if (finished && r->table->file_rows && !r->purpose->surveying &&
-            (c->kind == CELL_MISSING || column_inputs(c) == 0))
-            fault_set(f, ACGP_ERROR_DATA, "%s has no values; leave it out with --ignore", label_of(c).text);
+            (c->kind == CELL_MISSING || column_inputs(c) == 0) && !f->status) {
+            fault_set(f, ACGP_ERROR_DATA, "%s has no values; remove it", label_of(c).text);
+            collector_suggest(&r->collectors[i], REMEDY_IGNORE);
+        }
     }
 }
 
@@ -187,6 +189,7 @@ static void collect(reading *r, fault *f) {
     for (int i = 0; i < r->count; i++) {
         r->collectors[i] = (collector){.column = &s->columns[i],
                                        .reader = r->purpose->reader,
+                                       .remedies = r->purpose->remedies,
                                        .for_model = r->purpose->for_model,
                                        .is_input = i < s->input_columns,
                                        .is_class = i == s->input_columns && purpose_has_classes(r->purpose)};
@@ -196,7 +199,7 @@ static void collect(reading *r, fault *f) {
     check_kinds(r, false, f);
     read_rows(r);
     check_kinds(r, true, f);
-    collectors_finish(r->collectors, r->count, r->records.separator, f);
+    collectors_finish(r->collectors, r->count, r->records.separator, r->table->file_rows, f);
     if (!f->status)
         review(r, f);
     if (table_prepare(r->table, r->purpose->schema, f))

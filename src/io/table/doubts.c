@@ -1,0 +1,188 @@
+#include "io/table/doubts.h"
+
+#include "base/statistics.h"
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* Readings count from 1, as acgp_decimal and acgp_date_order do. */
+enum { READINGS = 3, JUDGED_ROWS = 4096 };
+
+static bool is_date(const collector *c) {
+    return c->column->kind == CELL_DATE;
+}
+
+static bool is_possible(const collector *c, int reading) {
+    return !c->ruled_out[reading - 1] && (reading < READINGS || is_date(c));
+}
+
+static void settle(collector *c, int reading) {
+    c->reading = reading;
+    for (size_t i = 0; i < c->doubt_count; i++)
+        c->values[c->doubts[i].row] = c->doubts[i].value[reading - 1];
+    c->doubt_count = 0;
+}
+
+static void contradict(const collector *c, int reading, const char *text, int64_t line, fault *f) {
+    static const char *const forms[2][READINGS] = {{"a decimal point", "a decimal comma"},
+                                                   {"the day first", "the month first", "the year first"}};
+    char source[48] = "was asked for";
+    if (c->reading_line)
+        text_format(source, sizeof source, "line %" PRId64 " has", c->reading_line);
+    fault_set(f, ACGP_ERROR_DATA,
+              "line %" PRId64 ": \"%.40s\" in %s cannot be read with %s, as %s; write the column one way",
+              line, text, label_of(c->column).text, forms[is_date(c)][reading - 1], source);
+}
+
+/* Returns how many readings are left, and the first of them. */
+static int rule_out(collector *c, readings r, int64_t line, int *first) {
+    int left = 0;
+    for (int reading = READINGS; reading > 0; reading--) {
+        if (!is_possible(c, reading))
+            continue;
+        c->ruled_out[reading - 1] = isnan(r.value[reading - 1]);
+        c->reading_line =
+            c->ruled_out[reading - 1] && reading < READINGS && !c->reading_line ? line : c->reading_line;
+        *first = !left || !c->ruled_out[reading - 1] ? reading : *first;
+        left += !c->ruled_out[reading - 1];
+    }
+    return left;
+}
+
+double doubts_choose(collector *c, int64_t row, readings r, const char *text, int64_t line, fault *f) {
+    if (!c->reading)
+        c->reading = is_date(c) ? (int)c->reader->date_order : (int)c->reader->decimal;
+    int first = 1;
+    if (!c->reading && rule_out(c, r, line, &first) < 2)
+        settle(c, first);
+    if (c->reading && isnan(r.value[c->reading - 1]))
+        contradict(c, c->reading, text, line, f);
+    if (c->reading)
+        return r.value[c->reading - 1];
+    collector_keep_example(c, text, line);
+    c->doubts_have_commas |= fabs(r.value[1]) < fabs(r.value[0]);
+    if (host_reserve(f, &c->doubts, &c->doubt_capacity, c->doubt_count + 1, sizeof(doubt)))
+        c->doubts[c->doubt_count++] = (doubt){row, {r.value[0], r.value[1], r.value[2]}};
+    return r.value[first - 1];
+}
+
+static bool differ(const collector *c, int reading, int other) {
+    for (size_t i = 0; is_possible(c, reading) && is_possible(c, other) && i < c->doubt_count; i++)
+        if (c->doubts[i].value[reading - 1] != c->doubts[i].value[other - 1])
+            return true;
+    return false;
+}
+
+/* What a reading makes of the first rows' dates. */
+typedef struct {
+    int odd_steps; /* that are not within a month's unevenness of the usual one */
+    double span;
+} rhythm;
+
+static rhythm rhythm_of(const collector *c, int reading, int64_t rows, fault *f) {
+    double *steps = host_alloc(f, JUDGED_ROWS, sizeof *steps), last = NAN, least = INFINITY, most = -INFINITY;
+    int count = 0, odd = 0;
+    size_t next = 0;
+    for (int64_t row = 0; steps && row < rows && count < JUDGED_ROWS; row++) {
+        double value = next < c->doubt_count && c->doubts[next].row == row
+                           ? c->doubts[next++].value[reading - 1]
+                           : c->values[row];
+        if (fabs(value - last) > 0)
+            steps[count++] = value - last;
+        last = isnan(value) ? last : value;
+        least = fmin(least, value);
+        most = fmax(most, value);
+    }
+    double usual = count ? median_of(steps, count) : 0;
+    for (int i = 0; i < count; i++)
+        odd += fabs(steps[i] - usual) > fabs(usual) / 8;
+    free(steps);
+    return (rhythm){odd, most - least};
+}
+
+/* The one order whose steps are far more regular than any other's, or 0. */
+static int regular_order(const collector *c, const rhythm *of) {
+    for (int reading = 1; reading <= READINGS; reading++) {
+        bool best = is_possible(c, reading);
+        for (int other = 1; other <= READINGS; other++)
+            best = best && (!differ(c, reading, other) ||
+                            4 * of[reading - 1].odd_steps + 1 < of[other - 1].odd_steps);
+        if (best)
+            return reading;
+    }
+    return 0;
+}
+
+/* A year comes last far more often than first, so that needs no proof. It is silent where a year first would
+ * scatter the dates. */
+static int order_of_dates(const collector *c, int64_t rows, fault *f) {
+    rhythm of[READINGS];
+    for (int reading = 1; reading <= READINGS; reading++)
+        of[reading - 1] = is_possible(c, reading) ? rhythm_of(c, reading, rows, f) : (rhythm){0};
+    int regular = regular_order(c, of), usual = is_possible(c, 1) ? 1 : 2;
+    if (regular || differ(c, 1, 2))
+        return regular;
+    if (!(of[READINGS - 1].span > 5 * of[usual - 1].span))
+        fault_warn(f,
+                   "nothing in %s shows whether \"%s\" starts or ends with its year, and it is read as "
+                   "ending so; if not, say --date-order ymd",
+                   label_of(c->column).text, c->example);
+    return usual;
+}
+
+/* The reading of all the other columns of this kind that have one, if they agree. */
+static int file_reading(const collector *all, int count, cell_kind kind) {
+    int seen = 0;
+    for (const collector *c = all; c < all + count; c++)
+        seen = c->column->kind != kind || !c->reading_line || !c->reading ? seen
+               : seen && seen != c->reading                               ? -1
+                                                                          : c->reading;
+    return seen < 0 ? 0 : seen;
+}
+
+static void ask(const collector *c, fault *f) {
+    static const char *const values[2][READINGS] = {{"point", "comma"}, {"dmy", "mdy", "ymd"}};
+    fault_set(f, ACGP_ERROR_DATA,
+              "line %" PRId64 ": nothing in %s shows whether \"%s\" has %s; write it plainly",
+              c->example_line, label_of(c->column).text, c->example,
+              !is_date(c)                ? "a decimal mark or a thousands mark"
+              : is_possible(c, READINGS) ? "the day, the month or the year first"
+                                         : "the day or the month first");
+    for (int reading = 1; reading <= READINGS; reading++)
+        if (is_possible(c, reading))
+            remedies_add(c->remedies, is_date(c) ? REMEDY_DATE_ORDER : REMEDY_DECIMAL, "%s",
+                         values[is_date(c)][reading - 1]);
+}
+
+static int resolve(const collector *c, int by_others, char separator, int64_t rows, fault *f) {
+    /* 1.234 is what it seems, except among semicolons, which go with decimal commas. */
+    bool plain = !is_date(c) && !c->doubts_have_commas && separator != ';';
+    int remembered = c->column->reading == READING_YEAR_FIRST ? READINGS : c->column->reading % READING_CLOCK;
+    if (plain && separator == ',')
+        return 1;
+    if (by_others && is_possible(c, by_others))
+        return by_others;
+    if (remembered && is_possible(c, remembered))
+        return remembered;
+    return is_date(c) ? order_of_dates(c, rows, f) : plain;
+}
+
+void doubts_resolve(collector *all, int count, char separator, int64_t rows, fault *f) {
+    int by_others[2] = {file_reading(all, count, CELL_NUMBER), file_reading(all, count, CELL_DATE)};
+    for (int pass = 0; pass < 2; pass++) { /* a column that its steps settle may settle another */
+        for (collector *c = all; c < all + count && !f->status; c++) {
+            int reading = c->doubt_count ? resolve(c, by_others[is_date(c)], separator, rows, f) : 0;
+            if (reading && c->reading_line && is_date(c) && !by_others[1])
+                by_others[1] = reading;
+            if (reading)
+                settle(c, reading);
+            else if (c->doubt_count && pass)
+                ask(c, f);
+        }
+    }
+    for (const collector *c = all; c < all + count; c++)
+        if (c->column->reading != READING_CLOCK)
+            c->column->reading = c->reading == READINGS ? READING_YEAR_FIRST : c->reading;
+}
