@@ -11,7 +11,7 @@
 enum {
     BUFFER_BYTES = 2 * MAX_LINE_BYTES + 64,
     SAMPLE_BYTES = MAX_LINE_BYTES / 16,
-    SAMPLE_LINES = 8,
+    LEAST_SAMPLED_LINES = 8,
     READ_BYTES = MAX_LINE_BYTES / 32
 };
 
@@ -68,7 +68,7 @@ static void read_more(lines *l) {
 
 static void read_sample(lines *l) {
     for (int ends = 0; !l->exhausted && l->end + READ_BYTES < BUFFER_BYTES &&
-                       (l->end < SAMPLE_BYTES || ends < 2 * SAMPLE_LINES);) {
+                       (l->end < SAMPLE_BYTES || ends < 2 * LEAST_SAMPLED_LINES);) {
         size_t from = l->end;
         read_more(l);
         for (size_t i = from; i < l->end; i++)
