@@ -57,7 +57,7 @@ static const struct {
     {"acgp lml " TRAIN " --backend tpu", "auto|cpu|cuda", 2},
     {"acgp info --kernel se", "does not take --kernel", 2},
     {"acgp lml /nonexistent.csv", "/nonexistent.csv: cannot open it", 1},
-    {"printf '1,2\\n3,4\\n5,6,7\\n' | acgp lml -", "line 3 has 3 fields", 1},
+    {"printf '1,2\\n3,4\\n5,6,7\\n8,9\\n' | acgp lml -", "line 3 has 3 fields", 1},
     {"printf '1,2\\n3,inf\\n' | acgp lml -", "line 2", 1},
     {"printf '1,2\\n1,2\\n' | acgp lml - --noise 0", "raise the noise", 1},
     {"gzip -c " TRAIN " | head -c 3000 | acgp lml -", "cut short", 1},

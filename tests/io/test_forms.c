@@ -38,7 +38,7 @@ static const struct {
     {"sentinel.csv", "", "t:in y:tn 40",
      "-9999 in 3 rows, far from its other values; if that stands for no value, say --missing -9999"},
     {"sentinel.csv", "--missing -9999", "t:in y:tn 40"},
-    {"stars.csv", "--missing '***'", "Year:in Jan:in Dec:tn 40"},
+    {"stars.csv", "--missing '***'", "Year:in Jan:in Dec:tn 40", "line 1 is above the table"},
     {"geoeas.dat", "", "X location:in Y location:in Grade:tn 40"},
     {"weka.arff", "--inputs maker,x", "maker:it3 x:in y:tn 40"},
     {"row-names.txt", "", ":un x:in y:tn 40", "taken as an index"},
@@ -61,6 +61,29 @@ static const struct {
      "y',?\n2,z,3\n",
      "", "a b:it2 c:it2 y:tn 2"},
     {"x,k\n1,a\n2,b\n", "", "x:in k:tt2 2"},
+    {"Serial,20331\nInterval,15\nx,y\n1,2\n3,4\n5,6\n", "", "x:in y:tn 3", "2 from line 1 on look like data"},
+    {"Taken at the weir\nx y z w\n1 2 3 4\n5 6 7 8\n", "", "x:in y:in z:in w:tn 2", "line 1 is above"},
+    {"7,\"Weir\",XX\nx,y\n1,2\n3,4\n\nx: metres\ny: litres\n", "", "x:in y:tn 2", "lines 6 to 7 are below"},
+    {"#day temp\n#d degC\n1 2\n3 4\n", "", "day:in temp:tn 2"},
+    {"% Day,Temp\n1,2\n3,4\n", "", "Day:in Temp:tn 2"},
+    {"Log\n\"#\",\"t\",\"End\"\n1,2.5,\n2,3.5,\n3,,Stopped\n", "--target t", "#:in t:tn End:it1 3",
+     "line 1 is above"},
+    {"x,y\n1,2\nx,y\n3,4\n", "", "x:in y:tn 2", "comes again among its rows, first on line 3"},
+    {"x,y\n1,2\nbattery changed\n3,4\n", "", "x:in y:tn 2", "line 3 is among the rows"},
+    {"x,y\n1,2\n3,4\nTotal,6\n", "", "x:in y:tn 2", "line 4 looks like data"},
+    {"k,y\na,2\nb,3\na,2\nb,3\na,2\nall,12\n", "", "k:it3 y:tn 6", "if that is a total, say --max-rows 5"},
+    {"x,y\n1,2\n3,4\n5,6\n7\n", "", "x:in y:tn 3", "line 5 looks like data"},
+    {"k,2018,2019\na,1.5,2.5\nb,3.5,4.5\na,1,2\n", "", "k:it2 2018:in 2019:tn 3", "years or a count"},
+    {",y\n2021-04-08,1\n2021-04-09,2\n", "", ":id y:tn 2"},
+    {"x y\n1 2.5*\n2 3.5#\n3 4.5\n", "", "x:in y:tn 3", "marks in 2 rows, as in \"2.5*\""},
+    {"a b c\n1 -22**** \n2 -14 -11\n3 -14 -12\n", "", "a:in b:in c:tn 3", "stars alone are missing"},
+    {"a b c\n5 162 60\n2 110 60\n12 101 101\n12 105 37\n", "", "a:in b:in c:tn 4"},
+    {"k,y\n#ff0000,1\n#00ff00,2\n,3\n#ff0000,4\n", "", "k:it2 y:tn 4"},
+    {"k y\nred NA\ngreen NA\nred NA\nblue 4.5\nred 2.5\n", "", "k:it3 y:tn 5"},
+    {"k,y\nA1,1\nB7,2\n\n12,3\nA1,4\nB7,5\n", "--categorical k", "k:it3 y:tn 5"},
+    {"k,y\nZ\u00fcrich,1\nZu\u0308rich,2\nBern,3\n", "", "k:it2 y:tn 3"},
+    {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "", "d:in y:tn 3", "say --dates 'd'"},
+    {"x,y\n7,1.5\n2,99\n3,2.5\n4,99\n5,3.5\n6,1.25\n1,2\n", "", "x:in y:tn 7", "say --missing 99"},
 };
 
 static const char *path_of(const char *table) {
@@ -159,10 +182,9 @@ TEST(a_name_stands_for_all_of_its_columns_inputs) {
 }
 
 TEST(advice_works_when_it_is_followed) {
-    CONTAINS(run("acgp lml " TABLES "/stars.csv").err, "say --missing '***'");
-    CLOSE(number(json_of(run("acgp lml " TABLES "/stars.csv --missing '***' --json")), "rows"), 39, 0);
+    CLOSE(number(json_of(run("acgp lml " TABLES "/stars.csv --json")), "rows"), 39, 0);
     CLOSE(number(json_of(run("acgp lml " TABLES "/sentinel.csv --missing -9999 --json")), "rows"), 37, 0);
-    CONTAINS(run("acgp lml " TABLES "/trailing-flag.txt").err, "--inputs and --target");
+    CONTAINS(run("acgp lml " TABLES "/trailing-flag.txt").err, "those words were dropped");
     const char *model = fit("trailing-flag.txt", "--inputs 1 --target 2");
     CLOSE(number(json_of(run("acgp score %s " TABLES "/trailing-flag.txt --json", model)), "rows"), 40, 0);
     CONTAINS(run("printf 'a,b,c\\n1,2,3\\n1,2,5,3\\n4,5,6\\n' | acgp lml - --inputs a --target c").err,
@@ -170,6 +192,77 @@ TEST(advice_works_when_it_is_followed) {
     const char *titled = write_text("titled", "a,b\n1,2,3\n4,5,6\n");
     CONTAINS(run("acgp lml %s", titled).err, "say --skip 1");
     CLOSE(number(json_of(run("acgp lml %s --skip 1 --json", titled)), "rows"), 2, 0);
+}
+
+/* `offer` is NULL where no flag would help. */
+static const struct {
+    const char *table, *cause, *offer;
+} refusals[] = {
+    {"x,y\n1,2\n3,gone\n5,6\n7,lost\n9,1\n", "line 3", "--missing 'gone,lost'"},
+    {"x,y\n1,2\n3,gone\n5,6\n7,8,9\n9,1\n", "line 3"},
+    {"x,y\n1,2\n3,about 4\n5,6\n", "\"about 4\" in column \"y\""},
+    {"x,y\n1,2\n3,4\n5,6\n\nu,v\n7,8\n9,1\n2,3\n", "two tables, from line 2 to 4 and from line 7 to 9",
+     "--max-rows 3 or --skip 4"},
+    {"Dear reader,\nthe table will follow\nin a week or so, we hope.\nYours\n",
+     "no table: no run of lines from 1 to 4"},
+    {"t,y\n01/02/2020,1\n05/03/2020,2\n", "the day or the month first",
+     "--date-order dmy or --date-order mdy"},
+    {"t,y\n01/02/03,1\n04/05/06,2\n", "or the year first",
+     "--date-order dmy or --date-order mdy or --date-order ymd"},
+};
+
+LOOP_TEST(only_flags_that_work_are_offered, COUNT(refusals)) {
+    const char *path = path_of(refusals[_i].table), *offer = refusals[_i].offer;
+    outcome refused = run("acgp lml %s", path);
+    const char *error = strstr(refused.err, "error: ");
+    ck_assert(refused.status == 1 && error);
+    CONTAINS(error, refusals[_i].cause);
+    ck_assert_str_eq(strstr(error, "--") ? strstr(error, "--") : "", offer ? text("%s\n", offer) : "");
+    for (const char *end; offer; offer = end ? end + 4 : NULL) {
+        end = strstr(offer, " or ");
+        json_of(run("acgp lml %s %.*s --json", path, end ? (int)(end - offer) : 99, offer));
+    }
+}
+
+/* 2021-04-08 is day 18725. */
+static const struct {
+    const char *cells, *flags;
+    double first, last;
+} spans[] = {
+    {"21.04.08 21.04.09 21.04.10 21.04.11", "--date-order ymd", 18725, 18728},
+    {"21.04.28 21.04.29 21.04.30 21.05.01 21.05.02 21.05.03 21.06.01", "--date-order ymd", 18745, 18779},
+    {"08.04.21 09.04.21 13.04.21", "", 18725, 18730},
+    {"2021-04-08T12:00 2021-04-08T24:00", "", 18725.5, 18726},
+    {"20210408:0600 20210409:1200", "", 18725.25, 18726.5},
+    {"2021098 2022001", "--dates t", 18725, 18993},
+    {"06:00:00 36:00:00", "", 0.25, 1.5},
+};
+
+static cJSON *first_column(const char *path, const char *flags) {
+    return cJSON_GetObjectItem(json_of(run("acgp columns %s %s --json", path, flags)), "columns")->child;
+}
+
+LOOP_TEST(dates_have_their_days, COUNT(spans)) {
+    run("(echo t,y; printf '%%s,1\\n' %s) >%s", spans[_i].cells, scratch_path("dates"));
+    cJSON *column = first_column(scratch_path("dates"), spans[_i].flags);
+    CLOSE(number(column, "min"), 86400 * spans[_i].first, 0);
+    CLOSE(number(column, "max"), 86400 * spans[_i].last, 0);
+}
+
+/* Every six hours for four days, in each order. The model then reads a date that shows nothing by itself. */
+LOOP_TEST(regular_steps_settle_the_order, 3) {
+    const char *form = (const char *[]){"%d.%m.%y", "%m/%d/%y", "%y.%m.%d"}[_i],
+               *path = scratch_path("dates");
+    run("(echo t,y; for i in $(seq 0 15); do date -u -d @$((18720 * 86400 + i * 21600)) \"+%s %%H:%%M,$i\"; "
+        "done) >%s",
+        form, path);
+    cJSON *column = first_column(path, "");
+    CLOSE(number(column, "min"), 86400 * 18720.0, 0);
+    CLOSE(number(column, "max"), 86400 * 18723.75, 0);
+    const char *model = scratch_path("model");
+    json_of(run("acgp fit %s -o %s --json", path, model));
+    cJSON *out = json_of(run("(echo t; date -u -d 2021-04-05 +%s) | acgp predict %s - --json", form, model));
+    NEAR(element(out, "mean", 0), 8, 0.1);
 }
 
 TEST(control_codes_reach_no_terminal) {

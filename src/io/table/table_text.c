@@ -1,4 +1,5 @@
 /* A text table: find its layout, then pass each record's fields to their columns' collectors. */
+#include "io/table/body.h"
 #include "io/table/collector.h"
 #include "io/table/layout.h"
 #include "io/table/suspects.h"
@@ -14,7 +15,7 @@ typedef struct {
     records records;
     layout layout;
     collector *collectors; /* one for each of the schema's columns */
-    int count, least_fields, used_fields;
+    int count, used_fields;
     int64_t capacity;
 } reading;
 
@@ -55,40 +56,14 @@ static void add_row(reading *r) {
     r->table->file_rows++;
 }
 
-/* Some rows may end in a mark that others lack, if no column from there on is used. A number there is more
- * likely a value that has been pushed along. */
-static bool only_lacks_or_has_a_mark(const reading *r, int filled) {
-    const records *record = &r->records;
-    if (!r->purpose->reader->inputs && !r->purpose->for_model)
-        return false;
-    if (filled > r->least_fields)
-        return r->used_fields <= r->least_fields &&
-               cell_classify(record->fields[r->least_fields]) == CELL_TEXT;
-    return r->used_fields <= record->count && r->layout.heading.kinds[record->count] == CELL_TEXT;
-}
-
 static void read_rows(reading *r) {
-    records *record = &r->records;
     int64_t most = r->purpose->reader->max_rows, last_filled = 0;
-    lines_rewind(record->lines, false);
-    while ((!most || r->table->file_rows < most) && records_next(record)) {
-        int filled = records_filled(record);
-        if (record->line < r->layout.first_line || layout_is_comment(&r->layout, record))
-            continue;
-        /* A row of bare separators is blank, except among rows to predict at, which must stay aligned. */
-        if (!filled && (r->purpose->with_targets || record->count < r->least_fields))
-            continue;
-        if ((record->count < r->least_fields || filled > r->least_fields) &&
-            !only_lacks_or_has_a_mark(r, filled))
-            fault_set(
-                record->fault, ACGP_ERROR_DATA,
-                "line %" PRId64
-                " has %d fields, and the other rows have %d; correct it, quote a value that holds the "
-                "separator, or if some rows end in a mark, name the other columns with --inputs and --target",
-                record->line, filled > r->least_fields ? filled : record->count, r->least_fields);
-        else
-            add_row(r);
-        last_filled = filled || record->count == 1 ? r->table->file_rows : last_filled;
+    body rows = body_open(&r->records, &r->layout, r->purpose, r->used_fields);
+    while ((!most || r->table->file_rows < most) && body_next(&rows)) {
+        add_row(r);
+        last_filled = *r->records.fields[0] || records_filled(&r->records) || r->records.count == 1
+                          ? r->table->file_rows
+                          : last_filled;
     }
     r->table->file_rows = last_filled;
 }
@@ -183,8 +158,6 @@ static void collect(reading *r, fault *f) {
     if (f->status)
         return;
     r->table->buffer_count = r->count;
-    for (r->least_fields = h->count; r->least_fields > 1 && h->spare[r->least_fields - 1];)
-        r->least_fields--;
     schema *s = r->purpose->schema;
     for (int i = 0; i < r->count; i++) {
         r->collectors[i] = (collector){.column = &s->columns[i],
