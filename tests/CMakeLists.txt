@@ -23,7 +23,7 @@ endfunction()
 # These run on every back end.
 set(backend_suite values errors single rule ladder gradient probes predict targets replicates levels members outcomes maps estimates simulation fit default_fit neighbours products iterative properties)
 
-foreach(program ${backend_suite} process method seasons automatic forecasts cli bench model_file tables forms packed pictures faults threads openblas)
+foreach(program ${backend_suite} process method seasons automatic forecasts cli bench model_file tables forms wrapped packed pictures faults threads openblas)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()
