@@ -31,11 +31,14 @@ static size_t decode(const char *at, size_t left, uint32_t *code) {
 }
 
 bool utf8_valid(const char *text, size_t size) {
-    char any = 0;
-    for (size_t i = 0; i < size; i++)
-        any |= text[i];
+    size_t plain = 0;
+    for (uint64_t eight;
+         plain + 8 <= size && (memcpy(&eight, text + plain, 8), !(eight & 0x8080808080808080U));)
+        plain += 8;
+    while (plain < size && !(text[plain] & 0x80))
+        plain++;
     uint32_t code;
-    for (size_t i = 0, length; any & 0x80 && i < size; i += length)
+    for (size_t i = plain, length; i < size; i += length)
         if (!(length = decode(text + i, size - i, &code)))
             return false;
     return true;

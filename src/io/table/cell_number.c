@@ -36,18 +36,18 @@ static bool plain_number(const char *text, readings *out) {
                                     1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
     const char *first = text + (*text == '-' || *text == '+'), *at = first, *point = NULL;
     uint64_t digits = 0;
-    for (; digit(*at) || (*at == '.' && !point); at++) {
-        if (*at == '.')
-            point = at;
-        else
+    for (; digit(*at); at++)
+        digits = 10 * digits + (*at - '0');
+    if (*at == '.')
+        for (point = at++; digit(*at); at++)
             digits = 10 * digits + (*at - '0');
-    }
     int64_t count = at - first - (point != NULL), decimals = point ? at - point - 1 : 0;
     if (count == 0 || (*at && (*at | 0x20) != 'e'))
         return false;
     bool grouped = decimals == 3 && count <= 6 && count > 3 && *first != '0' && !*at;
     double sign = *text == '-' ? -1 : 1;
-    out->value[0] = *at || count > 15 ? text_to_number(text, &at) : sign * (double)digits / powers[decimals];
+    out->value[0] =
+        *at || count > 15 ? text_to_number(text, &at) : sign * (double)(int64_t)digits / powers[decimals];
     out->value[1] = !point ? out->value[0] : grouped ? sign * (double)digits : NAN;
     return !*at && isfinite(out->value[0]);
 }

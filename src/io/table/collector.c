@@ -141,9 +141,13 @@ static bool read_marked(collector *c, const char *text, readings *r) {
 }
 
 /* A date with four digits of its year has no third reading to doubt. */
-static bool is_plain(const collector *c, readings r) {
-    return r.value[0] == r.value[1] &&
-           (c->column->kind == CELL_NUMBER || r.value[2] == r.value[0] || !r.short_year);
+static inline double value_of(collector *c, int64_t row, const readings *r, const char *text, int64_t line,
+                              fault *f) {
+    if (c->reading && !isnan(r->value[c->reading - 1]))
+        return r->value[c->reading - 1];
+    bool is_plain = r->value[0] == r->value[1] &&
+                    (c->column->kind == CELL_NUMBER || r->value[2] == r->value[0] || !r->short_year);
+    return is_plain ? r->value[0] : doubts_choose(c, row, *r, text, line, f);
 }
 
 void collector_add(collector *c, int64_t row, const char *text, int64_t line, fault *f) {
@@ -152,7 +156,7 @@ void collector_add(collector *c, int64_t row, const char *text, int64_t line, fa
     if (col->kind == CELL_MISSING)
         col->kind = cell_classify(text);
     if (col->kind == CELL_NUMBER ? cell_number(text, &r) : col->kind == CELL_DATE && read_date(c, text, &r)) {
-        c->values[row] = is_plain(c, r) ? r.value[0] : doubts_choose(c, row, r, text, line, f);
+        c->values[row] = value_of(c, row, &r, text, line, f);
     } else if (cell_missing(text)) {
         c->values[row] = NAN;
         c->missing++;
@@ -161,7 +165,7 @@ void collector_add(collector *c, int64_t row, const char *text, int64_t line, fa
     } else if (col->kind == CELL_NUMBER && read_marked(c, text, &r)) {
         bool overflowed = isnan(r.value[0]) && isnan(r.value[1]);
         c->missing += overflowed;
-        c->values[row] = overflowed || is_plain(c, r) ? r.value[0] : doubts_choose(c, row, r, text, line, f);
+        c->values[row] = overflowed ? NAN : value_of(c, row, &r, text, line, f);
     } else {
         stray(c, text, line, col->kind == CELL_DATE ? "a date" : "a finite number", f);
     }

@@ -28,9 +28,11 @@ void records_close(records *r) {
     free(r->fields);
 }
 
-static void add_field(records *r, char *text, size_t length) {
+static inline void add_field(records *r, char *text, size_t length) {
+    bool is_bare = length && (signed char)*text > ' ' && (signed char)text[length - 1] > ' ';
+    text[length] = '\0';
     if (r->count < MAX_COLUMNS)
-        r->fields[r->count++] = utf8_trim(text, length);
+        r->fields[r->count++] = is_bare ? text : utf8_trim(text, length);
     else
         fault_set(r->fault, ACGP_ERROR_DATA,
                   "line %" PRId64 " has more than %d fields; check that rows are on separate lines", r->line,

@@ -7,8 +7,8 @@ static void measure(const table *t, const feature *of, acgp_column *c) {
     for (int64_t row = 0; row < t->file_rows; row++) {
         double value = of ? table_stored_value(t, of, row) : NAN;
         c->missing += isnan(value);
-        c->least = c->kind == ACGP_INPUT_LEVEL ? NAN : fmin(c->least, value);
-        c->most = c->kind == ACGP_INPUT_LEVEL ? NAN : fmax(c->most, value);
+        c->least = c->kind == ACGP_INPUT_LEVEL ? NAN : value < c->least || isnan(c->least) ? value : c->least;
+        c->most = c->kind == ACGP_INPUT_LEVEL ? NAN : value > c->most || isnan(c->most) ? value : c->most;
     }
 }
 

@@ -98,7 +98,7 @@ void suspect_total(const column *c, const double *values, int64_t count, fault *
     double sum = 0, most = 0;
     for (int64_t i = 0; i + 1 < count; i++) {
         sum += isnan(values[i]) ? 0 : values[i];
-        most = fmax(most, fabs(values[i]));
+        most = fabs(values[i]) > most ? fabs(values[i]) : most;
     }
     if (count > 5 && fabs(sum) > 2.5 * most && fabs(values[count - 1] - sum) <= 1e-3 * fabs(sum))
         fault_warn(f,
