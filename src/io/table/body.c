@@ -61,11 +61,7 @@ static bool is_row(const body *b, int filled, shape *line) {
 }
 
 static bool stands_above(const body *b, shape line) {
-    const finding *found = &b->layout->found;
-    for (int at = found->first > SAMPLE_ROWS ? found->first - SAMPLE_ROWS : 0; at < found->first; at++)
-        if (found->lines[at].hash == line.hash)
-            return true;
-    return false;
+    return finder_saw(b->layout->found.lines, b->layout->found.first, line);
 }
 
 /* A note among the rows is skipped. Other names, or several lines of anything, end the table. */

@@ -30,8 +30,8 @@ static void lengthen(run *r, const shape *lines, int at) {
     r->values += seen - __builtin_popcountll(s.words);
 }
 
-static bool stands_above(const shape *lines, const run *r, shape line) {
-    for (int at = 0; at <= r->first; at++)
+bool finder_saw(const shape *lines, int end, shape line) {
+    for (int at = end > SAMPLE_ROWS ? end - SAMPLE_ROWS : 0; at < end; at++)
         if (lines[at].hash == line.hash)
             return true;
     return false;
@@ -64,7 +64,7 @@ static run run_from(const shape *lines, int count, int first) {
             faults = 0;
         } else if (!r.row.values || (r.rows == 1 && !shape_is_data(r.row))) {
             break;
-        } else if (!stands_above(lines, &r, lines[at])) {
+        } else if (!finder_saw(lines, r.first + 1, lines[at])) {
             faults += shape_may_name(r.row, lines[at]) && __builtin_popcountll(lines[at].words) > 1 &&
                               (follows_break(&r, lines, at) || __builtin_popcountll(r.row.values) > 1)
                           ? ENDING_LINES

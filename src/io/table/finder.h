@@ -19,6 +19,9 @@ typedef struct {
 /* Sets the records' separator, to `given` unless that is 0. */
 finding finder_run(records *r, char given);
 
+/* Whether it repeats one of the lines shortly before `end`. */
+bool finder_saw(const shape *lines, int end, shape line);
+
 /* Of two tables, one this much smaller is as good. */
 static inline bool finder_is_rival(double size, double of) {
     return 4 * size >= 3 * of;
