@@ -323,7 +323,7 @@ static const double smoother_loss = 2, smoother_least_rise = 0.4, hidden_noise_c
  * this over the rows. It is 2 in a linear model of many rows. */
 static const double optimism_per_parameter = 6;
 
-/* The kernel "auto". Its priors are tables in choose/series.c and choose/table.c. */
+/* The kernel "auto". Its priors are tables in choose/series_kernel.c and choose/table.c. */
 
 enum {
     PILOT_ROWS = 800,      /* on which a transform and the seasons are chosen: a climb takes under a second */

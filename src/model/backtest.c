@@ -1,6 +1,6 @@
 /* Each member is conditioned on the rows before the first origin, forecasts the next ones, takes them in, and
  * so on. For an exact model all of that costs one factor. */
-#include "model/backtest.h"
+#include "model/model.h"
 
 #include "base/statistics.h"
 #include "model/add_rows.h"
@@ -155,7 +155,7 @@ static const double *times_of(const acgp_model *model) {
     return model_status(model) ? NULL : model->rows.columns + model->info.time_input * model->rows.count;
 }
 
-const acgp_backtest *backtest_run(acgp_model *model, int horizon) {
+static const acgp_backtest *backtest_run(acgp_model *model, int horizon) {
     fault *f = &model->context->fault;
     windows w = {model, times_of(model)};
     if (!w.times)
