@@ -26,8 +26,9 @@ static bool has_width(const body *b, int filled) {
     if (filled > b->width)
         return filled - b->width <= 2 * __builtin_popcountll(b->layout->found.row.values) &&
                (kinds[b->width - 1] != CELL_TEXT || b->used < b->width) &&
-               shape_kind(r->fields[b->width]) == CELL_TEXT &&
-               shape_kind(r->fields[b->width - 1]) == kinds[b->width - 1];
+               cell_classify(r->fields[b->width]) == CELL_TEXT &&
+               (shape_kind(r->fields[b->width - 1]) == kinds[b->width - 1] ||
+                cell_placeholder(r->fields[b->width - 1]));
     return r->count >= b->width || (b->used <= r->count && kinds[r->count] == CELL_TEXT);
 }
 

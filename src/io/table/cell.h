@@ -16,6 +16,8 @@ bool cell_missing(const char *text);
 bool cell_number(const char *text, readings *out);
 /* A number that a footnote's mark follows, as in 11.99*. */
 bool cell_marked_number(const char *text, readings *out);
+/* Such as --- or ***, which among numbers stands for none. */
+bool cell_placeholder(const char *text);
 /* As seconds since 1970, UTC unless it says otherwise. A time alone is seconds since midnight. */
 bool cell_date(const char *text, readings *out);
 /* The forms that only a column which is known to hold dates has: 20201231 and its like. With `released`, also

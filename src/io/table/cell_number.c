@@ -145,3 +145,11 @@ bool cell_marked_number(const char *text, readings *out) {
         return false;
     return cell_number(utf8_trim(memcpy(number, text, length), length), out);
 }
+
+bool cell_placeholder(const char *text) {
+    static const char *const strokes[] = {"-", ".", "*", ":", "_", "\u2013", "\u2014", "\u2026", NULL};
+    const char *at = text;
+    while (starts_with_any(at, strokes))
+        at += starts_with_any(at, strokes);
+    return at > text && !*at;
+}

@@ -22,7 +22,7 @@ typedef struct {
     int earliest, latest[2],
         first_after; /* of two-digit years: in the 1900s; in each century; in the 2000s */
     int64_t missing;
-    int64_t marked; /* numbers that had a footnote's mark, or were all stars */
+    int64_t marked; /* numbers that had a footnote's mark, or cells that were all marks */
     int reading;
     bool ruled_out[3];
     int64_t reading_line; /* the line that settled it, or 0 if the user did */

@@ -131,9 +131,8 @@ static bool read_date(collector *c, const char *text, readings *r) {
 }
 
 static bool read_marked(collector *c, const char *text, readings *r) {
-    bool overflowed = text[0] == '*' && text[1] == '*' && !text[strspn(text, "*")];
     *r = (readings){{NAN, NAN}};
-    if (!overflowed && !cell_marked_number(text, r))
+    if (!cell_placeholder(text) && !cell_marked_number(text, r))
         return false;
     if (!c->marked++)
         text_format(c->marked_example, sizeof c->marked_example, "%s", text);
@@ -163,9 +162,9 @@ void collector_add(collector *c, int64_t row, const char *text, int64_t line, fa
     } else if (col->kind == CELL_TEXT) {
         c->values[row] = level_of(c, text, line, f);
     } else if (col->kind == CELL_NUMBER && read_marked(c, text, &r)) {
-        bool overflowed = isnan(r.value[0]) && isnan(r.value[1]);
-        c->missing += overflowed;
-        c->values[row] = overflowed ? NAN : value_of(c, row, &r, text, line, f);
+        bool is_none = isnan(r.value[0]) && isnan(r.value[1]);
+        c->missing += is_none;
+        c->values[row] = is_none ? NAN : value_of(c, row, &r, text, line, f);
     } else {
         stray(c, text, line, col->kind == CELL_DATE ? "a date" : "a finite number", f);
     }
@@ -177,7 +176,7 @@ void collectors_finish(collector *all, int count, char separator, int64_t rows, 
         if (c->marked)
             fault_warn(f,
                        "%s has marks in %" PRId64
-                       " row%s, as in \"%s\"; they were dropped, and stars alone are missing",
+                       " row%s, as in \"%s\"; they were dropped, and a cell of marks alone is missing",
                        label_of(c->column).text, c->marked, c->marked > 1 ? "s" : "", c->marked_example);
         check_for_stray_word(c, f);
         c->names_rows = c->names_rows || names_rows(c);

@@ -22,7 +22,7 @@ bool layout_is_comment(const layout *l, const records *r) {
 typedef struct {
     int kinds[CELL_KINDS];
     int dotted_times, only_times; /* cells like 18.00.00, and those of them that are no dates */
-    bool filled, fractions, years;
+    bool filled, fractions, years, placeholders;
 } tally;
 
 typedef struct {
@@ -46,6 +46,7 @@ static void count_cell(tally *t, const char *field) {
     t->dotted_times += is_time;
     t->only_times += is_time && kind != CELL_DATE;
     t->filled |= *field != '\0';
+    t->placeholders |= cell_placeholder(field);
     t->fractions |= kind == CELL_NUMBER && strpbrk(field, ".,");
     t->years |= cell_number(field, &number) && is_year(number.value[0]);
 }
@@ -59,7 +60,7 @@ static bool holds_times(const tally *t) {
 /* By majority. A tie goes to numbers, so that a stray word is reported. */
 static cell_kind usual_kind(const tally *t) {
     const int *tallies = t->kinds;
-    cell_kind usual = CELL_MISSING;
+    cell_kind usual = t->placeholders ? CELL_TEXT : CELL_MISSING;
     if (holds_times(t))
         return CELL_DATE;
     for (int kind = CELL_NUMBER, most = 0; kind < CELL_KINDS; kind++) {

@@ -7,6 +7,8 @@
 cell_kind shape_kind(const char *field) {
     readings ignored;
     cell_kind kind = cell_classify(field);
+    if (kind == CELL_TEXT && cell_placeholder(field))
+        return CELL_MISSING;
     return kind == CELL_TEXT && strpbrk(field, ".,") && cell_marked_number(field, &ignored) ? CELL_NUMBER
                                                                                             : kind;
 }

@@ -31,7 +31,8 @@ bool shape_agrees(shape row, shape line);
 /* Whether it could name the columns of such rows. */
 bool shape_may_name(shape row, shape line);
 
-/* As cell_classify, but a measurement keeps its kind under a footnote's mark, and an overflow is missing. */
+/* As cell_classify, but a measurement keeps its kind under a footnote's mark, and a placeholder is missing.
+ */
 cell_kind shape_kind(const char *field);
 
 #endif
