@@ -96,6 +96,21 @@ static void take_rows_above(run *r, const shape *lines) {
     }
 }
 
+/* Keys may also run straight on into two columns, whose first then turns from words to values for good. */
+static void drop_keys(run *r, const shape *lines) {
+    int first = r->first, keys = 0;
+    for (; first <= r->last && !(lines[first].values & 1); first++)
+        keys += !lines[first].is_comment && lines[first].words & 1 && lines[first].values;
+    for (int at = first; at <= r->last; at++)
+        keys = !lines[at].is_comment && lines[at].words & 1 && lines[at].values ? 0 : keys;
+    if (r->row.count != 2 || keys < 2 || r->last - first < keys)
+        return;
+    r->row.values |= 1;
+    r->rows = 0;
+    for (int at = r->first = first; at <= r->last; at++)
+        r->rows += !lines[at].is_comment && lines[at].filled && shape_agrees(r->row, lines[at]);
+}
+
 /* A value such as #ff0000 starts as a comment does. It is a value where the first column has no numbers. */
 static void restore_marked_rows(shape *lines, int count) {
     int numbers = 0, others = 0, width = 0;
@@ -140,8 +155,10 @@ static run try_separator(records *r, char separator, finding *found) {
     }
     restore_marked_rows(found->lines, found->count);
     run best = best_run(found->lines, found->count);
-    if (best.rows)
+    if (best.rows) {
         take_rows_above(&best, found->lines);
+        drop_keys(&best, found->lines);
+    }
     return best;
 }
 

@@ -140,6 +140,8 @@ header header_find(records *r, const finding *found, int columns) {
         if (!names &&
             (best.names ? !line.is_comment || best.is_comment : gap && (faults || shape_is_data(line))))
             break;
+        if (!names && faults && line.count == 2 && line.words == 1 && line.values && found->row.values & 1)
+            break; /* they are keys and their values */
         if (!names && !line.is_comment && shape_is_data(line)) {
             faults++;
             end = at;
