@@ -68,9 +68,10 @@ static bool leads_to_a_table(attempt *a, trial_fn trial, const void *user) {
             return true;
         if (!next.count)
             return false;
-        if (next.at->flag > REMEDY_SKIP) /* a choice is the user's to make, and will be asked for */
-            return true;
-        apply(a, next.at->flag, next.at->value);
+        remedy_flag flag = next.at->flag;
+        apply(a, flag, next.at->value);
+        if (flag >= REMEDY_DECIMAL) /* any answer would read, so the choice is the user's */
+            text_format(a->values[flag], LIST_BYTES, flag == REMEDY_DECIMAL ? "MARK" : "ORDER");
     }
     return false;
 }
