@@ -48,6 +48,7 @@ static const struct {
     {"no-final-newline.csv", "--encoding windows-1258 --target y", "y:tn k:it3 4"},
     {"% from MATLAB\n% a b\n1 2\n% more\n3 4\n", "", "a:in b:tn 2"},
     {"%CPU,y\n1,2\n3,4\n", "", "%CPU:in y:tn 2"},
+    {"a,b\n-,-\n1,2\n3,4\n", "", "a:in b:tn 2", "line 2 has no values"},
     {"Title,Jobless\nUnit,%\nIssued,2024-03-12\nBase,100\nNotes,\n1971,4.1\n1972,4.3\n1973,3.7\n", "",
      ":in :tn 3", "lines 1 to 5 are above"},
     {"# Two words.\n1 2\n3 4\n", "", ":in :tn 2"},

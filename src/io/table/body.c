@@ -126,7 +126,7 @@ static void finish(const body *b) {
                    b->repeats.first);
     if (b->marks.count)
         fault_warn(f,
-                   "%" PRId64 " rows end in a word past the last column, first on line %" PRId64
+                   "words past the last column end %" PRId64 " of the rows, first on line %" PRId64
                    "; those words were dropped",
                    b->marks.count, b->marks.first);
     outside_warn(below, "below", f);

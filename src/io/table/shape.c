@@ -28,6 +28,8 @@ shape shape_of(const records *r) {
         s.values |= (uint64_t)(kind == CELL_NUMBER || kind == CELL_DATE) << i;
         s.words |= (uint64_t)(kind == CELL_TEXT) << i;
     }
+    for (int i = 0, bare = !s.values && !s.words && !s.is_comment; bare && i < r->count && i < 64; i++)
+        s.words |= (uint64_t)cell_placeholder(r->fields[i]) << i; /* alone, they are units that are none */
     for (int i = 0; i < s.filled; i++) {
         for (const char *at = r->fields[i]; *at; at++)
             s.hash = mix64(s.hash + (unsigned char)*at + i);
