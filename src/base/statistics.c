@@ -53,5 +53,6 @@ double digamma(double x) {
     while (x < 16)
         sum -= 1 / x++;
     double s = 1 / (x * x);
-    return sum + log(x) - 0.5 / x - s * (1.0 / 12 - s * (1.0 / 120 - s * (1.0 / 252 - s * (1.0 / 240 - s / 132))));
+    return sum + log(x) - 0.5 / x -
+           s * (1.0 / 12 - s * (1.0 / 120 - s * (1.0 / 252 - s * (1.0 / 240 - s / 132))));
 }
