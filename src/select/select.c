@@ -195,7 +195,9 @@ static void try_all(search *s) {
     }
     if (try_single_inputs(r))
         follow_residuals(s);
-    try_parts_of_periods(r);
+    /* A part that wins may itself be a multiple. */
+    for (int round = 0; round < SCAN_ROUNDS && try_parts_of_periods(r);)
+        round++;
 }
 
 /* They come last, and win by the likelihood alone, so that one more never lowers it. */
