@@ -106,7 +106,7 @@ void predictions_write_csv(FILE *out, const void *content) {
         put_kept(out, p, line);
         for (int i = 0; i < fields; i++) {
             quantity q;
-            if (present && quantity_at(p, i % each, &q))
+            if (present && each && quantity_at(p, i % each, &q))
                 fprintf(out, "%.17g", value_of(p, q, row, i / each));
             else if (fields == 1)
                 fputs("\"\"", out);
@@ -118,7 +118,7 @@ void predictions_write_csv(FILE *out, const void *content) {
 
 static void put_kept_json(json *out, const predictions *p) {
     json_open(out, "kept", '{');
-    for (int d = 0; d < p->inputs; d++) {
+    for (int d = 0; p->places && d < p->inputs; d++) {
         json_open(out, p->place_names[d], '[');
         for (int64_t row = 0; row < acgp_data_rows(p->data); row++) {
             char place[64];

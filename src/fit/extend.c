@@ -36,7 +36,7 @@ static void add_outcomes(acgp_model *model, const acgp_data *data) {
     model_rows all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
     int64_t old = model->rows.count;
     all.outcomes = seen.y ? host_alloc(e->fault, all.count, 2 * sizeof(double)) : NULL;
-    if (all.outcomes && !e->fault->status) {
+    if (all.outcomes && all.index && !e->fault->status) {
         for (int64_t column = 0; column < 2; column++) {
             memcpy(all.outcomes + column * all.count, model->rows.outcomes + column * old,
                    old * sizeof(double));

@@ -41,7 +41,7 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
     double loss = 0;
     if (model)
         predict_residuals(model, &held_out.data, errors, errors + count);
-    for (int64_t i = 0; model && errors && i < count && !f->status; i++) {
+    for (int64_t i = 0; model && errors && positions && i < count && !f->status; i++) {
         gaussian latent = {strided_get(held_out.data.y, i, 0) - errors[i],
                            errors[count + i] - strided_get(held_out.data.noise, i, 0)};
         loss += o->prior->likelihood

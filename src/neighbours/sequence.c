@@ -81,8 +81,8 @@ static void pack(const void *user, int64_t place, double *rows, double *extras, 
     const drawing *d = user;
     const sequence *s = d->sequence;
     const group_layout *g = &d->job.layout;
-    int32_t members[MEMBERS + 1], *earlier = members + SIMULATED_ROWS,
-                                  point = members[MEMBERS] = s->order[place];
+    int32_t members[MEMBERS + 1] = {0}, *earlier = members + SIMULATED_ROWS,
+                              point = members[MEMBERS] = s->order[place];
     seek(d, true, point, members, scratch);
     seek(d, false, point, earlier, scratch);
     neighbourhood_pack(&s->rows, members, SIMULATED_ROWS, g->size, 1, rows);

@@ -100,8 +100,8 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
             engine_recover(o->engine);
         return none;
     }
-    const outcomes *seen = o->prior->likelihood ? &o->training->outcomes : NULL;
-    evaluation found = seen ? mode_find(seen, &q).at : table->evaluate(on.solver, &q);
+    const outcomes *seen = &o->training->outcomes;
+    evaluation found = o->prior->likelihood ? mode_find(seen, &q).at : table->evaluate(on.solver, &q);
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
@@ -112,7 +112,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;
     if (!f->status && gradient && found.value >= floor) {
-        if (seen)
+        if (o->prior->likelihood)
             mode_derive(seen, &q, &o->space->layout, gradient, information);
         else
             table->derive(on.solver, &o->space->layout, gradient, information);
@@ -143,7 +143,7 @@ acgp_model *objective_model(const objective *o, subset on, const double *x) {
     acgp_model *model = model_create(o->prior->context, prior_copy(o->prior));
     if (model && !f->status)
         objective_condition(o, model, on, true, 0);
-    if (!f->status && model->kind)
+    if (!f->status && model && model->kind)
         return model;
     acgp_model_destroy(model);
     if (f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)

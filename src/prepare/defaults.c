@@ -104,7 +104,7 @@ void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, co
           default_noise_range[1] * variance, lower + noise, upper + noise);
     if (prior->likelihood && prior->noise == 0)
         lower[noise] = upper[noise] = 0;
-    for (int k = 0, p = own_index(layout); p < noise; k++, p++)
+    for (int k = 0, p = own_index(layout); prior->likelihood && p < noise; k++, p++)
         bound(&prior->own_limits[k], prior->own[k],
               prior->likelihood->own[k].least * own_unit(prior, k, scales),
               prior->likelihood->own[k].most * own_unit(prior, k, scales), lower + p, upper + p);

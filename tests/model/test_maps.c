@@ -79,7 +79,8 @@ LOOP_TEST(every_solver_agrees_with_the_textbook, COUNT(kernels)) {
 static double moved_lml(acgp_prior *prior, const acgp_data *data, const acgp_parameter *p, int k,
                         double step) {
     double values[2] = {p->values[0], p->values[p->count - 1]};
-    values[k] = strcmp(p->name, "angle") ? values[k] * exp(step) : values[k] + step;
+    double *moved = k ? &values[1] : &values[0];
+    *moved = strcmp(p->name, "angle") ? *moved * exp(step) : *moved + step;
     OK(acgp_prior_set_parameter(prior, text("%d.%s", p->term, p->name), p->count, values));
     return lml_of(prior, data, options_of(0, 0))->lml;
 }

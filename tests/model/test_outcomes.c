@@ -43,7 +43,7 @@ TEST(evidence_of_lone_counts_is_that_of_bisection) {
 
 static double evidence_with(acgp_prior *prior, const acgp_data *data, const acgp_parameter *p, int k,
                             double step) {
-    double values[2];
+    double values[2] = {0};
     bool is_mean = !strcmp(p->name, "mean");
     for (int i = 0; i < p->count; i++)
         values[i] = is_mean ? p->values[i] + step : p->values[i] * exp((i == k) * step);

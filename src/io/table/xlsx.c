@@ -145,12 +145,12 @@ static void in_links(workbook *w, const char *name, const char **attributes) {
     if (!type)
         return;
     resolve(w, attribute(attributes, "Target"), path);
-    char *to = is(type, "/officeDocument") && !*w->book_path ? w->book_path
-               : is(type, "/sharedStrings")                  ? w->strings_path
-               : is(type, "/styles")                         ? w->styles_path
-                                                             : NULL;
-    if (to)
-        memcpy(to, path, sizeof path);
+    if (is(type, "/officeDocument") && !*w->book_path)
+        memcpy(w->book_path, path, sizeof path);
+    if (is(type, "/sharedStrings"))
+        memcpy(w->strings_path, path, sizeof path);
+    if (is(type, "/styles"))
+        memcpy(w->styles_path, path, sizeof path);
     if (is(type, "/worksheet") && w->worksheets.size < MOST_LINK_BYTES) {
         const char *identifier = attribute(attributes, "Id");
         growing_text_add(&w->worksheets, identifier, strlen(identifier) + 1, w->fault);
