@@ -43,9 +43,10 @@ class GaussianProcessClassifier(ClassifierMixin, BaseEstimator):
         As in scikit-learn.
     max_iter_predict, warm_start
         They have no effect: each search for a mode starts from the last, and ends when it has found one.
-    strategy, max_points, backend, threads, progress, priors, method, neighbours, max_seconds, fix, bounds,
-    memory_limit, fill
+    strategy, max_points, backend, threads, progress, priors, method, neighbours, max_seconds, fix, bounds
         As for `GaussianProcessRegressor`, and for each pair of sides on its own.
+    memory_limit, fill
+        Likewise.
 
     Attributes
     ----------
