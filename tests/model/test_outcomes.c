@@ -169,9 +169,10 @@ HOST_TEST(bad_targets_are_refused_with_their_row_and_column, 6) {
     CONTAINS(fit.err, cases[_i][2]);
 }
 
+/* The mode is near 80, which no double can tell from 0 beside such a mean. */
 TEST(a_mode_that_cannot_be_found_is_an_error) {
     acgp_prior *prior = prior_for(ACGP_LIKELIHOOD_POISSON, "se(variance=1e-6)");
-    OK(acgp_prior_set_mean(prior, 5000));
+    OK(acgp_prior_set_mean(prior, 1e30));
     acgp_result *result;
     FAILS(acgp_lml(prior, data_of(observed(ACGP_LIKELIHOOD_POISSON, 10, 1)), NULL, &result), ACGP_ERROR_DATA,
           "no mode");
