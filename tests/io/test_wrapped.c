@@ -6,7 +6,7 @@
 
 #include <time.h>
 
-enum { MOST_COLUMNS = 7, MOST_ROWS = 320, FILES = 500, FIRST_DAY = 18000 };
+enum { MOST_COLUMNS = 7, MOST_ROWS = 320, FILES = 125, FIRST_DAY = 18000 };
 typedef enum { MEASURE, WHOLE, DAY, LEVEL } kind;
 
 typedef struct {
