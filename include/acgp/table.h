@@ -133,6 +133,8 @@ typedef struct {
      * be. */
     double values[2];
     const char *level; /**< what it is in a column of text */
+    double
+        year_first; /**< a date whose short year comes first, or a date that has one reading; otherwise NaN */
 } acgp_cell;
 
 /** The cell belongs to the reader, and lasts until its next use. */

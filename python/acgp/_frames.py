@@ -33,7 +33,7 @@ class Column:
 @dataclass(frozen=True)
 class _Field:
     kind: str | None  # None if it is missing
-    values: tuple[float, float]
+    values: tuple[float, ...]  # by each reading; the third has a short year first
     level: str
 
 
@@ -71,7 +71,7 @@ def _fields(column: Any) -> tuple[list[_Field], Any]:
         context.call("read_cell", reader, text.encode(), c.byref(cell))
         found = cell.contents
         kind = None if found.missing else KINDS[found.kind]
-        fields.append(_Field(kind, (found.values[0], found.values[1]), found.level.decode()))
+        fields.append(_Field(kind, (*found.values, found.year_first), found.level.decode()))
     return fields, index.astype(np.intp)
 
 
@@ -114,15 +114,18 @@ def _read(fields: list[_Field], kind: str, label: str) -> Floats:
     """Numbers or dates that are written as text, all by the one reading that suits them."""
     if stray := next((field for field in fields if field.kind not in (kind, None)), None):
         raise InputError(f'"{stray.level}" in {label} is not a {kind}; correct it')
-    readings = np.array([field.values for field in fields]).reshape(-1, 2)
+    readings = np.array([field.values for field in fields]).reshape(-1, 3)
     present = readings[[field.kind is not None for field in fields]]
     possible = ~np.isnan(present).any(axis=0)
     has_commas = any("," in field.level for field in fields)
     if not possible.any() or (
-        possible.all() and np.any(present[:, 0] != present[:, 1]) and (kind == "date" or has_commas)
+        possible[:2].all() and np.any(present[:, 0] != present[:, 1]) and (kind == "date" or has_commas)
     ):
         raise InputError(f"{label} has no one clear reading; convert it to {kind}s first")
-    return np.asarray(readings[:, int(np.argmax(possible))])
+    chosen = int(np.argmax(possible))
+    if possible[2] and np.any(present[:, 2] != present[:, chosen]):
+        warn(f"the dates of {label} are read with their year last; if it is first, convert them to dates")
+    return np.asarray(readings[:, chosen])
 
 
 def _encode(known: Column, label: str, column: Any) -> Floats:

@@ -104,7 +104,12 @@ class KernelBlock(c.Structure):
 
 
 class Cell(c.Structure):
-    _fields_ = _fields((c.c_int, "missing kind"), (c.c_double * 2, "values"), (c.c_char_p, "level"))
+    _fields_ = _fields(
+        (c.c_int, "missing kind"),
+        (c.c_double * 2, "values"),
+        (c.c_char_p, "level"),
+        (c.c_double, "year_first"),
+    )
 
 
 class ColumnStruct(c.Structure):

@@ -86,3 +86,16 @@ def test_a_target_of_dates_or_durations_is_in_seconds(origin, form):
     assert_allclose(
         [ours.score(x, y), ours.nlpd(x, y)], [expected.score(x, numbers), expected.nlpd(x, numbers)]
     )
+
+
+def test_a_short_year_may_come_first(tmp_path):
+    def seconds(texts):
+        return Ours().fit(pd.DataFrame({"day": texts}), Y).X_train_[:, 0]
+
+    assert_allclose(seconds((DAYS + pd.DateOffset(years=12)).dt.strftime("%y.%m.%d"))[0], 1988150400, rtol=0)
+    with pytest.warns(acgp.AcgpWarning, match="year last"):
+        seconds(DAYS.dt.strftime("%y.%m.%d"))
+    frame(DAYS.dt.strftime("%y.%m.%d")).to_csv(tmp_path / "days.csv", index=False)
+    assert_allclose(acgp.read_table(tmp_path / "days.csv", date_order="ymd").X[:, 0], SECONDS, rtol=0)
+    with pytest.raises(ValueError, match="no workbook"):
+        acgp.read_table(tmp_path / "days.csv", sheet=2)

@@ -192,7 +192,8 @@ acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cel
     reader->cell = (acgp_cell){.missing = kind == CELL_MISSING,
                                .kind = public_kind(kind),
                                .values = {r.value[0], r.value[1]},
-                               .level = reader->level};
+                               .level = reader->level,
+                               .year_first = kind == CELL_DATE ? r.value[2] : NAN};
     *cell = f->status ? NULL : &reader->cell;
     free(copy);
     return f->status;
