@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Measures every figure of the manual, and writes them to one page. It takes about an hour.
 
 Each command's result is stored as it ends, so the same call resumes after an interruption.
