@@ -113,6 +113,20 @@ def test_a_varying_noise_covers_each_third():
     low, high = model.predict_quantiles(x[1000:], [0.025, 0.975]).T
     covered = pd.Series((low < y[1000:]) & (y[1000:] < high)).groupby(x[1000:, 0].astype(int)).mean()
     assert covered.between(0.92, 0.98).all()
+    at = np.array([[0.1], [1.0], [2.5]])
+    above, below = (model.predict(at + step, return_std=True)[1] for step in (1e-5, -1e-5))
+    np.testing.assert_allclose(
+        model.predict_gradient(at, return_std=True)[1].ravel(), (above - below) / 2e-5, rtol=1e-4
+    )
+
+
+def test_quiet_rows_do_not_rule_out_a_loud_one():
+    x = np.linspace(0, 1, 100)[:, None]
+    y = np.where(x[:, 0] < 0.5, 0, np.random.default_rng(0).standard_normal(100))
+    varied, even = (
+        Ours(varying_noise=on).fit(x, y).predict([[0.2]], return_std=True)[1] for on in (True, False)
+    )
+    assert 1 / 22 < (varied / even) ** 2 < 0.1
 
 
 def test_filling_agrees_with_the_command(rows, command, tmp_path):

@@ -66,19 +66,22 @@ static levelled squared_errors(acgp_model *model) {
 static double measure(acgp_model *noise, double *shift) {
     int64_t count = noise->rows.count;
     double *mean = host_alloc(&noise->context->fault, count, 2 * sizeof *mean), plain = 0, scaled = 0,
-           level = 0;
+           loss = 0;
     model_ready(noise, true);
     if (mean && !model_status(noise))
         sites_leave_out_rows(noise, NULL, count, mean, mean + count);
     for (int64_t i = 0; mean && i < count; i++) {
         plain += noise->rows.outcomes[i] / (double)count;
         scaled += noise->rows.outcomes[i] * exp(-mean[i]) / (double)count;
-        level += mean[i] / (double)count;
+    }
+    for (int64_t i = 0; mean && i < count; i++) {
+        double factor = varying_factor(noise, mean[i] + log(scaled));
+        loss += (log(factor) + noise->rows.outcomes[i] / factor) / (double)count;
     }
     free(mean);
     model_release(noise); /* its means need no factor */
     *shift = log(scaled);
-    return (log(plain) - level - *shift) / 2;
+    return (log(plain) + 1 - loss) / 2;
 }
 
 static acgp_model *fit_errors(const fit_request *r, acgp_model *model) {

@@ -12,6 +12,18 @@ void varying_attach(acgp_model *model, acgp_model *noise_model, double shift) {
     model_forget_verdicts(model);
 }
 
+/* Rows may all be quiet where a new one is not, and a variance that is far too small costs without bound. So
+ * some chance remains of an ordinary error: the minimax estimate (Hodges and Lehmann) of an event that none
+ * of the rows showed. */
+static double ordinary_chance(const acgp_model *noise_model) {
+    return 0.5 / (sqrt((double)noise_model->rows.count) + 1);
+}
+
+double varying_factor(const acgp_model *noise_model, double logarithm) {
+    double chance = ordinary_chance(noise_model);
+    return chance + (1 - chance) * exp(logarithm);
+}
+
 levelled varying_inputs(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
                         const predictive_part *parts) {
     int inputs = model->info.inputs;
@@ -36,7 +48,8 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
     if (logarithms)
         predict_moments(model->noise_model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
     for (int64_t i = 0; i < count; i++) {
-        double factor = logarithms ? exp(logarithms[i] + model->noise_shift) : 1;
+        double factor =
+            logarithms ? varying_factor(model->noise_model, logarithms[i] + model->noise_shift) : 1;
         for (int m = 0; logarithms && m < model->info.members; m++) {
             parts[i * model->info.members + m].warped.variance *= factor;
             parts[i * model->info.members + m].latent *= factor;
@@ -52,14 +65,20 @@ void varying_slopes(const acgp_model *model, const acgp_data *points, const pred
                     double *slopes) {
     int64_t inputs = model->info.inputs;
     levelled at = varying_inputs(model, points, NULL, points->rows, parts);
-    double *own =
-        at.columns ? host_alloc(&model->context->fault, points->rows, (inputs + 1) * sizeof *own) : NULL;
-    if (own)
+    double *own = at.columns ? host_alloc(&model->context->fault, points->rows, (inputs + 2) * sizeof *own)
+                             : NULL,
+           *logarithms = own ? own + points->rows * (inputs + 1) : NULL;
+    if (own) {
         predict_gradients(model->noise_model, &at.data, ACGP_HOST, own, NULL);
-    for (int64_t i = 0; own && i < points->rows; i++)
+        predict_moments(model->noise_model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
+    }
+    for (int64_t i = 0; own && i < points->rows; i++) {
+        double share = 1 - ordinary_chance(model->noise_model) /
+                               varying_factor(model->noise_model, logarithms[i] + model->noise_shift);
         for (int64_t d = 0; d < inputs; d++)
             slopes[i * inputs + d] =
-                own[i * (inputs + 1) + d] + own[i * (inputs + 1) + inputs] * slopes[i * inputs + d];
+                share * (own[i * (inputs + 1) + d] + own[i * (inputs + 1) + inputs] * slopes[i * inputs + d]);
+    }
     free(own);
     free(at.columns);
 }

@@ -26,4 +26,7 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
 void varying_slopes(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
                     double *slopes);
 
+/* What multiplies a variance where the noise's process, with its shift, has that value. */
+double varying_factor(const acgp_model *noise_model, double logarithm);
+
 #endif

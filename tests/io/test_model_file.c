@@ -124,7 +124,7 @@ TEST(a_version_2_file_of_two_targets_opens_whole) {
 LOOP_TEST(version_3_opens_whole, 2) {
     const cJSON *scores = json_of(run("acgp score %s/version-3-%s.acgp %s/version-3.csv --json", DATA_DIR,
                                       _i ? "noise" : "counts", DATA_DIR));
-    CLOSE(number(scores, "nlpd"), _i ? 2.63340666 : 2.31135733, 1e-8);
+    CLOSE(number(scores, "nlpd"), _i ? 2.65602999532 : 2.31135733, 1e-8);
     CLOSE(number(scores, "rows"), _i ? 28 : 30, 0);
 }
 
