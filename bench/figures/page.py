@@ -37,7 +37,10 @@ def table(heads: str, rows: Iterable[Iterable[Any]]) -> str:
 
 
 def commands(*runs: Run) -> str:
-    lines = (re.sub(r"\$PROJECT/| --json| --environments \$PEERS", "", run.command) for run in runs)
+    lines = (
+        re.sub(r"\$PROJECT/|\$PEERS/main/bin/| --json| --environments \$PEERS", "", run.command)
+        for run in runs
+    )
     return "\n".join(["```sh", *lines, "```"])
 
 

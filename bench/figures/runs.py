@@ -91,13 +91,17 @@ class Runs:
 
     def prepare(self) -> None:
         self.stamp()
+        (self.results / "bin").mkdir(exist_ok=True)
+        for link in (self.results / "bin/acgp", self.results / "bin/acgp-bench"):
+            link.unlink(missing_ok=True)
+            link.symlink_to(self.build / link.name)
         self("cmake -S $PROJECT -B $BUILD && cmake --build $BUILD --parallel $(nproc)")
         self("$PROJECT/bench/peers/install $PEERS")
 
     def _environment(self) -> dict[str, str]:
         """A machine may hold OpenBLAS to slower kernels. That is lifted, for us and the peers alike."""
         kept = {k: v for k, v in os.environ.items() if k not in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
-        path = os.pathsep.join([str(self.build), str(self.peers / "main/bin"), os.environ["PATH"]])
+        path = os.pathsep.join([str(self.results / "bin"), os.environ["PATH"]])
         places = {name.upper(): str(getattr(self, name)) for name in self.PLACES}
         return kept | places | {"PATH": path, "PROJECT": str(PROJECT)}
 
@@ -132,4 +136,4 @@ class Runs:
         return Run(**json.loads(path.read_text()))
 
     def script(self, name: str, arguments: str) -> Run:
-        return self(f"python $PROJECT/bench/{name} {arguments}")
+        return self(f"$PEERS/main/bin/python $PROJECT/bench/{name} {arguments}")
