@@ -90,6 +90,10 @@ static const struct {
     {"k,y\nZ\u00fcrich,1\nZu\u0308rich,2\nBern,3\n", "", "k:it2 y:tn 3"},
     {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "", "d:in y:tn 3", "say --dates 'd'"},
     {"x,y\n7,1.5\n2,99\n3,2.5\n4,99\n5,3.5\n6,1.25\n1,2\n", "", "x:in y:tn 7", "say --missing 99"},
+    {"site,lat,lon,zone\nweir,45.5,8.25,A\nx,y,,\n1,2,,\n3,4,,\n5,6,,\n", "", "x:in y:tn :un :un 3",
+     "lines 1 to 2 are above"},
+    {"site,lat,owner,zone\nweir,45.5,town,A\nx,y,z,w\n1,2,3,4\n3,4,5,6\n5,6,7,9\n", "",
+     "x:in y:in z:in w:tn 3", "lines 1 to 2 are above"},
 };
 
 static const char *path_of(const char *table) {

@@ -131,9 +131,10 @@ header header_find(records *r, const finding *found, int columns) {
                            ? NULL
                            : names_at(r, found, at, columns);
         /* Only a line that stands right on the rows gets the benefit of the doubt. */
-        bool on_rows = !gap && !line.is_comment && !best.names,
+        bool on_rows = !gap && !line.is_comment && !best.names, is_sound = !least && !best.is_comment,
              prose = names && is_prose(names, columns, line, found->row, r->separator);
-        if (names && !on_rows && (prose || (line.values && !best.names && !line.is_comment))) {
+        /* Values above sound names are no units, but the end of a preamble. */
+        if (names && !on_rows && (prose || (line.values && (!best.names || is_sound) && !line.is_comment))) {
             names_free(names, columns);
             names = NULL;
         }
@@ -150,8 +151,9 @@ header header_find(records *r, const finding *found, int columns) {
         past_comments = past_comments || (!names && line.is_comment && r->separator == ' ' &&
                                           line.count > 1 && !records_are_rule(r));
         above += !line.is_comment || names || found->first - at > SAMPLE_ROWS;
+        int used = (int)min64(columns, max64(line.filled, found->row.filled));
         consider(&best, &least, (header){names, at, end, line.is_comment},
-                 names ? flaws_of(names, columns) + prose : NO_NAMES, columns);
+                 names ? flaws_of(names, used) + prose : NO_NAMES, columns);
     }
     return best;
 }
