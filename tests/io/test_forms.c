@@ -94,6 +94,7 @@ static const struct {
      "lines 1 to 2 are above"},
     {"site,lat,owner,zone\nweir,45.5,town,A\nx,y,z,w\n1,2,3,4\n3,4,5,6\n5,6,7,9\n", "",
      "x:in y:in z:in w:tn 3", "lines 1 to 2 are above"},
+    {"code day ppm\n\nA 7 4 1.5\nA 9 6 2.5\nB 8 4 3.5\n", "", ":it2 :in :in :tn 3", "line 1 is above"},
 };
 
 static const char *path_of(const char *table) {

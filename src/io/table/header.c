@@ -91,8 +91,8 @@ static char **names_of_comment(records *r, int columns) {
 /* As R writes a table: the names lack one for the rows' own. */
 static bool lacks_row_names(records *r, const finding *found, int at) {
     shape line = found->lines[at];
-    if (at + 1 != found->first || line.count != found->row.count - 1 || line.count < 2 || line.values ||
-        !header_seek(r, found, at + 1))
+    if (line.end + 1 != found->lines[found->first].line || line.count != found->row.count - 1 ||
+        line.count < 2 || line.values || !header_seek(r, found, at + 1))
         return false;
     bool counted = !strcmp(r->fields[0], "1"), named = r->starts_quoted || found->row.words & 1;
     return named || (counted && records_next(r) && !strcmp(r->fields[0], "2"));
