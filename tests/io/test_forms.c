@@ -95,6 +95,8 @@ static const struct {
     {"site,lat,owner,zone\nweir,45.5,town,A\nx,y,z,w\n1,2,3,4\n3,4,5,6\n5,6,7,9\n", "",
      "x:in y:in z:in w:tn 3", "lines 1 to 2 are above"},
     {"code day ppm\n\nA 7 4 1.5\nA 9 6 2.5\nB 8 4 3.5\n", "", ":it2 :in :in :tn 3", "line 1 is above"},
+    {"1950 1952\n1950 1 2 3 4\n1951 5 6 7 8\n1952 9 1 2 3\n", "", ":in :in :in :in :tn 3",
+     "line 1 looks like data"},
 };
 
 static const char *path_of(const char *table) {

@@ -197,6 +197,12 @@ static void take_subheads(const opening *o, header *h) {
     }
 }
 
+/* Numbers that fill most of a row may be a bad one. So may fewer, where results go line for line with the
+ * rows. */
+static bool may_be_bad_row(const opening *o, shape line) {
+    return !line.words && (2 * line.filled > o->columns || !o->purpose->with_targets);
+}
+
 /* Without names between, a line like the rows may be a bad one, and a line of words may be bad names. */
 static void tell_of_lines_above(const opening *o, const header *h) {
     const shape *lines = o->found->lines, *last = NULL;
@@ -207,7 +213,8 @@ static void tell_of_lines_above(const opening *o, const header *h) {
             outside_add(&above, *(last = line));
     if (last && !h->names && !o->purpose->reader->header && last->end + 1 == lines[h->at].line &&
         last->filled > 1 &&
-        (last->values ? !last->words : abs(last->filled - o->columns) == 1 && o->records->separator != ' ')) {
+        (last->values ? may_be_bad_row(o, *last)
+                      : abs(last->filled - o->columns) == 1 && o->records->separator != ' ')) {
         fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 " has %d fields, and the rows have %d; correct it",
                   last->line, last->filled, o->columns);
         remedies_add(o->purpose->remedies, REMEDY_SKIP, "%" PRId64, last->end);
