@@ -97,6 +97,7 @@ static const struct {
     {"code day ppm\n\nA 7 4 1.5\nA 9 6 2.5\nB 8 4 3.5\n", "", ":it2 :in :in :tn 3", "line 1 is above"},
     {"1950 1952\n1950 1 2 3 4\n1951 5 6 7 8\n1952 9 1 2 3\n", "", ":in :in :in :in :tn 3",
      "line 1 looks like data"},
+    {"x,y\n7,1.5\n2,-9.99e-29\n3,2.5\n4,4\n5,3.5\n6,1.25\n", "", "x:in y:tn 6", "say --missing -9.99e-29"},
 };
 
 static const char *path_of(const char *table) {

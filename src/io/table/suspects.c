@@ -20,7 +20,8 @@ static column_label flag_value(const column *c) {
 static bool looks_like_sentinel(double value) {
     char text[32];
     text_format(text, sizeof text, "%.9g", fabs(value));
-    bool nines = !text[strspn(text, "9.")] && strlen(text) >= (value < 0 ? 1 : 3);
+    size_t length = strspn(text, "9.");
+    bool nines = text[length] ? text[length] == 'e' && length > 3 : length >= (value < 0 ? 1 : 3);
     return nines || value == -200 || value == -32768 || value == -32767 || value == -1000 ||
            fabs(value) >= 1e20;
 }
