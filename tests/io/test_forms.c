@@ -98,6 +98,10 @@ static const struct {
     {"1950 1952\n1950 1 2 3 4\n1951 5 6 7 8\n1952 9 1 2 3\n", "", ":in :in :in :in :tn 3",
      "line 1 looks like data"},
     {"x,y\n7,1.5\n2,-9.99e-29\n3,2.5\n4,4\n5,3.5\n6,1.25\n", "", "x:in y:tn 6", "say --missing -9.99e-29"},
+    {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "", "x:in MM:it4 y:tn 7",
+     "say --missing 'MM'"},
+    {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "--missing 'MM'",
+     "x:in MM:in y:tn 7"},
 };
 
 static const char *path_of(const char *table) {

@@ -170,6 +170,20 @@ void collector_add(collector *c, int64_t row, const char *text, int64_t line, fa
     }
 }
 
+/* Numbers that one word outnumbers are read as text, though the word may stand for no value. */
+static void suspect_lone_word(const collector *c, fault *f) {
+    const column *col = c->column;
+    int words = 0;
+    for (int i = 0; i < col->level_count; i++)
+        words += cell_classify(col->levels[i]) != CELL_NUMBER;
+    if (words == 1 && col->level_count > 3 && c->words && !col->categorical &&
+        !strpbrk(c->example, "0123456789,'"))
+        fault_warn(f,
+                   "%s is read as text, though \"%s\" is the only word among its numbers; if that stands for "
+                   "no value, say --missing '%s'",
+                   label_of(col).text, c->example, c->example);
+}
+
 void collectors_finish(collector *all, int count, char separator, int64_t rows, fault *f) {
     doubts_resolve(all, count, separator, rows, f);
     for (collector *c = all; c < all + count && !f->status; c++) {
@@ -179,6 +193,7 @@ void collectors_finish(collector *all, int count, char separator, int64_t rows, 
                        " row%s, as in \"%s\"; they were dropped, and a cell of marks alone is missing",
                        label_of(c->column).text, c->marked, c->marked > 1 ? "s" : "", c->marked_example);
         check_for_stray_word(c, f);
+        suspect_lone_word(c, f);
         c->names_rows = c->names_rows || names_rows(c);
         if (c->reading != ACGP_DATE_YEAR_FIRST && c->earliest && c->first_after &&
             c->earliest + 100 - c->latest[1] <= c->first_after - c->latest[0])
