@@ -212,6 +212,15 @@ TEST(advice_works_when_it_is_followed) {
     CLOSE(number(json_of(run("acgp lml %s --skip 1 --json", titled)), "rows"), 2, 0);
 }
 
+TEST(a_header_of_codes_draws_a_warning) {
+    const char *rows = "seq 30 | awk '{ print $1 / 7, $1 % 4, $1 % 9 }'";
+    CONTAINS(run("(echo 9425 2018 3; %s) | acgp columns -", rows).err,
+             "line 1 is far from the other rows in 2 columns");
+    outcome told = run("(echo 9425 2018 3; %s) | acgp columns - --header yes --json", rows);
+    ck_assert_str_eq(outline(json_of(told)), "9425:in 2018:in 3:tn 30");
+    ck_assert_str_eq(run("(echo 9425 2 3; %s) | acgp columns -", rows).err, "");
+}
+
 /* `offer` is NULL where no flag would help. */
 static const struct {
     const char *table, *cause, *offer;

@@ -95,6 +95,17 @@ void suspect_counter(const column *c, const double *values, int64_t count, fault
                flag_value(c).text);
 }
 
+bool first_stands_apart(const double *values, int64_t count) {
+    double least = INFINITY, most = -INFINITY;
+    bool apart = count > 20 && !isnan(values[0]);
+    for (int64_t i = 1; i < count && apart; i++) {
+        least = fmin(least, values[i]);
+        most = fmax(most, values[i]);
+        apart = !(fmax(least - values[0], values[0] - most) <= most - least);
+    }
+    return apart && most >= least;
+}
+
 void suspect_total(const column *c, const double *values, int64_t count, fault *f) {
     double sum = 0, most = 0;
     for (int64_t i = 0; i + 1 < count; i++) {

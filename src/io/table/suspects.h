@@ -10,6 +10,8 @@ void suspect_sentinel(const column *c, const double *values, int64_t count, faul
 void suspect_dates(const column *c, const double *values, int64_t count, fault *f);
 /* A last row that adds up the others. */
 void suspect_total(const column *c, const double *values, int64_t count, fault *f);
+/* Whether the first value is further from the others than they are from each other. */
+bool first_stands_apart(const double *values, int64_t count);
 /* The rows' own numbers. */
 void suspect_counter(const column *c, const double *values, int64_t count, fault *f);
 

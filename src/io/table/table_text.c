@@ -131,10 +131,26 @@ static void leave_out(reading *r, int index, fault *f) {
         c->column--;
 }
 
+/* A header of numbers has the shape of a row, so only its values can give it away. */
+static void suspect_first_row(const reading *r, fault *f) {
+    int apart = 0;
+    if (r->layout.heading.names || r->purpose->reader->header)
+        return;
+    for (const collector *c = r->collectors; c < r->collectors + r->count; c++)
+        apart +=
+            c->column->kind == CELL_NUMBER && c->values && first_stands_apart(c->values, r->table->file_rows);
+    if (apart > 1 && 3 * apart >= r->count)
+        fault_warn(f,
+                   "line %" PRId64
+                   " is far from the other rows in %d columns; if it is a header, say --header yes",
+                   r->layout.first_line, apart);
+}
+
 static void review(reading *r, fault *f) {
     for (int i = r->count - 1; i >= 0; i--)
         if (r->collectors[i].names_rows)
             leave_out(r, i, f);
+    suspect_first_row(r, f);
     r->table->complete = true;
     for (const collector *c = r->collectors; c < r->collectors + r->count; c++) {
         r->table->complete &= !c->missing;
