@@ -102,6 +102,8 @@ static const struct {
      "say --missing 'MM'"},
     {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "--missing 'MM'",
      "x:in MM:in y:tn 7"},
+    {"x\ty\n1\t2.5 p\n2\t3.5\n3\t4.5E\n4\t1\n5\t: c\n6\t2\n7\t6 (r)\n8\t3\n9\t4\n", "", "x:in y:tn 9",
+     "marks in 4 rows, as in \"2.5 p\""},
 };
 
 static const char *path_of(const char *table) {
@@ -227,6 +229,8 @@ static const struct {
 } refusals[] = {
     {"x,y\n1,2\n3,gone\n5,6\n7,lost\n9,1\n", "line 3", "--missing 'gone,lost'"},
     {"x,y\n1,2\n3,gone\n5,6\n7,8,9\n9,1\n", "line 3"},
+    {"x,y\n1,2\n3,4.5k\n5,6\n", "\"4.5k\" in column \"y\""},
+    {"x,y\n1,2\n3,4.5 W\n5,6\n", "\"4.5 W\" in column \"y\""},
     {"x,y\n1,2\n3,about 4\n5,6\n", "\"about 4\" in column \"y\""},
     {"x,y\n1,2\n3,4\n5,6\n\nu,v\n7,8\n9,1\n2,3\n", "two tables, from line 2 to 4 and from line 7 to 9",
      "--max-rows 3 or --skip 4"},

@@ -16,6 +16,9 @@ bool cell_missing(const char *text);
 bool cell_number(const char *text, readings *out);
 /* A number that a footnote's mark follows, as in 11.99*. */
 bool cell_marked_number(const char *text, readings *out);
+/* The length of a text without a last flag of its status: (p), [2], " be" or E. Letters that may multiply a
+ * number, as k and M do, or turn its sign, as S and W do, are no flags. */
+size_t cell_before_flag(const char *text);
 /* Such as --- or ***, which among numbers stands for none. */
 bool cell_placeholder(const char *text);
 /* As seconds since 1970, UTC unless it says otherwise. A time alone is seconds since midnight. */

@@ -146,6 +146,17 @@ bool cell_marked_number(const char *text, readings *out) {
     return cell_number(utf8_trim(memcpy(number, text, length), length), out);
 }
 
+size_t cell_before_flag(const char *text) {
+    size_t length = strlen(text);
+    const char *bracket = strpbrk(text, "(["), *blank = strrchr(text, ' ');
+    if (bracket && bracket > text && text + length - bracket <= 4 && strchr(")]", text[length - 1]) &&
+        !strpbrk(bracket, "kKmMSW%"))
+        return bracket - text;
+    if (blank && text + length - blank <= 4 && !blank[1 + strspn(blank + 1, "bcdepru")])
+        return blank - text;
+    return length - (length > 1 && strchr("EPRepr", text[length - 1]));
+}
+
 bool cell_placeholder(const char *text) {
     static const char *const strokes[] = {"-", ".", "*", ":", "_", "\u2013", "\u2014", "\u2026", NULL};
     const char *at = text;

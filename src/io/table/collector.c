@@ -131,8 +131,12 @@ static bool read_date(collector *c, const char *text, readings *r) {
 }
 
 static bool read_marked(collector *c, const char *text, readings *r) {
-    *r = (readings){{NAN, NAN}};
-    if (!cell_placeholder(text) && !cell_marked_number(text, r))
+    char copy[64];
+    size_t length = cell_before_flag(text);
+    const char *bare = length < sizeof copy ? utf8_trim(memcpy(copy, text, length), length) : text;
+    if (cell_placeholder(bare))
+        *r = (readings){{NAN, NAN}};
+    else if (!cell_number(bare, r) && !cell_marked_number(bare, r))
         return false;
     if (!c->marked++)
         text_format(c->marked_example, sizeof c->marked_example, "%s", text);
