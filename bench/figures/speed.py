@@ -41,7 +41,9 @@ def exact(runs: Runs) -> Iterator[str]:
     whole = {
         "16,384 rows": f"{lml} 16384",
         "in single precision": f"{lml} 16384 --precision single",
-        "12,288 rows, with the gradient": f"{lml} 12288 --gradient",
+        "12,288 rows": f"{lml} 12288",
+        "with the gradient": f"{lml} 12288 --gradient",
+        "with its estimate from 64 probes": f"{lml} 12288 --probes 64",
     }
     if any((runs.build / "acgp-plugins").glob("*mpi*")):
         whole["16,384 rows on 2 MPI ranks; the memory is one's"] = (
