@@ -14,6 +14,7 @@ from figures.page import page
 from figures.runs import PROJECT, MeasureError, Runs
 
 SECTIONS = [*speed.SECTIONS, *accuracy.SECTIONS, *races.SECTIONS, *models.SECTIONS, *paper.SECTIONS]
+SALES = "acgp fit $PROJECT/examples/sales.csv --kernel auto -o sales.model >&2 && acgp plot sales.model -o -"
 
 
 def main() -> None:
@@ -47,6 +48,7 @@ def main() -> None:
     try:
         runs = Runs(*(getattr(given, name).resolve() for name in Runs.PLACES))
         runs.prepare()
+        (runs.docs / "figures/sales.svg").write_text(runs(SALES).output)
         (runs.docs / "measurements/figures.md").write_text(page(runs, SECTIONS))
     except MeasureError as error:
         sys.exit(f"error: {error}")
