@@ -38,9 +38,10 @@ for model in models:
 assert before - used() > 20_000_000
 """
 
-# Every row lowers log p(y), so by the total the start with the fewest would win.
+# Every row lowers log p(y), so by the total the start with the fewest would win. The rows that fit rise
+# in steps, and the room is well within one, since glibc keeps a second thread's stack of 8 MB in some runs.
 RESTARTS = """
-ROWS, ROOM = 6000, 50_000_000
+ROWS, ROOM = 6000, 66_000_000
 {}
 settings = dict(kernel=sk.RBF(1, (1, 1.0001)), optimizer="fmin_l_bfgs_b", random_state=0, method="exact")
 alone = fit(**settings).rows_factored_
