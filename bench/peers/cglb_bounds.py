@@ -43,7 +43,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
     )
-    parser.add_argument("file", type=Path, help="numeric CSV with no header, or .npy; the target is last")
+    parser.add_argument("file", type=Path, help="numeric CSV or .npy; the target is last")
     parser.add_argument("--max-rows", type=int, help="read only the first so many")
     parser.add_argument("--kernel", nargs="+", choices=KERNELS, default=list(KERNELS))
     parser.add_argument(

@@ -16,9 +16,14 @@ Evaluation = Callable[[], tuple[float, Floats | None]]
 Predictor = Callable[[Floats], tuple[Floats, Floats]]
 
 
+def read_csv(path: Path, rows: int | None) -> Floats:
+    has_header = np.isnan(np.genfromtxt(path, delimiter=",", max_rows=1)).all()
+    return np.loadtxt(path, delimiter=",", max_rows=rows, skiprows=int(has_header))
+
+
 def read_table(path: Path, rows: int | None = None) -> Floats:
-    """The first rows of a numeric table with no header, standardised over them as acgp does it."""
-    table = np.load(path)[:rows] if path.suffix == ".npy" else np.loadtxt(path, delimiter=",", max_rows=rows)
+    """The first rows of a numeric table, standardised over them as acgp does it."""
+    table = np.load(path)[:rows] if path.suffix == ".npy" else read_csv(path, rows)
     if table.ndim != 2 or table.shape[1] < 2 or not np.isfinite(table).all():
         raise ValueError("it needs finite numbers, with the inputs first and the target last")
     deviation = np.where(np.ptp(table, axis=0) > 0, table.std(axis=0), np.inf)

@@ -163,7 +163,7 @@ def parse_arguments() -> tuple[argparse.Namespace, Any]:
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
     )
     add = parser.add_argument
-    add("file", type=Path, help="numeric CSV with no header, or .npy; the target is last")
+    add("file", type=Path, help="numeric CSV or .npy; the target is last")
     add("--rows", type=counts, default="500,2000,5000,12288", help="the sizes for the value and the gradient")
     add("--tasks", nargs="+", choices=("value", "gradient", "fit"), default=["value", "gradient", "fit"])
     add("--peers", nargs="*", choices=PEERS, default=list(PEERS))

@@ -76,7 +76,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
     )
     add = parser.add_argument
-    add("file", type=Path, help="numeric CSV with no header, or .npy; the target is last")
+    add("file", type=Path, help="numeric CSV or .npy; the target is last")
     add("--train-rows", type=int, help="train on the first so many rows, not on a random two thirds")
     add("--test-rows", type=int, default=4000, help="the most of the other rows to score on")
     add("--kernel", choices=("ou", "matern32", "matern52"), default="matern32")
