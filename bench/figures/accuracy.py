@@ -90,7 +90,8 @@ def fits(runs: Runs) -> Iterator[str]:
         "The problems are drawn: trends with fine structure, cycles, gaps, idle inputs and pure noise, "
         "with 1 to 8 inputs. A fit succeeds if its held-out NLPD is within 0.1 of that from the true "
         "scales, or in the first run from the best of 20 random starts too. In a small problem a faint, "
-        "fine signal may be taken for chance, and chance for a signal."
+        "fine signal may be taken for chance, and chance for a signal. One counts as found in pure noise "
+        "if the mean swings by over 0.3 of the target's deviation."
     )
     yield commands(usual, small)
     yield table(

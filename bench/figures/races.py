@@ -77,8 +77,8 @@ def evaluations(runs: Runs) -> Iterator[str]:
         ]
         (exact if show is exact_cell else approximate).append(row)
     yield (
-        "These are the seconds for exact results. `mkl` is MKL's bare dpotrf, with its matrix ready, and "
-        "so a floor rather than a rival."
+        "These are the seconds for exact results. `mkl` is MKL's bare dpotrf, with its matrix ready. It "
+        "is a yardstick rather than a rival, and is at its best on Intel's processors."
     )
     yield table(heads, exact)
     yield (
