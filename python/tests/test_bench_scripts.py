@@ -64,3 +64,8 @@ def test_the_large_race_scores_each_bound(table):
     runs = list(csv.DictReader(race.stdout.splitlines()))
     assert [run["setting"] for run in runs] == ["max_seconds 50", "max_seconds 120"]
     assert 0.1 < float(runs[1]["rmse"]) < 0.2  # the noise is 0.2, of a deviation of 1.4
+
+
+def test_a_header_is_no_row_of_the_race(table):
+    table.write_text("a,b,y\n" + table.read_text())
+    assert "has 300 rows" in script("peers/race.py", table).stderr
