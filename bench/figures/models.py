@@ -53,7 +53,7 @@ def single_series(runs: Runs) -> Iterator[str]:
     yield (
         "The last fifth of airline passengers and of Mauna Loa's CO2 are held out. CO2 keeps accelerating, "
         "while the kernel's slow term returns towards a straight line. Of Victoria's hourly electricity it "
-        "is the last week, which is Christmas, and the kernel knows no holidays."
+        "is the last week, which is Christmas, and the kernel knows no holidays. The time is the only input."
     )
     yield commands(run)
     yield table(
