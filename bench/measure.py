@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures every figure of the manual, and writes them to one page. It takes about an hour.
+"""Measures every figure of the manual, and writes them to one page. It takes about 80 minutes.
 
 Each command's result is stored as it ends, so the same call resumes after an interruption.
 """
