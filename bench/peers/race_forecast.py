@@ -1,6 +1,6 @@
 """Forecasts a file of many series with statsforecast, and prints CSV as acgp-bench forecast does.
 
-docs/measurements/forecasts.md has the method.
+docs/measurements/figures.md has the method.
 """
 
 import argparse
