@@ -207,9 +207,12 @@ typedef enum {
 /** Such as "negative-binomial"; NULL past the last. */
 ACGP_API const char *acgp_likelihood_name(acgp_likelihood likelihood);
 
-/** The default is Gaussian. Any other goes by Laplace's method, in double, and its parameters are then set,
- * fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
+/** The default is Gaussian. Any other goes by variational inference, in double, and its parameters are then
+ * set, fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
 ACGP_API acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood likelihood);
+/** For the likelihood bernoulli: Laplace's method in its place, which gives scikit-learn's numbers. It draws
+ * probabilities towards a half where a class is rare or the classes separate. */
+ACGP_API acgp_status acgp_prior_set_laplace(acgp_prior *prior, int enabled);
 
 /** A block for a custom kernel to fill: out[j * ld + i] = k(x_i, z_j), where input d of x_i is x[d * x_ld +
  * i]. */

@@ -148,7 +148,7 @@ typedef struct {
     const char *findings;     /**< what the kernel "auto" has found, in words; otherwise "" */
     int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform, no floor at 0,
                      no other likelihood and no varying noise */
-    /** Under any but the Gaussian, the kernel and the mean are those of f, and lml is Laplace's. */
+    /** Under any but the Gaussian, the kernel and the mean are those of f, and lml is a lower bound. */
     acgp_likelihood likelihood;
     int exposed; /**< whether its counts came with exposures. Points without one have 1 */
     int varying_noise;

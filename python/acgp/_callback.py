@@ -51,7 +51,7 @@ class Callback:
         out[...] = self.kernel(x, z)
 
     def prior(self, scale: float = 1.0, mean: float = 0.0) -> Prior:
-        return Prior(f"custom(variance={scale!r})", 0.0, mean, custom=self._fill)
+        return Prior(f"custom(variance={scale!r})", 0.0, mean, custom=self._fill, as_scikit_learn=True)
 
     def with_white(
         self, x: Any, noise: Any, likelihood: str, scale: float = 1.0, mean: float = 0.0

@@ -188,7 +188,7 @@ _STATUS_FUNCTIONS = {
     "options_set_scale_targets options_set_profile model_select_target reader_set_decimal "
     "reader_set_date_order reader_set_header reader_set_standardize "
     "options_set_transform prior_set_likelihood options_set_varying_noise reader_set_likelihood "
-    "reader_set_fill",
+    "reader_set_fill prior_set_laplace",
     "pl": "options_set_block_size options_set_max_points reader_set_max_rows reader_set_skip",
     "pu": "options_set_seed context_set_memory_limit",
     "pli": "model_set_outcome",

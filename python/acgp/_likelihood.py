@@ -220,7 +220,8 @@ def log_marginal_likelihood(
 
     `method="iterative"` goes straight to conjugate gradients on all the rows, and "exact" never uses them.
 
-    Under another `likelihood` the value is Laplace's, by the exact factor, and the noise defaults to 0.
+    Under another `likelihood` the value is the variational bound, by the exact factor, and the noise defaults
+    to 0. A scikit-learn kernel gets Laplace's value for classes, as it does there.
     """
     context = Context(backend, precision, threads, memory_limit)
     columns = Columns()

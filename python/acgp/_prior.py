@@ -27,10 +27,13 @@ class Prior:
     custom: Callable[[Any], None] | None = None  # fills a block of the term "custom"
     likelihood: str = "gaussian"
     trend: str | None = None
+    as_scikit_learn: bool = False  # classes then go by Laplace's method
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
         prior.set("likelihood", choice("likelihood", self.likelihood, LIKELIHOODS))
+        if self.as_scikit_learn and self.likelihood == "bernoulli":
+            prior.set("laplace", True)
         if self.noise is not None:
             prior.set("noise", self.noise)
         if self.mean is not None:

@@ -230,7 +230,7 @@ static const double rough_simulated_nugget = 1e-2;
  * is short by a share of about 2 / rows, and so many times that are allowed. */
 static const double far_share = 0.25, far_gaps = 5;
 
-/* Laplace's method */
+/* Variational inference */
 
 enum {
     MOST_MODE_FACTORS = 60,
@@ -238,9 +238,16 @@ enum {
     PATCH_ROWS = 128,        /* that share their errors where a mode is sought among neighbours */
     MODE_STEPPED_ROWS = 4096 /* as STEPPED_ROWS, where each evaluation takes several */
 };
-/* A row, in units of its curvature: the squared step at which a mode is found. The first leaves log p(y)
- * exact to about 1e-8 a row, and the second serves where the solver is itself rough. */
-static const double exact_mode_step = 1e-16, rough_mode_step = 1e-6;
+/* A row, in units of its curvature: the squared step at which the search ends, for an exact value and for a
+ * rough one. The bound errs by half of that, and in the second line Laplace's evidence by its root. */
+static const double mode_steps[2][2] = {{1e-11, 2e-5}, {1e-16, 1e-6}};
+/* Below this, one that no longer shrinks is put down to rounding. */
+static const double rounded_mode_step = 1e-6;
+/* Of their first squared step: how far the means are followed while the variances are held. */
+static const double held_variances_share = 1e-2;
+/* The least share of a change in the variances that is taken. And how far one on a link's scale may rise in a
+ * round, beside a quarter of itself: that raises a count's mean by e^2, which Newton steps soon undo. */
+static const double least_relaxation = 0.1, most_variance_rise = 4;
 /* A row: a whole Newton step may lose so much, since rough solves leave values that do not quite compare. */
 static const double mode_slack = 1e-2;
 /* A row with less curvature tells nothing, and its target would be lost in rounding. */

@@ -37,7 +37,7 @@ bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
         return false;
     if (data->more_count || prior->likelihood) {
         fault_warn(&prior->context->fault, "%s double precision, so that was used",
-                   data->more_count ? "several targets need" : "Laplace's method needs");
+                   data->more_count ? "several targets need" : "that likelihood needs");
         return false;
     }
     if (!precision_in_range(&prior->kernel))

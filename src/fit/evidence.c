@@ -1,4 +1,4 @@
-/* acgp_lml. Under a likelihood that is not Gaussian, it is Laplace's evidence, by the exact factor. */
+/* acgp_lml. Under a likelihood that is not Gaussian, it is the variational bound, by the exact factor. */
 #include "adaptive/lml.h"
 #include "objective/mode.h"
 #include "objective/objective.h"

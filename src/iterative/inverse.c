@@ -1,6 +1,7 @@
 #include "iterative/inverse.h"
 
 #include "backend/pool.h"
+#include "neighbours/patches.h"
 
 #include <stdlib.h>
 
@@ -35,20 +36,41 @@ void iterated_solve(linear_system *s, shuffle order, const double *v, double *ou
     free(host);
 }
 
-/* For a probe z, (P'A^-1 z)(P'z)' has the mean K^-1. */
-void iterated_diagonal(const evidence *v, shuffle order, double *out) {
+/* The sum of the rows' leverages, 1 - noise diag K^-1. For a probe z, (P'A^-1 z)(P'z)' has the mean K^-1. */
+static double probed_leverage(const evidence *v, double noise) {
     const leaves *l = v->system.leaves;
-    double *solved = host_alloc(v->system.engine->fault, l->rows, 2 * sizeof *solved * BUNDLE);
+    double *solved = host_alloc(v->system.engine->fault, l->rows, 2 * sizeof *solved * BUNDLE),
+           sum = (double)l->rows;
     if (!solved)
-        return;
+        return NAN;
     double *plain = solved + l->rows * BUNDLE;
     fetch_transposed(&v->system, v->solves[0]->x, solved);
     fetch_transposed(&v->system, v->solves[0]->b, plain);
-    for (int64_t i = 0; i < l->rows; i++) {
-        double sum = 0;
+    for (int64_t i = 0; i < l->rows; i++)
         for (int c = 1; c < BUNDLE; c++)
-            sum += solved[i * BUNDLE + c] * plain[i * BUNDLE + c];
-        out[shuffle_at(order, l->position[i])] = sum / (BUNDLE - 1);
-    }
+            sum -= data_noise(&l->data, i, noise) * solved[i * BUNDLE + c] * plain[i * BUNDLE + c] /
+                   (BUNDLE - 1);
     free(solved);
+    return sum;
+}
+
+/* Probes tell little of one row, but give the sum of the leverages well. Patches give each row's, but too
+ * high, since they lack the other rows. So those are scaled to that sum. */
+void iterated_diagonal(const evidence *v, shuffle order, double *out) {
+    const leaves *l = v->system.leaves;
+    const covariance *c = &v->system.matrix.covariance;
+    double *own = host_alloc(v->system.engine->fault, l->rows, sizeof *own), sum = 0;
+    patches p = patches_open(&l->neighbourhood, c);
+    if (own && p.members)
+        patches_factor(&p, &l->neighbourhood, c);
+    if (own && engine_ready(p.engine))
+        patches_diagonal(&p, own);
+    patches_close(&p);
+    for (int64_t i = 0; own && i < l->rows; i++)
+        sum += own[i] = 1 - data_noise(&l->data, i, c->prior->noise) * own[i];
+    double share = own && sum > 0 ? fmin(1, fmax(0, probed_leverage(v, c->prior->noise) / sum)) : 1;
+    for (int64_t i = 0; own && i < l->rows; i++)
+        out[shuffle_at(order, l->position[i])] =
+            (1 - share * own[i]) / data_noise(&l->data, i, c->prior->noise);
+    free(own);
 }

@@ -124,6 +124,13 @@ acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood kind) {
     return ACGP_OK;
 }
 
+acgp_status acgp_prior_set_laplace(acgp_prior *prior, int enabled) {
+    if (!prior)
+        return ACGP_ERROR_ARGUMENT;
+    prior->laplace = enabled;
+    return context_begin(prior->context)->status;
+}
+
 acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user) {
     if (!prior)
         return ACGP_ERROR_ARGUMENT;

@@ -31,6 +31,7 @@ struct acgp_prior {
     bool custom_on_host;
     limits term_limits[MAX_TERMS][FIELD_OFFSET], noise_limits, mean_limits;
     const likelihood *likelihood; /* NULL for the Gaussian */
+    bool laplace;                 /* in place of variational inference */
     double own[MOST_OWN];
     bool own_given[MOST_OWN];
     limits own_limits[MOST_OWN];

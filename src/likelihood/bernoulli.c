@@ -1,7 +1,7 @@
 /* Two classes, 0 and 1, where f is the logarithm of the odds of 1. */
 #include "likelihood/likelihood.h"
 
-#include "base/statistics.h"
+#include "likelihood/trials.h"
 
 #include <math.h>
 
@@ -14,12 +14,20 @@ static double guess(double y) {
     return 4 * y - 2;
 }
 
-static density at(double y, double f, const double *own) {
+static density density_of(double y, double f, double variance, bool with_value) {
+    double sign = 2 * y - 1;
+    trials wrong = trials_at(-sign * f, variance, with_value);
+    return (density){wrong.log_failure, sign * wrong.success, wrong.both};
+}
+
+static density at(double y, double f, double variance, const double *own) {
     (void)own;
-    double sign = 2 * y - 1, margin = sign * f, small = exp(-fabs(f));
-    return (density){.value = fmin(margin, 0) - log1p(small),
-                     .slope = sign * (margin > 0 ? small : 1) / (1 + small),
-                     .curvature = small / square(1 + small)};
+    return density_of(y, f, variance, true);
+}
+
+static density slopes(double y, double f, double variance, const double *own) {
+    (void)own;
+    return density_of(y, f, variance, false);
 }
 
 static double constant(double y, const double *own) {
@@ -27,16 +35,11 @@ static double constant(double y, const double *own) {
     return 0;
 }
 
-static double bend(double f, const double *own) {
-    (void)own;
-    return -tanh(f / 2);
-}
-
 static double scatter(double mean, double mean_square, const double *own) {
     (void)own;
     return fmax(0, mean - mean_square);
 }
 
-const likelihood bernoulli_likelihood = {ACGP_LIKELIHOOD_BERNOULLI, "bernoulli",    LINK_LOGIT,
-                                         .refusal = refusal,        .guess = guess, .at = at,
-                                         .constant = constant,      .bend = bend,   .scatter = scatter};
+const likelihood bernoulli_likelihood = {ACGP_LIKELIHOOD_BERNOULLI, "bernoulli",      LINK_LOGIT,
+                                         .refusal = refusal,        .guess = guess,   .at = at,
+                                         .constant = constant,      .slopes = slopes, .scatter = scatter};

@@ -3,6 +3,7 @@
 #include "likelihood/likelihood.h"
 
 #include "base/statistics.h"
+#include "likelihood/trials.h"
 
 #include <math.h>
 
@@ -18,20 +19,15 @@ static double guess(double y) {
 }
 
 /* Less its value at the mean y, so that large counts do not cancel. */
-static density poisson_at(double y, double f, const double *own) {
+static density poisson_at(double y, double f, double variance, const double *own) {
     (void)own;
-    double mean = exp(f);
+    double mean = exp(f + variance / 2);
     return (density){(y > 0 ? y * (f - log(y)) : 0) + y - mean, y - mean, mean};
 }
 
 static double poisson_constant(double y, const double *own) {
     (void)own;
     return y > 0 ? y * log(y) - y - log_gamma(y + 1) : 0;
-}
-
-static double poisson_bend(double f, const double *own) {
-    (void)f, (void)own;
-    return 1;
 }
 
 static double poisson_scatter(double mean, double mean_square, const double *own) {
@@ -46,43 +42,36 @@ const likelihood poisson_likelihood = {ACGP_LIKELIHOOD_POISSON,
                                        .guess = guess,
                                        .at = poisson_at,
                                        .constant = poisson_constant,
-                                       .bend = poisson_bend,
+                                       .slopes = poisson_at,
                                        .scatter = poisson_scatter};
 
-/* The count is of successes before so many failures, of trials with these odds. */
-typedef struct {
-    double failures, log_odds, success, failure, log_failure;
-} trials;
-
-static trials trials_at(double f, const double *own) {
-    double odds = f + log(*own), small = exp(-fabs(odds));
-    return (trials){1 / *own, odds, (odds > 0 ? 1 : small) / (1 + small),
-                    (odds > 0 ? small : 1) / (1 + small), -fmax(odds, 0) - log1p(small)};
+/* The count is of successes before 1 / dispersion failures, in trials whose odds are the dispersion times the
+ * mean. */
+static density dispersed(double y, double f, double variance, double dispersion, bool with_value) {
+    double log_odds = f + log(dispersion), failures = 1 / dispersion;
+    trials t = trials_at(log_odds, variance, with_value);
+    return (density){(y > 0 ? y * (log_odds + t.log_failure) : 0) + failures * t.log_failure,
+                     y * t.failure - failures * t.success, (y + failures) * t.both};
 }
 
-static density dispersed_at(double y, double f, const double *own) {
-    trials t = trials_at(f, own);
-    return (density){(y > 0 ? y * (t.log_odds + t.log_failure) : 0) + t.failures * t.log_failure,
-                     y * t.failure - t.failures * t.success, (y + t.failures) * t.success * t.failure};
+static density dispersed_at(double y, double f, double variance, const double *own) {
+    return dispersed(y, f, variance, *own, true);
+}
+
+static density dispersed_slopes(double y, double f, double variance, const double *own) {
+    return dispersed(y, f, variance, *own, false);
 }
 
 static double dispersed_constant(double y, const double *own) {
     return log_gamma(y + 1 / *own) - log_gamma(1 / *own) - log_gamma(y + 1);
 }
 
-static double dispersed_bend(double f, const double *own) {
-    trials t = trials_at(f, own);
-    return t.failure - t.success;
-}
-
 /* The dispersion moves the odds as f does, and the failures the other way. */
-static density by_dispersion(double y, double f, const double *own, int which) {
+static double by_dispersion(double y, double f, double variance, const double *own, int which) {
     (void)which;
-    trials t = trials_at(f, own);
-    density d = dispersed_at(y, f, own);
-    return (density){d.slope - t.failures * (t.log_failure + digamma(y + t.failures) - digamma(t.failures)),
-                     t.failures * t.success - d.curvature,
-                     d.curvature * (t.failure - t.success) - t.failures * t.success * t.failure};
+    trials t = trials_at(f + log(*own), variance, true);
+    double failures = 1 / *own;
+    return y * t.failure - failures * (t.success + t.log_failure + digamma(y + failures) - digamma(failures));
 }
 
 static double dispersed_scatter(double mean, double mean_square, const double *own) {
@@ -97,7 +86,7 @@ const likelihood negative_binomial_likelihood = {ACGP_LIKELIHOOD_NEGATIVE_BINOMI
                                                  refusal,
                                                  guess,
                                                  dispersed_at,
+                                                 dispersed_slopes,
                                                  dispersed_constant,
-                                                 dispersed_bend,
                                                  by_dispersion,
                                                  dispersed_scatter};

@@ -11,8 +11,8 @@ enum { MOST_OWN = 2 };
 /* What turns the target's mean into f. */
 typedef enum { LINK_IDENTITY, LINK_LOG, LINK_LOGIT } link_kind;
 
-/* log p(y | f) less a part that is free of f; its slope by f; and the curvature that stands for its negative
- * second derivative, which is positive. */
+/* The mean of log p(y | f) over a Gaussian f, less a part that is free of f; its slope by f's mean; and its
+ * curvature, which is -2 times its slope by f's variance, and is positive. */
 typedef struct {
     double value, slope, curvature;
 } density;
@@ -35,12 +35,13 @@ typedef struct likelihood {
     const char *(*refusal)(double y);
     /* A value of f that suits the target alone. */
     double (*guess)(double y);
-    density (*at)(double y, double f, const double *own);
+    /* Where f has that mean and variance. With no variance the value is log p(y | f) itself. */
+    density (*at)(double y, double f, double variance, const double *own);
+    /* The same, but it may leave out the value, where that saves time. */
+    density (*slopes)(double y, double f, double variance, const double *own);
     double (*constant)(double y, const double *own);
-    /* The curvature's slope by f, over the curvature. NULL if that is Fisher's information, and free of f. */
-    double (*bend)(double f, const double *own);
-    /* The derivatives of a density, with its constant, by the logarithm of an own parameter. */
-    density (*by_own)(double y, double f, const double *own, int which);
+    /* The derivative of the value, with its constant, by the logarithm of an own parameter. */
+    double (*by_own)(double y, double f, double variance, const double *own, int which);
     /* The mean of the variance about the target's mean, from the first two moments of that mean. */
     double (*scatter)(double mean, double mean_square, const double *own);
 } likelihood;

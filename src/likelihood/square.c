@@ -1,5 +1,4 @@
-/* The value is the Gaussian's own log density. The true curvature vanishes with the target, so this takes
- * Fisher's information. */
+/* The square of a Gaussian whose variance is exp f. The value is that Gaussian's own log density. */
 #include "likelihood/likelihood.h"
 
 #include <math.h>
@@ -13,10 +12,10 @@ static double guess(double y) {
     return log((y + 1) / 2);
 }
 
-static density at(double y, double f, const double *own) {
+static density at(double y, double f, double variance, const double *own) {
     (void)own;
-    double ratio = y * exp(-f);
-    return (density){-(f + ratio) / 2, (ratio - 1) / 2, 0.5};
+    double ratio = y * exp(variance / 2 - f);
+    return (density){-(f + ratio) / 2, (ratio - 1) / 2, ratio / 2};
 }
 
 static double constant(double y, const double *own) {
@@ -24,5 +23,10 @@ static double constant(double y, const double *own) {
     return -log(2 * M_PI) / 2;
 }
 
-const likelihood square_likelihood = {
-    .name = "square", .link = LINK_LOG, .refusal = refusal, .guess = guess, .at = at, .constant = constant};
+const likelihood square_likelihood = {.name = "square",
+                                      .link = LINK_LOG,
+                                      .refusal = refusal,
+                                      .guess = guess,
+                                      .at = at,
+                                      .slopes = at,
+                                      .constant = constant};

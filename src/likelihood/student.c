@@ -1,5 +1,6 @@
-/* Student's t about f. It is not log-concave, so Fisher's information is its curvature (Hartmann and
- * Vanhatalo, 2019). */
+/* Student's t about f. It is not log-concave, so its mean over f has no curvature to rely on. Jensen's bound
+ * on that mean has: it is the variational treatment of t as a Gaussian whose precision has a gamma
+ * distribution (Tipping and Lawrence, 2005). */
 #include "likelihood/likelihood.h"
 
 #include "base/statistics.h"
@@ -17,11 +18,10 @@ static double guess(double y) {
     return y;
 }
 
-static density at(double y, double f, const double *own) {
-    double freedom = own[FREEDOM], width = freedom * square(own[SCALE]), error = y - f;
-    return (density){-(freedom + 1) / 2 * log1p(error * error / width),
-                     (freedom + 1) * error / (width + error * error),
-                     (freedom + 1) / (freedom + 3) / square(own[SCALE])};
+static density at(double y, double f, double variance, const double *own) {
+    double freedom = own[FREEDOM], width = freedom * square(own[SCALE]), squares = square(y - f) + variance,
+           precision = (freedom + 1) / (width + squares);
+    return (density){-(freedom + 1) / 2 * log1p(squares / width), precision * (y - f), precision};
 }
 
 static double constant(double y, const double *own) {
@@ -30,15 +30,13 @@ static double constant(double y, const double *own) {
            log(own[SCALE]);
 }
 
-static density by_own(double y, double f, const double *own, int which) {
-    density d = at(y, f, own);
-    double freedom = own[FREEDOM], pull = d.slope * (y - f), near = 1 - pull / (freedom + 1),
-           share = freedom / (freedom + 1);
+static double by_own(double y, double f, double variance, const double *own, int which) {
+    density d = at(y, f, variance, own);
+    double freedom = own[FREEDOM], pull = d.curvature * (square(y - f) + variance);
     if (which == SCALE)
-        return (density){pull - 1, -2 * d.slope * near, -2 * d.curvature};
-    return (density){share * d.value +
-                         (pull - 1 + freedom * (digamma((freedom + 1) / 2) - digamma(freedom / 2))) / 2,
-                     d.slope * (share - near), d.curvature * (share - freedom / (freedom + 3))};
+        return pull - 1;
+    return freedom / (freedom + 1) * d.value +
+           (pull - 1 + freedom * (digamma((freedom + 1) / 2) - digamma(freedom / 2))) / 2;
 }
 
 static double scatter(double mean, double mean_square, const double *own) {
@@ -55,7 +53,7 @@ const likelihood student_likelihood = {ACGP_LIKELIHOOD_STUDENT,
                                        refusal,
                                        guess,
                                        at,
+                                       at,
                                        constant,
-                                       NULL,
                                        by_own,
                                        scatter};

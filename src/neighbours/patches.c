@@ -2,6 +2,7 @@
 
 #include "backend/pool.h"
 #include "base/constants.h"
+#include "base/statistics.h"
 #include "cholesky/vectors.h"
 #include "neighbours/clusters.h"
 #include "neighbours/whitening.h"
@@ -108,4 +109,38 @@ void patches_solve(const patches *p, const double *v, double *out) {
             sum += p->weights[at * PATCH_ROWS + i] * own[i];
         out[p->members[at]] = sum;
     }
+}
+
+/* Takes |W'V S^-T|^2 off the rows of some patches, where S is the factor of I + V'V. */
+static void take_head_off_diagonal(const patches *p, int64_t first, int64_t count, double *out) {
+    engine *e = p->engine;
+    int64_t rows = count * PATCH_ROWS, top = first * PATCH_ROWS;
+    block z = pool_take_matrix(e, rows, p->v.columns, false),
+          w = pool_take_matrix(e, PATCH_ROWS, PATCH_ROWS, false);
+    double *host = host_alloc(e->fault, rows, p->v.columns * sizeof *host);
+    RUN(e, combine, z, block_rows(p->v, top, rows), COMBINE_SET);
+    RUN(e, trsm, p->gram, TRANSPOSED, z);
+    for (int64_t i = 0; i < count; i++) {
+        vectors_put(e, w, p->weights + (first + i) * PATCH_ROWS * PATCH_ROWS);
+        RUN(e, trmm, ON_LEFT, 1, w, TRANSPOSED, block_rows(z, i * PATCH_ROWS, PATCH_ROWS));
+    }
+    bool fetched = vectors_get(e, z, host);
+    for (int64_t k = 0; fetched && k < z.columns; k++)
+        for (int64_t i = 0; i < min64(rows, p->rows - top); i++)
+            out[p->members[top + i]] -= square(host[k * rows + i]);
+    free(host);
+    pool_give(e, z.base);
+    pool_give(e, w.base);
+}
+
+void patches_diagonal(const patches *p, double *out) {
+    enum { AT_ONCE = 16 };
+    for (int64_t at = 0; at < p->rows; at++) {
+        double sum = 0;
+        for (int64_t i = at % PATCH_ROWS; i < PATCH_ROWS; i++)
+            sum += square(p->weights[at * PATCH_ROWS + i]);
+        out[p->members[at]] = sum;
+    }
+    for (int64_t first = 0; p->v.base && first < p->count && engine_ready(p->engine); first += AT_ONCE)
+        take_head_off_diagonal(p, first, min64(AT_ONCE, p->count - first), out);
 }

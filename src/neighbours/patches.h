@@ -26,5 +26,7 @@ void patches_forget_factor(patches *p);
 
 /* out = K^-1 v, on the host. */
 void patches_solve(const patches *p, const double *v, double *out);
+/* The diagonal of K^-1. */
+void patches_diagonal(const patches *p, double *out);
 
 #endif

@@ -1,8 +1,15 @@
-/* Laplace's method for a likelihood that is not Gaussian (Rasmussen and Williams, sections 3.4 and 5.5.1).
+/* Variational inference for a likelihood that is not Gaussian (Opper and Archambeau, 2009; Khan and Lin,
+ * 2017).
  *
- * With g and h the slope and the curvature of log p(y | f), a Newton step towards the mode of f is a
- * regression on the targets f + g / h with the noises 1 / h. So any solver can take it. At the mode, that
- * regression's posterior is the approximate one, and its log p(y) lacks only a sum over the rows. */
+ * The posterior of f is taken to be a Gaussian, with the mean m and the variance s at each row. Let g and h
+ * be the slope and the curvature of log p(y | f), averaged over that. The best such Gaussian is the posterior
+ * of a regression on the targets t = m + g / h with the noises 1 / h, so any solver can compute it. The
+ * evidence is at least
+ *
+ *     log p(t) + sum of [ E log p(y | f) - E log N(t | f, 1 / h) ].
+ *
+ * With s held, m is the mode of a posterior whose likelihood has been smoothed. Laplace's method is the same
+ * with s = 0 throughout. */
 #ifndef ACGP_MODE_H
 #define ACGP_MODE_H
 

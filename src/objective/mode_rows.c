@@ -22,3 +22,9 @@ void mode_solve_targets(const mode_rows *r, double *scratch, double *weights) {
         scratch[i] = r->targets[i] - r->prior->mean;
     r->solver->table->solve(r->solver, scratch, weights);
 }
+
+void mode_variances(const mode_rows *r, double *variances) {
+    r->solver->table->inverse_diagonal(r->solver, variances);
+    EACH_ROW (r)
+        variances[i] = r->noises[i] * fmax(0, 1 - r->noises[i] * variances[i]);
+}

@@ -1,4 +1,4 @@
-/* What the files of Laplace's method share: the rows of one evaluation. */
+/* What the files of variational inference share: the rows of one evaluation. */
 #ifndef ACGP_MODE_ROWS_H
 #define ACGP_MODE_ROWS_H
 
@@ -26,12 +26,21 @@ static inline double *mode_vector(const mode_rows *r, int index) {
     return (double *)(r->rows + r->room) + index * r->room;
 }
 
-static inline density mode_density(const mode_rows *r, int64_t i, double f) {
-    const acgp_prior *prior = r->prior;
-    density d = prior->likelihood->at(r->outcomes->y[i], f + r->outcomes->offset[i], prior->own);
-    d.curvature = prior->likelihood->bend ? fmax(d.curvature, least_curvature) : d.curvature;
+/* Of a row where f has that mean and variance. It may lack the value. */
+static inline density mode_slopes(const mode_rows *r, int64_t i, double f, double variance) {
+    const likelihood *l = r->prior->likelihood;
+    density d = l->slopes(r->outcomes->y[i], f + r->outcomes->offset[i], variance, r->prior->own);
+    d.curvature = l->link == LINK_IDENTITY ? d.curvature : fmax(d.curvature, least_curvature);
     return d;
 }
+
+static inline double mode_value(const mode_rows *r, int64_t i, double f, double variance) {
+    return r->prior->likelihood->at(r->outcomes->y[i], f + r->outcomes->offset[i], variance, r->prior->own)
+        .value;
+}
+
+/* Of f at each row, under the regression that was evaluated last. */
+void mode_variances(const mode_rows *r, double *variances);
 
 /* weights = K^-1 (targets - mean). It spoils `scratch`. */
 void mode_solve_targets(const mode_rows *r, double *scratch, double *weights);

@@ -67,7 +67,8 @@ typedef struct {
      *
      * out = K^-1 v, noise included. */
     void (*solve)(solver *s, const double *v, double *out);
-    /* The diagonal of K^-1. */
+    /* The diagonal of K^-1. An estimate is that of some true covariance, so that each row's posterior
+     * variance follows from it. */
     void (*inverse_diagonal)(solver *s, double *out);
     /* Adds how the gradient changes as the targets move by `shift`. That is u' (dK / d theta) b, where u is
      * the solved shift, and b the solved targets. */

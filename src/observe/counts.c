@@ -16,7 +16,7 @@ enum { MOST_NODES = 4000, MOST_PANELS = 64, RANKED_COUNTS = 24 };
 
 /* The integrand of a count's chance, but for constants. */
 static density joint(distribution d, double count, double f) {
-    density own = d.likelihood->at(count, f, d.own);
+    density own = d.likelihood->at(count, f, 0, d.own);
     return (density){own.value - square(f - d.f.mean) / d.f.variance / 2,
                      own.slope - (f - d.f.mean) / d.f.variance, own.curvature + 1 / d.f.variance};
 }
@@ -42,7 +42,7 @@ static double log_density(distribution d, double count) {
         return count == 0 ? 0 : -INFINITY;
     double constant = d.likelihood->constant(count, d.own);
     if (!(d.f.variance > 1e-20))
-        return d.likelihood->at(count, d.f.mean, d.own).value + constant;
+        return d.likelihood->at(count, d.f.mean, 0, d.own).value + constant;
     double peak = peak_of(d, count), sum = 1;
     density top = joint(d, count, peak);
     double step = 0.5 / sqrt(fmax(1, top.curvature));
@@ -76,7 +76,7 @@ static double integrate(const threshold *t, double from, double to, double width
     for (int at = 0; at < 8 * panels; at++) {
         int middle = 2 * (at / 8) + 1;
         double f = from + half * (middle + (at & 4 ? 1 : -1) * nodes[at % 4]);
-        sum += weights[at % 4] * exp(t->of.likelihood->at(t->count, f, t->of.own).value + t->constant) *
+        sum += weights[at % 4] * exp(t->of.likelihood->at(t->count, f, 0, t->of.own).value + t->constant) *
                (within_f ? normal_below((f - t->of.f.mean) / sqrt(t->of.f.variance)) : 1);
     }
     return sum * half;
@@ -86,11 +86,11 @@ static double at_most(distribution d, double count) {
     if (count < 0 || isinf(d.f.mean))
         return count >= 0;
     threshold t = {d, count + 1, d.likelihood->constant(count + 1, d.own) + log(count + 1)};
-    density top = d.likelihood->at(t.count, log(t.count), d.own);
+    density top = d.likelihood->at(t.count, log(t.count), 0, d.own);
     double width = 1 / sqrt(fmax(1, top.curvature)), ends[2], deviation = sqrt(fmax(0, d.f.variance));
     for (int side = 0; side < 2; side++) {
         double away = (side ? 1 : -1) * reach * width;
-        while (d.likelihood->at(t.count, log(t.count) + away, d.own).value > top.value - depth)
+        while (d.likelihood->at(t.count, log(t.count) + away, 0, d.own).value > top.value - depth)
             away *= 1.5;
         ends[side] = log(t.count) + away;
     }

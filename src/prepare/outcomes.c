@@ -18,6 +18,8 @@ void outcomes_refuse_conflicts(const acgp_prior *prior, const acgp_data *data, c
                            : options->strategy == ACGP_STRATEGY_PAPER ? "the paper's strategy"
                            : options->varying_noise == ACGP_CHOICE_ON ? "a varying noise"
                                                                       : NULL;
+    if (prior->laplace && l != &bernoulli_likelihood)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "Laplace's method is for the likelihood bernoulli; leave it out");
     if (l && conflict)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the likelihood %s cannot go with %s; leave out the one or the other", l->name, conflict);
@@ -66,10 +68,10 @@ outcomes outcomes_take(sample *s, const likelihood *l, fault *f) {
     int64_t rows = s->data.rows;
     for (int64_t i = 0; i < rows && !f->status; i++)
         check_row(s, l, i, f);
-    double *all = f->status ? NULL : host_alloc(f, rows, 5 * sizeof *all);
+    double *all = f->status ? NULL : host_alloc(f, rows, 6 * sizeof *all);
     if (!all)
         return (outcomes){0};
-    outcomes o = {all, all + rows, all + 2 * rows, all + 3 * rows, all + 4 * rows};
+    outcomes o = {all, all + rows, all + 2 * rows, all + 3 * rows, all + 4 * rows, all + 5 * rows};
     double *y = sample_column(s, s->data.inputs), *noise = y + rows;
     for (int64_t i = 0; i < rows; i++) {
         o.y[i] = y[i];

@@ -7,12 +7,12 @@
 
 /* A value for each row of the sample. It starts zeroed. */
 typedef struct {
-    double *y;        /* to be freed; the others are in the same allocation */
-    double *exposure; /* 1 without any */
-    double *offset;   /* its logarithm */
-    double *guess;    /* of f, from each row alone */
-    double *mode;     /* the last that was sought */
-    double level;     /* a guess at f from all the rows together */
+    double *y;               /* to be freed; the others are in the same allocation */
+    double *exposure;        /* 1 without any */
+    double *offset;          /* its logarithm */
+    double *guess;           /* of f, from each row alone */
+    double *mode, *variance; /* of f, as they were last found */
+    double level;            /* a guess at f from all the rows together */
 } outcomes;
 
 /* Fails if the prior, the data and the options cannot go together. It serves any likelihood. */

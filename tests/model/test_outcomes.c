@@ -22,16 +22,18 @@ static acgp_prior *prior_for(acgp_likelihood kind, const char *kernel) {
     return prior;
 }
 
-/* Rows that are far apart are each alone, so their evidence is a sum of searches along a line. */
+/* Rows that are far apart are each alone, so their bound is a sum of searches along a line. */
 TEST(evidence_of_lone_counts_is_that_of_bisection) {
     double x[] = {0, 1e3, 2e3, 3e3}, y[] = {0, 1, 7, 250}, exposure[] = {2, 0.5, 1, 30}, expected = 0;
     for (int i = 0; i < COUNT(y); i++) {
-        double low = -20, high = 20, f = 0;
-        for (int step = 0; step < 60; step++, f = (low + high) / 2)
-            *(y[i] - exposure[i] * exp(f) > f / 3 ? &low : &high) = f;
-        double rate = exposure[i] * exp(f);
-        expected +=
-            y[i] * log(rate) - rate - log(tgamma(fmin(y[i], 170) + 1)) - f * f / 6 - log1p(3 * rate) / 2;
+        double low = 0, high = 300, rate = 1, f = 0, variance = 0;
+        for (int step = 0; step < 60; step++, rate = (low + high) / 2) {
+            f = 3 * (y[i] - rate);
+            variance = 1 / (1.0 / 3 + rate);
+            *(log(rate / exposure[i]) < f + variance / 2 ? &low : &high) = rate;
+        }
+        double divergence = ((f * f + variance) / 3 - 1 - log(variance / 3)) / 2;
+        expected += y[i] * (f + log(exposure[i])) - rate - log(tgamma(fmin(y[i], 170) + 1)) - divergence;
         for (int k = 171; k <= y[i]; k++)
             expected -= log(k);
     }
@@ -55,9 +57,12 @@ static double evidence_with(acgp_prior *prior, const acgp_data *data, const acgp
     return step ? lml_of(prior, data, options_of(0, 0))->lml : 0;
 }
 
-LOOP_TEST(every_gradient_is_that_of_finite_differences, LIKELIHOODS) {
-    acgp_data *data = data_of(observed(kind_of(_i), 40, 1));
-    acgp_prior *prior = prior_for(kind_of(_i), "matern52(variance=1.5,lengthscale=[0.8,1.4])");
+LOOP_TEST(every_gradient_is_that_of_finite_differences, LIKELIHOODS + 1) {
+    bool laplace = _i == LIKELIHOODS;
+    acgp_likelihood kind = laplace ? ACGP_LIKELIHOOD_BERNOULLI : kind_of(_i);
+    acgp_data *data = data_of(observed(kind, 40, 1));
+    acgp_prior *prior = prior_for(kind, "matern52(variance=1.5,lengthscale=[0.8,1.4])");
+    OK(acgp_prior_set_laplace(prior, laplace));
     OK(acgp_prior_set_noise(prior, 0.05));
     acgp_options *options = options_of(0, 0);
     OK(acgp_options_set_gradient(options, true));
@@ -71,7 +76,7 @@ LOOP_TEST(every_gradient_is_that_of_finite_differences, LIKELIHOODS) {
         }
         evidence_with(prior, data, p, 0, 0);
     }
-    ck_assert_int_eq(checked, 5 + ((int[]){2, 0, 0, 1})[_i]);
+    ck_assert_int_eq(checked, 5 + ((int[]){2, 0, 0, 1, 0})[_i]);
 }
 
 static double nlpd_of(acgp_model *model, sample s) {

@@ -1,5 +1,5 @@
 /* The table's entries that apply K^-1. They are for an evaluation of all the rows. */
-#include "base/statistics.h"
+
 #include "neighbours/whitening.h"
 #include "solver/nearest/state.h"
 
@@ -9,7 +9,7 @@
 /* The gradient is quadratic in the targets, so this share of a shift gives its slope to that share. */
 static const double nudge = 1e-5;
 
-/* out = W'W v, or without v the diagonal of W'W. */
+/* out = W'W v */
 static void apply_whitening(nearest *n, const double *v, double *out) {
     engine *e = n->base.engine;
     covariance c;
@@ -24,13 +24,12 @@ static void apply_whitening(nearest *n, const double *v, double *out) {
         for (int64_t block = 0; block < w.job.count; block++, members += w.size) {
             const double *weights = whitening_weights(&w, block);
             double errors[BLOCK_ROWS] = {0};
-            for (int at = 0; v && at < w.size * BLOCK_ROWS; at++)
+            for (int at = 0; at < w.size * BLOCK_ROWS; at++)
                 errors[at % BLOCK_ROWS] +=
                     members[at / BLOCK_ROWS] < 0 ? 0 : weights[at] * v[members[at / BLOCK_ROWS]];
             for (int at = 0; at < w.size * BLOCK_ROWS; at++)
                 if (members[at / BLOCK_ROWS] >= 0)
-                    out[members[at / BLOCK_ROWS]] +=
-                        weights[at] * (v ? errors[at % BLOCK_ROWS] : weights[at]);
+                    out[members[at / BLOCK_ROWS]] += weights[at] * errors[at % BLOCK_ROWS];
         }
     }
     whitening_close(&w);
@@ -39,12 +38,8 @@ static void apply_whitening(nearest *n, const double *v, double *out) {
 
 /* Neighbours' own K^-1 will not do for a mode. Under heavy noise its inverse less the noise is no covariance,
  * and Newton's steps diverge. That of patches is one, whatever the noise. */
-void nearest_solve(solver *s, const double *v, double *out) {
-    nearest *n = (nearest *)s;
-    if (!n->last.prior->likelihood) {
-        apply_whitening(n, v, out);
-        return;
-    }
+static bool has_patches(nearest *n) {
+    const solver *s = &n->base;
     if (!n->patches.weights && !s->engine->fault->status) {
         covariance c;
         covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
@@ -56,13 +51,21 @@ void nearest_solve(solver *s, const double *v, double *out) {
         patches_factor(&n->patches, &n->neighbourhood, &c);
         covariance_close(&c);
     }
-    if (engine_ready(s->engine))
+    return engine_ready(s->engine);
+}
+
+void nearest_solve(solver *s, const double *v, double *out) {
+    nearest *n = (nearest *)s;
+    if (!n->last.prior->likelihood)
+        apply_whitening(n, v, out);
+    else if (has_patches(n))
         patches_solve(&n->patches, v, out);
 }
 
-/* Of neighbours' own, whose determinant the evaluation has. */
 void nearest_diagonal(solver *s, double *out) {
-    apply_whitening((nearest *)s, NULL, out);
+    nearest *n = (nearest *)s;
+    if (has_patches(n))
+        patches_diagonal(&n->patches, out);
 }
 
 void nearest_derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
