@@ -11,6 +11,7 @@ typedef struct {
     drawn problem;
     written table;
     char remark[256]; /* the numbers that were compared, or why there are none */
+    double coverage;  /* of the 95% intervals, if the check has measured it */
 } audit;
 
 /* A check returns its error in tolerances. It returns NaN if the library refused the problem or said that its
@@ -18,13 +19,14 @@ typedef struct {
 typedef struct {
     const char *name;
     double (*run)(audit *a);
-    int share; /* of the problems, beside the other checks' */
-    int least_rows, most_rows;
+    int share;                 /* of the problems, beside the other checks' */
+    int least_rows, most_rows; /* 0 if it writes a table of its own, by the seed */
     design design;
 } audit_check;
 
-/* Each list ends with a check that has no name. A new shortcut gets a line in any but the last. */
-extern const audit_check shortcut_checks[], outcome_checks[], map_checks[], invariance_checks[];
+/* Each list ends with a check that has no name. A new shortcut gets a line in any but the last two. */
+extern const audit_check shortcut_checks[], outcome_checks[], map_checks[], truth_checks[],
+    invariance_checks[];
 
 /* What the library is asked to do with a->table. The zero value is exact, and has the true parameters. */
 typedef struct {
@@ -47,13 +49,15 @@ typedef struct {
 typedef struct {
     bool refused, warned;
     acgp_summary summary;
-} likelihood;
+} audited_lml;
 
 /* Their values are those of the problem's plain units. */
-likelihood audit_lml(audit *a, request r);
+audited_lml audit_lml(audit *a, request r);
 /* NULL if it is refused. */
 acgp_model *audit_model(audit *a, request r);
 double audit_model_lml(const audit *a, const acgp_model *model);
+/* So many of the held-out rows, filled as the model's were. To be destroyed; NULL for no model. */
+acgp_data *audit_held_rows(audit *a, const acgp_model *model, int rows);
 /* On so many of the held-out rows; NaN for no model. */
 double audit_nlpd(audit *a, acgp_model *model, int rows);
 /* It takes the model. The tolerance is relative for a model that is far from the data. */

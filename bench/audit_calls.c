@@ -38,8 +38,8 @@ static bool open_call(const audit *a, request r, call *c) {
                                                    : r.automatic || r.fitted ? ACGP_PRECISION_AUTO
                                                                              : ACGP_DOUBLE) &&
            !acgp_data_create(a->context, t->rows + r.more_rows, t->inputs, t->x, t->y, &c->data) &&
-           (!r.fills || fill(&c->data)) && make_prior(a, r, &c->prior) &&
-           (!r.trend || !acgp_prior_set_trend(c->prior, r.trend)) &&
+           (!t->dated || !acgp_data_set_date(c->data, 0)) && (!r.fills || fill(&c->data)) &&
+           make_prior(a, r, &c->prior) && (!r.trend || !acgp_prior_set_trend(c->prior, r.trend)) &&
            !acgp_options_create(a->context, &c->options) &&
            !acgp_options_set_tolerance(c->options, r.rtol, 0) &&
            !acgp_options_set_strategy(c->options, r.fitted ? r.strategy : ACGP_STRATEGY_NONE) &&
@@ -62,11 +62,11 @@ static double in_plain_units(const audit *a, double lml, int64_t rows) {
     return lml + (double)rows * log(a->table.unit);
 }
 
-likelihood audit_lml(audit *a, request r) {
+audited_lml audit_lml(audit *a, request r) {
     call c;
     acgp_result *result = NULL;
-    likelihood found = {.refused = !open_call(a, r, &c) || acgp_lml(c.prior, c.data, c.options, &result),
-                        .summary = {.lml = NAN}};
+    audited_lml found = {.refused = !open_call(a, r, &c) || acgp_lml(c.prior, c.data, c.options, &result),
+                         .summary = {.lml = NAN}};
     if (!found.refused) {
         acgp_summary *s = &found.summary;
         *s = *acgp_result_summary(result);
@@ -93,17 +93,23 @@ double audit_model_lml(const audit *a, const acgp_model *model) {
     return info ? in_plain_units(a, info->lml, info->rows_factored) : NAN;
 }
 
-double audit_nlpd(audit *a, acgp_model *model, int rows) {
+acgp_data *audit_held_rows(audit *a, const acgp_model *model, int rows) {
     const written *t = &a->table;
     acgp_data *held = NULL, *filled = NULL;
-    double nlpd = NAN;
     if (model &&
-        !acgp_data_create(a->context, rows, t->inputs, t->x + t->rows * t->inputs, t->y + t->rows, &held) &&
-        (acgp_model_describe(model)->inputs == t->inputs || !acgp_data_fill(held, model, &filled)))
-        acgp_score(model, filled ? filled : held, NULL, &nlpd);
-    acgp_data_destroy(filled);
+        !acgp_data_create(a->context, rows, t->inputs, t->x + t->rows * t->inputs, t->y + t->rows, &held))
+        acgp_data_fill(held, model, &filled);
     acgp_data_destroy(held);
-    return nlpd - log(t->unit);
+    return filled;
+}
+
+double audit_nlpd(audit *a, acgp_model *model, int rows) {
+    acgp_data *held = audit_held_rows(a, model, rows);
+    double nlpd = NAN;
+    if (held)
+        acgp_score(model, held, NULL, &nlpd);
+    acgp_data_destroy(held);
+    return nlpd - log(a->table.unit);
 }
 
 double audit_beside(audit *a, acgp_model *model, bool vouched, request exact, double tolerance) {

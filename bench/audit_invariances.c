@@ -12,7 +12,7 @@ static const writing rewritings[] = {{.other_rows = true}, {.other_columns = tru
 
 /* log p(y) and the density of one more row, which takes in a prediction's mean and its variance. */
 static double exact_rewritten(audit *a) {
-    likelihood first = audit_lml(a, (request){.more_rows = 1});
+    audited_lml first = audit_lml(a, (request){.more_rows = 1});
     double error = 0, tolerance = 2 * first.summary.rounding + 1e-6 + 1e-9 * fabs(first.summary.lml) +
                                   audit_last_digit(a);
     for (int way = 0; way < 3 && error <= 1; way++) {

@@ -18,8 +18,8 @@ static double worse(double first, double second) {
 
 static double early_stop(audit *a) {
     double rtol = (const double[]){0.01, 0.01, 0.03, 0.1}[a->problem.rows % 4];
-    likelihood exact = audit_lml(a, (request){0}),
-               fast = audit_lml(a, (request){.rtol = rtol, .automatic = true});
+    audited_lml exact = audit_lml(a, (request){0}),
+                fast = audit_lml(a, (request){.rtol = rtol, .automatic = true});
     return fast.warned ? NAN
                        : audit_compare(a, "log p(y)", fast.summary.lml, exact.summary.lml,
                                        rtol * own_size(a, exact.summary.lml));
@@ -27,9 +27,9 @@ static double early_stop(audit *a) {
 
 static double iterated_value(audit *a) {
     double rtol = a->problem.rows % 2 ? 0.01 : 0.001;
-    likelihood exact = audit_lml(a, (request){0}),
-               fast =
-                   audit_lml(a, (request){.rtol = rtol, .automatic = true, .method = ACGP_METHOD_ITERATIVE});
+    audited_lml exact = audit_lml(a, (request){0}),
+                fast =
+                    audit_lml(a, (request){.rtol = rtol, .automatic = true, .method = ACGP_METHOD_ITERATIVE});
     return fast.warned || exact.warned ? NAN
                                        : audit_compare(a, "log p(y)", fast.summary.lml, exact.summary.lml,
                                                        rtol * own_size(a, exact.summary.lml));
@@ -37,7 +37,7 @@ static double iterated_value(audit *a) {
 
 /* The tolerance is the run's own interval, with the rounding of the value in double. */
 static double single_precision(audit *a) {
-    likelihood exact = audit_lml(a, (request){0}), fast = audit_lml(a, (request){.single = true});
+    audited_lml exact = audit_lml(a, (request){0}), fast = audit_lml(a, (request){.single = true});
     double lml = exact.summary.lml, width = fast.summary.upper - fast.summary.lml;
     return fast.warned ? NAN
                        : audit_compare(a, "log p(y)", fast.summary.lml, lml,
@@ -48,7 +48,7 @@ static double single_precision(audit *a) {
 /* The density of one more row is the ratio of two likelihoods, neither of which merges anything. With a
  * neighbour for each site, that method has to be exact too. */
 static double merged_replicates(audit *a) {
-    likelihood rows = audit_lml(a, (request){0}), more = audit_lml(a, (request){.more_rows = 1});
+    audited_lml rows = audit_lml(a, (request){0}), more = audit_lml(a, (request){.more_rows = 1});
     double error = 0, tolerance = 2 * more.summary.rounding + 1e-6 + 1e-9 * own_size(a, more.summary.lml) +
                                   audit_last_digit(a);
     int sites = 0;
@@ -110,7 +110,7 @@ static double staged_fit(audit *a) {
 /* The default bounds are a shortcut too. From the true kernel, a fit of the noise must reach the true one's
  * value. */
 static double default_bounds(audit *a) {
-    likelihood truth = audit_lml(a, (request){0});
+    audited_lml truth = audit_lml(a, (request){0});
     acgp_model *model =
         audit_model(a, (request){.fitted = true, .true_start = true, .free_noise = true, .plain = true});
     bool converged = model && acgp_model_describe(model)->converged;

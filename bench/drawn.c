@@ -206,6 +206,7 @@ static double value_of(const drawn *p, bool plain, int column, double value) {
 }
 
 void drawn_write(const drawn *p, writing way, written *out) {
+    out->dated = false;
     writer w = {.problem = p, .columns = shuffle_make(p->inputs, p->seed, way.other_columns), .out = out};
     for (int d = 0; d <= p->inputs; d++) {
         w.units[d] = way.plain_units ? 1 : p->units[d];

@@ -46,6 +46,7 @@ typedef struct {
     double x[(DRAWN_ROWS + HELD_ROWS) * DRAWN_INPUTS], y[DRAWN_ROWS + HELD_ROWS];
     char kernel[KERNEL_TEXT], form[64]; /* with its parameters, and without */
     double noise, mean, unit;
+    bool dated; /* its first input */
 } written;
 
 void drawn_write(const drawn *p, writing way, written *out);

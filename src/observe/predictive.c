@@ -111,6 +111,11 @@ double predictive_log_density(predictive p, double target) {
     return largest + log(sum) - (on_floor ? 0 : log(p.seen->slope(value)));
 }
 
+double predictive_chance(predictive p, double target) {
+    bool has_own = p.likelihood ? p.likelihood->link != LINK_IDENTITY : p.seen->floored && target == 0;
+    return has_own ? exp(predictive_log_density(p, target)) : 0;
+}
+
 /* One side of the ranked score's integral, over warped values. */
 typedef struct {
     predictive of;

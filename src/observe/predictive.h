@@ -37,6 +37,8 @@ double predictive_quantile(predictive p, double z, bool latent);
 double predictive_level(predictive p, double target);
 /* On a floor or below it, this is the logarithm of the floor's own chance. */
 double predictive_log_density(predictive p, double target);
+/* Of that very target, which is 0 unless it is a class, a count or on a bound. */
+double predictive_chance(predictive p, double target);
 /* The continuous ranked probability score. */
 double predictive_ranked_score(predictive p, double target);
 /* The mean and the variance before they are unwarped. */
