@@ -240,6 +240,12 @@ TEST(the_audit_counts_each_problem_once_and_repeats_itself) {
     CONTAINS(run("acgp-bench audit --check absent").err, "there is no check");
 }
 
+/* Its kernel is far too smooth for its rows, whose residuals therefore do not shrink. */
+TEST(an_early_stop_allows_for_residuals_that_stay) {
+    const cJSON *out = json_of(run("acgp-bench audit --check early-stop --seed 910040 --repeats 1 --json"));
+    ck_assert_double_lt(number(cJSON_GetObjectItem(out, "checks")->child, "worst"), 1);
+}
+
 /* It multiplies by ones. */
 TEST(the_product_is_right_and_is_counted_once_for_each_pair_of_rows) {
     cJSON *out = json_of(

@@ -81,6 +81,17 @@ static quad_trend follow_quad(const curve *c, const rule_weights *w, const horiz
     return trend;
 }
 
+/* Residuals that are far above their variances are not the kernel's, and need not shrink as those do. This is
+ * what quad would gain if their excess stayed as it is. Heavy tails can hide the slope that would show that,
+ * so it counts unless quad clearly falls. */
+static double stubborn_rise(const curve *c, const horizon *h, const double room_change[NODES],
+                            double fall_trust) {
+    double growth = 0;
+    for (int i = 0; i < NODES; i++)
+        growth += h->weight[i] * expm1(-room_change[i]);
+    return (1 - fall_trust) * fmax(0, c->quad[0] - 2) * growth;
+}
+
 forecast forecast_curve(const curve *c, const rule_weights *w, double factored, double rows) {
     horizon h = make_horizon(factored, rows);
     double change[NODES];
@@ -97,6 +108,8 @@ forecast forecast_curve(const curve *c, const rule_weights *w, double factored, 
                 square(w->span_doubt * (near.change - far.change)) + square(w->loose_doubt * near.loose);
     variance += square(w->residual_doubt * c->quad[0] * room);
     variance += square(w->underfit_doubt * fmax(0, c->quad[0] - 2) * h.mean * quad_fall);
+    variance += square(stubborn_rise(c, &h, change, quad_fall < 0 ? far.trust : 0) /
+                       2); /* not fitted: real data seldom shows it */
     variance += square(w->flat_doubt * h.mean_square * pow(untouched, 4) * fmax(1, c->quad[0]));
     variance += square(w->luck_doubt * c->quad[0] * fmin(1, near.reach)) * fmin(c->room[0], 1) / factored;
     return (forecast){

@@ -9,6 +9,22 @@ typedef struct {
     acgp_result *result;
 } loop;
 
+/* A few rows can make most of log p(y), and a sample shows nothing of those that it lacks. So before a stop,
+ * the rows that the estimate does not count are scanned. If the worst of them could spoil the tolerance, they
+ * all become probes. */
+static void scan_the_rest(const loop *l, const rule_state *state, const survey *probed, verdict *v) {
+    const loop_subject *s = l->subject;
+    int64_t counted = state->factored + probed->rows[TIER_FULL] + probed->rows[TIER_ROUGH];
+    if (v->next != NEXT_STOP || !s->suspect || v->check.neighbours || counted >= state->rows ||
+        state->rows - state->factored >= ROWS_FOR_TIERS)
+        return;
+    if (!(s->suspect(s->self, counted) <= rule_tolerance(&l->options->accuracy, v->check.estimate) / 2)) {
+        v->next = NEXT_PROBE;
+        v->wanted[TIER_FULL] = state->rows - state->factored;
+    }
+    v->check.rows_seen = state->rows;
+}
+
 /* Probes and climbs until the rule wants to stop, to iterate or to factor more. */
 static bool rule_stops(loop *l) {
     const loop_subject *s = l->subject;
@@ -24,6 +40,7 @@ static bool rule_stops(loop *l) {
         rule_state state = s->state(s->self);
         v = (l->options->rule == ACGP_RULE_PAPER ? rule_paper : rule_calibrated)(&state, &probed,
                                                                                  &l->options->accuracy);
+        scan_the_rest(l, &state, &probed, &v);
         result_record(l->result, l->options, v.check, l->fault);
         s->pace(s->self, !v.far);
     }

@@ -18,6 +18,8 @@ typedef struct {
     bool (*extend)(void *self);
     /* Grows the survey of the rows that are not factored. */
     void (*probe)(void *self, survey *s, const int64_t wanted[TIERS]);
+    /* As probe_suspects. It may be NULL. */
+    double (*suspect)(void *self, int64_t first);
     void (*climb)(void *self, const int64_t blocks[RUNGS]);
     /* As iterator_run. It may be NULL if the state never has a cost for it. */
     bool (*iterate)(void *self, double budget, acgp_result *result);

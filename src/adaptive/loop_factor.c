@@ -48,6 +48,11 @@ static void probe(void *self, survey *probed, const int64_t wanted[TIERS]) {
         probe_curves(s->factor, &s->sketch, probed, wanted);
 }
 
+static double suspect(void *self, int64_t first) {
+    subject *s = self;
+    return probe_suspects(s->factor, &s->sketch, first);
+}
+
 static void climb(void *self, const int64_t blocks[RUNGS]) {
     climber_climb(((subject *)self)->climber, blocks);
 }
@@ -113,6 +118,7 @@ void loop_run(factor *f, climber *c, iterator *it, const acgp_options *options, 
                                                 .reserve = reserve,
                                                 .extend = extend,
                                                 .probe = probe,
+                                                .suspect = s.paper ? NULL : suspect,
                                                 .climb = climb,
                                                 .iterate = iterate,
                                                 .pace = pace},

@@ -1,6 +1,9 @@
 #include "adaptive/probe.h"
 
 #include "backend/pool.h"
+#include "base/sort.h"
+
+#include <stdlib.h>
 
 static solved_rows take_scratch(factor *f, int64_t rows) {
     return factor_take_solved(f, store_take(f->engine, rows, f->data->inputs));
@@ -127,12 +130,16 @@ static void probe_stream(factor *f, const sketch *rough, survey *s, int64_t want
     give_scratch(f, scratch);
 }
 
+static void find_residuals(factor *f, store rows, int64_t first, const sketch *rough) {
+    engine_phase(f->engine, ACGP_PHASE_READ);
+    store_load(rows, &f->covariance, (row_range){f->data, f->order, first}, f->single, &f->mail->bad_row);
+    sketch_residuals(rough, f, rows, store_at(rows, STORE_RESIDUAL));
+}
+
 static void queue_rough_sums(factor *f, store rows, int64_t first, const sketch *rough) {
     engine *e = f->engine;
     double *residual = store_at(rows, STORE_RESIDUAL), *noise = store_at(rows, STORE_NOISE);
-    engine_phase(e, ACGP_PHASE_READ);
-    store_load(rows, &f->covariance, (row_range){f->data, f->order, first}, f->single, &f->mail->bad_row);
-    sketch_residuals(rough, f, rows, residual);
+    find_residuals(f, rows, first, rough);
     engine_phase(e, ACGP_PHASE_BOUNDS);
     RUN(e, sums,
         &(sums_job){.kind = SUMS_CURVE,
@@ -168,4 +175,43 @@ void probe_curves(factor *f, sketch *rough, survey *s, const int64_t wanted[TIER
     probe_stream(f, rough, s, max64(wanted[TIER_FULL], 1));
     probe_rough(f, rough, s, wanted[TIER_ROUGH]);
     factor_collect(f, s->sums);
+}
+
+enum { SUSPECTS = 16 };
+
+/* The rows from `first` on, by the size of their residuals. To be freed. */
+static keyed *rank_by_residual(factor *f, sketch *rough, int64_t first) {
+    engine *e = f->engine;
+    int64_t count = f->rows - first;
+    double *residuals = host_alloc(e->fault, count, sizeof *residuals);
+    keyed *keys = host_alloc(e->fault, count, 2 * sizeof *keys);
+    store scratch = store_take(e, 2 * factor_scratch_rows(f, f->factored), f->data->inputs);
+    sketch_follow(rough, f);
+    for (int64_t done = 0; done < count && !e->fault->status; done += scratch.count) {
+        store rows = sub_store(scratch, 0, min64(scratch.count, count - done));
+        find_residuals(f, rows, first + done, rough);
+        engine_download(e, residuals + done, store_at(rows, STORE_RESIDUAL), rows.count * sizeof *residuals);
+    }
+    bool found = engine_wait(e) && keys && residuals;
+    for (int64_t i = 0; found && i < count; i++)
+        keys[i] = (keyed){isnan(residuals[i]) ? -INFINITY : -fabs(residuals[i]), (int32_t)i};
+    if (found)
+        sort_keyed(keys, keys + count, count);
+    pool_give(e, scratch.values);
+    free(residuals);
+    return keys;
+}
+
+double probe_suspects(factor *f, sketch *rough, int64_t first) {
+    keyed *keys = rank_by_residual(f, rough, first);
+    survey suspects = {.rows = {0}};
+    solved_rows one = take_scratch(f, 1);
+    for (int64_t k = 0; keys && k < min64(SUSPECTS, f->rows - first) && !f->engine->fault->status; k++) {
+        solve_in_scratch(f, one, first + keys[k].position);
+        queue_curve_sums(f, &(sketch){0}, one);
+    }
+    give_scratch(f, one);
+    free(keys);
+    factor_collect(f, suspects.sums);
+    return suspects.sums[TIER_FULL][CURVE_QUAD] / 2;
 }

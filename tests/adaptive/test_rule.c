@@ -56,6 +56,14 @@ TEST(one_outlier_in_a_hundred_keeps_the_coverage) {
               got.within >= shuffles() * 19 / 20);
 }
 
+/* It makes most of log p(y), and few samples have it. */
+TEST(a_lone_wild_row_is_not_missed) {
+    sample s = make_sample(5000, 2, 2);
+    s.y[1234] += 100;
+    ck_assert_int_eq(score_shuffles(prior_of("matern32", 0.1), data_of(s), 0.15, shuffles()).within,
+                     shuffles());
+}
+
 static int noisy_line(void *user, int64_t count, const int64_t *index, double *x, double *y, double *noise) {
     (void)noise;
     *(int64_t *)user += count;
