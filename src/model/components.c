@@ -7,7 +7,9 @@
 #include "model/batch.h"
 #include "model/cadence.h"
 #include "model/members.h"
+#include "model/predict.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { MOST_ROWS = 4096 }; /* of a model that is not exact: their factor takes a second */
@@ -128,14 +130,15 @@ static model_rows choose_rows(const acgp_model *model, double focus) {
     free(chosen);
     fault_warn(f,
                "the components are those of an exact model of %d of the rows, so they are less certain than "
-               "the predictions, and may not add up to them",
+               "the predictions",
                MOST_ROWS);
     return some;
 }
 
 /* With a part in place of the whole kernel, the factor's own steps give that part. */
-static void predict_part(const batch *b, const factor *whole, int root, double *mean, double *variance) {
-    acgp_prior prior = *whole->covariance.prior;
+static void predict_part(const batch *b, const factor *whole, const acgp_prior *of, int root, double *mean,
+                         double *variance) {
+    acgp_prior prior = *of;
     factor f = *whole;
     prior.kernel.node_count = root + 1;
     f.covariance.prior = &prior;
@@ -153,27 +156,74 @@ static void predict_part(const batch *b, const factor *whole, int root, double *
     engine_wait(b->engine);
 }
 
+/* Of the sum of the other parts. */
+static void predict_rest(const batch *b, const factor *whole, int root, double *mean, double *variance) {
+    acgp_prior *rest = prior_copy(whole->covariance.prior);
+    if (!rest)
+        return;
+    for (int i = rest->kernel.nodes[root].first_term; i < rest->kernel.nodes[root].end_term; i++)
+        term_set(&rest->kernel.terms[i], FIELD_VARIANCE, 1,
+                 &(double){1e-30 * term_value(&rest->kernel.terms[i], FIELD_VARIANCE, 0)}, b->engine->fault);
+    predict_part(b, whole, rest, rest->kernel.node_count - 1, mean, variance);
+    acgp_prior_destroy(rest);
+}
+
+/* The factor lacks some of the model's rows, so its parts add up to another mean than the model's, which is
+ * in `wanted`. Each is conditioned on their sum being that: it takes its covariance with the sum as its
+ * share. */
+static void reconcile(const batch *b, const factor *f, const catalogue *r, const double *wanted,
+                      double *means, const double *variances) {
+    int64_t room = b->capacity;
+    double *sum = host_alloc(b->engine->fault, room, (r->part_count + 3) * sizeof *sum);
+    if (!sum)
+        return;
+    double *of_sum = sum + room, *unused = of_sum + room, *shares = unused + room;
+    const acgp_prior *prior = f->covariance.prior;
+    predict_part(b, f, prior, prior->kernel.node_count - 1, sum, of_sum);
+    for (int k = 0; k < r->part_count; k++)
+        predict_rest(b, f, r->nodes[k], unused, shares + k * room);
+    for (int64_t i = 0; i < b->rows.count; i++) {
+        double total = 0, lack = wanted[i] - model_in_own_units(b->model, prior->mean, 0).mean - sum[i];
+        for (int64_t at = i; at < r->part_count * room; at += room)
+            total += shares[at] = fmax(DBL_MIN, of_sum[i] + variances[at] - shares[at]);
+        for (int64_t at = i; at < r->part_count * room; at += room)
+            means[at] += lack * (shares[at] / total);
+    }
+    free(sum);
+}
+
 /* Adds its share of the first two moments. */
 static void add_member(acgp_model *member, const acgp_data *rows, const acgp_data *points, const catalogue *r,
                        double *mean, double *squares) {
     engine *e = &member->context->engine;
+    double *wanted =
+        member->kind->method == ACGP_METHOD_EXACT ? NULL : host_alloc(e->fault, points->rows, sizeof *wanted);
+    if (wanted)
+        predict_moments(member, points, ACGP_HOST, wanted, NULL, NULL);
     factor f;
     model_ready(member, false);
     factor_open(&f, e, &(factor_plan){member->prior, rows, shuffle_make(rows->rows, 0, false), rows->rows});
     factor_finish(&f);
     batch b = batch_open_some(member, points);
-    double *own = host_alloc(e->fault, b.capacity, 2 * sizeof *own);
+    int64_t size = b.capacity * r->part_count;
+    double *own = host_alloc(e->fault, size, 2 * sizeof *own);
     while (own && batch_next(&b, false)) {
+        for (int k = 0; k < r->part_count; k++)
+            predict_part(&b, &f, member->prior, r->nodes[k], own + k * b.capacity,
+                         own + size + k * b.capacity);
+        if (wanted)
+            reconcile(&b, &f, r, wanted + b.first, own, own + size);
         for (int k = 0; k < r->part_count; k++) {
-            predict_part(&b, &f, r->nodes[k], own, own + b.capacity);
+            const double *part = own + k * b.capacity;
             for (int64_t i = 0, at = b.first * r->count + r->places[k]; i < b.rows.count;
                  i++, at += r->count) {
-                mean[at] += member->member.weight * own[i];
-                squares[at] += member->member.weight * (square(own[i]) + fmax(0, own[b.capacity + i]));
+                mean[at] += member->member.weight * part[i];
+                squares[at] += member->member.weight * (square(part[i]) + fmax(0, part[size + i]));
             }
         }
     }
     free(own);
+    free(wanted);
     batch_close(&b);
     factor_close(&f);
 }
