@@ -1,6 +1,7 @@
 #include "model/extent.h"
 
 #include "base/constants.h"
+#include "base/statistics.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -94,6 +95,40 @@ void extent_warn(acgp_model *model, const acgp_data *points) {
     free(columns);
 }
 
+void exposure_warn(const acgp_model *model, const acgp_data *points) {
+    if (model->info.exposed && !points->has_exposure && points != &model->source)
+        fault_warn(&model->context->fault,
+                   "the counts were fitted with an exposure, and these points have none, so each is taken to "
+                   "have 1; give theirs to predict their counts");
+}
+
+static bool is_longitude(const acgp_model *model, int input) {
+    const term *map = kernel_map(&model->prior->kernel);
+    return map && term_frame(map) == FIELD_SPHERE && map->fields[FIELD_SPHERE].at[0] == input + 1;
+}
+
+/* Longitudes span the circle but for their widest gap. */
+stretch extent_along(acgp_model *model, int input) {
+    const double *least = extent_of(model);
+    stretch found = least ? (stretch){least[input], least[model->info.inputs + input]} : (stretch){0};
+    int64_t rows = model->rows.count;
+    double widest = 360 - (found.to - found.from),
+           *sorted = is_longitude(model, input) && widest >= 0
+                         ? host_copy(&model->context->fault, model->rows.columns + input * rows, rows,
+                                     sizeof *sorted)
+                         : NULL;
+    if (sorted)
+        sort_ascending(sorted, rows);
+    for (int64_t i = 1; sorted && i < rows; i++) {
+        if (sorted[i] - sorted[i - 1] > widest) {
+            widest = sorted[i] - sorted[i - 1];
+            found = (stretch){sorted[i], sorted[i - 1] + 360};
+        }
+    }
+    free(sorted);
+    return found;
+}
+
 acgp_status acgp_model_grid(acgp_model *model, const int64_t *counts, double *nodes) {
     if (!model)
         return ACGP_ERROR_ARGUMENT;
@@ -107,12 +142,12 @@ acgp_status acgp_model_grid(acgp_model *model, const int64_t *counts, double *no
                          "a grid needs a positive count for each input, and a place for its nodes");
     if (model->level_counts)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "a grid cannot run along text; give the points in a file");
-    const double *least = extent_of(model);
-    for (int64_t node = 0; least && node < (int64_t)total; node++) {
-        for (int64_t d = 0, rest = node; d < inputs; rest /= counts[d++]) {
-            double share = counts[d] > 1 ? (double)(rest % counts[d]) / (double)(counts[d] - 1) : 0.5;
-            nodes[node * inputs + d] =
-                fmin(least[inputs + d], least[d] + share * (least[inputs + d] - least[d]));
+    for (int64_t d = 0, run = 1; d < inputs && !f->status; run *= counts[d++]) {
+        stretch along = extent_along(model, (int)d);
+        for (int64_t node = 0; node < (int64_t)total; node++) {
+            int64_t place = node / run % counts[d];
+            double share = counts[d] > 1 ? (double)place / (double)(counts[d] - 1) : 0.5;
+            nodes[node * inputs + d] = fmin(along.to, along.from + share * (along.to - along.from));
         }
     }
     return f->status;

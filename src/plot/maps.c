@@ -1,5 +1,6 @@
 /* Over two inputs: maps of the mean and of the std. */
 #include "base/statistics.h"
+#include "model/extent.h"
 #include "plot/picture.h"
 
 #include <stdlib.h>
@@ -154,8 +155,11 @@ static void predict_cells(const picture *p, const map_plan *map, const panel_fra
 static void put_rows(const picture *p, const map_plan *map, const panel_frame *f) {
     int64_t dots = min64(MOST_DOTS, p->model->rows.count);
     double places[2][MOST_DOTS];
-    for (int64_t at = 0; at < 2 * dots; at++)
-        places[at / dots][at % dots] = picture_input(p, picture_row(p, at % dots), map->inputs[at / dots]);
+    for (int64_t i = 0; i < dots; i++) {
+        for (int k = 0; k < 2; k++)
+            places[k][i] = picture_input(p, picture_row(p, i), map->inputs[k]);
+        places[0][i] += places[0][i] < f->x.least ? 360 : 0; /* only a longitude can be */
+    }
     panel_dots(f, "dots", places[0], places[1], dots);
 }
 
@@ -163,6 +167,11 @@ void picture_maps(picture *p, const map_plan *map) {
     char labels[2][24];
     ruler axes[2] = {ruler_of(p, map->inputs[0], labels[0]), ruler_of(p, map->inputs[1], labels[1])};
     if (map->frame && term_frame(map->frame) == FIELD_SPHERE) {
+        stretch along = extent_along(p->model, map->inputs[0]);
+        if (along.to > axes[0].most) { /* across the end of their range */
+            axes[0].least = along.from;
+            axes[0].most = along.to;
+        }
         axes[1].least = fmax(-90, axes[1].least);
         axes[1].most = fmin(90, axes[1].most);
     }
