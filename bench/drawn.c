@@ -1,4 +1,5 @@
 #include "drawn.h"
+#include "stream.h"
 
 #include "base/random.h"
 #include "base/text.h"
@@ -6,22 +7,6 @@
 #include <string.h>
 
 enum { WAVES = 96 };
-
-typedef struct {
-    uint64_t key, draws;
-} stream;
-
-static double uniform(stream *s) {
-    return random_uniform(s->key, s->draws++);
-}
-
-static double normal(stream *s) {
-    return random_normal(s->key, s->draws++);
-}
-
-static double log_uniform(stream *s, double least, double most) {
-    return least * pow(most / least, uniform(s));
-}
 
 static int one_of(stream *s, int count) {
     return (int)(count * uniform(s));

@@ -1,6 +1,6 @@
 #include "ordinary.h"
+#include "stream.h"
 
-#include "base/random.h"
 #include "base/statistics.h"
 #include "base/text.h"
 
@@ -8,24 +8,8 @@
 
 enum { MOST_INPUTS = 6, WAVES = 4 };
 
-typedef struct {
-    uint64_t seed, used;
-} dice;
-
-static double uniform(dice *d) {
-    return random_uniform(d->seed, d->used++);
-}
-
-static double normal(dice *d) {
-    return random_normal(d->seed, d->used++);
-}
-
-static double log_uniform(dice *d, double least, double most) {
-    return least * pow(most / least, uniform(d));
-}
-
 /* That value, or with the chance 0. */
-static double unless(dice *d, double chance, double value) {
+static double unless(stream *d, double chance, double value) {
     return uniform(d) < chance ? 0 : value;
 }
 
@@ -42,7 +26,7 @@ typedef struct {
     double bent, slopes[MOST_INPUTS], rates[WAVES][MOST_INPUTS], phases[WAVES];
 } surface;
 
-static surface surface_draw(dice *d, int inputs) {
+static surface surface_draw(stream *d, int inputs) {
     surface s = {inputs, uniform(d)};
     for (int k = 0; k < inputs; k++) {
         double size = unless(d, k ? 0.3 : 0, 1 / sqrt(inputs));
@@ -69,7 +53,8 @@ static double surface_at(const surface *s, const double *x) {
 }
 
 /* `level` and `strength` lie between 0 and 1. `f` has a variance near 1, or is 0 where there is no signal. */
-static double target_of(dice *d, ordinary_kind kind, double f, double level, double strength, double noise) {
+static double target_of(stream *d, ordinary_kind kind, double f, double level, double strength,
+                        double noise) {
     double e = noise * normal(d);
     switch (kind) {
     case CLASSES: /* from even to one in thirty, and from faint to separable */
@@ -87,7 +72,7 @@ static double target_of(dice *d, ordinary_kind kind, double f, double level, dou
     }
 }
 
-static void write_table(dice *d, ordinary_kind kind, written *t) {
+static void write_table(stream *d, ordinary_kind kind, written *t) {
     t->rows = (int)log_uniform(d, kind == CLASSES ? 60 : 40, 500);
     t->inputs =
         kind == GAPS ? 2 + (int)(uniform(d) * (MOST_INPUTS - 1)) : 1 + (int)(uniform(d) * MOST_INPUTS);
@@ -111,13 +96,13 @@ typedef struct {
     double level_step, season_step, noise;
 } process;
 
-static double step(dice *d, process *p, int month) {
+static double step(stream *d, process *p, int month) {
     p->level += p->slope + p->level_step * normal(d);
     p->season[month % ORDINARY_SEASON] += p->season_step * normal(d);
     return p->level + p->season[month % ORDINARY_SEASON] + p->noise * normal(d);
 }
 
-static void write_series(dice *d, written *t) {
+static void write_series(stream *d, written *t) {
     t->rows = (int)log_uniform(d, 36, 200);
     t->inputs = 1;
     t->dated = true;
@@ -143,7 +128,7 @@ static void write_series(dice *d, written *t) {
 }
 
 void ordinary_write(ordinary_kind kind, uint64_t seed, written *out) {
-    dice d = {mix64(seed)};
+    stream d = {mix64(seed)};
     out->dated = false;
     if (kind == SERIES)
         write_series(&d, out);
