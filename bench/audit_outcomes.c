@@ -51,9 +51,7 @@ static double filling(audit *a) {
     for (int i = t->rows - gaps; i < t->rows; i++)
         t->x[i * t->inputs] = NAN;
     acgp_model *model = audit_model(a, (request){.fitted = true, .fills = true});
-    return audit_beside(a, model,
-                        model && acgp_model_describe(model)->converged &&
-                            !strstr(acgp_context_warning(a->context), "blur the fit"),
+    return audit_beside(a, model, model && acgp_model_describe(model)->converged,
                         (request){.fitted = true, .more_rows = -gaps}, fit_tolerance);
 }
 

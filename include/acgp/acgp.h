@@ -197,6 +197,8 @@ ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_f
  * The last two are for counts whose mean is exp f, and the negative binomial has the parameter "dispersion".
  */
 typedef enum {
+    ACGP_LIKELIHOOD_AUTO =
+        -1, /**< Gaussian, unless the kernel "auto" finds classes or counts; it has no name */
     ACGP_LIKELIHOOD_GAUSSIAN,
     ACGP_LIKELIHOOD_STUDENT,
     ACGP_LIKELIHOOD_BERNOULLI,
@@ -207,8 +209,8 @@ typedef enum {
 /** Such as "negative-binomial"; NULL past the last. */
 ACGP_API const char *acgp_likelihood_name(acgp_likelihood likelihood);
 
-/** The default is Gaussian. Any other goes by variational inference, in double, and its parameters are then
- * set, fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
+/** The default is auto. Any but the Gaussian goes by variational inference, in double, and its parameters are
+ * then set, fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
 ACGP_API acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood likelihood);
 /** For the likelihood bernoulli: Laplace's method in its place, which gives scikit-learn's numbers. It draws
  * probabilities towards a half where a class is rare or the classes separate. */

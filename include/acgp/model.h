@@ -20,7 +20,8 @@ typedef enum {
     ACGP_STRATEGY_STAGED, /**< Newton steps on a growing subset; the default */
     ACGP_STRATEGY_PAPER,  /**< L-BFGS-B on the paper's early-stopped estimator */
     ACGP_STRATEGY_EXACT,  /**< L-BFGS-B on all rows */
-    ACGP_STRATEGY_NONE    /**< keep the prior's parameters */
+    ACGP_STRATEGY_NONE /**< keep the parameters that were given; the others come from the data's scales, and
+                          are listed as adjustments */
 } acgp_strategy;
 
 /** The best parameters so far, after an evaluation. */
@@ -44,8 +45,8 @@ ACGP_API acgp_status acgp_options_set_fit_progress(acgp_options *options, acgp_f
 
 typedef enum { ACGP_CHOICE_AUTO, ACGP_CHOICE_ON, ACGP_CHOICE_OFF } acgp_choice;
 
-/** Weak priors keep a fit of few rows from overfitting, and fade as the rows grow. Auto, the default, has
- * them under the staged strategy alone. */
+/** A weak hyperprior keeps a fit of few rows from overfitting, and the model then averages over draws of its
+ * parameters. Auto, the default, has it under the staged strategy alone. */
 typedef enum { ACGP_PRIORS_AUTO, ACGP_PRIORS_WEAK, ACGP_PRIORS_NONE } acgp_priors;
 
 ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors priors);
@@ -75,8 +76,9 @@ ACGP_API acgp_status acgp_options_set_scale_targets(acgp_options *options, int e
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
 
 /** A model may be of the target's logarithm or of its square root. Its parameters are then in those units,
- * and its predictions and scores in the target's own. Auto takes the likeliest, and predicts nothing negative
- * of a target that never is. The default is auto for the kernel "auto", and otherwise none. */
+ * and its predictions and scores in the target's own. Auto takes the one that predicts held-out rows best,
+ * and keeps to a bound at 0 or 1 that the rows show. The default is auto for the kernel "auto", and otherwise
+ * none. */
 typedef enum {
     ACGP_TRANSFORM_NONE,
     ACGP_TRANSFORM_LOG,
@@ -87,8 +89,8 @@ typedef enum {
 ACGP_API acgp_status acgp_options_set_transform(acgp_options *options, acgp_transform transform);
 
 /** Learns how the errors of a Gaussian fit grow and shrink with the inputs and with the predicted level, and
- * scales the variances by that. The default, auto, does so under the kernel "auto" where that is measured to
- * help, and otherwise not. */
+ * weighs the rows or scales the variances by that, whichever predicts better. The default, auto, does so
+ * under the kernel "auto" where that is measured to help, and otherwise not. */
 ACGP_API acgp_status acgp_options_set_varying_noise(acgp_options *options, acgp_choice choice);
 
 /** Universal kriging: adds the term "trend" on those columns, which are listed by name or by number from 1.
@@ -104,9 +106,9 @@ ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
 /** Fits the parameters, starting from the prior's where they are given and from a search of the data
- * elsewhere. With ACGP_PRIORS_NONE it maximises log p(y). By default a fit of few rows adds weak priors to
- * that, and then widens the intervals. The model keeps its own copy of its rows. A fit that is cancelled
- * while it optimises still succeeds, with a warning. */
+ * elsewhere. With ACGP_PRIORS_NONE it maximises log p(y). By default it adds a weak hyperprior to that, and
+ * on few rows averages over draws of the parameters. The model keeps its own copy of its rows. A fit that is
+ * cancelled while it optimises still succeeds, with a warning. */
 ACGP_API acgp_status acgp_fit(const acgp_prior *prior, const acgp_data *data, const acgp_options *options,
                               acgp_model **model);
 /** Fits a new model to the rows of that one, added ones included, starting from its parameters. That skips
@@ -146,11 +148,11 @@ typedef struct {
     int time_input;           /**< the first input that is a date, or a lone input; otherwise -1 */
     int series;               /**< whether it is to be judged by its forecasts; see acgp_model_backtest */
     const char *findings;     /**< what the kernel "auto" has found, in words; otherwise "" */
-    int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform, no floor at 0,
-                     no other likelihood and no varying noise */
+    int gaussian; /**< whether a prediction is one Gaussian: it has one member, no transform, no bound, no
+                     other likelihood and no varying noise */
     /** Under any but the Gaussian, the kernel and the mean are those of f, and lml is a lower bound. */
     acgp_likelihood likelihood;
-    int exposed; /**< whether its counts came with exposures. Points without one have 1 */
+    int exposed; /**< whether its counts came with exposures. Points without one have 1, with a warning */
     int varying_noise;
 } acgp_model_info;
 
@@ -168,7 +170,8 @@ ACGP_API const acgp_effect *acgp_model_effect(const acgp_model *model, int index
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
 
-/** A model predicts a weighted mixture of its members' predictions. Only the kernel "auto" gives several. */
+/** A model predicts a weighted mixture of its members' predictions. The kernel "auto" gives several, and so
+ * does any kernel on few rows. */
 typedef struct {
     const char *kernel;
     double noise, mean;
@@ -179,11 +182,11 @@ typedef struct {
 /** The heaviest comes first. NULL past the last. */
 ACGP_API const acgp_member *acgp_model_member(const acgp_model *model, int index);
 
-/** Something that has moved a model off the optimum of its fit. */
+/** Something that has moved a model off the optimum of its fit; or a value that a fit without a search has
+ * taken from the data, beside the one that acgp_lml would use. */
 typedef struct {
-    const char *name; /**< given_period, hidden_noise, widening or jitter */
-    const char
-        *quantity; /**< "period", "noise", or "variances" for a factor on the kernel and the noise alike */
+    const char *name;     /**< given_period, jitter or from_data */
+    const char *quantity; /**< the name of a parameter */
     const char *reason;
     double before, after;
 } acgp_adjustment;
@@ -235,7 +238,8 @@ ACGP_API acgp_status acgp_sample_observed(acgp_model *model, const acgp_data *po
 ACGP_API acgp_status acgp_simulate(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                                    int latent, acgp_memory memory, double *samples);
 /** The nodes of a regular grid over the range of the model's rows, with so many along each input, of which
- * the first changes fastest: nodes x inputs, on the host. */
+ * the first changes fastest: nodes x inputs, on the host. Longitudes on the sphere take the shortest way
+ * round. */
 ACGP_API acgp_status acgp_model_grid(acgp_model *model, const int64_t *counts, double *nodes);
 /** The mean and the observed variance of each factored row, given all the others. */
 ACGP_API acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
@@ -270,9 +274,9 @@ typedef struct {
     double coverage;  /**< the share of the rows within their 95% intervals */
     int idle_count;
     const int *idle_inputs; /**< those that have no effect on the mean, counted from 0 */
-    const char *advice;     /**< on what would do better, or "" */
-    /** The setting that it advises, in the command's words: "kernel auto", "likelihood poisson" and the like,
-     * or "varying-noise". Without advice it is "". */
+    const char *advice;     /**< on what the fit has tried and found to do better, or ""; "" after a load */
+    /** The setting that it advises, in the command's words: "transform log", "likelihood poisson" and the
+     * like, or "varying-noise". Without advice it is "". */
     const char *setting;
     double accuracy; /**< as in acgp_scores */
 } acgp_verdict;
@@ -298,8 +302,8 @@ ACGP_API acgp_status acgp_model_ahead(acgp_model *model, int64_t count, double *
 /** The name of a part of the kernel's sum. It belongs to the model, and is NULL past the last. */
 ACGP_API acgp_status acgp_model_component(acgp_model *model, int index, const char **name);
 /** Their means and variances, as points x components. With the constant mean, they add up to the selected
- * target before any transform is undone. A model that is not exact gives those of a few thousand of its rows,
- * with a warning. */
+ * target before any transform is undone. A large model that is not exact has them from a few thousand of its
+ * rows, brought to its own mean, with a warning. */
 ACGP_API acgp_status acgp_predict_components(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                              double *mean, double *variance);
 

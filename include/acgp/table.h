@@ -40,7 +40,7 @@ ACGP_API acgp_status acgp_reader_set_sheet(acgp_reader *reader, const char *shee
 ACGP_API acgp_status acgp_reader_set_exposure(acgp_reader *reader, const char *column);
 
 /** What the target is for. Under Bernoulli's, any two labels or numbers become 0 and 1, in their order.
- * Classes and counts are never standardised. */
+ * Under auto, two labels of text do. Classes and counts are never standardised. */
 ACGP_API acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likelihood likelihood);
 
 /** Keeps the rows that lack an input. A missing text is a level of its own. A missing number becomes its

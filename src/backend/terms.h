@@ -14,23 +14,22 @@ typedef enum {
     DISTANCE_CUSTOM     /* the core calls the user's function, and no back end sees the term */
 } distance_kind;
 
-/* The smoothness is Matern's nu, and 5 stands for infinity. The last column is the next smoother term, or the
- * same one. */
+/* The smoothness is Matern's nu, and 5 stands for infinity. */
 /* clang-format off */
 #define BACKEND_TERMS(ROW) \
     /*  kind      name        distance   alpha  smoothness */ \
-    ROW(SE,       "se",       EUCLIDEAN, false, 5,   SE) \
-    ROW(OU,       "ou",       EUCLIDEAN, false, 0.5, MATERN32) \
-    ROW(MATERN32, "matern32", EUCLIDEAN, false, 1.5, MATERN52) \
-    ROW(MATERN52, "matern52", EUCLIDEAN, false, 2.5, SE) \
-    ROW(RQ,       "rq",       EUCLIDEAN, true,  5,   RQ) \
-    ROW(PERIODIC, "periodic", PERIODIC,  false, 5,   PERIODIC) \
-    ROW(COSINE,   "cosine",   PERIODIC,  false, 5,   COSINE) \
-    ROW(LINEAR,   "linear",   DOT,       false, 5,   LINEAR) \
-    ROW(CONSTANT, "constant", NONE,      false, 5,   CONSTANT)
+    ROW(SE,       "se",       EUCLIDEAN, false, 5) \
+    ROW(OU,       "ou",       EUCLIDEAN, false, 0.5) \
+    ROW(MATERN32, "matern32", EUCLIDEAN, false, 1.5) \
+    ROW(MATERN52, "matern52", EUCLIDEAN, false, 2.5) \
+    ROW(RQ,       "rq",       EUCLIDEAN, true,  5) \
+    ROW(PERIODIC, "periodic", PERIODIC,  false, 5) \
+    ROW(COSINE,   "cosine",   PERIODIC,  false, 5) \
+    ROW(LINEAR,   "linear",   DOT,       false, 5) \
+    ROW(CONSTANT, "constant", NONE,      false, 5)
 /* A back end sees a trend as a linear term. */
-#define ALL_TERMS(ROW) BACKEND_TERMS(ROW) ROW(TREND, "trend", DOT, false, 5, TREND) \
-    ROW(CUSTOM, "custom", CUSTOM, false, 5, CUSTOM)
+#define ALL_TERMS(ROW) BACKEND_TERMS(ROW) ROW(TREND, "trend", DOT, false, 5) \
+    ROW(CUSTOM, "custom", CUSTOM, false, 5)
 
 #define TERM_ENUMERATOR(kind, ...) TERM_##kind,
 typedef enum { ALL_TERMS(TERM_ENUMERATOR) TERM_KINDS } term_kind;

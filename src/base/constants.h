@@ -40,17 +40,6 @@ static const double bound_least_move = 10, bound_most_move = 1e3, bound_most_tra
  * the step. */
 static const double jitter_least = 1e-10, jitter_most = 1e4, jitter_step = 10;
 
-/* Weak priors, all fitted */
-
-/* They fade out at so many rows, or at so many for each parameter. */
-static const double prior_rows = 1000, prior_rows_per_parameter = 25;
-/* The pull between two length scales, and the gap between their logarithms past which it lets go. */
-static const double tie_strength = 2, tie_width = 1.4;
-/* The pull on the noise for each factor of e, and more for each length scale, which can absorb some noise. It
- * acts between two shares of the target's variance: below the lesser, the data has no noise. */
-static const double noise_pull = 0.25, noise_pull_per_scale = 0.1, noise_pull_from = 1e-4,
-                    noise_pull_to = 0.1;
-
 /* L-BFGS-B */
 
 typedef struct {
@@ -58,10 +47,10 @@ typedef struct {
     int evaluations;
 } climb_limits;
 
-/* To rank starts, and to settle the noise of a smoother kernel. */
-static const climb_limits ranking_climb = {1e-4, 60}, short_climb = {1e-4, 20};
-/* To the optimum itself: on few rows, on many, and with the noise held. */
-static const climb_limits final_climb = {1e-9, 500}, dear_climb = {2e-7, 500}, held_climb = {1e-7, 100};
+/* To rank starts. */
+static const climb_limits ranking_climb = {1e-4, 60};
+/* To the optimum itself: on few rows, and on many. */
+static const climb_limits final_climb = {1e-9, 500}, dear_climb = {2e-7, 500};
 /* The paper's tolerances fall by its ratio, until they are finer than a fit can use. */
 static const double paper_ratio = 2.0 / 3, paper_finest = 1e-6;
 enum { PAPER_EVALUATIONS = 200 };
@@ -255,9 +244,9 @@ static const double least_curvature = 1e-10;
 /* What an evaluation usually costs, in Gaussian ones. */
 static const double mode_evaluations = 3;
 
-/* A noise that varies is learnt from so many left-out rows at most. They give the logarithm of a variance to
- * about 0.1 in each of 20 regions. */
-enum { NOISE_ROWS = 4096 };
+/* A noise that is asked to vary is learnt from so many left-out rows at most. They give the logarithm of a
+ * variance to about 0.1 in each of 10 regions. */
+enum { NOISE_ROWS = 2048 };
 
 /* The race among starts */
 
@@ -313,36 +302,38 @@ static const double clipped_residual = 3;
  * keeps the work below a factor's, and at most so many visits of a row in all. */
 static const double least_sets = 200, sets_per_pair = 0.01, most_row_visits = 3e7;
 
-/* Adjustments */
+/* Choosing. The hyperprior is a table in prepare/defaults.c, and that of a series in choose/series_kernel.c.
+ */
 
 enum {
-    SMOOTHER_SCALES = 5,    /* are tried for a smoother kernel, each shorter by the step below */
-    MOST_ACTIVE_INPUTS = 3, /* in more, a new point is as far from the rows as they are from each other */
-    MOST_COUNTED_PARAMETERS = 2000 /* their information takes the square of this in memory */
-};
-static const double smoother_scale_step = 1.5;
-/* Noise that makes this share of the squared error is not hidden. */
-static const double evident_noise_share = 0.25;
-/* Fitted. A smoother kernel may be so much less likely; its noise must be higher by this logarithm; and that
- * noise may cost the kernel itself so much a row. */
-static const double smoother_loss = 2, smoother_least_rise = 0.4, hidden_noise_cost = 0.03;
-/* Fitted, on 15 to 100 rows of the paper's data sets. Each parameter raises the squared error on new rows by
- * this over the rows. It is 2 in a linear model of many rows. */
-static const double optimism_per_parameter = 6;
-
-/* The kernel "auto". Its priors are tables in choose/series_kernel.c and choose/table.c. */
-
-enum {
-    PILOT_ROWS = 800,      /* on which a transform and the seasons are chosen: a climb takes under a second */
-    POSTERIOR_DRAWS = 16,  /* of a member's parameters */
-    DRAWN_ROWS = 800,      /* the draws' weight fades out by here, where the parameters are well settled */
-    FEW_ROWS = 100,        /* and by here that of the single terms that serve the fewest rows, */
-    AVERAGED_ROWS = 1300,  /* and by here that of every kernel but the richest */
-    LEAST_CHOSEN_ROWS = 3, /* fewer can choose nothing */
-    MOST_ADDED_TERMS = 12, /* of single inputs, in the additive kernel */
+    PILOT_ROWS = 800,       /* up to these every choice is made on all the rows, and a series' on so many */
+    TABLE_PILOT_ROWS = 400, /* of a larger table, and for advice: a climb takes a tenth of a second */
+    POSTERIOR_DRAWS = 16,   /* of a member's parameters */
+    /* Their weight fades out by so many rows for each parameter, where to take those as known costs 0.0125
+     * nats a row; or by so many in all. */
+    DRAWN_ROWS_PER_PARAMETER = 40,
+    DRAWN_ROWS = 800,
+    ADDITIVE_ROWS = 1300,     /* on more, the additive kernel would take most of a fit's time, */
+    RIVAL_ROWS = 4096,        /* and on more than these, any second climb would double it */
+    LEAST_CHOSEN_ROWS = 3,    /* fewer can choose nothing */
+    LEAST_VARYING_ROWS = 100, /* and fewer errors show little of how a noise varies */
+    NOISE_ROUNDS = 3,         /* of learning the noise from the mean, and the mean from the noise */
+    MOST_ADDED_TERMS = 12,    /* of single inputs, in the additive kernel */
     MOST_FOUND_SEASONS = 2,
     PERIOD_MULTIPLES = 6 /* a periodogram's peak may be any of a season's first harmonics */
 };
+
+/* The evidence counts as much as so many held-out rows. They give a weight to about 0.1. */
+static const double evidence_rows = 30;
+/* What the rows must gain from a floor at 0, and from a ceiling at 1. The second asks for less, since it is
+ * no accident if they all lie just under 1. */
+static const double floor_gain = 2, ceiling_gain = 0.5;
+/* By the rule of three, a rate below the first gives zeros. Counts have at least that share of such rows. */
+static const double small_count = 3, small_counts_share = 0.01;
+/* What held-out forecasts must gain for a bend to go twice as far out. */
+static const double bend_gain = 0.1;
+/* Of the noise: what filled cells must add to some row's, for the rows to be weighed afresh. */
+static const double least_gap_noise = 0.05;
 /* A member with less weight would cost as much as any, and change next to nothing. */
 static const double least_member_weight = 0.005;
 /* What a season of the calendar must gain: a likelihood-ratio test of one variance, at a level of 1%. One
@@ -357,7 +348,13 @@ static const double believed_step_gain = 0.05;
 
 /* Warnings. Each is set so that the robustness benchmark's good fits are silent. */
 
-enum { LEAST_REVIEWED_ROWS = 8, REVIEWED_TARGETS = 8, REVIEWED_RESIDUALS = 1 << 14, NAMED_OUTLIERS = 5 };
+enum {
+    LEAST_REVIEWED_ROWS = 8,
+    REVIEWED_TARGETS = 8,
+    REVIEWED_RESIDUALS = 1 << 14,
+    NAMED_OUTLIERS = 5,
+    LEAST_PEAKS = 4
+};
 /* Of the target's deviation: an error so small that its shape does not matter, and one so large that the
  * model is no interpolator. */
 static const double negligible_error = 0.03, clear_error = 0.1;
@@ -372,9 +369,6 @@ static const double logarithm_gain = 0.2;
 /* Structure in the residuals: its score in standard errors, and its share of their variance. */
 static const double structure_score = 3, structure_share = 0.2;
 static const double least_coverage = 0.9;
-/* Filled rows with so many times the others' error add a third to the noise, if a tenth of the rows are
- * filled. */
-static const double filled_error_ratio = 2;
 /* How often chance alone may bring advice on the errors, and Geary's ratio for Student's t with 5 degrees of
  * freedom. */
 static const double advice_chance = 1e-3, heavy_geary_ratio = 0.735;

@@ -1,6 +1,9 @@
 #include "choose/average.h"
 
-#include "model/members.h"
+#include "base/statistics.h"
+#include "choose/held_out.h"
+#include "choose/stacking.h"
+#include "model/verdict.h"
 
 #include <stdlib.h>
 
@@ -9,9 +12,38 @@ typedef struct {
     int count;
 } roll;
 
-bool average_may_have(const search *s, const outcome *o) {
+/* Members share their rows, which a likelihood's regressions do not. */
+static bool may_be_member(const search *s, const outcome *o) {
     return o->model && o->model->info.method == ACGP_METHOD_EXACT &&
-           o->model->rows.count == s->rows.data.rows;
+           o->model->rows.count == s->rows.data.rows && !o->model->prior->likelihood;
+}
+
+/* Its level has a prior as wide as the rows, so that it is as uncertain as their mean. On many rows it has no
+ * chance against a model whose error is less by a standard error. */
+outcome average_constant(search *s, const outcome *beside) {
+    static const belief noise = {1, 1.5, .relative = true};
+    const acgp_model *other = beside->model;
+    if (!other || !other->info.evaluations || s->rows.data.rows < LEAST_CHOSEN_ROWS || search_is_over(s))
+        return (outcome){0};
+    const likelihood *l = other->prior->likelihood;
+    double variance = l && l->link != LINK_IDENTITY
+                          ? 1
+                          : square(spread_of(other->source.y.values, other->rows.count).deviation);
+    const struct model_verdict *v = verdict_known(other);
+    if (s->rows.data.rows > PILOT_ROWS && !s->horizon && v &&
+        v->summary.rmse < (1 - 1 / sqrt((double)v->summary.rows)) * v->summary.deviation)
+        return (outcome){0};
+    acgp_prior *prior = search_prior(s, "constant");
+    if (prior) {
+        term_set(prior->kernel.terms, FIELD_VARIANCE, 1, &variance, s->fault);
+        prior->term_limits[0][FIELD_VARIANCE].fixed = true;
+        prior->noise_limits.belief = noise;
+    }
+    outcome o =
+        search_fit(s, (attempt){prior, beside->seen, .has_start = true, .wants_draws = true,
+                                .by_neighbours = other->info.method != ACGP_METHOD_EXACT, .may_fail = true});
+    o.bend_ratio = beside->bend_ratio;
+    return o;
 }
 
 /* In order of weight, after any equal ones. */
@@ -25,16 +57,14 @@ static void enrol(roll *r, outcome *o, double weight, bool drawn) {
     o->model = NULL;
 }
 
-/* The optimum counts as one more pair of draws. A draw that cannot be factored leaves its share to it. */
+/* A draw that cannot be factored leaves its share to the optimum. */
 static void enrol_with_draws(search *s, roll *r, outcome *o, double weight) {
-    double share = weight * average_fade(s->rows.data.rows, DRAWN_ROWS) / (POSTERIOR_DRAWS + 2);
-    int wanted =
-        average_may_have(s, o) && share * POSTERIOR_DRAWS >= least_member_weight ? o->around.count : 0;
+    double share = weight * o->around.share / POSTERIOR_DRAWS;
+    int wanted = may_be_member(s, o) && share * POSTERIOR_DRAWS >= least_member_weight ? o->around.count : 0;
     for (int k = 0; k < wanted && !search_is_over(s); k++) {
-        outcome drawn = search_fit(s, (attempt){prior_copy(o->around.draws[k]), o->seen, .as_it_is = true});
-        if (s->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
-            engine_recover(sample_engine(&s->rows));
-        if (average_may_have(s, &drawn)) {
+        outcome drawn = search_fit(
+            s, (attempt){prior_copy(o->around.draws[k]), o->seen, .as_it_is = true, .may_fail = true});
+        if (may_be_member(s, &drawn)) {
             enrol(r, &drawn, share, true);
             weight -= share;
         }
@@ -43,27 +73,50 @@ static void enrol_with_draws(search *s, roll *r, outcome *o, double weight) {
     enrol(r, o, weight, false);
 }
 
-static double total_of(const double *weights, int count) {
+/* Returns the heaviest. */
+static int prune(const search *s, const outcome *all, int count, double *weights) {
+    int heaviest = 0;
     double total = 0;
-    for (int i = 0; i < count; i++)
-        total += weights[i];
-    return total;
+    for (int k = 0; k < count; k++)
+        heaviest = weights[k] > weights[heaviest] ? k : heaviest;
+    for (int k = 0; k < count; k++)
+        total += weights[k] *=
+            k == heaviest || (weights[k] >= least_member_weight && may_be_member(s, &all[k]) &&
+                              may_be_member(s, &all[heaviest]));
+    for (int k = 0; k < count; k++)
+        weights[k] /= total;
+    return heaviest;
 }
 
-acgp_model *average_of(search *s, outcome *all, double *weights, int count) {
+static void tell(acgp_model *model, advice tried) {
+    model->advice = tried.text;
+    model->advised_setting = tried.setting;
+    for (struct model_verdict *v = model->verdicts; v && tried.text; v = v->next) {
+        v->summary.advice = tried.text;
+        v->summary.setting = tried.setting;
+    }
+}
+
+acgp_model *average_of(search *s, outcome *all, int count, advice tried) {
     roll r = {.count = 0};
-    for (int i = 1; i < count; i++)
-        weights[i] = average_may_have(s, all) && average_may_have(s, &all[i]) ? weights[i] : 0;
-    double total = total_of(weights, count);
-    for (int i = 0; i < count; i++)
-        weights[i] = total == 0 ? i == 0 : weights[i] < least_member_weight * total ? 0 : weights[i];
-    total = total_of(weights, count);
-    for (int i = 0; i < count; i++) {
-        if (weights[i] > 0 && all[i].model)
-            enrol_with_draws(s, &r, &all[i], weights[i] / total);
-        outcome_free(&all[i]);
+    double weights[MOST_ENTRANTS], bend_ratio = held_out_bend_ratio(s, all);
+    const observation *seen = all->seen;
+    stacking_weigh(s, all, count, weights);
+    int heaviest = prune(s, all, count, weights);
+    search_warn(s, all);
+    if (heaviest && weights[heaviest] == 1 && stacking_is_constant(&all[heaviest]))
+        fault_warn(s->fault, "no model beats a constant on held-out rows, so the constant is the model; "
+                             "check the target column, or try more rows");
+    for (int k = 0; k < count; k++) {
+        if (weights[k] > 0 && all[k].model)
+            enrol_with_draws(s, &r, &all[k], weights[k]);
+        outcome_free(&all[k]);
     }
     for (int m = 1; m < r.count; m++)
         members_add(r.at[0], r.at[m]);
+    if (r.count) {
+        search_finish(s, r.at[0], seen, bend_ratio);
+        tell(r.at[0], tried);
+    }
     return r.count ? r.at[0] : NULL;
 }

@@ -1,19 +1,16 @@
 /* Putting fitted kernels together as the members of one model. */
-#ifndef ACGP_AVERAGE_H
-#define ACGP_AVERAGE_H
+#ifndef ACGP_CHOOSE_AVERAGE_H
+#define ACGP_CHOOSE_AVERAGE_H
 
-#include "choose/search.h"
+#include "choose/advice.h"
 
-/* From 1 with no rows to 0 with `limit`, so that no one row changes a model much. */
-static inline double average_fade(int64_t rows, int64_t limit) {
-    return fmax(0, 1 - (double)rows * (double)rows / (double)(limit * limit));
-}
+/* The plainest entrant: a constant, with the rows' own spread or rate. It is fitted only where it could get
+ * any weight. */
+outcome average_constant(search *s, const outcome *beside);
 
-/* Only exact models of all the rows are averaged. */
-bool average_may_have(const search *s, const outcome *o);
-
-/* Frees the outcomes, of which the first has a model. Each one's draws share its weight. The weights need
- * not sum to 1. NULL with a fault. */
-acgp_model *average_of(search *s, outcome *all, double *weights, int count);
+/* Weighs the outcomes and frees them. The first has a model, whose warnings become the call's. Each one's
+ * draws share its weight. Where they cannot be members of one model, the heaviest is all of it. NULL with a
+ * fault. */
+acgp_model *average_of(search *s, outcome *all, int count, advice tried);
 
 #endif

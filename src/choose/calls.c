@@ -1,11 +1,10 @@
-/* acgp_fit and acgp_refit. With nothing to choose, they are one fit. */
+/* acgp_fit and acgp_refit. With nothing to choose or to average, they are one fit. */
 #include "base/clock.h"
-#include "choose/latent.h"
+#include "choose/average.h"
+#include "choose/family.h"
 #include "choose/noise.h"
 #include "choose/series.h"
 #include "choose/table.h"
-#include "choose/transform.h"
-#include "diagnose/warnings.h"
 #include "fit/heritage.h"
 #include "fit/plan.h"
 
@@ -24,40 +23,20 @@ static void refuse_conflicts(const acgp_prior *prior, const acgp_options *option
                       field_names[which]);
 }
 
-static outcome try_transform(search *s, const outcome *best, const observation *seen) {
-    (void)best;
-    return search_fit(s, (attempt){prior_copy(s->asked.prior), seen, .on_pilot = true, .is_reviewed = true});
-}
-
-/* The user's own kernel, under a transform. */
-static acgp_model *fit_transformed(search *s) {
-    transforms allowed = transforms_allowed(s);
-    outcome best = {.seen = allowed.first};
-    if (allowed.rival_count) {
-        search_take_pilot(s, false);
-        best = transforms_race(s, allowed, try_transform(s, NULL, allowed.first), try_transform);
-    }
-    if (!best.model || s->pilot.columns)
-        outcome_keep(&best,
-                     search_fit(s, (attempt){prior_copy(s->asked.prior), best.seen, .is_reviewed = true}),
-                     true);
-    acgp_model *model = best.model;
-    search_warn(s, &best);
-    search_finish(s, model, best.seen);
-    best.model = NULL;
-    outcome_free(&best);
-    return model;
+/* The user's own kernel. */
+static acgp_model *fit_given(search *s) {
+    outcome best = family_fit(s, prior_copy(s->prior));
+    noise_learn(s, &best);
+    return average_of(s, &best, 1, advice_find(s, &best));
 }
 
 static acgp_model *choose(const fit_request *r) {
     if (r->prior->automatic)
         refuse_conflicts(r->prior, r->options, &r->prior->context->fault);
-    if (r->prior->likelihood)
-        return latent_fit(r);
     search s = search_open(r);
     acgp_model *model = NULL;
     if (!s.fault->status)
-        model = !r->prior->automatic ? fit_transformed(&s) : s.target_varies ? series_fit(&s) : NULL;
+        model = !r->prior->automatic ? fit_given(&s) : s.target_varies ? series_fit(&s) : NULL;
     if (!s.fault->status && !model && r->prior->automatic)
         model = table_fit(&s);
     if (!model)
@@ -67,16 +46,19 @@ static acgp_model *choose(const fit_request *r) {
 }
 
 static bool has_choice(const fit_request *r) {
-    return r->prior->automatic || r->prior->likelihood ||
-           (r->earlier ? r->earlier->observation != &plain_observation : r->options->transform);
+    const acgp_options *o = r->options;
+    return r->prior->automatic || r->prior->likelihood || o->varying_noise == ACGP_CHOICE_ON ||
+           (o->strategy != ACGP_STRATEGY_NONE && (options_ask_priors(o) || r->data->filled_cells)) ||
+           (r->earlier ? r->earlier->observation != &plain_observation || r->earlier->varying.model
+                       : o->transform);
 }
 
 static void finish(const fit_request *r, acgp_model *model) {
     if (r->earlier)
         heritage_number_rows(r->earlier, model);
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
-    diagnose_filling(model, r->data);
-    noise_learn(r, model);
+    model->doubts_gaps = r->earlier ? r->earlier->doubts_gaps : r->data->fills;
+    model->doubts_marked_gaps = r->earlier ? r->earlier->doubts_marked_gaps : model->doubts_marked_gaps;
     model->info.seconds = clock_seconds() - r->start_time;
 }
 

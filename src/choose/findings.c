@@ -82,16 +82,32 @@ static void finish(acgp_model *model, words *w) {
     int drawn = 0;
     for (int m = 0; m < model->info.members; m++)
         drawn += model_member(model, m)->member.drawn;
-    if (model->info.transform)
+    if (model->prior->likelihood)
+        words_put(w, " The target has the likelihood %s.", model->prior->likelihood->name);
+    else if (model->observation->capped)
+        words_put(w, " The rows show bounds at 0 and 1, so no prediction is past them.");
+    else if (model->info.transform)
         words_put(w, " The model is of the target's %s.",
                   model->info.transform == ACGP_TRANSFORM_LOG ? "logarithm" : "square root");
     else if (model->observation->floored)
-        words_put(w, " No target is negative, so no prediction is.");
+        words_put(w, " The rows show a bound at 0, so no prediction is negative.");
     if (drawn)
         words_put(w, " The rows leave the parameters uncertain, so %d draws of them are averaged.", drawn);
     if (w->text)
         model->info.findings = w->text;
-    model_forget_verdicts(model); /* with their advice */
+}
+
+static void put_plain_entrants(words *w, const acgp_model *model) {
+    double walk = 0, constant = 0;
+    for (int m = 0; m < model->info.members; m++) {
+        const acgp_model *member = model_member(model, m);
+        walk += member->member.weight * (member->prior->kernel.terms->kind == TERM_OU);
+        constant += member->member.weight * (member->prior->kernel.terms->kind == TERM_CONSTANT);
+    }
+    if (walk > 0)
+        words_put(w, " By its forecasts, a random walk has %.0f%% of the weight.", 100 * walk);
+    if (constant > 0)
+        words_put(w, " A constant has %.0f%% of the weight.", 100 * constant);
 }
 
 void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, const seasons *list) {
@@ -100,29 +116,19 @@ void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, c
     put_seasons(s, &w, list);
     if (!s->hurried && !s->interrupted)
         put_shares(s, &w, pilot, list);
+    put_plain_entrants(&w, model);
     finish(model, &w);
 }
 
 static const char *character_of(const kernel *k) {
     term_kind first = k->terms->kind;
     if (k->term_count > 1)
-        return term_roughness[k->terms[1].kind].smoothness < 1
-                   ? "a smooth function with rough detail"
-                   : "separate effects of the inputs with a joint one";
-    return !term_decays(first)                       ? "pure noise"
-           : term_roughness[first].smoothness < 1    ? "a rough function"
-           : term_roughness[first].smoother == first ? "a very smooth function"
-                                                     : "a fairly smooth function";
-}
-
-void findings_of_latent(acgp_model *model) {
-    words w = {&model->context->fault};
-    if (model->info.series)
-        words_put(&w, "A series");
-    else
-        words_put(&w, "A table, as %s", character_of(&model->prior->kernel));
-    words_put(&w, ", under the likelihood %s.", model->prior->likelihood->name);
-    finish(model, &w);
+        return term_smoothness[k->terms[1].kind] < 1 ? "a smooth function with rough detail"
+                                                     : "separate effects of the inputs with a joint one";
+    return !term_decays(first)          ? "a constant with noise"
+           : term_smoothness[first] < 1 ? "a rough function"
+           : term_smoothness[first] > 3 ? "a very smooth function"
+                                        : "a fairly smooth function";
 }
 
 void findings_of_table(acgp_model *model) {

@@ -5,7 +5,7 @@
 #include "choose/series_kernel.h"
 
 void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, const seasons *list);
-void findings_of_latent(acgp_model *model);
+
 void findings_of_table(acgp_model *model);
 
 #endif

@@ -1,16 +1,23 @@
+/* A noise that varies is a second, smooth Gaussian process, on the squared errors of rows that are left out.
+ */
 #include "choose/noise.h"
 
-#include "base/clock.h"
 #include "base/statistics.h"
 #include "base/words.h"
+#include "choose/held_out.h"
+#include "choose/stacking.h"
 #include "model/advice.h"
+#include "model/gaps.h"
+#include "model/predict.h"
 #include "model/sites.h"
-#include "model/sweep.h"
 #include "model/varying.h"
 #include "model/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* Of the mean: a smaller squared error would have no curvature. */
+static const double least_square = 1e-6;
 
 /* A squared error tells little, so beliefs keep the function smooth. Length scales are in each input's
  * deviations, times the root of their term's count of inputs. */
@@ -38,97 +45,274 @@ static acgp_prior *prior_for(const acgp_model *model) {
     return prior;
 }
 
-/* A random sample of the rows, each with its squared error in units of its variance. */
-static levelled squared_errors(acgp_model *model) {
-    int64_t all = model->rows.count, count = min64(all, NOISE_ROWS),
-            *rows = host_alloc(&model->context->fault, all, sizeof *rows);
-    for (int64_t i = 0; rows && i < count; i++)
-        rows[shuffle_at(shuffle_make(all, 0, true), i)] = 1;
-    for (int64_t row = 0, listed = 0; rows && row < all; row++)
-        if (rows[row])
-            rows[listed++] = row;
-    sweep s = sweep_leave_out(model, rows, count);
-    levelled errors = s.parts ? varying_inputs(model, &model->source, rows, count, s.parts) : (levelled){0};
-    for (int64_t i = 0; errors.columns && rows && i < count; i++) {
-        gaussian predicted = predictive_warped(sweep_at(&s, i));
-        errors.columns[errors.data.inputs * count + i] =
-            predicted.variance > 0
-                ? square(strided_get(model->source.y, rows[i], 0) - predicted.mean) / predicted.variance
-                : 1;
+typedef struct {
+    varying_noise noise;
+    double *left_out; /* its prediction at each held-out row, without that row's error */
+    double freedom;
+} learnt;
+
+static void learnt_free(learnt l) {
+    acgp_model_destroy(l.noise.model);
+    free(l.noise.of_rows);
+    free(l.left_out);
+}
+
+/* Of a row of a model of the search's. */
+static double noise_so_far(const search *s, const acgp_model *model, int64_t row) {
+    return model->prior->noise + (s->varying.of_rows ? s->varying.of_rows[model->rows.index[row]] : 0);
+}
+
+/* Rows with equal targets may have no error at all. That shows only that a new one seldom leaves their value:
+ * by Jeffreys's estimate, as often as half a row does. */
+static double least_square_of(const held_out *h, int64_t i) {
+    for (int64_t other = 0; other < h->count; other++)
+        if (other != i && h->targets[other] == h->targets[i])
+            return 0.5 / (double)h->count;
+    return least_square;
+}
+
+/* Each held-out row's noise so far, times its squared error over its variance, as a share of their mean. */
+static levelled squared_errors(const search *s, const outcome *o, double *mean) {
+    const acgp_model *model = o->model;
+    const held_out *h = &o->held;
+    levelled errors = varying_inputs(model, &model->source, h->rows, h->count, h->parts);
+    double *squares = errors.columns ? errors.columns + errors.data.inputs * h->count : NULL;
+    *mean = 0;
+    for (int64_t i = 0; squares && i < h->count; i++) {
+        gaussian predicted = h->parts[i].warped;
+        squares[i] =
+            (noise_so_far(s, model, h->rows[i]) + 1e-100) *
+            (predicted.variance > 0
+                 ? square(strided_get(model->source.y, h->rows[i], 0) - predicted.mean) / predicted.variance
+                 : 1);
+        *mean += squares[i] / (double)h->count;
     }
-    sweep_close(&s);
-    free(rows);
+    for (int64_t i = 0; squares && i < h->count; i++)
+        squares[i] = fmax(least_square_of(h, i), squares[i] / *mean);
     return errors;
 }
 
-/* With each error left out of the noise's model too: the shift that suits them best, and what that gains a
- * row over the best constant. */
-static double measure(acgp_model *noise, double *shift) {
-    int64_t count = noise->rows.count;
-    double *mean = host_alloc(&noise->context->fault, count, 2 * sizeof *mean), plain = 0, scaled = 0,
-           loss = 0;
-    model_ready(noise, true);
-    if (mean && !model_status(noise))
-        sites_leave_out_rows(noise, NULL, count, mean, mean + count);
-    for (int64_t i = 0; mean && i < count; i++) {
-        plain += noise->rows.outcomes[i] / (double)count;
-        scaled += noise->rows.outcomes[i] * exp(-mean[i]) / (double)count;
-    }
-    for (int64_t i = 0; mean && i < count; i++) {
-        double factor = varying_factor(noise, mean[i] + log(scaled));
-        loss += (log(factor) + noise->rows.outcomes[i] / factor) / (double)count;
-    }
-    free(mean);
-    model_release(noise); /* its means need no factor */
-    *shift = log(scaled);
-    return (log(plain) + 1 - loss) / 2;
-}
-
-static acgp_model *fit_errors(const fit_request *r, acgp_model *model) {
-    fault *f = &model->context->fault;
-    levelled errors = squared_errors(model);
+static fitted fit_errors(search *s, const acgp_model *model, const acgp_data *errors) {
     acgp_prior *prior = prior_for(model);
     acgp_options options = options_or_defaults(NULL);
     options.method = ACGP_METHOD_EXACT;
-    options.priors = ACGP_PRIORS_NONE;
-    options.max_seconds = r->options->max_seconds;
+    options.max_seconds = s->asked.options->max_seconds;
     options.inner = (inner_options){.is_part = true, .has_start = true, .is_silent = true};
-    fault before = *f;
-    acgp_model *noise =
-        f->status ? NULL
-                  : fit_run(&(fit_request){prior, &errors.data, &options, .start_time = r->start_time}).model;
-    memcpy(f->warning, before.warning, sizeof f->warning);
+    fault before = *s->fault;
+    fitted made = s->fault->status
+                      ? (fitted){0}
+                      : fit_run(&(fit_request){prior, errors, &options, .start_time = s->asked.start_time,
+                                               .is_entrant = true});
+    memcpy(s->fault->warning, before.warning, sizeof before.warning);
+    s->interrupted = s->interrupted || made.interrupted || s->fault->status == ACGP_ERROR_CANCELLED;
+    if (!before.status && (s->fault->status == ACGP_ERROR_CANCELLED || s->fault->status == ACGP_ERROR_DATA))
+        engine_recover(&model->context->engine);
     acgp_prior_destroy(prior);
-    free(errors.columns);
-    return noise;
+    return made;
 }
 
-/* A forecast's variance is not the noise's, so a series is left as it is. */
-static bool is_worth_trying(const fit_request *r, acgp_model *model) {
-    double limit = r->options->max_seconds;
-    if (!r->prior->automatic || model->prior->likelihood || model->info.targets > 1 || model->info.series ||
-        !model->info.converged || model->rows.count < FEW_ROWS ||
-        (limit > 0 && engine_agree(&model->context->engine, clock_seconds() - r->start_time) > limit / 2))
-        return false;
-    const struct model_verdict *v = verdict_of(model);
-    return v && advice_noise_varies(model, v);
-}
-
-void noise_learn(const fit_request *r, acgp_model *model) {
-    fault *f = &model->context->fault;
-    acgp_choice choice = r->options->varying_noise;
-    bool asked = choice == ACGP_CHOICE_ON ||
-                 (!choice && r->earlier && r->earlier->noise_model && !r->prior->automatic);
-    if (asked && model->rows.count < LEAST_REVIEWED_ROWS) {
-        fault_warn(f, "so few rows cannot show how the noise varies, so it is the same everywhere");
-        return;
+/* Its level is a noise, whose shift is the one that suits the errors best as each is left out. */
+static learnt learn(search *s, outcome *o) {
+    if (!held_out_of(s, o))
+        return (learnt){0};
+    double unit, ratio = 0;
+    int64_t count = o->held.count;
+    levelled errors = squared_errors(s, o, &unit);
+    fitted made = fit_errors(s, o->model, &errors.data);
+    learnt l = {{made.model, .most = -INFINITY},
+                made.model ? host_alloc(s->fault, count, 2 * sizeof(double)) : NULL,
+                made.around.freedom};
+    if (l.left_out) {
+        model_ready(made.model, true);
+        if (!s->fault->status)
+            sites_leave_out_rows(made.model, NULL, count, l.left_out, l.left_out + count);
+        for (int64_t i = 0; i < count; i++) {
+            ratio += made.model->rows.outcomes[i] * exp(-l.left_out[i]) / (double)count;
+            l.noise.most = fmax(l.noise.most, l.left_out[i]);
+        }
+        model_release(made.model); /* its means need no factor */
     }
-    acgp_model *noise = asked || (!choice && is_worth_trying(r, model)) ? fit_errors(r, model) : NULL;
-    double shift = NAN, gain = noise ? measure(noise, &shift) : NAN;
-    if (!f->status && isfinite(shift) && (asked || gain > 0))
-        varying_attach(model, noise, shift);
-    else
-        acgp_model_destroy(noise);
-    if (f->status == ACGP_ERROR_CANCELLED && engine_recover(&model->context->engine))
-        fault_warn(f, "the fit was interrupted, so the noise is the same everywhere");
+    l.noise.shift = log(ratio * unit);
+    free(errors.columns);
+    if (isfinite(l.noise.shift) && !s->fault->status)
+        return l;
+    learnt_free(l);
+    return (learnt){0};
+}
+
+/* An entrant that shares the model of `even`, and has all its variances multiplied by the level. */
+static outcome scaled_entrant(search *s, outcome *even, const learnt *l, const varying_noise *factor) {
+    outcome o = {even->model,
+                 even->seen,
+                 even->lml,
+                 {even->around.occam - l->freedom, even->around.freedom + l->freedom},
+                 .bend_ratio = even->bend_ratio};
+    const held_out *h = &even->held;
+    o.held = (held_out){h->count, NULL, host_copy(s->fault, h->parts, h->count, sizeof *h->parts),
+                        host_copy(s->fault, h->targets, h->count, 4 * sizeof(double)), .worth = 1};
+    if (s->fault->status) {
+        o.held.count = 0;
+        return o;
+    }
+    o.held.units = o.held.targets + h->count;
+    o.held.log_chances = o.held.units + h->count;
+    o.held.errors = o.held.log_chances + h->count;
+    for (int64_t i = 0; i < h->count; i++)
+        o.held.parts[i].warped.variance *= varying_level(factor, l->left_out[i]);
+    held_out_rescore(s, &o, &o.held);
+    for (int64_t i = 0; i < h->count; i++) /* it has no evidence but this */
+        o.lml += o.held.log_chances[i] - h->log_chances[i];
+    return o;
+}
+
+/* The level as a factor, mixed with 1 by the weight that the even noise gets beside it. Only its held-out
+ * rows are to be freed. */
+static outcome try_scaling(search *s, outcome *even, const learnt *l, varying_noise *factor) {
+    *factor = (varying_noise){l->noise.model, l->noise.shift - log(even->model->prior->noise + 1e-100),
+                              l->noise.most};
+    outcome unmixed = scaled_entrant(s, even, l, factor);
+    factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even);
+    held_out_free(&unmixed.held);
+    return scaled_entrant(s, even, l, factor);
+}
+
+/* The search's rows' levels. One that was held out has its own error left out of it. */
+static double *levels_of_rows(const search *s, const outcome *o, const learnt *l) {
+    acgp_model *model = o->model;
+    int64_t rows = model->rows.count, inputs = model->info.inputs;
+    double *levels = host_alloc(s->fault, rows, sizeof *levels),
+           *columns = host_alloc(s->fault, rows, (inputs + 4) * sizeof *columns);
+    if (levels && columns) {
+        double *predicted = columns + (inputs + 3) * rows;
+        memcpy(columns, model->rows.columns, inputs * rows * sizeof *columns);
+        predict_moments(model, &model->source, ACGP_HOST, columns + inputs * rows, NULL, NULL);
+        acgp_data at = data_of_columns(model->context, columns, rows, (int)inputs + 1);
+        predict_moments(l->noise.model, &at, ACGP_HOST, predicted, NULL, NULL);
+        for (int64_t i = 0; i < o->held.count; i++)
+            predicted[o->held.rows[i]] = l->left_out[i];
+        for (int64_t i = 0; i < rows; i++)
+            levels[model->rows.index[i]] = varying_level(&l->noise, predicted[i]);
+    }
+    free(columns);
+    return levels;
+}
+
+static outcome fit_again(search *s, const outcome *from, double noise) {
+    acgp_prior *start = search_start_from(from->model);
+    if (start && !start->noise_limits.fixed)
+        start->noise = noise;
+    outcome o = search_fit(s, (attempt){start, from->seen, .has_start = true,
+                                        .by_neighbours = from->model->info.method == ACGP_METHOD_NEIGHBOURS,
+                                        .wants_draws = true, .is_reviewed = true, .may_fail = true});
+    o.bend_ratio = from->bend_ratio;
+    return o;
+}
+
+/* The rows are weighed by their levels, and the model's own noise is what they all have beside those. If that
+ * wins, the search takes the noise over, and otherwise it stays as it was. */
+static bool try_weighing(search *s, outcome *best, outcome *incumbent, learnt *l, double freedom_so_far) {
+    varying_noise before = s->varying;
+    double *levels = levels_of_rows(s, best, l), least = INFINITY;
+    for (int64_t i = 0; levels && i < s->rows.data.rows; i++)
+        least = fmin(least, levels[i]);
+    s->varying.of_rows = levels;
+    outcome rival = s->fault->status ? (outcome){0} : fit_again(s, best, starting_noise * least);
+    rival.around.freedom += l->freedom - freedom_so_far;
+    bool wins = stacking_clearly_prefers(s, &rival, incumbent) ||
+                (!before.of_rows && stacking_prefers(s, &rival, incumbent));
+    rival.around.freedom -= l->freedom - freedom_so_far;
+    outcome_keep(best, rival, wins);
+    l->noise.of_rows = levels;
+    s->varying = wins ? l->noise : before;
+    l->noise = wins ? before : l->noise;
+    return wins;
+}
+
+static bool may_weigh(search *s, const outcome *o, bool asked) {
+    return (asked || s->rows.data.rows <= RIVAL_ROWS) && o->model->rows.count == s->rows.data.rows &&
+           o->model->info.evaluations && !s->prior->noise_limits.fixed && !search_is_over(s);
+}
+
+/* By turns, as in the most likely heteroscedastic process (Kersting et al., 2007). */
+static void vary(search *s, outcome *best, bool asked, bool may_scale) {
+    learnt l = learn(s, best);
+    if (!l.noise.model)
+        return;
+    varying_noise factor;
+    outcome scaled = try_scaling(s, best, &l, &factor);
+    bool scales = asked || (may_scale && stacking_prefers(s, &scaled, best)),
+         weighs = may_weigh(s, best, asked) && try_weighing(s, best, scales ? &scaled : best, &l, 0);
+    held_out_free(&scaled.held);
+    if (scales && !weighs) {
+        s->varying = factor;
+        l.noise.model = NULL;
+    }
+    for (int round = 1; weighs && round < NOISE_ROUNDS && may_weigh(s, best, asked); round++) {
+        double freedom = l.freedom;
+        learnt_free(l);
+        l = learn(s, best);
+        weighs = l.noise.model && try_weighing(s, best, best, &l, freedom);
+    }
+    learnt_free(l);
+}
+
+/* Glejser's test spares most fits the trial. */
+static bool looks_uneven(search *s, const outcome *o) {
+    const struct model_verdict *v =
+        o->model->info.targets == 1 && o->model->rows.count >= LEAST_VARYING_ROWS && !search_is_over(s)
+            ? verdict_of(o->model)
+            : NULL;
+    return v && advice_noise_varies(o->model, v);
+}
+
+bool noise_would_vary(search *s, outcome *best) {
+    learnt l = looks_uneven(s, best) ? learn(s, best) : (learnt){0};
+    varying_noise factor;
+    outcome scaled = l.noise.model ? try_scaling(s, best, &l, &factor) : (outcome){0};
+    bool wins = scaled.model && stacking_clearly_prefers(s, &scaled, best);
+    held_out_free(&scaled.held);
+    learnt_free(l);
+    return wins;
+}
+
+/* A row that lacks an input scatters by what that input would have explained. */
+static void weigh_gaps(search *s, outcome *best) {
+    int64_t rows = s->rows.data.rows;
+    double *noises = host_alloc(s->fault, rows, 2 * sizeof *noises), most = 0;
+    if (noises)
+        gaps_measure(best->model,
+                     &(gappy_points){&s->rows.data, s->asked.data, .index = s->rows.index, .all = true},
+                     noises + rows, noises);
+    for (int64_t i = 0; noises && i < rows; i++)
+        most = fmax(most, noises[i]);
+    s->gap_noise = most > least_gap_noise * best->model->prior->noise ? noises : NULL;
+    outcome again = s->gap_noise ? fit_again(s, best, best->model->prior->noise) : (outcome){0};
+    if (!outcome_keep(best, again, again.model)) {
+        s->gap_noise = NULL;
+        free(noises);
+    }
+}
+
+/* A forecast's variance is not the noise's, so a series' variances are not scaled unasked. */
+void noise_learn(search *s, outcome *best) {
+    acgp_choice choice = s->asked.options->varying_noise;
+    const acgp_model *earlier = s->asked.earlier;
+    if (!best->model || best->model->prior->likelihood)
+        return;
+    if (s->asked.data->filled_cells && best->model->info.evaluations && !search_is_over(s))
+        weigh_gaps(s, best);
+    bool asked =
+        choice == ACGP_CHOICE_ON || (!choice && earlier && earlier->varying.model && !s->prior->automatic);
+    int horizon = s->horizon;
+    if (asked && best->model->rows.count < LEAST_REVIEWED_ROWS) {
+        fault_warn(s->fault, "so few rows cannot show how the noise varies, so it is the same everywhere");
+    } else if (asked || (!choice && s->prior->automatic && !s->stand_ins &&
+                         (!horizon || may_weigh(s, best, false)) && looks_uneven(s, best))) {
+        held_out_free(&best->held);
+        s->horizon = 0;
+        vary(s, best, asked, !horizon);
+        s->horizon = horizon;
+    }
+    if (horizon)
+        held_out_free(&best->held);
 }

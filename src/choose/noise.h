@@ -1,11 +1,13 @@
-/* A noise that varies is a second, smooth Gaussian process, on the squared errors of rows that are left out.
- */
-#ifndef ACGP_NOISE_H
-#define ACGP_NOISE_H
+/* What a Gaussian fit of all the rows shows of their noise. The search keeps it for every later fit. */
+#ifndef ACGP_CHOOSE_NOISE_H
+#define ACGP_CHOOSE_NOISE_H
 
-#include "fit/fit.h"
+#include "choose/search.h"
 
-/* Gives a finished model one if that is asked for, or under the kernel "auto" if it is measured to help. */
-void noise_learn(const fit_request *r, acgp_model *model);
+/* Rows with filled cells get the noise that those add. Then the noise varies, if that is asked for, or under
+ * the kernel "auto" if it wins. `best` is fitted again wherever its rows are weighed afresh. */
+void noise_learn(search *s, outcome *best);
+/* Whether a noise that varies would clearly win. */
+bool noise_would_vary(search *s, outcome *best);
 
 #endif

@@ -1,44 +1,71 @@
+/* Three entrants are stacked by their forecasts: the rich kernel, a random walk with the same seasons, and a
+ * constant. */
 #include "choose/series.h"
 
 #include "choose/average.h"
+#include "choose/family.h"
 #include "choose/findings.h"
+#include "choose/latent.h"
+#include "choose/noise.h"
 #include "choose/seasons.h"
-#include "choose/transform.h"
+#include "model/backtest.h"
 
-static outcome try_transform(search *s, const outcome *best, const observation *seen) {
-    return series_try(s, search_start_under(s, best, seen), seen);
+enum { RICH, WALK, CONSTANT, KERNELS };
+
+/* Under a likelihood the seasons are those of the rows' guesses. */
+static outcome find_seasons(search *s, seasons *list) {
+    search_take_pilot(s, PILOT_ROWS, true);
+    if (!s->prior->likelihood)
+        return seasons_choose(s, family_first(s), list);
+    search guesses = latent_open_guesses(s);
+    search_take_pilot(&guesses, PILOT_ROWS, true);
+    outcome found = !s->fault->status && guesses.target_varies
+                        ? seasons_choose(&guesses, &plain_observation, list)
+                        : (outcome){0};
+    latent_close_guesses(s, &guesses);
+    return found;
 }
 
-/* A season shows whether its size grows with the level. Without one or other inputs, a transform would only
- * bend the trend, and forecasts pay dearly for a wrong bend. */
-static transforms transforms_of_series(const search *s, const seasons *list) {
-    transforms allowed = transforms_allowed(s);
-    if (allowed.rival_count && s->rows.data.inputs == 1) {
-        allowed.rivals[0] = allowed.rivals[allowed.rival_count - 1];
-        allowed.rival_count = list->count > 0;
-    }
-    return allowed;
+/* With so many terms and so little noise, iterations on a long series would take an hour. */
+static outcome fit_all_rows(search *s, acgp_prior *start, const observation *seen, bool is_first) {
+    return search_fit(s, (attempt){start, seen, .has_start = true, .wants_draws = true,
+                                   .by_neighbours = s->rows.data.rows > EXACT_ROWS, .is_reviewed = is_first,
+                                   .may_fail = !is_first});
 }
 
 acgp_model *series_fit(search *s) {
     if (s->time_input < 0 || s->steps.times < LEAST_CHOSEN_ROWS)
         return NULL;
     seasons list = {0};
-    search_take_pilot(s, true);
-    outcome pilot = seasons_choose(s, transforms_allowed(s).first, &list);
-    if (!s->dated && !s->steps.regular && !list.count) {
+    bool of_guesses = s->prior->likelihood;
+    outcome pilot = find_seasons(s, &list);
+    if (!pilot.model || (!s->dated && !s->steps.regular && !list.count)) {
         outcome_free(&pilot);
+        sample_close(&s->pilot);
         return NULL;
     }
-    pilot = transforms_race(s, transforms_of_series(s, &list), pilot, try_transform);
-    /* With so many terms and so little noise, iterations on a long series would take an hour. */
-    outcome last =
-        search_fit(s, (attempt){search_start_from(pilot.model), pilot.seen, .has_start = true,
-                                .believed = true, .wants_posterior = true, .widens = true,
-                                .by_neighbours = s->rows.data.rows > EXACT_ROWS, .is_reviewed = true});
-    search_warn(s, &last);
-    acgp_model *model = average_of(s, &last, (double[]){1}, 1);
-    search_finish(s, model, pilot.seen);
+    cadence steps = s->steps;
+    steps.times =
+        min64(steps.times,
+              s->pilot.columns
+                  ? cadence_of(sample_column(&s->pilot, s->time_input), PILOT_ROWS, s->dated, s->fault).times
+                  : steps.times);
+    s->horizon = backtest_horizon(pilot.model, &steps);
+    pilot = family_choose(s, pilot);
+    if (pilot.model->prior->likelihood)
+        latent_adopt(s, NULL, pilot.model->prior->likelihood);
+    sample_close(&s->pilot);
+    outcome all[KERNELS] = {
+        fit_all_rows(s, of_guesses ? latent_start(s, pilot.model->prior) : search_start_from(pilot.model),
+                     pilot.seen, true)};
+    all->bend_ratio = s->rows.data.rows <= PILOT_ROWS ? pilot.bend_ratio : 0;
+    noise_learn(s, all);
+    if (all->model && s->rows.data.rows <= RIVAL_ROWS && !search_is_over(s)) {
+        all[WALK] = fit_all_rows(s, series_walk(s, &list), all->seen, false);
+        all[WALK].bend_ratio = all->bend_ratio;
+        all[CONSTANT] = average_constant(s, all);
+    }
+    acgp_model *model = average_of(s, all, KERNELS, (advice){0});
     if (model && !s->fault->status) {
         model->info.series = true;
         findings_of_series(s, model, pilot.model, &list);

@@ -1,49 +1,26 @@
-/* Choosing one kernel makes it overconfident, so a few are averaged. Three share the weight: the default,
- * a smooth term with a rough one, and a term for each input with a joint one. The second takes it all over as
- * the rows grow. On the fewest rows, single terms and pure noise take it instead, by their evidence. */
+/* Choosing one kernel makes it overconfident, so a few are stacked: a single term; a smooth term with a rough
+ * one; a term for each input with a joint one; and a constant. */
 #include "choose/table.h"
 
 #include "base/statistics.h"
 #include "base/words.h"
 #include "choose/average.h"
+#include "choose/family.h"
 #include "choose/findings.h"
-#include "choose/transform.h"
+#include "choose/noise.h"
 
 #include <stdlib.h>
 
-/* Length scales are in each input's deviations, times the root of the count of inputs. */
-static const struct {
-    const char *kernel;
-    double weight;
-    belief variance, scale, noise;
-} single_terms[] = {
-    {"ou", 1, {1.65, 1.5, 0, true}, {4.5, 1.2, 1, true}, {0.05, 2.5, 0, true}},
-    {"matern32", 1, {1.65, 1.5, 0, true}, {1.65, 1.2, 1, true}, {0.05, 2.5, 0, true}},
-    {"se", 1, {1.65, 1.5, 0, true}, {1, 1.2, 1, true}, {0.05, 2.5, 0, true}},
-    {"constant", 3, {0.01, 1.5, 0, true}, {0}, {1, 1.5, 0, true}},
-};
-
-enum {
-    DEFAULT,
-    SMOOTH_AND_ROUGH,
-    ADDITIVE,
-    SINGLE_TERMS,
-    KERNELS = SINGLE_TERMS + sizeof single_terms / sizeof *single_terms
-};
+enum { SINGLE, SMOOTH_AND_ROUGH, ADDITIVE, CONSTANT, KERNELS };
 
 /* In an input's deviations: a longer scale has no slope to come back by. */
 static const double longest_start = 30;
-
-static outcome try_transform(search *s, const outcome *best, const observation *seen) {
-    return search_fit(s, (attempt){search_start_under(s, best, seen), seen, .on_pilot = true,
-                                   .has_start = true, .is_reviewed = true});
-}
 
 static double variance_of_target(const acgp_model *model) {
     return square(spread_of(model->source.y.values, model->rows.count).deviation);
 }
 
-/* The default's scale along an input, as it would be with no more than the target's variance. */
+/* The single term's scale along an input, as it would be with no more than the target's variance. */
 static double scale_along(const search *s, const acgp_model *model, int input) {
     const term *t = model->prior->kernel.terms;
     return fmin(longest_start * s->scales.deviation[input],
@@ -96,8 +73,8 @@ static void put_added_terms(const search *s, const acgp_model *model, words *w) 
     }
 }
 
-/* It starts from what the default has found, which spares it a search of its own. */
-static outcome fit_from_default(search *s, const outcome *from, int which) {
+/* It starts from what the single term has found, which spares it a search of its own. */
+static outcome fit_from_single(search *s, const outcome *from, int which) {
     words w = {s->fault};
     put_joint_term(s, from->model, &w, which == ADDITIVE ? "matern52" : "se", which == ADDITIVE ? 0.5 : 0.8,
                    1);
@@ -111,81 +88,28 @@ static outcome fit_from_default(search *s, const outcome *from, int which) {
         prior->noise = from->model->prior->noise;
         prior->noise_given = true;
     }
-    return search_fit(s, (attempt){prior, from->seen, .has_start = true});
+    outcome o =
+        search_fit(s, (attempt){prior, from->seen, .has_start = true, .wants_draws = true, .may_fail = true});
+    o.bend_ratio = from->bend_ratio;
+    return o;
 }
 
-static outcome fit_single_term(search *s, const observation *seen, int which) {
-    acgp_prior *prior = search_prior(s, single_terms[which].kernel);
-    if (prior) {
-        limits *of_term = prior->term_limits[0];
-        of_term[FIELD_VARIANCE].belief = single_terms[which].variance;
-        of_term[FIELD_LENGTHSCALE].belief = single_terms[which].scale;
-        of_term[FIELD_LENGTHSCALE].belief.median *= sqrt(s->rows.data.inputs);
-        prior->noise_limits.belief = single_terms[which].noise;
-    }
-    return search_fit(s,
-                      (attempt){prior, seen, .has_start = true, .believed = true, .wants_posterior = true});
-}
-
-/* Shares `share` out among them, and returns it, or 0 if none has an evidence. */
-static double add_single_terms(search *s, outcome *all, double *weights, double share) {
-    double best = -INFINITY, total = 0;
-    for (int k = SINGLE_TERMS; k < KERNELS && share > least_member_weight && !search_is_over(s); k++) {
-        all[k] = fit_single_term(s, all->seen, k - SINGLE_TERMS);
-        best = all[k].around.count ? fmax(best, all[k].around.evidence) : best;
-    }
-    for (int k = SINGLE_TERMS; k < KERNELS; k++)
-        total += weights[k] = all[k].around.count
-                                  ? single_terms[k - SINGLE_TERMS].weight * exp(all[k].around.evidence - best)
-                                  : 0;
-    for (int k = SINGLE_TERMS; k < KERNELS && total > 0; k++)
-        weights[k] *= share / total;
-    return total > 0 ? share : 0;
-}
-
-static void add_members(search *s, outcome *all, double *weights) {
-    int64_t rows = s->rows.data.rows;
-    double left = 1 - add_single_terms(s, all, weights, average_fade(rows, FEW_ROWS)),
-           lesser = left * average_fade(rows, AVERAGED_ROWS) / 3;
-    weights[DEFAULT] = lesser;
-    weights[SMOOTH_AND_ROUGH] = left - 2 * lesser;
-    weights[ADDITIVE] = s->rows.data.inputs > 1 ? lesser : 0;
-    for (int k = SMOOTH_AND_ROUGH; k <= ADDITIVE; k++)
-        if (weights[k] >= least_member_weight && !search_is_over(s))
-            all[k] = fit_from_default(s, all, k);
-}
-
-static bool may_average(const search *s) {
-    const acgp_options *options = s->asked.options;
-    return s->rows.data.rows < AVERAGED_ROWS && options->method != ACGP_METHOD_ITERATIVE &&
-           !options_ask_neighbours(options);
+/* Only exact Gaussian models can be members of one. */
+static bool takes_rivals(search *s, const acgp_model *single, int64_t most_rows) {
+    return single && single->info.evaluations && !single->prior->likelihood &&
+           single->info.method == ACGP_METHOD_EXACT && single->rows.count == s->rows.data.rows &&
+           single->rows.count <= most_rows && !search_is_over(s);
 }
 
 acgp_model *table_fit(search *s) {
-    transforms allowed = transforms_allowed(s);
-    outcome all[KERNELS] = {{.seen = allowed.first}};
-    double weights[KERNELS] = {1};
-    search_take_pilot(s, false);
-    if (may_average(s) || allowed.rival_count)
-        *all = transforms_race(s, allowed,
-                               search_fit(s, (attempt){search_prior(s, "matern32"), allowed.first,
-                                                       .on_pilot = true, .is_reviewed = true}),
-                               try_transform);
-    const observation *seen = all->seen;
-    if (!may_average(s))
-        outcome_keep(all, search_fit(s, (attempt){search_prior(s, "se+ou"), seen, .is_reviewed = true}),
-                     true);
-    else if (s->pilot.columns)
-        outcome_keep(all,
-                     search_fit(s, (attempt){search_start_from(all->model), seen, .has_start = true,
-                                             .is_reviewed = true}),
-                     true);
-    sample_close(&s->pilot);
-    search_warn(s, all);
-    if (may_average(s) && average_may_have(s, all) && all->model->info.evaluations)
-        add_members(s, all, weights);
-    acgp_model *model = average_of(s, all, weights, KERNELS);
-    search_finish(s, model, seen);
+    outcome all[KERNELS] = {family_fit(s, search_prior(s, "matern32"))};
+    noise_learn(s, all);
+    if (takes_rivals(s, all->model, RIVAL_ROWS))
+        all[SMOOTH_AND_ROUGH] = fit_from_single(s, all, SMOOTH_AND_ROUGH);
+    if (s->rows.data.inputs > 1 && takes_rivals(s, all->model, ADDITIVE_ROWS))
+        all[ADDITIVE] = fit_from_single(s, all, ADDITIVE);
+    all[CONSTANT] = average_constant(s, all);
+    acgp_model *model = average_of(s, all, KERNELS, advice_find(s, all));
     if (model && !s->fault->status)
         findings_of_table(model);
     return model;

@@ -51,11 +51,7 @@ static void put_adjustments(json *out, const acgp_model *model) {
 static void print_adjustments(const acgp_model *model) {
     const acgp_adjustment *a;
     for (int i = 0; (a = acgp_model_adjustment(model, i)); i++)
-        if (strcmp(a->quantity, "variances") != 0)
-            printf("adjusted  the %s from %.6g to %.6g: %s\n", a->quantity, a->before, a->after, a->reason);
-        else
-            printf("adjusted  the %s by a factor of %.3g: %s\n", a->quantity, a->after / a->before,
-                   a->reason);
+        printf("adjusted  the %s from %.6g to %.6g: %s\n", a->quantity, a->before, a->after, a->reason);
 }
 
 static const char *transform_name(const acgp_model_info *info) {

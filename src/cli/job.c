@@ -104,8 +104,14 @@ static bool set_each(job *j, flag which, bool (*set)(job *, char *)) {
     return ok;
 }
 
+static bool is_automatic(const arguments *args) {
+    return args->values[FLAG_KERNEL] && !strcasecmp(args->values[FLAG_KERNEL], "auto");
+}
+
 static acgp_likelihood likelihood_of_flags(arguments *args) {
-    return flag_choice(args, FLAG_LIKELIHOOD, "gaussian|student|bernoulli|poisson|negative-binomial", 0);
+    return ACGP_LIKELIHOOD_AUTO + flag_choice(args, FLAG_LIKELIHOOD,
+                                              "auto|gaussian|student|bernoulli|poisson|negative-binomial",
+                                              !is_automatic(args));
 }
 
 static bool set_own(job *j, flag which, const char *name) {
@@ -122,8 +128,7 @@ static acgp_choice choice_of(arguments *args, flag on, flag off, const char *nam
 
 static bool fills(arguments *args) {
     acgp_choice choice = choice_of(args, FLAG_FILL, FLAG_NO_FILL, "fill");
-    return choice ? choice == ACGP_CHOICE_ON
-                  : args->values[FLAG_KERNEL] && !strcasecmp(args->values[FLAG_KERNEL], "auto");
+    return choice ? choice == ACGP_CHOICE_ON : is_automatic(args);
 }
 
 bool job_set_prior(job *j) {

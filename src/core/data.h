@@ -44,9 +44,11 @@ struct acgp_data {
     bool (*is_date)(const acgp_data *data, int input);
     bool *(*marks)(const acgp_data *data,
                    fault *f); /* whether each input marks what was filled; to be freed */
-    int first_date;           /* that input, counted from 1, or 0 */
+    bool (*is_gap)(const acgp_data *data, int64_t row, int input); /* whether a number was filled in there */
+    int first_date;                                                /* that input, counted from 1, or 0 */
     const int64_t *file_row;
     int64_t file_rows, filled_cells;
+    bool fills; /* it would have, had there been any gap */
     bool knows_noise_floor;
     double noise_floor; /* the least of its rows' own noise, or infinity if that cannot be had */
 };

@@ -3,6 +3,8 @@
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "base/text.h"
+#include "model/advice.h"
+#include "model/cadence.h"
 #include "model/predict.h"
 #include "model/verdict.h"
 #include "select/structure.h"
@@ -41,6 +43,35 @@ static int by_surprise(const void *left, const void *right) {
     return (surprise(left) < surprise(right)) - (surprise(left) > surprise(right));
 }
 
+/* How far the row at a place of the order in time stands above the two beside it. */
+static double height_at(const acgp_model *model, const int64_t *order, int64_t at) {
+    const double *y = model->source.y.values;
+    return y[order[at]] -
+           (y[order[at ? at - 1 : 1]] + y[order[at + 1 < model->rows.count ? at + 1 : at - 1]]) / 2;
+}
+
+/* Whether peaks like that row come back at regular times, over most of a series. */
+static bool recurs(const review *r, int64_t row) {
+    const acgp_model *model = r->model;
+    if (model->info.time_input < 0)
+        return false;
+    int64_t rows = model->rows.count, count = 0, place = 0;
+    const double *times = model->rows.columns + model->info.time_input * rows;
+    int64_t *order = cadence_order(times, rows, r->fault);
+    double *found = order ? host_alloc(r->fault, rows, sizeof *found) : NULL;
+    while (found && order[place] != row)
+        place++;
+    for (int64_t at = 0; found && at < rows; at++)
+        if (height_at(model, order, at) / height_at(model, order, place) > outlier_of_worst)
+            found[count++] = times[order[at]];
+    cadence peaks = count >= LEAST_PEAKS ? cadence_of(found, count, model->dated, r->fault) : (cadence){0};
+    bool regular = peaks.regular && peaks.times >= LEAST_PEAKS &&
+                   2 * (peaks.last - peaks.first) > times[order[rows - 1]] - times[*order];
+    free(order);
+    free(found);
+    return regular;
+}
+
 /* A far outlier is one that the others cannot explain, and that alone makes a good part of all the error. It
  * spoils its neighbours' predictions too, so only those near the worst in size are named. */
 static bool warn_of_outliers(const review *r) {
@@ -64,7 +95,7 @@ static bool warn_of_outliers(const review *r) {
         text_format(list + strlen(list), sizeof list - strlen(list), "%s%" PRId64 " (%.6g)",
                     named++ ? ", " : "", row, seen ? seen->unwarp(t->target) : t->target);
     }
-    if (named)
+    if (named && !recurs(r, worst->row))
         fault_warn(
             r->fault,
             named > 1 ? "the targets of rows %s are far outliers, and distort the fit; correct or remove them"
@@ -72,30 +103,6 @@ static bool warn_of_outliers(const review *r) {
             list);
     free(worst);
     return named;
-}
-
-/* Compares the errors as they are with the same errors in logarithms, by their likelihood in nats a row. */
-static bool warn_of_skew(const review *r) {
-    const acgp_verdict *v = &r->verdict->summary;
-    const double *y = r->model->source.y.values;
-    int64_t rows = r->model->rows.count;
-    double least = INFINITY, skew = 0, mean = spread_of(y, rows).mean, squares = 0, logarithms = 0;
-    for (int64_t i = 0; i < rows; i++) {
-        least = fmin(least, y[i]);
-        skew += pow((y[i] - mean) / v->deviation, 3) / (double)rows;
-    }
-    if (r->objective->options->inner.is_part ||
-        !(least > 0 && skew > 1 && v->rmse > negligible_error * v->deviation))
-        return false;
-    for (const trial *t = r->verdict->trials; t < r->verdict->trials + r->verdict->trial_count; t++) {
-        squares += t->sampled * pow(log(t->target / fmax(t->mean, least)), 2) / (double)v->rows;
-        logarithms += t->sampled * log(t->target) / (double)v->rows;
-    }
-    if (log(v->rmse) - log(squares) / 2 - logarithms < logarithm_gain)
-        return false;
-    fault_warn(r->fault, "the target is positive and skewed, and its errors grow with it; fit its logarithm "
-                         "instead, with the transform log");
-    return true;
 }
 
 /* Where a model has weights, a row's residual is its weight times its noise. */
@@ -223,7 +230,11 @@ void diagnose_errors(const objective *o, acgp_model *model) {
         warn_of_collapse(&r);
         warn_of_coverage(&r);
     }
-    /* Each of these would set off the later ones, which would then mislead. */
-    if (!warn_of_skew(&r) && !warn_of_outliers(&r) && !warn_of_structure(&r))
+    /* Each of these would set off the later ones, which would then mislead. The kernel "auto" has a constant
+     * among its entrants. */
+    const observation *seen = o->options->inner.seen;
+    bool is_skewed = !o->options->inner.is_chosen && seen == &plain_observation &&
+                     advice_looks_logarithmic(model, r.verdict);
+    if (!is_skewed && !warn_of_outliers(&r) && !warn_of_structure(&r) && !o->options->inner.is_chosen)
         warn_of_no_signal(&r);
 }

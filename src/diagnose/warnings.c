@@ -23,30 +23,6 @@ void diagnose_rows(const acgp_model *model, int64_t fetched) {
                    info->method == ACGP_METHOD_NEIGHBOURS ? "" : ", or the method of neighbours");
 }
 
-/* All the rows share one noise, which has to allow for what the filled ones lack. */
-void diagnose_filling(acgp_model *model, const acgp_data *data) {
-    fault *f = &model->context->fault;
-    bool *marks = data->filled_cells && data->marks && model->verdicts ? data->marks(data, f) : NULL;
-    const struct model_verdict *v = marks ? verdict_of(model) : NULL;
-    double rows[2] = {0}, squares[2] = {0};
-    for (int64_t i = 0; v && i < v->trial_count; i++) {
-        const trial *t = &v->trials[i];
-        bool filled = false;
-        for (int d = 0; d < data->inputs; d++)
-            filled = filled || (marks[d] && strided_get(model->source.x, t->row, d) > 0);
-        rows[filled] += t->sampled;
-        squares[filled] += t->sampled * square(t->target - t->mean);
-    }
-    free(marks);
-    double ratio = sqrt(squares[1] * rows[0] / (squares[0] * rows[1]));
-    if (!model->prior->likelihood && rows[0] >= LEAST_REVIEWED_ROWS && ratio > filled_error_ratio)
-        fault_warn(
-            f,
-            "rows that were filled have %.2g times the error of the others, and blur the fit of those; "
-            "if new rows will be whole, fit without filling",
-            ratio);
-}
-
 /* To rest on a default bound only means that a parameter no longer matters, unless the data has pressed it as
  * far as it goes. Data without noise always presses on the noise's. */
 static void warn_of_bounds(const objective *o, const double *x) {

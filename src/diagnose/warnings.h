@@ -9,7 +9,5 @@
 void diagnose(const objective *o, optimum best, acgp_model *model);
 /* Only of the rows that the model lacks, out of so many that were fetched. */
 void diagnose_rows(const acgp_model *model, int64_t fetched);
-/* Of a model of that data, if its filled rows harm the others. */
-void diagnose_filling(acgp_model *model, const acgp_data *data);
 
 #endif

@@ -2,31 +2,39 @@
 #include "fit/fit.h"
 
 #include "diagnose/warnings.h"
-#include "fit/adjust.h"
 #include "fit/condition.h"
+#include "fit/given_periods.h"
 #include "fit/heritage.h"
 #include "fit/optimise.h"
 #include "fit/trend.h"
 #include "objective/errors.h"
+#include "prepare/defaults.h"
 
 static fitted fit(acgp_model *model, const fit_request *r) {
-    fitted made = {model, {.evidence = NAN}};
+    fitted made = {model};
     model->dated = r->earlier && r->earlier->dated;
     model->info.time_input =
         r->earlier ? r->earlier->info.time_input : data_time_input(r->data, &model->dated);
     allowance allowed = plan_rows(model, r->data, r->options);
     training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
-    objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);
+    objective goal = objective_open(model, r->prior, &rows, r->options, r->start_time);
+    if (r->options->strategy == ACGP_STRATEGY_NONE)
+        defaults_report(r->prior, model->prior, &model->adjustments);
     trend_check(&goal, model);
     plan solvers = plan_solvers(&goal, allowed);
     if (solvers.first) {
         sample runs = {0};
-        solution start = adjust_floor(&goal, optimise_start(&goal, solvers, &runs));
-        solution found = adjust(&goal, solvers, optimise(&goal, solvers, start), &model->adjustments);
+        solution found = optimise(&goal, solvers, optimise_start(&goal, solvers, &runs));
+        found.best = given_periods_restore(&goal, found, &model->adjustments);
+        subset_shrink(&found.on);
         sample_close(&runs);
-        if (r->wants_posterior && found.best.x && found.on.solver == solvers.exact)
-            made.around = laplace_at(&goal, solvers.exact, found.best.x);
-        model->errors = errors_find(&goal, found);
+        made.around = posterior_guess(&goal);
+        if ((r->is_entrant || !r->options->inner.is_silent) && errors_inform(&goal, found)) {
+            bool has_all = found.on.solver == solvers.exact && found.best.at.rows == found.on.cap;
+            if (r->is_entrant)
+                made.around = posterior_at(&goal, found, r->wants_draws && has_all);
+            model->errors = errors_find(&goal, found);
+        }
         optimum best = condition(&goal, found, model);
         diagnose(&goal, best, model);
         made.hurried = goal.budget->hurried;
@@ -58,7 +66,7 @@ void fit_find_start(const fit_request *r, acgp_prior *found) {
         return;
     allowance allowed = plan_rows(model, r->data, r->options);
     training rows = training_prepare(model->prior, r->data, r->options, allowed.rows);
-    objective goal = objective_open(model, r->prior, &rows, r->options, allowed.rows, r->start_time);
+    objective goal = objective_open(model, r->prior, &rows, r->options, r->start_time);
     goal.silent = true;
     plan solvers = plan_solvers(&goal, allowed);
     sample runs = {0};

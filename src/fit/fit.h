@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_H
 #define ACGP_FIT_H
 
-#include "objective/laplace.h"
+#include "objective/posterior.h"
 
 typedef struct {
     const acgp_prior *prior;
@@ -10,7 +10,8 @@ typedef struct {
     const acgp_options *options;
     const acgp_model *earlier; /* whose rows these are, or NULL */
     double start_time;         /* from which a limit counts */
-    bool wants_posterior;
+    bool is_entrant;           /* it is to be weighed against others, by its parameters' posterior */
+    bool wants_draws;
 } fit_request;
 
 typedef struct {

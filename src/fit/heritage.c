@@ -8,26 +8,29 @@ static bool has_same_terms(const kernel *a, const kernel *b) {
 }
 
 /* What was chosen is chosen again. Of the noise and the mean it keeps only what held them. */
-static acgp_prior *start_of_choice(const acgp_prior *from) {
+static acgp_prior *start_of_choice(const acgp_prior *from, const likelihood *l) {
     acgp_prior *start = prior_copy(from);
     if (!start)
         return NULL;
     kernel_free(&start->kernel);
     kernel_parse(&start->kernel, "matern32", &from->context->fault);
     memset(start->term_limits, 0, sizeof start->term_limits);
-    start->automatic = true;
+    start->automatic = start->likelihood_given = true;
     start->noise_given = start->noise_limits.fixed;
     start->mean_given = start->mean_limits.fixed;
     start->noise_limits.belief = (belief){0};
+    if (l != from->likelihood)
+        prior_set_likelihood(start, l);
     return start;
 }
 
 acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) {
-    if (limits && limits->likelihood != earlier->prior->likelihood)
+    bool leaves_open = limits && limits->automatic && !limits->likelihood_given;
+    if (limits && !leaves_open && limits->likelihood != earlier->prior->likelihood)
         fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
                   "the limits are for another likelihood than the model's; give that prior the same");
     if (limits ? limits->automatic : *earlier->info.findings)
-        return start_of_choice(limits ? limits : earlier->prior);
+        return start_of_choice(limits ? limits : earlier->prior, earlier->prior->likelihood);
     acgp_prior *start = prior_copy(earlier->prior);
     if (!start)
         return NULL;

@@ -165,10 +165,11 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
              !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean));
     if (!r->bad && !f->status)
         read_schema(model, f);
-    r->bad = r->bad || (info->series && info->time_input < 0) ||
-             (model->prior->likelihood && (info->members > 1 || info->targets > 1 ||
-                                           model->observation != &plain_observation || model->noise_model)) ||
-             (model->noise_model && info->targets > 1) || (info->members > 1 && model->kind != &exact_model);
+    r->bad =
+        r->bad || (info->series && info->time_input < 0) ||
+        (model->prior->likelihood && (info->members > 1 || info->targets > 1 ||
+                                      model->observation != &plain_observation || model->varying.model)) ||
+        (model->varying.model && info->targets > 1) || (info->members > 1 && model->kind != &exact_model);
 }
 
 acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {

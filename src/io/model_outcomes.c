@@ -34,9 +34,9 @@ void likelihood_get(wire_reader *r, acgp_model *model, fault *f) {
 
 /* Only its means are used, so its inputs and its weights are all that it needs of its rows. */
 void noise_put(const acgp_model *model, wire_writer *w) {
-    const acgp_model *noise = model->noise_model;
+    const acgp_model *noise = model->varying.model;
     const model_rows *rows = &noise->sites.rows;
-    wire_put_words(w, (double[]){noise->prior->mean, model->noise_shift}, 2);
+    wire_put_words(w, (double[]){noise->prior->mean, model->varying.shift}, 2);
     wire_put_blob(w, noise->info.kernel, strlen(noise->info.kernel));
     wire_put_integer(w, rows->count);
     wire_put_words(w, rows->columns, noise->info.inputs * rows->count);
@@ -44,7 +44,7 @@ void noise_put(const acgp_model *model, wire_writer *w) {
 }
 
 void noise_get(wire_reader *r, acgp_model *model, fault *f) {
-    r->bad = model->noise_model;
+    r->bad = model->varying.model;
     acgp_model *noise =
         r->bad ? NULL
                : model_create(model->context,
@@ -54,11 +54,12 @@ void noise_get(wire_reader *r, acgp_model *model, fault *f) {
     int inputs = noise->info.inputs = model->info.inputs + 1;
     double levels[2];
     wire_get_words(r, levels, 2);
-    varying_attach(model, noise, levels[1]);
+    varying_attach(model, (varying_noise){noise, levels[1], INFINITY});
     noise->kind = &exact_model;
     noise->prior->mean = levels[0];
     kernel_get(r, noise, f);
     int64_t count = noise->info.rows = wire_get_integer(r, 1, model->rows.count);
+    model->varying.even = 0.5 / (sqrt((double)count) + 1); /* unless the section of its levels follows */
     double *values = wire_get_reals(r, (inputs + 1) * count, f);
     r->bad = r->bad || !isfinite(levels[0] + levels[1]);
     if (!r->bad && !f->status)
@@ -69,4 +70,21 @@ void noise_get(wire_reader *r, acgp_model *model, fault *f) {
         model_describe(noise, NULL);
     }
     free(values);
+}
+
+void levels_put(const acgp_model *model, wire_writer *w) {
+    const varying_noise *noise = &model->varying;
+    wire_put_words(w, (double[]){noise->most, noise->even}, 2);
+    if (noise->of_rows)
+        wire_put_words(w, noise->of_rows, model->rows.count);
+}
+
+void levels_get(wire_reader *r, acgp_model *model, fault *f) {
+    varying_noise *noise = &model->varying;
+    wire_get_words(r, &noise->most, 1);
+    wire_get_words(r, &noise->even, 1);
+    r->bad = r->bad || !noise->model || noise->of_rows ||
+             !(noise->most > -INFINITY && noise->even >= 0 && noise->even <= 1);
+    if (!r->bad && r->left)
+        noise->of_rows = wire_get_reals(r, model->rows.count, f);
 }

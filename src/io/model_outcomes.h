@@ -10,5 +10,8 @@ void likelihood_get(wire_reader *r, acgp_model *model, fault *f);
 
 void noise_put(const acgp_model *model, wire_writer *w);
 void noise_get(wire_reader *r, acgp_model *model, fault *f);
+/* How that noise's predictions become its levels. */
+void levels_put(const acgp_model *model, wire_writer *w);
+void levels_get(wire_reader *r, acgp_model *model, fault *f);
 
 #endif

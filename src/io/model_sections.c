@@ -53,6 +53,18 @@ static void put_transform(const acgp_model *model, wire_writer *w) {
     wire_put_integer(w, model->observation->transform);
 }
 
+static void put_nothing(const acgp_model *model, wire_writer *w) {
+    (void)model, (void)w;
+}
+
+static void put_bend(const acgp_model *model, wire_writer *w) {
+    wire_put_words(w, &model->bend_ratio, 1);
+}
+
+static void put_gaps(const acgp_model *model, wire_writer *w) {
+    wire_put_integer(w, model->doubts_marked_gaps);
+}
+
 static void put_findings(const acgp_model *model, wire_writer *w) {
     wire_put_integer(w, model->info.series);
     wire_put_blob(w, model->info.findings, strlen(model->info.findings));
@@ -98,10 +110,18 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "members", members_put, w);
     if (model->observation != &plain_observation)
         put_section(model, "transform", put_transform, w);
+    if (model->observation->capped)
+        put_section(model, "ceiling", put_nothing, w);
     if (model->prior->likelihood)
         put_section(model, "likelihood", likelihood_put, w);
-    if (model->noise_model)
+    if (model->varying.model)
         put_section(model, "varying noise", noise_put, w);
+    if (model->varying.model)
+        put_section(model, "noise levels", levels_put, w);
+    if (model->bend_ratio)
+        put_section(model, "bend", put_bend, w);
+    if (model->doubts_gaps)
+        put_section(model, "gaps", put_gaps, w);
     if (model->errors)
         put_section(model, "errors", put_errors, w);
     if (model->effect_count)
@@ -184,7 +204,27 @@ static void get_head(wire_reader *r, acgp_model *model, fault *f) {
 
 static void get_transform(wire_reader *r, acgp_model *model, fault *f) {
     (void)f;
+    r->bad = model->observation != &plain_observation;
     model_set_observation(model, observations[wire_get_integer(r, ACGP_TRANSFORM_NONE, ACGP_TRANSFORM_SQRT)]);
+}
+
+static void get_ceiling(wire_reader *r, acgp_model *model, fault *f) {
+    (void)f;
+    r->bad = model->observation != &floored_observation;
+    model_set_observation(model, &share_observation);
+}
+
+static void get_bend(wire_reader *r, acgp_model *model, fault *f) {
+    (void)f;
+    wire_get_words(r, &model->bend_ratio, 1);
+    r->bad = r->bad || model_link(model) != &log_observation ||
+             !(model->bend_ratio >= 1 && isfinite(model->bend_ratio));
+}
+
+static void get_gaps(wire_reader *r, acgp_model *model, fault *f) {
+    (void)f;
+    model->doubts_gaps = true;
+    model->doubts_marked_gaps = wire_get_integer(r, 0, 1);
 }
 
 static void get_findings(wire_reader *r, acgp_model *model, fault *f) {
@@ -233,6 +273,10 @@ static const section sections[] = {{"notes", get_notes},
                                    {"transform", get_transform},
                                    {"likelihood", likelihood_get},
                                    {"varying noise", noise_get},
+                                   {"noise levels", levels_get},
+                                   {"ceiling", get_ceiling},
+                                   {"bend", get_bend},
+                                   {"gaps", get_gaps},
                                    {"findings", get_findings},
                                    {"errors", get_errors},
                                    {"trend", get_trend},

@@ -7,8 +7,8 @@
 
 #define NAME(kind, name, ...) name,
 const char *const term_names[TERM_KINDS] = {ALL_TERMS(NAME)};
-#define ROUGHNESS(kind, name, distance, alpha, smoothness, smoother) {smoothness, TERM_##smoother},
-const roughness term_roughness[TERM_KINDS] = {ALL_TERMS(ROUGHNESS)};
+#define SMOOTHNESS(kind, name, distance, alpha, smoothness) smoothness,
+const double term_smoothness[TERM_KINDS] = {ALL_TERMS(SMOOTHNESS)};
 const char *const field_names[FIELDS] = {"variance", "lengthscale", "period", "alpha", "angle",
                                          "offset",   "columns",     "sphere", "rotate"};
 

@@ -63,14 +63,9 @@ typedef struct {
     node nodes[2 * MAX_TERMS];
 } kernel;
 
-typedef struct {
-    double smoothness;
-    term_kind smoother;
-} roughness;
-
 /* Columns of the table in backend/terms.h. */
 extern const char *const term_names[TERM_KINDS];
-extern const roughness term_roughness[TERM_KINDS];
+extern const double term_smoothness[TERM_KINDS];
 extern const char *const field_names[FIELDS];
 
 bool term_has(const term *t, field which);

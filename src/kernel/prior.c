@@ -118,9 +118,10 @@ acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood kind) {
     if (!prior)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(prior->context);
-    if (!acgp_likelihood_name(kind))
+    if (kind != ACGP_LIKELIHOOD_AUTO && !acgp_likelihood_name(kind))
         return fault_set(f, ACGP_ERROR_ARGUMENT, "the likelihood is %d; give an acgp_likelihood", (int)kind);
-    prior_set_likelihood(prior, likelihood_of(kind));
+    prior->likelihood_given = kind != ACGP_LIKELIHOOD_AUTO;
+    prior_set_likelihood(prior, prior->likelihood_given ? likelihood_of(kind) : NULL);
     return ACGP_OK;
 }
 

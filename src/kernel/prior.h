@@ -8,7 +8,8 @@
  * one that all the values of a field share. */
 typedef struct {
     double median, width, shared_width;
-    bool relative; /* the median is a multiple of the target's variance, or of an input's deviation */
+    bool relative;  /* the median is a multiple of the target's variance, or of an input's deviation */
+    double freedom; /* unless it is 0, the logarithms have Student's t in place of a Gaussian */
 } belief;
 
 /* What has been said about a parameter in a fit. */
@@ -21,9 +22,9 @@ typedef struct {
 struct acgp_prior {
     acgp_context *context;
     kernel kernel;
-    bool automatic; /* a fit is to choose the kernel, and this one only stands in */
     double noise, mean;
     bool noise_given, mean_given;
+    bool automatic; /* a fit is to choose the kernel, and this one only stands in */
     acgp_mean_fn mean_function;
     void *mean_user;
     acgp_kernel_fn custom;
@@ -31,6 +32,7 @@ struct acgp_prior {
     bool custom_on_host;
     limits term_limits[MAX_TERMS][FIELD_OFFSET], noise_limits, mean_limits;
     const likelihood *likelihood; /* NULL for the Gaussian */
+    bool likelihood_given;        /* otherwise the kernel "auto" may take one for classes or counts */
     bool laplace;                 /* in place of variational inference */
     double own[MOST_OWN];
     bool own_given[MOST_OWN];

@@ -2,6 +2,9 @@
 
 #include "model/members.h"
 #include "model/sites.h"
+#include "model/sweep.h"
+#include "model/varying.h"
+#include "observe/censored.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -105,7 +108,53 @@ void add_rows(acgp_model *model, const acgp_data *warped) {
     free(were);
 }
 
-/* A floor that only the rows so far had suggested is lifted by one below it. */
+static bool censors(const acgp_model *model) {
+    for (int64_t row = 0; model->observation->floored && row < model->rows.count; row++)
+        if (model_is_censored(model, row))
+            return true;
+    return false;
+}
+
+/* New rows get the noise that the model would give them as points, and stand-ins if it has such. If its noise
+ * varies, this returns what each of all the rows then has of it, to be freed. */
+static double *add_learnt_noise(acgp_model *model, const acgp_data *data, warped_rows w) {
+    bool censoring = censors(model);
+    int64_t old = model->rows.count;
+    double *of_rows =
+        model->varying.of_rows ? host_alloc(&model->context->fault, old + data->rows, sizeof *of_rows) : NULL;
+    if (of_rows)
+        memcpy(of_rows, model->varying.of_rows, old * sizeof *of_rows);
+    sweep s = sweep_open(model, data, false);
+    while (sweep_next(&s, false) && sweep_predict(&s, true)) {
+        for (int64_t i = 0; i < s.rows.rows; i++) {
+            if (censoring && w.columns[s.first + i] == 0) {
+                gaussian stand_in = censored_stand_in(predictive_warped(sweep_at(&s, i)));
+                w.columns[s.first + i] = stand_in.mean;
+                w.noises[s.first + i] += stand_in.variance;
+            }
+            w.noises[s.first + i] += s.noises[i] / model_spread_units(model, 2).scale;
+            if (of_rows)
+                of_rows[old + s.first + i] = s.noises[i];
+        }
+    }
+    sweep_close(&s);
+    return of_rows;
+}
+
+static bool has_learnt_noise(const acgp_model *model, const acgp_data *data) {
+    return model->varying.of_rows || censors(model) || (model->doubts_gaps && data->filled_cells);
+}
+
+/* A bound that only the rows so far had suggested is lifted by one past it. */
+static const observation *observation_after(const acgp_model *model, const acgp_data *rows) {
+    const observation *seen = model->observation;
+    range targets = members_target_range(rows);
+    return seen->transform || !seen->floored  ? seen
+           : targets.least < 0                ? &plain_observation
+           : seen->capped && targets.most > 1 ? &floored_observation
+                                              : seen;
+}
+
 static void add_warped(acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     int64_t count = data->rows, width = data->inputs + 2;
@@ -118,16 +167,21 @@ static void add_warped(acgp_model *model, const acgp_data *data) {
     acgp_data rows = data_of_columns(model->context, columns, count, data->inputs);
     data_add_columns(&rows, columns + width * count, data->more_count);
     rows.file_row = data->file_row;
-    bool lifts = model->observation == &floored_observation && members_least_target(&rows) < 0;
-    warped_rows w = members_warp(&rows, lifts ? &plain_observation : model->observation, e->fault);
+    const observation *seen = observation_after(model, &rows);
+    warped_rows w = members_warp(&rows, seen, e->fault);
+    double *of_rows =
+        !e->fault->status && has_learnt_noise(model, data) ? add_learnt_noise(model, data, w) : NULL;
     if (!e->fault->status)
         add_rows(model, &w.data);
-    if (!e->fault->status && lifts)
-        model_set_observation(model, &plain_observation);
+    if (!e->fault->status)
+        model_set_observation(model, seen);
+    free(e->fault->status ? of_rows : model->varying.of_rows);
+    model->varying.of_rows = e->fault->status ? model->varying.of_rows : of_rows;
     free(w.columns);
     free(columns);
 }
 
 void add_given_rows(acgp_model *model, const acgp_data *data) {
-    (model->observation == &plain_observation ? add_rows : add_warped)(model, data);
+    (model->observation == &plain_observation && !has_learnt_noise(model, data) ? add_rows
+                                                                                : add_warped)(model, data);
 }

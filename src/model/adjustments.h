@@ -1,4 +1,4 @@
-/* What a fit has changed after it found its optimum. */
+/* What a fit has changed after it found its optimum, or has filled in for want of one. */
 #ifndef ACGP_ADJUSTMENTS_H
 #define ACGP_ADJUSTMENTS_H
 
@@ -9,8 +9,14 @@
 typedef enum {
     ADJUST_JITTER,
     ADJUST_GIVEN_PERIOD,
-    ADJUST_HIDDEN_NOISE,
-    ADJUST_WIDENING,
+
+    /* A fit that does not optimise has taken one of these from the data. */
+    ADJUST_VARIANCE,
+    ADJUST_LENGTHSCALE,
+    ADJUST_PERIOD,
+    ADJUST_SCALE,
+    ADJUST_NOISE,
+    ADJUST_MEAN,
     ADJUSTMENT_KINDS
 } adjustment_kind;
 

@@ -2,7 +2,6 @@
 
 #include "base/constants.h"
 #include "base/statistics.h"
-#include "model/members.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -68,7 +67,7 @@ bool advice_noise_varies(const acgp_model *model, const struct model_verdict *v)
 
 /* Geary's test: the mean size of a Gaussian error is sqrt(2 / pi) of its deviation. It is to fall as low as
  * with about 5 degrees of freedom. */
-static bool has_heavy_tails(const struct model_verdict *v) {
+bool advice_has_heavy_tails(const struct model_verdict *v) {
     double rows = (double)v->summary.rows, sizes = 0, squares = 0;
     for (const trial *t = v->trials; t < v->trials + v->trial_count; t++) {
         sizes += t->sampled * surprise(t) / rows;
@@ -78,76 +77,19 @@ static bool has_heavy_tails(const struct model_verdict *v) {
                                                                                 sqrt((1 - 3 / M_PI) / rows));
 }
 
-/* Whole numbers that are far from 0 are as likely a rounded measure, and a Gaussian serves them. By the rule
- * of three, a rate below 3 still gives zeros. */
-static advice of_values(const acgp_model *model, const struct model_verdict *v) {
-    double least = INFINITY, most = -INFINITY;
-    bool whole = true;
-    for (int64_t i = 0; i < model->rows.count; i++) {
-        double y = model_target(model, i);
-        least = fmin(least, y);
-        most = fmax(most, y);
-        whole = whole && fabs(y - round(y)) <= 1e-9 * fmax(1, fabs(y));
+bool advice_looks_logarithmic(const acgp_model *model, const struct model_verdict *v) {
+    const double *y = model->source.y.values;
+    int64_t rows = model->rows.count;
+    double least = INFINITY, skew = 0, mean = spread_of(y, rows).mean, squares = 0, logarithms = 0;
+    for (int64_t i = 0; i < rows; i++) {
+        least = fmin(least, y[i]);
+        skew += pow((y[i] - mean) / v->summary.deviation, 3) / (double)rows;
     }
-    if (whole && round(least) == 0 && round(most) == 1)
-        return (advice){"the target is only ever 0 or 1; as a class it gets a probability",
-                        "likelihood bernoulli"};
-    if (!whole || round(least) < 0 || least == most || least > 3)
-        return (advice){0};
-    double mean = 0;
-    for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
-        mean += t->sampled * t->observed / (double)v->summary.rows;
-    return (advice){"the target looks like a count, which has a likelihood of its own",
-                    square(v->summary.rmse) > 2 * mean ? "likelihood negative-binomial"
-                                                       : "likelihood poisson"};
-}
-
-static advice of_errors(const acgp_model *model, const struct model_verdict *v) {
-    if (!(v->summary.rmse > negligible_error * v->summary.deviation))
-        return (advice){0};
-    if (!model->info.varying_noise && advice_noise_varies(model, v))
-        return (advice){"the errors are larger in some places than in others; the noise can follow them",
-                        "varying-noise"};
-    if (has_heavy_tails(v))
-        return (advice){"the errors have heavy tails; Student's t keeps outliers from bending the fit",
-                        "likelihood student"};
-    return (advice){0};
-}
-
-/* Only of a kernel of one term, since whoever writes more knows what they want. */
-static bool may_advise_kernel(const acgp_model *model) {
-    const kernel *k = &model->prior->kernel;
-    return !*model->info.findings && k->term_count == 1 && term_is_radial(k->terms->kind);
-}
-
-static const char *of_table_kernel(const acgp_model *model, const struct model_verdict *v) {
-    int64_t below = 0;
+    if (!(least > 0 && skew > 1 && v->summary.rmse > negligible_error * v->summary.deviation))
+        return false;
     for (const trial *t = v->trials; t < v->trials + v->trial_count; t++) {
-        gaussian own = model_in_own_units(model, t->mean, t->variance);
-        below += t->sampled && own.mean < sqrt(own.variance);
+        squares += t->sampled * square(log(t->target / fmax(t->mean, least))) / (double)v->summary.rows;
+        logarithms += t->sampled * log(t->target) / (double)v->summary.rows;
     }
-    acgp_data own = data_with_target(&model->chosen, 0);
-    if (model_is_gaussian(model) && !model->target && 10 * below > v->summary.rows &&
-        members_least_target(&own) >= 0)
-        return "the target is never negative, but many intervals are; the kernel auto keeps them above 0";
-    return model->rows.count < FEW_ROWS && !model->prior->likelihood
-               ? "so few rows leave the kernel uncertain; the kernel auto averages several"
-               : NULL;
-}
-
-advice advice_for(const acgp_model *model, const struct model_verdict *v) {
-    static const advice none = {"", ""};
-    if (!model->info.evaluations)
-        return none;
-    bool gaussian =
-        !model->prior->likelihood && model->info.targets == 1 && model->rows.count >= LEAST_REVIEWED_ROWS;
-    if (may_advise_kernel(model) && model->dated)
-        return (advice){"one term cannot forecast a trend or a season; the kernel auto looks for both",
-                        "kernel auto"};
-    advice found = gaussian ? of_values(model, v) : (advice){0};
-    const char *of_kernel = may_advise_kernel(model) ? of_table_kernel(model, v) : NULL;
-    if (!found.text && of_kernel && model->rows.count >= FEW_ROWS)
-        return (advice){of_kernel, "kernel auto"};
-    found = !found.text && gaussian ? of_errors(model, v) : found;
-    return found.text ? found : of_kernel ? (advice){of_kernel, "kernel auto"} : none;
+    return log(v->summary.rmse) - log(squares) / 2 - logarithms >= logarithm_gain;
 }

@@ -1,6 +1,6 @@
 /* Each member is conditioned on the rows before the first origin, forecasts the next ones, takes them in, and
  * so on. For an exact model all of that costs one factor. */
-#include "model/model.h"
+#include "model/backtest.h"
 
 #include "base/statistics.h"
 #include "model/add_rows.h"
@@ -88,9 +88,10 @@ static void forecast(const windows *w, int m, predictive_part *parts) {
         double *mean = host_alloc(&model->context->fault, count, 2 * sizeof *mean);
         if (mean && !model_status(model))
             predict_moments(twin, &points, ACGP_HOST, mean, NULL, mean + count);
+        double bend = model->bend_ratio ? model->bend_ratio * model_largest(model, w->order, first) : 0;
         for (int64_t i = 0; mean && i < count; i++)
             parts[(first - w->starts[0] + i) * model->info.members + m] =
-                model_part_of_row(member, w->order[first + i], mean[i], mean[count + i]);
+                model_part_of_row(model, m, w->order[first + i], (gaussian){mean[i], mean[count + i], bend});
         if (origin + 1 < w->origins && !model_status(model))
             add_rows(twin, &points);
         free(mean);
@@ -155,38 +156,61 @@ static const double *times_of(const acgp_model *model) {
     return model_status(model) ? NULL : model->rows.columns + model->info.time_input * model->rows.count;
 }
 
-static const acgp_backtest *backtest_run(acgp_model *model, int horizon) {
+int backtest_horizon(const acgp_model *model, const cadence *steps) {
+    double period = season_of(model, steps);
+    return (int)max64(1, min64(steps->times / 4, period ? llround(period / steps->step) : USUAL_HORIZON));
+}
+
+/* Returns the parts of the rows from the first origin on, to be freed with the windows' order. */
+static predictive_part *run_windows(windows *w, int *horizon) {
+    acgp_model *model = w->model;
     fault *f = &model->context->fault;
-    windows w = {model, times_of(model)};
-    if (!w.times)
+    if (!(w->times = times_of(model)))
         return NULL;
-    w.steps = cadence_of(w.times, model->rows.count, model->dated, f);
-    double period = season_of(model, &w.steps);
-    if (!horizon)
-        horizon =
-            (int)max64(1, min64(w.steps.times / 4, period ? llround(period / w.steps.step) : USUAL_HORIZON));
-    if (horizon < 0 || horizon > w.steps.times - 2)
+    w->steps = cadence_of(w->times, model->rows.count, model->dated, f);
+    *horizon = *horizon ? *horizon : backtest_horizon(model, &w->steps);
+    if (*horizon < 0 || *horizon > w->steps.times - 2)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the horizon is %d steps, and the series has %" PRId64
                   " times; give a positive one that leaves two of them to forecast from",
-                  horizon, w.steps.times);
-    w.order = f->status ? NULL : cadence_order(w.times, model->rows.count, f);
-    if (!w.order)
+                  *horizon, w->steps.times);
+    w->order = f->status ? NULL : cadence_order(w->times, model->rows.count, f);
+    if (!w->order)
         return NULL;
-    place_windows(&w, horizon);
-    predictive_part *parts =
-        host_alloc(f, model->rows.count - w.starts[0], model->info.members * sizeof *parts);
+    place_windows(w, *horizon);
+    int64_t count = model->rows.count - w->starts[0];
+    predictive_part *parts = host_alloc(f, count, model->info.members * sizeof *parts);
     for (int m = 0; parts && m < model->info.members && !f->status; m++)
-        forecast(&w, m, parts);
+        forecast(w, m, parts);
     if (parts && !f->status)
-        varying_apply(model, &model->source, w.order + w.starts[0], model->rows.count - w.starts[0], parts,
-                      NULL);
-    model->backtest = (acgp_backtest){horizon, w.origins, &model->backtest_scores, period};
-    if (parts && !f->status)
+        varying_apply(model, &model->source, w->order + w->starts[0], count, parts, NULL, NULL);
+    if (!f->status)
+        return parts;
+    free(parts);
+    return NULL;
+}
+
+forecasts backtest_forecasts(acgp_model *model, int horizon) {
+    windows w = {model};
+    predictive_part *parts = run_windows(&w, &horizon);
+    int64_t count = model->rows.count - w.starts[0];
+    if (parts)
+        return (forecasts){count, memmove(w.order, w.order + w.starts[0], count * sizeof *w.order), parts};
+    free(w.order);
+    return (forecasts){0};
+}
+
+static const acgp_backtest *backtest_run(acgp_model *model, int horizon) {
+    windows w = {model};
+    predictive_part *parts = run_windows(&w, &horizon);
+    if (parts) {
+        model->backtest =
+            (acgp_backtest){horizon, w.origins, &model->backtest_scores, season_of(model, &w.steps)};
         score(&w, parts, &model->backtest);
+    }
     free(parts);
     free(w.order);
-    return f->status ? NULL : &model->backtest;
+    return parts ? &model->backtest : NULL;
 }
 
 acgp_status acgp_model_backtest(acgp_model *model, int horizon, const acgp_backtest **backtest) {

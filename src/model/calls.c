@@ -12,6 +12,7 @@ static bool enter(acgp_model *model, const acgp_data *points, bool with_variance
     if (!model || !model_enter_for(model, points, with_variances, memory))
         return false;
     extent_warn(model, points);
+    exposure_warn(model, points);
     return true;
 }
 
@@ -19,7 +20,7 @@ static acgp_status moments(acgp_model *model, const acgp_data *points, bool all_
                            double *mean, double *latent_variance, double *observed_variance) {
     if (!enter(model, points, latent_variance || observed_variance, memory))
         return model_status(model);
-    if (!model_is_gaussian(model))
+    if (!model_is_gaussian_at(model, points))
         mixed_moments(model, points, all_targets, memory, mean, latent_variance, observed_variance);
     else if (all_targets && model->info.targets > 1)
         predict_targets(model, points, memory, mean, latent_variance, observed_variance);
@@ -71,7 +72,7 @@ static acgp_status gradients(acgp_model *model, const acgp_data *points, bool la
         fault_set(
             &model->context->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; use finite differences");
-    else if (model_is_gaussian(model))
+    else if (model_is_gaussian_at(model, points))
         predict_gradients(model, points, memory, mean_gradient, variance_gradient);
     else
         mixed_gradients(model, points, latent, memory, mean_gradient, variance_gradient);
@@ -114,7 +115,8 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
         fault_set(&model->context->fault, ACGP_ERROR_MEMORY,
                   "no memory holds the covariance of so many points; give fewer");
     if (is_joint(model, points, covariance))
-        (model_is_gaussian(model) ? joint_covariance : mixed_covariance)(model, points, memory, covariance);
+        (model_is_gaussian_at(model, points) ? joint_covariance : mixed_covariance)(model, points, memory,
+                                                                                    covariance);
     return context_leave(model->context);
 }
 
@@ -134,7 +136,7 @@ static acgp_status sample(acgp_model *model, const acgp_data *points, int64_t co
     if (!is_joint(model, points, samples))
         return context_leave(model->context);
     sampler *of_member = exactly && holds_covariance(model, points->rows) ? joint_sample : simulate_member;
-    if (latent && model_is_gaussian(model))
+    if (latent && model_is_gaussian_at(model, points))
         of_member(model, points, count, seed, memory, samples);
     else
         mixed_sample(of_member, model, points, count, seed, latent, memory, samples);

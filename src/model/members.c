@@ -54,7 +54,7 @@ warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *
     warped_rows w = {*rows, f->status ? NULL : host_alloc(f, count, (targets + 1) * sizeof(double))};
     if (!w.columns)
         return w;
-    double *noise = w.columns + targets * count;
+    double *noise = w.noises = w.columns + targets * count;
     for (int64_t i = 0; i < count && !f->status; i++) {
         for (int t = 0; t < targets; t++) {
             double target = t ? strided_get(rows->more, i, t - 1) : strided_get(rows->y, i, 0);
@@ -70,12 +70,15 @@ warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *
     return w;
 }
 
-double members_least_target(const acgp_data *rows) {
-    double least = INFINITY;
+range members_target_range(const acgp_data *rows) {
+    range found = {INFINITY, -INFINITY, true};
     for (int t = 0; t <= rows->more_count; t++) {
         strided y = data_with_target(rows, t).y;
-        for (int64_t i = 0; i < rows->rows; i++)
-            least = fmin(least, strided_get(y, i, 0));
+        for (int64_t i = 0; i < rows->rows; i++) {
+            double target = strided_get(y, i, 0);
+            found = (range){fmin(found.least, target), fmax(found.most, target),
+                            found.whole && target == floor(target)};
+        }
     }
-    return least;
+    return found;
 }

@@ -20,11 +20,16 @@ model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int
  * borrowed. A target that the observation cannot give is a fault. */
 typedef struct {
     acgp_data data;
-    double *columns;
+    double *columns, *noises; /* the second among the first */
 } warped_rows;
 
 warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f);
+typedef struct {
+    double least, most;
+    bool whole; /* they are all whole numbers */
+} range;
+
 /* Of all the targets of rows on the host. */
-double members_least_target(const acgp_data *rows);
+range members_target_range(const acgp_data *rows);
 
 #endif

@@ -95,11 +95,11 @@ void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, do
 }
 
 /* What a slope is of. */
-typedef enum { OF_MEAN, OF_VARIANCE, OF_FACTOR } slope_kind;
+typedef enum { OF_MEAN, OF_VARIANCE, OF_NOISE, OF_FACTOR } slope_kind;
 
 /* How a part's mean and variance, in the target's units, change with its warped mean, with its latent
- * variance, or with the logarithm of a factor on all its variance. By central differences, which are exact
- * for a plain observation. */
+ * variance, with its noise, or with the logarithm of a factor on all its variance. By central differences,
+ * which are exact for a plain observation. */
 static gaussian sensitivity(predictive p, predictive_part part, slope_kind of, bool latent) {
     if (isinf(part.warped.mean)) /* it has no exposure */
         return (gaussian){0};
@@ -111,7 +111,10 @@ static gaussian sensitivity(predictive p, predictive_part part, slope_kind of, b
             ends[end].warped.mean += side * fmax(share * sqrt(variance), 1e-12 * fabs(part.warped.mean));
         } else {
             ends[end].warped.variance += side * share * variance;
-            ends[end].latent += side * share * (of == OF_FACTOR ? part.latent : variance);
+            ends[end].latent += side * share *
+                                (of == OF_FACTOR  ? part.latent
+                                 : of == OF_NOISE ? 0
+                                                  : variance);
         }
     }
     double width = of == OF_MEAN ? ends[1].warped.mean - ends[0].warped.mean
@@ -156,10 +159,11 @@ void mixed_gradients(acgp_model *model, const acgp_data *points, bool latent, ac
             for (int64_t at = 0; at < size; at++)
                 of_level[at] += model_member(model, m)->member.weight * slopes[at];
         }
-        if (model->noise_model && variances) {
+        if (model->varying.model && variances) {
             varying_slopes(model, &s.rows, s.parts, of_level);
             for (int m = 0; m < model->info.members; m++)
-                add_slopes(&s, m, of_level, OF_FACTOR, latent, sums, sums + size);
+                add_slopes(&s, m, of_level, model->varying.of_rows ? OF_NOISE : OF_FACTOR, latent, sums,
+                           sums + size);
         }
         put(&s, memory, mean_gradient, sums, points->inputs);
         put(&s, memory, variance_gradient, sums + size, points->inputs);

@@ -55,13 +55,16 @@ static void observe_draw(const sweep *s, int member, const double *warped, bool 
         /* A Gaussian's needs no variances, which would cost more than its draws. */
         double noise =
             model_is_gaussian(s->model)
-                ? data_noise(&s->rows, i, s->model->prior->noise) * model_spread_units(s->model, 2).scale
+                ? data_noise(&s->rows, i, s->model->prior->noise) * model_spread_units(s->model, 2).scale +
+                      s->noises[i]
                 : fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
         double mean = p.parts[member].warped.mean,
-               drawn = s->model->noise_model ? mean + (warped[i] - mean) * sqrt(s->factors[i])
-                                             : warped[i] + sweep_offset(s, i);
+               drawn = s->model->varying.model
+                           ? mean + (warped[i] + s->offsets[i] - mean) * sqrt(s->factors[i])
+                           : warped[i] + s->offsets[i],
+               bend = p.parts->warped.bend;
         p.count = 1;
-        p.parts = &(predictive_part){1, {drawn, noise}};
+        p.parts = &(predictive_part){1, {drawn, noise, bend}};
         out[i] = latent ? predictive_mean(p) : predictive_quantile(p, random_normal(key, i), false);
     }
 }

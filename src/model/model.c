@@ -83,12 +83,34 @@ acgp_data model_given_rows(const acgp_model *model, model_rows rows) {
     return view;
 }
 
-predictive_part model_part_of_row(const acgp_model *member, int64_t row, double mean, double variance) {
-    const model_rows *rows = &member->rows;
-    if (!rows->outcomes)
-        return (predictive_part){member->member.weight, model_in_own_units(member, mean, variance)};
-    return (predictive_part){
-        1, {mean + log(rows->outcomes[rows->count + row]), fmax(0, variance - model_own_noise(member)[row])}};
+predictive_part model_part_of_row(const acgp_model *model, int index, int64_t row, gaussian predicted) {
+    const acgp_model *member = model_member(model, index);
+    if (model_is_censored(model, row))
+        predicted.variance = fmax(member->prior->noise, predicted.variance - model_own_noise(member)[row]);
+    double exposure = model_exposure(member, row);
+    gaussian own = member->rows.outcomes
+                       ? (gaussian){predicted.mean + log(exposure),
+                                    fmax(0, predicted.variance - model_own_noise(member)[row])}
+                       : model_in_own_units(member, predicted.mean, predicted.variance);
+    own.bend = predicted.bend * exposure;
+    return (predictive_part){member->member.weight, own};
+}
+
+/* Counts that are all 0 leave room for one. */
+double model_largest(const acgp_model *model, const int64_t *rows, int64_t count) {
+    double largest = 0, exposure = 0;
+    for (int64_t i = 0; i < count; i++) {
+        int64_t row = rows ? rows[i] : i;
+        largest = fmax(largest, model_target(model, row) / model_exposure(model, row));
+        exposure += model_exposure(model, row) / (double)count;
+    }
+    return largest > 0 ? largest : 1 / exposure;
+}
+
+double model_bend(acgp_model *model) {
+    if (model->bend_ratio && !model->largest)
+        model->largest = model_largest(model, NULL, model->rows.count);
+    return model->bend_ratio * model->largest;
 }
 
 model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f) {
@@ -111,7 +133,9 @@ static double log_jacobian(const acgp_model *model, int target) {
                     : least;
     least = !model->observation->floored ? -INFINITY : isfinite(least) ? least / 2 : 1;
     for (int64_t i = 0; i < model->rows.count; i++)
-        sum -= log(model->observation->slope(fmax(units.scale * y[i] + units.offset, least)));
+        sum -= model_is_censored(model, i)
+                   ? 0
+                   : log(model->observation->slope(fmax(units.scale * y[i] + units.offset, least)));
     return sum;
 }
 
@@ -141,8 +165,8 @@ acgp_status acgp_model_release_memory(acgp_model *model) {
     for (int m = 0; m < model->info.members && !model->context->entered;
          m++) /* from a callback, the next call fails */
         model_release(model_member(model, m));
-    if (model->noise_model && !model->context->entered)
-        model_release(model->noise_model);
+    if (model->varying.model && !model->context->entered)
+        model_release(model->varying.model);
     return acgp_context_release_memory(model->context);
 }
 
@@ -159,7 +183,8 @@ void acgp_model_destroy(acgp_model *model) {
     for (int m = 1; m < model->info.members; m++)
         acgp_model_destroy(model_member(model, m));
     free(model->others);
-    acgp_model_destroy(model->noise_model);
+    acgp_model_destroy(model->varying.model);
+    free(model->varying.of_rows);
     if (model->info.findings != no_findings)
         free((char *)model->info.findings);
     acgp_model **link = &model->context->models;
@@ -220,6 +245,7 @@ double acgp_model_note(const acgp_model *model, const char *name) {
 }
 
 void model_select(acgp_model *model, int target) {
+    model->largest = target == model->target ? model->largest : 0;
     model->target = target;
     model->chosen = target ? data_with_target(&model->source, target) : model->source;
     model->sites.chosen = target ? data_with_target(&model->sites.source, target) : model->sites.source;
@@ -256,6 +282,7 @@ acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int c
 void model_point_at(acgp_model *model, model_rows rows) {
     free(model->extent);
     model->extent = NULL;
+    model->largest = 0;
     model->rows = rows;
     model->source = model_rows_view(model, rows);
     model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};

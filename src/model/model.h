@@ -64,6 +64,18 @@ struct model_verdict {
     trial trials[];
 };
 
+/* A noise that varies. It starts zeroed. */
+typedef struct {
+    /* Of the logarithm of a level, less the shift. It is owned. Its inputs are the model's, and then the
+     * model's predicted mean. */
+    acgp_model *model;
+    double shift, most; /* the second is the largest logarithm at its rows, past which none is taken */
+    double even;        /* the level is mixed with 1, which has this weight */
+    /* Each row's level, if that is a noise of its own, and a part of the rows' own. If this is NULL, the
+     * level multiplies all of a point's variances. */
+    double *of_rows;
+} varying_noise;
+
 enum { REASON_SIZE = 320 };
 
 typedef struct batch batch;
@@ -108,11 +120,16 @@ struct acgp_model {
     /* It is its own heaviest member. The others are plain models of the same rows, which it owns. */
     acgp_member member;
     acgp_model **others;
-    /* Of a noise that varies: a model of the logarithm of what multiplies the variances, which it owns, and
-     * what is added to that. Its inputs are this one's and then the predicted level. Otherwise NULL. */
-    acgp_model *noise_model;
-    double noise_shift;
-    bool dated; /* whether info.time_input is a date */
+    varying_noise varying;
+    /* Its bend is so many times its largest target, or its largest count for a unit of exposure. 0 is none.
+     */
+    double bend_ratio;
+    double largest; /* that, of the selected target; made on request */
+    /* Whether a filled cell of a point makes it less certain; and one whose column has a mark too, because
+     * the rows that had such cells have more noise of their own. */
+    bool doubts_gaps, doubts_marked_gaps;
+    const char *advice, *advised_setting; /* that the fit has tried, as acgp_verdict has them; or NULL */
+    bool dated;                           /* whether info.time_input is a date */
     model_rows rows;
     model_sites sites;
     model_nearby nearby;
@@ -151,10 +168,14 @@ static inline acgp_model *model_member(const acgp_model *model, int index) {
     return index ? model->others[index - 1] : (acgp_model *)model;
 }
 
-/* Whether all that it predicts is one Gaussian, which can then stay on the back end. */
+/* Whether all that it predicts at whole points is one Gaussian, which can then stay on the back end. */
 static inline bool model_is_gaussian(const acgp_model *model) {
     return model->info.members == 1 && model->observation == &plain_observation &&
-           !model->prior->likelihood && !model->noise_model;
+           !model->prior->likelihood && !model->varying.model;
+}
+
+static inline bool model_is_gaussian_at(const acgp_model *model, const acgp_data *points) {
+    return model_is_gaussian(model) && !(model->doubts_gaps && points->filled_cells);
 }
 
 /* What leads from its Gaussians to the target's mean. */
@@ -170,12 +191,18 @@ static inline predictive model_predictive(const acgp_model *model, const predict
 
 static inline void model_set_observation(acgp_model *model, const observation *seen) {
     model->observation = seen;
+    model->largest = 0;
     model->info.transform = seen->transform;
     model->info.gaussian = model_is_gaussian(model);
 }
 
 static inline const double *model_own_noise(const acgp_model *model) {
     return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
+}
+
+/* Whether that row stands in for a target on the floor, as observe/censored.h has it. */
+static inline bool model_is_censored(const acgp_model *model, int64_t row) {
+    return model->observation->floored && !model->rows.more_count && strided_get(model->source.y, row, 0) < 0;
 }
 
 static inline double *model_weights(const model_rows *rows, int inputs, int target) {
@@ -207,8 +234,17 @@ static inline double model_target(const acgp_model *model, int64_t row) {
 }
 
 /* One of its rows, from its mean and observed variance as the member's regression has them, in the first
- * target's units. */
-predictive_part model_part_of_row(const acgp_model *member, int64_t row, double mean, double variance);
+ * target's units, and from the bend for a unit of exposure. */
+predictive_part model_part_of_row(const acgp_model *model, int member, int64_t row, gaussian predicted);
+
+/* The bend of the selected target, for a unit of exposure. */
+double model_bend(acgp_model *model);
+/* What its bend goes by, among some rows; NULL is all. */
+double model_largest(const acgp_model *model, const int64_t *rows, int64_t count);
+
+static inline double model_exposure(const acgp_model *model, int64_t row) {
+    return model->rows.outcomes ? model->rows.outcomes[model->rows.count + row] : 1;
+}
 
 /* The status of a call that has failed. */
 static inline acgp_status model_status(const acgp_model *model) {

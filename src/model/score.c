@@ -1,4 +1,5 @@
 /* How well a model predicts rows that have targets. */
+#include "model/extent.h"
 #include "model/sweep.h"
 #include "observe/scores.h"
 
@@ -8,6 +9,7 @@
 static void add_data(acgp_model *model, const acgp_data *data, bool with_variances, score_sums *sum) {
     engine *e = &model->context->engine;
     data_require_targets(data, e->fault);
+    exposure_warn(model, data);
     if (data->more_count && data->more_count != model->rows.more_count)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the data has %d targets, and the model %d; give them all, or only the selected one",
@@ -30,7 +32,10 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
         fault_warn(e->fault,
                    "%" PRId64
                    " of the targets are %s, which this model never predicts; fit it with the transform none",
-                   impossible, model->observation->floored ? "negative" : "not positive");
+                   impossible,
+                   model->observation->capped    ? "not between 0 and 1"
+                   : model->observation->floored ? "negative"
+                                                 : "not positive");
     sweep_close(&s);
 }
 

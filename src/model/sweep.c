@@ -1,5 +1,6 @@
 #include "model/sweep.h"
 
+#include "model/gaps.h"
 #include "model/predict.h"
 #include "model/sites.h"
 #include "model/varying.h"
@@ -15,6 +16,8 @@ sweep sweep_open(acgp_model *model, const acgp_data *data, bool whole) {
                    .columns = host_alloc(f, capacity, (data->inputs + 2) * sizeof(double)),
                    .moments = host_alloc(f, capacity, 2 * sizeof(double)),
                    .factors = host_alloc(f, capacity, sizeof(double)),
+                   .offsets = host_alloc(f, capacity, sizeof(double)),
+                   .noises = host_alloc(f, capacity, sizeof(double)),
                    .parts = host_alloc(f, capacity, model->info.members * sizeof(predictive_part))};
 }
 
@@ -22,6 +25,8 @@ void sweep_close(sweep *s) {
     free(s->columns);
     free(s->moments);
     free(s->factors);
+    free(s->offsets);
+    free(s->noises);
     free(s->parts);
 }
 
@@ -47,7 +52,18 @@ bool sweep_predict(sweep *s, bool with_variances) {
     const observation *seen = s->model->observation;
     fault *f = &s->model->context->fault;
     int members = s->model->info.members;
-    double *mean = s->moments, *latent = mean + s->capacity, scale = model_spread_units(s->model, 2).scale;
+    double *mean = s->moments, *latent = mean + s->capacity, scale = model_spread_units(s->model, 2).scale,
+           bend = model_bend(s->model);
+    if (f->status)
+        return false;
+    memset(s->offsets, 0, s->rows.rows * sizeof *s->offsets);
+    memset(s->noises, 0, s->rows.rows * sizeof *s->noises);
+    if (s->model->doubts_gaps)
+        gaps_measure(s->model,
+                     &(gappy_points){&s->rows, s->data, s->first, .all = s->model->doubts_marked_gaps},
+                     s->offsets, s->noises);
+    for (int64_t i = 0; s->data->has_exposure && i < s->rows.rows; i++)
+        s->offsets[i] += log(strided_get(s->rows.noise, i, 0));
     for (int m = 0; m < members && !f->status; m++) {
         acgp_model *member = model_member(s->model, m);
         predict_moments(member, &s->rows, ACGP_HOST, mean,
@@ -56,12 +72,15 @@ bool sweep_predict(sweep *s, bool with_variances) {
             double extra = strided_get(s->rows.noise, i, 0),
                    noise = member->prior->noise +
                            (member->prior->likelihood ? 0 : seen->noise(seen->unwarp(mean[i]), extra));
-            s->parts[i * members + m] = (predictive_part){
-                member->member.weight, {mean[i] + sweep_offset(s, i), latent[i] + scale * noise}, latent[i]};
+            s->parts[i * members + m] =
+                (predictive_part){member->member.weight,
+                                  {mean[i] + s->offsets[i], latent[i] + scale * noise + s->noises[i],
+                                   bend * (s->data->has_exposure ? extra : 1)},
+                                  latent[i]};
         }
     }
     if (!f->status && (with_variances || seen != &plain_observation))
-        varying_apply(s->model, &s->rows, NULL, s->rows.rows, s->parts, s->factors);
+        varying_apply(s->model, &s->rows, NULL, s->rows.rows, s->parts, s->factors, s->noises);
     return !f->status;
 }
 
@@ -76,10 +95,11 @@ sweep sweep_leave_out(acgp_model *model, const int64_t *rows, int64_t count) {
         if (!f->status)
             sites_leave_out_rows(member, rows, count, mean, mean + count);
         for (int64_t i = 0; i < count; i++)
-            parts[i * members + m] = model_part_of_row(member, rows ? rows[i] : i, mean[i], mean[count + i]);
+            parts[i * members + m] = model_part_of_row(
+                model, m, rows ? rows[i] : i, (gaussian){mean[i], mean[count + i], model_bend(model)});
     }
     if (!f->status)
-        varying_apply(model, &model->source, rows, count, parts, NULL);
+        varying_apply(model, &model->source, rows, count, parts, NULL, NULL);
     free(mean);
     if (f->status)
         free(parts);

@@ -11,6 +11,8 @@ typedef struct {
     acgp_data rows; /* the present points */
     double *columns, *moments;
     double *factors;        /* by which a noise that varies has multiplied each point's variances */
+    double *offsets;        /* what an exposure and filled cells have added to its means */
+    double *noises;         /* and what filled cells and a noise that varies have added to its variances */
     predictive_part *parts; /* point by point */
 } sweep;
 
@@ -22,11 +24,6 @@ void sweep_close(sweep *s);
 bool sweep_next(sweep *s, bool with_targets);
 /* For the selected target. Variances that a mean needs are made anyway. Returns whether all is well. */
 bool sweep_predict(sweep *s, bool with_variances);
-
-/* What a point's exposure adds to f. */
-static inline double sweep_offset(const sweep *s, int64_t point) {
-    return s->data->has_exposure ? log(strided_get(s->rows.noise, point, 0)) : 0;
-}
 
 static inline predictive sweep_at(const sweep *s, int64_t point) {
     return model_predictive(s->model, s->parts + point * s->model->info.members);

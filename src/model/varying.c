@@ -4,24 +4,11 @@
 
 #include <stdlib.h>
 
-void varying_attach(acgp_model *model, acgp_model *noise_model, double shift) {
-    model->noise_model = noise_model;
-    model->noise_shift = shift;
+void varying_attach(acgp_model *model, varying_noise noise) {
+    model->varying = noise;
     model->info.varying_noise = true;
     model->info.gaussian = false;
     model_forget_verdicts(model);
-}
-
-/* Rows may all be quiet where a new one is not, and a variance that is far too small costs without bound. So
- * some chance remains of an ordinary error: the minimax estimate (Hodges and Lehmann) of an event that none
- * of the rows showed. */
-static double ordinary_chance(const acgp_model *noise_model) {
-    return 0.5 / (sqrt((double)noise_model->rows.count) + 1);
-}
-
-double varying_factor(const acgp_model *noise_model, double logarithm) {
-    double chance = ordinary_chance(noise_model);
-    return chance + (1 - chance) * exp(logarithm);
 }
 
 levelled varying_inputs(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
@@ -42,22 +29,28 @@ levelled varying_inputs(const acgp_model *model, const acgp_data *points, const 
 }
 
 void varying_apply(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
-                   predictive_part *parts, double *factors) {
-    levelled at = model->noise_model ? varying_inputs(model, points, rows, count, parts) : (levelled){0};
-    double *logarithms = at.columns ? host_alloc(&model->context->fault, count, sizeof *logarithms) : NULL;
-    if (logarithms)
-        predict_moments(model->noise_model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
+                   predictive_part *parts, double *factors, double *noises) {
+    const varying_noise *noise = &model->varying;
+    levelled at = noise->model && (factors || !noise->of_rows)
+                      ? varying_inputs(model, points, rows, count, parts)
+                      : (levelled){0};
+    double *predicted = at.columns ? host_alloc(&model->context->fault, count, sizeof *predicted) : NULL;
+    if (predicted)
+        predict_moments(noise->model, &at.data, ACGP_HOST, predicted, NULL, NULL);
     for (int64_t i = 0; i < count; i++) {
-        double factor =
-            logarithms ? varying_factor(model->noise_model, logarithms[i] + model->noise_shift) : 1;
-        for (int m = 0; logarithms && m < model->info.members; m++) {
-            parts[i * model->info.members + m].warped.variance *= factor;
-            parts[i * model->info.members + m].latent *= factor;
+        double factor = predicted && !noise->of_rows ? varying_level(noise, predicted[i]) : 1,
+               added = predicted && noise->of_rows ? varying_level(noise, predicted[i]) : 0;
+        for (predictive_part *part = parts + i * model->info.members;
+             predicted && part < parts + (i + 1) * model->info.members; part++) {
+            part->warped.variance = part->warped.variance * factor + added;
+            part->latent *= factor;
         }
-        if (factors)
+        if (factors) {
             factors[i] = factor;
+            noises[i] += added;
+        }
     }
-    free(logarithms);
+    free(predicted);
     free(at.columns);
 }
 
@@ -69,12 +62,15 @@ void varying_slopes(const acgp_model *model, const acgp_data *points, const pred
                              : NULL,
            *logarithms = own ? own + points->rows * (inputs + 1) : NULL;
     if (own) {
-        predict_gradients(model->noise_model, &at.data, ACGP_HOST, own, NULL);
-        predict_moments(model->noise_model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
+        predict_gradients(model->varying.model, &at.data, ACGP_HOST, own, NULL);
+        predict_moments(model->varying.model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
     }
     for (int64_t i = 0; own && i < points->rows; i++) {
-        double share = 1 - ordinary_chance(model->noise_model) /
-                               varying_factor(model->noise_model, logarithms[i] + model->noise_shift);
+        const varying_noise *noise = &model->varying;
+        double level = varying_level(noise, logarithms[i]), share = logarithms[i] > noise->most ? 0
+                                                                    : noise->of_rows
+                                                                        ? level
+                                                                        : 1 - noise->even / level;
         for (int64_t d = 0; d < inputs; d++)
             slopes[i * inputs + d] =
                 share * (own[i * (inputs + 1) + d] + own[i * (inputs + 1) + inputs] * slopes[i * inputs + d]);

@@ -1,15 +1,17 @@
-/* A noise that varies multiplies all of a point's variances: where rows are noisier, the mean is less certain
- * too. */
-#ifndef ACGP_VARYING_H
-#define ACGP_VARYING_H
+/* A noise that varies gives each point a level. Where the target is noisier in some places, the level is a
+ * noise, by which the rows are weighed. Where it is harder to follow in some places, the level multiplies all
+ * of a point's variances. */
+#ifndef ACGP_MODEL_VARYING_H
+#define ACGP_MODEL_VARYING_H
 
 #include "model/model.h"
 
-/* Takes the noise's model over. */
-void varying_attach(acgp_model *model, acgp_model *noise_model, double shift);
+/* Takes it over. */
+void varying_attach(acgp_model *model, varying_noise noise);
 
-/* What that model takes, for points on the host that have these parts, with room for a target and a noise.
- * Unless `rows` is NULL, they are those of the data. `columns` is to be freed, and is NULL with a fault. */
+/* What the noise's model takes, for points on the host that have these parts, with room for a target and a
+ * noise. Unless `rows` is NULL, they are those of the data. `columns` is to be freed, and is NULL with a
+ * fault. */
 typedef struct {
     acgp_data data;
     double *columns;
@@ -18,15 +20,19 @@ typedef struct {
 levelled varying_inputs(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
                         const predictive_part *parts);
 
-/* Multiplies their parts' variances, if the noise varies. Unless `factors` is NULL, it gets each point's. */
+/* Changes their parts' variances, if the noise varies. It writes by what each point's were multiplied, and
+ * adds to `noises` what they gained. Both are NULL for the model's own rows. */
 void varying_apply(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
-                   predictive_part *parts, double *factors);
+                   predictive_part *parts, double *factors, double *noises);
 
-/* From the gradients of the predicted level, as points x inputs, to those of the factors' logarithms. */
+/* From the gradients of the predicted mean, as points x inputs, to those of the noise, or of the factor's
+ * logarithm. */
 void varying_slopes(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
                     double *slopes);
 
-/* What multiplies a variance where the noise's process, with its shift, has that value. */
-double varying_factor(const acgp_model *noise_model, double logarithm);
+/* Where the noise's model predicts that. */
+static inline double varying_level(const varying_noise *noise, double predicted) {
+    return noise->even + (1 - noise->even) * exp(fmin(predicted, noise->most) + noise->shift);
+}
 
 #endif

@@ -2,7 +2,6 @@
 
 #include "base/constants.h"
 #include "base/statistics.h"
-#include "model/advice.h"
 #include "model/idle.h"
 #include "model/members.h"
 #include "model/sweep.h"
@@ -79,7 +78,7 @@ static double warped_deviation(const acgp_model *model) {
 }
 
 static double deviation_of(const acgp_model *model, fault *f) {
-    double *targets = model->observation->transform || model->rows.outcomes
+    double *targets = model->observation != &plain_observation || model->rows.outcomes
                           ? host_alloc(f, model->rows.count, sizeof *targets)
                           : NULL;
     for (int64_t i = 0; targets && i < model->rows.count; i++)
@@ -135,9 +134,8 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     choose_trials(model, v);
     run_trials(model, v, f);
     v->summary.deviation = deviation_of(model, f);
-    advice better = advice_for(model, v);
-    v->summary.advice = better.text;
-    v->summary.setting = better.setting;
+    v->summary.advice = model->advice ? model->advice : "";
+    v->summary.setting = model->advice ? model->advised_setting : "";
     if (!f->status)
         v->summary.idle_count = find_idle(model, v, idle);
     if (f->status) {

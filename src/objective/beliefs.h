@@ -1,4 +1,4 @@
-/* The log-normal priors that the kernel "auto" puts on its parameters. */
+/* The hyperprior: a belief about the logarithm of each of a fit's parameters. */
 #ifndef ACGP_BELIEFS_H
 #define ACGP_BELIEFS_H
 

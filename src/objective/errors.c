@@ -1,6 +1,8 @@
 #include "objective/errors.h"
 
 #include "base/dense.h"
+#include "base/statistics.h"
+#include "objective/beliefs.h"
 
 #include <stdlib.h>
 
@@ -39,23 +41,57 @@ static void make_invertible(const space *s, double *information) {
     }
 }
 
-double *errors_find(const objective *o, solution found) {
-    const space *s = o->space;
+/* The errors say what the rows alone can tell. The information's own point follows it. */
+static void take_off_beliefs(const space *s, double *information) {
+    int64_t size = (int64_t)s->count * s->count;
+    for (int64_t at = 0; at < size; at++)
+        information[at] = -information[at];
+    beliefs_at(s, information + size, NULL, information);
+    for (int64_t at = 0; at < size; at++)
+        information[at] = -information[at];
+}
+
+/* On few rows log p(y) is lopsided, and a parabola is too narrow on its flatter side. So this goes to both
+ * ends of a parameter's 95% interval, with the others following, and returns how much wider the flatter side
+ * shows it to be. */
+static double widening_of(const objective *o, solution found, const double *covariance, int p) {
+    space *s = o->space;
+    double *x = space_copy(s, found.best.x), least = square(HALF_WIDTH_95) / 2;
+    for (int side = -1; side <= 1; side += 2) {
+        for (int q = 0; q < s->count; q++)
+            x[q] = space_clamp(s, q,
+                               found.best.x[q] + side * HALF_WIDTH_95 * covariance[p * s->count + q] /
+                                                     sqrt(covariance[p * (s->count + 1L)]));
+        least = fmin(least, found.best.at.total -
+                                objective_evaluate(o, found.on, false, x, INFINITY, NULL, NULL).total);
+    }
+    return HALF_WIDTH_95 / sqrt(2 * fmax(least * sample_targets(found.on.sample), 0.5));
+}
+
+bool errors_inform(const objective *o, solution found) {
     if (!found.best.x || !optimum_is_known(found.best) || objective_is_over(o) || o->budget->hurried ||
-        o->options->inner.is_silent || s->count > MOST_INVERTED_PARAMETERS)
-        return NULL;
+        o->space->count > MOST_INVERTED_PARAMETERS)
+        return false;
     if (!has_information(o, found))
         inform(o, found);
-    double *inverse = o->progress->information, *errors = o->progress->informed_rows && !s->fault->status
-                                                              ? host_alloc(s->fault, s->count, sizeof *errors)
-                                                              : NULL;
+    return o->progress->informed_rows && !o->engine->fault->status;
+}
+
+double *errors_find(const objective *o, solution found) {
+    const space *s = o->space;
+    double *inverse = o->progress->information, *errors = host_alloc(s->fault, s->count, sizeof *errors);
     if (!errors)
         return NULL;
     o->progress->informed_rows = 0;
+    take_off_beliefs(s, inverse);
     make_invertible(s, inverse);
+    bool is_small =
+        !o->options->inner.is_chosen && found.best.at.rows == found.on.cap && found.on.cap <= DRAWN_ROWS;
     bool inverted = dense_invert(inverse, s->count, 0, errors) < 0;
     for (int p = 0; p < s->count; p++) {
         double error = inverted ? sqrt(inverse[p * (s->count + 1L)]) : INFINITY;
+        if (error < identified_error && space_is_free(s, p) && !s->at[p].unit && is_small)
+            error *= fmax(1, widening_of(o, found, inverse, p));
         bool identified =
             (error < identified_error || (p == s->mean && inverted)) && !space_side(s, found.best.x, p);
         errors[p] = !space_is_free(s, p) ? 0

@@ -4,7 +4,10 @@
 
 #include "objective/objective.h"
 
-/* As acgp_parameter has them, to be freed. NULL if there is no optimum, or no time. */
+/* Leaves the information at the optimum in the objective's progress. False if there is no optimum, or no
+ * time. */
+bool errors_inform(const objective *o, solution found);
+/* After that. They are as acgp_parameter has them, and to be freed. It spoils the information. */
 double *errors_find(const objective *o, solution found);
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "objective/beliefs.h"
 #include "objective/mode.h"
-#include "objective/priors.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +14,7 @@ typedef struct {
 } shared_parts;
 
 objective objective_open(acgp_model *model, const acgp_prior *asked, const training *t,
-                         const acgp_options *options, int64_t rows, double start_time) {
+                         const acgp_options *options, double start_time) {
     engine *e = &model->context->engine;
     objective o = {.engine = e, .options = options, .training = t, .prior = model->prior};
     shared_parts *parts = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *parts);
@@ -24,16 +23,13 @@ objective objective_open(acgp_model *model, const acgp_prior *asked, const train
     o.space = &parts->space;
     o.budget = &parts->budget;
     o.progress = &parts->progress;
-    space_open(o.space, o.prior, asked, &t->scales);
+    space_open(o.space, o.prior, asked, &t->scales, objective_optimises(&o) && options_ask_priors(options));
     if (e->fault->status) {
         objective_close(&o);
         return o;
     }
     *o.budget = (budget){.engine = e, .start = start_time, .limit = options->max_seconds};
     *o.progress = (progress){.x = space_copy(o.space, o.space->start), .reason = model->reason};
-    o.prior_weight = objective_optimises(&o) && options_ask_priors(options)
-                         ? priors_weight(o.space, min64(rows, sample_unmerged(&t->rows)->data.rows))
-                         : 0;
     return o;
 }
 
@@ -68,7 +64,6 @@ static void complete_derivatives(const objective *o, subset on, const double *x,
     gradient[s->noise] += rows * within.slope;
     if (information)
         information[s->noise * (count + 1)] += rows * within.information;
-    priors_at(s, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, gradient);
     beliefs_at(s, x, gradient, information);
     for (int p = 0; p < count; p++)
         gradient[p] *= space_unit(s, p) / values;
@@ -105,9 +100,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
-           prior =
-               priors_at(o->space, o->prior_weight, (double)on.cap * o->training->rows_per_site, x, NULL) +
-               beliefs_at(o->space, x, NULL, NULL);
+           prior = beliefs_at(o->space, x, NULL, NULL);
     found.value = (lml + prior) / (rows * targets) + log(o->space->deviation);
     found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;

@@ -1,4 +1,4 @@
-/* What a fit maximises: log p(y) with any weak priors, for each site and target, as it would be for a
+/* What a fit maximises: log p(y) with any hyperprior, for each site and target, as it would be for a
  * standardised target. */
 #ifndef ACGP_OBJECTIVE_OBJECTIVE_H
 #define ACGP_OBJECTIVE_OBJECTIVE_H
@@ -27,7 +27,7 @@ struct objective {
     const acgp_options *options;
     const training *training;
     acgp_prior *prior; /* which each evaluation overwrites */
-    double prior_weight;
+
     bool tentative; /* its climbs are not the fit's best so far, and may not raise the noise */
     bool silent;    /* the callback does not hear of its evaluations */
     space *space;
@@ -35,10 +35,10 @@ struct objective {
     progress *progress;
 };
 
-/* For a model that is to have `rows` of the source's, and whose prior has its start. Its space is NULL after
+/* For a model whose prior has its start. Its space is NULL after
  * a failure. */
 objective objective_open(acgp_model *model, const acgp_prior *asked, const training *t,
-                         const acgp_options *options, int64_t rows, double start_time);
+                         const acgp_options *options, double start_time);
 void objective_close(objective *o);
 
 static inline bool objective_optimises(const objective *o) {

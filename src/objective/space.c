@@ -1,6 +1,7 @@
 #include "objective/space.h"
 
 #include "base/constants.h"
+#include "base/statistics.h"
 #include "prepare/defaults.h"
 
 #include <stdlib.h>
@@ -12,7 +13,7 @@ struct point_list {
 };
 
 static parameter describe(const space *s, const acgp_prior *prior, const acgp_prior *asked,
-                          const data_scales *scales, const parameter_group *g, int axis) {
+                          const parameter_group *g, int axis) {
     parameter row = {.role = g->field,
                      .term = g->term,
                      .input = -1,
@@ -21,8 +22,7 @@ static parameter describe(const space *s, const acgp_prior *prior, const acgp_pr
                      .bounded = parameter_limits(prior, &s->layout, g)->bounded,
                      .unit = g->field == FIELD_MEAN    ? s->deviation
                              : g->field == FIELD_ANGLE ? 180 / M_PI
-                                                       : 0,
-                     .centre = NAN};
+                                                       : 0};
     if (g->field >= FIELDS)
         return row;
     const term *t = &prior->kernel.terms[g->term];
@@ -31,11 +31,6 @@ static parameter describe(const space *s, const acgp_prior *prior, const acgp_pr
         row.input = term_column(t, axis);
         row.input_unit = term_unit(t, axis);
     }
-    if (g->field == FIELD_LENGTHSCALE && scales->spacing[row.input])
-        row.centre =
-            term_is_periodic(t->kind)
-                ? 0
-                : log(row.input_unit * scales->deviation[term_column(t, axis < term_map_axes(t) ? 0 : axis)]);
     return row;
 }
 
@@ -57,18 +52,38 @@ static void place(space *s, int p) {
     row->default_upper = stays ? NAN : s->upper[p];
 }
 
-/* A parameter with a belief starts at its median, unless it was given. */
-static void believe(space *s, int p, belief b, const data_scales *scales) {
-    parameter *row = &s->at[p];
-    double unit = !b.relative                      ? 1
-                  : row->role == FIELD_LENGTHSCALE ? row->input_unit * scales->deviation[row->input]
-                                                   : s->deviation * s->deviation;
-    row->median = b.width > 0 ? log(b.median * unit) : NAN;
-    if (b.width > 0 && !row->given)
-        s->start[p] = space_clamp(s, p, row->median);
+/* One length scale for several axes goes by the root mean square of their deviations. A map's two share the
+ * first one's. */
+static double unit_of_scale(const term *t, const parameter_group *g, int axis, const data_scales *scales) {
+    int axes = g->count == 1 ? term_axis_count(t, scales->inputs) : 1;
+    double squares = 0;
+    for (int d = axis; d < axis + axes; d++)
+        squares +=
+            square(term_unit(t, d) * scales->deviation[term_column(t, d < term_map_axes(t) ? 0 : d)]) / axes;
+    return sqrt(squares);
 }
 
-void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, const data_scales *scales) {
+/* A parameter with a belief of its own starts at its median, unless it was given. */
+static void believe(space *s, const acgp_prior *prior, const parameter_group *g, const data_scales *scales,
+                    bool with_hyperprior) {
+    belief own = parameter_limits(prior, &s->layout, g)->belief, *b = &s->beliefs[g - s->layout.groups];
+    *b = !space_is_free(s, g->first)         ? (belief){0}
+         : own.width > 0 || !with_hyperprior ? own
+                                             : defaults_belief(prior, g, scales);
+    for (int axis = 0, p = g->first; axis < g->count; axis++, p++) {
+        const term *t = &prior->kernel.terms[max64(0, g->term)];
+        bool is_length = g->field == FIELD_LENGTHSCALE;
+        double natural = is_length ? unit_of_scale(t, g, axis, scales) : square(s->deviation),
+               unit = b->relative ? natural : 1;
+        s->at[p].centre = !is_length ? NAN : term_is_periodic(t->kind) ? 0 : log(natural);
+        s->at[p].median = b->width > 0 ? log(b->median * unit) : NAN;
+        if (b->width > 0 && own.width > 0 && !s->at[p].given)
+            s->start[p] = space_clamp(s, p, s->at[p].median);
+    }
+}
+
+void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, const data_scales *scales,
+                bool with_hyperprior) {
     *s = (space){.fault = &prior->context->fault, .deviation = scales->deviation[scales->inputs]};
     parameters_lay_out(prior, &s->layout);
     s->count = s->layout.count;
@@ -86,13 +101,10 @@ void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, cons
     defaults_bounds(prior, &s->layout, scales, s->lower, s->upper);
     for (const parameter_group *g = s->layout.groups; g < s->layout.groups + s->layout.group_count; g++) {
         for (int axis = 0; axis < g->count; axis++) {
-            s->at[g->first + axis] = describe(s, prior, asked, scales, g, axis);
+            s->at[g->first + axis] = describe(s, prior, asked, g, axis);
             place(s, g->first + axis);
         }
-        belief *b = &s->beliefs[g - s->layout.groups];
-        *b = space_is_free(s, g->first) ? parameter_limits(prior, &s->layout, g)->belief : (belief){0};
-        for (int axis = 0; axis < g->count; axis++)
-            believe(s, g->first + axis, *b, scales);
+        believe(s, prior, g, scales, with_hyperprior);
     }
 }
 
@@ -153,12 +165,6 @@ bool space_has_widened(const space *s) {
         if (s->at[p].travel > 0)
             return true;
     return false;
-}
-
-bool space_lift_floor(space *s, double noise) {
-    double before = s->lower[s->noise];
-    s->lower[s->noise] = fmax(before, fmin(noise, nextafter(s->upper[s->noise], -INFINITY)));
-    return s->lower[s->noise] > before;
 }
 
 bool space_raise_noise(space *s, double *x) {

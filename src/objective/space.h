@@ -10,14 +10,14 @@
 
 typedef struct {
     field role;
-    int term, input;                             /* from 0, or -1; of a value for several inputs, the first */
-    double input_unit;                           /* how long that input's unit is on its axis */
-    int siblings;                                /* how many values its term has in that role */
-    bool given, bounded;                         /* by the user */
-    double unit;                                 /* that the coordinate counts, or 0 for a logarithm */
-    double value;                                /* at the start */
-    double centre;                               /* of a length scale's prior, or NaN if it has none */
-    double median;                               /* the logarithm of its belief's, or NaN */
+    int term, input;     /* from 0, or -1; of a value for several inputs, the first */
+    double input_unit;   /* how long that input's unit is on its axis */
+    int siblings;        /* how many values its term has in that role */
+    bool given, bounded; /* by the user */
+    double unit;         /* that the coordinate counts, or 0 for a logarithm */
+    double value;        /* at the start */
+    double centre;       /* the logarithm of a length scale that suits the data, or NaN */
+    double median;       /* the logarithm of its belief's, or NaN */
     double default_lower, default_upper, travel; /* the bounds that may move, and how far they have */
 } parameter;
 
@@ -31,13 +31,13 @@ typedef struct {
     double *lower, *upper, *start;
     bool jittered; /* a noise that was not free to rise had to be raised */
     double unjittered_noise;
-    double unlifted_noise; /* what the noise was when its floor was lifted, or 0 */
     double *scratch, *spare;
     struct point_list *points;
 } space;
 
 /* `prior` has all its values, and `asked` those that the user gave. Safe to close after a failure. */
-void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, const data_scales *scales);
+void space_open(space *s, const acgp_prior *prior, const acgp_prior *asked, const data_scales *scales,
+                bool with_hyperprior);
 void space_close(space *s);
 
 /* A copy of a point, which lasts until the space is closed. It is never NULL: without memory there is a final
@@ -79,9 +79,6 @@ bool space_widen(space *s, int p, int side, double most);
 /* Whether its default bounds have been moved as far as they go. */
 bool space_is_spent(const space *s, int p);
 bool space_has_widened(const space *s);
-/* Raises the lower bound of a free noise to that logarithm, or as far as leaves it free. Returns whether it
- * has. */
-bool space_lift_floor(space *s, double noise);
 /* After a factorisation has failed at x: raises the noise there, as jitter if it is not free to rise. Returns
  * false, with a fault, when that cannot help. */
 bool space_raise_noise(space *s, double *x);

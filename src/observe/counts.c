@@ -1,4 +1,5 @@
-/* A count whose mean is log-normal. Both likelihoods have d P(y <= k | f) / df = -(k + 1) p(k + 1 | f). So
+/* A count whose mean is log-normal, but for its bend. Both likelihoods have d P(y <= k | f) / df = -(k + 1)
+ * p(k + 1 | f). So
  *
  *     P(y <= k) = the integral of (k + 1) p(k + 1 | t) P(f < t) dt,
  *
@@ -16,15 +17,17 @@ enum { MOST_NODES = 4000, MOST_PANELS = 64, RANKED_COUNTS = 24 };
 
 /* The integrand of a count's chance, but for constants. */
 static density joint(distribution d, double count, double f) {
-    density own = d.likelihood->at(count, f, 0, d.own);
+    density own = d.likelihood->at(count, bend_apply(f, d.f.bend), 0, d.own);
+    double slope = bend_slope(f, d.f.bend);
     return (density){own.value - square(f - d.f.mean) / d.f.variance / 2,
-                     own.slope - (f - d.f.mean) / d.f.variance, own.curvature + 1 / d.f.variance};
+                     own.slope * slope - (f - d.f.mean) / d.f.variance,
+                     own.curvature * square(slope) + 1 / d.f.variance};
 }
 
-/* By Newton steps, which halve a bracket where they would leave it. It is log-concave. */
+/* By Newton steps, which halve a bracket where they would leave it. Up to the bend it is log-concave. */
 static double peak_of(distribution d, double count) {
-    double own = count > 0 ? log(count) : fmin(d.f.mean - 1, -log(d.f.variance)), lower = fmin(own, d.f.mean),
-           upper = fmax(own, d.f.mean), f = (lower + upper) / 2;
+    double own = count > 0 ? bend_undo(log(count), d.f.bend) : fmin(d.f.mean - 1, -log(d.f.variance)),
+           lower = fmin(own, d.f.mean), upper = fmax(own, d.f.mean), f = (lower + upper) / 2;
     for (int steps = 0; steps < 100; steps++) {
         density at = joint(d, count, f);
         if (square(at.slope) < 1e-4 * at.curvature)
@@ -42,10 +45,10 @@ static double log_density(distribution d, double count) {
         return count == 0 ? 0 : -INFINITY;
     double constant = d.likelihood->constant(count, d.own);
     if (!(d.f.variance > 1e-20))
-        return d.likelihood->at(count, d.f.mean, 0, d.own).value + constant;
+        return d.likelihood->at(count, bend_apply(d.f.mean, d.f.bend), 0, d.own).value + constant;
     double peak = peak_of(d, count), sum = 1;
     density top = joint(d, count, peak);
-    double step = 0.5 / sqrt(fmax(1, top.curvature));
+    double step = 0.5 / sqrt(fmax(square(bend_slope(peak, d.f.bend)), top.curvature));
     for (int side = -1; side <= 1; side += 2) {
         for (int k = 1; k < MOST_NODES; k++) {
             double fall = joint(d, count, peak + side * k * step).value - top.value;
@@ -77,7 +80,8 @@ static double integrate(const threshold *t, double from, double to, double width
         int middle = 2 * (at / 8) + 1;
         double f = from + half * (middle + (at & 4 ? 1 : -1) * nodes[at % 4]);
         sum += weights[at % 4] * exp(t->of.likelihood->at(t->count, f, 0, t->of.own).value + t->constant) *
-               (within_f ? normal_below((f - t->of.f.mean) / sqrt(t->of.f.variance)) : 1);
+               (within_f ? normal_below((bend_undo(f, t->of.f.bend) - t->of.f.mean) / sqrt(t->of.f.variance))
+                         : 1);
     }
     return sum * half;
 }
@@ -94,8 +98,11 @@ static double at_most(distribution d, double count) {
             away *= 1.5;
         ends[side] = log(t.count) + away;
     }
-    double from = fmax(ends[0], d.f.mean - reach * deviation), past = d.f.mean + reach * deviation;
-    double rising = integrate(&t, from, fmin(past, ends[1]), 3.5 * fmin(width, deviation), true);
+    double from = fmax(ends[0], bend_apply(d.f.mean - reach * deviation, d.f.bend)),
+           past = bend_apply(d.f.mean + reach * deviation, d.f.bend);
+    double rising =
+        integrate(&t, from, fmin(past, ends[1]),
+                  3.5 * fmin(width, deviation * bend_slope(d.f.mean + deviation, d.f.bend)), true);
     /* A tail may be very long, so the shorter side is integrated. */
     return fmin(1, rising + (ends[1] - past < past - ends[0]
                                  ? integrate(&t, past, ends[1], 3.5 * width, false)
@@ -108,7 +115,7 @@ static double level(distribution d, double target) {
 
 /* It gallops from a log-normal's quantile, and then halves. */
 static double quantile(distribution d, double z) {
-    double wanted = normal_below(z), median = fmin(exp(d.f.mean), 1e12),
+    double wanted = normal_below(z), median = fmin(exp(bend_apply(d.f.mean, d.f.bend)), 1e12),
            spread = d.f.variance +
                     log1p(d.likelihood->scatter(median + 1, square(median + 1), d.own) / square(median + 1)),
            upper = floor(fmin(median * exp(z * sqrt(spread)), 1e15)), lower = upper, stride = 1;

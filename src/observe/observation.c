@@ -1,13 +1,9 @@
 #include "observe/observation.h"
 
 #include "base/statistics.h"
+#include "observe/hinge.h"
 
 #include <math.h>
-
-/* A floor that is so many deviations below a mean moves no bit of its moments. */
-static const double far_floor = 9;
-/* These give a covariance to 1e-4 at worst, which is on the floor and at a correlation of 1. */
-enum { MEHLER_TERMS = 48 };
 
 static double same(double value) {
     return value;
@@ -45,31 +41,6 @@ const observation plain_observation = {.transform = ACGP_TRANSFORM_NONE,
                                        .variance = plain_variance,
                                        .covariance = plain_covariance};
 
-static double log_noise(double target, double variance) {
-    return variance > 0 ? log1p(variance / square(target)) : 0;
-}
-
-static double log_mean(gaussian g) {
-    return exp(g.mean + g.variance / 2);
-}
-
-static double log_covariance(gaussian a, gaussian b, double shared) {
-    return log_mean(a) * log_mean(b) * expm1(shared);
-}
-
-static double log_variance(gaussian g) {
-    return log_covariance(g, g, g.variance);
-}
-
-const observation log_observation = {.transform = ACGP_TRANSFORM_LOG,
-                                     .warp = log,
-                                     .unwarp = exp,
-                                     .slope = exp,
-                                     .noise = log_noise,
-                                     .mean = log_mean,
-                                     .variance = log_variance,
-                                     .covariance = log_covariance};
-
 static double positive_part(double value) {
     return fmax(value, 0);
 }
@@ -79,60 +50,21 @@ static double unless_negative(double target) {
 }
 
 static bool is_clear_of_floor(gaussian g) {
-    return g.mean > 0 && square(g.mean) > square(far_floor) * g.variance;
+    return g.mean > 0 && square(g.mean) > square(far_deviations) * g.variance;
 }
 
-/* The mean of max(z, 0) to that power, by Stein's identity. With 0 it is the chance of a positive z. */
-static double floored_moment(gaussian g, int power) {
-    if (!(g.variance > 0))
-        return g.mean > 0 ? pow(g.mean, power) : 0;
-    double deviation = sqrt(g.variance), moment = normal_below(g.mean / deviation),
-           gain = deviation * normal_density(g.mean / deviation);
-    for (int n = 1; n <= power; n++) {
-        double before = moment;
-        moment = g.mean * moment + gain;
-        gain = n * g.variance * before;
-    }
-    return fmax(moment, 0);
-}
-
-/* The coefficients of max(z, 0) to the power of 1 or 2 in the normalised Hermite polynomials, from the first
- * on. Each is the mean of a derivative, which from the power's own on is one of the Gaussian's density. */
-static void expand(gaussian g, int power, double out[MEHLER_TERMS]) {
-    double deviation = sqrt(g.variance), at = g.mean / deviation, size = power * pow(deviation, power),
-           before = 0, derivative = normal_density(at), root_factorial = 1;
-    for (int n = 1; n <= MEHLER_TERMS; n++) {
-        root_factorial *= sqrt(n);
-        if (n <= power) {
-            out[n - 1] = power * pow(deviation, n) * floored_moment(g, power - n) / root_factorial;
-            continue;
-        }
-        out[n - 1] = size * derivative / root_factorial;
-        double next = -at * derivative - (n - power - 1) * before;
-        before = derivative;
-        derivative = next;
-    }
-}
-
-/* By Mehler's formula. */
 static double floored_power_covariance(gaussian a, gaussian b, double shared, int power) {
-    if (!(a.variance > 0 && b.variance > 0))
-        return 0;
-    double of_a[MEHLER_TERMS], of_b[MEHLER_TERMS], sum = 0,
-                                                   correlation = shared / sqrt(a.variance) / sqrt(b.variance);
-    expand(a, power, of_a);
-    expand(b, power, of_b);
-    for (int n = MEHLER_TERMS - 1; n >= 0; n--)
-        sum = (sum + of_a[n] * of_b[n]) * correlation;
-    return sum;
+    return a.variance > 0 && b.variance > 0
+               ? hinge_covariance(hinge_expand(a, power), hinge_expand(b, power), shared)
+               : 0;
 }
 
 static double floored_mean(gaussian g) {
-    return is_clear_of_floor(g) ? g.mean : floored_moment(g, 1);
+    return is_clear_of_floor(g) ? g.mean : hinge_moment(g, 1);
 }
 
 static double floored_variance(gaussian g) {
-    return is_clear_of_floor(g) ? g.variance : fmax(0, floored_moment(g, 2) - square(floored_moment(g, 1)));
+    return is_clear_of_floor(g) ? g.variance : fmax(0, hinge_moment(g, 2) - square(hinge_moment(g, 1)));
 }
 
 static double floored_covariance(gaussian a, gaussian b, double shared) {
@@ -149,6 +81,50 @@ const observation floored_observation = {.transform = ACGP_TRANSFORM_NONE,
                                          .variance = floored_variance,
                                          .covariance = floored_covariance};
 
+static double unless_outside(double target) {
+    return target < 0 || target > 1 ? NAN : target;
+}
+
+static double share_unwarp(double value) {
+    return fmin(1, positive_part(value));
+}
+
+/* A share is max(z, 0) - max(z - 1, 0). */
+static gaussian past_one(gaussian g) {
+    return (gaussian){g.mean - 1, g.variance};
+}
+
+static double share_mean(gaussian g) {
+    return share_unwarp(hinge_moment(g, 1) - hinge_moment(past_one(g), 1));
+}
+
+static double share_variance(gaussian g) {
+    return fmax(0, hinge_moment(g, 2) - hinge_moment(past_one(g), 2) - 2 * hinge_moment(past_one(g), 1) -
+                       square(share_mean(g)));
+}
+
+static expansion share_expand(gaussian g) {
+    expansion whole = hinge_expand(g, 1), excess = hinge_expand(past_one(g), 1);
+    for (int n = 0; n < MEHLER_TERMS; n++)
+        whole.terms[n] -= excess.terms[n];
+    return whole;
+}
+
+static double share_covariance(gaussian a, gaussian b, double shared) {
+    return a.variance > 0 && b.variance > 0 ? hinge_covariance(share_expand(a), share_expand(b), shared) : 0;
+}
+
+const observation share_observation = {.transform = ACGP_TRANSFORM_NONE,
+                                       .floored = true,
+                                       .capped = true,
+                                       .warp = unless_outside,
+                                       .unwarp = share_unwarp,
+                                       .slope = one,
+                                       .noise = same_noise,
+                                       .mean = share_mean,
+                                       .variance = share_variance,
+                                       .covariance = share_covariance};
+
 static double root_unwarp(double value) {
     return square(positive_part(value));
 }
@@ -163,7 +139,7 @@ static double root_noise(double target, double variance) {
 }
 
 static double root_mean(gaussian g) {
-    return floored_moment(g, 2);
+    return hinge_moment(g, 2);
 }
 
 static double root_covariance(gaussian a, gaussian b, double shared) {
@@ -173,7 +149,7 @@ static double root_covariance(gaussian a, gaussian b, double shared) {
 
 static double root_variance(gaussian g) {
     return is_clear_of_floor(g) ? root_covariance(g, g, g.variance)
-                                : fmax(0, floored_moment(g, 4) - square(floored_moment(g, 2)));
+                                : fmax(0, hinge_moment(g, 4) - square(hinge_moment(g, 2)));
 }
 
 const observation root_observation = {.transform = ACGP_TRANSFORM_SQRT,

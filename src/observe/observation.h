@@ -3,16 +3,15 @@
 #ifndef ACGP_OBSERVATION_H
 #define ACGP_OBSERVATION_H
 
+#include "observe/gaussian.h"
+
 #include <acgp/model.h>
 #include <stdbool.h>
-
-typedef struct {
-    double mean, variance; /* with the noise */
-} gaussian;
 
 typedef struct observation {
     acgp_transform transform;
     bool floored; /* all warped values below 0 give the target 0 */
+    bool capped;  /* and all above 1 the target 1 */
 
     double (*warp)(double target); /* not finite for a target that it cannot give */
     double (*unwarp)(double value);
@@ -29,6 +28,8 @@ typedef struct observation {
 /* The target is that Gaussian itself; its positive part; the square of that part; or its exponential. */
 extern const observation plain_observation, floored_observation, root_observation, log_observation;
 
+/* That Gaussian, held between 0 and 1. */
+extern const observation share_observation;
 /* It is only the link of a class, so it warps nothing. */
 extern const observation logistic_observation;
 

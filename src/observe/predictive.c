@@ -10,6 +10,24 @@ static distribution distribution_of(predictive p) {
     return (distribution){p.likelihood, p.own, p.parts->warped};
 }
 
+/* The observation's own functions, under the bend that all the parts share. */
+static double warp(predictive p, double target) {
+    return bend_undo(p.seen->warp(target), p.parts->warped.bend);
+}
+
+static double unwarp(predictive p, double value) {
+    return p.seen->unwarp(bend_apply(value, p.parts->warped.bend));
+}
+
+static double slope(predictive p, double value) {
+    return p.seen->slope(bend_apply(value, p.parts->warped.bend)) * bend_slope(value, p.parts->warped.bend);
+}
+
+/* -1 for a target on a floor or below it, 1 for one on a ceiling or above it, and otherwise 0. */
+static int bound_of(predictive p, double target) {
+    return (p.seen->capped && target >= 1) - (p.seen->floored && target <= 0);
+}
+
 double predictive_part_variance(predictive p, predictive_part part, bool latent) {
     if (latent)
         return p.seen->covariance(part.warped, part.warped, part.latent);
@@ -70,23 +88,25 @@ static double warped_quantile(predictive p, double z, bool latent) {
 double predictive_quantile(predictive p, double z, bool latent) {
     if (p.likelihood && !latent)
         return distribution_kind_of(p.likelihood)->quantile(distribution_of(p), z);
-    gaussian at = {.mean = warped_quantile(p, z, latent)};
+    gaussian at = {.mean = warped_quantile(p, z, latent), .bend = p.parts->warped.bend};
     EACH_PART (p)
         at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
-    return latent ? p.seen->mean(at) : p.seen->unwarp(at.mean);
+    return latent ? p.seen->mean(at) : unwarp(p, at.mean);
 }
 
 double predictive_level(predictive p, double target) {
     if (p.likelihood)
         return distribution_kind_of(p.likelihood)->level(distribution_of(p), target);
-    if (p.seen->floored && target <= 0)
+    if (bound_of(p, target) < 0)
         return tail(p, 0, 1, false) / 2;
-    return isfinite(p.seen->warp(target)) ? tail(p, p.seen->warp(target), 1, false) : 0;
+    if (bound_of(p, target) > 0)
+        return 1 - tail(p, 1, -1, false) / 2;
+    return isfinite(warp(p, target)) ? tail(p, warp(p, target), 1, false) : 0;
 }
 
 /* Far out, erfc underflows, and Mills's ratio stands in. */
-static double log_chance_of_floor(gaussian g) {
-    double z = g.mean / sqrt(g.variance);
+static double log_chance_of_bound(gaussian g, int bound) {
+    double z = (bound < 0 ? g.mean : 1 - g.mean) / sqrt(g.variance);
     return z > 30 ? -(z * z + LOG_2PI) / 2 - log(z) : log(normal_below(-z));
 }
 
@@ -98,21 +118,21 @@ static double log_density_of(gaussian g, double value) {
 double predictive_log_density(predictive p, double target) {
     if (p.likelihood)
         return distribution_kind_of(p.likelihood)->log_density(distribution_of(p), target);
-    bool on_floor = p.seen->floored && target <= 0;
-    double value = p.seen->warp(target), largest = -INFINITY, sum = 0;
-    if (!on_floor && !isfinite(value))
+    int bound = bound_of(p, target);
+    double value = warp(p, target), largest = -INFINITY, sum = 0;
+    if (!bound && !isfinite(value))
         return -INFINITY;
     EACH_PART (p) {
-        double own = on_floor ? log_chance_of_floor(part->warped) : log_density_of(part->warped, value),
+        double own = bound ? log_chance_of_bound(part->warped, bound) : log_density_of(part->warped, value),
                next = fmax(largest, own);
         sum = next > -INFINITY ? sum * exp(largest - next) + part->weight * exp(own - next) : 0;
         largest = next;
     }
-    return largest + log(sum) - (on_floor ? 0 : log(p.seen->slope(value)));
+    return largest + log(sum) - (bound ? 0 : log(slope(p, value)));
 }
 
 double predictive_chance(predictive p, double target) {
-    bool has_own = p.likelihood ? p.likelihood->link != LINK_IDENTITY : p.seen->floored && target == 0;
+    bool has_own = p.likelihood ? p.likelihood->link != LINK_IDENTITY : bound_of(p, target);
     return has_own ? exp(predictive_log_density(p, target)) : 0;
 }
 
@@ -124,7 +144,7 @@ typedef struct {
 
 static double integrand(const ranking *r, double value) {
     double chance = tail(r->of, value, r->side, false);
-    return chance > 0 ? chance * chance * r->of.seen->slope(value) : 0;
+    return chance > 0 ? chance * chance * slope(r->of, value) : 0;
 }
 
 /* Adaptive Simpson, given the integrand at both ends and in the middle. The first splits are always made. */
@@ -162,10 +182,12 @@ double predictive_ranked_score(predictive p, double target) {
         return error * erf(z / M_SQRT2) + least * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI);
     }
     lower = p.seen->floored ? fmax(lower, 0) : lower;
-    upper = fmax(upper, lower);
-    double value = fmin(fmax(p.seen->warp(target), lower), upper), /* fmax passes over a NaN */
-        middle = fmax(predictive_warped(p).mean, lower),
-           size = p.seen->unwarp(middle + fmax(least, 1e-4 * (upper - lower))) - p.seen->unwarp(middle);
-    return fabs(target - p.seen->unwarp(value)) + integrate_side(p, lower, value, 1, size) +
+    lower = p.seen->capped ? fmin(lower, 1) : lower;
+    upper = fmax(p.seen->capped ? fmin(upper, 1) : upper, lower);
+    double value = fmin(fmax(bound_of(p, target) > 0 ? 1 : warp(p, target), lower),
+                        upper), /* fmax passes over a NaN */
+        middle = p.seen->capped ? 0 : fmax(predictive_warped(p).mean, lower),
+           size = unwarp(p, middle + fmax(least, 1e-4 * (upper - lower))) - unwarp(p, middle);
+    return fabs(target - unwarp(p, value)) + integrate_side(p, lower, value, 1, size) +
            integrate_side(p, value, upper, -1, size);
 }

@@ -35,7 +35,7 @@ double predictive_variance(predictive p, bool latent);
 double predictive_quantile(predictive p, double z, bool latent);
 /* The chance of a lower target, with half that of an equal one. */
 double predictive_level(predictive p, double target);
-/* On a floor or below it, this is the logarithm of the floor's own chance. */
+/* On a bound or past it, this is the logarithm of the bound's own chance. */
 double predictive_log_density(predictive p, double target);
 /* Of that very target, which is 0 unless it is a class, a count or on a bound. */
 double predictive_chance(predictive p, double target);

@@ -69,6 +69,69 @@ void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimi
     complete_node(k, &k->nodes[k->node_count - 1], variance, scales, f);
 }
 
+static void report(adjustments *made, adjustment_kind kind, double before, double after, fault *f) {
+    if (before != after)
+        adjustments_record(made, kind, before, after, f);
+}
+
+void defaults_report(const acgp_prior *asked, const acgp_prior *complete, adjustments *made) {
+    static const adjustment_kind kinds[] = {[FIELD_VARIANCE] = ADJUST_VARIANCE,
+                                            [FIELD_LENGTHSCALE] = ADJUST_LENGTHSCALE,
+                                            [FIELD_PERIOD] = ADJUST_PERIOD};
+    fault *f = &asked->context->fault;
+    for (int i = 0; i < asked->kernel.term_count && !f->status; i++) {
+        const term *given = &asked->kernel.terms[i], *own = &complete->kernel.terms[i];
+        for (int which = 0; which <= FIELD_PERIOD && own->kind != TERM_TREND; which++)
+            for (int d = 0; !given->fields[which].count && d < own->fields[which].count; d++)
+                report(made, kinds[which], term_value(given, which, d), term_value(own, which, d), f);
+    }
+    for (int k = 0; asked->likelihood && k < asked->likelihood->own_count; k++)
+        report(made, ADJUST_SCALE, asked->own[k], complete->own[k], f);
+    report(made, ADJUST_NOISE, asked->noise, complete->noise, f);
+    report(made, ADJUST_MEAN, asked->mean, complete->mean, f);
+}
+
+/* The median, the widths of its logarithm, whether it is relative, and the degrees of freedom. The tails are
+ * heavy, so that the rows can set an input aside, or show that they have no noise, at little cost. The widths
+ * were fitted, by `acgp-bench robustness --rows 200` and `bench/studies.py few-rows`. */
+static const belief variance_belief = {1.65, 3, 0, true, 4}, scale_belief = {1.65, 1.2, 2, true, 4},
+                    shape_belief = {1, 1.2, 2, false, 4}, noise_belief = {0.05, 2.5, 0, true, 4},
+                    own_belief = {1, 2, 0, false, 4};
+
+/* Those were tables of at most so many inputs. The most extreme of D draws from Student's t grows as the
+ * freedom's root of D, so more inputs get a width that keeps it where it was. */
+static const double fitted_inputs = 32;
+
+/* A rougher term needs a longer scale for the same structure. */
+static double stretch_of(term_kind kind) {
+    return term_smoothness[kind] < 1 ? M_E : term_smoothness[kind] > 3 ? 1 / scale_belief.median : 1;
+}
+
+/* A period or an angle may be anywhere. */
+belief defaults_belief(const acgp_prior *prior, const parameter_group *g, const data_scales *scales) {
+    const term *t = &prior->kernel.terms[max64(0, g->term)];
+    belief b = g->field == FIELD_NOISE ? noise_belief : g->field == FIELD_ALPHA ? shape_belief : (belief){0};
+    if (g->field == FIELD_VARIANCE) {
+        b = variance_belief;
+        b.relative =
+            !prior->likelihood || prior->likelihood->link == LINK_IDENTITY; /* a link's scale has no unit */
+        b.median /= kernel_cofactor(&prior->kernel, g->term);
+    }
+    if (g->field == FIELD_LENGTHSCALE) {
+        b = term_is_periodic(t->kind) ? shape_belief : scale_belief;
+        b.median *= b.relative ? stretch_of(t->kind) * sqrt(term_axis_count(t, scales->inputs)) : 1;
+        b.width *= pow(fmin(1, fitted_inputs / g->count), 1 / b.freedom);
+    }
+    if (g->field == FIELD_OWN) {
+        parameter_layout layout;
+        parameters_lay_out(prior, &layout);
+        int k = g->first - own_index(&layout);
+        b = own_belief;
+        b.median = prior->likelihood->own[k].start * own_unit(prior, k, scales);
+    }
+    return b;
+}
+
 /* The default range takes in the starting value. */
 static void bound(const limits *given, double value, double least, double most, double *lower,
                   double *upper) {

@@ -10,7 +10,8 @@
 /* Copies do their harm through a noise that is learnt. With its start given and no priors, as for a
  * kernel of scikit-learn's, the plain likelihood is what is asked for. */
 bool training_drops_copies(const acgp_prior *prior, const acgp_options *options) {
-    return options->strategy != ACGP_STRATEGY_NONE && !prior->likelihood && !prior->noise_limits.fixed &&
+    return options->strategy != ACGP_STRATEGY_NONE &&
+           (!prior->likelihood || prior->likelihood->link == LINK_IDENTITY) && !prior->noise_limits.fixed &&
            !options->inner.keeps_copies && (options_ask_priors(options) || !prior->noise_given);
 }
 

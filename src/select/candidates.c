@@ -114,7 +114,7 @@ static void try_structure_in(variants *v, int index, const structure *found, dou
                        structure_variance_step * structure_variance_step * whole};
     double incumbents =
                fmax(whole, space_value(v->space, v->incumbent, space_find(v->space, index, FIELD_VARIANCE))),
-           power = 0.5 / term_roughness[v->kernel->terms[index].kind].smoothness;
+           power = 0.5 / term_smoothness[v->kernel->terms[index].kind];
     bool has_others = scales_of(v->space, index)->count > found->count;
     for (int i = !kernel_adds(v->kernel, index); i < 3 + has_others; i++) {
         for (int others_off = 0; others_off <= (has_others && i < 2); others_off++) {

@@ -46,15 +46,31 @@ TEST(the_raw_table_gives_the_value_of_the_encoded_one) {
     CLOSE(values[1], values[0], 1e-9);
 }
 
-/* The README's kernel, fitted on the first four fifths of each series. The bounds on the RMSE are a third of
- * what repeating the last year gives on CO2, and two thirds on the airline's passengers. */
-LOOP_TEST(a_seasonal_kernel_forecasts_the_rise, 2) {
-    const char *file = _i ? SHARED_DIR "/data/airline.csv.gz" : SHARED_DIR "/data/co2.csv.gz",
-               *model = scratch_path("model");
-    int rows = _i ? 115 : 417;
-    json_of(run("gzip -dc %s | head -n %d | acgp fit - --kernel 'se*periodic(period=1y)+se' -o %s --json",
-                file, rows + 1, model));
-    cJSON *scores = json_of(run("gzip -dc %s | sed 2,%dd | acgp score %s - --json", file, rows + 1, model));
-    ck_assert_double_lt(number(scores, "rmse"), _i ? 50 : 2.5);
-    ck_assert_double_gt(number(scores, "coverage"), _i ? 0.7 : 0.9);
+/* Of the guide's kernel, fitted on the first rows of a series, on so many after them. */
+static const cJSON *forecast_scores(const char *name, int rows, int ahead, const char *flags) {
+    const char *file = text(SHARED_DIR "/data/%s.csv.gz", name), *model = scratch_path("model");
+    json_of(run("gzip -dc %s | head -n %d | acgp fit - --kernel 'se*periodic(period=1y)+se' %s -o %s --json",
+                file, rows + 1, flags, model));
+    return json_of(
+        run("gzip -dc %s | sed 2,%dd | acgp score %s - --max-rows %d --json", file, rows + 1, model, ahead));
+}
+
+/* From the first four fifths. The bounds on the RMSE are a third of what repeating the last year gives on
+ * CO2, and two thirds on the airline's passengers. */
+TEST(a_seasonal_kernel_forecasts_the_rise) {
+    const cJSON *co2 = forecast_scores("co2", 417, 104, "");
+    ck_assert_double_lt(number(co2, "rmse"), 2.5);
+    ck_assert_double_gt(number(co2, "coverage"), 0.9);
+    ck_assert_double_lt(number(forecast_scores("airline", 115, 29, ""), "rmse"), 50);
+    ck_assert_double_gt(number(forecast_scores("airline", 115, 29, "--priors none"), "coverage"), 0.7);
+}
+
+/* That kernel has no term for the airline's growth, so what one forecast covers is luck. */
+TEST(draws_of_the_parameters_cover_more_forecasts) {
+    double gain = 0;
+    for (int rows = 61; rows <= 115; rows += 6)
+        gain += (number(forecast_scores("airline", rows, 29, ""), "coverage") -
+                 number(forecast_scores("airline", rows, 29, "--priors none"), "coverage")) /
+                10;
+    ck_assert_double_gt(gain, 0.03);
 }

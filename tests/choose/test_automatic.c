@@ -87,9 +87,6 @@ TEST(rain_is_never_negative) {
     sample s = make_sample(150, 2, 3), at = make_sample(200, 2, 4);
     for (int64_t i = 0; i < s.rows; i++)
         s.y[i] = square(fmax(0, s.y[i]));
-    const acgp_verdict *verdict;
-    OK(acgp_model_verdict(fitted(prior_of("matern32", NAN), data_of(s), NULL), &verdict));
-    CONTAINS(verdict->advice, "never negative");
     acgp_model *model = fitted(prior_of("auto", NAN), data_of(s), NULL);
     double *quantiles = doubles(at.rows);
     OK(acgp_predict_quantiles(model, data_of(at), 1, (double[]){0.001}, false, ACGP_HOST, quantiles));

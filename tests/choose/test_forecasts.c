@@ -75,12 +75,12 @@ LOOP_TEST(a_backtest_is_the_forecasts_of_earlier_models, 3) {
 }
 
 TEST(a_series_is_judged_by_its_forecasts) {
-    const cJSON *plain =
+    const cJSON *plain = cJSON_GetObjectItem(
+                    json_of(run("acgp fit " SALES " --kernel matern32 -o /dev/null --json")), "verdict"),
+                *chosen =
                     cJSON_GetObjectItem(json_of(run("acgp fit " SALES " -o /dev/null --json")), "verdict"),
-                *chosen = cJSON_GetObjectItem(
-                    json_of(run("acgp fit " SALES " --kernel auto -o /dev/null --json")), "verdict"),
                 *forecasts = cJSON_GetObjectItem(chosen, "backtest");
-    CONTAINS(string(plain, "advice"), "the kernel auto");
+
     ck_assert(number(forecasts, "horizon") == 12 &&
               number(forecasts, "rmse") < number(forecasts, "naive_rmse") / 2);
     ck_assert(number(cJSON_GetObjectItem(plain, "backtest"), "rmse") > 2 * number(forecasts, "rmse"));

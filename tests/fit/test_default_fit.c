@@ -133,29 +133,17 @@ HOST_TEST(a_cycle_under_a_trend_wins_by_its_predictions, 8) {
     ck_assert_double_lt(verdict(fitted(prior_of("matern32", NAN), data_of(s), NULL))->rmse, 0.7);
 }
 
-/* A clean cycle at regular steps, with a noise of variance 0.01. Maximum likelihood passes through every row.
- */
-LOOP_TEST(a_rough_kernel_does_not_hide_the_noise, scaled_down() ? 1 : 3) {
+/* A clean cycle at regular steps, with a noise of variance 0.01. A rough kernel alone would pass through
+ * every row. */
+HOST_TEST(the_default_does_not_hide_the_noise, 3) {
     sample s = make_sample(_i == 2 ? 1400 : _i ? 150 : 48, 1, 0);
     for (int i = 0; i < s.rows; i++) {
         s.x[i] = i;
         s.y[i] = i / 50.0 + sin(i * 2 * M_PI / 9.3) + 0.1 * random_normal(_i, i);
     }
-    acgp_options *plain = options_of(0, 0);
-    OK(acgp_options_set_priors(plain, ACGP_PRIORS_NONE));
-    const acgp_model *model = fitted(prior_of("matern32", NAN), data_of(s), NULL);
-    const acgp_model_info *got = acgp_model_describe(model);
-    const acgp_adjustment *raised = acgp_model_adjustment(model, 0),
-                          *widened = acgp_model_adjustment(model, 1);
-    ck_assert_str_eq(raised->name, "hidden_noise");
-    ck_assert_double_lt(raised->before, raised->after);
-    CLOSE(got->noise, raised->after * (widened ? widened->after : 1), 1e-12);
+    const acgp_model_info *got = acgp_model_describe(fitted(prior_of("auto", NAN), data_of(s), NULL));
     ck_assert_str_eq(acgp_context_warning(context), "");
-    ck_assert(got->converged && !strncmp(got->kernel, "matern32", 8));
     ck_assert_double_eq_tol(log(got->noise), log(0.01), log(2));
-    if (_i == 1)
-        ck_assert_double_lt(acgp_model_describe(fitted(prior_of("matern32", NAN), data_of(s), plain))->noise,
-                            1e-3);
 }
 
 TEST(a_level_that_the_others_imply_is_not_called_idle) {
@@ -163,15 +151,20 @@ TEST(a_level_that_the_others_imply_is_not_called_idle) {
     CONTAINS(said, "no effect door\n");
 }
 
-TEST(the_command_lists_what_has_moved_a_model_off_its_optimum) {
-    const char *fit =
-        text("acgp fit " FITS "sine15.csv --max-rows 40 %s -o %s", backend_flag(), scratch_path("m"));
+TEST(the_command_lists_what_it_has_taken_from_the_data) {
+    const char *fit = text("acgp fit %s --no-optimize --lengthscale 2 %s -o %s",
+                           write_text("rows.csv", "x,y\n0,1\n1,5\n"), backend_flag(), scratch_path("m"));
     const cJSON *list = cJSON_GetObjectItem(json_of(run("%s --json", fit)), "adjustments");
-    const cJSON *last = cJSON_GetArrayItem(list, cJSON_GetArraySize(list) - 1);
-    ck_assert_str_eq(string(last, "name"), "widening");
-    ck_assert(number(last, "before") == 1 && number(last, "after") > 1);
-    CONTAINS(run("%s", fit).out, text("adjusted  the variances by a factor of %.3g", number(last, "after")));
-    list = cJSON_GetObjectItem(json_of(run("%s --json --priors none", fit)), "adjustments");
+    ck_assert_int_eq(cJSON_GetArraySize(list), 3);
+    for (int i = 0; i < 3; i++) {
+        const cJSON *entry = cJSON_GetArrayItem(list, i);
+        ck_assert_str_eq(string(entry, "name"), "from_data");
+        ck_assert_str_eq(string(entry, "quantity"), ((const char *[]){"variance", "noise", "mean"})[i]);
+        NEAR(number(entry, "before"), ((double[]){1, 0.1, 0})[i], 0);
+        NEAR(number(entry, "after"), ((double[]){4, 0.4, 3})[i], 1e-12);
+    }
+    CONTAINS(run("%s", fit).out, "adjusted  the variance from 1 to 4: it was not given");
+    list = cJSON_GetObjectItem(json_of(run("%s --json --variance 3 --noise 1", fit)), "adjustments");
     ck_assert(cJSON_IsArray(list) && !cJSON_GetArraySize(list));
 }
 
@@ -200,29 +193,20 @@ HOST_TEST(weak_priors_make_the_intervals_of_few_rows_hold, 2) {
     ck_assert_double_lt(coverage_of(name, "--strategy exact"), 0.7);
 }
 
-/* At a maximum of the likelihood the rows' squared Mahalanobis length is their number, and the priors alone
- * take about 2 off that. The rows settle 3.7 of one term's parameters, and 4.4 of three terms'. */
-LOOP_TEST(the_covariance_allows_for_what_was_fitted, scaled_down() ? 1 : 4) {
-    sample s = make_sample(30, 4, 11);
-    for (int i = 0; i < s.rows; i++)
-        s.y[i] = sin(s.x[4 * i]) + s.x[4 * i + 1] * s.x[4 * i + 2] / 2 + 0.2 * random_normal(11, i);
-    acgp_options *options = options_of(0, 0);
-    if (_i == 1)
-        OK(acgp_options_set_neighbours(options, 32));
-    if (_i == 2)
-        OK(acgp_options_set_strategy(options, ACGP_STRATEGY_PAPER));
-    double lengths[2];
-    for (int weak = 0; weak < 2; weak++) {
-        OK(acgp_options_set_priors(options, weak ? ACGP_PRIORS_WEAK : ACGP_PRIORS_NONE));
-        acgp_model *model = fitted(prior_of(_i == 3 ? "se*(ou+se)" : "matern32", NAN), data_of(s), options);
-        const acgp_model_info *got = acgp_model_describe(model);
-        const double *means = predictions(model, data_of(s));
-        lengths[weak] = 0; /* the weights are the residuals over the noise */
+HOST_TEST(a_given_kernel_averages_over_its_parameters_on_few_rows, 2) {
+    double coverage = 0;
+    for (int seed = 0; seed < 20; seed++) {
+        sample s = make_sample(230, 4, seed), test = {200, 4, s.x + 120, s.y + 30};
         for (int i = 0; i < s.rows; i++)
-            lengths[weak] += (s.y[i] - got->mean) * (s.y[i] - means[i]) / got->noise;
+            s.y[i] = sin(s.x[4 * i]) + s.x[4 * i + 1] * s.x[4 * i + 2] / 2 + 0.2 * random_normal(~seed, i);
+        s.rows = 30;
+        acgp_model *model = fitted(prior_of(_i ? "se" : "matern32", NAN), data_of(s), NULL);
+        ck_assert(acgp_model_describe(model)->members == 17 && acgp_model_member(model, 1)->drawn);
+        const acgp_scores *scores;
+        OK(acgp_model_scores(model, data_of(test), &scores));
+        coverage += scores->coverage / 20;
     }
-    NEAR(lengths[0], 30, 0.1);
-    NEAR(lengths[1], 28 / (1 + 6 * 0.97 * (_i == 3 ? 3.4 : 2.7) / 30), 0.5);
+    NEAR(coverage, 0.95, 0.03);
 }
 
 /* Friedman's function, from 15 and from 30 rows. */
@@ -298,7 +282,8 @@ static const struct {
     {"acgp fit " FITS "sine15.csv --kernel se --lengthscale 0.03 --noise 0.001 --fix noise,lengthscale",
      "intervals are too narrow"},
     {"acgp fit " FITS "noise-collapse.csv --priors none", "the noise has collapsed"},
-    {"awk 'BEGIN { for (i = 0; i < 200; i++) print i \",\" exp(i / 40 + sin(i * i) / 2) }' | acgp fit -",
+    {"awk 'BEGIN { for (i = 0; i < 200; i++) print i \",\" exp(i / 40 + sin(i * i) / 2) }' | acgp fit - "
+     "--kernel matern32",
      "fit its logarithm"},
 };
 

@@ -160,8 +160,8 @@ static const char *fit(const char *table, const char *flags) {
 }
 
 TEST(identifiers_do_not_flatten_the_predictions) {
-    cJSON *out = json_of(
-        run("acgp predict %s " TABLES "/id-column-new.csv --keep id --json", fit("id-column.csv", "")));
+    cJSON *out = json_of(run("acgp predict %s " TABLES "/id-column-new.csv --keep id --json",
+                             fit("id-column.csv", "--kernel matern32")));
     ck_assert(fabs(element(out, "mean", 0) - 11.43) < 0.05 && fabs(element(out, "mean", 1) - 7.12) < 0.05);
     ck_assert_str_eq(cJSON_GetObjectItem(cJSON_GetObjectItem(out, "kept"), "id")->child->valuestring, "S100");
     CONTAINS(run("(echo id,x,y; seq 5000 | sed 's/.*/user&,&.5,1/') | acgp columns -").out, "unused");
@@ -181,7 +181,7 @@ TEST(periods_have_units) {
         run("acgp fit " TABLES "/monthly.csv %.30s1y%s -o /dev/null --json --priors none", flags, flags + 32);
     ck_assert(number(json_of(plain), "lml") > -133 && !*plain.err && !*good.err);
     CLOSE(number(cJSON_GetObjectItem(json_of(good), "verdict"), "rmse"),
-          number(cJSON_GetObjectItem(json_of(plain), "verdict"), "rmse"), 1e-3);
+          number(cJSON_GetObjectItem(json_of(plain), "verdict"), "rmse"), 1e-2); /* the first is of draws */
     CONTAINS(
         run("acgp show %s | grep -E 'period +periodic +(1|1.00[0-9]*|0.99[0-9]*)y'", scratch_path("model"))
             .out,

@@ -265,7 +265,7 @@ TEST(inputs_take_the_order_in_which_they_are_named) {
 }
 
 TEST(a_table_without_a_whole_row_names_its_gaps) {
-    CONTAINS(run("acgp fit " DATA_DIR "/fits/gaps.csv -o /dev/null").err,
+    CONTAINS(run("acgp fit " DATA_DIR "/fits/gaps.csv --no-fill -o /dev/null").err,
              "of the 20 rows, the most lack column \"b\" (10), column \"c\" (10);");
 }
 

@@ -18,6 +18,7 @@ typedef struct {
     remedies *remedies;
     bool for_model, is_input; /* a model's levels are fixed */
     bool is_class;            /* it is a target, which may be text of two levels */
+    bool may_be_class;        /* it is one if it turns out to have two */
     bool names_rows;          /* it is text, and hardly any two rows agree */
     int earliest, latest[2],
         first_after; /* of two-digit years: in the 1900s; in each century; in the 2000s */

@@ -94,6 +94,14 @@ static double level_of(collector *c, const char *text, int64_t line, fault *f) {
                   "line %" PRId64 ": %s holds a text of over %d bytes; leave the column out with --ignore",
                   line, label_of(c->column).text, MAX_LEVEL_BYTES - 5);
     at = find_level(c->column, level, &found);
+    if (c->may_be_class && !found && c->column->level_count == 2) {
+        fault_set(f, ACGP_ERROR_DATA,
+                  "the target, %s, is text; choose a column of numbers with --target, or give the word that "
+                  "stands for no value to --missing; a class has two labels, and line %" PRId64
+                  " has a third",
+                  label_of(c->column).text, line);
+        return -1;
+    }
     if (c->is_class && !found && c->column->level_count == 2) {
         fault_set(f, ACGP_ERROR_DATA,
                   "line %" PRId64 ": \"%.40s\" in %s is a third label, beside \"%.40s\" and \"%.40s\"; the "

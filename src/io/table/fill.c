@@ -77,8 +77,10 @@ void table_fill(table *t, const purpose *p, fault *f) {
     for (column *c = s->columns; c < schema_target(s); c++) {
         if (afresh && (c->filled = c->kind != CELL_DATE) && c->kind == CELL_NUMBER)
             c->fill = median_present(t, of, f);
-        for (int k = 0; k < column_values(c); k++)
-            of++->filled = c->filled;
+        for (int k = 0; k < column_values(c); k++, of++) {
+            of->filled = c->filled;
+            of->of_numbers = c->kind == CELL_NUMBER;
+        }
         any = any || c->filled;
     }
     int64_t *counts = any ? count_gaps(t, s, f) : NULL;

@@ -161,7 +161,8 @@ acgp_status acgp_reader_set_fill(acgp_reader *reader, int enabled) {
 }
 
 acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likelihood likelihood) {
-    if (!accept(reader, acgp_likelihood_name(likelihood), "the likelihood is not an acgp_likelihood"))
+    if (!accept(reader, likelihood == ACGP_LIKELIHOOD_AUTO || acgp_likelihood_name(likelihood),
+                "the likelihood is not an acgp_likelihood"))
         return ACGP_ERROR_ARGUMENT;
     reader->likelihood = likelihood;
     return ACGP_OK;

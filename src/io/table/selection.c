@@ -266,10 +266,9 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
                                             : "one after the first; name them all with --target");
         c->position = p->with_targets ? c->position : ABSENT;
     }
-    if (had_noise && schema_noise(s)->position < 0 && !f->status)
-        fault_warn(f,
-                   s->exposure ? "the file lacks the exposure's %s, so each row gets an exposure of 1"
-                               : "the file lacks the noise's %s, so its rows get only the model's own noise",
+    if (had_noise && schema_noise(s)->position < 0 && !s->exposure &&
+        !f->status) /* the model tells of that */
+        fault_warn(f, "the file lacks the noise's %s, so its rows get only the model's own noise",
                    noise.text);
 }
 

@@ -85,6 +85,13 @@ static int read_rows(void *user, int64_t count, const int64_t *index, double *x,
     return 0;
 }
 
+static bool is_gap(const acgp_data *data, int64_t row, int input) {
+    const table *t = data->user;
+    const feature *of = &t->features[input];
+    return of->filled && of->of_numbers && !of->is_mark &&
+           isnan(table_stored_value(t, of, t->kept ? t->kept[row] : row));
+}
+
 double table_stored_value(const table *t, const feature *of, int64_t file_row) {
     double value = stored_value(t, of, file_row);
     return t->gaps.count && of->values && gaps_have_number(&t->gaps, value) ? NAN : value;
@@ -239,6 +246,9 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     data_add_columns(&data, t->more, t->more ? t->more_count : 0);
     data.standardized = standardizing;
     data.filled_cells = t->filled_cells;
+    data.is_gap = is_gap;
+    for (int i = 0; !p->surveying && i < p->schema->input_columns; i++)
+        data.fills = data.fills || p->schema->columns[i].filled;
     data.has_exposure = p->schema->exposure && schema_noise(p->schema)->position >= 0;
 
     if (!p->surveying)

@@ -20,6 +20,7 @@ typedef struct {
     bool one_hot;
     double level;
     bool filled, is_mark; /* as its column is; it is the input that marks where */
+    bool of_numbers;
     double fill;
     double origin, shift, scale;
 } feature;

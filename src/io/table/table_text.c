@@ -82,7 +82,7 @@ static void check_kinds(const reading *r, bool finished, fault *f) {
         const column *c = r->collectors[i].column;
         bool is_noise = c == schema_noise(r->purpose->schema), exposure = r->purpose->schema->exposure;
         if (c->kind == CELL_TEXT && c >= schema_target(r->purpose->schema) && !r->purpose->surveying &&
-            !r->collectors[i].is_class)
+            !r->collectors[i].is_class && (finished || !r->collectors[i].may_be_class))
             fault_set(f, ACGP_ERROR_DATA,
                       "%s, %s, is text; choose a column of numbers with %s, or give the word that stands for "
                       "no value to --missing%s",
@@ -185,8 +185,12 @@ static void collect(reading *r, fault *f) {
         r->used_fields = (int)max64(r->used_fields, s->columns[i].position + 1);
     }
     copies_open(&r->table->copies, r->purpose->reader, h, f);
+    collector *target = &r->collectors[s->input_columns];
+    target->may_be_class = r->purpose->reader->likelihood == ACGP_LIKELIHOOD_AUTO && !s->more_count &&
+                           !r->purpose->surveying && !r->purpose->for_model;
     check_kinds(r, false, f);
     read_rows(r);
+    target->is_class |= target->may_be_class && schema_target(s)->level_count == 2;
     check_kinds(r, true, f);
     collectors_finish(r->collectors, r->count, r->records.separator, r->table->file_rows, f);
     if (!f->status)
