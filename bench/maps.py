@@ -56,7 +56,9 @@ def meuse(folder: Path) -> Iterator[Result]:
 def simulation(rows: int, side: int) -> Iterator[Result]:
     random = np.random.default_rng(0)
     x = random.uniform(0, 10, (rows, 2))
-    model = Regressor().fit(x, np.sin(x[:, 0]) * np.cos(x[:, 1]) + 0.2 * random.standard_normal(rows))
+    model = Regressor("matern32").fit(
+        x, np.sin(x[:, 0]) * np.cos(x[:, 1]) + 0.2 * random.standard_normal(rows)
+    )
     start = time.perf_counter()
     model.simulate(model.grid(side), 4)
     yield f"4 draws on {side} x {side} nodes, from {rows} rows", "seconds", time.perf_counter() - start

@@ -14,7 +14,7 @@ from figures.page import page
 from figures.runs import PROJECT, MeasureError, Runs
 
 SECTIONS = [*speed.SECTIONS, *accuracy.SECTIONS, *races.SECTIONS, *models.SECTIONS, *paper.SECTIONS]
-SALES = "acgp fit $PROJECT/examples/sales.csv --kernel auto -o sales.model >&2 && acgp plot sales.model -o -"
+SALES = "acgp fit $PROJECT/examples/sales.csv -o sales.model >&2 && acgp plot sales.model -o -"
 
 
 def main() -> None:

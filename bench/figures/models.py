@@ -18,8 +18,7 @@ def many_series(runs: Runs) -> Iterator[str]:
         "[the kernel auto](../methods/auto.md). The peers are statsforecast "
         f"{peers.records[0]['version']}'s. MASE is the mean absolute error of the median, over that of the "
         "seasonal naive forecast within the training rows. The priors were settled on other series, those "
-        "of M3. The widening of short series was added after M1's coverage was seen, with the constant "
-        "that it has for tables."
+        "of M3."
     )
     yield commands(ours, peers)
     own: dict[int, Record] = {r["lag"]: r | {"method": "libacgp"} for r in ours.records}
@@ -77,7 +76,7 @@ def tables(runs: Runs) -> Iterator[str]:
     run = runs.script("studies.py", "tables $DATA")
     yield (
         "One random sample of each of ten tables, with 1,000 other rows to test on. The figures are "
-        "against the default kernel: geometric means of ratios, and the mean difference in NLPD."
+        "against `matern32`: geometric means of ratios, and the mean difference in NLPD."
     )
     yield commands(run)
     yield table(

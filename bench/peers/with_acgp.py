@@ -33,7 +33,7 @@ def evaluation(method: str, setting: float, problem: Problem, gradient: bool) ->
 
 
 def fit(method: str, setting: float, problem: Problem, watch: Watch) -> None:
-    model = acgp.GaussianProcessRegressor(backend=problem.device, threads=problem.threads).fit(
+    model = acgp.GaussianProcessRegressor("matern32", backend=problem.device, threads=problem.threads).fit(
         problem.x, problem.y
     )
 

@@ -58,7 +58,7 @@ class Callback:
     ) -> tuple[Prior, Any]:
         """Its prior, and the rows' own noise. Only a Gaussian row can have a white part of its own."""
         prior, white = self.prior(scale, mean), self.white(x) * scale
-        if likelihood == "gaussian":
+        if likelihood in ("auto", "gaussian"):
             return prior, noise + white
         if np.ptp(white) > 1e-9 * white.max():
             raise InputError("a classifier's kernel needs the same white part at every row")

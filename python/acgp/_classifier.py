@@ -33,12 +33,13 @@ def _labels_for_file(classes: Any) -> list[str] | None:
 
 
 class GaussianProcessClassifier(ClassifierMixin, BaseEstimator):
-    """Gaussian-process classification by Laplace's method, with scikit-learn's interface.
+    """Gaussian-process classification, with scikit-learn's interface.
 
     Parameters
     ----------
     kernel : str, scikit-learn kernel or None
-        Of the log odds. As for `GaussianProcessRegressor`, None is the expression "matern32".
+        Of the log odds. As for `GaussianProcessRegressor`, None is "auto". An expression goes by
+        variational inference, and a scikit-learn kernel by Laplace's method, as it does there.
     optimizer, n_restarts_optimizer, copy_X_train, random_state, multi_class, n_jobs
         As in scikit-learn.
     max_iter_predict, warm_start
@@ -162,6 +163,7 @@ class GaussianProcessClassifier(ClassifierMixin, BaseEstimator):
         """As (rows, classes)."""
         if len(self._sides()) == 1:
             second = self.base_estimator_.predict(X)
+            second[second == 0.5] = np.nextafter(0.5, 0)  # a tie goes to the first, as in scikit-learn
             return np.column_stack([1 - second, second])
         if isinstance(self.base_estimator_, OneVsOneClassifier):
             raise InputError("one_vs_one gives no probabilities; use multi_class='one_vs_rest'")
@@ -188,7 +190,7 @@ class GaussianProcessClassifier(ClassifierMixin, BaseEstimator):
     def log_marginal_likelihood(
         self, theta: ArrayLike | None = None, eval_gradient: bool = False, clone_kernel: bool = True
     ) -> Any:
-        """Laplace's, and with several classes its mean. `theta` is one kernel's, or each one's in turn."""
+        """With several classes it is their mean. `theta` is one kernel's, or each one's in turn."""
         sides = self._sides()
         if theta is None or len(sides) == 1:
             points: Any = [theta] * len(sides)

@@ -84,7 +84,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         bounds: Mapping[str, tuple[float, float]] | None = None,
         memory_limit: float | None = None,
         transform_y: str | None = None,
-        likelihood: str = "gaussian",
+        likelihood: str = "auto",
         varying_noise: bool | None = None,
         fill: bool | None = None,
         trend: str | Sequence[str | int] | None = None,
@@ -122,13 +122,30 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.requires_fit = isinstance(self.kernel, str)
         tags.input_tags.allow_nan = self._fills()
-        tags.target_tags.multi_output = self.likelihood == "gaussian"
+        tags.target_tags.multi_output = self._asks_for_gaussian()
         return tags
 
     def _fills(self) -> bool:
-        return bool(
-            isinstance(self.kernel, str) and self.kernel == "auto" if self.fill is None else self.fill
+        return (
+            self._has_expression() and self._expression() == "auto" if self.fill is None else bool(self.fill)
         )
+
+    def _expression(self) -> str:
+        """Some settings belong to one kernel, or to the one way in which that is to be fitted."""
+        of_one_kernel = (
+            self.optimizer is None,
+            self.n_restarts_optimizer,
+            self.fix,
+            self.bounds,
+            self.trend,
+            self.strategy != "staged",
+            self.priors == "none",
+        )
+        return str(self.kernel or ("matern32" if any(of_one_kernel) else "auto"))
+
+    def _asks_for_gaussian(self) -> bool:
+        """Unless the kernel "auto" finds classes or counts."""
+        return self.likelihood in ("auto", "gaussian")
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_model" in vars(self)
@@ -157,15 +174,20 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             )
         if self.transform_y not in (None, "none") and (callable(self.mean) or not self._has_expression()):
             raise InputError("transform_y goes with an expression and a constant mean; transform y yourself")
-        if self.likelihood != "gaussian" and (callable(self.mean) or np.any(self.alpha > DEFAULT_ALPHA)):
+        if not self._asks_for_gaussian() and (callable(self.mean) or np.any(self.alpha > DEFAULT_ALPHA)):
             raise InputError(f"the likelihood {self.likelihood} takes neither alpha nor a mean function")
         if self._has_expression():
             return
-        if self.likelihood not in ("gaussian", "bernoulli") or self.varying_noise or self.fill or self.trend:
+        if (
+            self.likelihood not in ("auto", "gaussian", "bernoulli")
+            or self.varying_noise
+            or self.fill
+            or self.trend
+        ):
             raise InputError(
                 'likelihood, varying_noise, fill and trend go with an expression, such as "matern32"'
             )
-        if self.likelihood != "gaussian" and self.normalize_y:
+        if not self._asks_for_gaussian() and self.normalize_y:
             raise InputError("a class cannot be normalised; leave out normalize_y")
         require_kernel(self.kernel)
         if self.noise is not None:

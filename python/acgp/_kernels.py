@@ -229,7 +229,9 @@ class Translation:
 
     def prior(self, scale: float = 1.0, mean: float = 0.0) -> Prior:
         """Of the kernel times `scale`."""
-        return Prior(self._text(self._root.scaled(_Link(scale))), scale * self.noise(), mean, as_scikit_learn=True)
+        return Prior(
+            self._text(self._root.scaled(_Link(scale))), scale * self.noise(), mean, as_scikit_learn=True
+        )
 
     @property
     def suits_native_fit(self) -> bool:

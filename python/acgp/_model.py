@@ -162,7 +162,7 @@ class Model:
     @property
     def is_mixed(self) -> bool:
         """Whether its noise may be more than one variance to add, so that only the library can add it."""
-        return not self.info.gaussian
+        return not self.info.gaussian or self.fills
 
     def _all_names(self) -> list[str]:
         names = c.POINTER(c.c_char_p)()
@@ -248,7 +248,7 @@ class Model:
     def _ready(self, points: int, with_variances: bool, added_rows: int = 0) -> float:
         """Makes room for the factor, and returns roughly the operations that so many points will take."""
         info, warm = self.info, self._warm
-        with_variances = with_variances or self.is_mixed
+        with_variances = with_variances or not info.gaussian
         rows, self._warm = float(info.rows_factored + added_rows), True
         if self.method != "exact":
             near = (info.neighbours or 256) + info.head_rank

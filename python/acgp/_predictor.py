@@ -156,7 +156,7 @@ class Predictor(Estimator):
         exposure: Any = None,
     ) -> Any:
         """The mean, and its std or covariance. Those include a learnt or WhiteKernel noise unless `latent`,
-        and never alpha. A count's `exposure` is 1 unless it is given.
+        and never alpha. A count's `exposure` is 1 unless it is given, with a warning if the fit had one.
 
         As in scikit-optimize, the gradients of the mean and of the std at one point may follow.
         """

@@ -31,7 +31,7 @@ class Prior:
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
-        prior.set("likelihood", choice("likelihood", self.likelihood, LIKELIHOODS))
+        prior.set("likelihood", choice("likelihood", self.likelihood, ("auto", *LIKELIHOODS)) - 1)
         if self.as_scikit_learn and self.likelihood == "bernoulli":
             prior.set("laplace", True)
         if self.noise is not None:

@@ -34,14 +34,17 @@ class GaussianProcessRegressor(KernelTrainer):
     Parameters
     ----------
     kernel : str, scikit-learn kernel or None
-        A scikit-learn kernel means what it does there. With an expression such as "se+linear", or None for
-        "matern32", parameters start from the data, and the noise and a constant mean are learnt too.
-        "auto" chooses the kernels: a trend and seasons for a series, and an average of a few for a table.
+        A scikit-learn kernel means what it does there. With an expression such as "se+linear", parameters
+        start from the data, and the noise and a constant mean are learnt too. "auto" chooses the kernels:
+        a trend and seasons for a series, and an average of a few for a table. None is "auto", or "matern32"
+        if a setting is given that belongs to one kernel: optimizer=None, restarts, fix, bounds, trend,
+        another strategy, or priors="none".
     alpha : float or array of shape (n_samples,)
         A fixed variance on the training rows' diagonal. With an expression, the default of 1e-10 is a share
         of the target's variance.
     optimizer : "fmin_l_bfgs_b", callable or None
-        None keeps the kernel's parameters. A callable is as in scikit-learn, and needs one of its kernels.
+        None keeps the parameters that the kernel gives. Those that an expression lacks come from the scales
+        of the data, and `adjustments_` lists them. A callable is as in scikit-learn, and needs its kernels.
     n_restarts_optimizer, normalize_y, copy_X_train, n_targets, random_state
         As in scikit-learn.
     noise : float or None
@@ -55,7 +58,7 @@ class GaussianProcessRegressor(KernelTrainer):
     progress : bool or callable
         True prints each step of the fit; a callable gets each `FitStep`.
     priors : "auto", "weak" or "none"
-        Weak priors guard a fit of few rows. "auto" has them for an expression under the staged strategy.
+        A weak hyperprior guards a fit of few rows. "auto" has it for an expression under the staged strategy.
     method : "auto", "exact", "neighbours" or "iterative"
         "auto" is exact on small data or with max_points, and otherwise measures which serves.
     neighbours : int or None
@@ -71,9 +74,10 @@ class GaussianProcessRegressor(KernelTrainer):
     transform_y : "none", "log", "sqrt", "auto" or None
         What the model is of; predictions are in the target's own units. None is "auto" under the kernel
         "auto", and otherwise "none".
-    likelihood : "gaussian", "student", "poisson", "negative-binomial" or "bernoulli"
+    likelihood : "auto", "gaussian", "student", "poisson", "negative-binomial" or "bernoulli"
         Student's t bears outliers, and the next two are for counts. For classes, see
-        `GaussianProcessClassifier`. Under these the noise is 0 unless it is given.
+        `GaussianProcessClassifier`. Under these the noise is 0 unless it is given. "auto" is Gaussian,
+        unless the kernel "auto" finds classes or counts.
     varying_noise : bool or None
         Whether the noise may change from place to place. None has the kernel "auto" measure that.
     fill : bool or None
@@ -85,6 +89,7 @@ class GaussianProcessRegressor(KernelTrainer):
     ----------
     kernel_ : the fitted kernel, in the form that it was given
     members_ : list of Member, whose heaviest gives the kernel, the noise and the mean
+    likelihood_ : the one that it has
     transform_ : "none", "log" or "sqrt"
     findings_ : str, what the kernel "auto" has found
     noise_, mean_ : float, of the first target
@@ -92,7 +97,7 @@ class GaussianProcessRegressor(KernelTrainer):
     errors_ : dict of their standard errors, which are infinite for any that the rows do not identify
     trend_ : list of Effect, with the intercept last
     at_bounds_ : dict of those that ended on a bound
-    adjustments_ : list of Adjustment, for whatever has moved the model off its optimum
+    adjustments_ : list of Adjustment, for whatever has moved the model off its optimum, or was not given
     L_, alpha_ : as in scikit-learn, made on request
     log_marginal_likelihood_value_ : float, of the rows that the model is conditioned on
     rows_factored_, filled_cells_ : int
@@ -192,6 +197,10 @@ class GaussianProcessRegressor(KernelTrainer):
     @property
     def neighbours_(self) -> int:
         return int(self._fitted().info.neighbours)
+
+    @property
+    def likelihood_(self) -> str:
+        return LIKELIHOODS[int(self._fitted().info.likelihood)]
 
     @property
     def varying_noise_(self) -> bool:

@@ -65,7 +65,7 @@ class Verdict:
     """How well a model predicts `rows` of its own rows, each from all the others.
 
     `deviation` is the RMSE of a constant, and `coverage` the share of the rows within their 95% intervals.
-    `idle_inputs` counts from 0, and has those without an effect. `advice` says what would do better,
+    `idle_inputs` counts from 0, and has those without an effect. `advice` says what did better in a trial,
     and `setting` names that in the command's words. Leaving rows out tests only interpolation, so a series
     has a `backtest` too. A class has an `accuracy`, and its `nlpd` is the log loss.
     """
@@ -84,10 +84,10 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Adjustment:
-    """Something that has moved a model off the optimum of its fit.
+    """Something that has moved a model off the optimum of its fit, or was filled in for want of one.
 
-    `name` is "given_period", "hidden_noise", "widening" or "jitter". `quantity` is "period", "noise", or
-    "variances" for a factor on the kernel and the noise alike.
+    `name` is "given_period", "jitter" or "from_data", and `quantity` is a parameter's name. A value from the
+    data stands beside the one that `log_marginal_likelihood` would use.
     """
 
     name: str

@@ -100,7 +100,9 @@ def callback_objective(
         factor, weights = model.dense()
         inverse = scipy.linalg.cho_solve((factor, True), np.eye(len(factor)), check_finite=False)
         covariance, slopes = callback.kernel(x[model.row_index], eval_gradient=True)
-        pull = 0 if likelihood == "gaussian" else _pull_of_mode(covariance, factor, inverse, weights)
+        pull = (
+            0 if likelihood in ("auto", "gaussian") else _pull_of_mode(covariance, factor, inverse, weights)
+        )
         return model.info.lml, np.tensordot(
             (weights + 2 * pull) @ weights.T - weights.shape[1] * inverse, slopes
         ) / 2

@@ -33,7 +33,6 @@ _CHOICES = {
     "decimal": ("auto", "point", "comma"),
     "date_order": ("auto", "dmy", "mdy", "ymd"),
     "header": ("auto", "yes", "no"),
-    "likelihood": LIKELIHOODS,
 }
 
 
@@ -76,6 +75,8 @@ def _reader(context: Context, settings: dict[str, Any]) -> Handle:
         if name in _LISTS:
             items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
             reader.set(name, ",".join(map(str, items)).encode())
+        elif name == "likelihood":
+            reader.set(name, choice(name, value, ("auto", *LIKELIHOODS)) - 1)
         elif name in _CHOICES:
             reader.set(name, choice(name, {True: "yes", False: "no"}.get(value, value), _CHOICES[name]))
         elif name in _NUMBERS:
@@ -83,7 +84,7 @@ def _reader(context: Context, settings: dict[str, Any]) -> Handle:
         elif name == "separator" and len(value.encode()) == 1:
             reader.set(name, value.encode())
         else:
-            known = ", ".join([*_LISTS, *_CHOICES, *_NUMBERS])
+            known = ", ".join([*_LISTS, *_CHOICES, "likelihood", *_NUMBERS])
             raise InputError(
                 f"{name}={value!r} is no setting; they are {known}, and a separator of one character"
             )

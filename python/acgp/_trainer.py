@@ -61,7 +61,7 @@ class Trainer(Forecaster):
         return self.alpha if self._alpha_unit == 1 else self.alpha * self._alpha_unit
 
     def _unit_of_alpha(self, X: Any, y: Any) -> float:
-        if self.likelihood != "gaussian":
+        if not self._asks_for_gaussian():
             return 0.0
         if not (self._has_expression() and isinstance(self.alpha, float) and self.alpha == DEFAULT_ALPHA):
             return 1.0
@@ -75,7 +75,7 @@ class Trainer(Forecaster):
 
     def _own_noise(self, X: Any, alpha: Any, noise: Any) -> Any:
         """In the first target's units. One value cannot be spread over device rows, so it joins the noise."""
-        if self.likelihood != "gaussian":
+        if not self._asks_for_gaussian() or (self.__sklearn_is_fitted__() and self._model.info.likelihood):
             return noise if noise is not None or on_device(X) else np.zeros(len(X))
         if on_device(X) or on_device(alpha) or on_device(noise):
             if noise is not None and on_device(alpha):
@@ -134,7 +134,7 @@ class Trainer(Forecaster):
         return exposure if on_device(exposure) else np.asarray(exposure, dtype=float)
 
     def _expression_prior(self) -> Prior:
-        prior = Prior(self.kernel or "matern32", self.noise, 0.0 if callable(self.mean) else self.mean)
+        prior = Prior(self._expression(), self.noise, 0.0 if callable(self.mean) else self.mean)
         prior.limits = {
             name: (number_of(low), number_of(high)) for name, (low, high) in (self.bounds or {}).items()
         }

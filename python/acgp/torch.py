@@ -135,6 +135,8 @@ def log_marginal_likelihood(
     PyTorch's current stream. `noise` is a variance, or one per row. `lengthscale` is every term's, `variance`
     the first term's, and `parameters` has any others, under names such as "2.period". `probes`, such as 64,
     estimates the gradients at little more than the value's cost.
+
+    Nothing is taken from the data: a variance or a length scale that is not given is 1, and the mean is 0.
     """
     given = {"lengthscale": lengthscale, "1.variance": variance, "mean": mean} | dict(parameters or {})
     named = {name: value for name, value in given.items() if value is not None}

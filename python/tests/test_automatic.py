@@ -40,8 +40,10 @@ def test_a_series_is_forecast(tmp_path):
 def test_a_logarithm_gives_a_log_normal():
     x = np.random.default_rng(1).uniform(size=(50, 2))
     y = np.exp(np.sin(4 * x[:, 0]) + np.random.default_rng(2).normal(0, 0.3, 50))
-    model = acgp.GaussianProcessRegressor(alpha=0, transform_y="log").fit(x[:40], y[:40])
-    plain = acgp.GaussianProcessRegressor(alpha=0).fit(x[:40], np.log(y[:40]))
+    x[0], y[0] = 50, 1e9  # puts the bend out of reach
+    given = {"kernel": "se(variance=1,lengthscale=0.4)", "noise": 0.1, "alpha": 0, "optimizer": None}
+    model = acgp.GaussianProcessRegressor(**given, transform_y="log").fit(x[:40], y[:40])
+    plain = acgp.GaussianProcessRegressor(**given).fit(x[:40], np.log(y[:40]))
     mean, std = plain.predict(x[40:], return_std=True)
     expected = stats.lognorm(std, scale=np.exp(mean))
     assert np.array(model.predict(x[40:], return_std=True)) == pytest.approx(

@@ -33,11 +33,11 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_any_form_of_a_date_is_its_seconds(form):
-    expected = Ours().fit(frame(SECONDS), Y).predict(frame(SECONDS))
+    expected = Ours("matern32").fit(frame(SECONDS), Y).predict(frame(SECONDS))
     assert np.std(expected - Y) < 0.06
-    assert_allclose(Ours().fit(frame(DAYS), Y).predict(FORMS[form]), expected, atol=1e-6)
+    assert_allclose(Ours("matern32").fit(frame(DAYS), Y).predict(FORMS[form]), expected, atol=1e-6)
     if form not in ("numbers", "ticks"):
-        assert_allclose(Ours().fit(FORMS[form], Y).predict(frame(DAYS)), expected, atol=1e-6)
+        assert_allclose(Ours("matern32").fit(FORMS[form], Y).predict(frame(DAYS)), expected, atol=1e-6)
 
 
 def test_dates_move_between_python_and_the_command(built, tmp_path):
@@ -71,7 +71,7 @@ def test_the_likelihood_takes_dates_as_seconds():
 
 def test_what_is_not_a_date_is_not_taken_for_one():
     with pytest.raises(ValueError, match="NaN"):
-        Ours().fit(frame(DAYS.where(OTHER > 0)), Y)
+        Ours(fill=False).fit(frame(DAYS.where(OTHER > 0)), Y)
     with pytest.warns(acgp.AcgpWarning, match="raw ticks"):
         Ours().fit(frame(SECONDS), Y).predict(frame(DAYS))
 

@@ -36,12 +36,16 @@ def test_latent_gradients_leave_one_out_and_nlpd(rows):
     assert_allclose(np.array(ours.leave_one_out())[:, :1], alone)
 
 
-def test_adjustments_say_what_moved_the_model(rows):
+def test_adjustments_say_what_was_taken_from_the_data(rows):
     x, y = (part[:25] for part in rows)
-    widening = Ours().fit(x, y).adjustments_[-1]
-    assert (widening.name, widening.quantity, widening.before) == ("widening", "variances", 1)
-    assert 1 < widening.after < 3
-    assert Ours(priors="none").fit(x, y).adjustments_ == []
+    filled = Ours("se(lengthscale=2)", optimizer=None).fit(x, y).adjustments_
+    assert [(a.name, a.quantity, a.before) for a in filled] == [
+        ("from_data", "variance", 1),
+        ("from_data", "noise", 0.1),
+        ("from_data", "mean", 0),
+    ]
+    assert [a.after for a in filled] == pytest.approx([y.var(), y.var() / 10, y.mean()])
+    assert Ours().fit(x, y).adjustments_ == []
 
 
 def test_parameters_by_name_fixed_and_bounded(rows):
@@ -84,7 +88,7 @@ def test_a_memory_limit_caps_the_rows():
 def test_a_nan_is_reported_with_its_row(rows):
     x, y = rows
     bad = np.where(np.arange(len(x))[:, None] == 6, [0, np.nan], x)
-    for attempt in (lambda: Ours().fit(bad, y), lambda: Ours(**FIXED).fit(x, y).predict(bad)):
+    for attempt in (lambda: Ours("matern32").fit(bad, y), lambda: Ours(**FIXED).fit(x, y).predict(bad)):
         with pytest.raises(acgp.InputError, match="row 7: input 2 is NaN"):
             attempt()
 
@@ -120,7 +124,7 @@ def test_a_model_of_a_frame_moves_both_ways(rows, library, built, tmp_path):
 def test_faults_in_a_frame_are_named():
     frame = pd.DataFrame({"k": ["a", "b", None], "t": ["2020-01-13", "2020-01-14", "2020-01-15"]})
     with pytest.raises(acgp.InputError, match='row 3: column "k" is missing'):
-        Ours().fit(frame, [1, 2, 3])
+        Ours(fill=False).fit(frame, [1, 2, 3])
     model = Ours(optimizer=None).fit(frame[:2], [1, 2])
     assert model.parameters_["1.lengthscale"].size == 3
     with pytest.warns(acgp.AcgpWarning, match='such as "c"'):

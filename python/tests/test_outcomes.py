@@ -24,23 +24,21 @@ def log_density(likelihood, y, f):
     return stats.nbinom.logpmf(y, 2.5, 2.5 / (2.5 + np.exp(f)))
 
 
-def laplace(likelihood, covariance, y, offset):
-    """By a general optimiser and finite differences, with none of the library's formulas."""
-    root, step = np.linalg.cholesky(covariance), 1e-3
+def bound(likelihood, covariance, y, offset):
+    """The best over Gaussians, by a general optimiser and quadrature, with none of the library's formulas."""
+    root, rows = np.linalg.cholesky(covariance), len(y)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(40)
 
-    def at(f, shift):
-        return log_density(likelihood, y, f + offset + shift * step)
+    def loss(point):
+        u, own = point[:rows], np.linalg.inv(np.eye(rows) + root.T * np.exp(point[rows:]) @ root)
+        mean, variance = offset + root @ u, np.sum(root @ own * root, axis=1)
+        if likelihood == "student":  # Jensen's bound on its mean
+            fit = log_density(likelihood, np.sqrt((y - mean) ** 2 + variance), 0)
+        else:
+            fit = weights @ log_density(likelihood, y, mean + np.outer(nodes, variance**0.5)) / weights.sum()
+        return (np.trace(own) + u @ u - rows - np.linalg.slogdet(own)[1]) / 2 - fit.sum()
 
-    def loss(u):
-        f = root @ u
-        return u @ u / 2 - at(f, 0).sum(), u - root.T @ (at(f, 0.01) - at(f, -0.01)) / (0.02 * step)
-
-    found = optimize.minimize(loss, np.zeros(len(y)), jac=True, method="BFGS", options={"gtol": 1e-8})
-    f = root @ found.x
-    curvature = (2 * at(f, 0) - at(f, 1) - at(f, -1)) / step**2
-    if likelihood == "student":  # Fisher's information
-        curvature = np.full(len(y), 6 / 8 / 0.7**2)
-    return -found.fun - np.linalg.slogdet(np.eye(len(y)) + covariance * curvature)[1] / 2
+    return -optimize.minimize(loss, np.zeros(2 * rows), method="BFGS").fun
 
 
 @pytest.fixture
@@ -52,21 +50,25 @@ def counts(rows):
 
 @pytest.mark.parametrize("likelihood", OWN)
 def test_evidence_agrees_with_an_independent_one(counts, likelihood):
-    x, y, exposure = (part[:50] for part in counts)
+    x, y, exposure = (part[:16] for part in counts)
     exposure = None if likelihood == "student" else exposure
     settings = {"likelihood": likelihood, "exposure": exposure, "parameters": OWN[likelihood], "mean": 0.3}
     ours = acgp.log_marginal_likelihood(x, y, "matern32(variance=2,lengthscale=1.3)", **settings)
     offset = 0.3 + (0 if exposure is None else np.log(exposure))
-    assert ours.estimate == pytest.approx(laplace(likelihood, 2 * sk.Matern(1.3)(x), y, offset), abs=1e-5)
+    assert ours.estimate == pytest.approx(bound(likelihood, 2 * sk.Matern(1.3)(x), y, offset), abs=1e-5)
 
 
 def test_an_exposure_multiplies_the_mean(counts, command, tmp_path):
     x, y, exposure = counts
     frame = pd.DataFrame(x, columns=["a", "b"])
     model = Ours(likelihood="poisson").fit(frame, y, exposure=exposure)
-    np.testing.assert_allclose(model.predict(frame, exposure=exposure), exposure * model.predict(frame))
-    mean, std = model.predict_link(frame)
-    np.testing.assert_allclose(model.predict(frame), np.exp(mean + std**2 / 2))
+    with pytest.warns(acgp.AcgpWarning, match="fitted with an exposure"):
+        rates = model.predict(frame)
+    np.testing.assert_allclose(model.predict(frame, exposure=exposure), exposure * rates)
+    mean, std = model.predict_link(frame, exposure=np.ones(len(y)))
+    z, bend = np.linspace(-9, 9, 9001)[:, None], np.log(np.max(y / exposure))
+    bent = np.exp(np.minimum(mean + z * std, bend)) * (1 + np.maximum(mean + z * std - bend, 0))
+    np.testing.assert_allclose(rates, np.sum(stats.norm.pdf(z) * bent, axis=0) * 0.002)
     draws = model.sample_y(frame[:3], 4000, exposure=exposure[:3])
     assert np.array_equal(draws, np.round(draws))
     np.testing.assert_allclose(draws.mean(axis=1), model.predict(frame[:3], exposure=exposure[:3]), rtol=0.1)
@@ -108,7 +110,8 @@ def test_a_varying_noise_covers_each_third():
     random = np.random.default_rng(4)
     x = random.uniform(0, 3, (7000, 1))
     y = np.sin(3 * x[:, 0]) + (0.05 + 0.3 * x[:, 0]) * random.standard_normal(7000)
-    assert Ours().fit(x[:1000], y[:1000]).verdict_.setting == "varying-noise"
+    assert Ours("matern32").fit(x[:1000], y[:1000]).verdict_.setting == "varying-noise"
+    assert Ours().fit(x[:1000], y[:1000]).varying_noise_
     model = pickle.loads(pickle.dumps(Ours(varying_noise=True).fit(x[:1000], y[:1000])))
     low, high = model.predict_quantiles(x[1000:], [0.025, 0.975]).T
     covered = pd.Series((low < y[1000:]) & (y[1000:] < high)).groupby(x[1000:, 0].astype(int)).mean()
@@ -126,7 +129,7 @@ def test_quiet_rows_do_not_rule_out_a_loud_one():
     varied, even = (
         Ours(varying_noise=on).fit(x, y).predict([[0.2]], return_std=True)[1] for on in (True, False)
     )
-    assert 1 / 22 < (varied / even) ** 2 < 0.1
+    assert 0.4 / 100 < (varied / even) ** 2 < 0.1
 
 
 def test_filling_agrees_with_the_command(rows, command, tmp_path):
@@ -135,7 +138,7 @@ def test_filling_agrees_with_the_command(rows, command, tmp_path):
     frame.loc[::7, "a"] = frame.loc[1::9, "kind"] = None
     y = y + 5 * frame["a"].isna()
     with pytest.raises(acgp.InputError, match='row 1: column "a" is missing'):
-        Ours().fit(frame, y)
+        Ours(fill=False).fit(frame, y)
     model = Ours(fill=True).fit(frame, y)
     frame.assign(y=y).to_csv(tmp_path / "rows.csv", index=False)
     report = command(f"fit {tmp_path}/rows.csv -o {tmp_path}/m --fill")

@@ -118,7 +118,9 @@ def test_model_files_are_shared_with_the_command(rows, built, tmp_path):
     )
     command("fit", "table", "--target", "y", "-o", "theirs")
     assert_allclose(
-        Ours.load(tmp_path / "theirs").predict(frame[["b", "a"]]), model.predict(frame), atol=1e-3
+        Ours.load(tmp_path / "theirs").predict(frame[["b", "a"]]),
+        Ours().fit(frame[["b", "a"]], rows[1]).predict(frame[["b", "a"]]),
+        atol=1e-3,
     )
 
 

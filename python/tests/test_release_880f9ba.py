@@ -106,7 +106,7 @@ def test_the_package(rows, tmp_path):
     assert model.sample_y(x, n_samples=2, random_state=1).shape == (120, 2)
 
     steps = []
-    model = acgp.GaussianProcessRegressor(progress=steps.append).fit(x, y)
+    model = acgp.GaussianProcessRegressor("matern32", progress=steps.append).fit(x, y)
     model.save(tmp_path / "model")
     assert model.converged_ and model.rows_factored_ == 120 and model.kernel_.startswith("matern32(")
     assert model.score(x, y) > 0.9 and 0.02 < model.noise_ < 0.06 and np.isfinite(model.mean_)

@@ -48,6 +48,17 @@ static bool fit(job *j) {
     return job_check(j, status);
 }
 
+/* These settings belong to one kernel, or to the one way in which that is to be fitted. */
+static const char *default_kernel(arguments *args) {
+    static const flag of_one_kernel[] = {FLAG_LENGTHSCALE, FLAG_VARIANCE, FLAG_NO_OPTIMIZE, FLAG_FIX,
+                                         FLAG_BOUNDS,      FLAG_TREND,    FLAG_RESTARTS};
+    bool any = flag_choice(args, FLAG_STRATEGY, "staged|paper|exact", 0) ||
+               flag_choice(args, FLAG_PRIORS, "weak|none", 0);
+    for (size_t i = 0; i < sizeof of_one_kernel / sizeof *of_one_kernel; i++)
+        any = any || args->values[of_one_kernel[i]];
+    return any ? "matern32" : "auto";
+}
+
 int command_fit(arguments *args) {
     job j;
     watch w = {.quiet = args->values[FLAG_QUIET]};
@@ -55,6 +66,8 @@ int command_fit(arguments *args) {
     if (!output)
         usage_error(args, "fit needs -o MODEL, the file to write");
     args->values[FLAG_STANDARDIZE] = NULL; /* a fit does that inside, and stays in the file's units */
+    if (!args->values[FLAG_KERNEL])
+        args->values[FLAG_KERNEL] = default_kernel(args);
     if (job_open(&j, args) && files_check_output(&j, output) &&
         job_check(&j, acgp_options_set_fit_progress(j.options, show_step, &w)) &&
         job_read(&j, args->operands[0]) && fit(&j)) {

@@ -59,13 +59,13 @@ enum {
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
-    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml and fit the default), matern52, an expression, or for a fit auto") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml the default), matern52, an expression, or auto (for fit the default)") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input; along dates, such as 6h or 1y") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
-    X(LIKELIHOOD, "likelihood", "NAME", GROUP_LIKELIHOOD, "gaussian (default), student, bernoulli, poisson or negative-binomial") \
+    X(LIKELIHOOD, "likelihood", "NAME", GROUP_LIKELIHOOD, "gaussian, student, bernoulli, poisson, negative-binomial or auto (the default under --kernel auto)") \
     X(SCALE, "scale", "S", GROUP_LIKELIHOOD, "of Student's t") \
     X(FREEDOM, "freedom", "N", GROUP_LIKELIHOOD, "the degrees of freedom of Student's t") \
     X(DISPERSION, "dispersion", "D", GROUP_LIKELIHOOD, "of the negative binomial, whose variance is mean + D mean^2") \
@@ -87,7 +87,7 @@ enum {
     X(MAX_SECONDS, "max-seconds", "S", GROUP_FIT | GROUP_TUNE, "give the best model that this time allows") \
     X(PRIORS, "priors", "weak|none", GROUP_FIT | GROUP_TUNE | GROUP_ROBUSTNESS, "weak (the default under staged) guards a fit of few rows; none is maximum likelihood") \
     X(RESTARTS, "restarts", "K", GROUP_FIT, "random starts beyond the automatic ones (default 0)") \
-    X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters as they are given") \
+    X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters that are given, and take the others from the scales of the data") \
     X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
     X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
     X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
