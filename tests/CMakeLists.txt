@@ -39,10 +39,10 @@ function(add_test_run label program)
 endfunction()
 
 # These run on every back end. The kit starts them in this order, so the longest come first.
-set(backend_suite default_fit outcomes fit iterative estimates maps rule predict values errors single ladder gradient probes targets
+set(backend_suite default_fit outcomes fit iterative entrants estimates maps rule predict values errors single ladder gradient probes targets
     replicates levels members simulation neighbours products properties)
 
-foreach(program ${backend_suite} process method seasons automatic forecasts cli bench model_file tables forms wrapped packed pictures faults threads openblas)
+foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms wrapped packed pictures faults threads openblas)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()
