@@ -163,8 +163,8 @@ def timeline(runs: Runs) -> Iterator[str]:
     )
     fitted(runs, "million")
     jobs = {
-        "the default fit of kin40k": f"fit {made(runs, 'kin40k')}",
-        "the default fit of a million rows": "fit million.npy",
+        "a fit of kin40k by `matern32`": f"fit {made(runs, 'kin40k')}",
+        "the same of a million rows": "fit million.npy",
         "a million predictions with variances": "predict million.model million.npy",
     }
     found = {
