@@ -129,7 +129,7 @@ def test_quiet_rows_do_not_rule_out_a_loud_one():
     varied, even = (
         Ours(varying_noise=on).fit(x, y).predict([[0.2]], return_std=True)[1] for on in (True, False)
     )
-    assert 0.4 / 100 < (varied / even) ** 2 < 0.1
+    assert 2 / 100 < (varied / even) ** 2 < 0.1  # half a row of the hundred, at two deviations
 
 
 def test_filling_agrees_with_the_command(rows, command, tmp_path):

@@ -62,13 +62,32 @@ static double noise_so_far(const search *s, const acgp_model *model, int64_t row
     return model->prior->noise + (s->varying.of_rows ? s->varying.of_rows[model->rows.index[row]] : 0);
 }
 
-/* Rows with equal targets may have no error at all. That shows only that a new one seldom leaves their value:
- * by Jeffreys's estimate, as often as half a row does. */
-static double least_square_of(const held_out *h, int64_t i) {
+/* A held-out row's squared error over its variance. */
+static double surprise_of(const outcome *o, int64_t i) {
+    gaussian predicted = o->held.parts[i].warped;
+    return predicted.variance > 0
+               ? square(strided_get(o->model->source.y, o->held.rows[i], 0) - predicted.mean) /
+                     predicted.variance
+               : 1;
+}
+
+/* A new row may be loud where all the known ones are quiet. By Jeffreys's estimate that happens as often as
+ * to half a row, and it is taken to be as loud as the loudest. This is its squared error over its variance,
+ * which is how many usual rows it counts as. */
+static double unseen_rows(const outcome *o) {
+    double loudest = 1;
+    for (int64_t i = 0; i < o->held.count; i++)
+        loudest = fmax(loudest, surprise_of(o, i));
+    return loudest / 2;
+}
+
+/* Rows with equal targets may have no error at all, which shows only that a new one seldom leaves their
+ * value. */
+static bool is_tied(const held_out *h, int64_t i) {
     for (int64_t other = 0; other < h->count; other++)
         if (other != i && h->targets[other] == h->targets[i])
-            return 0.5 / (double)h->count;
-    return least_square;
+            return true;
+    return false;
 }
 
 /* Each held-out row's noise so far, times its squared error over its variance, as a share of their mean. */
@@ -79,16 +98,12 @@ static levelled squared_errors(const search *s, const outcome *o, double *mean) 
     double *squares = errors.columns ? errors.columns + errors.data.inputs * h->count : NULL;
     *mean = 0;
     for (int64_t i = 0; squares && i < h->count; i++) {
-        gaussian predicted = h->parts[i].warped;
-        squares[i] =
-            (noise_so_far(s, model, h->rows[i]) + 1e-100) *
-            (predicted.variance > 0
-                 ? square(strided_get(model->source.y, h->rows[i], 0) - predicted.mean) / predicted.variance
-                 : 1);
+        squares[i] = (noise_so_far(s, model, h->rows[i]) + 1e-100) * surprise_of(o, i);
         *mean += squares[i] / (double)h->count;
     }
+    double unseen = unseen_rows(o) / (double)h->count;
     for (int64_t i = 0; squares && i < h->count; i++)
-        squares[i] = fmax(least_square_of(h, i), squares[i] / *mean);
+        squares[i] = fmax(is_tied(h, i) ? unseen : least_square, squares[i] / *mean);
     return errors;
 }
 
@@ -171,7 +186,7 @@ static outcome try_scaling(search *s, outcome *even, const learnt *l, varying_no
     *factor = (varying_noise){l->noise.model, l->noise.shift - log(even->model->prior->noise + 1e-100),
                               l->noise.most};
     outcome unmixed = scaled_entrant(s, even, l, factor);
-    factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even);
+    factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even, unseen_rows(even));
     held_out_free(&unmixed.held);
     return scaled_entrant(s, even, l, factor);
 }

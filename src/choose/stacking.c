@@ -160,8 +160,8 @@ void stacking_weigh(search *s, outcome *all, int count, double *weights) {
     weigh(s, all, count, 0, weights);
 }
 
-double stacking_hedge(search *s, outcome *rival, outcome *incumbent) {
+double stacking_hedge(search *s, outcome *rival, outcome *incumbent, double least_rows) {
     double weights[2];
-    weigh(s, (outcome[]){*incumbent, *rival}, 2, 0.5, weights);
+    weigh(s, (outcome[]){*incumbent, *rival}, 2, least_rows, weights);
     return *weights;
 }

@@ -14,9 +14,9 @@ enum { MOST_ENTRANTS = 4 };
  * and gets all unless the evidence is against it, or another clearly beats it. */
 void stacking_weigh(search *s, outcome *all, int count, double *weights);
 bool stacking_is_constant(const outcome *o);
-/* The incumbent's weight beside one rival, under Jeffreys's prior, which never makes it 0. Both have their
+/* The incumbent's weight beside one rival, under a prior that gives each so many rows. Both have their
  * held-out rows. */
-double stacking_hedge(search *s, outcome *rival, outcome *incumbent);
+double stacking_hedge(search *s, outcome *rival, outcome *incumbent, double least_rows);
 
 /* Where only one of two can stay. To win `clearly` is to win by a standard error. */
 bool stacking_prefers(search *s, outcome *rival, outcome *incumbent);
