@@ -246,6 +246,14 @@ TEST(an_early_stop_allows_for_residuals_that_stay) {
     ck_assert_double_lt(number(cJSON_GetObjectItem(out, "checks")->child, "worst"), 1);
 }
 
+/* The evidence is a little for the constant, which a mixture would therefore give most of its weight. */
+TEST(a_class_keeps_the_kernel_that_clearly_beats_a_constant) {
+    const cJSON *out =
+                    json_of(run("acgp-bench audit --check plain-classes --seed 8100228 --repeats 1 --json")),
+                *check = cJSON_GetObjectItem(out, "checks")->child;
+    ck_assert(number(check, "flagged") == 0 && number(check, "worst") < 0.1);
+}
+
 /* It multiplies by ones. */
 TEST(the_product_is_right_and_is_counted_once_for_each_pair_of_rows) {
     cJSON *out = json_of(

@@ -73,12 +73,16 @@ static void enrol_with_draws(search *s, roll *r, outcome *o, double weight) {
     enrol(r, o, weight, false);
 }
 
-/* Returns the heaviest. */
-static int prune(const search *s, const outcome *all, int count, double *weights) {
+/* Returns the heaviest. Where only one can stay, that is the best alone, which need not have had the most
+ * weight in a mixture. */
+static int prune(search *s, outcome *all, int count, double *weights) {
     int heaviest = 0;
     double total = 0;
     for (int k = 0; k < count; k++)
         heaviest = weights[k] > weights[heaviest] ? k : heaviest;
+    for (int k = 0; k < count && !may_be_member(s, &all[heaviest]); k++)
+        if (k != heaviest && weights[k] > 0 && stacking_prefers(s, &all[k], &all[heaviest]))
+            heaviest = k;
     for (int k = 0; k < count; k++)
         total += weights[k] *=
             k == heaviest || (weights[k] >= least_member_weight && may_be_member(s, &all[k]) &&
