@@ -110,7 +110,8 @@ def fits(runs: Runs) -> Iterator[str]:
     yield (
         f"In [the audit](../methods/audit.md), with `--repeats 200`, {found['within']:,} of "
         f"{found['compared']:,} results of shortcuts are within their tolerance, {found['far']} are off by "
-        f"more than three times that, and {found['broken']} break an invariance."
+        f"more than three times that, and {found['broken']} break an invariance or a check against the "
+        "truth."
     )
 
 
