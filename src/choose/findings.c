@@ -121,18 +121,14 @@ void findings_of_series(const search *s, acgp_model *model, acgp_model *pilot, c
 }
 
 static const char *character_of(const kernel *k) {
-    term_kind first = k->terms->kind;
     if (k->term_count > 1)
         return term_smoothness[k->terms[1].kind] < 1 ? "a smooth function with rough detail"
                                                      : "separate effects of the inputs with a joint one";
-    return !term_decays(first)          ? "a constant with noise"
-           : term_smoothness[first] < 1 ? "a rough function"
-           : term_smoothness[first] > 3 ? "a very smooth function"
-                                        : "a fairly smooth function";
+    return term_decays(k->terms->kind) ? "a fairly smooth function" : "a constant with noise";
 }
 
 void findings_of_table(acgp_model *model) {
-    enum { CHARACTERS = 6 };
+    enum { CHARACTERS = 4 };
     const char *names[CHARACTERS + 1];
     double weights[CHARACTERS + 1] = {0};
     int count = 0;
