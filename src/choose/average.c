@@ -12,8 +12,7 @@ typedef struct {
     int count;
 } roll;
 
-/* Members share their rows, which a likelihood's regressions do not. */
-static bool may_be_member(const search *s, const outcome *o) {
+bool average_may_have(const search *s, const outcome *o) {
     return o->model && o->model->info.method == ACGP_METHOD_EXACT &&
            o->model->rows.count == s->rows.data.rows && !o->model->prior->likelihood;
 }
@@ -60,11 +59,12 @@ static void enrol(roll *r, outcome *o, double weight, bool drawn) {
 /* A draw that cannot be factored leaves its share to the optimum. */
 static void enrol_with_draws(search *s, roll *r, outcome *o, double weight) {
     double share = weight * o->around.share / POSTERIOR_DRAWS;
-    int wanted = may_be_member(s, o) && share * POSTERIOR_DRAWS >= least_member_weight ? o->around.count : 0;
+    int wanted =
+        average_may_have(s, o) && share * POSTERIOR_DRAWS >= least_member_weight ? o->around.count : 0;
     for (int k = 0; k < wanted && !search_is_over(s); k++) {
         outcome drawn = search_fit(
             s, (attempt){prior_copy(o->around.draws[k]), o->seen, .as_it_is = true, .may_fail = true});
-        if (may_be_member(s, &drawn)) {
+        if (average_may_have(s, &drawn)) {
             enrol(r, &drawn, share, true);
             weight -= share;
         }
@@ -80,13 +80,13 @@ static int prune(search *s, outcome *all, int count, double *weights) {
     double total = 0;
     for (int k = 0; k < count; k++)
         heaviest = weights[k] > weights[heaviest] ? k : heaviest;
-    for (int k = 0; k < count && !may_be_member(s, &all[heaviest]); k++)
+    for (int k = 0; k < count && !average_may_have(s, &all[heaviest]); k++)
         if (k != heaviest && weights[k] > 0 && stacking_prefers(s, &all[k], &all[heaviest]))
             heaviest = k;
     for (int k = 0; k < count; k++)
         total += weights[k] *=
-            k == heaviest || (weights[k] >= least_member_weight && may_be_member(s, &all[k]) &&
-                              may_be_member(s, &all[heaviest]));
+            k == heaviest || (weights[k] >= least_member_weight && average_may_have(s, &all[k]) &&
+                              average_may_have(s, &all[heaviest]));
     for (int k = 0; k < count; k++)
         weights[k] /= total;
     return heaviest;

@@ -94,19 +94,17 @@ static outcome fit_from_single(search *s, const outcome *from, int which) {
     return o;
 }
 
-/* Only exact Gaussian models can be members of one. */
-static bool takes_rivals(search *s, const acgp_model *single, int64_t most_rows) {
-    return single && single->info.evaluations && !single->prior->likelihood &&
-           single->info.method == ACGP_METHOD_EXACT && single->rows.count == s->rows.data.rows &&
-           single->rows.count <= most_rows && !search_is_over(s);
+static bool takes_rivals(search *s, const outcome *single, int64_t most_rows) {
+    return average_may_have(s, single) && single->model->info.evaluations && s->rows.data.rows <= most_rows &&
+           !search_is_over(s);
 }
 
 acgp_model *table_fit(search *s) {
     outcome all[KERNELS] = {family_fit(s, search_prior(s, "matern32"))};
     noise_learn(s, all);
-    if (takes_rivals(s, all->model, RIVAL_ROWS))
+    if (takes_rivals(s, all, RIVAL_ROWS))
         all[SMOOTH_AND_ROUGH] = fit_from_single(s, all, SMOOTH_AND_ROUGH);
-    if (s->rows.data.inputs > 1 && takes_rivals(s, all->model, ADDITIVE_ROWS))
+    if (s->rows.data.inputs > 1 && takes_rivals(s, all, ADDITIVE_ROWS))
         all[ADDITIVE] = fit_from_single(s, all, ADDITIVE);
     all[CONSTANT] = average_constant(s, all);
     acgp_model *model = average_of(s, all, KERNELS, advice_find(s, all));
