@@ -70,15 +70,34 @@ static double target_of(const search *s, const acgp_model *model, int64_t row) {
     return s->targets.whole && !s->asked.earlier ? round(target) : target;
 }
 
+/* With room for so many rows, and none yet. */
+static held_out with_room(int64_t room, fault *f) {
+    held_out h = {.parts = host_alloc(f, room, sizeof *h.parts),
+                  .targets = host_alloc(f, room, 4 * sizeof(double)),
+                  .worth = 1};
+    if (h.targets) {
+        h.units = h.targets + room;
+        h.log_chances = h.units + room;
+        h.errors = h.log_chances + room;
+    }
+    return h;
+}
+
+held_out held_out_copy(const held_out *from, fault *f) {
+    held_out h = with_room(from->count, f);
+    for (; h.parts && h.targets && !f->status && h.count < from->count; h.count++) {
+        h.parts[h.count] = from->parts[h.count];
+        h.targets[h.count] = from->targets[h.count];
+        h.units[h.count] = from->units[h.count];
+    }
+    return h;
+}
+
 /* Of the selected target. It frees the forecasts, but for the first target's rows. */
 static void append(const search *s, const acgp_model *model, forecasts f, held_out *h) {
-    int64_t room = f.count * min64(model->info.targets, REVIEWED_TARGETS);
     if (!h->rows) {
-        *h = (held_out){0, f.rows, host_alloc(s->fault, room, sizeof *h->parts),
-                        host_alloc(s->fault, room, 4 * sizeof(double)), .worth = 1};
-        h->units = h->targets ? h->targets + room : NULL;
-        h->log_chances = h->targets ? h->units + room : NULL;
-        h->errors = h->targets ? h->log_chances + room : NULL;
+        *h = with_room(f.count * min64(model->info.targets, REVIEWED_TARGETS), s->fault);
+        h->rows = f.rows;
     }
     double unit =
         spread_of(data_with_target(&s->rows.data, model->target).y.values, s->rows.data.rows).deviation;

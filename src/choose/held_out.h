@@ -9,6 +9,8 @@
 const held_out *held_out_of(search *s, outcome *o);
 /* The same by leaving rows out, whatever the search's horizon. To be freed. */
 held_out held_out_rows(search *s, const outcome *o);
+/* Of its parts and targets, to be changed, rescored and freed. It has no count with a fault. */
+held_out held_out_copy(const held_out *from, fault *f);
 /* From parts that have been changed. */
 void held_out_rescore(const search *s, const outcome *o, held_out *h);
 

@@ -163,15 +163,9 @@ static outcome scaled_entrant(search *s, outcome *even, const learnt *l, const v
                  {even->around.occam - l->freedom, even->around.freedom + l->freedom},
                  .bend_ratio = even->bend_ratio};
     const held_out *h = &even->held;
-    o.held = (held_out){h->count, NULL, host_copy(s->fault, h->parts, h->count, sizeof *h->parts),
-                        host_copy(s->fault, h->targets, h->count, 4 * sizeof(double)), .worth = 1};
-    if (s->fault->status) {
-        o.held.count = 0;
+    o.held = held_out_copy(h, s->fault);
+    if (s->fault->status)
         return o;
-    }
-    o.held.units = o.held.targets + h->count;
-    o.held.log_chances = o.held.units + h->count;
-    o.held.errors = o.held.log_chances + h->count;
     for (int64_t i = 0; i < h->count; i++)
         o.held.parts[i].warped.variance *= varying_level(factor, l->left_out[i]);
     held_out_rescore(s, &o, &o.held);
