@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.base import clone
 
 from ._errors import InputError
-from ._prior import Floats, Prior
+from ._prior import Floats, Prior, is_gaussian
 
 _CHUNK = 256
 
@@ -58,7 +58,7 @@ class Callback:
     ) -> tuple[Prior, Any]:
         """Its prior, and the rows' own noise. Only a Gaussian row can have a white part of its own."""
         prior, white = self.prior(scale, mean), self.white(x) * scale
-        if likelihood in ("auto", "gaussian"):
+        if is_gaussian(likelihood):
             return prior, noise + white
         if np.ptp(white) > 1e-9 * white.max():
             raise InputError("a classifier's kernel needs the same white part at every row")

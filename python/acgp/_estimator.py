@@ -14,6 +14,7 @@ from ._data import Exposed, on_device
 from ._errors import InputError
 from ._kernels import require_kernel
 from ._model import Machine, Model
+from ._prior import is_gaussian
 from ._reports import FitStep
 
 DEFAULT_ALPHA = 1e-10
@@ -144,8 +145,7 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return str(self.kernel or ("matern32" if any(of_one_kernel) else "auto"))
 
     def _asks_for_gaussian(self) -> bool:
-        """Unless the kernel "auto" finds classes or counts."""
-        return self.likelihood in ("auto", "gaussian")
+        return is_gaussian(self.likelihood)
 
     def __sklearn_is_fitted__(self) -> bool:
         return "_model" in vars(self)

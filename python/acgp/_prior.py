@@ -16,6 +16,16 @@ Floats = NDArray[np.float64]
 Values = dict[str, Floats]
 
 
+def likelihood_code(name: object) -> int:
+    """Its acgp_likelihood, of which "auto" is -1."""
+    return choice("likelihood", name, ("auto", *LIKELIHOODS)) - 1
+
+
+def is_gaussian(likelihood: str) -> bool:
+    """Unless the kernel "auto" finds classes or counts."""
+    return likelihood in ("auto", "gaussian")
+
+
 @dataclass
 class Prior:
     """What is None is left to the library. `limits` maps a name to bounds, or to None to fix it."""
@@ -31,7 +41,7 @@ class Prior:
 
     def create(self, context: Context) -> Handle:
         prior = context.create("prior", "prior_create", context.pointer, self.expression.encode())
-        prior.set("likelihood", choice("likelihood", self.likelihood, ("auto", *LIKELIHOODS)) - 1)
+        prior.set("likelihood", likelihood_code(self.likelihood))
         if self.as_scikit_learn and self.likelihood == "bernoulli":
             prior.set("laplace", True)
         if self.noise is not None:

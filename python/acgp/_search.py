@@ -20,7 +20,7 @@ from ._kernels import Translation
 from ._library import lib
 from ._likelihood import work_of
 from ._model import Machine, Model
-from ._prior import Floats, read_parameters, set_parameter
+from ._prior import Floats, is_gaussian, read_parameters, set_parameter
 from ._reports import FitStep
 from ._settings import FitSettings
 
@@ -100,9 +100,7 @@ def callback_objective(
         factor, weights = model.dense()
         inverse = scipy.linalg.cho_solve((factor, True), np.eye(len(factor)), check_finite=False)
         covariance, slopes = callback.kernel(x[model.row_index], eval_gradient=True)
-        pull = (
-            0 if likelihood in ("auto", "gaussian") else _pull_of_mode(covariance, factor, inverse, weights)
-        )
+        pull = 0 if is_gaussian(likelihood) else _pull_of_mode(covariance, factor, inverse, weights)
         return model.info.lml, np.tensordot(
             (weights + 2 * pull) @ weights.T - weights.shape[1] * inverse, slopes
         ) / 2

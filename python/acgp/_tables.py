@@ -11,8 +11,8 @@ import numpy as np
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._frames import KINDS
-from ._library import LIKELIHOODS, ColumnStruct, lib
-from ._prior import Floats
+from ._library import ColumnStruct, lib
+from ._prior import Floats, likelihood_code
 
 Path = str | os.PathLike[str]
 _ROLES = ("input", "target", "noise", "unused", "exposure")
@@ -76,7 +76,7 @@ def _reader(context: Context, settings: dict[str, Any]) -> Handle:
             items = value if isinstance(value, Sequence) and not isinstance(value, str) else [value]
             reader.set(name, ",".join(map(str, items)).encode())
         elif name == "likelihood":
-            reader.set(name, choice(name, value, ("auto", *LIKELIHOODS)) - 1)
+            reader.set(name, likelihood_code(value))
         elif name in _CHOICES:
             reader.set(name, choice(name, {True: "yes", False: "no"}.get(value, value), _CHOICES[name]))
         elif name in _NUMBERS:
