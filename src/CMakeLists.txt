@@ -3,11 +3,7 @@ file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c likeli
      iterative/*.c adaptive/*.c observe/*.c optimise/*.c model/*.c prepare/*.c objective/*.c solver/*.c solver/*/*.c select/*.c diagnose/*.c fit/*.c choose/*.c
      io/*.c io/table/*.c plot/*.c)
 list(FILTER sources EXCLUDE REGEX "cpu/(vector|tiles)\\.c$")
-if(NOT ACGP_HAVE_ZIP)
-  list(FILTER sources EXCLUDE REGEX "xlsx\\.c$")
-endif()
 add_library(acgp_objects OBJECT ${sources})
-set_source_files_properties(io/unicode.c io/table/codec.c io/table/zip.c PROPERTIES COMPILE_DEFINITIONS "${ACGP_FORMATS}")
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
 set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS
                             "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")

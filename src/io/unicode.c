@@ -5,11 +5,8 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <wctype.h>
-
-#ifdef ACGP_HAVE_UTF8PROC
 #include <utf8proc.h>
-#endif
+#include <wctype.h>
 
 /* The length of the character at `at`, or 0 if it is malformed. */
 static size_t decode(const char *at, size_t left, uint32_t *code) {
@@ -111,7 +108,6 @@ static size_t unseen(const char *at) {
 
 /* To normal form C, in place. A text that would not fit stays as it is. */
 static void compose(char *text, size_t size) {
-#ifdef ACGP_HAVE_UTF8PROC
     enum { MOST_CODES = 1024 };
     char any = 0;
     for (const char *at = text; *at; at++)
@@ -125,9 +121,6 @@ static void compose(char *text, size_t size) {
                      length = count > 0 && count <= MOST_CODES ? utf8proc_reencode(codes, count, form) : -1;
     if (length > 0 && (size_t)length < size)
         memcpy(text, codes, length + 1);
-#else
-    (void)text, (void)size;
-#endif
 }
 
 bool utf8_level(const char *text, char *out, size_t size) {

@@ -2,11 +2,7 @@
 add_library(fuzz_support OBJECT file.c)
 target_link_libraries(fuzz_support PUBLIC acgp_internal)
 
-set(targets table packed npy kernel model)
-if(ACGP_HAVE_ZIP)
-  list(APPEND targets sheet)
-endif()
-foreach(target ${targets})
+foreach(target table packed npy kernel model sheet)
   string(REPLACE packed table source ${target}) # the two differ only in their corpus
   add_executable(fuzz_${target} ${source}.c)
   target_link_libraries(fuzz_${target} PRIVATE fuzz_support)

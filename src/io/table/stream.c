@@ -50,10 +50,3 @@ void stream_damaged(const stream *s, bool cut_short) {
     fault_set(s->origin->fault, ACGP_ERROR_DATA, "its %s data is %s; fetch the file again", s->format,
               cut_short ? "cut short" : "damaged");
 }
-
-void stream_not_built(const stream *s, const char *package) {
-    fault_set(s->origin->fault, ACGP_ERROR_DATA,
-              "it is %s, and this libacgp was built without %s; install that and build again, or give the "
-              "table as CSV",
-              s->format, package);
-}

@@ -35,9 +35,7 @@ bool stream_starts_with(const stream *s, const char *bytes, size_t size);
 bool stream_count(stream *s, size_t bytes);
 /* Fails if a table that grows by so many bytes would leave the machine short of memory. */
 bool stream_room_for(const stream *s, double bytes);
-/* These fail. */
 void stream_damaged(const stream *s, bool cut_short);
-void stream_not_built(const stream *s, const char *package);
 
 /* Each sets up `s` and returns true, if the stream below it is of its kind. */
 bool codec_open(stream *s);

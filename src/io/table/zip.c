@@ -1,7 +1,6 @@
 /* A zip archive's one table, or the workbook that the archive is. */
 #include "io/table/stream.h"
 
-#ifdef ACGP_HAVE_ZIP
 #include "base/text.h"
 #include "io/table/xlsx.h"
 
@@ -109,33 +108,24 @@ static void close_archive(stream *s) {
     free(a);
 }
 
-static void open_zip(stream *s) {
+bool zip_stream_open(stream *s) {
+    if (!stream_starts_with(s->below, "PK\3\4", 4) && !stream_starts_with(s->below, "PK\5\6", 4))
+        return false;
+    s->format = "zip or spreadsheet";
     archive *a = s->state = host_alloc(s->origin->fault, 1, sizeof *a);
     if (!a)
-        return;
+        return true;
     s->read = read_archive;
     s->close = close_archive;
     if (!(a->zip = open_archive(s, a)))
         stream_damaged(s, false);
     else if (xlsx_read(s, a->zip, &a->sheet))
-        return;
+        return true;
     else if (zip_name_locate(a->zip, "content.xml", 0) >= 0 ||
              zip_name_locate(a->zip, "[Content_Types].xml", 0) >= 0)
         fault_set(s->origin->fault, ACGP_ERROR_DATA,
                   "it is a spreadsheet or a document, but not xlsx; save the table as xlsx or CSV");
     else
         open_member(s, a);
-}
-#else
-static void open_zip(stream *s) {
-    stream_not_built(s, "libzip-dev and libexpat1-dev");
-}
-#endif
-
-bool zip_stream_open(stream *s) {
-    if (!stream_starts_with(s->below, "PK\3\4", 4) && !stream_starts_with(s->below, "PK\5\6", 4))
-        return false;
-    s->format = "zip or spreadsheet";
-    open_zip(s);
     return true;
 }
