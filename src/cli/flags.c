@@ -116,11 +116,11 @@ static void print_commands(FILE *out, const char *program, const command *comman
     fprintf(out, "\n\"%s COMMAND --help\" lists a command's flags.\n", program);
 }
 
-/* A list that is given twice is joined. The text lasts as long as the program. */
+/* A list, whose placeholder has a comma, is joined if it is given twice. The text lasts as long as the
+ * program. */
 static void set_value(arguments *args, flag which, const char *value) {
     static char *joined[FLAGS];
-    bool is_list = which == FLAG_FIX || which == FLAG_BOUNDS || which == FLAG_MISSING ||
-                   which == FLAG_INPUTS || which == FLAG_DATES || which == FLAG_KEEP;
+    bool is_list = table[which].placeholder && strchr(table[which].placeholder, ',');
     char *both = NULL;
     if (is_list && args->values[which] && asprintf(&both, "%s,%s", args->values[which], value) >= 0) {
         free(joined[which]);

@@ -277,3 +277,14 @@ TEST(too_many_levels_are_given_as_the_reason) {
     ck_assert(finished.status == 0 && !strstr(finished.err, "every row") &&
               !strstr(finished.err, "--categorical"));
 }
+
+TEST(a_list_that_is_given_twice_adds_up) {
+    const char *path = write_text("table", "a,\"b, c\",d,e,y,z\n1,2,3,4,5,6\n2,4,1,7,3,9\n");
+    cJSON *out =
+        json_of(run("acgp fit %s --ignore a --ignore 'b, c' --categorical d --categorical e --target y "
+                    "--target z --no-optimize --json -o /dev/null",
+                    path));
+    const char *inputs = keep(cJSON_PrintUnformatted(cJSON_GetObjectItem(out, "inputs")), free);
+    ck_assert_str_eq(inputs, "[\"d=1\",\"d=3\",\"e=4\",\"e=7\"]");
+    ck_assert_int_eq(cJSON_GetArraySize(cJSON_GetObjectItem(out, "targets")), 2);
+}

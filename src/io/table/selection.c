@@ -48,11 +48,21 @@ static int find_column(const heading *h, const char *text, size_t length, fault 
     return found < 0 ? ABSENT : found;
 }
 
+/* Of the next item. A name may hold commas, so the longest name that the list starts with is taken. */
+static size_t item_length(const heading *h, const char *list) {
+    size_t length = strcspn(list, ",");
+    for (int i = 0; h->names && i < h->count; i++) {
+        size_t own = strlen(h->names[i]);
+        if (own > length && !strncasecmp_l(list, h->names[i], own, text_locale()) && strchr(",", list[own]))
+            length = own;
+    }
+    return length;
+}
+
 column_list select_list(const heading *h, const char *list, fault *f) {
-    bool whole = list && (find_name(h, list) >= 0 || !*list);
     column_list found = {.positions = host_alloc(f, list ? strlen(list) + 1 : 1, sizeof(int))};
     for (const char *at = list; at && *at && !f->status;) {
-        size_t length = whole ? strlen(at) : strcspn(at, ",");
+        size_t length = item_length(h, at);
         found.positions[found.count] = find_column(h, at, length, f);
         found.count += !f->status;
         at += length + (at[length] != '\0');

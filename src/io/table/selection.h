@@ -37,7 +37,7 @@ typedef struct {
     int count, *positions; /* to be freed */
 } column_list;
 
-/* The columns of a list with commas, unless the whole of it is one name. */
+/* The columns of a list with commas. */
 column_list select_list(const heading *h, const char *list, fault *f);
 /* Sets the schema's positions to those in this file. */
 void select_columns(const purpose *p, const heading *h, fault *f);
