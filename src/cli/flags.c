@@ -1,9 +1,12 @@
 #include "cli/flags.h"
 
+#include "base/controls.h"
+
 #include <acgp/acgp.h>
 #include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -20,15 +23,20 @@ static const struct {
     unsigned groups;
 } table[FLAGS] = {FLAG_LIST(FLAG_ROW)};
 
+void print_error(const char *format, va_list values) {
+    char message[PATH_MAX + 1024];
+    vsnprintf(message, sizeof message, format, values);
+    controls_mask(message);
+    fprintf(stderr, "error: %s\n", message);
+}
+
 void usage_error(arguments *args, const char *format, ...) {
     if (args->bad)
         return;
     args->bad = true;
     va_list values;
     va_start(values, format);
-    fputs("error: ", stderr);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
+    print_error(format, values);
     va_end(values);
 }
 

@@ -2,6 +2,7 @@
 #ifndef ACGP_CLI_FLAGS_H
 #define ACGP_CLI_FLAGS_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -145,6 +146,8 @@ typedef struct {
 /* Runs the command that argv names, among those before the one with no name, and returns the exit status. */
 int run_command(const char *program, const command *commands, int argc, char **argv);
 
+/* On standard error, without any control characters that a file has put into it. */
+void print_error(const char *format, va_list values) __attribute__((format(printf, 1, 0)));
 /* Reports the first usage error. */
 void usage_error(arguments *args, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

@@ -12,9 +12,7 @@ bool job_fail(job *j, const char *format, ...) {
     va_list values;
     va_start(values, format);
     progress_clear();
-    fputs("error: ", stderr);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
+    print_error(format, values);
     va_end(values);
     j->exit_status = EXIT_FAILURE;
     return false;

@@ -307,6 +307,17 @@ TEST(control_codes_reach_no_terminal) {
     CONTAINS(shown.err, "a?31m, b?cba");
 }
 
+TEST(kept_control_codes_reach_only_a_file) {
+    const char *model =
+                   fit("t,\033[2Jx,y\n2020-01-01,1,1\n2020-01-02,5,2\n2020-01-03,2,4\n", "--no-optimize"),
+               *points = write_text("new", "t,\033[2Jx,note\n2020-01-04,1,a\033]0;b\a\n");
+    const char *piped = run("acgp predict %s %s --keep all | cat", model, points).out;
+    CONTAINS(piped, "t,\\u001b[2Jx,note,mean,std\n2020-01-04,1,\"a\\u001b]0;b\\u0007\",");
+    CONTAINS(run("acgp predict %s --ahead 1", model).err, "the future of \"?[2Jx\"");
+    run("acgp predict %s %s --keep note -o %s", model, points, scratch_path("out"));
+    CONTAINS(read_bytes(scratch_path("out"), NULL), "a\033]0;b\a");
+}
+
 /* Its columns are what that release took them for. */
 LOOP_TEST(a_released_model_reads_as_it_was_trained, 6) {
     static const char *const tables[] = {"comment-above.dat", "id-column.csv",   "month-name.csv",
