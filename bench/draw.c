@@ -50,7 +50,8 @@ int command_draw(arguments *args) {
     if (args->bad)
         return EXIT_USAGE;
     replacement r;
-    if (replace_begin(&r, path) && replace_end(&r, write_table(r.file, rows, (int)inputs, seed)))
+    if (replace_begin(&r, path, (audience){0}) &&
+        replace_end(&r, write_table(r.file, rows, (int)inputs, seed)))
         return EXIT_SUCCESS;
     fprintf(stderr, "error: cannot write %s: %s\n", path, strerror(errno));
     return EXIT_FAILURE;

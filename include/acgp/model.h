@@ -329,7 +329,8 @@ ACGP_API acgp_status acgp_model_plot(acgp_model *model, const char **svg);
 /** The same for a stretch of its time input. An end that is not finite is left as it would be. */
 ACGP_API acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper, const char **svg);
 
-/** A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. */
+/** A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. The
+ * file holds the model's rows, so it is no more readable than the files that they were read from. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);
 ACGP_API acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model);
 /** The same format in memory. *size is the room in `bytes`, and becomes the room needed; with NULL bytes,

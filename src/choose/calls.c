@@ -59,6 +59,7 @@ static void finish(const fit_request *r, acgp_model *model) {
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
     model->doubts_gaps = r->earlier ? r->earlier->doubts_gaps : r->data->fills;
     model->doubts_marked_gaps = r->earlier ? r->earlier->doubts_marked_gaps : model->doubts_marked_gaps;
+    model->audience = r->earlier ? r->earlier->audience : r->data->audience;
     model->info.seconds = clock_seconds() - r->start_time;
 }
 

@@ -23,7 +23,7 @@ static bool check_output(job *j, const char *path) {
     if (exists && !S_ISREG(output.st_mode) && !S_ISDIR(output.st_mode))
         return true; /* a pipe can be opened only once */
     replacement trial;
-    if (!replace_begin(&trial, path))
+    if (!replace_begin(&trial, path, (audience){0}))
         return job_fail(j, "cannot write %s: %s", path, strerror(errno));
     replace_end(&trial, false);
     return true;
@@ -43,7 +43,7 @@ void files_write(job *j, const char *path, void (*put)(FILE *out, const void *co
     sigemptyset(&interrupt);
     sigaddset(&interrupt, SIGINT);
     replacement r;
-    bool written = replace_begin(&r, path);
+    bool written = replace_begin(&r, path, (audience){0});
     sigprocmask(SIG_BLOCK, written && r.temporary[0] ? &interrupt : NULL, &before);
     if (written) {
         put(r.file, content);

@@ -3,6 +3,7 @@
 #define ACGP_DATA_H
 
 #include "backend/jobs.h"
+#include "base/audience.h"
 #include "base/fault.h"
 
 enum { MAX_INPUTS = 1 << 16, MAX_TARGETS = 1 << 14 };
@@ -35,6 +36,7 @@ struct acgp_data {
     void *owned;
     /* For data from a file: how its columns became inputs, and where its rows were if any were dropped. */
     blob schema;
+    audience audience;
     bool standardized; /* so that a model of it is in no file's units, and keeps no schema */
     void *columns;     /* the public view, of src/io; one allocation */
     column_label (*label)(const acgp_data *data, int input); /* which can read that */

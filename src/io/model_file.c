@@ -60,7 +60,8 @@ acgp_status acgp_model_save(const acgp_model *model, const char *path) {
     void *bytes = host_alloc(f, size, 1);
     replacement r;
     if (bytes && !acgp_model_to_bytes(model, bytes, &size) &&
-        !(replace_begin(&r, path) && replace_end(&r, fwrite(bytes, 1, size, r.file) == size)))
+        !(replace_begin(&r, path, model->audience) &&
+          replace_end(&r, fwrite(bytes, 1, size, r.file) == size)))
         fault_set(f, ACGP_ERROR_IO, "cannot write %s: %s; any file that was there is unchanged", path,
                   strerror(errno));
     free(bytes);
@@ -224,10 +225,10 @@ acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model 
     size_t size = file ? read_all(file, &bytes, f) : 0;
     if (!file || ferror(file))
         fault_set(f, ACGP_ERROR_IO, "%s", strerror(errno));
+    if (file && !f->status && !acgp_model_from_bytes(context, bytes, size, model))
+        (*model)->audience = audience_of(fileno(file));
     if (file)
         fclose(file);
-    if (!f->status)
-        acgp_model_from_bytes(context, bytes, size, model);
     free(bytes);
     return fault_prefix(f, path);
 }

@@ -7,7 +7,23 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool replace_begin(replacement *r, const char *path) {
+/* With the old file's permissions, or the usual ones, less those that the audience lacks. A folder may give
+ * it another group than the process has, which shows only once it exists. */
+static FILE *create(const char *path, const struct stat *old, audience readers) {
+    struct stat made;
+    mode_t mode = old ? old->st_mode & 0777 : 0666;
+    int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode & audience_mode(readers, getegid()));
+    if (file >= 0 && fstat(file, &made) == 0)
+        fchmod(file, (old ? mode : made.st_mode) & audience_mode(readers, made.st_gid));
+    FILE *opened = file < 0 ? NULL : fdopen(file, "wb");
+    if (file >= 0 && !opened) {
+        close(file);
+        unlink(path);
+    }
+    return opened;
+}
+
+bool replace_begin(replacement *r, const char *path, audience readers) {
     struct stat old;
     bool exists = stat(path, &old) == 0;
     r->temporary[0] = '\0';
@@ -22,10 +38,8 @@ bool replace_begin(replacement *r, const char *path) {
         return false;
     for (int attempt = 0; !r->file && attempt < 1000 && (attempt == 0 || errno == EEXIST); attempt++) {
         snprintf(r->temporary, sizeof r->temporary, "%s.%d-%d.tmp", r->path, (int)getpid(), attempt);
-        r->file = fopen(r->temporary, "wbxe");
+        r->file = create(r->temporary, exists ? &old : NULL, readers);
     }
-    if (r->file && exists)
-        fchmod(fileno(r->file), old.st_mode & 0777);
     return r->file;
 }
 

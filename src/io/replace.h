@@ -2,6 +2,8 @@
 #ifndef ACGP_REPLACE_H
 #define ACGP_REPLACE_H
 
+#include "base/audience.h"
+
 #include <limits.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -12,7 +14,7 @@ typedef struct {
 } replacement;
 
 /* These return false, with errno set, on failure. */
-bool replace_begin(replacement *r, const char *path);
+bool replace_begin(replacement *r, const char *path, audience readers);
 /* Puts what was written in place if `keep` is set, and otherwise discards it. */
 bool replace_end(replacement *r, bool keep);
 

@@ -133,6 +133,7 @@ struct acgp_model {
     model_rows rows;
     model_sites sites;
     model_nearby nearby;
+    audience audience; /* of its rows */
     blob schema;       /* how a table's columns became inputs; only src/io looks inside */
     int *level_counts; /* from it: for each input, how many levels of text start there; or NULL if none do */
     notes notes;

@@ -171,3 +171,23 @@ TEST(what_a_file_cannot_hold_is_not_dropped_silently) {
     FAILS(acgp_model_save(conditioned(prior, data_of(make_sample(5, 1, 1))), scratch_path("model")),
           ACGP_ERROR_ARGUMENT, "mean function");
 }
+
+static const char *mode_of(const char *path) {
+    return run("stat -c %%a %s", path).out;
+}
+
+/* The first is over no file, and the others over one that anyone may read. */
+LOOP_TEST(a_model_is_no_more_readable_than_its_table, 4) {
+    const char *mode = (const char *[]){"600", "600", "640", "644"}[_i], *path = scratch_path("private"),
+               *table = write_text("table", "x,y\n1,2\n3,5\n"), *copy = scratch_path("copy");
+    run("umask 022; rm -f %s; [ %d = 0 ] || touch %s; chmod %s %s; acgp fit %s -o %s", path, _i, path, mode,
+        table, table, path);
+    ck_assert_str_eq(mode_of(path), text("%s\n", mode));
+    acgp_model *model;
+    OK(acgp_model_load(context, path, &model));
+    run("touch %s; chmod 644 %s", copy, copy);
+    OK(acgp_model_save(keep_model(model), copy));
+    ck_assert_str_eq(mode_of(copy), text("%s\n", mode));
+    run("cat %s | acgp fit - -o %s; rm %s", table, path, table);
+    ck_assert_str_eq(mode_of(path), "600\n");
+}

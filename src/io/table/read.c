@@ -28,6 +28,8 @@ static acgp_data *read_once(const errand *e, const acgp_reader *reader, remedies
     if (t && input_open(&in, e->path, reader->sheet, f))
         (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
     acgp_data *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (data)
+        data->audience = audience_of(in.origin.descriptor);
     if (t && !data)
         table_destroy(t);
     input_close(&in);

@@ -63,6 +63,7 @@ acgp_status acgp_data_fill(const acgp_data *data, const acgp_model *model, acgp_
     *filled = t && !f->status ? table_finish(t, &p, f) : NULL;
     if (*filled) {
         (*filled)->has_exposure = data->has_exposure;
+        (*filled)->audience = data->audience;
         require_all_rows(*filled, f);
     } else if (t) {
         table_destroy(t);
