@@ -154,6 +154,7 @@ typedef struct {
     acgp_likelihood likelihood;
     int exposed; /**< whether its counts came with exposures. Points without one have 1, with a warning */
     int varying_noise;
+    int partial; /**< whether its fit was interrupted. Loading such a model draws a warning */
 } acgp_model_info;
 
 /** An effect of a trend, by generalised least squares on the rows of the fit. */

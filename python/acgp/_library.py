@@ -88,7 +88,7 @@ class ModelInfo(c.Structure):
         (c.c_char_p, "reason"),
         (c.c_int, "targets method iterations head_rank members transform time_input series"),
         (c.c_char_p, "findings"),
-        (c.c_int, "gaussian likelihood exposed varying_noise"),
+        (c.c_int, "gaussian likelihood exposed varying_noise partial"),
     )
 
 

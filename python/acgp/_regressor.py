@@ -107,6 +107,7 @@ class GaussianProcessRegressor(KernelTrainer):
     head_rank_ : int, the count of inducing points beneath the neighbours, or 0
     reason_ : str, for the method, if there was a choice
     converged_ : bool
+    partial_ : bool, whether the fit was interrupted
     verdict_, verdicts_ : Verdict, from leave-one-out, of the first target and of each
     """
 
@@ -205,6 +206,10 @@ class GaussianProcessRegressor(KernelTrainer):
     @property
     def varying_noise_(self) -> bool:
         return bool(self._fitted().info.varying_noise)
+
+    @property
+    def partial_(self) -> bool:
+        return bool(self._fitted().info.partial)
 
     @property
     def filled_cells_(self) -> int:

@@ -5,8 +5,10 @@
 #include <string.h>
 
 bool engine_ready(engine *e) {
-    if (!e->fault->status && atomic_load(&e->interrupted) && atomic_exchange(&e->interrupted, false))
+    if (!e->fault->status && atomic_load(&e->interrupted) && atomic_exchange(&e->interrupted, false)) {
+        e->was_interrupted = true;
         fault_set(e->fault, ACGP_ERROR_CANCELLED, "interrupted");
+    }
     if (e->due > 0 && clock_seconds() > e->due)
         fault_set(e->fault, ACGP_ERROR_CANCELLED, "out of time");
     return !e->fault->status;

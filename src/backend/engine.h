@@ -20,7 +20,8 @@ typedef struct {
     backend_state *state;
     backend_traits traits;
     atomic_bool interrupted;
-    double due; /* unless it is 0, work past this time on the clock is cancelled. Not for MPI */
+    bool was_interrupted; /* which outlasts a recovery, until the next fit starts */
+    double due;           /* unless it is 0, work past this time on the clock is cancelled. Not for MPI */
 
     struct {
         buffer *buffers;

@@ -60,6 +60,7 @@ static void finish(const fit_request *r, acgp_model *model) {
     model->doubts_gaps = r->earlier ? r->earlier->doubts_gaps : r->data->fills;
     model->doubts_marked_gaps = r->earlier ? r->earlier->doubts_marked_gaps : model->doubts_marked_gaps;
     model->audience = r->earlier ? r->earlier->audience : r->data->audience;
+    model->info.partial |= model->context->engine.was_interrupted;
     model->info.seconds = clock_seconds() - r->start_time;
 }
 
@@ -72,6 +73,7 @@ static acgp_status run_call(fit_request r, acgp_model **model) {
                        : (r.prior->automatic ? FITS_OF_A_CHOICE : 1) * plan_operations(r.data, r.options));
     if (!context_enter(context))
         return context->fault.status;
+    context->engine.was_interrupted = false;
     acgp_model *made = has_choice(&r) ? choose(&r) : fit_run(&r).model;
     if (made && !context->fault.status)
         finish(&r, made);

@@ -345,6 +345,7 @@ void search_finish(search *s, acgp_model *model, const observation *seen, double
     if (model->bend_ratio)
         model_forget_verdicts(model);
     diagnose_rows(model, s->rows.data.rows + s->rows.repeats);
+    model->info.partial = s->interrupted;
     if (s->hurried || s->interrupted)
         fault_warn(s->fault, s->interrupted ? BUDGET_INTERRUPTED : BUDGET_RAN_OUT);
 }

@@ -157,6 +157,7 @@ static void print_json(job *j, const char *const *names, bool just_fitted) {
     parameters_put_estimates(&out, j->model, names);
     json_integer(&out, "evaluations", info->evaluations);
     json_boolean(&out, "converged", info->converged);
+    json_boolean(&out, "partial", info->partial);
     if (just_fitted) {
         json_number(&out, "seconds", info->seconds);
         json_string(&out, "reason", info->reason);
@@ -210,7 +211,8 @@ void describe_model(job *j, bool just_fitted) {
     if (*info->reason)
         printf("          %s\n", info->reason);
     printf("fit       %s, %" PRId64 " evaluations",
-           info->converged     ? "converged"
+           info->partial       ? "partial, since it was interrupted"
+           : info->converged   ? "converged"
            : info->evaluations ? "not converged"
                                : "not optimised",
            info->evaluations);

@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool check_output(job *j, const char *path) {
+bool files_may_write(job *j, const char *path) {
     struct stat output, input;
     bool exists = stat(path, &output) == 0;
     for (int i = 0; exists && S_ISREG(output.st_mode) && i < j->args->operand_count; i++) {
@@ -30,7 +30,7 @@ static bool check_output(job *j, const char *path) {
 }
 
 bool files_check_output(job *j, const char *path) {
-    bool usable = j->follower || check_output(j, path);
+    bool usable = j->follower || files_may_write(j, path);
     if (!acgp_context_agree(j->context, usable ? ACGP_OK : ACGP_ERROR_IO))
         return true;
     j->exit_status = EXIT_FAILURE;

@@ -4,14 +4,18 @@
 #include "cli/progress.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 static acgp_context *volatile fitting;
+static volatile sig_atomic_t interrupted;
 
 static void interrupt(int number) {
     (void)number;
+    interrupted = 1;
     acgp_context_interrupt(fitting);
 }
 
@@ -36,6 +40,19 @@ static int show_step(void *user, const acgp_fit_step *step) {
     progress_show("%" PRId64 " rows, evaluation %" PRId64 ": log p(y) per row %.5f, noise %.3g, %.0f s",
                   step->rows, step->evaluations, step->lml / (double)step->rows, step->noise, step->seconds);
     return 0;
+}
+
+/* An interrupted fit leaves the old file, and saves its own model beside that. A device or a pipe has nothing
+ * to lose. If saving fails, the parameters are still shown. */
+static void save(job *j, const char *output) {
+    struct stat old;
+    char path[PATH_MAX + 16];
+    bool beside = interrupted && (stat(output, &old) != 0 || S_ISREG(old.st_mode));
+    snprintf(path, sizeof path, "%s%s", output, beside ? ".partial" : "");
+    if ((beside && !files_may_write(j, path)) || !job_check(j, acgp_model_save(j->model, path)))
+        j->quiet = false;
+    else if (beside)
+        fprintf(stderr, "note: the partial model is saved as %s; %s was not written\n", path, output);
 }
 
 /* The first Ctrl-C ends the search and keeps its best model. A second one ends the program. */
@@ -71,10 +88,10 @@ int command_fit(arguments *args) {
     if (job_open(&j, args) && files_check_output(&j, output) &&
         job_check(&j, acgp_options_set_fit_progress(j.options, show_step, &w)) &&
         job_read(&j, args->operands[0]) && fit(&j)) {
-        /* If saving fails, the parameters are still shown. */
-        if (!j.follower && !job_check(&j, acgp_model_save(j.model, output)))
-            j.quiet = false;
+        if (!j.follower)
+            save(&j, output);
         describe_model(&j, true);
     }
-    return job_close(&j);
+    int status = job_close(&j);
+    return interrupted ? 128 + SIGINT : status;
 }

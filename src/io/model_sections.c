@@ -128,6 +128,8 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "trend", put_trend, w);
     if (*model->info.findings)
         put_section(model, "findings", put_findings, w);
+    if (model->info.partial)
+        put_section(model, "partial", put_nothing, w);
     if (model->notes.count)
         put_section(model, "notes", put_notes, w);
 }
@@ -214,6 +216,12 @@ static void get_ceiling(wire_reader *r, acgp_model *model, fault *f) {
     model_set_observation(model, &share_observation);
 }
 
+static void get_partial(wire_reader *r, acgp_model *model, fault *f) {
+    (void)r;
+    model->info.partial = true;
+    fault_warn(f, "the model is partial, since its fit was interrupted; fit it again for the best one");
+}
+
 static void get_bend(wire_reader *r, acgp_model *model, fault *f) {
     (void)f;
     wire_get_words(r, &model->bend_ratio, 1);
@@ -264,23 +272,15 @@ typedef struct {
     void (*get)(wire_reader *r, acgp_model *model, fault *f);
 } section;
 
-static const section sections[] = {{"notes", get_notes},
-                                   {"neighbours", get_neighbours},
-                                   {"targets", get_targets},
-                                   {"iterations", get_iterations},
-                                   {"head", get_head},
-                                   {"members", members_get},
-                                   {"transform", get_transform},
-                                   {"likelihood", likelihood_get},
-                                   {"varying noise", noise_get},
-                                   {"noise levels", levels_get},
-                                   {"ceiling", get_ceiling},
-                                   {"bend", get_bend},
-                                   {"gaps", get_gaps},
-                                   {"findings", get_findings},
-                                   {"errors", get_errors},
-                                   {"trend", get_trend},
-                                   {NULL}};
+static const section sections[] = {{"notes", get_notes},         {"neighbours", get_neighbours},
+                                   {"targets", get_targets},     {"iterations", get_iterations},
+                                   {"head", get_head},           {"members", members_get},
+                                   {"transform", get_transform}, {"likelihood", likelihood_get},
+                                   {"varying noise", noise_get}, {"noise levels", levels_get},
+                                   {"ceiling", get_ceiling},     {"bend", get_bend},
+                                   {"gaps", get_gaps},           {"findings", get_findings},
+                                   {"errors", get_errors},       {"trend", get_trend},
+                                   {"partial", get_partial},     {NULL}};
 
 void sections_get(wire_reader *r, acgp_model *model, fault *f) {
     char *name = wire_get_text(r, f);

@@ -31,5 +31,6 @@ void budget_take_interruption(budget *b) {
     if (!engine_recover(b->engine))
         return;
     b->interrupted_at = budget_spent(b);
+    b->engine->was_interrupted = true;
     fault_warn(b->engine->fault, BUDGET_INTERRUPTED);
 }

@@ -181,8 +181,8 @@ TEST(a_closed_pipe_ends_quietly) {
 
 /* The fit would take minutes. The signal is sent once the program has installed its handler. The shell
  * that becomes it has one too, so the name is checked first. */
-TEST(ctrl_c_saves_the_best_model_so_far) {
-    const char *table = scratch_path("table"), *model = scratch_path("model");
+TEST(ctrl_c_leaves_the_old_model_and_saves_a_partial_one) {
+    const char *table = scratch_path("table"), *model = write_text("model", "the old one");
     run("awk 'BEGIN { srand(1); for (i = 0; i < 6000; i++) { x = 6 * rand(); print x \",\" sin(x) + rand() } "
         "}' >%s",
         table);
@@ -190,7 +190,13 @@ TEST(ctrl_c_saves_the_best_model_so_far) {
                            "until grep -q acgp /proc/$!/comm && grep -q '^SigCgt.*[2367abef]$' "
                            "/proc/$!/status; do sleep 0.02; done; kill -INT $!; wait $!",
                            table, model);
+    ck_assert_int_eq(finished.status, 130);
     CONTAINS(finished.err, "interrupted");
-    ck_assert(cJSON_IsFalse(cJSON_GetObjectItem(json_of(finished), "converged")));
-    ck_assert_double_ge(number(json_of(run("acgp show %s --json", model)), "rows_factored"), 256);
+    CONTAINS(finished.err, text("saved as %s.partial", model));
+    ck_assert_str_eq(read_bytes(model, NULL), "the old one");
+    ck_assert(cJSON_IsFalse(cJSON_GetObjectItem(parse_json(finished.out), "converged")));
+    outcome shown = run("acgp show %s.partial --json", model);
+    CONTAINS(shown.err, "the model is partial");
+    ck_assert(cJSON_IsTrue(cJSON_GetObjectItem(json_of(shown), "partial")));
+    ck_assert_double_ge(number(json_of(shown), "rows_factored"), 256);
 }
