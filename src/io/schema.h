@@ -22,7 +22,7 @@ typedef struct {
     int reading; /* 0 while it is open, or 1 plus the index among a cell's first two readings, or one of those
                     above */
     int level_count;
-    char **levels; /* in lower case, and sorted; each is one input. A target's are its two classes */
+    char **levels; /* case-folded, and sorted; each is one input. A target's are its two classes */
     bool categorical, dated, chosen; /* text, dates or an input because the user says so */
     bool filled;                     /* where it is missing, it is `fill`, or has no level */
     bool marked;                     /* and a further input is 1 there */

@@ -88,6 +88,8 @@ static const struct {
     {"k y\nred NA\ngreen NA\nred NA\nblue 4.5\nred 2.5\n", "", "k:it3 y:tn 5"},
     {"k,y\nA1,1\nB7,2\n\n12,3\nA1,4\nB7,5\n", "--categorical k", "k:it3 y:tn 5"},
     {"k,y\nZ\u00fcrich,1\nZu\u0308rich,2\nBern,3\n", "", "k:it2 y:tn 3"},
+    {"k,y\nStra\u00dfe,1\nSTRASSE,2\n\uff21,3\na,4\n\u03bf\u03b4\u03cc\u03c2,5\n\u039f\u0394\u038c\u03a3,6\n",
+     "", "k:it3 y:tn 6"},
     {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "", "d:in y:tn 3", "say --dates 'd'"},
     {"x,y\n7,1.5\n2,99\n3,2.5\n4,99\n5,3.5\n6,1.25\n1,2\n", "", "x:in y:tn 7", "say --missing 99"},
     {"site,lat,lon,zone\nweir,45.5,8.25,A\nx,y,,\n1,2,,\n3,4,,\n5,6,,\n", "", "x:in y:tn :un :un 3",
@@ -326,6 +328,15 @@ LOOP_TEST(a_released_model_reads_as_it_was_trained, 6) {
     cJSON *expected = parse_json(read_bytes(text("%s.json", stem), NULL));
     cJSON *got = json_of(run("acgp score %s.acgp " TABLES "/%s --json", stem, tables[_i]));
     CLOSE(number(got, "rmse"), number(expected, "rmse"), 1e-8);
+}
+
+/* The release took each of these for a level of its own, and its rows have the targets 1, 2, 3 and 4. */
+TEST(saved_levels_are_normalised_and_stay_apart) {
+    outcome found = run("printf 'k\\nMASSE\\nMa\u00dfe\\nSTRASSE\\nfin\\n' | acgp predict "
+                        "released/844d42c/levels.acgp - --json");
+    for (int i = 0; i < 4; i++)
+        NEAR(element(json_of(found), "mean", i), i + 1, 1e-3);
+    ck_assert_str_eq(found.err, "");
 }
 
 TEST(kept_text_stays_text) {

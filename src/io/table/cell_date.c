@@ -47,12 +47,6 @@ static const char *const formats[][3] = {
     {"%d/%b/%Y"},
 };
 
-static const char *skip_spaces(const char *at) {
-    while (utf8_space(at))
-        at += utf8_space(at);
-    return at;
-}
-
 static const char *add_fraction(const char *at, double *seconds) {
     if (*at != '.' && *at != ',')
         return at;
@@ -92,10 +86,10 @@ static double time_of_day(const char *text) {
     if (!at)
         return NAN;
     double seconds = 60 * time.tm_min + time.tm_sec;
-    at = skip_spaces(add_fraction(at, &seconds));
+    at = utf8_skip_spaces(add_fraction(at, &seconds));
     if (((*at | 0x20) == 'a' || (*at | 0x20) == 'p') && (at[1] | 0x20) == 'm' && time.tm_hour <= 12) {
         time.tm_hour = time.tm_hour % 12 + 12 * ((*at | 0x20) == 'p');
-        at = skip_spaces(at + 2);
+        at = utf8_skip_spaces(at + 2);
     }
     return 3600.0 * time.tm_hour + seconds - zone_offset(at);
 }
@@ -117,7 +111,7 @@ static double read_date(const char *text, const char *format, bool loosely, int 
         return NAN;
     if (*at && !utf8_same(at, "z"))
         seconds += *at == ',' || (*at | 0x20) == 't' || utf8_space(at)
-                       ? time_of_day(skip_spaces(at + !utf8_space(at)))
+                       ? time_of_day(utf8_skip_spaces(at + !utf8_space(at)))
                        : NAN;
     *short_year = is_short && !isnan(seconds) ? date.tm_year + 1900 : *short_year;
     return seconds;

@@ -16,7 +16,7 @@ bool cell_missing(const char *text) {
                                         "null",  "nat",   "?",      "-nan",  "#div/0!", "#value!",
                                         "#ref!", "#num!", "#name?", "#null!"};
     for (size_t i = 0; !digit(*text) && i < sizeof words / sizeof *words; i++)
-        if (utf8_same(text, words[i]))
+        if ((*text | 0x20) == (*words[i] | 0x20) && !strcasecmp_l(text, words[i], text_locale()))
             return true;
     return false;
 }

@@ -22,5 +22,6 @@ void collector_suggest(const collector *c, remedy_flag flag) {
 
 void collector_free(collector *c) {
     free(c->identifiers);
+    free(c->keys);
     free(c->doubts);
 }

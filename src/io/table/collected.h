@@ -29,6 +29,7 @@ typedef struct {
     int64_t reading_line; /* the line that settled it, or 0 if the user did */
     double *values;       /* NaN where missing; for text, the level's identifier, or -1 */
 
+    uint64_t *keys;   /* the hashes of a model's levels */
     int *identifiers; /* of the sorted levels, in order of appearance */
     size_t level_capacity, identifier_capacity;
     doubt *doubts;

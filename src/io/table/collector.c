@@ -1,5 +1,6 @@
 #include "io/table/collector.h"
 
+#include "base/random.h"
 #include "base/text.h"
 #include "io/table/doubts.h"
 #include "io/unicode.h"
@@ -31,6 +32,26 @@ static int find_level(const column *col, const char *level, bool *found) {
     }
     *found = false;
     return low;
+}
+
+/* A model's levels may be in an earlier release's form, so they are normalised once. Where that makes two of
+ * them one, the text's own spelling tells them apart. */
+static int find_saved_level(collector *c, const char *text, const char *level, fault *f) {
+    const column *col = c->column;
+    if (!c->keys && (c->keys = host_alloc(f, col->level_count, sizeof *c->keys))) {
+        for (int i = 0; i < col->level_count; i++) {
+            char key[MAX_LEVEL_BYTES];
+            utf8_level(col->levels[i], key, sizeof key);
+            c->keys[i] = hash_text(key);
+        }
+    }
+    int found = -1;
+    uint64_t key = hash_text(level);
+    for (int i = 0; c->keys && i < col->level_count; i++)
+        if (c->keys[i] == key &&
+            (found < 0 ? utf8_same(text, col->levels[i]) : utf8_lowers_to(text, col->levels[i])))
+            found = i;
+    return found;
 }
 
 static void check_for_stray_word(const collector *c, fault *f) {
@@ -85,15 +106,12 @@ static double level_of(collector *c, const char *text, int64_t line, fault *f) {
     bool found = false;
     if (c->names_rows)
         return -1;
-    /* A model of the first release may have levels that differ only in their spaces. */
-    int at = c->for_model && utf8_fold(text, level, sizeof level) ? find_level(c->column, level, &found) : 0;
-    if (found)
-        return at;
     if (!utf8_level(text, level, sizeof level))
         fault_set(f, ACGP_ERROR_DATA,
                   "line %" PRId64 ": %s holds a text of over %d bytes; leave the column out with --ignore",
-                  line, label_of(c->column).text, MAX_LEVEL_BYTES - 5);
-    at = find_level(c->column, level, &found);
+                  line, label_of(c->column).text, MAX_LEVEL_BYTES - 1);
+    int at = c->for_model ? find_saved_level(c, text, level, f) : find_level(c->column, level, &found);
+    found = found || (c->for_model && at >= 0);
     if (c->may_be_class && !found && c->column->level_count == 2) {
         fault_set(f, ACGP_ERROR_DATA,
                   "the target, %s, is text; choose a column of numbers with --target, or give the word that "

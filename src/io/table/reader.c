@@ -182,7 +182,7 @@ acgp_status acgp_read_cell(acgp_reader *reader, const char *text, const acgp_cel
         (kind == CELL_DATE ? cell_date : cell_number)(field, &r);
     if (!utf8_level(field, reader->level, sizeof reader->level))
         fault_set(f, ACGP_ERROR_DATA, "a text of over %d bytes cannot be a level; leave its column out",
-                  MAX_LEVEL_BYTES - 5);
+                  MAX_LEVEL_BYTES - 1);
     reader->cell = (acgp_cell){.missing = kind == CELL_MISSING,
                                .kind = public_kind(kind),
                                .values = {r.value[0], r.value[1]},
