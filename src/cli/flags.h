@@ -97,9 +97,9 @@ enum {
     X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
     X(QUANTILES, "quantiles", "P,Q", GROUP_PREDICT, "add the quantiles at these levels, such as 0.025,0.5,0.975") \
     X(COMPONENTS, "components", NULL, GROUP_PREDICT, "add a mean and a std for each part of the kernel's sum") \
-    X(AHEAD, "ahead", "N", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, the next N steps of a series") \
+    X(AHEAD, "ahead", "N", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, the next N steps of a series, up to 100,000,000") \
     X(NODES, "grid", "N[,M]", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, so many nodes along each input, over the rows' range") \
-    X(DRAWS, "draws", "K", GROUP_SAMPLE, "how many to draw (default 1)") \
+    X(DRAWS, "draws", "K", GROUP_SAMPLE, "how many to draw, up to 100,000 (default 1)") \
     X(BACKTEST, "backtest", "H", GROUP_SCORE, "in place of FILE, forecasts of H steps from earlier origins") \
     X(RANGE, "range", "LO:HI", GROUP_PLOT, "the part of a series or a curve to draw, in dates or numbers") \
     X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \

@@ -97,11 +97,22 @@ TEST(a_workbook_is_read_by_its_relationships) {
     CONTAINS(run("acgp lml " DATA_DIR "/small-train.csv --sheet 1").err, "workbook");
 }
 
+TEST(a_sheet_past_the_limits_is_not_called_damaged) {
+    const char *book = odd_workbook(), *folder = scratch_path("more");
+    run("install -D %s %s/p/u.xml; cd %s; zip -q %s p/u.xml; rm -r %s",
+        write_text("part", "<worksheet><row r='1048577'><c><v>1</v></c></row></worksheet>"), folder, folder,
+        book, folder);
+    CONTAINS(run("acgp lml %s", book).err, "limit of 1048576 rows");
+}
+
 static const char *const others[][2] = {{"PAR1\x15\x04", "Parquet"},
                                         {"ARROW1", "read_feather"},
                                         {" [\n {\"x\": 1}]", "it is JSON"},
                                         {"{\"x\": 1}\n{\"x\": 2}\n", "lines=True"},
-                                        {"\x89HDF\r\n", "HDF5"}};
+                                        {"\x89HDF\r\n", "HDF5"},
+                                        {"MATLAB 5.0 MAT-file, Platform: \xff", "MATLAB"},
+                                        {"RDX3\nX\n\xff", "R's .rda"},
+                                        {"SIMPLE  =                    T / conforms", "FITS"}};
 
 LOOP_TEST(other_formats_are_named, COUNT(others)) {
     CONTAINS(run("acgp lml %s", write_text("other", others[_i][0])).err, others[_i][1]);

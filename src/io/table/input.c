@@ -40,43 +40,48 @@ static bool add_layer(input *in) {
     return true;
 }
 
-/* The function of pandas that reads it, if the text is JSON. */
-static const char *json_reader(const stream *s) {
-    char text[sizeof s->head + 1] = "";
-    memcpy(text, s->head, s->head_size);
-    const char *at = text + (stream_starts_with(s, "\xef\xbb\xbf", 3) ? 3 : 0), *blanks = " \t\r\n";
-    at += strspn(at, blanks);
-    const char *next = *at ? at + 1 + strspn(at + 1, blanks) : at;
-    if (!(*at == '{' && *next == '"') && !(*at == '[' && *next && strchr("{[", *next)))
-        return NULL;
-    return *at == '{' && strstr(at, "\n{") ? "read_json(sys.argv[1], lines=True)" : "read_json(sys.argv[1])";
-}
+/* By their first bytes. Some come with the function of pandas that reads them. */
+static const struct {
+    const char *magic, *name, *reader;
+} others[] = {
+    // clang-format off
+    {"PAR1\x15", "Parquet", "read_parquet(sys.argv[1])"}, {"ARROW1", "Feather", "read_feather(sys.argv[1])"},
+    {"{\"", "JSON", "read_json(sys.argv[1])"}, {"[{", "JSON", "read_json(sys.argv[1])"},
+    {"[[", "JSON", "read_json(sys.argv[1])"}, {"<stata_dta>", "a Stata file", "read_stata(sys.argv[1])"},
+    {"\xd0\xcf\x11\xe0", "an old or an encrypted spreadsheet"}, {"\x89HDF", "HDF5 or NetCDF"},
+    {"CDF\1", "NetCDF"}, {"CDF\2", "NetCDF"}, {"SIMPLE=T", "a FITS file"}, {"$FL2", "an SPSS file"},
+    {"MATLAB5.0MAT", "a MATLAB .mat file"}, {"MATLAB7.3MAT", "a MATLAB .mat file"},
+    {"RDX2X", "R's .rda"}, {"RDX3X", "R's .rda"}, {"RDA2A", "R's .rda"}, {"RDA3A", "R's .rda"},
+    {"X\2", "R's .rds"}, {"X\3", "R's .rds"}, {"SQLiteformat3", "an SQLite database"},
+    {"%PDF-", "a PDF document"}
+    // clang-format on
+};
 
-static void refuse_other_formats(const input *in) {
-    const stream *s = in->top;
-    bool feather = stream_starts_with(s, "ARROW1", 6) || stream_starts_with(s, "FEA1\0", 5),
-         parquet = stream_starts_with(s, "PAR1\x15", 5);
-    const char *reader = s->separator ? NULL
-                         : parquet    ? "read_parquet(sys.argv[1])"
-                         : feather    ? "read_feather(sys.argv[1])"
-                                      : json_reader(s);
-    if (reader)
-        fault_set(in->fault, ACGP_ERROR_DATA,
-                  "it is %s, which is not read; give the CSV that this writes: python3 -c 'import pandas, "
-                  "sys; pandas.%s.to_csv(sys.stdout, index=False)' FILE",
-                  parquet   ? "Parquet"
-                  : feather ? "Feather"
-                            : "JSON",
-                  reader);
-    else if (stream_starts_with(s, "\xd0\xcf\x11\xe0", 4))
-        fault_set(in->fault, ACGP_ERROR_DATA,
-                  "it is an old or an encrypted spreadsheet; save it as plain xlsx or CSV");
-    else if (stream_starts_with(s, "\x89HDF", 4) || stream_starts_with(s, "CDF\1", 4) ||
-             stream_starts_with(s, "CDF\2", 4))
-        fault_set(in->fault, ACGP_ERROR_DATA,
-                  "it is HDF5 or NetCDF, which is not read; save the table as CSV or .npy");
-    else if (s->head_size >= 263 && memcmp(s->head + 257, "ustar", 5) == 0 && !s->head[99])
-        fault_set(in->fault, ACGP_ERROR_DATA,
+/* The bytes are compared without a byte-order mark, blanks and zeros. */
+static void refuse_other_formats(const stream *s, fault *f) {
+    char start[16] = "";
+    for (size_t i = stream_starts_with(s, "\xef\xbb\xbf", 3) ? 3 : 0, n = 0;
+         i < s->head_size && n + 1 < sizeof start; i++)
+        if (!strchr(" \t\r\n", s->head[i]))
+            start[n++] = (char)s->head[i];
+    for (size_t i = 0; !s->separator && i < sizeof others / sizeof *others; i++) {
+        if (strncmp(start, others[i].magic, strlen(others[i].magic)) != 0)
+            continue;
+        bool has_lines = *start == '{' && memmem(s->head, s->head_size, "\n{", 2);
+        if (others[i].reader)
+            fault_set(
+                f, ACGP_ERROR_DATA,
+                "it is %s, which is not read; give the CSV that this writes: python3 -c 'import pandas, "
+                "sys; pandas.%s.to_csv(sys.stdout, index=False)' FILE",
+                others[i].name, has_lines ? "read_json(sys.argv[1], lines=True)" : others[i].reader);
+        fault_set(f, ACGP_ERROR_DATA, "it is %s, which is not read; save the table as CSV, xlsx or .npy",
+                  others[i].name);
+    }
+    if (stream_starts_with(s, "FEA1\0", 5))
+        fault_set(f, ACGP_ERROR_DATA,
+                  "it is Feather, which is not read; save the table as CSV, xlsx or .npy");
+    if (s->head_size >= 263 && memcmp(s->head + 257, "ustar", 5) == 0 && !s->head[99])
+        fault_set(f, ACGP_ERROR_DATA,
                   "it is a tar archive; pipe one file in with \"tar -xOf ARCHIVE NAME |\", and give - for "
                   "the file");
 }
@@ -90,7 +95,7 @@ bool input_open(input *in, const char *path, const char *sheet, fault *f) {
     for (int layers = 0; layers <= MOST_LAYERS && add_layer(in);)
         layers++;
     if (!f->status)
-        refuse_other_formats(in);
+        refuse_other_formats(in->top, f);
     if (in->origin.sheet)
         fault_set(f, ACGP_ERROR_ARGUMENT, "it is no workbook, so it has no sheets; leave out --sheet");
     return !f->status;

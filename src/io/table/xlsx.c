@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <utf8proc.h>
 
 enum {
     MOST_ROWS = 1 << 20,
@@ -103,6 +104,10 @@ static void on_doctype(void *user, const char *name, const char *system, const c
 /* Returns whether the archive has that part. */
 static bool parse(workbook *w, const char *path, element_fn on_element) {
     zip_file_t *file = w->fault->status ? NULL : zip_fopen(w->zip, path, ZIP_FL_NOCASE);
+    if (!file && zip_name_locate(w->zip, path, ZIP_FL_NOCASE) >= 0)
+        fault_set(w->fault, ACGP_ERROR_DATA,
+                  "%.80s in it cannot be unpacked (%s); save it as plain xlsx or CSV", path,
+                  zip_strerror(w->zip));
     if (!file)
         return false;
     w->on_element = on_element;
@@ -151,7 +156,9 @@ static void in_links(workbook *w, const char *name, const char **attributes) {
         memcpy(w->strings_path, path, sizeof path);
     if (is(type, "/styles"))
         memcpy(w->styles_path, path, sizeof path);
-    if (is(type, "/worksheet") && w->worksheets.size < MOST_LINK_BYTES) {
+    if (w->worksheets.size > MOST_LINK_BYTES)
+        fault_set(w->fault, ACGP_ERROR_DATA, "it has more sheets than are read; save the table alone");
+    if (is(type, "/worksheet")) {
         const char *identifier = attribute(attributes, "Id");
         growing_text_add(&w->worksheets, identifier, strlen(identifier) + 1, w->fault);
         growing_text_add(&w->worksheets, path, strlen(path) + 1, w->fault);
@@ -194,17 +201,11 @@ static void in_workbook(workbook *w, const char *name, const char **attributes) 
 /* _x000D_ stands for what XML cannot hold, which is controls, and _x005F_ for a plain underscore. */
 static void unescape(char *text) {
     char *to = strstr(text, "_x");
-    for (const char *at = to; to && (*to = *at); to++, at++) {
-        bool escaped =
-            at[0] == '_' && at[1] == 'x' && strspn(at + 2, "0123456789abcdefABCDEF") == 4 && at[6] == '_';
-        long code = escaped ? strtol(at + 2, NULL, 16) : 0;
-        if (code > 0x7ff)
-            *to++ = (char)(0xe0 | code >> 12);
-        if (code > 0x7f)
-            *to++ = (char)(code > 0x7ff ? 0x80 | (code >> 6 & 0x3f) : 0xc0 | code >> 6);
-        if (escaped)
-            *to = (char)(code > 0x7f ? 0x80 | (code & 0x3f) : code < ' ' && code != '\r' ? ' ' : code);
-        at += escaped ? 6 : 0;
+    for (const char *at = to; to && (*to = *at);) {
+        bool escaped = !strncmp(at, "_x", 2) && strspn(at + 2, "0123456789abcdefABCDEF") == 4 && at[6] == '_';
+        int code = escaped ? (int)strtol(at + 2, NULL, 16) : 0;
+        to += escaped ? utf8proc_encode_char(code < ' ' && code != '\r' ? ' ' : code, (uint8_t *)to) : 1;
+        at += escaped ? 7 : 1;
     }
 }
 
@@ -308,8 +309,11 @@ static void end_cell(workbook *w) {
     else if (!*w->type || is(w->type, "n"))
         text = shown_number(w, text, shown);
     size_t before = w->out->fields.size;
-    if (!text || w->row < 1 || w->row > MOST_ROWS || w->column > MOST_COLUMNS ||
-        !sheet_text_put(w->out, w->row, (int)w->column, text, w->fault))
+    if (w->row > MOST_ROWS || w->column > MOST_COLUMNS)
+        fault_set(w->fault, ACGP_ERROR_DATA,
+                  "its sheet goes past a workbook's limit of %d rows and %d columns; save the table as CSV",
+                  MOST_ROWS, MOST_COLUMNS);
+    else if (!text || w->row < 1 || !sheet_text_put(w->out, w->row, (int)w->column, text, w->fault))
         stream_damaged(w->stream, false);
     stream_count(w->stream, w->out->fields.size - before);
 }
