@@ -13,7 +13,7 @@
 #include <string.h>
 #include <zlib.h>
 
-enum { NEWEST_VERSION = 3, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
+enum { NEWEST_VERSION = 4, HEADER_BYTES = 24, CHECKSUM_BYTES = 8 };
 
 static const unsigned char magic[8] = {0x89, 'A', 'C', 'G', 'P', '\r', '\n', 0x1a};
 

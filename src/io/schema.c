@@ -35,8 +35,18 @@ column schema_remove(schema *s, int index) {
 void schema_free(schema *s) {
     for (int i = 0; i < schema_columns(s); i++)
         column_free(&s->columns[i]);
+    for (int which = 0; which < REMEMBERED; which++)
+        free(s->remembered[which]);
     free(s->columns);
-    s->columns = NULL;
+    *s = (schema){0};
+}
+
+void schema_remember(schema *s, char *const *settings, fault *f) {
+    for (int which = 0; which < REMEMBERED; which++) {
+        free(s->remembered[which]);
+        s->remembered[which] =
+            settings[which] ? host_string(f, settings[which], strlen(settings[which])) : NULL;
+    }
 }
 
 int64_t schema_inputs(const schema *s) {
@@ -78,15 +88,32 @@ static void get_tail(wire_reader *r, schema *s) {
     }
 }
 
+static void put_text(wire_writer *w, const char *text) {
+    wire_put_blob(w, text ? text : "", text ? strlen(text) : 0);
+}
+
+static void put_memory(const schema *s, wire_writer *w) {
+    for (int which = 0; which < REMEMBERED; which++)
+        put_text(w, s->remembered[which]);
+}
+
+static void get_memory(wire_reader *r, schema *s, fault *f) {
+    for (int which = 0; which < REMEMBERED; which++) {
+        char *text = wire_get_text(r, f);
+        s->remembered[which] = text && *text ? text : (free(text), NULL);
+    }
+}
+
 static void put_schema(const schema *s, wire_writer *w) {
     wire_put_words(w, (int64_t[]){s->file_columns, s->input_columns}, 2);
     for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
-        wire_put_blob(w, name_of(c), strlen(name_of(c)));
+        put_text(w, c->name);
         wire_put_words(w, (int64_t[]){c->position, c->kind, c->reading, c->level_count}, 4);
         for (int level = 0; level < c->level_count; level++)
-            wire_put_blob(w, c->levels[level], strlen(c->levels[level]));
+            put_text(w, c->levels[level]);
     }
     put_tail(s, w);
+    put_memory(s, w);
 }
 
 static schema schema_of(const acgp_data *data, fault *f) {
@@ -208,6 +235,8 @@ schema schema_decode(blob bytes, int inputs, int targets, fault *f) {
         get_column(&r, &s.columns[i], file_columns, schema_role(&s, &s.columns[i]), f);
     if (r.left && s.columns) /* the files of releases up to 0.2.0 may have no tail */
         get_tail(&r, &s);
+    if (r.left && s.columns) /* from version 4 */
+        get_memory(&r, &s, f);
     if (r.bad || r.left || schema_inputs(&s) != inputs)
         fault_set(f, ACGP_ERROR_FORMAT, "the model's description of its columns is damaged");
     return s;

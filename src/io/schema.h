@@ -4,6 +4,7 @@
 #define ACGP_SCHEMA_H
 
 #include "core/data.h"
+#include "io/settings.h"
 
 #include <acgp/table.h>
 
@@ -23,9 +24,9 @@ typedef struct {
                     above */
     int level_count;
     char **levels; /* case-folded, and sorted; each is one input. A target's are its two classes */
-    bool categorical, dated, chosen; /* text, dates or an input because the user says so */
-    bool filled;                     /* where it is missing, it is `fill`, or has no level */
-    bool marked;                     /* and a further input is 1 there */
+    unsigned told; /* a bit for each setting that names it */
+    bool filled;   /* where it is missing, it is `fill`, or has no level */
+    bool marked;   /* and a further input is 1 there */
     double fill;
 } column;
 
@@ -34,8 +35,13 @@ typedef struct {
     int file_columns, input_columns;
     column *columns;
     int more_count;
-    bool exposure; /* is what stands in the place of the noise */
+    bool exposure;                /* is what stands in the place of the noise */
+    char *remembered[REMEMBERED]; /* the settings that the training file was read with; each may be NULL */
 } schema;
+
+static inline bool is_told(const column *c, setting which) {
+    return c->told >> which & 1;
+}
 
 static inline int schema_columns(const schema *s) {
     return s->columns ? s->input_columns + 2 + s->more_count : 0;
@@ -61,6 +67,8 @@ static inline int column_inputs(const column *c) {
 /* With room for the columns, none of which is yet in the file. */
 schema schema_create(int file_columns, int input_columns, int targets, fault *f);
 void schema_free(schema *s);
+/* Copies the first REMEMBERED of those settings. */
+void schema_remember(schema *s, char *const *settings, fault *f);
 int64_t schema_inputs(const schema *s);
 /* The input that it is, counted from 1, or 0. */
 int schema_first_date(const schema *s);

@@ -175,6 +175,23 @@ TEST(a_model_remembers_its_dotted_times) {
                      run("printf 'Time\\n10:10:10\\n' | acgp predict %s -", model).out);
 }
 
+/* Each later file has the training file's two good rows, in a form that needs the flag or else in a plain
+ * one. */
+static const char *const memories[][3] = {
+    {"x,y\n1,2\n3,5\n4,gone\n", "--missing gone", "x,y\n1,2\n7,gone\n3,5\n"},
+    {"x;y\n1000;2\n3;5\n", "--decimal comma", "x;y\n1.000;2\n3;5\n"},
+    {"t,y\n2020-03-04,2\n2020-07-01,5\n", "--date-order mdy", "t,y\n03/04/2020,2\n07/01/2020,5\n"},
+    {"k,y\n\xb3,2\nb,5\n", "--encoding windows-1250", "k,y\n\u0142,2\nb,5\n"},
+    {"a,b,c\n1,2\n3,5\n", "--skip 1", "a,b,c\n1,2\n3,5\n"},
+    {"a,b,c\n1,2\n3,5\n", "--skip 1", "1,2\n3,5\n"}};
+
+LOOP_TEST(a_model_remembers_its_flags, COUNT(memories)) {
+    const char *model = fit(memories[_i][0], text("%s --no-optimize --noise 1e-9", memories[_i][1]));
+    cJSON *out = json_of(run("acgp score %s %s --json", model, write_text("later", memories[_i][2])));
+    CLOSE(number(out, "rows"), 2, 0);
+    NEAR(number(out, "rmse"), 0, 1e-6);
+}
+
 TEST(periods_have_units) {
     const char *flags = "--kernel 'rbf*periodic(period=%s,columns=month)+se'";
     outcome good = run("acgp fit " TABLES "/monthly.csv %.30s1y%s -o %s --json", flags, flags + 32,

@@ -40,7 +40,7 @@ TEST(every_truncation_and_every_changed_byte_is_refused) {
     FAILS(acgp_model_load(context, write_text("empty", ""), &model), ACGP_ERROR_FORMAT,
           "not a libacgp model");
     FAILS(acgp_model_load(context, "/", &model), ACGP_ERROR_IO, "directory");
-    bytes[8] = 4;
+    bytes[8] = 5;
     FAILS(acgp_model_from_bytes(context, bytes, size, &model), ACGP_ERROR_FORMAT, "upgrade");
 }
 
@@ -54,7 +54,7 @@ static void seal(char *bytes, size_t size) {
 static void check_saved_as(const acgp_model *model, const char *fixture) {
     size_t size, saved_size;
     char *expected = read_bytes(fixture, &size);
-    expected[8] = 3;
+    expected[8] = 4;
     seal(expected, size);
     OK(acgp_model_save(model, scratch_path("model")));
     const char *saved = read_bytes(scratch_path("model"), &saved_size);

@@ -97,6 +97,14 @@ TEST(a_workbook_is_read_by_its_relationships) {
     CONTAINS(run("acgp lml " DATA_DIR "/small-train.csv --sheet 1").err, "workbook");
 }
 
+TEST(a_model_remembers_its_sheet) {
+    const char *book = odd_workbook(), *model = scratch_path("model");
+    json_of(run("acgp fit %s --sheet 2 --no-optimize -o %s --json", book, model));
+    outcome found = run("acgp score %s %s --json", model, book);
+    CLOSE(number(json_of(found), "rows"), 2, 0);
+    CONTAINS(found.err, "the model's, \"Short\"");
+}
+
 TEST(a_sheet_past_the_limits_is_not_called_damaged) {
     const char *book = odd_workbook(), *folder = scratch_path("more");
     run("install -D %s %s/p/u.xml; cd %s; zip -q %s p/u.xml; rm -r %s",

@@ -7,11 +7,9 @@
 
 body body_open(records *r, const layout *l, const purpose *p, int used) {
     const heading *h = &l->heading;
-    body b = {r, l, p, h->count, used, -1, -1};
-    while (b.width > 1 && h->spare[b.width - 1])
-        b.width--;
+    body b = {r, l, p, (int)max64(1, h->width), used, -1, -1};
     for (int i = 0; i < b.width; i++) {
-        b.last_key = h->kinds[i] == CELL_NUMBER || h->kinds[i] == CELL_DATE ? i : b.last_key;
+        b.last_key = h->at[i].kind == CELL_NUMBER || h->at[i].kind == CELL_DATE ? i : b.last_key;
         b.key = b.key < 0 ? b.last_key : b.key;
     }
     lines_rewind(r->lines, false);
@@ -22,14 +20,14 @@ body body_open(records *r, const layout *l, const purpose *p, int used) {
  * has been pushed along. And rows may lack a last column of such marks, if it is not read. */
 static bool has_width(const body *b, int filled) {
     const records *r = b->records;
-    const cell_kind *kinds = b->layout->heading.kinds;
+    const column *at = b->layout->heading.at;
     if (filled > b->width)
         return filled - b->width <= 2 * __builtin_popcountll(b->layout->found.row.values) &&
-               (kinds[b->width - 1] != CELL_TEXT || b->used < b->width) &&
+               (at[b->width - 1].kind != CELL_TEXT || b->used < b->width) &&
                cell_classify(r->fields[b->width]) == CELL_TEXT &&
-               (shape_kind(r->fields[b->width - 1]) == kinds[b->width - 1] ||
+               (shape_kind(r->fields[b->width - 1]) == at[b->width - 1].kind ||
                 cell_placeholder(r->fields[b->width - 1]));
-    return r->count >= b->width || (b->used <= r->count && kinds[r->count] == CELL_TEXT);
+    return r->count >= b->width || (b->used <= r->count && at[r->count].kind == CELL_TEXT);
 }
 
 static bool is_read(const body *b, int position) {
@@ -80,11 +78,10 @@ static void hold_back(body *b, shape line) {
         return;
     int at = fits && row.values & line.words ? __builtin_ctzll(row.values & line.words) : b->key;
     if (fits && at >= 0 && at < r->count) {
-        const char *name = b->layout->heading.names ? b->layout->heading.names[at] : "";
         text_format(b->word, sizeof b->word, "%s", r->fields[at]);
         text_format(b->fault, sizeof b->fault, "line %" PRId64 ": \"%.40s\" in %s is not %s", line.line,
-                    r->fields[at], label_of(&(column){(char *)name, at}).text,
-                    b->layout->heading.kinds[at] == CELL_DATE ? "a date" : "a finite number");
+                    r->fields[at], label_of(&b->layout->heading.at[at]).text,
+                    b->layout->heading.at[at].kind == CELL_DATE ? "a date" : "a finite number");
     } else {
         text_format(b->fault, sizeof b->fault, "line %" PRId64 " has %d fields, and the other rows have %d",
                     line.line, line.filled > b->width ? line.filled : line.count, b->width);
@@ -95,12 +92,12 @@ static void refuse(const body *b) {
     fault_set(b->records->fault, ACGP_ERROR_DATA, "%s; correct it%s", b->fault,
               *b->word ? " or leave it empty" : ", or quote a value that holds the separator");
     if (*b->word)
-        remedies_add(b->purpose->remedies, REMEDY_MISSING, "%s", b->word);
+        remedies_add(b->purpose->remedies, SET_MISSING, "%s", b->word);
     const heading *h = &b->layout->heading;
-    if (!h->names && !b->waiting.data_count && b->rows < ENDING_LINES) /* it may be the names */
-        remedies_add(b->purpose->remedies, REMEDY_SKIP, "%" PRId64, b->waiting.first - 1);
-    if (!*b->word && h->kinds[b->width - 1] == CELL_TEXT)
-        remedies_add(b->purpose->remedies, REMEDY_IGNORE, "%d", b->width);
+    if (!h->named && !b->waiting.data_count && b->rows < ENDING_LINES) /* it may be the names */
+        remedies_add(b->purpose->remedies, SET_SKIP, "%" PRId64, b->waiting.first - 1);
+    if (!*b->word && h->at[b->width - 1].kind == CELL_TEXT)
+        remedies_add(b->purpose->remedies, SET_IGNORE, "%d", b->width);
 }
 
 /* Results go line for line with the rows to predict at, so there a last row that is bad is refused too. */
@@ -112,8 +109,8 @@ static void finish(const body *b) {
                   "it holds two tables, from line %" PRId64 " to %" PRId64 " and from line %" PRId64
                   " to %" PRId64 "; save them apart",
                   b->layout->first_line, b->last_line, below->first_data, below->last_data);
-        remedies_add(b->purpose->remedies, REMEDY_MAX_ROWS, "%" PRId64, b->rows);
-        remedies_add(b->purpose->remedies, REMEDY_SKIP, "%" PRId64, b->last_line);
+        remedies_add(b->purpose->remedies, SET_MAX_ROWS, "%" PRId64, b->rows);
+        remedies_add(b->purpose->remedies, SET_SKIP, "%" PRId64, b->last_line);
     }
     if (*b->fault && below->first == b->last_line + 1 && (!b->rows || !b->purpose->with_targets) &&
         below->first_data == below->first)
@@ -143,7 +140,7 @@ static bool take_row(body *b, int filled) {
         b->within.last = b->waiting.last;
         b->waiting = (outside){0};
     }
-    if (filled > b->width && !b->purpose->reader->inputs && !b->purpose->for_model)
+    if (filled > b->width && !b->purpose->reader->given[SET_INPUTS] && !b->purpose->for_model)
         outside_add(&b->marks, (shape){b->records->line});
     b->rows++;
     b->last_line = b->records->lines->number;

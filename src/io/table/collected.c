@@ -12,12 +12,9 @@ void collector_keep_example(collector *c, const char *text, int64_t line) {
     text_format(c->example, sizeof c->example, "%s", text);
 }
 
-void collector_suggest(const collector *c, remedy_flag flag) {
-    const char *name = c->column->name;
-    if (c->is_input && !c->for_model && name && *name && strlen(name) < 30 && !strpbrk(name, ",'"))
-        remedies_add(c->remedies, flag, "%s", name);
-    else if (c->is_input && !c->for_model)
-        remedies_add(c->remedies, flag, "%d", c->column->position + 1);
+void collector_suggest(const collector *c, setting flag) {
+    if (c->is_input && !c->for_model)
+        remedies_add_column(c->remedies, flag, c->column);
 }
 
 void collector_free(collector *c) {

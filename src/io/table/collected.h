@@ -42,7 +42,7 @@ typedef struct {
 
 void collector_keep_example(collector *c, const char *text, int64_t line);
 /* Lists a flag that takes its column, if it is an input that the user is choosing. */
-void collector_suggest(const collector *c, remedy_flag flag);
+void collector_suggest(const collector *c, setting flag);
 /* Frees all but the values. */
 void collector_free(collector *c);
 

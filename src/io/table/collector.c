@@ -16,9 +16,9 @@ static void stray(const collector *c, const char *text, int64_t line, const char
     fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 ": \"%.40s\" in %s is not %s; correct it or leave it empty",
               line, text, label_of(c->column).text, expected);
     if (!strpbrk(text, "123456789"))
-        remedies_add(c->remedies, REMEDY_MISSING, "%s", text);
-    collector_suggest(c, REMEDY_IGNORE);
-    collector_suggest(c, REMEDY_CATEGORICAL);
+        remedies_add(c->remedies, SET_MISSING, "%s", text);
+    collector_suggest(c, SET_IGNORE);
+    collector_suggest(c, SET_CATEGORICAL);
 }
 
 /* Where the level is, or would go. */
@@ -55,15 +55,15 @@ static int find_saved_level(collector *c, const char *text, const char *level, f
 }
 
 static void check_for_stray_word(const collector *c, fault *f) {
-    if (c->numbers > c->words && !c->column->categorical && !c->is_class)
+    if (c->numbers > c->words && !is_told(c->column, SET_CATEGORICAL) && !c->is_class)
         stray(c, c->example, c->example_line, "a number, as most of the column is", f);
 }
 
 /* A level of one row says nothing of any other, and a new row would have none. */
 static bool names_rows(const collector *c) {
     const column *col = c->column;
-    return c->is_input && !c->for_model && !col->categorical && !col->chosen && col->level_count >= 10 &&
-           10L * col->level_count > 7 * (c->words + c->numbers);
+    return c->is_input && !c->for_model && !is_told(col, SET_CATEGORICAL) && !is_told(col, SET_INPUTS) &&
+           col->level_count >= 10 && 10L * col->level_count > 7 * (c->words + c->numbers);
 }
 
 static bool insert_level(collector *c, int at, const char *level, fault *f) {
@@ -76,7 +76,7 @@ static bool insert_level(collector *c, int at, const char *level, fault *f) {
         fault_set(f, ACGP_ERROR_DATA,
                   "%s is text with more than %d levels, such as \"%.40s\"; merge them into fewer",
                   label_of(col).text, MAX_LEVELS, level);
-        collector_suggest(c, REMEDY_IGNORE);
+        collector_suggest(c, SET_IGNORE);
         return false;
     }
     if (!host_reserve(f, &col->levels, &c->level_capacity, count + 1, sizeof(char *)) ||
@@ -149,7 +149,8 @@ static bool read_date(collector *c, const char *text, readings *r) {
     *r = (readings){.value = {time, time, time}};
     if (!isnan(time))
         return true;
-    if (!cell_date(text, r) && !((col->dated || c->for_model) && cell_date_if_told(text, c->for_model, r)))
+    if (!cell_date(text, r) &&
+        !((is_told(col, SET_DATES) || c->for_model) && cell_date_if_told(text, c->for_model, r)))
         return false;
     if (r->short_year)
         note_year(c, r->short_year);
@@ -206,7 +207,7 @@ static void suspect_lone_word(const collector *c, fault *f) {
     int words = 0;
     for (int i = 0; i < col->level_count; i++)
         words += cell_classify(col->levels[i]) != CELL_NUMBER;
-    if (words == 1 && col->level_count > 3 && c->words && !col->categorical &&
+    if (words == 1 && col->level_count > 3 && c->words && !is_told(col, SET_CATEGORICAL) &&
         !strpbrk(c->example, "0123456789,'"))
         fault_warn(f,
                    "%s is read as text, though \"%s\" is the only word among its numbers; if that stands for "
@@ -239,7 +240,7 @@ void collectors_finish(collector *all, int count, char separator, int64_t rows, 
                        "; their predictions are an average over its levels, with the spread between those in "
                        "the std",
                        label_of(c->column).text, c->unseen, c->example, c->example_line);
-        if (2 * c->near_numbers > c->words && !c->column->categorical && !c->names_rows)
+        if (2 * c->near_numbers > c->words && !is_told(c->column, SET_CATEGORICAL) && !c->names_rows)
             fault_warn(
                 f,
                 "%s is read as %d levels of text, though values such as \"%s\" start like numbers or dates",

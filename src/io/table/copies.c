@@ -2,23 +2,19 @@
 
 #include "base/text.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 void copies_open(copies *c, const acgp_reader *reader, const heading *h, fault *f) {
-    if (!reader->keep || f->status)
+    if (!reader->given[SET_KEEP] || f->status)
         return;
-    bool all = strcmp(reader->keep, "all") == 0;
+    bool all = strcmp(reader->given[SET_KEEP], "all") == 0;
     c->columns = all ? (column_list){.positions = host_alloc(f, h->count, sizeof(int))}
-                     : select_list(h, reader->keep, f);
-    for (int i = 0; all && c->columns.positions && i < h->count; i++)
-        if (!i || !h->spare || !h->spare[i])
-            c->columns.positions[c->columns.count++] = i;
+                     : select_list(h, reader->given[SET_KEEP], f);
+    for (int i = 0; all && c->columns.positions && i < h->width; i++)
+        c->columns.positions[c->columns.count++] = i;
     for (int i = 0; i < c->columns.count; i++) {
         int position = c->columns.positions[i];
         char number[16];
         text_format(number, sizeof number, "%d", position + 1);
-        copies_add(c, h->names && *h->names[position] ? h->names[position] : number, f);
+        copies_add(c, *h->at[position].name ? h->at[position].name : number, f);
     }
 }
 

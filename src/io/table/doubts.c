@@ -14,6 +14,12 @@ static bool is_date(const collector *c) {
     return c->column->kind == CELL_DATE;
 }
 
+static int asked_reading(const collector *c) {
+    return c->column->kind == CELL_TEXT
+               ? 0
+               : choice_of(c->reader->given[is_date(c) ? SET_DATE_ORDER : SET_DECIMAL]);
+}
+
 static bool is_possible(const collector *c, int reading) {
     return !c->ruled_out[reading - 1] && (reading < READINGS || is_date(c));
 }
@@ -53,7 +59,7 @@ static int rule_out(collector *c, readings r, int64_t line, int *first) {
 
 double doubts_choose(collector *c, int64_t row, readings r, const char *text, int64_t line, fault *f) {
     if (!c->reading)
-        c->reading = is_date(c) ? (int)c->reader->date_order : (int)c->reader->decimal;
+        c->reading = asked_reading(c);
     int first = 1;
     if (!c->reading && rule_out(c, r, line, &first) < 2)
         settle(c, first);
@@ -152,7 +158,7 @@ static void ask(const collector *c, fault *f) {
                                          : "the day or the month first");
     for (int reading = 1; reading <= READINGS; reading++)
         if (is_possible(c, reading))
-            remedies_add(c->remedies, is_date(c) ? REMEDY_DATE_ORDER : REMEDY_DECIMAL, "%s",
+            remedies_add(c->remedies, is_date(c) ? SET_DATE_ORDER : SET_DECIMAL, "%s",
                          values[is_date(c)][reading - 1]);
 }
 
@@ -182,7 +188,9 @@ void doubts_resolve(collector *all, int count, char separator, int64_t rows, fau
                 ask(c, f);
         }
     }
-    for (const collector *c = all; c < all + count; c++)
+    for (const collector *c = all; c < all + count; c++) {
+        int reading = c->reading ? c->reading : asked_reading(c);
         if (c->column->reading != READING_CLOCK)
-            c->column->reading = c->reading == READINGS ? READING_YEAR_FIRST : c->reading;
+            c->column->reading = reading == READINGS ? READING_YEAR_FIRST : reading;
+    }
 }

@@ -1,25 +1,24 @@
 #include "io/table/gaps.h"
 
+#include "base/text.h"
 #include "io/table/cell.h"
 #include "io/unicode.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-gaps gaps_parse(const char *list, fault *f) {
-    size_t room = list ? strlen(list) + 1 : 0;
-    gaps g = {.at = list ? host_alloc(f, room, sizeof(gap) + 1) : NULL};
-    for (char *rest = g.at ? memcpy(g.at + room, list, room) : NULL, *word; (word = strsep(&rest, ","));) {
+gaps gaps_parse(const char *list, const char *more, fault *f) {
+    size_t room = (list ? strlen(list) + 1 : 0) + (more ? strlen(more) + 1 : 0);
+    gaps g = {.at = room ? host_alloc(f, room, sizeof(gap) + 1) : NULL};
+    char *rest = g.at ? (char *)(g.at + room) : NULL;
+    if (rest)
+        text_format(rest, room, "%s%s%s", list ? list : "", list && more ? "," : "", more ? more : "");
+    for (char *word; (word = strsep(&rest, ","));) {
         readings r;
         word = utf8_trim(word, strlen(word));
         g.at[g.count++] = (gap){.word = word, .number = cell_number(word, &r) ? r.value[0] : NAN};
     }
     return g;
-}
-
-void gaps_free(gaps *g) {
-    free(g->at);
 }
 
 /* A file in single holds the nearest float. */

@@ -11,12 +11,11 @@ typedef struct {
 
 typedef struct {
     int count;
-    gap *at;
+    gap *at; /* to be freed */
 } gaps;
 
-/* From a list with commas, which may be NULL. */
-gaps gaps_parse(const char *list, fault *f);
-void gaps_free(gaps *g);
+/* From two lists with commas, either of which may be NULL. */
+gaps gaps_parse(const char *list, const char *more, fault *f);
 bool gaps_have_number(const gaps *g, double value);
 bool gaps_have_text(const gaps *g, const char *text);
 

@@ -25,7 +25,7 @@ static size_t read_file(stream *s, void *to, size_t size) {
 /* Puts a stream on top: the file itself, or whatever unpacks the present top. Returns false if nothing does.
  */
 static bool add_layer(input *in) {
-    stream *s = in->fault->status ? NULL : host_alloc(in->fault, 1, sizeof *s);
+    stream *s = in->origin.fault->status ? NULL : host_alloc(in->origin.fault, 1, sizeof *s);
     if (!s)
         return false;
     s->origin = &in->origin;
@@ -86,8 +86,8 @@ static void refuse_other_formats(const stream *s, fault *f) {
                   "the file");
 }
 
-bool input_open(input *in, const char *path, const char *sheet, fault *f) {
-    *in = (input){.fault = f, .origin = {f, .sheet = sheet}};
+bool input_open(input *in, const char *path) {
+    fault *f = in->origin.fault;
     in->origin.descriptor =
         strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (in->origin.descriptor < 0)
@@ -107,6 +107,6 @@ void input_close(input *in) {
         if (s->close)
             s->close(s);
     }
-    if (in->fault && in->origin.descriptor >= 0)
+    if (in->origin.descriptor >= 0)
         close(in->origin.descriptor);
 }

@@ -5,13 +5,12 @@
 #include "io/table/stream.h"
 
 typedef struct {
-    fault *fault;
     origin origin;
     stream *top; /* whose head is the table's */
 } input;
 
 /* It refuses the formats that it knows not to be tables. Safe to close after a failure. */
-bool input_open(input *in, const char *path, const char *sheet, fault *f);
+bool input_open(input *in, const char *path);
 void input_close(input *in);
 
 #endif

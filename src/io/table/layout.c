@@ -15,7 +15,7 @@
 bool layout_is_comment(const layout *l, const records *r) {
     if (!records_marked(r))
         return records_are_rule(r);
-    return !(l->heading.kinds[0] == CELL_TEXT && shape_may_be_row(r) && r->count == l->heading.count);
+    return !(l->heading.at[0].kind == CELL_TEXT && shape_may_be_row(r) && r->count == l->heading.count);
 }
 
 /* Of a column's cells in the first rows. */
@@ -121,8 +121,8 @@ static bool first_is_header(const opening *o) {
     const purpose *p = o->purpose;
     int64_t line = o->found->lines[o->found->first].line;
     int words = 0, values = 0;
-    if (p->reader->header || names_a_model_column(o))
-        return p->reader->header != ACGP_HEADER_ABSENT;
+    if (choice_of(p->reader->given[SET_HEADER]) || names_a_model_column(o))
+        return choice_of(p->reader->given[SET_HEADER]) != ACGP_HEADER_ABSENT;
     if (!o->rows)
         return !p->for_model && !o->found->row.values;
     for (int i = 0; i < o->columns; i++) {
@@ -146,7 +146,7 @@ static bool first_is_header(const opening *o) {
                   "line %" PRId64
                   " has both words and numbers above columns of numbers; correct it if it is a row",
                   line);
-        remedies_add(p->remedies, REMEDY_HEADER, "yes");
+        remedies_add(p->remedies, SET_HEADER, "yes");
     }
     return false;
 }
@@ -157,27 +157,23 @@ static bool is_index(const opening *o, const heading *h) {
     bool wanted = !p->for_model;
     for (int i = 0; p->for_model && i < p->schema->input_columns; i++)
         wanted = wanted || p->schema->columns[i].position == 0;
-    return h->names && !*h->names[0] && !(h->kinds[0] == CELL_DATE && wanted);
+    return h->named && h->width && !*h->at->name && !(h->at->kind == CELL_DATE && wanted);
 }
 
-/* Takes the names over. */
-static void judge_columns(const opening *o, char **names, heading *h) {
+static void judge_columns(const opening *o, char **names, const bool *nominal, heading *h) {
     fault *f = o->records->fault;
-    *h = (heading){.count = o->columns,
-                   .names = names,
-                   .kinds = host_alloc(f, o->columns, sizeof *h->kinds),
-                   .spare = host_alloc(f, o->columns, sizeof *h->spare),
-                   .clocks = host_alloc(f, o->columns, sizeof *h->clocks)};
-    for (int i = o->columns - 1, padding = 1; i >= 0 && !f->status; i--) {
-        padding = padding && !(names && *names[i]) && !o->tallies[i].filled;
-        h->kinds[i] = usual_kind(&o->tallies[i]);
-        h->clocks[i] = holds_times(&o->tallies[i]);
-        h->spare[i] = padding || (i == 0 && is_index(o, h));
-        if (h->spare[i] && o->tallies[i].filled)
-            fault_warn(
-                f,
-                "the first column has no name, so it is taken as an index and left out; name it to use it");
+    *h = heading_create(o->columns, f);
+    for (int i = o->columns - 1; i >= 0 && !f->status; i--) {
+        if (names)
+            heading_name(h, i, names[i], f);
+        h->width -= h->width == i + 1 && !(names && *names[i]) && !o->tallies[i].filled;
+        h->at[i].kind = usual_kind(&o->tallies[i]);
+        h->at[i].reading = holds_times(&o->tallies[i]) ? READING_CLOCK : 0;
+        h->at[i].told = (nominal && nominal[i]) << SET_CATEGORICAL;
     }
+    if (!f->status && (h->has_index = is_index(o, h)) && o->tallies->filled)
+        fault_warn(
+            f, "the first column has no name, so it is taken as an index and left out; name it to use it");
 }
 
 /* A line with only its first field names that column, as pandas writes an index. */
@@ -211,20 +207,20 @@ static void tell_of_lines_above(const opening *o, const header *h) {
     for (const shape *line = lines; line < lines + (h->is_comment ? h->end : h->at); line++)
         if (!line->is_comment && line->filled)
             outside_add(&above, *(last = line));
-    if (last && !h->names && !o->purpose->reader->header && last->end + 1 == lines[h->at].line &&
-        last->filled > 1 &&
+    if (last && !h->names && !choice_of(o->purpose->reader->given[SET_HEADER]) &&
+        last->end + 1 == lines[h->at].line && last->filled > 1 &&
         (last->values ? may_be_bad_row(o, *last)
                       : abs(last->filled - o->columns) == 1 && o->records->separator != ' ')) {
         fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 " has %d fields, and the rows have %d; correct it",
                   last->line, last->filled, o->columns);
-        remedies_add(o->purpose->remedies, REMEDY_SKIP, "%" PRId64, last->end);
+        remedies_add(o->purpose->remedies, SET_SKIP, "%" PRId64, last->end);
     }
     outside_warn(&above, "above", f);
 }
 
 static header find_names(const opening *o) {
     finding *found = o->found;
-    header h = o->purpose->reader->header == ACGP_HEADER_ABSENT
+    header h = choice_of(o->purpose->reader->given[SET_HEADER]) == ACGP_HEADER_ABSENT
                    ? (header){.at = found->first, .end = found->first}
                    : header_find(o->records, found, o->columns);
     if (h.names && !h.is_comment)
@@ -265,18 +261,18 @@ static void judge(opening *o, preamble *listed, layout *l) {
     tell_of_lines_above(o, &h);
     for (int i = 0; i < o->columns && h.end <= found->first; i++)
         count_cell(&o->tallies[i], o->first[i]);
-    judge_columns(o, h.names, &l->heading);
-    l->heading.nominal = listed->nominal;
-    *listed = (preamble){0};
+    judge_columns(o, h.names, listed->nominal, &l->heading);
     l->first_line = h.names && h.end > h.at ? found->lines[h.end - 1].end + 1 : found->lines[h.end].line;
     found->first = h.end;
+    names_free(listed->count ? NULL : h.names, o->columns);
 }
 
 layout layout_detect(records *r, const purpose *p) {
     preamble listed = preamble_take(r);
-    char given = listed.separator               ? listed.separator
-                 : r->lines->in->top->separator ? r->lines->in->top->separator
-                                                : p->reader->separator;
+    char given = listed.separator                  ? listed.separator
+                 : r->lines->in->top->separator    ? r->lines->in->top->separator
+                 : p->reader->given[SET_SEPARATOR] ? *p->reader->given[SET_SEPARATOR]
+                                                   : 0;
     layout l = {.found = finder_run(r, given)};
     /* One column with decimal commas looks like two. */
     if (!given && p->for_model && p->schema->input_columns == 1 &&
@@ -299,10 +295,6 @@ layout layout_detect(records *r, const purpose *p) {
 }
 
 void layout_free(layout *l) {
-    free(l->heading.nominal);
-    free(l->heading.clocks);
-    names_free(l->heading.names, l->heading.count);
-    free(l->heading.kinds);
-    free(l->heading.spare);
+    heading_free(&l->heading);
     free(l->found.lines);
 }

@@ -36,7 +36,7 @@ static bool open_decoder(lines *l, const char *encoding) {
     if ((intptr_t)decoder != -1)
         l->decoder = decoder;
     else
-        fault_set(l->in->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
+        fault_set(l->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
                   "the encoding %.40s is unavailable; \"iconv -l\" lists those there are", encoding);
     return l->decoder;
 }
@@ -52,9 +52,9 @@ static size_t decode_some(lines *l, char *to, size_t room) {
     if (!got && !invalid) /* a decoder may hold a letter back, in case an accent follows */
         iconv(l->decoder, NULL, NULL, &to, &left);
     if (invalid || (left == room && l->undecoded_size > 0))
-        fault_set(l->in->fault, ACGP_ERROR_DATA,
+        fault_set(l->fault, ACGP_ERROR_DATA,
                   "its text is not valid in its encoding; name the right one with --encoding");
-    return left == room && got && !l->in->fault->status ? decode_some(l, to, room) : room - left;
+    return left == room && got && !l->fault->status ? decode_some(l, to, room) : room - left;
 }
 
 /* The buffer always has room for READ_BYTES more, and for a terminator. */
@@ -63,7 +63,7 @@ static void read_more(lines *l) {
     size_t count = l->decodes_all ? decode_some(l, to, READ_BYTES) : stream_read(l->in->top, to, READ_BYTES);
     l->end += count;
     l->buffer[l->end] = '\0';
-    l->exhausted = count == 0 || l->in->fault->status;
+    l->exhausted = count == 0 || l->fault->status;
 }
 
 static void read_sample(lines *l) {
@@ -77,15 +77,15 @@ static void read_sample(lines *l) {
 }
 
 bool lines_open(lines *l, input *in, const char *encoding) {
-    *l = (lines){.in = in, .sampling = true};
+    *l = (lines){in, in->origin.fault, .sampling = true};
     encoding = in->top->separator ? NULL : encoding ? encoding : wide_encoding(in);
     l->decodes_all = encoding && open_decoder(l, encoding);
-    l->buffer = in->fault->status ? NULL : host_alloc(in->fault, BUFFER_BYTES + 1, 1);
+    l->buffer = l->fault->status ? NULL : host_alloc(l->fault, BUFFER_BYTES + 1, 1);
     if (!l->buffer)
         return false;
     read_sample(l);
     lines_rewind(l, true);
-    return !in->fault->status;
+    return !l->fault->status;
 }
 
 void lines_close(lines *l) {
@@ -105,17 +105,17 @@ void lines_rewind(lines *l, bool sampling) {
  */
 static const char *recode(lines *l, const char *line, size_t *length) {
     if ((!l->decoder && !open_decoder(l, "WINDOWS-1252")) ||
-        !host_reserve(l->in->fault, &l->recoded, &l->recoded_capacity, 3 * *length, 1))
+        !host_reserve(l->fault, &l->recoded, &l->recoded_capacity, 3 * *length, 1))
         return NULL;
     char *from = (char *)line, *to = l->recoded;
     size_t room = l->recoded_capacity;
     if (iconv(l->decoder, &from, length, &to, &room) == (size_t)-1)
-        fault_set(l->in->fault, ACGP_ERROR_DATA,
+        fault_set(l->fault, ACGP_ERROR_DATA,
                   "line %" PRId64 " is neither UTF-8 nor Windows-1252; name its encoding with --encoding",
                   l->number);
     l->guessed_encoding = true;
     *length = to - l->recoded;
-    return l->in->fault->status ? NULL : l->recoded;
+    return l->fault->status ? NULL : l->recoded;
 }
 
 /* The length of the next line once it is whole, with the byte after a carriage return; false if there is
@@ -125,15 +125,15 @@ static bool find_line(lines *l, size_t *length) {
         *length += strcspn(l->buffer + l->start + *length, "\r\n");
         size_t stop = l->start + *length;
         if (*length > MAX_LINE_BYTES)
-            fault_set(l->in->fault, ACGP_ERROR_DATA,
+            fault_set(l->fault, ACGP_ERROR_DATA,
                       "line %" PRId64 " is longer than %d bytes; check that this is a table", l->number + 1,
                       MAX_LINE_BYTES);
         else if (stop < l->end && !l->buffer[stop])
-            fault_set(l->in->fault, ACGP_ERROR_DATA,
+            fault_set(l->fault, ACGP_ERROR_DATA,
                       "line %" PRId64 " holds a zero byte; this is not a text table, or it needs --encoding",
                       l->number + 1);
-        if (l->in->fault->status || stop + 1 < l->end || l->exhausted || l->sampling)
-            return !l->in->fault->status && l->start < l->end && (stop + 1 < l->end || l->exhausted);
+        if (l->fault->status || stop + 1 < l->end || l->exhausted || l->sampling)
+            return !l->fault->status && l->start < l->end && (stop + 1 < l->end || l->exhausted);
         l->end -= l->start;
         memmove(l->buffer, l->buffer + l->start, l->end + 1);
         l->start = 0;

@@ -15,6 +15,7 @@ enum { MAX_LINE_BYTES = 1 << 22 };
 
 typedef struct {
     input *in;
+    fault *fault;
     iconv_t decoder; /* of the whole input, or else of the lines that are not UTF-8; or NULL */
     bool decodes_all, guessed_encoding;
     char undecoded[1 << 14];

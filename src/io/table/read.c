@@ -2,39 +2,49 @@
 #include "io/table/table.h"
 #include "model/model.h"
 
-#include <string.h>
 #include <sys/stat.h>
 
 typedef struct {
+    const acgp_reader *reader;
     const char *path;
     const acgp_model *model; /* may be NULL */
     bool with_targets, surveying;
 } errand;
 
+static schema schema_of(const acgp_model *model, fault *f) {
+    return model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
+}
+
 static acgp_data *read_once(const errand *e, const acgp_reader *reader, remedies *next) {
-    const acgp_model *model = e->model;
     fault *f = context_begin(reader->context);
-    schema columns =
-        model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f) : (schema){0};
-    purpose p = {.reader = reader,
-                 .schema = &columns,
-                 .for_model = model != NULL,
-                 .with_targets = e->with_targets,
-                 .remedies = next,
-                 .surveying = e->surveying,
-                 .gaps = gaps_parse(reader->missing, f)};
+    schema columns = schema_of(e->model, f);
+    purpose p = {reader,
+                 &columns,
+                 e->model != NULL,
+                 e->with_targets,
+                 e->surveying,
+                 gaps_parse(reader->given[SET_MISSING], columns.remembered[SET_MISSING], f),
+                 .tries_levels = reader->given[SET_CATEGORICAL] != e->reader->given[SET_CATEGORICAL],
+                 .remedies = next};
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
-    input in = {0};
-    if (t && input_open(&in, e->path, reader->sheet, f))
+    input in = {.origin = {f, -1, reader->given[SET_SHEET], columns.remembered[SET_SHEET]}};
+    if (t && input_open(&in, e->path))
         (table_is_npy(&in) ? table_read_npy : table_read_text)(t, &in, &p);
+    if (!f->status && !e->model && columns.remembered[SET_SHEET]) { /* by its name, if a number gave it */
+        free(columns.remembered[SET_SHEET]);
+        columns.remembered[SET_SHEET] = host_string(f, in.origin.sheet_name, strlen(in.origin.sheet_name));
+    }
+    for (int sheet = 2, lost = f->status && !next->count && !reader->given[SET_SHEET];
+         lost && sheet <= in.origin.sheets; sheet++)
+        remedies_add(next, SET_SHEET, "%d", sheet);
     acgp_data *data = t && !f->status ? table_finish(t, &p, f) : NULL;
     if (data)
         data->audience = audience_of(in.origin.descriptor);
-    if (t && !data)
+    else if (t)
         table_destroy(t);
     input_close(&in);
     schema_free(&columns);
-    gaps_free(&p.gaps);
+    free(p.gaps.at);
     return data;
 }
 
@@ -45,31 +55,49 @@ static bool reads(const void *user, const acgp_reader *reader, remedies *next) {
     return read;
 }
 
-static acgp_status read_file(const acgp_reader *reader, const char *path, const acgp_model *model,
-                             bool with_targets, bool surveying, acgp_data **data) {
-    if (!reader || !path || !data)
+/* A later file may be in another form than the training file. So the model's encoding and its count of lines
+ * to skip serve only a file that is refused for want of just those. */
+static bool recall(acgp_reader *reader, const schema *model, const remedies *wanted) {
+    for (const remedy *r = wanted->at; r < wanted->at + wanted->count; r++) {
+        char *known =
+            r->setting == SET_ENCODING || r->setting == SET_SKIP ? model->remembered[r->setting] : NULL;
+        if (known && !reader->given[r->setting] && (r->setting == SET_ENCODING || !strcmp(known, r->value)))
+            return (reader->given[r->setting] = known);
+    }
+    return false;
+}
+
+static acgp_status read_file(errand e, acgp_data **data) {
+    if (!e.reader || !e.path || !data)
         return ACGP_ERROR_ARGUMENT;
-    errand e = {path, model, with_targets, surveying};
-    remedies next = {0};
+    acgp_reader reader = *e.reader;
+    fault *f = context_begin(reader.context);
     struct stat file;
-    bool is_piped = strcmp(path, "-") == 0;
-    if (!(*data = read_once(&e, reader, &next)))
-        remedies_offer(&next, reader, !is_piped && !stat(path, &file) && S_ISREG(file.st_mode) ? reads : NULL,
-                       &e, &reader->context->fault);
-    return fault_prefix(&reader->context->fault, is_piped ? "standard input" : path);
+    bool is_piped = strcmp(e.path, "-") == 0,
+         rereads = !is_piped && !stat(e.path, &file) && S_ISREG(file.st_mode);
+    remedies next;
+    schema model = schema_of(e.model, f);
+    do {
+        next.count = 0;
+        *data = read_once(&e, &reader, &next);
+    } while (!*data && rereads && recall(&reader, &model, &next));
+    if (!*data)
+        remedies_offer(&next, &reader, rereads ? reads : NULL, &e, f);
+    schema_free(&model);
+    return fault_prefix(f, is_piped ? "standard input" : e.path);
 }
 
 acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data) {
-    return read_file(reader, path, NULL, true, false, data);
+    return read_file((errand){reader, path, .with_targets = true}, data);
 }
 
 acgp_status acgp_reader_survey(const acgp_reader *reader, const char *path, acgp_data **data) {
-    return read_file(reader, path, NULL, true, true, data);
+    return read_file((errand){reader, path, .with_targets = true, .surveying = true}, data);
 }
 
 acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path, const acgp_model *model,
                                        int with_targets, acgp_data **data) {
-    return model ? read_file(reader, path, model, with_targets, false, data) : ACGP_ERROR_ARGUMENT;
+    return model ? read_file((errand){reader, path, model, with_targets}, data) : ACGP_ERROR_ARGUMENT;
 }
 
 int64_t acgp_data_file_rows(const acgp_data *data) {

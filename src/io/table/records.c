@@ -12,7 +12,7 @@
 enum { TEXT_BYTES = 3 * MAX_LINE_BYTES + MAX_COLUMNS + 2 };
 
 bool records_open(records *r, lines *l, const gaps *missing) {
-    *r = (records){.lines = l, .fault = l->in->fault, .quote = '"', .gaps = missing};
+    *r = (records){.lines = l, .fault = l->fault, .quote = '"', .gaps = missing};
     csv_init(&r->quoting, CSV_EMPTY_IS_NULL | CSV_REPALL_NL);
     csv_set_blk_size(&r->quoting, 1 << 16);
     r->text = host_alloc(r->fault, TEXT_BYTES, 1);

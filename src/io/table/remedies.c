@@ -1,77 +1,98 @@
 #include "io/table/remedies.h"
 
+#include "base/controls.h"
 #include "base/text.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
 /* A refusal costs at most so many readings for each remedy. */
-enum { MOST_STEPS = 4, LIST_BYTES = 1024, OFFER_BYTES = 256 };
+enum { MOST_STEPS = 6, LIST_BYTES = 1024, OFFER_BYTES = 400 };
 
-static const char *const flag_names[] = {"missing",  "ignore", "categorical", "skip",
-                                         "max-rows", "header", "decimal",     "date-order"};
+// clang-format off
+static const char *const flags[SETTINGS] = {
+    "missing", "encoding", "sheet", "separator", "header", "skip", "max-rows", "decimal", "date-order",
+    "likelihood", "fill", "keep", "inputs", "ignore", "categorical", "dates", "numbers", "target"};
+// clang-format on
 
-void remedies_add(remedies *all, remedy_flag flag, const char *format, ...) {
-    if (!all || all->count == MOST_REMEDIES)
-        return;
-    char *value = all->at[all->count].value;
+static bool is_carried(const char *value) {
+    size_t size = 0;
+    while (*value && !strchr(",'", *value) && !control_at(value, &size))
+        value += size;
+    return !*value;
+}
+
+void remedies_add(remedies *all, setting which, const char *format, ...) {
+    remedy made = {which};
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(value, sizeof all->at->value, format, arguments);
+    text_vformat(made.value, sizeof made.value, format, arguments);
     va_end(arguments);
-    if (length > 0 && length < 30 && !strpbrk(value, ",'"))
-        all->at[all->count++].flag = flag;
+    if (all && all->count < MOST_REMEDIES && *made.value && strlen(made.value) < 40 && is_carried(made.value))
+        all->at[all->count++] = made;
+}
+
+void remedies_add_column(remedies *all, setting which, const column *c) {
+    if (c->name && *c->name && strlen(c->name) < 40 && is_carried(c->name))
+        remedies_add(all, which, "%s", c->name);
+    else
+        remedies_add(all, which, "%d", c->position + 1);
+}
+
+column_label remedies_to_keep(const remedies *all, setting which, const column *c) {
+    remedies own = {0};
+    column_label words = {""};
+    remedies_add_column(&own, which, c);
+    if (all)
+        text_format(words.text, sizeof words.text, "; --%s '%s' keeps it", flags[which], own.at->value);
+    return words;
 }
 
 /* The user's settings with some remedies, whose lists are joined to theirs. */
 typedef struct {
     acgp_reader reader;
-    char values[REMEDY_DATE_ORDER + 1][LIST_BYTES];
+    char values[SETTINGS][LIST_BYTES];
 } attempt;
 
-static void apply(attempt *a, remedy_flag flag, const char *value) {
-    acgp_reader *r = &a->reader;
-    char **list =
-             flag > REMEDY_CATEGORICAL ? NULL : (char **[]){&r->missing, &r->ignore, &r->categorical}[flag],
-         joined[LIST_BYTES];
-    text_format(joined, sizeof joined, "%s%s%s", list && *list ? *list : "", list && *list ? "," : "", value);
-    memcpy(a->values[flag], joined, sizeof joined);
-    if (list)
-        *list = a->values[flag];
-    r->skip = flag == REMEDY_SKIP ? strtoll(value, NULL, 10) : r->skip;
-    r->max_rows = flag == REMEDY_MAX_ROWS ? strtoll(value, NULL, 10) : r->max_rows;
-    r->header = flag == REMEDY_HEADER ? ACGP_HEADER_PRESENT : r->header;
-    r->decimal = flag != REMEDY_DECIMAL ? r->decimal
-                 : *value == 'p'        ? ACGP_DECIMAL_POINT
-                                        : ACGP_DECIMAL_COMMA;
-    r->date_order = flag != REMEDY_DATE_ORDER ? r->date_order
-                    : *value == 'd'           ? ACGP_DATE_DAY_FIRST
-                    : *value == 'm'           ? ACGP_DATE_MONTH_FIRST
-                                              : ACGP_DATE_YEAR_FIRST;
+static bool is_list(setting which) {
+    return which == SET_MISSING || (which >= SET_INPUTS && which < SET_TARGET);
+}
+
+static void apply(attempt *a, const remedy *r) {
+    const char *before = is_list(r->setting) ? a->reader.given[r->setting] : NULL;
+    char joined[LIST_BYTES];
+    text_format(joined, sizeof joined, "%s%s%s", before ? before : "", before ? "," : "", r->value);
+    a->reader.given[r->setting] = memcpy(a->values[r->setting], joined, sizeof joined);
+    a->reader.fill |= r->setting == SET_FILL;
+    a->reader.likelihood = r->setting == SET_LIKELIHOOD ? ACGP_LIKELIHOOD_BERNOULLI : a->reader.likelihood;
 }
 
 static void spell(const attempt *a, char *to, size_t room) {
-    for (int flag = 0; flag <= REMEDY_DATE_ORDER; flag++) {
-        const char *quote = flag <= REMEDY_CATEGORICAL ? "'" : "";
-        if (*a->values[flag])
-            text_format(to + strlen(to), room - strlen(to), " --%s %s%s%s", flag_names[flag], quote,
-                        a->values[flag], quote);
+    for (int which = 0; which < SETTINGS; which++) {
+        const char *quote = is_list(which) || which == SET_TARGET ? "'" : "";
+        if (*a->values[which])
+            text_format(to + strlen(to), room - strlen(to), which == SET_FILL ? " --%s" : " --%s %s%s%s",
+                        flags[which], quote, a->values[which], quote);
     }
 }
 
-static bool leads_to_a_table(attempt *a, trial_fn trial, const void *user) {
+/* A later refusal gets the same kind of remedy if it lists one, so that an offer is one reading throughout.
+ */
+static bool leads_to_a_table(attempt *a, setting first, trial_fn trial, const void *user) {
     for (int step = 0; step < MOST_STEPS; step++) {
         remedies next = {0};
         if (trial(user, &a->reader, &next))
             return true;
-        if (!next.count)
+        const remedy *r = next.at;
+        for (int i = 0; i < next.count; i++)
+            r = next.at[i].setting == first ? &next.at[i] : r;
+        if (!next.count || (*a->values[r->setting] && !is_list(r->setting)))
             return false;
-        remedy_flag flag = next.at->flag;
-        apply(a, flag, next.at->value);
-        if (flag >= REMEDY_DECIMAL) /* any answer would read, so the choice is the user's */
-            text_format(a->values[flag], LIST_BYTES, flag == REMEDY_DECIMAL ? "MARK" : "ORDER");
+        apply(a, r);
+        if (r->setting == SET_DECIMAL ||
+            r->setting == SET_DATE_ORDER) { /* any would read; the user must choose */
+            a->reader.given[r->setting] = r->setting == SET_DECIMAL ? "point"
+                                          : *r->value == 'd'        ? "dmy"
+                                                                    : "mdy";
+            text_format(a->values[r->setting], LIST_BYTES, r->setting == SET_DECIMAL ? "MARK" : "ORDER");
+        }
     }
     return false;
 }
@@ -80,10 +101,10 @@ void remedies_offer(const remedies *all, const acgp_reader *reader, trial_fn tri
                     fault *f) {
     char offer[OFFER_BYTES] = "";
     fault refusal = *f;
-    for (int i = 0; i < all->count && refusal.status == ACGP_ERROR_DATA; i++) {
+    for (const remedy *r = all->at; r < all->at + all->count && refusal.status == ACGP_ERROR_DATA; r++) {
         attempt a = {*reader};
-        apply(&a, all->at[i].flag, all->at[i].value);
-        if (trial && !leads_to_a_table(&a, trial, user))
+        apply(&a, r);
+        if (trial && !leads_to_a_table(&a, r->setting, trial, user))
             continue;
         text_format(offer + strlen(offer), sizeof offer - strlen(offer),
                     *offer  ? " or"

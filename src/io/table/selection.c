@@ -3,33 +3,46 @@
 #include "base/text.h"
 #include "io/unicode.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 enum { ABSENT = -1, REPEATED = -2 };
+
+heading heading_create(int count, fault *f) {
+    heading h = {.at = host_alloc(f, count, sizeof(column)), .width = count};
+    for (; h.at && h.count < count; h.count++)
+        h.at[h.count] = (column){host_string(f, "", 0), h.count, CELL_NUMBER};
+    return h;
+}
+
+void heading_name(heading *h, int position, const char *name, fault *f) {
+    free(h->at[position].name);
+    h->at[position].name = host_string(f, name, strlen(name));
+    h->named = true;
+}
+
+void heading_free(heading *h) {
+    for (int i = 0; i < h->count; i++)
+        free(h->at[i].name);
+    free(h->at);
+}
 
 /* A name that is spelt exactly wins over one that differs in case. */
 static int find_name(const heading *h, const char *name) {
-    for (int exact = 1; h->names && *name && exact >= 0; exact--) {
-        int found = ABSENT;
+    int found = ABSENT;
+    for (int exact = 1; *name && exact >= 0 && found == ABSENT; exact--)
         for (int i = 0; i < h->count; i++)
-            if (exact ? strcmp(h->names[i], name) == 0 : utf8_same(h->names[i], name))
+            if (exact ? strcmp(h->at[i].name, name) == 0 : utf8_same(h->at[i].name, name))
                 found = found == ABSENT ? i : REPEATED;
-        if (found != ABSENT)
-            return found;
-    }
-    return ABSENT;
+    return found;
 }
 
 static void report_absent(const heading *h, const char *name, int found, fault *f) {
     char list[200] = "";
-    for (int i = 0; h->names && i < h->count; i++)
-        text_format(list + strlen(list), sizeof list - strlen(list), "%s%s", i ? ", " : ": ", h->names[i]);
+    for (int i = 0; i < h->count; i++)
+        text_format(list + strlen(list), sizeof list - strlen(list), "%s%s", i ? ", " : ": ", h->at[i].name);
     if (found == REPEATED)
         fault_set(f, ACGP_ERROR_DATA, "several columns are named \"%.80s\"; rename them, or give a number",
                   name);
     fault_set(f, ACGP_ERROR_DATA, "there is no column \"%.80s\" among its %d%s", name, h->count,
-              h->names ? list : ", which have no names");
+              h->named ? list : ", which have no names");
 }
 
 /* By name, or else by number. ABSENT comes with a fault. */
@@ -51,9 +64,9 @@ static int find_column(const heading *h, const char *text, size_t length, fault 
 /* Of the next item. A name may hold commas, so the longest name that the list starts with is taken. */
 static size_t item_length(const heading *h, const char *list) {
     size_t length = strcspn(list, ",");
-    for (int i = 0; h->names && i < h->count; i++) {
-        size_t own = strlen(h->names[i]);
-        if (own > length && !strncasecmp_l(list, h->names[i], own, text_locale()) && strchr(",", list[own]))
+    for (int i = 0; i < h->count; i++) {
+        size_t own = strlen(h->at[i].name);
+        if (own > length && !strncasecmp_l(list, h->at[i].name, own, text_locale()) && strchr(",", list[own]))
             length = own;
     }
     return length;
@@ -70,97 +83,76 @@ column_list select_list(const heading *h, const char *list, fault *f) {
     return found;
 }
 
-static void mark_list(const heading *h, const char *list, bool *marks, fault *f) {
-    column_list found = select_list(h, list, f);
-    for (int i = 0; i < found.count; i++)
-        marks[found.positions[i]] = true;
-    free(found.positions);
+static void describe(column *c, const column *known, fault *f) {
+    *c = *known;
+    c->name = host_string(f, known->name, strlen(known->name));
+    bool is_text = is_told(c, SET_CATEGORICAL) && !(c->told & (1 << SET_TARGET | 1 << SET_NOISE));
+    c->kind = is_told(c, SET_DATES) ? CELL_DATE : is_text ? CELL_TEXT : c->kind;
+    c->reading = c->kind == known->kind ? c->reading : 0;
 }
 
-static void describe(column *c, const heading *h, int position, bool categorical, fault *f) {
-    if (position < 0)
-        return;
-    const char *name = h->names ? h->names[position] : "";
-    *c = (column){host_string(f, name, strlen(name)), position,
-                  categorical ? CELL_TEXT
-                  : h->kinds  ? h->kinds[position]
-                              : CELL_NUMBER,
-                  .categorical = categorical};
-}
-
-static int find_optional(const heading *h, const char *name, fault *f) {
-    return name ? find_column(h, name, strlen(name), f) : ABSENT;
-}
-
-/* Takes them out of the inputs. By default the target is the last column that is left. */
-static column_list take_targets(const purpose *p, const heading *h, const bool *chosen, bool *left_out,
-                                fault *f) {
-    column_list targets = select_list(h, p->reader->target, f);
-    for (int t = 0; t < targets.count; t++) {
-        if (left_out[targets.positions[t]])
-            fault_set(f, ACGP_ERROR_ARGUMENT,
-                      "the target is also ignored, or is the noise column, or is named twice; choose one "
-                      "part for it");
-        left_out[targets.positions[t]] = true;
+/* Each column may have one part, and a target's must be given once. */
+static void tell_columns(const purpose *p, const heading *h, column_list *lists, fault *f) {
+    const unsigned parts = 1 << SET_INPUTS | 1 << SET_IGNORE | 1 << SET_TARGET | 1 << SET_NOISE;
+    for (int which = SET_INPUTS; which < SETTINGS; which++) {
+        lists[which] = select_list(h, p->reader->given[which], f);
+        for (int k = 0; k < lists[which].count; k++) {
+            column *c = &h->at[lists[which].positions[k]];
+            unsigned clashes = which == SET_TARGET   ? parts
+                               : which == SET_NOISE  ? parts & ~(1 << SET_IGNORE)
+                               : which == SET_IGNORE ? 1 << SET_INPUTS
+                                                     : 0;
+            if (c->told & clashes)
+                fault_set(f, ACGP_ERROR_ARGUMENT,
+                          "%s is named twice among the inputs, the targets, the noise and "
+                          "what is ignored; choose one part for it",
+                          label_of(c).text);
+            c->told |= 1U << which;
+        }
     }
-    for (int i = h->count - 1; i >= 0; i--) {
-        if (chosen[i] && left_out[i])
-            fault_set(
-                f, ACGP_ERROR_ARGUMENT,
-                "column %d is an input, and also a target, ignored or the noise; choose one part for it",
-                i + 1);
-        left_out[i] = left_out[i] || (h->spare && h->spare[i] && !chosen[i]);
-        if (!targets.count && !left_out[i] && !chosen[i] && targets.positions)
-            left_out[targets.positions[targets.count++] = i] = true;
-        left_out[i] = left_out[i] || (p->reader->inputs && !chosen[i]);
+    if (lists[SET_NOISE].count > 1 || lists[SET_TARGET].count > MAX_TARGETS)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "give at most one column of noise or exposure, and %d targets",
+                  MAX_TARGETS);
+}
+
+/* Whether nothing has given it a part. */
+static bool is_free(const heading *h, const column *c) {
+    return !(c->told & (1 << SET_INPUTS | 1 << SET_IGNORE | 1 << SET_TARGET | 1 << SET_NOISE)) &&
+           (c->told || (c->position < h->width && (c->position || !h->has_index)));
+}
+
+/* By default the target is the last column that is free, and the inputs are the others. */
+static void select_for_training(const purpose *p, const heading *h, fault *f) {
+    column_list lists[SETTINGS] = {{0}}, *targets = &lists[SET_TARGET], *named = &lists[SET_INPUTS];
+    tell_columns(p, h, lists, f);
+    int inputs = 0;
+    for (int i = h->count - 1; i >= 0 && !f->status; i--) {
+        if (!targets->count && p->with_targets && is_free(h, &h->at[i]))
+            h->at[targets->positions[targets->count++] = i].told |= 1 << SET_TARGET;
+        inputs += named->count ? is_told(&h->at[i], SET_INPUTS) : is_free(h, &h->at[i]);
     }
-    if (!targets.count && p->reader->inputs)
+    if (!targets->count && p->with_targets && named->count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the inputs leave no column for the target; name fewer");
-    if (targets.count > MAX_TARGETS)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "there are over %d targets; give fewer", MAX_TARGETS);
-    return targets;
-}
-
-static void select_for_training(const purpose *p, const heading *h, bool *marks, fault *f) {
-    bool *left_out = marks, *categorical = marks + h->count, *chosen = categorical + h->count,
-         *dates = chosen + h->count;
-    mark_list(h, p->reader->inputs, chosen, f);
-    mark_list(h, p->reader->dates, dates, f);
-    int noise = find_optional(h, p->reader->noise_column, f), inputs = 0;
-    mark_list(h, p->reader->ignore, left_out, f);
-    mark_list(h, p->reader->categorical, categorical, f);
-    if (noise >= 0)
-        left_out[noise] = true;
-    column_list targets = take_targets(p, h, chosen, left_out, f);
-    for (int i = 0; i < h->count; i++)
-        inputs += !left_out[i];
     if (!inputs)
-        fault_set(
-            f, ACGP_ERROR_DATA,
-            "it has %d column%s, which leaves no input beside the target; check --separator and --ignore",
-            h->count, h->count == 1 ? "" : "s");
-    *p->schema = schema_create(h->count, inputs, (int)max64(1, targets.count), f);
-    p->schema->exposure = p->reader->exposure;
-    column_list named = select_list(h, p->reader->inputs, f);
-    for (int k = 0, next = 0; k < (named.count ? named.count : h->count) && !f->status; k++) {
-        int i = named.count ? named.positions[k] : k;
-        if (!left_out[i])
-            describe(&p->schema->columns[next++], h, i, categorical[i] || (h->nominal && h->nominal[i]), f);
-        left_out[i] = true;
+        fault_set(f, ACGP_ERROR_DATA,
+                  "it has %d column%s, which leaves no input beside the target; check its separator",
+                  h->count, h->count == 1 ? "" : "s");
+    schema *s = p->schema;
+    *s = schema_create(h->count, inputs, (int)max64(1, targets->count), f);
+    s->exposure = p->reader->exposure;
+    schema_remember(s, p->reader->given, f);
+    for (int k = 0, next = 0; k < (named->count ? named->count : h->count) && !f->status; k++) {
+        column *c = &h->at[named->count ? named->positions[k] : k];
+        if (named->count ? is_told(c, SET_INPUTS) : is_free(h, c))
+            describe(&s->columns[next++], c, f);
+        c->told &= ~(1U << SET_INPUTS); /* it may be named again */
     }
-    free(named.positions);
-    for (int t = 0; t < targets.count && !f->status; t++)
-        describe(schema_target_at(p->schema, t), h, targets.positions[t], false, f);
-    if (!f->status)
-        describe(schema_noise(p->schema), h, noise, false, f);
-    for (column *c = p->schema->columns; !f->status && c < p->schema->columns + schema_columns(p->schema);
-         c++) {
-        c->chosen = c->position >= 0 && chosen[c->position];
-        c->dated = c->position >= 0 && dates[c->position];
-        c->kind = c->dated ? CELL_DATE : c->kind;
-        c->reading = c->kind == CELL_DATE && h->clocks && h->clocks[c->position] ? READING_CLOCK : 0;
-    }
-    free(targets.positions);
+    for (int t = 0; t < targets->count && !f->status; t++)
+        describe(schema_target_at(s, t), &h->at[targets->positions[t]], f);
+    if (lists[SET_NOISE].count && !f->status)
+        describe(schema_noise(s), &h->at[*lists[SET_NOISE].positions], f);
+    for (int which = SET_INPUTS; which < SETTINGS; which++)
+        free(lists[which].positions);
 }
 
 /* Names that are missing or repeated cannot tell columns apart. */
@@ -218,9 +210,7 @@ static void close_ranks(schema *s, fault *f) {
 
 /* The file is laid out as in training, or so without the targets, or holds just the inputs. */
 static void match_by_position(schema *s, const heading *h, fault *f) {
-    int count = 0, first = h->spare && h->spare[0], targets = 1 + s->more_count;
-    for (int i = 0; i < h->count; i++)
-        count += !h->spare || !h->spare[i];
+    int first = h->has_index, count = h->width - first, targets = 1 + s->more_count;
     if (h->count == s->file_columns && count >= s->input_columns + 1)
         return;
     if (count != s->input_columns && count != s->file_columns && count != s->file_columns - targets)
@@ -242,7 +232,7 @@ static void match_by_position(schema *s, const heading *h, fault *f) {
 
 static void match_given_targets(const purpose *p, const heading *h, fault *f) {
     schema *s = p->schema;
-    column_list targets = select_list(h, p->reader->target, f);
+    column_list targets = select_list(h, p->reader->given[SET_TARGET], f);
     if (targets.count != 1 + s->more_count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the model has %d targets, and %d are named; name one for each",
                   1 + s->more_count, targets.count);
@@ -261,11 +251,11 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
     schema *s = p->schema;
     column_label target = label_of(schema_target(s)), noise = label_of(schema_noise(s));
     bool had_noise = schema_noise(s)->position >= 0;
-    if (h->names && has_usable_names(s))
+    if (h->named && has_usable_names(s))
         match_by_name(s, h, f);
     else
         match_by_position(s, h, f);
-    if (p->with_targets && p->reader->target)
+    if (p->with_targets && p->reader->given[SET_TARGET])
         match_given_targets(p, h, f);
     for (int t = 0; t <= s->more_count; t++) {
         column *c = schema_target_at(s, t);
@@ -283,10 +273,5 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
 }
 
 void select_columns(const purpose *p, const heading *h, fault *f) {
-    bool *marks = p->for_model ? NULL : host_alloc(f, 4 * (size_t)h->count, sizeof *marks);
-    if (p->for_model)
-        select_for_model(p, h, f);
-    else if (marks)
-        select_for_training(p, h, marks, f);
-    free(marks);
+    (p->for_model ? select_for_model : select_for_training)(p, h, f);
 }

@@ -1,21 +1,23 @@
 /* Which of a file's columns play which part. */
-#ifndef ACGP_SELECTION_H
-#define ACGP_SELECTION_H
+#ifndef ACGP_IO_TABLE_SELECTION_H
+#define ACGP_IO_TABLE_SELECTION_H
 
-#include "io/schema.h"
 #include "io/table/gaps.h"
-#include "io/table/reader.h"
 #include "io/table/remedies.h"
 
-/* What is known of a file's columns before its rows are read. Each array may be NULL. */
+/* What is known of a file's columns before its rows are read. */
 typedef struct {
     int count;
-    char **names;
-    cell_kind *kinds;
-    bool *spare;   /* an index or padding, which is used only if it is asked for */
-    bool *nominal; /* text because the file says so */
-    bool *clocks;  /* times of day, written with dots */
+    column *at;
+    bool named;
+    bool has_index; /* its first column has no name, and is used only if it is asked for */
+    int width;      /* up to the last column that has a name or a value */
 } heading;
+
+/* Of unnamed numbers. To be freed even on failure. */
+heading heading_create(int count, fault *f);
+void heading_name(heading *h, int position, const char *name, fault *f);
+void heading_free(heading *h);
 
 /* What a file is read for. */
 typedef struct {
@@ -24,6 +26,7 @@ typedef struct {
     bool for_model, with_targets, surveying;
     gaps gaps;
     bool of_arrays;     /* whose classes are 0 and 1 already */
+    bool tries_levels;  /* a column is categorical only because a remedy is on trial */
     remedies *remedies; /* for a refusal to add to, or NULL */
 } purpose;
 

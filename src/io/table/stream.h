@@ -10,8 +10,11 @@ typedef struct stream stream;
 typedef struct {
     fault *fault;
     int descriptor;
-    const char *sheet;     /* that is asked for, until a workbook has taken it; or NULL */
-    uint64_t packed_total; /* of the bytes taken from the file itself */
+    const char *sheet;       /* that is asked for, until a workbook has taken it; or NULL */
+    const char *usual_sheet; /* the name to prefer if none is asked for; or NULL */
+    char sheet_name[128];    /* of the one that is read */
+    int sheets;              /* that show */
+    uint64_t packed_total;   /* of the bytes taken from the file itself */
 } origin;
 
 struct stream {

@@ -1,8 +1,6 @@
 /* Every column of a file, with its part, its range and its gaps. */
 #include "io/table/table.h"
 
-#include <stdlib.h>
-
 static void measure(const table *t, const feature *of, acgp_column *c) {
     for (int64_t row = 0; row < t->file_rows; row++) {
         double value = of ? table_stored_value(t, of, row) : NAN;
@@ -12,29 +10,21 @@ static void measure(const table *t, const feature *of, acgp_column *c) {
     }
 }
 
-/* It borrows its columns, which are all the file's, and has them all as inputs. */
-static schema whole_file(const schema *s, const heading *h, fault *f) {
+/* Its schema borrows all the file's columns, as inputs. */
+void table_survey(table *t, const schema *s, const heading *h, fault *f) {
     schema all = schema_create(h->count, h->count, 1, f);
     for (int i = 0; all.columns && i < h->count; i++)
-        all.columns[i] = (column){.name = h->names ? h->names[i] : NULL,
-                                  .position = i,
-                                  .kind = h->kinds ? h->kinds[i] : CELL_NUMBER};
+        all.columns[i] = h->at[i];
     for (const column *c = s->columns; all.columns && c < s->columns + schema_columns(s); c++)
         if (c->position >= 0)
             all.columns[c->position] = *c;
-    return all;
-}
-
-void table_survey(table *t, const schema *s, const heading *h, fault *f) {
-    schema all = whole_file(s, h, f);
     t->survey = f->status ? NULL : schema_publish(&all, f);
     free(all.columns);
-    if (!t->survey)
-        return;
-    for (int i = 0; i < h->count; i++)
+    for (int i = 0; t->survey && i < h->count; i++)
         t->survey[i].role = ACGP_ROLE_UNUSED;
     const feature *next = t->features;
-    for (const column *c = s->columns; c < s->columns + schema_columns(s); next += column_inputs(c), c++) {
+    for (const column *c = s->columns; t->survey && c < s->columns + schema_columns(s);
+         next += column_inputs(c), c++) {
         if (c->position < 0)
             continue;
         t->survey[c->position].role = schema_role(s, c);

@@ -19,7 +19,7 @@ void table_destroy(void *owned) {
     free(t->more);
     free(t->survey);
     copies_free(&t->copies);
-    gaps_free(&t->gaps);
+    free(t->gaps.at);
     free(t);
 }
 

@@ -1,12 +1,9 @@
 /* NumPy's .npy format. A plain file is mapped, so that only the rows that are used are ever read. */
 #include "base/text.h"
-#include "io/table/records.h"
 #include "io/table/table.h"
 
 #include <endian.h>
 #include <errno.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 
@@ -54,7 +51,7 @@ static array parse_header(const input *in) {
     if (head[6] < 1 || head[6] > 3 || start + length > in->top->head_size ||
         (start == 12 && (head[10] || head[11]))) {
         fault_set(
-            in->fault, ACGP_ERROR_DATA,
+            in->origin.fault, ACGP_ERROR_DATA,
             "its .npy header is cut short, too long, or of an unknown version; save a plain numeric array");
         return a;
     }
@@ -63,32 +60,33 @@ static array parse_header(const input *in) {
     a.offset = (int64_t)(start + length);
     a.by_column = *value_of(header, "fortran_order") == 'T';
     if (!parse_type(value_of(header, "descr"), &a.element))
-        fault_set(in->fault, ACGP_ERROR_DATA,
+        fault_set(in->origin.fault, ACGP_ERROR_DATA,
                   "its values are of type %.12s; save float32, float64 or integers",
                   value_of(header, "descr"));
     else if (!parse_shape(value_of(header, "shape"), &a) || a.rows < 1 || a.columns < 1 ||
              a.columns > MAX_COLUMNS || a.rows > INT64_MAX / 16 / a.columns)
-        fault_set(in->fault, ACGP_ERROR_DATA,
+        fault_set(in->origin.fault, ACGP_ERROR_DATA,
                   "its shape is not that of a table; save rows by at most %d columns", MAX_COLUMNS);
     return a;
 }
 
 static const char *cut_short(const input *in) {
-    fault_set(in->fault, ACGP_ERROR_DATA, "it is shorter than its .npy header says; fetch the file again");
+    fault_set(in->origin.fault, ACGP_ERROR_DATA,
+              "it is shorter than its .npy header says; fetch the file again");
     return NULL;
 }
 
 /* The buffer grows with what arrives, so a header that lies costs nothing. */
 static const char *read_whole(table *t, input *in, size_t size) {
     size_t have = 0;
-    t->buffers = host_alloc(in->fault, 1, sizeof(void *));
+    t->buffers = host_alloc(in->origin.fault, 1, sizeof(void *));
     t->buffer_count = t->buffers != NULL;
     for (size_t capacity = 0; t->buffers && have < size; have = capacity) {
         size_t step = min64((int64_t)(size - have), (int64_t)have + (1 << 16));
         char *grown =
             stream_room_for(in->top, (double)step) ? realloc(t->buffers[0], capacity += step) : NULL;
         if (!grown) {
-            fault_set(in->fault, ACGP_ERROR_MEMORY,
+            fault_set(in->origin.fault, ACGP_ERROR_MEMORY,
                       "out of memory; give it as a plain file, which is mapped and not read");
             return NULL;
         }
@@ -107,7 +105,7 @@ static const char *map_or_read(table *t, input *in, size_t size) {
         return cut_short(in);
     void *mapping = mmap(NULL, size, PROT_READ, MAP_SHARED, in->origin.descriptor, 0);
     if (mapping == MAP_FAILED) {
-        fault_set(in->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_IO, "cannot map it: %s",
+        fault_set(in->origin.fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_IO, "cannot map it: %s",
                   strerror(errno));
         return NULL;
     }
@@ -129,36 +127,40 @@ static void copy_kept(table *t, const char *first, int64_t row_step, int64_t col
     }
 }
 
+static void take_rows(table *t, const purpose *p, const heading *h, array a, const char *first, fault *f) {
+    t->element = a.element;
+    t->file_rows =
+        p->reader->given[SET_MAX_ROWS] ? min64(a.rows, reader_count(p->reader, SET_MAX_ROWS)) : a.rows;
+    int64_t row_step = a.element.size * (a.by_column ? 1 : a.columns),
+            column_step = a.element.size * (a.by_column ? a.rows : 1);
+    for (int i = 0; i < schema_columns(p->schema); i++)
+        if (p->schema->columns[i].position >= 0)
+            t->features[i] = (feature){first + p->schema->columns[i].position * column_step, row_step};
+    copies_open(&t->copies, p->reader, h, f);
+    copy_kept(t, first, row_step, column_step, f);
+    t->gaps = gaps_parse(p->reader->given[SET_MISSING], p->schema->remembered[SET_MISSING], f);
+    if (p->surveying && !f->status)
+        table_survey(t, p->schema, h, f);
+    if (t->lazy && !p->surveying && !t->gaps.count && !p->reader->standardize && !p->reader->fill &&
+        !p->for_model) /* read-ahead would fetch rows that are never used */
+        madvise(t->mapping, t->mapping_size, MADV_RANDOM);
+}
+
 void table_read_npy(table *t, input *in, const purpose *p) {
-    fault *f = in->fault;
+    fault *f = in->origin.fault;
     array a = parse_header(in);
     const char *bytes = f->status ? NULL : map_or_read(t, in, a.offset + a.rows * a.columns * a.element.size);
-    heading h = {.count = (int)a.columns};
-    if (p->reader->skip || p->reader->dates)
+    heading h = heading_create(bytes ? (int)a.columns : 0, f);
+    if (p->reader->given[SET_SKIP] || p->reader->given[SET_DATES])
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "an .npy file has no lines to skip and no dates to read; leave those settings out");
-    if (bytes)
+    if (!f->status)
         select_columns(p, &h, f);
     for (int i = 0; i < schema_columns(p->schema); i++)
         if (p->schema->columns[i].kind == CELL_TEXT)
             fault_set(f, ACGP_ERROR_DATA, "%s has to be text, which an .npy file cannot hold; use CSV",
                       label_of(&p->schema->columns[i]).text);
-    if (!bytes || !table_prepare(t, p->schema, f))
-        return;
-    t->element = a.element;
-    t->file_rows = p->reader->max_rows ? min64(a.rows, p->reader->max_rows) : a.rows;
-    int64_t row_step = a.element.size * (a.by_column ? 1 : a.columns),
-            column_step = a.element.size * (a.by_column ? a.rows : 1);
-    for (int i = 0; i < schema_columns(p->schema); i++)
-        if (p->schema->columns[i].position >= 0)
-            t->features[i] =
-                (feature){bytes + a.offset + p->schema->columns[i].position * column_step, row_step};
-    copies_open(&t->copies, p->reader, &h, f);
-    copy_kept(t, bytes + a.offset, row_step, column_step, f);
-    t->gaps = gaps_parse(p->reader->missing, f);
-    if (p->surveying && !f->status)
-        table_survey(t, p->schema, &h, f);
-    if (t->lazy && !p->surveying && !t->gaps.count && !p->reader->standardize && !p->reader->fill &&
-        !p->for_model) /* read-ahead would fetch rows that are never used */
-        madvise(t->mapping, t->mapping_size, MADV_RANDOM);
+    if (!f->status && table_prepare(t, p->schema, f))
+        take_rows(t, p, &h, a, bytes + a.offset, f);
+    heading_free(&h);
 }

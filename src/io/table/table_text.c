@@ -23,19 +23,19 @@ static bool grow(reading *r) {
     int64_t capacity = r->capacity + r->capacity / 2 + 64;
     input *in = r->records.lines->in;
     stream_room_for(in->top, 8.0 * (double)(capacity - r->capacity) * r->count);
-    for (int i = 0; i < r->count && !in->fault->status; i++) {
+    for (int i = 0; i < r->count && !in->origin.fault->status; i++) {
         if (r->collectors[i].column->position < 0)
             continue;
         double *values = realloc(r->table->buffers[i], capacity * sizeof *values);
         if (values)
             r->table->buffers[i] = r->collectors[i].values = values;
         else
-            fault_set(in->fault, ACGP_ERROR_MEMORY,
+            fault_set(in->origin.fault, ACGP_ERROR_MEMORY,
                       "out of memory at line %" PRId64 "; save the table as .npy, or use --max-rows",
                       r->records.line);
     }
     r->capacity = capacity;
-    return !in->fault->status;
+    return !in->origin.fault->status;
 }
 
 static void add_row(reading *r) {
@@ -57,7 +57,7 @@ static void add_row(reading *r) {
 }
 
 static void read_rows(reading *r) {
-    int64_t most = r->purpose->reader->max_rows, last_filled = 0;
+    int64_t most = reader_count(r->purpose->reader, SET_MAX_ROWS), last_filled = 0;
     body rows = body_open(&r->records, &r->layout, r->purpose, r->used_fields);
     while ((!most || r->table->file_rows < most) && body_next(&rows)) {
         add_row(r);
@@ -99,7 +99,7 @@ static void check_kinds(const reading *r, bool finished, fault *f) {
         if (finished && r->table->file_rows && !r->purpose->surveying &&
             (c->kind == CELL_MISSING || column_inputs(c) == 0) && !f->status) {
             fault_set(f, ACGP_ERROR_DATA, "%s has no values; remove it", label_of(c).text);
-            collector_suggest(&r->collectors[i], REMEDY_IGNORE);
+            collector_suggest(&r->collectors[i], SET_IGNORE);
         }
     }
 }
@@ -134,7 +134,7 @@ static void leave_out(reading *r, int index, fault *f) {
 /* A header of numbers has the shape of a row, so only its values can give it away. */
 static void suspect_first_row(const reading *r, fault *f) {
     int apart = 0;
-    if (r->layout.heading.names || r->purpose->reader->header)
+    if (r->layout.heading.named || choice_of(r->purpose->reader->given[SET_HEADER]))
         return;
     for (const collector *c = r->collectors; c < r->collectors + r->count; c++)
         apart +=
@@ -161,7 +161,8 @@ static void review(reading *r, fault *f) {
             suspect_total(c->column, c->values, r->table->file_rows, f);
         if (c->is_input && !c->for_model)
             suspect_dates(c->column, c->values, r->table->file_rows, f);
-        if (c->is_input && !c->for_model && !c->column->chosen && r->purpose->schema->input_columns > 1)
+        if (c->is_input && !c->for_model && !is_told(c->column, SET_INPUTS) &&
+            r->purpose->schema->input_columns > 1)
             suspect_counter(c->column, c->values, r->table->file_rows, f);
     }
 }
@@ -202,12 +203,12 @@ static void collect(reading *r, fault *f) {
 }
 
 void table_read_text(table *t, input *in, const purpose *p) {
-    fault *f = in->fault;
+    fault *f = in->origin.fault;
     reading r = {t, p};
     lines text;
     t->element = (element){'f', sizeof(double), false};
-    if (lines_open(&text, in, p->reader->encoding) && p->reader->skip)
-        lines_drop(&text, p->reader->skip);
+    if (lines_open(&text, in, p->reader->given[SET_ENCODING]) && p->reader->given[SET_SKIP])
+        lines_drop(&text, reader_count(p->reader, SET_SKIP));
     if (!f->status && records_open(&r.records, &text, &p->gaps))
         r.layout = layout_detect(&r.records, p);
     if (!f->status)

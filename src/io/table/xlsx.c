@@ -36,10 +36,8 @@ struct workbook {
     /* Where its parts are, by the package's relationships. */
     char book_path[PATH_BYTES], strings_path[PATH_BYTES], styles_path[PATH_BYTES], sheet_path[PATH_BYTES];
     growing_text worksheets; /* the identifier and the path of each */
-    char sheet_name[128], sheet_names[200];
-    int sheets;
-    bool is_book;
-    bool from_1904;
+    char sheet_names[200];
+    bool is_book, from_1904;
     growing_text strings;
     size_t *string_starts, string_count, string_capacity;
     unsigned char formats[MOST_FORMATS], *styles; /* each a `showing` */
@@ -185,15 +183,16 @@ static void in_workbook(workbook *w, const char *name, const char **attributes) 
     const char *path = attributes && is(name, "sheet") ? worksheet_of(w, attribute(attributes, "id")) : NULL;
     if (!path)
         return;
-    const char *wanted = w->stream->origin->sheet, *title = attribute(attributes, "name");
+    origin *o = w->stream->origin;
+    const char *wanted = o->sheet ? o->sheet : o->usual_sheet, *title = attribute(attributes, "name");
     bool shows = !strcasestr(attribute(attributes, "state"), "hidden");
     char number[16];
-    text_format(number, sizeof number, "%d", w->sheets += shows);
+    text_format(number, sizeof number, "%d", o->sheets += shows);
     size_t listed = strlen(w->sheet_names);
     text_format(w->sheet_names + listed, sizeof w->sheet_names - listed, "%s%s", listed ? ", " : "", title);
     if ((wanted && utf8_same(title, wanted)) ||
-        (shows && !*w->sheet_path && is(number, wanted ? wanted : "1"))) {
-        text_format(w->sheet_name, sizeof w->sheet_name, "%s", title);
+        (shows && !*w->sheet_path && is(number, o->sheet ? o->sheet : "1"))) {
+        text_format(o->sheet_name, sizeof o->sheet_name, "%s", title);
         text_format(w->sheet_path, sizeof w->sheet_path, "%s", path);
     }
 }
@@ -350,9 +349,11 @@ static void read_sheet(workbook *w) {
     parse(w, w->styles_path, in_styles);
     if (!parse(w, w->sheet_path, in_sheet))
         stream_damaged(s, false);
-    if (w->sheets > 1 && !s->origin->sheet)
-        fault_warn(w->fault, "of its %d sheets the first, \"%s\", is read; --sheet chooses among %s",
-                   w->sheets, w->sheet_name, w->sheet_names);
+    const origin *o = s->origin;
+    if (o->sheets > 1 && !o->sheet)
+        fault_warn(w->fault, "of its %d sheets %s, \"%s\", is read; --sheet chooses among %s", o->sheets,
+                   o->usual_sheet && utf8_same(o->usual_sheet, o->sheet_name) ? "the model's" : "the first",
+                   o->sheet_name, w->sheet_names);
     s->origin->sheet = NULL;
 }
 
