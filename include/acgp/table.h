@@ -69,7 +69,7 @@ ACGP_API acgp_status acgp_reader_set_separator(acgp_reader *reader, char separat
 ACGP_API acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal);
 ACGP_API acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order);
 ACGP_API acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header);
-/** A name that iconv knows, or NULL for detection. */
+/** A name that iconv knows, or NULL for UTF-8 or what a byte-order mark says. */
 ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding);
 
 /** The path "-" is standard input. The data owns its rows. Rows with a missing value are left out, with a

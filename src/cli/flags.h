@@ -57,7 +57,7 @@ enum {
     X(DATE_ORDER, "date-order", "ORDER", GROUP_FORMAT, "dmy, mdy or ymd (default: detected)") \
     X(SHEET, "sheet", "NAME", GROUP_FORMAT, "of a workbook, by name or by number (default: the first that shows)") \
     X(HEADER, "header", "yes|no", GROUP_FORMAT, "whether the first row names the columns (default: detected)") \
-    X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1250 (default: detected)") \
+    X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1252 (default: UTF-8, or by a byte-order mark)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
     X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
     X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml the default), matern52, an expression, or auto (for fit the default)") \

@@ -182,6 +182,7 @@ static const char *const memories[][3] = {
     {"x;y\n1000;2\n3;5\n", "--decimal comma", "x;y\n1.000;2\n3;5\n"},
     {"t,y\n2020-03-04,2\n2020-07-01,5\n", "--date-order mdy", "t,y\n03/04/2020,2\n07/01/2020,5\n"},
     {"k,y\n\xb3,2\nb,5\n", "--encoding windows-1250", "k,y\n\u0142,2\nb,5\n"},
+    {"k,y\n\xb3,2\nb,5\n", "--encoding windows-1250", "k,y\n\xb3,2\nb,5\n"},
     {"a,b,c\n1,2\n3,5\n", "--skip 1", "a,b,c\n1,2\n3,5\n"},
     {"a,b,c\n1,2\n3,5\n", "--skip 1", "1,2\n3,5\n"}};
 

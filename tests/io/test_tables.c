@@ -26,8 +26,8 @@ static const char *const forms[] = {
     "1234.5,2012-10-02T09:00Z,köln,1\r-2,2012/10/16,NONE,2.5\r.25,2013-01-02T03:00:30+02:00,KÖLN,-3",
     "\xef\xbb\xbfx;time;city;y\r\n1.234,5;02.10.2012 09:00;Köln;1\r\n-2;16.10.2012;None;2,5\r\n0,25;2.1.2013 "
     "1:00:30;Köln;-3\r\n",
-    "x\ttime\tcity\ty\n1 234,5\t2/10/2012 9:00\t K\xf6ln \t1\n\u22122\t16/10/2012\tNone\t2,5\n0,25\t2/1/2013 "
-    "01:00:30\tK\xf6ln\t-3\n",
+    "x\ttime\tcity\ty\n1 234,5\t2/10/2012 9:00\t Köln \t1\n\u22122\t16/10/2012\tNone\t2,5\n0,25\t2/1/2013 "
+    "01:00:30\tKöln\t-3\n",
     "\"x\",\"time\",\"ci\nty\",\"y\"\n\"1,234.5\",\"10/2/2012 9:00 "
     "AM\",\"Köln\",1\n(2),10/16/2012,None,+2.5\n25%,1/2/13 1:00:30 am,Köln,-3e0\n",
     "x   time city  y\n  1234.5 2012-10-02T09:00 Köln\t1\n -2 2012-10-16 None 2.5\n 2.5D-1 \"2013-01-02 "
@@ -54,11 +54,25 @@ LOOP_TEST(every_form_gives_the_clean_values, COUNT(forms)) {
     check_clean(write_text("table", forms[_i]));
 }
 
-LOOP_TEST(so_does_every_unicode_encoding, 5) {
-    const char *const encodings[] = {"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32", "UTF-16 | gzip"};
-    run("cat %s | iconv -f UTF-8 -t %s >%s", write_text("table", forms[0]), encodings[_i],
+LOOP_TEST(so_does_every_encoding_with_a_byte_order_mark, 5) {
+    const char *const encodings[] = {"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE", "UTF-16LE | gzip"};
+    run("cat %s | iconv -f UTF-8 -t %s >%s", write_text("table", text("\ufeff%s", forms[0])), encodings[_i],
         scratch_path("encoded"));
     check_clean(scratch_path("encoded"));
+}
+
+LOOP_TEST(any_other_encoding_has_to_be_named, 3) {
+    const char *name = (const char *[]){"windows-1250", "UTF-16LE", "UTF-16BE"}[_i],
+               *path = scratch_path("encoded"),
+               *plain = write_text("table", "k,y\na,1\n\u0141\u00f3d\u017a,2\n");
+    run("iconv -f UTF-8 -t %s %s >%s", name, plain, path);
+    outcome refused = run("acgp columns %s", path);
+    ck_assert_int_eq(refused.status, 1);
+    CONTAINS(refused.err,
+             _i ? text("or say --encoding %s\n", name)
+                : "line 3 is not UTF-8; save the file as UTF-8, or name its encoding with --encoding");
+    ck_assert_str_eq(run("acgp columns %s --encoding %s", path, name).out, run("acgp columns %s", plain).out);
+    CONTAINS(run("acgp columns %s --encoding ascii", plain).err, "line 3 is not valid in its encoding");
 }
 
 /* Each is refused with these words; where there is a flag, it makes the file mean the same as `plain`. */

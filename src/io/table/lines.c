@@ -4,8 +4,6 @@
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* The sample is at least SAMPLE_BYTES, and more if it takes that to hold a few lines. */
 enum {
@@ -15,52 +13,34 @@ enum {
     READ_BYTES = MAX_LINE_BYTES / 32
 };
 
-/* By a byte-order mark, or by the zeros that UTF-16 puts beside every ASCII character. */
-static const char *wide_encoding(const input *in) {
-    if (stream_starts_with(in->top, "\xff\xfe\0\0", 4) || stream_starts_with(in->top, "\0\0\xfe\xff", 4))
-        return in->top->head[0] ? "UTF-32LE" : "UTF-32BE";
-    size_t zeros[2] = {0, 0};
-    for (size_t i = 0; i < in->top->head_size; i++)
-        zeros[i % 2] += in->top->head[i] == 0;
-    if (stream_starts_with(in->top, "\xff\xfe", 2) ||
-        (zeros[1] > in->top->head_size / 4 && zeros[0] < zeros[1] / 8))
-        return "UTF-16LE";
-    return stream_starts_with(in->top, "\xfe\xff", 2) ||
-                   (zeros[0] > in->top->head_size / 4 && zeros[1] < zeros[0] / 8)
-               ? "UTF-16BE"
-               : NULL;
+static const char *marked_encoding(const stream *s) {
+    if (stream_starts_with(s, "\xff\xfe\0\0", 4) || stream_starts_with(s, "\0\0\xfe\xff", 4))
+        return "UTF-32";
+    return stream_starts_with(s, "\xff\xfe", 2) || stream_starts_with(s, "\xfe\xff", 2) ? "UTF-16" : NULL;
 }
 
-static bool open_decoder(lines *l, const char *encoding) {
-    iconv_t decoder = iconv_open("UTF-8", encoding);
-    if ((intptr_t)decoder != -1)
-        l->decoder = decoder;
-    else
-        fault_set(l->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
-                  "the encoding %.40s is unavailable; \"iconv -l\" lists those there are", encoding);
-    return l->decoder;
-}
-
+/* What cannot be decoded becomes a byte that no UTF-8 has, so that its line is refused when it is reached. */
 static size_t decode_some(lines *l, char *to, size_t room) {
     size_t got = stream_read(l->in->top, l->undecoded + l->undecoded_size,
                              sizeof l->undecoded - l->undecoded_size),
-           left = room;
-    char *from = l->undecoded;
+           left = room - 1;
+    char *from = l->undecoded, *start = to;
     l->undecoded_size += got;
-    bool invalid = iconv(l->decoder, &from, &l->undecoded_size, &to, &left) == (size_t)-1 && errno == EILSEQ;
-    memmove(l->undecoded, from, l->undecoded_size);
-    if (!got && !invalid) /* a decoder may hold a letter back, in case an accent follows */
+    if (iconv(l->decoder, &from, &l->undecoded_size, &to, &left) == (size_t)-1 &&
+        (errno == EILSEQ || (errno == EINVAL && !got))) {
+        *to++ = '\xff';
+        from++, l->undecoded_size--;
+    } else if (!got) { /* a decoder may hold a letter back, in case an accent follows */
         iconv(l->decoder, NULL, NULL, &to, &left);
-    if (invalid || (left == room && l->undecoded_size > 0))
-        fault_set(l->fault, ACGP_ERROR_DATA,
-                  "its text is not valid in its encoding; name the right one with --encoding");
-    return left == room && got && !l->fault->status ? decode_some(l, to, room) : room - left;
+    }
+    memmove(l->undecoded, from, l->undecoded_size);
+    return to == start && got && !l->fault->status ? decode_some(l, to, room) : (size_t)(to - start);
 }
 
 /* The buffer always has room for READ_BYTES more, and for a terminator. */
 static void read_more(lines *l) {
     char *to = l->buffer + l->end;
-    size_t count = l->decodes_all ? decode_some(l, to, READ_BYTES) : stream_read(l->in->top, to, READ_BYTES);
+    size_t count = l->decoder ? decode_some(l, to, READ_BYTES) : stream_read(l->in->top, to, READ_BYTES);
     l->end += count;
     l->buffer[l->end] = '\0';
     l->exhausted = count == 0 || l->fault->status;
@@ -76,10 +56,15 @@ static void read_sample(lines *l) {
     }
 }
 
-bool lines_open(lines *l, input *in, const char *encoding) {
-    *l = (lines){in, in->origin.fault, .sampling = true};
-    encoding = in->top->separator ? NULL : encoding ? encoding : wide_encoding(in);
-    l->decodes_all = encoding && open_decoder(l, encoding);
+bool lines_open(lines *l, input *in, const char *encoding, remedies *remedies) {
+    *l = (lines){in, in->origin.fault, remedies, .sampling = true};
+    encoding = in->top->separator ? NULL : encoding ? encoding : marked_encoding(in->top);
+    iconv_t decoder = encoding ? iconv_open("UTF-8", encoding) : NULL;
+    if ((intptr_t)decoder == -1)
+        fault_set(l->fault, errno == ENOMEM ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
+                  "the encoding %.40s is unavailable; \"iconv -l\" lists those there are", encoding);
+    else
+        l->decoder = decoder;
     l->buffer = l->fault->status ? NULL : host_alloc(l->fault, BUFFER_BYTES + 1, 1);
     if (!l->buffer)
         return false;
@@ -92,7 +77,6 @@ void lines_close(lines *l) {
     if (l->decoder)
         iconv_close(l->decoder);
     free(l->buffer);
-    free(l->recoded);
 }
 
 void lines_rewind(lines *l, bool sampling) {
@@ -101,21 +85,21 @@ void lines_rewind(lines *l, bool sampling) {
     l->sampling = sampling;
 }
 
-/* A code page cannot be told from the bytes. It only affects names and levels, so the commonest is assumed.
- */
-static const char *recode(lines *l, const char *line, size_t *length) {
-    if ((!l->decoder && !open_decoder(l, "WINDOWS-1252")) ||
-        !host_reserve(l->fault, &l->recoded, &l->recoded_capacity, 3 * *length, 1))
-        return NULL;
-    char *from = (char *)line, *to = l->recoded;
-    size_t room = l->recoded_capacity;
-    if (iconv(l->decoder, &from, length, &to, &room) == (size_t)-1)
+/* A code page cannot be told from the bytes, and a wrong one would garble names and levels. */
+static void refuse_bytes(const lines *l, int64_t line) {
+    if (!l->decoder && !l->fault->status && memchr(l->buffer, '\0', l->end)) {
         fault_set(l->fault, ACGP_ERROR_DATA,
-                  "line %" PRId64 " is neither UTF-8 nor Windows-1252; name its encoding with --encoding",
-                  l->number);
-    l->guessed_encoding = true;
-    *length = to - l->recoded;
-    return l->fault->status ? NULL : l->recoded;
+                  "from line %" PRId64 " on it has zero bytes, so it is no UTF-8 text; save the table as CSV",
+                  line);
+        remedies_add(l->remedies, SET_ENCODING, "UTF-16LE");
+        remedies_add(l->remedies, SET_ENCODING, "UTF-16BE");
+        return;
+    }
+    fault_set(l->fault, ACGP_ERROR_DATA,
+              "line %" PRId64 " is not %s; save the file as UTF-8, or name its encoding with "
+              "--encoding, which is windows-1252 from Western Europe or America",
+              line, l->decoder ? "valid in its encoding" : "UTF-8");
+    remedies_add(l->remedies, SET_ENCODING, UNKNOWN_VALUE);
 }
 
 /* The length of the next line once it is whole, with the byte after a carriage return; false if there is
@@ -129,9 +113,7 @@ static bool find_line(lines *l, size_t *length) {
                       "line %" PRId64 " is longer than %d bytes; check that this is a table", l->number + 1,
                       MAX_LINE_BYTES);
         else if (stop < l->end && !l->buffer[stop])
-            fault_set(l->fault, ACGP_ERROR_DATA,
-                      "line %" PRId64 " holds a zero byte; this is not a text table, or it needs --encoding",
-                      l->number + 1);
+            refuse_bytes(l, l->number + 1);
         if (l->fault->status || stop + 1 < l->end || l->exhausted || l->sampling)
             return !l->fault->status && l->start < l->end && (stop + 1 < l->end || l->exhausted);
         l->end -= l->start;
@@ -151,7 +133,9 @@ static const char *next_raw(lines *l, size_t *length) {
 
 const char *lines_next(lines *l, size_t *length) {
     const char *line = next_raw(l, length);
-    return !line || l->decodes_all || utf8_valid(line, *length) ? line : recode(l, line, length);
+    if (line && !utf8_valid(line, *length))
+        refuse_bytes(l, l->number);
+    return l->fault->status ? NULL : line;
 }
 
 void lines_drop(lines *l, int64_t count) {

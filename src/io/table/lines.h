@@ -3,11 +3,11 @@
 #define ACGP_LINES_H
 
 #include "io/table/input.h"
+#include "io/table/remedies.h"
 
 #include <iconv.h>
 
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* so that short inputs reach the limits and refill the      \
-                                                   buffer */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION /* so that short inputs reach the limits */
 enum { MAX_LINE_BYTES = 1 << 10 };
 #else
 enum { MAX_LINE_BYTES = 1 << 22 };
@@ -16,23 +16,22 @@ enum { MAX_LINE_BYTES = 1 << 22 };
 typedef struct {
     input *in;
     fault *fault;
-    iconv_t decoder; /* of the whole input, or else of the lines that are not UTF-8; or NULL */
-    bool decodes_all, guessed_encoding;
+    remedies *remedies;
+    iconv_t decoder; /* NULL for UTF-8 */
     char undecoded[1 << 14];
     size_t undecoded_size;
 
     char *buffer; /* text[start..end) is unread */
     size_t start, end;
     bool exhausted;
-    bool sampling; /* only what is in the buffer is read, so that it can be read again */
-    char *recoded;
-    size_t recoded_capacity;
+    bool sampling;  /* only what is in the buffer is read, so that it can be read again */
     int64_t number; /* of the last line */
     int64_t dropped;
 } lines;
 
-/* Starts out sampling. The encoding may be NULL. Safe to close after a failure. */
-bool lines_open(lines *l, input *in, const char *encoding);
+/* Starts out sampling. Without an encoding, the text is UTF-8 or has a byte-order mark. Safe to close after a
+ * failure. */
+bool lines_open(lines *l, input *in, const char *encoding, remedies *remedies);
 void lines_close(lines *l);
 /* Goes back to the first line. Once `sampling` is off, it cannot be called again. */
 void lines_rewind(lines *l, bool sampling);

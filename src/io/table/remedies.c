@@ -104,7 +104,7 @@ void remedies_offer(const remedies *all, const acgp_reader *reader, trial_fn tri
     for (const remedy *r = all->at; r < all->at + all->count && refusal.status == ACGP_ERROR_DATA; r++) {
         attempt a = {*reader};
         apply(&a, r);
-        if (trial && !leads_to_a_table(&a, r->setting, trial, user))
+        if (!strcmp(r->value, UNKNOWN_VALUE) || (trial && !leads_to_a_table(&a, r->setting, trial, user)))
             continue;
         text_format(offer + strlen(offer), sizeof offer - strlen(offer),
                     *offer  ? " or"

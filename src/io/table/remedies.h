@@ -5,6 +5,8 @@
 #include "io/table/reader.h"
 
 enum { MOST_REMEDIES = 4 };
+/* Of a flag that is wanted, but that cannot be offered. */
+#define UNKNOWN_VALUE "?"
 
 typedef struct {
     setting setting;

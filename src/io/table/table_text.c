@@ -207,7 +207,7 @@ void table_read_text(table *t, input *in, const purpose *p) {
     reading r = {t, p};
     lines text;
     t->element = (element){'f', sizeof(double), false};
-    if (lines_open(&text, in, p->reader->given[SET_ENCODING]) && p->reader->given[SET_SKIP])
+    if (lines_open(&text, in, p->reader->given[SET_ENCODING], p->remedies) && p->reader->given[SET_SKIP])
         lines_drop(&text, reader_count(p->reader, SET_SKIP));
     if (!f->status && records_open(&r.records, &text, &p->gaps))
         r.layout = layout_detect(&r.records, p);
@@ -217,9 +217,6 @@ void table_read_text(table *t, input *in, const purpose *p) {
         collect(&r, f);
     if (!f->status && p->surveying)
         table_survey(t, p->schema, &r.layout.heading, f);
-    if (text.guessed_encoding)
-        fault_warn(f, "the file is not UTF-8, and was read as Windows-1252; if names or levels come out "
-                      "wrong, give --encoding");
     free(r.collectors);
     layout_free(&r.layout);
     records_close(&r.records);
