@@ -3,7 +3,9 @@
 #include "base/text.h"
 
 #include <inttypes.h>
-#include <string.h>
+
+/* So many lines in a row that do not agree with a table are no longer faults within it, but its end. */
+enum { ENDING_LINES = 4 };
 
 body body_open(records *r, const layout *l, const purpose *p, int used) {
     const heading *h = &l->heading;
@@ -22,7 +24,7 @@ static bool has_width(const body *b, int filled) {
     const records *r = b->records;
     const column *at = b->layout->heading.at;
     if (filled > b->width)
-        return filled - b->width <= 2 * __builtin_popcountll(b->layout->found.row.values) &&
+        return filled - b->width <= 2 * bits(b->layout->found.row.values) &&
                (at[b->width - 1].kind != CELL_TEXT || b->used < b->width) &&
                cell_classify(r->fields[b->width]) == CELL_TEXT &&
                (shape_kind(r->fields[b->width - 1]) == at[b->width - 1].kind ||
@@ -55,8 +57,17 @@ static bool is_row(const body *b, int filled, shape *line) {
     shape row = b->layout->found.row;
     row.count = line->count;
     row.words = 0; /* a column of text may hold anything */
+    line->is_comment = false;
     return fits && shape_agrees(row, *line) &&
            !(shape_kind(key) == CELL_TEXT && !strpbrk(key, "0123456789*") && is_read(b, b->key));
+}
+
+/* In a first column of text, a value such as #ff0000 starts a row. */
+static bool is_comment(const body *b) {
+    const heading *h = &b->layout->heading;
+    if (!records_marked(b->records))
+        return records_are_rule(b->records);
+    return !(h->at->kind == CELL_TEXT && b->records->count == h->count && shape_of(b->records).may_be_row);
 }
 
 static bool stands_above(const body *b, shape line) {
@@ -71,8 +82,11 @@ static void hold_back(body *b, shape line) {
          is_note =
              line.words && (line.filled == 1 ? b->width > 1 : !line.values && !fits && r->separator == ' ');
     b->ended = b->ended || b->waiting.count + 1 >= ENDING_LINES ||
-               (shape_may_name(row, line) && __builtin_popcountll(line.words) > 1 &&
-                (b->waiting.count || __builtin_popcountll(row.values) > 1 || line.line > b->last_line + 1));
+               (shape_is_heading(row, line) &&
+                (b->waiting.count || bits(row.values) > 1 || line.line > b->last_line + 1));
+    b->renamed = b->renamed || (b->ended && shape_is_heading(row, line));
+    b->resumed += b->ended && !b->renamed && shape_is_data(line) && shape_agrees(row, line) &&
+                  !(row.values & line.words);
     outside_add(&b->waiting, line);
     if (*b->fault || is_note)
         return;
@@ -104,7 +118,10 @@ static void refuse(const body *b) {
 static void finish(const body *b) {
     fault *f = b->records->fault;
     const outside *below = &b->waiting;
-    if (below->data_count > 2 && b->ended && finder_is_rival((double)below->data_count, (double)b->rows)) {
+    if (b->resumed > 2 && *b->word)
+        refuse(b);
+    else if (b->resumed > 2 || (below->data_count > 2 && b->ended &&
+                                finder_is_rival((double)below->data_count, (double)b->rows))) {
         fault_set(f, ACGP_ERROR_DATA,
                   "it holds two tables, from line %" PRId64 " to %" PRId64 " and from line %" PRId64
                   " to %" PRId64 "; save them apart",
@@ -153,7 +170,7 @@ bool body_next(body *b) {
     while (records_next(r)) {
         int filled = records_filled(r);
         /* A row of bare separators is blank, except among rows to predict at, which must stay aligned. */
-        if (r->line < b->layout->first_line || layout_is_comment(b->layout, r) ||
+        if (r->line < b->layout->first_line || is_comment(b) ||
             (!filled && (b->purpose->with_targets || r->count < b->width || b->waiting.count)))
             continue;
         shape line = b->ended ? shape_of(r) : (shape){0};

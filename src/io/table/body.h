@@ -14,9 +14,10 @@ typedef struct {
     int key, last_key; /* the outer columns of values, whose first letters show most rows to be rows; or -1 */
     int64_t rows, last_line;
     outside waiting, within, repeats, marks;
-    bool ended;
-    char fault[160]; /* of the first waiting line, if a row follows it */
-    char word[32];   /* and what stands in its key column, if only that is wrong */
+    bool ended, renamed; /* the second once other names have come */
+    int64_t resumed;     /* the lines after its end, and before any such names, that are like its rows */
+    char fault[160];     /* of the first waiting line, if a row follows it */
+    char word[32];       /* and what stands in its key column, if only that is wrong */
 } body;
 
 body body_open(records *r, const layout *l, const purpose *p, int used);

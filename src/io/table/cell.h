@@ -12,6 +12,8 @@ typedef struct {
     int short_year; /* of a date: the year, if only two digits gave it; otherwise 0 */
 } readings;
 
+/* Whether its first `length` bytes are a word of the list, which has blanks between them, in any case. */
+bool cell_is_among(const char *text, size_t length, const char *list);
 bool cell_missing(const char *text);
 bool cell_number(const char *text, readings *out);
 /* A number that a footnote's mark follows, as in 11.99*. */
@@ -29,5 +31,9 @@ bool cell_date_if_told(const char *text, bool released, readings *out);
 /* Seconds since midnight, from 18.00.00; or NaN. */
 double cell_dotted_time(const char *text);
 cell_kind cell_classify(const char *text);
+
+static inline bool is_year(double value) {
+    return value >= 1800 && value <= 2200 && value == (int)value;
+}
 
 #endif

@@ -11,14 +11,19 @@ static bool digit(char c) {
     return c >= '0' && c <= '9';
 }
 
-bool cell_missing(const char *text) {
-    static const char *const words[] = {"",      "na",    "nan",    "n/a",   "#n/a",    "<na>",
-                                        "null",  "nat",   "?",      "-nan",  "#div/0!", "#value!",
-                                        "#ref!", "#num!", "#name?", "#null!"};
-    for (size_t i = 0; !digit(*text) && i < sizeof words / sizeof *words; i++)
-        if ((*text | 0x20) == (*words[i] | 0x20) && !strcasecmp_l(text, words[i], text_locale()))
+bool cell_is_among(const char *text, size_t length, const char *list) {
+    for (size_t own; *list; list += own + (list[own] != '\0'))
+        if ((own = strchrnul(list, ' ') - list) == length &&
+            !strncasecmp_l(text, list, length, text_locale()))
             return true;
     return false;
+}
+
+bool cell_missing(const char *text) {
+    return !*text ||
+           (strchr("nN#<?-", *text) &&
+            cell_is_among(text, strlen(text),
+                          "na nan n/a #n/a <na> null nat ? -nan #div/0! #value! #ref! #num! #name? #null!"));
 }
 
 cell_kind cell_classify(const char *text) {

@@ -1,26 +1,37 @@
-/* Finds the table in a file's first lines: the longest run of lines that agree in their shape, under the
- * separator that makes the most sense of them. */
-#ifndef ACGP_FINDER_H
-#define ACGP_FINDER_H
+/* Finds the table in a file's first lines: the best split of them into a preamble, names and rows. */
+#ifndef ACGP_IO_TABLE_FINDER_H
+#define ACGP_IO_TABLE_FINDER_H
 
-#include "io/table/shape.h"
+#include "io/table/header.h"
 
-/* A run of so many rows is looked at no further, and nor is a file past so many lines. */
-enum { SAMPLE_ROWS = 200, SAMPLE_LINES = 4096 };
+/* A file is looked at no further than so many lines, or so many rows that are alike. */
+enum { SAMPLE_LINES = 4096, SAMPLE_ROWS = 200 };
 
 typedef struct {
-    shape *lines; /* to be freed */
+    shape shape;
+    naming naming;
+    bool is_repeat, is_unique; /* it stands above as well; no other line near it starts with the same field */
+    bool is_quoted;
+    long first_number;
+} sampled;
+
+typedef struct {
+    sampled *lines; /* to be freed */
     int count;
-    int first; /* the table's first line among them */
+    shape row;             /* the usual one */
+    int names, first, end; /* among the lines: that of the names, or -1, and the range of the rows */
+    int shift;             /* the field of the names that the first column has */
     int rows;
-    shape row; /* its usual one */
+    double worth, score; /* of the rows, and of the whole split */
+    double words;        /* their share of the rows' fields */
 } finding;
 
-/* Sets the records' separator, to `given` unless that is 0. */
-finding finder_run(records *r, char given);
-
+/* Sets the records' separator, to `given` unless that is 0. `usual` is tried first, unless that is 0. */
+finding finder_run(records *r, char given, char usual, bool with_names);
+/* Makes that one of the finding's lines the present record. */
+bool finder_seek(records *r, const finding *found, int at);
 /* Whether it repeats one of the lines shortly before `end`. */
-bool finder_saw(const shape *lines, int end, shape line);
+bool finder_saw(const sampled *lines, int end, shape line);
 
 /* Of two tables, one this much smaller is as good. */
 static inline bool finder_is_rival(double size, double of) {

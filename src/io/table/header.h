@@ -1,22 +1,20 @@
-/* The best line above a table, to name its columns. */
-#ifndef ACGP_HEADER_H
-#define ACGP_HEADER_H
+/* How well a line would serve as a table's names, or as their units. */
+#ifndef ACGP_IO_TABLE_HEADER_H
+#define ACGP_IO_TABLE_HEADER_H
 
-#include "io/table/finder.h"
+#include "io/table/shape.h"
 
 typedef struct {
-    char **names; /* one for each column, or NULL */
-    int at, end;  /* among the finding's lines: the names', and the one after whatever belongs with them */
-    bool is_comment;
-} header;
+    int marks;     /* the leading fields that only say what the line is, such as # or ~A */
+    int flaws;     /* the names after those that are empty, repeated or values */
+    double units;  /* from 0 to 1 */
+    bool is_prose; /* a sentence or a definition, which may happen to have a field for each column */
+    bool has_phrases, has_values;
+} naming;
 
-header header_find(records *r, const finding *found, int columns);
-
-/* Name i is field i + shift of the present record, or empty if it lacks that. */
-char **names_copy(const records *r, int columns, int shift);
-void names_free(char **names, int count);
-
-/* Makes that one of the finding's lines the present record. */
-bool header_seek(records *r, const finding *found, int at);
+/* Of the present record. */
+naming header_judge(const records *r, shape line);
+/* Its field `at` without any marks, or "" if it has none there. */
+const char *header_name(const records *r, int at);
 
 #endif

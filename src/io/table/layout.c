@@ -1,300 +1,232 @@
 #include "io/table/layout.h"
 
-#include "io/table/cell.h"
-#include "io/table/header.h"
+#include "base/random.h"
 #include "io/table/outside.h"
 #include "io/table/preamble.h"
+#include "io/table/tally.h"
 #include "io/unicode.h"
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
-/* In a first column of text, a value such as #ff0000 starts a row. */
-bool layout_is_comment(const layout *l, const records *r) {
-    if (!records_marked(r))
-        return records_are_rule(r);
-    return !(l->heading.at[0].kind == CELL_TEXT && shape_may_be_row(r) && r->count == l->heading.count);
-}
-
-/* Of a column's cells in the first rows. */
-typedef struct {
-    int kinds[CELL_KINDS];
-    int dotted_times, only_times; /* cells like 18.00.00, and those of them that are no dates */
-    bool filled, fractions, years, placeholders;
-} tally;
 
 typedef struct {
     records *records;
     const purpose *purpose;
     finding *found;
-    int columns, rows;
-    tally *tallies; /* of the rows after the first */
-    char **first;
+    heading *heading;
+    tally *tallies;     /* of the rows after the first */
+    uint64_t recurring; /* a bit for each field of the first that comes again in its column */
 } opening;
 
-static bool is_year(double value) {
-    return value >= 1800 && value <= 2200 && value == floor(value);
-}
-
-static void count_cell(tally *t, const char *field) {
-    readings number;
-    cell_kind kind = shape_kind(field);
-    bool is_time = !isnan(cell_dotted_time(field));
-    t->kinds[kind]++;
-    t->dotted_times += is_time;
-    t->only_times += is_time && kind != CELL_DATE;
-    t->filled |= *field != '\0';
-    t->placeholders |= cell_placeholder(field);
-    t->fractions |= kind == CELL_NUMBER && strpbrk(field, ".,");
-    t->years |= cell_number(field, &number) && is_year(number.value[0]);
-}
-
-/* 10.10.10 is a date, unless its column has such as 18.00.00. */
-static bool holds_times(const tally *t) {
-    return t->only_times &&
-           10 * t->dotted_times >= 9 * (t->kinds[CELL_DATE] + t->kinds[CELL_TEXT] + t->kinds[CELL_NUMBER]);
-}
-
-/* By majority. A tie goes to numbers, so that a stray word is reported. */
-static cell_kind usual_kind(const tally *t) {
-    const int *tallies = t->kinds;
-    cell_kind usual = t->placeholders ? CELL_TEXT : CELL_MISSING;
-    if (holds_times(t))
-        return CELL_DATE;
-    for (int kind = CELL_NUMBER, most = 0; kind < CELL_KINDS; kind++) {
-        if (tallies[kind] > most) {
-            most = tallies[kind];
-            usual = kind;
+/* Leaves the first row as the present record. */
+static bool read_opening(opening *o) {
+    records *r = o->records;
+    const finding *found = o->found;
+    uint64_t first[SHAPE_FIELDS] = {0};
+    o->tallies = host_alloc(r->fault, o->heading->count, sizeof *o->tallies);
+    for (int at = found->first;
+         o->tallies && at < found->end && (at > found->first ? records_next(r) : finder_seek(r, found, at));
+         at++) {
+        for (int i = 0;
+             i < r->count && i < o->heading->count && shape_agrees(found->row, found->lines[at].shape); i++) {
+            if (at > found->first)
+                tally_add(&o->tallies[i], r->fields[i]);
+            if (i < SHAPE_FIELDS && at == found->first)
+                first[i] = hash_text(r->fields[i]);
+            else if (i < SHAPE_FIELDS)
+                o->recurring |= (uint64_t)(first[i] == hash_text(r->fields[i])) << i;
         }
     }
-    return usual;
+    return !r->fault->status && finder_seek(r, found, found->first);
 }
 
-static void read_opening(opening *o) {
-    records *r = o->records;
-    o->tallies = host_alloc(r->fault, o->columns, sizeof *o->tallies);
-    o->first = o->tallies && header_seek(r, o->found, o->found->first) ? names_copy(r, o->columns, 0) : NULL;
-    for (int at = o->found->first + 1;
-         o->first && at < o->found->count && o->rows + 1 < o->found->rows && records_next(r); at++) {
-        shape line = o->found->lines[at];
-        if (line.is_comment || !line.filled || !shape_agrees(o->found->row, line))
-            continue;
-        o->rows++;
-        for (int i = 0; i < r->count && i < o->columns; i++)
-            count_cell(&o->tallies[i], r->fields[i]);
-    }
-}
-
-/* Its numbers rise, and are 0, 1, 2 as pandas names columns, or years above columns that have none. */
+/* Its numbers are 0, 1, 2 as pandas names columns, or are years in order above columns that have none. */
 static bool numbers_columns(const opening *o, int words) {
+    const records *r = o->records;
     int count = 0;
     bool counts = true, years = true, fractions = false;
     double last = NAN, step = 0;
-    for (int i = !*o->first[0]; i < o->columns; i++) {
+    for (int i = !*r->raw[0]; i < r->count && i < o->heading->count; i++) {
         readings parsed;
         fractions = fractions || o->tallies[i].fractions;
-        if (!cell_number(o->first[i], &parsed))
+        if (!cell_number(r->raw[i], &parsed))
             continue;
         step = count == 1 ? parsed.value[0] - last : step;
         years = years && is_year(parsed.value[0]) && !o->tallies[i].years &&
                 (!count || (parsed.value[0] - last) * step > 0);
-        counts = counts && parsed.value[0] == count && !strchr(o->first[i], '.');
+        counts = counts && parsed.value[0] == count && !strchr(r->raw[i], '.');
         last = parsed.value[0];
         count++;
     }
     return count && (count > 1 || words) && (years || (counts && (words || fractions)));
 }
 
-static bool names_a_model_column(const opening *o) {
-    const purpose *p = o->purpose;
-    for (int i = 0; p->for_model && i < o->columns; i++)
-        if (p->schema->columns[0].name && *o->first[i] &&
-            utf8_same(o->first[i], p->schema->columns[0].name) && cell_classify(o->first[i]) == CELL_TEXT)
+static bool names_a_model_column(const opening *o, bool had_header) {
+    const char *name = o->purpose->for_model ? o->purpose->schema->columns->name : NULL;
+    for (int i = 0; name && *name && i < o->records->count; i++)
+        if (utf8_same(o->records->raw[i], name) && (had_header || cell_classify(name) == CELL_TEXT))
             return true;
     return false;
 }
 
-/* Whether the run's own first line has the names, though it is shaped like the rest. */
+/* Whether the first row has the names, though it is shaped like the rest. A word that comes again in its
+ * column is no name, and nor is a fraction. */
 static bool first_is_header(const opening *o) {
     const purpose *p = o->purpose;
-    int64_t line = o->found->lines[o->found->first].line;
-    int words = 0, values = 0;
-    if (choice_of(p->reader->given[SET_HEADER]) || names_a_model_column(o))
-        return choice_of(p->reader->given[SET_HEADER]) != ACGP_HEADER_ABSENT;
-    if (!o->rows)
-        return !p->for_model && !o->found->row.values;
-    for (int i = 0; i < o->columns; i++) {
-        cell_kind below = usual_kind(&o->tallies[i]),
-                  kind = isnan(cell_dotted_time(o->first[i])) ? shape_kind(o->first[i]) : CELL_DATE;
-        bool is_word = kind == CELL_TEXT || (kind == CELL_DATE && below == CELL_NUMBER);
-        words += below != CELL_TEXT && is_word && (below != CELL_MISSING || !p->for_model);
-        values += below != CELL_TEXT && !is_word && kind != CELL_MISSING;
+    const records *r = o->records;
+    int told = choice_of(p->reader->given[SET_HEADER]), before = choice_of(p->schema->remembered[SET_HEADER]),
+        words = 0, values = 0;
+    bool in_comment = o->found->names >= 0, fractions = false;
+    if (told == ACGP_HEADER_ABSENT || names_a_model_column(o, before == ACGP_HEADER_PRESENT))
+        return told != ACGP_HEADER_ABSENT;
+    if (!o->found->row.values || o->found->rows < 2)
+        return !in_comment && (told || (!p->for_model && !o->found->row.values && !o->recurring));
+    for (int i = 0; i < r->count && i < o->heading->count && i < SHAPE_FIELDS; i++) {
+        column below = {""};
+        tally_judge(&o->tallies[i], &below);
+        cell_kind kind = isnan(cell_dotted_time(r->fields[i])) ? shape_kind(r->fields[i]) : CELL_DATE;
+        bool is_word = kind == CELL_TEXT || (kind == CELL_DATE && below.kind == CELL_NUMBER);
+        words += below.kind != CELL_TEXT && is_word && !(o->recurring >> i & 1) &&
+                 (below.kind != CELL_MISSING || !p->for_model);
+        values += below.kind != CELL_TEXT && !is_word && kind != CELL_MISSING;
+        fractions |= kind == CELL_NUMBER && strpbrk(r->fields[i], ".,");
     }
-    if (!values || words > values + 1)
-        return words > 0;
-    if (numbers_columns(o, words)) {
-        fault_warn(o->records->fault,
+    if (words && (!values || words > values + 1))
+        return true;
+    if (before != ACGP_HEADER_ABSENT && !told && numbers_columns(o, words)) {
+        fault_warn(r->fault,
                    "line %" PRId64 " has years or a count above the columns, and is taken as a header; if it "
                    "is a row, say --header no",
-                   line);
+                   r->line);
         return true;
     }
-    if (words > 0) {
-        fault_set(o->records->fault, ACGP_ERROR_DATA,
+    if (!in_comment && !told && !before && words && !(fractions && words <= values)) {
+        fault_set(r->fault, ACGP_ERROR_DATA,
                   "line %" PRId64
                   " has both words and numbers above columns of numbers; correct it if it is a row",
-                  line);
+                  r->line);
         remedies_add(p->remedies, SET_HEADER, "yes");
+        remedies_add(p->remedies, SET_HEADER, "no");
     }
-    return false;
+    return told && (!in_comment || numbers_columns(o, words));
+}
+
+/* A line below them with only its first field names that column, as pandas writes an index. */
+static void take_names(const opening *o) {
+    records *r = o->records;
+    const finding *found = o->found;
+    for (int i = 0, there = finder_seek(r, found, found->names); there && i < o->heading->count; i++)
+        heading_name(o->heading, i, header_name(r, i + found->shift), r->fault);
+    for (int at = found->names + 1; at < found->first && records_next(r); at++) {
+        shape line = found->lines[at].shape;
+        if (line.filled == 1 && line.count > 1 && !line.is_comment)
+            heading_name(o->heading, 0, r->fields[0], r->fault);
+        else if (line.filled && !line.is_comment)
+            fault_warn(r->fault, "line %" PRId64 " has no values, and is taken as part of the header",
+                       line.line);
+    }
+}
+
+/* Without names between, a line of words may be bad names. A line of numbers may be a bad row, if it fills
+ * most of one or if results go line for line with the rows. */
+static void tell_of_lines_above(const opening *o) {
+    const finding *found = o->found;
+    fault *f = o->records->fault;
+    outside above = {0};
+    shape last = {0};
+    for (int at = 0; at < (found->names < 0 ? found->first : found->names); at++)
+        if (!found->lines[at].shape.is_comment && found->lines[at].shape.filled)
+            outside_add(&above, last = found->lines[at].shape);
+    if (found->names < 0 && !o->purpose->reader->given[SET_HEADER] && last.filled > 1 &&
+        last.end + 1 == found->lines[found->first].shape.line &&
+        (last.values ? !last.words && (2 * last.filled > found->row.count || !o->purpose->with_targets)
+                     : abs(last.filled - found->row.count) == 1 && o->records->separator != ' ')) {
+        fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 " has %d fields, and the rows have %d; correct it",
+                  last.line, last.filled, found->row.count);
+        remedies_add(o->purpose->remedies, SET_SKIP, "%" PRId64, last.end);
+    }
+    outside_warn(&above, "above", f);
+}
+
+static void refuse_prose(const opening *o) {
+    const finding *found = o->found;
+    int others = -found->rows;
+    for (int at = 0; at < found->count; at++)
+        others += !found->lines[at].shape.is_comment && found->lines[at].shape.filled;
+    if (!o->purpose->for_model && (!found->row.values || (found->names < 0 && !shape_is_data(found->row))) &&
+        (others > found->rows || (found->row.count == 1 && found->rows > 1)))
+        fault_set(o->records->fault, ACGP_ERROR_DATA,
+                  "it holds no table: no run of lines from %" PRId64 " to %" PRId64
+                  " agrees in its fields and has values",
+                  found->lines->shape.line, found->lines[found->count - 1].shape.end);
 }
 
 /* An unnamed first column numbers the rows, unless it has their dates. */
-static bool is_index(const opening *o, const heading *h) {
-    const purpose *p = o->purpose;
+static bool is_index(const purpose *p, const heading *h) {
     bool wanted = !p->for_model;
     for (int i = 0; p->for_model && i < p->schema->input_columns; i++)
         wanted = wanted || p->schema->columns[i].position == 0;
     return h->named && h->width && !*h->at->name && !(h->at->kind == CELL_DATE && wanted);
 }
 
-static void judge_columns(const opening *o, char **names, const bool *nominal, heading *h) {
-    fault *f = o->records->fault;
-    *h = heading_create(o->columns, f);
-    for (int i = o->columns - 1; i >= 0 && !f->status; i--) {
-        if (names)
-            heading_name(h, i, names[i], f);
-        h->width -= h->width == i + 1 && !(names && *names[i]) && !o->tallies[i].filled;
-        h->at[i].kind = usual_kind(&o->tallies[i]);
-        h->at[i].reading = holds_times(&o->tallies[i]) ? READING_CLOCK : 0;
-        h->at[i].told = (nominal && nominal[i]) << SET_CATEGORICAL;
-    }
-    if (!f->status && (h->has_index = is_index(o, h)) && o->tallies->filled)
-        fault_warn(
-            f, "the first column has no name, so it is taken as an index and left out; name it to use it");
-}
-
-/* A line with only its first field names that column, as pandas writes an index. */
-static void take_subheads(const opening *o, header *h) {
+static void judge(opening *o, layout *l) {
+    finding *found = o->found;
+    heading *h = o->heading;
     records *r = o->records;
-    for (int at = h->at + 1; at < h->end && !h->is_comment; at++) {
-        shape line = o->found->lines[at];
-        if (line.is_comment || !line.filled)
-            continue;
-        if (line.filled == 1 && line.count > 1 && header_seek(r, o->found, at)) {
-            free(h->names[0]);
-            h->names[0] = host_string(r->fault, r->fields[0], strlen(r->fields[0]));
-        } else {
-            fault_warn(r->fault, "line %" PRId64 " has no values, and is taken as part of the header",
-                       line.line);
-        }
+    bool listed = h->named,
+         has_names = listed || (found->names >= 0 && !found->lines[found->names].shape.is_comment);
+    l->first_line = found->lines[listed ? 0 : found->first].shape.line;
+    if (!has_names && first_is_header(o)) {
+        l->first_line = r->lines->number + 1;
+        found->names = found->first++, found->shift = 0;
+    } else {
+        for (int i = 0;
+             i < r->count && i < h->count && shape_agrees(found->row, found->lines[found->first].shape); i++)
+            tally_add(&o->tallies[i], r->fields[i]);
     }
-}
-
-/* Numbers that fill most of a row may be a bad one. So may fewer, where results go line for line with the
- * rows. */
-static bool may_be_bad_row(const opening *o, shape line) {
-    return !line.words && (2 * line.filled > o->columns || !o->purpose->with_targets);
-}
-
-/* Without names between, a line like the rows may be a bad one, and a line of words may be bad names. */
-static void tell_of_lines_above(const opening *o, const header *h) {
-    const shape *lines = o->found->lines, *last = NULL;
-    fault *f = o->records->fault;
-    outside above = {0};
-    for (const shape *line = lines; line < lines + (h->is_comment ? h->end : h->at); line++)
-        if (!line->is_comment && line->filled)
-            outside_add(&above, *(last = line));
-    if (last && !h->names && !choice_of(o->purpose->reader->given[SET_HEADER]) &&
-        last->end + 1 == lines[h->at].line && last->filled > 1 &&
-        (last->values ? may_be_bad_row(o, *last)
-                      : abs(last->filled - o->columns) == 1 && o->records->separator != ' ')) {
-        fault_set(f, ACGP_ERROR_DATA, "line %" PRId64 " has %d fields, and the rows have %d; correct it",
-                  last->line, last->filled, o->columns);
-        remedies_add(o->purpose->remedies, SET_SKIP, "%" PRId64, last->end);
+    found->first = listed ? 0 : found->first;
+    if (found->names >= 0)
+        take_names(o);
+    if (!listed)
+        refuse_prose(o);
+    tell_of_lines_above(o);
+    for (int i = h->count - 1; i >= 0 && !r->fault->status; i--) {
+        tally_judge(&o->tallies[i], &h->at[i]);
+        h->width -= h->width == i + 1 && !*h->at[i].name && !o->tallies[i].filled;
     }
-    outside_warn(&above, "above", f);
-}
-
-static header find_names(const opening *o) {
-    finding *found = o->found;
-    header h = choice_of(o->purpose->reader->given[SET_HEADER]) == ACGP_HEADER_ABSENT
-                   ? (header){.at = found->first, .end = found->first}
-                   : header_find(o->records, found, o->columns);
-    if (h.names && !h.is_comment)
-        return h;
-    if (!first_is_header(o))
-        return h;
-    names_free(h.names, o->columns);
-    return (header){header_seek(o->records, found, found->first) ? names_copy(o->records, o->columns, 0)
-                                                                 : NULL,
-                    found->first, found->first + 1};
-}
-
-static bool is_no_table(const opening *o, const header *h) {
-    int others = -o->found->rows;
-    for (int at = 0; at < o->found->count; at++)
-        others += !o->found->lines[at].is_comment && o->found->lines[at].filled;
-    return !o->purpose->for_model &&
-           (!o->found->row.values || (!h->names && !shape_is_data(o->found->row))) &&
-           (others > o->found->rows || (o->columns == 1 && o->found->rows > 1));
-}
-
-static void judge(opening *o, preamble *listed, layout *l) {
-    fault *f = o->records->fault;
-    finding *found = o->found;
-    if (listed->count && listed->count != o->columns) {
-        fault_set(f, ACGP_ERROR_DATA, "it lists %d columns, and its rows have %d; correct it", listed->count,
-                  o->columns);
-        return;
-    }
-    header h = listed->count ? (header){listed->names} : find_names(o);
-    if (!listed->count && is_no_table(o, &h))
-        fault_set(f, ACGP_ERROR_DATA,
-                  "it holds no table: no run of lines from %" PRId64 " to %" PRId64
-                  " agrees in its fields and has values",
-                  found->lines->line, found->lines[found->count - 1].end);
-    if (h.names && !f->status)
-        take_subheads(o, &h);
-    tell_of_lines_above(o, &h);
-    for (int i = 0; i < o->columns && h.end <= found->first; i++)
-        count_cell(&o->tallies[i], o->first[i]);
-    judge_columns(o, h.names, listed->nominal, &l->heading);
-    l->first_line = h.names && h.end > h.at ? found->lines[h.end - 1].end + 1 : found->lines[h.end].line;
-    found->first = h.end;
-    names_free(listed->count ? NULL : h.names, o->columns);
+    if (!r->fault->status && (h->has_index = is_index(o->purpose, h)) && o->tallies->filled)
+        fault_warn(
+            r->fault,
+            "the first column has no name, so it is taken as an index and left out; name it to use it");
 }
 
 layout layout_detect(records *r, const purpose *p) {
-    preamble listed = preamble_take(r);
-    char given = listed.separator                  ? listed.separator
-                 : r->lines->in->top->separator    ? r->lines->in->top->separator
-                 : p->reader->given[SET_SEPARATOR] ? *p->reader->given[SET_SEPARATOR]
-                                                   : 0;
-    layout l = {.found = finder_run(r, given)};
+    layout l = {0};
+    const char *asked = p->reader->given[SET_SEPARATOR], *usual = p->schema->remembered[SET_SEPARATOR];
+    char given = preamble_take(r, &l.heading);
+    given = given                          ? given
+            : r->lines->in->top->separator ? r->lines->in->top->separator
+            : asked                        ? *asked
+                                           : '\0';
+    bool with_names = !l.heading.named && choice_of(p->reader->given[SET_HEADER]) != ACGP_HEADER_ABSENT;
+    l.found = finder_run(r, given, usual ? *usual : '\0', with_names);
     /* One column with decimal commas looks like two. */
     if (!given && p->for_model && p->schema->input_columns == 1 &&
         p->schema->columns[0].kind == CELL_NUMBER && p->schema->columns[0].reading == ACGP_DECIMAL_COMMA &&
         l.found.row.count == 2 && r->separator == ',') {
         free(l.found.lines);
-        l.found = finder_run(r, ';');
+        l.found = finder_run(r, ';', '\0', with_names);
     }
-    opening o = {r, p, &l.found, l.found.row.count};
-    if (l.found.rows)
-        read_opening(&o);
-    if (o.first)
-        judge(&o, &listed, &l);
-    else
+    if (!l.found.rows)
         fault_set(r->fault, ACGP_ERROR_DATA, "it holds no rows");
-    names_free(o.first, o.columns);
+    else if (!l.heading.named)
+        l.heading = heading_create(l.found.row.count, r->fault);
+    else if (l.heading.count != l.found.row.count)
+        fault_set(r->fault, ACGP_ERROR_DATA, "it lists %d columns, and its rows have %d; correct it",
+                  l.heading.count, l.found.row.count);
+    opening o = {r, p, &l.found, &l.heading};
+    if (!r->fault->status && read_opening(&o))
+        judge(&o, &l);
     free(o.tallies);
-    preamble_free(&listed);
     return l;
-}
-
-void layout_free(layout *l) {
-    heading_free(&l->heading);
-    free(l->found.lines);
 }

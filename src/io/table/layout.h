@@ -3,7 +3,6 @@
 #define ACGP_LAYOUT_H
 
 #include "io/table/finder.h"
-#include "io/table/records.h"
 #include "io/table/selection.h"
 
 typedef struct {
@@ -12,9 +11,7 @@ typedef struct {
     finding found;      /* whose `first` is theirs */
 } layout;
 
-/* Sets the records' separator too. The result is to be freed even on failure. */
+/* Sets the records' separator too. The heading and the finding's lines are to be freed, even on failure. */
 layout layout_detect(records *r, const purpose *p);
-void layout_free(layout *l);
-bool layout_is_comment(const layout *l, const records *r);
 
 #endif

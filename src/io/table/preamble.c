@@ -3,26 +3,20 @@
 #include "io/table/cell.h"
 #include "io/unicode.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 enum { LONGEST = 1024 };
 
-void preamble_free(preamble *p) {
-    for (int i = 0; p->names && i < p->count; i++)
-        free(p->names[i]);
-    free(p->names);
-    free(p->nominal);
-    *p = (preamble){0};
-}
+typedef struct {
+    heading heading;
+    size_t capacity;
+} preamble;
 
 static void add_column(preamble *p, const char *name, size_t length, bool nominal, fault *f) {
-    if (p->count == MAX_COLUMNS ||
-        !host_reserve(f, &p->names, &p->name_capacity, p->count + 1, sizeof(char *)) ||
-        !host_reserve(f, &p->nominal, &p->nominal_capacity, p->count + 1, sizeof(bool)))
+    heading *h = &p->heading;
+    if (h->count == MAX_COLUMNS || !host_reserve(f, &h->at, &p->capacity, h->count + 1, sizeof(column)))
         return;
-    p->nominal[p->count] = nominal;
-    p->names[p->count++] = host_string(f, name, length);
+    h->at[h->count] = (column){host_string(f, name, length), h->count, .told = nominal << SET_CATEGORICAL};
+    h->width = ++h->count;
+    h->named = true;
 }
 
 /* The start of the next line, trimmed; or NULL. */
@@ -54,7 +48,7 @@ static bool read_arff(records *r, preamble *p) {
            !starts_with(line, "@data"))
         if (starts_with(line, "@attribute"))
             add_attribute(p, line + 10, r->fault);
-    if (!line || !starts_with(line, "@data") || !p->count)
+    if (!line || !starts_with(line, "@data") || !p->heading.count)
         return false;
     lines_drop(r->lines, r->lines->number - r->lines->dropped);
     size_t quote = strcspn(r->lines->buffer, "\"");
@@ -79,20 +73,20 @@ static bool read_geo_eas(records *r, preamble *p) {
         add_column(p, line, strlen(line), false, r->fault);
     }
     int64_t taken = r->lines->number - r->lines->dropped;
-    r->separator = p->separator = ' ';
+    r->separator = ' ';
     if (!records_next(r) || r->count != count || cell_classify(r->fields[0]) != CELL_NUMBER)
         return false;
     lines_drop(r->lines, taken);
     return true;
 }
 
-preamble preamble_take(records *r) {
-    preamble p = {0};
+char preamble_take(records *r, heading *h) {
     for (int format = 0; format < 2 && !r->fault->status; format++) {
+        preamble p = {0};
         lines_rewind(r->lines, true);
         if (format ? read_geo_eas(r, &p) : read_arff(r, &p))
-            break;
-        preamble_free(&p);
+            return *h = p.heading, format ? ' ' : '\0';
+        heading_free(&p.heading);
     }
-    return p;
+    return '\0';
 }

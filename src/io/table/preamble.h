@@ -1,19 +1,12 @@
 /* Formats that list their columns before the rows: ARFF, and Geo-EAS as GSLIB writes it. */
-#ifndef ACGP_PREAMBLE_H
-#define ACGP_PREAMBLE_H
+#ifndef ACGP_IO_TABLE_PREAMBLE_H
+#define ACGP_IO_TABLE_PREAMBLE_H
 
 #include "io/table/records.h"
+#include "io/table/selection.h"
 
-typedef struct {
-    int count; /* 0 if the file has none */
-    char **names;
-    bool *nominal;
-    char separator;
-    size_t name_capacity, nominal_capacity;
-} preamble;
-
-/* If there is one, its lines are dropped. To be freed even on failure. */
-preamble preamble_take(records *r);
-void preamble_free(preamble *p);
+/* If the file has such a list, that becomes the heading, and its lines are dropped. Returns the separator
+ * that the format has, or 0. */
+char preamble_take(records *r, heading *h);
 
 #endif

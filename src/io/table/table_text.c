@@ -218,7 +218,8 @@ void table_read_text(table *t, input *in, const purpose *p) {
     if (!f->status && p->surveying)
         table_survey(t, p->schema, &r.layout.heading, f);
     free(r.collectors);
-    layout_free(&r.layout);
+    heading_free(&r.layout.heading);
+    free(r.layout.found.lines);
     records_close(&r.records);
     lines_close(&text);
 }
