@@ -42,7 +42,7 @@ endfunction()
 set(backend_suite default_fit outcomes fit iterative entrants estimates maps rule predict values errors single ladder gradient probes targets
     replicates levels members simulation neighbours products properties)
 
-foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms wrapped packed pictures faults threads openblas)
+foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms files wrapped packed pictures faults threads openblas)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()

@@ -24,6 +24,9 @@ ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *col
 ACGP_API acgp_status acgp_reader_set_inputs(acgp_reader *reader, const char *columns);
 /** Columns to read as dates even if they look like numbers, such as 20201231. */
 ACGP_API acgp_status acgp_reader_set_dates(acgp_reader *reader, const char *columns);
+/** Columns whose numbers are taken as they are: not as dates, as the rows' own numbers, or as codes for no
+ * value. For the target, no row is taken for a total either. */
+ACGP_API acgp_status acgp_reader_set_numbers(acgp_reader *reader, const char *columns);
 /** Words or numbers that stand for no value, beside the usual ones, with commas between them. */
 ACGP_API acgp_status acgp_reader_set_missing(acgp_reader *reader, const char *values);
 /** Passes over the first so many lines of a text table. */

@@ -204,7 +204,7 @@ _STATUS_FUNCTIONS = {
     "ps": "prior_fix prior_set_trend "
     "model_save reader_set_target reader_set_inputs reader_set_ignore reader_set_categorical "
     "reader_set_dates reader_set_noise_column reader_set_missing reader_set_encoding "
-    "reader_set_exposure reader_set_sheet",
+    "reader_set_exposure reader_set_sheet reader_set_numbers",
     "pc": "reader_set_separator",
     "pdd": "options_set_tolerance",
     "pip": "prior_set_lengthscale data_set_targets model_column data_column model_component model_backtest",

@@ -23,6 +23,7 @@ _LISTS = (
     "ignore",
     "categorical",
     "dates",
+    "numbers",
     "noise_column",
     "missing",
     "encoding",

@@ -220,6 +220,7 @@ static bool set_reader(job *j) {
            set_text(j, FLAG_TARGET, acgp_reader_set_target) &&
            set_text(j, FLAG_INPUTS, acgp_reader_set_inputs) &&
            set_text(j, FLAG_DATES, acgp_reader_set_dates) &&
+           set_text(j, FLAG_NUMBERS, acgp_reader_set_numbers) &&
            set_text(j, FLAG_MISSING, acgp_reader_set_missing) &&
            set_text(j, FLAG_KEEP, acgp_reader_set_keep) &&
            job_check(j, acgp_reader_set_skip(j->reader, flag_count(j->args, FLAG_SKIP, 0, 0))) &&

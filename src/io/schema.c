@@ -8,13 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Unless a reader says otherwise, numbers are taken as they are. */
 schema schema_create(int file_columns, int input_columns, int targets, fault *f) {
     schema s = {.file_columns = file_columns,
                 .input_columns = input_columns,
                 .columns = host_alloc(f, input_columns + 1 + targets, sizeof(column)),
                 .more_count = targets - 1};
     for (int i = 0; i < schema_columns(&s); i++)
-        s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER};
+        s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER, .told = 1 << SET_NUMBERS};
     return s;
 }
 
@@ -95,12 +96,26 @@ static void put_text(wire_writer *w, const char *text) {
 static void put_memory(const schema *s, wire_writer *w) {
     for (int which = 0; which < REMEMBERED; which++)
         put_text(w, s->remembered[which]);
+    for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
+        put_text(w, c->unit);
+        wire_put_words(w, (int64_t[]){is_told(c, SET_NUMBERS), c->first_year, c->code_count}, 3);
+        wire_put_words(w, c->codes, c->code_count);
+    }
 }
 
 static void get_memory(wire_reader *r, schema *s, fault *f) {
     for (int which = 0; which < REMEMBERED; which++) {
         char *text = wire_get_text(r, f);
         s->remembered[which] = text && *text ? text : (free(text), NULL);
+    }
+    for (column *c = s->columns; c < s->columns + schema_columns(s); c++) {
+        char *unit = wire_get_text(r, f);
+        text_format(c->unit, sizeof c->unit, "%s", unit ? unit : "");
+        free(unit);
+        c->told = (unsigned)wire_get_integer(r, 0, 1) << SET_NUMBERS;
+        c->first_year = (int)wire_get_integer(r, 0, 1968);
+        c->code_count = (int)wire_get_integer(r, 0, MOST_CODES);
+        wire_get_words(r, c->codes, c->code_count);
     }
 }
 
@@ -207,7 +222,7 @@ static void get_column(wire_reader *r, column *c, int file_columns, acgp_role ro
     c->name = wire_get_text(r, f);
     c->position = (int)wire_get_integer(r, is_input ? 0 : -1, file_columns - 1);
     c->kind = wire_get_integer(r, CELL_NUMBER, is_input || is_target ? CELL_TEXT : CELL_DATE);
-    c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_YEAR_FIRST : 2);
+    c->reading = (int)wire_get_integer(r, 0, c->kind == CELL_DATE ? READING_DIGITS : 2);
     int64_t levels = wire_get_integer(r, c->kind == CELL_TEXT,
                                       is_target              ? 2
                                       : c->kind == CELL_TEXT ? MAX_LEVELS

@@ -8,13 +8,13 @@
 
 #include <acgp/table.h>
 
-enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024 };
+enum { MAX_COLUMNS = 1 << 16, MAX_LEVELS = 1000, MAX_LEVEL_BYTES = 1024, UNIT_BYTES = 12, MOST_CODES = 4 };
 
 /* The model file holds these numbers. */
 typedef enum { CELL_MISSING, CELL_NUMBER, CELL_DATE, CELL_TEXT, CELL_KINDS } cell_kind;
 
 /* Beside the two readings of a cell. */
-enum { READING_CLOCK = 3, READING_YEAR_FIRST = 4 };
+enum { READING_CLOCK = 3, READING_YEAR_FIRST = 4, READING_DIGITS = 5 };
 
 typedef struct {
     char *name;     /* NULL or "" if the file gave none */
@@ -28,6 +28,10 @@ typedef struct {
     bool filled;   /* where it is missing, it is `fill`, or has no level */
     bool marked;   /* and a further input is 1 there */
     double fill;
+    char unit[UNIT_BYTES]; /* that follows its numbers; N/S or E/W if that gives their sign */
+    int first_year;        /* of those that have two digits; 0 for 1969 */
+    int code_count;
+    double codes[MOST_CODES]; /* numbers that were found to stand for no value */
 } column;
 
 /* The input columns come first, then the target, then the noise, then any further targets. */

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
-enum { MOST_CODES = 4096 };
+enum { MOST_LETTERS = 4096 };
 
 /* The length of the character at `at`, or 0 if it is malformed. */
 static size_t decode(const char *at, size_t left, int32_t *code) {
@@ -69,13 +69,13 @@ static char lower(char letter) {
 bool utf8_level(const char *text, char *out, size_t size) {
     const utf8proc_option_t form =
         UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE;
-    int32_t codes[MOST_CODES + 1];
+    int32_t codes[MOST_LETTERS + 1];
     size_t length = strlen(text);
     *out = '\0';
     if (ascii_length(text, length) < length) {
         utf8proc_ssize_t count =
-            utf8proc_decompose((const uint8_t *)text, (utf8proc_ssize_t)length, codes, MOST_CODES, form);
-        if (count < 0 || count > MOST_CODES || utf8proc_reencode(codes, count, form) < 0)
+            utf8proc_decompose((const uint8_t *)text, (utf8proc_ssize_t)length, codes, MOST_LETTERS, form);
+        if (count < 0 || count > MOST_LETTERS || utf8proc_reencode(codes, count, form) < 0)
             return false;
         text = (const char *)codes;
     }
@@ -93,7 +93,7 @@ bool utf8_level(const char *text, char *out, size_t size) {
 }
 
 bool utf8_same(const char *a, const char *b) {
-    char first[MOST_CODES], second[MOST_CODES];
+    char first[MOST_LETTERS], second[MOST_LETTERS];
     size_t at = 0;
     while (a[at] && lower(a[at]) == lower(b[at]))
         at++;

@@ -277,7 +277,7 @@ HOST_TEST(copies_count_once_and_replicates_count_all, 3) {
 static const struct {
     const char *command, *words;
 } faults[] = {
-    {"acgp fit " FITS "outlier.csv", "the target of row 1 (-999) is a far outlier"},
+    {"acgp fit " FITS "outlier.csv --numbers y", "the target of row 1 (-999) is a far outlier"},
     {"acgp fit " FITS "season.csv --kernel linear", "structure left along column \"hour\""},
     {"acgp fit " FITS "sine15.csv --kernel se --lengthscale 0.03 --noise 0.001 --fix noise,lengthscale",
      "intervals are too narrow"},

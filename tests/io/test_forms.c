@@ -23,7 +23,7 @@ static const char *outline(const cJSON *survey) {
 static const struct {
     const char *table, *flags, *outline, *warning;
 } surveys[] = {
-    {"comment-above.dat", "", ":in :in :tn 40", "only counts the rows"},
+    {"comment-above.dat", "", ":in :in :tn 40", "taken to stand for time"},
     {"prose-comment.txt", "", ":in :in :in :tn 40"},
     {"savetxt-header.txt", "--inputs time", "time:in flux:un err:tn 20"},
     {"tab-before-quote.data", "--target 1", ":tn :in :in :in :it3 40"},
@@ -31,12 +31,13 @@ static const struct {
     {"id-column.csv", "--categorical id", "id:it40 x:in y:tn 40"},
     {"month-name.csv", "", "when:id y:tn 40"},
     {"month-excel.csv", "", "when:id y:tn 40"},
-    {"compact-date.csv", "", "DATE:in y:tn 40", "say --dates 'DATE'"},
+    {"compact-date.csv", "", "DATE:id y:tn 40", "--numbers 'DATE' keeps it"},
+    {"compact-date.csv", "--numbers DATE", "DATE:in y:tn 40"},
     {"compact-date.csv", "--dates 'DATE'", "DATE:id y:tn 40"},
     {"dotted-time.csv", "", "Time:id y:tn 72"},
     {"time-ranges.csv", "", "shift:it2 y:tn 4", "read as 2 levels"},
-    {"sentinel.csv", "", "t:in y:tn 40",
-     "-9999 in 3 rows, far from its other values; if that stands for no value, say --missing -9999"},
+    {"sentinel.csv", "", "t:in y:tn 40", "-9999 in 3 rows, which is taken to stand for no value"},
+    {"sentinel.csv", "--numbers y", "t:in y:tn 40"},
     {"sentinel.csv", "--missing -9999", "t:in y:tn 40"},
     {"stars.csv", "--missing '***'", "Year:in Jan:in Dec:tn 40", "line 1 is above the table"},
     {"geoeas.dat", "", "X location:in Y location:in Grade:tn 40"},
@@ -57,7 +58,7 @@ static const struct {
     {"a,b\nm,kg\n1,2\n3,4\n", "", "a:in b:tn 2", "line 2 has no values"},
     {"1,2,3\n\"open\nx,y\n1,2\n", "--skip 2", "x:in y:tn 1"},
     {"v,y\n1.2.3,1\n1.2.4,2\n1.2.3,3\n", "", "v:it2 y:tn 3", "start like numbers or dates"},
-    {"t,y\n30/12/68,1\n02/01/69,2\n", "", "t:id y:tn 2", "68 is read as 2068 though 69 is read as 1969"},
+    {"t,y\n30/12/68,1\n02/01/69,2\n", "", "t:id y:tn 2", "read as from 1968 on"},
     {"t,y\n30/12/99,1\n02/01/00,2\n", "", "t:id y:tn 2"},
     {"x;y\n1;2,5\n2;-200,0\n3;n.d.\n", "--missing -200,N.D.", "x:in y:tn 3"},
     {"@RELATION r\n@ATTRIBUTE 'a b' {1,2}\n@attribute c{'x, y',z}\n@attribute y numeric\n@DATA\n1,'x, "
@@ -88,7 +89,15 @@ static const struct {
     {"x,y\n1,2\nx,y\n3,4\n", "", "x:in y:tn 2", "comes again among its rows, first on line 3"},
     {"x,y\n1,2\nbattery changed\n3,4\n", "", "x:in y:tn 2", "line 3 is among the rows"},
     {"x,y\n1,2\n3,4\nTotal,6\n", "", "x:in y:tn 2", "line 4 looks like data"},
-    {"k,y\na,2\nb,3\na,2\nb,3\na,2\nall,12\n", "", "k:it3 y:tn 6", "if that is a total, say --max-rows 5"},
+    {"k,y\na,2\nb,3\na,2\nb,3\na,2\nall,12\n", "", "k:it2 y:tn 5",
+     "1 row of totals or averages, from line 7"},
+    {"k,x,y\nTotal,10,22\na,1,2\na,3,7\na Total,4,9\nb,2,5\nb,4,8\nb Total,6,13\nMean,2.5,5.5\n", "",
+     "k:it2 x:in y:tn 4", "4 rows of totals"},
+    {"x,y\n1,2\n3,3\n2,2\n5,3\n4,2\n15,12\n", "", "x:in y:tn 5", "row of totals"},
+    {"k,y\naverage,2.5\ngood,3\naverage,7\npoor,1\naverage,4.5\nTotal,9\nTotal,6\n", "", "k:it4 y:tn 7"},
+    {"dose,y\n1,2\n2,3\n5,2\n1,4\n2,1\n200,9\n200,8\n200,7\n", "", "dose:in y:tn 8"},
+    {"lon,y\n7\u00b030'W,1\n1\u00b0E,2\n", "", "lon:in y:tn 2", "degrees E/W"},
+    {"dose,y\n5mg,1\n10mg,2\n5mg,3\n", "", "dose:it2 y:tn 3", "start like numbers"},
     {"x,y\n1,2\n3,4\n5,6\n7\n", "", "x:in y:tn 3", "line 5 looks like data"},
     {"k,2018,2019\na,1.5,2.5\nb,3.5,4.5\na,1,2\n", "", "k:it2 2018:in 2019:tn 3", "years or a count"},
     {",y\n2021-04-08,1\n2021-04-09,2\n", "", ":id y:tn 2"},
@@ -104,8 +113,9 @@ static const struct {
     {"k,y\nZ\u00fcrich,1\nZu\u0308rich,2\nBern,3\n", "", "k:it2 y:tn 3"},
     {"k,y\nStra\u00dfe,1\nSTRASSE,2\n\uff21,3\na,4\n\u03bf\u03b4\u03cc\u03c2,5\n\u039f\u0394\u038c\u03a3,6\n",
      "", "k:it3 y:tn 6"},
-    {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "", "d:in y:tn 3", "say --dates 'd'"},
-    {"x,y\n7,1.5\n2,99\n3,2.5\n4,99\n5,3.5\n6,1.25\n1,2\n", "", "x:in y:tn 7", "say --missing 99"},
+    {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "--dates d", "d:id y:tn 3"},
+    {"x,y\n7,1.5\n2,99\n3,2.5\n4,99\n5,3.5\n6,1.25\n1,2\n", "", "x:in y:tn 7",
+     "99 in 2 rows, which is taken"},
     {"site,lat,lon,zone\nweir,45.5,8.25,A\nx,y,,\n1,2,,\n3,4,,\n5,6,,\n", "", "x:in y:tn :un :un 3",
      "lines 1 to 2 are above"},
     {"site,lat,owner,zone\nweir,45.5,town,A\nx,y,z,w\n1,2,3,4\n3,4,5,6\n5,6,7,9\n", "",
@@ -113,9 +123,6 @@ static const struct {
     {"code day ppm\n\nA 7 4 1.5\nA 9 6 2.5\nB 8 4 3.5\n", "", ":it2 :in :in :tn 3", "line 1 is above"},
     {"1950 1952\n1950 1 2 3 4\n1951 5 6 7 8\n1952 9 1 2 3\n", "", ":in :in :in :in :tn 3",
      "line 1 looks like data"},
-    {"x,y\n7,1.5\n2,-9.99e-29\n3,2.5\n4,4\n5,3.5\n6,1.25\n", "", "x:in y:tn 6", "say --missing -9.99e-29"},
-    {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "", "x:in MM:it4 y:tn 7",
-     "say --missing 'MM'"},
     {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "--missing 'MM'",
      "x:in MM:in y:tn 7"},
     {"x\ty\n1\t2.5 p\n2\t3.5\n3\t4.5E\n4\t1\n5\t: c\n6\t2\n7\t6 (r)\n8\t3\n9\t4\n", "", "x:in y:tn 9",
@@ -247,10 +254,13 @@ TEST(advice_works_when_it_is_followed) {
     CLOSE(number(json_of(run("acgp lml %s --skip 1 --json", titled)), "rows"), 2, 0);
 }
 
-TEST(a_header_of_codes_draws_a_warning) {
+TEST(a_header_of_codes_is_asked_about) {
     const char *rows = "seq 30 | awk '{ print $1 / 7, $1 % 4, $1 % 9 }'";
     CONTAINS(run("(echo 9425 2018 3; %s) | acgp columns -", rows).err,
-             "line 1 is far from the other rows in 2 columns");
+             "error: standard input: line 1 is far from the other rows in 2 columns");
+    ck_assert_str_eq(
+        outline(json_of(run("(echo 9425 2018 3; %s) | acgp columns - --header no --json", rows))),
+        ":in :in :tn 31");
     outcome told = run("(echo 9425 2018 3; %s) | acgp columns - --header yes --json", rows);
     ck_assert_str_eq(outline(json_of(told)), "9425:in 2018:in 3:tn 30");
     ck_assert_str_eq(run("(echo 9425 2 3; %s) | acgp columns -", rows).err, "");
@@ -269,6 +279,18 @@ static const struct {
      "--max-rows 3 or --skip 4"},
     {"x,y\n1,2\n3,4\nnil,1\nnil,2\nnil,3\nnil,4\nnil,5\n5,6\n7,1\n2,2\n", "line 4: \"nil\"",
      "--missing 'nil'"},
+    {"x,y\n7,1.5\n2,-9.99e-29\n3,2.5\n4,4\n5,3.5\n6,1.25\n", "may stand for no value",
+     "--missing '-9.99e-29' or --numbers 'y'"},
+    {"x,MM,y\n1,MM,2\n3,1.5,4\n2,MM,5\n6,MM,1\n5,2.5,3\n7,MM,2\n4,0.5,6\n", "as its other values are",
+     "--missing 'MM' or --ignore 'MM'"},
+    {"d,y\n2006364,1\n2006365,2\n2007001,3\n", "may be dates", "--dates 'd' or --numbers 'd'"},
+    {"x,y\n1,2\n3,3\n2,2\n5,3\n4,2\n6,12\n", "line 7 may be a row of totals",
+     "--max-rows 5 or --numbers 'y'"},
+    {"plot,x,y\n1,5,1\n2,3,2\n3,8,4\n4,1,5\n5,9,7\n6,2,8\n7,7,9\n8,4,11\n9,6,12\n10,3,15\n",
+     "may stand for time", "--ignore 'plot' or --numbers 'plot'"},
+    {"t,y\n21.04.08,1\n21.04.19,2\n21.05.28,3\n", "or the year first",
+     "--date-order dmy or --date-order mdy or --date-order ymd"},
+    {"x,k\n1,a\n2,b\n3,a\n", "is text", "--likelihood bernoulli or --target 'x'"},
     {"Dear reader,\nthe table will follow\nin a week or so, we hope.\nYours\n",
      "no table: no run of lines from 1 to 4"},
     {"t,y\n01/02/2020,1\n05/03/2020,2\n", "the day or the month first",
@@ -300,6 +322,8 @@ static const struct {
     {"08.04.21 09.04.21 13.04.21", "", 18725, 18730},
     {"2021-04-08T12:00 2021-04-08T24:00", "", 18725.5, 18726},
     {"20210408:0600 20210409:1200", "", 18725.25, 18726.5},
+    {"30/12/68 13/01/69", "", -367, -353},
+    {"20210408 20210409", "", 18725, 18726},
     {"2021098 2022001", "--dates t", 18725, 18993},
     {"06:00:00 36:00:00", "", 0.25, 1.5},
 };

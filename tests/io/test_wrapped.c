@@ -16,6 +16,10 @@ typedef struct {
     int cells[MOST_ROWS][MOST_COLUMNS]; /* hundredths, units, days or levels */
     const char *names[MOST_COLUMNS], *separator, *line_end;
     bool named, commas, quoted;
+    const char *counter,
+        *code; /* the name of a first column that numbers the rows; a code for no value; or NULL */
+    bool lacks[MOST_ROWS]; /* the row has that code for its target */
+    int padding[2];        /* the separators that end a line of names, and a row */
     words file;
 } wrapped;
 
@@ -25,6 +29,22 @@ static int below(wrapped *w, int limit) {
 
 static bool one_in(wrapped *w, int cases) {
     return !below(w, cases);
+}
+
+static void choose_blemishes(wrapped *w) {
+    static const char *const counters[] = {"id", "No", "RECORD", "", "Obs"},
+                             *const codes[] = {"-999", "-9999", "99999", "-32768"},
+                             *const letters[] = {"h", "m", "s", "t", "u", "v", "a"};
+    bool blanks = *w->separator == ' ';
+    w->counter = w->named && w->rows >= 10 && one_in(w, 4) ? counters[below(w, COUNT(counters))] : NULL;
+    w->counter = w->counter && !*w->counter && blanks ? "idx" : w->counter;
+    w->code = one_in(w, 4) ? codes[below(w, COUNT(codes))] : NULL;
+    for (int k = 0; w->code && k < 3; k++)
+        w->lacks[2 + below(w, w->rows - 2)] = true;
+    for (int c = 0, is_short = one_in(w, 5); is_short && c < w->columns; c++)
+        w->names[c] = letters[c];
+    for (int k = 0, padded = !blanks && one_in(w, 4); padded && k < 2; k++)
+        w->padding[k] = below(w, 3);
 }
 
 static void choose_table(wrapped *w) {
@@ -55,14 +75,18 @@ static void put_line(wrapped *w, const char *line) {
     words_put(&w->file, "%s", w->line_end);
 }
 
-static void put_words(wrapped *w, const char *const *all) {
+static void put_words(wrapped *w, const char *first, const char *const *all) {
     const char *quote = w->quoted ? "\"" : "";
+    if (w->counter)
+        words_put(&w->file, "%s%s", first, w->separator);
     for (int c = 0; c < w->columns; c++)
         words_put(&w->file, "%s%s%s%s", c ? w->separator : "", quote, all[c], quote);
-    put_line(w, "");
+    put_line(w, &"~~"[2 - w->padding[0]]);
 }
 
 static void put_row(wrapped *w, int r, bool marks) {
+    if (w->counter)
+        words_put(&w->file, "%d%s", r + 1, w->separator);
     for (int c = 0; c < w->columns; c++) {
         int cell = w->cells[r][c];
         char day[16];
@@ -74,11 +98,13 @@ static void put_row(wrapped *w, int r, bool marks) {
             words_put(&w->file, "%s", cell ? "south" : "north");
         if (w->kinds[c] == WHOLE)
             words_put(&w->file, "%d", cell);
-        if (w->kinds[c] == MEASURE)
+        if (w->lacks[r] && c + 1 == w->columns)
+            words_put(&w->file, "%s", w->code);
+        else if (w->kinds[c] == MEASURE)
             words_put(&w->file, "%s%d%c%02d%s", cell < 0 ? "-" : "", abs(cell) / 100, w->commas ? ',' : '.',
                       abs(cell) % 100, marks && one_in(w, 5) ? one_in(w, 2) ? "*" : "#" : "");
     }
-    put_line(w, "");
+    put_line(w, &"~~"[2 - w->padding[1]]);
 }
 
 static void put_preamble(wrapped *w) {
@@ -112,10 +138,19 @@ static void put_footer(wrapped *w) {
                                         "Last updated 2021-06-01",
                                         "",
                                         "(c) 2021"};
-    const char *total = "Total";
-    for (int c = 1; c < w->columns; c++)
-        total = text("%s~%s", total, w->kinds[c] <= WHOLE ? "12345" : "all");
-    if (w->kinds[0] != LEVEL && one_in(w, 5))
+    const char *total = w->counter ? "Total~" : "";
+    for (int c = 0; c < w->columns; c++) {
+        int sum = 0;
+        for (int r = 0; r < w->rows; r++)
+            sum += w->lacks[r] && c + 1 == w->columns ? 0 : w->cells[r][c];
+        total = text("%s%s%s", total, c ? "~" : "",
+                     !*total                ? "Total"
+                     : w->kinds[c] > WHOLE  ? "all"
+                     : w->kinds[c] == WHOLE ? text("%d", sum)
+                                            : text("%s%d%c%02d", sum < 0 ? "-" : "", abs(sum) / 100,
+                                                   w->commas ? ',' : '.', abs(sum) % 100));
+    }
+    if (one_in(w, 4))
         put_line(w, total);
     for (int count = one_in(w, 2) ? 0 : 1 + below(w, 5); count > 0; count--)
         put_line(w, lines[below(w, COUNT(lines) - (w->kinds[0] == LEVEL))]); /* or the last is a good row */
@@ -131,27 +166,29 @@ static void wrap(wrapped *w) {
     put_preamble(w);
     for (int r = 0; r < w->rows; r++) {
         if (w->named && r % page == 0)
-            put_words(w, w->names);
+            put_words(w, w->counter, w->names);
         if (has_units && r % page == 0)
-            put_words(w, own);
+            put_words(w, "[-]", own);
         put_row(w, r, marks);
     }
     put_footer(w);
 }
 
 static bool is_the_table(const wrapped *w, acgp_data *data) {
-    int inputs = acgp_data_inputs(data), expected = 0;
+    int inputs = acgp_data_inputs(data), expected = 0, rows = 0;
+    for (int r = 0; r < w->rows; r++)
+        rows += !w->lacks[r];
     for (int c = 0; c + 1 < w->columns; c++)
         expected += 1 + (w->kinds[c] == LEVEL);
-    if (acgp_data_rows(data) != w->rows || inputs != expected)
+    if (acgp_data_rows(data) != rows || inputs != expected)
         return false;
     double *x = doubles((int64_t)w->rows * (inputs + 1)), *y = x + (int64_t)w->rows * inputs;
     OK(acgp_data_copy(data, x, y, NULL));
     bool same = true;
     for (int r = 0; r < w->rows; r++) {
-        for (int c = 0; c < w->columns; c++) {
+        for (int c = 0; c < w->columns && !w->lacks[r]; c++) {
             int cell = w->cells[r][c];
-            double read = c + 1 == w->columns ? y[r] : *x++;
+            double read = c + 1 == w->columns ? *y++ : *x++;
             same &= w->kinds[c] == LEVEL ? read == !cell && *x++ == cell
                                          : read == (w->kinds[c] == DAY     ? 86400.0 * cell
                                                     : w->kinds[c] == WHOLE ? cell
@@ -173,6 +210,7 @@ LOOP_TEST(a_wrapped_table_comes_back_or_is_refused, 8) {
         static wrapped w;
         w = (wrapped){mix64(seed), .file = {&(fault){0}}};
         choose_table(&w);
+        choose_blemishes(&w);
         wrap(&w);
         acgp_data *data = NULL;
         acgp_status status = acgp_reader_read(reader, write_text("table", w.file.text), &data);

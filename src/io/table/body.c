@@ -1,6 +1,7 @@
 #include "io/table/body.h"
 
 #include "base/text.h"
+#include "io/table/suspects.h"
 
 #include <inttypes.h>
 
@@ -11,7 +12,9 @@ body body_open(records *r, const layout *l, const purpose *p, int used) {
     const heading *h = &l->heading;
     body b = {r, l, p, (int)max64(1, h->width), used, -1, -1};
     for (int i = 0; i < b.width; i++) {
-        b.last_key = h->at[i].kind == CELL_NUMBER || h->at[i].kind == CELL_DATE ? i : b.last_key;
+        bool has_values = h->at[i].kind == CELL_NUMBER || h->at[i].kind == CELL_DATE;
+        b.values |= i < SHAPE_FIELDS && has_values && !*h->at[i].unit ? (uint64_t)1 << i : 0;
+        b.last_key = has_values ? i : b.last_key;
         b.key = b.key < 0 ? b.last_key : b.key;
     }
     lines_rewind(r->lines, false);
@@ -51,14 +54,16 @@ static bool is_row(const body *b, int filled, shape *line) {
     const records *r = b->records;
     bool fits = has_width(b, filled);
     const char *key = fits && b->key >= 0 && b->key < r->count ? r->fields[b->key] : "0";
-    if (fits && starts_as_value(r, b->key) && starts_as_value(r, b->last_key) && !b->waiting.count)
+    bool may_sum = b->key && summary_word(r->fields[0]) >= 0;
+    if (fits && starts_as_value(r, b->key) && starts_as_value(r, b->last_key) && !b->waiting.count &&
+        !may_sum)
         return true;
     *line = shape_of(r);
     shape row = b->layout->found.row;
     row.count = line->count;
     row.words = 0; /* a column of text may hold anything */
     line->is_comment = false;
-    return fits && shape_agrees(row, *line) &&
+    return fits && shape_agrees(row, *line) && !(may_sum && b->values & line->words) &&
            !(shape_kind(key) == CELL_TEXT && !strpbrk(key, "0123456789*") && is_read(b, b->key));
 }
 

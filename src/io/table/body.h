@@ -12,6 +12,7 @@ typedef struct {
     const purpose *purpose;
     int width, used;   /* the fields that a row needs, and those up to the last that is read */
     int key, last_key; /* the outer columns of values, whose first letters show most rows to be rows; or -1 */
+    uint64_t values;   /* a bit for each such column */
     int64_t rows, last_line;
     outside waiting, within, repeats, marks;
     bool ended, renamed; /* the second once other names have come */

@@ -9,42 +9,14 @@
 
 /* With the day first, and with the month or the year first if that is another reading. */
 static const char *const formats[][3] = {
-    {"%Y-%m-%d"},
-    {"%Y/%m/%d"},
-    {"%d/%m/%Y", "%m/%d/%Y"},
-    {"%d.%m.%Y"},
-    {"%d-%m-%Y", "%m-%d-%Y"},
-    {"%d/%m/%y", "%m/%d/%y", "%y/%m/%d"},
-    {"%d-%m-%y", "%m-%d-%y", "%y-%m-%d"},
-    {"%d.%m.%y", NULL, "%y.%m.%d"},
-    {"%Y.%m.%d"},
-    {"%d %b %Y"},
-    {"%d-%b-%Y"},
-    {"%d-%b-%y"},
-    {"%b %d, %Y"},
-    {"%b %d %Y"},
-    {"%a, %d %b %Y"},
-    {"%A, %b %d, %Y"},
-    {"%Y%m%dT%H%M%S"},
-    {"%Y%m%dT%H%M"},
-    {"%Y%m%d:%H%M"},
-    {"%Y-%m"},
-    {"%Y/%m"},
-    {"%m/%Y"},
-    {"%m-%Y"},
-    {"%YM%m"},
-    {"%b %Y"},
-    {"%b-%Y"},
-    {"%b/%Y"},
-    {"%b, %Y"},
-    {"%b. %Y"},
-    {"%b-%y"},
-    {"%b '%y"},
-    {"%Y %b"},
-    {"%Y-%b"},
-    {"%Y-%b-%d"},
-    {"%Y %b %d"},
-    {"%d/%b/%Y"},
+    // clang-format off
+    {"%Y-%m-%d"}, {"%Y/%m/%d"}, {"%d/%m/%Y", "%m/%d/%Y"}, {"%d.%m.%Y"}, {"%d-%m-%Y", "%m-%d-%Y"},
+    {"%d/%m/%y", "%m/%d/%y", "%y/%m/%d"}, {"%d-%m-%y", "%m-%d-%y", "%y-%m-%d"},
+    {"%d.%m.%y", NULL, "%y.%m.%d"}, {"%Y.%m.%d"}, {"%d %b %Y"}, {"%d-%b-%Y"}, {"%d-%b-%y"}, {"%b %d, %Y"},
+    {"%b %d %Y"}, {"%a, %d %b %Y"}, {"%A, %b %d, %Y"}, {"%Y%m%dT%H%M%S"}, {"%Y%m%dT%H%M"}, {"%Y%m%d:%H%M"},
+    {"%Y-%m"}, {"%Y/%m"}, {"%m/%Y"}, {"%m-%Y"}, {"%YM%m"}, {"%b %Y"}, {"%b-%Y"}, {"%b/%Y"}, {"%b, %Y"},
+    {"%b. %Y"}, {"%b-%y"}, {"%b '%y"}, {"%Y %b"}, {"%Y-%b"}, {"%Y-%b-%d"}, {"%Y %b %d"}, {"%d/%b/%Y"},
+    // clang-format on
 };
 
 static const char *add_fraction(const char *at, double *seconds) {
@@ -201,24 +173,36 @@ bool cell_date(const char *text, readings *out) {
     return read_any(text, false, out);
 }
 
-bool cell_date_if_told(const char *text, bool released, readings *out) {
-    size_t digits = strspn(text, "0123456789");
-    int ordinal[3] = {0};
-    if (digits == 7 && has_shape(text, "Ynd", ordinal)) { /* a year, and the count of its day */
-        int day = 10 * ordinal[1] + ordinal[2];
-        double seconds = day_of(ordinal[0], 1, day);
-        *out = (readings){{seconds, seconds, seconds}};
-        return day > 0 && seconds < day_of(ordinal[0] + 1, 1, 1);
-    }
-    if (text[digits] || digits < 4 || digits > 14 || digits % 2)
-        return released && read_any(text, true, out);
-    char whole[] = "00000101T000000";
-    memcpy(whole, text, min64((int64_t)digits, 8));
-    memcpy(whole + 9, text + min64((int64_t)digits, 8), max64((int64_t)digits - 8, 0));
-    char spelt[32];
-    text_format(spelt, sizeof spelt, "%.4s-%.2s-%.2s %.2s:%.2s:%.2s", whole, whole + 4, whole + 6, whole + 9,
-                whole + 11, whole + 13);
-    return cell_date(spelt, out);
+bool cell_date_as_released(const char *text, readings *out) {
+    return read_any(text, true, out);
+}
+
+double cell_date_of_digits(double number) {
+    int digits = number >= 1e3 && number < 1e14 && number == floor(number) ? (int)log10(number + 0.5) + 1 : 1;
+    int64_t all = digits % 2 ? 0
+                             : llround(number * pow(10, 14 - digits)) + (digits == 4   ? 101000000
+                                                                         : digits == 6 ? 1000000
+                                                                                       : 0);
+    int year = (int)(all           ? all / 10000000000
+                     : digits == 7 ? (int64_t)number / 1000
+                                   : 0),
+        month = all ? (int)(all / 100000000 % 100) : 1,
+        day = (int)(all    ? all / 1000000 % 100
+                    : year ? (int64_t)number % 1000
+                           : 0),
+        time = (int)(all % 1000000);
+    double start = day_of(year, month, day);
+    bool valid = day > 0 && month > 0 && month <= 12 && start < day_of(year, all ? month + 1 : 13, 1) &&
+                 time <= 240000 && time / 100 % 100 < 60 && time % 100 <= 60;
+    int seconds = time / 10000 * 3600 + time / 100 % 100 * 60 + time % 100;
+    return valid ? start + seconds : NAN;
+}
+
+bool cell_date_if_told(const char *text, readings *out) {
+    double seconds =
+        text[strspn(text, "0123456789")] ? NAN : cell_date_of_digits((double)strtoll(text, NULL, 10));
+    *out = (readings){{seconds, seconds, seconds}};
+    return !isnan(seconds);
 }
 
 double cell_dotted_time(const char *text) {

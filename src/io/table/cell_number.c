@@ -19,6 +19,18 @@ bool cell_is_among(const char *text, size_t length, const char *list) {
     return false;
 }
 
+bool cell_has_word(const char *text, const char *list) {
+    for (size_t length; *text; text += length ? length : 1) {
+        bool upper = *text >= 'A' && *text <= 'Z';
+        length = upper + strspn(text + upper, upper && text[1] >= 'A' && text[1] <= 'Z'
+                                                  ? "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                                  : "abcdefghijklmnopqrstuvwxyz");
+        if (length && cell_is_among(text, length, list))
+            return true;
+    }
+    return false;
+}
+
 bool cell_missing(const char *text) {
     return !*text ||
            (strchr("nN#<?-", *text) &&
@@ -160,6 +172,30 @@ size_t cell_before_flag(const char *text) {
     if (blank && text + length - blank <= 4 && !blank[1 + strspn(blank + 1, "bcdepru")])
         return blank - text;
     return length - (length > 1 && strchr("EPRepr", text[length - 1]));
+}
+
+const char *cell_measure(const char *text, readings *out) {
+    static const char *const marks[] = {"\u00b0", "'", "\u2032", "\"", "\u2033", NULL};
+    char number[64];
+    size_t length = strspn(text, "0123456789+-.,");
+    if (!length || length >= sizeof number ||
+        !cell_number(utf8_trim(memcpy(number, text, length), length), out))
+        return NULL;
+    const char *at = utf8_skip_spaces(text + length);
+    bool is_angle = !strncmp(at, "\u00b0", 2);
+    for (int parts = 60; is_angle && starts_with_any(at, marks) && parts <= 216000; parts *= 60) {
+        at = utf8_skip_spaces(at + starts_with_any(at, marks));
+        double more = digit(*at) ? copysign(text_to_number(at, &at) / parts, *text == '-' ? -1 : 1) : 0;
+        *out = (readings){{out->value[0] + more, out->value[1] + more}};
+    }
+    size_t letters = strcspn(at, "0123456789-+:.,()");
+    bool is_unit = letters && strlen(at) < UNIT_BYTES &&
+                   (!at[letters] || (strchr("23", at[letters]) && !at[letters + 1]));
+    return is_angle && !*at ? "\u00b0" : is_unit ? at : NULL;
+}
+
+int cell_unit_sign(const char *own, const char *unit) {
+    return !cell_is_axis(own) ? !strcmp(own, unit) : unit[1] ? 0 : (*unit == own[0]) - (*unit == own[2]);
 }
 
 bool cell_placeholder(const char *text) {

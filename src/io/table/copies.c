@@ -25,6 +25,12 @@ void copies_add(copies *c, const char *text, fault *f) {
     growing_text_add(&c->text, text, strlen(text) + 1, f);
 }
 
+void copies_remove(copies *c, int64_t row) {
+    size_t width = c->columns.count, at = (row + 1) * width;
+    if (width)
+        memmove(c->starts + at, c->starts + at + width, ((c->count -= width) - at) * sizeof *c->starts);
+}
+
 const char *copies_at(const copies *c, int64_t row, int column) {
     if (column < 0 || column >= c->columns.count || row < -1 ||
         row >= (int64_t)c->count / c->columns.count - 1)

@@ -16,6 +16,7 @@ typedef struct {
 void copies_open(copies *c, const acgp_reader *reader, const heading *h, fault *f);
 /* The next field, in the order of the columns. */
 void copies_add(copies *c, const char *text, fault *f);
+void copies_remove(copies *c, int64_t row);
 const char *copies_at(const copies *c, int64_t row, int column);
 void copies_free(copies *c);
 

@@ -90,7 +90,7 @@ static double as_names(finding *s, int at, bool apart, bool stacked) {
     if (!fits || ((is_prose || n.has_values) && (apart || marked)) || (is_prose && stacked))
         return 0;
     return scores.names + marked * scores.comment +
-           scores.flawed * (double)(n.flaws + is_prose + max64(0, judged - count)) / judged;
+           scores.flawed * (n.flaws + is_prose + fmax(0, judged - count)) / judged;
 }
 
 /* Tries each line above the rows as their names. What lies between is units, notes and comments. Units

@@ -43,7 +43,7 @@ naming header_judge(const records *r, shape line) {
              flawed = is_value || (!length && i), is_last = i + 1 == line.filled;
         for (int j = n.marks; j < i; j++)
             flawed = flawed || strcmp(name, r->raw[j]) == 0;
-        n.flaws += flawed;
+        n.flaws += flawed + 0.5 * is_value;
         n.has_values |= is_value;
         n.has_phrases |= blank && strchr(blank + 1, ' ');
         n.units += is_value ? 0 : odds_of_unit(name) / (end - n.marks);

@@ -6,7 +6,7 @@
 
 typedef struct {
     int marks;     /* the leading fields that only say what the line is, such as # or ~A */
-    int flaws;     /* the names after those that are empty, repeated or values */
+    double flaws;  /* the names after those that are empty, repeated or, for half as much again, values */
     double units;  /* from 0 to 1 */
     bool is_prose; /* a sentence or a definition, which may happen to have a field for each column */
     bool has_phrases, has_values;

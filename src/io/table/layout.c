@@ -85,7 +85,8 @@ static bool first_is_header(const opening *o) {
         column below = {""};
         tally_judge(&o->tallies[i], &below);
         cell_kind kind = isnan(cell_dotted_time(r->fields[i])) ? shape_kind(r->fields[i]) : CELL_DATE;
-        bool is_word = kind == CELL_TEXT || (kind == CELL_DATE && below.kind == CELL_NUMBER);
+        bool is_word = (kind == CELL_TEXT && !(*below.unit && cell_measure(r->fields[i], &(readings){0}))) ||
+                       (kind == CELL_DATE && below.kind == CELL_NUMBER);
         words += below.kind != CELL_TEXT && is_word && !(o->recurring >> i & 1) &&
                  (below.kind != CELL_MISSING || !p->for_model);
         values += below.kind != CELL_TEXT && !is_word && kind != CELL_MISSING;
@@ -161,12 +162,15 @@ static void refuse_prose(const opening *o) {
                   found->lines->shape.line, found->lines[found->count - 1].shape.end);
 }
 
-/* An unnamed first column numbers the rows, unless it has their dates. */
-static bool is_index(const purpose *p, const heading *h) {
-    bool wanted = !p->for_model;
-    for (int i = 0; p->for_model && i < p->schema->input_columns; i++)
-        wanted = wanted || p->schema->columns[i].position == 0;
-    return h->named && h->width && !*h->at->name && !(h->at->kind == CELL_DATE && wanted);
+/* In training, unnamed numbers are judged once they are read. A model has had that done. A quoted fraction is
+ * a label, as R gives rows. */
+static bool is_index(const purpose *p, const heading *h, bool is_label) {
+    const schema *s = p->schema;
+    bool wanted = !p->for_model && (h->at->kind == CELL_DATE || (h->at->kind == CELL_NUMBER && !is_label));
+    for (const column *c = s->columns; p->for_model && c < schema_target(s); c++)
+        wanted |=
+            !c->position && (h->at->kind == CELL_DATE || (c->name && !*c->name && *schema_target(s)->name));
+    return h->named && h->width && !*h->at->name && !wanted;
 }
 
 static void judge(opening *o, layout *l) {
@@ -194,7 +198,10 @@ static void judge(opening *o, layout *l) {
         tally_judge(&o->tallies[i], &h->at[i]);
         h->width -= h->width == i + 1 && !*h->at[i].name && !o->tallies[i].filled;
     }
-    if (!r->fault->status && (h->has_index = is_index(o->purpose, h)) && o->tallies->filled)
+    if (!r->fault->status &&
+        (h->has_index =
+             is_index(o->purpose, h, o->tallies->fractions && found->lines[found->end - 1].is_quoted)) &&
+        o->tallies->filled)
         fault_warn(
             r->fault,
             "the first column has no name, so it is taken as an index and left out; name it to use it");

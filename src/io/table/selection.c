@@ -88,7 +88,8 @@ static void describe(column *c, const column *known, fault *f) {
     c->name = host_string(f, known->name, strlen(known->name));
     bool is_text = is_told(c, SET_CATEGORICAL) && !(c->told & (1 << SET_TARGET | 1 << SET_NOISE));
     c->kind = is_told(c, SET_DATES) ? CELL_DATE : is_text ? CELL_TEXT : c->kind;
-    c->reading = c->kind == known->kind ? c->reading : 0;
+    if (c->kind != known->kind)
+        c->reading = *c->unit = 0;
 }
 
 /* Each column may have one part, and a target's must be given once. */
@@ -155,10 +156,12 @@ static void select_for_training(const purpose *p, const heading *h, fault *f) {
         free(lists[which].positions);
 }
 
-/* Names that are missing or repeated cannot tell columns apart. */
-static bool has_usable_names(const schema *s) {
+/* Names that are missing or repeated cannot tell columns apart, but for an unnamed first column in both
+ * files. */
+static bool has_usable_names(const schema *s, const heading *h) {
     for (int i = 0; i < s->input_columns; i++) {
-        if (!s->columns[i].name || !*s->columns[i].name)
+        bool is_index = !s->columns[i].position && !*h->at->name && !h->has_index;
+        if (!s->columns[i].name || (!*s->columns[i].name && !is_index))
             return false;
         for (int j = 0; j < i && i < 2048; j++)
             if (strcmp(s->columns[i].name, s->columns[j].name) == 0)
@@ -179,7 +182,7 @@ static void match_leftover_target(schema *s, const heading *h) {
 static void match_by_name(schema *s, const heading *h, fault *f) {
     for (int i = 0; i < schema_columns(s); i++) {
         column *c = &s->columns[i];
-        int found = c->position < 0 ? ABSENT : find_name(h, c->name);
+        int found = c->position < 0 ? ABSENT : !*c->name && i < s->input_columns ? 0 : find_name(h, c->name);
         if (found == REPEATED || (found == ABSENT && i < s->input_columns))
             report_absent(h, c->name, found, f);
         c->position = found;
@@ -251,7 +254,7 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
     schema *s = p->schema;
     column_label target = label_of(schema_target(s)), noise = label_of(schema_noise(s));
     bool had_noise = schema_noise(s)->position >= 0;
-    if (h->named && has_usable_names(s))
+    if (h->named && has_usable_names(s, h))
         match_by_name(s, h, f);
     else
         match_by_position(s, h, f);

@@ -26,6 +26,7 @@ typedef struct {
     bool for_model, with_targets, surveying;
     gaps gaps;
     bool of_arrays;     /* whose classes are 0 and 1 already */
+    bool of_frame;      /* whose numbers are what they seem */
     bool tries_levels;  /* a column is categorical only because a remedy is on trial */
     remedies *remedies; /* for a refusal to add to, or NULL */
 } purpose;

@@ -1,18 +1,30 @@
-/* Warnings about columns of numbers that are probably not what they seem. */
-#ifndef ACGP_SUSPECTS_H
-#define ACGP_SUSPECTS_H
+/* Numbers that are not what they seem. Where the right reading is plain it is taken, with a warning, and
+ * otherwise the table is refused with the flag for each. */
+#ifndef ACGP_IO_TABLE_SUSPECTS_H
+#define ACGP_IO_TABLE_SUSPECTS_H
 
-#include "io/schema.h"
+#include "io/table/collector.h"
 
-/* A value such as -9999 that stands for none. NaN among the values is passed over. */
-void suspect_sentinel(const column *c, const double *values, int64_t count, fault *f);
-/* Dates such as 20201231. */
-void suspect_dates(const column *c, const double *values, int64_t count, fault *f);
-/* A last row that adds up the others. */
-void suspect_total(const column *c, const double *values, int64_t count, fault *f);
-/* Whether the first value is further from the others than they are from each other. */
-bool first_stands_apart(const double *values, int64_t count);
-/* The rows' own numbers. */
-void suspect_counter(const column *c, const double *values, int64_t count, fault *f);
+/* Of an input: whether it only names the rows, and is to be left out. Dates such as 20201231 become dates. */
+bool suspect_input(collector *c, const collector *target, int64_t rows, bool is_index);
+/* Of a table without names: whether its first row is names that are numbers. */
+void suspect_first_row(const collector *all, int count, int64_t rows, int64_t line);
+
+/* A row with a label such as "Total". */
+typedef struct {
+    int64_t row, line;
+    int word;
+    bool is_summary;
+} labelled;
+
+/* Makes codes such as -9999 missing: first those of a model, and those that are plain without the rows that
+ * may be totals; and then, once totals are gone, the rest. */
+void suspect_plain_codes(collector *all, int count, int64_t rows, const labelled *hidden, size_t labels);
+void suspect_other_codes(collector *all, int count, int64_t rows);
+
+/* Which of those words the field starts or ends with, or -1. */
+int summary_word(const char *field);
+/* Marks those that add up or average other rows. The last is the table's last row, whose word may be -1. */
+void suspect_summaries(const collector *all, int count, labelled *rows, int labels);
 
 #endif

@@ -25,8 +25,8 @@ void table_destroy(void *owned) {
 
 bool table_prepare(table *t, const schema *s, fault *f) {
     if (schema_inputs(s) > MAX_INPUTS)
-        fault_set(f, ACGP_ERROR_DATA,
-                  "its text columns make more than %d inputs; leave some out with --ignore", MAX_INPUTS);
+        fault_set(f, ACGP_ERROR_DATA, "its text columns make more than %d inputs; leave some out",
+                  MAX_INPUTS);
     t->inputs = 0;
     for (int i = 0; s->columns && i < s->input_columns; i++)
         t->inputs += column_values(&s->columns[i]);
@@ -122,7 +122,8 @@ static int by_gaps(const void *left, const void *right) {
                               : (a->column > b->column) - (a->column < b->column);
 }
 
-static void fail_for_gaps(const table *t, const schema *s, fault *f) {
+static void fail_for_gaps(const table *t, const purpose *p, fault *f) {
+    const schema *s = p->schema;
     enum { NAMED = 3 };
     int count = schema_columns(s);
     gap_count *counts = host_alloc(f, count, sizeof *counts);
@@ -142,8 +143,10 @@ static void fail_for_gaps(const table *t, const schema *s, fault *f) {
                     label_of(counts[i].column).text, counts[i].gaps);
     fault_set(f, ACGP_ERROR_DATA,
               "every row has a missing value; of the %" PRId64
-              " rows, the most lack %s; keep such rows with --fill, or leave those inputs out with --ignore",
+              " rows, the most lack %s; fill them in, or remove those columns",
               t->file_rows, list);
+    remedies_add(p->for_model ? NULL : p->remedies, SET_FILL, "yes");
+    remedies_add_column(p->for_model ? NULL : p->remedies, SET_IGNORE, counts->column);
     free(counts);
 }
 
@@ -165,7 +168,7 @@ static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
     if (!t->file_rows)
         fault_set(f, ACGP_ERROR_DATA, "it holds no rows");
     else if (!t->rows && p->with_targets)
-        fail_for_gaps(t, p->schema, f);
+        fail_for_gaps(t, p, f);
     else if (t->kept)
         fault_warn(f, "%" PRId64 " of %" PRId64 " rows have a missing value, and %s", t->file_rows - t->rows,
                    t->file_rows, p->with_targets ? "were dropped" : "get no prediction");

@@ -1,0 +1,100 @@
+/* Rows of totals and of averages. A label alone proves nothing, since "average" may be a level. */
+#include "io/table/suspects.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static const char *const words[] = {"total",  "totals", "subtotal", "sum",  "summe",  "gesamt",
+                                    "totale", "all",    "overall",  "mean", "average"};
+enum { WORDS = sizeof words / sizeof *words, SURE_WORDS = 3 };
+
+int summary_word(const char *field) {
+    const char *last = strrchr(field, ' ');
+    for (const char *at = field; at; at = last && at == field ? last + 1 : NULL)
+        for (int word = 0; word < WORDS && strchr("tsgaom", *at | 0x20); word++)
+            if ((*at | 0x20) == *words[word] && cell_is_among(at, strcspn(at, " :("), words[word]))
+                return word;
+    return -1;
+}
+
+typedef struct {
+    double count, sum, least, most;
+} summary;
+
+static void add(summary *s, double value) {
+    if (!isnan(value))
+        *s = (summary){s->count + 1, s->sum + value, s->count && s->least < value ? s->least : value,
+                       s->count && s->most > value ? s->most : value};
+}
+
+/* `margin` is how much greater than any of its terms it has to be. */
+static bool is_sum(double value, summary s, double margin) {
+    return fabs(s.sum) > margin * fmax(-s.least, s.most) && fabs(value - s.sum) <= 0.005 * fabs(s.sum);
+}
+
+static bool is_mean(double value, summary s) {
+    return fabs(value - s.sum / s.count) < 0.02 * (s.most - s.least);
+}
+
+typedef struct {
+    int sums, means, present;
+} votes;
+
+/* Each labelled row is compared with all the plain ones, and with those up to the labels before and after it.
+ */
+static void vote(const double *values, const labelled *rows, int labels, summary *blocks, votes *found) {
+    summary all = {0};
+    memset(blocks, 0, (labels + 1) * sizeof *blocks);
+    for (int64_t row = 0, k = 0; k < labels; row++) {
+        if (row != rows[k].row || (k + 1 == labels && rows[k].word < 0))
+            add(&blocks[k], values[row]);
+        if (row != rows[k].row)
+            add(&all, values[row]);
+        k += row == rows[k].row;
+    }
+    for (int k = 0; k < labels; k++) {
+        double value = values[rows[k].row];
+        found[k].present += !isnan(value) && all.most > all.least;
+        found[k].sums +=
+            rows[k].word < 0
+                ? all.count >= 5 && is_sum(value, all, 2.5) && fabs(value - all.sum) <= 1e-3 * fabs(value)
+                : is_sum(value, all, 1) || is_sum(value, blocks[k], 1) || is_sum(value, blocks[k + 1], 1);
+        found[k].means += is_mean(value, all) || is_mean(value, blocks[k]) || is_mean(value, blocks[k + 1]);
+    }
+}
+
+/* A word marks summaries if half of its rows bear that out. A last row without one needs two sums, or a gap.
+ */
+void suspect_summaries(const collector *all, int count, labelled *rows, int labels) {
+    const collector *target = all + all->purpose->schema->input_columns;
+    summary *blocks = host_alloc(all->fault, labels + 1, sizeof *blocks);
+    votes *found = host_alloc(all->fault, labels, sizeof *found);
+    labelled *last = rows + labels - 1;
+    int members[WORDS] = {0}, borne[WORDS] = {0};
+    bool lacks_input = false, target_sums = false;
+    for (const collector *c = all; c < all + count && blocks && found; c++) {
+        int before = found[labels - 1].sums;
+        if (c->values && c->column->kind == CELL_NUMBER)
+            vote(c->values, rows, labels, blocks, found);
+        lacks_input |= c->is_input && isnan(c->values[last->row]);
+        target_sums |= c == target && found[labels - 1].sums > before;
+    }
+    for (int k = 0; k < labels && !all->fault->status && rows[k].word >= 0; k++) {
+        members[rows[k].word]++;
+        borne[rows[k].word] += rows[k].is_summary = found[k].sums || 2 * found[k].means > found[k].present;
+    }
+    for (int k = 0; k < labels && rows[k].word >= 0; k++)
+        rows[k].is_summary &= 2 * borne[rows[k].word] >= members[rows[k].word];
+    if (last->word < 0 && !all->fault->status)
+        last->is_summary = target_sums && (lacks_input || found[labels - 1].sums > 1);
+    if (!last->is_summary && !all->fault->status && last->row && !isnan(target->values[last->row]) &&
+        (last->word < 0 ? target_sums : last->word < SURE_WORDS && members[last->word] == 1)) {
+        fault_set(all->fault, ACGP_ERROR_DATA,
+                  "line %" PRId64 " may be a row of totals, by its %s alone; remove it if it is", last->line,
+                  last->word < 0 ? "target" : "label");
+        remedies_add(all->purpose->remedies, SET_MAX_ROWS, "%" PRId64, last->row);
+        remedies_add_column(all->purpose->remedies, SET_NUMBERS, target->column);
+    }
+    free(blocks);
+    free(found);
+}
