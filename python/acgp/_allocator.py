@@ -3,7 +3,7 @@
 import sys
 
 from ._data import LEGACY_STREAM
-from ._library import AllocateFunction, ReleaseFunction
+from ._declarations import AllocateFunction, ReleaseFunction
 
 
 def _allocate(device_from_one: int, size: int, stream: int | None) -> int | None:

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._context import Context, Handle
+from ._declarations import ArrayStruct, RowsFunction
 from ._errors import InputError
-from ._library import Array, RowsFunction
 
 RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]
 
@@ -49,9 +49,9 @@ class _View:
     owner: object
     device: int | None = None
 
-    def describe(self) -> Array:
+    def describe(self) -> ArrayStruct:
         strides = self.strides or ((self.shape[1], 1) if len(self.shape) == 2 else (1,))
-        return Array(self.address, strides[0], strides[-1], self.itemsize == 4, self.on_device)
+        return ArrayStruct(self.address, strides[0], strides[-1], self.itemsize == 4, self.on_device)
 
 
 def _has_dlpack(array: Any) -> bool:

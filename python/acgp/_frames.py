@@ -9,8 +9,8 @@ import numpy as np
 
 from . import _dates
 from ._context import Context
+from ._declarations import CellStruct
 from ._errors import InputError, warn
-from ._library import Cell
 from ._prior import Floats
 
 KINDS = ("number", "date", "text")
@@ -66,7 +66,11 @@ def _fields(column: Any) -> tuple[list[_Field], Any]:
         [places.setdefault(str(value) if value is not None else "", len(places)) for value in column]
     )
     context = Context("cpu")
-    reader, cell, fields = context.create("reader", "reader_create", context.pointer), c.POINTER(Cell)(), []
+    reader, cell, fields = (
+        context.create("reader", "reader_create", context.pointer),
+        c.POINTER(CellStruct)(),
+        [],
+    )
     for text in places:
         context.call("read_cell", reader, text.encode(), c.byref(cell))
         found = cell.contents

@@ -12,9 +12,10 @@ from . import _data, _dates, _frames, _memory
 from ._callback import Callback
 from ._columns import Columns
 from ._context import Context, Handle, choice
+from ._declarations import ProgressFunction
 from ._errors import InputError
 from ._kernels import translate
-from ._library import METHODS, ProgressFunction, lib
+from ._library import METHODS, lib
 from ._prior import Prior, Values, number_of, read_parameters, set_parameter
 
 _PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")

@@ -6,7 +6,7 @@ import weakref
 
 from . import _idle
 from ._context import Context, Handle
-from ._library import Info
+from ._declarations import InfoStruct
 
 # Below this a factor is tiny, and asking for the free memory would show in the time.
 _FEW_ROWS = 1024
@@ -18,7 +18,7 @@ _holders_lock = threading.Lock()
 
 
 def _is_short(context: Context, rows: int) -> bool:
-    info = c.POINTER(Info)()
+    info = c.POINTER(InfoStruct)()
     context.call("context_info", context.pointer, c.byref(info))
     return bool(info.contents.memory < 5 * rows * (rows + 4096))
 

@@ -14,9 +14,10 @@ from . import _data, _memory
 from ._columns import Columns, is_file_date
 from ._context import Context, Handle
 from ._dates import TimeInput, TimeInputs
+from ._declarations import BacktestStruct, ColumnStruct, ScoresStruct, VerdictStruct
 from ._errors import InputError
 from ._frames import KINDS, Column
-from ._library import HOST, METHODS, BacktestStruct, ColumnStruct, ScoresStruct, VerdictStruct, lib
+from ._library import HOST, METHODS, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
 from ._reports import Adjustment, Backtest, Effect, Member, Verdict
@@ -211,8 +212,7 @@ class Model:
     @property
     def row_index(self) -> Any:
         """Where each of its rows was in the data."""
-        address = c.cast(self.info.row_index, c.POINTER(c.c_int64))
-        return np.ctypeslib.as_array(address, (self.info.rows_factored,)).copy()
+        return np.ctypeslib.as_array(self.info.row_index, (self.info.rows_factored,)).copy()
 
     @property
     def time_inputs(self) -> TimeInputs:

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._context import Context, Handle, choice
+from ._declarations import KernelFunction
 from ._errors import InputError
-from ._library import LIKELIHOODS, KernelFunction, lib
+from ._library import LIKELIHOODS, lib
 
 Floats = NDArray[np.float64]
 Values = dict[str, Floats]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._context import Context
-from ._library import ScoresStruct
+from ._declarations import ScoresStruct
 from ._prior import Floats
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ._context import Context, Handle, choice
-from ._library import METHODS, TRANSFORMS, FitProgressFunction
+from ._declarations import FitProgressFunction
+from ._library import METHODS, TRANSFORMS
 from ._reports import FitStep, step_of
 
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ._context import Context, Handle, choice
+from ._declarations import ColumnStruct
 from ._errors import InputError
 from ._frames import KINDS
-from ._library import ColumnStruct, lib
+from ._library import lib
 from ._prior import Floats, likelihood_code
 
 Path = str | os.PathLike[str]
