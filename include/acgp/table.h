@@ -51,6 +51,10 @@ ACGP_API acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likeli
  * a date, or every input, are still left out. */
 ACGP_API acgp_status acgp_reader_set_fill(acgp_reader *reader, int enabled);
 
+/** Keeps the rows that filling would keep, but leaves their missing inputs as NaN, for acgp_data_copy or
+ * acgp_data_fill. Rows to predict at are all kept. */
+ACGP_API acgp_status acgp_reader_set_gaps(acgp_reader *reader, int enabled);
+
 /** Brings every column to mean 0 and population deviation 1, and a constant column to 0. */
 ACGP_API acgp_status acgp_reader_set_standardize(acgp_reader *reader, int enabled);
 
@@ -114,6 +118,31 @@ ACGP_API acgp_status acgp_data_set_names(acgp_data *data, const char *const *nam
  * it. */
 typedef enum { ACGP_INPUT_NUMBER, ACGP_INPUT_DATE, ACGP_INPUT_LEVEL } acgp_input_kind;
 
+/** A column of a table that is in memory, as in a data frame. */
+typedef struct {
+    const char *name;     /**< in UTF-8; "" if it has none */
+    acgp_input_kind kind; /**< with ACGP_INPUT_LEVEL it is text, which is read as a file's cells are */
+    const double
+        *values; /**< one for each row: a number, a date, or an index in `texts`; NaN if it is missing */
+    const char *const *texts;
+    int64_t text_count;
+    int is_category; /**< so that it is not left out as an identifier */
+} acgp_frame_column;
+
+/** Encodes such columns as inputs: as the model's were, or with NULL afresh. The data has a copy of every
+ * row, with NaN for what is missing, and no targets. Of numbers, only those that a model remembers as codes
+ * are taken for anything else. */
+ACGP_API acgp_status acgp_reader_read_frame(const acgp_reader *reader, int64_t rows, int count,
+                                            const acgp_frame_column *columns, const acgp_model *model,
+                                            acgp_data **data);
+
+/** All that data knows of its inputs and of who may read them, as bytes for acgp_data_set_description. *size
+ * is the room in `bytes`, and becomes the room needed; with NULL bytes, that is all. */
+ACGP_API acgp_status acgp_data_description(const acgp_data *data, void *bytes, size_t *size);
+/** Gives that to arrays of the same inputs, so that their model reads later tables as the first was read. It
+ * comes after the targets' names and classes. */
+ACGP_API acgp_status acgp_data_set_description(acgp_data *data, const void *bytes, size_t size);
+
 /** Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
 ACGP_API acgp_status acgp_data_set_date(acgp_data *data, int input);
 /** Makes `count` inputs from `input` on the levels of one column of text, which has the first one's name.
@@ -163,6 +192,7 @@ typedef struct {
      * there. */
     int filled, marked;
     double fill; /**< what a number is filled with; otherwise NaN */
+    int coded;   /**< whether some numbers in a table stand for no value there, or for dates */
 } acgp_column;
 
 /** The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.

@@ -242,6 +242,17 @@ class BacktestStruct(c.Structure):
     )
 
 
+class FrameColumnStruct(c.Structure):
+    _fields_ = (
+        ("name", c.c_char_p),
+        ("kind", c.c_int),
+        ("values", c.POINTER(c.c_double)),
+        ("texts", c.POINTER(c.c_char_p)),
+        ("text_count", c.c_int64),
+        ("is_category", c.c_int),
+    )
+
+
 class CellStruct(c.Structure):
     _fields_ = (
         ("missing", c.c_int),
@@ -266,6 +277,7 @@ class ColumnStruct(c.Structure):
         ("filled", c.c_int),
         ("marked", c.c_int),
         ("fill", c.c_double),
+        ("coded", c.c_int),
     )
 
 
@@ -418,6 +430,7 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "acgp_reader_set_exposure": (c.c_int, [c.c_void_p, c.c_char_p]),
     "acgp_reader_set_likelihood": (c.c_int, [c.c_void_p, c.c_int]),
     "acgp_reader_set_fill": (c.c_int, [c.c_void_p, c.c_int]),
+    "acgp_reader_set_gaps": (c.c_int, [c.c_void_p, c.c_int]),
     "acgp_reader_set_standardize": (c.c_int, [c.c_void_p, c.c_int]),
     "acgp_reader_set_max_rows": (c.c_int, [c.c_void_p, c.c_int64]),
     "acgp_reader_set_separator": (c.c_int, [c.c_void_p, c.c_char]),
@@ -435,6 +448,9 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "acgp_data_file_rows": (c.c_int64, [c.c_void_p]),
     "acgp_data_file_row": (c.c_int64, [c.c_void_p, c.c_int64]),
     "acgp_data_set_names": (c.c_int, [c.c_void_p, c.c_void_p]),
+    "acgp_reader_read_frame": (c.c_int, [c.c_void_p, c.c_int64, c.c_int, c.c_void_p, c.c_void_p, c.c_void_p]),
+    "acgp_data_description": (c.c_int, [c.c_void_p, c.c_void_p, c.c_void_p]),
+    "acgp_data_set_description": (c.c_int, [c.c_void_p, c.c_void_p, c.c_size_t]),
     "acgp_data_set_date": (c.c_int, [c.c_void_p, c.c_int]),
     "acgp_data_set_levels": (c.c_int, [c.c_void_p, c.c_int, c.c_int, c.c_void_p]),
     "acgp_data_set_target_names": (c.c_int, [c.c_void_p, c.c_void_p]),

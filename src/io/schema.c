@@ -298,7 +298,9 @@ acgp_column *schema_publish(const schema *s, fault *f) {
                                 .most = NAN,
                                 .filled = c->filled,
                                 .marked = c->marked,
-                                .fill = c->filled && c->kind != CELL_TEXT ? c->fill : NAN};
+                                .fill = c->filled && c->kind != CELL_TEXT ? c->fill : NAN,
+                                .coded = c->code_count || c->reading == READING_DIGITS ||
+                                         s->remembered[SET_MISSING]};
         for (int level = 0; level < c->level_count; level++)
             *levels++ = keep_text(&room, c->levels[level]);
     }

@@ -75,6 +75,39 @@ LOOP_TEST(any_other_encoding_has_to_be_named, 3) {
     CONTAINS(run("acgp columns %s --encoding ascii", plain).err, "line 3 is not valid in its encoding");
 }
 
+/* The clean table's inputs. A model of a copy of them then reads the file. */
+TEST(a_frame_is_encoded_as_its_file) {
+    const acgp_frame_column columns[] = {
+        {"x", ACGP_INPUT_NUMBER, clean},
+        {"time", ACGP_INPUT_LEVEL, (double[]){0, 1, 2},
+         (const char *[]){"2/10/2012 9:00", " 16/10/2012", "2/1/2013 1:00:30"}, 3},
+        {"city", ACGP_INPUT_LEVEL, (double[]){1, 0, 1}, (const char *[]){"None", "K\u00d6LN"}, 2}};
+    acgp_reader *reader;
+    acgp_data *frame, *points;
+    double x[12], y[] = {1, 2.5, -3};
+    OK(acgp_reader_create(context, &reader));
+    OK(acgp_reader_read_frame(reader, 3, 3, columns, NULL, &frame));
+    OK(acgp_data_copy(frame, x, NULL, NULL));
+    for (int i = 0; i < 12; i++)
+        CLOSE(x[i], clean[i % 4 * 3 + i / 4], 0);
+    char bytes[1024];
+    size_t size = sizeof bytes;
+    acgp_data *copy = data_of((sample){3, 4, x, y});
+    OK(acgp_data_description(frame, bytes, &size));
+    FAILS(acgp_data_set_description(copy, bytes, size - 1), ACGP_ERROR_ARGUMENT, "no description");
+    OK(acgp_data_set_description(copy, bytes, size));
+    acgp_model *model = conditioned(prior_of("se", 0.1), copy);
+    OK(acgp_reader_read_for_model(reader, write_text("later", "city,time,x\nnone,3/4/2013,7\n"), model, 0,
+                                  &points));
+    OK(acgp_data_copy(points, x, NULL, NULL));
+    ck_assert(x[0] == 7 && x[1] == 1364947200 && x[2] == 0 && x[3] == 1); /* 3 April */
+    acgp_data_destroy(points);
+    acgp_data_destroy(frame);
+    FAILS(acgp_reader_read_frame(reader, 3, 1, &(acgp_frame_column){"k", ACGP_INPUT_LEVEL, y}, NULL, &frame),
+          ACGP_ERROR_ARGUMENT, "past its texts");
+    acgp_reader_destroy(reader);
+}
+
 /* Each is refused with these words; where there is a flag, it makes the file mean the same as `plain`. */
 static const struct {
     const char *table, *words, *flag, *plain;

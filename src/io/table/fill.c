@@ -69,8 +69,24 @@ static void add_marks(table *t, const schema *s, fault *f) {
     t->inputs = (int)inputs;
 }
 
+/* Its schema then says that nothing is filled. */
+static void keep_gaps(table *t, const purpose *p) {
+    feature *of = t->features;
+    for (column *c = p->schema->columns; c < schema_target(p->schema); c++) {
+        for (int k = 0; k < column_values(c); k++, of++) {
+            of->filled = !p->with_targets || (p->for_model ? c->filled : c->kind != CELL_DATE);
+            of->fill = NAN;
+        }
+        c->filled = c->marked = false;
+    }
+}
+
 /* A made-up time would put a row at a wrong place in its series, so dates are not filled. */
 void table_fill(table *t, const purpose *p, fault *f) {
+    if (p->reader->keeps_gaps) {
+        keep_gaps(t, p);
+        return;
+    }
     schema *s = p->schema;
     bool afresh = p->reader->fill && !p->for_model && s->input_columns > 1, any = false;
     feature *of = t->features;

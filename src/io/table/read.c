@@ -100,6 +100,30 @@ acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *pa
     return model ? read_file((errand){reader, path, model, with_targets}, data) : ACGP_ERROR_ARGUMENT;
 }
 
+acgp_status acgp_reader_read_frame(const acgp_reader *reader, int64_t rows, int count,
+                                   const acgp_frame_column *columns, const acgp_model *model,
+                                   acgp_data **data) {
+    if (!reader || !columns || !data)
+        return ACGP_ERROR_ARGUMENT;
+    fault *f = context_begin(reader->context);
+    if (rows < 1 || rows > INT64_MAX / 8 || count < 1 || count > MAX_COLUMNS)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "a frame needs a row, and 1 to %d columns", MAX_COLUMNS);
+    acgp_reader own = *reader;
+    own.keeps_gaps = true;
+    schema s = schema_of(model, f);
+    purpose p = {&own, &s, model != NULL,
+                 .gaps = gaps_parse(own.given[SET_MISSING], s.remembered[SET_MISSING], f), .of_frame = true};
+    table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
+    if (t)
+        table_read_frame(t, columns, count, rows, &p, f);
+    *data = t && !f->status ? table_finish(t, &p, f) : NULL;
+    if (t && !*data)
+        table_destroy(t);
+    schema_free(&s);
+    free(p.gaps.at);
+    return f->status;
+}
+
 int64_t acgp_data_file_rows(const acgp_data *data) {
     return !data ? 0 : data->file_rows ? data->file_rows : data->rows;
 }

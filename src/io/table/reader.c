@@ -122,6 +122,10 @@ acgp_status acgp_reader_set_fill(acgp_reader *reader, int enabled) {
     return accept(reader, true, "") ? (reader->fill = enabled, ACGP_OK) : ACGP_ERROR_ARGUMENT;
 }
 
+acgp_status acgp_reader_set_gaps(acgp_reader *reader, int enabled) {
+    return accept(reader, true, "") ? (reader->keeps_gaps = enabled, ACGP_OK) : ACGP_ERROR_ARGUMENT;
+}
+
 acgp_status acgp_reader_set_likelihood(acgp_reader *reader, acgp_likelihood likelihood) {
     return accept(reader, likelihood == ACGP_LIKELIHOOD_AUTO || acgp_likelihood_name(likelihood),
                   "the likelihood is not an acgp_likelihood")

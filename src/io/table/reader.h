@@ -12,7 +12,7 @@ struct acgp_reader {
     char
         *given[SETTINGS]; /* each as its flag would spell it, or NULL; the likelihood and filling are below */
     acgp_likelihood likelihood;
-    bool standardize, fill;
+    bool standardize, fill, keeps_gaps;
     bool exposure; /* is what the noise's column holds */
     acgp_cell cell;
     char level[MAX_LEVEL_BYTES];

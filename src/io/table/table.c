@@ -218,6 +218,9 @@ static void gather_more(table *t, fault *f) {
 
 acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     bool standardizing = p->reader->standardize && !p->for_model && !p->surveying;
+    if (standardizing && p->reader->keeps_gaps)
+        fault_set(f, ACGP_ERROR_ARGUMENT,
+                  "rows with gaps cannot be standardised; fill them, or leave them out");
     t->rows = p->surveying ? 0 : t->file_rows;
     if (!p->surveying)
         table_fill(t, p, f);
@@ -226,7 +229,8 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
         table_number_classes(t, p, f);
     if (f->status)
         return NULL;
-    if (!p->surveying && (!t->lazy || standardizing || p->for_model || t->gaps.count || p->reader->fill))
+    if (!p->surveying && (p->with_targets || !p->reader->keeps_gaps) &&
+        (!t->lazy || standardizing || p->for_model || t->gaps.count || p->reader->fill))
         drop_incomplete_rows(t, p, f);
     if (standardizing && !f->status)
         standardize(t, p->reader->likelihood <= ACGP_LIKELIHOOD_STUDENT, f);

@@ -48,6 +48,8 @@ typedef struct {
 /* Each sets the table's rows and features, and the purpose's schema. */
 void table_read_text(table *t, input *in, const purpose *p);
 void table_read_npy(table *t, input *in, const purpose *p);
+void table_read_frame(table *t, const acgp_frame_column *columns, int count, int64_t rows, const purpose *p,
+                      fault *f);
 bool table_is_npy(const input *in);
 
 /* Makes room for the schema's features, but for its marks. */
