@@ -86,7 +86,7 @@ def main() -> None:
         if perf_counter() > end:
             print("\nThe time did not reach the other tables.")
             break
-        read = acgp.read_table(path)
+        read = acgp.read_table(path, fill=False)
         table = standardised(np.random.default_rng(0).permutation(np.column_stack([read.X, read.y])))
         sizes = sorted({min(rows, len(table) * 2 // 3) for rows in options.rows})
         name = "".join(c if c.isprintable() and c not in "`|" else "?" for c in path.name)

@@ -13,7 +13,7 @@ from sklearn.multiclass import OneVsOneClassifier, OneVsRestClassifier
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d
 
-from . import _frames
+from ._encoder import level_of
 from ._errors import InputError
 from ._prior import Floats
 from ._regressor import GaussianProcessRegressor
@@ -28,7 +28,7 @@ def _labels_for_file(classes: Any) -> list[str] | None:
     """A file has two numbers in their order, and two texts in the order of their bytes as it reads them."""
     if classes.dtype.kind in "iuf":
         return None if list(classes) == [0, 1] else [f"{label:.17g}" for label in classes]
-    labels = _frames.levels_of(classes)
+    labels = [level_of(label) for label in classes]
     return labels if all(labels) and labels[0].encode() < labels[1].encode() else None
 
 

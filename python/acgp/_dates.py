@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _frames
 from ._errors import warn
 
 _SECOND = np.timedelta64(1, "s")
@@ -36,13 +38,13 @@ def _tick(value: Any) -> Any:
 
 def times_of(column: Any) -> NDArray[Any] | None:
     """The column as datetime64 in UTC or as timedelta64, if it holds times."""
-    zoned = getattr(getattr(column, "dtype", None), "tz", None) and hasattr(column, "dt")
-    values = np.asarray(column.dt.tz_convert(None) if zoned else column)
+    series = nw.from_native(column, series_only=True, pass_through=True)
+    values = _frames.values_of(series) if isinstance(series, nw.Series) else np.asarray(column)
     if values.dtype.kind != "O":
         return values if values.dtype.kind in "Mm" else None
     first = next((v for v in values.flat if v is not None and type(v).__name__ != "NaTType"), None)
     if isinstance(first, dt.date | np.datetime64) or hasattr(first, "to_timestamp"):
-        return np.array([_tick(value) for value in values], "M8[us]")
+        return np.array([_tick(value) for value in values.flat], "M8[us]").reshape(values.shape)
     return np.array([_tick(value) for value in values], "m8[us]") if isinstance(first, dt.timedelta) else None
 
 
@@ -55,36 +57,28 @@ def as_seconds(times: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def _as_table(x: Any) -> Any:
-    return np.asarray(x) if isinstance(x, list | tuple) else x
-
-
-def column_at(x: Any, index: int) -> Any:
-    return x.iloc[:, index] if hasattr(x, "iloc") else x[:, index]
+    """An array, a frame as narwhals has it, or whatever else it is."""
+    frame = _frames.wrapped(x)
+    return np.asarray(x) if isinstance(x, list | tuple) else x if frame is None else frame
 
 
 def _time_columns(x: Any) -> Iterator[tuple[int, NDArray[Any]]]:
     if isinstance(x, np.ndarray):
-        candidates = list(range(x.shape[1])) if x.ndim == 2 and x.dtype.kind in "MmO" else []
+        candidates = dict(enumerate(x.T)) if x.ndim == 2 and x.dtype.kind in "MmO" else {}
     else:
-        kinds = x.dtypes if hasattr(x, "columns") and hasattr(x, "dtypes") else []
-        candidates = [i for i, kind in enumerate(kinds) if getattr(kind, "kind", "O") in "MmO"]
-    for index in candidates:
-        if (times := times_of(column_at(x, index))) is not None:
+        candidates = _frames.unusual_columns(x) if isinstance(x, nw.DataFrame) else {}
+    for index, values in candidates.items():
+        if (times := times_of(values)) is not None:
             yield index, times
 
 
 def _replaced(x: Any, columns: dict[int, NDArray[np.float64]]) -> Any:
     """The caller's table is left as it is."""
-    if not columns:
-        return x
-    if isinstance(x, np.ndarray):
-        return np.column_stack([columns.get(i, x[:, i]) for i in range(x.shape[1])]).astype(float)
-    if not hasattr(x, "iloc"):  # polars
-        return x.with_columns(type(x[:, i])(x.columns[i], values) for i, values in columns.items())
-    x = x.copy(deep=False)
-    for index, values in columns.items():
-        x.isetitem(index, values)
-    return x
+    if isinstance(x, nw.DataFrame):
+        return _frames.replaced(x, columns) if columns else x.to_native()
+    return (
+        np.column_stack([columns.get(i, x[:, i]) for i in range(x.shape[1])]).astype(float) if columns else x
+    )
 
 
 def for_training(x: Any, in_seconds: bool) -> tuple[Any, TimeInputs]:
@@ -106,10 +100,8 @@ def target_in_seconds(y: Any) -> Any:
     y = _as_table(y)
     if len(getattr(y, "shape", ())) == 2:
         return _replaced(y, {index: as_seconds(times) for index, times in _time_columns(y)})
-    may_be_times = (
-        hasattr(y, "dtype") and getattr(y.dtype, "kind", "O") in "MmO" and not hasattr(y, "is_cuda")
-    )
-    times = times_of(y) if may_be_times and len(y.shape) == 1 else None
+    may_be_times = getattr(getattr(y, "dtype", None), "kind", "O") in "MmO" and not hasattr(y, "is_cuda")
+    times = times_of(y) if may_be_times else None
     return y if times is None else as_seconds(times)
 
 
@@ -136,8 +128,8 @@ def for_model(x: Any, inputs: TimeInputs) -> Any:
             "are taken as raw ticks; give numbers in the unit of the training data"
         )
         warn(message)
-    is_table = (isinstance(x, np.ndarray) or hasattr(x, "columns")) and len(x.shape) == 2 and x.shape[0] > 0
+    is_table = isinstance(x, np.ndarray | nw.DataFrame) and len(x.shape) == 2 and x.shape[0] > 0
     for index, taken in inputs.items():
         if is_table and index < x.shape[1] and index not in columns and taken.per_second == 1:
-            columns[index] = _plain_numbers(np.asarray(column_at(x, index), dtype=float), index, taken)
+            columns[index] = _plain_numbers(np.asarray(x[:, index], dtype=float), index, taken)
     return _replaced(x, columns)

@@ -8,9 +8,10 @@ from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils.validation import check_array, validate_data
 
-from . import _dates, _frames
+from . import _columns, _dates, _frames, _rows
 from ._callback import Callback
 from ._data import Exposed, on_device
+from ._encoder import Column
 from ._errors import InputError
 from ._kernels import require_kernel
 from ._model import Machine, Model
@@ -53,7 +54,9 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
     trend: Any = None
     _alpha_unit = 1.0
     _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
-    _encoded: Sequence[_frames.Column] = ()
+    _encoded: Sequence[Column] = ()
+    _description = b""
+    _frame_backend: Any = "pandas"
     _callback: Callback | None = None
     _fitted_kernel: Any = None  # as the model has it, whatever becomes of kernel_
     _fingerprint: Any = None
@@ -219,27 +222,51 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
                 )
             raise
 
-    def _is_to_encode(self, X: Any) -> bool:
-        if not (self._encoded and _frames.is_frame(X)):
-            return False
-        return (
-            _frames.suits(X, self._encoded)
-            if any(known.levels for known in self._encoded)
-            else _frames.has_text(X)
+    def _cells_for_model(self, X: Any) -> Any:
+        """None if X has the inputs themselves, and not the columns that they are made from."""
+        columns, frame = self._encoded, _frames.wrapped(X)
+        has_levels, named = any(c.levels for c in columns), any(c.name for c in columns)
+        if frame is None:
+            cells = _rows.cells_of(X) if has_levels or named else None
+            is_spread = (
+                cells and not has_levels and X.shape[1] == len(columns) and any(c.texts for c in cells)
+            )
+            return None if is_spread else cells
+        if not has_levels:
+            is_needed = self._model.is_coded or (named and "feature_names_in_" not in vars(self))
+            return _columns.cells_of(frame, only_with_text=not is_needed)
+        is_spread = any(f"{c.name}={c.levels[0]}" in frame.columns for c in columns if c.levels) or (
+            (not _frames.names_of(frame) or not named)
+            and len(frame.columns) == len(self._model.given) > len(columns)
         )
+        return None if is_spread else _columns.cells_of(frame, only_with_text=False)
+
+    def _encoded_for_model(self, X: Any) -> Any:
+        cells = self._cells_for_model(X) if self._encoded and self.__sklearn_is_fitted__() else None
+        return self._whole(self._model.encode(cells)) if cells else None
+
+    def _whole(self, X: Any) -> Any:
+        if not self._fills():
+            _columns.require_whole(X, self._encoded)
+        return X
+
+    def _learn(self, X: Any, y: Any) -> Any:
+        """The inputs, if X is a table that has been read or a frame with text."""
+        found, frame = None if self._takes_things() else _columns.learnt(X), _frames.wrapped(X)
+        self._frame_backend = "pandas" if frame is None else frame.implementation.value
+        self._encoded, self._description = found[1] if found else ((), b"")
+        inputs = enumerate(_columns.spread(self._encoded))
+        self._time_inputs = {i: _dates.TimeInput(True) for i, known in inputs if known.kind == "date"}
+        if found:
+            validate_data(self, X, y, skip_check_array=True)
+        return self._whole(found[0]) if found else None
 
     def _rows(self, X: Any, y: Any, reset: bool) -> tuple[Any, Any]:
-        if reset:
-            has_text = _frames.is_frame(X) and not self._takes_things() and _frames.has_text(X)
-            self._encoded, self._time_inputs = _frames.learn(X) if has_text else (), {}
-        y = _dates.target_in_seconds(y)
-        if self._is_to_encode(X):
-            if reset:
-                validate_data(self, X, y, skip_check_array=True)
+        X, y = _frames.eager(X), _dates.target_in_seconds(y)
+        encoded = self._learn(X, y) if reset else self._encoded_for_model(X)
+        if encoded is not None:
             _name_bad_row(None, y)
-            return _frames.encode(X, self._encoded, self._fills()), check_array(
-                y, ensure_2d=False, dtype=_FLOATS, input_name="y"
-            )
+            return encoded, check_array(y, ensure_2d=False, dtype=_FLOATS, input_name="y")
         if reset:
             X, self._time_inputs = _dates.for_training(X, in_seconds=self._has_expression())
         else:
@@ -270,7 +297,17 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             and not self._callback
         ):
             return X
-        if self._is_to_encode(X):
-            return _frames.encode(X, self._encoded, self._fills())
+        X = _frames.eager(X)
+        if (encoded := self._encoded_for_model(X)) is not None:
+            return encoded
+        if (
+            self._encoded
+            and isinstance(X, np.ndarray)
+            and X.ndim == 2
+            and X.shape[1] == len(self._model.given)
+        ):
+            X = _dates.for_model(X, self._time_inputs)
+            if any(c.levels for c in self._encoded):  # so a frame had fewer columns
+                return check_array(X, dtype=_FLOATS, ensure_all_finite="allow-nan" if self._fills() else True)
         X = _dates.for_model(X, self._time_inputs)
         return X if on_device(X) else self._checked(X, NO_TARGETS, reset=False)

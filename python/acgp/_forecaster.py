@@ -7,6 +7,7 @@ import numpy as np
 import scipy.special
 from numpy.typing import ArrayLike
 
+from . import _frames
 from ._errors import InputError
 from ._library import TRANSFORMS
 from ._likelihood import less_mean
@@ -61,10 +62,13 @@ class Forecaster(Predictor):
 
     def _as_given(self, index: int, values: Floats) -> Any:
         """An input's values, as dates if it had those."""
-        taken = self._time_inputs.get(index)
+        taken = self._time_inputs.get(self._model.given.index(index))
         if not (taken and taken.is_date):
             return values
         return np.round(values / taken.per_second * 1e6).astype("int64").astype("datetime64[us]")
+
+    def _gives_frames(self) -> bool:
+        return "feature_names_in_" in vars(self) and bool(importlib.util.find_spec(self._frame_backend))
 
     def ahead(self, steps: int) -> Any:
         """The next times of a series with regular steps, as a column, which has dates if the model's had.
@@ -73,10 +77,10 @@ class Forecaster(Predictor):
         """
         model = self._fitted()
         times = self._as_given(model.info.time_input, model.ahead(steps))
-        if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
+        if not self._gives_frames():
             return times[:, None]
-        return importlib.import_module("pandas").DataFrame(
-            {model.input_names[model.given.index(model.info.time_input)]: times}
+        return _frames.made(
+            {model.input_names[model.given.index(model.info.time_input)]: times}, self._frame_backend
         )
 
     def grid(self, *counts: int) -> Any:
@@ -86,10 +90,10 @@ class Forecaster(Predictor):
         """
         model = self._fitted()
         nodes = model.grid(counts * 2 if len(counts) == 1 and model.info.inputs == 2 else counts)
-        if "feature_names_in_" not in vars(self) or not importlib.util.find_spec("pandas"):
+        if not self._gives_frames():
             return nodes
         columns = (self._as_given(index, values) for index, values in enumerate(nodes.T))
-        return importlib.import_module("pandas").DataFrame(dict(zip(model.input_names, columns, strict=True)))
+        return _frames.made(dict(zip(model.input_names, columns, strict=True)), self._frame_backend)
 
     def simulate(
         self, X: Any, n_samples: int = 1, seed: int = 0, *, latent: bool = False, exposure: Any = None

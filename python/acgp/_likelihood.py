@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from . import _data, _dates, _frames, _memory
 from ._callback import Callback
-from ._columns import Columns
+from ._columns import Columns, learnt, require_whole
 from ._context import Context, Handle, choice
 from ._declarations import ProgressFunction
 from ._errors import InputError
 from ._kernels import translate
 from ._library import METHODS, lib
 from ._prior import Prior, Values, number_of, read_parameters, set_parameter
+from ._rows import without_gaps
 
 _PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")
 
@@ -226,11 +227,12 @@ def log_marginal_likelihood(
     """
     context = Context(backend, precision, threads, memory_limit)
     columns = Columns()
-    if _frames.is_frame(X) and _frames.has_text(X):
-        columns.encoded = _frames.learn(X)
-        X = _frames.encode(X, columns.encoded)
-    elif _frames.is_frame(X) and all(isinstance(name, str) for name in X.columns):
-        columns.names = list(X.columns)
+    X, y, noise, exposure = without_gaps(_frames.eager(X), y, noise, exposure)
+    if found_inputs := learnt(X):
+        X, (columns.encoded, columns.description) = found_inputs
+        require_whole(X, columns.encoded)
+    elif (frame := _frames.wrapped(X)) is not None:
+        columns.names = _frames.names_of(frame)
     if isinstance(kernel, str):
         (X, columns.times), y = _dates.for_training(X, in_seconds=True), _dates.target_in_seconds(y)
     if callable(mean):

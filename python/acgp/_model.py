@@ -5,7 +5,7 @@ import ctypes as c
 import itertools
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +14,9 @@ from . import _data, _memory
 from ._columns import Columns, is_file_date
 from ._context import Context, Handle
 from ._dates import TimeInput, TimeInputs
-from ._declarations import BacktestStruct, ColumnStruct, ScoresStruct, VerdictStruct
+from ._declarations import BacktestStruct, ScoresStruct, VerdictStruct
+from ._encoder import Cells, Column, encode, entries
 from ._errors import InputError
-from ._frames import KINDS, Column
 from ._library import HOST, METHODS, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
@@ -33,6 +33,7 @@ class _Entry(NamedTuple):
     role: int
     filled: int
     marked: int
+    coded: int
 
 
 class Model:
@@ -48,6 +49,7 @@ class Model:
         self._dense: tuple[Floats, Floats] | None = None
         self._warm = False  # whether a prediction has readied it
         self.fills = any(entry.filled for entry in self._entries())
+        self.is_coded = any(entry.coded and not entry.role for entry in self._entries())
         self.given = self._given_inputs()
 
     @classmethod
@@ -177,18 +179,21 @@ class Model:
         return [names[index] for index in self.given]
 
     def _entries(self) -> list[_Entry]:
-        pointer = c.POINTER(ColumnStruct)()
-        found: list[_Entry] = []
         with self.context.lock:
-            while True:
-                self.context.call("model_column", self._handle, len(found), c.byref(pointer))
-                if not pointer:
-                    return found
-                e = pointer.contents
-                levels = tuple(level.decode() for level in e.levels[: e.level_count])
-                found.append(
-                    _Entry(Column(e.name.decode(), KINDS[e.kind], levels), e.role, e.filled, e.marked)
-                )
+            return [
+                _Entry(column, e.role, e.filled, e.marked, e.coded)
+                for column, e in entries(self._handle, "model_column")
+            ]
+
+    def encode(self, cells: Sequence[Cells]) -> Floats:
+        return encode(cells, self._handle)[0]
+
+    def read(self, path: bytes, create_reader: Callable[[Context], Handle], with_targets: bool) -> Handle:
+        with self.context.lock:
+            reader = create_reader(self.context)
+            return self.context.create(
+                "data", "reader_read_for_model", reader, path, self._handle, with_targets
+            )
 
     def _given_inputs(self) -> list[int]:
         """Those of its inputs that a caller gives. The others mark what was filled."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
+from . import _frames
 from ._columns import Columns
 from ._data import on_device
 from ._errors import InputError
@@ -18,6 +19,7 @@ from ._likelihood import less_mean
 from ._model import Model
 from ._prior import Floats
 from ._reports import Effect
+from ._rows import without_gaps
 from ._trainer import Arrays
 
 
@@ -122,7 +124,9 @@ class GaussianProcessRegressor(KernelTrainer):
         self._check_settings()
         self.__dict__.pop("_model", None)
         self._callback = self._fitted_kernel = self._fingerprint = None
-        labels = list(y.columns) if hasattr(y, "columns") else []
+        labels = [] if (frame := _frames.wrapped(y)) is None else list(frame.columns)
+        if not self._fills():
+            X, y, noise, exposure = without_gaps(X, y, noise, exposure)
         X, y = self._rows(X, y, reset=True)
         y = less_mean(self.mean, X, y) if callable(self.mean) else y
         self._measure_targets(y)
@@ -134,7 +138,12 @@ class GaussianProcessRegressor(KernelTrainer):
         shared_alpha = float(np.sum(alpha)) if on_device(X) and arrays[2] is not alpha else 0.0
         names = labels if len(labels) > 1 and all(isinstance(label, str) for label in labels) else None
         self._columns = Columns(
-            getattr(self, "feature_names_in_", None), self._time_inputs, self._encoded, names, self._classes
+            getattr(self, "feature_names_in_", None),
+            self._time_inputs,
+            self._encoded,
+            names,
+            self._classes,
+            self._description,
         )
         self._remember(*arrays)
         if self._has_expression():
@@ -253,6 +262,8 @@ class GaussianProcessRegressor(KernelTrainer):
             return self.fit(X, y, noise, exposure)
         if self._exposed != (exposure is not None):
             raise InputError("give an exposure with all the rows, or with none")
+        if not self._fills():
+            X, y, noise, exposure, alpha = without_gaps(X, y, noise, exposure, alpha)
         noise = self._noise_or_exposure(noise, exposure)
         X, y = self._rows(X, y, reset=False)
         y = less_mean(self.mean, X, y) if callable(self.mean) else y

@@ -1,6 +1,5 @@
 """Files, read as the command reads them."""
 
-import ctypes as c
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ._context import Context, Handle, choice
-from ._declarations import ColumnStruct
+from ._encoder import entries, schema_of
 from ._errors import InputError
-from ._frames import KINDS
 from ._library import lib
 from ._prior import Floats, likelihood_code
+from ._rows import remembering
 
 Path = str | os.PathLike[str]
 _ROLES = ("input", "target", "noise", "unused", "exposure")
@@ -30,7 +29,7 @@ _LISTS = (
     "encoding",
     "exposure",
 )
-_NUMBERS = ("skip", "max_rows", "standardize", "fill")
+_NUMBERS = ("skip", "max_rows", "standardize", "fill", "gaps")
 _CHOICES = {
     "decimal": ("auto", "point", "comma"),
     "date_order": ("auto", "dmy", "mdy", "ymd"),
@@ -58,7 +57,10 @@ class TableColumn:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows without missing values. `inputs` names the columns of X, with "column=level" for text.
+    """A file's rows. `inputs` names the columns of X, with "column=level" for text.
+
+    X remembers its dates and its levels, and so does any choice of its rows. A model of it
+    matches another table's columns by their names, and its levels by their text.
 
     With an exposure, `noise` has that.
     """
@@ -99,15 +101,9 @@ def _read(function: str, path: Path, settings: dict[str, Any]) -> Handle:
 
 
 def _columns_of(data: Handle) -> Iterator[TableColumn]:
-    pointer = c.POINTER(ColumnStruct)()
-    for index in range(2**31):
-        data.context.call("data_column", data, index, c.byref(pointer))
-        if not pointer:
-            return
-        e = pointer.contents
-        levels = tuple(level.decode() for level in e.levels[: e.level_count])
-        place = e.position + 1, e.name.decode(), _ROLES[e.role]
-        yield TableColumn(*place, KINDS[e.kind], levels, e.least, e.most, e.missing, bool(e.marked))
+    for column, e in entries(data, "data_column"):
+        place = e.position + 1, column.name, _ROLES[e.role]
+        yield TableColumn(*place, column.kind, column.levels, e.least, e.most, e.missing, bool(e.marked))
 
 
 def columns(path: Path, **settings: Any) -> list[TableColumn]:
@@ -115,16 +111,44 @@ def columns(path: Path, **settings: Any) -> list[TableColumn]:
     return list(_columns_of(_read("reader_survey", path, settings)))
 
 
-def read_table(path: Path, **settings: Any) -> Table:
-    """A file's rows as numbers. The settings are the command's flags, such as target="price"."""
-    data = _read("reader_read", path, settings)
-    rows, targets = lib.acgp_data_rows(data), lib.acgp_data_targets(data)
-    x, y, noise = np.empty((rows, lib.acgp_data_inputs(data))), np.empty((rows, targets)), np.empty(rows)
-    data.context.call("data_copy", data, x.ctypes.data, y.ctypes.data, noise.ctypes.data)
+def read_table(path: Path, model: Any = None, *, targets: bool = False, **settings: Any) -> Table:
+    """A file's rows as numbers. The settings are the command's flags, such as target="price".
+
+    A missing input is NaN, which the default estimator fills. fill=False leaves such rows out, and fill=True
+    fills them here. With fill=True or standardize=True, X is a plain array.
+
+    With a fitted `model`, the file is read as `acgp predict` reads it, row for row, and y is NaN. With
+    `targets` as well, it is read as `acgp score` reads it.
+    """
+    is_raw = not (settings.get("fill") or settings.get("standardize"))
+    settings = {"likelihood": "auto", "gaps": is_raw and settings.get("fill") is None} | settings
+    if model is None:
+        data = _read("reader_read", path, settings)
+    else:
+        fitted = (model._sides()[0] if hasattr(model, "_sides") else model)._fitted()
+        data = fitted.read(
+            os.fsencode(path), lambda context: _reader(context, settings | {"gaps": True}), targets
+        )
+    with data.context.lock:
+        return _table_of(data, is_raw and model is None, model is None or targets)
+
+
+def _table_of(data: Handle, remembers: bool, has_targets: bool) -> Table:
+    rows, targets = lib.acgp_data_rows(data), lib.acgp_data_targets(data) or 1
+    x, y, noise = (
+        np.empty((rows, lib.acgp_data_inputs(data))),
+        np.full((rows, targets), np.nan),
+        np.empty(rows),
+    )
+    data.context.call(
+        "data_copy", data, x.ctypes.data, y.ctypes.data if has_targets else None, noise.ctypes.data
+    )
     inputs = [
         (column.name or str(column.number)) + ending
         for column in _columns_of(data)
         for ending in ([f"={level}" for level in column.levels] or [""]) + ["=(missing)"] * column.marked
         if column.role == "input"
     ]
-    return Table(x, y if targets > 1 else y[:, 0], noise, inputs)
+    return Table(
+        remembering(x, schema_of(data)) if remembers else x, y if targets > 1 else y[:, 0], noise, inputs
+    )

@@ -93,8 +93,7 @@ def test_a_short_year_may_come_first(tmp_path):
         return Ours().fit(pd.DataFrame({"day": texts}), Y).X_train_[:, 0]
 
     assert_allclose(seconds((DAYS + pd.DateOffset(years=12)).dt.strftime("%y.%m.%d"))[0], 1988150400, rtol=0)
-    with pytest.warns(acgp.AcgpWarning, match="year last"):
-        seconds(DAYS.dt.strftime("%y.%m.%d"))
+    assert_allclose(seconds(DAYS.dt.strftime("%y.%m.%d")), SECONDS, rtol=0)  # by its regular steps
     frame(DAYS.dt.strftime("%y.%m.%d")).to_csv(tmp_path / "days.csv", index=False)
     assert_allclose(acgp.read_table(tmp_path / "days.csv", date_order="ymd").X[:, 0], SECONDS, rtol=0)
     with pytest.raises(ValueError, match="no workbook"):

@@ -72,7 +72,7 @@ def test_pythons_model_with_notes_opens_whole():
 
 def test_tables():
     settings = {"skip": 1, "missing": [-999], "dates": "day", "inputs": ["rain", "day"], "target": "crop"}
-    table = acgp.read_table(FOLDER / "farm.csv", **settings)
+    table = acgp.read_table(FOLDER / "farm.csv", fill=False, **settings)  # the changelog's step
     assert isinstance(table, acgp.Table) and table.X.shape == (35, 2) and not table.noise.any()
     assert table.X[1, table.inputs.index("day")] - table.X[0, table.inputs.index("day")] == 86400
     rain = acgp.columns(FOLDER / "farm.csv", **settings)[1]

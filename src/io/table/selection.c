@@ -269,6 +269,7 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
                                             : "one after the first; name them all with --target");
         c->position = p->with_targets ? c->position : ABSENT;
     }
+    s->file_columns = (int)max64(s->file_columns, h->count);
     if (had_noise && !p->of_frame && schema_noise(s)->position < 0 && !s->exposure &&
         !f->status) /* the model tells of that */
         fault_warn(f, "the file lacks the noise's %s, so its rows get only the model's own noise",

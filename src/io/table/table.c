@@ -258,8 +258,10 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
         data.fills = data.fills || p->schema->columns[i].filled;
     data.has_exposure = p->schema->exposure && schema_noise(p->schema)->position >= 0;
 
+    schema own = *p->schema; /* rows to predict at have none of a model's further targets */
+    own.more_count = data.more_count;
     if (!p->surveying)
-        schema_attach(p->schema, &data, f);
+        schema_attach(&own, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);
     if (!made) {
         free(data.schema.bytes);
