@@ -197,6 +197,9 @@ static const double least_own_share = 1e-9;
  * angle every direction twice over. */
 static const double identified_error = 1.5;
 enum { MOST_INVERTED_PARAMETERS = 1024 };
+/* A Newton step takes time in the square of the parameters. Past so many, and past the count of rows, that is
+ * most of a fit's time, and L-BFGS-B, which is linear in them, is faster. */
+enum { MOST_STEPPED_PARAMETERS = 128 };
 
 /* Simulation */
 

@@ -96,6 +96,8 @@ optimum ascend(const objective *o, subset on, const double *x, climb_limits limi
 /* One of several length scales may grow until its input is off. */
 newton *ascent_make_newton(const objective *o) {
     const space *s = o->space;
+    if (s->count > max64(MOST_STEPPED_PARAMETERS, o->training->rows.data.rows))
+        return NULL;
     bool *fades = s->fault->status ? NULL : host_alloc(s->fault, s->count, sizeof *fades);
     for (int p = 0; fades && p < s->count; p++)
         fades[p] = s->at[p].role == FIELD_LENGTHSCALE && s->at[p].siblings > 1;
@@ -125,6 +127,11 @@ static double enter_stage(ascent *a, newton *n, double expected) {
 
 stage ascend_by_newton(const objective *o, subset on, newton *n, optimum from, double enough, double slack) {
     ascent a = ascent_from(o, on, optimum_unknown(from.x));
+    if (!n && !o->space->fault->status) {
+        double start = ascent_try(&a, from.x);
+        optimum best = ascent_run(&a, member_climb);
+        return (stage){best, isnan(start) ? 0 : best.at.value - start};
+    }
     a.rough = true;
     double first = n ? enter_stage(&a, n, from.at.value) : NAN;
     if (!isnan(first))

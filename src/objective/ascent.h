@@ -23,7 +23,7 @@ optimum ascend_nowhere(const objective *o, subset on, const double *x);
 /* By L-BFGS-B, within the space's own box. */
 optimum ascend(const objective *o, subset on, const double *x, climb_limits limits);
 
-/* To be freed; NULL with a fault. */
+/* To be freed. NULL with a fault, or if the parameters are too many, and then L-BFGS-B takes the steps. */
 newton *ascent_make_newton(const objective *o);
 
 typedef struct {
