@@ -71,3 +71,25 @@ LOOP_TEST(awkward_rows_still_give_a_small_picture, 4) {
                        : 1,
                _i == 2 ? "--no-optimize --neighbours 16" : "--no-optimize");
 }
+
+TEST(long_numbers_are_written_out_and_stay_inside) {
+    const char *svg = picture_of("bjd,flux\n", "sprintf(\"%.4f\", 2458325 + 27 * a), sin(9 * a) + b / 9", 80,
+                                 "--kernel se");
+    CONTAINS(read_bytes(svg, NULL), ">2458340<");
+    ck_assert_str_eq(find(svg, "//*[@class='tick mid'][@x + 3.25 * string-length() > 900]"), "\n");
+}
+
+/* The third input has a spike of 60, and the first moves the mean by 2. Its panel is 150 pixels high. */
+TEST(a_spike_does_not_flatten_the_other_effects) {
+    const char *svg = picture_of(
+        "a,b,c,y\n", "a, b, (c = i * 0.414214 % 1), sin(6 * a) + b / 2 + 60 * exp(-900 * (c - 0.5) ^ 2)", 300,
+        "--kernel se");
+    char *at = (char *)find(svg, "(//*[@class='mean'])[2]/@d") + 1;
+    double least = INFINITY, most = 0;
+    while (*at && at[1] != '\n') {
+        strtod(at, &at);
+        double y = strtod(at, &at);
+        least = fmin(least, y), most = fmax(most, y);
+    }
+    ck_assert_double_gt(most - least, 30);
+}

@@ -1,8 +1,10 @@
 /* Many inputs: how much each column matters, and what the most relevant do.
  *
  * A column's relevance is how far the mean moves when rows take their value of it from other rows, as a
- * deviation. Its effect is the mean along it, at some rows and on their average. */
+ * deviation. Its effect is the mean along it, at some rows, and their median. */
 #include "plot/picture.h"
+
+#include "base/statistics.h"
 
 #include <stdlib.h>
 
@@ -23,7 +25,7 @@ typedef struct {
     double relevance;
 } ranked;
 
-/* For each, LINES curves and then their average. */
+/* For each, LINES curves and then their median. */
 typedef struct {
     ruler ruler;
     char label[24];
@@ -105,21 +107,42 @@ static void trace(const picture *p, const ranked *of, double *points, effect *e)
             point[of->input + d] = levels ? d == step : d ? 0 : e->x[step];
     }
     picture_predict(p, points, (int64_t)LINES * e->steps, (drawn_values){e->means});
-    for (int at = 0; at < LINES * e->steps; at++)
-        e->means[LINES * e->steps + at % e->steps] += e->means[at] / LINES;
+    for (int step = 0; step < e->steps; step++) {
+        double column[LINES];
+        for (int line = 0; line < LINES; line++)
+            column[line] = e->means[line * e->steps + step];
+        e->means[LINES * e->steps + step] = median_of(column, LINES);
+    }
 }
 
-static void put_effects(picture *p, const effect *all, int count) {
-    ruler y = ruler_empty(p->target);
+/* Of all the curves' values within Tukey's outer fences, so that one spike does not flatten the rest. */
+static ruler shared_ruler(const picture *p, const effect *all, int count) {
+    double values[MOST_EFFECTS * LINES * STEPS];
+    int size = 0;
     for (const effect *e = all; e < all + count; e++)
         for (int at = 0; at < LINES * e->steps; at++)
-            ruler_include(&y, e->means[at]);
+            size += isfinite(values[size] = e->means[at]) != 0;
+    sort_ascending(values, size);
+    double lower = size ? values[size / 4] : 0, upper = size ? values[3 * size / 4] : 0,
+           reach = 3 * (upper - lower);
+    ruler y = ruler_empty(p->target);
+    for (int at = 0; at < size; at++)
+        ruler_include(&y, values[at] < lower - reach || values[at] > upper + reach ? NAN : values[at]);
+    return y;
+}
+
+/* A panel whose median goes past the shared scale has a wider one of its own. */
+static void put_effects(picture *p, const effect *all, int count) {
+    ruler shared = shared_ruler(p, all, count);
     for (int k = 0; k < count; k++) {
         const effect *e = &all[k];
         panel_frame f = picture_panel(p, k % ACROSS, (int)min64(count, ACROSS), HEIGHT);
         f.x = e->ruler;
+        ruler y = shared;
+        for (int step = 0; step < e->steps; step++)
+            ruler_include(&y, e->means[LINES * e->steps + step]);
         f.y = ruler_padded(y, 0.04);
-        panel_open(&f, k ? "" : "Effects at 8 rows, and mean");
+        panel_open(&f, k ? "" : "Effects at 8 rows, and median");
         for (int line = 0; line <= LINES; line++)
             (f.x.level_count ? panel_dots : panel_line)(&f,
                                                         f.x.level_count ? (line < LINES ? "dots" : "marks")

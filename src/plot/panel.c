@@ -1,8 +1,10 @@
 #include "plot/panel.h"
 
+#include "base/portable.h"
 #include "base/text.h"
 
 #include <math.h>
+#include <string.h>
 #include <time.h>
 
 enum { MOST_TICKS = 24 };
@@ -53,7 +55,10 @@ static double round_step(double least) {
 static void number_ticks(const ruler *r, double least_step, ticks *t) {
     double step = round_step(least_step), first = ceil(r->least / step),
            size = fmax(fabs(r->least), fabs(r->most));
-    int digits = (int)fmin(15, fmax(size < 1e6 ? 6 : 1, floor(log10(size)) - floor(log10(step)) + 1));
+    int whole = (int)floor(log10(size)) + 1, needed = (int)fmin(15, fmax(1, whole - floor(log10(step))));
+    int digits = whole <= 6                           ? (int)max64(6, needed)
+                 : whole <= needed + 5 && whole <= 15 ? (int)max64(whole, needed)
+                                                      : needed; /* the shorter form */
     for (; t->count < MOST_TICKS && (first + t->count) * step <= r->most; t->count++) {
         t->at[t->count] = (first + t->count) * step + 0.0;
         text_format(t->labels[t->count], sizeof *t->labels, "%.*g", digits, t->at[t->count]);
@@ -109,6 +114,20 @@ static ticks ticks_of(const ruler *r, double room) {
     return t;
 }
 
+static double label_width(const char *label) {
+    return 6.5 * (double)strlen(label);
+}
+
+/* Every so many ticks are labelled, so that the labels stay apart. */
+static int label_stride(const panel_frame *p, const ticks *t) {
+    double widest = 0;
+    for (int i = 0; i < t->count; i++)
+        widest = fmax(widest, label_width(t->labels[i]));
+    return t->count < 2
+               ? 1
+               : (int)fmin(MOST_TICKS, ceil((widest + 4) / (panel_x(p, t->at[1]) - panel_x(p, t->at[0]))));
+}
+
 static void put_x_ticks(const panel_frame *p) {
     double bottom = p->top + p->height;
     int stride = 1 + p->x.level_count * 30 / (int)p->width;
@@ -116,9 +135,11 @@ static void put_x_ticks(const panel_frame *p) {
         svg_text(p->svg, panel_x(p, i), bottom + 15, "tick mid", p->x.levels[i],
                  (int)fmax(2, p->width * stride / p->x.level_count / 6.5 - 1));
     ticks t = p->x.level_count ? (ticks){0} : ticks_of(&p->x, p->width / (p->x.dates ? 70 : 50));
-    for (int i = 0; i < t.count; i++) {
+    for (int i = 0, every = label_stride(p, &t); i < t.count; i++) {
         words_put(p->svg, "<path class='grid' d='M%.1f %.0fv%.0f'/>", panel_x(p, t.at[i]), p->top, p->height);
-        svg_text(p->svg, panel_x(p, t.at[i]), bottom + 15, "tick mid", t.labels[i], 24);
+        if (i % every == 0 &&
+            panel_x(p, t.at[i]) + label_width(t.labels[i]) / 2 <= p->left + p->width + RIGHT_MARGIN)
+            svg_text(p->svg, panel_x(p, t.at[i]), bottom + 15, "tick mid", t.labels[i], 24);
     }
 }
 

@@ -6,6 +6,9 @@
 
 #include <stdint.h>
 
+/* A panel has at least so much room on its right, which is half of a date. */
+enum { RIGHT_MARGIN = 36 };
+
 typedef struct {
     double least, most;
     bool dates;

@@ -20,7 +20,7 @@ static const char style[] =
     ".few{stroke:#222;stroke-opacity:.7;stroke-width:3.6}.marks{stroke:#1b5a96;stroke-width:7}</style>\n";
 
 panel_frame picture_panel(picture *p, int index, int count, double height) {
-    double pitch = (PICTURE_WIDTH - 20.0) / count;
+    double pitch = (double)(PICTURE_WIDTH - RIGHT_MARGIN) / count;
     return (panel_frame){.svg = &p->svg,
                          .left = MARGIN + index * pitch,
                          .top = p->top,
