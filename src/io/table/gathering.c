@@ -62,7 +62,7 @@ static void remove_summaries(const gathering *g, collector *c) {
 
 static void leave_out_summaries(gathering *g) {
     table *t = g->table;
-    suspect_summaries(g->collectors, g->count, g->labels, (int)g->label_count);
+    suspect_summaries(g->collectors, g->count, t->file_rows, g->labels, (int)g->label_count);
     int64_t count = 0, first = 0;
     for (size_t k = g->label_count; k-- > 0;) {
         if (g->labels[k].is_summary) {
@@ -148,10 +148,13 @@ static void leave_out(gathering *g, collector *c, bool is_index) {
 static void review(gathering *g, int64_t first_line, int64_t last_line) {
     const purpose *p = g->purpose;
     int64_t rows = g->table->file_rows;
-    if (rows && !p->of_frame && (!g->label_count || g->labels[g->label_count - 1].row < rows - 1))
+    const collector *target = g->collectors + p->schema->input_columns;
+    if (rows && p->with_targets && (!g->label_count || g->labels[g->label_count - 1].row < rows - 1) &&
+        summary_may_be_last(target->values, rows))
         gathering_label(g, -1, last_line);
     suspect_plain_codes(g->collectors, g->count, rows, g->labels, g->label_count);
-    if (p->with_targets && rows && !g->fault->status && !is_told(schema_target(p->schema), SET_NUMBERS))
+    if (p->with_targets && g->label_count && !g->fault->status &&
+        !is_told(schema_target(p->schema), SET_NUMBERS))
         leave_out_summaries(g);
     suspect_other_codes(g->collectors, g->count, rows = g->table->file_rows);
     if (!g->named && !p->for_model && !p->of_frame && !p->reader->given[SET_HEADER])

@@ -65,6 +65,8 @@ static verdict judge(const collector *c, int64_t rows, extremes e, double suspec
     double seen[5], far = fmax(e.least - suspect, suspect - e.most) / (e.most - e.least);
     int64_t found = 0, others = 0;
     int distinct = 0;
+    if (far < 0.25 && !(suspect < 0 && e.least >= 0))
+        return VALUE;
     for (const double *v = c->values; v < c->values + rows; v++) {
         bool is_other = *v >= e.least && *v <= e.most;
         found += *v == suspect;
@@ -102,14 +104,17 @@ static bool is_screened(const collector *c) {
            !c->column->level_count;
 }
 
-/* With the other columns, a doubt is settled by a code of theirs, or else refused. */
-static void screen(collector *c, int64_t rows, extremes e, const collector *others, int count) {
+/* With the other columns, a doubt is settled by a code of theirs, or else refused. Returns whether there was
+ * one. */
+static bool screen(collector *c, int64_t rows, extremes e, const collector *others, int count) {
+    bool doubts = false;
     for (double *suspect = e.suspects; suspect < e.suspects + e.count && !c->fault->status; suspect++) {
         verdict found = judge(c, rows, e, *suspect);
         for (int i = 0; i < count && found == DOUBTFUL; i++)
             found = is_among(*suspect, others[i].column->codes, others[i].column->code_count) ? CODE : found;
         if (found == CODE)
             take_out(c, rows, *suspect);
+        doubts |= found == DOUBTFUL;
         if (found != DOUBTFUL || !others)
             continue;
         fault_set(c->fault, ACGP_ERROR_DATA,
@@ -119,6 +124,7 @@ static void screen(collector *c, int64_t rows, extremes e, const collector *othe
         remedies_add(c->purpose->remedies, SET_MISSING, "%.15g", *suspect);
         remedies_add_column(c->purpose->remedies, SET_NUMBERS, c->column);
     }
+    return doubts;
 }
 
 /* A model's codes hold for their own column, and those from -999 down for all. */
@@ -135,7 +141,10 @@ void suspect_plain_codes(collector *all, int count, int64_t rows, const labelled
 }
 
 void suspect_other_codes(collector *all, int count, int64_t rows) {
-    for (collector *c = all; c < all + count && !c->purpose->of_frame; c++)
-        if (is_screened(c))
-            screen(c, rows, peel(c->values, rows, NULL, 0), all, count);
+    for (int pass = 0, doubts = !all->purpose->of_frame; pass < 2 && doubts; pass++) {
+        doubts = false;
+        for (collector *c = all; c < all + count; c++)
+            doubts |= is_screened(c) &&
+                      screen(c, rows, peel(c->values, rows, NULL, 0), pass ? all : NULL, pass * count);
+    }
 }

@@ -97,8 +97,8 @@ bool suspect_input(collector *c, const collector *target, int64_t rows, bool is_
     const char *name = c->column->name;
     bool whole = true, counts = rows >= 10, years = true,
          may_go = !is_told(c->column, SET_INPUTS) && (is_index || c->purpose->schema->input_columns > 1);
-    for (int64_t i = 0; i < rows && whole; i++) {
-        whole = !(c->values[i] > floor(c->values[i]));
+    for (int64_t i = 0; i < rows && whole && (i < JUDGED_ROWS || counts || years); i++) {
+        whole = (i >= JUDGED_ROWS && counts) || !(c->values[i] > floor(c->values[i]));
         counts = counts && c->values[i] == c->values[0] + (double)i;
         years = years && (isnan(c->values[i]) || is_year(c->values[i]));
     }

@@ -17,6 +17,13 @@ int summary_word(const char *field) {
     return -1;
 }
 
+bool summary_may_be_last(const double *values, int64_t rows) {
+    int smaller = 0;
+    for (int k = 0; k < 16; k++)
+        smaller += !(2.5 * fabs(values[k * (rows - 1) / 16]) > fabs(values[rows - 1]));
+    return smaller >= 10;
+}
+
 typedef struct {
     double count, sum, least, most;
 } summary;
@@ -42,15 +49,17 @@ typedef struct {
 
 /* Each labelled row is compared with all the plain ones, and with those up to the labels before and after it.
  */
-static void vote(const double *values, const labelled *rows, int labels, summary *blocks, votes *found) {
+static void vote(const double *values, int64_t end, const labelled *rows, int labels, summary *blocks,
+                 votes *found) {
     summary all = {0};
     memset(blocks, 0, (labels + 1) * sizeof *blocks);
-    for (int64_t row = 0, k = 0; k < labels; row++) {
-        if (row != rows[k].row || (k + 1 == labels && rows[k].word < 0))
+    for (int64_t row = 0, k = 0; row < end; row++) {
+        bool is_labelled = k < labels && row == rows[k].row;
+        if (!is_labelled || rows[k].word < 0)
             add(&blocks[k], values[row]);
-        if (row != rows[k].row)
+        if (!is_labelled)
             add(&all, values[row]);
-        k += row == rows[k].row;
+        k += is_labelled;
     }
     for (int k = 0; k < labels; k++) {
         double value = values[rows[k].row];
@@ -65,7 +74,7 @@ static void vote(const double *values, const labelled *rows, int labels, summary
 
 /* A word marks summaries if half of its rows bear that out. A last row without one needs two sums, or a gap.
  */
-void suspect_summaries(const collector *all, int count, labelled *rows, int labels) {
+void suspect_summaries(const collector *all, int count, int64_t end, labelled *rows, int labels) {
     const collector *target = all + all->purpose->schema->input_columns;
     summary *blocks = host_alloc(all->fault, labels + 1, sizeof *blocks);
     votes *found = host_alloc(all->fault, labels, sizeof *found);
@@ -75,7 +84,7 @@ void suspect_summaries(const collector *all, int count, labelled *rows, int labe
     for (const collector *c = all; c < all + count && blocks && found; c++) {
         int before = found[labels - 1].sums;
         if (c->values && c->column->kind == CELL_NUMBER)
-            vote(c->values, rows, labels, blocks, found);
+            vote(c->values, end, rows, labels, blocks, found);
         lacks_input |= c->is_input && isnan(c->values[last->row]);
         target_sums |= c == target && found[labels - 1].sums > before;
     }
@@ -87,7 +96,8 @@ void suspect_summaries(const collector *all, int count, labelled *rows, int labe
         rows[k].is_summary &= 2 * borne[rows[k].word] >= members[rows[k].word];
     if (last->word < 0 && !all->fault->status)
         last->is_summary = target_sums && (lacks_input || found[labels - 1].sums > 1);
-    if (!last->is_summary && !all->fault->status && last->row && !isnan(target->values[last->row]) &&
+    if (!last->is_summary && !all->fault->status && last->row && last->row == end - 1 &&
+        !isnan(target->values[last->row]) &&
         (last->word < 0 ? target_sums : last->word < SURE_WORDS && members[last->word] == 1)) {
         fault_set(all->fault, ACGP_ERROR_DATA,
                   "line %" PRId64 " may be a row of totals, by its %s alone; remove it if it is", last->line,

@@ -24,7 +24,9 @@ void suspect_other_codes(collector *all, int count, int64_t rows);
 
 /* Which of those words the field starts or ends with, or -1. */
 int summary_word(const char *field);
-/* Marks those that add up or average other rows. The last is the table's last row, whose word may be -1. */
-void suspect_summaries(const collector *all, int count, labelled *rows, int labels);
+/* Whether a column's last value is large enough to be the sum of the others, by a sample of those. */
+bool summary_may_be_last(const double *values, int64_t rows);
+/* Marks those that add up or average other rows. The last may be such a last row, with the word -1. */
+void suspect_summaries(const collector *all, int count, int64_t end, labelled *rows, int labels);
 
 #endif
