@@ -85,7 +85,7 @@ int command_fit(arguments *args) {
     args->values[FLAG_STANDARDIZE] = NULL; /* a fit does that inside, and stays in the file's units */
     if (!args->values[FLAG_KERNEL])
         args->values[FLAG_KERNEL] = default_kernel(args);
-    if (job_open(&j, args) && files_check_output(&j, output) &&
+    if (job_open(&j, args) && output && files_check_output(&j, output) &&
         job_check(&j, acgp_options_set_fit_progress(j.options, show_step, &w)) &&
         job_read(&j, args->operands[0]) && fit(&j)) {
         if (!j.follower)

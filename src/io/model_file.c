@@ -225,7 +225,7 @@ acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model 
     size_t size = file ? read_all(file, &bytes, f) : 0;
     if (!file || ferror(file))
         fault_set(f, ACGP_ERROR_IO, "%s", strerror(errno));
-    if (file && !f->status && !acgp_model_from_bytes(context, bytes, size, model))
+    if (file && !f->status && !acgp_model_from_bytes(context, bytes, size, model) && *model)
         (*model)->audience = audience_of(fileno(file));
     if (file)
         fclose(file);

@@ -41,10 +41,12 @@ static acgp_status set(acgp_reader *reader, setting which, const char *text) {
     return reader->context->fault.status;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a parameter's name cannot have them
 #define SETTER(name, parameter, which)                                                                       \
     acgp_status acgp_reader_set_##name(acgp_reader *reader, const char *parameter) {                         \
         return set(reader, which, parameter);                                                                \
     }
+// NOLINTEND(bugprone-macro-parentheses)
 
 SETTER(target, column, SET_TARGET)
 SETTER(ignore, columns, SET_IGNORE)

@@ -89,7 +89,7 @@ static void describe(column *c, const column *known, fault *f) {
     bool is_text = is_told(c, SET_CATEGORICAL) && !(c->told & (1 << SET_TARGET | 1 << SET_NOISE));
     c->kind = is_told(c, SET_DATES) ? CELL_DATE : is_text ? CELL_TEXT : c->kind;
     if (c->kind != known->kind)
-        c->reading = *c->unit = 0;
+        c->reading = 0, *c->unit = '\0';
 }
 
 /* Each column may have one part, and a target's must be given once. */

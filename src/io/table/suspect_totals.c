@@ -82,21 +82,23 @@ void suspect_summaries(const collector *all, int count, int64_t end, labelled *r
     int members[WORDS] = {0}, borne[WORDS] = {0};
     bool lacks_input = false, target_sums = false;
     for (const collector *c = all; c < all + count && blocks && found; c++) {
+        if (!c->values)
+            continue;
         int before = found[labels - 1].sums;
-        if (c->values && c->column->kind == CELL_NUMBER)
+        if (c->column->kind == CELL_NUMBER)
             vote(c->values, end, rows, labels, blocks, found);
         lacks_input |= c->is_input && isnan(c->values[last->row]);
         target_sums |= c == target && found[labels - 1].sums > before;
     }
-    for (int k = 0; k < labels && !all->fault->status && rows[k].word >= 0; k++) {
+    for (int k = 0; k < labels && blocks && found && rows[k].word >= 0; k++) {
         members[rows[k].word]++;
         borne[rows[k].word] += rows[k].is_summary = found[k].sums || 2 * found[k].means > found[k].present;
     }
     for (int k = 0; k < labels && rows[k].word >= 0; k++)
         rows[k].is_summary &= 2 * borne[rows[k].word] >= members[rows[k].word];
-    if (last->word < 0 && !all->fault->status)
+    if (last->word < 0 && found)
         last->is_summary = target_sums && (lacks_input || found[labels - 1].sums > 1);
-    if (!last->is_summary && !all->fault->status && last->row && last->row == end - 1 &&
+    if (!last->is_summary && !all->fault->status && last->row && last->row == end - 1 && target->values &&
         !isnan(target->values[last->row]) &&
         (last->word < 0 ? target_sums : last->word < SURE_WORDS && members[last->word] == 1)) {
         fault_set(all->fault, ACGP_ERROR_DATA,

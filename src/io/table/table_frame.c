@@ -12,7 +12,7 @@ static const char *text_at(const acgp_frame_column *c, int64_t row, char copy[MA
         return text_from_number(copy, value), copy;
     const char *text = isnan(value) ? "" : c->texts[(int64_t)value];
     size_t length = strlen(text);
-    return length < MAX_LEVEL_BYTES ? utf8_trim(memcpy(copy, text, length), length) : text;
+    return length < MAX_LEVEL_BYTES ? utf8_trim(memcpy(copy, text, length + 1), length) : text;
 }
 
 static bool is_sound(const acgp_frame_column *c, int64_t rows) {
