@@ -27,7 +27,8 @@ bool cell_marked_number(const char *text, readings *out);
 /* The length of a text without a last flag of its status: (p), [2], " be" or E. Letters that may multiply a
  * number, as k and M do, or turn its sign, as S and W do, are no flags. */
 size_t cell_before_flag(const char *text);
-/* A number with a unit, as in 12 kg, 7.0S or 7°30'S. Returns the unit, or NULL if it is no such thing. */
+/* A number with a unit, as in 12 kg, 7.0S, S7.0 or 7°30'S. Returns the unit, or NULL if it is no such thing.
+ */
 const char *cell_measure(const char *text, readings *out);
 /* What a number in that unit is multiplied by in a column of the unit `own`: 1, -1, or 0 if they do not
  * match. */

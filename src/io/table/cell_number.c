@@ -176,6 +176,8 @@ size_t cell_before_flag(const char *text) {
 
 const char *cell_measure(const char *text, readings *out) {
     static const char *const marks[] = {"\u00b0", "'", "\u2032", "\"", "\u2033", NULL};
+    const char *letter = *text && strpbrk(text, ".,\u00b0") ? memchr("N\0S\0E\0W", *text, 7) : NULL;
+    text = letter ? utf8_skip_spaces(text + 1) : text;
     char number[64];
     size_t length = strspn(text, "0123456789+-.,");
     if (!length || length >= sizeof number ||
@@ -191,7 +193,7 @@ const char *cell_measure(const char *text, readings *out) {
     size_t letters = strcspn(at, "0123456789-+:.,()");
     bool is_unit = letters && strlen(at) < UNIT_BYTES &&
                    (!at[letters] || (strchr("23", at[letters]) && !at[letters + 1]));
-    return is_angle && !*at ? "\u00b0" : is_unit ? at : NULL;
+    return letter ? (*at ? NULL : letter) : is_angle && !*at ? "\u00b0" : is_unit ? at : NULL;
 }
 
 int cell_unit_sign(const char *own, const char *unit) {

@@ -101,7 +101,7 @@ static bool is_identifier(const collector *c) {
     memcpy(start, c->example, 10);
     bool is_told_so = c->column->told & (1 << SET_CATEGORICAL | 1 << SET_INPUTS | 1 << SET_KEEP),
          names_rows = collector_names_rows(c) && !is_told_so,
-         is_date = names_rows && !c->purpose->surveying && cell_date(start, &(readings){0});
+         is_date = names_rows && cell_date(start, &(readings){0});
     if (c->fault->status || !(is_date || (c->overflows && !names_rows)))
         return names_rows;
     fault_set(c->fault, ACGP_ERROR_DATA,

@@ -48,9 +48,12 @@ naming header_judge(const records *r, shape line) {
         n.has_phrases |= blank && strchr(blank + 1, ' ');
         n.units += is_value ? 0 : odds_of_unit(name) / (end - n.marks);
         if (is_last)
-            n.is_prose |= length && strchr(".:!", name[length - 1]) && (line.is_comment || n.has_phrases);
+            n.is_prose |=
+                length &&
+                ((strchr(".:!", name[length - 1]) && (line.is_comment || n.has_phrases)) ||
+                 (n.marks && i == n.marks + 1 && strchr("([", *name) && !strchr("([", *r->raw[i - 1])));
         else if (r->separator == ' ' && length)
-            n.is_prose |= name[length - 1] == ':' ||
+            n.is_prose |= name[length - 1] == ':' || (n.marks && i > n.marks && !strcmp(name, "in")) ||
                           cell_is_among(name, length, "the of are is by with and not was were = - -- ->");
     }
     n.units = n.units > 0 ? n.units : 0;

@@ -9,7 +9,8 @@
 
 typedef enum { VALUE, DOUBTFUL, CODE } verdict;
 
-/* By the number alone: all nines or a limit of a type, or else a shorter or a rarer form such as 99 or -888.
+/* By the number alone: all nines, a limit of a type or a well log's -999.25, or else a shorter or a rarer
+ * form such as 99 or -888.
  */
 static verdict convention(double value) {
     char text[32];
@@ -21,7 +22,8 @@ static verdict convention(double value) {
         same += *at != '.';
     bool ends = !*at || *at == 'e' || (value < 0 && same > 1 && !at[strspn(at, "0")]),
          nines = ends && *text == '9';
-    if (size >= 1e20 || size == 32767 || value == -32768 || value == 65535 || fabs(size - 2147483647.5) < 1 ||
+    if (size >= 1e20 || value == -999.25 || size == 32767 || value == -32768 || value == 65535 ||
+        fabs(size - 2147483647.5) < 1 ||
         (nines && (value < 0 ? same > 2 || size >= 99 : same > 2 && size > 99)))
         return CODE;
     return (nines && (same > 1 || value == -9)) || (ends && *text > '6' && same > 2) || value == -200 ||
