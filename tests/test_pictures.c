@@ -76,7 +76,7 @@ TEST(long_numbers_are_written_out_and_stay_inside) {
     const char *svg = picture_of("bjd,flux\n", "sprintf(\"%.4f\", 2458325 + 27 * a), sin(9 * a) + b / 9", 80,
                                  "--kernel se");
     CONTAINS(read_bytes(svg, NULL), ">2458340<");
-    ck_assert_str_eq(find(svg, "//*[@class='tick mid'][@x + 3.25 * string-length() > 900]"), "\n");
+    ck_assert_str_eq(find(svg, "//*[@class='tick mid'][@x + 3.25 * string-length() > 916]"), "\n");
 }
 
 /* The third input has a spike of 60, and the first moves the mean by 2. Its panel is 150 pixels high. */

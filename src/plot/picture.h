@@ -6,7 +6,7 @@
 #include "model/verdict.h"
 #include "plot/panel.h"
 
-enum { PICTURE_WIDTH = 900, MARGIN = 80, PANEL_GAP = 76 };
+enum { PICTURE_WIDTH = 916, MARGIN = 80, PANEL_GAP = 76 };
 
 typedef struct {
     svg svg;
