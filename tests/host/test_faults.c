@@ -65,7 +65,7 @@ static acgp_status step(job *j, int index) {
     case 0: return acgp_context_create(&j->context);
     case 1: return acgp_context_set_backend(j->context, ACGP_BACKEND_CPU);
     case 2: return acgp_reader_create(j->context, &j->reader);
-    case 3: return acgp_reader_set_target(j->reader, "y");
+    case 3: return acgp_reader_set_target(j->reader, "y") ? ACGP_ERROR_MEMORY : acgp_reader_set_encoding(j->reader, "windows-1252");
     case 4: return acgp_reader_read(j->reader, j->table, &j->data);
     case 5: return acgp_prior_create(j->context, "(se+linear)*ou(columns=[1,2])", &j->prior);
     case 6: return acgp_prior_set_lengthscale(j->prior, 1, (double[]){2});
