@@ -66,6 +66,14 @@ LOOP_TEST(its_model_reads_later_rows_alike, COUNT(memories)) {
     ck_assert_str_eq(first.out, run("acgp predict %s %s", model, write_text("second", memories[_i][2])).out);
 }
 
+/* Among thirty columns of small counts, some add up over the few rows between two of that level. */
+TEST(a_level_named_average_is_no_summary) {
+    outcome found = run(
+        "awk 'BEGIN { srand(1); for (i = 0; i < 90; i++) { printf \"%%s\", i %% 3 ? \"good\" : \"average\"; "
+        "for (k = 0; k < 30; k++) printf \",%%d\", 4 * rand(); print \"\" } }' | acgp columns - --json");
+    CLOSE(number(json_of(found), "rows"), 90, 0);
+}
+
 TEST(its_advice_keeps_the_first_row) {
     CONTAINS(run("acgp lml " FILES "code-in-first-row.txt").err,
              "or say --missing 'MM' or --ignore 'wave'\n");

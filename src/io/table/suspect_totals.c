@@ -40,11 +40,12 @@ static bool is_sum(double value, summary s, double margin) {
 }
 
 static bool is_mean(double value, summary s) {
-    return fabs(value - s.sum / s.count) < 0.02 * (s.most - s.least);
+    return s.count > 2 && fabs(value - s.sum / s.count) < 0.01 * (s.most - s.least);
 }
 
 typedef struct {
-    int sums, means, present;
+    int present, sums, either; /* the columns that have a value there, a sum, and a sum or a mean */
+    bool is_grand;             /* in one it is the sum of all, and far greater than any */
 } votes;
 
 /* Each labelled row is compared with all the plain ones, and with those up to the labels before and after it.
@@ -64,15 +65,19 @@ static void vote(const double *values, int64_t end, const labelled *rows, int la
     for (int k = 0; k < labels; k++) {
         double value = values[rows[k].row];
         found[k].present += !isnan(value) && all.most > all.least;
-        found[k].sums +=
-            rows[k].word < 0
-                ? all.count >= 5 && is_sum(value, all, 2.5) && fabs(value - all.sum) <= 1e-3 * fabs(value)
-                : is_sum(value, all, 1) || is_sum(value, blocks[k], 1) || is_sum(value, blocks[k + 1], 1);
-        found[k].means += is_mean(value, all) || is_mean(value, blocks[k]) || is_mean(value, blocks[k + 1]);
+        bool is_grand =
+                 all.count >= 5 && is_sum(value, all, 2.5) && fabs(value - all.sum) <= 1e-3 * fabs(value),
+             sums = is_grand || (rows[k].word >= 0 && (is_sum(value, all, 1) || is_sum(value, blocks[k], 1) ||
+                                                       is_sum(value, blocks[k + 1], 1)));
+        found[k].is_grand |= is_grand;
+        found[k].sums += sums;
+        found[k].either +=
+            sums || is_mean(value, all) || is_mean(value, blocks[k]) || is_mean(value, blocks[k + 1]);
     }
 }
 
-/* A word marks summaries if half of its rows bear that out. A last row without one needs two sums, or a gap.
+/* A word marks summaries if half of its rows bear that out. Small whole numbers often add up by chance, so
+ * under any but the surest words most columns have to. A last row without one needs two sums, or a gap.
  */
 void suspect_summaries(const collector *all, int count, int64_t end, labelled *rows, int labels) {
     const collector *target = all + all->purpose->schema->input_columns;
@@ -92,7 +97,9 @@ void suspect_summaries(const collector *all, int count, int64_t end, labelled *r
     }
     for (int k = 0; k < labels && blocks && found && rows[k].word >= 0; k++) {
         members[rows[k].word]++;
-        borne[rows[k].word] += rows[k].is_summary = found[k].sums || 2 * found[k].means > found[k].present;
+        borne[rows[k].word] += rows[k].is_summary = found[k].is_grand ||
+                                                    2 * found[k].either > found[k].present ||
+                                                    (found[k].sums && rows[k].word < SURE_WORDS);
     }
     for (int k = 0; k < labels && rows[k].word >= 0; k++)
         rows[k].is_summary &= 2 * borne[rows[k].word] >= members[rows[k].word];
