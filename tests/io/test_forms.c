@@ -84,6 +84,7 @@ static const struct {
     {"# time in days\n# flux in counts\n1 2 4\n3 5 6\n", "", ":in :in :tn 2"},
     {"lat,y\nS7.5,1\nN 1.0,2\n", "", "lat:in y:tn 2", "degrees N/S"},
     {"x,y\n7,1.5\n2,-999.25\n3,2.5\n4,4\n5,3.5\n6,1.25\n", "", "x:in y:tn 6", "-999.25 in 1 row"},
+    {"price,y\n0.99,2\n1.99,3\n0,2\n2.99,4\n0.99,1\n99.99,9\n99.99,8\n", "", "price:in y:tn 7"},
     {"# Columns: x y\n1 2\n3 5\n", "", "x:in y:tn 2"},
     {"# Author: Jo Doe\n1 2\n3 5\n", "", ":in :tn 2"},
     {"#day wave temp\n#d m degC\n1 MM 9.8\n2 1.9 11.7\n3 1.8 8.8\n", "--missing MM --header yes",

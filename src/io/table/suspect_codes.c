@@ -61,6 +61,17 @@ static extremes peel(const double *values, int64_t rows, const labelled *hidden,
     }
 }
 
+/* Prices such as 0.99 and 19 make 9.99 and 99 one more of their kind. */
+static bool end_in_nines(const double *values, int count) {
+    int nines = 0;
+    for (int i = 0; i < count; i++) {
+        char text[NUMBER_TEXT_SIZE];
+        text_from_number(text, values[i]);
+        nines += text[strlen(text) - 1] == '9' || values[i] == 0;
+    }
+    return nines == count;
+}
+
 /* `far` is its distance from the other values, in their range. A few levels, such as doses, may lie far
  * apart. */
 static verdict judge(const collector *c, int64_t rows, extremes e, double suspect) {
@@ -77,9 +88,11 @@ static verdict judge(const collector *c, int64_t rows, extremes e, double suspec
             seen[distinct++] = *v;
     }
     bool sure = convention(suspect) == CODE, alone = suspect < 0 && e.least >= 0;
-    if (others < 5 || fmax(-e.least, e.most) > 1e15 || (distinct < 2 && !(sure && alone)))
+    if (others < 5 || fmax(-e.least, e.most) > 1e15 || (distinct < 2 && !(sure && alone)) ||
+        (suspect > 0 && end_in_nines(seen, distinct)))
         return VALUE;
-    if (far >= 3 ? sure || found > 1 : sure && suspect < 0 && (far >= 1 || (alone && found > 1)))
+    if (far >= 3 ? sure || (found > 1 && (suspect < 0 || suspect >= 99))
+                 : sure && suspect < 0 && (far >= 1 || (alone && found > 1)))
         return sure || !c->purpose->for_model ? CODE : VALUE;
     bool apart = far >= 1 || (alone && (sure || far >= 0.02)) || (found > 2 && far >= 0.25);
     return !c->purpose->for_model && ((apart && distinct == 5) || (sure && far >= 1));
