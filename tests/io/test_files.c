@@ -83,6 +83,11 @@ TEST(its_advice_keeps_the_first_row) {
              "line 1: \"MM\"");
 }
 
+TEST(short_years_that_fill_a_century_are_refused) {
+    CONTAINS(run("(echo t,y; seq -w 0 99 | sed 's|.*|Jan-&,1|') | acgp columns -").err,
+             "write them with four");
+}
+
 static outcome masses_and(const char *row) {
     return run("(echo mass,y; seq 30 | sed 's/.*/&.5 kg,1/'; echo %s) | acgp columns - --json", row);
 }

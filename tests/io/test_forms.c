@@ -210,6 +210,8 @@ static const char *const memories[][3] = {
     {"k,y\n\xb3,2\nb,5\n", "--encoding windows-1250", "k,y\n\u0142,2\nb,5\n"},
     {"k,y\n\xb3,2\nb,5\n", "--encoding windows-1250", "k,y\n\xb3,2\nb,5\n"},
     {"a,b,c\n1,2\n3,5\n", "--skip 1", "a,b,c\n1,2\n3,5\n"},
+    {"7,3,9\n1,4,2\n3,1,5\n", "--header yes", "7,3,9\n1,4,2\n3,1,5\n"},
+    {"7,3,9\n1,7,2\n3,1,5\n", "--header yes", "1,7,2\n3,1,5\n"},
     {"a,b,c\n1,2\n3,5\n", "--skip 1", "1,2\n3,5\n"}};
 
 LOOP_TEST(a_model_remembers_its_flags, COUNT(memories)) {

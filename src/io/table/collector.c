@@ -223,8 +223,15 @@ static void join_years(collector *c, int64_t rows) {
             widest = year - last, first = year % 100;
         last = year;
     }
-    if (4 * seam > widest || c->purpose->for_model || c->reading == ACGP_DATE_YEAR_FIRST)
+    if (c->purpose->for_model || c->reading == ACGP_DATE_YEAR_FIRST || (4 * seam > widest && seam > 2))
         return;
+    if (4 * seam > widest) {
+        fault_set(c->fault, ACGP_ERROR_DATA,
+                  "%s has years of two digits that fill a century, so nothing shows where it starts; write "
+                  "them with four",
+                  label_of(c->column).text);
+        return;
+    }
     c->column->first_year = 1900 + first;
     for (double *value = c->values, from = cell_date_of_digits(2000 + first); value < c->values + rows;
          value++)

@@ -61,10 +61,16 @@ static bool numbers_columns(const opening *o, int words) {
     return count && (count > 1 || words) && (years || (counts && (words || fractions)));
 }
 
+/* Names that are numbers could be a row's values, so all of them have to be in their places. */
 static bool names_a_model_column(const opening *o, bool had_header) {
-    const char *name = o->purpose->for_model ? o->purpose->schema->columns->name : NULL;
-    for (int i = 0; name && *name && i < o->records->count; i++)
-        if (utf8_same(o->records->raw[i], name) && (had_header || cell_classify(name) == CELL_TEXT))
+    const schema *s = o->purpose->schema;
+    const records *r = o->records;
+    const char *name = o->purpose->for_model ? s->columns->name : NULL;
+    bool has_all = had_header && name;
+    for (const column *c = s->columns; has_all && c < schema_target(s); c++)
+        has_all = c->position < r->count && !strcmp(r->raw[c->position], c->name);
+    for (int i = 0; name && i < r->count; i++)
+        if (has_all || (utf8_same(r->raw[i], name) && cell_classify(name) == CELL_TEXT))
             return true;
     return false;
 }
