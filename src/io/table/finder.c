@@ -8,13 +8,25 @@
 #include <math.h>
 
 static const struct {
-    double values, value, words, key; /* a row with several values, one, none, or one after a unique word */
-    double stray, fault, keys,
-        broken; /* a row with a word for a value; no row; one of a list of keys; a gap after those */
-    double names, flawed, units; /* names; if all were flawed; a line of units below them */
-    double comment, gap, note,
-        rival; /* names in a comment; a gap or a note below them; a later comment that might name */
-} scores = {2, 1, 0.25, 0.1, -0.5, -1.4, -2.6, -6, 5, -4, 4, -2.5, -2, -0.3, -1.7};
+    double values, value, words, key, stray, fault, keys, broken, names, flawed, units, comment, gap, note,
+        rival;
+} scores = {
+    .values = 2,     /* a row with several values */
+    .value = 1,      /* with one */
+    .words = 0.25,   /* with none */
+    .key = 0.1,      /* with one, after a word that no other line starts with */
+    .stray = -0.5,   /* for a word where the others have values */
+    .fault = -1.4,   /* a line among the rows that is none */
+    .keys = -2.6,    /* one of a list of keys and their values */
+    .broken = -6,    /* a faulty row that a gap parts from the rest */
+    .names = 5,      /* a line of names */
+    .flawed = -4,    /* if all of them were flawed */
+    .units = 4,      /* a line of units below them */
+    .comment = -2.5, /* if they are in a comment */
+    .gap = -2,       /* a gap below them */
+    .note = -0.3,    /* a note below them */
+    .rival = -1.7,   /* a later comment that might be the names too */
+};
 
 enum { MOST_LINES_BETWEEN = 12, TRIED_SHAPES = 256 };
 
