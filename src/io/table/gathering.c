@@ -95,13 +95,13 @@ static void check_kind(collector *c, int64_t rows) {
     }
 }
 
-/* Text that starts with a date has a part that could not be read, such as the name of a zone. */
+/* Text that starts with a date and a time has a part that could not be read, such as the name of a zone. */
 static bool is_identifier(const collector *c) {
     char start[11] = "";
     memcpy(start, c->example, 10);
     bool is_told_so = c->column->told & (1 << SET_CATEGORICAL | 1 << SET_INPUTS | 1 << SET_KEEP),
          names_rows = collector_names_rows(c) && !is_told_so,
-         is_date = names_rows && cell_date(start, &(readings){0});
+         is_date = names_rows && strchr(c->example, ':') && cell_date(start, &(readings){0});
     if (c->fault->status || !(is_date || (c->overflows && !names_rows)))
         return names_rows;
     fault_set(c->fault, ACGP_ERROR_DATA,
