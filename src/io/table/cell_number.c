@@ -176,7 +176,8 @@ size_t cell_before_flag(const char *text) {
 
 const char *cell_measure(const char *text, readings *out) {
     static const char *const marks[] = {"\u00b0", "'", "\u2032", "\"", "\u2033", NULL};
-    const char *letter = *text && strpbrk(text, ".,\u00b0") ? memchr("N\0S\0E\0W", *text, 7) : NULL;
+    static const char *const letters[] = {"N", "S", "E", "W", NULL};
+    const char *letter = strpbrk(text, ".,\u00b0") ? letters[strcspn("NSEW", (char[]){*text, 0})] : NULL;
     text = letter ? utf8_skip_spaces(text + 1) : text;
     char number[64];
     size_t length = strspn(text, "0123456789+-.,");
@@ -190,9 +191,9 @@ const char *cell_measure(const char *text, readings *out) {
         double more = digit(*at) ? copysign(text_to_number(at, &at) / parts, *text == '-' ? -1 : 1) : 0;
         *out = (readings){{out->value[0] + more, out->value[1] + more}};
     }
-    size_t letters = strcspn(at, "0123456789-+:.,()");
-    bool is_unit = letters && strlen(at) < UNIT_BYTES &&
-                   (!at[letters] || (strchr("23", at[letters]) && !at[letters + 1]));
+    size_t size = strcspn(at, "0123456789-+:.,()");
+    bool is_unit =
+        size && strlen(at) < UNIT_BYTES && (!at[size] || (strchr("23", at[size]) && !at[size + 1]));
     return letter ? (*at ? NULL : letter) : is_angle && !*at ? "\u00b0" : is_unit ? at : NULL;
 }
 
