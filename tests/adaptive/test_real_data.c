@@ -28,8 +28,9 @@ LOOP_TEST(raw_tables_need_only_their_target, 2) {
     cJSON *out = json_of(run("acgp fit %s --target %s --max-points 600 -o %s --json", file,
                              _i ? "pm2.5" : "traffic_volume", model));
     CLOSE(number(out, "rows"), _i ? 41757 : 48204, 0);
-    /* metro has 66 levels and numbers, of which "Sky is Clear" and "sky is clear" are one. */
-    CLOSE(cJSON_GetArraySize(cJSON_GetObjectItem(out, "inputs")), _i ? 15 : 65, 0);
+    /* metro has 66 levels and numbers, of which "Sky is Clear" and "sky is clear" are one. The
+     * column "No" of pm25 only numbers its rows. */
+    CLOSE(cJSON_GetArraySize(cJSON_GetObjectItem(out, "inputs")), _i ? 14 : 65, 0);
     ck_assert_str_eq(run("acgp predict %s %s | grep -c '[0-9],[0-9]'", model, file).out,
                      _i ? "43824\n" : "48204\n");
 }
