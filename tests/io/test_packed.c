@@ -105,11 +105,21 @@ TEST(a_model_remembers_its_sheet) {
     CONTAINS(found.err, "the model's, \"Short\"");
 }
 
+static void replace_first_sheet(const char *book, const char *sheet) {
+    const char *folder = scratch_path("more");
+    run("install -D %s %s/p/u.xml; cd %s; zip -q %s p/u.xml; rm -r %s", write_text("part", sheet), folder,
+        folder, book, folder);
+}
+
+TEST(another_sheet_is_offered_if_the_first_has_no_table) {
+    const char *book = odd_workbook();
+    replace_first_sheet(book, "<worksheet><row>" WORDS("Notes") "</row></worksheet>");
+    CONTAINS(run("acgp lml %s", book).err, "or say --sheet 2\n");
+}
+
 TEST(a_sheet_past_the_limits_is_not_called_damaged) {
-    const char *book = odd_workbook(), *folder = scratch_path("more");
-    run("install -D %s %s/p/u.xml; cd %s; zip -q %s p/u.xml; rm -r %s",
-        write_text("part", "<worksheet><row r='1048577'><c><v>1</v></c></row></worksheet>"), folder, folder,
-        book, folder);
+    const char *book = odd_workbook();
+    replace_first_sheet(book, "<worksheet><row r='1048577'><c><v>1</v></c></row></worksheet>");
     CONTAINS(run("acgp lml %s", book).err, "limit of 1048576 rows");
 }
 
