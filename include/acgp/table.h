@@ -84,8 +84,8 @@ ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *e
  * standardised. */
 ACGP_API acgp_status acgp_reader_read(const acgp_reader *reader, const char *path, acgp_data **data);
 /** Reads the model's columns as they were read for it, by name if both files have a header. Of the reader's
- * settings, only the target, max_rows, missing, skip, keep and those for the file's form apply. Without
- * targets, the data may be left with no rows. */
+ * settings, only the target, max_rows, missing, numbers, skip, keep and those for the file's form apply.
+ * Without targets, the data may be left with no rows. */
 ACGP_API acgp_status acgp_reader_read_for_model(const acgp_reader *reader, const char *path,
                                                 const acgp_model *model, int with_targets, acgp_data **data);
 

@@ -48,7 +48,7 @@ enum {
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
     X(DATES, "dates", "A,B", GROUP_COLUMNS, "columns to read as dates even if they look like numbers") \
-    X(NUMBERS, "numbers", "A,B", GROUP_COLUMNS, "columns whose numbers are taken as they are, and not as dates, row numbers or codes for no value") \
+    X(NUMBERS, "numbers", "A,B", GROUP_FORMAT, "columns whose numbers are taken as they are, and not as dates, row numbers or codes for no value") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \
     X(EXPOSURE, "exposure", "COLUMN", GROUP_LIKELIHOOD, "each count's exposure, such as its time or area, which multiplies its mean") \
     X(MISSING, "missing", "V,W", GROUP_FORMAT, "further words or numbers that stand for no value") \

@@ -74,6 +74,12 @@ TEST(a_level_named_average_is_no_summary) {
     CLOSE(number(json_of(found), "rows"), 90, 0);
 }
 
+TEST(a_flag_overrules_a_models_code) {
+    const char *score = text("acgp score %s " FILES "sentinel.csv --json", fit(FILES "sentinel.csv"));
+    CLOSE(number(json_of(run("%s --numbers y", score)), "rows") - number(json_of(run("%s", score)), "rows"),
+          6, 0);
+}
+
 TEST(its_advice_keeps_the_first_row) {
     CONTAINS(run("acgp lml " FILES "code-in-first-row.txt").err,
              "or say --missing 'MM' or --ignore 'wave'\n");

@@ -269,6 +269,11 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
                                             : "one after the first; name them all with --target");
         c->position = p->with_targets ? c->position : ABSENT;
     }
+    column_list plain = select_list(h, p->reader->given[SET_NUMBERS], f);
+    for (int k = 0; k < plain.count; k++)
+        for (column *c = s->columns; c < s->columns + schema_columns(s); c++)
+            c->told |= (unsigned)(c->position == plain.positions[k]) << SET_NUMBERS;
+    free(plain.positions);
     s->file_columns = (int)max64(s->file_columns, h->count);
     if (had_noise && !p->of_frame && schema_noise(s)->position < 0 && !s->exposure &&
         !f->status) /* the model tells of that */

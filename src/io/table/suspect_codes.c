@@ -104,11 +104,9 @@ static void take_out(collector *c, int64_t rows, double code) {
         if (*v == code)
             *v = NAN, found++;
     if (found)
-        fault_warn(
-            c->fault, "%s has %.15g in %" PRId64 " row%s, which is taken to stand for no value%s",
-            label_of(c->column).text, code, found, found > 1 ? "s" : "",
-            remedies_to_keep(c->purpose->for_model ? NULL : c->purpose->remedies, SET_NUMBERS, c->column)
-                .text);
+        fault_warn(c->fault, "%s has %.15g in %" PRId64 " row%s, which is taken to stand for no value%s",
+                   label_of(c->column).text, code, found, found > 1 ? "s" : "",
+                   remedies_to_keep(c->purpose->remedies, SET_NUMBERS, c->column).text);
     c->missing += found;
     if (!c->purpose->for_model && c->column->code_count < MOST_CODES)
         c->column->codes[c->column->code_count++] = code;
