@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import _dates, _frames, _rows
 from ._context import Handle
 from ._dates import TimeInput, TimeInputs
-from ._encoder import Cells, Column, Schema, encode, text_cells
+from ._encoder import Cells, Column, Schema, encode, schema_of, text_cells
 from ._errors import InputError
 from ._library import strings
 from ._prior import Floats
@@ -33,17 +33,12 @@ def _cells(name: str, values: NDArray[Any], is_category: bool = False) -> Cells:
 
 
 def cells_of(frame: Any, only_with_text: bool) -> list[Cells] | None:
-    names = _frames.names_of(frame) or [""] * len(frame.columns)
-    unusual = {
-        i: _cells(names[i], values, _frames.is_category(frame.get_column(frame.columns[i])))
-        for i, values in _frames.unusual_columns(frame).items()
-    }
-    if only_with_text and not any(cells.kind == "text" for cells in unusual.values()):
+    if only_with_text and not _frames.unusual_columns(frame):
         return None
-    return [
-        unusual.get(i) or Cells(names[i], "number", frame.get_column(name).to_numpy())
-        for i, name in enumerate(frame.columns)
-    ]
+    names = _frames.names_of(frame) or [""] * len(frame.columns)
+    columns = zip(names, frame.iter_columns(), strict=True)
+    found = [_cells(name, _frames.values_of(series), _frames.is_category(series)) for name, series in columns]
+    return None if only_with_text and not any(cells.kind == "text" for cells in found) else found
 
 
 def learnt(x: Any) -> tuple[Floats, Schema] | None:
@@ -51,7 +46,10 @@ def learnt(x: Any) -> tuple[Floats, Schema] | None:
     if _rows.cells_of(x):
         return np.asarray(x), x.schema
     cells = None if (frame := _frames.wrapped(x)) is None else cells_of(frame, True)
-    return encode(cells) if cells else None
+    if not cells:
+        return None
+    inputs, data = encode(cells)
+    return inputs, schema_of(data)
 
 
 def spread(columns: Sequence[Column]) -> list[Column]:

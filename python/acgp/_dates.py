@@ -38,7 +38,8 @@ def _tick(value: Any) -> Any:
 
 def times_of(column: Any) -> NDArray[Any] | None:
     """The column as datetime64 in UTC or as timedelta64, if it holds times."""
-    series = nw.from_native(column, series_only=True, pass_through=True)
+    is_array = isinstance(column, np.ndarray)
+    series = column if is_array else nw.from_native(column, series_only=True, pass_through=True)
     values = _frames.values_of(series) if isinstance(series, nw.Series) else np.asarray(column)
     if values.dtype.kind != "O":
         return values if values.dtype.kind in "Mm" else None

@@ -70,8 +70,8 @@ def schema_of(data: Handle) -> Schema:
     return Schema(tuple(column for column, e in entries(data, "data_column") if not e.role), description.raw)
 
 
-def encode(columns: Sequence[Cells], model: Handle | None = None) -> tuple[Floats, Schema]:
-    """As the model's columns were, or afresh. What is missing is NaN."""
+def encode(columns: Sequence[Cells], model: Handle | None = None) -> tuple[Floats, Handle]:
+    """As the model's columns were, or afresh. What is missing is NaN. The data knows the schema."""
     context = model.context if model else Context("cpu")
     arrays = [np.ascontiguousarray(column.values, dtype=float) for column in columns]
     described = (FrameColumnStruct * len(columns))()
@@ -86,7 +86,7 @@ def encode(columns: Sequence[Cells], model: Handle | None = None) -> tuple[Float
         data = context.create("data", "reader_read_frame", reader, rows, len(columns), described, model)
         x = np.empty((rows, lib.acgp_data_inputs(data)))
         context.call("data_copy", data, x.ctypes.data, None, None)
-        return x, schema_of(data)
+        return x, data
 
 
 def level_of(text: object) -> str:

@@ -297,17 +297,11 @@ class Estimator(MultiOutputMixin, RegressorMixin, BaseEstimator):
             and not self._callback
         ):
             return X
-        X = _frames.eager(X)
+        X = X if (frame := _frames.wrapped(X)) is None else frame
         if (encoded := self._encoded_for_model(X)) is not None:
             return encoded
-        if (
-            self._encoded
-            and isinstance(X, np.ndarray)
-            and X.ndim == 2
-            and X.shape[1] == len(self._model.given)
-        ):
-            X = _dates.for_model(X, self._time_inputs)
-            if any(c.levels for c in self._encoded):  # so a frame had fewer columns
-                return check_array(X, dtype=_FLOATS, ensure_all_finite="allow-nan" if self._fills() else True)
         X = _dates.for_model(X, self._time_inputs)
+        has_levels = isinstance(X, np.ndarray) and any(c.levels for c in self._encoded)
+        if has_levels and X.shape[1:] == (len(self._model.given),):  # a frame had fewer columns than that
+            return check_array(X, dtype=_FLOATS, ensure_all_finite="allow-nan" if self._fills() else True)
         return X if on_device(X) else self._checked(X, NO_TARGETS, reset=False)

@@ -15,7 +15,7 @@ def wrapped(x: Any) -> Any:
     if x is None or isinstance(x, np.ndarray | list | tuple):
         return None
     try:
-        frame = nw.from_native(x, pass_through=True)
+        frame = x if isinstance(x, nw.DataFrame) else nw.from_native(x, pass_through=True)
     except nw.exceptions.DuplicateError as error:
         raise InputError(f"several columns have one name; rename them. {error}") from error
     return (
