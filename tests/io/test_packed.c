@@ -132,6 +132,11 @@ static const char *const others[][2] = {{"PAR1\x15\x04", "Parquet"},
                                         {"RDX3\nX\n\xff", "R's .rda"},
                                         {"SIMPLE  =                    T / conforms", "FITS"}};
 
+TEST(the_first_feather_format_is_told_from_a_name) {
+    CONTAINS(run("printf 'FEA1\\0\\0\\0\\0' | acgp lml -").err, "read_feather");
+    CLOSE(number(json_of(run("printf 'FEA1,y\\n1,2\\n' | acgp lml - --json")), "rows"), 1, 0);
+}
+
 LOOP_TEST(other_formats_are_named, COUNT(others)) {
     CONTAINS(run("acgp lml %s", write_text("other", others[_i][0])).err, others[_i][1]);
     CLOSE(number(json_of(run("printf 'BZh,[m]\\n1,2\\n' | acgp lml - --json")), "rows"), 1, 0);

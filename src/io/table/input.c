@@ -57,6 +57,17 @@ static const struct {
     // clang-format on
 };
 
+static void refuse_format(const char *name, const char *reader, fault *f) {
+    if (reader)
+        fault_set(f, ACGP_ERROR_DATA,
+                  "it is %s, which is not read; give the CSV that this writes: python3 -c 'import pandas, "
+                  "sys; pandas.%s.to_csv(sys.stdout, index=False)' FILE",
+                  name, reader);
+    else
+        fault_set(f, ACGP_ERROR_DATA, "it is %s, which is not read; save the table as CSV, xlsx or .npy",
+                  name);
+}
+
 /* The bytes are compared without a byte-order mark, blanks and zeros. */
 static void refuse_other_formats(const stream *s, fault *f) {
     char start[16] = "";
@@ -68,18 +79,10 @@ static void refuse_other_formats(const stream *s, fault *f) {
         if (strncmp(start, others[i].magic, strlen(others[i].magic)) != 0)
             continue;
         bool has_lines = *start == '{' && memmem(s->head, s->head_size, "\n{", 2);
-        if (others[i].reader)
-            fault_set(
-                f, ACGP_ERROR_DATA,
-                "it is %s, which is not read; give the CSV that this writes: python3 -c 'import pandas, "
-                "sys; pandas.%s.to_csv(sys.stdout, index=False)' FILE",
-                others[i].name, has_lines ? "read_json(sys.argv[1], lines=True)" : others[i].reader);
-        fault_set(f, ACGP_ERROR_DATA, "it is %s, which is not read; save the table as CSV, xlsx or .npy",
-                  others[i].name);
+        refuse_format(others[i].name, has_lines ? "read_json(sys.argv[1], lines=True)" : others[i].reader, f);
     }
-    if (stream_starts_with(s, "FEA1\0", 5))
-        fault_set(f, ACGP_ERROR_DATA,
-                  "it is Feather, which is not read; save the table as CSV, xlsx or .npy");
+    if (stream_starts_with(s, "FEA1\0", 5)) /* only its zero tells it from the name of a column */
+        refuse_format("Feather", "read_feather(sys.argv[1])", f);
     if (s->head_size >= 263 && memcmp(s->head + 257, "ustar", 5) == 0 && !s->head[99])
         fault_set(f, ACGP_ERROR_DATA,
                   "it is a tar archive; pipe one file in with \"tar -xOf ARCHIVE NAME |\", and give - for "
