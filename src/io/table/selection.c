@@ -92,15 +92,16 @@ static void describe(column *c, const column *known, fault *f) {
         c->reading = 0, *c->unit = '\0';
 }
 
+enum { PARTS = 1 << SET_INPUTS | 1 << SET_IGNORE | 1 << SET_TARGET | 1 << SET_NOISE };
+
 /* Each column may have one part, and a target's must be given once. */
 static void tell_columns(const purpose *p, const heading *h, column_list *lists, fault *f) {
-    const unsigned parts = 1 << SET_INPUTS | 1 << SET_IGNORE | 1 << SET_TARGET | 1 << SET_NOISE;
     for (int which = SET_INPUTS; which < SETTINGS; which++) {
         lists[which] = select_list(h, p->reader->given[which], f);
         for (int k = 0; k < lists[which].count; k++) {
             column *c = &h->at[lists[which].positions[k]];
-            unsigned clashes = which == SET_TARGET   ? parts
-                               : which == SET_NOISE  ? parts & ~(1 << SET_IGNORE)
+            unsigned clashes = which == SET_TARGET   ? PARTS
+                               : which == SET_NOISE  ? PARTS & ~(1 << SET_IGNORE)
                                : which == SET_IGNORE ? 1 << SET_INPUTS
                                                      : 0;
             if (c->told & clashes)
@@ -118,8 +119,7 @@ static void tell_columns(const purpose *p, const heading *h, column_list *lists,
 
 /* Whether nothing has given it a part. */
 static bool is_free(const heading *h, const column *c) {
-    return !(c->told & (1 << SET_INPUTS | 1 << SET_IGNORE | 1 << SET_TARGET | 1 << SET_NOISE)) &&
-           (c->told || (c->position < h->width && (c->position || !h->has_index)));
+    return !(c->told & PARTS) && (c->told || (c->position < h->width && (c->position || !h->has_index)));
 }
 
 /* By default the target is the last column that is free, and the inputs are the others. */
