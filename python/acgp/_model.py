@@ -48,9 +48,10 @@ class Model:
         self.info = lib.acgp_model_describe(handle).contents
         self._dense: tuple[Floats, Floats] | None = None
         self._warm = False  # whether a prediction has readied it
-        self.fills = any(entry.filled for entry in self._entries())
-        self.is_coded = any(entry.coded and not entry.role for entry in self._entries())
-        self.given = self._given_inputs()
+        known_columns = self._entries()
+        self.fills = any(entry.filled for entry in known_columns)
+        self.is_coded = any(entry.coded and not entry.role for entry in known_columns)
+        self.given = self._given_inputs(known_columns)
 
     @classmethod
     def fit(
@@ -195,9 +196,10 @@ class Model:
                 "data", "reader_read_for_model", reader, path, self._handle, with_targets
             )
 
-    def _given_inputs(self) -> list[int]:
+    @staticmethod
+    def _given_inputs(columns: Sequence[_Entry]) -> list[int]:
         """Those of its inputs that a caller gives. The others mark what was filled."""
-        each = ([True] * e.column.inputs + [False] * e.marked for e in self._entries() if not e.role)
+        each = ([True] * e.column.inputs + [False] * e.marked for e in columns if not e.role)
         return [index for index, given in enumerate(itertools.chain(*each)) if given]
 
     @property
