@@ -18,13 +18,9 @@ def wrapped(x: Any) -> Any:
         frame = x if isinstance(x, nw.DataFrame) else nw.from_native(x, pass_through=True)
     except nw.exceptions.DuplicateError as error:
         raise InputError(f"several columns have one name; rename them. {error}") from error
-    return (
-        frame.collect()
-        if isinstance(frame, nw.LazyFrame)
-        else frame
-        if isinstance(frame, nw.DataFrame)
-        else None
-    )
+    if isinstance(frame, nw.LazyFrame):
+        return frame.collect()
+    return frame if isinstance(frame, nw.DataFrame) else None
 
 
 def eager(x: Any) -> Any:
