@@ -20,7 +20,7 @@ typedef struct {
 gathering gathering_open(table *t, const purpose *p, const heading *h, fault *f);
 /* Makes room for so many rows in all. */
 bool gathering_reserve(gathering *g, int64_t rows);
-/* Notes the table's next row as one that may sum up others. */
+/* Notes the table's last row so far as one that may sum up others. */
 void gathering_label(gathering *g, int word, int64_t line);
 /* Settles each column's reading, and sets the features. The lines are those of the first row and of the last.
  */

@@ -1,7 +1,5 @@
 #include "io/table/header.h"
 
-#include "base/text.h"
-
 /* A % without a blank after it is part of a name, as in %CPU. */
 const char *header_name(const records *r, int at) {
     const char *name = at >= 0 && at < r->count ? r->raw[at] : "";

@@ -37,6 +37,7 @@ static void judge(heading *h, int position, const acgp_frame_column *given, int6
     if (*given->name)
         heading_name(h, position, given->name, f);
     c->kind = given->kind == ACGP_INPUT_DATE ? CELL_DATE : CELL_NUMBER;
+    /* A category counts as kept, so that it is never left out as an identifier. */
     c->told = 1 << SET_NUMBERS | (given->is_category != 0) << SET_KEEP;
     for (int64_t row = 0; given->kind == ACGP_INPUT_LEVEL && row < rows && row < SAMPLE_ROWS; row++)
         tally_add(&first, text_at(given, row, copy));
