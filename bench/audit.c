@@ -5,8 +5,8 @@
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "base/text.h"
-#include "cli/json.h"
-#include "cli/progress.h"
+#include "tools/cli/json.h"
+#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <math.h>

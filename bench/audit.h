@@ -4,7 +4,7 @@
 
 #include "drawn.h"
 
-#include "cli/job.h"
+#include "tools/cli/job.h"
 
 typedef struct {
     acgp_context *context;

@@ -5,8 +5,8 @@
 #include "curves.h"
 
 #include "adaptive/rule.h"
-#include "cli/report.h"
 #include "core/context.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <limits.h>

@@ -5,7 +5,7 @@
 #ifndef ACGP_BENCH_CASES_H
 #define ACGP_BENCH_CASES_H
 
-#include "cli/job.h"
+#include "tools/cli/job.h"
 
 #include <cJSON.h>
 

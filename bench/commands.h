@@ -1,7 +1,7 @@
 #ifndef ACGP_BENCH_COMMANDS_H
 #define ACGP_BENCH_COMMANDS_H
 
-#include "cli/flags.h"
+#include "tools/cli/flags.h"
 
 int command_speed(arguments *args);
 int command_product(arguments *args);

@@ -4,7 +4,7 @@
 #define ACGP_BENCH_CURVES_H
 
 #include "adaptive/rule.h"
-#include "cli/job.h"
+#include "tools/cli/job.h"
 
 /* Every edge of the panel schedule is a multiple of STEP. */
 enum { STEP = 256, MOST_STEPS = 160, MOST_BLOCKS = MOST_STEPS * STEP / BLOCK_ROWS };

@@ -3,7 +3,7 @@
 #include "commands.h"
 
 #include "base/random.h"
-#include "io/replace.h"
+#include "base/replace.h"
 
 #include <errno.h>
 #include <inttypes.h>

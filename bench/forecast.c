@@ -4,9 +4,9 @@
 #include "results.h"
 
 #include "base/statistics.h"
-#include "cli/progress.h"
 #include "core/context.h"
 #include "model/cadence.h"
+#include "tools/cli/progress.h"
 
 #include <stdlib.h>
 #include <string.h>

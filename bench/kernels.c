@@ -8,8 +8,8 @@
 #include "rates.h"
 #include "trace.h"
 
-#include "cli/report.h"
 #include "core/context.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
 
 #include "prices.h"
 
-#include "cli/json.h"
+#include "tools/cli/json.h"
 
 /* As the key "prices", which must be the first of its object. */
 void prices_write(json *out, const card *c);

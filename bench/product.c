@@ -5,7 +5,7 @@
 #include "product_rig.h"
 
 #include "base/clock.h"
-#include "cli/report.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

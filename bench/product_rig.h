@@ -2,8 +2,8 @@
 #ifndef ACGP_BENCH_PRODUCT_RIG_H
 #define ACGP_BENCH_PRODUCT_RIG_H
 
-#include "cli/job.h"
 #include "iterative/matrix.h"
+#include "tools/cli/job.h"
 
 typedef struct {
     engine *engine;

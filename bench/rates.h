@@ -4,7 +4,7 @@
 
 #include "prices.h"
 
-#include "cli/job.h"
+#include "tools/cli/job.h"
 
 /* Measures all of a card but its slowness, which is 1, on problems that grow with `rows`. *wait_seconds is
  * what it costs to launch an operation on an idle card and wait for it, beyond its price. It reports a

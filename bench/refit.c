@@ -8,8 +8,8 @@
 
 #include "adaptive/estimate.h"
 #include "base/statistics.h"
-#include "cli/json.h"
 #include "optimise/minimise.h"
+#include "tools/cli/json.h"
 
 #include <glob.h>
 #include <stdio.h>

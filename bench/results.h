@@ -2,8 +2,8 @@
 #ifndef ACGP_BENCH_RESULTS_H
 #define ACGP_BENCH_RESULTS_H
 
-#include "cli/job.h"
-#include "cli/json.h"
+#include "tools/cli/job.h"
+#include "tools/cli/json.h"
 
 typedef struct {
     bool as_json;

@@ -5,8 +5,8 @@
 
 #include "base/random.h"
 #include "base/statistics.h"
-#include "cli/progress.h"
-#include "cli/report.h"
+#include "tools/cli/progress.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef ACGP_BENCH_SERIES_H
 #define ACGP_BENCH_SERIES_H
 
-#include "cli/job.h"
+#include "tools/cli/job.h"
 
 typedef struct {
     double lengthscale, variance, noise;

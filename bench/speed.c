@@ -3,7 +3,7 @@
 #include "commands.h"
 #include "made_rows.h"
 
-#include "cli/report.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
 #include "commands.h"
 #include "results.h"
 
-#include "cli/report.h"
+#include "tools/cli/report.h"
 
 #include <stdio.h>
 

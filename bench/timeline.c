@@ -4,8 +4,8 @@
 #include "trace.h"
 
 #include "base/clock.h"
-#include "cli/report.h"
 #include "core/context.h"
+#include "tools/cli/report.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -4,10 +4,10 @@
 #include "commands.h"
 #include "results.h"
 
-#include "cli/progress.h"
 #include "core/context.h"
 #include "core/data.h"
 #include "core/options.h"
+#include "tools/cli/progress.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,8 +1,6 @@
 # The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
-file(GLOB sources CONFIGURE_DEPENDS base/*.c backend/*.c cpu/*.c core/*.c likelihood/*.c kernel/*.c cholesky/*.c neighbours/*.c
-     iterative/*.c adaptive/*.c observe/*.c optimise/*.c model/*.c prepare/*.c objective/*.c solver/*.c solver/*/*.c select/*.c diagnose/*.c fit/*.c choose/*.c
-     io/*.c io/table/*.c plot/*.c)
-list(FILTER sources EXCLUDE REGEX "cpu/(vector|tiles)\\.c$")
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+list(FILTER sources EXCLUDE REGEX "^(cuda|mpi|tools/cli)/|^cpu/(vector|tiles)\\.c$")
 add_library(acgp_objects OBJECT ${sources})
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
 set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS

@@ -1,7 +1,7 @@
 /* A schema on its way from the data that was read to a copy of its rows. */
+#include "base/wire.h"
 #include "core/context.h"
 #include "io/schema.h"
-#include "io/wire.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* The model file. docs/reference/model-file.md gives its layout; a change to that needs a new version and a
  * reader for this one. */
+#include "base/replace.h"
 #include "io/model_members.h"
 #include "io/model_sections.h"
-#include "io/replace.h"
 #include "io/schema.h"
 #include "model/sites.h"
 #include "solver/exact/model.h"

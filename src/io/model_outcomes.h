@@ -2,7 +2,7 @@
 #ifndef ACGP_MODEL_OUTCOMES_H
 #define ACGP_MODEL_OUTCOMES_H
 
-#include "io/wire.h"
+#include "base/wire.h"
 #include "model/model.h"
 
 void likelihood_put(const acgp_model *model, wire_writer *w);

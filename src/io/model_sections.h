@@ -2,7 +2,7 @@
 #ifndef ACGP_MODEL_SECTIONS_H
 #define ACGP_MODEL_SECTIONS_H
 
-#include "io/wire.h"
+#include "base/wire.h"
 #include "model/model.h"
 
 /* All that the model needs, which may be none. */

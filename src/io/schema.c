@@ -1,8 +1,8 @@
 #include "io/schema.h"
 
 #include "base/text.h"
+#include "base/wire.h"
 #include "io/unicode.h"
-#include "io/wire.h"
 
 #include <math.h>
 #include <stdlib.h>

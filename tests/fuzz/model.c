@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "io/wire.h"
+#include "base/wire.h"
 
 #include <string.h>
 #include <zlib.h>

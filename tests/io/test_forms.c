@@ -1,7 +1,7 @@
 /* The forms of public files, in tests/data/tables, and others of each kind. */
 #include "support.h"
 
-#include "io/table/cell.h"
+#include "tools/table/cell.h"
 
 #include <time.h>
 

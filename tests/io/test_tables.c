@@ -4,7 +4,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "core/data.h"
-#include "io/table/cell.h"
+#include "tools/table/cell.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

@@ -1,9 +1,0 @@
-#ifndef ACGP_CLI_DESCRIBE_H
-#define ACGP_CLI_DESCRIBE_H
-
-#include "cli/job.h"
-
-/* Prints the job's model, and its verdict if it has just been fitted. */
-void describe_model(job *j, bool just_fitted);
-
-#endif
