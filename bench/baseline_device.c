@@ -4,7 +4,7 @@
 
 #include "backend/pool.h"
 #include "base/clock.h"
-#include "core/context.h"
+#include "gp/context.h"
 
 static void make_dominant(engine *e, block a, double *diagonal) {
     engine_constant(e, a, 0.5 / (double)a.rows, COMBINE_SET);

@@ -2,7 +2,7 @@
 #include "commands.h"
 #include "grid.h"
 
-#include "core/options.h"
+#include "gp/options.h"
 
 static void record_check(grid *g, const char *method, const acgp_check *c) {
     grid_record(g);

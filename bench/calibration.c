@@ -5,7 +5,7 @@
 #include "curves.h"
 
 #include "adaptive/rule.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "tools/cli/report.h"
 
 #include <inttypes.h>

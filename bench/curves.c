@@ -3,7 +3,7 @@
 #include "adaptive/climber.h"
 #include "backend/pool.h"
 #include "cholesky/factor.h"
-#include "core/context.h"
+#include "gp/context.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #include "grid.h"
 
 #include "cholesky/precision.h"
-#include "core/options.h"
+#include "gp/options.h"
 
 #include <stdlib.h>
 

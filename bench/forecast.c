@@ -4,7 +4,7 @@
 #include "results.h"
 
 #include "base/statistics.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "model/cadence.h"
 #include "tools/cli/progress.h"
 

@@ -8,7 +8,7 @@
 #include "rates.h"
 #include "trace.h"
 
-#include "core/context.h"
+#include "gp/context.h"
 #include "tools/cli/report.h"
 
 #include <inttypes.h>

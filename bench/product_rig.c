@@ -1,6 +1,6 @@
 #include "product_rig.h"
 
-#include "core/context.h"
+#include "gp/context.h"
 
 enum { LEAF_ROWS = 256 };
 

@@ -4,7 +4,7 @@
 
 #include "backend/pool.h"
 #include "base/clock.h"
-#include "core/context.h"
+#include "gp/context.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "series.h"
 
 #include "base/random.h"
-#include "core/data.h"
+#include "gp/data.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 #include "trace.h"
 
 #include "base/clock.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "tools/cli/report.h"
 
 #include <inttypes.h>

@@ -4,9 +4,9 @@
 #include "commands.h"
 #include "results.h"
 
-#include "core/context.h"
-#include "core/data.h"
-#include "core/options.h"
+#include "gp/context.h"
+#include "gp/data.h"
+#include "gp/options.h"
 #include "tools/cli/progress.h"
 
 #include <inttypes.h>

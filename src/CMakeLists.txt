@@ -3,7 +3,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
 list(FILTER sources EXCLUDE REGEX "^(cuda|mpi|tools/cli)/|^cpu/(vector|tiles)\\.c$")
 add_library(acgp_objects OBJECT ${sources})
 target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
-set_source_files_properties(core/open.c PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(gp/open.c PROPERTIES COMPILE_DEFINITIONS
                             "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")
 set(objects $<TARGET_OBJECTS:acgp_objects>)
 set(object_targets acgp_objects)

@@ -6,7 +6,7 @@
 #include "cholesky/gradient.h"
 #include "cholesky/more.h"
 #include "cholesky/precision.h"
-#include "kernel/binding.h"
+#include "gp/kernel/binding.h"
 
 #include <float.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "adaptive/result.h"
 
 #include "base/clock.h"
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 
 #include <stdlib.h>
 

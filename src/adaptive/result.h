@@ -2,7 +2,7 @@
 #define ACGP_RESULT_H
 
 #include "backend/engine.h"
-#include "core/options.h"
+#include "gp/options.h"
 
 struct acgp_result {
     acgp_summary summary;

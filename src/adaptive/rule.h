@@ -5,7 +5,7 @@
 
 #include "adaptive/ladder.h"
 #include "backend/sums.h"
-#include "core/options.h"
+#include "gp/options.h"
 
 /* With this many rows left, the tiers' samples can be taken as independent. */
 enum { ROWS_FOR_TIERS = 1 << 19 };

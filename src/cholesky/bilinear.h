@@ -2,7 +2,7 @@
 #define ACGP_BILINEAR_H
 
 #include "cholesky/store.h"
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 
 /* Adds u' (dK / d theta) w to the gradient for each parameter, and the sum of u for the mean. The rows are
  * `count` of a range, on the host, and the vectors are in the order of its data. */

@@ -4,7 +4,7 @@
 #define ACGP_DERIVATIVES_H
 
 #include "cholesky/factor.h"
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 
 typedef struct {
     const factor *factor;

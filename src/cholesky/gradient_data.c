@@ -2,7 +2,7 @@
 
 #include "backend/pool.h"
 #include "cholesky/vectors.h"
-#include "core/output.h"
+#include "gp/output.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "cholesky/precision.h"
 
 #include "cholesky/repair.h"
-#include "kernel/axes.h"
+#include "gp/kernel/axes.h"
 
 #include <float.h>
 

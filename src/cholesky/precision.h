@@ -3,7 +3,7 @@
 #define ACGP_PRECISION_H
 
 #include "cholesky/factor.h"
-#include "core/context.h"
+#include "gp/context.h"
 
 /* Whether to start in single: it is asked for, and the prior's scales are within its range. Only a first
  * target is repaired, so data with more stays in double. */

@@ -1,7 +1,7 @@
 #include "cholesky/store.h"
 
 #include "backend/pool.h"
-#include "kernel/maps.h"
+#include "gp/kernel/maps.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

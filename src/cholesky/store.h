@@ -2,8 +2,8 @@
 #ifndef ACGP_STORE_H
 #define ACGP_STORE_H
 
-#include "core/data.h"
-#include "kernel/covariance.h"
+#include "gp/data.h"
+#include "gp/kernel/covariance.h"
 
 /* The columns that follow the inputs. The first two are the layout that a row source writes. */
 typedef enum {

@@ -1,8 +1,8 @@
 #include "choose/censor.h"
 
 #include "base/statistics.h"
+#include "gp/predictive/censored.h"
 #include "model/sites.h"
-#include "observe/censored.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 #include "fit/optimise.h"
 
 #include "base/text.h"
+#include "gp/predictive/predictive.h"
 #include "model/predict.h"
 #include "objective/mode.h"
-#include "observe/predictive.h"
 #include "select/select.h"
 
 #include <inttypes.h>

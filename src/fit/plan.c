@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "cholesky/more.h"
-#include "kernel/binding.h"
+#include "gp/kernel/binding.h"
 #include "neighbours/neighbourhood.h"
 #include "solver/exact/model.h"
 #include "solver/solvers.h"

@@ -1,6 +1,6 @@
 /* A schema on its way from the data that was read to a copy of its rows. */
 #include "base/wire.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "io/schema.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "io/model_sections.h"
 
 #include "base/controls.h"
-#include "core/options.h"
+#include "gp/options.h"
 #include "io/model_members.h"
 #include "io/model_outcomes.h"
 #include "model/sites.h"

@@ -3,7 +3,7 @@
 #ifndef ACGP_SCHEMA_H
 #define ACGP_SCHEMA_H
 
-#include "core/data.h"
+#include "gp/data.h"
 #include "io/settings.h"
 
 #include <acgp/table.h>

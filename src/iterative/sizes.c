@@ -3,7 +3,7 @@
 #include "backend/pool.h"
 #include "base/constants.h"
 #include "base/machine.h"
-#include "kernel/axes.h"
+#include "gp/kernel/axes.h"
 #include "neighbours/inducing.h"
 
 static double axes_of(const acgp_prior *prior, int inputs) {

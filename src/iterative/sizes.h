@@ -4,8 +4,8 @@
 #ifndef ACGP_ITERATIVE_SIZES_H
 #define ACGP_ITERATIVE_SIZES_H
 
-#include "core/data.h"
-#include "kernel/covariance.h"
+#include "gp/data.h"
+#include "gp/kernel/covariance.h"
 
 enum { LEAF_STEP = 32 };
 

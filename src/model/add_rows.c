@@ -1,10 +1,10 @@
 #include "model/add_rows.h"
 
+#include "gp/predictive/censored.h"
 #include "model/members.h"
 #include "model/sites.h"
 #include "model/sweep.h"
 #include "model/varying.h"
-#include "observe/censored.h"
 
 #include <stdlib.h>
 #include <string.h>

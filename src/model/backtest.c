@@ -3,13 +3,13 @@
 #include "model/backtest.h"
 
 #include "base/statistics.h"
+#include "gp/predictive/scores.h"
 #include "model/add_rows.h"
 #include "model/cadence.h"
 #include "model/members.h"
 #include "model/predict.h"
 #include "model/sites.h"
 #include "model/varying.h"
-#include "observe/scores.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "model/model.h"
 
 #include "backend/pool.h"
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 
 #include <stdlib.h>
 

@@ -4,13 +4,13 @@
 #define ACGP_MODEL_MODEL_H
 
 #include "cholesky/factor.h"
-#include "core/context.h"
-#include "core/output.h"
-#include "core/replicates.h"
+#include "gp/context.h"
+#include "gp/output.h"
+#include "gp/predictive/predictive.h"
+#include "gp/replicates.h"
 #include "model/adjustments.h"
 #include "model/notes.h"
 #include "neighbours/inducing.h"
-#include "observe/predictive.h"
 
 #include <acgp/model.h>
 
@@ -201,7 +201,7 @@ static inline const double *model_own_noise(const acgp_model *model) {
     return model->rows.columns + (model->info.inputs + 1) * model->rows.count;
 }
 
-/* Whether that row stands in for a target on the floor, as observe/censored.h has it. */
+/* Whether that row stands in for a target on the floor, as gp/predictive/censored.h has it. */
 static inline bool model_is_censored(const acgp_model *model, int64_t row) {
     return model->observation->floored && !model->rows.more_count && strided_get(model->source.y, row, 0) < 0;
 }

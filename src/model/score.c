@@ -1,7 +1,7 @@
 /* How well a model predicts rows that have targets. */
+#include "gp/predictive/scores.h"
 #include "model/extent.h"
 #include "model/sweep.h"
-#include "observe/scores.h"
 
 #include <inttypes.h>
 

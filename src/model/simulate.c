@@ -3,7 +3,7 @@
 #include "base/constants.h"
 #include "base/random.h"
 #include "cholesky/store.h"
-#include "core/output.h"
+#include "gp/output.h"
 #include "model/joint.h"
 #include "model/predict.h"
 #include "neighbours/sequence.h"

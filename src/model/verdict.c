@@ -2,10 +2,10 @@
 
 #include "base/constants.h"
 #include "base/statistics.h"
+#include "gp/predictive/scores.h"
 #include "model/idle.h"
 #include "model/members.h"
 #include "model/sweep.h"
-#include "observe/scores.h"
 
 #include <stdlib.h>
 

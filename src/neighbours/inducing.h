@@ -5,7 +5,7 @@
 #ifndef ACGP_INDUCING_H
 #define ACGP_INDUCING_H
 
-#include "kernel/covariance.h"
+#include "gp/kernel/covariance.h"
 
 struct neighbourhood;
 

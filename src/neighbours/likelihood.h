@@ -2,7 +2,7 @@
 #ifndef ACGP_NEIGHBOURS_LIKELIHOOD_H
 #define ACGP_NEIGHBOURS_LIKELIHOOD_H
 
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 #include "neighbours/neighbourhood.h"
 
 enum { MOST_SUMMED_BLOCKS = 8192 };

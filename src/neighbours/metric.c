@@ -1,5 +1,5 @@
 #include "neighbours/metric.h"
-#include "kernel/axes.h"
+#include "gp/kernel/axes.h"
 
 #include <stdlib.h>
 #include <string.h>

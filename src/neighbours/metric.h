@@ -5,7 +5,7 @@
 
 #include "backend/coordinates.h"
 #include "backend/trees.h"
-#include "kernel/kernel.h"
+#include "gp/kernel/kernel.h"
 
 enum { MOST_PRODUCTS = 256, MOST_METRICS = 4 };
 

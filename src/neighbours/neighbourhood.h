@@ -3,8 +3,8 @@
 #ifndef ACGP_NEIGHBOURHOOD_H
 #define ACGP_NEIGHBOURHOOD_H
 
-#include "core/data.h"
-#include "kernel/covariance.h"
+#include "gp/data.h"
+#include "gp/kernel/covariance.h"
 #include "neighbours/forest.h"
 
 typedef struct neighbourhood {

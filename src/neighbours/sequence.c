@@ -2,7 +2,7 @@
 
 #include "base/constants.h"
 #include "base/random.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "neighbours/members.h"
 
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 #include "objective/mode.h"
 
 #include "base/statistics.h"
+#include "gp/predictive/distribution.h"
 #include "objective/mode_rows.h"
-#include "observe/distribution.h"
 
 #include <stdlib.h>
 

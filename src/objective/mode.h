@@ -13,8 +13,8 @@
 #ifndef ACGP_MODE_H
 #define ACGP_MODE_H
 
+#include "gp/predictive/observation.h"
 #include "objective/solver.h"
-#include "observe/observation.h"
 #include "prepare/outcomes.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef ACGP_SOLVER_H
 #define ACGP_SOLVER_H
 
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 #include "optimise/climb.h"
 #include "prepare/sample.h"
 

@@ -5,7 +5,7 @@
 #ifndef ACGP_SPACE_H
 #define ACGP_SPACE_H
 
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 #include "prepare/scales.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #ifndef ACGP_DEFAULTS_H
 #define ACGP_DEFAULTS_H
 
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 #include "prepare/scales.h"
 
 /* Gives a value to every parameter that has none. */

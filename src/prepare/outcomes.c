@@ -1,7 +1,7 @@
 #include "prepare/outcomes.h"
 
 #include "base/statistics.h"
-#include "core/options.h"
+#include "gp/options.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "prepare/training.h"
 
 #include "base/statistics.h"
-#include "kernel/maps.h"
+#include "gp/kernel/maps.h"
 #include "prepare/defaults.h"
 #include "prepare/repeats.h"
 

@@ -2,7 +2,7 @@
 #ifndef ACGP_TRAINING_H
 #define ACGP_TRAINING_H
 
-#include "core/options.h"
+#include "gp/options.h"
 #include "prepare/outcomes.h"
 #include "prepare/scales.h"
 #include "prepare/scatter.h"

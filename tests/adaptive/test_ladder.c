@@ -4,7 +4,7 @@
 #include "adaptive/climber.h"
 #include "adaptive/rule.h"
 #include "base/random.h"
-#include "core/context.h"
+#include "gp/context.h"
 
 TEST(with_every_earlier_row_the_terms_sum_to_the_exact_parts) {
     sample s = make_sample(90, 2, 1);

@@ -1,7 +1,7 @@
 /* Gradients by the parameters, against scikit-learn and against finite differences. */
 #include "oracle.h"
 
-#include "kernel/parameters.h"
+#include "gp/kernel/parameters.h"
 
 static acgp_options *with_gradient(double rtol, int64_t block_size) {
     acgp_options *options = options_of(rtol, block_size);

@@ -1,8 +1,8 @@
 /* What only nvcc's own code can show: most cards are 32 or 64 times slower in double, so a kernel in single
  * may spend no FP64 instruction on each of its entries. */
 #include "backend/pool.h"
-#include "core/context.h"
 #include "emulator/emulator.h"
+#include "gp/context.h"
 #include "iterative/matrix.h"
 #include "support.h"
 

@@ -1,6 +1,6 @@
 #include "fuzz.h"
 
-#include "kernel/kernel.h"
+#include "gp/kernel/kernel.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 
 #include "base/machine.h"
 #include "base/shuffle.h"
-#include "kernel/kernel.h"
+#include "gp/kernel/kernel.h"
 
 #include <cblas.h>
 #include <dirent.h>

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "base/text.h"
-#include "core/data.h"
+#include "gp/data.h"
 #include "tools/table/cell.h"
 
 #include <sys/mman.h>

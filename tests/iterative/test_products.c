@@ -2,7 +2,7 @@
 #include "oracle.h"
 
 #include "base/random.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "iterative/matrix.h"
 #include "iterative/quadrature.h"
 

@@ -5,7 +5,7 @@
 #include "backend/pool.h"
 #include "base/statistics.h"
 #include "cholesky/vectors.h"
-#include "kernel/axes.h"
+#include "gp/kernel/axes.h"
 
 #include <math.h>
 #include <stdlib.h>

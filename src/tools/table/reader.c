@@ -2,7 +2,7 @@
 #include "tools/table/reader.h"
 
 #include "base/text.h"
-#include "core/context.h"
+#include "gp/context.h"
 #include "io/unicode.h"
 #include "tools/table/cell.h"
 

@@ -1,0 +1,28 @@
+/* What a model predicts of a warped target. */
+#ifndef ACGP_GP_PREDICTIVE_GAUSSIAN_H
+#define ACGP_GP_PREDICTIVE_GAUSSIAN_H
+
+#include <math.h>
+
+typedef struct {
+    double mean, variance; /* with the noise */
+    /* The target past which an exponential goes on along its tangent, or 0. A large variance would otherwise
+     * pass through it, and make a mean that no row supports. */
+    double bend;
+} gaussian;
+
+/* From a Gaussian's value to the logarithm of the target, under such a bend; and back. */
+static inline double bend_apply(double value, double bend) {
+    return bend > 0 && value > log(bend) ? log(bend) + log1p(value - log(bend)) : value;
+}
+
+static inline double bend_undo(double logarithm, double bend) {
+    return bend > 0 && logarithm > log(bend) ? log(bend) + expm1(logarithm - log(bend)) : logarithm;
+}
+
+/* The first one's slope. */
+static inline double bend_slope(double value, double bend) {
+    return bend > 0 && value > log(bend) ? 1 / (1 + value - log(bend)) : 1;
+}
+
+#endif

@@ -1,0 +1,36 @@
+/* An observation leads from the Gaussian that a model predicts to the distribution of the target. A model
+ * works on the warped target. */
+#ifndef ACGP_GP_PREDICTIVE_OBSERVATION_H
+#define ACGP_GP_PREDICTIVE_OBSERVATION_H
+
+#include "gp/predictive/gaussian.h"
+
+#include <acgp/model.h>
+#include <stdbool.h>
+
+typedef struct observation {
+    acgp_transform transform;
+    bool floored; /* all warped values below 0 give the target 0 */
+    bool capped;  /* and all above 1 the target 1 */
+
+    double (*warp)(double target); /* not finite for a target that it cannot give */
+    double (*unwarp)(double value);
+    double (*slope)(double value); /* of unwarp */
+    /* A row's own noise variance, from the target's units to the warped ones. */
+    double (*noise)(double target, double variance);
+
+    double (*mean)(gaussian predicted);
+    double (*variance)(gaussian predicted);
+    /* Of two targets whose warped values have the covariance `shared`. */
+    double (*covariance)(gaussian a, gaussian b, double shared);
+} observation;
+
+/* The target is that Gaussian itself; its positive part; the square of that part; or its exponential. */
+extern const observation plain_observation, floored_observation, root_observation, log_observation;
+
+/* That Gaussian, held between 0 and 1. */
+extern const observation share_observation;
+/* It is only the link of a class, so it warps nothing. */
+extern const observation logistic_observation;
+
+#endif
