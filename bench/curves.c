@@ -2,8 +2,8 @@
 
 #include "adaptive/climber.h"
 #include "backend/pool.h"
-#include "cholesky/factor.h"
 #include "gp/context.h"
+#include "solvers/cholesky/factor.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #include "commands.h"
 #include "grid.h"
 
-#include "cholesky/precision.h"
 #include "gp/options.h"
+#include "solvers/cholesky/precision.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef ACGP_BENCH_PRODUCT_RIG_H
 #define ACGP_BENCH_PRODUCT_RIG_H
 
-#include "iterative/matrix.h"
+#include "solvers/cg/matrix.h"
 #include "tools/cli/job.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "curves.h"
 
 #include "adaptive/loop.h"
-#include "cholesky/schedule.h"
+#include "solvers/cholesky/schedule.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "tap.h"
 
-#include "neighbours/metric.h"
+#include "solvers/vecchia/metric.h"
 
 static struct {
     const backend *source;

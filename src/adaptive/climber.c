@@ -1,7 +1,7 @@
 #include "adaptive/climber.h"
 
 #include "base/machine.h"
-#include "cholesky/store.h"
+#include "posterior/store.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 
 #include "adaptive/rule.h"
 #include "base/statistics.h"
-#include "iterative/slopes.h"
+#include "solvers/cg/gradient.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 #define ACGP_ITERATOR_H
 
 #include "adaptive/result.h"
-#include "iterative/sizes.h"
+#include "solvers/cg/sizes.h"
 
 typedef struct {
     engine *engine;

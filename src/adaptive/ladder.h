@@ -8,7 +8,7 @@
 #define ACGP_LADDER_H
 
 #include "adaptive/weights.h"
-#include "neighbours/likelihood.h"
+#include "solvers/vecchia/likelihood.h"
 
 enum { RUNGS = 6, PILOT_RUNGS = 3, PILOT_BLOCKS = 48 };
 

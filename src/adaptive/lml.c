@@ -3,10 +3,10 @@
 #include "adaptive/loop.h"
 #include "base/clock.h"
 #include "base/constants.h"
-#include "cholesky/gradient.h"
-#include "cholesky/more.h"
-#include "cholesky/precision.h"
 #include "gp/kernel/binding.h"
+#include "solvers/cholesky/extra_targets.h"
+#include "solvers/cholesky/gradient.h"
+#include "solvers/cholesky/precision.h"
 
 #include <float.h>
 #include <inttypes.h>

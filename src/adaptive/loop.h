@@ -5,7 +5,7 @@
 #include "adaptive/climber.h"
 #include "adaptive/iterator.h"
 #include "adaptive/rule.h"
-#include "cholesky/factor.h"
+#include "solvers/cholesky/factor.h"
 
 /* What the loop drives: a factor, or a recording of one. Each function gets `self`. */
 typedef struct {

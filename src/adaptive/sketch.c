@@ -1,7 +1,7 @@
 #include "adaptive/sketch.h"
 
 #include "backend/pool.h"
-#include "cholesky/vectors.h"
+#include "posterior/vectors.h"
 
 #include <stdlib.h>
 

@@ -4,7 +4,7 @@
 #ifndef ACGP_SKETCH_H
 #define ACGP_SKETCH_H
 
-#include "cholesky/factor.h"
+#include "solvers/cholesky/factor.h"
 
 typedef struct {
     int64_t depth;   /* the factored rows that it stands for */

@@ -1,5 +1,5 @@
-/* The trees in which the nearest earlier rows are sought, by the host or by a device. neighbours/forest.h
- * builds them.
+/* The trees in which the nearest earlier rows are sought, by the host or by a device.
+ * solvers/vecchia/forest.h builds them.
  *
  * The rows are shuffled and cut at N/2, N/4 and so on, so that the coarse scales come first. Each piece has a
  * k-d tree, whose leaves are blocks of BLOCK_ROWS nearby rows, and a piece's blocks take their turns in

@@ -2,8 +2,8 @@
 #include "adaptive/lml.h"
 #include "objective/mode.h"
 #include "objective/objective.h"
-#include "solver/exact/model.h"
-#include "solver/solvers.h"
+#include "solvers/cholesky/predict.h"
+#include "solvers/list.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,11 +1,11 @@
 #include "fit/plan.h"
 
 #include "base/machine.h"
-#include "cholesky/more.h"
 #include "gp/kernel/binding.h"
-#include "neighbours/neighbourhood.h"
-#include "solver/exact/model.h"
-#include "solver/solvers.h"
+#include "solvers/cholesky/extra_targets.h"
+#include "solvers/cholesky/predict.h"
+#include "solvers/list.h"
+#include "solvers/vecchia/neighbourhood.h"
 
 static bool may_approximate(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
                             int64_t rows) {

@@ -5,7 +5,7 @@
 #include "io/model_sections.h"
 #include "io/schema.h"
 #include "model/sites.h"
-#include "solver/exact/model.h"
+#include "solvers/cholesky/predict.h"
 
 #include <errno.h>
 #include <inttypes.h>

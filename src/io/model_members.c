@@ -2,7 +2,7 @@
 
 #include "model/members.h"
 #include "model/sites.h"
-#include "solver/exact/model.h"
+#include "solvers/cholesky/predict.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 
 #include "io/model_members.h"
 #include "model/varying.h"
-#include "solver/exact/model.h"
+#include "solvers/cholesky/predict.h"
 
 #include <stdlib.h>
 #include <string.h>

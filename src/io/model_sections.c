@@ -5,8 +5,8 @@
 #include "io/model_members.h"
 #include "io/model_outcomes.h"
 #include "model/sites.h"
-#include "solver/iterative/model.h"
-#include "solver/nearest/model.h"
+#include "solvers/cg/predict.h"
+#include "solvers/vecchia/predict.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 
 #include "backend/pool.h"
 #include "base/statistics.h"
-#include "cholesky/vectors.h"
 #include "model/guesses.h"
+#include "posterior/vectors.h"
 
 #include <stdlib.h>
 

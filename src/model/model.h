@@ -3,14 +3,14 @@
 #ifndef ACGP_MODEL_MODEL_H
 #define ACGP_MODEL_MODEL_H
 
-#include "cholesky/factor.h"
 #include "gp/context.h"
 #include "gp/output.h"
 #include "gp/predictive/predictive.h"
 #include "gp/replicates.h"
 #include "model/adjustments.h"
 #include "model/notes.h"
-#include "neighbours/inducing.h"
+#include "solvers/cholesky/factor.h"
+#include "solvers/vecchia/inducing.h"
 
 #include <acgp/model.h>
 

@@ -2,11 +2,11 @@
 
 #include "base/constants.h"
 #include "base/random.h"
-#include "cholesky/store.h"
 #include "gp/output.h"
 #include "model/joint.h"
 #include "model/predict.h"
-#include "neighbours/sequence.h"
+#include "posterior/store.h"
+#include "solvers/vecchia/sequence.h"
 
 #include <stdlib.h>
 #include <string.h>

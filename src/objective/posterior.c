@@ -4,8 +4,8 @@
 #include "base/dense.h"
 #include "base/random.h"
 #include "base/statistics.h"
-#include "cholesky/vectors.h"
 #include "objective/beliefs.h"
+#include "posterior/vectors.h"
 
 #include <stdlib.h>
 #include <string.h>

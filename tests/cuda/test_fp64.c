@@ -3,7 +3,7 @@
 #include "backend/pool.h"
 #include "emulator/emulator.h"
 #include "gp/context.h"
-#include "iterative/matrix.h"
+#include "solvers/cg/matrix.h"
 #include "support.h"
 
 enum { ROWS = 512 };

@@ -1,8 +1,8 @@
 /* How many operations the core queues for a large evaluation on CUDA. The back end gives its traits, and a
  * stand-in counts the work without doing it. */
 #include "backend/pool.h"
-#include "cholesky/gradient.h"
-#include "cholesky/precision.h"
+#include "solvers/cholesky/gradient.h"
+#include "solvers/cholesky/precision.h"
 #include "support.h"
 
 enum { ROWS = 32768 };

@@ -3,8 +3,8 @@
 
 #include "base/random.h"
 #include "gp/context.h"
-#include "iterative/matrix.h"
-#include "iterative/quadrature.h"
+#include "solvers/cg/matrix.h"
+#include "solvers/cg/quadrature.h"
 
 typedef struct {
     engine *engine;

@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "model/model.h"
-#include "neighbours/likelihood.h"
+#include "solvers/vecchia/likelihood.h"
 
 enum { ROWS = 70, TARGETS = 3, POINTS = 5 };
 

@@ -1,10 +1,10 @@
 /* Models of neighbours: exact when every row is a neighbour, near it with few, and sound on awkward data. */
 #include "model/model.h"
-#include "neighbours/clusters.h"
-#include "neighbours/likelihood.h"
-#include "neighbours/members.h"
-#include "neighbours/shortlist.h"
 #include "oracle.h"
+#include "solvers/vecchia/clusters.h"
+#include "solvers/vecchia/conditioning_sets.h"
+#include "solvers/vecchia/likelihood.h"
+#include "solvers/vecchia/shortlist.h"
 
 enum { POINTS = 7 };
 

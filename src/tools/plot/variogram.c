@@ -4,8 +4,8 @@
 
 #include "backend/pool.h"
 #include "base/statistics.h"
-#include "cholesky/vectors.h"
 #include "gp/kernel/axes.h"
+#include "posterior/vectors.h"
 
 #include <math.h>
 #include <stdlib.h>

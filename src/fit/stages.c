@@ -1,0 +1,89 @@
+#include "fit/stages.h"
+
+#include "objective/ascent.h"
+#include "objective/scaling.h"
+
+#include <stdlib.h>
+
+/* A stage ends with one more step, which takes most of this gain. Steps before the last stage are cheap, and
+ * each spares part of a dear one. On many rows a step takes seconds, and must promise more. */
+static double enough_gain(subset on, int64_t last) {
+    return (on.rows == last ? dear_step_factor : 1) * negligible_gain *
+           fmin(dear_step_factor, fmax(1, (double)on.rows / CHEAP_STAGE_ROWS));
+}
+
+/* From the optimum of a small subset, double the rows, following it with Newton steps. Each stage costs an
+ * eighth of the next, so only the last few evaluations count. */
+static solution staged(const objective *o, solution found) {
+    newton *n = ascent_make_newton(o);
+    int64_t stepped = found.on.solver->table->stepped_rows,
+            last = stepped && scaling_is_free(o) ? min64(stepped, found.on.cap) : found.on.cap;
+    int halvings = 0;
+    while (last >> halvings > found.on.rows)
+        halvings++;
+    while (halvings-- > 0 && !objective_is_over(o)) {
+        subset on = subset_first(found.on, last >> halvings);
+        /* The last step's factor may serve the model, which is worth a slight loss. */
+        stage next = ascend_by_newton(o, on, n, found.best, enough_gain(on, last),
+                                      halvings ? 0 : enough_gain(on, last) / dear_step_factor);
+        if (!optimum_is_known(next.best))
+            break;
+        found = (solution){on, next.best, .owes_scale = last < on.cap};
+        if (on.cap < sample_population(on.solver->sample) && on.rows >= SETTLED_STAGE_ROWS &&
+            next.gain < settled_stage_gain)
+            break;
+    }
+    free(n);
+    found.on.sample = found.on.solver->sample;
+    return found;
+}
+
+/* L-BFGS-B on the early-stopped estimator, restarted with ever finer tolerances. */
+static solution paper(const objective *o, solution found) {
+    subset *on = &found.on;
+    on->sample = on->solver->sample;
+    on->rows = sample_population(on->sample);
+    on->block_size = options_paper_block(o->options);
+    found.best = optimum_unknown(found.best.x);
+    for (on->rtol = paper_ratio; on->rtol > paper_finest && !objective_is_over(o); on->rtol *= paper_ratio) {
+        double before = found.best.at.value;
+        found.best = ascend(o, *on, found.best.x, (climb_limits){on->rtol, PAPER_EVALUATIONS});
+        /* With every row in use, a restart that gains nothing says the same of the next few. */
+        if (found.best.at.rows == on->cap && found.best.at.value - before < on->rtol / 8)
+            on->rtol /= 2;
+    }
+    return found;
+}
+
+static solution plain(const objective *o, solution found) {
+    found.on.sample = found.on.solver->sample;
+    found.on.rows = found.on.cap;
+    found.best = ascend(o, found.on, found.best.x, dear_climb);
+    return found;
+}
+
+solution strategies_run(const objective *o, solution found) {
+    acgp_strategy strategy = o->training->strategy;
+    while (found.best.x) {
+        /* The last evaluation's factor may serve the model, so some of the overrun counts towards that. */
+        double factor_seconds = subset_seconds(subset_first(found.on, found.on.cap));
+        budget_begin_phase(o->budget, factor_seconds - overrun_share / 2 * o->budget->limit);
+        objective_announce(
+            o, (strategy == ACGP_STRATEGY_STAGED ? found.on.solver->table->staged_models : plain_factors) *
+                   factor_seconds);
+        found = (strategy == ACGP_STRATEGY_STAGED  ? staged
+                 : strategy == ACGP_STRATEGY_PAPER ? paper
+                                                   : plain)(o, found);
+        if (!subset_shrink(&found.on))
+            break;
+        found.on.rows = min64(found.on.rows, found.on.cap / 2);
+    }
+    return found;
+}
+
+int64_t strategies_affordable_rows(solver *s, subset on, double allowed) {
+    for (on.rows = on.cap; on.rows > LEAST_FACTORED_ROWS &&
+                           s->table->seconds(s, &(request){.on = on}) > allowed / closing_factors;)
+        on.rows -= on.rows / 32;
+    return on.rows;
+}

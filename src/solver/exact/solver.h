@@ -1,9 +1,0 @@
-/* The solver that takes the Cholesky factor of all its rows. */
-#ifndef ACGP_EXACT_SOLVER_H
-#define ACGP_EXACT_SOLVER_H
-
-#include "objective/objective.h"
-
-solver *exact_open(const objective *o, solver_plan plan);
-
-#endif

@@ -1,0 +1,205 @@
+/* The solves that make an iterative model. A few rows' exact variances come first. They show how closely the
+ * weights must be solved for, and later by how much the neighbours' variances are too high. */
+#include "base/clock.h"
+#include "base/statistics.h"
+#include "model/sites.h"
+#include "solvers/cg/predict.h"
+#include "solvers/cg/sizes.h"
+#include "solvers/vecchia/predict.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    acgp_model *model;
+    weights_request request;
+    evidence *evidence;
+    iteration_sizes sizes;
+    int count;                /* of the rows that are tried */
+    int64_t places[BUNDLE];   /* among the leaves' rows */
+    double variances[BUNDLE]; /* latent, given all the other rows */
+    double *host;             /* a bundle */
+} work;
+
+static bool goes_on(void *user) {
+    work *w = user;
+    w->request.budget -= w->sizes.product[w->evidence->system.single];
+    return w->request.budget > 0 &&
+           !(w->request.due > 0 &&
+             engine_agree(w->evidence->system.engine, clock_seconds() - w->request.due) > 0);
+}
+
+static double noise_of(const work *w, int i) {
+    return data_noise(&w->evidence->system.leaves->data, w->places[i], w->model->prior->noise);
+}
+
+/* One over (K^-1)_ii is the variance of row i given the others. */
+static bool variances_are_enough(const conjugate *c, const void *user) {
+    const work *w = user;
+    double open = 0;
+    for (int i = 0; i < w->count; i++) {
+        bracket b = conjugate_quadratic(c, i);
+        open += (1 / b.lower - 1 / b.upper) / fmax(1 / b.lower - noise_of(w, i), 1e-9 / b.lower) / w->count;
+    }
+    return open < open_variance;
+}
+
+static solve_end find_variances(work *w) {
+    linear_system *s = &w->evidence->system;
+    int64_t rows = s->leaves->rows;
+    w->count = (int)min64(BUNDLE, rows);
+    memset(w->host, 0, rows * BUNDLE * sizeof *w->host);
+    for (int i = 0; i < w->count; i++) /* from all over the leaves */
+        w->host[(w->places[i] = (2 * i + 1) * rows / (2L * w->count)) * BUNDLE + i] = 1;
+    conjugate *c = conjugate_open(s, w->host, BUNDLE);
+    solve_end end = c ? conjugate_run(c, variances_are_enough, w) : SOLVE_STOPPED;
+    for (int i = 0; c && i < w->count; i++)
+        w->variances[i] = 1 / bracket_near_lower(conjugate_quadratic(c, i)) - noise_of(w, i);
+    conjugate_close(c);
+    return end;
+}
+
+/* What is left open of y'K^-1 y is the squared error of the means at all the rows, in units of their noise.
+ * Their own variances add up to the degrees of freedom, in the same units. */
+static double bearable_error(const work *w) {
+    double share = 0;
+    for (int i = 0; i < w->count; i++)
+        share +=
+            isfinite(w->variances[i])
+                ? fmax(0, w->variances[i]) / (fmax(0, w->variances[i]) + noise_of(w, i) + 1e-300) / w->count
+                : 0;
+    return open_weights * w->evidence->targets * fmax(1, share * (double)w->evidence->system.leaves->rows);
+}
+
+/* The check of a solve leaves K b. */
+static void take_weights(const work *w, double *residuals) {
+    const evidence *v = w->evidence;
+    const leaves *l = v->system.leaves;
+    engine *e = v->system.engine;
+    for (int solve = 0, first = 0; solve < v->solve_count; first += solve++ ? BUNDLE : 1) {
+        int end = (int)min64(v->targets, solve ? first + BUNDLE : 1);
+        conjugate_check(v->solves[solve], w->host);
+        for (int t = first; t < end; t++) {
+            const double *y = data_with_target(&l->data, t).y.values;
+            for (int64_t i = 0; i < l->rows; i++)
+                residuals[t * l->rows + l->position[i]] =
+                    y[i] - w->model->prior->mean - w->host[i * BUNDLE + t - first];
+        }
+        double *solution = conjugate_solution(v->solves[solve]);
+        engine_download(e, w->host, solution, l->rows * BUNDLE * sizeof *solution);
+        pool_give(e, solution);
+        for (int t = engine_wait(e) ? first : end; t < end; t++)
+            for (int64_t i = 0; i < l->rows; i++)
+                model_weights(&w->model->sites.rows, l->data.inputs, t)[l->position[i]] =
+                    w->host[i * BUNDLE + t - first];
+    }
+}
+
+/* Of the first target's whitened values: the true residual of their solve, at most. */
+static double relative_residual(const conjugate *c) {
+    const recurrence *r = &c->of[0];
+    return r->squares[0] > 0 ? (sqrt(r->squares[r->steps]) + sqrt(c->drift.at[0])) / sqrt(r->squares[0]) : 0;
+}
+
+/* Returns whether the weights are as close as they should be. */
+static bool solve(work *w, double *residuals) {
+    evidence *v = w->evidence;
+    for (;;) {
+        double rows = (double)v->system.leaves->rows * v->targets;
+        solve_end end = evidence_solve(v, (solve_goal){.absolute = open_step * rows});
+        end = end == SOLVE_DONE ? find_variances(w) : end;
+        double bearable = bearable_error(w);
+        end = end == SOLVE_DONE
+                  ? evidence_solve(v, (solve_goal){.absolute = bearable / 4, .targets_only = true})
+                  : end;
+        take_weights(w, residuals);
+        double drift = 0;
+        for (int t = 0; t < v->targets && evidence_solve_of(t) < v->solve_count; t++)
+            drift += v->solves[evidence_solve_of(t)]->drift.at[evidence_vector_of(t)];
+        if (end == SOLVE_DONE && drift <= bearable)
+            return true;
+        if (end == SOLVE_STOPPED || !evidence_turn_to_double(v))
+            return false;
+    }
+}
+
+/* The mean ratio errs on the wide side. */
+static double measure_sharpening(const work *w) {
+    acgp_model *model = w->model;
+    int64_t rows[BUNDLE];
+    covariance c;
+    covariance_open(&c, &model->context->engine, model->prior, model->info.inputs);
+    point_request request = nearest_request(model, &c, GROUPS_MOMENTS);
+    for (int i = 0; i < w->count; i++)
+        rows[i] = w->evidence->system.leaves->position[w->places[i]];
+    request.rows = rows;
+    request.at.count = w->count;
+    point_results found =
+        w->count && !c.engine->fault->status ? predictor_condition(&request) : (point_results){0};
+    double ratio = 0;
+    for (int i = 0; found.values && i < w->count; i++) {
+        const double *results = found.values + i * found.pitch;
+        double own = (1 / results[RESULT_VARIANCE] - 1 / results[RESULT_PRIOR]) /
+                     (1 / w->variances[i] - 1 / results[RESULT_PRIOR]);
+        ratio += (own > 0 && own < 1 ? own : 1) / w->count;
+    }
+    free(found.values);
+    covariance_close(&c);
+    return ratio > 0 ? 1 / ratio : 1;
+}
+
+static void finish(const work *w, bool converged) {
+    acgp_model *model = w->model;
+    const evidence *v = w->evidence;
+    if (!converged)
+        fault_warn(&model->context->fault,
+                   "the iterations ended at a relative residual of %.2g, so the predictions rest partly on "
+                   "neighbours; allow more time, or raise the noise",
+                   relative_residual(v->solves[0]));
+    model->kind = &iterative_model;
+    model->single = false;
+    nearest_model.prepare(model, true);
+    nearest_try_head(model, FIRST_NEIGHBOURS, w->request.due);
+    model->nearby.sharpening = measure_sharpening(w);
+    model->nearby.iterations = v->solves[0]->steps;
+    sites_set_lml(model, evidence_read(v).likeliest);
+    if (!model->context->fault.status)
+        sites_share_weights(model);
+}
+
+static bool condition_by(acgp_model *model, work *w) {
+    fault *f = &model->context->fault;
+    int64_t rows = model->sites.rows.count;
+    model_nearby before = model->nearby;
+    w->evidence->system.goes_on = goes_on;
+    w->evidence->system.user = w;
+    w->host = host_alloc(f, rows, BUNDLE * sizeof *w->host);
+    model->nearby = (model_nearby){CORRECTING_NEIGHBOURS,
+                                   .residuals = host_alloc(f, rows, model->info.targets * sizeof(double))};
+    bool converged = !f->status && solve(w, model->nearby.residuals),
+         kept = converged || isinf(w->request.budget) || (w->request.budget > 0 && w->request.due > 0);
+    if (kept && !f->status)
+        finish(w, converged);
+    model_settle_nearby(model, before, kept && !f->status);
+    free(w->host);
+    return kept || f->status;
+}
+
+bool iterative_condition(acgp_model *model, weights_request request) {
+    engine *e = &model->context->engine;
+    const acgp_data *sites = &model->sites.source;
+    leaves l = {0};
+    evidence own = {0};
+    model_release(model);
+    work w = {model, request, request.known ? request.known : &own,
+              sizes_choose(e, model->prior, sites, sites->rows, sizes_memory(e))};
+    if (!request.known) {
+        leaves_open(&l, e, model->prior, (row_range){sites, shuffle_make(sites->rows, 0, false)}, sites->rows,
+                    (int)max64(LEAF_STEP, w.sizes.own));
+        evidence_open(&own, &l, model->prior, request.seed);
+        system_choose_precision(&own.system, step_rounding * (double)sites->rows);
+    }
+    bool kept = condition_by(model, &w);
+    evidence_close(&own);
+    leaves_close(&l);
+    return kept;
+}

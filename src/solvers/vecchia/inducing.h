@@ -1,0 +1,31 @@
+/* A low-rank head: the function's values at a few inducing points, on which every group is conditioned first.
+ * Neighbours then have to approximate only what those leave, K - U U'. Under heavy noise that pools all the
+ * rows, where a point's nearest few would tell little. This is the full-scale Vecchia approximation of Gyger,
+ * Furrer and Sigrist. */
+#ifndef ACGP_SOLVERS_VECCHIA_INDUCING_H
+#define ACGP_SOLVERS_VECCHIA_INDUCING_H
+
+#include "gp/kernel/covariance.h"
+
+struct neighbourhood;
+
+enum { MOST_INDUCING = 256 };
+
+/* It starts zeroed, which is no head. Its matrices are count square, by columns. */
+typedef struct {
+    int count;
+    int32_t *rows;  /* whose inputs the points have */
+    double nugget;  /* a noise of the values, which keeps their covariance positive definite */
+    double rest;    /* the mean variance that they leave, over the mean noise */
+    double *factor; /* of their prior covariance */
+    /* Given the targets: each one's centred values, and R, where R R' is their covariance. */
+    double *values, *root;
+} inducing;
+
+/* By a pivoted Cholesky factorisation of a sample of the rows, which goes on while that can matter. */
+inducing inducing_choose(const struct neighbourhood *n, const covariance *c);
+void inducing_free(inducing *head);
+/* As neighbourhood_pack, for a group whose first members are the head's rows. NULL values are zero. */
+void inducing_pack(const inducing *head, const double *values, const group_layout *g, double *rows);
+
+#endif

@@ -1,0 +1,107 @@
+/* Whether a model is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them, so
+ * it is judged by the latent variances. */
+#include "base/constants.h"
+#include "solvers/vecchia/pooling.h"
+#include "solvers/vecchia/predict.h"
+
+#include <stdlib.h>
+
+enum { JUDGED_ROWS = 64 };
+
+/* The last rows of this order are no candidates for the head, unless all are. */
+static double mean_log_variance(point_request request) {
+    int64_t rows[JUDGED_ROWS], all = request.neighbourhood->data->rows;
+    request.at.count = min64(JUDGED_ROWS, all);
+    request.rows = rows;
+    for (int64_t i = 0; i < request.at.count; i++)
+        rows[i] = shuffle_at(shuffle_make(all, request.neighbourhood->seed, true), all - 1 - i);
+    point_results found = predictor_condition(&request);
+    double total = 0;
+    for (int64_t i = 0; found.values && i < request.at.count; i++) {
+        const double *results = found.values + i * found.pitch;
+        total += log(results[RESULT_VARIANCE] + inducing_nugget * results[RESULT_PRIOR]);
+    }
+    free(found.values);
+    return total / (double)request.at.count;
+}
+
+static double *centre_targets(const acgp_model *model) {
+    const neighbourhood *n = model->prepared;
+    int64_t rows = n->data->rows;
+    double *centred = host_alloc(n->engine->fault, rows, model->info.targets * sizeof *centred);
+    for (int t = 0; centred && t < model->info.targets; t++) {
+        const double *y = n->targets ? n->targets : data_with_target(&model->sites.source, t).y.values;
+        for (int64_t i = 0; i < rows; i++)
+            centred[t * rows + i] = y[i] - model->prior->mean;
+    }
+    return centred;
+}
+
+static double pool(const acgp_model *model, point_request request, inducing *head, double due) {
+    double *own = model->nearby.residuals ? NULL : centre_targets(model);
+    double lml =
+        pooling_run(&(pooling_request){request.neighbourhood, request.covariance, request.neighbours,
+                                       model->info.targets, own ? own : model->nearby.residuals, due},
+                    head);
+    free(own);
+    return lml;
+}
+
+/* A head's points cost a prediction what as many more neighbours would, and those could at best cut its
+ * variance in proportion. So the head has to do better than that. Before it is pooled it counts as certain,
+ * which is the best that it could be. A class or a count is predicted from the latent variance alone, so
+ * there it need only beat a doubling. */
+static bool is_promising(point_request request, inducing *head, double *to_beat) {
+    engine *e = request.neighbourhood->engine;
+    bool has_trend = kernel_trend(&request.covariance->prior->kernel) >= 0;
+    if (e->fault->status || request.neighbourhood->data->rows <= (has_trend ? 1L : 4L) * request.neighbours)
+        return false;
+    *head = inducing_choose(request.neighbourhood, request.covariance);
+    *to_beat = INFINITY;
+    if (head->count && has_trend) /* which only a head learns from every row */
+        return true;
+    if (!head->count || !(head->rest < useful_head_rest))
+        return false;
+    double rivals =
+        request.covariance->prior->likelihood ? fmin(request.neighbours, head->count) : head->count;
+    *to_beat = mean_log_variance(request) + log(request.neighbours / (request.neighbours + rivals));
+    request.head = head;
+    return mean_log_variance(request) < *to_beat && !e->fault->status;
+}
+
+/* A model does without a head that fails. */
+static bool has_failed(engine *e) {
+    return (e->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || e->fault->status == ACGP_ERROR_MEMORY) &&
+           engine_recover(e);
+}
+
+bool nearest_wants_head(const neighbourhood *n, const covariance *c, int neighbours) {
+    inducing head = {0};
+    double to_beat;
+    bool sound = !n->engine->fault->status,
+         wanted = is_promising((point_request){n, c, neighbours, GROUPS_MOMENTS}, &head, &to_beat);
+    inducing_free(&head);
+    return sound && !has_failed(n->engine) && wanted;
+}
+
+double nearest_try_head(acgp_model *model, int neighbours, double due) {
+    engine *e = &model->context->engine;
+    if (e->fault->status)
+        return NAN;
+    covariance c;
+    covariance_open(&c, e, model->prior, model->info.inputs);
+    inducing head = {0};
+    point_request request = {model->prepared, &c, neighbours, GROUPS_MOMENTS};
+    double to_beat = NAN,
+           lml = is_promising(request, &head, &to_beat) ? pool(model, request, &head, due) : NAN;
+    request.head = &head;
+    bool helps = !isnan(lml) && mean_log_variance(request) < to_beat;
+    if (has_failed(e) || !helps) {
+        inducing_free(&head);
+        lml = NAN;
+    }
+    model->nearby.head = head;
+    model->nearby.neighbours = head.count ? neighbours : model->nearby.neighbours;
+    covariance_close(&c);
+    return lml;
+}

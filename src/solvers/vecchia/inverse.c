@@ -1,0 +1,90 @@
+/* The table's entries that apply K^-1. They are for an evaluation of all the rows. */
+
+#include "solvers/vecchia/state.h"
+#include "solvers/vecchia/whitening.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The gradient is quadratic in the targets, so this share of a shift gives its slope to that share. */
+static const double nudge = 1e-5;
+
+/* out = W'W v */
+static void apply_whitening(nearest *n, const double *v, double *out) {
+    engine *e = n->base.engine;
+    covariance c;
+    covariance_open(&c, e, n->last.prior, n->base.sample->data.inputs);
+    const inducing no_head = {0};
+    whitening w = whitening_open(&n->neighbourhood, &c, &no_head, n->blocks.neighbours, BLOCK_ROWS);
+    const int32_t *members = blocks_all_members(&n->blocks);
+    memset(out, 0, n->base.sample->data.rows * sizeof *out);
+    for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && members && engine_ready(e);
+         left -= w.batch) {
+        whitening_run(&w, members, min64(w.batch, left));
+        for (int64_t block = 0; block < w.job.count; block++, members += w.size) {
+            const double *weights = whitening_weights(&w, block);
+            double errors[BLOCK_ROWS] = {0};
+            for (int at = 0; at < w.size * BLOCK_ROWS; at++)
+                errors[at % BLOCK_ROWS] +=
+                    members[at / BLOCK_ROWS] < 0 ? 0 : weights[at] * v[members[at / BLOCK_ROWS]];
+            for (int at = 0; at < w.size * BLOCK_ROWS; at++)
+                if (members[at / BLOCK_ROWS] >= 0)
+                    out[members[at / BLOCK_ROWS]] += weights[at] * errors[at % BLOCK_ROWS];
+        }
+    }
+    whitening_close(&w);
+    covariance_close(&c);
+}
+
+/* Neighbours' own K^-1 will not do for a mode. Under heavy noise its inverse less the noise is no covariance,
+ * and Newton's steps diverge. That of patches is one, whatever the noise. */
+static bool has_patches(nearest *n) {
+    const solver *s = &n->base;
+    if (!n->patches.weights && !s->engine->fault->status) {
+        covariance c;
+        covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
+        if (!n->patches.members || !parameters_are_remembered(&n->patched, n->last.prior)) {
+            patches_close(&n->patches);
+            n->patches = patches_open(&n->neighbourhood, &c);
+            parameters_remember(&n->patched, n->last.prior);
+        }
+        patches_factor(&n->patches, &n->neighbourhood, &c);
+        covariance_close(&c);
+    }
+    return engine_ready(s->engine);
+}
+
+void nearest_solve(solver *s, const double *v, double *out) {
+    nearest *n = (nearest *)s;
+    if (!n->last.prior->likelihood)
+        apply_whitening(n, v, out);
+    else if (has_patches(n))
+        patches_solve(&n->patches, v, out);
+}
+
+void nearest_diagonal(solver *s, double *out) {
+    nearest *n = (nearest *)s;
+    if (has_patches(n))
+        patches_diagonal(&n->patches, out);
+}
+
+void nearest_derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
+                          double *gradient) {
+    nearest *n = (nearest *)s;
+    fault *f = s->engine->fault;
+    int64_t rows = s->sample->data.rows;
+    double *here = host_alloc(f, layout->count, 2 * sizeof *here),
+           *nudged = host_copy(f, s->sample->data.y.values, rows, sizeof *nudged);
+    if (here && nudged && !f->status) {
+        s->table->derive(s, layout, here, NULL);
+        for (int64_t i = 0; i < rows; i++)
+            nudged[i] += nudge * shift->shift[i];
+        n->neighbourhood.targets = nudged;
+        blocks_evaluate(&n->blocks, n->last.prior, rows, layout, here + layout->count, NULL);
+        n->neighbourhood.targets = NULL;
+        for (int p = 0; p < layout->count; p++)
+            gradient[p] += (here[layout->count + p] - here[p]) / nudge;
+    }
+    free(here);
+    free(nudged);
+}

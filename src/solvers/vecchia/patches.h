@@ -1,0 +1,32 @@
+/* K as a head has it, plus what the head leaves within each patch of nearby rows: the partially independent
+ * conditional of Quinonero-Candela and Rasmussen. Its inverse is W' (I + V V')^-1 W, as in whitening.h. */
+#ifndef ACGP_SOLVERS_VECCHIA_PATCHES_H
+#define ACGP_SOLVERS_VECCHIA_PATCHES_H
+
+#include "solvers/vecchia/inducing.h"
+#include "solvers/vecchia/neighbourhood.h"
+
+/* It starts zeroed. */
+typedef struct {
+    engine *engine;
+    int64_t rows, count;
+    int32_t *members; /* PATCH_ROWS for each */
+    inducing head;
+    double *weights; /* of W, patch by patch as whitening_weights has them, and then room for W v */
+    block v, gram;   /* V, and the factor of I + V'V. Without a head they have no base */
+} patches;
+
+/* Groups the rows by the neighbourhood's length scales, and chooses a head if one is of use. */
+patches patches_open(const neighbourhood *n, const covariance *c);
+void patches_close(patches *p);
+
+/* For the rows' noises as they are now. */
+void patches_factor(patches *p, const neighbourhood *n, const covariance *c);
+void patches_forget_factor(patches *p);
+
+/* out = K^-1 v, on the host. */
+void patches_solve(const patches *p, const double *v, double *out);
+/* The diagonal of K^-1. */
+void patches_diagonal(const patches *p, double *out);
+
+#endif
