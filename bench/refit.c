@@ -8,7 +8,7 @@
 
 #include "adaptive/estimate.h"
 #include "base/statistics.h"
-#include "optimise/minimise.h"
+#include "fit/optimiser/minimise.h"
 #include "tools/cli/json.h"
 
 #include <glob.h>

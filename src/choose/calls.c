@@ -5,8 +5,8 @@
 #include "choose/noise.h"
 #include "choose/series.h"
 #include "choose/table.h"
-#include "fit/heritage.h"
 #include "fit/plan.h"
+#include "model/warm_start.h"
 
 /* Roughly what choosing costs, in fits. */
 enum { FITS_OF_A_CHOICE = 5 };

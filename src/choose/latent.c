@@ -1,7 +1,7 @@
 #include "choose/latent.h"
 
 #include "base/statistics.h"
-#include "prepare/outcomes.h"
+#include "fit/rows/outcomes.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,9 +4,9 @@
 #include "base/statistics.h"
 #include "diagnose/warnings.h"
 #include "fit/plan.h"
+#include "fit/rows/repeats.h"
 #include "model/members.h"
 #include "model/varying.h"
-#include "prepare/repeats.h"
 
 #include <stdlib.h>
 

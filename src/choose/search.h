@@ -3,8 +3,8 @@
 #ifndef ACGP_CHOOSE_SEARCH_H
 #define ACGP_CHOOSE_SEARCH_H
 
-#include "fit/fit.h"
 #include "model/cadence.h"
+#include "model/fit.h"
 #include "model/members.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 #include "choose/seasons.h"
 
 #include "base/statistics.h"
-#include "select/periodogram.h"
+#include "fit/multistart/periodogram.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/statistics.h"
 #include "choose/held_out.h"
-#include "optimise/minimise.h"
+#include "fit/optimiser/minimise.h"
 
 /* The weights have a Dirichlet prior: the evidence's rows, shared out by the entrants' posterior. */
 typedef struct {

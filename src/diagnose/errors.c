@@ -3,11 +3,11 @@
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "base/text.h"
+#include "fit/multistart/structure.h"
 #include "model/advice.h"
 #include "model/cadence.h"
 #include "model/predict.h"
 #include "model/verdict.h"
-#include "select/structure.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

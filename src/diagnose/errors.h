@@ -2,7 +2,7 @@
 #ifndef ACGP_DIAGNOSE_ERRORS_H
 #define ACGP_DIAGNOSE_ERRORS_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* This makes the model's verdicts. */
 void diagnose_errors(const objective *o, acgp_model *model);

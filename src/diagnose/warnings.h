@@ -3,7 +3,7 @@
 #ifndef ACGP_DIAGNOSE_WARNINGS_H
 #define ACGP_DIAGNOSE_WARNINGS_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* `best` is the model's optimum, which has no point if the fit did not optimise. */
 void diagnose(const objective *o, optimum best, acgp_model *model);

@@ -1,9 +1,9 @@
 #include "fit/condition.h"
 
 #include "base/clock.h"
+#include "fit/objective/scaling.h"
 #include "fit/plan.h"
 #include "fit/trend.h"
-#include "objective/scaling.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "fit/given_periods.h"
 
-#include "objective/ascent.h"
+#include "fit/objective/maximise.h"
 
 optimum given_periods_restore(const objective *o, solution found, adjustments *made) {
     if (o->prior->likelihood || !objective_optimises(o) || !options_ask_priors(o->options))

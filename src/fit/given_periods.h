@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_GIVEN_PERIODS_H
 #define ACGP_FIT_GIVEN_PERIODS_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* Under the hyperprior, goes back to each unless its refinement has gained what Schwarz's criterion asks of
  * one more parameter. */

@@ -2,7 +2,7 @@
  * while the length scales move, doubles their count while that gains, and doubles the sample until the
  * parameters settle. */
 #include "base/clock.h"
-#include "objective/ascent.h"
+#include "fit/objective/maximise.h"
 #include "solvers/vecchia/state.h"
 
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 #include "fit/optimise.h"
 
 #include "base/text.h"
+#include "fit/multistart/multistart.h"
+#include "fit/objective/mode.h"
 #include "gp/predictive/predictive.h"
 #include "model/predict.h"
-#include "objective/mode.h"
-#include "select/select.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef ACGP_PLAN_H
 #define ACGP_PLAN_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 typedef struct {
     int64_t rows;     /* to fetch from the source */

@@ -1,7 +1,7 @@
 #include "fit/stages.h"
 
-#include "objective/ascent.h"
-#include "objective/scaling.h"
+#include "fit/objective/maximise.h"
+#include "fit/objective/scaling.h"
 
 #include <stdlib.h>
 

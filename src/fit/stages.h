@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_STAGES_H
 #define ACGP_FIT_STAGES_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* By the objective's strategy. The staged one goes on from the start's own rows. */
 solution strategies_run(const objective *o, solution start);

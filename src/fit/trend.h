@@ -4,7 +4,7 @@
 #ifndef ACGP_FIT_TREND_H
 #define ACGP_FIT_TREND_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* Fails if a covariate follows from the others. */
 void trend_check(const objective *o, const acgp_model *model);

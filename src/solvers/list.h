@@ -2,7 +2,7 @@
 #ifndef ACGP_SOLVERS_LIST_H
 #define ACGP_SOLVERS_LIST_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 /* For the objective's rows. The method is not auto.
  * NULL with a fault. */

@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
-#include "optimise/minimise.h"
+#include "fit/optimiser/minimise.h"
 
 static double parameter(const acgp_model *model, int index, int d) {
     return acgp_model_parameter(model, index)->values[d];

@@ -3,7 +3,7 @@
 #ifndef ACGP_SOLVERS_CG_SOLVER_H
 #define ACGP_SOLVERS_CG_SOLVER_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 solver *iterative_open(const objective *o, solver_plan plan);
 

@@ -2,7 +2,7 @@
 #ifndef ACGP_SOLVERS_CHOLESKY_SOLVER_H
 #define ACGP_SOLVERS_CHOLESKY_SOLVER_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 
 solver *exact_open(const objective *o, solver_plan plan);
 

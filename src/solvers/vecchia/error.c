@@ -1,6 +1,6 @@
 /* How many neighbours a prediction needs, by leaving rows out under ever more. */
 #include "base/text.h"
-#include "objective/mode.h"
+#include "fit/objective/mode.h"
 #include "solvers/vecchia/predict.h"
 #include "solvers/vecchia/predictor.h"
 #include "solvers/vecchia/state.h"

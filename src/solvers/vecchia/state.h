@@ -2,7 +2,7 @@
 #ifndef ACGP_SOLVERS_VECCHIA_STATE_H
 #define ACGP_SOLVERS_VECCHIA_STATE_H
 
-#include "objective/objective.h"
+#include "fit/objective/objective.h"
 #include "solvers/vecchia/likelihood.h"
 #include "solvers/vecchia/patches.h"
 

@@ -1,0 +1,159 @@
+#include "fit/multistart/race.h"
+
+#include "fit/multistart/periods.h"
+#include "model/verdict.h"
+
+#include <stdlib.h>
+
+subset race_rows(const race *r) {
+    subset on = r->first;
+    on.sample = r->runs->columns ? r->runs : on.sample;
+    return on;
+}
+
+bool race_has_budget(const race *r) {
+    int64_t cap = r->first.cap;
+    double most = fmin(objective_work(RACE_BUDGET_ROWS),
+                       cap > BRISK_ROWS ? objective_work(cap) / RACE_BUDGET_SHARE : INFINITY);
+    return !objective_is_over(&r->objective) &&
+           (r->first.rows == cap || r->objective.progress->work - r->paid_work < most);
+}
+
+static optimum climb_to_top(const objective *o, subset on, optimum from) {
+    ascent a = ascent_from(o, on, from);
+    periods_confine(&a, false);
+    return ascent_run(&a, on.rows == on.cap ? final_climb : ranking_climb);
+}
+
+optimum race_first_climb(const objective *o, subset on, const double *start) {
+    ascent held = ascent_from(o, on, optimum_unknown(start));
+    return climb_to_top(
+        o, on, periods_confine(&held, true) ? ascent_run(&held, ranking_climb) : optimum_unknown(start));
+}
+
+/* From the optimum of a screening, Newton steps are the shorter way. */
+static optimum climb_after_screening(const race *r, subset on, const double *x) {
+    newton *steps = ascent_make_newton(&r->objective);
+    optimum found = ascend_by_newton(&r->objective, on, steps, optimum_unknown(x), screened_step_gain,
+                                     on.rows == on.cap ? screened_step_gain / dear_step_factor : 0)
+                        .best;
+    free(steps);
+    return found;
+}
+
+/* The incumbent on other rows, after as much of a climb as a candidate has. */
+static optimum defend(const race *r, subset on) {
+    if (on.rows == r->first.rows && race_screens(r))
+        return climb_after_screening(r, on, r->incumbent.x);
+    int evaluations = race_screens(r) ? (RACE_LEGS - 1) * LEG_EVALUATIONS : LEG_EVALUATIONS / 2;
+    return ascend(&r->objective, on, r->incumbent.x, (climb_limits){ranking_climb.tolerance, evaluations});
+}
+
+static double value_at(const race *r, subset on, const double *x) {
+    return ascend_nowhere(&r->objective, on, x).at.value;
+}
+
+screening race_screening(race *r, const sample *rows) {
+    screening s = {.on = subset_first(r->first, race_screens(r) ? SCREENING_ROWS : r->first.rows)};
+    s.on.sample = rows;
+    if (rows != race_rows(r).sample) {
+        double before = value_at(r, s.on, r->incumbent.x);
+        optimum defence = defend(r, s.on);
+        s.to_beat = defence.at.value;
+        s.revealed = isfinite(before) && s.to_beat - before > rich_lead ? defence.x : NULL;
+    } else if (race_screens(r)) {
+        s.to_beat = r->screened = isnan(r->screened) ? defend(r, s.on).at.value : r->screened;
+    } else {
+        s.to_beat = r->incumbent.at.value;
+    }
+    return s;
+}
+
+static acgp_verdict left_out(const race *r, subset on, const double *x) {
+    acgp_model *model = objective_model(&r->objective, on, x);
+    const struct model_verdict *v = model ? verdict_of(model) : NULL;
+    acgp_verdict summary = v ? v->summary : (acgp_verdict){.rmse = INFINITY, .nlpd = INFINITY};
+    acgp_model_destroy(model);
+    return summary;
+}
+
+/* The likelihood decides, unless leaving rows out clearly disagrees. A spike through one wild target raises
+ * the likelihood and predicts far worse, and a kernel that suits the data badly can have it the other way
+ * round. */
+static bool wins(const race *r, subset on, optimum candidate, double to_beat) {
+    const objective *o = &r->objective;
+    int noise = o->space->noise;
+    double lead = (candidate.at.value - to_beat) * (double)on.rows;
+    bool is_incumbent =
+        fabs(lead) <= winning_lead && fabs(candidate.x[noise] - r->incumbent.x[noise]) < same_noise;
+    if (objective_is_over(o) || is_incumbent ||
+        !(lead > winning_lead || (options_ask_priors(o->options) && !r->by_likelihood)))
+        return false;
+    acgp_verdict own = left_out(r, on, candidate.x), rival = left_out(r, on, r->incumbent.x);
+    if (lead > winning_lead)
+        return own.rmse <= veto_factor * rival.rmse;
+    /* A row's NLPD varies by about a nat, so the second term is a standard error. */
+    return own.rmse < rival.rmse && rival.nlpd - own.nlpd > fmax(override_gain, 1 / sqrt((double)on.rows));
+}
+
+static optimum run_leg(const race *r, subset on, optimum from) {
+    ascent a = ascent_from(&r->objective, on, from);
+    periods_confine(&a, true);
+    return ascent_run(&a, (climb_limits){ranking_climb.tolerance, LEG_EVALUATIONS});
+}
+
+/* A screening's legs go to their end, since the first stage starts from there. */
+static optimum run_legs(const race *r, const screening *s, optimum best) {
+    double rows = (double)s->on.rows;
+    for (int leg = 0; leg < RACE_LEGS; leg++) {
+        double before = best.at.value;
+        best = run_leg(r, s->on, best);
+        if ((leg && best.end != CLIMB_UNFINISHED) ||
+            (!race_screens(r) && best.at.value > s->to_beat + winning_lead / rows) ||
+            s->to_beat - best.at.value > (best.at.value - before) + hopeless_lag / rows)
+            break;
+    }
+    return best;
+}
+
+/* What a candidate has to beat on the first stage's rows, in the order that it was screened on. Runs are no
+ * fair sample, so none will do if it loses more on the incumbent's rows than the incumbent does on its own.
+ */
+static double standard_for(const race *r, subset on, optimum candidate) {
+    if (on.sample == race_rows(r).sample)
+        return r->incumbent.at.value;
+    double to_beat = value_at(r, on, r->incumbent.x), gain = candidate.at.value - to_beat,
+           loss = r->incumbent.at.value - value_at(r, race_rows(r), candidate.x);
+    if (loss > gain + rich_lead)
+        return INFINITY;
+    return isfinite(to_beat) && gain > rich_lead ? to_beat : defend(r, on).at.value;
+}
+
+bool race_run(race *r, screening *s, optimum candidate) {
+    if (!optimum_is_known(candidate))
+        return false;
+    subset on = subset_first(s->on, r->first.rows);
+    candidate = run_legs(r, s, candidate);
+    double to_beat = s->to_beat, lead = (candidate.at.value - to_beat) * (double)s->on.rows;
+    if (race_screens(r)) {
+        if (!(lead > screening_lead) && !s->revealed)
+            return false;
+        const double *x = lead > 0 ? candidate.x : s->revealed;
+        s->revealed = NULL;
+        candidate = on.rows < on.cap ? climb_after_screening(r, on, x)
+                                     : climb_to_top(&r->objective, on, optimum_unknown(x));
+        to_beat = standard_for(r, on, candidate);
+    } else if (lead > winning_lead || (on.rows == on.cap && wins(r, on, candidate, to_beat))) {
+        candidate = climb_to_top(&r->objective, on, candidate);
+    } else {
+        return false;
+    }
+    if (!optimum_is_known(candidate) || to_beat == INFINITY || !wins(r, on, candidate, to_beat))
+        return false;
+    if (candidate.at.value - to_beat > rich_lead)
+        r->paid_work = r->objective.progress->work;
+    r->incumbent = candidate;
+    r->screened = NAN;
+    objective_stand(&r->objective, candidate);
+    return true;
+}

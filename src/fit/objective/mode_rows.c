@@ -1,0 +1,30 @@
+#include "fit/objective/mode_rows.h"
+
+mode_rows mode_rows_open(const outcomes *o, const request *q, int vectors) {
+    const sample *s = q->on.sample;
+    fault *f = q->on.solver->engine->fault;
+    int64_t room = s->data.rows;
+    mode_rows r = {o,
+                   q->prior,
+                   q->on.solver,
+                   min64(q->on.rows, q->on.cap),
+                   f->status ? NULL : host_alloc(f, room, sizeof(int64_t) + vectors * sizeof(double)),
+                   room,
+                   sample_column(s, s->data.inputs),
+                   sample_column(s, s->data.inputs + 1)};
+    for (int64_t k = 0; r.rows && k < r.count; k++)
+        r.rows[k] = r.count == room ? k : shuffle_at(s->order, k);
+    return r;
+}
+
+void mode_solve_targets(const mode_rows *r, double *scratch, double *weights) {
+    EACH_ROW (r)
+        scratch[i] = r->targets[i] - r->prior->mean;
+    r->solver->table->solve(r->solver, scratch, weights);
+}
+
+void mode_variances(const mode_rows *r, double *variances) {
+    r->solver->table->inverse_diagonal(r->solver, variances);
+    EACH_ROW (r)
+        variances[i] = r->noises[i] * fmax(0, 1 - r->noises[i] * variances[i]);
+}

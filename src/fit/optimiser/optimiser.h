@@ -1,0 +1,70 @@
+/* A climb towards the maximum of a function within a box. The optimisers know nothing more of the function.
+ */
+#ifndef ACGP_FIT_OPTIMISER_OPTIMISER_H
+#define ACGP_FIT_OPTIMISER_OPTIMISER_H
+
+#include "base/constants.h"
+#include "fit/optimiser/minimise.h"
+
+#include <math.h>
+
+typedef struct {
+    double value; /* a mean over the rows; NaN where it cannot be had, and -infinity if it is not known */
+    double total; /* what to report of it, which a climb only carries along */
+    int64_t rows;
+    double error;    /* of an estimated value; a gain within it cannot be told */
+    double headroom; /* how many times more rounding error it could bear */
+} evaluation;
+
+/* The best point that was found. */
+typedef struct {
+    const double *x;
+    evaluation at;
+    climb_end end;
+} optimum;
+
+/* A point to climb from, whose value is still to be found. */
+static inline optimum optimum_unknown(const double *x) {
+    return (optimum){.x = x, .at.value = -INFINITY};
+}
+
+static inline bool optimum_is_known(optimum o) {
+    return o.at.value > -INFINITY;
+}
+
+typedef struct climb climb;
+
+typedef struct {
+    /* Unless the value is below `floor`, this also writes those of its derivatives that are not NULL. The
+     * information approximates the negative Hessian. */
+    evaluation (*evaluate)(climb *c, const double *x, double floor, double *gradient, double *information);
+    /* Follows each evaluation. */
+    void (*notice)(climb *c);
+    /* May move the sides of the box that the slope presses on. Returns whether it has. */
+    bool (*widen)(climb *c);
+    /* Whether no more evaluations are to be had. */
+    bool (*is_over)(const climb *c);
+} climb_calls;
+
+/* Its vectors are the caller's. */
+struct climb {
+    const climb_calls *calls;
+    fault *fault;
+    int count;
+    double *lower, *upper;
+    double *x, *slope; /* the best point, and the last gradient at one */
+    evaluation best;
+    bool improved; /* by the last evaluation */
+    climb_end end;
+};
+
+/* Evaluates a point, and keeps it if it is the best so far. Returns its value. */
+double climb_try(climb *c, const double *x, double floor, double *gradient, double *information);
+/* Goes on from the best point by L-BFGS-B. */
+void climb_by_lbfgs(climb *c, climb_limits limits);
+
+static inline optimum climb_result(const climb *c) {
+    return (optimum){c->x, c->best, c->end};
+}
+
+#endif

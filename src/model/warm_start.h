@@ -1,0 +1,15 @@
+/* What a model that is refitted takes over from the earlier one. */
+#ifndef ACGP_MODEL_WARM_START_H
+#define ACGP_MODEL_WARM_START_H
+
+#include "model/model.h"
+
+/* Its parameters, all given, with what `limits` fixes and bounds unless that is NULL. To be destroyed, even
+ * after a fault. */
+acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits);
+/* Before the fit: its columns, its targets' units and its notes. */
+void heritage_give(const acgp_model *earlier, acgp_model *model);
+/* After it: the rows' places in the data that they first came from. */
+void heritage_number_rows(const acgp_model *earlier, acgp_model *model);
+
+#endif
