@@ -305,7 +305,8 @@ static const double clipped_residual = 3;
  * keeps the work below a factor's, and at most so many visits of a row in all. */
 static const double least_sets = 200, sets_per_pair = 0.01, most_row_visits = 3e7;
 
-/* Choosing. The hyperprior is a table in fit/rows/defaults.c, and that of a series in choose/series_kernel.c.
+/* Choosing. The hyperprior is a table in fit/rows/defaults.c, and that of a series in
+ * model/auto/series_kernel.c.
  */
 
 enum {

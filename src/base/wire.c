@@ -1,6 +1,6 @@
 #include "base/wire.h"
 
-#include "io/unicode.h"
+#include "tools/table/unicode.h"
 
 #include <endian.h>
 #include <math.h>

@@ -1,13 +1,13 @@
 /* A fit, step by step. After a fault each step passes over its work. */
 #include "model/fit.h"
 
-#include "diagnose/warnings.h"
 #include "fit/condition.h"
 #include "fit/given_periods.h"
 #include "fit/objective/errors.h"
 #include "fit/optimise.h"
 #include "fit/rows/defaults.h"
 #include "fit/trend.h"
+#include "model/diagnose/warnings.h"
 #include "model/warm_start.h"
 
 static fitted fit(acgp_model *model, const fit_request *r) {

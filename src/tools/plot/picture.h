@@ -2,7 +2,7 @@
 #ifndef ACGP_TOOLS_PLOT_PICTURE_H
 #define ACGP_TOOLS_PLOT_PICTURE_H
 
-#include "io/schema.h"
+#include "model/file/schema.h"
 #include "model/verdict.h"
 #include "tools/plot/panel.h"
 

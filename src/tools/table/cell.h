@@ -2,7 +2,7 @@
 #ifndef ACGP_TOOLS_TABLE_CELL_H
 #define ACGP_TOOLS_TABLE_CELL_H
 
-#include "io/schema.h"
+#include "model/file/schema.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "base/portable.h"
 #include "base/text.h"
-#include "io/unicode.h"
 #include "tools/table/cell.h"
+#include "tools/table/unicode.h"
 
 #include <stdlib.h>
 #include <string.h>

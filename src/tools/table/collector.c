@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "base/text.h"
-#include "io/unicode.h"
+#include "tools/table/unicode.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
 #include "tools/table/gaps.h"
 
 #include "base/text.h"
-#include "io/unicode.h"
 #include "tools/table/cell.h"
+#include "tools/table/unicode.h"
 
 #include <math.h>
 #include <string.h>

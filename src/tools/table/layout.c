@@ -1,10 +1,10 @@
 #include "tools/table/layout.h"
 
 #include "base/random.h"
-#include "io/unicode.h"
 #include "tools/table/outside.h"
 #include "tools/table/preamble.h"
 #include "tools/table/tally.h"
+#include "tools/table/unicode.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "tools/table/lines.h"
 
-#include "io/unicode.h"
+#include "tools/table/unicode.h"
 
 #include <errno.h>
 #include <inttypes.h>

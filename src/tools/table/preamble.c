@@ -1,7 +1,7 @@
 #include "tools/table/preamble.h"
 
-#include "io/unicode.h"
 #include "tools/table/cell.h"
+#include "tools/table/unicode.h"
 
 enum { LONGEST = 1024 };
 

@@ -3,8 +3,8 @@
 
 #include "base/text.h"
 #include "gp/context.h"
-#include "io/unicode.h"
 #include "tools/table/cell.h"
+#include "tools/table/unicode.h"
 
 #include <inttypes.h>
 

@@ -2,8 +2,8 @@
  * separator. */
 #include "tools/table/records.h"
 
-#include "io/unicode.h"
 #include "tools/table/cell.h"
+#include "tools/table/unicode.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

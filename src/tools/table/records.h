@@ -2,7 +2,7 @@
 #ifndef ACGP_TOOLS_TABLE_RECORDS_H
 #define ACGP_TOOLS_TABLE_RECORDS_H
 
-#include "io/schema.h"
+#include "model/file/schema.h"
 #include "tools/table/gaps.h"
 #include "tools/table/lines.h"
 

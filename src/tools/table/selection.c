@@ -1,7 +1,7 @@
 #include "tools/table/selection.h"
 
 #include "base/text.h"
-#include "io/unicode.h"
+#include "tools/table/unicode.h"
 
 enum { ABSENT = -1, REPEATED = -2 };
 

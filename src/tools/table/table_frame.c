@@ -1,9 +1,9 @@
 /* A table in memory: its text goes through the collectors, as a file's does. */
 #include "base/text.h"
-#include "io/unicode.h"
 #include "tools/table/finder.h"
 #include "tools/table/gathering.h"
 #include "tools/table/tally.h"
+#include "tools/table/unicode.h"
 
 /* Trimmed, in `copy` if need be. A number's text is the level that it is in a file. */
 static const char *text_at(const acgp_frame_column *c, int64_t row, char copy[MAX_LEVEL_BYTES]) {

@@ -2,7 +2,7 @@
 #include "tools/table/unpack/xlsx.h"
 
 #include "base/text.h"
-#include "io/unicode.h"
+#include "tools/table/unicode.h"
 
 #include <expat.h>
 #include <math.h>
