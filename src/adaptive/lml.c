@@ -130,14 +130,14 @@ static void require_all_rows(const factor *f) {
     if (f->factored < f->rows)
         fault_set(f->engine->fault, f->out_of_memory ? ACGP_ERROR_MEMORY : ACGP_ERROR_ARGUMENT,
                   "%s need all %" PRId64 " rows factored, and %s allows %" PRId64 "; give fewer rows",
-                  f->data->more_count ? "several targets" : "gradients by the data", f->rows,
+                  f->data->extra_count ? "several targets" : "gradients by the data", f->rows,
                   f->out_of_memory ? "memory" : "max_points", f->factored);
 }
 
 /* Both rules bound one target, so several get their exact value. */
-static void add_more_targets(const factor *f, acgp_summary *s) {
-    double targets = 1 + f->data->more_count;
-    s->lower = s->upper = s->subset_lml = s->lml += more_lml(f);
+static void add_extra_targets(const factor *f, acgp_summary *s) {
+    double targets = 1 + f->data->extra_count;
+    s->lower = s->upper = s->subset_lml = s->lml += extra_targets_lml(f);
     s->logdet_lower = s->logdet_upper *= targets;
     s->quad_lower = s->quad_upper = -2 * s->lml - s->logdet_upper - targets * (double)f->rows * LOG_2PI;
     s->rounding *= targets;
@@ -193,14 +193,14 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
          forced = options->method == ACGP_METHOD_ITERATIVE && !by_data;
     request r = {
         .options = options, .result = result, .iterator.check = {.lower = -INFINITY, .upper = INFINITY}};
-    if (forced || (on_all_rows && options->method == ACGP_METHOD_AUTO && !data->more_count &&
+    if (forced || (on_all_rows && options->method == ACGP_METHOD_AUTO && !data->extra_count &&
                    data->rows > LEAST_ITERATED_ROWS))
         r.iterator = iterator_of(e, prior, data, options);
     if (forced && (iterate_at_once(&r.iterator, result) || e->fault->status))
         return;
     acgp_options exact = *options;
     exact.accuracy.rtol = exact.accuracy.atol = 0;
-    r.options = options = data->more_count || by_data ? &exact : options;
+    r.options = options = data->extra_count || by_data ? &exact : options;
     factor_plan plan = {.prior = prior,
                         .data = data,
                         .order = shuffle_make(data->rows, options->seed, options->shuffle),
@@ -223,10 +223,10 @@ static void evaluate(engine *e, const acgp_prior *prior, const acgp_data *data, 
         take_iterations(&r.iterator, &result->summary);
     if (!e->fault->status && single)
         apply_repair(&f, result);
-    if (!e->fault->status && (data->more_count || by_data))
+    if (!e->fault->status && (data->extra_count || by_data))
         require_all_rows(&f);
-    if (!e->fault->status && data->more_count)
-        add_more_targets(&f, &result->summary);
+    if (!e->fault->status && data->extra_count)
+        add_extra_targets(&f, &result->summary);
     if (!e->fault->status && options->gradient)
         add_gradient(&f, options, by_data, result);
     if (!e->fault->status)
@@ -263,7 +263,7 @@ static acgp_status run_call(const acgp_prior *prior, const acgp_data *data, acgp
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "gradients by the data are for the Gaussian likelihood; use acgp_lml");
     data_check_exposure(data, likelihood_counts(prior->likelihood), e->fault);
-    more_check_prior(prior, data, e->fault);
+    extra_targets_check_prior(prior, data, e->fault);
     engine_reset_counters(e, settings.profile);
     acgp_prior *bound = binding_is_needed(prior) ? prior_copy(prior) : NULL;
     binding_apply(bound, data);

@@ -31,10 +31,10 @@ group_layout group_lay_out(const expansion *kernel, group_task task, int neighbo
             derives ? contract_first_output(kernel->terms, kernel->term_count, derivative_of(task)) : 0,
         .ld = padded(neighbours + own + targets),
         .rhs_ld = ceil_div(own + 2 * targets, VECTOR) * VECTOR};
-    g.width = RESULT_MORE + (task == GROUPS_GRADIENT  ? g.outputs + 2
-                             : task == GROUPS_WEIGHTS ? neighbours
-                             : task == GROUPS_WHITEN  ? own * g.size
-                                                      : 2 * g.outputs);
+    g.width = RESULT_EXTRA + (task == GROUPS_GRADIENT  ? g.outputs + 2
+                              : task == GROUPS_WEIGHTS ? neighbours
+                              : task == GROUPS_WHITEN  ? own * g.size
+                                                       : 2 * g.outputs);
     int64_t columns = g.size + VECTOR + targets - 1;
     g.matrix = reserve(&g, g.ld * columns);
     g.scratch = reserve(&g, kernel->term_count > 1 ? g.ld * columns : 0);

@@ -38,7 +38,7 @@ enum {
     RESULT_VARIANCE,
     RESULT_LOGDET = RESULT_VARIANCE,
     RESULT_PRIOR, /* a point's variance without any neighbours */
-    RESULT_MORE
+    RESULT_EXTRA
 };
 
 /* Where things are in a group's own memory, in doubles. Columns have room to be read a vector past their end.
@@ -156,7 +156,7 @@ PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
     const double *sums = at.memory + g->sums + output * g->ld;
     if (g->task == GROUPS_SLOPES) {
         for (int part = 0; part < 2 && output < g->outputs; part++)
-            at.results[RESULT_MORE + part * g->outputs + output] = sums[part];
+            at.results[RESULT_EXTRA + part * g->outputs + output] = sums[part];
         return;
     }
     double total = 0;
@@ -167,7 +167,7 @@ PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
     for (int t = 0; t < g->targets && output > g->outputs; t++)
         for (int j = 0; j < g->size; j++)
             total += at.memory[g->left + (g->own + 2 * t) * g->ld + j];
-    at.results[RESULT_MORE + output] = total;
+    at.results[RESULT_EXTRA + output] = total;
 }
 
 PORTABLE void group_step_part(const group_layout *g, group_step step, group_place at, int j) {
@@ -199,12 +199,12 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
         sums[(g->outputs + 1) * g->ld + j] = 1;
     } else if (step == STEP_OWN_ROWS) {
         for (int i = 0; i < g->own; i++)
-            at.results[RESULT_MORE + j * g->own + i] = rhs[i];
+            at.results[RESULT_EXTRA + j * g->own + i] = rhs[i];
     } else if (g->task == GROUPS_SLOPES) { /* by symmetry, k(x, x) has twice the slope by its first point */
         at.memory[g->vector + j] = rhs[1];
         at.memory[g->left + j] = j < g->neighbours ? -2 * rhs[0] : 2;
     } else if (j < g->neighbours) {
-        at.results[RESULT_MORE + j] = rhs[0];
+        at.results[RESULT_EXTRA + j] = rhs[0];
     }
 }
 

@@ -51,10 +51,10 @@ static void refuse_conflicts(const acgp_options *options, const acgp_prior *prio
         fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
                   neighbourhood_refusal(prior));
     outcomes_refuse_conflicts(prior, data, options);
-    more_check_prior(prior, data, f);
-    if (data->more_count && options->varying_noise == ACGP_CHOICE_ON)
+    extra_targets_check_prior(prior, data, f);
+    if (data->extra_count && options->varying_noise == ACGP_CHOICE_ON)
         fault_set(f, ACGP_ERROR_ARGUMENT, "a varying noise is for one target; fit each alone");
-    if (data->more_count && paper)
+    if (data->extra_count && paper)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the paper's strategy is for one target; with several use staged or exact");
 }

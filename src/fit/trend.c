@@ -73,7 +73,7 @@ void trend_check(const objective *o, const acgp_model *model) {
     const acgp_data *data = o->training->rows.source;
     basis b = basis_open(o, model);
     int idle = b.products ? invert_products(&b, NULL) : -1;
-    if (b.products && (data->more_count || o->prior->mean_function))
+    if (b.products && (data->extra_count || o->prior->mean_function))
         fault_set(o->engine->fault, ACGP_ERROR_ARGUMENT, "a trend is for one target, and no mean function");
     if (idle > 0)
         fault_set(o->engine->fault, ACGP_ERROR_DATA,

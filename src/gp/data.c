@@ -90,8 +90,8 @@ acgp_status acgp_data_set_targets(acgp_data *data, int count, const acgp_array *
         return f->status;
     data->has_targets = true;
     data->y = all;
-    data->more = from_column(all, count > 1);
-    data->more_count = count - 1;
+    data->extra_targets = from_column(all, count > 1);
+    data->extra_count = count - 1;
     return ACGP_OK;
 }
 
@@ -114,7 +114,7 @@ acgp_status acgp_data_set_exposure(acgp_data *data, const acgp_array *exposure) 
 }
 
 int acgp_data_targets(const acgp_data *data) {
-    return data && data->has_targets ? 1 + data->more_count : 0;
+    return data && data->has_targets ? 1 + data->extra_count : 0;
 }
 
 int64_t acgp_data_rows(const acgp_data *data) {
@@ -141,7 +141,7 @@ acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *
     fault *f = context_begin(data->context);
     if (data->on_device)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "the data is on the device; copy it from its own arrays");
-    int64_t inputs = data->inputs, targets = 1 + data->more_count, step = 1 + (1 << 16) / inputs;
+    int64_t inputs = data->inputs, targets = 1 + data->extra_count, step = 1 + (1 << 16) / inputs;
     double *columns = host_alloc(f, step, (inputs + 2) * sizeof *columns);
     for (int64_t first = 0; columns && first < data->rows && !f->status; first += step) {
         int64_t count = min64(step, data->rows - first);
@@ -151,7 +151,7 @@ acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *
                 x[(first + i) * inputs + d] = columns[d * count + i];
             for (int64_t t = 0; y && t < targets; t++)
                 y[(first + i) * targets + t] =
-                    t ? strided_get(data->more, first + i, t - 1) : columns[inputs * count + i];
+                    t ? strided_get(data->extra_targets, first + i, t - 1) : columns[inputs * count + i];
             if (noise)
                 noise[first + i] = columns[(inputs + 1) * count + i];
         }
@@ -203,17 +203,17 @@ acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t 
                        .noise = {.values = y + rows, .row_stride = 1}};
 }
 
-void data_add_columns(acgp_data *data, const double *more, int count) {
-    data->more_count = count;
-    data->more = (strided){.values = more, .row_stride = 1, .column_stride = data->rows};
+void data_add_columns(acgp_data *data, const double *extra_targets, int count) {
+    data->extra_count = count;
+    data->extra_targets = (strided){.values = extra_targets, .row_stride = 1, .column_stride = data->rows};
 }
 
 acgp_data data_with_target(const acgp_data *data, int target) {
     acgp_data view = *data;
-    view.more_count = 0;
+    view.extra_count = 0;
     if (target == 0)
         return view;
-    view.y = from_column(data->more, target - 1);
+    view.y = from_column(data->extra_targets, target - 1);
     view.inputs = data->read ? 0 : data->inputs;
     view.read = NULL;
     return view;

@@ -28,8 +28,8 @@ struct acgp_data {
     /* On the host: how much of the prior's noise each row has, as the mean of n replicates has 1 / n. NULL
      * for all of it. */
     const double *noise_share;
-    int more_count; /* of the targets after the first, which are in an array even if the rest is not */
-    strided more;
+    int extra_count; /* of the targets after the first, which are in an array even if the rest is not */
+    strided extra_targets;
     acgp_rows_fn read; /* if set, in place of the arrays */
     void *user;
     void (*release)(void *owned); /* for sources that own their rows */
@@ -82,7 +82,7 @@ void data_check_exposure(const acgp_data *data, bool allowed, fault *f);
 /* Borrows columns of `rows` doubles each, as data_read writes them. */
 acgp_data data_of_columns(acgp_context *context, const double *columns, int64_t rows, int inputs);
 /* Adds such columns of further targets. */
-void data_add_columns(acgp_data *data, const double *more, int count);
+void data_add_columns(acgp_data *data, const double *extra_targets, int count);
 /* The same rows with only one of their targets, counted from 0. Past the first, data from a callback loses
  * its inputs. */
 acgp_data data_with_target(const acgp_data *data, int target);

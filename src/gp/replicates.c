@@ -101,10 +101,10 @@ void replicates_merge(const acgp_data *rows, partition sites, double prior_noise
         out.columns[(rows->inputs + 1) * count + site] =
             strided_get(rows->noise, out.first_row[site], 0) * out.noise_share[site];
     }
-    for (int t = 0; t <= rows->more_count; t++) {
+    for (int t = 0; t <= rows->extra_count; t++) {
         acgp_data one = data_with_target(rows, t);
         average(&one, sites, prior_noise, out,
-                t ? out.more + (t - 1) * count : out.columns + rows->inputs * count);
+                t ? out.extra_targets + (t - 1) * count : out.columns + rows->inputs * count);
     }
 }
 
@@ -116,11 +116,11 @@ double replicates_lml(const acgp_data *rows, partition sites, const acgp_data *m
         logarithms += log(data_noise(rows, row, prior_noise));
     for (int64_t site = 0; site < sites.count; site++)
         logarithms -= log(data_noise(means, site, prior_noise));
-    for (int t = 0; t <= rows->more_count; t++) {
+    for (int t = 0; t <= rows->extra_count; t++) {
         strided y = data_with_target(rows, t).y, mean = data_with_target(means, t).y;
         for (int64_t row = 0; row < rows->rows; row++)
             squares += square(strided_get(y, row, 0) - strided_get(mean, sites.of_row[row], 0)) /
                        data_noise(rows, row, prior_noise);
     }
-    return -((1 + rows->more_count) * logarithms + squares) / 2;
+    return -((1 + rows->extra_count) * logarithms + squares) / 2;
 }

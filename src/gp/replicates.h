@@ -22,7 +22,7 @@ partition partition_refine(partition coarse, const double *columns, int width, f
 /* Where the sites are to be written: columns as data_read writes them, any further targets, each site's
  * share of the prior's noise, and the first row at each. */
 typedef struct {
-    double *columns, *more, *noise_share;
+    double *columns, *extra_targets, *noise_share;
     int64_t *first_row;
 } site_table;
 

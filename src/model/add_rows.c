@@ -9,18 +9,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void join_more(const acgp_model *model, const acgp_data *data, model_rows *all) {
+static void join_extra_targets(const acgp_model *model, const acgp_data *data, model_rows *all) {
     engine *e = &model->context->engine;
     const model_rows *old = &model->rows;
-    double *added = all->more ? host_alloc(e->fault, data->rows, all->more_count * sizeof *added) : NULL;
+    double *added =
+        all->extra_targets ? host_alloc(e->fault, data->rows, all->extra_count * sizeof *added) : NULL;
     if (!added)
         return;
-    store_fetch_more(e, (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)}, data->rows,
-                     added);
-    for (int t = 0; t < all->more_count; t++)
+    store_fetch_extra_targets(e, (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)},
+                              data->rows, added);
+    for (int t = 0; t < all->extra_count; t++)
         for (int64_t i = 0; i < all->count; i++)
-            all->more[t * all->count + i] =
-                i < old->count ? old->more[t * old->count + i]
+            all->extra_targets[t * all->count + i] =
+                i < old->count ? old->extra_targets[t * old->count + i]
                                : (added[t * data->rows + i - old->count] - model->units[t].offset) /
                                      model->units[t].scale;
     free(added);
@@ -29,7 +30,7 @@ static void join_more(const acgp_model *model, const acgp_data *data, model_rows
 model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     const model_rows *old = &model->rows;
-    model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->more_count, e->fault);
+    model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->extra_count, e->fault);
     double *added = host_alloc(e->fault, data->rows, (data->inputs + 2) * sizeof *added);
     if (!e->fault->status) {
         store_fetch(e, (row_range){data, shuffle_make(data->rows, 0, false), 0}, data->rows, added);
@@ -41,7 +42,7 @@ model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
         }
         for (int64_t i = 0; i < all.count; i++)
             all.index[i] = i < old->count ? old->index[i] : model->info.rows + i - old->count;
-        join_more(model, data, &all);
+        join_extra_targets(model, data, &all);
     }
     free(added);
     return all;
@@ -158,14 +159,14 @@ static const observation *observation_after(const acgp_model *model, const acgp_
 static void add_warped(acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     int64_t count = data->rows, width = data->inputs + 2;
-    double *columns = host_alloc(e->fault, count, (width + data->more_count) * sizeof *columns);
+    double *columns = host_alloc(e->fault, count, (width + data->extra_count) * sizeof *columns);
     if (!columns)
         return;
     row_range all = {data, shuffle_make(count, 0, false)};
     store_fetch(e, all, count, columns);
-    store_fetch_more(e, all, count, columns + width * count);
+    store_fetch_extra_targets(e, all, count, columns + width * count);
     acgp_data rows = data_of_columns(model->context, columns, count, data->inputs);
-    data_add_columns(&rows, columns + width * count, data->more_count);
+    data_add_columns(&rows, columns + width * count, data->extra_count);
     rows.file_row = data->file_row;
     const observation *seen = observation_after(model, &rows);
     warped_rows w = members_warp(&rows, seen, e->fault);

@@ -46,7 +46,7 @@ static void output_of_twin(const acgp_model *model, acgp_memory memory, double *
     if (!twin)
         return;
     twin->info.inputs = model->info.inputs;
-    twin->units = host_copy(f, model->units, rows->more_count, sizeof(affine));
+    twin->units = host_copy(f, model->units, rows->extra_count, sizeof(affine));
     model_set_rows(twin, members_copy_rows(model));
     sites_merge(twin);
     if (!f->status)

@@ -73,9 +73,9 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
         return model_status(model);
     data_require_targets(data, e->fault);
     model->audience = audience_of_both(model->audience, data->audience);
-    if (data->more_count != model->rows.more_count)
+    if (data->extra_count != model->rows.extra_count)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d; give them all",
-                  1 + data->more_count, model->info.targets);
+                  1 + data->extra_count, model->info.targets);
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
     if (!e->fault->status)

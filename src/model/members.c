@@ -24,10 +24,10 @@ void members_observe(acgp_model *model, const observation *seen) {
 model_rows members_copy_rows(const acgp_model *model) {
     fault *f = &model->context->fault;
     const model_rows *rows = &model->rows;
-    return (model_rows){rows->count,
-                        host_copy(f, rows->columns, rows->count, (model->info.inputs + 3) * sizeof(double)),
-                        host_copy(f, rows->index, rows->count, sizeof(int64_t)), rows->more_count,
-                        host_copy(f, rows->more, rows->count * rows->more_count, 2 * sizeof(double))};
+    return (model_rows){
+        rows->count, host_copy(f, rows->columns, rows->count, (model->info.inputs + 3) * sizeof(double)),
+        host_copy(f, rows->index, rows->count, sizeof(int64_t)), rows->extra_count,
+        host_copy(f, rows->extra_targets, rows->count * rows->extra_count, 2 * sizeof(double))};
 }
 
 model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int64_t count) {
@@ -50,14 +50,14 @@ static void refuse(const acgp_data *rows, int64_t row, double target, const obse
 }
 
 warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f) {
-    int64_t count = rows->rows, targets = 1 + rows->more_count;
+    int64_t count = rows->rows, targets = 1 + rows->extra_count;
     warped_rows w = {*rows, f->status ? NULL : host_alloc(f, count, (targets + 1) * sizeof(double))};
     if (!w.columns)
         return w;
     double *noise = w.noises = w.columns + targets * count;
     for (int64_t i = 0; i < count && !f->status; i++) {
         for (int t = 0; t < targets; t++) {
-            double target = t ? strided_get(rows->more, i, t - 1) : strided_get(rows->y, i, 0);
+            double target = t ? strided_get(rows->extra_targets, i, t - 1) : strided_get(rows->y, i, 0);
             if (!isfinite(w.columns[t * count + i] = seen->warp(target)))
                 refuse(rows, i, target, seen, f);
         }
@@ -66,13 +66,13 @@ warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *
     w.data.y = (strided){.values = w.columns, .row_stride = 1};
     w.data.noise = (strided){.values = noise, .row_stride = 1};
     w.data.knows_noise_floor = false;
-    data_add_columns(&w.data, w.columns + count, rows->more_count);
+    data_add_columns(&w.data, w.columns + count, rows->extra_count);
     return w;
 }
 
 range members_target_range(const acgp_data *rows) {
     range found = {INFINITY, -INFINITY, true};
-    for (int t = 0; t <= rows->more_count; t++) {
+    for (int t = 0; t <= rows->extra_count; t++) {
         strided y = data_with_target(rows, t).y;
         for (int64_t i = 0; i < rows->rows; i++) {
             double target = strided_get(y, i, 0);

@@ -35,7 +35,7 @@ acgp_model *model_create(acgp_context *context, acgp_prior *prior) {
 void model_rows_free(model_rows rows) {
     free(rows.columns);
     free(rows.index);
-    free(rows.more);
+    free(rows.extra_targets);
     free(rows.noise_share);
     free(rows.outcomes);
 }
@@ -69,7 +69,7 @@ acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
     acgp_data view = data_of_columns(model->context, rows.columns, rows.count, model->info.inputs);
     view.file_row = rows.index;
     view.noise_share = rows.noise_share;
-    data_add_columns(&view, rows.more, rows.more_count);
+    data_add_columns(&view, rows.extra_targets, rows.extra_count);
     return view;
 }
 
@@ -113,12 +113,13 @@ double model_bend(acgp_model *model) {
     return model->bend_ratio * model->largest;
 }
 
-model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f) {
+model_rows model_rows_create(int64_t count, int inputs, int extra_count, fault *f) {
     return (model_rows){.count = count,
                         .columns = host_alloc(f, count, (inputs + 3) * sizeof(double)),
                         .index = host_alloc(f, count, sizeof(int64_t)),
-                        .more_count = more_count,
-                        .more = more_count ? host_alloc(f, count, 2 * sizeof(double) * more_count) : NULL};
+                        .extra_count = extra_count,
+                        .extra_targets =
+                            extra_count ? host_alloc(f, count, 2 * sizeof(double) * extra_count) : NULL};
 }
 
 /* A square root has no slope at 0. There a target is taken to have been rounded, from half way to the least
@@ -141,9 +142,9 @@ static double log_jacobian(const acgp_model *model, int target) {
 
 double model_lml_shift(const acgp_model *model) {
     double shift = 0;
-    for (int t = 0; t < model->rows.more_count; t++)
+    for (int t = 0; t < model->rows.extra_count; t++)
         shift -= (double)model->rows.count * log(model->units[t].scale);
-    for (int t = 0; model->observation->transform && t <= model->rows.more_count; t++)
+    for (int t = 0; model->observation->transform && t <= model->rows.extra_count; t++)
         shift += log_jacobian(model, t);
     return shift;
 }
@@ -287,7 +288,7 @@ void model_point_at(acgp_model *model, model_rows rows) {
     model->source = model_rows_view(model, rows);
     model->sites = (model_sites){.classes = {rows.count, rows.count}, .rows = rows, .source = model->source};
     model_select(model, 0);
-    model->info.targets = 1 + rows.more_count;
+    model->info.targets = 1 + rows.extra_count;
     model->info.rows_factored = rows.count;
     model->info.row_index = rows.index;
 }

@@ -21,8 +21,8 @@ typedef struct {
     double *columns;
     int64_t *index;
     /* The targets after the first, in its units, and then their weights. */
-    int more_count;
-    double *more;
+    int extra_count;
+    double *extra_targets;
     double *noise_share; /* of rows that are means of replicates, or NULL */
     /* Under a likelihood that is not Gaussian, y and the noise above are those of the regression at the mode.
      * These are then the targets as they were given, and their exposures. Otherwise NULL. */
@@ -203,11 +203,12 @@ static inline const double *model_own_noise(const acgp_model *model) {
 
 /* Whether that row stands in for a target on the floor, as gp/predictive/censored.h has it. */
 static inline bool model_is_censored(const acgp_model *model, int64_t row) {
-    return model->observation->floored && !model->rows.more_count && strided_get(model->source.y, row, 0) < 0;
+    return model->observation->floored && !model->rows.extra_count &&
+           strided_get(model->source.y, row, 0) < 0;
 }
 
 static inline double *model_weights(const model_rows *rows, int inputs, int target) {
-    return target ? rows->more + (rows->more_count + target - 1) * rows->count
+    return target ? rows->extra_targets + (rows->extra_count + target - 1) * rows->count
                   : rows->columns + (inputs + 2) * rows->count;
 }
 
@@ -254,7 +255,7 @@ static inline acgp_status model_status(const acgp_model *model) {
 
 /* Takes the prior over, even if it fails. The model has no kind yet. */
 acgp_model *model_create(acgp_context *context, acgp_prior *prior);
-model_rows model_rows_create(int64_t count, int inputs, int more_count, fault *f);
+model_rows model_rows_create(int64_t count, int inputs, int extra_count, fault *f);
 void model_rows_free(model_rows rows);
 void model_sites_free(model_sites sites);
 acgp_data model_rows_view(const acgp_model *model, model_rows rows);

@@ -10,10 +10,10 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
     engine *e = &model->context->engine;
     data_require_targets(data, e->fault);
     exposure_warn(model, data);
-    if (data->more_count && data->more_count != model->rows.more_count)
+    if (data->extra_count && data->extra_count != model->rows.extra_count)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the data has %d targets, and the model %d; give them all, or only the selected one",
-                  1 + data->more_count, model->info.targets);
+                  1 + data->extra_count, model->info.targets);
     sweep s = sweep_open(model, data, false);
     int64_t impossible = 0;
     while (sweep_next(&s, true) && sweep_predict(&s, with_variances)) {

@@ -30,7 +30,7 @@ void sites_merge(acgp_model *model) {
     if (!classes.of_row)
         return;
     model_sites sites = {classes,
-                         model_rows_create(classes.count, model->info.inputs, model->rows.more_count, f)};
+                         model_rows_create(classes.count, model->info.inputs, model->rows.extra_count, f)};
     model_rows *rows = &sites.rows;
     rows->noise_share = host_alloc(f, classes.count, sizeof(double));
     if (f->status) {
@@ -38,7 +38,7 @@ void sites_merge(acgp_model *model) {
         return;
     }
     replicates_merge(&model->source, classes, model->prior->noise,
-                     (site_table){rows->columns, rows->more, rows->noise_share, rows->index});
+                     (site_table){rows->columns, rows->extra_targets, rows->noise_share, rows->index});
     for (int64_t site = 0; site < classes.count; site++)
         rows->index[site] = model->rows.index[rows->index[site]];
     sites.source = model_rows_view(model, *rows);

@@ -38,7 +38,7 @@ bool sweep_next(sweep *s, bool with_targets) {
         return false;
     store_fetch(e, (row_range){s->data, shuffle_make(s->data->rows, 0, false), s->first, !with_targets},
                 count, s->columns);
-    if (with_targets && s->data->more_count && s->model->target) {
+    if (with_targets && s->data->extra_count && s->model->target) {
         acgp_data selected = data_with_target(s->data, s->model->target);
         selected.inputs = 0;
         store_fetch(e, (row_range){&selected, shuffle_make(s->data->rows, 0, false), s->first}, count,

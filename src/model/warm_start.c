@@ -56,7 +56,7 @@ void heritage_give(const acgp_model *earlier, acgp_model *model) {
     fault *f = &model->context->fault;
     model->schema = (blob){copy_of(f, earlier->schema.bytes, earlier->schema.size, 1), earlier->schema.size};
     model->level_counts = copy_of(f, earlier->level_counts, earlier->info.inputs, sizeof(int));
-    model->units = copy_of(f, earlier->units, earlier->rows.more_count, sizeof(affine));
+    model->units = copy_of(f, earlier->units, earlier->rows.extra_count, sizeof(affine));
     for (size_t i = 0; i < earlier->notes.count; i++)
         notes_set(&model->notes, earlier->notes.at[i].name, earlier->notes.at[i].value, f);
 }

@@ -76,10 +76,10 @@ void store_fetch(engine *e, row_range from, int64_t count, double *columns) {
     data_validate(from.data, from.order, from.first, count, columns, e->fault);
 }
 
-void store_fetch_more(engine *e, row_range from, int64_t count, double *columns) {
+void store_fetch_extra_targets(engine *e, row_range from, int64_t count, double *columns) {
     const acgp_data *all = from.data;
-    double *pair = all->more_count ? host_alloc(e->fault, count, 2 * sizeof *pair) : NULL;
-    for (int t = 0; pair && t < all->more_count && !e->fault->status; t++) {
+    double *pair = all->extra_count ? host_alloc(e->fault, count, 2 * sizeof *pair) : NULL;
+    for (int t = 0; pair && t < all->extra_count && !e->fault->status; t++) {
         acgp_data view = data_with_target(all, t + 1);
         view.inputs = 0;
         from.data = &view;

@@ -53,7 +53,7 @@ void store_load(store s, const covariance *c, row_range from, bool single, uint6
 /* Copies rows to the host, as a row source writes them, from wherever they are, and checks them. */
 void store_fetch(engine *e, row_range from, int64_t count, double *columns);
 /* The same for their targets after the first. */
-void store_fetch_more(engine *e, row_range from, int64_t count, double *columns);
+void store_fetch_extra_targets(engine *e, row_range from, int64_t count, double *columns);
 /* On the host, for rows whose inputs are such columns. */
 void store_subtract_mean_function(const acgp_prior *prior, row_range from, int64_t count,
                                   const double *columns, double *targets, fault *f);

@@ -12,7 +12,7 @@ void outcomes_refuse_conflicts(const acgp_prior *prior, const acgp_data *data, c
     const likelihood *l = prior->likelihood;
     fault *f = &prior->context->fault;
     data_check_exposure(data, likelihood_counts(l), f);
-    const char *conflict = data->more_count       ? "several targets"
+    const char *conflict = data->extra_count      ? "several targets"
                            : prior->mean_function ? "a mean function"
                            : options->transform && options->transform != ACGP_TRANSFORM_AUTO ? "a transform"
                            : options->strategy == ACGP_STRATEGY_PAPER ? "the paper's strategy"

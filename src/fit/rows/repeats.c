@@ -152,7 +152,7 @@ static bool mark_copies(census *c, double threshold, bool *dropped) {
 
 void repeats_drop(sample *s, fault *f) {
     census c = {.places = partition_rows(s->columns, s->data.rows, s->data.inputs, f)};
-    c.kinds = partition_refine(c.places, s->data.y.values, 2 + s->data.more_count, f);
+    c.kinds = partition_refine(c.places, s->data.y.values, 2 + s->data.extra_count, f);
     bool *dropped = c.kinds.of_row ? host_alloc(f, s->data.rows, sizeof *dropped) : NULL;
     c.counts = dropped ? host_alloc(f, c.kinds.count, sizeof *c.counts) : NULL;
     c.sites = c.counts ? host_alloc(f, c.places.count, sizeof *c.sites) : NULL;

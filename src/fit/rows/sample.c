@@ -8,10 +8,10 @@
 enum { ROWS_A_TASK = 4096 };
 
 static int64_t width_of(const sample *s) {
-    return s->source->inputs + 2 + s->source->more_count;
+    return s->source->inputs + 2 + s->source->extra_count;
 }
 
-static double *more_of(const sample *s, int64_t rows) {
+static double *extra_targets_of(const sample *s, int64_t rows) {
     return s->columns + (s->source->inputs + 2) * rows;
 }
 
@@ -19,7 +19,7 @@ static void describe(sample *s, int64_t count) {
     acgp_data data = data_of_columns(s->source->context, s->columns, count, s->source->inputs);
     data.file_row = s->numbers;
     data.noise_share = s->noise_share;
-    data_add_columns(&data, more_of(s, count), s->source->more_count);
+    data_add_columns(&data, extra_targets_of(s, count), s->source->extra_count);
     data.knows_noise_floor = s->data.knows_noise_floor;
     data.noise_floor = s->data.noise_floor;
     s->data = data;
@@ -32,7 +32,7 @@ static bool allocate(sample *s, int64_t count, fault *f) {
     if (f->status)
         return false;
     s->numbers = s->index + count;
-    for (int t = 0; t < s->source->more_count; t++)
+    for (int t = 0; t < s->source->extra_count; t++)
         s->units[t] = unchanged;
     describe(s, count);
     return true;
@@ -45,7 +45,8 @@ void sample_fetch(sample *s, engine *e, const acgp_data *source, shuffle order, 
     if (!allocate(s, count, e->fault))
         return;
     store_fetch(e, (row_range){.data = source, .order = fetching}, count, s->columns);
-    store_fetch_more(e, (row_range){.data = source, .order = fetching}, count, more_of(s, count));
+    store_fetch_extra_targets(e, (row_range){.data = source, .order = fetching}, count,
+                              extra_targets_of(s, count));
     for (int64_t i = 0; i < count; i++) {
         s->index[i] = shuffle_at(fetching, i);
         s->numbers[i] = data_row_number(source, fetching, i) - 1;
@@ -60,8 +61,8 @@ static spread usable_spread(const double *y, int64_t rows) {
 
 void sample_scale_targets(sample *s) {
     int64_t rows = s->data.rows;
-    for (int t = 0; t < s->data.more_count; t++) {
-        double *y = more_of(s, rows) + t * rows;
+    for (int t = 0; t < s->data.extra_count; t++) {
+        double *y = extra_targets_of(s, rows) + t * rows;
         spread first = usable_spread(s->data.y.values, rows), own = usable_spread(y, rows);
         double scale = own.deviation / first.deviation;
         s->units[t] = (affine){.scale = scale, .offset = own.mean - scale * first.mean};
@@ -99,7 +100,7 @@ void sample_select(sample *s, const sample *from, const int64_t *positions, int6
     s->noise_share = from->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
     if (!allocate(s, count, f))
         return;
-    memcpy(s->units, from->units, s->source->more_count * sizeof(affine));
+    memcpy(s->units, from->units, s->source->extra_count * sizeof(affine));
     RUN(sample_engine(from), run_on_host, select_part, &(selection){s, from, positions},
         ceil_div(count, ROWS_A_TASK));
 }
@@ -134,9 +135,9 @@ static void merge(sample *s, partition sites, fault *f) {
                   .sites = sites};
     if (!allocate(s, sites.count, f))
         return;
-    memcpy(s->units, rows->units, s->source->more_count * sizeof(affine));
+    memcpy(s->units, rows->units, s->source->extra_count * sizeof(affine));
     replicates_merge(&rows->data, sites, 0,
-                     (site_table){s->columns, more_of(s, sites.count), s->noise_share, s->index});
+                     (site_table){s->columns, extra_targets_of(s, sites.count), s->noise_share, s->index});
     for (int64_t site = 0; site < sites.count; site++) {
         s->numbers[site] = rows->numbers[s->index[site]];
         s->index[site] = rows->index[s->index[site]];
@@ -194,11 +195,11 @@ static void give(const sample *s, int64_t count, acgp_model *model) {
     shuffle order = sample_model_order(s, count);
     model->info.rows = s->source->rows;
     model->info.inputs = s->data.inputs;
-    model_rows rows = model_rows_create(count, s->data.inputs, s->data.more_count, f);
+    model_rows rows = model_rows_create(count, s->data.inputs, s->data.extra_count, f);
     rows.noise_share = s->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
     model_set_rows(model, rows);
-    if (!model->units && s->data.more_count)
-        model->units = host_copy(f, s->units, s->data.more_count, sizeof(affine));
+    if (!model->units && s->data.extra_count)
+        model->units = host_copy(f, s->units, s->data.extra_count, sizeof(affine));
     if (!model->schema.bytes && !s->source->standardized)
         model->schema =
             (blob){host_copy(f, s->source->schema.bytes, s->source->schema.size, 1), s->source->schema.size};
@@ -207,8 +208,8 @@ static void give(const sample *s, int64_t count, acgp_model *model) {
     if (f->status)
         return;
     data_read(&s->data, order, 0, count, rows.columns, f);
-    store_fetch_more(&model->context->engine, (row_range){.data = &s->data, .order = order}, count,
-                     rows.more);
+    store_fetch_extra_targets(&model->context->engine, (row_range){.data = &s->data, .order = order}, count,
+                              rows.extra_targets);
     for (int64_t i = 0; i < count; i++) {
         rows.index[i] = s->index[shuffle_at(order, i)];
         if (rows.noise_share)

@@ -64,7 +64,7 @@ static inline engine *sample_engine(const sample *s) {
 }
 
 static inline int sample_targets(const sample *s) {
-    return 1 + s->source->more_count;
+    return 1 + s->source->extra_count;
 }
 
 #endif

@@ -14,7 +14,7 @@ void maps_check_columns(const term *t, const acgp_data *data, fault *f) {
     if (input_of(t, 0) >= data->inputs || input_of(t, 1) >= data->inputs)
         return; /* kernel_fits says so */
     int *levels =
-        data->level_counts ? data->level_counts(data->schema, data->inputs, 1 + data->more_count, f) : NULL;
+        data->level_counts ? data->level_counts(data->schema, data->inputs, 1 + data->extra_count, f) : NULL;
     for (int which = 0; which < 2; which++) {
         int input = input_of(t, which);
         if ((levels && levels[input]) || (data->is_date && data->is_date(data, input)))

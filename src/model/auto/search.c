@@ -26,7 +26,7 @@ static void read_columns(search *s) {
     if (earlier && earlier->level_counts)
         s->level_counts = host_copy(s->fault, earlier->level_counts, data->inputs, sizeof(int));
     else if (!earlier && data->level_counts && !data->standardized)
-        s->level_counts = data->level_counts(data->schema, data->inputs, 1 + data->more_count, s->fault);
+        s->level_counts = data->level_counts(data->schema, data->inputs, 1 + data->extra_count, s->fault);
     if (s->time_input >= 0)
         s->steps = cadence_of(s->rows.columns + s->time_input * s->rows.data.rows, s->rows.data.rows,
                               s->dated, s->fault);
@@ -45,7 +45,7 @@ bool search_speaks_of_target(const search *s) {
 bool search_allows_likelihood(const search *s) {
     const acgp_options *o = s->asked.options;
     return !s->prior->likelihood && !s->asked.earlier && s->target_varies && !s->rows_have_noise &&
-           !s->rows.data.more_count && !search_speaks_of_target(s) &&
+           !s->rows.data.extra_count && !search_speaks_of_target(s) &&
            (!o->transform_given || o->transform == ACGP_TRANSFORM_AUTO) &&
            o->varying_noise != ACGP_CHOICE_ON && o->strategy != ACGP_STRATEGY_PAPER;
 }

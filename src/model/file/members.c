@@ -45,7 +45,7 @@ static void get_member(wire_reader *r, const acgp_model *model, acgp_model *othe
     get_parameters(r, other, f);
     if (r->bad || f->status)
         return;
-    other->units = host_copy(f, model->units, model->rows.more_count, sizeof(affine));
+    other->units = host_copy(f, model->units, model->rows.extra_count, sizeof(affine));
     model_set_rows(other, members_copy_rows(model));
     for (int t = 0; t < model->info.targets && !f->status; t++) {
         double *weights = model_weights(&other->rows, model->info.inputs, t);

@@ -13,7 +13,7 @@ schema schema_create(int file_columns, int input_columns, int targets, fault *f)
     schema s = {.file_columns = file_columns,
                 .input_columns = input_columns,
                 .columns = host_alloc(f, input_columns + 1 + targets, sizeof(column)),
-                .more_count = targets - 1};
+                .extra_count = targets - 1};
     for (int i = 0; i < schema_columns(&s); i++)
         s.columns[i] = (column){.position = -1, .kind = CELL_NUMBER, .told = 1 << SET_NUMBERS};
     return s;
@@ -132,7 +132,7 @@ static void put_schema(const schema *s, wire_writer *w) {
 }
 
 static schema schema_of(const acgp_data *data, fault *f) {
-    return schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+    return schema_decode(data->schema, data->inputs, 1 + data->extra_count, f);
 }
 
 static const column *column_of_input(const schema *s, int input) {

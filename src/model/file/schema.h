@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     int file_columns, input_columns;
     column *columns;
-    int more_count;
+    int extra_count;
     bool exposure;                /* is what stands in the place of the noise */
     char *remembered[REMEMBERED]; /* the settings that the training file was read with; each may be NULL */
 } schema;
@@ -48,7 +48,7 @@ static inline bool is_told(const column *c, setting which) {
 }
 
 static inline int schema_columns(const schema *s) {
-    return s->columns ? s->input_columns + 2 + s->more_count : 0;
+    return s->columns ? s->input_columns + 2 + s->extra_count : 0;
 }
 static inline column *schema_target(const schema *s) {
     return &s->columns[s->input_columns];

@@ -19,10 +19,10 @@ static void put_notes(const acgp_model *model, wire_writer *w) {
 }
 
 static void put_targets(const acgp_model *model, wire_writer *w) {
-    int64_t more = model->rows.more_count;
+    int64_t more = model->rows.extra_count;
     wire_put_integer(w, more);
     wire_put_words(w, model->units, 2 * more);
-    wire_put_words(w, model->rows.more, 2 * more * model->rows.count);
+    wire_put_words(w, model->rows.extra_targets, 2 * more * model->rows.count);
 }
 
 static void put_neighbours(const acgp_model *model, wire_writer *w) {
@@ -98,7 +98,7 @@ static void put_section(const acgp_model *model, const char *name,
 }
 
 void sections_put(const acgp_model *model, wire_writer *w) {
-    if (model->rows.more_count)
+    if (model->rows.extra_count)
         put_section(model, "targets", put_targets, w);
     if (model->kind == &nearest_model)
         put_section(model, "neighbours", put_neighbours, w);
@@ -161,15 +161,15 @@ static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
     model_rows rows = model->rows;
     model->rows = (model_rows){0};
     model->units = host_alloc(f, more, sizeof(affine));
-    rows.more = host_alloc(f, values, sizeof(double));
-    rows.more_count = (int)more;
+    rows.extra_targets = host_alloc(f, values, sizeof(double));
+    rows.extra_count = (int)more;
     model_set_rows(model, rows);
     if (f->status)
         return;
     wire_get_words(r, model->units, 2 * more);
-    wire_get_words(r, rows.more, values);
+    wire_get_words(r, rows.extra_targets, values);
     for (int64_t i = 0; i < values; i++)
-        r->bad = r->bad || !isfinite(rows.more[i]);
+        r->bad = r->bad || !isfinite(rows.extra_targets[i]);
     for (const affine *units = model->units; units < model->units + more; units++)
         r->bad = r->bad || !(units->scale > 0 && isfinite(units->scale + units->offset));
     if (!r->bad)

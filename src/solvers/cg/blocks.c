@@ -93,7 +93,7 @@ static void find_members(const leaves *l, const metric *metrics, int count) {
 }
 
 static int64_t column_count(const acgp_data *data) {
-    return data->inputs + 3 + data->more_count;
+    return data->inputs + 3 + data->extra_count;
 }
 
 static void put_in_order(leaves *l, row_range from, candidate *order) {
@@ -112,9 +112,10 @@ static void put_in_order(leaves *l, row_range from, candidate *order) {
 
 static void fetch(leaves *l, engine *e, const acgp_prior *prior, row_range from) {
     const acgp_data *source = from.data;
-    double *more = l->columns + (source->inputs + 2) * l->rows, *shares = more + source->more_count * l->rows;
+    double *more = l->columns + (source->inputs + 2) * l->rows,
+           *shares = more + source->extra_count * l->rows;
     store_fetch(e, from, l->rows, l->columns);
-    store_fetch_more(e, from, l->rows, more);
+    store_fetch_extra_targets(e, from, l->rows, more);
     if (prior->mean_function && !e->fault->status)
         store_subtract_mean_function(prior, from, l->rows, l->columns, l->columns + source->inputs * l->rows,
                                      e->fault);
@@ -123,7 +124,7 @@ static void fetch(leaves *l, engine *e, const acgp_prior *prior, row_range from)
     l->data = data_of_columns(source->context, l->columns, l->rows, source->inputs);
     l->data.noise_share = shares;
     l->data.file_row = l->position + l->rows;
-    data_add_columns(&l->data, more, source->more_count);
+    data_add_columns(&l->data, more, source->extra_count);
 }
 
 void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, int64_t rows, int own) {

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 void evidence_open(evidence *v, const leaves *l, const acgp_prior *prior, uint64_t seed) {
-    *v = (evidence){.seed = seed, .targets = 1 + l->data.more_count};
+    *v = (evidence){.seed = seed, .targets = 1 + l->data.extra_count};
     system_open(&v->system, l, prior);
     fault *f = v->system.engine->fault;
     v->solves = host_alloc(f, evidence_solve_of(v->targets - 1) + 1, sizeof(conjugate *));

@@ -22,7 +22,7 @@ double sizes_memory(engine *e) {
 static double other_doubles(const acgp_prior *prior, const acgp_data *data) {
     return MOST_INDUCING + data->inputs +
            3 * (axes_of(prior, data->inputs) + 2.0 * prior->kernel.term_count) + BUNDLE * 16 +
-           4.0 * data->more_count;
+           4.0 * data->extra_count;
 }
 
 /* The preconditioner costs the square of a leaf for each row, and a product the count of the rows. So leaves

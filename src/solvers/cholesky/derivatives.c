@@ -149,7 +149,7 @@ void derivatives_probe_errors(const derivatives *w, int probes, uint64_t seed, d
     for (int p = 0; p < count; p++)
         errors[p] = p == mean_index(w->layout)
                         ? 0
-                        : (1 + w->factor->data->more_count) * sqrt(s.sum[p] / (draws - 1) / (2 * probes));
+                        : (1 + w->factor->data->extra_count) * sqrt(s.sum[p] / (draws - 1) / (2 * probes));
     free(all);
 }
 

@@ -13,7 +13,7 @@ typedef struct {
     double *sums, *host_sums; /* ld rows of every term's outputs */
     output_owner *owners;
     int64_t outputs, ld, chunk; /* the last is the most rows to contract at once */
-    block more;                 /* the weights of the targets after the first, a row for each; or no base */
+    block extra_targets;        /* the weights of the targets after the first, a row for each; or no base */
     double *input_sums;         /* BY_INPUTS for all the rows, if they are wanted */
 } derivatives;
 

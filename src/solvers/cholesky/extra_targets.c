@@ -5,8 +5,8 @@
 
 #include <stdlib.h>
 
-void more_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f) {
-    if (data->more_count && prior->mean_function)
+void extra_targets_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f) {
+    if (data->extra_count && prior->mean_function)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "a mean function serves one target; subtract it from each of these beforehand");
 }
@@ -14,11 +14,11 @@ void more_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f) 
 /* L^-1 (y - mean) */
 static block whitened(const factor *f) {
     engine *e = f->engine;
-    int64_t count = f->data->more_count * f->factored;
-    block t = pool_take_matrix(e, f->data->more_count, f->factored, f->single);
+    int64_t count = f->data->extra_count * f->factored;
+    block t = pool_take_matrix(e, f->data->extra_count, f->factored, f->single);
     double *host = host_alloc(e->fault, count, sizeof *host), *staged = pool_take_doubles(e, count);
     if (host)
-        store_fetch_more(e, (row_range){.data = f->data, .order = f->order}, f->factored, host);
+        store_fetch_extra_targets(e, (row_range){.data = f->data, .order = f->order}, f->factored, host);
     engine_upload(e, staged, host, count * sizeof *host);
     engine_shift(e, staged, staged, -f->covariance.prior->mean, count);
     RUN(e, move,
@@ -30,12 +30,12 @@ static block whitened(const factor *f) {
     return t;
 }
 
-double more_lml(const factor *f) {
+double extra_targets_lml(const factor *f) {
     engine *e = f->engine;
-    if (e->fault->status || !f->data->more_count)
+    if (e->fault->status || !f->data->extra_count)
         return 0;
     block t = whitened(f);
-    double *a = host_alloc(e->fault, t.rows * t.columns, sizeof *a), quad = 0, count = f->data->more_count;
+    double *a = host_alloc(e->fault, t.rows * t.columns, sizeof *a), quad = 0, count = f->data->extra_count;
     vectors_get_apart(e, t, a);
     for (int64_t i = 0; a && i < t.rows * t.columns; i++)
         quad += a[i] * a[i];
@@ -47,8 +47,8 @@ double more_lml(const factor *f) {
     return count * log_likelihood(f->totals.logdet, quad / count, f->factored);
 }
 
-block more_weights(const factor *f) {
-    if (f->engine->fault->status || !f->data->more_count)
+block extra_targets_weights(const factor *f) {
+    if (f->engine->fault->status || !f->data->extra_count)
         return (block){0};
     block t = whitened(f);
     factor_backward(f, t);

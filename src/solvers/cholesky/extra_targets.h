@@ -5,10 +5,10 @@
 #include "solvers/cholesky/factor.h"
 
 /* Fails if the prior cannot serve so many targets. */
-void more_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f);
+void extra_targets_check_prior(const acgp_prior *prior, const acgp_data *data, fault *f);
 /* The sum of their log p(y), for a finished factor. */
-double more_lml(const factor *f);
+double extra_targets_lml(const factor *f);
 /* K^-1 (y - mean), a row for each, to be given back. It has no base if there are none. */
-block more_weights(const factor *f);
+block extra_targets_weights(const factor *f);
 
 #endif

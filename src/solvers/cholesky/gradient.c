@@ -17,7 +17,7 @@
 #include <stdlib.h>
 
 static double targets_of(const factor *f) {
-    return 1 + f->data->more_count;
+    return 1 + f->data->extra_count;
 }
 
 void gradient_information(engine *e, block directions, int targets, double *information) {
@@ -45,7 +45,7 @@ static void average_information(const derivatives *w, double *information) {
     const factor *f = w->factor;
     block v = pool_take_matrix(f->engine, w->layout->count, f->factored, f->single);
     derivatives_whiten(w, v);
-    gradient_information(f->engine, v, 1 + f->data->more_count, information);
+    gradient_information(f->engine, v, 1 + f->data->extra_count, information);
     pool_give(f->engine, v.base);
 }
 
@@ -54,9 +54,9 @@ static void average_information(const derivatives *w, double *information) {
 static void contract_tile(const derivatives *w, block m, double times, int64_t top, int64_t left) {
     const factor *f = w->factor;
     double m_scale = -targets_of(f) / times;
-    if (w->more.base)
-        RUN(f->engine, gemm, 1 / m_scale, block_columns(w->more, top, m.rows), TRANSPOSED,
-            block_columns(w->more, left, m.columns), AS_IS, m);
+    if (w->extra_targets.base)
+        RUN(f->engine, gemm, 1 / m_scale, block_columns(w->extra_targets, top, m.rows), TRANSPOSED,
+            block_columns(w->extra_targets, left, m.columns), AS_IS, m);
     if (left + m.columns > top)
         engine_move_vector(f->engine, MOVE_GET_DIAGONAL, block_columns(m, top - left, m.rows),
                            store_at(f->store, STORE_VARIANCE) + top);
@@ -143,11 +143,12 @@ static void add_up(const derivatives *w, const gradient_request *r) {
 }
 
 static double sum_of_more_weights(const derivatives *w) {
-    int64_t count = w->more.rows * w->more.columns;
-    double *weights = w->more.base ? host_alloc(w->factor->engine->fault, count, sizeof *weights) : NULL,
+    int64_t count = w->extra_targets.rows * w->extra_targets.columns;
+    double *weights =
+               w->extra_targets.base ? host_alloc(w->factor->engine->fault, count, sizeof *weights) : NULL,
            total = 0;
     if (weights)
-        vectors_get_apart(w->factor->engine, w->more, weights);
+        vectors_get_apart(w->factor->engine, w->extra_targets, weights);
     for (int64_t i = 0; weights && i < count; i++)
         total += weights[i];
     free(weights);
@@ -163,7 +164,7 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
     if (!e->fault->status) {
         factor_weights(f, w.vector);
         engine_download(e, w.host_vector, w.vector, f->factored * sizeof(double));
-        w.more = more_weights(f);
+        w.extra_targets = extra_targets_weights(f);
         r.gradient[mean_index(layout)] = sum_of_more_weights(&w);
         if (r.information)
             average_information(&w, r.information);
@@ -173,7 +174,7 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
             derivatives_probe_errors(&w, r.probes, r.seed, r.errors);
     }
     gradient_require_finite(r.gradient, layout->count, e->fault);
-    pool_give(e, w.more.base);
+    pool_give(e, w.extra_targets.base);
     pool_give(e, w.input_sums);
     derivatives_close(&w);
 }

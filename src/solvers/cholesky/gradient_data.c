@@ -48,7 +48,7 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
                         const data_gradient *out) {
     const factor *f = w->factor;
     engine *e = f->engine;
-    int64_t rows = f->factored, targets = 1 + f->data->more_count;
+    int64_t rows = f->factored, targets = 1 + f->data->extra_count;
     double *place = out->x ? output_begin(e, out->memory, out->x, rows * f->store.inputs) : NULL;
     if (place) {
         covariance_gather_slopes(&f->covariance, sums, sub_points(store_points(f->store), 0, rows), 1, place);
@@ -58,8 +58,8 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
     double *by_row = out->y ? host_alloc(e->fault, rows, 2 * targets * sizeof *by_row) : NULL;
     if (by_row) {
         double *by_target = memcpy(by_row + rows * targets, w->host_vector, rows * sizeof *by_row);
-        if (w->more.base)
-            vectors_get_apart(e, w->more, by_target + rows);
+        if (w->extra_targets.base)
+            vectors_get_apart(e, w->extra_targets, by_target + rows);
         for (int64_t at = 0; at < rows * targets; at++)
             by_row[at] = by_target[at % targets * rows + at / targets];
         output_from_host(e, out->memory, out->y, by_row, (affine){.scale = -1}, rows * targets);

@@ -35,9 +35,9 @@ bool precision_is_auto(const acgp_prior *prior) {
 bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
     if (prior->context->precision != ACGP_SINGLE)
         return false;
-    if (data->more_count || prior->likelihood) {
+    if (data->extra_count || prior->likelihood) {
         fault_warn(&prior->context->fault, "%s double precision, so that was used",
-                   data->more_count ? "several targets need" : "that likelihood needs");
+                   data->extra_count ? "several targets need" : "that likelihood needs");
         return false;
     }
     if (!precision_in_range(&prior->kernel))
@@ -49,7 +49,7 @@ bool precision_try_single(const acgp_prior *prior, const acgp_data *data) {
 
 /* A custom kernel need not know of single unless that is asked for. */
 bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data, int64_t rows) {
-    return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && !data->more_count && !prior->likelihood &&
+    return precision_is_auto(prior) && rows > LEAST_AUTO_ROWS && !data->extra_count && !prior->likelihood &&
            precision_in_range(&prior->kernel) && !kernel_is_custom(&prior->kernel);
 }
 

@@ -86,7 +86,7 @@ static void refactor(acgp_model *model) {
 static void upload_anchors(acgp_model *model) {
     engine *e = &model->context->engine;
     int64_t count = model->sites.rows.count * (model->info.inputs + 3);
-    int64_t more = model->sites.rows.count * model->sites.rows.more_count;
+    int64_t more = model->sites.rows.count * model->sites.rows.extra_count;
     double *anchors = pool_take_doubles(e, count + more);
     engine_upload(e, anchors, model->sites.rows.columns, count * sizeof(double));
     if (anchors && more) /* so each target's weights follow those of the one before */
@@ -113,11 +113,11 @@ static void solve_for_weights(acgp_model *model) {
         repair_weights(model->prepared);
     factor_weights(model->prepared, weights);
     engine_download(e, weights_of(model, 0), weights, model->sites.rows.count * sizeof(double));
-    block more = e->fault->status ? (block){0} : more_weights(model->prepared);
+    block more = e->fault->status ? (block){0} : extra_targets_weights(model->prepared);
     if (more.base)
         vectors_get_apart(e, more, weights_of(model, 1));
     pool_give(e, more.base);
-    double lml = engine_wait(e) ? factor_lml(model->prepared) + more_lml(model->prepared) : NAN;
+    double lml = engine_wait(e) ? factor_lml(model->prepared) + extra_targets_lml(model->prepared) : NAN;
     sites_set_lml(model, lml);
     if (!e->fault->status)
         sites_share_weights(model);

@@ -120,7 +120,7 @@ static evaluation evaluate(solver *s, const request *q) {
             remember_for_model(x, q);
     }
     double headroom = precision_bearable(&x->last) / precision_rounding(&x->last);
-    return (evaluation){.total = headroom < 0.1 ? NAN : factor_lml(&x->last) + more_lml(&x->last),
+    return (evaluation){.total = headroom < 0.1 ? NAN : factor_lml(&x->last) + extra_targets_lml(&x->last),
                         .rows = x->last.factored,
                         .headroom = headroom};
 }

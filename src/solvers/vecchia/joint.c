@@ -44,7 +44,7 @@ static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
 }
 
 static double weight_of(const errors *s, int64_t point, int k) {
-    return k + 1 < s->size ? -s->found.values[point * s->found.pitch + RESULT_MORE + k] : 1;
+    return k + 1 < s->size ? -s->found.values[point * s->found.pitch + RESULT_EXTRA + k] : 1;
 }
 
 /* The covariance of a point's error with every row that is listed up to it, and from that with the errors up

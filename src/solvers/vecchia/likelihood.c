@@ -51,7 +51,7 @@ static void pack(const void *user, int64_t position, double *rows, double *extra
     const block_sample *s = user;
     (void)extras;
     neighbourhood_pack(s->neighbourhood, members_at(s, position, scratch), s->neighbours + BLOCK_ROWS,
-                       s->neighbours + BLOCK_ROWS, 1 + s->neighbourhood->data->more_count, rows);
+                       s->neighbours + BLOCK_ROWS, 1 + s->neighbourhood->data->extra_count, rows);
 }
 
 /* Under MPI, the block may have been another rank's. */
@@ -67,8 +67,8 @@ static void add_results(const block_sample *s, const group_job *job, block_sum *
     for (int64_t i = 0; i < job->count && !s->neighbourhood->engine->fault->status; i++) {
         const double *results = job->results + i * job->pitch;
         double all = results[RESULT_VALUE];
-        for (int k = 0; k < job->layout.width - RESULT_MORE; k++) {
-            outputs[k] += results[RESULT_MORE + k];
+        for (int k = 0; k < job->layout.width - RESULT_EXTRA; k++) {
+            outputs[k] += results[RESULT_EXTRA + k];
             all += outputs[k];
         }
         if (results[RESULT_FAILED] != 0 || !isfinite(all))
@@ -184,7 +184,7 @@ static void pack_afresh(const void *user, int64_t position, double *rows, double
         members_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
                          (char *)scratch + member_bytes(s));
     neighbourhood_pack(s->neighbourhood, p->found ? p->found + (position - p->first) * size : scratch, size,
-                       size, 1 + s->neighbourhood->data->more_count, rows);
+                       size, 1 + s->neighbourhood->data->extra_count, rows);
 }
 
 void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbours, int64_t first,

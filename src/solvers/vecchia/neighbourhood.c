@@ -113,7 +113,7 @@ group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_t
                                 .product_count = n->products.count},
                      .step = 1};
     job.layout = group_lay_out(&job.kernel, task, neighbours, own, n->data->inputs,
-                               task < GROUPS_WHITEN ? 1 + n->data->more_count : 1);
+                               task < GROUPS_WHITEN ? 1 + n->data->extra_count : 1);
     job.layout.noise = c->prior->noise;
     job.layout.mean = c->prior->mean;
     job.pitch = job.layout.width;
@@ -126,7 +126,7 @@ const double *neighbourhood_column(const neighbourhood *n, int column) {
         return n->targets ? n->targets : data->y.values;
     return column <= data->inputs + 1
                ? (const double *)data->x.values + column * data->rows
-               : (const double *)data->more.values + (column - data->inputs - 2) * data->rows;
+               : (const double *)data->extra_targets.values + (column - data->inputs - 2) * data->rows;
 }
 
 void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, int targets,

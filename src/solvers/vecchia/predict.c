@@ -136,7 +136,7 @@ static void all_means(const batch *b, double *means) {
                                  : row < 0     ? 0
                                  : own.targets ? own.targets[row]
                                                : y[row] - mean;
-                host[t * count + i] += results[RESULT_MORE + k] * centred;
+                host[t * count + i] += results[RESULT_EXTRA + k] * centred;
             }
         }
     }
@@ -149,7 +149,7 @@ static void all_means(const batch *b, double *means) {
 static void slopes(const batch *b, bool of_variance, double *sums) {
     double *x;
     point_results found = condition(b, GROUPS_SLOPES, &x);
-    upload(b, found, RESULT_MORE + of_variance * found.outputs, found.outputs, sums);
+    upload(b, found, RESULT_EXTRA + of_variance * found.outputs, found.outputs, sums);
     free(found.values);
     free(x);
 }

@@ -13,7 +13,7 @@ void predictor_head_spread(const inducing *head, const double *results, double *
     for (int64_t k = 0; k < head->count; k++) {
         double sum = 0;
         for (int64_t i = 0; i < head->count; i++)
-            sum += head->root[k * head->count + i] * results[RESULT_MORE + i];
+            sum += head->root[k * head->count + i] * results[RESULT_EXTRA + i];
         spread_out[k] = sum;
     }
 }
@@ -61,7 +61,8 @@ static void add_head_slopes(const point_request *r, point_results found) {
         double *results = found.values + i * found.pitch;
         results[RESULT_VARIANCE] = weights.values[i * weights.pitch + RESULT_VARIANCE];
         for (int p = 0; p < found.outputs; p++)
-            results[RESULT_MORE + found.outputs + p] += 2 * pulled.values[i * pulled.pitch + RESULT_MORE + p];
+            results[RESULT_EXTRA + found.outputs + p] +=
+                2 * pulled.values[i * pulled.pitch + RESULT_EXTRA + p];
     }
     free(pulls);
     free(weights.values);
@@ -77,7 +78,7 @@ static void sharpen(const point_request *r, point_results found) {
                    results[RESULT_PRIOR] > 0 ? fmin(1, results[RESULT_VARIANCE] / results[RESULT_PRIOR]) : 1,
                share = 1 / (g + (1 - g) * left);
         results[RESULT_VARIANCE] *= share;
-        for (int p = RESULT_MORE + found.outputs; prior.values && p < RESULT_MORE + 2 * found.outputs; p++)
+        for (int p = RESULT_EXTRA + found.outputs; prior.values && p < RESULT_EXTRA + 2 * found.outputs; p++)
             results[p] =
                 square(share) * (g * results[p] + (1 - g) * square(left) * prior.values[i * prior.pitch + p]);
     }

@@ -114,7 +114,7 @@ static void draw_batch(const void *work, int64_t task, int64_t tasks) {
             for (int k = 0; k < SIMULATED_POINTS; k++)
                 sum += earlier[k] < 0
                            ? 0
-                           : results[RESULT_MORE + SIMULATED_ROWS + k] * errors[(int64_t)earlier[k]];
+                           : results[RESULT_EXTRA + SIMULATED_ROWS + k] * errors[(int64_t)earlier[k]];
             errors[point] = sum;
         }
     }

@@ -74,7 +74,7 @@ void whitening_head_rows(const whitening *w, block v) {
     for (int64_t k = 0; host && k < v.columns; k++)
         for (int64_t first = 0; first < v.rows; first += w->own)
             memcpy(host + k * v.rows + first,
-                   w->job.results + first / w->own * w->job.pitch + RESULT_MORE + k * w->own,
+                   w->job.results + first / w->own * w->job.pitch + RESULT_EXTRA + k * w->own,
                    min64(w->own, v.rows - first) * sizeof *host);
     vectors_put(e, v, host);
     RUN(e, trmm, ON_RIGHT, 1, w->head_factor, AS_IS, v);

@@ -27,7 +27,7 @@ void whitening_close(const whitening *w);
 double whitening_run(whitening *w, const int32_t *members, int64_t count);
 /* Of a block of the last batch: `own` entries for each member. */
 static inline const double *whitening_weights(const whitening *w, int64_t index) {
-    return w->job.results + index * w->job.pitch + RESULT_MORE + (int64_t)w->head->count * w->own;
+    return w->job.results + index * w->job.pitch + RESULT_EXTRA + (int64_t)w->head->count * w->own;
 }
 /* The last batch's rows of V = W_f L, where L is the head's factor. */
 void whitening_head_rows(const whitening *w, block v);

@@ -7,7 +7,7 @@
 
 static void put_description(const acgp_data *data, wire_writer *w) {
     wire_put_words(
-        w, (int64_t[]){data->inputs, 1 + data->more_count, data->audience.scope, data->audience.group}, 4);
+        w, (int64_t[]){data->inputs, 1 + data->extra_count, data->audience.scope, data->audience.group}, 4);
     wire_put_blob(w, data->schema.bytes, data->standardized ? 0 : data->schema.size);
 }
 
@@ -33,15 +33,15 @@ static void take(column *to, column *from) {
 
 /* The targets keep their own names, since they may be other than those that were read. */
 static schema joined(schema *read, schema *own, fault *f) {
-    schema s = schema_create(read->file_columns, read->input_columns, 1 + own->more_count, f);
+    schema s = schema_create(read->file_columns, read->input_columns, 1 + own->extra_count, f);
     if (f->status)
         return s;
     schema_remember(&s, read->remembered, f);
     for (int i = 0; i < s.input_columns; i++)
         take(&s.columns[i], &read->columns[i]);
-    for (int t = 0; t <= s.more_count; t++) {
+    for (int t = 0; t <= s.extra_count; t++) {
         column *target = schema_target_at(&s, t);
-        const column *was = t <= read->more_count ? schema_target_at(read, t) : NULL;
+        const column *was = t <= read->extra_count ? schema_target_at(read, t) : NULL;
         take(target, schema_target_at(own, t));
         target->position = was && was->position >= 0 ? was->position : s.file_columns++;
         target->told = was ? was->told : target->told;
@@ -64,7 +64,7 @@ acgp_status acgp_data_set_description(acgp_data *data, const void *bytes, size_t
         return fault_set(f, ACGP_ERROR_ARGUMENT, "that is no description of arrays with %d inputs",
                          data->inputs);
     schema read = schema_decode(described, inputs, targets, f),
-           own = schema_decode(data->schema, inputs, 1 + data->more_count, f),
+           own = schema_decode(data->schema, inputs, 1 + data->extra_count, f),
            both = f->status ? (schema){0} : joined(&read, &own, f);
     if (!f->status)
         schema_attach(&both, data, f);

@@ -45,7 +45,7 @@ static int64_t *count_gaps(const table *t, const schema *s, fault *f) {
 
 /* Each follows its column's own features. */
 static void add_marks(table *t, const schema *s, fault *f) {
-    int64_t inputs = schema_inputs(s), rest = 2 + t->more_count;
+    int64_t inputs = schema_inputs(s), rest = 2 + t->extra_count;
     if (inputs > MAX_INPUTS)
         fault_set(f, ACGP_ERROR_DATA, "with their marks there are over %d inputs; leave some out",
                   MAX_INPUTS);

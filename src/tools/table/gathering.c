@@ -83,7 +83,7 @@ static void check_kind(collector *c, int64_t rows) {
     const column *col = c->column;
     c->is_class = c->is_class && col->kind == CELL_TEXT;
     bool may_be_class =
-        p->reader->likelihood == ACGP_LIKELIHOOD_AUTO && col->level_count == 2 && !p->schema->more_count;
+        p->reader->likelihood == ACGP_LIKELIHOOD_AUTO && col->level_count == 2 && !p->schema->extra_count;
     if (c->is_class && (col != schema_target(p->schema) || !(purpose_has_classes(p) || may_be_class)))
         collector_refuse_text(c);
     if (c->is_class && col->level_count == 1)

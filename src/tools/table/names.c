@@ -101,7 +101,7 @@ acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **fou
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(data->context);
     if (!data->columns)
-        data->columns = published(data->schema, data->inputs, 1 + data->more_count, f);
+        data->columns = published(data->schema, data->inputs, 1 + data->extra_count, f);
     *found = schema_entry(data->columns, index);
     return f->status;
 }
@@ -109,7 +109,7 @@ acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **fou
 /* One column for each input. Those of a file need not be so, and are replaced by plain ones. */
 static schema schema_to_edit(const acgp_data *data, fault *f) {
     schema s =
-        schema_decode(data->owned ? (blob){NULL, 0} : data->schema, data->inputs, 1 + data->more_count, f);
+        schema_decode(data->owned ? (blob){NULL, 0} : data->schema, data->inputs, 1 + data->extra_count, f);
     if (s.input_columns != data->inputs)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "some inputs are already levels; give the names and the dates first");
@@ -128,7 +128,7 @@ static acgp_status set_names(acgp_data *data, const char *const *names, bool of_
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(data->context);
     schema s = schema_to_edit(data, f);
-    for (int i = 0; i < (of_targets ? 1 + data->more_count : data->inputs) && !f->status; i++) {
+    for (int i = 0; i < (of_targets ? 1 + data->extra_count : data->inputs) && !f->status; i++) {
         column *c = of_targets ? schema_target_at(&s, i) : &s.columns[i];
         free(c->name);
         c->name = NULL;
@@ -202,7 +202,7 @@ acgp_status acgp_data_set_levels(acgp_data *data, int input, int count, const ch
     if (data->owned)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "data from a file already knows its levels");
     check_levels(count, levels, f);
-    schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+    schema s = schema_decode(data->schema, data->inputs, 1 + data->extra_count, f);
     int first = 0, at = 0, plain = 0;
     while (!f->status && first < s.input_columns && at < input)
         at += column_inputs(&s.columns[first++]);
@@ -232,7 +232,7 @@ acgp_status acgp_data_set_classes(acgp_data *data, const char *const *labels) {
     else if (!(first < second))
         fault_set(f, ACGP_ERROR_ARGUMENT, "the classes %s and %s are numbers, so give the lesser first",
                   labels[0], labels[1]);
-    schema s = schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+    schema s = schema_decode(data->schema, data->inputs, 1 + data->extra_count, f);
     if (!f->status && schema_target(&s)->level_count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data already knows its classes");
     if (!f->status)

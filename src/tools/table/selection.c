@@ -193,7 +193,7 @@ static void match_by_name(schema *s, const heading *h, fault *f) {
 /* Where a column is in a file that lacks the targets. */
 static int without_targets(const schema *s, int position) {
     int earlier = 0;
-    for (int t = 0; t <= s->more_count; t++)
+    for (int t = 0; t <= s->extra_count; t++)
         earlier += schema_target_at(s, t)->position < position;
     return position < 0 ? ABSENT : position - earlier;
 }
@@ -213,7 +213,7 @@ static void close_ranks(schema *s, fault *f) {
 
 /* The file is laid out as in training, or so without the targets, or holds just the inputs. */
 static void match_by_position(schema *s, const heading *h, fault *f) {
-    int first = h->has_index, count = h->width - first, targets = 1 + s->more_count;
+    int first = h->has_index, count = h->width - first, targets = 1 + s->extra_count;
     if (h->count == s->file_columns && count >= s->input_columns + 1)
         return;
     if (count != s->input_columns && count != s->file_columns && count != s->file_columns - targets)
@@ -236,9 +236,9 @@ static void match_by_position(schema *s, const heading *h, fault *f) {
 static void match_given_targets(const purpose *p, const heading *h, fault *f) {
     schema *s = p->schema;
     column_list targets = select_list(h, p->reader->given[SET_TARGET], f);
-    if (targets.count != 1 + s->more_count)
+    if (targets.count != 1 + s->extra_count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the model has %d targets, and %d are named; name one for each",
-                  1 + s->more_count, targets.count);
+                  1 + s->extra_count, targets.count);
     for (int t = 0; t < targets.count && !f->status; t++) {
         schema_target_at(s, t)->position = targets.positions[t];
         for (int i = 0; i < s->input_columns; i++)
@@ -260,7 +260,7 @@ static void select_for_model(const purpose *p, const heading *h, fault *f) {
         match_by_position(s, h, f);
     if (p->with_targets && p->reader->given[SET_TARGET])
         match_given_targets(p, h, f);
-    for (int t = 0; t <= s->more_count; t++) {
+    for (int t = 0; t <= s->extra_count; t++) {
         column *c = schema_target_at(s, t);
         if (p->with_targets && c->position < 0)
             fault_set(f, ACGP_ERROR_DATA, "it lacks the target, %s",

@@ -16,7 +16,7 @@ void table_destroy(void *owned) {
     free(t->buffers);
     free(t->features);
     free(t->kept);
-    free(t->more);
+    free(t->extra_targets);
     free(t->survey);
     copies_free(&t->copies);
     free(t->gaps.at);
@@ -30,11 +30,11 @@ bool table_prepare(table *t, const schema *s, fault *f) {
     t->inputs = 0;
     for (int i = 0; s->columns && i < s->input_columns; i++)
         t->inputs += column_values(&s->columns[i]);
-    t->more_count = s->more_count;
+    t->extra_count = s->extra_count;
     size_t count = 0; /* a survey's target may be text */
     for (int i = 0; i < schema_columns(s); i++)
         count += column_inputs(&s->columns[i]);
-    t->features = f->status ? NULL : host_alloc(f, count + 2 + t->more_count, sizeof *t->features);
+    t->features = f->status ? NULL : host_alloc(f, count + 2 + t->extra_count, sizeof *t->features);
     return t->features;
 }
 
@@ -99,7 +99,7 @@ double table_stored_value(const table *t, const feature *of, int64_t file_row) {
 
 bool table_row_is_usable(const table *t, int64_t file_row) {
     bool has_input = false;
-    for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->more_count; of++) {
+    for (const feature *of = t->features; of < t->features + t->inputs + 2 + t->extra_count; of++) {
         if (of > t->features && of->values == of[-1].values)
             continue;
         bool missing = isnan(table_stored_value(t, of, file_row));
@@ -176,7 +176,7 @@ static void drop_incomplete_rows(table *t, const purpose *p, fault *f) {
 
 /* Welford's sums about the first row, in one pass, so that a mapped file is read once. */
 static void standardize(table *t, bool with_target, fault *f) {
-    int count = t->inputs + 2 + t->more_count, noise = t->inputs + 1;
+    int count = t->inputs + 2 + t->extra_count, noise = t->inputs + 1;
     double *squares = host_alloc(f, count, sizeof *squares);
     for (int64_t row = 0; squares && row < t->rows; row++) {
         for (int d = 0; d < count; d++) {
@@ -211,9 +211,9 @@ static double least_noise(const table *t) {
 }
 
 static void gather_more(table *t, fault *f) {
-    t->more = host_alloc(f, t->rows, t->more_count * sizeof(double));
-    for (int64_t at = 0; t->more && at < t->rows * t->more_count; at++)
-        t->more[at] = value_at(t, &t->features[t->inputs + 2 + at / t->rows], at % t->rows);
+    t->extra_targets = host_alloc(f, t->rows, t->extra_count * sizeof(double));
+    for (int64_t at = 0; t->extra_targets && at < t->rows * t->extra_count; at++)
+        t->extra_targets[at] = value_at(t, &t->features[t->inputs + 2 + at / t->rows], at % t->rows);
 }
 
 acgp_data *table_finish(table *t, const purpose *p, fault *f) {
@@ -234,7 +234,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
         drop_incomplete_rows(t, p, f);
     if (standardizing && !f->status)
         standardize(t, p->reader->likelihood <= ACGP_LIKELIHOOD_STUDENT, f);
-    if (t->more_count && p->with_targets && t->rows && !f->status)
+    if (t->extra_count && p->with_targets && t->rows && !f->status)
         gather_more(t, f);
     if (f->status)
         return NULL;
@@ -250,7 +250,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
                       .file_rows = t->file_rows,
                       .knows_noise_floor = true,
                       .noise_floor = t->lazy ? INFINITY : least_noise(t)};
-    data_add_columns(&data, t->more, t->more ? t->more_count : 0);
+    data_add_columns(&data, t->extra_targets, t->extra_targets ? t->extra_count : 0);
     data.standardized = standardizing;
     data.filled_cells = t->filled_cells;
     data.is_gap = is_gap;
@@ -259,7 +259,7 @@ acgp_data *table_finish(table *t, const purpose *p, fault *f) {
     data.has_exposure = p->schema->exposure && schema_noise(p->schema)->position >= 0;
 
     schema own = *p->schema; /* rows to predict at have none of a model's further targets */
-    own.more_count = data.more_count;
+    own.extra_count = data.extra_count;
     if (!p->surveying)
         schema_attach(&own, &data, f);
     acgp_data *made = f->status ? NULL : host_copy(f, &data, 1, sizeof data);

@@ -27,8 +27,8 @@ typedef struct {
 
 typedef struct {
     int64_t rows, file_rows, filled_cells;
-    int inputs, more_count;
-    double *more; /* those targets, as columns */
+    int inputs, extra_count;
+    double *extra_targets; /* those targets, as columns */
     element element;
     feature *features;
     int64_t *kept; /* the file's row for each of ours, or NULL if none was dropped */

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 static void copy_rows(table *t, const acgp_data *data, fault *f) {
-    int64_t rows = data->rows, width = data->inputs + 2 + data->more_count;
+    int64_t rows = data->rows, width = data->inputs + 2 + data->extra_count;
     t->buffers = host_alloc(f, 1, sizeof *t->buffers);
     double *columns = t->buffers ? host_alloc(f, rows, width * sizeof *columns) : NULL;
     if (!columns)
@@ -17,8 +17,9 @@ static void copy_rows(table *t, const acgp_data *data, fault *f) {
     t->element = (element){'f', sizeof(double), false};
     t->file_rows = rows;
     data_read(data, shuffle_make(rows, 0, false), 0, rows, columns, f);
-    for (int64_t at = 0; at < rows * data->more_count; at++)
-        columns[(data->inputs + 2) * rows + at] = strided_get(data->more, at % rows, (int)(at / rows));
+    for (int64_t at = 0; at < rows * data->extra_count; at++)
+        columns[(data->inputs + 2) * rows + at] =
+            strided_get(data->extra_targets, at % rows, (int)(at / rows));
     for (int64_t k = 0; k < width; k++)
         t->features[k] = (feature){(const char *)(columns + k * rows), sizeof(double)};
 }
@@ -29,8 +30,8 @@ static void check(const acgp_data *data, const acgp_model *model, const table *t
     if (t->inputs != data->inputs)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data has %d inputs, and without its marks the model has %d",
                   data->inputs, t->inputs);
-    if (model && data->more_count && data->more_count != model->rows.more_count)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d", 1 + data->more_count,
+    if (model && data->extra_count && data->extra_count != model->rows.extra_count)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d", 1 + data->extra_count,
                   model->info.targets);
 }
 
@@ -50,12 +51,12 @@ acgp_status acgp_data_fill(const acgp_data *data, const acgp_model *model, acgp_
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(data->context);
     schema s = model ? schema_decode(model->schema, model->info.inputs, model->info.targets, f)
-                     : schema_decode(data->schema, data->inputs, 1 + data->more_count, f);
+                     : schema_decode(data->schema, data->inputs, 1 + data->extra_count, f);
     table *t = f->status ? NULL : host_alloc(f, 1, sizeof *t);
     if (t && table_prepare(t, &s, f))
         check(data, model, t, f);
     if (t && !f->status) {
-        t->more_count = data->more_count;
+        t->extra_count = data->extra_count;
         copy_rows(t, data, f);
     }
     purpose p = {&(acgp_reader){data->context, .fill = true}, &s, model != NULL, data->has_targets,
