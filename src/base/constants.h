@@ -124,7 +124,7 @@ enum { INDUCING_CANDIDATES = 2048 };
 static const double inducing_nugget = 1e-9, inducing_least_rest = 0.01;
 /* Of the noise: what a head may leave of the prior variance. With more, the neighbours do most of the work
  * anyway. */
-static const double useful_head_rest = 1;
+static const double useful_inducing_rest = 1;
 
 /* Iterations. Their sizes only trade the preconditioner's time against the count of products. */
 

@@ -71,7 +71,7 @@ static acgp_model *twin_before(const windows *w, const acgp_model *member) {
     twin->kind = member->kind;
     twin->info.inputs = member->info.inputs;
     twin->nearby.neighbours = member->nearby.neighbours;
-    twin->nearby.head.count = member->nearby.head.count; /* which has it try a head of its own */
+    twin->nearby.inducing.count = member->nearby.inducing.count; /* which has it try a head of its own */
     model_set_rows(twin, members_select_rows(member, w->order, w->starts[0]));
     sites_merge(twin);
     if (!model_status(twin))

@@ -56,10 +56,10 @@ void model_forget_verdicts(acgp_model *model) {
 void model_settle_nearby(acgp_model *model, model_nearby before, bool keep) {
     model_nearby dropped = keep ? before : model->nearby;
     model->nearby = keep ? model->nearby : before;
-    inducing_free(&dropped.head);
+    inducing_free(&dropped.inducing);
     free(dropped.residuals);
     model->info.iterations = model->nearby.iterations;
-    model->info.head_rank = model->nearby.head.count;
+    model->info.head_rank = model->nearby.inducing.count;
     model->info.neighbours = model->nearby.residuals ? 0 : model->nearby.neighbours;
 }
 
@@ -330,7 +330,8 @@ void model_ready(acgp_model *model, bool with_variances) {
 
 /* A kernel entry costs about 100. */
 static double operations_of(const acgp_model *model, int64_t points, bool with_variances) {
-    double rows = (double)model->sites.rows.count, near = model->nearby.neighbours + model->nearby.head.count;
+    double rows = (double)model->sites.rows.count,
+           near = model->nearby.neighbours + model->nearby.inducing.count;
     if (near > 0)
         return (double)points * (near * near * (near / 3 + 50) + (model->nearby.residuals ? 100 * rows : 0));
     return (double)points * rows * (100 + with_variances * rows) +

@@ -40,7 +40,7 @@ typedef struct {
 /* What a model that predicts from neighbours keeps beside its rows. It starts zeroed. */
 typedef struct {
     int neighbours;
-    inducing head;
+    inducing_points inducing;
     /* Of an iterative one: y - mean - K b at its sites, a column for each target, which is what its
      * neighbours predict; the sharpening of their variances; and the count of its iterations. */
     double *residuals, sharpening;

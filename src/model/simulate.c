@@ -12,7 +12,8 @@
 #include <string.h>
 
 static int64_t exact_points(const acgp_model *model) {
-    return min64(EXACT_POINTS, JOINT_MEMBERS / max64(1, model->nearby.neighbours + model->nearby.head.count));
+    return min64(EXACT_POINTS,
+                 JOINT_MEMBERS / max64(1, model->nearby.neighbours + model->nearby.inducing.count));
 }
 
 /* At dense points a jitter is usual, and far below the nugget. */

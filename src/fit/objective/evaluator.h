@@ -48,7 +48,7 @@ typedef struct {
 /* How near a solver's predictions are to exact ones, as it has measured. */
 typedef struct {
     bool good;           /* as good as exact */
-    bool needs_head;     /* the noise is so heavy that its own log p(y) misses much of what the rows tell */
+    bool needs_inducing; /* the noise is so heavy that its own log p(y) misses much of what the rows tell */
     double nlpd;         /* on the held-out rows */
     char name[32];       /* such as "64 neighbours" */
     char reason[160];    /* for keeping it, in a sentence */

@@ -133,7 +133,7 @@ static bool warn_of_structure(const review *r) {
     sample scanned;
     structure found;
     int64_t affordable =
-        REVIEWED_RESIDUALS * FIRST_NEIGHBOURS / (FIRST_NEIGHBOURS + r->model->nearby.head.count);
+        REVIEWED_RESIDUALS * FIRST_NEIGHBOURS / (FIRST_NEIGHBOURS + r->model->nearby.inducing.count);
     sample_select(&scanned, r->rows, NULL, min64(r->model->sites.rows.count, affordable), r->fault);
     double *residuals = host_alloc(r->fault, scanned.data.rows, sizeof *residuals);
     if (!r->fault->status)

@@ -36,14 +36,14 @@ static void put_iterations(const acgp_model *model, wire_writer *w) {
     wire_put_words(w, model->nearby.residuals, model->sites.rows.count * model->info.targets);
 }
 
-static void put_head(const acgp_model *model, wire_writer *w) {
-    const inducing *head = &model->nearby.head;
-    wire_put_integer(w, head->count);
-    wire_put_words(w, &head->nugget, 1);
-    for (int k = 0; k < head->count; k++)
-        wire_put_integer(w, head->rows[k]);
-    wire_put_words(w, head->values, (int64_t)head->count * model->info.targets);
-    wire_put_words(w, head->root, (int64_t)head->count * head->count);
+static void put_inducing(const acgp_model *model, wire_writer *w) {
+    const inducing_points *inducing = &model->nearby.inducing;
+    wire_put_integer(w, inducing->count);
+    wire_put_words(w, &inducing->nugget, 1);
+    for (int k = 0; k < inducing->count; k++)
+        wire_put_integer(w, inducing->rows[k]);
+    wire_put_words(w, inducing->values, (int64_t)inducing->count * model->info.targets);
+    wire_put_words(w, inducing->root, (int64_t)inducing->count * inducing->count);
 }
 
 /* By their transforms. With none, a file has the section only for the floor. */
@@ -104,8 +104,8 @@ void sections_put(const acgp_model *model, wire_writer *w) {
         put_section(model, "neighbours", put_neighbours, w);
     if (model->kind == &iterative_model)
         put_section(model, "iterations", put_iterations, w);
-    if (model->nearby.head.count)
-        put_section(model, "head", put_head, w);
+    if (model->nearby.inducing.count)
+        put_section(model, "head", put_inducing, w);
     if (model->info.members > 1)
         put_section(model, "members", members_put, w);
     if (model->observation != &plain_observation)
@@ -154,7 +154,7 @@ static void get_neighbours(wire_reader *r, acgp_model *model, fault *f) {
 
 static void get_targets(wire_reader *r, acgp_model *model, fault *f) {
     int64_t more = wire_get_integer(r, 1, MAX_TARGETS - 1), values = 2 * more * model->rows.count;
-    r->bad = r->bad || model->units || model->info.members > 1 || model->nearby.head.count ||
+    r->bad = r->bad || model->units || model->info.members > 1 || model->nearby.inducing.count ||
              model->nearby.residuals || r->left != 8 * (size_t)(2 * more + values);
     if (r->bad)
         return;
@@ -189,19 +189,19 @@ static void get_iterations(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = r->bad || !(near->sharpening >= 1 && isfinite(near->sharpening));
 }
 
-static void get_head(wire_reader *r, acgp_model *model, fault *f) {
-    inducing *head = &model->nearby.head;
-    r->bad = head->count || !model->nearby.neighbours;
+static void get_inducing(wire_reader *r, acgp_model *model, fault *f) {
+    inducing_points *inducing = &model->nearby.inducing;
+    r->bad = inducing->count || !model->nearby.neighbours;
     if (r->bad)
         return;
-    head->count = (int)wire_get_integer(r, 1, MOST_INDUCING);
-    wire_get_words(r, &head->nugget, 1);
-    head->rows = host_alloc(f, head->count, sizeof *head->rows);
-    for (int k = 0; head->rows && k < head->count; k++)
-        head->rows[k] = (int32_t)wire_get_integer(r, 0, model->sites.rows.count - 1);
-    head->values = wire_get_reals(r, (int64_t)head->count * model->info.targets, f);
-    head->root = wire_get_reals(r, (int64_t)head->count * head->count, f);
-    r->bad = r->bad || !(head->nugget >= 0 && isfinite(head->nugget));
+    inducing->count = (int)wire_get_integer(r, 1, MOST_INDUCING);
+    wire_get_words(r, &inducing->nugget, 1);
+    inducing->rows = host_alloc(f, inducing->count, sizeof *inducing->rows);
+    for (int k = 0; inducing->rows && k < inducing->count; k++)
+        inducing->rows[k] = (int32_t)wire_get_integer(r, 0, model->sites.rows.count - 1);
+    inducing->values = wire_get_reals(r, (int64_t)inducing->count * model->info.targets, f);
+    inducing->root = wire_get_reals(r, (int64_t)inducing->count * inducing->count, f);
+    r->bad = r->bad || !(inducing->nugget >= 0 && isfinite(inducing->nugget));
 }
 
 static void get_transform(wire_reader *r, acgp_model *model, fault *f) {
@@ -274,7 +274,7 @@ typedef struct {
 
 static const section sections[] = {{"notes", get_notes},         {"neighbours", get_neighbours},
                                    {"targets", get_targets},     {"iterations", get_iterations},
-                                   {"head", get_head},           {"members", members_get},
+                                   {"head", get_inducing},       {"members", members_get},
                                    {"transform", get_transform}, {"likelihood", likelihood_get},
                                    {"varying noise", noise_get}, {"noise levels", levels_get},
                                    {"ceiling", get_ceiling},     {"bend", get_bend},

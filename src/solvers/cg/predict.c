@@ -21,7 +21,7 @@ static void extend(acgp_model *model) {
 
 /* The residuals and the sharpening stay as they are. */
 static void scale(acgp_model *model, double factor) {
-    inducing *head = &model->nearby.head;
+    inducing_points *inducing = &model->nearby.inducing;
     model_release(model);
     for (int t = 0; t < model->info.targets; t++) {
         double *of_rows = model_weights(&model->rows, model->info.inputs, t),
@@ -31,9 +31,9 @@ static void scale(acgp_model *model, double factor) {
         for (int64_t i = 0; of_sites != of_rows && i < model->sites.rows.count; i++)
             of_sites[i] /= factor;
     }
-    head->nugget *= factor;
-    for (int64_t at = 0; at < (int64_t)head->count * head->count; at++)
-        head->root[at] *= sqrt(factor);
+    inducing->nugget *= factor;
+    for (int64_t at = 0; at < (int64_t)inducing->count * inducing->count; at++)
+        inducing->root[at] *= sqrt(factor);
 }
 
 /* Few enough that an interrupt is seen. */

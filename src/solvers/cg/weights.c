@@ -158,7 +158,7 @@ static void finish(const work *w, bool converged) {
     model->kind = &iterative_model;
     model->single = false;
     nearest_model.prepare(model, true);
-    nearest_try_head(model, FIRST_NEIGHBOURS, w->request.due);
+    vecchia_try_inducing(model, FIRST_NEIGHBOURS, w->request.due);
     model->nearby.sharpening = measure_sharpening(w);
     model->nearby.iterations = v->solves[0]->steps;
     sites_set_lml(model, evidence_read(v).likeliest);

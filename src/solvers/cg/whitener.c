@@ -31,9 +31,9 @@ static void upload_members(whitener *w, const leaves *l) {
     free(host);
 }
 
-static void fill(whitener *w, const leaves *l, const covariance *c, const inducing *head) {
+static void fill(whitener *w, const leaves *l, const covariance *c, const inducing_points *inducing) {
     engine *e = w->engine;
-    whitening groups = whitening_open(&l->neighbourhood, c, head, l->neighbours, l->own);
+    whitening groups = whitening_open(&l->neighbourhood, c, inducing, l->neighbours, l->own);
     int64_t each_leaf = (int64_t)groups.size * groups.own;
     double *weights = pool_take_doubles(e, l->count * each_leaf);
     w->sparse.weights = weights;
@@ -42,8 +42,8 @@ static void fill(whitener *w, const leaves *l, const covariance *c, const induci
         w->logdet += whitening_run(&groups, l->members + first * groups.size, count);
         engine_copy_columns(e, COPY_UP, weights + first * each_leaf, each_leaf, whitening_weights(&groups, 0),
                             groups.job.pitch, each_leaf, count);
-        if (head->count)
-            whitening_head_rows(&groups, block_rows(w->v, top, min64(count * l->own, l->rows - top)));
+        if (inducing->count)
+            whitening_inducing_rows(&groups, block_rows(w->v, top, min64(count * l->own, l->rows - top)));
     }
     if (!e->fault->status) {
         each squares = bundle_dots(e, l->count * each_leaf / BUNDLE, weights, weights);
@@ -59,7 +59,7 @@ static void factor_head(whitener *w) {
     w->s_plus_one = pool_take_matrix(e, w->v.columns, w->v.columns, false);
     engine_constant(e, w->s, 0, COMBINE_SET);
     RUN(e, syrk, 1, w->v, TRANSPOSED, w->s);
-    w->logdet += whitening_factor_head(e, w->s);
+    w->logdet += whitening_factor_inducing(e, w->s);
     RUN(e, combine, w->s_plus_one, w->s, COMBINE_SET);
     RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, w->s_plus_one});
 }
@@ -67,17 +67,18 @@ static void factor_head(whitener *w) {
 void whitener_open(whitener *w, const leaves *l, const kernel_matrix *k) {
     engine *e = l->neighbourhood.engine;
     *w = (whitener){e, {.rows = l->rows, .own = l->own, .size = l->neighbours + l->own}};
-    inducing head =
-        l->count > LEAF_NEIGHBOURS + 1 ? inducing_choose(&l->neighbourhood, &k->covariance) : (inducing){0};
-    if (!(head.rest < useful_head_rest))
-        inducing_free(&head);
-    if (head.count)
-        w->v = pool_take_matrix(e, l->rows, head.count, false);
+    inducing_points inducing = l->count > LEAF_NEIGHBOURS + 1
+                                   ? inducing_choose(&l->neighbourhood, &k->covariance)
+                                   : (inducing_points){0};
+    if (!(inducing.rest < useful_inducing_rest))
+        inducing_free(&inducing);
+    if (inducing.count)
+        w->v = pool_take_matrix(e, l->rows, inducing.count, false);
     upload_members(w, l);
-    fill(w, l, &k->covariance, &head);
-    if (head.count)
+    fill(w, l, &k->covariance, &inducing);
+    if (inducing.count)
         factor_head(w);
-    inducing_free(&head);
+    inducing_free(&inducing);
 }
 
 void whitener_close(whitener *w) {
@@ -102,7 +103,7 @@ static block project(const whitener *w, const double *z, block as_rows) {
 }
 
 /* out = op(G) in */
-static void apply_head(const whitener *w, transpose op, const double *in, double *out) {
+static void apply_inducing(const whitener *w, transpose op, const double *in, double *out) {
     engine *e = w->engine;
     block as_rows = pool_take_matrix(e, BUNDLE, w->sparse.rows, false), t = project(w, in, as_rows);
     RUN(e, trsm, op == TRANSPOSED ? w->s : w->s_plus_one, TRANSPOSED, t);
@@ -116,7 +117,7 @@ static void apply_head(const whitener *w, transpose op, const double *in, double
 void whitener_apply(const whitener *w, const double *in, double *out) {
     RUN(w->engine, sparse, &(sparse_job){w->sparse, SPARSE_MULTIPLY, in, out});
     if (w->v.base)
-        apply_head(w, TRANSPOSED, out, out);
+        apply_inducing(w, TRANSPOSED, out, out);
 }
 
 static void transpose_sparse(const whitener *w, const double *in, double *out) {
@@ -130,7 +131,7 @@ static void transpose_sparse(const whitener *w, const double *in, double *out) {
 
 void whitener_transpose(const whitener *w, const double *in, double *out) {
     if (w->v.base)
-        apply_head(w, AS_IS, in, out);
+        apply_inducing(w, AS_IS, in, out);
     transpose_sparse(w, w->v.base ? out : in, out);
 }
 

@@ -5,7 +5,7 @@
 #include "solvers/cholesky/factor.h"
 
 #include "backend/pool.h"
-#include "solvers/cholesky/lead.h"
+#include "solvers/cholesky/first_panel.h"
 #include "solvers/cholesky/schedule.h"
 
 #include <float.h>
@@ -40,7 +40,7 @@ static int64_t rows_that_fit(const factor *f, int64_t wanted, uint64_t budget) {
         panels += pool_matrix_bytes(f->engine, rows, end, f->single);
         uint64_t rest = pool_matrix_bytes(f->engine, scratch, end, f->single) +
                         store_bytes(end + 3 * scratch, f->data->inputs);
-        if (f->single && end > HEAD_LEAST_ROWS)
+        if (f->single && end > FIRST_PANEL_LEAST_ROWS)
             rest += pool_matrix_bytes(f->engine, end, FIRST_PANEL_ROWS, false);
         if (panels + rest + (1 << 18) <= budget)
             fitting = end;
@@ -97,7 +97,7 @@ void factor_close(factor *f) {
         return;
     for (size_t i = 0; i < f->panel_count; i++)
         pool_give(f->engine, f->panels[i].l.base);
-    head_close(f);
+    first_panel_close(f);
     pool_give(f->engine, f->store.values);
     pool_give(f->engine, f->mail);
     covariance_close(&f->covariance);
@@ -136,9 +136,9 @@ static void factor_diagonal(factor *f, const panel *p) {
     store rows = panel_store(f, p);
     block diagonal = panel_diagonal(p);
     engine_phase(e, ACGP_PHASE_KERNEL);
-    int64_t taken = f->head.below.columns;
+    int64_t taken = f->first_panel.below.columns;
     if (taken)
-        head_fill_diagonal(f, p);
+        first_panel_fill_diagonal(f, p);
     else
         covariance_fill_lower(&f->covariance, store_points(rows), diagonal);
     engine_phase(e, ACGP_PHASE_UPDATE);
@@ -154,7 +154,7 @@ static void whiten(factor *f, const panel *p) {
     engine *e = f->engine;
     store rows = panel_store(f, p);
     double *pivots = store_at(rows, STORE_VARIANCE), *a = store_at(rows, STORE_RESIDUAL);
-    block l = p->first == 0 && f->head.l.base ? f->head.l : panel_diagonal(p),
+    block l = p->first == 0 && f->first_panel.l.base ? f->first_panel.l : panel_diagonal(p),
           vector = pool_take_matrix(e, 1, rows.count, l.single);
     engine_move_vector(e, MOVE_PUT, vector, a);
     RUN(e, trsm, l, TRANSPOSED, vector);
@@ -168,7 +168,7 @@ static void whiten(factor *f, const panel *p) {
                     .prior = store_at(rows, STORE_PRIOR),
                     .variance = pivots,
                     .residual = a,
-                    .epsilon = f->single && !f->head.l.base ? FLT_EPSILON : DBL_EPSILON,
+                    .epsilon = f->single && !f->first_panel.l.base ? FLT_EPSILON : DBL_EPSILON,
                     .out = f->mail->factored});
 }
 
@@ -181,8 +181,8 @@ bool factor_extend(factor *f) {
     solved_rows solved = factor_solve_panel(f, p);
     if (p->projected != p->first)
         factor_project(f, solved, NULL);
-    bool trial = p->first == 0 && head_may_serve(f, p->l.rows);
-    (trial ? head_factor : factor_diagonal)(f, p);
+    bool trial = p->first == 0 && first_panel_may_serve(f, p->l.rows);
+    (trial ? first_panel_factor : factor_diagonal)(f, p);
     whiten(f, p);
     if (f->engine->fault->status)
         return false;
@@ -190,7 +190,7 @@ bool factor_extend(factor *f) {
     f->factored += p->l.rows;
     f->uncollected = p->l.rows;
     if (trial && factor_collect(f, NULL))
-        head_keep_if_useful(f);
+        first_panel_keep_if_useful(f);
     return !f->engine->fault->status;
 }
 
@@ -228,7 +228,8 @@ bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]) {
         f->uncollected = 0;
         double limit = fmax(f->most_condition.fixed,
                             f->most_condition.per_nat * fabs(factor_lml(f)) / (double)f->factored);
-        if (limit > 0 && (f->factored_panels > 1 || !f->head.l.base) && f->totals.last_condition > limit)
+        if (limit > 0 && (f->factored_panels > 1 || !f->first_panel.l.base) &&
+            f->totals.last_condition > limit)
             fault_set(e->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE, "single precision will not do");
     }
     totals->inverse_noise = fmax(totals->inverse_noise, fmax(mail.factored[SUM_INVERSE_NOISE],
@@ -254,7 +255,7 @@ void factor_finish(factor *f) {
 
 void factor_grow(factor *f, int64_t rows) {
     engine *e = f->engine;
-    head_close(f);
+    first_panel_close(f);
     store grown = store_take(e, rows, f->store.inputs);
     double bytes = (f->single ? 2.0 : 4.0) * (double)(rows - f->rows) * (double)(rows + f->rows);
     if (bytes > 1e7 && bytes > (double)pool_budget(e))

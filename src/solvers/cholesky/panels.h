@@ -31,17 +31,18 @@ typedef struct {
     double inverse_noise;  /* the largest, probe rows included */
 } factor_totals;
 
-/* The first panel in double, and the later rows of its columns. Without a base if head.c has no use for them.
+/* The first panel in double, and the later rows of its columns. Without a base if first_panel.c has no use
+ * for them.
  */
 typedef struct {
     block l, below;
-} factor_head;
+} double_panel;
 
 /* Rows that are solved against the factor's first t.columns rows: t = k(rows, X) L^-T. Where the factor has a
  * head, `head` keeps those first columns unrounded, since they take off nearly all of a row's variance. */
 typedef struct {
     store rows;
-    block t, head;
+    block t, first_panel;
 } solved_rows;
 
 /* A panel whose mean condition is beyond both of these fails a factor in single. The second is for each nat a
@@ -75,7 +76,7 @@ typedef struct {
     size_t panel_count, panel_capacity, factored_panels;
     int64_t factored, loaded;
     factor_totals totals;
-    factor_head head;
+    double_panel first_panel;
     factor_repair repair;
     condition_limit most_condition;
 
@@ -89,12 +90,12 @@ static inline bool factor_is_repaired(const factor *f) {
 
 /* Whether kernel values are rounded before anything is taken off them. */
 static inline bool factor_rounds_kernel(const factor *f) {
-    return f->single && !f->head.below.base;
+    return f->single && !f->first_panel.below.base;
 }
 
 static inline solved_rows first_solved(solved_rows s, int64_t count) {
     return (solved_rows){sub_store(s.rows, 0, count), block_rows(s.t, 0, count),
-                         block_rows(s.head, 0, count)};
+                         block_rows(s.first_panel, 0, count)};
 }
 
 /* The part of the noise of the row at this position that is the prior's. */

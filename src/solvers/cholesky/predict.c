@@ -191,7 +191,7 @@ static block solve(const batch *b) {
                         store_at(b->rows, STORE_PRIOR));
     factor_solve_rows(f, s, 0);
     factor_project(f, s, NULL);
-    pool_give(b->engine, s.head.base);
+    pool_give(b->engine, s.first_panel.base);
     RUN(b->engine, map,
         &(map_job){.count = b->rows.count,
                    .out = variance,

@@ -106,12 +106,13 @@ appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool de
         if (!determined && neighbours > 2 * FIRST_NEIGHBOURS && gain > hopeless_gain)
             break;
     }
-    n->tries_head = ready && !objective_is_over(o) && nearest_wants_head(&n->neighbourhood, &c, neighbours);
+    n->tries_inducing =
+        ready && !objective_is_over(o) && vecchia_wants_inducing(&n->neighbourhood, &c, neighbours);
     covariance_close(&c);
     free(fewer.rows);
     free(more.rows);
     n->model_neighbours = neighbours;
     appraisal found = describe(neighbours, settled, gain, nlpd);
-    found.needs_head = n->tries_head && kernel_trend(&s->prior->kernel) < 0;
+    found.needs_inducing = n->tries_inducing && kernel_trend(&s->prior->kernel) < 0;
     return found;
 }

@@ -66,26 +66,27 @@ static void eliminate(const candidates *s, int k, int64_t pivot, double nugget) 
 }
 
 /* m points are themselves uncertain by about m / N of the noise. */
-static void choose(const candidates *s, int64_t rows, inducing *head, int64_t *pivots) {
-    for (fault *f = s->covariance->engine->fault; !f->status; head->count++) {
+static void choose(const candidates *s, int64_t rows, inducing_points *inducing, int64_t *pivots) {
+    for (fault *f = s->covariance->engine->fault; !f->status; inducing->count++) {
         int64_t pivot = 0;
         double mean = 0;
         for (int64_t i = 0; i < s->count; i++) {
             pivot = s->left[i] > s->left[pivot] ? i : pivot;
             mean += s->left[i] / (double)s->count;
         }
-        head->nugget = head->count ? head->nugget : inducing_nugget * s->left[pivot];
-        head->rest = mean / s->noise;
-        if (head->count == min64(MOST_INDUCING, s->count / 4) || !(s->left[pivot] > 10 * head->nugget) ||
-            head->rest < inducing_least_rest * head->count / (double)rows)
+        inducing->nugget = inducing->count ? inducing->nugget : inducing_nugget * s->left[pivot];
+        inducing->rest = mean / s->noise;
+        if (inducing->count == min64(MOST_INDUCING, s->count / 4) ||
+            !(s->left[pivot] > 10 * inducing->nugget) ||
+            inducing->rest < inducing_least_rest * inducing->count / (double)rows)
             return;
-        eliminate(s, head->count, pivots[head->count] = pivot, head->nugget);
+        eliminate(s, inducing->count, pivots[inducing->count] = pivot, inducing->nugget);
     }
 }
 
-inducing inducing_choose(const neighbourhood *n, const covariance *c) {
+inducing_points inducing_choose(const neighbourhood *n, const covariance *c) {
     engine *e = n->engine;
-    inducing head = {0};
+    inducing_points inducing = {0};
     int64_t count = min64(n->data->rows, INDUCING_CANDIDATES), pivots[MOST_INDUCING];
     candidates s = {c, count, .x = {pool_take_doubles(e, count * (c->inputs + 1) + 1), count, count}};
     s.rows = host_alloc(e->fault, count, sizeof *s.rows);
@@ -93,37 +94,38 @@ inducing inducing_choose(const neighbourhood *n, const covariance *c) {
     if (!e->fault->status) {
         s.columns = s.left + count;
         draw(&s, n);
-        choose(&s, n->data->rows, &head, pivots);
-        head.rows = host_alloc(e->fault, head.count, sizeof *head.rows);
-        head.factor = host_alloc(e->fault, head.count, head.count * sizeof(double));
+        choose(&s, n->data->rows, &inducing, pivots);
+        inducing.rows = host_alloc(e->fault, inducing.count, sizeof *inducing.rows);
+        inducing.factor = host_alloc(e->fault, inducing.count, inducing.count * sizeof(double));
     }
-    for (int64_t i = 0; i < head.count && !e->fault->status; i++) {
-        head.rows[i] = s.rows[pivots[i]];
+    for (int64_t i = 0; i < inducing.count && !e->fault->status; i++) {
+        inducing.rows[i] = s.rows[pivots[i]];
         for (int64_t k = 0; k <= i; k++)
-            head.factor[k * head.count + i] = s.columns[k * count + pivots[i]];
+            inducing.factor[k * inducing.count + i] = s.columns[k * count + pivots[i]];
     }
     if (e->fault->status)
-        inducing_free(&head);
+        inducing_free(&inducing);
     pool_give(e, s.x.x);
     free(s.rows);
     free(s.left);
-    return head;
+    return inducing;
 }
 
-void inducing_free(inducing *head) {
-    free(head->rows);
-    free(head->factor);
-    free(head->values);
-    free(head->root);
-    *head = (inducing){0};
+void inducing_free(inducing_points *inducing) {
+    free(inducing->rows);
+    free(inducing->factor);
+    free(inducing->values);
+    free(inducing->root);
+    *inducing = (inducing_points){0};
 }
 
-void inducing_pack(const inducing *head, const double *values, const group_layout *g, double *rows) {
+void inducing_pack(const inducing_points *inducing, const double *values, const group_layout *g,
+                   double *rows) {
     double *targets = rows + (int64_t)g->inputs * g->size, *noise = targets + g->size,
            *shares = noise + g->size;
-    for (int k = 0; k < head->count; k++) {
+    for (int k = 0; k < inducing->count; k++) {
         targets[k] = g->mean + (values ? values[k] : 0);
-        noise[k] = head->nugget;
+        noise[k] = inducing->nugget;
         shares[k] = 0;
     }
 }

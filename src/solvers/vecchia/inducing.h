@@ -20,12 +20,13 @@ typedef struct {
     double *factor; /* of their prior covariance */
     /* Given the targets: each one's centred values, and R, where R R' is their covariance. */
     double *values, *root;
-} inducing;
+} inducing_points;
 
 /* By a pivoted Cholesky factorisation of a sample of the rows, which goes on while that can matter. */
-inducing inducing_choose(const struct neighbourhood *n, const covariance *c);
-void inducing_free(inducing *head);
+inducing_points inducing_choose(const struct neighbourhood *n, const covariance *c);
+void inducing_free(inducing_points *inducing);
 /* As neighbourhood_pack, for a group whose first members are the head's rows. NULL values are zero. */
-void inducing_pack(const inducing *head, const double *values, const group_layout *g, double *rows);
+void inducing_pack(const inducing_points *inducing, const double *values, const group_layout *g,
+                   double *rows);
 
 #endif

@@ -37,12 +37,12 @@ static double *centre_targets(const acgp_model *model) {
     return centred;
 }
 
-static double pool(const acgp_model *model, point_request request, inducing *head, double due) {
+static double pool(const acgp_model *model, point_request request, inducing_points *inducing, double due) {
     double *own = model->nearby.residuals ? NULL : centre_targets(model);
     double lml =
         pooling_run(&(pooling_request){request.neighbourhood, request.covariance, request.neighbours,
                                        model->info.targets, own ? own : model->nearby.residuals, due},
-                    head);
+                    inducing);
     free(own);
     return lml;
 }
@@ -51,21 +51,21 @@ static double pool(const acgp_model *model, point_request request, inducing *hea
  * variance in proportion. So the head has to do better than that. Before it is pooled it counts as certain,
  * which is the best that it could be. A class or a count is predicted from the latent variance alone, so
  * there it need only beat a doubling. */
-static bool is_promising(point_request request, inducing *head, double *to_beat) {
+static bool is_promising(point_request request, inducing_points *inducing, double *to_beat) {
     engine *e = request.neighbourhood->engine;
     bool has_trend = kernel_trend(&request.covariance->prior->kernel) >= 0;
     if (e->fault->status || request.neighbourhood->data->rows <= (has_trend ? 1L : 4L) * request.neighbours)
         return false;
-    *head = inducing_choose(request.neighbourhood, request.covariance);
+    *inducing = inducing_choose(request.neighbourhood, request.covariance);
     *to_beat = INFINITY;
-    if (head->count && has_trend) /* which only a head learns from every row */
+    if (inducing->count && has_trend) /* which only a head learns from every row */
         return true;
-    if (!head->count || !(head->rest < useful_head_rest))
+    if (!inducing->count || !(inducing->rest < useful_inducing_rest))
         return false;
     double rivals =
-        request.covariance->prior->likelihood ? fmin(request.neighbours, head->count) : head->count;
+        request.covariance->prior->likelihood ? fmin(request.neighbours, inducing->count) : inducing->count;
     *to_beat = mean_log_variance(request) + log(request.neighbours / (request.neighbours + rivals));
-    request.head = head;
+    request.inducing = inducing;
     return mean_log_variance(request) < *to_beat && !e->fault->status;
 }
 
@@ -75,33 +75,33 @@ static bool has_failed(engine *e) {
            engine_recover(e);
 }
 
-bool nearest_wants_head(const neighbourhood *n, const covariance *c, int neighbours) {
-    inducing head = {0};
+bool vecchia_wants_inducing(const neighbourhood *n, const covariance *c, int neighbours) {
+    inducing_points inducing = {0};
     double to_beat;
     bool sound = !n->engine->fault->status,
-         wanted = is_promising((point_request){n, c, neighbours, GROUPS_MOMENTS}, &head, &to_beat);
-    inducing_free(&head);
+         wanted = is_promising((point_request){n, c, neighbours, GROUPS_MOMENTS}, &inducing, &to_beat);
+    inducing_free(&inducing);
     return sound && !has_failed(n->engine) && wanted;
 }
 
-double nearest_try_head(acgp_model *model, int neighbours, double due) {
+double vecchia_try_inducing(acgp_model *model, int neighbours, double due) {
     engine *e = &model->context->engine;
     if (e->fault->status)
         return NAN;
     covariance c;
     covariance_open(&c, e, model->prior, model->info.inputs);
-    inducing head = {0};
+    inducing_points inducing = {0};
     point_request request = {model->prepared, &c, neighbours, GROUPS_MOMENTS};
     double to_beat = NAN,
-           lml = is_promising(request, &head, &to_beat) ? pool(model, request, &head, due) : NAN;
-    request.head = &head;
+           lml = is_promising(request, &inducing, &to_beat) ? pool(model, request, &inducing, due) : NAN;
+    request.inducing = &inducing;
     bool helps = !isnan(lml) && mean_log_variance(request) < to_beat;
     if (has_failed(e) || !helps) {
-        inducing_free(&head);
+        inducing_free(&inducing);
         lml = NAN;
     }
-    model->nearby.head = head;
-    model->nearby.neighbours = head.count ? neighbours : model->nearby.neighbours;
+    model->nearby.inducing = inducing;
+    model->nearby.neighbours = inducing.count ? neighbours : model->nearby.neighbours;
     covariance_close(&c);
     return lml;
 }

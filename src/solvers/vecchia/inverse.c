@@ -14,8 +14,8 @@ static void apply_whitening(nearest *n, const double *v, double *out) {
     engine *e = n->base.engine;
     covariance c;
     covariance_open(&c, e, n->last.prior, n->base.sample->data.inputs);
-    const inducing no_head = {0};
-    whitening w = whitening_open(&n->neighbourhood, &c, &no_head, n->blocks.neighbours, BLOCK_ROWS);
+    const inducing_points no_inducing = {0};
+    whitening w = whitening_open(&n->neighbourhood, &c, &no_inducing, n->blocks.neighbours, BLOCK_ROWS);
     const int32_t *members = blocks_all_members(&n->blocks);
     memset(out, 0, n->base.sample->data.rows * sizeof *out);
     for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && members && engine_ready(e);

@@ -14,7 +14,7 @@ typedef struct {
     int64_t count;           /* of the rows that any sum has, which come in the order of their first use */
     int32_t *places, *known; /* of each sum's terms among them; how many there are up to each point */
     double *x, *noise;
-    const inducing *head;
+    const inducing_points *inducing;
     double *spreads, *scales; /* of each point: from the head, and what sharpens its error */
 } errors;
 
@@ -25,16 +25,17 @@ static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
         for (int k = 0; k < s->size; k++) {
             int64_t row =
                 k + 1 < s->size ? (int64_t)s->found.values[i * s->found.pitch + s->found.width + k] : -1;
-            bool in_head = k < s->head->count;
+            bool is_inducing = k < s->inducing->count;
             int32_t *place =
-                row < 0 ? &(int32_t){0} : place_of_row + (in_head ? model->sites.rows.count + k : row);
+                row < 0 ? &(int32_t){0} : place_of_row + (is_inducing ? model->sites.rows.count + k : row);
             for (int d = 0; !*place && d < model->info.inputs; d++)
                 s->x[d * room + s->count] =
                     row < 0 ? x[d * points + i] : strided_get(model->sites.source.x, row, d);
             if (!*place) {
-                s->noise[s->count++] = row < 0   ? 0
-                                       : in_head ? s->head->nugget
-                                                 : data_noise(&model->sites.source, row, model->prior->noise);
+                s->noise[s->count++] = row < 0 ? 0
+                                       : is_inducing
+                                           ? s->inducing->nugget
+                                           : data_noise(&model->sites.source, row, model->prior->noise);
                 *place = (int32_t)s->count;
             }
             s->places[i * s->size + k] = *place - 1;
@@ -82,8 +83,8 @@ static void covary(const errors *s, int64_t point, store all, store own, double 
 /* A point's covariances with those up to it. */
 static void complete(const errors *s, int64_t point, double *out) {
     const double *results = s->found.values + point * s->found.pitch;
-    int64_t rank = s->head->count;
-    predictor_head_spread(s->head, results, s->spreads + point * rank);
+    int64_t rank = s->inducing->count;
+    predictor_inducing_spread(s->inducing, results, s->spreads + point * rank);
     for (int64_t at = 0; at < (point + 1) * rank; at++)
         out[at / rank] += s->spreads[at] * s->spreads[point * rank + at % rank];
     s->scales[point] = s->batch->model->nearby.sharpening > 1 && out[point] > results[RESULT_VARIANCE]
@@ -115,11 +116,12 @@ static void fill_covariance(const errors *s, block out) {
 
 void nearest_covariance(const batch *b, const double *x, point_results found, block out) {
     fault *f = b->engine->fault;
-    errors s = {.batch = b, .found = found, .size = found.members + 1, .head = &b->model->nearby.head};
+    errors s = {
+        .batch = b, .found = found, .size = found.members + 1, .inducing = &b->model->nearby.inducing};
     int64_t room = b->rows.count * s.size;
     s.places =
-        host_alloc(f, room + b->rows.count + b->model->sites.rows.count + s.head->count, sizeof(int32_t));
-    s.scales = host_alloc(f, b->rows.count, (1 + s.head->count) * sizeof(double));
+        host_alloc(f, room + b->rows.count + b->model->sites.rows.count + s.inducing->count, sizeof(int32_t));
+    s.scales = host_alloc(f, b->rows.count, (1 + s.inducing->count) * sizeof(double));
     s.x = host_alloc(f, room, (b->rows.inputs + 1) * sizeof(double));
     if (!f->status) {
         s.known = s.places + room;

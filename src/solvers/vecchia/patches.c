@@ -29,40 +29,40 @@ patches patches_open(const neighbourhood *n, const covariance *c) {
         p.members[i] = i < p.rows ? order[i] : -1;
     free(order);
     if (p.members && p.count > 1)
-        p.head = inducing_choose(n, c);
-    if (!(p.head.rest < useful_head_rest))
-        inducing_free(&p.head);
+        p.inducing = inducing_choose(n, c);
+    if (!(p.inducing.rest < useful_inducing_rest))
+        inducing_free(&p.inducing);
     return p;
 }
 
 void patches_close(patches *p) {
     patches_forget_factor(p);
-    inducing_free(&p->head);
+    inducing_free(&p->inducing);
     free(p->members);
     *p = (patches){0};
 }
 
 void patches_factor(patches *p, const neighbourhood *n, const covariance *c) {
     engine *e = n->engine;
-    whitening w = whitening_open(n, c, &p->head, 0, PATCH_ROWS);
+    whitening w = whitening_open(n, c, &p->inducing, 0, PATCH_ROWS);
     int64_t each = (int64_t)PATCH_ROWS * PATCH_ROWS;
     p->weights = host_alloc(e->fault, p->count, (each + PATCH_ROWS) * sizeof(double));
-    if (p->head.count) {
-        p->v = pool_take_matrix(e, p->count * PATCH_ROWS, p->head.count, false);
-        p->gram = pool_take_matrix(e, p->head.count, p->head.count, false);
+    if (p->inducing.count) {
+        p->v = pool_take_matrix(e, p->count * PATCH_ROWS, p->inducing.count, false);
+        p->gram = pool_take_matrix(e, p->inducing.count, p->inducing.count, false);
     }
     for (int64_t first = 0; p->weights && first < p->count && engine_ready(e); first += w.batch) {
         int64_t count = min64(w.batch, p->count - first);
         whitening_run(&w, p->members + first * PATCH_ROWS, count);
         for (int64_t i = 0; i < count && !e->fault->status; i++)
             memcpy(p->weights + (first + i) * each, whitening_weights(&w, i), each * sizeof(double));
-        if (p->head.count)
-            whitening_head_rows(&w, block_rows(p->v, first * PATCH_ROWS, count * PATCH_ROWS));
+        if (p->inducing.count)
+            whitening_inducing_rows(&w, block_rows(p->v, first * PATCH_ROWS, count * PATCH_ROWS));
     }
-    if (p->head.count) {
+    if (p->inducing.count) {
         engine_constant(e, p->gram, 0, COMBINE_SET);
         RUN(e, syrk, 1, p->v, TRANSPOSED, p->gram);
-        whitening_factor_head(e, p->gram);
+        whitening_factor_inducing(e, p->gram);
     }
     whitening_close(&w);
 }

@@ -18,8 +18,8 @@ typedef struct {
     int32_t *found; /* the neighbours of the job's groups, if the device has sought them */
 } packing;
 
-static int head_count(const point_request *r) {
-    return r->head ? r->head->count : 0;
+static int inducing_count(const point_request *r) {
+    return r->inducing ? r->inducing->count : 0;
 }
 
 static int64_t row_left_out(const point_request *r, int64_t point) {
@@ -53,12 +53,12 @@ static void put_in_order(const int32_t *restrict found, int count, int32_t *rest
 static void list_members(const packing *p, int64_t group, void *scratch) {
     const point_request *r = p->request;
     int32_t *members = scratch, *own = members + p->job.layout.neighbours;
-    for (int k = 0; k < head_count(r); k++)
-        members[k] = r->head->rows[k];
+    for (int k = 0; k < inducing_count(r); k++)
+        members[k] = r->inducing->rows[k];
     if (!p->found)
         shortlist_choose(&p->search, group, own, (char *)scratch + member_bytes(&p->job.layout));
     put_in_order(p->found ? p->found + (group - p->job.first) * r->neighbours : own, r->neighbours,
-                 members + head_count(r));
+                 members + inducing_count(r));
 }
 
 static void pack(const void *user, int64_t group, double *rows, double *extras, void *scratch) {
@@ -70,11 +70,14 @@ static void pack(const void *user, int64_t group, double *rows, double *extras, 
     points at = place_of(r, point);
     list_members(p, group, scratch);
     neighbourhood_pack(r->neighbourhood, members, g->neighbours, (int)size, 1, rows);
-    for (int i = 0; (r->targets || r->head_alone) && i < g->neighbours; i++)
-        rows[g->inputs * size + i] = g->mean + (members[i] < 0 || r->head_alone ? 0 : r->targets[members[i]]);
-    if (head_count(r))
-        inducing_pack(r->head, r->head_alone ? r->head_values + point * r->head->count : r->head_values, g,
-                      rows);
+    for (int i = 0; (r->targets || r->inducing_alone) && i < g->neighbours; i++)
+        rows[g->inputs * size + i] =
+            g->mean + (members[i] < 0 || r->inducing_alone ? 0 : r->targets[members[i]]);
+    if (inducing_count(r))
+        inducing_pack(r->inducing,
+                      r->inducing_alone ? r->inducing_values + point * r->inducing->count
+                                        : r->inducing_values,
+                      g, rows);
     for (int column = 0; column < g->inputs + 2; column++)
         rows[column * size + g->neighbours] = column < g->inputs ? at.x[column * at.ld] : ABSENT_NOISE;
     rows[(g->inputs + 2) * size + g->neighbours] = 1;
@@ -133,7 +136,7 @@ point_results points_condition(const point_request *r) {
     engine *e = n->engine;
     if (e->fault->status)
         return (point_results){0};
-    int members = head_count(r) + r->neighbours;
+    int members = inducing_count(r) + r->neighbours;
     packing p = {r, members_job(n, r->neighbours, false),
                  .job = neighbourhood_job(n, r->covariance, r->task, members, 1)};
     arrange(&p);

@@ -14,11 +14,11 @@ typedef struct {
     /* On the host. Without `at.x` they are these of the rows themselves, each left out; or with NULL, all. */
     points at;
     const int64_t *rows;
-    const double *targets; /* centred, in place of the rows' own; or NULL */
-    const inducing *head;  /* or NULL. Its points come before the neighbours */
-    const double *head_values;
-    bool head_alone;   /* each point has head_values of its own, and the rows' targets count as zero */
-    double sharpening; /* for predictor.h */
+    const double *targets;           /* centred, in place of the rows' own; or NULL */
+    const inducing_points *inducing; /* or NULL. Its points come before the neighbours */
+    const double *inducing_values;
+    bool inducing_alone; /* each point has head_values of its own, and the rows' targets count as zero */
+    double sharpening;   /* for predictor.h */
 } point_request;
 
 /* For each point its group's results, and for GROUPS_WEIGHTS its neighbours' rows after them, or -1. */

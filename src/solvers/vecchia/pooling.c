@@ -46,52 +46,52 @@ static void add_batch(pass *p, int64_t first, int64_t blocks) {
     if (e->fault->status)
         return;
     whiten_targets(p, blocks);
-    whitening_head_rows(&p->whitening, v);
+    whitening_inducing_rows(&p->whitening, v);
     vectors_put(e, whitened, p->errors);
     RUN(e, syrk, 1, v, TRANSPOSED, p->gram);
     RUN(e, gemm, -1, whitened, TRANSPOSED, v, AS_IS, p->cross);
 }
 
-static double finish(pass *p, inducing *head) {
+static double finish(pass *p, inducing_points *inducing) {
     engine *e = p->request->neighbourhood->engine;
-    int64_t targets = p->request->targets, count = head->count;
-    block factor = p->whitening.head_factor;
-    p->logdet += whitening_factor_head(e, p->gram);
-    free(head->values);
-    free(head->root);
-    head->values = host_alloc(e->fault, count, targets * sizeof(double));
-    head->root = host_alloc(e->fault, count, count * sizeof(double));
+    int64_t targets = p->request->targets, count = inducing->count;
+    block factor = p->whitening.inducing_factor;
+    p->logdet += whitening_factor_inducing(e, p->gram);
+    free(inducing->values);
+    free(inducing->root);
+    inducing->values = host_alloc(e->fault, count, targets * sizeof(double));
+    inducing->root = host_alloc(e->fault, count, count * sizeof(double));
     RUN(e, trsm, p->gram, TRANSPOSED, p->cross);
-    if (!vectors_get(e, p->cross, head->values))
+    if (!vectors_get(e, p->cross, inducing->values))
         return NAN;
     for (int64_t i = 0; i < count * targets; i++)
-        p->squares -= square(head->values[i]);
+        p->squares -= square(inducing->values[i]);
     RUN(e, trsm, p->gram, AS_IS, p->cross);
     RUN(e, trmm, ON_RIGHT, 1, factor, TRANSPOSED, p->cross);
-    vectors_get_apart(e, p->cross, head->values);
+    vectors_get_apart(e, p->cross, inducing->values);
     RUN(e, trsm, p->gram, TRANSPOSED, factor);
-    vectors_get(e, factor, head->root);
+    vectors_get(e, factor, inducing->root);
     return log_likelihood((double)targets * p->logdet, p->squares,
                           targets * p->request->neighbourhood->data->rows);
 }
 
-double pooling_run(const pooling_request *r, inducing *head) {
+double pooling_run(const pooling_request *r, inducing_points *inducing) {
     engine *e = r->neighbourhood->engine;
-    pass p = {r, whitening_open(r->neighbourhood, r->covariance, head, r->neighbours, BLOCK_ROWS)};
+    pass p = {r, whitening_open(r->neighbourhood, r->covariance, inducing, r->neighbours, BLOCK_ROWS)};
     int64_t batch = p.whitening.batch, blocks = r->neighbourhood->forests[0].blocks, first = 0;
     p.members = host_alloc(e->fault, batch, p.whitening.size * sizeof *p.members);
     p.errors = host_alloc(e->fault, batch * BLOCK_ROWS, r->targets * sizeof *p.errors);
-    p.v = pool_take_matrix(e, batch * BLOCK_ROWS, head->count, false);
+    p.v = pool_take_matrix(e, batch * BLOCK_ROWS, inducing->count, false);
     p.whitened = pool_take_matrix(e, batch * BLOCK_ROWS, r->targets, false);
-    p.gram = pool_take_matrix(e, head->count, head->count, false);
-    p.cross = pool_take_matrix(e, r->targets, head->count, false);
+    p.gram = pool_take_matrix(e, inducing->count, inducing->count, false);
+    p.cross = pool_take_matrix(e, r->targets, inducing->count, false);
     engine_constant(e, p.gram, 0, COMBINE_SET);
     engine_constant(e, p.cross, 0, COMBINE_SET);
     for (;
          first < blocks && engine_ready(e) && !(r->due > 0 && engine_agree(e, clock_seconds() - r->due) > 0);
          first += batch)
         add_batch(&p, first, min64(batch, blocks - first));
-    double lml = first >= blocks && !e->fault->status ? finish(&p, head) : NAN;
+    double lml = first >= blocks && !e->fault->status ? finish(&p, inducing) : NAN;
     pool_give(e, p.v.base);
     pool_give(e, p.whitened.base);
     pool_give(e, p.gram.base);

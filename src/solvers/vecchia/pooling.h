@@ -16,6 +16,6 @@ typedef struct {
 
 /* Sets the head's values and root, in one pass over the blocks, and returns log p(y) of the targets. That is
  * NaN if the time has run out. */
-double pooling_run(const pooling_request *r, inducing *head);
+double pooling_run(const pooling_request *r, inducing_points *inducing);
 
 #endif

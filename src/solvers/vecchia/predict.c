@@ -32,12 +32,12 @@ static void prepare(acgp_model *model, bool with_variances) {
         release(model);
 }
 
-static void arrange(acgp_model *model, int neighbours, bool tries_head, double due) {
+static void arrange(acgp_model *model, int neighbours, bool tries_inducing, double due) {
     model_nearby before = model->nearby;
     model->nearby = (model_nearby){neighbours};
     release(model);
     prepare(model, true);
-    double lml = tries_head ? nearest_try_head(model, neighbours, due) : NAN;
+    double lml = tries_inducing ? vecchia_try_inducing(model, neighbours, due) : NAN;
     if (isnan(lml) && model->prepared)
         lml = blocks_lml(model->prepared, model->prior, neighbours, due);
     sites_set_lml(model, lml);
@@ -45,21 +45,22 @@ static void arrange(acgp_model *model, int neighbours, bool tries_head, double d
 }
 
 static void extend(acgp_model *model) {
-    arrange(model, model->nearby.neighbours, model->nearby.head.count, 0);
+    arrange(model, model->nearby.neighbours, model->nearby.inducing.count, 0);
 }
 
-void nearest_condition(acgp_model *model, int neighbours, bool tries_head, double due) {
+void nearest_condition(acgp_model *model, int neighbours, bool tries_inducing, double due) {
     model->kind = &nearest_model;
     model->single = false;
-    arrange(model, neighbours, tries_head, due);
+    arrange(model, neighbours, tries_inducing, due);
 }
 
 static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
     const model_nearby *near = &model->nearby;
     int64_t limit = (int64_t)(model->context->engine.traits.memory_limit / 4 / sizeof(double)),
-            each =
-                4L * model->info.inputs + 16 +
-                (near->head.count || model->info.targets > 1 ? 2 * (near->neighbours + near->head.count) : 0);
+            each = 4L * model->info.inputs + 16 +
+                   (near->inducing.count || model->info.targets > 1
+                        ? 2 * (near->neighbours + near->inducing.count)
+                        : 0);
     (void)with_variances;
     return min64(wanted,
                  max64(LEAST_BATCH_ROWS, (limit ? min64(limit, BATCH_DOUBLES) : BATCH_DOUBLES) / each));
@@ -74,8 +75,9 @@ static point_request request_for(const acgp_model *model, const covariance *c, g
         .neighbours = (int)min64(near->neighbours, model->sites.rows.count),
         .task = task,
         .targets = near->residuals ? near->residuals + target * model->sites.rows.count : NULL,
-        .head = &near->head,
-        .head_values = near->head.count ? near->head.values + target * near->head.count : NULL,
+        .inducing = &near->inducing,
+        .inducing_values =
+            near->inducing.count ? near->inducing.values + target * near->inducing.count : NULL,
         .sharpening = near->sharpening};
 }
 
@@ -126,16 +128,16 @@ static void all_means(const batch *b, double *means) {
     for (int t = 0; found.values && host && t < targets; t++) {
         point_request own = request_for(model, NULL, GROUPS_WEIGHTS, t);
         const double *y = data_with_target(&model->sites.source, t).y.values;
-        int64_t heads = own.head_values ? own.head->count : 0;
+        int64_t inducing_count = own.inducing_values ? own.inducing->count : 0;
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *members = results + found.width;
             host[t * count + i] = mean;
             for (int k = 0; k < found.members; k++) {
                 int64_t row = (int64_t)members[k];
-                double centred = k < heads     ? own.head_values[k]
-                                 : row < 0     ? 0
-                                 : own.targets ? own.targets[row]
-                                               : y[row] - mean;
+                double centred = k < inducing_count ? own.inducing_values[k]
+                                 : row < 0          ? 0
+                                 : own.targets      ? own.targets[row]
+                                                    : y[row] - mean;
                 host[t * count + i] += results[RESULT_EXTRA + k] * centred;
             }
         }

@@ -9,17 +9,17 @@ enum { ROWS_AT_ONCE = 8192 };
 /* A row that is left out has at most this share in the head. */
 static const double most_leverage = 0.9;
 
-void predictor_head_spread(const inducing *head, const double *results, double *spread_out) {
-    for (int64_t k = 0; k < head->count; k++) {
+void predictor_inducing_spread(const inducing_points *inducing, const double *results, double *spread_out) {
+    for (int64_t k = 0; k < inducing->count; k++) {
         double sum = 0;
-        for (int64_t i = 0; i < head->count; i++)
-            sum += head->root[k * head->count + i] * results[RESULT_EXTRA + i];
+        for (int64_t i = 0; i < inducing->count; i++)
+            sum += inducing->root[k * inducing->count + i] * results[RESULT_EXTRA + i];
         spread_out[k] = sum;
     }
 }
 
 /* The head was pooled from the row too, so that is taken back, as in a linear regression. */
-static double leave_out_of_head(const point_request *r, int64_t index, double *results, double variance) {
+static double leave_out_of_inducing(const point_request *r, int64_t index, double *results, double variance) {
     const neighbourhood *n = r->neighbourhood;
     int64_t row = r->rows ? r->rows[index] : index;
     double own = results[RESULT_VARIANCE] + data_noise(n->data, row, r->covariance->prior->noise),
@@ -31,31 +31,32 @@ static double leave_out_of_head(const point_request *r, int64_t index, double *r
 }
 
 /* Unless `pulls` is NULL, it gets R R'w for each point. */
-static void add_head_variances(const point_request *r, point_results found, double *pulls) {
-    const inducing *head = r->head;
+static void add_inducing_variances(const point_request *r, point_results found, double *pulls) {
+    const inducing_points *inducing = r->inducing;
     for (int64_t i = 0; found.values && i < r->at.count; i++) {
         double *results = found.values + i * found.pitch, spread_out[MOST_INDUCING], variance = 0;
-        predictor_head_spread(head, results, spread_out);
-        for (int64_t k = 0; k < head->count; k++) {
+        predictor_inducing_spread(inducing, results, spread_out);
+        for (int64_t k = 0; k < inducing->count; k++) {
             variance += square(spread_out[k]);
-            for (int64_t j = 0; pulls && j < head->count; j++)
-                pulls[i * head->count + j] += head->root[k * head->count + j] * spread_out[k];
+            for (int64_t j = 0; pulls && j < inducing->count; j++)
+                pulls[i * inducing->count + j] += inducing->root[k * inducing->count + j] * spread_out[k];
         }
-        results[RESULT_VARIANCE] += r->at.x ? variance : leave_out_of_head(r, i, results, variance);
+        results[RESULT_VARIANCE] += r->at.x ? variance : leave_out_of_inducing(r, i, results, variance);
     }
 }
 
 /* The slope of w'R R'w is twice that of the mean that the point would have if the head's values were R R'w,
  * and all targets zero. */
-static void add_head_slopes(const point_request *r, point_results found) {
+static void add_inducing_gradients(const point_request *r, point_results found) {
     point_request other = *r;
-    double *pulls = host_alloc(r->neighbourhood->engine->fault, r->at.count, r->head->count * sizeof *pulls);
+    double *pulls =
+        host_alloc(r->neighbourhood->engine->fault, r->at.count, r->inducing->count * sizeof *pulls);
     other.task = GROUPS_WEIGHTS;
     point_results weights = points_condition(&other);
-    add_head_variances(r, weights, pulls);
+    add_inducing_variances(r, weights, pulls);
     other.task = GROUPS_SLOPES;
-    other.head_values = pulls;
-    other.head_alone = true;
+    other.inducing_values = pulls;
+    other.inducing_alone = true;
     point_results pulled = points_condition(&other);
     for (int64_t i = 0; found.values && weights.values && pulled.values && i < r->at.count; i++) {
         double *results = found.values + i * found.pitch;
@@ -87,13 +88,13 @@ static void sharpen(const point_request *r, point_results found) {
 
 point_results predictor_condition(const point_request *request) {
     point_request r = *request;
-    bool pooled = r.head && r.head->root;
+    bool pooled = r.inducing && r.inducing->root;
     r.task = pooled && r.task == GROUPS_MOMENTS ? GROUPS_WEIGHTS : r.task;
     point_results found = points_condition(&r);
     if (pooled && r.task == GROUPS_SLOPES)
-        add_head_slopes(&r, found);
+        add_inducing_gradients(&r, found);
     else if (pooled)
-        add_head_variances(&r, found, NULL);
+        add_inducing_variances(&r, found, NULL);
     if (r.sharpening > 1)
         sharpen(&r, found);
     return found;

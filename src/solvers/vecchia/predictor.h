@@ -14,6 +14,6 @@ point_results predictor_condition(const point_request *request);
 void predictor_leave_out(point_request request, const int64_t *rows, int64_t count, double *mean,
                          double *variance);
 /* R'w, where w is a point's weights on the head, and R R' the covariance of the head's values. */
-void predictor_head_spread(const inducing *head, const double *results, double *spread);
+void predictor_inducing_spread(const inducing_points *inducing, const double *results, double *spread);
 
 #endif

@@ -80,7 +80,7 @@ static void condition(solver *s, acgp_model *model, subset on, bool for_trial, d
     rest(s);
     sample_give_rows(on.sample, on.rows, for_trial, model);
     if (!s->engine->fault->status)
-        nearest_condition(model, ((nearest *)s)->model_neighbours, ((nearest *)s)->tries_head, due);
+        nearest_condition(model, ((nearest *)s)->model_neighbours, ((nearest *)s)->tries_inducing, due);
 }
 
 static void close_nearest(solver *s) {
@@ -112,7 +112,7 @@ solver *nearest_open(const objective *o, solver_plan plan) {
     const sample *rows = &o->training->rows;
     n->base = (solver){&table, o->engine, o->prior, rows, rows->data.rows};
     n->model_neighbours = o->options->neighbours ? o->options->neighbours : FIRST_NEIGHBOURS;
-    n->tries_head = !o->options->neighbours;
+    n->tries_inducing = !o->options->neighbours;
     n->has_rival = plan.fallback && plan.fallback->capacity == rows->data.rows;
     n->patched.values = (double *)(n + 1);
     n->seed = o->options->seed;

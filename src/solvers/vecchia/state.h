@@ -11,7 +11,7 @@ typedef struct {
     neighbourhood neighbourhood;
     block_sample blocks;
     int model_neighbours;
-    bool tries_head;
+    bool tries_inducing;
     bool has_rival;       /* that can take all the rows if these fall short */
     double hopeless_gain; /* of the doubling at which the fit was left to the rival, or 0 */
     uint64_t seed;

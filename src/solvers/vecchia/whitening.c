@@ -8,9 +8,9 @@
 enum { BATCH_ROWS = 2048 };
 
 static void list_members(const whitening *w, int64_t index, int32_t *members) {
-    for (int k = 0; k < w->head->count; k++)
-        members[k] = w->head->rows[k];
-    memcpy(members + w->head->count, w->members + index * w->size, w->size * sizeof *members);
+    for (int k = 0; k < w->inducing->count; k++)
+        members[k] = w->inducing->rows[k];
+    memcpy(members + w->inducing->count, w->members + index * w->size, w->size * sizeof *members);
 }
 
 static void pack(const void *user, int64_t index, double *rows, double *extras, void *scratch) {
@@ -19,17 +19,17 @@ static void pack(const void *user, int64_t index, double *rows, double *extras, 
     (void)extras;
     list_members(w, index, scratch);
     neighbourhood_pack(w->neighbourhood, scratch, g->size, g->size, 1, rows);
-    inducing_pack(w->head, NULL, g, rows);
+    inducing_pack(w->inducing, NULL, g, rows);
     for (int i = 0; i < g->size; i++) /* W does not depend on the targets, which might overflow */
         rows[g->inputs * g->size + i] = g->mean;
 }
 
-whitening whitening_open(const neighbourhood *n, const covariance *c, const inducing *head, int neighbours,
-                         int own) {
+whitening whitening_open(const neighbourhood *n, const covariance *c, const inducing_points *inducing,
+                         int neighbours, int own) {
     engine *e = n->engine;
     whitening w = {n,
-                   head,
-                   neighbourhood_job(n, c, GROUPS_WHITEN, head->count + neighbours, own),
+                   inducing,
+                   neighbourhood_job(n, c, GROUPS_WHITEN, inducing->count + neighbours, own),
                    own,
                    neighbours + own,
                    .batch =
@@ -38,15 +38,15 @@ whitening whitening_open(const neighbourhood *n, const covariance *c, const indu
     w.job.pack = pack;
     w.job.scratch_bytes = w.job.layout.size * sizeof(int32_t);
     w.job.results = e->fault->status ? NULL : host_alloc(e->fault, w.batch, w.job.pitch * sizeof(double));
-    if (head->count) {
-        w.head_factor = pool_take_matrix(e, head->count, head->count, false);
-        vectors_put(e, w.head_factor, head->factor);
+    if (inducing->count) {
+        w.inducing_factor = pool_take_matrix(e, inducing->count, inducing->count, false);
+        vectors_put(e, w.inducing_factor, inducing->factor);
     }
     return w;
 }
 
 void whitening_close(const whitening *w) {
-    pool_give(w->neighbourhood->engine, w->head_factor.base);
+    pool_give(w->neighbourhood->engine, w->inducing_factor.base);
     free(w->job.results);
 }
 
@@ -60,7 +60,7 @@ double whitening_run(whitening *w, const int32_t *members, int64_t count) {
     e->kernel_entries += count * w->job.layout.size * (w->job.layout.size + 1) / 2;
     for (int64_t i = 0; i < count && !e->fault->status; i++) {
         const double *results = w->job.results + i * w->job.pitch;
-        int member = (int)results[RESULT_FAILED] - 1 - w->head->count;
+        int member = (int)results[RESULT_FAILED] - 1 - w->inducing->count;
         if (results[RESULT_FAILED] != 0 || !isfinite(results[RESULT_LOGDET]))
             neighbourhood_fail(w->neighbourhood, member < 0 ? -1 : members[i * w->size + member]);
         logdet += results[RESULT_LOGDET];
@@ -68,7 +68,7 @@ double whitening_run(whitening *w, const int32_t *members, int64_t count) {
     return logdet;
 }
 
-void whitening_head_rows(const whitening *w, block v) {
+void whitening_inducing_rows(const whitening *w, block v) {
     engine *e = w->neighbourhood->engine;
     double *host = e->fault->status ? NULL : host_alloc(e->fault, v.rows, v.columns * sizeof *host);
     for (int64_t k = 0; host && k < v.columns; k++)
@@ -77,11 +77,11 @@ void whitening_head_rows(const whitening *w, block v) {
                    w->job.results + first / w->own * w->job.pitch + RESULT_EXTRA + k * w->own,
                    min64(w->own, v.rows - first) * sizeof *host);
     vectors_put(e, v, host);
-    RUN(e, trmm, ON_RIGHT, 1, w->head_factor, AS_IS, v);
+    RUN(e, trmm, ON_RIGHT, 1, w->inducing_factor, AS_IS, v);
     free(host);
 }
 
-double whitening_factor_head(engine *e, block gram) {
+double whitening_factor_inducing(engine *e, block gram) {
     double pivots[MOST_INDUCING], *staged = pool_take_doubles(e, gram.rows + 1), logdet = 0;
     int failed = 0;
     if (!staged)

@@ -10,28 +10,28 @@
 /* It takes the blocks a batch at a time. */
 typedef struct {
     const neighbourhood *neighbourhood;
-    const inducing *head;
+    const inducing_points *inducing;
     group_job job;
     int own, size; /* the second counts a block's members, without the head */
     int64_t batch;
     const int32_t *members;
-    block head_factor;
+    block inducing_factor;
     const covariance *covariance;
 } whitening;
 
 /* Safe to close after a failure. */
-whitening whitening_open(const neighbourhood *n, const covariance *c, const inducing *head, int neighbours,
-                         int own);
+whitening whitening_open(const neighbourhood *n, const covariance *c, const inducing_points *inducing,
+                         int neighbours, int own);
 void whitening_close(const whitening *w);
 /* For so many blocks with those members. Returns their part of log det K, as W has it. */
 double whitening_run(whitening *w, const int32_t *members, int64_t count);
 /* Of a block of the last batch: `own` entries for each member. */
 static inline const double *whitening_weights(const whitening *w, int64_t index) {
-    return w->job.results + index * w->job.pitch + RESULT_EXTRA + (int64_t)w->head->count * w->own;
+    return w->job.results + index * w->job.pitch + RESULT_EXTRA + (int64_t)w->inducing->count * w->own;
 }
 /* The last batch's rows of V = W_f L, where L is the head's factor. */
-void whitening_head_rows(const whitening *w, block v);
+void whitening_inducing_rows(const whitening *w, block v);
 /* Turns V'V into the factor S of I + V'V, and returns the logarithm of that matrix's determinant. */
-double whitening_factor_head(engine *e, block gram);
+double whitening_factor_inducing(engine *e, block gram);
 
 #endif

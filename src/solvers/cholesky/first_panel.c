@@ -1,4 +1,4 @@
-#include "solvers/cholesky/lead.h"
+#include "solvers/cholesky/first_panel.h"
 
 #include "backend/pool.h"
 #include "posterior/vectors.h"
@@ -7,14 +7,14 @@
 /* Of the first panel's rows: about twice their prior variance over their pivot. */
 static const double useful_condition = 30;
 
-bool head_may_serve(const factor *f, int64_t panel_rows) {
-    return f->single && f->cap > HEAD_LEAST_ROWS && panel_rows <= FIRST_PANEL_ROWS;
+bool first_panel_may_serve(const factor *f, int64_t panel_rows) {
+    return f->single && f->cap > FIRST_PANEL_LEAST_ROWS && panel_rows <= FIRST_PANEL_ROWS;
 }
 
-void head_factor(factor *f, const panel *first) {
+void first_panel_factor(factor *f, const panel *first) {
     engine *e = f->engine;
     store rows = panel_store(f, first);
-    block l = f->head.l = pool_take_matrix(e, rows.count, rows.count, false);
+    block l = f->first_panel.l = pool_take_matrix(e, rows.count, rows.count, false);
     engine_phase(e, ACGP_PHASE_FACTOR);
     covariance_fill(&f->covariance, store_points(rows), store_points(rows), l);
     engine_move_vector(e, MOVE_ADD_DIAGONAL, l, store_at(rows, STORE_NOISE));
@@ -22,20 +22,20 @@ void head_factor(factor *f, const panel *first) {
     RUN(e, combine, first->l, l, COMBINE_SET);
 }
 
-void head_keep_if_useful(factor *f) {
+void first_panel_keep_if_useful(factor *f) {
     if (!f->engine->fault->status && f->totals.last_condition > useful_condition)
-        f->head.below = pool_take_matrix(f->engine, f->cap, f->head.l.rows, false);
-    if (!f->head.below.base)
-        head_close(f);
-    double relief = f->head.below.base ? f->totals.last_condition / 2 : 1;
+        f->first_panel.below = pool_take_matrix(f->engine, f->cap, f->first_panel.l.rows, false);
+    if (!f->first_panel.below.base)
+        first_panel_close(f);
+    double relief = f->first_panel.below.base ? f->totals.last_condition / 2 : 1;
     f->most_condition.fixed *= relief;
     f->most_condition.per_nat *= relief;
 }
 
-void head_close(factor *f) {
-    pool_give(f->engine, f->head.l.base);
-    pool_give(f->engine, f->head.below.base);
-    f->head = (factor_head){0};
+void first_panel_close(factor *f) {
+    pool_give(f->engine, f->first_panel.l.base);
+    pool_give(f->engine, f->first_panel.below.base);
+    f->first_panel = (double_panel){0};
 }
 
 /* out = k(x, the factor's rows from `first` on), less the head's part; t has the head's columns for x. */
@@ -49,29 +49,29 @@ static void fill(const factor *f, points x, block t, int64_t first, block out, b
             covariance_fill(&f->covariance, sub_points(x, top, k.rows),
                             sub_points(store_points(f->store), first + left, k.columns), k);
             RUN(e, gemm, -1, block_rows(t, top, k.rows), AS_IS,
-                block_rows(f->head.below, first + left, k.columns), TRANSPOSED, k);
+                block_rows(f->first_panel.below, first + left, k.columns), TRANSPOSED, k);
             RUN(e, combine, sub_block(out, top, left, k.rows, k.columns), k, COMBINE_SET);
         }
     }
     pool_give(e, scratch.base);
 }
 
-void head_solve_rows(const factor *f, solved_rows s, int64_t from) {
+void first_panel_solve_rows(const factor *f, solved_rows s, int64_t from) {
     engine *e = f->engine;
     points x = store_points(s.rows);
-    int64_t width = s.head.columns, first = max64(from, width), to = s.t.columns;
+    int64_t width = s.first_panel.columns, first = max64(from, width), to = s.t.columns;
     engine_phase(e, ACGP_PHASE_KERNEL);
     if (from == 0) {
-        covariance_fill(&f->covariance, x, sub_points(store_points(f->store), 0, width), s.head);
-        RUN(e, trsm, f->head.l, TRANSPOSED, s.head);
-        RUN(e, combine, block_columns(s.t, 0, width), s.head, COMBINE_SET);
+        covariance_fill(&f->covariance, x, sub_points(store_points(f->store), 0, width), s.first_panel);
+        RUN(e, trsm, f->first_panel.l, TRANSPOSED, s.first_panel);
+        RUN(e, combine, block_columns(s.t, 0, width), s.first_panel, COMBINE_SET);
     }
-    fill(f, x, s.head, first, block_columns(s.t, first, to - first), false);
+    fill(f, x, s.first_panel, first, block_columns(s.t, first, to - first), false);
     engine_phase(e, ACGP_PHASE_SOLVE);
     factor_forward(f, s.t, width, first, to);
 }
 
-void head_fill_diagonal(const factor *f, const panel *p) {
-    fill(f, store_points(panel_store(f, p)), block_rows(f->head.below, p->first, p->l.rows), p->first,
+void first_panel_fill_diagonal(const factor *f, const panel *p) {
+    fill(f, store_points(panel_store(f, p)), block_rows(f->first_panel.below, p->first, p->l.rows), p->first,
          panel_diagonal(p), true);
 }
