@@ -38,7 +38,7 @@ price price_vectors(const card *c, double bytes, int launches) {
 
 /* An instruction counts as two operations. Single has a fifth of an FP64 instruction for each axis, as the
  * ptx tests count. */
-static double entry_seconds(const card *c, const leaf *term, bool single, bool derived) {
+static double entry_seconds(const card *c, const device_term *term, bool single, bool derived) {
     double axes = term->axis_count * (term_is_periodic(term->kind) ? 8 : 1) * (1 + derived),
            shape = term->axis_count ? 1 + 0.3 * derived : 0;
     if (!single)
@@ -48,7 +48,7 @@ static double entry_seconds(const card *c, const leaf *term, bool single, bool d
 }
 
 /* A difference, a product and a sum for each axis; and as many again for the derivatives. */
-static double entry_operations(const leaf *term, bool derived) {
+static double entry_operations(const device_term *term, bool derived) {
     return 3.0 * term->axis_count * (1 + derived);
 }
 

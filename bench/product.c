@@ -31,7 +31,7 @@ static bool time_products(job *j, int64_t repeats, timing t[2]) {
         matrix_multiply(&rig.matrix, run % 2, rig.v, rig.out);
         engine_wait(rig.engine);
         t[run % 2].seconds = fmin(t[run % 2].seconds, clock_seconds() - start);
-        t[run % 2].total = bundle_totals(rig.engine, rig.leaves.rows, rig.out).at[0];
+        t[run % 2].total = bundle_totals(rig.engine, rig.blocks.rows, rig.out).at[0];
     }
     return rig_close(&rig, j);
 }

@@ -9,9 +9,9 @@ bool rig_open(product_rig *rig, job *j) {
     if (!e)
         return job_check(j, j->context->fault.status);
     int64_t rows = acgp_data_rows(j->data);
-    leaves_open(&rig->leaves, e, j->prior, (row_range){j->data, shuffle_make(rows, 0, false)}, rows,
-                LEAF_ROWS);
-    matrix_open(&rig->matrix, &rig->leaves, j->prior);
+    preconditioner_blocks_open(&rig->blocks, e, j->prior, (row_range){j->data, shuffle_make(rows, 0, false)},
+                               rows, LEAF_ROWS);
+    matrix_open(&rig->matrix, &rig->blocks, j->prior);
     rig->v = bundle_take(e, rows);
     rig->out = bundle_take(e, rows);
     engine_shift(e, rig->v, NULL, 1, rows * BUNDLE);
@@ -22,6 +22,6 @@ bool rig_close(product_rig *rig, job *j) {
     pool_give(rig->engine, rig->v);
     pool_give(rig->engine, rig->out);
     matrix_close(&rig->matrix);
-    leaves_close(&rig->leaves);
+    preconditioner_blocks_close(&rig->blocks);
     return job_check(j, context_leave(j->context));
 }

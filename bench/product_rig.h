@@ -7,7 +7,7 @@
 
 typedef struct {
     engine *engine;
-    leaves leaves;
+    preconditioner_blocks blocks;
     kernel_matrix matrix;
     double *v, *out; /* bundles */
 } product_rig;

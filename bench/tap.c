@@ -36,7 +36,7 @@ static void fetch(backend_state *state, void *to, const void *from, size_t bytes
 
 /* A product's kernel is in the back end's memory. */
 static void multiply(backend_state *state, const product_job *job) {
-    leaf terms[MAX_TERMS] = {0};
+    device_term terms[MAX_TERMS] = {0};
     uint64_t products[MOST_PRODUCTS] = {0};
     fetch(state, terms, job->kernel.terms, job->kernel.term_count * sizeof *terms);
     fetch(state, products, job->kernel.products, job->kernel.product_count * sizeof *products);

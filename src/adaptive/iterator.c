@@ -25,7 +25,7 @@ typedef struct {
     acgp_result *result;
     int64_t factored;
     double budget; /* what is left of it */
-    leaves leaves;
+    preconditioner_blocks blocks;
     evidence evidence;
 } run;
 
@@ -121,9 +121,9 @@ bool iterator_run(iterator *it, double budget, int64_t factored, acgp_result *re
     run r = {it, result, factored, budget - it->sizes.arranging - it->sizes.preconditioning};
     it->cost = 0;
     engine_phase(e, ACGP_PHASE_BOUNDS);
-    leaves_open(&r.leaves, e, it->prior, (row_range){it->source, shuffle_make(rows, 0, false)}, rows,
-                it->sizes.own);
-    evidence_open(&r.evidence, &r.leaves, it->prior, it->options->seed);
+    preconditioner_blocks_open(&r.blocks, e, it->prior, (row_range){it->source, shuffle_make(rows, 0, false)},
+                               rows, it->sizes.own);
+    evidence_open(&r.evidence, &r.blocks, it->prior, it->options->seed);
     r.evidence.system.goes_on = goes_on;
     r.evidence.system.user = &r;
     /* Until log p(y) is known, it is taken to be a nat a row. */
@@ -133,7 +133,7 @@ bool iterator_run(iterator *it, double budget, int64_t factored, acgp_result *re
     if (it->within && it->options->gradient && !e->fault->status)
         add_gradient(&r);
     evidence_close(&r.evidence);
-    leaves_close(&r.leaves);
+    preconditioner_blocks_close(&r.blocks);
     /* The factor will meet a singular matrix itself, and name its row. */
     if (e->fault->status == ACGP_ERROR_MEMORY || e->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE) {
         engine_recover(e);

@@ -67,11 +67,11 @@ typedef struct {
     int axis_count;
     const axis *axes;
     double variance, alpha;
-} leaf;
+} device_term;
 
 /* A kernel as a sum of products. Each product has a bit for each of its terms. */
 typedef struct {
-    const leaf *terms;
+    const device_term *terms;
     const uint64_t *products;
     int term_count, product_count;
 } expansion;
@@ -81,7 +81,7 @@ typedef enum { COMBINE_SET, COMBINE_ADD, COMBINE_MULTIPLY } combine_mode;
 /* out_ij = k(a_i, b_j), or added or multiplied into it. With `lower`, entries above the diagonal may be
  * skipped. */
 typedef struct {
-    leaf term;
+    device_term term;
     points a, b;
     block out;
     combine_mode mode;
@@ -98,7 +98,7 @@ typedef enum { BY_NOTHING, BY_PARAMETERS, BY_INPUTS } contract_by;
  * BY_PARAMETERS, by the logarithms of the variance, of each axis's length scale, and then of each axis's
  * period or of alpha. */
 typedef struct {
-    leaf term;
+    device_term term;
     contract_by by;
     points a, b;
     const double *u, *w;
@@ -111,14 +111,14 @@ typedef struct {
     int64_t ld;
 } contract_job;
 
-PORTABLE int contract_outputs(const leaf *term, contract_by by) {
+PORTABLE int contract_outputs(const device_term *term, contract_by by) {
     if (by != BY_PARAMETERS)
         return by == BY_INPUTS ? term->axis_count : 1;
     return 1 + term->axis_count * (term_is_periodic(term->kind) ? 2 : 1) + term_has_alpha(term->kind);
 }
 
 /* Where a term's outputs begin, if each term's follow those of the one before. */
-PORTABLE int contract_first_output(const leaf *terms, int term, contract_by by) {
+PORTABLE int contract_first_output(const device_term *terms, int term, contract_by by) {
     int first = 0;
     for (int i = 0; i < term && by != BY_NOTHING; i++)
         first += contract_outputs(&terms[i], by);

@@ -129,8 +129,8 @@ static const double useful_inducing_rest = 1;
 /* Iterations. Their sizes only trade the preconditioner's time against the count of products. */
 
 enum {
-    LEAF_NEIGHBOURS = 2, /* for each of a leaf's rows */
-    MOST_LEAF_ROWS = 384,
+    PRECONDITIONER_NEIGHBOURS = 2, /* for each of a leaf's rows */
+    MOST_PRECONDITIONER_ROWS = 384,
     LEAST_ITERATIONS = 3,
     USUAL_ITERATIONS = 6,         /* until some have been counted */
     MOST_ITERATIONS = 300,        /* a solve that needs more has stalled */
@@ -138,7 +138,7 @@ enum {
     MOST_ITERATED_ROWS = 1 << 18, /* where a product takes tens of seconds on two cores */
     CORRECTING_NEIGHBOURS = 256   /* of a prediction; with 128 its NLPD is about 0.006 worse */
 };
-static const double leaf_rows_per_root = 1.6;
+static const double preconditioner_rows_per_root = 1.6;
 /* What a solve may leave open: a row, of a Newton step's value; of a row's exact variance; and of the means,
  * as a share of their own variance. The brackets are several times as wide as the errors. */
 static const double open_step = 2e-3, open_variance = 0.25, open_weights = 0.02;

@@ -15,7 +15,7 @@ typedef struct {
     atomic_int_fast64_t *next;
 } tournament;
 
-static double *write_features(const leaf *term, points x, double *out) {
+static double *write_features(const device_term *term, points x, double *out) {
     int64_t rows = x.count, axes = term->axis_count;
     for (int64_t d = 0; d < axes; d++) {
         axis on = term->axes[d];

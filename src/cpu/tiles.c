@@ -37,7 +37,7 @@ static void stage_features(const tile_job *t, edge e) {
     const expansion *k = &t->job->kernel;
     const double *from = t->features;
     line *to = e.features;
-    for (const leaf *term = k->terms; term < k->terms + k->term_count; term++) {
+    for (const device_term *term = k->terms; term < k->terms + k->term_count; term++) {
         for (int f = 0; f < features_of(term); f++, from += t->job->x.count, to++) {
             bool shifts = term_is_radial(term->kind) || f >= 2 * term->axis_count;
             double origin = shifts ? from[t->left + min64(SIDE, t->job->x.count - t->left) / 2] : 0;
@@ -89,7 +89,7 @@ FORMULA void sum_features(bool dot, const line *x, const line *z, int count, int
 }
 
 typedef struct {
-    const leaf *term;
+    const device_term *term;
     int first_feature;
     const line *factor; /* multiplies it, unless NULL */
     line *out;
@@ -180,7 +180,7 @@ FORMULA void fill_as_asked(term_kind kind, const tile *t, term_fill fill) {
         break;
 
 static __attribute__((noinline)) void fill_term(const tile *t, term_fill fill) {
-    for (const leaf *before = t->job->kernel.terms; before < fill.term; before++)
+    for (const device_term *before = t->job->kernel.terms; before < fill.term; before++)
         fill.first_feature += features_of(before);
     switch (fill.term->kind) {
     default:
@@ -307,7 +307,7 @@ FORMULA void deposit(derivative_form form, const tile *t, const line *filled, in
 }
 
 static void derive_term(const tile *t, int index, uint64_t others) {
-    const leaf *terms = t->job->kernel.terms, *term = terms + index;
+    const device_term *terms = t->job->kernel.terms, *term = terms + index;
     int output = contract_first_output(terms, index, BY_PARAMETERS), axes = term->axis_count, feature = 0;
     for (int i = 0; i < index; i++)
         feature += features_of(&terms[i]);

@@ -12,7 +12,7 @@ enum { SIDE = 256, STRIP = 16, PITCH = SIDE + 16 };
 /* The rows as plain coordinates, so that no sine is taken for each entry. A Euclidean or a dot axis is one
  * feature. A periodic one at the angle t is three: sin 2t and cos 2t, both over twice the length scale, whose
  * squared differences add up to its contribution, and 2t. */
-static inline int features_of(const leaf *term) {
+static inline int features_of(const device_term *term) {
     return term->axis_count * (term_is_periodic(term->kind) ? 3 : 1);
 }
 

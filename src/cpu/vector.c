@@ -25,7 +25,7 @@ FORMULA wide row_inputs(points a, axis on, tile t) {
     return lanes_load(a.x + on.column * a.ld + t.i, false, t.rows);
 }
 
-FORMULA void tile_sums(term_kind kind, const leaf *term, points a, points b, tile t, num out[TILE],
+FORMULA void tile_sums(term_kind kind, const device_term *term, points a, points b, tile t, num out[TILE],
                        num (*kept)[TILE]) {
     num q[TILE];
     UNROLLED

@@ -7,7 +7,7 @@
 
 typedef covariance<double> in_double;
 
-DEVICE double group_distance(const leaf &term, const double *x, const double *z, int64_t ld) {
+DEVICE double group_distance(const device_term &term, const double *x, const double *z, int64_t ld) {
     double q = 0;
     ROLLED
     for (int d = 0; d < term.axis_count; d++) {
@@ -69,7 +69,7 @@ DEVICE void contract_entry_axes(const contract_job &job, const double *x, const 
 
 /* Groups have no u, and always take derivatives. */
 DEVICE void contract_groups(const contract_job &job, group_batch batch, int64_t thread) {
-    const leaf &term = job.term;
+    const device_term &term = job.term;
     int64_t group = thread / job.a.count, i = thread - group * job.a.count, memory = group * batch.memory;
     if (group >= batch.count)
         return;

@@ -38,7 +38,7 @@ DEVICE void multiply_terms(staged &shared, const product_job &job, uint64_t term
     for (int index = 0; index < job.kernel.term_count; index++) {
         if (!(terms >> index & 1))
             continue;
-        const leaf term = job.kernel.terms[index];
+        const device_term term = job.kernel.terms[index];
         real q[tiling<real>::OWN_COLUMNS];
         tile_sums(shared, term, job.x, top, job.x, left, q);
         narrow_term<real> own = narrow<real>(term);
@@ -94,7 +94,7 @@ template <typename real>
 DEVICE void derive_term(staged &shared, const product_job &job, const staged_bundle<real> &rows,
                         const staged_bundle<real> &v, int index, uint64_t others, bool trace, int64_t top,
                         int64_t left, row_sums sums) {
-    const leaf term = job.kernel.terms[index];
+    const device_term term = job.kernel.terms[index];
     listed_weights<real> weights;
     real u[BUNDLE], variance = convert_once<real>(term.variance);
     multiply_terms(shared, job, others, top, left, weights.at);

@@ -34,7 +34,7 @@ DEVICE real convert_once(double value) {
 }
 
 template <typename real>
-DEVICE narrow_term<real> narrow(const leaf &term) {
+DEVICE narrow_term<real> narrow(const device_term &term) {
     return {term.kind, convert_once<real>(term.variance), convert_once<real>(term.alpha)};
 }
 
@@ -152,7 +152,7 @@ DEVICE void stage_axes(staged &shared, const axis *axes, staging how, points a, 
 
 /* Stages the axes from `first` on, as pairs if that will do. */
 template <typename real>
-DEVICE staging stage(staged &shared, const leaf &term, int first, points a, int64_t top, points b,
+DEVICE staging stage(staged &shared, const device_term &term, int first, points a, int64_t top, points b,
                      int64_t left) {
     staging how = {(int)min64(STAGED_AXES, term.axis_count - first),
                    sizeof(real) == sizeof(float) && term_is_radial(term.kind)};
@@ -195,8 +195,8 @@ DEVICE void add_axes(const staged &shared, int count, real *q) {
 /* The sums q of this thread's entries. All the block's threads must call it. Returns what it has staged last.
  */
 template <typename real>
-DEVICE staging tile_sums(staged &shared, const leaf &term, points a, int64_t top, points b, int64_t left,
-                         real *q) {
+DEVICE staging tile_sums(staged &shared, const device_term &term, points a, int64_t top, points b,
+                         int64_t left, real *q) {
     UNROLLED
     for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++)
         q[c] = 0;
@@ -274,7 +274,7 @@ DEVICE void accumulate(row_sums sums, int64_t output, double value) {
 
 /* `slopes` holds the weights times d shape / dq. */
 template <typename real, distance_kind family>
-DEVICE void contract_axes(const leaf &term, contract_by by, const staged &shared, int first, int count,
+DEVICE void contract_axes(const device_term &term, contract_by by, const staged &shared, int first, int count,
                           const real *slopes, row_sums sums) {
     typedef covariance<real> formulas;
     ROLLED
@@ -316,8 +316,9 @@ DEVICE void contract_paired_axes(contract_by by, const staged &shared, int first
 
 /* weight_of(c) is that of this thread's entry c, with the term's variance. */
 template <typename real, typename weighing>
-DEVICE void contract_tile(const leaf &term, contract_by by, staged &shared, points a, int64_t top, points b,
-                          int64_t left, const weighing &weight_of, row_sums sums, bool levelled = false) {
+DEVICE void contract_tile(const device_term &term, contract_by by, staged &shared, points a, int64_t top,
+                          points b, int64_t left, const weighing &weight_of, row_sums sums,
+                          bool levelled = false) {
     typedef covariance<real> formulas;
     real q[tiling<real>::OWN_COLUMNS];
     real total = 0, by_alpha = 0;

@@ -18,11 +18,11 @@ static void queue(int operation, const kernel_matrix *k, bool single, block matr
     job.u = operation == DERIVE ? vectors : NULL;
     job.out = vectors + ROWS * BUNDLE;
     if (operation == FILL)
-        RUN(e, fill, &(fill_job){k->covariance.leaves[0], job.x, job.x, matrix});
+        RUN(e, fill, &(fill_job){k->covariance.device_terms[0], job.x, job.x, matrix});
     else if (operation == CONTRACT)
         RUN(e, contract,
-            &(contract_job){k->covariance.leaves[0], BY_PARAMETERS, job.x, job.x, vectors, vectors, matrix,
-                            .m_scale = 1, .single = single, .out = job.out, .ld = ROWS});
+            &(contract_job){k->covariance.device_terms[0], BY_PARAMETERS, job.x, job.x, vectors, vectors,
+                            matrix, .m_scale = 1, .single = single, .out = job.out, .ld = ROWS});
     else
         RUN(e, multiply, &job);
 }
@@ -34,9 +34,9 @@ static double fp64_for_each_entry(int operation, const char *kernel, int inputs,
     /* With little workspace a block takes many tiles, as it does on a large matrix. */
     OK(acgp_context_set_memory_limit(context, 6 << 20));
     engine *e = context_enter(context);
-    leaves l;
+    preconditioner_blocks l;
     kernel_matrix k;
-    leaves_open(&l, e, prior, (row_range){data, shuffle_make(ROWS, 0, false)}, ROWS, 32);
+    preconditioner_blocks_open(&l, e, prior, (row_range){data, shuffle_make(ROWS, 0, false)}, ROWS, 32);
     matrix_open(&k, &l, prior);
     block matrix = pool_take_matrix(e, ROWS, ROWS, single);
     double *vectors = pool_take_doubles(e, 4L * ROWS * BUNDLE);
@@ -49,7 +49,7 @@ static double fp64_for_each_entry(int operation, const char *kernel, int inputs,
     pool_give(e, vectors);
     pool_give(e, matrix.base);
     matrix_close(&k);
-    leaves_close(&l);
+    preconditioner_blocks_close(&l);
     OK(context_leave(context));
     return (double)emulator_count.fp64_instructions / ROWS / ROWS / (operation == DERIVE ? 2 : 1);
 }

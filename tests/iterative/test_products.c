@@ -8,7 +8,7 @@
 
 typedef struct {
     engine *engine;
-    leaves leaves;
+    preconditioner_blocks blocks;
     kernel_matrix matrix;
     bundle_pair there, host;
 } bench;
@@ -16,8 +16,9 @@ typedef struct {
 static void bench_open(bench *b, const acgp_prior *prior, sample s) {
     acgp_data *data = data_of(s);
     engine *e = b->engine = context_enter(context);
-    leaves_open(&b->leaves, e, prior, (row_range){data, shuffle_make(s.rows, 0, false)}, s.rows, 32);
-    matrix_open(&b->matrix, &b->leaves, prior);
+    preconditioner_blocks_open(&b->blocks, e, prior, (row_range){data, shuffle_make(s.rows, 0, false)},
+                               s.rows, 32);
+    matrix_open(&b->matrix, &b->blocks, prior);
     b->there = (bundle_pair){bundle_take(e, s.rows), bundle_take(e, s.rows)};
     b->host = (bundle_pair){doubles(s.rows * BUNDLE), doubles(s.rows * BUNDLE)};
     for (int64_t at = 0; at < s.rows * BUNDLE; at++) {
@@ -32,14 +33,14 @@ static void bench_close(bench *b) {
     pool_give(b->engine, b->there.u);
     pool_give(b->engine, b->there.v);
     matrix_close(&b->matrix);
-    leaves_close(&b->leaves);
+    preconditioner_blocks_close(&b->blocks);
     OK(context_leave(context));
 }
 
 static double *product_of(const bench *b, const kernel_matrix *k, bool single) {
-    double *out = bundle_take(b->engine, b->leaves.rows), *host = doubles(b->leaves.rows * BUNDLE);
+    double *out = bundle_take(b->engine, b->blocks.rows), *host = doubles(b->blocks.rows * BUNDLE);
     matrix_multiply(k, single, b->there.v, out);
-    engine_download(b->engine, host, out, b->leaves.rows * BUNDLE * sizeof *host);
+    engine_download(b->engine, host, out, b->blocks.rows * BUNDLE * sizeof *host);
     engine_wait(b->engine);
     pool_give(b->engine, out);
     return host;
@@ -47,7 +48,7 @@ static double *product_of(const bench *b, const kernel_matrix *k, bool single) {
 
 static void check_product(const bench *b, sample s, oracle_kernel k, bool single, double tolerance) {
     const double *found = product_of(b, &b->matrix, single);
-    const int64_t *position = b->leaves.position;
+    const int64_t *position = b->blocks.position;
     for (int64_t i = 0; i < s.rows; i += s.rows < 1000 ? 7 : 997) {
         int c = (int)(i % BUNDLE);
         long double sum = 0.25 * b->host.v[i * BUNDLE + c];
@@ -103,7 +104,7 @@ static double *moved_product(const bench *b, acgp_prior *prior, const parameter_
     parameters_get(prior, layout, values);
     values[p] *= factor;
     parameters_set(prior, layout, values, b->engine->fault);
-    matrix_open(&k, &b->leaves, prior);
+    matrix_open(&k, &b->blocks, prior);
     double *product = product_of(b, &k, false);
     matrix_close(&k);
     values[p] /= factor;

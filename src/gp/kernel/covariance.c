@@ -26,12 +26,12 @@ void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inpu
     c->axes = pool_take(e, total * sizeof *axes);
     for (int i = 0, made = 0; i < k->term_count && axes && c->axes && (c->coordinates || !c->made); i++) {
         const term *t = &k->terms[i];
-        c->leaves[i] = (leaf){.kind = t->kind == TERM_TREND ? TERM_LINEAR : t->kind,
-                              .axis_count = axes_count(t, inputs),
-                              .axes = c->axes + used,
-                              .variance = term_value(t, FIELD_VARIANCE, 0),
-                              .alpha = term_value(t, FIELD_ALPHA, 0)};
-        for (int d = 0; d < c->leaves[i].axis_count; d++) {
+        c->device_terms[i] = (device_term){.kind = t->kind == TERM_TREND ? TERM_LINEAR : t->kind,
+                                           .axis_count = axes_count(t, inputs),
+                                           .axes = c->axes + used,
+                                           .variance = term_value(t, FIELD_VARIANCE, 0),
+                                           .alpha = term_value(t, FIELD_ALPHA, 0)};
+        for (int d = 0; d < c->device_terms[i].axis_count; d++) {
             axis_plan plan = axes_plan(t, inputs, d);
             if (plan.is_made && c->coordinates)
                 c->coordinates[made] = plan.of;
@@ -107,7 +107,7 @@ static void fill_through_scratch(const covariance *c, const node *n, fill_job jo
 static void fill_node(const covariance *c, const node *n, fill_job job) {
     const node *nodes = c->prior->kernel.nodes;
     combine_mode own = n->kind == NODE_SUM ? COMBINE_ADD : COMBINE_MULTIPLY;
-    job.term = c->leaves[n->first_term];
+    job.term = c->device_terms[n->first_term];
     if (n->kind == NODE_TERM && term_distance(job.term.kind) != DISTANCE_CUSTOM) {
         RUN(c->engine, fill, &job);
     } else if (n->kind == NODE_TERM && job.mode == COMBINE_SET) {
@@ -143,7 +143,7 @@ void covariance_fill_lower(const covariance *c, points a, block out) {
 /* k(x, x) if it is the same for every x, and otherwise NaN. */
 static double stationary_variance(const covariance *c, const node *n) {
     if (n->kind == NODE_TERM) {
-        const leaf *t = &c->leaves[n->first_term];
+        const device_term *t = &c->device_terms[n->first_term];
         return term_distance(t->kind) == DISTANCE_DOT || term_distance(t->kind) == DISTANCE_CUSTOM
                    ? NAN
                    : t->variance;
@@ -177,7 +177,7 @@ void covariance_diagonal(const covariance *c, points a, int shift, bool single, 
 }
 
 int64_t covariance_first_output(const covariance *c, int term, contract_by by) {
-    return contract_first_output(c->leaves, term, by);
+    return contract_first_output(c->device_terms, term, by);
 }
 
 /* The parts of the expression that multiply a term. */
@@ -189,11 +189,11 @@ typedef struct cofactor {
 static void contract_term(const covariance *c, const node *n, const cofactor *others, contract_job job) {
     engine *e = c->engine;
     cofactor itself = {n, others};
-    job.term = c->leaves[n->first_term];
+    job.term = c->device_terms[n->first_term];
     job.out += covariance_first_output(c, n->first_term, job.by) * job.ld;
     if (term_distance(job.term.kind) ==
         DISTANCE_CUSTOM) { /* its one derivative, by the log of its variance, is itself */
-        job.term = (leaf){TERM_CONSTANT, .variance = 1};
+        job.term = (device_term){TERM_CONSTANT, .variance = 1};
         others = &itself;
     }
     if (!others) {

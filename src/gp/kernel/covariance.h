@@ -14,7 +14,7 @@ typedef struct {
     int made;
     coordinate *coordinates; /* on the host */
     axis *axes;
-    leaf leaves[MAX_TERMS];
+    device_term device_terms[MAX_TERMS];
 } covariance;
 
 /* Borrows the prior. Safe to close after a failure. */

@@ -16,7 +16,7 @@ static output_owner owner_of(const term *t, const parameter_layout *layout, int 
 void covariance_output_owners(const covariance *c, const parameter_layout *layout, output_owner *owners) {
     for (int i = 0; i < c->prior->kernel.term_count && !c->engine->fault->status; i++) {
         const term *t = &c->prior->kernel.terms[i];
-        int axes = c->leaves[i].axis_count;
+        int axes = c->device_terms[i].axis_count;
         owners[0] = owner_of(t, layout, i, FIELD_VARIANCE, (axis_plan){.share = 1});
         for (int d = 0; d < axes; d++) {
             axis_plan plan = axes_plan(t, c->inputs, d);
@@ -27,7 +27,7 @@ void covariance_output_owners(const covariance *c, const parameter_layout *layou
         }
         if (term_has_alpha(t->kind))
             owners[1 + axes] = owner_of(t, layout, i, FIELD_ALPHA, (axis_plan){.share = 1});
-        owners += contract_outputs(&c->leaves[i], BY_PARAMETERS);
+        owners += contract_outputs(&c->device_terms[i], BY_PARAMETERS);
     }
 }
 
@@ -46,7 +46,7 @@ void covariance_gather_slopes(const covariance *c, double *sums, points x, doubl
     const kernel *k = &c->prior->kernel;
     double *columns = sums + slope_outputs(c) * count;
     for (int i = 0; i < k->term_count; i++) {
-        for (int d = 0; d < c->leaves[i].axis_count; d++, sums += count) {
+        for (int d = 0; d < c->device_terms[i].axis_count; d++, sums += count) {
             axis_plan plan = axes_plan(&k->terms[i], c->inputs, d);
             double *column = columns + plan.on.column * count;
             if (plan.is_made) {

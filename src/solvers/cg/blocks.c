@@ -59,7 +59,7 @@ static void halve(const halving *h, candidate *rows, int64_t count) {
 }
 
 /* To be freed. */
-static double *embed(const leaves *l, const metric *m) {
+static double *embed(const preconditioner_blocks *l, const metric *m) {
     double *points = host_alloc(l->neighbourhood.engine->fault, l->rows, m->count * sizeof *points);
     for (int64_t i = 0; points && i < l->rows; i++)
         for (int k = 0; k < m->count; k++)
@@ -67,7 +67,7 @@ static double *embed(const leaves *l, const metric *m) {
     return points;
 }
 
-static void find_order(const leaves *l, const metric *finest, candidate *order) {
+static void find_order(const preconditioner_blocks *l, const metric *finest, candidate *order) {
     halving h = {finest->count, l->own, embed(l, finest),
                  host_alloc(l->neighbourhood.engine->fault, 3, finest->count * sizeof(double))};
     for (int32_t i = 0; i < l->rows; i++)
@@ -81,7 +81,7 @@ static void find_order(const leaves *l, const metric *finest, candidate *order) 
     free(h.axis);
 }
 
-static void find_members(const leaves *l, const metric *metrics, int count) {
+static void find_members(const preconditioner_blocks *l, const metric *metrics, int count) {
     engine *e = l->neighbourhood.engine;
     embedding embedded[MOST_METRICS];
     for (int m = 0; m < count; m++)
@@ -96,7 +96,7 @@ static int64_t column_count(const acgp_data *data) {
     return data->inputs + 3 + data->extra_count;
 }
 
-static void put_in_order(leaves *l, row_range from, candidate *order) {
+static void put_in_order(preconditioner_blocks *l, row_range from, candidate *order) {
     for (int64_t i = 0; i < l->rows; i++) {
         l->position[i] = order[i].index;
         l->position[l->rows + i] = data_row_number(from.data, from.order, from.first + order[i].index) - 1;
@@ -110,7 +110,7 @@ static void put_in_order(leaves *l, row_range from, candidate *order) {
     }
 }
 
-static void fetch(leaves *l, engine *e, const acgp_prior *prior, row_range from) {
+static void fetch(preconditioner_blocks *l, engine *e, const acgp_prior *prior, row_range from) {
     const acgp_data *source = from.data;
     double *more = l->columns + (source->inputs + 2) * l->rows,
            *shares = more + source->extra_count * l->rows;
@@ -127,10 +127,11 @@ static void fetch(leaves *l, engine *e, const acgp_prior *prior, row_range from)
     data_add_columns(&l->data, more, source->extra_count);
 }
 
-void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, int64_t rows, int own) {
+void preconditioner_blocks_open(preconditioner_blocks *l, engine *e, const acgp_prior *prior, row_range from,
+                                int64_t rows, int own) {
     fault *f = e->fault;
-    *l = (leaves){.rows = rows, .count = ceil_div(rows, own), .own = own};
-    l->neighbours = (int)min64(LEAF_NEIGHBOURS * own, (l->count - 1) * own);
+    *l = (preconditioner_blocks){.rows = rows, .count = ceil_div(rows, own), .own = own};
+    l->neighbours = (int)min64(PRECONDITIONER_NEIGHBOURS * own, (l->count - 1) * own);
     if (f->status)
         return;
     l->columns = host_alloc(f, rows, column_count(from.data) * sizeof(double));
@@ -152,7 +153,7 @@ void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, 
     free(order);
 }
 
-void leaves_refresh(leaves *l, row_range from) {
+void preconditioner_blocks_refresh(preconditioner_blocks *l, row_range from) {
     double *y = l->columns + from.data->inputs * l->rows;
     for (int64_t i = 0; i < l->rows; i++) {
         int64_t row = shuffle_at(from.order, from.first + l->position[i]);
@@ -161,10 +162,10 @@ void leaves_refresh(leaves *l, row_range from) {
     }
 }
 
-void leaves_close(leaves *l) {
+void preconditioner_blocks_close(preconditioner_blocks *l) {
     neighbourhood_close(&l->neighbourhood);
     free(l->columns);
     free(l->position);
     free(l->members);
-    *l = (leaves){0};
+    *l = (preconditioner_blocks){0};
 }

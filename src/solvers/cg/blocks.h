@@ -16,14 +16,15 @@ typedef struct {
     acgp_data data;
     neighbourhood neighbourhood;
     int32_t *members; /* neighbours + own for each leaf */
-} leaves;
+} preconditioner_blocks;
 
 /* For a prior that can have neighbours. `own` is a multiple of 16. Safe to close after a failure. */
-void leaves_open(leaves *l, engine *e, const acgp_prior *prior, row_range from, int64_t rows, int own);
+void preconditioner_blocks_open(preconditioner_blocks *l, engine *e, const acgp_prior *prior, row_range from,
+                                int64_t rows, int own);
 
 /* Takes the targets and the noises afresh from the same rows, which are on the host. */
-void leaves_refresh(leaves *l, row_range from);
+void preconditioner_blocks_refresh(preconditioner_blocks *l, row_range from);
 
-void leaves_close(leaves *l);
+void preconditioner_blocks_close(preconditioner_blocks *l);
 
 #endif

@@ -12,7 +12,7 @@ enum { LISTED = 8, SEARCHED_LEAVES = 48, RUN_LENGTH = 16 };
 
 typedef struct {
     embedding in;
-    int64_t rows, leaves, first, count; /* the last two are the leaves of this call */
+    int64_t rows, blocks, first, count; /* the last two are the leaves of this call */
     int own, neighbours, wanted;        /* the last is what this metric brings the members up to */
     const double *centres;
     int32_t *members;
@@ -21,21 +21,21 @@ typedef struct {
 } search;
 
 typedef struct {
-    candidate *leaves, *lists, *others; /* the last has each searched row's distance to the leaf */
+    candidate *blocks, *lists, *others; /* the last has each searched row's distance to the leaf */
     float *own, *other, *distances, *least;
     bool *taken;
 } workspace;
 
 static size_t workspace_bytes(const search *s) {
     size_t own = s->own, width = s->in.features + 2;
-    return (s->leaves + own * (LISTED + SEARCHED_LEAVES)) * sizeof(candidate) +
+    return (s->blocks + own * (LISTED + SEARCHED_LEAVES)) * sizeof(candidate) +
            own * (2 * width + own + 1) * sizeof(float) + ceil_div(s->rows, 64) * 64;
 }
 
 static workspace workspace_in(const search *s, void *memory) {
     size_t own = s->own, width = s->in.features + 2;
-    workspace w = {.leaves = memory};
-    w.lists = w.leaves + s->leaves;
+    workspace w = {.blocks = memory};
+    w.lists = w.blocks + s->blocks;
     w.others = w.lists + own * LISTED;
     w.own = (float *)(w.others + own * SEARCHED_LEAVES);
     w.other = w.own + own * width;
@@ -107,16 +107,16 @@ static int64_t scan(const search *s, const workspace *w, int64_t leaf) {
     const double *centre = s->centres + leaf * s->in.features;
     int64_t searched = min64(leaf, SEARCHED_LEAVES);
     for (int32_t other = 0; other < leaf; other++) {
-        w->leaves[other] = (candidate){0, other};
+        w->blocks[other] = (candidate){0, other};
         for (int k = 0; k < s->in.features; k++)
-            w->leaves[other].distance += square(s->centres[other * (int64_t)s->in.features + k] - centre[k]);
+            w->blocks[other].distance += square(s->centres[other * (int64_t)s->in.features + k] - centre[k]);
     }
-    sort_by_distance(w->leaves, leaf);
+    sort_by_distance(w->blocks, leaf);
     for (int i = 0; i < s->own * LISTED; i++)
         w->lists[i] = (candidate){FLT_MAX, -1};
     stage(s, leaf, centre, true, w->own);
     for (int64_t i = 0; i < searched; i++)
-        scan_leaf(s, w, centre, w->leaves[i].index, w->others + i * s->own);
+        scan_leaf(s, w, centre, w->blocks[i].index, w->others + i * s->own);
     return searched * s->own;
 }
 
@@ -149,8 +149,8 @@ static void search_task(const void *work, int64_t task, int64_t tasks) {
 }
 
 static void search_metric(engine *e, search s) {
-    int64_t tasks = min64(s.leaves, max64(8, e->traits.threads));
-    double *centres = host_alloc(e->fault, s.leaves, s.in.features * sizeof *centres);
+    int64_t tasks = min64(s.blocks, max64(8, e->traits.threads));
+    double *centres = host_alloc(e->fault, s.blocks, s.in.features * sizeof *centres);
     s.scratch_bytes = workspace_bytes(&s);
     s.scratch = host_alloc(e->fault, tasks, s.scratch_bytes);
     s.centres = centres;
@@ -158,8 +158,8 @@ static void search_metric(engine *e, search s) {
         for (int64_t k = 0, count = min64(s.own, s.rows - i / s.own * s.own); k < s.in.features; k++)
             centres[i / s.own * s.in.features + k] += s.in.points[i * s.in.features + k] / (double)count;
     blas_gate_hold(1);
-    for (; s.first < s.leaves; s.first += s.count) { /* so that an interrupt is seen */
-        s.count = min64(4 * tasks, s.leaves - s.first);
+    for (; s.first < s.blocks; s.first += s.count) { /* so that an interrupt is seen */
+        s.count = min64(4 * tasks, s.blocks - s.first);
         RUN(e, run_on_host, search_task, &s, tasks);
     }
     blas_gate_hold(-1);
@@ -169,12 +169,12 @@ static void search_metric(engine *e, search s) {
 
 void borders_find(engine *e, const embedding *metrics, int metric_count, int64_t rows, int own,
                   int neighbours, int32_t *members) {
-    int64_t leaves = ceil_div(rows, own), size = neighbours + own;
-    for (int64_t at = 0; at < leaves * size; at++) {
+    int64_t blocks = ceil_div(rows, own), size = neighbours + own;
+    for (int64_t at = 0; at < blocks * size; at++) {
         int64_t row = at / size * own + at % size - neighbours;
         members[at] = at % size >= neighbours && row < rows ? (int32_t)row : -1;
     }
     for (int m = 0; m < metric_count; m++)
-        search_metric(e, (search){metrics[m], rows, leaves, .own = own, .neighbours = neighbours,
+        search_metric(e, (search){metrics[m], rows, blocks, .own = own, .neighbours = neighbours,
                                   .wanted = neighbours * (m + 1) / metric_count, .members = members});
 }

@@ -9,8 +9,8 @@
 /* Of its first squares: a residual that is only rounding. */
 static const double spent_share = 1e-26;
 
-void system_open(linear_system *s, const leaves *l, const acgp_prior *prior) {
-    *s = (linear_system){.engine = &prior->context->engine, .leaves = l};
+void system_open(linear_system *s, const preconditioner_blocks *l, const acgp_prior *prior) {
+    *s = (linear_system){.engine = &prior->context->engine, .blocks = l};
     if (!s->engine->fault->status)
         matrix_open(&s->matrix, l, prior);
     if (!s->engine->fault->status)
@@ -32,17 +32,17 @@ void system_choose_precision(linear_system *s, double bearable) {
     double squares = square(single_entry_error * s->matrix.sizes[1] * s->whitener.squares);
     s->single = prior->context->precision != ACGP_DOUBLE && !prior->likelihood &&
                 precision_in_range(&prior->kernel) && squares / 4 < bearable &&
-                4 * squares < square(most_eigenvalue_error) * (double)s->leaves->rows;
+                4 * squares < square(most_eigenvalue_error) * (double)s->blocks->rows;
 }
 
 double system_headroom(const linear_system *s) {
-    return most_eigenvalue_error * sqrt((double)s->leaves->rows) /
+    return most_eigenvalue_error * sqrt((double)s->blocks->rows) /
            (2 * DBL_EPSILON * s->matrix.sizes[0] * s->whitener.squares);
 }
 
 conjugate *conjugate_open(linear_system *s, const double *host, int raw) {
     engine *e = s->engine;
-    int64_t rows = s->leaves->rows;
+    int64_t rows = s->blocks->rows;
     conjugate *c = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *c);
     if (!c)
         return NULL;
@@ -99,7 +99,7 @@ static bool is_spent(const recurrence *r) {
 
 static void advance(conjugate *c, const double *product, each curvature) {
     engine *e = c->system->engine;
-    int64_t rows = c->system->leaves->rows;
+    int64_t rows = c->system->blocks->rows;
     each length, back, turn = each_is(0), one = each_is(1);
     for (int i = 0; i < BUNDLE; i++) {
         length.at[i] = is_spent(&c->of[i]) ? 0 : c->of[i].squares[c->of[i].steps] / curvature.at[i];
@@ -126,9 +126,9 @@ static void advance(conjugate *c, const double *product, each curvature) {
 static void step(conjugate *c) {
     linear_system *s = c->system;
     engine *e = s->engine;
-    double *work = bundle_take(e, s->leaves->rows), *product = bundle_take(e, s->leaves->rows);
+    double *work = bundle_take(e, s->blocks->rows), *product = bundle_take(e, s->blocks->rows);
     apply(s, s->single, c->p, work, product);
-    each curvature = bundle_dots(e, s->leaves->rows, c->p, product);
+    each curvature = bundle_dots(e, s->blocks->rows, c->p, product);
     for (int i = 0; i < BUNDLE; i++)
         c->broken = c->broken || !(is_spent(&c->of[i]) || (curvature.at[i] > 0 && isfinite(curvature.at[i])));
     if (!c->broken)
@@ -156,7 +156,7 @@ solve_end conjugate_run(conjugate *c, bool (*is_enough)(const conjugate *c, cons
 
 void conjugate_check(conjugate *c, double *products) {
     engine *e = c->system->engine;
-    int64_t rows = c->system->leaves->rows;
+    int64_t rows = c->system->blocks->rows;
     double *work = bundle_take(e, rows), *residual = bundle_take(e, rows);
     apply(c->system, false, c->x, work, residual);
     if (products)
@@ -181,7 +181,7 @@ bracket conjugate_quadratic(const conjugate *c, int vector) {
 }
 
 double *conjugate_solution(const conjugate *c) {
-    double *solution = bundle_take(c->system->engine, c->system->leaves->rows);
+    double *solution = bundle_take(c->system->engine, c->system->blocks->rows);
     whitener_transpose(&c->system->whitener, c->x, solution);
     return solution;
 }

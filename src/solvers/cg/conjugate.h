@@ -8,7 +8,7 @@
 /* It may not be moved once it is open. */
 typedef struct {
     engine *engine;
-    const leaves *leaves;
+    const preconditioner_blocks *blocks;
     kernel_matrix matrix;
     whitener whitener;
     bool single;
@@ -19,7 +19,7 @@ typedef struct {
 } linear_system;
 
 /* Its products are in double at first. Safe to close after a failure. */
-void system_open(linear_system *s, const leaves *l, const acgp_prior *prior);
+void system_open(linear_system *s, const preconditioner_blocks *l, const acgp_prior *prior);
 void system_close(linear_system *s);
 /* Turns to single if the context allows that, and its rounding is expected to move log p(y) by less than so
  * much. */

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-void evidence_open(evidence *v, const leaves *l, const acgp_prior *prior, uint64_t seed) {
+void evidence_open(evidence *v, const preconditioner_blocks *l, const acgp_prior *prior, uint64_t seed) {
     *v = (evidence){.seed = seed, .targets = 1 + l->data.extra_count};
     system_open(&v->system, l, prior);
     fault *f = v->system.engine->fault;
@@ -37,7 +37,7 @@ bool evidence_turn_to_double(evidence *v) {
 
 /* So many targets from `first` on, and then new probes or nothing. */
 static conjugate *open_solve(evidence *v, int first, int targets, bool with_probes) {
-    const leaves *l = v->system.leaves;
+    const preconditioner_blocks *l = v->system.blocks;
     fault *f = v->system.engine->fault;
     double *host = f->status ? NULL : host_alloc(f, l->rows, BUNDLE * sizeof *host);
     for (int c = 0; host && c < (with_probes ? BUNDLE : targets); c++) {
@@ -57,7 +57,7 @@ static void read_probes(const evidence *v, const conjugate *c, int first, int pl
         probe_value *p = &v->probes[place + i - first];
         p->logarithm = quadrature_logarithm(&c->of[i], c->node);
         if (!v->system.whitener.v.base)
-            p->control = c->curvature.at[i] - (double)v->system.leaves->rows;
+            p->control = c->curvature.at[i] - (double)v->system.blocks->rows;
     }
 }
 
@@ -67,7 +67,7 @@ static void take_controls(const evidence *v, const conjugate *c, int first, int 
         return;
     each control = whitener_control(&s->whitener, &s->matrix, s->single, c->b);
     for (int i = first; i < BUNDLE; i++)
-        v->probes[place + i - first].control = control.at[i] - (double)s->leaves->rows;
+        v->probes[place + i - first].control = control.at[i] - (double)s->blocks->rows;
 }
 
 /* Adds the intercept of the probes' regression on their controls. */
@@ -98,7 +98,7 @@ evidence_reading evidence_read(const evidence *v) {
         return (evidence_reading){.lml = NAN, .likeliest = NAN, .freedom = 1, .open = INFINITY};
     const conjugate *first = v->solves[0];
     evidence_reading r = {.lml = v->targets *
-                                 log_likelihood(v->system.whitener.logdet, 0, v->system.leaves->rows)};
+                                 log_likelihood(v->system.whitener.logdet, 0, v->system.blocks->rows)};
     for (int t = 0; t < v->targets && evidence_solve_of(t) < v->solve_count; t++) {
         const conjugate *c = v->solves[evidence_solve_of(t)];
         bracket quadratic = conjugate_quadratic(c, evidence_vector_of(t));

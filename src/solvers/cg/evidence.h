@@ -28,7 +28,7 @@ typedef struct {
 
 /* The system is to be given its precision and its watch before anything is solved. Safe to close after a
  * failure. */
-void evidence_open(evidence *v, const leaves *l, const acgp_prior *prior, uint64_t seed);
+void evidence_open(evidence *v, const preconditioner_blocks *l, const acgp_prior *prior, uint64_t seed);
 void evidence_close(evidence *v);
 
 typedef struct {

@@ -16,7 +16,7 @@ typedef struct {
 
 static pass pass_open(const linear_system *s, const parameter_layout *layout) {
     engine *e = s->engine;
-    pass p = {s, layout, s->leaves->rows, s->matrix.job.outputs};
+    pass p = {s, layout, s->blocks->rows, s->matrix.job.outputs};
     p.u = bundle_take(e, p.rows);
     p.v = bundle_take(e, p.rows);
     p.owners = host_alloc(e->fault, p.outputs, sizeof *p.owners);
@@ -37,7 +37,7 @@ static void pass_close(const pass *p) {
 }
 
 static double shared_noise(const pass *p, int64_t row) {
-    return p->system->matrix.covariance.prior->noise * p->system->leaves->data.noise_share[row];
+    return p->system->matrix.covariance.prior->noise * p->system->blocks->data.noise_share[row];
 }
 
 /* Adds the weighted sum over a solve's vectors of u'D v. The first `targets` have u = v = b. */

@@ -12,15 +12,15 @@ static bool is_enough(const conjugate *c, const void *user) {
 
 /* P' times a bundle, on the host. */
 static void fetch_transposed(const linear_system *s, const double *bundle, double *host) {
-    double *product = bundle_take(s->engine, s->leaves->rows);
+    double *product = bundle_take(s->engine, s->blocks->rows);
     whitener_transpose(&s->whitener, bundle, product);
-    engine_download(s->engine, host, product, s->leaves->rows * BUNDLE * sizeof *host);
+    engine_download(s->engine, host, product, s->blocks->rows * BUNDLE * sizeof *host);
     engine_wait(s->engine);
     pool_give(s->engine, product);
 }
 
 void iterated_solve(linear_system *s, shuffle order, const double *v, double *out) {
-    const leaves *l = s->leaves;
+    const preconditioner_blocks *l = s->blocks;
     double *host = host_alloc(s->engine->fault, l->rows, BUNDLE * sizeof *host);
     for (int64_t i = 0; host && i < l->rows; i++)
         host[i * BUNDLE] = v[shuffle_at(order, l->position[i])];
@@ -38,7 +38,7 @@ void iterated_solve(linear_system *s, shuffle order, const double *v, double *ou
 
 /* The sum of the rows' leverages, 1 - noise diag K^-1. For a probe z, (P'A^-1 z)(P'z)' has the mean K^-1. */
 static double probed_leverage(const evidence *v, double noise) {
-    const leaves *l = v->system.leaves;
+    const preconditioner_blocks *l = v->system.blocks;
     double *solved = host_alloc(v->system.engine->fault, l->rows, 2 * sizeof *solved * BUNDLE),
            sum = (double)l->rows;
     if (!solved)
@@ -57,7 +57,7 @@ static double probed_leverage(const evidence *v, double noise) {
 /* Probes tell little of one row, but give the sum of the leverages well. Patches give each row's, but too
  * high, since they lack the other rows. So those are scaled to that sum. */
 void iterated_diagonal(const evidence *v, shuffle order, double *out) {
-    const leaves *l = v->system.leaves;
+    const preconditioner_blocks *l = v->system.blocks;
     const covariance *c = &v->system.matrix.covariance;
     double *own = host_alloc(v->system.engine->fault, l->rows, sizeof *own), sum = 0;
     patches p = patches_open(&l->neighbourhood, c);

@@ -13,11 +13,11 @@ static const double part_operations = 1e10;
 static void upload_kernel(kernel_matrix *k, const products *expanded) {
     engine *e = k->covariance.engine;
     int terms = k->covariance.prior->kernel.term_count;
-    leaf *leaves_there = pool_take(e, terms * sizeof(leaf));
+    device_term *terms_there = pool_take(e, terms * sizeof(device_term));
     uint64_t *products_there = pool_take(e, expanded->count * sizeof(uint64_t));
-    engine_upload(e, leaves_there, k->covariance.leaves, terms * sizeof(leaf));
+    engine_upload(e, terms_there, k->covariance.device_terms, terms * sizeof(device_term));
     engine_upload(e, products_there, expanded->terms, expanded->count * sizeof(uint64_t));
-    k->job.kernel = (expansion){leaves_there, products_there, terms, expanded->count};
+    k->job.kernel = (expansion){terms_there, products_there, terms, expanded->count};
     k->job.outputs = (int)covariance_first_output(&k->covariance, terms, BY_PARAMETERS);
 }
 
@@ -26,7 +26,7 @@ static spread spread_of_block(engine *e, block entries, double *host) {
 }
 
 /* A term is levelled where that makes its entries smaller, as they are on a sample of the rows. */
-static void measure_entries(kernel_matrix *k, const leaves *l) {
+static void measure_entries(kernel_matrix *k, const preconditioner_blocks *l) {
     engine *e = k->covariance.engine;
     int64_t count = min64(l->rows, SAMPLED_ROWS), inputs = l->data.inputs;
     double *x = pool_take_doubles(e, count * inputs),
@@ -39,7 +39,7 @@ static void measure_entries(kernel_matrix *k, const leaves *l) {
     points embedded = covariance_embed(&k->covariance, sampled);
     const products *expanded = &l->neighbourhood.products;
     for (const uint64_t *terms = expanded->terms; terms < expanded->terms + expanded->count; terms++) {
-        leaf term = k->covariance.leaves[__builtin_ctzll(*terms)];
+        device_term term = k->covariance.device_terms[__builtin_ctzll(*terms)];
         if (*terms & (*terms - 1) || (term.axis_count && !term_decays(term.kind)))
             continue;
         RUN(e, fill, &(fill_job){term, embedded, embedded, entries});
@@ -58,7 +58,7 @@ static void measure_entries(kernel_matrix *k, const leaves *l) {
     free(host);
 }
 
-void matrix_open(kernel_matrix *k, const leaves *l, const acgp_prior *prior) {
+void matrix_open(kernel_matrix *k, const preconditioner_blocks *l, const acgp_prior *prior) {
     engine *e = l->neighbourhood.engine;
     int64_t rows = l->rows, inputs = l->data.inputs;
     *k = (kernel_matrix){0};
@@ -127,7 +127,7 @@ static void add_levels(const kernel_matrix *k, bundle_pair host, double *out) {
     }
     for (uint64_t terms = k->job.levelled; terms; terms &= terms - 1) {
         int term = __builtin_ctzll(terms);
-        double variance = k->covariance.leaves[term].variance,
+        double variance = k->covariance.device_terms[term].variance,
                *column = out + covariance_first_output(&k->covariance, term, BY_PARAMETERS) * rows;
         for (int64_t i = 0; i < rows; i++)
             column[i] += variance * v.at[0];

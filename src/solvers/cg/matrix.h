@@ -19,7 +19,7 @@ typedef struct {
 } bundle_pair;
 
 /* Safe to close after a failure. */
-void matrix_open(kernel_matrix *k, const leaves *l, const acgp_prior *prior);
+void matrix_open(kernel_matrix *k, const preconditioner_blocks *l, const acgp_prior *prior);
 void matrix_close(kernel_matrix *k);
 /* out = K v */
 void matrix_multiply(const kernel_matrix *k, bool single, const double *v, double *out);

@@ -30,12 +30,14 @@ static double other_doubles(const acgp_prior *prior, const acgp_data *data) {
 iteration_sizes sizes_choose(const engine *e, const acgp_prior *prior, const acgp_data *data, int64_t rows,
                              double memory) {
     double n = (double)rows, axes = axes_of(prior, data->inputs), terms = prior->kernel.term_count;
-    double wanted = fmin(MOST_LEAF_ROWS, fmax(2 * LEAF_STEP, leaf_rows_per_root * sqrt(n))) + LEAF_STEP / 2.0,
+    double wanted = fmin(MOST_PRECONDITIONER_ROWS,
+                         fmax(2 * PRECONDITIONER_STEP, preconditioner_rows_per_root * sqrt(n))) +
+                    PRECONDITIONER_STEP / 2.0,
            own = floor(fmin(wanted, (memory / sizeof(double) / n - other_doubles(prior, data)) /
-                                        (LEAF_NEIGHBOURS + 1)) /
-                       LEAF_STEP) *
-                 LEAF_STEP,
-           size = (LEAF_NEIGHBOURS + 1) * own, product = n * n / 2 * (20 + 20 * terms + 1.5 * axes);
+                                        (PRECONDITIONER_NEIGHBOURS + 1)) /
+                       PRECONDITIONER_STEP) *
+                 PRECONDITIONER_STEP,
+           size = (PRECONDITIONER_NEIGHBOURS + 1) * own, product = n * n / 2 * (20 + 20 * terms + 1.5 * axes);
     return (iteration_sizes){.own = (int)fmax(0, own),
                              .arranging = (1 + e->traits.host_surcharge) * n * (2e5 + 2e4 * axes),
                              .preconditioning = n * size * size / fmax(own, 1) *

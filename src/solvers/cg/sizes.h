@@ -7,7 +7,7 @@
 #include "gp/data.h"
 #include "gp/kernel/covariance.h"
 
-enum { LEAF_STEP = 32 };
+enum { PRECONDITIONER_STEP = 32 };
 
 typedef struct {
     int own;                           /* rows in a leaf, or 0 if no size has the memory */

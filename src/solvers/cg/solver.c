@@ -21,7 +21,7 @@ typedef struct {
 
     /* A stage keeps its leaves and its probes, so that its values compare. */
     subset arranged;
-    leaves leaves;
+    preconditioner_blocks blocks;
     iteration_sizes sizes;
     double budget; /* of the solve in progress */
     evidence last;
@@ -80,7 +80,7 @@ static double least_seconds(solver *s) {
 static void rest(solver *s) {
     iterative *it = (iterative *)s;
     evidence_close(&it->last);
-    leaves_close(&it->leaves);
+    preconditioner_blocks_close(&it->blocks);
     it->arranged = (subset){0};
     it->plan.fallback->table->rest(it->plan.fallback);
 }
@@ -93,14 +93,14 @@ static void arrange(iterative *it, const request *q) {
     subset on = q->on;
     if (on.sample == it->arranged.sample && on.rows == it->arranged.rows) {
         if (q->prior->likelihood)
-            leaves_refresh(&it->leaves, rows_of(on));
+            preconditioner_blocks_refresh(&it->blocks, rows_of(on));
         return;
     }
     rest(&it->base);
     pool_trim(it->base.engine); /* nothing of the last stage has the right size */
     it->sizes = sizes_of(it, on);
-    leaves_open(&it->leaves, it->base.engine, q->prior, rows_of(on), on.rows,
-                (int)max64(LEAF_STEP, it->sizes.own));
+    preconditioner_blocks_open(&it->blocks, it->base.engine, q->prior, rows_of(on), on.rows,
+                               (int)max64(PRECONDITIONER_STEP, it->sizes.own));
     it->arranged = it->base.engine->fault->status ? (subset){0} : on;
 }
 
@@ -117,7 +117,7 @@ static solve_end solve_targets(iterative *it, const request *q) {
     double open = open_step * (double)q->on.rows * sample_targets(q->on.sample);
     evidence *v = &it->last;
     evidence_close(v);
-    evidence_open(v, &it->leaves, q->prior, it->objective->options->seed);
+    evidence_open(v, &it->blocks, q->prior, it->objective->options->seed);
     v->system.goes_on = goes_on;
     v->system.user = it;
     if (!it->single_failed)

@@ -29,7 +29,7 @@ static bool goes_on(void *user) {
 }
 
 static double noise_of(const work *w, int i) {
-    return data_noise(&w->evidence->system.leaves->data, w->places[i], w->model->prior->noise);
+    return data_noise(&w->evidence->system.blocks->data, w->places[i], w->model->prior->noise);
 }
 
 /* One over (K^-1)_ii is the variance of row i given the others. */
@@ -45,7 +45,7 @@ static bool variances_are_enough(const conjugate *c, const void *user) {
 
 static solve_end find_variances(work *w) {
     linear_system *s = &w->evidence->system;
-    int64_t rows = s->leaves->rows;
+    int64_t rows = s->blocks->rows;
     w->count = (int)min64(BUNDLE, rows);
     memset(w->host, 0, rows * BUNDLE * sizeof *w->host);
     for (int i = 0; i < w->count; i++) /* from all over the leaves */
@@ -67,13 +67,13 @@ static double bearable_error(const work *w) {
             isfinite(w->variances[i])
                 ? fmax(0, w->variances[i]) / (fmax(0, w->variances[i]) + noise_of(w, i) + 1e-300) / w->count
                 : 0;
-    return open_weights * w->evidence->targets * fmax(1, share * (double)w->evidence->system.leaves->rows);
+    return open_weights * w->evidence->targets * fmax(1, share * (double)w->evidence->system.blocks->rows);
 }
 
 /* The check of a solve leaves K b. */
 static void take_weights(const work *w, double *residuals) {
     const evidence *v = w->evidence;
-    const leaves *l = v->system.leaves;
+    const preconditioner_blocks *l = v->system.blocks;
     engine *e = v->system.engine;
     for (int solve = 0, first = 0; solve < v->solve_count; first += solve++ ? BUNDLE : 1) {
         int end = (int)min64(v->targets, solve ? first + BUNDLE : 1);
@@ -104,7 +104,7 @@ static double relative_residual(const conjugate *c) {
 static bool solve(work *w, double *residuals) {
     evidence *v = w->evidence;
     for (;;) {
-        double rows = (double)v->system.leaves->rows * v->targets;
+        double rows = (double)v->system.blocks->rows * v->targets;
         solve_end end = evidence_solve(v, (solve_goal){.absolute = open_step * rows});
         end = end == SOLVE_DONE ? find_variances(w) : end;
         double bearable = bearable_error(w);
@@ -130,7 +130,7 @@ static double measure_sharpening(const work *w) {
     covariance_open(&c, &model->context->engine, model->prior, model->info.inputs);
     point_request request = nearest_request(model, &c, GROUPS_MOMENTS);
     for (int i = 0; i < w->count; i++)
-        rows[i] = w->evidence->system.leaves->position[w->places[i]];
+        rows[i] = w->evidence->system.blocks->position[w->places[i]];
     request.rows = rows;
     request.at.count = w->count;
     point_results found =
@@ -187,19 +187,20 @@ static bool condition_by(acgp_model *model, work *w) {
 bool iterative_condition(acgp_model *model, weights_request request) {
     engine *e = &model->context->engine;
     const acgp_data *sites = &model->sites.source;
-    leaves l = {0};
+    preconditioner_blocks l = {0};
     evidence own = {0};
     model_release(model);
     work w = {model, request, request.known ? request.known : &own,
               sizes_choose(e, model->prior, sites, sites->rows, sizes_memory(e))};
     if (!request.known) {
-        leaves_open(&l, e, model->prior, (row_range){sites, shuffle_make(sites->rows, 0, false)}, sites->rows,
-                    (int)max64(LEAF_STEP, w.sizes.own));
+        preconditioner_blocks_open(&l, e, model->prior,
+                                   (row_range){sites, shuffle_make(sites->rows, 0, false)}, sites->rows,
+                                   (int)max64(PRECONDITIONER_STEP, w.sizes.own));
         evidence_open(&own, &l, model->prior, request.seed);
         system_choose_precision(&own.system, step_rounding * (double)sites->rows);
     }
     bool kept = condition_by(model, &w);
     evidence_close(&own);
-    leaves_close(&l);
+    preconditioner_blocks_close(&l);
     return kept;
 }

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* The members, and after them where each row stands among them, by a counting sort. */
-static void upload_members(whitener *w, const leaves *l) {
+static void upload_members(whitener *w, const preconditioner_blocks *l) {
     engine *e = w->engine;
     int64_t places = l->count * w->sparse.size, count = 2 * places + l->rows + 2;
     int32_t *there = pool_take(e, count * sizeof *there),
@@ -31,7 +31,8 @@ static void upload_members(whitener *w, const leaves *l) {
     free(host);
 }
 
-static void fill(whitener *w, const leaves *l, const covariance *c, const inducing_points *inducing) {
+static void fill(whitener *w, const preconditioner_blocks *l, const covariance *c,
+                 const inducing_points *inducing) {
     engine *e = w->engine;
     whitening groups = whitening_open(&l->neighbourhood, c, inducing, l->neighbours, l->own);
     int64_t each_leaf = (int64_t)groups.size * groups.own;
@@ -64,10 +65,10 @@ static void factor_head(whitener *w) {
     RUN(e, move, &(move_job){MOVE_ADD_DIAGONAL, w->s_plus_one});
 }
 
-void whitener_open(whitener *w, const leaves *l, const kernel_matrix *k) {
+void whitener_open(whitener *w, const preconditioner_blocks *l, const kernel_matrix *k) {
     engine *e = l->neighbourhood.engine;
     *w = (whitener){e, {.rows = l->rows, .own = l->own, .size = l->neighbours + l->own}};
-    inducing_points inducing = l->count > LEAF_NEIGHBOURS + 1
+    inducing_points inducing = l->count > PRECONDITIONER_NEIGHBOURS + 1
                                    ? inducing_choose(&l->neighbourhood, &k->covariance)
                                    : (inducing_points){0};
     if (!(inducing.rest < useful_inducing_rest))

@@ -17,7 +17,7 @@ typedef struct {
 } whitener;
 
 /* Safe to close after a failure. */
-void whitener_open(whitener *w, const leaves *l, const kernel_matrix *k);
+void whitener_open(whitener *w, const preconditioner_blocks *l, const kernel_matrix *k);
 void whitener_close(whitener *w);
 /* out = P in */
 void whitener_apply(const whitener *w, const double *in, double *out);

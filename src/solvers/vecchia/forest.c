@@ -61,7 +61,7 @@ static void split(const builder *b, int32_t id, int levels) {
     split(b, id + 2 * left, levels - 1);
 }
 
-static void fill_leaf(const builder *b, int tree, int32_t id) {
+static void fill_term(const builder *b, int tree, int32_t id) {
     forest *t = b->forest;
     tree_node *n = &t->nodes[id];
     int count = t->metric.count;
@@ -98,7 +98,7 @@ static void summarise(const builder *b, int tree, int32_t id, int levels) {
     if (levels == 0)
         return;
     if (n->leaves == 1) {
-        fill_leaf(b, tree, id);
+        fill_term(b, tree, id);
         return;
     }
     int32_t left = id + 1, right = right_child(t, id);

@@ -107,7 +107,7 @@ void neighbourhood_close(neighbourhood *n) {
 
 group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
                             int own) {
-    group_job job = {.kernel = {.terms = c->leaves,
+    group_job job = {.kernel = {.terms = c->device_terms,
                                 .products = n->products.terms,
                                 .term_count = c->prior->kernel.term_count,
                                 .product_count = n->products.count},
