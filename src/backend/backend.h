@@ -6,9 +6,9 @@
 #define ACGP_BACKEND_H
 
 #include "backend/bundles.h"
+#include "backend/conditioning_sets.h"
 #include "backend/coordinates.h"
 #include "backend/group_job.h"
-#include "backend/members.h"
 #include "backend/sums.h"
 #include "base/blas_gate.h"
 #include "base/fault.h"

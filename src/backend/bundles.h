@@ -35,8 +35,8 @@ typedef struct {
 typedef struct {
     int64_t rows;
     int own, size;
-    const int32_t *members; /* for each leaf; -1 for none */
-    const double *weights;  /* for each leaf and each of its members, `own` of them */
+    const int32_t *conditioning_set; /* for each leaf; -1 for none */
+    const double *weights;           /* for each leaf and each of its members, `own` of them */
     /* The places among all the leaves' members at which row i stands are uses[first_use[i]..first_use[i +
      * 1]). */
     const int32_t *first_use, *uses;
@@ -65,8 +65,9 @@ PORTABLE double sparse_element(const sparse_job *job, int64_t i, int c) {
     double sum = 0;
     if (job->step == SPARSE_MULTIPLY) {
         for (int64_t k = i / w->own * w->size, end = k + w->size; k < end; k++)
-            if (w->members[k] >= 0)
-                sum += w->weights[k * w->own + i % w->own] * job->in[(int64_t)w->members[k] * BUNDLE + c];
+            if (w->conditioning_set[k] >= 0)
+                sum += w->weights[k * w->own + i % w->own] *
+                       job->in[(int64_t)w->conditioning_set[k] * BUNDLE + c];
     } else if (job->step == SPARSE_SPREAD) {
         int64_t first = i / w->size * w->own;
         for (int64_t row = first; row < min64(first + w->own, w->rows); row++)

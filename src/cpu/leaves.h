@@ -12,7 +12,7 @@ FORMULA void multiply_members(const sparse_job *job, int64_t place, int64_t coun
     const int64_t own = job->matrix.own;
     num in[MEMBERS_AT_ONCE][PER_ENTRY];
     for (int k = 0; k < MEMBERS_AT_ONCE; k++) {
-        int64_t member = job->matrix.members[place + k];
+        int64_t member = job->matrix.conditioning_set[place + k];
         for (int v = 0; v < PER_ENTRY; v++)
             in[k][v] =
                 member < 0 ? num_all(0) : lanes_load(job->in + member * BUNDLE + v * LANES, false, LANES);

@@ -3,9 +3,9 @@
 #define ACGP_CUDA_KERNELS_H
 
 #include "backend/bundles.h"
+#include "backend/conditioning_sets.h"
 #include "backend/coordinates.h"
 #include "backend/groups.h"
-#include "backend/members.h"
 #include "backend/sums.h"
 
 /* Every block but the search's has THREADS threads along x. A tile of a kernel matrix is at most TILE_SIDE

@@ -272,19 +272,19 @@ LOOP_TEST(shared_searches_and_the_devices_find_what_a_points_own_does, 4) {
     acgp_model *model = with_neighbours(prior_of(kernels[_i], 0.1), s, WANTED);
     engine *e = model_enter(model, &model->source, true);
     const neighbourhood *n = model->prepared;
-    seek_job job = members_job(n, WANTED, false);
+    seek_job job = conditioning_job(n, WANTED, false);
     double *features = doubles((int64_t)QUERIES * job.features);
     int32_t which[QUERIES], own[WANTED], shared[WANTED], there[QUERIES][WANTED];
     for (int64_t i = 0; i < QUERIES; i++) {
-        members_features(n, at.x + i * s.inputs, 1, features + i * job.features);
+        conditioning_features(n, at.x + i * s.inputs, 1, features + i * job.features);
         which[i] = i % 3 ? -1 : (int32_t)i;
     }
     int32_t *order = keep(clusters_arrange(e, features, job.features, QUERIES), free);
     job.queries = QUERIES;
     job.at = features;
     job.which = which;
-    job.members = there[0];
-    bool on_device = members_on_device(n, job);
+    job.conditioning_set = there[0];
+    bool on_device = conditioning_sets_on_device(n, job);
     ck_assert_int_eq(on_device, backend_under_test() == ACGP_BACKEND_CUDA);
     char *scratch = keep(calloc(1, shortlist_bytes(&job)), free);
     for (int64_t i = 0; i < QUERIES; i++) {
@@ -299,8 +299,8 @@ LOOP_TEST(shared_searches_and_the_devices_find_what_a_points_own_does, 4) {
         ck_assert_mem_eq(own, shared, sizeof own);
     }
     int32_t blocks[4][WANTED + BLOCK_ROWS], block[WANTED + BLOCK_ROWS];
-    members_of_blocks(n, 50, 4, WANTED, blocks[0]);
-    members_of_block(n, 53, WANTED, block, keep(malloc(members_block_bytes(n, WANTED)), free));
+    conditioning_sets_of_blocks(n, 50, 4, WANTED, blocks[0]);
+    conditioning_set_of_block(n, 53, WANTED, block, keep(malloc(conditioning_set_bytes(n, WANTED)), free));
     ck_assert_mem_eq(block, blocks[3], sizeof block);
     OK(context_leave(context));
 }

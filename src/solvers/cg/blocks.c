@@ -81,13 +81,13 @@ static void find_order(const preconditioner_blocks *l, const metric *finest, can
     free(h.axis);
 }
 
-static void find_members(const preconditioner_blocks *l, const metric *metrics, int count) {
+static void find_conditioning_set(const preconditioner_blocks *l, const metric *metrics, int count) {
     engine *e = l->neighbourhood.engine;
     embedding embedded[MOST_METRICS];
     for (int m = 0; m < count; m++)
         embedded[m] = (embedding){metrics[m].count, embed(l, &metrics[m])};
     if (!e->fault->status)
-        borders_find(e, embedded, count, l->rows, l->own, l->neighbours, l->members);
+        borders_find(e, embedded, count, l->rows, l->own, l->neighbours, l->conditioning_set);
     for (int m = 0; m < count; m++)
         free((double *)embedded[m].points);
 }
@@ -136,7 +136,7 @@ void preconditioner_blocks_open(preconditioner_blocks *l, engine *e, const acgp_
         return;
     l->columns = host_alloc(f, rows, column_count(from.data) * sizeof(double));
     l->position = host_alloc(f, rows, 2 * sizeof *l->position);
-    l->members = host_alloc(f, l->count, (l->neighbours + own) * sizeof *l->members);
+    l->conditioning_set = host_alloc(f, l->count, (l->neighbours + own) * sizeof *l->conditioning_set);
     candidate *order = host_alloc(f, rows, sizeof *order);
     if (!f->status)
         fetch(l, e, prior, from);
@@ -146,7 +146,7 @@ void preconditioner_blocks_open(preconditioner_blocks *l, engine *e, const acgp_
     if (!f->status && order) {
         find_order(l, &metrics[0], order);
         put_in_order(l, from, order);
-        find_members(l, metrics, count);
+        find_conditioning_set(l, metrics, count);
     }
     for (int m = 0; m < count; m++)
         free(metrics[m].features);
@@ -166,6 +166,6 @@ void preconditioner_blocks_close(preconditioner_blocks *l) {
     neighbourhood_close(&l->neighbourhood);
     free(l->columns);
     free(l->position);
-    free(l->members);
+    free(l->conditioning_set);
     *l = (preconditioner_blocks){0};
 }

@@ -15,7 +15,7 @@ typedef struct {
     int64_t *position; /* of each row among those that were given, and then its place in their file */
     acgp_data data;
     neighbourhood neighbourhood;
-    int32_t *members; /* neighbours + own for each leaf */
+    int32_t *conditioning_set; /* neighbours + own for each leaf */
 } preconditioner_blocks;
 
 /* For a prior that can have neighbours. `own` is a multiple of 16. Safe to close after a failure. */

@@ -15,7 +15,7 @@ typedef struct {
     int64_t rows, blocks, first, count; /* the last two are the leaves of this call */
     int own, neighbours, wanted;        /* the last is what this metric brings the members up to */
     const double *centres;
-    int32_t *members;
+    int32_t *conditioning_set;
     char *scratch;
     size_t scratch_bytes;
 } search;
@@ -123,11 +123,11 @@ static int64_t scan(const search *s, const workspace *w, int64_t leaf) {
 /* The rows take their nearest in turn, so that none goes without. Where their lists overlap, the rest are
  * those nearest to any of them. */
 static void choose(const search *s, const workspace *w, int64_t leaf) {
-    int32_t *members = s->members + leaf * (s->neighbours + s->own);
+    int32_t *conditioning_set = s->conditioning_set + leaf * (s->neighbours + s->own);
     int64_t others = scan(s, w, leaf), listed = (int64_t)s->own * LISTED;
     int count = 0;
-    for (; count < s->neighbours && members[count] >= 0; count++)
-        w->taken[members[count]] = true;
+    for (; count < s->neighbours && conditioning_set[count] >= 0; count++)
+        w->taken[conditioning_set[count]] = true;
     select_least(w->others, others, s->wanted);
     others = min64(others, s->wanted);
     sort_by_distance(w->others, others);
@@ -135,10 +135,10 @@ static void choose(const search *s, const workspace *w, int64_t leaf) {
         int32_t row =
             at < listed ? w->lists[at % s->own * LISTED + at / s->own].index : w->others[at - listed].index;
         if (row >= 0 && !w->taken[row])
-            w->taken[members[count++] = row] = true;
+            w->taken[conditioning_set[count++] = row] = true;
     }
     while (count)
-        w->taken[members[--count]] = false;
+        w->taken[conditioning_set[--count]] = false;
 }
 
 static void search_task(const void *work, int64_t task, int64_t tasks) {
@@ -168,13 +168,14 @@ static void search_metric(engine *e, search s) {
 }
 
 void borders_find(engine *e, const embedding *metrics, int metric_count, int64_t rows, int own,
-                  int neighbours, int32_t *members) {
+                  int neighbours, int32_t *conditioning_set) {
     int64_t blocks = ceil_div(rows, own), size = neighbours + own;
     for (int64_t at = 0; at < blocks * size; at++) {
         int64_t row = at / size * own + at % size - neighbours;
-        members[at] = at % size >= neighbours && row < rows ? (int32_t)row : -1;
+        conditioning_set[at] = at % size >= neighbours && row < rows ? (int32_t)row : -1;
     }
     for (int m = 0; m < metric_count; m++)
         search_metric(e, (search){metrics[m], rows, blocks, .own = own, .neighbours = neighbours,
-                                  .wanted = neighbours * (m + 1) / metric_count, .members = members});
+                                  .wanted = neighbours * (m + 1) / metric_count,
+                                  .conditioning_set = conditioning_set});
 }

@@ -15,6 +15,6 @@ typedef struct {
 /* For each leaf of `own` rows, writes `neighbours` rows, which the metrics share, and then its own. -1 is
  * none. */
 void borders_find(engine *e, const embedding *metrics, int metric_count, int64_t rows, int own,
-                  int neighbours, int32_t *members);
+                  int neighbours, int32_t *conditioning_set);
 
 #endif

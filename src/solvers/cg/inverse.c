@@ -61,7 +61,7 @@ void iterated_diagonal(const evidence *v, shuffle order, double *out) {
     const covariance *c = &v->system.matrix.covariance;
     double *own = host_alloc(v->system.engine->fault, l->rows, sizeof *own), sum = 0;
     patches p = patches_open(&l->neighbourhood, c);
-    if (own && p.members)
+    if (own && p.conditioning_set)
         patches_factor(&p, &l->neighbourhood, c);
     if (own && engine_ready(p.engine))
         patches_diagonal(&p, own);

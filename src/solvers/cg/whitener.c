@@ -8,16 +8,16 @@
 #include <stdlib.h>
 
 /* The members, and after them where each row stands among them, by a counting sort. */
-static void upload_members(whitener *w, const preconditioner_blocks *l) {
+static void upload_conditioning_sets(whitener *w, const preconditioner_blocks *l) {
     engine *e = w->engine;
     int64_t places = l->count * w->sparse.size, count = 2 * places + l->rows + 2;
     int32_t *there = pool_take(e, count * sizeof *there),
             *host = there ? host_alloc(e->fault, count, sizeof *host) : NULL;
-    w->sparse.members = there;
+    w->sparse.conditioning_set = there;
     if (!host)
         return;
     int32_t *uses = host + places, *first = uses + places;
-    memcpy(host, l->members, places * sizeof *host);
+    memcpy(host, l->conditioning_set, places * sizeof *host);
     for (int64_t at = 0; at < places; at++)
         first[host[at] + 2] += host[at] >= 0;
     for (int64_t i = 0; i < l->rows; i++)
@@ -40,7 +40,7 @@ static void fill(whitener *w, const preconditioner_blocks *l, const covariance *
     w->sparse.weights = weights;
     for (int64_t first = 0; first < l->count && !e->fault->status; first += groups.batch) {
         int64_t count = min64(groups.batch, l->count - first), top = first * l->own;
-        w->logdet += whitening_run(&groups, l->members + first * groups.size, count);
+        w->logdet += whitening_run(&groups, l->conditioning_set + first * groups.size, count);
         engine_copy_columns(e, COPY_UP, weights + first * each_leaf, each_leaf, whitening_weights(&groups, 0),
                             groups.job.pitch, each_leaf, count);
         if (inducing->count)
@@ -75,7 +75,7 @@ void whitener_open(whitener *w, const preconditioner_blocks *l, const kernel_mat
         inducing_free(&inducing);
     if (inducing.count)
         w->v = pool_take_matrix(e, l->rows, inducing.count, false);
-    upload_members(w, l);
+    upload_conditioning_sets(w, l);
     fill(w, l, &k->covariance, &inducing);
     if (inducing.count)
         factor_head(w);
@@ -83,7 +83,8 @@ void whitener_open(whitener *w, const preconditioner_blocks *l, const kernel_mat
 }
 
 void whitener_close(whitener *w) {
-    const void *held[] = {w->sparse.members, w->sparse.weights, w->v.base, w->s.base, w->s_plus_one.base};
+    const void *held[] = {w->sparse.conditioning_set, w->sparse.weights, w->v.base, w->s.base,
+                          w->s_plus_one.base};
     for (size_t i = 0; w->engine && i < sizeof held / sizeof *held; i++)
         pool_give(w->engine, held[i]);
     *w = (whitener){0};

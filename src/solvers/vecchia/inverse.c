@@ -16,20 +16,21 @@ static void apply_whitening(nearest *n, const double *v, double *out) {
     covariance_open(&c, e, n->last.prior, n->base.sample->data.inputs);
     const inducing_points no_inducing = {0};
     whitening w = whitening_open(&n->neighbourhood, &c, &no_inducing, n->blocks.neighbours, BLOCK_ROWS);
-    const int32_t *members = blocks_all_members(&n->blocks);
+    const int32_t *conditioning_set = blocks_conditioning_sets(&n->blocks);
     memset(out, 0, n->base.sample->data.rows * sizeof *out);
-    for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && members && engine_ready(e);
+    for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && conditioning_set && engine_ready(e);
          left -= w.batch) {
-        whitening_run(&w, members, min64(w.batch, left));
-        for (int64_t block = 0; block < w.job.count; block++, members += w.size) {
+        whitening_run(&w, conditioning_set, min64(w.batch, left));
+        for (int64_t block = 0; block < w.job.count; block++, conditioning_set += w.size) {
             const double *weights = whitening_weights(&w, block);
             double errors[BLOCK_ROWS] = {0};
             for (int at = 0; at < w.size * BLOCK_ROWS; at++)
-                errors[at % BLOCK_ROWS] +=
-                    members[at / BLOCK_ROWS] < 0 ? 0 : weights[at] * v[members[at / BLOCK_ROWS]];
+                errors[at % BLOCK_ROWS] += conditioning_set[at / BLOCK_ROWS] < 0
+                                               ? 0
+                                               : weights[at] * v[conditioning_set[at / BLOCK_ROWS]];
             for (int at = 0; at < w.size * BLOCK_ROWS; at++)
-                if (members[at / BLOCK_ROWS] >= 0)
-                    out[members[at / BLOCK_ROWS]] += weights[at] * errors[at % BLOCK_ROWS];
+                if (conditioning_set[at / BLOCK_ROWS] >= 0)
+                    out[conditioning_set[at / BLOCK_ROWS]] += weights[at] * errors[at % BLOCK_ROWS];
         }
     }
     whitening_close(&w);
@@ -43,7 +44,7 @@ static bool has_patches(nearest *n) {
     if (!n->patches.weights && !s->engine->fault->status) {
         covariance c;
         covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
-        if (!n->patches.members || !parameters_are_remembered(&n->patched, n->last.prior)) {
+        if (!n->patches.conditioning_set || !parameters_are_remembered(&n->patched, n->last.prior)) {
             patches_close(&n->patches);
             n->patches = patches_open(&n->neighbourhood, &c);
             parameters_remember(&n->patched, n->last.prior);

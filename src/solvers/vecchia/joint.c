@@ -116,8 +116,10 @@ static void fill_covariance(const errors *s, block out) {
 
 void nearest_covariance(const batch *b, const double *x, point_results found, block out) {
     fault *f = b->engine->fault;
-    errors s = {
-        .batch = b, .found = found, .size = found.members + 1, .inducing = &b->model->nearby.inducing};
+    errors s = {.batch = b,
+                .found = found,
+                .size = found.conditioning_set + 1,
+                .inducing = &b->model->nearby.inducing};
     int64_t room = b->rows.count * s.size;
     s.places =
         host_alloc(f, room + b->rows.count + b->model->sites.rows.count + s.inducing->count, sizeof(int32_t));

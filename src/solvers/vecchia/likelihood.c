@@ -16,7 +16,7 @@ void blocks_reset(block_sample *s, const neighbourhood *n, int neighbours) {
 }
 
 void blocks_close(block_sample *s) {
-    free(s->members);
+    free(s->conditioning_set);
     free(s->sought);
 }
 
@@ -33,32 +33,35 @@ static void seek_on_device(const block_sample *s, int64_t count) {
     int64_t first = 0;
     while (first < count && s->sought[first])
         first++;
-    if (first < count &&
-        members_of_blocks_on_device(s->neighbourhood, block_order(s), first, count - first, s->neighbours,
-                                    s->members + first * (s->neighbours + BLOCK_ROWS)))
+    if (first < count && conditioning_sets_of_blocks_on_device(
+                             s->neighbourhood, block_order(s), first, count - first, s->neighbours,
+                             s->conditioning_set + first * (s->neighbours + BLOCK_ROWS)))
         memset(s->sought + first, true, count - first);
 }
 
-static int32_t *members_at(const block_sample *s, int64_t position, void *scratch) {
-    int32_t *members = s->members + position * (s->neighbours + BLOCK_ROWS);
+static int32_t *conditioning_set_at(const block_sample *s, int64_t position, void *scratch) {
+    int32_t *conditioning_set = s->conditioning_set + position * (s->neighbours + BLOCK_ROWS);
     if (!s->sought[position])
-        members_of_block(s->neighbourhood, block_at(s, position), s->neighbours, members, scratch);
+        conditioning_set_of_block(s->neighbourhood, block_at(s, position), s->neighbours, conditioning_set,
+                                  scratch);
     s->sought[position] = true;
-    return members;
+    return conditioning_set;
 }
 
 static void pack(const void *user, int64_t position, double *rows, double *extras, void *scratch) {
     const block_sample *s = user;
     (void)extras;
-    neighbourhood_pack(s->neighbourhood, members_at(s, position, scratch), s->neighbours + BLOCK_ROWS,
-                       s->neighbours + BLOCK_ROWS, 1 + s->neighbourhood->data->extra_count, rows);
+    neighbourhood_pack(s->neighbourhood, conditioning_set_at(s, position, scratch),
+                       s->neighbours + BLOCK_ROWS, s->neighbours + BLOCK_ROWS,
+                       1 + s->neighbourhood->data->extra_count, rows);
 }
 
 /* Under MPI, the block may have been another rank's. */
 static void fail(const block_sample *s, const group_job *job, int64_t position, int pivot) {
     void *scratch = host_alloc(s->neighbourhood->engine->fault, job->scratch_bytes, 1);
     if (scratch)
-        neighbourhood_fail(s->neighbourhood, pivot ? members_at(s, position, scratch)[pivot - 1] : -1);
+        neighbourhood_fail(s->neighbourhood,
+                           pivot ? conditioning_set_at(s, position, scratch)[pivot - 1] : -1);
     free(scratch);
 }
 
@@ -118,11 +121,12 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
     int64_t side = job.layout.outputs + 2;
     double *outputs = host_alloc(e->fault, side * (1 + (information ? side : 0)), sizeof *outputs);
     job.pack = pack;
-    job.scratch_bytes = members_block_bytes(n, s->neighbours);
+    job.scratch_bytes = conditioning_set_bytes(n, s->neighbours);
     job.user = s;
     job.results = host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE) * job.pitch, sizeof(double));
     job.information = information && outputs ? outputs + side : NULL;
-    host_reserve(e->fault, &s->members, &s->member_room, count * job.layout.size, sizeof(int32_t));
+    host_reserve(e->fault, &s->conditioning_set, &s->conditioning_room, count * job.layout.size,
+                 sizeof(int32_t));
     host_reserve(e->fault, &s->sought, &s->sought_room, count, sizeof(bool));
     if (!e->fault->status)
         seek_on_device(s, count);
@@ -142,17 +146,18 @@ block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t coun
 }
 
 /* Each rank needs them all, though it has packed only some. */
-const int32_t *blocks_all_members(block_sample *s) {
+const int32_t *blocks_conditioning_sets(block_sample *s) {
     const neighbourhood *n = s->neighbourhood;
     fault *f = n->engine->fault;
     int64_t count = n->forests[0].blocks;
-    host_reserve(f, &s->members, &s->member_room, count * (s->neighbours + BLOCK_ROWS), sizeof(int32_t));
+    host_reserve(f, &s->conditioning_set, &s->conditioning_room, count * (s->neighbours + BLOCK_ROWS),
+                 sizeof(int32_t));
     host_reserve(f, &s->sought, &s->sought_room, count, sizeof(bool));
-    void *scratch = f->status ? NULL : host_alloc(f, members_block_bytes(n, s->neighbours), 1);
+    void *scratch = f->status ? NULL : host_alloc(f, conditioning_set_bytes(n, s->neighbours), 1);
     for (int64_t position = 0; scratch && position < count; position++)
-        members_at(s, position, scratch);
+        conditioning_set_at(s, position, scratch);
     free(scratch);
-    return f->status ? NULL : s->members;
+    return f->status ? NULL : s->conditioning_set;
 }
 
 double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbours, double due) {
@@ -181,8 +186,8 @@ static void pack_afresh(const void *user, int64_t position, double *rows, double
     int size = s->neighbours + BLOCK_ROWS;
     (void)extras;
     if (!p->found)
-        members_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
-                         (char *)scratch + member_bytes(s));
+        conditioning_set_of_block(s->neighbourhood, block_at(s, position), s->neighbours, scratch,
+                                  (char *)scratch + member_bytes(s));
     neighbourhood_pack(s->neighbourhood, p->found ? p->found + (position - p->first) * size : scratch, size,
                        size, 1 + s->neighbourhood->data->extra_count, rows);
 }
@@ -196,7 +201,7 @@ void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbour
     group_job job = neighbourhood_job(n, &c, GROUPS_VALUE, neighbours, BLOCK_ROWS);
     job.pack = pack_afresh;
     job.user = &p;
-    job.scratch_bytes = member_bytes(&p.sample) + members_block_bytes(n, neighbours);
+    job.scratch_bytes = member_bytes(&p.sample) + conditioning_set_bytes(n, neighbours);
     int32_t *found = n->device_forests
                          ? host_alloc(e->fault, min64(count, BLOCKS_AT_ONCE), job.layout.size * sizeof *found)
                          : NULL;
@@ -204,10 +209,10 @@ void blocks_terms(const neighbourhood *n, const acgp_prior *prior, int neighbour
     for (job.first = first; job.first < first + count && engine_ready(e); job.first += job.count) {
         job.count = min64(BLOCKS_AT_ONCE, first + count - job.first);
         p.first = job.first;
-        p.found =
-            members_of_blocks_on_device(n, block_order(&p.sample), job.first, job.count, neighbours, found)
-                ? found
-                : NULL;
+        p.found = conditioning_sets_of_blocks_on_device(n, block_order(&p.sample), job.first, job.count,
+                                                        neighbours, found)
+                      ? found
+                      : NULL;
         covariance_run_groups(&c, &job);
         e->kernel_entries += job.count * job.layout.size * (job.layout.size + 1) / 2;
         for (int64_t i = 0; i < job.count && !e->fault->status; i++) {

@@ -11,9 +11,9 @@ enum { MOST_SUMMED_BLOCKS = 8192 };
 typedef struct {
     const neighbourhood *neighbourhood;
     int neighbours;
-    int32_t *members;
+    int32_t *conditioning_set;
     bool *sought;
-    size_t member_room, sought_room;
+    size_t conditioning_room, sought_room;
     double due;
 } block_sample;
 
@@ -31,7 +31,7 @@ typedef struct {
 block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t count,
                           const parameter_layout *layout, double *gradient, double *information);
 /* The members of all the blocks, in that order. NULL with a fault. */
-const int32_t *blocks_all_members(block_sample *s);
+const int32_t *blocks_conditioning_sets(block_sample *s);
 
 /* Of all the rows, estimated from at most MOST_SUMMED_BLOCKS. Unless `due` is 0, it takes only those that are
  * summed by that time on the clock. */

@@ -129,17 +129,17 @@ const double *neighbourhood_column(const neighbourhood *n, int column) {
                : (const double *)data->extra_targets.values + (column - data->inputs - 2) * data->rows;
 }
 
-void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, int targets,
-                        double *rows) {
+void neighbourhood_pack(const neighbourhood *n, const int32_t *conditioning_set, int count, int size,
+                        int targets, double *rows) {
     int inputs = n->data->inputs;
     for (int column = 0; column < inputs + 1 + targets; column++, rows += size) {
         const double *values = neighbourhood_column(n, column);
         double absent = column == inputs + 1 ? ABSENT_NOISE : values[0];
         for (int i = 0; i < count; i++)
-            rows[i] = members[i] < 0 ? absent : values[members[i]];
+            rows[i] = conditioning_set[i] < 0 ? absent : values[conditioning_set[i]];
     }
     for (int i = 0; i < count; i++)
-        rows[i] = members[i] < 0 ? 1 : data_noise_share(n->data, members[i]);
+        rows[i] = conditioning_set[i] < 0 ? 1 : data_noise_share(n->data, conditioning_set[i]);
 }
 
 void neighbourhood_fail(const neighbourhood *n, int32_t row) {

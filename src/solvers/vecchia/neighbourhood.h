@@ -43,8 +43,8 @@ group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_t
                             int own);
 /* Writes `count` members as the first of a group's `size` rows. Blocks have all the targets, and a point has
  * one. */
-void neighbourhood_pack(const neighbourhood *n, const int32_t *members, int count, int size, int targets,
-                        double *rows);
+void neighbourhood_pack(const neighbourhood *n, const int32_t *conditioning_set, int count, int size,
+                        int targets, double *rows);
 /* Fails, naming a row if one is given. */
 void neighbourhood_fail(const neighbourhood *n, int32_t row);
 

@@ -24,11 +24,12 @@ static int32_t *nearby_order(const neighbourhood *n) {
 patches patches_open(const neighbourhood *n, const covariance *c) {
     patches p = {n->engine, n->data->rows, ceil_div(n->data->rows, PATCH_ROWS)};
     int32_t *order = nearby_order(n);
-    p.members = order ? host_alloc(p.engine->fault, p.count, PATCH_ROWS * sizeof *p.members) : NULL;
-    for (int64_t i = 0; p.members && i < p.count * PATCH_ROWS; i++)
-        p.members[i] = i < p.rows ? order[i] : -1;
+    p.conditioning_set =
+        order ? host_alloc(p.engine->fault, p.count, PATCH_ROWS * sizeof *p.conditioning_set) : NULL;
+    for (int64_t i = 0; p.conditioning_set && i < p.count * PATCH_ROWS; i++)
+        p.conditioning_set[i] = i < p.rows ? order[i] : -1;
     free(order);
-    if (p.members && p.count > 1)
+    if (p.conditioning_set && p.count > 1)
         p.inducing = inducing_choose(n, c);
     if (!(p.inducing.rest < useful_inducing_rest))
         inducing_free(&p.inducing);
@@ -38,7 +39,7 @@ patches patches_open(const neighbourhood *n, const covariance *c) {
 void patches_close(patches *p) {
     patches_forget_factor(p);
     inducing_free(&p->inducing);
-    free(p->members);
+    free(p->conditioning_set);
     *p = (patches){0};
 }
 
@@ -53,7 +54,7 @@ void patches_factor(patches *p, const neighbourhood *n, const covariance *c) {
     }
     for (int64_t first = 0; p->weights && first < p->count && engine_ready(e); first += w.batch) {
         int64_t count = min64(w.batch, p->count - first);
-        whitening_run(&w, p->members + first * PATCH_ROWS, count);
+        whitening_run(&w, p->conditioning_set + first * PATCH_ROWS, count);
         for (int64_t i = 0; i < count && !e->fault->status; i++)
             memcpy(p->weights + (first + i) * each, whitening_weights(&w, i), each * sizeof(double));
         if (p->inducing.count)
@@ -96,7 +97,7 @@ void patches_solve(const patches *p, const double *v, double *out) {
     double *errors =
         memset(p->weights + p->count * PATCH_ROWS * PATCH_ROWS, 0, p->count * PATCH_ROWS * sizeof *errors);
     for (int64_t at = 0; at < p->rows; at++) {
-        double *restrict own = errors + at / PATCH_ROWS * PATCH_ROWS, value = v[p->members[at]];
+        double *restrict own = errors + at / PATCH_ROWS * PATCH_ROWS, value = v[p->conditioning_set[at]];
         for (int64_t i = at % PATCH_ROWS; i < PATCH_ROWS; i++)
             own[i] += p->weights[at * PATCH_ROWS + i] * value;
     }
@@ -107,7 +108,7 @@ void patches_solve(const patches *p, const double *v, double *out) {
         double sum = 0;
         for (int64_t i = at % PATCH_ROWS; i < PATCH_ROWS; i++)
             sum += p->weights[at * PATCH_ROWS + i] * own[i];
-        out[p->members[at]] = sum;
+        out[p->conditioning_set[at]] = sum;
     }
 }
 
@@ -127,7 +128,7 @@ static void take_head_off_diagonal(const patches *p, int64_t first, int64_t coun
     bool fetched = vectors_get(e, z, host);
     for (int64_t k = 0; fetched && k < z.columns; k++)
         for (int64_t i = 0; i < min64(rows, p->rows - top); i++)
-            out[p->members[top + i]] -= square(host[k * rows + i]);
+            out[p->conditioning_set[top + i]] -= square(host[k * rows + i]);
     free(host);
     pool_give(e, z.base);
     pool_give(e, w.base);
@@ -139,7 +140,7 @@ void patches_diagonal(const patches *p, double *out) {
         double sum = 0;
         for (int64_t i = at % PATCH_ROWS; i < PATCH_ROWS; i++)
             sum += square(p->weights[at * PATCH_ROWS + i]);
-        out[p->members[at]] = sum;
+        out[p->conditioning_set[at]] = sum;
     }
     for (int64_t first = 0; p->v.base && first < p->count && engine_ready(p->engine); first += AT_ONCE)
         take_head_off_diagonal(p, first, min64(AT_ONCE, p->count - first), out);

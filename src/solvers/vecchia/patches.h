@@ -10,7 +10,7 @@
 typedef struct {
     engine *engine;
     int64_t rows, count;
-    int32_t *members; /* PATCH_ROWS for each */
+    int32_t *conditioning_set; /* PATCH_ROWS for each */
     inducing_points inducing;
     double *weights; /* of W, patch by patch as whitening_weights has them, and then room for W v */
     block v, gram;   /* V, and the factor of I + V'V. Without a head they have no base */

@@ -39,40 +39,40 @@ static size_t member_bytes(const group_layout *g) {
 
 /* In the order of the rows, so that no bit of a result depends on how they were found. Absent ones stay last.
  */
-static void put_in_order(const int32_t *restrict found, int count, int32_t *restrict members) {
+static void put_in_order(const int32_t *restrict found, int count, int32_t *restrict conditioning_set) {
     for (; count > 0 && found[count - 1] < 0; count--)
-        members[count - 1] = -1;
+        conditioning_set[count - 1] = -1;
     for (int i = 0; i < count; i++) {
         int32_t rank = 0;
         for (int other = 0; other < count; other++)
             rank += found[other] < found[i];
-        members[rank] = found[i];
+        conditioning_set[rank] = found[i];
     }
 }
 
-static void list_members(const packing *p, int64_t group, void *scratch) {
+static void list_conditioning_set(const packing *p, int64_t group, void *scratch) {
     const point_request *r = p->request;
-    int32_t *members = scratch, *own = members + p->job.layout.neighbours;
+    int32_t *conditioning_set = scratch, *own = conditioning_set + p->job.layout.neighbours;
     for (int k = 0; k < inducing_count(r); k++)
-        members[k] = r->inducing->rows[k];
+        conditioning_set[k] = r->inducing->rows[k];
     if (!p->found)
         shortlist_choose(&p->search, group, own, (char *)scratch + member_bytes(&p->job.layout));
     put_in_order(p->found ? p->found + (group - p->job.first) * r->neighbours : own, r->neighbours,
-                 members + inducing_count(r));
+                 conditioning_set + inducing_count(r));
 }
 
 static void pack(const void *user, int64_t group, double *rows, double *extras, void *scratch) {
     const packing *p = user;
     const point_request *r = p->request;
     const group_layout *g = &p->job.layout;
-    const int32_t *members = scratch;
+    const int32_t *conditioning_set = scratch;
     int64_t size = g->size, point = p->order[group];
     points at = place_of(r, point);
-    list_members(p, group, scratch);
-    neighbourhood_pack(r->neighbourhood, members, g->neighbours, (int)size, 1, rows);
+    list_conditioning_set(p, group, scratch);
+    neighbourhood_pack(r->neighbourhood, conditioning_set, g->neighbours, (int)size, 1, rows);
     for (int i = 0; (r->targets || r->inducing_alone) && i < g->neighbours; i++)
         rows[g->inputs * size + i] =
-            g->mean + (members[i] < 0 || r->inducing_alone ? 0 : r->targets[members[i]]);
+            g->mean + (conditioning_set[i] < 0 || r->inducing_alone ? 0 : r->targets[conditioning_set[i]]);
     if (inducing_count(r))
         inducing_pack(r->inducing,
                       r->inducing_alone ? r->inducing_values + point * r->inducing->count
@@ -82,17 +82,17 @@ static void pack(const void *user, int64_t group, double *rows, double *extras, 
         rows[column * size + g->neighbours] = column < g->inputs ? at.x[column * at.ld] : ABSENT_NOISE;
     rows[(g->inputs + 2) * size + g->neighbours] = 1;
     for (int i = 0; r->task == GROUPS_WEIGHTS && i < g->neighbours; i++)
-        extras[i] = members[i];
+        extras[i] = conditioning_set[i];
 }
 
 static void fail(const packing *p, int64_t group, int pivot) {
     const neighbourhood *n = p->request->neighbourhood;
-    int32_t *members = host_alloc(n->engine->fault, p->job.scratch_bytes, 1);
-    if (!members)
+    int32_t *conditioning_set = host_alloc(n->engine->fault, p->job.scratch_bytes, 1);
+    if (!conditioning_set)
         return;
-    list_members(p, group, members);
-    neighbourhood_fail(n, pivot && pivot <= p->job.layout.neighbours ? members[pivot - 1] : -1);
-    free(members);
+    list_conditioning_set(p, group, conditioning_set);
+    neighbourhood_fail(n, pivot && pivot <= p->job.layout.neighbours ? conditioning_set[pivot - 1] : -1);
+    free(conditioning_set);
 }
 
 /* The search's points are to be freed. */
@@ -103,7 +103,7 @@ static void arrange(packing *p) {
     double *at = host_alloc(e->fault, r->at.count * features, sizeof *at);
     int32_t *which = host_alloc(e->fault, r->at.count, sizeof *which);
     for (int64_t i = 0; at && i < r->at.count; i++)
-        members_features(r->neighbourhood, place_of(r, i).x, place_of(r, i).ld, at + i * features);
+        conditioning_features(r->neighbourhood, place_of(r, i).x, place_of(r, i).ld, at + i * features);
     p->order = clusters_arrange(e, at, features, r->at.count);
     for (int64_t i = 0; p->order && i < r->at.count; i++)
         which[i] = (int32_t)row_left_out(r, p->order[i]);
@@ -120,8 +120,8 @@ static void run_job(packing *p, int32_t *room, double *values) {
     part.queries = job->count;
     part.at += job->first * part.features;
     part.which += job->first;
-    part.members = room;
-    p->found = room && members_on_device(n, part) ? room : NULL;
+    part.conditioning_set = room;
+    p->found = room && conditioning_sets_on_device(n, part) ? room : NULL;
     covariance_run_groups(p->request->covariance, job);
     for (int64_t i = 0; i < job->count && !n->engine->fault->status; i++) {
         const double *results = memcpy(values + p->order[job->first + i] * job->pitch,
@@ -136,20 +136,21 @@ point_results points_condition(const point_request *r) {
     engine *e = n->engine;
     if (e->fault->status)
         return (point_results){0};
-    int members = inducing_count(r) + r->neighbours;
-    packing p = {r, members_job(n, r->neighbours, false),
-                 .job = neighbourhood_job(n, r->covariance, r->task, members, 1)};
+    int conditioning_set = inducing_count(r) + r->neighbours;
+    packing p = {r, conditioning_job(n, r->neighbours, false),
+                 .job = neighbourhood_job(n, r->covariance, r->task, conditioning_set, 1)};
     arrange(&p);
     group_job *job = &p.job;
-    job->pitch += r->task == GROUPS_WEIGHTS ? members : 0;
+    job->pitch += r->task == GROUPS_WEIGHTS ? conditioning_set : 0;
     job->scratch_bytes = member_bytes(&job->layout) + shortlist_bytes(&p.search);
     job->run = CLUSTER_POINTS;
     job->pack = pack;
     job->user = &p;
-    int64_t most = min64(r->at.count,
-                         max64(CLUSTER_POINTS, (n->device_forests ? DEVICE_POINTS_AT_ONCE : POINTS_AT_ONCE) *
-                                                   128L * 128 / max64(128, members) / max64(128, members) /
-                                                   CLUSTER_POINTS * CLUSTER_POINTS));
+    int64_t most =
+        min64(r->at.count,
+              max64(CLUSTER_POINTS, (n->device_forests ? DEVICE_POINTS_AT_ONCE : POINTS_AT_ONCE) * 128L *
+                                        128 / max64(128, conditioning_set) / max64(128, conditioning_set) /
+                                        CLUSTER_POINTS * CLUSTER_POINTS));
     job->results = host_alloc(e->fault, most, job->pitch * sizeof(double));
     int32_t *room =
         n->device_forests && r->neighbours ? host_alloc(e->fault, most, r->neighbours * sizeof *room) : NULL;
@@ -169,5 +170,5 @@ point_results points_condition(const point_request *r) {
                            .pitch = job->pitch,
                            .width = job->layout.width,
                            .outputs = job->layout.outputs,
-                           .members = members};
+                           .conditioning_set = conditioning_set};
 }

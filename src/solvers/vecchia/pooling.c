@@ -14,7 +14,7 @@
 typedef struct {
     const pooling_request *request;
     whitening whitening;
-    int32_t *members;
+    int32_t *conditioning_set;
     double *errors; /* W y of a batch, on the host */
     block v, whitened, gram, cross;
     double logdet, squares;
@@ -29,8 +29,8 @@ static void whiten_targets(pass *p, int64_t blocks) {
         for (int64_t at = 0; at < blocks * w->size; at++) {
             const double *weights = whitening_weights(w, at / w->size) + at % w->size * w->own;
             double *errors = p->errors + t * rows + at / w->size * w->own;
-            for (int i = 0; i < w->own && p->members[at] >= 0; i++)
-                errors[i] += weights[i] * y[p->members[at]];
+            for (int i = 0; i < w->own && p->conditioning_set[at] >= 0; i++)
+                errors[i] += weights[i] * y[p->conditioning_set[at]];
         }
     }
     for (int64_t i = 0; i < rows * p->request->targets; i++)
@@ -41,8 +41,8 @@ static void add_batch(pass *p, int64_t first, int64_t blocks) {
     const neighbourhood *n = p->request->neighbourhood;
     engine *e = n->engine;
     block v = block_rows(p->v, 0, blocks * BLOCK_ROWS), whitened = block_rows(p->whitened, 0, v.rows);
-    members_of_blocks(n, first, blocks, p->request->neighbours, p->members);
-    p->logdet += whitening_run(&p->whitening, p->members, blocks);
+    conditioning_sets_of_blocks(n, first, blocks, p->request->neighbours, p->conditioning_set);
+    p->logdet += whitening_run(&p->whitening, p->conditioning_set, blocks);
     if (e->fault->status)
         return;
     whiten_targets(p, blocks);
@@ -79,7 +79,7 @@ double pooling_run(const pooling_request *r, inducing_points *inducing) {
     engine *e = r->neighbourhood->engine;
     pass p = {r, whitening_open(r->neighbourhood, r->covariance, inducing, r->neighbours, BLOCK_ROWS)};
     int64_t batch = p.whitening.batch, blocks = r->neighbourhood->forests[0].blocks, first = 0;
-    p.members = host_alloc(e->fault, batch, p.whitening.size * sizeof *p.members);
+    p.conditioning_set = host_alloc(e->fault, batch, p.whitening.size * sizeof *p.conditioning_set);
     p.errors = host_alloc(e->fault, batch * BLOCK_ROWS, r->targets * sizeof *p.errors);
     p.v = pool_take_matrix(e, batch * BLOCK_ROWS, inducing->count, false);
     p.whitened = pool_take_matrix(e, batch * BLOCK_ROWS, r->targets, false);
@@ -97,7 +97,7 @@ double pooling_run(const pooling_request *r, inducing_points *inducing) {
     pool_give(e, p.gram.base);
     pool_give(e, p.cross.base);
     whitening_close(&p.whitening);
-    free(p.members);
+    free(p.conditioning_set);
     free(p.errors);
     return lml;
 }

@@ -130,10 +130,10 @@ static void all_means(const batch *b, double *means) {
         const double *y = data_with_target(&model->sites.source, t).y.values;
         int64_t inducing_count = own.inducing_values ? own.inducing->count : 0;
         for (int64_t i = 0; i < count; i++) {
-            const double *results = found.values + i * found.pitch, *members = results + found.width;
+            const double *results = found.values + i * found.pitch, *conditioning_set = results + found.width;
             host[t * count + i] = mean;
-            for (int k = 0; k < found.members; k++) {
-                int64_t row = (int64_t)members[k];
+            for (int k = 0; k < found.conditioning_set; k++) {
+                int64_t row = (int64_t)conditioning_set[k];
                 double centred = k < inducing_count ? own.inducing_values[k]
                                  : row < 0          ? 0
                                  : own.targets      ? own.targets[row]

@@ -68,11 +68,11 @@ typedef struct {
     group_job job;
 } drawing;
 
-static void seek(const drawing *d, bool of_rows, int32_t point, int32_t *members, double *scratch) {
+static void seek(const drawing *d, bool of_rows, int32_t point, int32_t *conditioning_set, double *scratch) {
     const sequence *s = d->sequence;
     const seek_job *job = of_rows ? &d->rows : &d->points;
-    members_features(of_rows ? &s->rows : &s->points, s->columns + point, s->data.rows, scratch);
-    choice c = choice_begin(job, scratch, -1, members, (char *)(scratch + job->features));
+    conditioning_features(of_rows ? &s->rows : &s->points, s->columns + point, s->data.rows, scratch);
+    choice c = choice_begin(job, scratch, -1, conditioning_set, (char *)(scratch + job->features));
     c.before = of_rows ? c.before : s->turn[point];
     choice_complete(&c);
 }
@@ -81,16 +81,16 @@ static void pack(const void *user, int64_t place, double *rows, double *extras, 
     const drawing *d = user;
     const sequence *s = d->sequence;
     const group_layout *g = &d->job.layout;
-    int32_t members[MEMBERS + 1] = {0}, *earlier = members + SIMULATED_ROWS,
-                              point = members[MEMBERS] = s->order[place];
-    seek(d, true, point, members, scratch);
+    int32_t conditioning_set[MEMBERS + 1] = {0}, *earlier = conditioning_set + SIMULATED_ROWS,
+                                       point = conditioning_set[MEMBERS] = s->order[place];
+    seek(d, true, point, conditioning_set, scratch);
     seek(d, false, point, earlier, scratch);
-    neighbourhood_pack(&s->rows, members, SIMULATED_ROWS, g->size, 1, rows);
+    neighbourhood_pack(&s->rows, conditioning_set, SIMULATED_ROWS, g->size, 1, rows);
     neighbourhood_pack(&s->points, earlier, SIMULATED_POINTS + 1, g->size, 1, rows + SIMULATED_ROWS);
     double *targets = rows + (int64_t)g->inputs * g->size, *noises = targets + g->size;
     for (int i = 0; i <= MEMBERS; i++) {
         targets[i] = g->mean;
-        noises[i] = members[i] < 0 || i == MEMBERS
+        noises[i] = conditioning_set[i] < 0 || i == MEMBERS
                         ? ABSENT_NOISE
                         : d->request->nugget + (i < SIMULATED_ROWS ? noises[i] : 0);
     }
@@ -128,8 +128,8 @@ void sequence_draw(const sequence *s, const sequence_request *r) {
     engine *e = &s->prior->context->engine;
     covariance c;
     covariance_open(&c, e, s->prior, s->data.inputs);
-    drawing d = {s, r, members_job(&s->rows, SIMULATED_ROWS, false),
-                 members_job(&s->points, SIMULATED_POINTS, false),
+    drawing d = {s, r, conditioning_job(&s->rows, SIMULATED_ROWS, false),
+                 conditioning_job(&s->points, SIMULATED_POINTS, false),
                  neighbourhood_job(&s->rows, &c, GROUPS_WEIGHTS, MEMBERS, 1)};
     group_job *job = &d.job;
     job->pack = pack;

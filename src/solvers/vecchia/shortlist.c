@@ -176,8 +176,9 @@ static void take_step(choice *c, query q, int64_t point, int step, char *scratch
         choice_take(c, found[i].index);
 }
 
-void shortlist_choose(const seek_job *job, int64_t point, int32_t *members, void *scratch) {
-    choice c = choice_begin(job, job->at + point * job->features, job->which[point], members, scratch);
+void shortlist_choose(const seek_job *job, int64_t point, int32_t *conditioning_set, void *scratch) {
+    choice c =
+        choice_begin(job, job->at + point * job->features, job->which[point], conditioning_set, scratch);
     if (job->queries < CLUSTER_POINTS || job->features > MOST_FEATURES) {
         choice_complete(&c);
         return;

@@ -4,13 +4,13 @@
 #ifndef ACGP_SOLVERS_VECCHIA_SHORTLIST_H
 #define ACGP_SOLVERS_VECCHIA_SHORTLIST_H
 
-#include "backend/members.h"
+#include "backend/conditioning_sets.h"
 
 #include <stddef.h>
 
 size_t shortlist_bytes(const seek_job *job);
 /* The members of one of the job's points, which are in clusters. The scratch starts zeroed, and keeps the
  * lists from one point to the next. */
-void shortlist_choose(const seek_job *job, int64_t point, int32_t *members, void *scratch);
+void shortlist_choose(const seek_job *job, int64_t point, int32_t *conditioning_set, void *scratch);
 
 #endif

@@ -7,17 +7,18 @@
 
 enum { BATCH_ROWS = 2048 };
 
-static void list_members(const whitening *w, int64_t index, int32_t *members) {
+static void list_conditioning_set(const whitening *w, int64_t index, int32_t *conditioning_set) {
     for (int k = 0; k < w->inducing->count; k++)
-        members[k] = w->inducing->rows[k];
-    memcpy(members + w->inducing->count, w->members + index * w->size, w->size * sizeof *members);
+        conditioning_set[k] = w->inducing->rows[k];
+    memcpy(conditioning_set + w->inducing->count, w->conditioning_set + index * w->size,
+           w->size * sizeof *conditioning_set);
 }
 
 static void pack(const void *user, int64_t index, double *rows, double *extras, void *scratch) {
     const whitening *w = user;
     const group_layout *g = &w->job.layout;
     (void)extras;
-    list_members(w, index, scratch);
+    list_conditioning_set(w, index, scratch);
     neighbourhood_pack(w->neighbourhood, scratch, g->size, g->size, 1, rows);
     inducing_pack(w->inducing, NULL, g, rows);
     for (int i = 0; i < g->size; i++) /* W does not depend on the targets, which might overflow */
@@ -50,10 +51,10 @@ void whitening_close(const whitening *w) {
     free(w->job.results);
 }
 
-double whitening_run(whitening *w, const int32_t *members, int64_t count) {
+double whitening_run(whitening *w, const int32_t *conditioning_set, int64_t count) {
     engine *e = w->neighbourhood->engine;
     double logdet = 0;
-    w->members = members;
+    w->conditioning_set = conditioning_set;
     w->job.user = w;
     w->job.count = count;
     covariance_run_groups(w->covariance, &w->job);
@@ -62,7 +63,7 @@ double whitening_run(whitening *w, const int32_t *members, int64_t count) {
         const double *results = w->job.results + i * w->job.pitch;
         int member = (int)results[RESULT_FAILED] - 1 - w->inducing->count;
         if (results[RESULT_FAILED] != 0 || !isfinite(results[RESULT_LOGDET]))
-            neighbourhood_fail(w->neighbourhood, member < 0 ? -1 : members[i * w->size + member]);
+            neighbourhood_fail(w->neighbourhood, member < 0 ? -1 : conditioning_set[i * w->size + member]);
         logdet += results[RESULT_LOGDET];
     }
     return logdet;

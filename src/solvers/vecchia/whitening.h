@@ -14,7 +14,7 @@ typedef struct {
     group_job job;
     int own, size; /* the second counts a block's members, without the head */
     int64_t batch;
-    const int32_t *members;
+    const int32_t *conditioning_set;
     block inducing_factor;
     const covariance *covariance;
 } whitening;
@@ -24,7 +24,7 @@ whitening whitening_open(const neighbourhood *n, const covariance *c, const indu
                          int neighbours, int own);
 void whitening_close(const whitening *w);
 /* For so many blocks with those members. Returns their part of log det K, as W has it. */
-double whitening_run(whitening *w, const int32_t *members, int64_t count);
+double whitening_run(whitening *w, const int32_t *conditioning_set, int64_t count);
 /* Of a block of the last batch: `own` entries for each member. */
 static inline const double *whitening_weights(const whitening *w, int64_t index) {
     return w->job.results + index * w->job.pitch + RESULT_EXTRA + (int64_t)w->inducing->count * w->own;

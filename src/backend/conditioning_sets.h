@@ -3,8 +3,8 @@
  * Most are the nearest, shared among the kernel's metrics. The others are the nearest among ever fewer of the
  * rows, and so ever further away. They serve long scales, linear and constant terms, and points in a gap of
  * the data. */
-#ifndef ACGP_BACKEND_MEMBERS_H
-#define ACGP_BACKEND_MEMBERS_H
+#ifndef ACGP_BACKEND_CONDITIONING_SETS_H
+#define ACGP_BACKEND_CONDITIONING_SETS_H
 
 #include "backend/search.h"
 
@@ -23,12 +23,12 @@ typedef struct {
     int64_t queries;
     const double *at; /* the features of each point, or of each of a block's BLOCK_ROWS places */
     const int32_t *which;
-    int32_t *members;
+    int32_t *conditioning_set;
     char *scratch; /* choice_bytes for each worker */
     int64_t workers;
 } seek_job;
 
-PORTABLE int seek_members(const seek_job *job) {
+PORTABLE int seek_conditioning_set(const seek_job *job) {
     return job->count + (job->of_blocks ? BLOCK_ROWS : 0);
 }
 
@@ -41,7 +41,7 @@ typedef struct {
     const double *at;
     int32_t which, before;
     row_set taken;
-    int32_t *members, *lists;
+    int32_t *conditioning_set, *lists;
     int count;
     candidate *found;
 } choice;
@@ -59,15 +59,24 @@ PORTABLE int64_t choice_bytes(const seek_job *job) {
                (choice_set_room(job->count) + (job->of_blocks ? (job->count + 2) * BLOCK_ROWS : 0));
 }
 
-PORTABLE choice choice_begin(const seek_job *job, const double *at, int32_t which, int32_t *members,
+PORTABLE choice choice_begin(const seek_job *job, const double *at, int32_t which, int32_t *conditioning_set,
                              char *scratch) {
     uint32_t room = choice_set_room(job->count);
     int32_t *slots = (int32_t *)(scratch + search_scratch_bytes(job->count));
-    choice c = {job, at, which, LAST_TURN, {slots, room - 1}, members, slots + room, 0, (candidate *)scratch};
+    choice c = {job,
+                at,
+                which,
+                LAST_TURN,
+                {slots, room - 1},
+                conditioning_set,
+                slots + room,
+                0,
+                (candidate *)scratch};
     for (uint32_t i = 0; i < room; i++)
         slots[i] = 0;
-    for (int i = 0; i < seek_members(job); i++)
-        members[i] = i < job->count ? -1 : job->forests->row[(int64_t)which * BLOCK_ROWS + i - job->count];
+    for (int i = 0; i < seek_conditioning_set(job); i++)
+        conditioning_set[i] =
+            i < job->count ? -1 : job->forests->row[(int64_t)which * BLOCK_ROWS + i - job->count];
     if (job->of_blocks)
         c.before = job->forests->turn[(int64_t)which * BLOCK_ROWS];
     else if (which >= 0)
@@ -77,7 +86,7 @@ PORTABLE choice choice_begin(const seek_job *job, const double *at, int32_t whic
 
 PORTABLE void choice_take(choice *c, int32_t row) {
     row_set_add(c->taken, row);
-    c->members[c->count++] = row;
+    c->conditioning_set[c->count++] = row;
 }
 
 /* A choice takes a step for each metric, one for each coarse level, and one for whatever those could not
@@ -108,7 +117,7 @@ PORTABLE query choice_query(const choice *c, int step) {
 /* A block's rows take their nearest in turn, so that none goes without. Their lists overlap, and so are
  * made longer until they are enough. */
 PORTABLE void choice_take_in_turn(choice *c, query q) {
-    const int32_t *own = c->members + c->job->count;
+    const int32_t *own = c->conditioning_set + c->job->count;
     const double *at = q.at;
     int wanted = c->count + q.count;
     for (int share = 6, before = -1; c->count < wanted && c->count > before;
@@ -144,9 +153,9 @@ PORTABLE void choice_complete(choice *c) {
 
 PORTABLE void seek_share(const seek_job *job, int64_t worker) {
     for (int64_t i = worker; i < job->queries; i += job->workers) {
-        choice c =
-            choice_begin(job, job->at + i * seek_doubles(job), job->which[i],
-                         job->members + i * seek_members(job), job->scratch + worker * choice_bytes(job));
+        choice c = choice_begin(job, job->at + i * seek_doubles(job), job->which[i],
+                                job->conditioning_set + i * seek_conditioning_set(job),
+                                job->scratch + worker * choice_bytes(job));
         choice_complete(&c);
     }
 }
