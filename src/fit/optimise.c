@@ -45,8 +45,8 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
         gaussian latent = {strided_get(held_out.data.y, i, 0) - errors[i],
                            errors[count + i] - strided_get(held_out.data.noise, i, 0)};
         loss += o->prior->likelihood
-                    ? mode_loss(&o->training->outcomes, o->prior, shuffle_at(on.sample->order, positions[i]),
-                                latent)
+                    ? mode_loss(&o->training->raw_targets, o->prior,
+                                shuffle_at(on.sample->order, positions[i]), latent)
                     : -predictive_log_density(PLAIN_PREDICTIVE(0, errors[count + i]), errors[i]);
     }
     loss = model && !f->status ? loss / (double)count : INFINITY;
@@ -91,7 +91,7 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
     if (on.rows == all && p.exact->capacity == all && (all <= EXACT_ROWS || !objective_optimises(o)))
         return (sequel){all};
     if (o->prior->likelihood && !objective_is_over(o)) /* the last evaluation, if any, was elsewhere */
-        mode_find(&o->training->outcomes, &(request){o->prior, solver_rows(found.on.solver)});
+        mode_find(&o->training->raw_targets, &(request){o->prior, solver_rows(found.on.solver)});
     appraisal measured = found.on.solver->table->appraise(o, found.on.solver, held, on.rows < all);
     if (objective_is_over(o) || isinf(measured.nlpd))
         return (sequel){0};

@@ -50,7 +50,7 @@ static void refuse_conflicts(const acgp_options *options, const acgp_prior *prio
     if (neighbours && neighbourhood_refusal(prior))
         fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
                   neighbourhood_refusal(prior));
-    outcomes_refuse_conflicts(prior, data, options);
+    raw_targets_refuse_conflicts(prior, data, options);
     extra_targets_check_prior(prior, data, f);
     if (data->extra_count && options->varying_noise == ACGP_CHOICE_ON)
         fault_set(f, ACGP_ERROR_ARGUMENT, "a varying noise is for one target; fit each alone");

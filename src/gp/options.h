@@ -13,12 +13,12 @@ typedef struct {
 
 /* What the library sets for a fit that is one of several within a call. */
 typedef struct {
-    bool is_part;                   /* its rows may be only some of the caller's, which it does not warn of */
-    bool keeps_copies;              /* those have been dropped already */
-    bool is_chosen;                 /* its kernel is not the user's, so it gives no advice on that */
-    bool has_start;                 /* it climbs once from there, and searches for no other */
-    bool is_silent;                 /* it is not reviewed at all */
-    const struct observation *seen; /* through which its targets have been warped, or NULL */
+    bool is_part;      /* its rows may be only some of the caller's, which it does not warn of */
+    bool keeps_copies; /* those have been dropped already */
+    bool is_chosen;    /* its kernel is not the user's, so it gives no advice on that */
+    bool has_start;    /* it climbs once from there, and searches for no other */
+    bool is_silent;    /* it is not reviewed at all */
+    const struct observation *warped_by; /* through which its targets have been warped, or NULL */
 } inner_options;
 
 struct acgp_options {

@@ -148,12 +148,12 @@ static bool has_learnt_noise(const acgp_model *model, const acgp_data *data) {
 
 /* A bound that only the rows so far had suggested is lifted by one past it. */
 static const observation *observation_after(const acgp_model *model, const acgp_data *rows) {
-    const observation *seen = model->observation;
+    const observation *transform = model->observation;
     range targets = members_target_range(rows);
-    return seen->transform || !seen->floored  ? seen
-           : targets.least < 0                ? &plain_observation
-           : seen->capped && targets.most > 1 ? &floored_observation
-                                              : seen;
+    return transform->kind || !transform->floored  ? transform
+           : targets.least < 0                     ? &plain_observation
+           : transform->capped && targets.most > 1 ? &floored_observation
+                                                   : transform;
 }
 
 static void add_warped(acgp_model *model, const acgp_data *data) {
@@ -168,14 +168,14 @@ static void add_warped(acgp_model *model, const acgp_data *data) {
     acgp_data rows = data_of_columns(model->context, columns, count, data->inputs);
     data_add_columns(&rows, columns + width * count, data->extra_count);
     rows.file_row = data->file_row;
-    const observation *seen = observation_after(model, &rows);
-    warped_rows w = members_warp(&rows, seen, e->fault);
+    const observation *transform = observation_after(model, &rows);
+    warped_rows w = members_warp(&rows, transform, e->fault);
     double *of_rows =
         !e->fault->status && has_learnt_noise(model, data) ? add_learnt_noise(model, data, w) : NULL;
     if (!e->fault->status)
         add_rows(model, &w.data);
     if (!e->fault->status)
-        model_set_observation(model, seen);
+        model_set_observation(model, transform);
     free(e->fault->status ? of_rows : model->varying.of_rows);
     model->varying.of_rows = e->fault->status ? model->varying.of_rows : of_rows;
     free(w.columns);

@@ -1,5 +1,5 @@
 /* acgp_model_add_rows. New rows move a mode, so a model that has one is conditioned afresh. */
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 #include "model/add_rows.h"
 #include "model/fit.h"
 #include "model/sites.h"
@@ -27,25 +27,25 @@ static void take_over(acgp_model *model, acgp_model *other) {
     other->nearby = was.nearby;
 }
 
-static void add_outcomes(acgp_model *model, const acgp_data *data) {
+static void add_raw_targets(acgp_model *model, const acgp_data *data) {
     engine *e = &model->context->engine;
     sample added;
     sample_fetch(&added, e, data, shuffle_make(data->rows, 0, false), data->rows);
-    outcomes seen =
-        e->fault->status ? (outcomes){0} : outcomes_take(&added, model->prior->likelihood, e->fault);
+    raw_targets given =
+        e->fault->status ? (raw_targets){0} : raw_targets_take(&added, model->prior->likelihood, e->fault);
     model_rows all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
     int64_t old = model->rows.count;
-    all.outcomes = seen.y ? host_alloc(e->fault, all.count, 2 * sizeof(double)) : NULL;
-    if (all.outcomes && all.index && !e->fault->status) {
+    all.raw_targets = given.y ? host_alloc(e->fault, all.count, 2 * sizeof(double)) : NULL;
+    if (all.raw_targets && all.index && !e->fault->status) {
         for (int64_t column = 0; column < 2; column++) {
-            memcpy(all.outcomes + column * all.count, model->rows.outcomes + column * old,
+            memcpy(all.raw_targets + column * all.count, model->rows.raw_targets + column * old,
                    old * sizeof(double));
-            memcpy(all.outcomes + column * all.count + old, column ? seen.exposure : seen.y,
+            memcpy(all.raw_targets + column * all.count + old, column ? given.exposure : given.y,
                    data->rows * sizeof(double));
         }
         acgp_data rows = model_given_rows(model, all);
         rows.has_exposure = rows.has_exposure || data->has_exposure;
-        rows.noise.values = rows.has_exposure ? all.outcomes + all.count : NULL;
+        rows.noise.values = rows.has_exposure ? all.raw_targets + all.count : NULL;
         acgp_options options = options_or_defaults(NULL);
         options.strategy = ACGP_STRATEGY_NONE;
         options.method = model->info.method;
@@ -63,7 +63,7 @@ static void add_outcomes(acgp_model *model, const acgp_data *data) {
         acgp_model_destroy(other);
     }
     model_rows_free(all);
-    free(seen.y);
+    free(given.y);
     sample_close(&added);
 }
 
@@ -79,6 +79,6 @@ acgp_status acgp_model_add_rows(acgp_model *model, const acgp_data *data) {
     if (data->rows > INT32_MAX)
         fault_set(e->fault, ACGP_ERROR_MEMORY, "no model holds so many rows; add fewer");
     if (!e->fault->status)
-        (model->prior->likelihood ? add_outcomes : add_given_rows)(model, data);
+        (model->prior->likelihood ? add_raw_targets : add_given_rows)(model, data);
     return context_leave(model->context);
 }

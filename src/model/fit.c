@@ -28,11 +28,11 @@ static fitted fit(acgp_model *model, const fit_request *r) {
         found.best = given_periods_restore(&goal, found, &model->adjustments);
         subset_shrink(&found.on);
         sample_close(&runs);
-        made.around = posterior_guess(&goal);
+        made.around = hyperposterior_guess(&goal);
         if ((r->is_entrant || !r->options->inner.is_silent) && errors_inform(&goal, found)) {
             bool has_all = found.on.solver == solvers.exact && found.best.at.rows == found.on.cap;
             if (r->is_entrant)
-                made.around = posterior_at(&goal, found, r->wants_draws && has_all);
+                made.around = hyperposterior_at(&goal, found, r->wants_draws && has_all);
             model->errors = errors_find(&goal, found);
         }
         optimum best = condition(&goal, found, model);
@@ -50,13 +50,13 @@ fitted fit_run(const fit_request *r) {
     acgp_context *context = r->prior->context;
     fitted made = {context->fault.status ? NULL : model_create(context, prior_copy(r->prior))};
     if (made.model && r->earlier)
-        heritage_give(r->earlier, made.model);
+        warm_start_inherit(r->earlier, made.model);
     if (made.model && !context->fault.status)
         made = fit(made.model, r);
     if (!context->fault.status)
         return made;
     acgp_model_destroy(made.model);
-    posterior_free(&made.around);
+    hyperposterior_free(&made.around);
     return (fitted){0};
 }
 

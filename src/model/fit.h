@@ -15,8 +15,8 @@ typedef struct {
 } fit_request;
 
 typedef struct {
-    acgp_model *model; /* NULL with a fault */
-    posterior around;  /* to be freed */
+    acgp_model *model;     /* NULL with a fault */
+    hyperposterior around; /* to be freed */
     bool hurried, interrupted;
 } fitted;
 

@@ -12,7 +12,7 @@ static void require_factor(const acgp_prior *prior, const acgp_data *data, const
     engine *e = &prior->context->engine;
     data_require_targets(data, e->fault);
     kernel_fits(&prior->kernel, data->inputs, e->fault);
-    outcomes_refuse_conflicts(prior, data, options);
+    raw_targets_refuse_conflicts(prior, data, options);
     int64_t capacity = factor_capacity(
         e, &(factor_plan){.data = data, .rows = data->rows, .max_points = options->max_points});
     if (capacity < data->rows || options->method == ACGP_METHOD_ITERATIVE || options->probes)
@@ -23,9 +23,9 @@ static void require_factor(const acgp_prior *prior, const acgp_data *data, const
                   prior->likelihood->name, data->rows);
 }
 
-static void report(const request *q, const outcomes *seen, acgp_result *result) {
+static void report(const request *q, const raw_targets *given, acgp_result *result) {
     fault *f = &q->prior->context->fault;
-    double lml = mode_find(seen, q).at.total;
+    double lml = mode_find(given, q).at.total;
     int64_t rows = q->on.rows;
     if (isnan(lml))
         mode_fail(q->prior);
@@ -34,7 +34,7 @@ static void report(const request *q, const outcomes *seen, acgp_result *result) 
     parameters_lay_out(q->prior, &layout);
     double *gradient = q->derivatives && !f->status ? host_alloc(f, layout.count, sizeof *gradient) : NULL;
     if (gradient) {
-        mode_derive(seen, q, &layout, gradient, NULL);
+        mode_derive(given, q, &layout, gradient, NULL);
         result->parameters = parameters_publish(q->prior, (parameter_extras){gradient}, f);
     }
     free(gradient);
@@ -47,14 +47,14 @@ static void at_mode(const acgp_prior *prior, const acgp_data *data, const acgp_o
     training t = {.strategy = ACGP_STRATEGY_NONE};
     sample_fetch(&t.rows, e, data, shuffle_make(data->rows, 0, false), data->rows);
     if (!e->fault->status)
-        t.outcomes = outcomes_take(&t.rows, prior->likelihood, e->fault);
+        t.raw_targets = raw_targets_take(&t.rows, prior->likelihood, e->fault);
     space parameters = {0};
     parameters_lay_out(prior, &parameters.layout);
     parameters.count = parameters.layout.count;
     objective o = {e, options, &t, (acgp_prior *)prior, .space = &parameters};
     solver *exact = solver_open(ACGP_METHOD_EXACT, &o, (solver_plan){data->rows});
     if (exact)
-        report(&(request){prior, solver_rows(exact), options->gradient}, &t.outcomes, result);
+        report(&(request){prior, solver_rows(exact), options->gradient}, &t.raw_targets, result);
     solver_close(exact);
     training_close(&t);
 }

@@ -13,10 +13,10 @@ void members_add(acgp_model *model, acgp_model *other) {
     model->info.gaussian = model_is_gaussian(model);
 }
 
-void members_observe(acgp_model *model, const observation *seen) {
+void members_observe(acgp_model *model, const observation *transform) {
     double before = model_lml_shift(model);
-    model_set_observation(model, seen);
-    model->info.lml += seen->transform ? model_lml_shift(model) - before : 0;
+    model_set_observation(model, transform);
+    model->info.lml += transform->kind ? model_lml_shift(model) - before : 0;
     if (!model_is_gaussian(model))
         model_forget_verdicts(model);
 }
@@ -42,14 +42,15 @@ model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int
     return some;
 }
 
-static void refuse(const acgp_data *rows, int64_t row, double target, const observation *seen, fault *f) {
+static void refuse(const acgp_data *rows, int64_t row, double target, const observation *transform,
+                   fault *f) {
     fault_set(
         f, ACGP_ERROR_DATA, "row %" PRId64 ": the target is %g, which has no %s; fit with the transform %s",
         data_row_number(rows, shuffle_make(rows->rows, 0, false), row), target,
-        seen->transform == ACGP_TRANSFORM_LOG ? "logarithm" : "square root", target == 0 ? "sqrt" : "none");
+        transform->kind == ACGP_TRANSFORM_LOG ? "logarithm" : "square root", target == 0 ? "sqrt" : "none");
 }
 
-warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f) {
+warped_rows members_warp(const acgp_data *rows, const observation *transform, fault *f) {
     int64_t count = rows->rows, targets = 1 + rows->extra_count;
     warped_rows w = {*rows, f->status ? NULL : host_alloc(f, count, (targets + 1) * sizeof(double))};
     if (!w.columns)
@@ -58,10 +59,10 @@ warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *
     for (int64_t i = 0; i < count && !f->status; i++) {
         for (int t = 0; t < targets; t++) {
             double target = t ? strided_get(rows->extra_targets, i, t - 1) : strided_get(rows->y, i, 0);
-            if (!isfinite(w.columns[t * count + i] = seen->warp(target)))
-                refuse(rows, i, target, seen, f);
+            if (!isfinite(w.columns[t * count + i] = transform->warp(target)))
+                refuse(rows, i, target, transform, f);
         }
-        noise[i] = seen->noise(strided_get(rows->y, i, 0), strided_get(rows->noise, i, 0));
+        noise[i] = transform->noise(strided_get(rows->y, i, 0), strided_get(rows->noise, i, 0));
     }
     w.data.y = (strided){.values = w.columns, .row_stride = 1};
     w.data.noise = (strided){.values = noise, .row_stride = 1};

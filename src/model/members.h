@@ -9,7 +9,7 @@ enum { MOST_MEMBERS = 256 };
 /* Takes over a model of the same rows, even if it fails. */
 void members_add(acgp_model *model, acgp_model *other);
 /* Says that a plain model's rows are warped targets, and brings log p(y) into the targets' own units. */
-void members_observe(acgp_model *model, const observation *seen);
+void members_observe(acgp_model *model, const observation *transform);
 /* A copy of its rows, weights included. */
 model_rows members_copy_rows(const acgp_model *model);
 
@@ -23,7 +23,7 @@ typedef struct {
     double *columns, *noises; /* the second among the first */
 } warped_rows;
 
-warped_rows members_warp(const acgp_data *rows, const observation *seen, fault *f);
+warped_rows members_warp(const acgp_data *rows, const observation *transform, fault *f);
 typedef struct {
     double least, most;
     bool whole; /* they are all whole numbers */

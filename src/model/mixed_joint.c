@@ -15,7 +15,7 @@ static void put(acgp_model *model, acgp_memory memory, double *out, const double
 
 /* The mean of the members' covariances, plus the covariance of their means. */
 void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance) {
-    const observation *seen = model_link(model);
+    const observation *transform = model_link(model);
     int64_t n = points->rows;
     sweep s = sweep_open(model, points, true);
     double *sum = sweep_next(&s, false) && sweep_predict(&s, true)
@@ -26,11 +26,11 @@ void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
         joint_covariance(model_member(model, m), &s.rows, ACGP_HOST, own);
         for (int64_t i = 0; i < n && !model_status(model); i++) {
             gaussian at = sweep_at(&s, i).parts[m].warped;
-            offsets[i] = seen->mean(at) - predictive_mean(sweep_at(&s, i));
+            offsets[i] = transform->mean(at) - predictive_mean(sweep_at(&s, i));
             for (int64_t j = 0; j <= i; j++)
                 sum[j * n + i] = sum[i * n + j] +=
-                    weight * (seen->covariance(at, sweep_at(&s, j).parts[m].warped,
-                                               own[i * n + j] * sqrt(s.factors[i] * s.factors[j])) +
+                    weight * (transform->covariance(at, sweep_at(&s, j).parts[m].warped,
+                                                    own[i * n + j] * sqrt(s.factors[i] * s.factors[j])) +
                               offsets[i] * offsets[j]);
         }
     }

@@ -37,7 +37,7 @@ void model_rows_free(model_rows rows) {
     free(rows.index);
     free(rows.extra_targets);
     free(rows.noise_share);
-    free(rows.outcomes);
+    free(rows.raw_targets);
 }
 
 void model_sites_free(model_sites sites) {
@@ -75,9 +75,9 @@ acgp_data model_rows_view(const acgp_model *model, model_rows rows) {
 
 acgp_data model_given_rows(const acgp_model *model, model_rows rows) {
     acgp_data view = model_rows_view(model, rows);
-    if (rows.outcomes) {
-        view.y.values = rows.outcomes;
-        view.noise.values = model->info.exposed ? rows.outcomes + rows.count : NULL;
+    if (rows.raw_targets) {
+        view.y.values = rows.raw_targets;
+        view.noise.values = model->info.exposed ? rows.raw_targets + rows.count : NULL;
         view.has_exposure = model->info.exposed;
     }
     return view;
@@ -88,7 +88,7 @@ predictive_part model_part_of_row(const acgp_model *model, int index, int64_t ro
     if (model_is_censored(model, row))
         predicted.variance = fmax(member->prior->noise, predicted.variance - model_own_noise(member)[row]);
     double exposure = model_exposure(member, row);
-    gaussian own = member->rows.outcomes
+    gaussian own = member->rows.raw_targets
                        ? (gaussian){predicted.mean + log(exposure),
                                     fmax(0, predicted.variance - model_own_noise(member)[row])}
                        : model_in_own_units(member, predicted.mean, predicted.variance);
@@ -144,7 +144,7 @@ double model_lml_shift(const acgp_model *model) {
     double shift = 0;
     for (int t = 0; t < model->rows.extra_count; t++)
         shift -= (double)model->rows.count * log(model->units[t].scale);
-    for (int t = 0; model->observation->transform && t <= model->rows.extra_count; t++)
+    for (int t = 0; model->observation->kind && t <= model->rows.extra_count; t++)
         shift += log_jacobian(model, t);
     return shift;
 }

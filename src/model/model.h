@@ -26,7 +26,7 @@ typedef struct {
     double *noise_share; /* of rows that are means of replicates, or NULL */
     /* Under a likelihood that is not Gaussian, y and the noise above are those of the regression at the mode.
      * These are then the targets as they were given, and their exposures. Otherwise NULL. */
-    double *outcomes;
+    double *raw_targets;
 } model_rows;
 
 /* What a kind of model computes with: one row for each distinct point. Without replicates these are the
@@ -190,10 +190,10 @@ static inline predictive model_predictive(const acgp_model *model, const predict
                         model->prior->own};
 }
 
-static inline void model_set_observation(acgp_model *model, const observation *seen) {
-    model->observation = seen;
+static inline void model_set_observation(acgp_model *model, const observation *transform) {
+    model->observation = transform;
     model->largest = 0;
-    model->info.transform = seen->transform;
+    model->info.transform = transform->kind;
     model->info.gaussian = model_is_gaussian(model);
 }
 
@@ -229,8 +229,8 @@ static inline gaussian model_in_own_units(const acgp_model *model, double mean, 
 
 /* The selected target of one of its rows, as it was given. */
 static inline double model_target(const acgp_model *model, int64_t row) {
-    if (model->rows.outcomes)
-        return model->rows.outcomes[row];
+    if (model->rows.raw_targets)
+        return model->rows.raw_targets[row];
     return model->observation->unwarp(
         model_in_own_units(model, strided_get(model->chosen.y, row, 0), 0).mean);
 }
@@ -245,7 +245,7 @@ double model_bend(acgp_model *model);
 double model_largest(const acgp_model *model, const int64_t *rows, int64_t count);
 
 static inline double model_exposure(const acgp_model *model, int64_t row) {
-    return model->rows.outcomes ? model->rows.outcomes[model->rows.count + row] : 1;
+    return model->rows.raw_targets ? model->rows.raw_targets[model->rows.count + row] : 1;
 }
 
 /* The status of a call that has failed. */

@@ -49,7 +49,7 @@ bool sweep_next(sweep *s, bool with_targets) {
 }
 
 bool sweep_predict(sweep *s, bool with_variances) {
-    const observation *seen = s->model->observation;
+    const observation *transform = s->model->observation;
     fault *f = &s->model->context->fault;
     int members = s->model->info.members;
     double *mean = s->moments, *latent = mean + s->capacity, scale = model_spread_units(s->model, 2).scale,
@@ -70,8 +70,9 @@ bool sweep_predict(sweep *s, bool with_variances) {
                         with_variances || model_link(s->model) != &plain_observation ? latent : NULL, NULL);
         for (int64_t i = 0; i < s->rows.rows; i++) {
             double extra = strided_get(s->rows.noise, i, 0),
-                   noise = member->prior->noise +
-                           (member->prior->likelihood ? 0 : seen->noise(seen->unwarp(mean[i]), extra));
+                   noise =
+                       member->prior->noise +
+                       (member->prior->likelihood ? 0 : transform->noise(transform->unwarp(mean[i]), extra));
             s->parts[i * members + m] =
                 (predictive_part){member->member.weight,
                                   {mean[i] + s->offsets[i], latent[i] + scale * noise + s->noises[i],
@@ -79,7 +80,7 @@ bool sweep_predict(sweep *s, bool with_variances) {
                                   latent[i]};
         }
     }
-    if (!f->status && (with_variances || seen != &plain_observation))
+    if (!f->status && (with_variances || transform != &plain_observation))
         varying_apply(s->model, &s->rows, NULL, s->rows.rows, s->parts, s->factors, s->noises);
     return !f->status;
 }

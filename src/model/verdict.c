@@ -78,7 +78,7 @@ static double warped_deviation(const acgp_model *model) {
 }
 
 static double deviation_of(const acgp_model *model, fault *f) {
-    double *targets = model->observation != &plain_observation || model->rows.outcomes
+    double *targets = model->observation != &plain_observation || model->rows.raw_targets
                           ? host_alloc(f, model->rows.count, sizeof *targets)
                           : NULL;
     for (int64_t i = 0; targets && i < model->rows.count; i++)

@@ -18,13 +18,13 @@ static acgp_prior *start_of_choice(const acgp_prior *from, const likelihood *l) 
     start->automatic = start->likelihood_given = true;
     start->noise_given = start->noise_limits.fixed;
     start->mean_given = start->mean_limits.fixed;
-    start->noise_limits.belief = (belief){0};
+    start->noise_limits.hyperprior = (hyperprior){0};
     if (l != from->likelihood)
         prior_set_likelihood(start, l);
     return start;
 }
 
-acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits) {
+acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits) {
     bool preconditioner_blocks_open = limits && limits->automatic && !limits->likelihood_given;
     if (limits && !preconditioner_blocks_open && limits->likelihood != earlier->prior->likelihood)
         fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
@@ -52,7 +52,7 @@ static void *copy_of(fault *f, const void *from, size_t count, size_t size) {
     return from ? host_copy(f, from, count, size) : NULL;
 }
 
-void heritage_give(const acgp_model *earlier, acgp_model *model) {
+void warm_start_inherit(const acgp_model *earlier, acgp_model *model) {
     fault *f = &model->context->fault;
     model->schema = (blob){copy_of(f, earlier->schema.bytes, earlier->schema.size, 1), earlier->schema.size};
     model->level_counts = copy_of(f, earlier->level_counts, earlier->info.inputs, sizeof(int));
@@ -61,7 +61,7 @@ void heritage_give(const acgp_model *earlier, acgp_model *model) {
         notes_set(&model->notes, earlier->notes.at[i].name, earlier->notes.at[i].value, f);
 }
 
-void heritage_number_rows(const acgp_model *earlier, acgp_model *model) {
+void warm_start_number_rows(const acgp_model *earlier, acgp_model *model) {
     for (int m = 0; m < model->info.members; m++) {
         acgp_model *member = model_member(model, m);
         member->info.rows = earlier->info.rows;

@@ -6,10 +6,10 @@
 
 /* Its parameters, all given, with what `limits` fixes and bounds unless that is NULL. To be destroyed, even
  * after a fault. */
-acgp_prior *heritage_start(const acgp_model *earlier, const acgp_prior *limits);
+acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits);
 /* Before the fit: its columns, its targets' units and its notes. */
-void heritage_give(const acgp_model *earlier, acgp_model *model);
+void warm_start_inherit(const acgp_model *earlier, acgp_model *model);
 /* After it: the rows' places in the data that they first came from. */
-void heritage_number_rows(const acgp_model *earlier, acgp_model *model);
+void warm_start_number_rows(const acgp_model *earlier, acgp_model *model);
 
 #endif

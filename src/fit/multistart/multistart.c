@@ -234,7 +234,7 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
  * than the Gaussian the start is near. */
 static optimum climb_once(const objective *o, subset on, const double *start) {
     optimum found = optimum_unknown(start);
-    if (o->prior->likelihood || o->space->beliefs[o->space->layout.group_count - 2].width > 0) {
+    if (o->prior->likelihood || o->space->hyperpriors[o->space->layout.group_count - 2].width > 0) {
         newton *steps = ascent_make_newton(o);
         found = ascend_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
         free(steps);

@@ -42,11 +42,11 @@ static void make_invertible(const space *s, double *information) {
 }
 
 /* The errors say what the rows alone can tell. The information's own point follows it. */
-static void take_off_beliefs(const space *s, double *information) {
+static void subtract_hyperpriors(const space *s, double *information) {
     int64_t size = (int64_t)s->count * s->count;
     for (int64_t at = 0; at < size; at++)
         information[at] = -information[at];
-    beliefs_at(s, information + size, NULL, information);
+    hyperprior_at(s, information + size, NULL, information);
     for (int64_t at = 0; at < size; at++)
         information[at] = -information[at];
 }
@@ -83,7 +83,7 @@ double *errors_find(const objective *o, solution found) {
     if (!errors)
         return NULL;
     o->progress->informed_rows = 0;
-    take_off_beliefs(s, inverse);
+    subtract_hyperpriors(s, inverse);
     make_invertible(s, inverse);
     bool is_small =
         !o->options->inner.is_chosen && found.best.at.rows == found.on.cap && found.on.cap <= DRAWN_ROWS;

@@ -17,7 +17,7 @@ static double log_density_at(double deviation, double width, double freedom) {
 }
 
 /* The likeliest deviation that a group's values share, by reweighted least squares; and its precision. */
-static double find_shared(const space *s, const parameter_group *g, belief b, const double *x,
+static double find_shared(const space *s, const parameter_group *g, hyperprior b, const double *x,
                           double *precision) {
     double shared = 0;
     for (int p = g->first; p < g->first + g->count; p++)
@@ -38,8 +38,8 @@ static double find_shared(const space *s, const parameter_group *g, belief b, co
 
 /* The shared deviation is integrated out by Laplace's method, which is exact for Gaussians. A lone value has
  * both widths as one. */
-static double belief_at(const space *s, const parameter_group *g, belief b, const double *x, double *gradient,
-                        double *information) {
+static double hyperprior_of_group(const space *s, const parameter_group *g, hyperprior b, const double *x,
+                                  double *gradient, double *information) {
     bool shares = b.shared_width > 0 && g->count > 1;
     double width = shares ? b.width : hypot(b.width, b.shared_width), pooled = INFINITY,
            shared = shares ? find_shared(s, g, b, x, &pooled) : 0,
@@ -58,10 +58,11 @@ static double belief_at(const space *s, const parameter_group *g, belief b, cons
     return density;
 }
 
-double beliefs_at(const space *s, const double *x, double *gradient, double *information) {
+double hyperprior_at(const space *s, const double *x, double *gradient, double *information) {
     double density = 0;
     for (int i = 0; i < s->layout.group_count; i++)
-        if (s->beliefs[i].width > 0)
-            density += belief_at(s, &s->layout.groups[i], s->beliefs[i], x, gradient, information);
+        if (s->hyperpriors[i].width > 0)
+            density +=
+                hyperprior_of_group(s, &s->layout.groups[i], s->hyperpriors[i], x, gradient, information);
     return density;
 }

@@ -28,7 +28,8 @@ static int count_uncertain(const space *s, const double *x) {
     return count;
 }
 
-/* A fixed parameter stands apart. A period or an angle has no belief, and is given a deviation of 1 at most.
+/* A fixed parameter stands apart. A period or an angle has no hyperprior, and is given a deviation of 1 at
+ * most.
  */
 static void make_precision(const space *s, const double *x, const double *information, double *precision) {
     for (int p = 0; p < s->count; p++) {
@@ -41,12 +42,12 @@ static void make_precision(const space *s, const double *x, const double *inform
 
 /* The trace of the covariance times the hyperprior's precision. It spoils the first, which is given as a
  * precision. */
-static double settled_by_beliefs(const space *s, double *precision, const double *of_beliefs,
-                                 double *scratch) {
+static double settled_by_hyperpriors(const space *s, double *precision, const double *of_hyperpriors,
+                                     double *scratch) {
     double trace = 0;
     bool inverted = dense_invert(precision, s->count, 0, scratch) < 0;
     for (int64_t at = 0; inverted && at < (int64_t)s->count * s->count; at++)
-        trace += precision[at] * of_beliefs[at];
+        trace += precision[at] * of_hyperpriors[at];
     return trace;
 }
 
@@ -75,7 +76,7 @@ static void place_draw(const space *s, const double *x, const double *step, doub
 
 /* The posterior may fall far faster on one side than the Gaussian does, as where an idle input comes back,
  * and more slowly on the other. So each step is scaled until the two would agree (Geweke's split normal). */
-static void add_draws(const objective *o, solution found, const double *steps, posterior *p) {
+static void add_draws(const objective *o, solution found, const double *steps, hyperposterior *p) {
     space *s = o->space;
     double *drawn = space_copy(s, found.best.x),
            values = (double)found.on.rows * sample_targets(found.on.sample);
@@ -96,9 +97,9 @@ static void add_draws(const objective *o, solution found, const double *steps, p
     }
 }
 
-posterior posterior_guess(const objective *o) {
+hyperposterior hyperposterior_guess(const objective *o) {
     int count = o->space && objective_optimises(o) ? count_uncertain(o->space, NULL) : 0;
-    return (posterior){-count, count};
+    return (hyperposterior){-count, count};
 }
 
 /* From all but the optimum's own pair down to 0, so that no one row changes a model much. */
@@ -108,28 +109,28 @@ static double share_of_draws(const objective *o, solution found) {
     return fmax(0, 1 - square(rows / most)) * POSTERIOR_DRAWS / (POSTERIOR_DRAWS + 2);
 }
 
-posterior posterior_at(const objective *o, solution found, bool with_draws) {
+hyperposterior hyperposterior_at(const objective *o, solution found, bool with_draws) {
     const space *s = o->space;
     int64_t count = s->count, size = count * count;
     int uncertain = count_uncertain(s, found.best.x);
-    posterior p = {-uncertain, uncertain};
+    hyperposterior p = {-uncertain, uncertain};
     double *root = host_alloc(s->fault, count, (3 * count + PAIRS + 1) * sizeof *root);
     if (!root)
         return p;
-    double *precision = root + size, *of_beliefs = precision + size, *steps = of_beliefs + size;
+    double *precision = root + size, *of_hyperpriors = precision + size, *steps = of_hyperpriors + size;
     make_precision(s, found.best.x, o->progress->information, precision);
     memcpy(root, precision, size * sizeof *root);
     for (int64_t i = 0; i < count * PAIRS; i++)
         steps[i] = random_normal(o->options->seed, i);
     if (colour(o->engine, s->count, root, steps)) {
-        double occam = beliefs_at(s, found.best.x, NULL, of_beliefs) + p.freedom * LOG_2PI / 2;
+        double occam = hyperprior_at(s, found.best.x, NULL, of_hyperpriors) + p.freedom * LOG_2PI / 2;
         for (int64_t q = 0; q < count; q++)
             occam -= log(root[q * (count + 1)]);
         if (isfinite(occam))
-            p = (posterior){
-                occam,
-                fmax(0, p.freedom - settled_by_beliefs(s, precision, of_beliefs, steps + count * PAIRS)),
-                with_draws ? share_of_draws(o, found) : 0};
+            p = (hyperposterior){occam,
+                                 fmax(0, p.freedom - settled_by_hyperpriors(s, precision, of_hyperpriors,
+                                                                            steps + count * PAIRS)),
+                                 with_draws ? share_of_draws(o, found) : 0};
     }
     if (p.share > 0)
         add_draws(o, found, steps, &p);
@@ -137,7 +138,7 @@ posterior posterior_at(const objective *o, solution found, bool with_draws) {
     return p;
 }
 
-void posterior_free(posterior *p) {
+void hyperposterior_free(hyperposterior *p) {
     while (p->count)
         acgp_prior_destroy(p->draws[--p->count]);
 }

@@ -11,13 +11,13 @@ typedef struct {
     double share;   /* of the model's weight, that its draws are to have together */
     int count;      /* of draws, which come in opposite pairs */
     acgp_prior *draws[POSTERIOR_DRAWS];
-} posterior;
+} hyperposterior;
 
 /* Without the information: each free parameter counts in full, and costs a nat, as by Akaike. */
-posterior posterior_guess(const objective *o);
+hyperposterior hyperposterior_guess(const objective *o);
 /* After errors_inform. Draws are made only if they are wanted, and the rows are few enough for them to
  * matter. */
-posterior posterior_at(const objective *o, solution found, bool with_draws);
-void posterior_free(posterior *p);
+hyperposterior hyperposterior_at(const objective *o, solution found, bool with_draws);
+void hyperposterior_free(hyperposterior *p);
 
 #endif

@@ -27,9 +27,9 @@ typedef struct {
 static bool linearise(const mode_rows *r) {
     bool finite = true;
     EACH_ROW (r) {
-        density d = mode_slopes(r, i, r->outcomes->mode[i], r->outcomes->variance[i]);
+        density d = mode_slopes(r, i, r->raw_targets->mode[i], r->raw_targets->variance[i]);
         r->noises[i] = 1 / d.curvature;
-        r->targets[i] = r->outcomes->mode[i] + d.slope / d.curvature;
+        r->targets[i] = r->raw_targets->mode[i] + d.slope / d.curvature;
         finite = finite && r->noises[i] > 0 && isfinite(r->noises[i] + r->targets[i]);
     }
     return finite;
@@ -42,7 +42,7 @@ static double lack_of(const search *s) {
     EACH_ROW (r) {
         double noise = r->noises[i], error = noise * s->step.b[i];
         lack += mode_value(r, i, r->targets[i] - error, s->variances[i]) +
-                r->prior->likelihood->constant(r->outcomes->y[i], r->prior->own) +
+                r->prior->likelihood->constant(r->raw_targets->y[i], r->prior->own) +
                 ((square(error) + s->variances[i]) / noise + LOG_2PI + log(noise)) / 2;
     }
     return lack;
@@ -53,7 +53,7 @@ static double value_along(const search *s, double length) {
     double sum = 0;
     EACH_ROW (&s->r) {
         double f = s->at.f[i] + length * s->way.f[i], b = s->at.b[i] + length * s->way.b[i];
-        sum += mode_value(&s->r, i, f, s->r.outcomes->variance[i]) - b * (f - s->r.prior->mean) / 2;
+        sum += mode_value(&s->r, i, f, s->r.raw_targets->variance[i]) - b * (f - s->r.prior->mean) / 2;
     }
     return sum;
 }
@@ -62,7 +62,7 @@ static double slope_along(const search *s, double length) {
     double sum = 0;
     EACH_ROW (&s->r) {
         double f = s->at.f[i] + length * s->way.f[i], b = s->at.b[i] + length * s->way.b[i];
-        sum += (mode_slopes(&s->r, i, f, s->r.outcomes->variance[i]).slope - b) * s->way.f[i];
+        sum += (mode_slopes(&s->r, i, f, s->r.raw_targets->variance[i]).slope - b) * s->way.f[i];
     }
     return sum;
 }
@@ -100,8 +100,9 @@ static double take_newton_step(const search *s) {
     if (!r->prior->laplace)
         mode_variances(r, s->variances);
     EACH_ROW (r) {
-        double noise = r->noises[i], from = r->outcomes->mode[i], to = r->targets[i] - noise * s->step.b[i];
-        density held = mode_slopes(r, i, to, r->outcomes->variance[i]),
+        double noise = r->noises[i], from = r->raw_targets->mode[i],
+               to = r->targets[i] - noise * s->step.b[i];
+        density held = mode_slopes(r, i, to, r->raw_targets->variance[i]),
                 own = r->prior->laplace ? held : mode_slopes(r, i, to, s->variances[i]);
         moved += square(to - from) / noise +
                  fabs((to - from) * (held.slope - (r->targets[i] - from) / noise)) +
@@ -117,7 +118,7 @@ static double take_newton_step(const search *s) {
  * Aitken's relaxation damps that swing, by the secant of the last two changes. */
 static void follow_variances(search *s) {
     const mode_rows *r = &s->r;
-    double *held = r->outcomes->variance, product = 0, squares = 0;
+    double *held = r->raw_targets->variance, product = 0, squares = 0;
     EACH_ROW (r) {
         double change = s->variances[i] - held[i], turn = change - s->last_change[i];
         product -= s->last_change[i] * turn / r->noises[i];
@@ -137,7 +138,7 @@ static double propose(const search *s, double *gain, double *turn) {
     double size = 0;
     EACH_ROW (r)
         s->scratch[i] =
-            r->noises[i] * (mode_slopes(r, i, s->at.f[i], r->outcomes->variance[i]).slope - s->at.b[i]);
+            r->noises[i] * (mode_slopes(r, i, s->at.f[i], r->raw_targets->variance[i]).slope - s->at.b[i]);
     r->solver->table->solve(r->solver, s->scratch, s->step.b);
     *gain = *turn = 0;
     EACH_ROW (r) {
@@ -202,16 +203,16 @@ static mode run(search *s, const request *q) {
         follow_variances(s);
         keep_factor(s);
         EACH_ROW (r)
-            r->outcomes->mode[i] = s->at.f[i];
+            r->raw_targets->mode[i] = s->at.f[i];
     }
     EACH_ROW (r) {
-        r->outcomes->mode[i] = r->outcomes->guess[i];
-        r->outcomes->variance[i] = 0;
+        r->raw_targets->mode[i] = r->raw_targets->guess[i];
+        r->raw_targets->variance[i] = 0;
     }
     return (mode){{.total = NAN, .rows = r->count}};
 }
 
-mode mode_find(const outcomes *o, const request *q) {
+mode mode_find(const raw_targets *o, const request *q) {
     enum { VECTORS = 10 };
     search s = {mode_rows_open(o, q, VECTORS), .relaxation = 1};
     if (!s.r.rows)
@@ -225,7 +226,7 @@ mode mode_find(const outcomes *o, const request *q) {
     return found;
 }
 
-double mode_loss(const outcomes *o, const acgp_prior *prior, int64_t row, gaussian f) {
+double mode_loss(const raw_targets *o, const acgp_prior *prior, int64_t row, gaussian f) {
     predictive_part part = {1, {f.mean + o->offset[row], fmax(0, f.variance)}};
     return -predictive_log_density(
         (predictive){distribution_link(prior->likelihood), 1, &part, prior->likelihood, prior->own},
@@ -240,9 +241,9 @@ void mode_fail(const acgp_prior *prior) {
               prior->likelihood->name);
 }
 
-static void give_outcomes(const outcomes *o, subset on, acgp_model *model) {
+static void give_raw_targets(const raw_targets *o, subset on, acgp_model *model) {
     int64_t count = model->rows.count;
-    double *given = model->rows.outcomes = host_alloc(&model->context->fault, count, 2 * sizeof *given);
+    double *given = model->rows.raw_targets = host_alloc(&model->context->fault, count, 2 * sizeof *given);
     for (int64_t i = 0; given && i < count; i++) {
         int64_t row = shuffle_at(sample_model_order(on.sample, count), i);
         given[i] = o->y[row];
@@ -251,7 +252,7 @@ static void give_outcomes(const outcomes *o, subset on, acgp_model *model) {
     model->info.exposed = on.sample->source->has_exposure;
 }
 
-void mode_condition(const outcomes *o, acgp_model *model, subset on, bool for_trial, double due) {
+void mode_condition(const raw_targets *o, acgp_model *model, subset on, bool for_trial, double due) {
     mode found = mode_find(
         o, &(request){model->prior, on, .rough = !model->prior->laplace && on.rows > ALWAYS_EXACT_ROWS});
     if (isnan(found.at.total) && !for_trial)
@@ -260,6 +261,6 @@ void mode_condition(const outcomes *o, acgp_model *model, subset on, bool for_tr
         return;
     on.solver->table->condition(on.solver, model, on, for_trial, due);
     if (!model_status(model))
-        give_outcomes(o, on, model);
+        give_raw_targets(o, on, model);
     model->info.lml += found.lack;
 }

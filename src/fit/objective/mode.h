@@ -14,7 +14,7 @@
 #define ACGP_FIT_OBJECTIVE_MODE_H
 
 #include "fit/objective/evaluator.h"
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 #include "gp/predictive/observation.h"
 
 typedef struct {
@@ -24,19 +24,19 @@ typedef struct {
 
 /* As the table's `evaluate`, from the last mode. It leaves the regression's targets and noises in the sample.
  */
-mode mode_find(const outcomes *o, const request *q);
+mode mode_find(const raw_targets *o, const request *q);
 
 /* As the table's `derive`, straight after that. */
-void mode_derive(const outcomes *o, const request *q, const parameter_layout *layout, double *gradient,
+void mode_derive(const raw_targets *o, const request *q, const parameter_layout *layout, double *gradient,
                  double *information);
 
 /* As the table's `condition`. A mode that is not found is a fault, unless the model is for a trial, which
  * then has no kind. */
-void mode_condition(const outcomes *o, acgp_model *model, subset on, bool for_trial, double due);
+void mode_condition(const raw_targets *o, acgp_model *model, subset on, bool for_trial, double due);
 
 /* The negative log density of a row's outcome, where f is so. That of its regression has so much noise that
  * it would hide a poor f. */
-double mode_loss(const outcomes *o, const acgp_prior *prior, int64_t row, gaussian f);
+double mode_loss(const raw_targets *o, const acgp_prior *prior, int64_t row, gaussian f);
 
 /* Fails for want of a mode, unless the call has failed already. */
 void mode_fail(const acgp_prior *prior);

@@ -14,7 +14,7 @@ static void follow_mode(const mode_rows *r, const parameter_layout *layout, doub
     mode_solve_targets(r, shift, weights);
     mode_variances(r, shift);
     EACH_ROW (r)
-        shift[i] *= tanh(r->outcomes->mode[i] / 2) / 2;
+        shift[i] *= tanh(r->raw_targets->mode[i] / 2) / 2;
     r->solver->table->solve(r->solver, shift, solved);
     r->solver->table->derive_shift(r->solver, layout, &(target_shift){shift, solved, weights}, gradient);
 }
@@ -23,7 +23,7 @@ static void follow_mode(const mode_rows *r, const parameter_layout *layout, doub
 static void add_own(const mode_rows *r, const parameter_layout *layout, double *gradient,
                     double *information) {
     const likelihood *l = r->prior->likelihood;
-    const outcomes *o = r->outcomes;
+    const raw_targets *o = r->raw_targets;
     int64_t first = own_index(layout);
     EACH_ROW (r) {
         double own[MOST_OWN];
@@ -36,7 +36,7 @@ static void add_own(const mode_rows *r, const parameter_layout *layout, double *
     }
 }
 
-void mode_derive(const outcomes *o, const request *q, const parameter_layout *layout, double *gradient,
+void mode_derive(const raw_targets *o, const request *q, const parameter_layout *layout, double *gradient,
                  double *information) {
     mode_rows r = mode_rows_open(o, q, 3);
     fault *f = r.solver->engine->fault;

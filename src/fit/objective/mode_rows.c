@@ -1,6 +1,6 @@
 #include "fit/objective/mode_rows.h"
 
-mode_rows mode_rows_open(const outcomes *o, const request *q, int vectors) {
+mode_rows mode_rows_open(const raw_targets *o, const request *q, int vectors) {
     const sample *s = q->on.sample;
     fault *f = q->on.solver->engine->fault;
     int64_t room = s->data.rows;

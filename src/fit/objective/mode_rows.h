@@ -3,12 +3,12 @@
 #define ACGP_FIT_OBJECTIVE_MODE_ROWS_H
 
 #include "fit/objective/evaluator.h"
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 
 #include <math.h>
 
 typedef struct {
-    const outcomes *outcomes;
+    const raw_targets *raw_targets;
     const acgp_prior *prior;
     solver *solver;
     int64_t count, *rows; /* their places in the sample, as every vector has them. NULL with a fault */
@@ -20,7 +20,7 @@ typedef struct {
 #define EACH_ROW(r) for (int64_t k = 0, i; k < (r)->count && ((i = (r)->rows[k]), true); k++)
 
 /* With so many zeroed vectors. `rows` is to be freed. */
-mode_rows mode_rows_open(const outcomes *o, const request *q, int vectors);
+mode_rows mode_rows_open(const raw_targets *o, const request *q, int vectors);
 
 static inline double *mode_vector(const mode_rows *r, int index) {
     return (double *)(r->rows + r->room) + index * r->room;
@@ -29,13 +29,14 @@ static inline double *mode_vector(const mode_rows *r, int index) {
 /* Of a row where f has that mean and variance. It may lack the value. */
 static inline density mode_slopes(const mode_rows *r, int64_t i, double f, double variance) {
     const likelihood *l = r->prior->likelihood;
-    density d = l->slopes(r->outcomes->y[i], f + r->outcomes->offset[i], variance, r->prior->own);
+    density d = l->slopes(r->raw_targets->y[i], f + r->raw_targets->offset[i], variance, r->prior->own);
     d.curvature = l->link == LINK_IDENTITY ? d.curvature : fmax(d.curvature, least_curvature);
     return d;
 }
 
 static inline double mode_value(const mode_rows *r, int64_t i, double f, double variance) {
-    return r->prior->likelihood->at(r->outcomes->y[i], f + r->outcomes->offset[i], variance, r->prior->own)
+    return r->prior->likelihood
+        ->at(r->raw_targets->y[i], f + r->raw_targets->offset[i], variance, r->prior->own)
         .value;
 }
 

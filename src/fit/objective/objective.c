@@ -64,7 +64,7 @@ static void complete_derivatives(const objective *o, subset on, const double *x,
     gradient[s->noise] += rows * within.slope;
     if (information)
         information[s->noise * (count + 1)] += rows * within.information;
-    beliefs_at(s, x, gradient, information);
+    hyperprior_at(s, x, gradient, information);
     for (int p = 0; p < count; p++)
         gradient[p] *= space_unit(s, p) / values;
     for (int64_t at = 0; information && at < count * count; at++)
@@ -95,18 +95,18 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
             engine_recover(o->engine);
         return none;
     }
-    const outcomes *seen = &o->training->outcomes;
-    evaluation found = o->prior->likelihood ? mode_find(seen, &q).at : table->evaluate(on.solver, &q);
+    const raw_targets *given = &o->training->raw_targets;
+    evaluation found = o->prior->likelihood ? mode_find(given, &q).at : table->evaluate(on.solver, &q);
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
-           prior = beliefs_at(o->space, x, NULL, NULL);
+           prior = hyperprior_at(o->space, x, NULL, NULL);
     found.value = (lml + prior) / (rows * targets) + log(o->space->deviation);
     found.error /= rows * targets;
     found.total = (lml + rows * replicates->constant) / targets;
     if (!f->status && gradient && found.value >= floor) {
         if (o->prior->likelihood)
-            mode_derive(seen, &q, &o->space->layout, gradient, information);
+            mode_derive(given, &q, &o->space->layout, gradient, information);
         else
             table->derive(on.solver, &o->space->layout, gradient, information);
         complete_derivatives(o, on, x, rows, gradient, information);
@@ -124,7 +124,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
 
 void objective_condition(const objective *o, acgp_model *model, subset on, bool for_trial, double due) {
     if (o->prior->likelihood)
-        mode_condition(&o->training->outcomes, model, on, for_trial, due);
+        mode_condition(&o->training->raw_targets, model, on, for_trial, due);
     else
         on.solver->table->condition(on.solver, model, on, for_trial, due);
 }

@@ -63,13 +63,14 @@ static double unit_of_scale(const term *t, const parameter_group *g, int axis, c
     return sqrt(squares);
 }
 
-/* A parameter with a belief of its own starts at its median, unless it was given. */
+/* A parameter with a hyperprior of its own starts at its median, unless it was given. */
 static void believe(space *s, const acgp_prior *prior, const parameter_group *g, const data_scales *scales,
                     bool with_hyperprior) {
-    belief own = parameter_limits(prior, &s->layout, g)->belief, *b = &s->beliefs[g - s->layout.groups];
-    *b = !space_is_free(s, g->first)         ? (belief){0}
+    hyperprior own = parameter_limits(prior, &s->layout, g)->hyperprior,
+               *b = &s->hyperpriors[g - s->layout.groups];
+    *b = !space_is_free(s, g->first)         ? (hyperprior){0}
          : own.width > 0 || !with_hyperprior ? own
-                                             : defaults_belief(prior, g, scales);
+                                             : defaults_hyperprior(prior, g, scales);
     for (int axis = 0, p = g->first; axis < g->count; axis++, p++) {
         const term *t = &prior->kernel.terms[max64(0, g->term)];
         bool is_length = g->field == FIELD_LENGTHSCALE;

@@ -17,16 +17,16 @@ typedef struct {
     double unit;         /* that the coordinate counts, or 0 for a logarithm */
     double value;        /* at the start */
     double centre;       /* the logarithm of a length scale that suits the data, or NaN */
-    double median;       /* the logarithm of its belief's, or NaN */
+    double median;       /* the logarithm of its hyperprior's, or NaN */
     double default_lower, default_upper, travel; /* the bounds that may move, and how far they have */
 } parameter;
 
 typedef struct {
     fault *fault;
     parameter_layout layout;
-    belief beliefs[MAX_GROUPS]; /* of each group; none for one that is fixed */
-    int count, noise, mean;     /* the last two are places in a point */
-    double deviation;           /* the target's */
+    hyperprior hyperpriors[MAX_GROUPS]; /* of each group; none for one that is fixed */
+    int count, noise, mean;             /* the last two are places in a point */
+    double deviation;                   /* the target's */
     parameter *at;
     double *lower, *upper, *start;
     bool jittered; /* a noise that was not free to rise had to be raised */

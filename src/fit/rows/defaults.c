@@ -94,9 +94,9 @@ void defaults_report(const acgp_prior *asked, const acgp_prior *complete, adjust
 /* The median, the widths of its logarithm, whether it is relative, and the degrees of freedom. The tails are
  * heavy, so that the rows can set an input aside, or show that they have no noise, at little cost. The widths
  * were fitted, by `acgp-bench robustness --rows 200` and `bench/studies.py few-rows`. */
-static const belief variance_belief = {1.65, 3, 0, true, 4}, scale_belief = {1.65, 1.2, 2, true, 4},
-                    shape_belief = {1, 1.2, 2, false, 4}, noise_belief = {0.05, 2.5, 0, true, 4},
-                    own_belief = {1, 2, 0, false, 4};
+static const hyperprior variance_hyperprior = {1.65, 3, 0, true, 4},
+                        scale_hyperprior = {1.65, 1.2, 2, true, 4}, shape_hyperprior = {1, 1.2, 2, false, 4},
+                        noise_hyperprior = {0.05, 2.5, 0, true, 4}, own_hyperprior = {1, 2, 0, false, 4};
 
 /* Those were tables of at most so many inputs. The most extreme of D draws from Student's t grows as the
  * freedom's root of D, so more inputs get a width that keeps it where it was. */
@@ -104,21 +104,23 @@ static const double fitted_inputs = 32;
 
 /* A rougher term needs a longer scale for the same structure. */
 static double stretch_of(term_kind kind) {
-    return term_smoothness[kind] < 1 ? M_E : term_smoothness[kind] > 3 ? 1 / scale_belief.median : 1;
+    return term_smoothness[kind] < 1 ? M_E : term_smoothness[kind] > 3 ? 1 / scale_hyperprior.median : 1;
 }
 
 /* A period or an angle may be anywhere. */
-belief defaults_belief(const acgp_prior *prior, const parameter_group *g, const data_scales *scales) {
+hyperprior defaults_hyperprior(const acgp_prior *prior, const parameter_group *g, const data_scales *scales) {
     const term *t = &prior->kernel.terms[max64(0, g->term)];
-    belief b = g->field == FIELD_NOISE ? noise_belief : g->field == FIELD_ALPHA ? shape_belief : (belief){0};
+    hyperprior b = g->field == FIELD_NOISE   ? noise_hyperprior
+                   : g->field == FIELD_ALPHA ? shape_hyperprior
+                                             : (hyperprior){0};
     if (g->field == FIELD_VARIANCE) {
-        b = variance_belief;
+        b = variance_hyperprior;
         b.relative =
             !prior->likelihood || prior->likelihood->link == LINK_IDENTITY; /* a link's scale has no unit */
         b.median /= kernel_cofactor(&prior->kernel, g->term);
     }
     if (g->field == FIELD_LENGTHSCALE) {
-        b = term_is_periodic(t->kind) ? shape_belief : scale_belief;
+        b = term_is_periodic(t->kind) ? shape_hyperprior : scale_hyperprior;
         b.median *= b.relative ? stretch_of(t->kind) * sqrt(term_axis_count(t, scales->inputs)) : 1;
         b.width *= pow(fmin(1, fitted_inputs / g->count), 1 / b.freedom);
     }
@@ -126,7 +128,7 @@ belief defaults_belief(const acgp_prior *prior, const parameter_group *g, const 
         parameter_layout layout;
         parameters_lay_out(prior, &layout);
         int k = g->first - own_index(&layout);
-        b = own_belief;
+        b = own_hyperprior;
         b.median = prior->likelihood->own[k].start * own_unit(prior, k, scales);
     }
     return b;

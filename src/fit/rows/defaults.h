@@ -12,7 +12,7 @@ void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimi
  */
 void defaults_report(const acgp_prior *asked, const acgp_prior *complete, adjustments *made);
 /* The weak hyperprior of a group of parameters, which may have no width. */
-belief defaults_belief(const acgp_prior *prior, const parameter_group *g, const data_scales *scales);
+hyperprior defaults_hyperprior(const acgp_prior *prior, const parameter_group *g, const data_scales *scales);
 /* The least and the greatest value of each parameter, which are equal for a fixed one. */
 void defaults_bounds(const acgp_prior *prior, const parameter_layout *layout, const data_scales *scales,
                      double *lower, double *upper);

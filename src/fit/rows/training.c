@@ -53,7 +53,7 @@ static void warn_of_short_periods(const acgp_prior *prior, const data_scales *sc
 static bool teach_nothing(const training *all, const acgp_prior *prior) {
     const sample *rows = &all->rows;
     if (prior->likelihood)
-        return outcomes_teach_nothing(&all->outcomes, rows, prior->likelihood, &prior->context->fault);
+        return raw_targets_teach_nothing(&all->raw_targets, rows, prior->likelihood, &prior->context->fault);
     for (int t = 0; t < sample_targets(rows); t++)
         if (spread_of(data_with_target(&rows->data, t).y.values, rows->data.rows).deviation > 0)
             return false;
@@ -65,7 +65,7 @@ static void keep_start(training *t, acgp_prior *prior) {
                "%s, so nothing can be learnt of the variance, the scales or the noise; they keep their "
                "starting values, and the intervals mean little until the model is fitted again on more rows",
                t->rows.source->rows == 1 ? "there is only one row" : "the target is constant");
-    prior->mean = prior->likelihood ? t->outcomes.level : t->scales.mean[t->scales.inputs];
+    prior->mean = prior->likelihood ? t->raw_targets.level : t->scales.mean[t->scales.inputs];
     t->strategy = ACGP_STRATEGY_NONE;
 }
 
@@ -93,7 +93,7 @@ training training_prepare(acgp_prior *prior, const acgp_data *data, const acgp_o
     maps_check_rows(&prior->kernel, &numbered, shuffle_make(1, 0, false), 0, t.rows.data.rows, t.rows.columns,
                     f);
     if (!f->status && prior->likelihood)
-        t.outcomes = outcomes_take(&t.rows, prior->likelihood, f);
+        t.raw_targets = raw_targets_take(&t.rows, prior->likelihood, f);
     if (!f->status)
         t.scales = scales_measure(&t.rows, min64(count, t.rows.data.rows), f);
     if (f->status)
@@ -111,5 +111,5 @@ void training_close(training *t) {
     sample_close(&t->rows);
     free(t->scales.mean);
     free(t->scatter.pools);
-    free(t->outcomes.y);
+    free(t->raw_targets.y);
 }

@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_ROWS_TRAINING_H
 #define ACGP_FIT_ROWS_TRAINING_H
 
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 #include "fit/rows/scales.h"
 #include "fit/rows/scatter.h"
 #include "gp/options.h"
@@ -11,8 +11,8 @@ typedef struct {
     sample rows; /* without copies, and with replicates merged */
     data_scales scales;
     scatter scatter;
-    outcomes outcomes;    /* if the likelihood is not Gaussian */
-    double rows_per_site; /* on average */
+    raw_targets raw_targets; /* if the likelihood is not Gaussian */
+    double rows_per_site;    /* on average */
     /* The one that was asked for, or none if the rows have nothing to teach. */
     acgp_strategy strategy;
 } training;

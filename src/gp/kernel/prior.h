@@ -10,13 +10,13 @@ typedef struct {
     double median, width, shared_width;
     bool relative;  /* the median is a multiple of the target's variance, or of an input's deviation */
     double freedom; /* unless it is 0, the logarithms have Student's t in place of a Gaussian */
-} belief;
+} hyperprior;
 
 /* What has been said about a parameter in a fit. */
 typedef struct {
     bool fixed, bounded;
     double lower, upper;
-    belief belief;
+    hyperprior hyperprior;
 } limits;
 
 struct acgp_prior {

@@ -75,7 +75,7 @@ static double log_covariance(gaussian a, gaussian b, double shared) {
                : hinge_covariance(expand(a), expand(b), shared);
 }
 
-const observation log_observation = {.transform = ACGP_TRANSFORM_LOG,
+const observation log_observation = {.kind = ACGP_TRANSFORM_LOG,
                                      .warp = log,
                                      .unwarp = exp,
                                      .slope = exp,

@@ -32,7 +32,7 @@ static double plain_covariance(gaussian a, gaussian b, double shared) {
     return shared;
 }
 
-const observation plain_observation = {.transform = ACGP_TRANSFORM_NONE,
+const observation plain_observation = {.kind = ACGP_TRANSFORM_NONE,
                                        .warp = same,
                                        .unwarp = same,
                                        .slope = one,
@@ -71,7 +71,7 @@ static double floored_covariance(gaussian a, gaussian b, double shared) {
     return is_clear_of_floor(a) && is_clear_of_floor(b) ? shared : floored_power_covariance(a, b, shared, 1);
 }
 
-const observation floored_observation = {.transform = ACGP_TRANSFORM_NONE,
+const observation floored_observation = {.kind = ACGP_TRANSFORM_NONE,
                                          .floored = true,
                                          .warp = unless_negative,
                                          .unwarp = positive_part,
@@ -114,7 +114,7 @@ static double share_covariance(gaussian a, gaussian b, double shared) {
     return a.variance > 0 && b.variance > 0 ? hinge_covariance(share_expand(a), share_expand(b), shared) : 0;
 }
 
-const observation share_observation = {.transform = ACGP_TRANSFORM_NONE,
+const observation share_observation = {.kind = ACGP_TRANSFORM_NONE,
                                        .floored = true,
                                        .capped = true,
                                        .warp = unless_outside,
@@ -152,7 +152,7 @@ static double root_variance(gaussian g) {
                                 : fmax(0, hinge_moment(g, 4) - square(hinge_moment(g, 2)));
 }
 
-const observation root_observation = {.transform = ACGP_TRANSFORM_SQRT,
+const observation root_observation = {.kind = ACGP_TRANSFORM_SQRT,
                                       .floored = true,
                                       .warp = sqrt,
                                       .unwarp = root_unwarp,

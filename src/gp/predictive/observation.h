@@ -9,7 +9,7 @@
 #include <stdbool.h>
 
 typedef struct observation {
-    acgp_transform transform;
+    acgp_transform kind;
     bool floored; /* all warped values below 0 give the target 0 */
     bool capped;  /* and all above 1 the target 1 */
 

@@ -12,46 +12,48 @@ static distribution distribution_of(predictive p) {
 
 /* The observation's own functions, under the bend that all the parts share. */
 static double warp(predictive p, double target) {
-    return bend_undo(p.seen->warp(target), p.parts->warped.bend);
+    return bend_undo(p.transform->warp(target), p.parts->warped.bend);
 }
 
 static double unwarp(predictive p, double value) {
-    return p.seen->unwarp(bend_apply(value, p.parts->warped.bend));
+    return p.transform->unwarp(bend_apply(value, p.parts->warped.bend));
 }
 
 static double slope(predictive p, double value) {
-    return p.seen->slope(bend_apply(value, p.parts->warped.bend)) * bend_slope(value, p.parts->warped.bend);
+    return p.transform->slope(bend_apply(value, p.parts->warped.bend)) *
+           bend_slope(value, p.parts->warped.bend);
 }
 
 /* -1 for a target on a floor or below it, 1 for one on a ceiling or above it, and otherwise 0. */
 static int bound_of(predictive p, double target) {
-    return (p.seen->capped && target >= 1) - (p.seen->floored && target <= 0);
+    return (p.transform->capped && target >= 1) - (p.transform->floored && target <= 0);
 }
 
 double predictive_part_variance(predictive p, predictive_part part, bool latent) {
     if (latent)
-        return p.seen->covariance(part.warped, part.warped, part.latent);
-    double variance = p.seen->variance(part.warped), mean = p.likelihood ? p.seen->mean(part.warped) : 0;
+        return p.transform->covariance(part.warped, part.warped, part.latent);
+    double variance = p.transform->variance(part.warped),
+           mean = p.likelihood ? p.transform->mean(part.warped) : 0;
     return variance + (p.likelihood ? p.likelihood->scatter(mean, variance + square(mean), p.own) : 0);
 }
 
 double predictive_mean(predictive p) {
     double mean = 0;
     EACH_PART (p)
-        mean += part->weight * p.seen->mean(part->warped);
+        mean += part->weight * p.transform->mean(part->warped);
     return mean;
 }
 
 double predictive_variance(predictive p, bool latent) {
     double mean = predictive_mean(p), variance = 0;
     EACH_PART (p)
-        variance += part->weight *
-                    (predictive_part_variance(p, *part, latent) + square(p.seen->mean(part->warped) - mean));
+        variance += part->weight * (predictive_part_variance(p, *part, latent) +
+                                    square(p.transform->mean(part->warped) - mean));
     return variance;
 }
 
 gaussian predictive_warped(predictive p) {
-    p.seen = &plain_observation;
+    p.transform = &plain_observation;
     p.likelihood = NULL;
     return (gaussian){predictive_mean(p), predictive_variance(p, false)};
 }
@@ -91,7 +93,7 @@ double predictive_quantile(predictive p, double z, bool latent) {
     gaussian at = {.mean = warped_quantile(p, z, latent), .bend = p.parts->warped.bend};
     EACH_PART (p)
         at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
-    return latent ? p.seen->mean(at) : unwarp(p, at.mean);
+    return latent ? p.transform->mean(at) : unwarp(p, at.mean);
 }
 
 double predictive_level(predictive p, double target) {
@@ -177,16 +179,16 @@ double predictive_ranked_score(predictive p, double target) {
         upper = fmax(upper, part->warped.mean + 6 * deviation);
         least = fmin(least, deviation);
     }
-    if (p.count == 1 && least > 0 && p.seen == &plain_observation) {
+    if (p.count == 1 && least > 0 && p.transform == &plain_observation) {
         double error = target - p.parts->warped.mean, z = error / least;
         return error * erf(z / M_SQRT2) + least * (M_SQRT2 * exp(-z * z / 2) - 1) / sqrt(M_PI);
     }
-    lower = p.seen->floored ? fmax(lower, 0) : lower;
-    lower = p.seen->capped ? fmin(lower, 1) : lower;
-    upper = fmax(p.seen->capped ? fmin(upper, 1) : upper, lower);
+    lower = p.transform->floored ? fmax(lower, 0) : lower;
+    lower = p.transform->capped ? fmin(lower, 1) : lower;
+    upper = fmax(p.transform->capped ? fmin(upper, 1) : upper, lower);
     double value = fmin(fmax(bound_of(p, target) > 0 ? 1 : warp(p, target), lower),
                         upper), /* fmax passes over a NaN */
-        middle = p.seen->capped ? 0 : fmax(predictive_warped(p).mean, lower),
+        middle = p.transform->capped ? 0 : fmax(predictive_warped(p).mean, lower),
            size = unwarp(p, middle + fmax(least, 1e-4 * (upper - lower))) - unwarp(p, middle);
     return fabs(target - unwarp(p, value)) + integrate_side(p, lower, value, 1, size) +
            integrate_side(p, value, upper, -1, size);

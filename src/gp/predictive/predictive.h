@@ -15,7 +15,7 @@ typedef struct {
 } predictive_part;
 
 typedef struct {
-    const observation *seen;
+    const observation *transform;
     int count;
     const predictive_part *parts;
     /* Unless it is NULL, the target scatters by this about the one part, and `seen` is its link. */

@@ -9,17 +9,17 @@
 
 typedef struct {
     search *search;
-    outcome *whole, on_pilot; /* the second is made on request, unless the pilot is all the rows */
+    candidate_fit *whole, on_pilot; /* the second is made on request, unless the pilot is all the rows */
 } hearing;
 
-static outcome *incumbent_of(hearing *h) {
+static candidate_fit *incumbent_of(hearing *h) {
     search *s = h->search;
     if (s->rows.data.rows <= TABLE_PILOT_ROWS)
         return h->whole;
-    if (!h->on_pilot.seen) {
+    if (!h->on_pilot.transform) {
         search_take_pilot(s, TABLE_PILOT_ROWS, false);
         h->on_pilot =
-            search_fit(s, (attempt){search_start_from(h->whole->model), h->whole->seen, .on_pilot = true,
+            search_fit(s, (attempt){search_start_from(h->whole->model), h->whole->transform, .on_pilot = true,
                                     .has_start = true, .is_entrant = true, .may_fail = true});
     }
     return &h->on_pilot;
@@ -30,9 +30,9 @@ static bool may_try(hearing *h) {
 }
 
 /* It frees the rival. */
-static bool wins(hearing *h, outcome rival) {
+static bool wins(hearing *h, candidate_fit rival) {
     bool won = stacking_clearly_prefers(h->search, &rival, incumbent_of(h));
-    outcome_free(&rival);
+    candidate_free(&rival);
     return won;
 }
 
@@ -48,13 +48,13 @@ static advice of_family(hearing *h, const struct model_verdict *v) {
         return (advice){"the target is only ever 0 or 1; as a class it gets a probability",
                         "likelihood bernoulli"};
     if (family_may_count(s) && s->targets.most > 1 && may_try(h)) {
-        outcome counted = family_try_counts(s, incumbent_of(h));
+        candidate_fit counted = family_try_counts(s, incumbent_of(h));
         bool is_poisson = counted.model && counted.model->prior->likelihood == &poisson_likelihood;
         if (wins(h, counted))
             return (advice){"the target is a count, which has a likelihood of its own",
                             is_poisson ? "likelihood poisson" : "likelihood negative-binomial"};
     }
-    if (h->whole->seen == &plain_observation && !s->asked.options->transform_given &&
+    if (h->whole->transform == &plain_observation && !s->asked.options->transform_given &&
         !search_speaks_of_target(s) && advice_looks_logarithmic(h->whole->model, v) && may_try(h) &&
         wins(h, search_fit(s, (attempt){search_start_under(s, incumbent_of(h), log), &log_observation,
                                         .on_pilot = true, .has_start = true, .is_entrant = true,
@@ -69,7 +69,7 @@ static advice of_family(hearing *h, const struct model_verdict *v) {
     return (advice){0};
 }
 
-advice advice_find(search *s, outcome *best) {
+advice advice_find(search *s, candidate_fit *best) {
     bool hurried = s->hurried;
     acgp_model *model = best->model;
     const struct model_verdict *v = model && !hurried ? verdict_known(model) : NULL;
@@ -83,7 +83,7 @@ advice advice_find(search *s, outcome *best) {
         advice_has_heavy_tails(v) && likelihood_wins(&h, &student_likelihood))
         found = (advice){"the errors have heavy tails; Student's t keeps outliers from bending the fit",
                          "likelihood student"};
-    outcome_free(&h.on_pilot);
+    candidate_free(&h.on_pilot);
     sample_close(&s->pilot);
     s->hurried = hurried; /* the model itself had its time */
     return found;

@@ -10,6 +10,6 @@ typedef struct {
 } advice;
 
 /* For a table's fit of all the rows. */
-advice advice_find(search *s, outcome *best);
+advice advice_find(search *s, candidate_fit *best);
 
 #endif

@@ -12,18 +12,18 @@ typedef struct {
     int count;
 } roll;
 
-bool average_may_have(const search *s, const outcome *o) {
+bool average_may_have(const search *s, const candidate_fit *o) {
     return o->model && o->model->info.method == ACGP_METHOD_EXACT &&
            o->model->rows.count == s->rows.data.rows && !o->model->prior->likelihood;
 }
 
 /* Its level has a prior as wide as the rows, so that it is as uncertain as their mean. On many rows it has no
  * chance against a model whose error is less by a standard error. */
-outcome average_constant(search *s, const outcome *beside) {
-    static const belief noise = {1, 1.5, .relative = true};
+candidate_fit average_constant(search *s, const candidate_fit *beside) {
+    static const hyperprior noise = {1, 1.5, .relative = true};
     const acgp_model *other = beside->model;
     if (!other || !other->info.evaluations || s->rows.data.rows < LEAST_CHOSEN_ROWS || search_is_over(s))
-        return (outcome){0};
+        return (candidate_fit){0};
     const likelihood *l = other->prior->likelihood;
     double variance = l && l->link != LINK_IDENTITY
                           ? 1
@@ -31,22 +31,22 @@ outcome average_constant(search *s, const outcome *beside) {
     const struct model_verdict *v = verdict_known(other);
     if (s->rows.data.rows > PILOT_ROWS && !s->horizon && v &&
         v->summary.rmse < (1 - 1 / sqrt((double)v->summary.rows)) * v->summary.deviation)
-        return (outcome){0};
+        return (candidate_fit){0};
     acgp_prior *prior = search_prior(s, "constant");
     if (prior) {
         term_set(prior->kernel.terms, FIELD_VARIANCE, 1, &variance, s->fault);
         prior->term_limits[0][FIELD_VARIANCE].fixed = true;
-        prior->noise_limits.belief = noise;
+        prior->noise_limits.hyperprior = noise;
     }
-    outcome o =
-        search_fit(s, (attempt){prior, beside->seen, .has_start = true, .wants_draws = true,
+    candidate_fit o =
+        search_fit(s, (attempt){prior, beside->transform, .has_start = true, .wants_draws = true,
                                 .by_neighbours = other->info.method != ACGP_METHOD_EXACT, .may_fail = true});
     o.bend_ratio = beside->bend_ratio;
     return o;
 }
 
 /* In order of weight, after any equal ones. */
-static void enrol(roll *r, outcome *o, double weight, bool drawn) {
+static void enrol(roll *r, candidate_fit *o, double weight, bool drawn) {
     int place = r->count++;
     for (; place && r->at[place - 1]->member.weight < weight; place--)
         r->at[place] = r->at[place - 1];
@@ -57,25 +57,25 @@ static void enrol(roll *r, outcome *o, double weight, bool drawn) {
 }
 
 /* A draw that cannot be factored leaves its share to the optimum. */
-static void enrol_with_draws(search *s, roll *r, outcome *o, double weight) {
+static void enrol_with_draws(search *s, roll *r, candidate_fit *o, double weight) {
     double share = weight * o->around.share / POSTERIOR_DRAWS;
     int wanted =
         average_may_have(s, o) && share * POSTERIOR_DRAWS >= least_member_weight ? o->around.count : 0;
     for (int k = 0; k < wanted && !search_is_over(s); k++) {
-        outcome drawn = search_fit(
-            s, (attempt){prior_copy(o->around.draws[k]), o->seen, .as_it_is = true, .may_fail = true});
+        candidate_fit drawn = search_fit(
+            s, (attempt){prior_copy(o->around.draws[k]), o->transform, .as_it_is = true, .may_fail = true});
         if (average_may_have(s, &drawn)) {
             enrol(r, &drawn, share, true);
             weight -= share;
         }
-        outcome_free(&drawn);
+        candidate_free(&drawn);
     }
     enrol(r, o, weight, false);
 }
 
 /* Returns the heaviest. Where only one can stay, that is the best alone, which need not have had the most
  * weight in a mixture. */
-static int prune(search *s, outcome *all, int count, double *weights) {
+static int prune(search *s, candidate_fit *all, int count, double *weights) {
     int heaviest = 0;
     double total = 0;
     for (int k = 0; k < count; k++)
@@ -101,10 +101,10 @@ static void tell(acgp_model *model, advice tried) {
     }
 }
 
-acgp_model *average_of(search *s, outcome *all, int count, advice tried) {
+acgp_model *average_of(search *s, candidate_fit *all, int count, advice tried) {
     roll r = {.count = 0};
     double weights[MOST_ENTRANTS], bend_ratio = held_out_bend_ratio(s, all);
-    const observation *seen = all->seen;
+    const observation *transform = all->transform;
     stacking_weigh(s, all, count, weights);
     int heaviest = prune(s, all, count, weights);
     search_warn(s, all);
@@ -114,12 +114,12 @@ acgp_model *average_of(search *s, outcome *all, int count, advice tried) {
     for (int k = 0; k < count; k++) {
         if (weights[k] > 0 && all[k].model)
             enrol_with_draws(s, &r, &all[k], weights[k]);
-        outcome_free(&all[k]);
+        candidate_free(&all[k]);
     }
     for (int m = 1; m < r.count; m++)
         members_add(r.at[0], r.at[m]);
     if (r.count) {
-        search_finish(s, r.at[0], seen, bend_ratio);
+        search_finish(s, r.at[0], transform, bend_ratio);
         tell(r.at[0], tried);
     }
     return r.count ? r.at[0] : NULL;

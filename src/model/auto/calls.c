@@ -25,7 +25,7 @@ static void refuse_conflicts(const acgp_prior *prior, const acgp_options *option
 
 /* The user's own kernel. */
 static acgp_model *fit_given(search *s) {
-    outcome best = family_fit(s, prior_copy(s->prior));
+    candidate_fit best = family_fit(s, prior_copy(s->prior));
     noise_learn(s, &best);
     return average_of(s, &best, 1, advice_find(s, &best));
 }
@@ -55,7 +55,7 @@ static bool has_choice(const fit_request *r) {
 
 static void finish(const fit_request *r, acgp_model *model) {
     if (r->earlier)
-        heritage_number_rows(r->earlier, model);
+        warm_start_number_rows(r->earlier, model);
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
     model->doubts_gaps = r->earlier ? r->earlier->doubts_gaps : r->data->fills;
     model->doubts_marked_gaps = r->earlier ? r->earlier->doubts_marked_gaps : model->doubts_marked_gaps;
@@ -108,7 +108,7 @@ acgp_status acgp_refit(const acgp_model *model, const acgp_prior *limits, const 
         return fault_set(f, ACGP_ERROR_ARGUMENT, "acgp_refit needs a place for its model");
     acgp_options settings = options_or_defaults(options);
     settings.unscaled_targets = true; /* they are in the first one's units already */
-    acgp_prior *start = heritage_start(model, limits);
+    acgp_prior *start = warm_start_prior(model, limits);
     acgp_data rows = model_given_rows(model, model->rows);
     acgp_status status =
         f->status ? f->status : run_call((fit_request){start, &rows, &settings, model}, refitted);

@@ -13,8 +13,8 @@ enum { MOST_ROUNDS = 24 };
 static const double damping = 0.8, settled_change = 2e-3;
 
 /* A forecast from an earlier origin would see the later rows through the stand-ins. */
-bool censor_is_possible(const search *s, const outcome *o) {
-    return o->model && o->seen->floored && s->targets.least <= 0 && s->rows.data.rows <= RIVAL_ROWS &&
+bool censor_is_possible(const search *s, const candidate_fit *o) {
+    return o->model && o->transform->floored && s->targets.least <= 0 && s->rows.data.rows <= RIVAL_ROWS &&
            o->model->info.evaluations && o->model->info.targets == 1 &&
            o->model->rows.count == search_pilot(s)->data.rows && !s->horizon && !s->rows_have_noise &&
            s->asked.options->varying_noise != ACGP_CHOICE_ON;
@@ -43,24 +43,24 @@ static double follow(const search *s, acgp_model *model, gaussian *stand_ins) {
     return lack;
 }
 
-static outcome fit_with(search *s, const outcome *from, bool is_last) {
-    return search_fit(s, (attempt){search_start_from(from->model), from->seen, .on_pilot = true,
+static candidate_fit fit_with(search *s, const candidate_fit *from, bool is_last) {
+    return search_fit(s, (attempt){search_start_from(from->model), from->transform, .on_pilot = true,
                                    .has_start = true, .is_entrant = is_last, .wants_draws = is_last,
                                    .is_reviewed = is_last, .may_fail = true});
 }
 
-outcome censor_fit(search *s, const outcome *from) {
+candidate_fit censor_fit(search *s, const candidate_fit *from) {
     int64_t rows = from->model->rows.count;
-    outcome found = {0};
+    candidate_fit found = {0};
     s->stand_ins = host_alloc(s->fault, rows, sizeof *s->stand_ins);
     double before = -INFINITY;
     for (int round = 0, is_last = false; s->stand_ins && !is_last && !search_is_over(s); round++) {
-        const outcome *last = round ? &found : from;
+        const candidate_fit *last = round ? &found : from;
         double lack = follow(s, last->model, s->stand_ins), lml = last->lml + lack;
         is_last =
             round + 1 == MOST_ROUNDS || (round > 1 && fabs(lml - before) < settled_change * (double)rows);
         before = lml;
-        outcome_keep(&found, fit_with(s, last, is_last), true);
+        candidate_keep(&found, fit_with(s, last, is_last), true);
         is_last = is_last || !found.model;
     }
     if (found.model)
@@ -71,7 +71,7 @@ outcome censor_fit(search *s, const outcome *from) {
     return found;
 }
 
-void censor_adopt(search *s, const outcome *o) {
+void censor_adopt(search *s, const candidate_fit *o) {
     const acgp_model *model = o->model;
     s->stand_ins = host_alloc(s->fault, model->rows.count, sizeof *s->stand_ins);
     s->lack = o->lack;

@@ -5,10 +5,10 @@
 
 #include "model/auto/search.h"
 
-bool censor_is_possible(const search *s, const outcome *o);
+bool censor_is_possible(const search *s, const candidate_fit *o);
 /* From a fit of the pilot, or without one of all the rows. It has no model if it fails. */
-outcome censor_fit(search *s, const outcome *from);
+candidate_fit censor_fit(search *s, const candidate_fit *from);
 /* Has every later fit of all the rows take the stand-ins of that one. */
-void censor_adopt(search *s, const outcome *o);
+void censor_adopt(search *s, const candidate_fit *o);
 
 #endif

@@ -23,7 +23,7 @@ const observation *family_first(const search *s) {
 
 /* Rows show a bound if the model expects some of them past it, and none is. Each then gains the logarithm of
  * its chance of being within. */
-static const observation *bounds_shown(search *s, const outcome *plain) {
+static const observation *bounds_shown(search *s, const candidate_fit *plain) {
     held_out h = held_out_rows(s, plain);
     double gains[2] = {0};
     for (const predictive_part *p = h.parts; p < h.parts + h.count; p++) {
@@ -50,42 +50,44 @@ bool family_may_count(const search *s) {
 }
 
 /* Poisson's is tried unless the dispersion more than doubles the variance of a usual count. */
-outcome family_try_counts(search *s, const outcome *from) {
-    outcome best = latent_try(s, from, &negative_binomial_likelihood);
+candidate_fit family_try_counts(search *s, const candidate_fit *from) {
+    candidate_fit best = latent_try(s, from, &negative_binomial_likelihood);
     if (!best.model || search_is_over(s) || *best.model->prior->own * s->scales.mean[s->scales.inputs] > 1)
         return best;
     acgp_prior *start = search_start_from(best.model);
     if (start)
         prior_set_likelihood(start, &poisson_likelihood);
-    outcome plain = search_fit(s, (attempt){start, &plain_observation, .on_pilot = true, .has_start = true,
-                                            .is_entrant = true, .is_reviewed = true, .may_fail = true});
+    candidate_fit plain =
+        search_fit(s, (attempt){start, &plain_observation, .on_pilot = true, .has_start = true,
+                                .is_entrant = true, .is_reviewed = true, .may_fail = true});
     bool wins = plain.model && !stacking_prefers(s, &best, &plain);
-    outcome_keep(&best, plain, wins);
+    candidate_keep(&best, plain, wins);
     return best;
 }
 
 /* Keeps the better in `best`, which may have no model yet. */
-static void challenge(search *s, outcome *best, outcome rival) {
+static void challenge(search *s, candidate_fit *best, candidate_fit rival) {
     bool wins = !best->model || stacking_prefers(s, &rival, best);
-    outcome_keep(best, rival, wins);
+    candidate_keep(best, rival, wins);
 }
 
-static void try_censoring(search *s, const outcome *plain, outcome *best) {
+static void try_censoring(search *s, const candidate_fit *plain, candidate_fit *best) {
     if (censor_is_possible(s, plain))
         challenge(s, best, censor_fit(s, plain));
 }
 
-outcome family_choose(search *s, outcome best) {
+candidate_fit family_choose(search *s, candidate_fit best) {
     static const observation *const rivals[] = {&root_observation, &log_observation};
     if (!is_open(s) || !best.model || s->fault->status)
         return best;
-    best.seen = bounds_shown(s, &best);
+    best.transform = bounds_shown(s, &best);
     if (search_speaks_of_target(s) || !best.model->info.evaluations)
         return best;
-    outcome censored = {0};
+    candidate_fit censored = {0};
     try_censoring(s, &best, &censored);
-    for (int i = 0; i < (s->targets.least > 0 ? 2 : 1) && !best.seen->capped && !search_is_over(s); i++) {
-        outcome rival =
+    for (int i = 0; i < (s->targets.least > 0 ? 2 : 1) && !best.transform->capped && !search_is_over(s);
+         i++) {
+        candidate_fit rival =
             search_fit(s, (attempt){search_start_under(s, &best, rivals[i]->warp), rivals[i],
                                     .on_pilot = true, .has_start = true, .wants_draws = !s->horizon,
                                     .is_entrant = true, .is_reviewed = true, .may_fail = true});
@@ -99,11 +101,11 @@ outcome family_choose(search *s, outcome best) {
 }
 
 /* A pilot that is only some of a table's rows is spared the search for a start. */
-outcome family_fit(search *s, acgp_prior *prior) {
-    outcome best = {.seen = family_first(s)};
+candidate_fit family_fit(search *s, acgp_prior *prior) {
+    candidate_fit best = {.transform = family_first(s)};
     if (prior && is_open(s)) {
         search_take_pilot(s, s->rows.data.rows > PILOT_ROWS ? TABLE_PILOT_ROWS : PILOT_ROWS, false);
-        best = family_choose(s, search_fit(s, (attempt){prior_copy(prior), best.seen, .on_pilot = true,
+        best = family_choose(s, search_fit(s, (attempt){prior_copy(prior), best.transform, .on_pilot = true,
                                                         .has_start = s->pilot.columns && s->prior->automatic,
                                                         .wants_draws = true, .is_reviewed = true}));
         if (best.model && best.model->prior->likelihood)
@@ -115,11 +117,11 @@ outcome family_fit(search *s, acgp_prior *prior) {
     if (has_all || !prior)
         acgp_prior_destroy(prior);
     else
-        outcome_keep(&best,
-                     prior->likelihood ? latent_fit(s, prior)
-                                       : search_fit(s, (attempt){prior, best.seen, .wants_draws = true,
-                                                                 .is_reviewed = true}),
-                     true);
+        candidate_keep(&best,
+                       prior->likelihood ? latent_fit(s, prior)
+                                         : search_fit(s, (attempt){prior, best.transform, .wants_draws = true,
+                                                                   .is_reviewed = true}),
+                       true);
     if (censors && !has_all)
         try_censoring(s, &best, &best);
     if (best.is_censored)

@@ -8,14 +8,14 @@
 /* What to fit with first. */
 const observation *family_first(const search *s);
 /* From that fit of the pilot to the best of those that the options, the prior and the targets allow. */
-outcome family_choose(search *s, outcome first);
+candidate_fit family_choose(search *s, candidate_fit first);
 /* The whole of that for a table or for the user's kernel, with a search for a start on all the rows. It frees
  * the prior. */
-outcome family_fit(search *s, acgp_prior *prior);
+candidate_fit family_fit(search *s, acgp_prior *prior);
 
 /* Whether the targets could be counts; and the better likelihood for them on the pilot, from a Gaussian fit.
  */
 bool family_may_count(const search *s);
-outcome family_try_counts(search *s, const outcome *from);
+candidate_fit family_try_counts(search *s, const candidate_fit *from);
 
 #endif

@@ -11,9 +11,9 @@
  * row cannot decide alone. */
 static const double least_chance = 1e-9, most_loss = 1e3;
 
-static predictive predictive_of(const outcome *o, const predictive_part *part) {
+static predictive predictive_of(const candidate_fit *o, const predictive_part *part) {
     const acgp_prior *prior = o->model->prior;
-    return (predictive){prior->likelihood ? distribution_link(prior->likelihood) : o->seen, 1, part,
+    return (predictive){prior->likelihood ? distribution_link(prior->likelihood) : o->transform, 1, part,
                         prior->likelihood, prior->own};
 }
 
@@ -22,18 +22,18 @@ static predictive predictive_of(const outcome *o, const predictive_part *part) {
 static double log_chance(const search *s, predictive p, double target) {
     bool is_least = target == 0 && s->targets.least == 0;
     if (s->targets.whole && !s->asked.earlier && !(p.likelihood && p.likelihood->link != LINK_IDENTITY)) {
-        double chance = (p.seen->capped && target == 1 ? 1 : predictive_level(p, target + 0.5)) -
+        double chance = (p.transform->capped && target == 1 ? 1 : predictive_level(p, target + 0.5)) -
                         (is_least ? 0 : predictive_level(p, target - 0.5));
         if (chance > least_chance)
             return log(chance);
     }
     if (is_least && p.likelihood && p.likelihood->link == LINK_IDENTITY)
         return log(predictive_level(p, 0));
-    p.seen = is_least && p.seen == &plain_observation ? &floored_observation : p.seen;
+    p.transform = is_least && p.transform == &plain_observation ? &floored_observation : p.transform;
     return predictive_log_density(p, target);
 }
 
-void held_out_rescore(const search *s, const outcome *o, held_out *h) {
+void held_out_rescore(const search *s, const candidate_fit *o, held_out *h) {
     for (int64_t i = 0; i < h->count; i++) {
         predictive p = predictive_of(o, &h->parts[i]);
         h->log_chances[i] = fmax(log_chance(s, p, h->targets[i]), -most_loss - log(h->units[i]));
@@ -42,12 +42,12 @@ void held_out_rescore(const search *s, const outcome *o, held_out *h) {
 }
 
 /* The model is seen as it would be at the end for the time of this. */
-static void see(const outcome *o, double bend_ratio) {
-    model_set_observation(o->model, o->seen);
+static void see(const candidate_fit *o, double bend_ratio) {
+    model_set_observation(o->model, o->transform);
     o->model->bend_ratio = bend_ratio;
 }
 
-static void unsee(const outcome *o) {
+static void unsee(const candidate_fit *o) {
     model_select(o->model, 0);
     model_set_observation(o->model, &plain_observation);
     o->model->bend_ratio = 0;
@@ -128,7 +128,7 @@ static int64_t rows_to_leave_out(const search *s) {
                                                              : HELD_OUT_ROWS;
 }
 
-static held_out predict(search *s, const outcome *o, int horizon, double bend_ratio) {
+static held_out predict(search *s, const candidate_fit *o, int horizon, double bend_ratio) {
     held_out h = {0};
     acgp_model *model = o->model;
     see(o, bend_ratio);
@@ -165,8 +165,8 @@ double held_out_total(const held_out *h) {
 
 /* A series that grows needs its bend further out than its rows. Forecasts over a quarter of its times show
  * how far. */
-double held_out_bend_ratio(search *s, outcome *o) {
-    if (o->bend_ratio || !o->model || predictive_of(o, NULL).seen != &log_observation)
+double held_out_bend_ratio(search *s, candidate_fit *o) {
+    if (o->bend_ratio || !o->model || predictive_of(o, NULL).transform != &log_observation)
         return o->bend_ratio;
     o->bend_ratio = 1;
     if (s->time_input < 0 || s->steps.times < LEAST_REVIEWED_ROWS || search_is_over(s))
@@ -185,11 +185,11 @@ double held_out_bend_ratio(search *s, outcome *o) {
     return o->bend_ratio;
 }
 
-held_out held_out_rows(search *s, const outcome *o) {
+held_out held_out_rows(search *s, const candidate_fit *o) {
     return predict(s, o, 0, o->bend_ratio);
 }
 
-const held_out *held_out_of(search *s, outcome *o) {
+const held_out *held_out_of(search *s, candidate_fit *o) {
     if (o->model && !o->held.count && !s->fault->status)
         o->held = predict(s, o, s->horizon, held_out_bend_ratio(s, o));
     return o->held.count ? &o->held : NULL;

@@ -1,7 +1,7 @@
 #include "model/auto/latent.h"
 
 #include "base/statistics.h"
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -35,7 +35,7 @@ search latent_open_guesses(const search *s) {
     own->data.has_exposure = false;
     g.asked.data = &own->data;
     make_gaussian(g.prior);
-    free(outcomes_take(&g.rows, s->prior->likelihood, s->fault).y);
+    free(raw_targets_take(&g.rows, s->prior->likelihood, s->fault).y);
     g.scales = s->fault->status ? g.scales : scales_measure(&g.rows, g.rows.data.rows, s->fault);
     g.target_varies = spread_of(g.rows.data.y.values, g.rows.data.rows).deviation > 0;
     return g;
@@ -113,14 +113,14 @@ static acgp_prior *find_start(search *s, acgp_prior *prior) {
     return prior;
 }
 
-outcome latent_fit(search *s, acgp_prior *prior) {
+candidate_fit latent_fit(search *s, acgp_prior *prior) {
     if (s->asked.options->strategy != ACGP_STRATEGY_NONE && lacks_values(prior))
         prior = find_start(s, prior);
     return search_fit(s, (attempt){prior, &plain_observation, .has_start = !s->asked.options->restarts,
                                    .is_entrant = s->prior->automatic, .is_reviewed = true});
 }
 
-outcome latent_try(search *s, const outcome *from, const likelihood *l) {
+candidate_fit latent_try(search *s, const candidate_fit *from, const likelihood *l) {
     acgp_prior *start = search_start_under(s, from, l->guess);
     if (start) {
         double noise = start->noise;

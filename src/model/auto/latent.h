@@ -13,10 +13,10 @@ void latent_close_guesses(search *s, search *guesses);
 acgp_prior *latent_start(const search *s, const acgp_prior *found);
 
 /* Of all the rows, under the search's likelihood. It frees the prior. */
-outcome latent_fit(search *s, acgp_prior *prior);
+candidate_fit latent_fit(search *s, acgp_prior *prior);
 /* One climb on the pilot under a likelihood that the search does not have, from a Gaussian fit of its
  * targets. */
-outcome latent_try(search *s, const outcome *from, const likelihood *l);
+candidate_fit latent_try(search *s, const candidate_fit *from, const likelihood *l);
 /* Makes that the search's likelihood, and the prior's unless that is NULL. */
 void latent_adopt(search *s, acgp_prior *prior, const likelihood *l);
 

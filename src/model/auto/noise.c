@@ -19,9 +19,9 @@
 /* Of the mean: a smaller squared error would have no curvature. */
 static const double least_square = 1e-6;
 
-/* A squared error tells little, so beliefs keep the function smooth. Length scales are in each input's
+/* A squared error tells little, so hyperpriors keep the function smooth. Length scales are in each input's
  * deviations, times the root of their term's count of inputs. */
-static const belief variance_belief = {0.5, 1.5}, scale_belief = {3, 0.8, 0.8, true};
+static const hyperprior variance_hyperprior = {0.5, 1.5}, scale_hyperprior = {3, 0.8, 0.8, true};
 
 /* A term for the inputs, and one for the level. */
 static acgp_prior *prior_for(const acgp_model *model) {
@@ -36,10 +36,10 @@ static acgp_prior *prior_for(const acgp_model *model) {
     if (prior && w.text && kernel_parse(&prior->kernel, w.text, f)) {
         prior_set_likelihood(prior, &square_likelihood);
         for (int i = 0; i < 2; i++) {
-            prior->term_limits[i][FIELD_VARIANCE].belief = variance_belief;
-            prior->term_limits[i][FIELD_LENGTHSCALE].belief = scale_belief;
+            prior->term_limits[i][FIELD_VARIANCE].hyperprior = variance_hyperprior;
+            prior->term_limits[i][FIELD_LENGTHSCALE].hyperprior = scale_hyperprior;
         }
-        prior->term_limits[0][FIELD_LENGTHSCALE].belief.median *= sqrt(inputs);
+        prior->term_limits[0][FIELD_LENGTHSCALE].hyperprior.median *= sqrt(inputs);
     }
     free(w.text);
     return prior;
@@ -63,7 +63,7 @@ static double noise_so_far(const search *s, const acgp_model *model, int64_t row
 }
 
 /* A held-out row's squared error over its variance. */
-static double surprise_of(const outcome *o, int64_t i) {
+static double surprise_of(const candidate_fit *o, int64_t i) {
     gaussian predicted = o->held.parts[i].warped;
     return predicted.variance > 0
                ? square(strided_get(o->model->source.y, o->held.rows[i], 0) - predicted.mean) /
@@ -74,7 +74,7 @@ static double surprise_of(const outcome *o, int64_t i) {
 /* A new row may be loud where all the known ones are quiet. By Jeffreys's estimate that happens as often as
  * to half a row, and it is taken to be as loud as the loudest. This is its squared error over its variance,
  * which is how many usual rows it counts as. */
-static double unseen_rows(const outcome *o) {
+static double unseen_rows(const candidate_fit *o) {
     double loudest = 1;
     for (int64_t i = 0; i < o->held.count; i++)
         loudest = fmax(loudest, surprise_of(o, i));
@@ -91,7 +91,7 @@ static bool is_tied(const held_out *h, int64_t i) {
 }
 
 /* Each held-out row's noise so far, times its squared error over its variance, as a share of their mean. */
-static levelled squared_errors(const search *s, const outcome *o, double *mean) {
+static levelled squared_errors(const search *s, const candidate_fit *o, double *mean) {
     const acgp_model *model = o->model;
     const held_out *h = &o->held;
     levelled errors = varying_inputs(model, &model->source, h->rows, h->count, h->parts);
@@ -127,7 +127,7 @@ static fitted fit_errors(search *s, const acgp_model *model, const acgp_data *er
 }
 
 /* Its level is a noise, whose shift is the one that suits the errors best as each is left out. */
-static learnt learn(search *s, outcome *o) {
+static learnt learn(search *s, candidate_fit *o) {
     if (!held_out_of(s, o))
         return (learnt){0};
     double unit, ratio = 0;
@@ -142,7 +142,7 @@ static learnt learn(search *s, outcome *o) {
         if (!s->fault->status)
             sites_leave_out_rows(made.model, NULL, count, l.left_out, l.left_out + count);
         for (int64_t i = 0; i < count; i++) {
-            ratio += made.model->rows.outcomes[i] * exp(-l.left_out[i]) / (double)count;
+            ratio += made.model->rows.raw_targets[i] * exp(-l.left_out[i]) / (double)count;
             l.noise.most = fmax(l.noise.most, l.left_out[i]);
         }
         model_release(made.model); /* its means need no factor */
@@ -156,12 +156,13 @@ static learnt learn(search *s, outcome *o) {
 }
 
 /* An entrant that shares the model of `even`, and has all its variances multiplied by the level. */
-static outcome scaled_entrant(search *s, outcome *even, const learnt *l, const varying_noise *factor) {
-    outcome o = {even->model,
-                 even->seen,
-                 even->lml,
-                 {even->around.occam - l->freedom, even->around.freedom + l->freedom},
-                 .bend_ratio = even->bend_ratio};
+static candidate_fit scaled_entrant(search *s, candidate_fit *even, const learnt *l,
+                                    const varying_noise *factor) {
+    candidate_fit o = {even->model,
+                       even->transform,
+                       even->lml,
+                       {even->around.occam - l->freedom, even->around.freedom + l->freedom},
+                       .bend_ratio = even->bend_ratio};
     const held_out *h = &even->held;
     o.held = held_out_copy(h, s->fault);
     if (s->fault->status)
@@ -176,17 +177,17 @@ static outcome scaled_entrant(search *s, outcome *even, const learnt *l, const v
 
 /* The level as a factor, mixed with 1 by the weight that the even noise gets beside it. Only its held-out
  * rows are to be freed. */
-static outcome try_scaling(search *s, outcome *even, const learnt *l, varying_noise *factor) {
+static candidate_fit try_scaling(search *s, candidate_fit *even, const learnt *l, varying_noise *factor) {
     *factor = (varying_noise){l->noise.model, l->noise.shift - log(even->model->prior->noise + 1e-100),
                               l->noise.most};
-    outcome unmixed = scaled_entrant(s, even, l, factor);
+    candidate_fit unmixed = scaled_entrant(s, even, l, factor);
     factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even, unseen_rows(even));
     held_out_free(&unmixed.held);
     return scaled_entrant(s, even, l, factor);
 }
 
 /* The search's rows' levels. One that was held out has its own error left out of it. */
-static double *levels_of_rows(const search *s, const outcome *o, const learnt *l) {
+static double *levels_of_rows(const search *s, const candidate_fit *o, const learnt *l) {
     acgp_model *model = o->model;
     int64_t rows = model->rows.count, inputs = model->info.inputs;
     double *levels = host_alloc(s->fault, rows, sizeof *levels),
@@ -206,49 +207,51 @@ static double *levels_of_rows(const search *s, const outcome *o, const learnt *l
     return levels;
 }
 
-static outcome fit_again(search *s, const outcome *from, double noise) {
+static candidate_fit fit_again(search *s, const candidate_fit *from, double noise) {
     acgp_prior *start = search_start_from(from->model);
     if (start && !start->noise_limits.fixed)
         start->noise = noise;
-    outcome o = search_fit(s, (attempt){start, from->seen, .has_start = true,
-                                        .by_neighbours = from->model->info.method == ACGP_METHOD_NEIGHBOURS,
-                                        .wants_draws = true, .is_reviewed = true, .may_fail = true});
+    candidate_fit o =
+        search_fit(s, (attempt){start, from->transform, .has_start = true,
+                                .by_neighbours = from->model->info.method == ACGP_METHOD_NEIGHBOURS,
+                                .wants_draws = true, .is_reviewed = true, .may_fail = true});
     o.bend_ratio = from->bend_ratio;
     return o;
 }
 
 /* The rows are weighed by their levels, and the model's own noise is what they all have beside those. If that
  * wins, the search takes the noise over, and otherwise it stays as it was. */
-static bool try_weighing(search *s, outcome *best, outcome *incumbent, learnt *l, double freedom_so_far) {
+static bool try_weighing(search *s, candidate_fit *best, candidate_fit *incumbent, learnt *l,
+                         double freedom_so_far) {
     varying_noise before = s->varying;
     double *levels = levels_of_rows(s, best, l), least = INFINITY;
     for (int64_t i = 0; levels && i < s->rows.data.rows; i++)
         least = fmin(least, levels[i]);
     s->varying.of_rows = levels;
-    outcome rival = s->fault->status ? (outcome){0} : fit_again(s, best, starting_noise * least);
+    candidate_fit rival = s->fault->status ? (candidate_fit){0} : fit_again(s, best, starting_noise * least);
     rival.around.freedom += l->freedom - freedom_so_far;
     bool wins = stacking_clearly_prefers(s, &rival, incumbent) ||
                 (!before.of_rows && stacking_prefers(s, &rival, incumbent));
     rival.around.freedom -= l->freedom - freedom_so_far;
-    outcome_keep(best, rival, wins);
+    candidate_keep(best, rival, wins);
     l->noise.of_rows = levels;
     s->varying = wins ? l->noise : before;
     l->noise = wins ? before : l->noise;
     return wins;
 }
 
-static bool may_weigh(search *s, const outcome *o, bool asked) {
+static bool may_weigh(search *s, const candidate_fit *o, bool asked) {
     return (asked || s->rows.data.rows <= RIVAL_ROWS) && o->model->rows.count == s->rows.data.rows &&
            o->model->info.evaluations && !s->prior->noise_limits.fixed && !search_is_over(s);
 }
 
 /* By turns, as in the most likely heteroscedastic process (Kersting et al., 2007). */
-static void vary(search *s, outcome *best, bool asked, bool may_scale) {
+static void vary(search *s, candidate_fit *best, bool asked, bool may_scale) {
     learnt l = learn(s, best);
     if (!l.noise.model)
         return;
     varying_noise factor;
-    outcome scaled = try_scaling(s, best, &l, &factor);
+    candidate_fit scaled = try_scaling(s, best, &l, &factor);
     bool scales = asked || (may_scale && stacking_prefers(s, &scaled, best)),
          weighs = may_weigh(s, best, asked) && try_weighing(s, best, scales ? &scaled : best, &l, 0);
     held_out_free(&scaled.held);
@@ -266,7 +269,7 @@ static void vary(search *s, outcome *best, bool asked, bool may_scale) {
 }
 
 /* Glejser's test spares most fits the trial. */
-static bool looks_uneven(search *s, const outcome *o) {
+static bool looks_uneven(search *s, const candidate_fit *o) {
     const struct model_verdict *v =
         o->model->info.targets == 1 && o->model->rows.count >= LEAST_VARYING_ROWS && !search_is_over(s)
             ? verdict_of(o->model)
@@ -274,10 +277,10 @@ static bool looks_uneven(search *s, const outcome *o) {
     return v && advice_noise_varies(o->model, v);
 }
 
-bool noise_would_vary(search *s, outcome *best) {
+bool noise_would_vary(search *s, candidate_fit *best) {
     learnt l = looks_uneven(s, best) ? learn(s, best) : (learnt){0};
     varying_noise factor;
-    outcome scaled = l.noise.model ? try_scaling(s, best, &l, &factor) : (outcome){0};
+    candidate_fit scaled = l.noise.model ? try_scaling(s, best, &l, &factor) : (candidate_fit){0};
     bool wins = scaled.model && stacking_clearly_prefers(s, &scaled, best);
     held_out_free(&scaled.held);
     learnt_free(l);
@@ -285,7 +288,7 @@ bool noise_would_vary(search *s, outcome *best) {
 }
 
 /* A row that lacks an input scatters by what that input would have explained. */
-static void weigh_gaps(search *s, outcome *best) {
+static void weigh_gaps(search *s, candidate_fit *best) {
     int64_t rows = s->rows.data.rows;
     double *noises = host_alloc(s->fault, rows, 2 * sizeof *noises), most = 0;
     if (noises)
@@ -295,15 +298,15 @@ static void weigh_gaps(search *s, outcome *best) {
     for (int64_t i = 0; noises && i < rows; i++)
         most = fmax(most, noises[i]);
     s->gap_noise = most > least_gap_noise * best->model->prior->noise ? noises : NULL;
-    outcome again = s->gap_noise ? fit_again(s, best, best->model->prior->noise) : (outcome){0};
-    if (!outcome_keep(best, again, again.model)) {
+    candidate_fit again = s->gap_noise ? fit_again(s, best, best->model->prior->noise) : (candidate_fit){0};
+    if (!candidate_keep(best, again, again.model)) {
         s->gap_noise = NULL;
         free(noises);
     }
 }
 
 /* A forecast's variance is not the noise's, so a series' variances are not scaled unasked. */
-void noise_learn(search *s, outcome *best) {
+void noise_learn(search *s, candidate_fit *best) {
     acgp_choice choice = s->asked.options->varying_noise;
     const acgp_model *earlier = s->asked.earlier;
     if (!best->model || best->model->prior->likelihood)

@@ -6,8 +6,8 @@
 
 /* Rows with filled cells get the noise that those add. Then the noise varies, if that is asked for, or under
  * the kernel "auto" if it wins. `best` is fitted again wherever its rows are weighed afresh. */
-void noise_learn(search *s, outcome *best);
+void noise_learn(search *s, candidate_fit *best);
 /* Whether a noise that varies would clearly win. */
-bool noise_would_vary(search *s, outcome *best);
+bool noise_would_vary(search *s, candidate_fit *best);
 
 #endif

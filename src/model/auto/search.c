@@ -166,8 +166,8 @@ void search_scale_kernel(acgp_prior *prior, double factor) {
     scale_node(prior, &prior->kernel.nodes[prior->kernel.node_count - 1], factor);
 }
 
-acgp_prior *search_start_under(const search *s, const outcome *from, double (*warp)(double)) {
-    double factor = warped_variance(s, warp) / warped_variance(s, from->seen->warp);
+acgp_prior *search_start_under(const search *s, const candidate_fit *from, double (*warp)(double)) {
+    double factor = warped_variance(s, warp) / warped_variance(s, from->transform->warp);
     acgp_prior *prior = search_start_from(from->model);
     if (!prior)
         return NULL;
@@ -195,7 +195,7 @@ static acgp_options options_for(const search *s, attempt a, bool on_pilot) {
                               .is_chosen = s->asked.prior->automatic,
                               .has_start = a.has_start,
                               .is_silent = !a.is_reviewed || on_pilot,
-                              .seen = a.seen};
+                              .warped_by = a.transform};
     o.strategy = a.as_it_is                                     ? ACGP_STRATEGY_NONE
                  : on_pilot && o.strategy != ACGP_STRATEGY_NONE ? ACGP_STRATEGY_STAGED
                                                                 : o.strategy;
@@ -228,9 +228,9 @@ acgp_data search_rows(const search *s) {
     return described(s->rows.data, s->asked.data);
 }
 
-static double lml_of_targets(acgp_model *model, const observation *seen) {
+static double lml_of_targets(acgp_model *model, const observation *transform) {
     double plain = model_lml_shift(model);
-    model->observation = seen;
+    model->observation = transform;
     double lml = model->info.lml + model_lml_shift(model) - plain;
     model->observation = &plain_observation;
     return lml;
@@ -252,10 +252,10 @@ static void set_noises(const search *s, const acgp_prior *prior, bool on_pilot, 
 }
 
 /* The rows of an earlier model are warped already. */
-outcome search_fit(search *s, attempt a) {
+candidate_fit search_fit(search *s, attempt a) {
     bool on_pilot = a.on_pilot && s->pilot.columns;
     acgp_data rows = described((on_pilot ? &s->pilot : &s->rows)->data, s->asked.data);
-    warped_rows w = members_warp(&rows, s->asked.earlier ? &plain_observation : a.seen, s->fault);
+    warped_rows w = members_warp(&rows, s->asked.earlier ? &plain_observation : a.transform, s->fault);
     set_noises(s, a.prior, on_pilot, w);
     acgp_options options = options_for(s, a, on_pilot);
     bool sound = !s->fault->status;
@@ -271,8 +271,9 @@ outcome search_fit(search *s, attempt a) {
     if (sound && a.may_fail &&
         (s->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || s->fault->status == ACGP_ERROR_DATA))
         engine_recover(&rows.context->engine);
-    outcome o = {made.model, a.seen, made.model ? lml_of_targets(made.model, a.seen) + s->lack : -INFINITY,
-                 made.around, host_string(s->fault, s->fault->warning, strlen(s->fault->warning))};
+    candidate_fit o = {made.model, a.transform,
+                       made.model ? lml_of_targets(made.model, a.transform) + s->lack : -INFINITY,
+                       made.around, host_string(s->fault, s->fault->warning, strlen(s->fault->warning))};
     memcpy(s->fault->warning, before.warning, sizeof before.warning);
     s->evaluations += made.model ? made.model->info.evaluations : 0;
     s->hurried = s->hurried || made.hurried;
@@ -289,21 +290,21 @@ void held_out_free(held_out *h) {
     *h = (held_out){0};
 }
 
-void outcome_free(outcome *o) {
+void candidate_free(candidate_fit *o) {
     held_out_free(&o->held);
     acgp_model_destroy(o->model);
-    posterior_free(&o->around);
+    hyperposterior_free(&o->around);
     free(o->warnings);
-    *o = (outcome){.lml = -INFINITY};
+    *o = (candidate_fit){.lml = -INFINITY};
 }
 
-bool outcome_keep(outcome *best, outcome other, bool wins) {
-    outcome_free(wins ? best : &other);
+bool candidate_keep(candidate_fit *best, candidate_fit other, bool wins) {
+    candidate_free(wins ? best : &other);
     *best = wins ? other : *best;
     return wins;
 }
 
-void search_warn(const search *s, const outcome *o) {
+void search_warn(const search *s, const candidate_fit *o) {
     for (const char *line = o->warnings; line && *line; line += *line == '\n') {
         int length = (int)strcspn(line, "\n");
         if (strncmp(line, BUDGET_RAN_OUT, length) !=
@@ -324,7 +325,7 @@ static void hand_over_noise(search *s, acgp_model *model) {
     s->varying = (varying_noise){0};
 }
 
-void search_finish(search *s, acgp_model *model, const observation *seen, double bend_ratio) {
+void search_finish(search *s, acgp_model *model, const observation *transform, double bend_ratio) {
     if (!model || s->fault->status)
         return;
     if (s->varying.model)
@@ -339,7 +340,7 @@ void search_finish(search *s, acgp_model *model, const observation *seen, double
     model->info.repeats = s->rows.repeats;
     model->info.evaluations = s->evaluations;
     model->info.converged = model->info.converged && !s->hurried && !s->interrupted;
-    members_observe(model, seen);
+    members_observe(model, transform);
     model->info.lml += s->lack;
     model->bend_ratio = model_link(model) == &log_observation ? fmax(1, bend_ratio) : 0;
     if (model->bend_ratio)

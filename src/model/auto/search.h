@@ -59,7 +59,7 @@ bool search_is_over(search *s);
 
 typedef struct {
     acgp_prior *prior; /* which the attempt frees */
-    const observation *seen;
+    const observation *transform;
     bool on_pilot;
     bool has_start;     /* one climb, and no search */
     bool is_entrant;    /* it is to be weighed against others */
@@ -82,32 +82,32 @@ typedef struct {
 
 typedef struct {
     acgp_model *model; /* a plain one of the warped rows, or NULL */
-    const observation *seen;
+    const observation *transform;
     double lml; /* in the target's own units, or -infinity */
-    posterior around;
+    hyperposterior around;
     char *warnings;
     double bend_ratio; /* as a model has it, once it has been placed */
     bool is_censored;
     double lack;   /* as the search has it; its lml includes that */
     held_out held; /* made on request */
-} outcome;
+} candidate_fit;
 
-outcome search_fit(search *s, attempt a);
+candidate_fit search_fit(search *s, attempt a);
 void held_out_free(held_out *h);
-void outcome_free(outcome *o);
+void candidate_free(candidate_fit *o);
 /* Keeps in `best` the one of the two that it is told to, and frees the other. Returns `wins`. */
-bool outcome_keep(outcome *best, outcome other, bool wins);
+bool candidate_keep(candidate_fit *best, candidate_fit other, bool wins);
 
 /* A prior to go on from a model's parameters, with its limits. */
 acgp_prior *search_start_from(const acgp_model *model);
 /* The same for targets that another function warps. */
-acgp_prior *search_start_under(const search *s, const outcome *from, double (*warp)(double));
+acgp_prior *search_start_under(const search *s, const candidate_fit *from, double (*warp)(double));
 /* Multiplies the kernel's variance, but for what is fixed. */
 void search_scale_kernel(acgp_prior *prior, double factor);
 
 /* Makes the outcome's warnings the call's. */
-void search_warn(const search *s, const outcome *o);
+void search_warn(const search *s, const candidate_fit *o);
 /* Turns a model of the search's rows into one of the caller's, which is seen as that outcome was. */
-void search_finish(search *s, acgp_model *model, const observation *seen, double bend_ratio);
+void search_finish(search *s, acgp_model *model, const observation *transform, double bend_ratio);
 
 #endif

@@ -17,7 +17,7 @@ bool seasons_allow(const cadence *steps, double period) {
 
 /* A prior for another list of seasons, which starts where a fit has ended. `changed` is the place of the
  * season that only the one of them has. */
-static acgp_prior *prior_after(const search *s, const outcome *from, const seasons *list, int changed) {
+static acgp_prior *prior_after(const search *s, const candidate_fit *from, const seasons *list, int changed) {
     acgp_prior *prior = from->model ? series_prior(s, list) : NULL;
     if (!prior)
         return NULL;
@@ -34,7 +34,7 @@ static acgp_prior *prior_after(const search *s, const outcome *from, const seaso
     return prior;
 }
 
-static double gain_of(search *s, const outcome *with, int season) {
+static double gain_of(search *s, const candidate_fit *with, int season) {
     acgp_prior *prior = search_start_from(with->model);
     int shape = series_season_term(season);
     if (prior) {
@@ -42,25 +42,25 @@ static double gain_of(search *s, const outcome *with, int season) {
         for (int which = 0; which < FIELD_OFFSET; which++)
             prior->term_limits[shape][which].fixed = prior->term_limits[shape + 1][which].fixed = true;
     }
-    outcome without = series_try(s, prior, with->seen);
+    candidate_fit without = series_try(s, prior, with->transform);
     double gain = with->lml - without.lml;
-    outcome_free(&without);
+    candidate_free(&without);
     return gain;
 }
 
 /* A week can mimic a day, and not the other way round, so the longest is tested first. */
-static outcome test_calendar(search *s, const observation *seen, seasons *list) {
+static candidate_fit test_calendar(search *s, const observation *transform, seasons *list) {
     for (int i = 0; s->dated && i < CALENDAR_SEASONS; i++)
         if (seasons_allow(&s->steps, calendar_seasons[i]))
             list->periods[list->count++] = calendar_seasons[i];
-    outcome best = series_try(s, series_prior(s, list), seen);
+    candidate_fit best = series_try(s, series_prior(s, list), transform);
     for (int i = list->count - 1; i >= 0 && !search_is_over(s); i--) {
         if (gain_of(s, &best, i) > calendar_gain)
             continue;
         seasons fewer = *list;
         memmove(fewer.periods + i, fewer.periods + i + 1, (--fewer.count - i) * sizeof(double));
-        outcome simpler = series_try(s, prior_after(s, &best, &fewer, i), seen);
-        if (outcome_keep(&best, simpler, simpler.model))
+        candidate_fit simpler = series_try(s, prior_after(s, &best, &fewer, i), transform);
+        if (candidate_keep(&best, simpler, simpler.model))
             *list = fewer;
     }
     return best;
@@ -138,45 +138,46 @@ static bool is_harmonic(const seasons *list, peak top, int multiple) {
     return false;
 }
 
-static outcome try_period(search *s, const outcome *best, seasons list, double period, bool refined) {
+static candidate_fit try_period(search *s, const candidate_fit *best, seasons list, double period,
+                                bool refined) {
     list.periods[list.count++] = period;
     acgp_prior *prior = prior_after(s, best, &list, list.count - 1);
     if (prior)
         prior->term_limits[series_season_term(list.count - 1)][FIELD_PERIOD].fixed = !refined;
-    return series_try(s, prior, best->seen);
+    return series_try(s, prior, best->transform);
 }
 
 /* A pattern that is gone within two of its periods is only standing in for smooth local variation. */
-static bool persists(const outcome *o, int season) {
+static bool persists(const candidate_fit *o, int season) {
     const term *shape = &o->model->prior->kernel.terms[series_season_term(season)];
     return term_value(shape + 1, FIELD_LENGTHSCALE, 0) > 2 * term_value(shape, FIELD_PERIOD, 0);
 }
 
 /* A season is usually a whole number of steps. So a period near one is taken to be it, and its refinement has
  * to gain what Schwarz's criterion asks of one more parameter. */
-static bool find_season(search *s, outcome *best, seasons *list) {
+static bool find_season(search *s, candidate_fit *best, seasons *list) {
     double log_rows = log((double)best->model->rows.count), step = s->steps.step, chosen = 0;
     peak top = highest_peak(s, best->model);
     if (!(top.height > log_rows + least_peak) || is_harmonic(list, top, 1))
         return false;
-    outcome found = {.lml = -INFINITY};
+    candidate_fit found = {.lml = -INFINITY};
     for (int m = 1; m <= PERIOD_MULTIPLES && !search_is_over(s); m++) {
         double whole = step * round(m * top.period / step),
                period = s->steps.regular && fabs(m / whole - 1 / top.period) < top.width / 2 ? whole
                                                                                              : m * top.period;
         if (!seasons_allow(&s->steps, period) || is_harmonic(list, top, m))
             continue;
-        outcome tried = try_period(s, best, *list, period, false);
-        if (outcome_keep(&found, tried, tried.lml > found.lml))
+        candidate_fit tried = try_period(s, best, *list, period, false);
+        if (candidate_keep(&found, tried, tried.lml > found.lml))
             chosen = m * top.period;
     }
     for (int m = 0; m < 2 && found.model && !search_is_over(s) && (!m || chosen > top.period); m++) {
-        outcome tried = try_period(s, best, *list, m ? top.period : chosen, true);
-        outcome_keep(&found, tried, tried.lml > found.lml + (s->steps.regular ? log_rows / 2 : 0));
+        candidate_fit tried = try_period(s, best, *list, m ? top.period : chosen, true);
+        candidate_keep(&found, tried, tried.lml > found.lml + (s->steps.regular ? log_rows / 2 : 0));
     }
-    if (!outcome_keep(best, found,
-                      found.model && persists(&found, list->count) &&
-                          found.lml > best->lml + found_season_gain * log_rows))
+    if (!candidate_keep(best, found,
+                        found.model && persists(&found, list->count) &&
+                            found.lml > best->lml + found_season_gain * log_rows))
         return false;
     int shape = series_season_term(list->count);
     best->model->prior->term_limits[shape][FIELD_PERIOD].fixed = true;
@@ -184,8 +185,8 @@ static bool find_season(search *s, outcome *best, seasons *list) {
     return true;
 }
 
-outcome seasons_choose(search *s, const observation *seen, seasons *list) {
-    outcome best = test_calendar(s, seen, list);
+candidate_fit seasons_choose(search *s, const observation *transform, seasons *list) {
+    candidate_fit best = test_calendar(s, transform, list);
     for (int found = 0;
          found < MOST_FOUND_SEASONS && best.model && !search_is_over(s) && find_season(s, &best, list);)
         found++;

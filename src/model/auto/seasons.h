@@ -7,6 +7,6 @@
 /* Whether the steps show such a season, and the series holds it twice. */
 bool seasons_allow(const cadence *steps, double period);
 /* Returns the pilot's fit with those of the calendar and of a periodogram that it supports. */
-outcome seasons_choose(search *s, const observation *seen, seasons *list);
+candidate_fit seasons_choose(search *s, const observation *transform, seasons *list);
 
 #endif

@@ -13,22 +13,22 @@
 enum { RICH, WALK, CONSTANT, KERNELS };
 
 /* Under a likelihood the seasons are those of the rows' guesses. */
-static outcome find_seasons(search *s, seasons *list) {
+static candidate_fit find_seasons(search *s, seasons *list) {
     search_take_pilot(s, PILOT_ROWS, true);
     if (!s->prior->likelihood)
         return seasons_choose(s, family_first(s), list);
     search guesses = latent_open_guesses(s);
     search_take_pilot(&guesses, PILOT_ROWS, true);
-    outcome found = !s->fault->status && guesses.target_varies
-                        ? seasons_choose(&guesses, &plain_observation, list)
-                        : (outcome){0};
+    candidate_fit found = !s->fault->status && guesses.target_varies
+                              ? seasons_choose(&guesses, &plain_observation, list)
+                              : (candidate_fit){0};
     latent_close_guesses(s, &guesses);
     return found;
 }
 
 /* With so many terms and so little noise, iterations on a long series would take an hour. */
-static outcome fit_all_rows(search *s, acgp_prior *start, const observation *seen, bool is_first) {
-    return search_fit(s, (attempt){start, seen, .has_start = true, .wants_draws = true,
+static candidate_fit fit_all_rows(search *s, acgp_prior *start, const observation *transform, bool is_first) {
+    return search_fit(s, (attempt){start, transform, .has_start = true, .wants_draws = true,
                                    .by_neighbours = s->rows.data.rows > EXACT_ROWS, .is_reviewed = is_first,
                                    .may_fail = !is_first});
 }
@@ -38,9 +38,9 @@ acgp_model *series_fit(search *s) {
         return NULL;
     seasons list = {0};
     bool of_guesses = s->prior->likelihood;
-    outcome pilot = find_seasons(s, &list);
+    candidate_fit pilot = find_seasons(s, &list);
     if (!pilot.model || (!s->dated && !s->steps.regular && !list.count)) {
-        outcome_free(&pilot);
+        candidate_free(&pilot);
         sample_close(&s->pilot);
         return NULL;
     }
@@ -55,13 +55,13 @@ acgp_model *series_fit(search *s) {
     if (pilot.model->prior->likelihood)
         latent_adopt(s, NULL, pilot.model->prior->likelihood);
     sample_close(&s->pilot);
-    outcome all[KERNELS] = {
+    candidate_fit all[KERNELS] = {
         fit_all_rows(s, of_guesses ? latent_start(s, pilot.model->prior) : search_start_from(pilot.model),
-                     pilot.seen, true)};
+                     pilot.transform, true)};
     all->bend_ratio = s->rows.data.rows <= PILOT_ROWS ? pilot.bend_ratio : 0;
     noise_learn(s, all);
     if (all->model && s->rows.data.rows <= RIVAL_ROWS && !search_is_over(s)) {
-        all[WALK] = fit_all_rows(s, series_walk(s, &list), all->seen, false);
+        all[WALK] = fit_all_rows(s, series_walk(s, &list), all->transform, false);
         all[WALK].bend_ratio = all->bend_ratio;
         all[CONSTANT] = average_constant(s, all);
     }
@@ -70,6 +70,6 @@ acgp_model *series_fit(search *s) {
         model->info.series = true;
         findings_of_series(s, model, pilot.model, &list);
     }
-    outcome_free(&pilot);
+    candidate_free(&pilot);
     return model;
 }

@@ -6,23 +6,23 @@
 
 #include <stdlib.h>
 
-static const belief trend_variance = {0.22, 1.5, .relative = true},
-                    slow_variance = {0.22, 1.5, .relative = true},
-                    local_variance = {0.6, 1.5, .relative = true},
-                    season_variance = {0.08, 1.5, .relative = true},
-                    further_variance = {0.22, 1.5, .relative = true}, noise = {0.08, 2, .relative = true};
+static const hyperprior trend_variance = {0.22, 1.5, .relative = true},
+                        slow_variance = {0.22, 1.5, .relative = true},
+                        local_variance = {0.6, 1.5, .relative = true},
+                        season_variance = {0.08, 1.5, .relative = true},
+                        further_variance = {0.22, 1.5, .relative = true}, noise = {0.08, 2, .relative = true};
 /* In spans of the series; of a season's shape; in its periods; and in each input's deviations, times the root
  * of their count. */
-static const belief slow_scale = {1.0 / 3, 1}, local_scale = {1, 1.5}, season_scale = {1, 0.7},
-                    change_scale = {30, 1.5}, further_scale = {1.65, 1.2, 1, true};
+static const hyperprior slow_scale = {1.0 / 3, 1}, local_scale = {1, 1.5}, season_scale = {1, 0.7},
+                        change_scale = {30, 1.5}, further_scale = {1.65, 1.2, 1, true};
 
 /* A walk that makes all of a series' variance has three times that from each span. */
-static const belief walk_variance = {1, 2, .relative = true};
+static const hyperprior walk_variance = {1, 2, .relative = true};
 static const double walk_spans = 30;
 
-static void believe(acgp_prior *prior, int index, field which, belief b, double unit) {
+static void believe(acgp_prior *prior, int index, field which, hyperprior b, double unit) {
     b.median *= unit;
-    prior->term_limits[index][which].belief = b;
+    prior->term_limits[index][which].hyperprior = b;
 }
 
 static void put_seasons(const search *s, const seasons *list, words *w) {
@@ -45,7 +45,7 @@ static acgp_prior *prior_with_seasons(const search *s, words w, const seasons *l
         believe(prior, change, FIELD_LENGTHSCALE, change_scale, list->periods[i]);
     }
     if (prior)
-        prior->noise_limits.belief = noise;
+        prior->noise_limits.hyperprior = noise;
     return prior;
 }
 
@@ -90,6 +90,7 @@ acgp_prior *series_walk(const search *s, const seasons *list) {
     return prior;
 }
 
-outcome series_try(search *s, acgp_prior *prior, const observation *seen) {
-    return search_fit(s, (attempt){prior, seen, .on_pilot = true, .has_start = true, .is_entrant = true});
+candidate_fit series_try(search *s, acgp_prior *prior, const observation *transform) {
+    return search_fit(s,
+                      (attempt){prior, transform, .on_pilot = true, .has_start = true, .is_entrant = true});
 }

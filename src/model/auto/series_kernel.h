@@ -16,11 +16,11 @@ static inline int series_season_term(int season) {
     return SERIES_SEASONS + 2 * season;
 }
 
-/* With its beliefs. NULL with a fault. */
+/* With its hyperpriors. NULL with a fault. */
 acgp_prior *series_prior(const search *s, const seasons *list);
 /* The plain entrant: a random walk with those seasons, which forecasts as exponential smoothing does. */
 acgp_prior *series_walk(const search *s, const seasons *list);
 /* One climb on the pilot. It frees the prior. */
-outcome series_try(search *s, acgp_prior *prior, const observation *seen);
+candidate_fit series_try(search *s, acgp_prior *prior, const observation *transform);
 
 #endif

@@ -15,15 +15,15 @@ typedef struct {
 /* The largest logarithm of the odds of two weights. */
 static const double most_odds = 20;
 
-static double values_of(const outcome *o) {
+static double values_of(const candidate_fit *o) {
     return (double)o->model->rows.count * o->model->info.targets;
 }
 
-static double charge_of(const outcome *o) {
+static double charge_of(const candidate_fit *o) {
     return o->around.freedom / values_of(o);
 }
 
-static double evidence_of(const outcome *o) {
+static double evidence_of(const candidate_fit *o) {
     return o->lml + o->around.occam;
 }
 
@@ -70,13 +70,13 @@ static double loss_of(void *user, const double *x, double *gradient) {
 }
 
 /* Whether both have predicted the same rows. */
-static bool can_meet(search *s, outcome *a, outcome *b) {
+static bool can_meet(search *s, candidate_fit *a, candidate_fit *b) {
     return held_out_of(s, a) && held_out_of(s, b) && a->model->rows.count == b->model->rows.count &&
            a->held.count == b->held.count;
 }
 
 /* The rival's, on the held-out rows alone, and its standard error. */
-static spread lead_of(const outcome *rival, const outcome *incumbent) {
+static spread lead_of(const candidate_fit *rival, const candidate_fit *incumbent) {
     const held_out *own = &rival->held, *other = &incumbent->held;
     double rows = (double)own->count, squares[2] = {0}, sum = 0, sum_of_squares = 0;
     for (int64_t i = 0; i < own->count; i++) {
@@ -97,7 +97,7 @@ static spread lead_of(const outcome *rival, const outcome *incumbent) {
 }
 
 /* The evidence of a density and that of a chance do not compare. */
-bool stacking_prefers(search *s, outcome *rival, outcome *incumbent) {
+bool stacking_prefers(search *s, candidate_fit *rival, candidate_fit *incumbent) {
     if (!can_meet(s, rival, incumbent))
         return false;
     bool alike = !rival->model->prior->likelihood == !incumbent->model->prior->likelihood &&
@@ -108,17 +108,17 @@ bool stacking_prefers(search *s, outcome *rival, outcome *incumbent) {
            0;
 }
 
-bool stacking_clearly_prefers(search *s, outcome *rival, outcome *incumbent) {
+bool stacking_clearly_prefers(search *s, candidate_fit *rival, candidate_fit *incumbent) {
     spread lead = can_meet(s, rival, incumbent) ? lead_of(rival, incumbent) : (spread){0};
     return lead.mean > lead.deviation;
 }
 
-bool stacking_is_constant(const outcome *o) {
+bool stacking_is_constant(const candidate_fit *o) {
     return o->model->prior->kernel.term_count == 1 && o->model->prior->kernel.terms->kind == TERM_CONSTANT;
 }
 
 /* The constant is as likely beforehand as all the others together. */
-static void weigh(search *s, outcome *all, int count, double least_rows, double *weights) {
+static void weigh(search *s, candidate_fit *all, int count, double least_rows, double *weights) {
     contest c = {0};
     int places[MOST_ENTRANTS] = {0};
     double x[MOST_ENTRANTS], lower[MOST_ENTRANTS], upper[MOST_ENTRANTS], shares[MOST_ENTRANTS];
@@ -132,7 +132,7 @@ static void weigh(search *s, outcome *all, int count, double least_rows, double 
     bool has_constant = s->prior->automatic && stacking_is_constant(&all[places[c.count - 1]]),
          beaten = !has_constant;
     for (int k = 0; k < c.count; k++) {
-        outcome *o = &all[places[k]];
+        candidate_fit *o = &all[places[k]];
         c.held[k] = &o->held;
         c.charges[k] = charge_of(o);
         x[k] = evidence_of(o) + (has_constant && k == c.count - 1 ? log(k) : 0);
@@ -156,12 +156,12 @@ static void weigh(search *s, outcome *all, int count, double least_rows, double 
         weights[places[k]] = shares[k];
 }
 
-void stacking_weigh(search *s, outcome *all, int count, double *weights) {
+void stacking_weigh(search *s, candidate_fit *all, int count, double *weights) {
     weigh(s, all, count, 0, weights);
 }
 
-double stacking_hedge(search *s, outcome *rival, outcome *incumbent, double least_rows) {
+double stacking_hedge(search *s, candidate_fit *rival, candidate_fit *incumbent, double least_rows) {
     double weights[2];
-    weigh(s, (outcome[]){*incumbent, *rival}, 2, least_rows, weights);
+    weigh(s, (candidate_fit[]){*incumbent, *rival}, 2, least_rows, weights);
     return *weights;
 }

@@ -12,14 +12,14 @@ enum { MOST_ENTRANTS = 4 };
 
 /* The weights under which their mixture does best. One that has no model gets none. A constant comes last,
  * and gets all unless the evidence is against it, or another clearly beats it. */
-void stacking_weigh(search *s, outcome *all, int count, double *weights);
-bool stacking_is_constant(const outcome *o);
+void stacking_weigh(search *s, candidate_fit *all, int count, double *weights);
+bool stacking_is_constant(const candidate_fit *o);
 /* The incumbent's weight beside one rival, under a prior that gives each so many rows. Both have their
  * held-out rows. */
-double stacking_hedge(search *s, outcome *rival, outcome *incumbent, double least_rows);
+double stacking_hedge(search *s, candidate_fit *rival, candidate_fit *incumbent, double least_rows);
 
 /* Where only one of two can stay. To win `clearly` is to win by a standard error. */
-bool stacking_prefers(search *s, outcome *rival, outcome *incumbent);
-bool stacking_clearly_prefers(search *s, outcome *rival, outcome *incumbent);
+bool stacking_prefers(search *s, candidate_fit *rival, candidate_fit *incumbent);
+bool stacking_clearly_prefers(search *s, candidate_fit *rival, candidate_fit *incumbent);
 
 #endif

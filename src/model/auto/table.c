@@ -74,7 +74,7 @@ static void put_added_terms(const search *s, const acgp_model *model, words *w) 
 }
 
 /* It starts from what the single term has found, which spares it a search of its own. */
-static outcome fit_from_single(search *s, const outcome *from, int which) {
+static candidate_fit fit_from_single(search *s, const candidate_fit *from, int which) {
     words w = {s->fault};
     put_joint_term(s, from->model, &w, which == ADDITIVE ? "matern52" : "se", which == ADDITIVE ? 0.5 : 0.8,
                    1);
@@ -88,19 +88,19 @@ static outcome fit_from_single(search *s, const outcome *from, int which) {
         prior->noise = from->model->prior->noise;
         prior->noise_given = true;
     }
-    outcome o =
-        search_fit(s, (attempt){prior, from->seen, .has_start = true, .wants_draws = true, .may_fail = true});
+    candidate_fit o = search_fit(
+        s, (attempt){prior, from->transform, .has_start = true, .wants_draws = true, .may_fail = true});
     o.bend_ratio = from->bend_ratio;
     return o;
 }
 
-static bool takes_rivals(search *s, const outcome *single, int64_t most_rows) {
+static bool takes_rivals(search *s, const candidate_fit *single, int64_t most_rows) {
     return average_may_have(s, single) && single->model->info.evaluations && s->rows.data.rows <= most_rows &&
            !search_is_over(s);
 }
 
 acgp_model *table_fit(search *s) {
-    outcome all[KERNELS] = {family_fit(s, search_prior(s, "matern32"))};
+    candidate_fit all[KERNELS] = {family_fit(s, search_prior(s, "matern32"))};
     noise_learn(s, all);
     if (takes_rivals(s, all, RIVAL_ROWS))
         all[SMOOTH_AND_ROUGH] = fit_from_single(s, all, SMOOTH_AND_ROUGH);

@@ -77,7 +77,7 @@ static bool recurs(const review *r, int64_t row) {
 static bool warn_of_outliers(const review *r) {
     int64_t count = r->verdict->trial_count, named = 0;
     trial *worst = host_copy(r->fault, r->verdict->trials, count, sizeof *worst);
-    const observation *seen = r->objective->options->inner.seen;
+    const observation *transform = r->objective->options->inner.warped_by;
     char list[NAMED_OUTLIERS * 48] = "";
     if (!worst)
         return false;
@@ -93,7 +93,7 @@ static bool warn_of_outliers(const review *r) {
         int64_t row =
             data_row_number(r->rows->source, shuffle_make(1, 0, false), r->model->rows.index[t->row]);
         text_format(list + strlen(list), sizeof list - strlen(list), "%s%" PRId64 " (%.6g)",
-                    named++ ? ", " : "", row, seen ? seen->unwarp(t->target) : t->target);
+                    named++ ? ", " : "", row, transform ? transform->unwarp(t->target) : t->target);
     }
     if (named && !recurs(r, worst->row))
         fault_warn(
@@ -232,8 +232,8 @@ void diagnose_errors(const objective *o, acgp_model *model) {
     }
     /* Each of these would set off the later ones, which would then mislead. The kernel "auto" has a constant
      * among its entrants. */
-    const observation *seen = o->options->inner.seen;
-    bool is_skewed = !o->options->inner.is_chosen && seen == &plain_observation &&
+    const observation *transform = o->options->inner.warped_by;
+    bool is_skewed = !o->options->inner.is_chosen && transform == &plain_observation &&
                      advice_looks_logarithmic(model, r.verdict);
     if (!is_skewed && !warn_of_outliers(&r) && !warn_of_structure(&r) && !o->options->inner.is_chosen)
         warn_of_no_signal(&r);

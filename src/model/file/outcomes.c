@@ -11,7 +11,7 @@ void likelihood_put(const acgp_model *model, wire_writer *w) {
     const likelihood *l = model->prior->likelihood;
     wire_put_words(w, (int64_t[]){l->kind, model->info.exposed}, 2);
     wire_put_words(w, model->prior->own, l->own_count);
-    wire_put_words(w, model->rows.outcomes, 2 * model->rows.count);
+    wire_put_words(w, model->rows.raw_targets, 2 * model->rows.count);
 }
 
 void likelihood_get(wire_reader *r, acgp_model *model, fault *f) {
@@ -27,9 +27,9 @@ void likelihood_get(wire_reader *r, acgp_model *model, fault *f) {
     wire_get_words(r, prior->own, l->own_count);
     for (int k = 0; k < l->own_count; k++)
         r->bad = r->bad || !(prior->own[k] > 0 && isfinite(prior->own[k]));
-    const double *outcomes = model->rows.outcomes = wire_get_reals(r, 2 * count, f);
-    for (int64_t i = 0; outcomes && i < count; i++)
-        r->bad = r->bad || l->refusal(outcomes[i]) || outcomes[count + i] < 0;
+    const double *raw_targets = model->rows.raw_targets = wire_get_reals(r, 2 * count, f);
+    for (int64_t i = 0; raw_targets && i < count; i++)
+        r->bad = r->bad || l->refusal(raw_targets[i]) || raw_targets[count + i] < 0;
 }
 
 /* Only its means are used, so its inputs and its weights are all that it needs of its rows. */

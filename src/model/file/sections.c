@@ -50,7 +50,7 @@ static void put_inducing(const acgp_model *model, wire_writer *w) {
 static const observation *const observations[] = {&floored_observation, &log_observation, &root_observation};
 
 static void put_transform(const acgp_model *model, wire_writer *w) {
-    wire_put_integer(w, model->observation->transform);
+    wire_put_integer(w, model->observation->kind);
 }
 
 static void put_nothing(const acgp_model *model, wire_writer *w) {

@@ -23,7 +23,7 @@ static void run_trials(const objective *o, const nearest *n, const covariance *c
         t->spreads[i] = log(variance) / 2;
         t->losses[i] =
             o->prior->likelihood
-                ? mode_loss(&o->training->outcomes, o->prior, t->rows[i],
+                ? mode_loss(&o->training->raw_targets, o->prior, t->rows[i],
                             (gaussian){t->moments[i],
                                        variance - strided_get(n->base.sample->data.noise, t->rows[i], 0)})
                 : -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);

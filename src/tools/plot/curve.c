@@ -44,8 +44,9 @@ static void choose_dots(const picture *p, panel_frame *f, dots *d) {
         double x = picture_input(p, row, p->model->info.time_input);
         if (x < f->x.least || x > f->x.most || d->within++ >= MOST_DOTS)
             continue;
-        d->has_noise = d->has_noise || (!p->model->rows.outcomes && model_own_noise(p->model)[row] >
-                                                                        faint_noise * p->model->prior->noise);
+        d->has_noise =
+            d->has_noise || (!p->model->rows.raw_targets &&
+                             model_own_noise(p->model)[row] > faint_noise * p->model->prior->noise);
         d->rows[d->count] = row;
         d->x[d->count] = x;
         ruler_include(&f->y, d->y[d->count++] = picture_target(p, row));

@@ -55,7 +55,7 @@ double picture_input(const picture *p, int64_t row, int input) {
 
 double picture_target(const picture *p, int64_t row) {
     const model_rows *rows = &p->model->rows;
-    return model_target(p->model, row) / (rows->outcomes ? rows->outcomes[rows->count + row] : 1);
+    return model_target(p->model, row) / (rows->raw_targets ? rows->raw_targets[rows->count + row] : 1);
 }
 
 acgp_data picture_points(const picture *p, const double *points, int64_t count) {

@@ -1,7 +1,7 @@
 /* The targets of a fit whose likelihood is not Gaussian. They are set aside, and the sample's own targets and
  * noises become those of a regression that stands in for them. */
-#ifndef ACGP_FIT_ROWS_OUTCOMES_H
-#define ACGP_FIT_ROWS_OUTCOMES_H
+#ifndef ACGP_FIT_ROWS_RAW_TARGETS_H
+#define ACGP_FIT_ROWS_RAW_TARGETS_H
 
 #include "fit/rows/sample.h"
 
@@ -13,15 +13,16 @@ typedef struct {
     double *guess;           /* of f, from each row alone */
     double *mode, *variance; /* of f, as they were last found */
     double level;            /* a guess at f from all the rows together */
-} outcomes;
+} raw_targets;
 
 /* Fails if the prior, the data and the options cannot go together. It serves any likelihood. */
-void outcomes_refuse_conflicts(const acgp_prior *prior, const acgp_data *data, const acgp_options *options);
+void raw_targets_refuse_conflicts(const acgp_prior *prior, const acgp_data *data,
+                                  const acgp_options *options);
 
 /* Checks the targets, and leaves the guesses in their place, with no noise. */
-outcomes outcomes_take(sample *s, const likelihood *l, fault *f);
+raw_targets raw_targets_take(sample *s, const likelihood *l, fault *f);
 
 /* Whether they are all alike, which leaves a fit nothing to learn. One class alone is a fault. */
-bool outcomes_teach_nothing(const outcomes *o, const sample *s, const likelihood *l, fault *f);
+bool raw_targets_teach_nothing(const raw_targets *o, const sample *s, const likelihood *l, fault *f);
 
 #endif

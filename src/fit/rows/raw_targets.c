@@ -1,4 +1,4 @@
-#include "fit/rows/outcomes.h"
+#include "fit/rows/raw_targets.h"
 
 #include "base/statistics.h"
 #include "gp/options.h"
@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void outcomes_refuse_conflicts(const acgp_prior *prior, const acgp_data *data, const acgp_options *options) {
+void raw_targets_refuse_conflicts(const acgp_prior *prior, const acgp_data *data,
+                                  const acgp_options *options) {
     const likelihood *l = prior->likelihood;
     fault *f = &prior->context->fault;
     data_check_exposure(data, likelihood_counts(l), f);
@@ -42,7 +43,7 @@ static void check_row(const sample *s, const likelihood *l, int64_t i, fault *f)
 }
 
 /* A count is drawn towards the rate of all the rows, by half an event. */
-static void guess_rates(outcomes *o, const likelihood *l, int64_t rows, fault *f) {
+static void guess_rates(raw_targets *o, const likelihood *l, int64_t rows, fault *f) {
     double events = 0, exposure = 0;
     for (int64_t i = 0; i < rows; i++) {
         events += o->y[i];
@@ -56,7 +57,7 @@ static void guess_rates(outcomes *o, const likelihood *l, int64_t rows, fault *f
 }
 
 /* Tukey's fences, about the deciles, so that wild targets set neither the scales nor the start. */
-static void fence(const outcomes *o, int64_t rows) {
+static void fence(const raw_targets *o, int64_t rows) {
     double *sorted = memcpy(o->mode, o->guess, rows * sizeof *sorted);
     sort_ascending(sorted, rows);
     double low = sorted[rows / 10], high = sorted[rows - 1 - rows / 10];
@@ -64,14 +65,14 @@ static void fence(const outcomes *o, int64_t rows) {
         o->guess[i] = fmin(fmax(o->guess[i], 2 * low - high), 2 * high - low);
 }
 
-outcomes outcomes_take(sample *s, const likelihood *l, fault *f) {
+raw_targets raw_targets_take(sample *s, const likelihood *l, fault *f) {
     int64_t rows = s->data.rows;
     for (int64_t i = 0; i < rows && !f->status; i++)
         check_row(s, l, i, f);
     double *all = f->status ? NULL : host_alloc(f, rows, 6 * sizeof *all);
     if (!all)
-        return (outcomes){0};
-    outcomes o = {all, all + rows, all + 2 * rows, all + 3 * rows, all + 4 * rows, all + 5 * rows};
+        return (raw_targets){0};
+    raw_targets o = {all, all + rows, all + 2 * rows, all + 3 * rows, all + 4 * rows, all + 5 * rows};
     double *y = sample_column(s, s->data.inputs), *noise = y + rows;
     for (int64_t i = 0; i < rows; i++) {
         o.y[i] = y[i];
@@ -90,7 +91,7 @@ outcomes outcomes_take(sample *s, const likelihood *l, fault *f) {
     return o;
 }
 
-bool outcomes_teach_nothing(const outcomes *o, const sample *s, const likelihood *l, fault *f) {
+bool raw_targets_teach_nothing(const raw_targets *o, const sample *s, const likelihood *l, fault *f) {
     if (spread_of(o->y, s->data.rows).deviation > 0)
         return false;
     if (l->link == LINK_LOGIT)
