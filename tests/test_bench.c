@@ -65,9 +65,9 @@ TEST(a_replay_of_the_rule_matches_its_real_runs) {
     ck_assert(number(weights, "probes_width") >= 2.4 && number(weights, "probes_width") <= 4);
     /* These rows are easier than the rule's own, so its doubt falls, and further on twice the evidence. */
     run("cp %s/*.curves %s/again.curves", folder, folder);
-    ck_assert_double_lt(number(weights, "room_doubt"), fitted_weights.room_doubt);
-    ck_assert_double_lt(number(json_of(run("acgp-bench refit %s --json", folder)), "room_doubt"),
-                        number(weights, "room_doubt"));
+    ck_assert_double_lt(number(weights, "ratio_doubt"), fitted_weights.ratio_doubt);
+    ck_assert_double_lt(number(json_of(run("acgp-bench refit %s --json", folder)), "ratio_doubt"),
+                        number(weights, "ratio_doubt"));
     CONTAINS(run("acgp-bench calibration %s %s --tolerances 0.01,0.1", cases, folder).err, "falling numbers");
     CONTAINS(run("acgp-bench refit /").err, "has no curves");
 }

@@ -9,7 +9,7 @@ static double mean_of(const survey *s, int tier, int slot) {
 
 /* The mean of g at a level, but for the constant -log(2 pi) / 2. */
 static double mean_density(const survey *s, int tier, int level) {
-    return -(mean_of(s, tier, CURVE_LOG_NOISE) + mean_of(s, tier, CURVE_ROOM + level) +
+    return -(mean_of(s, tier, CURVE_LOG_NOISE) + mean_of(s, tier, CURVE_LOG_VARIANCE_RATIO + level) +
              mean_of(s, tier, CURVE_QUAD + level)) /
            2;
 }
@@ -26,8 +26,8 @@ static double mean_rough_density(const survey *s, int tier) {
     return -(mean_of(s, tier, CURVE_LOG_NOISE) + mean_of(s, tier, CURVE_MISFIT)) / 2;
 }
 
-/* A control variate. Once little room is left, h carries nearly all the variance of g at a small part of its
- * cost, and the full probes only measure the difference. */
+/* A control variate. Once little log variance ratio is left, h carries nearly all the variance of g at a
+ * small part of its cost, and the full probes only measure the difference. */
 static void use_tiers(const survey *s, double remaining, estimate *e) {
     double rough = mean_rough_density(s, TIER_ROUGH);
     e->value += remaining * (rough - mean_rough_density(s, TIER_FULL));
@@ -40,10 +40,10 @@ estimate estimate_make(const rule_state *state, const survey *s) {
     const rule_weights *w = state->weights;
     double n = (double)(state->rows - state->factored);
     double step_variance = variance_of(s, TIER_FULL, CURVE_SQUARE_01, mean_step(s, TIER_FULL, 0, 1));
-    curve c = {.prior_room = mean_of(s, TIER_FULL, CURVE_PRIOR_ROOM),
+    curve c = {.prior_ratio = mean_of(s, TIER_FULL, CURVE_PRIOR_RATIO),
                .quad_noise = 4 * step_variance / (double)s->rows[TIER_FULL]};
     for (int k = 0; k < 3; k++) {
-        c.room[k] = mean_of(s, TIER_FULL, CURVE_ROOM + k);
+        c.log_variance_ratio[k] = mean_of(s, TIER_FULL, CURVE_LOG_VARIANCE_RATIO + k);
         c.quad[k] = mean_of(s, TIER_FULL, CURVE_QUAD + k);
     }
     forecast ahead = forecast_curve(&c, w, (double)state->factored, (double)state->rows);

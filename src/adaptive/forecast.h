@@ -1,8 +1,8 @@
 /* Extends a learning curve from the s factored rows to all N: the model behind the calibrated rule.
  *
- * A row's log density given s others is g = -(log(2 pi noise) + room + quad) / 2, with room = log(v / noise)
- * and quad = r^2 / v. Both are measured on the same probe rows at s, s/2 and s/4, and followed along u =
- * log2(i / s). */
+ * A row's log density given s others is g = -(log(2 pi noise) + log_variance_ratio + quad) / 2, with
+ * log_variance_ratio = log(v / noise) and quad = r^2 / v. Both are measured on the same probe rows at s, s/2
+ * and s/4, and followed along u = log2(i / s). */
 #ifndef ACGP_FORECAST_H
 #define ACGP_FORECAST_H
 
@@ -10,9 +10,9 @@
 
 /* Means over the probes. Index k is at s / 2^k rows. */
 typedef struct {
-    double room[3], quad[3];
-    double prior_room; /* with no rows factored */
-    double quad_noise; /* the sampling variance of quad[0] - quad[1] */
+    double log_variance_ratio[3], quad[3];
+    double prior_ratio; /* with no rows factored */
+    double quad_noise;  /* the sampling variance of quad[0] - quad[1] */
 } curve;
 
 /* Means over the rows s..N-1, in nats per row. */

@@ -107,8 +107,8 @@ static void add_gradient(const run *r) {
     double *gradient = host_alloc(f, layout.count, 2 * sizeof *gradient);
     if (!gradient)
         return;
-    slopes_compute(&r->evidence, &layout, gradient, NULL);
-    slopes_errors(&r->evidence, &layout, gradient + layout.count);
+    evidence_gradient(&r->evidence, &layout, gradient, NULL);
+    evidence_gradient_errors(&r->evidence, &layout, gradient + layout.count);
     r->result->parameters =
         parameters_publish(r->iterator->prior, (parameter_extras){gradient, gradient + layout.count}, f);
     free(gradient);

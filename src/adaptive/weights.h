@@ -6,20 +6,20 @@
 /* X(name, value, what it weighs) */
 // clang-format off
 #define WEIGHT_LIST(X) \
-    X(room_bend, 0.79, "forecast: the change in the slope of the room's logit") \
+    X(ratio_bend, 0.79, "forecast: the change in the slope of the log variance ratio's logit") \
     X(quad_near, 0.99, "forecast: quad's trend over the last doubling") \
     X(quad_far, 0.1, "forecast: and over the last two") \
     X(quad_rise, 0.88, "forecast: a trend that is upward") \
     X(row_luck, 2.9, "forecast: the slope that the luck of the factored rows can make") \
-    X(patience, 8.5, "forecast: how much longer than the room a lasting trend goes on") \
-    X(room_doubt, 0.017, "drift: the change of the room") \
+    X(patience, 8.5, "forecast: how much longer than the log variance ratio a lasting trend goes on") \
+    X(ratio_doubt, 0.017, "drift: the change of the log variance ratio") \
     X(bend_doubt, 0.15, "drift: the bend's part in that") \
     X(rise_doubt, 0.73, "drift: a rise of quad, which may level off at any time") \
     X(fall_doubt, 0.071, "drift: a fall of quad") \
     X(span_doubt, 1, "drift: the gap between the trends of one doubling and of two") \
-    X(loose_doubt, 0.069, "drift: the part of quad's trend that the room does not account for") \
+    X(loose_doubt, 0.069, "drift: the part of quad's trend that the log variance ratio does not account for") \
     X(residual_doubt, 0.083, "drift: residuals that do not follow their variances") \
-    X(underfit_doubt, 0.42, "drift: residuals far above their variances, which fall long after the room") \
+    X(underfit_doubt, 0.42, "drift: residuals far above their variances, which fall long after the log variance ratio") \
     X(flat_doubt, 0.0054, "drift: a curve that is flat now and may be steep later") \
     X(luck_doubt, 1.4, "drift: the luck of the factored rows") \
     X(unseen_repeats, 0.35, "sampling: near-repeats that the probes may have missed") \

@@ -18,7 +18,7 @@ static int64_t reserve(group_layout *g, int64_t doubles) {
 
 group_layout group_lay_out(const expansion *kernel, group_task task, int neighbours, int own, int inputs,
                            int targets) {
-    bool derives = task == GROUPS_GRADIENT || task == GROUPS_SLOPES,
+    bool derives = task == GROUPS_GRADIENT || task == GROUPS_GRADIENTS,
          solves = derives || task == GROUPS_WEIGHTS || task == GROUPS_WHITEN;
     group_layout g = {
         .task = task,
@@ -126,7 +126,7 @@ static void derive(const work *w, block rhs, bool with_information) {
     w->ops->direct(w->ops->self, block_rows(rhs, 0, g->own), part(w, g->sums, g->size, g->outputs + 2));
 }
 
-static void add_slopes(const work *w) {
+static void add_gradients(const work *w) {
     const group_layout *g = w->layout;
     step(w, STEP_CLEAR);
     for (int of_variance = 0; of_variance < 2; of_variance++)
@@ -154,6 +154,6 @@ void groups_compute(const group_operations *ops, const group_job *job, group_pla
         return;
     }
     step(&w, g->task == GROUPS_WHITEN ? STEP_OWN_ROWS : STEP_POINT_WEIGHTS);
-    if (g->task == GROUPS_SLOPES)
-        add_slopes(&w);
+    if (g->task == GROUPS_GRADIENTS)
+        add_gradients(&w);
 }

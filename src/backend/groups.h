@@ -25,9 +25,9 @@ typedef enum {
                       */
     GROUPS_WHITEN,   /* and the own rows of L^-1, column by column */
     /* For one own row, whose noise is ABSENT_NOISE: */
-    GROUPS_MOMENTS, /* its centred mean and its latent variance */
-    GROUPS_SLOPES,  /* and their gradients, each BY_INPUTS for each term */
-    GROUPS_WEIGHTS  /* or what each neighbour's target counts for in the mean */
+    GROUPS_MOMENTS,   /* its centred mean and its latent variance */
+    GROUPS_GRADIENTS, /* and their gradients, each BY_INPUTS for each term */
+    GROUPS_WEIGHTS    /* or what each neighbour's target counts for in the mean */
 } group_task;
 
 /* A group's results. RESULT_FAILED is the place of a bad pivot counted from 1, or 0. */
@@ -154,7 +154,7 @@ PORTABLE void group_split(const group_layout *g, group_place at, int j) {
 
 PORTABLE void group_collect(const group_layout *g, group_place at, int output) {
     const double *sums = at.memory + g->sums + output * g->ld;
-    if (g->task == GROUPS_SLOPES) {
+    if (g->task == GROUPS_GRADIENTS) {
         for (int part = 0; part < 2 && output < g->outputs; part++)
             at.results[RESULT_EXTRA + part * g->outputs + output] = sums[part];
         return;
@@ -200,7 +200,8 @@ PORTABLE void group_step_part(const group_layout *g, group_step step, group_plac
     } else if (step == STEP_OWN_ROWS) {
         for (int i = 0; i < g->own; i++)
             at.results[RESULT_EXTRA + j * g->own + i] = rhs[i];
-    } else if (g->task == GROUPS_SLOPES) { /* by symmetry, k(x, x) has twice the slope by its first point */
+    } else if (g->task ==
+               GROUPS_GRADIENTS) { /* by symmetry, k(x, x) has twice the slope by its first point */
         at.memory[g->vector + j] = rhs[1];
         at.memory[g->left + j] = j < g->neighbours ? -2 * rhs[0] : 2;
     } else if (j < g->neighbours) {

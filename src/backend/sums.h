@@ -19,14 +19,15 @@ enum {
     PAPER_SLOTS
 };
 
-/* A probe's learning curve is read at LEVELS depths of the factor, level 0 being the deepest. At each, room
- * is log(v / noise), quad is r^2 / v, and g is -(log noise + room + quad) / 2. */
+/* A probe's learning curve is read at LEVELS depths of the factor, level 0 being the deepest. At each,
+ * log_variance_ratio is log(v / noise), quad is r^2 / v, and g is -(log noise + log_variance_ratio + quad)
+ * / 2. */
 enum { LEVELS = 3 };
 enum {
     CURVE_LOG_NOISE = SUM_MAXIMA,
-    CURVE_PRIOR_ROOM,
-    CURVE_ROOM,
-    CURVE_QUAD = CURVE_ROOM + LEVELS,
+    CURVE_PRIOR_RATIO,
+    CURVE_LOG_VARIANCE_RATIO,
+    CURVE_QUAD = CURVE_LOG_VARIANCE_RATIO + LEVELS,
     CURVE_MISFIT = CURVE_QUAD + LEVELS, /* r^2 / noise at level 0 */
     CURVE_CROWDING,                     /* (noise / v)^2 at level 0 */
     CURVE_TAIL,                         /* (quad / 2)^4 at level 0 */
@@ -102,22 +103,23 @@ PORTABLE void sums_add_paper(const sums_job *job, int64_t j, double *sum) {
 PORTABLE void sums_add_curve(const sums_job *job, int64_t j, double *sum) {
     double noise = fmax(job->noise[j], 1e-12 * job->prior[j]), log_noise = log(noise), g[LEVELS];
     sum[CURVE_LOG_NOISE] += log_noise;
-    sum[CURVE_PRIOR_ROOM] += log(job->prior[j] / noise);
+    sum[CURVE_PRIOR_RATIO] += log(job->prior[j] / noise);
     UNROLLED
     for (int level = 0; level < LEVELS; level++) {
         bool earlier = level > 0 && job->levels;
         double v =
             sums_floored(earlier ? job->levels[(2 * level - 2) * job->count + j] : job->variance[j], noise);
         double r = earlier ? job->levels[(2 * level - 1) * job->count + j] : job->residual[j];
-        double room = log(v / noise), quad = r * r / v;
-        sum[CURVE_ROOM + level] += room;
+        double log_variance_ratio = log(v / noise), quad = r * r / v;
+        sum[CURVE_LOG_VARIANCE_RATIO + level] += log_variance_ratio;
         sum[CURVE_QUAD + level] += quad;
-        g[level] = -(log_noise + room + quad) / 2;
+        g[level] = -(log_noise + log_variance_ratio + quad) / 2;
         if (level == 0) {
             sum[CURVE_TAIL] += quad * quad * quad * quad / 16;
             double rough = job->sketched ? job->sketched[j] : r, misfit = rough * rough / noise;
             sum[CURVE_MISFIT] += misfit;
-            sum[CURVE_SQUARE_ROUGH] += (misfit - room - quad) * (misfit - room - quad) / 4;
+            sum[CURVE_SQUARE_ROUGH] +=
+                (misfit - log_variance_ratio - quad) * (misfit - log_variance_ratio - quad) / 4;
             sum[CURVE_CROWDING] += noise / v * (noise / v);
         }
     }

@@ -45,12 +45,12 @@ static const double jitter_least = 1e-10, jitter_most = 1e4, jitter_step = 10;
 typedef struct {
     double tolerance; /* the least gain of a step, a row */
     int evaluations;
-} climb_limits;
+} optimiser_limits;
 
 /* To rank starts. */
-static const climb_limits ranking_climb = {1e-4, 60};
+static const optimiser_limits ranking_limits = {1e-4, 60};
 /* To the optimum itself: on few rows, and on many. */
-static const climb_limits final_climb = {1e-9, 500}, dear_climb = {2e-7, 500};
+static const optimiser_limits final_limits = {1e-9, 500}, dear_limits = {2e-7, 500};
 /* The paper's tolerances fall by its ratio, until they are finer than a fit can use. */
 static const double paper_ratio = 2.0 / 3, paper_finest = 1e-6;
 enum { PAPER_EVALUATIONS = 200 };
@@ -346,7 +346,7 @@ static const double calendar_gain = 2.7, found_season_gain = 2;
 /* Of a limit on the time: what the choices may take before the model itself is fitted. */
 static const double choosing_share = 0.4;
 /* A climb to a member's optimum. Averaging hides what a finer one would gain. */
-static const climb_limits member_climb = {1e-5, 150};
+static const optimiser_limits member_limits = {1e-5, 150};
 /* In all: what a Newton step must promise there. */
 static const double believed_step_gain = 0.05;
 

@@ -26,9 +26,9 @@ typedef struct {
     const product_job *job;
     edge rows, columns;
     bool mirrored;
-    line *sums;                                          /* for the rows */
-    int j;                                               /* the strip's first column */
-    line *values, *factor, *slopes, *by_alpha, *weights; /* of the strip */
+    line *sums;                                             /* for the rows */
+    int j;                                                  /* the strip's first column */
+    line *values, *factor, *gradients, *by_alpha, *weights; /* of the strip */
 } tile;
 
 /* Differences are taken from the tile's own origin, so that single precision loses nothing to a long range.
@@ -127,7 +127,7 @@ FORMULA void fill_kind(term_kind kind, bool derives, bool levelled, const tile *
     const line *x = t->rows.features + fill.first_feature, *z = t->columns.features + fill.first_feature;
     const scalar alpha = (scalar)fill.term->alpha, variance = (scalar)fill.term->variance;
     const int count = fill.term->axis_count * (term_is_periodic(kind) ? 2 : 1), first = t->j;
-    line *slopes = t->slopes, *by_alpha = t->by_alpha;
+    line *gradients = t->gradients, *by_alpha = t->by_alpha;
     for (int i = 0; i < VECTORS; i += 2) {
         for (int j = 0; j < STRIP; j += WIDTH) {
             num q[2 * WIDTH], power[2 * WIDTH], decayed[2 * WIDTH], series[2 * WIDTH];
@@ -156,7 +156,7 @@ FORMULA void fill_kind(term_kind kind, bool derives, bool levelled, const tile *
                 deliver(fill, row, column,
                         weight * (levelled ? num_choose_below(series[e], value - 1, power[e], 1) : value));
                 if (derives)
-                    slopes[column].vectors[row] =
+                    gradients[column].vectors[row] =
                         -2 * weight * shape_slope(kind, alpha, q[e], power[e], decayed[e]);
                 if (derives && term_has_alpha(kind))
                     by_alpha[column].vectors[row] = weight * shape_by_alpha(alpha, q[e], power[e], value);
@@ -318,12 +318,12 @@ static void derive_term(const tile *t, int index, uint64_t others) {
         deposit(AS_FILLED, t, t->by_alpha, 0, 0, output + 1 + axes);
     for (int d = 0; d < axes; d++) {
         if (term_is_periodic(term->kind)) {
-            deposit(BY_PERIODIC_SCALE, t, t->slopes, feature + d, axes, output + 1 + d);
-            deposit(BY_PERIOD, t, t->slopes, feature + d, axes, output + 1 + axes + d);
+            deposit(BY_PERIODIC_SCALE, t, t->gradients, feature + d, axes, output + 1 + d);
+            deposit(BY_PERIOD, t, t->gradients, feature + d, axes, output + 1 + axes + d);
         } else if (term_distance(term->kind) == DISTANCE_DOT) {
-            deposit(BY_PRODUCT, t, t->slopes, feature + d, axes, output + 1 + d);
+            deposit(BY_PRODUCT, t, t->gradients, feature + d, axes, output + 1 + d);
         } else {
-            deposit(BY_DIFFERENCE, t, t->slopes, feature + d, axes, output + 1 + d);
+            deposit(BY_DIFFERENCE, t, t->gradients, feature + d, axes, output + 1 + d);
         }
     }
 }
@@ -354,7 +354,7 @@ void TILE_SYMBOL(const tile_job *given) {
     t.sums = memset(take(&free, outputs), 0, outputs * sizeof(line));
     t.columns = stage(given, given->left, &free);
     t.factor = take(&free, STRIP);
-    t.slopes = take(&free, STRIP);
+    t.gradients = take(&free, STRIP);
     t.by_alpha = take(&free, STRIP);
     t.weights = take(&free, STRIP);
     for (; t.j < t.columns.count; t.j += STRIP)

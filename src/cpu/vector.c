@@ -136,7 +136,7 @@ FORMULA num tile_weight(const contract_job *job, tile t, int c) {
 
 /* `slopes` holds the weights times d shape / dq. */
 FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *job, tile t,
-                           const num slopes[TILE], int first) {
+                           const num gradients[TILE], int first) {
     int axes = job->term.axis_count;
     for (int d = first; d < axes; d++) {
         axis on = job->term.axes[d];
@@ -146,10 +146,10 @@ FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *j
         for (int c = 0; c < TILE; c++) {
             double z = column_input(job->b, on, t, c);
             sums[c % 2] +=
-                slopes[c] * (by == BY_INPUTS ? contribution_by_input(term_distance(kind), on, x, z)
-                                             : contribution_by_scale(term_distance(kind), on, x, z));
+                gradients[c] * (by == BY_INPUTS ? contribution_by_input(term_distance(kind), on, x, z)
+                                                : contribution_by_scale(term_distance(kind), on, x, z));
             if (term_is_periodic(kind) && by == BY_PARAMETERS)
-                by_period += slopes[c] * contribution_by_period(on, x, z);
+                by_period += gradients[c] * contribution_by_period(on, x, z);
         }
         add(job->out + (d + (by == BY_PARAMETERS)) * job->ld + t.i, t.rows,
             (sums[0] + sums[1]) * (by == BY_INPUTS ? 1 : -2));
@@ -160,7 +160,7 @@ FORMULA void contract_axes(term_kind kind, contract_by by, const contract_job *j
 
 /* The same by the length scales, from the contributions that were kept. Returns how many axes it has done:
  * none if one of them may have overflowed. */
-FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE], const num slopes[TILE],
+FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE], const num gradients[TILE],
                                num (*kept)[TILE]) {
     num all = {0};
     UNROLLED
@@ -171,7 +171,7 @@ FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE
         num sums[2] = {{0}, {0}};
         UNROLLED
         for (int c = 0; c < TILE; c++)
-            sums[c % 2] += slopes[c] * kept[d][c];
+            sums[c % 2] += gradients[c] * kept[d][c];
         add(job->out + (d + 1) * job->ld + t.i, t.rows, (sums[0] + sums[1]) * -2);
     }
     return axes;
@@ -179,7 +179,7 @@ FORMULA int contract_kept_axes(const contract_job *job, tile t, const num q[TILE
 
 FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
     profile p;
-    num slopes[TILE], kept[KEPT_AXES + 1][TILE], total = {0}, by_alpha = {0};
+    num gradients[TILE], kept[KEPT_AXES + 1][TILE], total = {0}, by_alpha = {0};
     bool keeps = job->by == BY_PARAMETERS && !term_is_periodic(kind);
     if (keeps)
         tile_sums(kind, &job->term, job->a, job->b, t, p.q, kept);
@@ -189,19 +189,19 @@ FORMULA void contract_tile(term_kind kind, const contract_job *job, tile t) {
     for (int c = 0; c < TILE; c++) {
         num weight = tile_weight(job, t, c), value = shape(kind, p.q[c], p.t[c], p.decayed[c]);
         total += weight * value;
-        slopes[c] = job->by == BY_NOTHING
-                        ? weight
-                        : weight * shape_slope(kind, job->term.alpha, p.q[c], p.t[c], p.decayed[c]);
+        gradients[c] = job->by == BY_NOTHING
+                           ? weight
+                           : weight * shape_slope(kind, job->term.alpha, p.q[c], p.t[c], p.decayed[c]);
         if (term_has_alpha(kind) && job->by == BY_PARAMETERS)
             by_alpha += weight * shape_by_alpha(job->term.alpha, p.q[c], p.t[c], value);
     }
     if (job->by == BY_INPUTS)
-        contract_axes(kind, BY_INPUTS, job, t, slopes, 0);
+        contract_axes(kind, BY_INPUTS, job, t, gradients, 0);
     else
         add(job->out + t.i, t.rows, total);
     if (job->by == BY_PARAMETERS)
-        contract_axes(kind, BY_PARAMETERS, job, t, slopes,
-                      keeps ? contract_kept_axes(job, t, p.q, slopes, kept) : 0);
+        contract_axes(kind, BY_PARAMETERS, job, t, gradients,
+                      keeps ? contract_kept_axes(job, t, p.q, gradients, kept) : 0);
     if (term_has_alpha(kind) && job->by == BY_PARAMETERS)
         add(job->out + (1 + job->term.axis_count) * job->ld + t.i, t.rows, by_alpha);
 }

@@ -275,7 +275,7 @@ DEVICE void accumulate(row_sums sums, int64_t output, double value) {
 /* `slopes` holds the weights times d shape / dq. */
 template <typename real, distance_kind family>
 DEVICE void contract_axes(const device_term &term, contract_by by, const staged &shared, int first, int count,
-                          const real *slopes, row_sums sums) {
+                          const real *gradients, row_sums sums) {
     typedef covariance<real> formulas;
     ROLLED
     for (int d = 0; d < count; d++) {
@@ -285,10 +285,10 @@ DEVICE void contract_axes(const device_term &term, contract_by by, const staged 
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
             double z = shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c].whole;
-            sum += slopes[c] * (by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
-                                                : formulas::contribution_by_scale(family, on, x, z));
+            sum += gradients[c] * (by == BY_INPUTS ? formulas::contribution_by_input(family, on, x, z)
+                                                   : formulas::contribution_by_scale(family, on, x, z));
             if (family == DISTANCE_PERIODIC && by == BY_PARAMETERS)
-                by_period += slopes[c] * formulas::contribution_by_period(on, x, z);
+                by_period += gradients[c] * formulas::contribution_by_period(on, x, z);
         }
         accumulate(sums, first + d + (by == BY_PARAMETERS), by == BY_INPUTS ? sum : -2 * sum);
         if (family == DISTANCE_PERIODIC && by == BY_PARAMETERS)
@@ -298,14 +298,14 @@ DEVICE void contract_axes(const device_term &term, contract_by by, const staged 
 
 template <typename real>
 DEVICE void contract_paired_axes(contract_by by, const staged &shared, int first, int count,
-                                 const real *slopes, row_sums sums) {
+                                 const real *gradients, row_sums sums) {
     for (int d = 0; d < count; d++) {
         staged_input x = shared.x[d][tile_row()];
         real sum = 0;
         UNROLLED
         for (int c = 0; c < tiling<real>::OWN_COLUMNS; c++) {
             real u = pair_difference(x, shared.z[d][tile_group() * tiling<real>::OWN_COLUMNS + c]);
-            sum += slopes[c] * (by == BY_INPUTS ? u : u * u);
+            sum += gradients[c] * (by == BY_INPUTS ? u : u * u);
         }
         if (by == BY_INPUTS)
             accumulate(sums, first + d, 2 * sum * shared.axes[d].scale);

@@ -7,24 +7,24 @@
 
 #include <stdlib.h>
 
-static climb_end review_end(const objective *o, climb_end end) {
+static optimiser_end review_end(const objective *o, optimiser_end end) {
     fault *f = o->engine->fault;
     if (f->status == ACGP_ERROR_CANCELLED) {
         budget_take_interruption(o->budget);
-        return CLIMB_UNFINISHED;
+        return OPTIMISER_UNFINISHED;
     }
     if (o->budget->hurried) {
         fault_warn(f, BUDGET_RAN_OUT);
-        return CLIMB_UNFINISHED;
+        return OPTIMISER_UNFINISHED;
     }
-    if (end == CLIMB_STALLED && space_has_widened(o->space))
-        return CLIMB_CONVERGED; /* bounds are moved until rounding ends the climb */
-    if (!f->status && end == CLIMB_STALLED)
+    if (end == OPTIMISER_STALLED && space_has_widened(o->space))
+        return OPTIMISER_CONVERGED; /* bounds are moved until rounding ends the climb */
+    if (!f->status && end == OPTIMISER_STALLED)
         fault_warn(
             f,
             "the fit stalled before it converged: the likelihood still slopes, but rounding hides any gain; "
             "raise the noise or its lower bound, or start from other parameters");
-    if (!f->status && end == CLIMB_UNFINISHED)
+    if (!f->status && end == OPTIMISER_UNFINISHED)
         fault_warn(
             f, "the fit used up its evaluations before it converged; start another from these parameters");
     return end;
@@ -65,14 +65,14 @@ static void describe(const objective *o, optimum best, acgp_model *model) {
         model_describe(model, at_bound);
     free(at_bound);
     model->info.evaluations = o->progress->evaluations;
-    model->info.converged = best.end == CLIMB_CONVERGED;
+    model->info.converged = best.end == OPTIMISER_CONVERGED;
     model->info.repeats = o->training->rows.repeats;
 }
 
 optimum condition(const objective *o, solution found, acgp_model *model) {
     fault *f = o->engine->fault;
     double *x = found.best.x ? space_copy(o->space, found.best.x) : NULL;
-    optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : CLIMB_UNFINISHED};
+    optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : OPTIMISER_UNFINISHED};
     if (found.modeller) {
         found.on.solver->table->rest(found.on.solver);
         found.on = solver_rows(found.modeller);

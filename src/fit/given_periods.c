@@ -15,7 +15,7 @@ optimum given_periods_restore(const objective *o, solution found, adjustments *m
             continue;
         double *x = space_copy(s, found.best.x);
         x[p] = s->start[p];
-        optimum held = ascend_nowhere(&tentative, found.on, x);
+        optimum held = objective_at(&tentative, found.on, x);
         if (!((found.best.at.value - held.at.value) * values < log(values) / 2))
             continue;
         adjustments_record(made, ADJUST_GIVEN_PERIOD, space_value(s, found.best.x, p), s->at[p].value,

@@ -47,9 +47,9 @@ static bool follow_scales(const objective *o, nearest *n, const double *x) {
 
 /* Its gain is that of the first climb. */
 static stage settle(const objective *o, subset on, newton *steps, optimum from, double enough) {
-    stage found = ascend_by_newton(o, on, steps, from, enough, 0);
+    stage found = maximise_by_newton(o, on, steps, from, enough, 0);
     for (int i = 0; i < NEIGHBOUR_SEARCHES && follow_scales(o, (nearest *)on.solver, found.best.x); i++) {
-        stage again = ascend_by_newton(o, on, steps, found.best, enough, 0);
+        stage again = maximise_by_newton(o, on, steps, found.best, enough, 0);
         found.best = again.best;
         if (again.gain < dear_step_factor * rough_step_gain)
             break;
@@ -62,7 +62,7 @@ static optimum double_neighbours(const objective *o, subset on, newton *steps, o
     while (n->blocks.neighbours < min64(MOST_FITTING_NEIGHBOURS, on.cap) && !objective_is_over(o)) {
         int before = n->blocks.neighbours;
         set_neighbours(n, 2 * before);
-        optimum with_more = ascend_nowhere(o, on, best.x);
+        optimum with_more = objective_at(o, on, best.x);
         with_more.end = best.end;
         if (!(with_more.at.value - best.at.value > fitting_gain)) {
             set_neighbours(n, before);
@@ -86,9 +86,9 @@ static double closing_seconds(subset on) {
 static solution staged(const objective *o, subset on, const double *start) {
     /* A mode is of all the rows at once, so it leaves no sample to take. */
     int64_t least = o->prior->likelihood ? on.cap : 0;
-    ascend_nowhere(o, subset_first(on, min64(on.cap, max64(least, 32 * BLOCK_ROWS))), start); /* to time it */
+    objective_at(o, subset_first(on, min64(on.cap, max64(least, 32 * BLOCK_ROWS))), start); /* to time it */
     objective_announce(o, 3 * closing_seconds(on) + subset_seconds(subset_first(on, 2 * MOST_BLOCK_ROWS)));
-    newton *steps = ascent_make_newton(o);
+    newton *steps = maximiser_make_newton(o);
     on.rows = min64(on.cap, max64(least, FIRST_BLOCK_ROWS));
     optimum best = settle(o, on, steps, optimum_unknown(start), rough_step_gain).best;
     if (!o->options->neighbours)
@@ -107,9 +107,9 @@ static solution staged(const objective *o, subset on, const double *start) {
 }
 
 static solution plain(const objective *o, subset on, const double *start) {
-    optimum best = ascend(o, on, start, dear_climb);
+    optimum best = maximise(o, on, start, dear_limits);
     for (int i = 1; i < NEIGHBOUR_SEARCHES - 1 && follow_scales(o, (nearest *)on.solver, best.x); i++)
-        best = ascend(o, on, best.x, dear_climb);
+        best = maximise(o, on, best.x, dear_limits);
     return (solution){on, best};
 }
 

@@ -15,7 +15,7 @@ static double enough_gain(subset on, int64_t last) {
 /* From the optimum of a small subset, double the rows, following it with Newton steps. Each stage costs an
  * eighth of the next, so only the last few evaluations count. */
 static solution staged(const objective *o, solution found) {
-    newton *n = ascent_make_newton(o);
+    newton *n = maximiser_make_newton(o);
     int64_t stepped = found.on.solver->table->stepped_rows,
             last = stepped && scaling_is_free(o) ? min64(stepped, found.on.cap) : found.on.cap;
     int halvings = 0;
@@ -24,8 +24,8 @@ static solution staged(const objective *o, solution found) {
     while (halvings-- > 0 && !objective_is_over(o)) {
         subset on = subset_first(found.on, last >> halvings);
         /* The last step's factor may serve the model, which is worth a slight loss. */
-        stage next = ascend_by_newton(o, on, n, found.best, enough_gain(on, last),
-                                      halvings ? 0 : enough_gain(on, last) / dear_step_factor);
+        stage next = maximise_by_newton(o, on, n, found.best, enough_gain(on, last),
+                                        halvings ? 0 : enough_gain(on, last) / dear_step_factor);
         if (!optimum_is_known(next.best))
             break;
         found = (solution){on, next.best, .owes_scale = last < on.cap};
@@ -47,7 +47,7 @@ static solution paper(const objective *o, solution found) {
     found.best = optimum_unknown(found.best.x);
     for (on->rtol = paper_ratio; on->rtol > paper_finest && !objective_is_over(o); on->rtol *= paper_ratio) {
         double before = found.best.at.value;
-        found.best = ascend(o, *on, found.best.x, (climb_limits){on->rtol, PAPER_EVALUATIONS});
+        found.best = maximise(o, *on, found.best.x, (optimiser_limits){on->rtol, PAPER_EVALUATIONS});
         /* With every row in use, a restart that gains nothing says the same of the next few. */
         if (found.best.at.rows == on->cap && found.best.at.value - before < on->rtol / 8)
             on->rtol /= 2;
@@ -58,7 +58,7 @@ static solution paper(const objective *o, solution found) {
 static solution plain(const objective *o, solution found) {
     found.on.sample = found.on.solver->sample;
     found.on.rows = found.on.cap;
-    found.best = ascend(o, found.on, found.best.x, dear_climb);
+    found.best = maximise(o, found.on, found.best.x, dear_limits);
     return found;
 }
 

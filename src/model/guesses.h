@@ -1,7 +1,7 @@
 /* The points of a batch that have a level of text which the model has not seen, with each of the known levels
  * in its place in turn. */
-#ifndef ACGP_GUESSES_H
-#define ACGP_GUESSES_H
+#ifndef ACGP_MODEL_GUESSES_H
+#define ACGP_MODEL_GUESSES_H
 
 #include "model/batch.h"
 

@@ -30,7 +30,8 @@ static bool is_gentle(const kernel *k, int inputs, int input, double unseen) {
     return true;
 }
 
-static effect effect_of(const acgp_model *model, const acgp_data *spaced, const double *slopes, int input) {
+static effect effect_of(const acgp_model *model, const acgp_data *spaced, const double *gradients,
+                        int input) {
     int64_t rows = model->rows.count;
     const double *x = model->rows.columns + input * rows;
     double least = x[0], most = x[0], moves = 0, reaches = 0, deviation = spread_of(x, rows).deviation;
@@ -40,7 +41,7 @@ static effect effect_of(const acgp_model *model, const acgp_data *spaced, const 
     }
     for (int64_t i = 0; i < spaced->rows; i++) {
         double at = strided_get(spaced->x, i, input), reach = fmax(at - least, most - at);
-        moves += square(slopes[i * spaced->inputs + input] * reach) / (double)spaced->rows;
+        moves += square(gradients[i * spaced->inputs + input] * reach) / (double)spaced->rows;
         reaches += square(reach) / (double)spaced->rows;
     }
     unsigned parts = 0;
@@ -104,12 +105,12 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
     acgp_data spaced = model->source;
     spaced.rows = min64(model->rows.count, SLOPE_ROWS);
     spaced.x.row_stride = spaced.y.row_stride = spaced.noise.row_stride = model->rows.count / spaced.rows;
-    double *slopes = host_alloc(f, spaced.rows, inputs * sizeof *slopes), signal = 0;
+    double *gradients = host_alloc(f, spaced.rows, inputs * sizeof *gradients), signal = 0;
     effect *effects = host_alloc(f, inputs, sizeof *effects);
     if (!f->status)
-        predict_gradients(model, &spaced, ACGP_HOST, slopes, NULL);
+        predict_gradients(model, &spaced, ACGP_HOST, gradients, NULL);
     for (int d = 0; d < inputs && !f->status; d++) {
-        effects[d] = effect_of(model, &spaced, slopes, d);
+        effects[d] = effect_of(model, &spaced, gradients, d);
         signal = hypot(signal, effects[d].move);
     }
     for (int d = 0; d < inputs && !f->status; d++)
@@ -118,7 +119,7 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
                      fmin(chance_share, standard_errors * effects[d].chance) * verdict->rmse) &&
             is_gentle(&model->prior->kernel, inputs, d, effects[d].unseen) && !shows_effect(model, d))
             idle[count++] = d;
-    free(slopes);
+    free(gradients);
     free(effects);
     return keep_whole_columns(model, idle, count);
 }

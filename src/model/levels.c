@@ -109,30 +109,30 @@ void levels_all_variances(const batch *b, double *variances) {
     mixture_close(&m);
 }
 
-static void add_slopes(const mixture *m, bool of_variance, int64_t outputs, const double *weights,
-                       double *total) {
-    double *sums = covariance_take_slopes(&m->of->model->covariance, m->count);
+static void add_gradients(const mixture *m, bool of_variance, int64_t outputs, const double *weights,
+                          double *total) {
+    double *sums = covariance_take_gradients(&m->of->model->covariance, m->count);
     if (sums)
-        m->of->model->kind->slopes(&m->batch, of_variance, sums);
+        m->of->model->kind->gradients(&m->batch, of_variance, sums);
     add_guess(m, sums, outputs, weights, total);
     pool_give(m->of->engine, sums);
 }
 
-void levels_slopes(const batch *b, bool of_variance, double *sums) {
-    b->model->kind->slopes(b, of_variance, sums);
+void levels_gradients(const batch *b, bool of_variance, double *sums) {
+    b->model->kind->gradients(b, of_variance, sums);
     mixture m = mixture_open(b, false);
     moments r = of_variance ? mix(&m, false, false) : (moments){0};
     int64_t outputs =
         covariance_first_output(&b->model->covariance, b->model->prior->kernel.term_count, BY_INPUTS);
     double *total = m.guesses ? host_alloc(b->engine->fault, m.count, outputs * sizeof *total) : NULL;
     for (int g = 0; total && mixture_guess(&m, g); g++) {
-        add_slopes(&m, of_variance, outputs, NULL, total);
+        add_gradients(&m, of_variance, outputs, NULL, total);
         if (!r.offsets)
             continue;
         double *weights = r.offsets + g * m.count;
         for (int64_t i = 0; i < m.count; i++)
             weights[i] *= 2 * m.stretch[m.places[i]] / m.guesses;
-        add_slopes(&m, false, outputs, weights, total);
+        add_gradients(&m, false, outputs, weights, total);
     }
     put(&m, total, outputs, sums);
     free(total);

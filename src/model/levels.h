@@ -3,8 +3,8 @@
  * which: its results are the moments of a mixture over them.
  *
  * These are as the model's kind has them, but allow for that. */
-#ifndef ACGP_LEVELS_H
-#define ACGP_LEVELS_H
+#ifndef ACGP_MODEL_LEVELS_H
+#define ACGP_MODEL_LEVELS_H
 
 #include "model/batch.h"
 
@@ -12,7 +12,7 @@ void levels_moments(const batch *b, bool mean, bool variance);
 void levels_all_means(const batch *b, double *means);
 /* The variances of each target, in the first one's units, as columns on the back end. */
 void levels_all_variances(const batch *b, double *variances);
-void levels_slopes(const batch *b, bool of_variance, double *sums);
+void levels_gradients(const batch *b, bool of_variance, double *sums);
 void levels_covariance(const batch *b, block out);
 
 #endif

@@ -126,8 +126,8 @@ static gaussian sensitivity(predictive p, predictive_part part, slope_kind of, b
 }
 
 /* Adds one member's share to the gradients of the mixture's mean and variance. */
-static void add_slopes(const sweep *s, int member, const double *slopes, slope_kind of, bool latent,
-                       double *mean, double *variance) {
+static void add_gradients(const sweep *s, int member, const double *gradients, slope_kind of, bool latent,
+                          double *mean, double *variance) {
     int inputs = s->rows.inputs;
     for (int64_t i = 0; i < s->rows.rows; i++) {
         predictive p = sweep_at(s, i);
@@ -136,8 +136,8 @@ static void add_slopes(const sweep *s, int member, const double *slopes, slope_k
         double weight = part.weight * (of == OF_VARIANCE ? s->factors[i] : 1);
         by.variance += 2 * (p.transform->mean(part.warped) - predictive_mean(p)) * by.mean;
         for (int64_t at = i * inputs; at < (i + 1) * inputs; at++) {
-            mean[at] += weight * by.mean * slopes[at];
-            variance[at] += weight * by.variance * slopes[at];
+            mean[at] += weight * by.mean * gradients[at];
+            variance[at] += weight * by.variance * gradients[at];
         }
     }
 }
@@ -149,21 +149,21 @@ void mixed_gradients(acgp_model *model, const acgp_data *points, bool latent, ac
     int64_t size = s.capacity * points->inputs;
     double *sums = host_alloc(&model->context->fault, size, 5 * sizeof *sums);
     while (sums && sweep_next(&s, false) && sweep_predict(&s, variances)) {
-        double *of_level = sums + 2 * size, *slopes = sums + 3 * size;
+        double *of_level = sums + 2 * size, *gradients = sums + 3 * size;
         memset(sums, 0, 3 * size * sizeof *sums);
         for (int m = 0; m < model->info.members; m++) {
-            predict_gradients(model_member(model, m), &s.rows, ACGP_HOST, slopes,
-                              variances ? slopes + size : NULL);
+            predict_gradients(model_member(model, m), &s.rows, ACGP_HOST, gradients,
+                              variances ? gradients + size : NULL);
             for (int of_variance = 0; of_variance <= variances; of_variance++)
-                add_slopes(&s, m, slopes + of_variance * size, of_variance, latent, sums, sums + size);
+                add_gradients(&s, m, gradients + of_variance * size, of_variance, latent, sums, sums + size);
             for (int64_t at = 0; at < size; at++)
-                of_level[at] += model_member(model, m)->member.weight * slopes[at];
+                of_level[at] += model_member(model, m)->member.weight * gradients[at];
         }
         if (model->varying.model && variances) {
-            varying_slopes(model, &s.rows, s.parts, of_level);
+            varying_gradients(model, &s.rows, s.parts, of_level);
             for (int m = 0; m < model->info.members; m++)
-                add_slopes(&s, m, of_level, model->varying.of_rows ? OF_NOISE : OF_FACTOR, latent, sums,
-                           sums + size);
+                add_gradients(&s, m, of_level, model->varying.of_rows ? OF_NOISE : OF_FACTOR, latent, sums,
+                              sums + size);
         }
         put(&s, memory, mean_gradient, sums, points->inputs);
         put(&s, memory, variance_gradient, sums + size, points->inputs);

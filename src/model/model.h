@@ -102,7 +102,7 @@ typedef struct {
     /* Writes each target's mean, in the first one's units, as columns on the back end. */
     void (*all_means)(const batch *b, double *means);
     /* Writes the gradients of the mean or of the variance to zeroed sums that are laid out BY_INPUTS. */
-    void (*slopes)(const batch *b, bool of_variance, double *sums);
+    void (*gradients)(const batch *b, bool of_variance, double *sums);
     /* The lower triangle of the latent covariance, with the variances as `moments` leaves them. */
     void (*covariance)(const batch *b, block out);
     /* The mean and the observed variance of some sites, each given all the others, on the host. `rows`

@@ -83,16 +83,16 @@ void predict_residuals(acgp_model *model, const acgp_data *data, double *residua
     batch_close(&b);
 }
 
-static void output_slopes(const batch *b, acgp_memory memory, double *out, bool of_variance) {
+static void output_gradients(const batch *b, acgp_memory memory, double *out, bool of_variance) {
     engine *e = b->engine;
     const covariance *c = &b->model->covariance;
     int64_t count = b->rows.count, inputs = c->inputs;
-    double *sums = covariance_take_slopes(c, count),
+    double *sums = covariance_take_gradients(c, count),
            *place = output_begin(e, memory, out + b->first * inputs, count * inputs);
     if (sums && place) {
-        levels_slopes(b, of_variance, sums);
-        covariance_gather_slopes(c, sums, store_points(b->rows),
-                                 model_spread_units(b->model, 1 + of_variance).scale, place);
+        levels_gradients(b, of_variance, sums);
+        covariance_gather_gradients(c, sums, store_points(b->rows),
+                                    model_spread_units(b->model, 1 + of_variance).scale, place);
     }
     output_end(e, memory, out + b->first * inputs, place, count * inputs);
     pool_give(e, sums);
@@ -105,9 +105,9 @@ void predict_gradients(acgp_model *model, const acgp_data *points, acgp_memory m
     batch b = batch_open(model, points, variance_gradient != NULL);
     while (batch_next(&b, false)) {
         if (mean_gradient)
-            output_slopes(&b, memory, mean_gradient, false);
+            output_gradients(&b, memory, mean_gradient, false);
         if (variance_gradient)
-            output_slopes(&b, memory, variance_gradient, true);
+            output_gradients(&b, memory, variance_gradient, true);
     }
     batch_close(&b);
 }

@@ -54,8 +54,8 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
     free(at.columns);
 }
 
-void varying_slopes(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
-                    double *slopes) {
+void varying_gradients(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
+                       double *gradients) {
     int64_t inputs = model->info.inputs;
     levelled at = varying_inputs(model, points, NULL, points->rows, parts);
     double *own = at.columns ? host_alloc(&model->context->fault, points->rows, (inputs + 2) * sizeof *own)
@@ -72,8 +72,8 @@ void varying_slopes(const acgp_model *model, const acgp_data *points, const pred
                                                                         ? level
                                                                         : 1 - noise->even / level;
         for (int64_t d = 0; d < inputs; d++)
-            slopes[i * inputs + d] =
-                share * (own[i * (inputs + 1) + d] + own[i * (inputs + 1) + inputs] * slopes[i * inputs + d]);
+            gradients[i * inputs + d] = share * (own[i * (inputs + 1) + d] +
+                                                 own[i * (inputs + 1) + inputs] * gradients[i * inputs + d]);
     }
     free(own);
     free(at.columns);

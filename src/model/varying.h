@@ -27,8 +27,8 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
 
 /* From the gradients of the predicted mean, as points x inputs, to those of the noise, or of the factor's
  * logarithm. */
-void varying_slopes(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
-                    double *slopes);
+void varying_gradients(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
+                       double *gradients);
 
 /* Where the noise's model predicts that. */
 static inline double varying_level(const varying_noise *noise, double predicted) {

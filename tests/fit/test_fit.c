@@ -220,7 +220,7 @@ LOOP_TEST(a_failed_line_search_is_convergence_only_on_a_small_slope, 2) {
     double slope = _i ? 1e-4 : 0.5, x = 0;
     fault f = {0};
     minimisation problem = {1, (double[]){-9}, (double[]){9}, misleading, &slope, 1e-9, 1e-6, 500};
-    ck_assert_int_eq(minimise(&problem, &x, &f), _i ? CLIMB_CONVERGED : CLIMB_STALLED);
+    ck_assert_int_eq(minimise(&problem, &x, &f), _i ? OPTIMISER_CONVERGED : OPTIMISER_STALLED);
 }
 
 /* With a second target in other units, and a noise that stays fixed. */

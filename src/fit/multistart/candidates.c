@@ -6,7 +6,7 @@
 
 /* The variants of one candidate. Each is made in x, and the ascent keeps the best. */
 typedef struct {
-    ascent best;
+    maximiser best;
     const objective *objective;
     const space *space;
     const kernel *kernel;
@@ -18,7 +18,7 @@ typedef struct {
 static variants variants_of(const race *r, subset on) {
     const objective *o = &r->objective;
     const double *incumbent = r->incumbent.x;
-    return (variants){.best = ascent_from(o, on, optimum_unknown(incumbent)),
+    return (variants){.best = maximiser_from(o, on, optimum_unknown(incumbent)),
                       .objective = o,
                       .space = o->space,
                       .kernel = &o->prior->kernel,
@@ -63,11 +63,11 @@ static void stretch_scales(const space *s, double *x, int index, double stretch)
 static void try_with_noise(variants *v, double noise) {
     if (!v->space->at[v->space->noise].given)
         set(v, v->space->noise, scatter_temper(&v->objective->training->scatter, log(noise)));
-    ascent_try(&v->best, v->x);
+    maximiser_try(&v->best, v->x);
 }
 
 static optimum best_of(const variants *v) {
-    return climb_result(&v->best.climb);
+    return optimiser_result(&v->best.optimiser);
 }
 
 bool candidates_may_scale(const objective *o, int index) {
@@ -252,7 +252,7 @@ optimum candidate_of_angle(const race *r, subset on, int p) {
             set(&v, along, middle + half);
             set(&v, along + 1, middle - half);
         }
-        ascent_try(&v.best, v.x);
+        maximiser_try(&v.best, v.x);
     }
     return best_of(&v);
 }
@@ -291,6 +291,6 @@ optimum candidate_at_random(const race *r, subset on, uint64_t key) {
                 (row->role == FIELD_MEAN ? 0
                                          : restart_reach - (depth + restart_reach) * random_uniform(key, p)));
     }
-    ascent_try(&v.best, v.x);
+    maximiser_try(&v.best, v.x);
     return best_of(&v);
 }

@@ -232,15 +232,16 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
 
 /* Beliefs give every direction a curvature, so Newton steps are safe, and far fewer. Under another likelihood
  * than the Gaussian the start is near. */
-static optimum climb_once(const objective *o, subset on, const double *start) {
+static optimum maximise_once(const objective *o, subset on, const double *start) {
     optimum found = optimum_unknown(start);
     if (o->prior->likelihood || o->space->hyperpriors[o->space->layout.group_count - 2].width > 0) {
-        newton *steps = ascent_make_newton(o);
-        found = ascend_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
+        newton *steps = maximiser_make_newton(o);
+        found = maximise_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
         free(steps);
     }
-    return found.end == CLIMB_CONVERGED && optimum_is_known(found) ? found
-                                                                   : ascend(o, on, found.x, member_climb);
+    return found.end == OPTIMISER_CONVERGED && optimum_is_known(found)
+               ? found
+               : maximise(o, on, found.x, member_limits);
 }
 
 solution select_start(const objective *o, subset all, sample *runs) {
@@ -249,13 +250,13 @@ solution select_start(const objective *o, subset all, sample *runs) {
     double *start = space_copy(o->space, o->space->start);
     if (o->options->inner.has_start)
         return (solution){first, staged && (first.rows == first.cap || o->prior->likelihood)
-                                     ? climb_once(o, first, start)
+                                     ? maximise_once(o, first, start)
                                      : optimum_unknown(start)};
     if (!staged && !select_is_open(o) && !o->options->restarts)
         return (solution){first, optimum_unknown(start)};
     candidates_part_like_terms(o, start);
     bool found_periods = periods_start(o, first, start);
-    optimum incumbent = race_first_climb(o, first, start);
+    optimum incumbent = race_first_optimum(o, first, start);
     solution found = run_race(o, first, incumbent, runs);
     if (!staged && !found_periods && found.best.x == incumbent.x && !objective_is_over(o))
         found.best = optimum_unknown(start);

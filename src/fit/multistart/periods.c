@@ -20,9 +20,9 @@ bool periods_start(const objective *o, subset on, double *x) {
     return any;
 }
 
-bool periods_confine(ascent *a, bool hold) {
+bool periods_confine(maximiser *a, bool hold) {
     const space *s = a->objective->space;
-    climb *c = &a->climb;
+    optimiser *c = &a->optimiser;
     bool any = false;
     for (int p = 0; p < s->count; p++) {
         if (s->at[p].role != FIELD_PERIOD || !space_is_free(s, p) || (s->at[p].given && !hold))

@@ -10,6 +10,6 @@
 bool periods_start(const objective *o, subset on, double *x);
 /* Keeps the open periods of a climb within half a cycle of where they are. With `hold`, those that were given
  * stay as they are. Returns whether any is held. */
-bool periods_confine(ascent *a, bool hold);
+bool periods_confine(maximiser *a, bool hold);
 
 #endif

@@ -19,23 +19,23 @@ bool race_has_budget(const race *r) {
            (r->first.rows == cap || r->objective.progress->work - r->paid_work < most);
 }
 
-static optimum climb_to_top(const objective *o, subset on, optimum from) {
-    ascent a = ascent_from(o, on, from);
+static optimum maximise_fully(const objective *o, subset on, optimum from) {
+    maximiser a = maximiser_from(o, on, from);
     periods_confine(&a, false);
-    return ascent_run(&a, on.rows == on.cap ? final_climb : ranking_climb);
+    return maximiser_run(&a, on.rows == on.cap ? final_limits : ranking_limits);
 }
 
-optimum race_first_climb(const objective *o, subset on, const double *start) {
-    ascent held = ascent_from(o, on, optimum_unknown(start));
-    return climb_to_top(
-        o, on, periods_confine(&held, true) ? ascent_run(&held, ranking_climb) : optimum_unknown(start));
+optimum race_first_optimum(const objective *o, subset on, const double *start) {
+    maximiser held = maximiser_from(o, on, optimum_unknown(start));
+    return maximise_fully(
+        o, on, periods_confine(&held, true) ? maximiser_run(&held, ranking_limits) : optimum_unknown(start));
 }
 
 /* From the optimum of a screening, Newton steps are the shorter way. */
-static optimum climb_after_screening(const race *r, subset on, const double *x) {
-    newton *steps = ascent_make_newton(&r->objective);
-    optimum found = ascend_by_newton(&r->objective, on, steps, optimum_unknown(x), screened_step_gain,
-                                     on.rows == on.cap ? screened_step_gain / dear_step_factor : 0)
+static optimum maximise_after_screening(const race *r, subset on, const double *x) {
+    newton *steps = maximiser_make_newton(&r->objective);
+    optimum found = maximise_by_newton(&r->objective, on, steps, optimum_unknown(x), screened_step_gain,
+                                       on.rows == on.cap ? screened_step_gain / dear_step_factor : 0)
                         .best;
     free(steps);
     return found;
@@ -44,13 +44,14 @@ static optimum climb_after_screening(const race *r, subset on, const double *x) 
 /* The incumbent on other rows, after as much of a climb as a candidate has. */
 static optimum defend(const race *r, subset on) {
     if (on.rows == r->first.rows && race_screens(r))
-        return climb_after_screening(r, on, r->incumbent.x);
+        return maximise_after_screening(r, on, r->incumbent.x);
     int evaluations = race_screens(r) ? (RACE_LEGS - 1) * LEG_EVALUATIONS : LEG_EVALUATIONS / 2;
-    return ascend(&r->objective, on, r->incumbent.x, (climb_limits){ranking_climb.tolerance, evaluations});
+    return maximise(&r->objective, on, r->incumbent.x,
+                    (optimiser_limits){ranking_limits.tolerance, evaluations});
 }
 
 static double value_at(const race *r, subset on, const double *x) {
-    return ascend_nowhere(&r->objective, on, x).at.value;
+    return objective_at(&r->objective, on, x).at.value;
 }
 
 screening race_screening(race *r, const sample *rows) {
@@ -97,9 +98,9 @@ static bool wins(const race *r, subset on, optimum candidate, double to_beat) {
 }
 
 static optimum run_leg(const race *r, subset on, optimum from) {
-    ascent a = ascent_from(&r->objective, on, from);
+    maximiser a = maximiser_from(&r->objective, on, from);
     periods_confine(&a, true);
-    return ascent_run(&a, (climb_limits){ranking_climb.tolerance, LEG_EVALUATIONS});
+    return maximiser_run(&a, (optimiser_limits){ranking_limits.tolerance, LEG_EVALUATIONS});
 }
 
 /* A screening's legs go to their end, since the first stage starts from there. */
@@ -108,7 +109,7 @@ static optimum run_legs(const race *r, const screening *s, optimum best) {
     for (int leg = 0; leg < RACE_LEGS; leg++) {
         double before = best.at.value;
         best = run_leg(r, s->on, best);
-        if ((leg && best.end != CLIMB_UNFINISHED) ||
+        if ((leg && best.end != OPTIMISER_UNFINISHED) ||
             (!race_screens(r) && best.at.value > s->to_beat + winning_lead / rows) ||
             s->to_beat - best.at.value > (best.at.value - before) + hopeless_lag / rows)
             break;
@@ -140,11 +141,11 @@ bool race_run(race *r, screening *s, optimum candidate) {
             return false;
         const double *x = lead > 0 ? candidate.x : s->revealed;
         s->revealed = NULL;
-        candidate = on.rows < on.cap ? climb_after_screening(r, on, x)
-                                     : climb_to_top(&r->objective, on, optimum_unknown(x));
+        candidate = on.rows < on.cap ? maximise_after_screening(r, on, x)
+                                     : maximise_fully(&r->objective, on, optimum_unknown(x));
         to_beat = standard_for(r, on, candidate);
     } else if (lead > winning_lead || (on.rows == on.cap && wins(r, on, candidate, to_beat))) {
-        candidate = climb_to_top(&r->objective, on, candidate);
+        candidate = maximise_fully(&r->objective, on, candidate);
     } else {
         return false;
     }

@@ -36,6 +36,6 @@ screening race_screening(race *r, const sample *rows);
 /* Climbs from a candidate of those rows for as long as it may yet win, and returns whether it has. */
 bool race_run(race *r, screening *s, optimum candidate);
 /* The first climb of a fit, from its start to an optimum. */
-optimum race_first_climb(const objective *o, subset on, const double *start);
+optimum race_first_optimum(const objective *o, subset on, const double *start);
 
 #endif

@@ -2,27 +2,28 @@
 
 #include <stdlib.h>
 
-static evaluation evaluate(climb *c, const double *x, double floor, double *gradient, double *information) {
-    const ascent *a = (ascent *)c;
+static evaluation evaluate(optimiser *c, const double *x, double floor, double *gradient,
+                           double *information) {
+    const maximiser *a = (maximiser *)c;
     return objective_evaluate(a->objective, a->on, a->rough, x, floor, gradient, information);
 }
 
-static void notice(climb *c) {
-    const objective *o = ((ascent *)c)->objective;
+static void notice(optimiser *c) {
+    const objective *o = ((maximiser *)c)->objective;
     if (c->improved && !o->tentative)
-        objective_stand(o, climb_result(c));
+        objective_stand(o, optimiser_result(c));
     objective_report(o);
 }
 
 /* A row whose error is far below the noise's floor presses on it by half a nat. Rows with equal targets would
  * do so without end, and vouch for no other row, so their pressure counts only if most rows share in it. */
-static double pressure_of_ties(const ascent *a) {
-    return fmin(a->objective->training->scales.tied_share, 0.5) * (double)a->climb.best.rows / 2;
+static double pressure_of_ties(const maximiser *a) {
+    return fmin(a->objective->training->scales.tied_share, 0.5) * (double)a->optimiser.best.rows / 2;
 }
 
 /* A default bound that holds the climb back is moved, for as long as the arithmetic can bear that. */
-static bool widen(climb *c) {
-    const ascent *a = (ascent *)c;
+static bool widen(optimiser *c) {
+    const maximiser *a = (maximiser *)c;
     space *s = a->objective->space;
     double values = (double)c->best.rows * sample_targets(a->on.sample);
     bool moved = false;
@@ -40,61 +41,61 @@ static bool widen(climb *c) {
     return moved;
 }
 
-static bool is_over(const climb *c) {
-    return objective_is_over(((const ascent *)c)->objective);
+static bool is_over(const optimiser *c) {
+    return objective_is_over(((const maximiser *)c)->objective);
 }
 
-ascent ascent_from(const objective *o, subset on, optimum from) {
-    static const climb_calls calls = {
+maximiser maximiser_from(const objective *o, subset on, optimum from) {
+    static const optimiser_calls calls = {
         .evaluate = evaluate, .notice = notice, .widen = widen, .is_over = is_over};
     space *s = o->space;
-    climb c = {.calls = &calls,
-               .fault = s->fault,
-               .count = s->count,
-               .lower = space_copy(s, s->lower),
-               .upper = space_copy(s, s->upper),
-               .x = space_copy(s, from.x),
-               .slope = space_copy(s, from.x),
-               .best = from.at,
-               .end = from.end};
+    optimiser c = {.calls = &calls,
+                   .fault = s->fault,
+                   .count = s->count,
+                   .lower = space_copy(s, s->lower),
+                   .upper = space_copy(s, s->upper),
+                   .x = space_copy(s, from.x),
+                   .slope = space_copy(s, from.x),
+                   .best = from.at,
+                   .end = from.end};
     for (int p = 0; p < s->count; p++)
         c.slope[p] = 0;
-    return (ascent){.climb = c, .objective = o, .on = on};
+    return (maximiser){.optimiser = c, .objective = o, .on = on};
 }
 
-double ascent_try(ascent *a, const double *x) {
-    return climb_try(&a->climb, x, INFINITY, NULL, NULL);
+double maximiser_try(maximiser *a, const double *x) {
+    return optimiser_try(&a->optimiser, x, INFINITY, NULL, NULL);
 }
 
-static bool raise_noise(ascent *a) {
+static bool raise_noise(maximiser *a) {
     space *s = a->objective->space;
-    if (is_over(&a->climb) || !space_raise_noise(s, a->climb.x))
+    if (is_over(&a->optimiser) || !space_raise_noise(s, a->optimiser.x))
         return false;
     if (!space_is_free(s, s->noise))
-        a->climb.lower[s->noise] = a->climb.upper[s->noise] = 0;
+        a->optimiser.lower[s->noise] = a->optimiser.upper[s->noise] = 0;
     return true;
 }
 
-optimum ascent_run(ascent *a, climb_limits limits) {
+optimum maximiser_run(maximiser *a, optimiser_limits limits) {
     do
-        climb_by_lbfgs(&a->climb, limits);
-    while (isinf(a->climb.best.value) && !a->objective->tentative && raise_noise(a));
-    return climb_result(&a->climb);
+        optimiser_run_lbfgs(&a->optimiser, limits);
+    while (isinf(a->optimiser.best.value) && !a->objective->tentative && raise_noise(a));
+    return optimiser_result(&a->optimiser);
 }
 
-optimum ascend_nowhere(const objective *o, subset on, const double *x) {
-    ascent a = ascent_from(o, on, optimum_unknown(x));
-    ascent_try(&a, x);
-    return climb_result(&a.climb);
+optimum objective_at(const objective *o, subset on, const double *x) {
+    maximiser a = maximiser_from(o, on, optimum_unknown(x));
+    maximiser_try(&a, x);
+    return optimiser_result(&a.optimiser);
 }
 
-optimum ascend(const objective *o, subset on, const double *x, climb_limits limits) {
-    ascent a = ascent_from(o, on, optimum_unknown(x));
-    return ascent_run(&a, limits);
+optimum maximise(const objective *o, subset on, const double *x, optimiser_limits limits) {
+    maximiser a = maximiser_from(o, on, optimum_unknown(x));
+    return maximiser_run(&a, limits);
 }
 
 /* One of several length scales may grow until its input is off. */
-newton *ascent_make_newton(const objective *o) {
+newton *maximiser_make_newton(const objective *o) {
     const space *s = o->space;
     if (s->count > max64(MOST_STEPPED_PARAMETERS, o->training->rows.data.rows))
         return NULL;
@@ -111,8 +112,8 @@ newton *ascent_make_newton(const objective *o) {
  * A subset may lack the near-repeats that keep the noise up. When they arrive, the value plunges below the
  * last stage's in proportion to 1 / noise. Newton steps would climb back by a factor of e each, so this takes
  * one jump. */
-static double enter_stage(ascent *a, newton *n, double expected) {
-    climb *c = &a->climb;
+static double enter_stage(maximiser *a, newton *n, double expected) {
+    optimiser *c = &a->optimiser;
     space *s = a->objective->space;
     double floor = c->x[s->noise] < c->upper[s->noise] ? expected - plunge : -INFINITY, first;
     do
@@ -125,17 +126,18 @@ static double enter_stage(ascent *a, newton *n, double expected) {
     return newton_try(n, c, jump, first) > first ? first : newton_try(n, c, c->x, -INFINITY);
 }
 
-stage ascend_by_newton(const objective *o, subset on, newton *n, optimum from, double enough, double slack) {
-    ascent a = ascent_from(o, on, optimum_unknown(from.x));
+stage maximise_by_newton(const objective *o, subset on, newton *n, optimum from, double enough,
+                         double slack) {
+    maximiser a = maximiser_from(o, on, optimum_unknown(from.x));
     if (!n && !o->space->fault->status) {
-        double start = ascent_try(&a, from.x);
-        optimum best = ascent_run(&a, member_climb);
+        double start = maximiser_try(&a, from.x);
+        optimum best = maximiser_run(&a, member_limits);
         return (stage){best, isnan(start) ? 0 : best.at.value - start};
     }
     a.rough = true;
     double first = n ? enter_stage(&a, n, from.at.value) : NAN;
     if (!isnan(first))
-        climb_by_newton(&a.climb, n,
-                        (newton_limits){.rows = (double)on.rows, .enough = enough, .slack = slack});
-    return (stage){climb_result(&a.climb), isnan(first) ? 0 : a.climb.best.value - first};
+        optimiser_run_newton(&a.optimiser, n,
+                             (newton_limits){.rows = (double)on.rows, .enough = enough, .slack = slack});
+    return (stage){optimiser_result(&a.optimiser), isnan(first) ? 0 : a.optimiser.best.value - first};
 }

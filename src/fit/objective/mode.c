@@ -27,7 +27,7 @@ typedef struct {
 static bool linearise(const mode_rows *r) {
     bool finite = true;
     EACH_ROW (r) {
-        density d = mode_slopes(r, i, r->raw_targets->mode[i], r->raw_targets->variance[i]);
+        density d = mode_derivatives(r, i, r->raw_targets->mode[i], r->raw_targets->variance[i]);
         r->noises[i] = 1 / d.curvature;
         r->targets[i] = r->raw_targets->mode[i] + d.slope / d.curvature;
         finite = finite && r->noises[i] > 0 && isfinite(r->noises[i] + r->targets[i]);
@@ -62,7 +62,7 @@ static double slope_along(const search *s, double length) {
     double sum = 0;
     EACH_ROW (&s->r) {
         double f = s->at.f[i] + length * s->way.f[i], b = s->at.b[i] + length * s->way.b[i];
-        sum += (mode_slopes(&s->r, i, f, s->r.raw_targets->variance[i]).slope - b) * s->way.f[i];
+        sum += (mode_derivatives(&s->r, i, f, s->r.raw_targets->variance[i]).slope - b) * s->way.f[i];
     }
     return sum;
 }
@@ -102,8 +102,8 @@ static double take_newton_step(const search *s) {
     EACH_ROW (r) {
         double noise = r->noises[i], from = r->raw_targets->mode[i],
                to = r->targets[i] - noise * s->step.b[i];
-        density held = mode_slopes(r, i, to, r->raw_targets->variance[i]),
-                own = r->prior->laplace ? held : mode_slopes(r, i, to, s->variances[i]);
+        density held = mode_derivatives(r, i, to, r->raw_targets->variance[i]),
+                own = r->prior->laplace ? held : mode_derivatives(r, i, to, s->variances[i]);
         moved += square(to - from) / noise +
                  fabs((to - from) * (held.slope - (r->targets[i] - from) / noise)) +
                  square(own.slope - held.slope) / own.curvature +
@@ -137,8 +137,8 @@ static double propose(const search *s, double *gain, double *turn) {
     const mode_rows *r = &s->r;
     double size = 0;
     EACH_ROW (r)
-        s->scratch[i] =
-            r->noises[i] * (mode_slopes(r, i, s->at.f[i], r->raw_targets->variance[i]).slope - s->at.b[i]);
+        s->scratch[i] = r->noises[i] *
+                        (mode_derivatives(r, i, s->at.f[i], r->raw_targets->variance[i]).slope - s->at.b[i]);
     r->solver->table->solve(r->solver, s->scratch, s->step.b);
     *gain = *turn = 0;
     EACH_ROW (r) {

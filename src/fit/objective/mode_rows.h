@@ -27,9 +27,9 @@ static inline double *mode_vector(const mode_rows *r, int index) {
 }
 
 /* Of a row where f has that mean and variance. It may lack the value. */
-static inline density mode_slopes(const mode_rows *r, int64_t i, double f, double variance) {
+static inline density mode_derivatives(const mode_rows *r, int64_t i, double f, double variance) {
     const likelihood *l = r->prior->likelihood;
-    density d = l->slopes(r->raw_targets->y[i], f + r->raw_targets->offset[i], variance, r->prior->own);
+    density d = l->derivatives(r->raw_targets->y[i], f + r->raw_targets->offset[i], variance, r->prior->own);
     d.curvature = l->link == LINK_IDENTITY ? d.curvature : fmax(d.curvature, least_curvature);
     return d;
 }

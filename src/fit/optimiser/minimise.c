@@ -29,7 +29,7 @@ static double projected_slope(const minimisation *p, const double *x, const doub
     return largest;
 }
 
-static climb_end search(const minimisation *p, double *best, double *reals, int *integers, fault *f) {
+static optimiser_end search(const minimisation *p, double *best, double *reals, int *integers, fault *f) {
     const int n = p->count, history = HISTORY, silent = -1;
     const double factr = p->ftol / DBL_EPSILON;
     double *x = memcpy(reals, best, n * sizeof *x), *gradient = x + n, saved_reals[29], value = 0,
@@ -51,30 +51,30 @@ static climb_end search(const minimisation *p, double *best, double *reals, int 
         /* A line search that fails even along the gradient has met the objective's rounding, or a wall. That
          * is the optimum only if a step at unit curvature would gain next to nothing. */
         if (strncmp(task, "FG", 2) != 0)
-            return strncmp(task, "CONV", 4) == 0 || slope <= sqrt(fmax(p->ftol, 1e-6)) ? CLIMB_CONVERGED
-                                                                                       : CLIMB_STALLED;
+            return strncmp(task, "CONV", 4) == 0 || slope <= sqrt(fmax(p->ftol, 1e-6)) ? OPTIMISER_CONVERGED
+                                                                                       : OPTIMISER_STALLED;
         if (evaluations++ == p->most_evaluations)
-            return CLIMB_UNFINISHED;
+            return OPTIMISER_UNFINISHED;
         value = p->objective(p->user, x, gradient);
         if (value < least) {
             least = value;
             slope = projected_slope(p, x, gradient);
             memcpy(best, x, n * sizeof *x);
         } else if (isinf(least)) {
-            return CLIMB_UNFINISHED;
+            return OPTIMISER_UNFINISHED;
         } else if (!isfinite(value)) { /* a high plateau, from which interpolation takes a shorter step */
             value = least + 1 + fabs(least);
             memset(gradient, 0, n * sizeof *gradient);
         }
     }
-    return CLIMB_UNFINISHED;
+    return OPTIMISER_UNFINISHED;
 }
 
-climb_end minimise(const minimisation *problem, double *x, fault *f) {
+optimiser_end minimise(const minimisation *problem, double *x, fault *f) {
     size_t n = problem->count;
     double *reals = host_alloc(f, (2 * HISTORY + 7) * n + (11 * HISTORY + 8) * HISTORY, sizeof *reals);
     int *integers = host_alloc(f, 4 * n, sizeof *integers);
-    climb_end end = reals && integers ? search(problem, x, reals, integers, f) : CLIMB_UNFINISHED;
+    optimiser_end end = reals && integers ? search(problem, x, reals, integers, f) : OPTIMISER_UNFINISHED;
     free(reals);
     free(integers);
     return end;

@@ -19,12 +19,12 @@ typedef struct {
 } minimisation;
 
 typedef enum {
-    CLIMB_UNFINISHED, /* out of evaluations, or ended by a fault */
-    CLIMB_STALLED,    /* no step gains, though the slope is not small */
-    CLIMB_CONVERGED
-} climb_end;
+    OPTIMISER_UNFINISHED, /* out of evaluations, or ended by a fault */
+    OPTIMISER_STALLED,    /* no step gains, though the slope is not small */
+    OPTIMISER_CONVERGED
+} optimiser_end;
 
 /* Moves x to the best point found. */
-climb_end minimise(const minimisation *problem, double *x, fault *f);
+optimiser_end minimise(const minimisation *problem, double *x, fault *f);
 
 #endif

@@ -37,8 +37,8 @@ newton *newton_make(int count, const bool *fades, fault *f) {
     return n;
 }
 
-double newton_try(newton *n, climb *c, const double *x, double floor) {
-    return climb_try(c, x, floor, n->gradient, n->information);
+double newton_try(newton *n, optimiser *c, const double *x, double floor) {
+    return optimiser_try(c, x, floor, n->gradient, n->information);
 }
 
 static double model_loss(void *user, const double *step, double *slope) {
@@ -68,7 +68,7 @@ static double dormant_step(double change) {
     return -expm1(-2 * change) / 2;
 }
 
-static void set_box(const climb *c, newton *n) {
+static void set_box(const optimiser *c, newton *n) {
     for (int p = 0; p < n->count; p++) {
         double down = c->lower[p] - c->x[p], up = fmin(c->upper[p] - c->x[p], n->radius);
         bool linear = is_dormant(n, p);
@@ -82,7 +82,7 @@ static void set_box(const climb *c, newton *n) {
 }
 
 /* Writes n->trial, the model's best point within the radius, and returns the gain that it promises. */
-static double propose(const climb *c, newton *n) {
+static double propose(const optimiser *c, newton *n) {
     set_box(c, n);
     minimise(&(minimisation){.count = n->count,
                              .lower = n->least_step,
@@ -107,7 +107,7 @@ static double *secant(const newton *n, int index) {
 }
 
 /* Records the step from n->origin, unless it was too long for the curvature to be the same along it. */
-static void remember_step(const climb *c, newton *n) {
+static void remember_step(const optimiser *c, newton *n) {
     for (int p = 0; p < n->count; p++) {
         bool counts = !is_dormant(n, p) && c->lower[p] < c->upper[p];
         n->moved[p] = counts ? c->x[p] - n->origin[p] : 0;
@@ -171,10 +171,10 @@ static void stiffen_along_step(newton *n, double times) {
 }
 
 /* Returns its gain. */
-static double take_step(climb *c, newton *n, double promised) {
+static double take_step(optimiser *c, newton *n, double promised) {
     double before = c->best.value;
     memcpy(n->origin, c->x, n->count * sizeof(double));
-    double gained = climb_try(c, n->trial, before, n->next_gradient, n->next_information) - before;
+    double gained = optimiser_try(c, n->trial, before, n->next_gradient, n->next_information) - before;
     if (gained > 0) {
         remember_step(c, n);
         memcpy(n->gradient, n->next_gradient, n->count * sizeof(double));
@@ -192,24 +192,24 @@ static double take_step(climb *c, newton *n, double promised) {
 }
 
 /* It needs no derivatives. */
-static void take_last_step(climb *c, const newton *n, double slack) {
+static void take_last_step(optimiser *c, const newton *n, double slack) {
     double before = c->best.value;
     c->best.value -= slack;
-    climb_try(c, n->trial, INFINITY, NULL, NULL);
+    optimiser_try(c, n->trial, INFINITY, NULL, NULL);
     if (!c->improved)
         c->best.value = before;
 }
 
-void climb_by_newton(climb *c, newton *n, newton_limits limits) {
+void optimiser_run_newton(optimiser *c, newton *n, newton_limits limits) {
     n->rows = limits.rows;
     n->radius = fmin(fmax(n->radius, radius_entry[0]), radius_entry[1]);
     correct_information(n);
-    c->end = CLIMB_UNFINISHED;
+    c->end = OPTIMISER_UNFINISHED;
     for (int steps = 0; steps < NEWTON_STEPS && !c->calls->is_over(c); steps++) {
         c->calls->widen(c);
         double promised = propose(c, n), enough = fmax(limits.enough, 2 * c->best.error);
         if (promised < enough * fmin(1, 4 * n->radius) || n->radius < radius_least) {
-            c->end = promised < enough ? CLIMB_CONVERGED : CLIMB_STALLED;
+            c->end = promised < enough ? OPTIMISER_CONVERGED : OPTIMISER_STALLED;
             if (promised > fmax(negligible_gain, 2 * c->best.error))
                 take_last_step(c, n, limits.slack);
             return;
@@ -217,7 +217,7 @@ void climb_by_newton(climb *c, newton *n, newton_limits limits) {
         /* An estimated gradient goes on promising gains, so there the measured one decides. */
         if (fabs(take_step(c, n, promised)) < 2 * c->best.error &&
             promised < most_idle_promise * c->best.error) {
-            c->end = CLIMB_CONVERGED;
+            c->end = OPTIMISER_CONVERGED;
             return;
         }
     }

@@ -11,7 +11,7 @@ typedef struct newton newton;
  * x[p]). */
 newton *newton_make(int count, const bool *fades, fault *f);
 /* As climb_try, but it keeps the derivatives for the first step. */
-double newton_try(newton *n, climb *c, const double *x, double floor);
+double newton_try(newton *n, optimiser *c, const double *x, double floor);
 
 typedef struct {
     double rows;   /* that the value is a mean over */
@@ -20,6 +20,6 @@ typedef struct {
 } newton_limits;
 
 /* Goes on from the best point, which newton_try has evaluated last. */
-void climb_by_newton(climb *c, newton *n, newton_limits limits);
+void optimiser_run_newton(optimiser *c, newton *n, newton_limits limits);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-double climb_try(climb *c, const double *x, double floor, double *gradient, double *information) {
+double optimiser_try(optimiser *c, const double *x, double floor, double *gradient, double *information) {
     evaluation found = c->calls->evaluate(c, x, floor, gradient, information);
     if (gradient && found.value >= floor && found.value >= c->best.value)
         memcpy(c->slope, gradient, c->count * sizeof *gradient);
@@ -17,8 +17,8 @@ double climb_try(climb *c, const double *x, double floor, double *gradient, doub
 }
 
 static double negated(void *user, const double *x, double *gradient) {
-    climb *c = user;
-    double value = climb_try(c, x, -INFINITY, gradient, NULL);
+    optimiser *c = user;
+    double value = optimiser_try(c, x, -INFINITY, gradient, NULL);
     for (int p = 0; p < c->count; p++)
         gradient[p] = -gradient[p];
     return -value;
@@ -26,7 +26,7 @@ static double negated(void *user, const double *x, double *gradient) {
 
 /* Where a side of the box has moved, follows it along that axis alone, a unit at a time. If other axes are
  * far stiffer, a step along the whole gradient would get nowhere. Returns whether any has moved. */
-static bool follow_box(climb *c) {
+static bool follow_box(optimiser *c) {
     double *x = host_alloc(c->fault, c->count, 2 * sizeof *x);
     for (int p = 0; x && p < c->count; p++)
         x[c->count + p] = c->upper[p] - c->lower[p];
@@ -35,7 +35,7 @@ static bool follow_box(climb *c) {
         for (bool going = c->upper[p] - c->lower[p] > x[c->count + p]; going;) {
             memcpy(x, c->x, c->count * sizeof *x);
             x[p] = fmin(fmax(x[p] + copysign(1, c->slope[p]), c->lower[p]), c->upper[p]);
-            climb_try(c, x, INFINITY, NULL, NULL);
+            optimiser_try(c, x, INFINITY, NULL, NULL);
             going = c->improved && x[p] > c->lower[p] && x[p] < c->upper[p];
         }
     }
@@ -43,7 +43,7 @@ static bool follow_box(climb *c) {
     return moved;
 }
 
-void climb_by_lbfgs(climb *c, climb_limits limits) {
+void optimiser_run_lbfgs(optimiser *c, optimiser_limits limits) {
     minimisation problem = {.count = c->count,
                             .lower = c->lower,
                             .upper = c->upper,
@@ -53,7 +53,7 @@ void climb_by_lbfgs(climb *c, climb_limits limits) {
                             .gtol = 1e-6,
                             .most_evaluations = limits.evaluations};
     do {
-        climb_end end = minimise(&problem, c->x, c->fault);
-        c->end = c->calls->is_over(c) ? CLIMB_UNFINISHED : end;
-    } while (c->end != CLIMB_UNFINISHED && follow_box(c));
+        optimiser_end end = minimise(&problem, c->x, c->fault);
+        c->end = c->calls->is_over(c) ? OPTIMISER_UNFINISHED : end;
+    } while (c->end != OPTIMISER_UNFINISHED && follow_box(c));
 }

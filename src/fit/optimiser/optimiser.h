@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     const double *x;
     evaluation at;
-    climb_end end;
+    optimiser_end end;
 } optimum;
 
 /* A point to climb from, whose value is still to be found. */
@@ -32,38 +32,39 @@ static inline bool optimum_is_known(optimum o) {
     return o.at.value > -INFINITY;
 }
 
-typedef struct climb climb;
+typedef struct optimiser optimiser;
 
 typedef struct {
     /* Unless the value is below `floor`, this also writes those of its derivatives that are not NULL. The
      * information approximates the negative Hessian. */
-    evaluation (*evaluate)(climb *c, const double *x, double floor, double *gradient, double *information);
+    evaluation (*evaluate)(optimiser *c, const double *x, double floor, double *gradient,
+                           double *information);
     /* Follows each evaluation. */
-    void (*notice)(climb *c);
+    void (*notice)(optimiser *c);
     /* May move the sides of the box that the slope presses on. Returns whether it has. */
-    bool (*widen)(climb *c);
+    bool (*widen)(optimiser *c);
     /* Whether no more evaluations are to be had. */
-    bool (*is_over)(const climb *c);
-} climb_calls;
+    bool (*is_over)(const optimiser *c);
+} optimiser_calls;
 
 /* Its vectors are the caller's. */
-struct climb {
-    const climb_calls *calls;
+struct optimiser {
+    const optimiser_calls *calls;
     fault *fault;
     int count;
     double *lower, *upper;
     double *x, *slope; /* the best point, and the last gradient at one */
     evaluation best;
     bool improved; /* by the last evaluation */
-    climb_end end;
+    optimiser_end end;
 };
 
 /* Evaluates a point, and keeps it if it is the best so far. Returns its value. */
-double climb_try(climb *c, const double *x, double floor, double *gradient, double *information);
+double optimiser_try(optimiser *c, const double *x, double floor, double *gradient, double *information);
 /* Goes on from the best point by L-BFGS-B. */
-void climb_by_lbfgs(climb *c, climb_limits limits);
+void optimiser_run_lbfgs(optimiser *c, optimiser_limits limits);
 
-static inline optimum climb_result(const climb *c) {
+static inline optimum optimiser_result(const optimiser *c) {
     return (optimum){c->x, c->best, c->end};
 }
 

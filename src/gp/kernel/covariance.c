@@ -240,7 +240,7 @@ void covariance_contract(const covariance *c, contract_job job, bool single) {
 }
 
 /* By symmetry, twice the derivative by the first point. */
-void covariance_diagonal_slopes(const covariance *c, points a, bool single, double *out) {
+void covariance_diagonal_gradients(const covariance *c, points a, bool single, double *out) {
     if (!isnan(stationary_variance(c, root(c))))
         return;
     block identity = pool_take_matrix(c->engine, DIAGONAL_TILE, DIAGONAL_TILE, single);

@@ -50,10 +50,10 @@ typedef struct {
 void covariance_output_owners(const covariance *c, const parameter_layout *layout, output_owner *owners);
 
 /* Adds d k(a_i, a_i) / d a_i to outputs that are laid out BY_INPUTS, in columns of a.count. */
-void covariance_diagonal_slopes(const covariance *c, points a, bool single, double *out);
+void covariance_diagonal_gradients(const covariance *c, points a, bool single, double *out);
 /* Zeroed outputs BY_INPUTS for so many points, in columns of that length, to be given back. */
-double *covariance_take_slopes(const covariance *c, int64_t count);
+double *covariance_take_gradients(const covariance *c, int64_t count);
 /* Adds up each input's axes in those, which it spoils, and writes them times `scale`, as points x inputs. */
-void covariance_gather_slopes(const covariance *c, double *sums, points x, double scale, double *out);
+void covariance_gather_gradients(const covariance *c, double *sums, points x, double scale, double *out);
 
 #endif

@@ -35,13 +35,13 @@ static int64_t slope_outputs(const covariance *c) {
     return covariance_first_output(c, c->prior->kernel.term_count, BY_INPUTS);
 }
 
-double *covariance_take_slopes(const covariance *c, int64_t count) {
+double *covariance_take_gradients(const covariance *c, int64_t count) {
     double *sums = pool_take_doubles(c->engine, (slope_outputs(c) + c->inputs) * count);
     engine_shift(c->engine, sums, NULL, 0, (slope_outputs(c) + c->inputs) * count);
     return sums;
 }
 
-void covariance_gather_slopes(const covariance *c, double *sums, points x, double scale, double *out) {
+void covariance_gather_gradients(const covariance *c, double *sums, points x, double scale, double *out) {
     int64_t count = x.count;
     const kernel *k = &c->prior->kernel;
     double *columns = sums + slope_outputs(c) * count;

@@ -85,30 +85,30 @@ acgp_parameter *parameters_publish(const acgp_prior *prior, parameter_extras ext
                    1);
     if (!list)
         return NULL;
-    double *values = (double *)(list + layout.group_count + 1), *slopes = values + layout.count;
-    int *sides = (int *)(slopes + 3L * layout.count), *inputs = sides + layout.count;
+    double *values = (double *)(list + layout.group_count + 1), *gradients = values + layout.count;
+    int *sides = (int *)(gradients + 3L * layout.count), *inputs = sides + layout.count;
     parameters_get(prior, &layout, values);
     if (extras.at_bound)
         memcpy(sides, extras.at_bound, layout.count * sizeof *sides);
     if (gradient)
-        memcpy(slopes, gradient, layout.count * sizeof *slopes);
+        memcpy(gradients, gradient, layout.count * sizeof *gradients);
     if (errors)
-        memcpy(slopes + layout.count, errors, layout.count * sizeof *slopes);
+        memcpy(gradients + layout.count, errors, layout.count * sizeof *gradients);
     if (extras.standard_errors)
-        memcpy(slopes + 2L * layout.count, extras.standard_errors, layout.count * sizeof *slopes);
+        memcpy(gradients + 2L * layout.count, extras.standard_errors, layout.count * sizeof *gradients);
     for (int i = 0; i < layout.group_count; i++) {
         const parameter_group *g = &layout.groups[i];
-        list[i] =
-            (acgp_parameter){.name = parameter_name(&layout, g),
-                             .kernel = g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
-                             .term = g->term + 1,
-                             .count = g->count,
-                             .values = values + g->first,
-                             .gradient = gradient ? slopes + g->first : NULL,
-                             .gradient_error = errors ? slopes + layout.count + g->first : NULL,
-                             .at_bound = sides + g->first,
-                             .map = "",
-                             .errors = extras.standard_errors ? slopes + 2L * layout.count + g->first : NULL};
+        list[i] = (acgp_parameter){.name = parameter_name(&layout, g),
+                                   .kernel = g->term < 0 ? "" : term_names[prior->kernel.terms[g->term].kind],
+                                   .term = g->term + 1,
+                                   .count = g->count,
+                                   .values = values + g->first,
+                                   .gradient = gradient ? gradients + g->first : NULL,
+                                   .gradient_error = errors ? gradients + layout.count + g->first : NULL,
+                                   .at_bound = sides + g->first,
+                                   .map = "",
+                                   .errors = extras.standard_errors ? gradients + 2L * layout.count + g->first
+                                                                    : NULL};
     }
     for (acgp_parameter *p = list; p->term; p++) {
         const term *t = &k->terms[p->term - 1];

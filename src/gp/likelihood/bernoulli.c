@@ -25,7 +25,7 @@ static density at(double y, double f, double variance, const double *own) {
     return density_of(y, f, variance, true);
 }
 
-static density slopes(double y, double f, double variance, const double *own) {
+static density derivatives(double y, double f, double variance, const double *own) {
     (void)own;
     return density_of(y, f, variance, false);
 }
@@ -40,6 +40,12 @@ static double scatter(double mean, double mean_square, const double *own) {
     return fmax(0, mean - mean_square);
 }
 
-const likelihood bernoulli_likelihood = {ACGP_LIKELIHOOD_BERNOULLI, "bernoulli",      LINK_LOGIT,
-                                         .refusal = refusal,        .guess = guess,   .at = at,
-                                         .constant = constant,      .slopes = slopes, .scatter = scatter};
+const likelihood bernoulli_likelihood = {ACGP_LIKELIHOOD_BERNOULLI,
+                                         "bernoulli",
+                                         LINK_LOGIT,
+                                         .refusal = refusal,
+                                         .guess = guess,
+                                         .at = at,
+                                         .constant = constant,
+                                         .derivatives = derivatives,
+                                         .scatter = scatter};

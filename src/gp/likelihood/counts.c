@@ -42,7 +42,7 @@ const likelihood poisson_likelihood = {ACGP_LIKELIHOOD_POISSON,
                                        .guess = guess,
                                        .at = poisson_at,
                                        .constant = poisson_constant,
-                                       .slopes = poisson_at,
+                                       .derivatives = poisson_at,
                                        .scatter = poisson_scatter};
 
 /* The count is of successes before 1 / dispersion failures, in trials whose odds are the dispersion times the
@@ -58,7 +58,7 @@ static density dispersed_at(double y, double f, double variance, const double *o
     return dispersed(y, f, variance, *own, true);
 }
 
-static density dispersed_slopes(double y, double f, double variance, const double *own) {
+static density dispersed_derivatives(double y, double f, double variance, const double *own) {
     return dispersed(y, f, variance, *own, false);
 }
 
@@ -86,7 +86,7 @@ const likelihood negative_binomial_likelihood = {ACGP_LIKELIHOOD_NEGATIVE_BINOMI
                                                  refusal,
                                                  guess,
                                                  dispersed_at,
-                                                 dispersed_slopes,
+                                                 dispersed_derivatives,
                                                  dispersed_constant,
                                                  by_dispersion,
                                                  dispersed_scatter};

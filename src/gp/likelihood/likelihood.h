@@ -38,7 +38,7 @@ typedef struct likelihood {
     /* Where f has that mean and variance. With no variance the value is log p(y | f) itself. */
     density (*at)(double y, double f, double variance, const double *own);
     /* The same, but it may leave out the value, where that saves time. */
-    density (*slopes)(double y, double f, double variance, const double *own);
+    density (*derivatives)(double y, double f, double variance, const double *own);
     double (*constant)(double y, const double *own);
     /* The derivative of the value, with its constant, by the logarithm of an own parameter. */
     double (*by_own)(double y, double f, double variance, const double *own, int which);

@@ -28,5 +28,5 @@ const likelihood square_likelihood = {.name = "square",
                                       .refusal = refusal,
                                       .guess = guess,
                                       .at = at,
-                                      .slopes = at,
+                                      .derivatives = at,
                                       .constant = constant};

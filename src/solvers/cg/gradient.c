@@ -97,8 +97,8 @@ static void find_information(const pass *p, int targets, double *information) {
     pool_give(e, directions.base);
 }
 
-void slopes_compute(const evidence *v, const parameter_layout *layout, double *gradient,
-                    double *information) {
+void evidence_gradient(const evidence *v, const parameter_layout *layout, double *gradient,
+                       double *information) {
     engine *e = v->system.engine;
     engine_phase(e, ACGP_PHASE_GRADIENT);
     pass p = pass_open(&v->system, layout);
@@ -113,7 +113,7 @@ void slopes_compute(const evidence *v, const parameter_layout *layout, double *g
     pass_close(&p);
 }
 
-void slopes_errors(const evidence *v, const parameter_layout *layout, double *errors) {
+void evidence_gradient_errors(const evidence *v, const parameter_layout *layout, double *errors) {
     enum { PROBES = BUNDLE - 1 };
     fault *f = v->system.engine->fault;
     pass p = pass_open(&v->system, layout);

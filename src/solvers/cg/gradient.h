@@ -10,8 +10,9 @@
 #include "solvers/cg/evidence.h"
 
 /* By the logarithm of each parameter, and by the mean itself. `information` may be NULL. */
-void slopes_compute(const evidence *v, const parameter_layout *layout, double *gradient, double *information);
+void evidence_gradient(const evidence *v, const parameter_layout *layout, double *gradient,
+                       double *information);
 /* The standard errors of that gradient, which take one more pass for each probe. */
-void slopes_errors(const evidence *v, const parameter_layout *layout, double *errors);
+void evidence_gradient_errors(const evidence *v, const parameter_layout *layout, double *errors);
 
 #endif

@@ -53,8 +53,8 @@ static void all_means(const batch *b, double *means) {
         exact_weigh(b, t, BY_NOTHING, means + t * b->rows.count);
 }
 
-static void slopes(const batch *b, bool of_variance, double *sums) {
-    nearest_model.slopes(b, of_variance, sums);
+static void gradients(const batch *b, bool of_variance, double *sums) {
+    nearest_model.gradients(b, of_variance, sums);
     if (!of_variance)
         exact_weigh(b, b->model->target, BY_INPUTS, sums);
 }
@@ -86,6 +86,6 @@ const model_kind iterative_model = {.method = ACGP_METHOD_ITERATIVE,
                                     .batch_rows = batch_rows,
                                     .moments = moments,
                                     .all_means = all_means,
-                                    .slopes = slopes,
+                                    .gradients = gradients,
                                     .covariance = joint_covariance,
                                     .leave_one_out = leave_one_out};

@@ -162,7 +162,7 @@ static void derive(solver *s, const parameter_layout *layout, double *gradient, 
     if (it->handed_on)
         it->plan.fallback->table->derive(it->plan.fallback, layout, gradient, information);
     else
-        slopes_compute(&it->last, layout, gradient, information);
+        evidence_gradient(&it->last, layout, gradient, information);
 }
 
 /* It is short beside the evaluation before it, and is not cut off. */

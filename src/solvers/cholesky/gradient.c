@@ -168,7 +168,8 @@ void gradient_compute(const factor *f, const parameter_layout *layout, gradient_
         r.gradient[mean_index(layout)] = sum_of_more_weights(&w);
         if (r.information)
             average_information(&w, r.information);
-        w.input_sums = r.by_data && r.by_data->x ? covariance_take_slopes(&f->covariance, f->factored) : NULL;
+        w.input_sums =
+            r.by_data && r.by_data->x ? covariance_take_gradients(&f->covariance, f->factored) : NULL;
         add_up(&w, &r);
         if (r.errors)
             derivatives_probe_errors(&w, r.probes, r.seed, r.errors);

@@ -51,7 +51,8 @@ void gradient_give_data(const derivatives *w, double *sums, const double *diagon
     int64_t rows = f->factored, targets = 1 + f->data->extra_count;
     double *place = out->x ? output_begin(e, out->memory, out->x, rows * f->store.inputs) : NULL;
     if (place) {
-        covariance_gather_slopes(&f->covariance, sums, sub_points(store_points(f->store), 0, rows), 1, place);
+        covariance_gather_gradients(&f->covariance, sums, sub_points(store_points(f->store), 0, rows), 1,
+                                    place);
         output_end(e, out->memory, out->x, place, rows * f->store.inputs);
     }
     output_from_host(e, out->memory, out->noise, diagonal, (affine){.scale = 0.5}, rows);

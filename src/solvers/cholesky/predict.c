@@ -219,7 +219,7 @@ static void moments(const batch *b, bool mean, bool variance) {
         mean_of(b, b->model->target, store_at(b->rows, STORE_RESIDUAL));
 }
 
-static void slopes(const batch *b, bool of_variance, double *sums) {
+static void gradients(const batch *b, bool of_variance, double *sums) {
     if (!of_variance) {
         exact_weigh(b, b->model->target, BY_INPUTS, sums);
         return;
@@ -237,7 +237,7 @@ static void slopes(const batch *b, bool of_variance, double *sums) {
                                        .out = sums,
                                        .ld = at.count},
                         f->single);
-    covariance_diagonal_slopes(&f->covariance, at, f->single, sums);
+    covariance_diagonal_gradients(&f->covariance, at, f->single, sums);
     pool_give(b->engine, t.base);
 }
 
@@ -266,6 +266,6 @@ const model_kind exact_model = {.method = ACGP_METHOD_EXACT,
                                 .batch_rows = batch_rows,
                                 .moments = moments,
                                 .all_means = all_means,
-                                .slopes = slopes,
+                                .gradients = gradients,
                                 .covariance = joint_covariance,
                                 .leave_one_out = leave_one_out};

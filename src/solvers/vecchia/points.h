@@ -17,7 +17,7 @@ typedef struct {
     const double *targets;           /* centred, in place of the rows' own; or NULL */
     const inducing_points *inducing; /* or NULL. Its points come before the neighbours */
     const double *inducing_values;
-    bool inducing_alone; /* each point has head_values of its own, and the rows' targets count as zero */
+    bool inducing_alone; /* each point has inducing_values of its own, and the rows' targets count as zero */
     double sharpening;   /* for predictor.h */
 } point_request;
 

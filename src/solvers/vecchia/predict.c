@@ -148,9 +148,9 @@ static void all_means(const batch *b, double *means) {
     free(x);
 }
 
-static void slopes(const batch *b, bool of_variance, double *sums) {
+static void gradients(const batch *b, bool of_variance, double *sums) {
     double *x;
-    point_results found = condition(b, GROUPS_SLOPES, &x);
+    point_results found = condition(b, GROUPS_GRADIENTS, &x);
     upload(b, found, RESULT_EXTRA + of_variance * found.outputs, found.outputs, sums);
     free(found.values);
     free(x);
@@ -179,6 +179,6 @@ const model_kind nearest_model = {.method = ACGP_METHOD_NEIGHBOURS,
                                   .batch_rows = batch_rows,
                                   .moments = moments,
                                   .all_means = all_means,
-                                  .slopes = slopes,
+                                  .gradients = gradients,
                                   .covariance = joint_covariance,
                                   .leave_one_out = leave_one_out};

@@ -54,7 +54,7 @@ static void add_inducing_gradients(const point_request *r, point_results found) 
     other.task = GROUPS_WEIGHTS;
     point_results weights = points_condition(&other);
     add_inducing_variances(r, weights, pulls);
-    other.task = GROUPS_SLOPES;
+    other.task = GROUPS_GRADIENTS;
     other.inducing_values = pulls;
     other.inducing_alone = true;
     point_results pulled = points_condition(&other);
@@ -71,8 +71,8 @@ static void add_inducing_gradients(const point_request *r, point_results found) 
 }
 
 static void sharpen(const point_request *r, point_results found) {
-    point_request alone = {r->neighbourhood, r->covariance, .task = GROUPS_SLOPES, .at = r->at};
-    point_results prior = r->task == GROUPS_SLOPES ? points_condition(&alone) : (point_results){0};
+    point_request alone = {r->neighbourhood, r->covariance, .task = GROUPS_GRADIENTS, .at = r->at};
+    point_results prior = r->task == GROUPS_GRADIENTS ? points_condition(&alone) : (point_results){0};
     for (int64_t i = 0; found.values && i < r->at.count; i++) {
         double *results = found.values + i * found.pitch, g = r->sharpening,
                left =
@@ -91,7 +91,7 @@ point_results predictor_condition(const point_request *request) {
     bool pooled = r.inducing && r.inducing->root;
     r.task = pooled && r.task == GROUPS_MOMENTS ? GROUPS_WEIGHTS : r.task;
     point_results found = points_condition(&r);
-    if (pooled && r.task == GROUPS_SLOPES)
+    if (pooled && r.task == GROUPS_GRADIENTS)
         add_inducing_gradients(&r, found);
     else if (pooled)
         add_inducing_variances(&r, found, NULL);
