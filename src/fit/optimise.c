@@ -4,7 +4,7 @@
 #include "fit/multistart/multistart.h"
 #include "fit/objective/mode.h"
 #include "gp/predictive/predictive.h"
-#include "model/predict.h"
+#include "posterior/predict.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 
 #include "base/machine.h"
 #include "gp/kernel/binding.h"
+#include "solvers/cholesky/conditioned.h"
 #include "solvers/cholesky/extra_targets.h"
-#include "solvers/cholesky/predict.h"
 #include "solvers/list.h"
 #include "solvers/vecchia/neighbourhood.h"
 

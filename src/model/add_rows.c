@@ -2,9 +2,9 @@
 
 #include "gp/predictive/censored.h"
 #include "model/members.h"
-#include "model/sites.h"
 #include "model/sweep.h"
 #include "model/varying.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 #include <string.h>

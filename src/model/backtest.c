@@ -7,9 +7,9 @@
 #include "model/add_rows.h"
 #include "model/cadence.h"
 #include "model/members.h"
-#include "model/predict.h"
-#include "model/sites.h"
 #include "model/varying.h"
+#include "posterior/predict.h"
+#include "posterior/sites.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

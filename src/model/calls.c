@@ -2,11 +2,11 @@
  * host. */
 #include "backend/pool.h"
 #include "model/extent.h"
-#include "model/joint.h"
 #include "model/mixed.h"
 #include "model/mixed_joint.h"
-#include "model/predict.h"
 #include "model/simulate.h"
+#include "posterior/joint.h"
+#include "posterior/predict.h"
 
 static bool enter(acgp_model *model, const acgp_data *points, bool with_variances, acgp_memory memory) {
     if (!model || !model_enter_for(model, points, with_variances, memory))

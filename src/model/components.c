@@ -4,10 +4,10 @@
 #include "backend/pool.h"
 #include "base/statistics.h"
 #include "base/words.h"
-#include "model/batch.h"
 #include "model/cadence.h"
 #include "model/members.h"
-#include "model/predict.h"
+#include "posterior/batch.h"
+#include "posterior/predict.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* acgp_model_factor */
 #include "model/members.h"
-#include "model/sites.h"
-#include "solvers/cholesky/predict.h"
+#include "posterior/sites.h"
+#include "solvers/cholesky/conditioned.h"
 
 static void output_factor(const factor *f, acgp_memory memory, double *out) {
     engine *e = f->engine;

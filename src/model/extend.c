@@ -2,7 +2,7 @@
 #include "fit/rows/raw_targets.h"
 #include "model/add_rows.h"
 #include "model/fit.h"
-#include "model/sites.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "model/gaps.h"
 
 #include "base/statistics.h"
-#include "model/predict.h"
+#include "posterior/predict.h"
 
 #include <stdlib.h>
 

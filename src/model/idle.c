@@ -3,7 +3,7 @@
 #include "base/constants.h"
 #include "base/sort.h"
 #include "base/statistics.h"
-#include "model/predict.h"
+#include "posterior/predict.h"
 
 #include <stdlib.h>
 

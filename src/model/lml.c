@@ -2,7 +2,7 @@
 #include "adaptive/lml.h"
 #include "fit/objective/mode.h"
 #include "fit/objective/objective.h"
-#include "solvers/cholesky/predict.h"
+#include "solvers/cholesky/conditioned.h"
 #include "solvers/list.h"
 
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "model/mixed.h"
 
 #include "base/statistics.h"
-#include "model/predict.h"
 #include "model/sweep.h"
 #include "model/varying.h"
+#include "posterior/predict.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 #include "model/mixed_joint.h"
 
 #include "base/random.h"
-#include "model/joint.h"
 #include "model/sweep.h"
+#include "posterior/joint.h"
 
 #include <stdlib.h>
 

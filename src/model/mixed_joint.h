@@ -3,8 +3,8 @@
 #ifndef ACGP_MIXED_JOINT_H
 #define ACGP_MIXED_JOINT_H
 
-#include "model/joint.h"
 #include "model/model.h"
+#include "posterior/joint.h"
 
 void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance);
 /* It serves any model. */

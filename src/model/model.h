@@ -3,11 +3,11 @@
 #ifndef ACGP_MODEL_MODEL_H
 #define ACGP_MODEL_MODEL_H
 
+#include "fit/adjustments.h"
 #include "gp/context.h"
 #include "gp/output.h"
 #include "gp/predictive/predictive.h"
 #include "gp/replicates.h"
-#include "model/adjustments.h"
 #include "model/notes.h"
 #include "solvers/cholesky/factor.h"
 #include "solvers/vecchia/inducing.h"

@@ -3,8 +3,8 @@
 #include "base/constants.h"
 #include "base/random.h"
 #include "gp/output.h"
-#include "model/joint.h"
-#include "model/predict.h"
+#include "posterior/joint.h"
+#include "posterior/predict.h"
 #include "posterior/store.h"
 #include "solvers/vecchia/sequence.h"
 

@@ -1,9 +1,9 @@
 #include "model/sweep.h"
 
 #include "model/gaps.h"
-#include "model/predict.h"
-#include "model/sites.h"
 #include "model/varying.h"
+#include "posterior/predict.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "model/varying.h"
 
-#include "model/predict.h"
+#include "posterior/predict.h"
 
 #include <stdlib.h>
 

@@ -4,8 +4,8 @@
 #include "fit/multistart/candidates.h"
 #include "fit/multistart/periodogram.h"
 #include "fit/multistart/periods.h"
-#include "model/predict.h"
 #include "model/verdict.h"
+#include "posterior/predict.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "fit/rows/sample.h"
 
 #include "base/statistics.h"
-#include "model/sites.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/statistics.h"
 #include "gp/predictive/censored.h"
-#include "model/sites.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 

@@ -8,10 +8,10 @@
 #include "model/auto/held_out.h"
 #include "model/auto/stacking.h"
 #include "model/gaps.h"
-#include "model/predict.h"
-#include "model/sites.h"
 #include "model/varying.h"
 #include "model/verdict.h"
+#include "posterior/predict.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,8 +6,8 @@
 #include "fit/multistart/structure.h"
 #include "model/advice.h"
 #include "model/cadence.h"
-#include "model/predict.h"
 #include "model/verdict.h"
+#include "posterior/predict.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 #include "model/file/members.h"
 #include "model/file/schema.h"
 #include "model/file/sections.h"
-#include "model/sites.h"
-#include "solvers/cholesky/predict.h"
+#include "posterior/sites.h"
+#include "solvers/cholesky/conditioned.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 #include "model/file/members.h"
 
 #include "model/members.h"
-#include "model/sites.h"
-#include "solvers/cholesky/predict.h"
+#include "posterior/sites.h"
+#include "solvers/cholesky/conditioned.h"
 
 #include <stdlib.h>
 

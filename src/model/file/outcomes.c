@@ -2,7 +2,7 @@
 
 #include "model/file/members.h"
 #include "model/varying.h"
-#include "solvers/cholesky/predict.h"
+#include "solvers/cholesky/conditioned.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,9 +4,9 @@
 #include "gp/options.h"
 #include "model/file/members.h"
 #include "model/file/outcomes.h"
-#include "model/sites.h"
-#include "solvers/cg/predict.h"
-#include "solvers/vecchia/predict.h"
+#include "posterior/sites.h"
+#include "solvers/cg/conditioned.h"
+#include "solvers/vecchia/conditioned.h"
 
 #include <stdlib.h>
 #include <string.h>

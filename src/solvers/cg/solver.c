@@ -3,9 +3,9 @@
 #include "base/clock.h"
 #include "fit/stages.h"
 #include "posterior/bilinear.h"
+#include "solvers/cg/conditioned.h"
 #include "solvers/cg/gradient.h"
 #include "solvers/cg/inverse.h"
-#include "solvers/cg/predict.h"
 #include "solvers/cg/sizes.h"
 
 #include <stdlib.h>

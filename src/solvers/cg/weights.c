@@ -2,10 +2,10 @@
  * weights must be solved for, and later by how much the neighbours' variances are too high. */
 #include "base/clock.h"
 #include "base/statistics.h"
-#include "model/sites.h"
-#include "solvers/cg/predict.h"
+#include "posterior/sites.h"
+#include "solvers/cg/conditioned.h"
 #include "solvers/cg/sizes.h"
-#include "solvers/vecchia/predict.h"
+#include "solvers/vecchia/conditioned.h"
 
 #include <stdlib.h>
 

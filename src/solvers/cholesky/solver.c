@@ -6,11 +6,11 @@
 #include "fit/stages.h"
 #include "posterior/bilinear.h"
 #include "posterior/vectors.h"
+#include "solvers/cholesky/conditioned.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/gradient.h"
 #include "solvers/cholesky/inverse.h"
 #include "solvers/cholesky/precision.h"
-#include "solvers/cholesky/predict.h"
 #include "solvers/cholesky/schedule.h"
 #include "solvers/cholesky/triangular.h"
 

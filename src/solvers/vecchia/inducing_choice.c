@@ -1,8 +1,8 @@
 /* Whether a model is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them, so
  * it is judged by the latent variances. */
 #include "base/constants.h"
+#include "solvers/vecchia/conditioned.h"
 #include "solvers/vecchia/pooling.h"
-#include "solvers/vecchia/predict.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
  * under the prior is positive semi-definite, has the points' variances on its diagonal, and is exact if all
  * rows are neighbours. A head's points count as neighbours too, and add their own uncertainty. */
 #include "backend/pool.h"
-#include "model/batch.h"
-#include "solvers/vecchia/predict.h"
+#include "posterior/batch.h"
+#include "solvers/vecchia/conditioned.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "solvers/vecchia/solver.h"
 
 #include "base/clock.h"
-#include "solvers/vecchia/predict.h"
+#include "solvers/vecchia/conditioned.h"
 #include "solvers/vecchia/state.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "model/batch.h"
+#include "posterior/batch.h"
 
 #include "backend/pool.h"
 

@@ -1,11 +1,11 @@
 /*     mean = m(x) + k(x, X) b        variance = k(x, x) - |t|^2,  t = k(x, X) L^-T
  *     d variance / dx = d k(x, x) / dx - 2 (t L^-1) dk(X, x) / dx
  *     left out: variance_j = 1 / (K^-1)_jj,  mean_j = y_j - b_j variance_j */
-#include "solvers/cholesky/predict.h"
+#include "solvers/cholesky/conditioned.h"
 
 #include "backend/pool.h"
-#include "model/batch.h"
-#include "model/sites.h"
+#include "posterior/batch.h"
+#include "posterior/sites.h"
 #include "posterior/vectors.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/inverse.h"

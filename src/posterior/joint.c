@@ -1,8 +1,8 @@
-#include "model/joint.h"
+#include "posterior/joint.h"
 
 #include "backend/pool.h"
 #include "base/random.h"
-#include "model/levels.h"
+#include "posterior/levels.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "model/adjustments.h"
+#include "fit/adjustments.h"
 
 #define NOT_GIVEN "it was not given, so it comes from the scales of the data"
 

@@ -1,7 +1,7 @@
 /* A model's rows are merged where they are replicates. That is exact, and cheaper, and a site's own rows do
  * not use up its neighbours. */
-#ifndef ACGP_MODEL_SITES_H
-#define ACGP_MODEL_SITES_H
+#ifndef ACGP_POSTERIOR_SITES_H
+#define ACGP_POSTERIOR_SITES_H
 
 #include "model/model.h"
 

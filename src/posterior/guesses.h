@@ -1,9 +1,9 @@
 /* The points of a batch that have a level of text which the model has not seen, with each of the known levels
  * in its place in turn. */
-#ifndef ACGP_MODEL_GUESSES_H
-#define ACGP_MODEL_GUESSES_H
+#ifndef ACGP_POSTERIOR_GUESSES_H
+#define ACGP_POSTERIOR_GUESSES_H
 
-#include "model/batch.h"
+#include "posterior/batch.h"
 
 typedef struct {
     const batch *of;

@@ -1,8 +1,8 @@
-#include "solvers/cg/predict.h"
+#include "solvers/cg/conditioned.h"
 
-#include "model/batch.h"
-#include "solvers/cholesky/predict.h"
-#include "solvers/vecchia/predict.h"
+#include "posterior/batch.h"
+#include "solvers/cholesky/conditioned.h"
+#include "solvers/vecchia/conditioned.h"
 
 #include <stdlib.h>
 

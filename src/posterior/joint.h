@@ -1,7 +1,7 @@
 /* One member's joint posterior at a set of points: its covariance, and draws from it. These are as
  * acgp_predict_covariance and acgp_sample, within a call that has entered the back end. */
-#ifndef ACGP_MODEL_JOINT_H
-#define ACGP_MODEL_JOINT_H
+#ifndef ACGP_POSTERIOR_JOINT_H
+#define ACGP_POSTERIOR_JOINT_H
 
 #include "model/model.h"
 

@@ -1,6 +1,6 @@
 /* The model that keeps all of its rows, and conditions each point on the nearest. */
-#ifndef ACGP_SOLVERS_VECCHIA_PREDICT_H
-#define ACGP_SOLVERS_VECCHIA_PREDICT_H
+#ifndef ACGP_SOLVERS_VECCHIA_CONDITIONED_H
+#define ACGP_SOLVERS_VECCHIA_CONDITIONED_H
 
 #include "model/model.h"
 #include "solvers/vecchia/predictor.h"

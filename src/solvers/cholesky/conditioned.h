@@ -1,6 +1,6 @@
 /* The model that conditions every prediction on all of its rows, through their Cholesky factor. */
-#ifndef ACGP_SOLVERS_CHOLESKY_PREDICT_H
-#define ACGP_SOLVERS_CHOLESKY_PREDICT_H
+#ifndef ACGP_SOLVERS_CHOLESKY_CONDITIONED_H
+#define ACGP_SOLVERS_CHOLESKY_CONDITIONED_H
 
 #include "model/model.h"
 

@@ -1,6 +1,6 @@
 /* A batch of points to predict at, and the way its results reach the caller. */
-#ifndef ACGP_MODEL_BATCH_H
-#define ACGP_MODEL_BATCH_H
+#ifndef ACGP_POSTERIOR_BATCH_H
+#define ACGP_POSTERIOR_BATCH_H
 
 #include "model/model.h"
 

@@ -1,6 +1,6 @@
 /* What a fit has changed after it found its optimum, or has filled in for want of one. */
-#ifndef ACGP_MODEL_ADJUSTMENTS_H
-#define ACGP_MODEL_ADJUSTMENTS_H
+#ifndef ACGP_FIT_ADJUSTMENTS_H
+#define ACGP_FIT_ADJUSTMENTS_H
 
 #include "base/fault.h"
 

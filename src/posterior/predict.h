@@ -1,7 +1,7 @@
 /* One member's Gaussian predictions, point by point and in batches, within a call that has entered the back
  * end. They know nothing of other members or of a transform. */
-#ifndef ACGP_MODEL_PREDICT_H
-#define ACGP_MODEL_PREDICT_H
+#ifndef ACGP_POSTERIOR_PREDICT_H
+#define ACGP_POSTERIOR_PREDICT_H
 
 #include "model/model.h"
 

@@ -1,4 +1,4 @@
-#include "model/sites.h"
+#include "posterior/sites.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "model/guesses.h"
+#include "posterior/guesses.h"
 
 #include <stdlib.h>
 

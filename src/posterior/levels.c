@@ -1,8 +1,8 @@
-#include "model/levels.h"
+#include "posterior/levels.h"
 
 #include "backend/pool.h"
 #include "base/statistics.h"
-#include "model/guesses.h"
+#include "posterior/guesses.h"
 #include "posterior/vectors.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* How many neighbours a prediction needs, by leaving rows out under ever more. */
 #include "base/text.h"
 #include "fit/objective/mode.h"
-#include "solvers/vecchia/predict.h"
+#include "solvers/vecchia/conditioned.h"
 #include "solvers/vecchia/predictor.h"
 #include "solvers/vecchia/state.h"
 

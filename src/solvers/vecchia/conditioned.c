@@ -1,7 +1,7 @@
-#include "solvers/vecchia/predict.h"
+#include "solvers/vecchia/conditioned.h"
 
-#include "model/batch.h"
-#include "model/sites.h"
+#include "posterior/batch.h"
+#include "posterior/sites.h"
 #include "solvers/vecchia/likelihood.h"
 
 #include <stdlib.h>

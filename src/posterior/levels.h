@@ -3,10 +3,10 @@
  * which: its results are the moments of a mixture over them.
  *
  * These are as the model's kind has them, but allow for that. */
-#ifndef ACGP_MODEL_LEVELS_H
-#define ACGP_MODEL_LEVELS_H
+#ifndef ACGP_POSTERIOR_LEVELS_H
+#define ACGP_POSTERIOR_LEVELS_H
 
-#include "model/batch.h"
+#include "posterior/batch.h"
 
 void levels_moments(const batch *b, bool mean, bool variance);
 void levels_all_means(const batch *b, double *means);

@@ -1,8 +1,8 @@
 /* A model whose weights b are from iterations. Its mean is k(x, X) b, corrected by what its neighbours
  * predict of the residuals y - K b. Its variances are the neighbours', sharpened by a factor that is measured
  * on a few rows. */
-#ifndef ACGP_SOLVERS_CG_PREDICT_H
-#define ACGP_SOLVERS_CG_PREDICT_H
+#ifndef ACGP_SOLVERS_CG_CONDITIONED_H
+#define ACGP_SOLVERS_CG_CONDITIONED_H
 
 #include "model/model.h"
 #include "solvers/cg/evidence.h"

@@ -1,7 +1,7 @@
-#include "model/predict.h"
+#include "posterior/predict.h"
 
 #include "backend/pool.h"
-#include "model/levels.h"
+#include "posterior/levels.h"
 
 static double *advanced(double *out, int64_t count) {
     return out ? out + count : NULL;
