@@ -17,7 +17,7 @@ typedef void visitor(void *user, int64_t point, predictive p, double target);
 /* Returns whether the model has predicted so many of the held-out rows. It frees the model. */
 static bool visit_held_rows(audit *a, acgp_model *model, int rows, visitor *visit, void *user) {
     acgp_data *held = audit_held_rows(a, model, rows);
-    bool predicted = held && model_enter(model, held, true);
+    bool predicted = held && model_enter(model, held, true, ACGP_HOST);
     if (predicted) {
         sweep s = sweep_open(model, held, false);
         while (sweep_next(&s, true) && sweep_predict(&s, true))

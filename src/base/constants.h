@@ -183,8 +183,10 @@ static const double least_phase_share = 0.3, timing_share = 0.05;
  * follows. */
 static const double arranging_share = 0.8, summing_share = 0.6;
 /* In factors of all the rows, as measured: the least that the later stages and the model take, the model with
- * its verdict alone, and the usual cost of the staged and of the other strategies. */
-static const double least_stage_factors = 2, closing_factors = 1.25, staged_factors = 8, plain_factors = 100;
+ * its verdict alone, and the usual cost of the staged strategy, of that under a solver that rescales, and of
+ * the others. */
+static const double least_stage_factors = 2, closing_factors = 1.25, staged_factors = 8, rescaled_factors = 2,
+                    plain_factors = 100;
 
 /* Trends and standard errors */
 

@@ -84,3 +84,12 @@ double *wire_get_reals(wire_reader *r, int64_t count, fault *f) {
         r->bad = r->bad || !isfinite(values[i]);
     return values;
 }
+
+void wire_put_section(wire_writer *w, const char *name, void (*put)(const void *subject, wire_writer *w),
+                      const void *subject) {
+    wire_writer counter = {NULL, 0};
+    put(subject, &counter);
+    wire_put_blob(w, name, strlen(name));
+    wire_put_integer(w, (int64_t)counter.size);
+    put(subject, w);
+}

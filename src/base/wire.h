@@ -23,6 +23,9 @@ void wire_put_words(wire_writer *w, const void *words, size_t count);
 void wire_put_integer(wire_writer *w, int64_t value);
 /* A length and then the bytes. */
 void wire_put_blob(wire_writer *w, const void *bytes, size_t size);
+/* A name, and then as a blob whatever `put` writes of `subject`. */
+void wire_put_section(wire_writer *w, const char *name, void (*put)(const void *subject, wire_writer *w),
+                      const void *subject);
 
 void wire_get_words(wire_reader *r, void *words, size_t count);
 int64_t wire_get_integer(wire_reader *r, int64_t least, int64_t most);

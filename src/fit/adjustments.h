@@ -6,6 +6,9 @@
 
 #include <acgp/model.h>
 
+/* The bytes of the sentence in which a fit gives its reason for the solver. */
+enum { REASON_SIZE = 320 };
+
 typedef enum {
     ADJUST_JITTER,
     ADJUST_GIVEN_PERIOD,

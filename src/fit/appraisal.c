@@ -1,9 +1,7 @@
-/* How many neighbours a prediction needs, by leaving rows out under ever more. */
+#include "fit/appraisal.h"
+
 #include "base/text.h"
 #include "fit/objective/mode.h"
-#include "solvers/vecchia/conditioned.h"
-#include "solvers/vecchia/predictor.h"
-#include "solvers/vecchia/state.h"
 
 #include <stdlib.h>
 
@@ -13,20 +11,24 @@ typedef struct {
     double *losses, *spreads; /* each row's NLPD, and the part of it that its variance alone makes */
 } trials;
 
-static void run_trials(const objective *o, const nearest *n, const covariance *c, const trials *t,
-                       int neighbours) {
-    predictor_leave_out((point_request){&n->neighbourhood, c, neighbours}, t->rows, t->count, t->moments,
-                        t->moments + t->count);
+static void ask_error(subset on, int neighbours, error_trial trial) {
+    solver *s = on.evaluator->solver;
+    solver_problem problem = evaluator_problem(&(request){.on = on});
+    problem.neighbours = neighbours;
+    s->table->error(s, &problem, &trial);
+}
+
+static void run_trials(const objective *o, subset on, const trials *t, int neighbours) {
+    ask_error(on, neighbours, (error_trial){t->rows, t->count, t->moments, t->moments + t->count});
     for (int64_t i = 0; i < t->count; i++) {
-        double error = strided_get(n->base.sample->data.y, t->rows[i], 0) - t->moments[i],
+        double error = strided_get(on.sample->data.y, t->rows[i], 0) - t->moments[i],
                variance = fmax(t->moments[t->count + i], 1e-300);
         t->spreads[i] = log(variance) / 2;
-        t->losses[i] =
-            o->prior->likelihood
-                ? mode_loss(&o->training->raw_targets, o->prior, t->rows[i],
-                            (gaussian){t->moments[i],
-                                       variance - strided_get(n->base.sample->data.noise, t->rows[i], 0)})
-                : -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);
+        t->losses[i] = o->prior->likelihood
+                           ? mode_loss(&o->training->raw_targets, o->prior, t->rows[i],
+                                       (gaussian){t->moments[i], variance - strided_get(on.sample->data.noise,
+                                                                                        t->rows[i], 0)})
+                           : -predictive_log_density(PLAIN_PREDICTIVE(0, variance), error);
     }
 }
 
@@ -74,26 +76,25 @@ static appraisal describe(int neighbours, bool settled, double gain, double nlpd
     return a;
 }
 
-appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool determined) {
-    nearest *n = (nearest *)s;
-    fault *f = s->engine->fault;
-    if (n->hopeless_gain > 0 && !determined)
-        return describe(n->blocks.neighbours, false, n->hopeless_gain, 0);
-    budget_begin_phase(o->budget, n->arranging_seconds);
-    trials fewer = make_trials(s->sample, count, f), more = make_trials(s->sample, count, f);
-    covariance c;
-    covariance_open(&c, s->engine, s->prior, s->sample->data.inputs);
+appraisal appraise(const objective *o, solution fitted, int64_t count, bool determined) {
+    subset on = fitted.on;
+    evaluator *e = on.evaluator;
+    fault *f = o->engine->fault;
+    if (fitted.hopeless_gain > 0 && !determined)
+        return describe(fitted.hopeless_neighbours, false, fitted.hopeless_gain, 0);
+    budget_begin_phase(o->budget, e->arranging_seconds);
+    trials fewer = make_trials(on.sample, count, f), more = make_trials(on.sample, count, f);
     double start = budget_spent(o->budget), gain = 0, nlpd = INFINITY;
     int neighbours = FIRST_NEIGHBOURS;
-    bool settled = false, ready = !f->status && fewer.rows && more.rows && n->neighbourhood.data;
+    bool settled = false, ready = !f->status && fewer.rows && more.rows && e->solver->rows;
     if (ready) {
-        run_trials(o, n, &c, &fewer, neighbours);
+        run_trials(o, on, &fewer, neighbours);
         nlpd = mean_loss(&fewer);
     }
     /* Twice as many take about six times as long as all before. */
     while (ready && !f->status && neighbours < MOST_PREDICTING_NEIGHBOURS &&
            !objective_lacks_time(o, 6 * (budget_spent(o->budget) - start))) {
-        run_trials(o, n, &c, &more, 2 * neighbours);
+        run_trials(o, on, &more, 2 * neighbours);
         gain = gain_between(&fewer, &more);
         settled = gain < predicting_gain;
         if (settled || f->status)
@@ -106,13 +107,13 @@ appraisal nearest_appraise(const objective *o, solver *s, int64_t count, bool de
         if (!determined && neighbours > 2 * FIRST_NEIGHBOURS && gain > hopeless_gain)
             break;
     }
-    n->tries_inducing =
-        ready && !objective_is_over(o) && vecchia_wants_inducing(&n->neighbourhood, &c, neighbours);
-    covariance_close(&c);
+    e->tries_inducing = false;
+    if (ready && !objective_is_over(o))
+        ask_error(on, neighbours, (error_trial){.needs_inducing = &e->tries_inducing});
     free(fewer.rows);
     free(more.rows);
-    n->model_neighbours = neighbours;
+    e->neighbours = neighbours;
     appraisal found = describe(neighbours, settled, gain, nlpd);
-    found.needs_inducing = n->tries_inducing && kernel_trend(&s->prior->kernel) < 0;
+    found.needs_inducing = e->tries_inducing && kernel_trend(&o->prior->kernel) < 0;
     return found;
 }

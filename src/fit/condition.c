@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "fit/objective/scaling.h"
 #include "fit/plan.h"
-#include "fit/trend.h"
 
 #include <stdlib.h>
 
@@ -30,7 +29,7 @@ static optimiser_end review_end(const objective *o, optimiser_end end) {
     return end;
 }
 
-static void condition_in_time(const objective *o, subset *on, acgp_model *model) {
+static void condition_in_time(const objective *o, subset *on, posterior *p) {
     const budget *b = o->budget;
     double left = budget_left(b), due = isfinite(left) ? clock_seconds() + summing_share * left : 0;
     if (b->interrupted_at > 0 || b->hurried || (b->limit > 0 && !objective_optimises(o)))
@@ -38,48 +37,35 @@ static void condition_in_time(const objective *o, subset *on, acgp_model *model)
     on->rows = on->cap;
     o->budget->deadline = 0; /* the evaluations that find a mode are not to be cut off */
     o->budget->expired = false;
-    objective_condition(o, model, *on, false, due);
+    objective_condition(o, p, *on, false, due);
 }
 
-/* The likeliest scale is r'K^-1 r over the count of values, so the model's own weights give it. */
-static void settle_scale(const objective *o, double *x, acgp_model *model) {
-    double values = (double)model->rows.count * model->info.targets, factor = 0;
-    for (int t = 0; t < model->info.targets; t++) {
-        const double *y = data_with_target(&model->source, t).y.values,
-                     *weights = model_weights(&model->rows, model->info.inputs, t);
-        for (int64_t i = 0; i < model->rows.count; i++)
-            factor += (y[i] - model->prior->mean) * weights[i] / values;
+/* The likeliest scale is r'K^-1 r over the count of values, so the posterior's own weights give it. */
+static void settle_scale(const objective *o, double *x, posterior *p) {
+    double values = (double)p->rows.count * p->targets, factor = 0;
+    for (int t = 0; t < p->targets; t++) {
+        const double *y = data_with_target(&p->source, t).y.values,
+                     *weights = posterior_weights(&p->rows, p->inputs, t);
+        for (int64_t i = 0; i < p->rows.count; i++)
+            factor += (y[i] - p->prior->mean) * weights[i] / values;
     }
     if (!(factor > 0) || !scaling_apply(o, x, factor) || !objective_apply(o, x))
         return;
-    model->kind->scale(model, factor);
-    model->info.lml += values * (factor - 1 - log(factor)) / 2;
+    p->solver->table->condition(p, &(conditioning){CHANGE_SCALE, .scale = factor});
+    p->lml += values * (factor - 1 - log(factor)) / 2;
 }
 
-static void describe(const objective *o, optimum best, acgp_model *model) {
-    const space *s = o->space;
-    int *at_bound = best.x ? host_alloc(s->fault, s->count, sizeof *at_bound) : NULL;
-    for (int p = 0; at_bound && p < s->count; p++)
-        at_bound[p] = space_side(s, best.x, p);
-    if (!s->fault->status)
-        model_describe(model, at_bound);
-    free(at_bound);
-    model->info.evaluations = o->progress->evaluations;
-    model->info.converged = best.end == OPTIMISER_CONVERGED;
-    model->info.repeats = o->training->rows.repeats;
-}
-
-optimum condition(const objective *o, solution found, acgp_model *model) {
+solution condition(const objective *o, solution found, posterior *p, adjustments *made) {
     fault *f = o->engine->fault;
     double *x = found.best.x ? space_copy(o->space, found.best.x) : NULL;
     optimum best = {x, found.best.at, x ? review_end(o, found.best.end) : OPTIMISER_UNFINISHED};
     if (found.modeller) {
-        found.on.solver->table->rest(found.on.solver);
-        found.on = solver_rows(found.modeller);
+        evaluator_release_workspace(found.on.evaluator);
+        found.on = evaluator_rows(found.modeller);
     }
     double unraised = x ? space_value(o->space, x, o->space->noise) : 0;
     while (!f->status && objective_apply(o, x)) {
-        condition_in_time(o, &found.on, model);
+        condition_in_time(o, &found.on, p);
         if (x && f->status == ACGP_ERROR_CANCELLED)
             budget_take_interruption(o->budget);
         else if (x && f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE && engine_recover(o->engine))
@@ -88,13 +74,10 @@ optimum condition(const objective *o, solution found, acgp_model *model) {
             break;
     }
     if (x && (o->space->jittered || o->prior->noise > unraised))
-        adjustments_record(&model->adjustments, ADJUST_JITTER,
-                           o->space->jittered ? o->space->unjittered_noise : unraised, o->prior->noise,
-                           o->engine->fault);
-    if (!f->status && found.owes_scale && model->kind->scale && !o->budget->hurried)
-        settle_scale(o, x, model);
-    trend_estimate(o, found.on, model);
-    if (!f->status)
-        describe(o, best, model);
-    return best;
+        adjustments_record(made, ADJUST_JITTER, o->space->jittered ? o->space->unjittered_noise : unraised,
+                           o->prior->noise, o->engine->fault);
+    if (!f->status && found.owes_scale && p->solver->table->rescales && !o->budget->hurried)
+        settle_scale(o, x, p);
+    found.best = best;
+    return found;
 }

@@ -2,6 +2,7 @@
 #ifndef ACGP_FIT_GIVEN_PERIODS_H
 #define ACGP_FIT_GIVEN_PERIODS_H
 
+#include "fit/adjustments.h"
 #include "fit/objective/objective.h"
 
 /* Under the hyperprior, goes back to each unless its refinement has gained what Schwarz's criterion asks of

@@ -1,125 +1,141 @@
-/* The way to an optimum with neighbours: Newton steps on a sample of blocks. It seeks the neighbours again
- * while the length scales move, doubles their count while that gains, and doubles the sample until the
- * parameters settle. */
+#include "fit/neighbour_stages.h"
+
 #include "base/clock.h"
 #include "fit/objective/maximise.h"
-#include "solvers/vecchia/state.h"
+#include "solvers/vecchia/likelihood.h"
 
 #include <stdlib.h>
 
-/* Values from before a change of the neighbours do not compare with those after. */
-static void set_neighbours(nearest *n, int neighbours) {
-    blocks_reset(&n->blocks, &n->neighbourhood, neighbours);
+typedef struct {
+    const objective *objective;
+    newton *steps;
+    solution found;
+    int neighbours; /* that the solver has now */
+    bool has_rival;
+} stages;
+
+/* Returns whether the solver has changed anything. */
+static bool adapt(solver *s, subset on, int neighbours) {
+    solver_problem problem = evaluator_problem(&(request){.on = on});
+    problem.neighbours = neighbours;
+    return !s->engine->fault->status && s->table->adapt(s, &problem);
 }
 
-void nearest_arrange(nearest *n) {
+static double time_arranging(solver *s, subset on) {
     double start = clock_seconds();
-    neighbourhood_open(&n->neighbourhood, n->base.engine, n->base.prior, &n->base.sample->data, n->seed);
-    n->arranging_seconds = clock_seconds() - start;
-    set_neighbours(n, n->model_neighbours);
+    adapt(s, on, on.evaluator->neighbours);
+    return clock_seconds() - start;
 }
 
-double nearest_time_arranging(nearest *n) {
-    const solver *s = &n->base;
-    if (n->arranging_seconds > 0)
-        return n->arranging_seconds;
+double neighbour_stages_arranging_seconds(evaluator *e) {
+    if (e->arranging_seconds > 0)
+        return e->arranging_seconds;
     sample few;
-    neighbourhood trial = {0};
-    sample_select(&few, s->sample, NULL, min64(ceil_div(s->capacity, 8), TIMED_ROWS), s->engine->fault);
-    double start = clock_seconds(), all = (double)s->capacity, part = (double)few.data.rows;
-    if (!s->engine->fault->status) {
-        neighbourhood_open(&trial, s->engine, s->prior, &few.data, n->seed);
-        n->arranging_seconds = (clock_seconds() - start) * all * log1p(all) / (part * log1p(part));
-    }
-    neighbourhood_close(&trial);
+    engine *on = e->solver->engine;
+    sample_select(&few, &e->objective->training->rows, NULL, min64(ceil_div(e->capacity, 8), TIMED_ROWS),
+                  on->fault);
+    solver *trial = solver_open(e->solver->table, on);
+    double all = (double)e->capacity, part = (double)few.data.rows;
+    if (trial)
+        e->arranging_seconds =
+            time_arranging(trial, (subset){e, &few, few.data.rows}) * all * log1p(all) / (part * log1p(part));
+    solver_close(trial);
     sample_close(&few);
-    return n->arranging_seconds;
+    return e->arranging_seconds;
+}
+
+static void set_neighbours(stages *s, int neighbours) {
+    adapt(s->found.on.evaluator->solver, s->found.on, s->neighbours = neighbours);
 }
 
 /* Arranges the rows anew if the length scales at x have moved, and returns whether it has. */
-static bool follow_scales(const objective *o, nearest *n, const double *x) {
-    if (!objective_apply(o, x) || objective_lacks_time(o, n->arranging_seconds) ||
-        !neighbourhood_follow(&n->neighbourhood, o->prior))
-        return false;
-    set_neighbours(n, n->blocks.neighbours);
-    return true;
+static bool follow_scales(const stages *s, const double *x) {
+    const evaluator *e = s->found.on.evaluator;
+    return objective_apply(s->objective, x) && !objective_lacks_time(s->objective, e->arranging_seconds) &&
+           adapt(e->solver, s->found.on, s->neighbours);
 }
 
-/* Its gain is that of the first climb. */
-static stage settle(const objective *o, subset on, newton *steps, optimum from, double enough) {
-    stage found = maximise_by_newton(o, on, steps, from, enough, 0);
-    for (int i = 0; i < NEIGHBOUR_SEARCHES && follow_scales(o, (nearest *)on.solver, found.best.x); i++) {
-        stage again = maximise_by_newton(o, on, steps, found.best, enough, 0);
-        found.best = again.best;
+/* Moves the optimum to that of the present rows. Returns the gain of the first maximisation. */
+static double settle(stages *s, double enough) {
+    optimum *best = &s->found.best;
+    stage first = maximise_by_newton(s->objective, s->found.on, s->steps, *best, enough, 0);
+    *best = first.best;
+    for (int i = 0; i < NEIGHBOUR_SEARCHES && follow_scales(s, best->x); i++) {
+        stage again = maximise_by_newton(s->objective, s->found.on, s->steps, *best, enough, 0);
+        *best = again.best;
         if (again.gain < dear_step_factor * rough_step_gain)
             break;
     }
-    return found;
+    return first.gain;
 }
 
-static optimum double_neighbours(const objective *o, subset on, newton *steps, optimum best) {
-    nearest *n = (nearest *)on.solver;
-    while (n->blocks.neighbours < min64(MOST_FITTING_NEIGHBOURS, on.cap) && !objective_is_over(o)) {
-        int before = n->blocks.neighbours;
-        set_neighbours(n, 2 * before);
-        optimum with_more = objective_at(o, on, best.x);
-        with_more.end = best.end;
-        if (!(with_more.at.value - best.at.value > fitting_gain)) {
-            set_neighbours(n, before);
-            return with_more;
+static void double_neighbours(stages *s) {
+    while (s->neighbours < min64(MOST_FITTING_NEIGHBOURS, s->found.on.cap) &&
+           !objective_is_over(s->objective)) {
+        optimum before = s->found.best;
+        set_neighbours(s, 2 * s->neighbours);
+        s->found.best = objective_at(s->objective, s->found.on, before.x);
+        s->found.best.end = before.end;
+        double gain = s->found.best.at.value - before.at.value;
+        if (!(gain > fitting_gain)) {
+            set_neighbours(s, s->neighbours / 2);
+            return;
         }
-        if (n->has_rival && with_more.at.value - best.at.value > hopeless_fitting_gain) {
-            n->hopeless_gain = with_more.at.value - best.at.value;
-            return with_more;
+        if (s->has_rival && gain > hopeless_fitting_gain) {
+            s->found.hopeless_gain = gain;
+            s->found.hopeless_neighbours = s->neighbours;
+            return;
         }
-        best = settle(o, on, steps, with_more, rough_step_gain).best;
+        settle(s, rough_step_gain);
     }
-    return best;
 }
 
-/* To arrange the rows and sum the model's log p(y). */
+/* To arrange the rows and sum the posterior's log p(y). */
 static double closing_seconds(subset on) {
-    return ((nearest *)on.solver)->arranging_seconds +
+    return on.evaluator->arranging_seconds +
            subset_seconds(subset_first(on, min64(on.cap, MOST_SUMMED_BLOCKS * BLOCK_ROWS)));
 }
 
-static solution staged(const objective *o, subset on, const double *start) {
+static void staged(stages *s) {
+    const objective *o = s->objective;
+    subset *on = &s->found.on;
     /* A mode is of all the rows at once, so it leaves no sample to take. */
-    int64_t least = o->prior->likelihood ? on.cap : 0;
-    objective_at(o, subset_first(on, min64(on.cap, max64(least, 32 * BLOCK_ROWS))), start); /* to time it */
-    objective_announce(o, 3 * closing_seconds(on) + subset_seconds(subset_first(on, 2 * MOST_BLOCK_ROWS)));
-    newton *steps = maximiser_make_newton(o);
-    on.rows = min64(on.cap, max64(least, FIRST_BLOCK_ROWS));
-    optimum best = settle(o, on, steps, optimum_unknown(start), rough_step_gain).best;
+    int64_t least = o->prior->likelihood ? on->cap : 0;
+    objective_at(o, subset_first(*on, min64(on->cap, max64(least, 32 * BLOCK_ROWS))),
+                 s->found.best.x); /* to time it */
+    objective_announce(o, 3 * closing_seconds(*on) + subset_seconds(subset_first(*on, 2 * MOST_BLOCK_ROWS)));
+    s->steps = maximiser_make_newton(o);
+    on->rows = min64(on->cap, max64(least, FIRST_BLOCK_ROWS));
+    settle(s, rough_step_gain);
     if (!o->options->neighbours)
-        best = double_neighbours(o, on, steps, best);
+        double_neighbours(s);
     bool settled = least || o->options->inner.has_start; /* by its pilot, and by the steps so far */
-    while (!settled && !objective_is_over(o) && ((nearest *)on.solver)->hopeless_gain == 0) {
-        on.rows = min64(on.cap, 2 * on.rows);
-        stage next = settle(o, on, steps, best, negligible_gain);
-        best = next.best;
-        if (on.rows == on.cap || on.rows >= MOST_BLOCK_ROWS ||
-            (on.rows >= SETTLED_BLOCK_ROWS && next.gain < settled_block_gain))
-            break;
+    while (!settled && !objective_is_over(o) && s->found.hopeless_gain == 0) {
+        on->rows = min64(on->cap, 2 * on->rows);
+        double gain = settle(s, negligible_gain);
+        settled = on->rows == on->cap || on->rows >= MOST_BLOCK_ROWS ||
+                  (on->rows >= SETTLED_BLOCK_ROWS && gain < settled_block_gain);
     }
-    free(steps);
-    return (solution){on, best};
+    free(s->steps);
 }
 
-static solution plain(const objective *o, subset on, const double *start) {
-    optimum best = maximise(o, on, start, dear_limits);
-    for (int i = 1; i < NEIGHBOUR_SEARCHES - 1 && follow_scales(o, (nearest *)on.solver, best.x); i++)
-        best = maximise(o, on, best.x, dear_limits);
-    return (solution){on, best};
+static void plain(stages *s) {
+    optimum *best = &s->found.best;
+    *best = maximise(s->objective, s->found.on, best->x, dear_limits);
+    for (int i = 1; i < NEIGHBOUR_SEARCHES - 1 && follow_scales(s, best->x); i++)
+        *best = maximise(s->objective, s->found.on, best->x, dear_limits);
 }
 
-solution nearest_optimise(const objective *o, solution start) {
-    nearest *n = (nearest *)start.on.solver;
-    budget_begin_phase(o->budget, o->budget->limit > 0 ? nearest_time_arranging(n) : 0);
-    if (!objective_apply(o, start.best.x) || objective_lacks_time(o, n->arranging_seconds))
+solution neighbour_stages_run(const objective *o, solution start, bool has_rival) {
+    evaluator *e = start.on.evaluator;
+    budget_begin_phase(o->budget, o->budget->limit > 0 ? neighbour_stages_arranging_seconds(e) : 0);
+    if (!objective_apply(o, start.best.x) || objective_lacks_time(o, e->arranging_seconds))
         return start;
-    nearest_arrange(n);
+    evaluator_release_workspace(e);
+    e->arranging_seconds = time_arranging(e->solver, start.on);
     if (!start.best.x || objective_is_over(o))
         return start;
-    return (o->training->strategy == ACGP_STRATEGY_STAGED ? staged : plain)(o, start.on, start.best.x);
+    stages s = {o, NULL, {start.on, optimum_unknown(start.best.x)}, e->neighbours, has_rival};
+    (o->training->strategy == ACGP_STRATEGY_STAGED ? staged : plain)(&s);
+    return s.found;
 }

@@ -1,8 +1,10 @@
 #include "fit/optimise.h"
 
 #include "base/text.h"
+#include "fit/appraisal.h"
 #include "fit/multistart/multistart.h"
 #include "fit/objective/mode.h"
+#include "fit/stages.h"
 #include "gp/predictive/predictive.h"
 #include "posterior/predict.h"
 
@@ -11,14 +13,13 @@
 
 /* Under another solver it evaluates as few rows, but scans many. */
 solution optimise_start(const objective *o, plan p, sample *runs) {
-    subset all = solver_rows(p.exact);
+    subset all = evaluator_rows(p.exact);
     if (!objective_optimises(o))
         return (solution){all};
     for (;;) {
         bool one_stage = p.first == p.exact && select_rows(all) == all.cap;
-        double later = o->budget->limit > 0
-                           ? p.first->table->least_seconds(p.first) * (one_stage ? 1 : least_stage_factors)
-                           : 0;
+        double later =
+            o->budget->limit > 0 ? stages_least_seconds(p.first) * (one_stage ? 1 : least_stage_factors) : 0;
         budget_begin_phase(o->budget, later);
         all.cap = p.first == p.exact ? all.cap : min64(p.first->capacity, MOST_STARTING_ROWS);
         solution found = select_start(o, all, runs);
@@ -28,7 +29,7 @@ solution optimise_start(const objective *o, plan p, sample *runs) {
     }
 }
 
-/* On the last `count` rows of the order, of an exact model of those rows. */
+/* On the last `count` rows of the order, of an exact posterior of those rows. */
 static double held_out_nlpd(const objective *o, subset on, const double *x, int64_t count) {
     fault *f = o->engine->fault;
     int64_t *positions = host_alloc(f, count, sizeof *positions);
@@ -37,11 +38,11 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
         positions[i] = on.sample->data.rows - count + i;
     sample held_out;
     sample_select(&held_out, on.sample, positions, count, f);
-    acgp_model *model = objective_model(o, on, x);
+    posterior *trial = objective_posterior(o, on, x);
     double loss = 0;
-    if (model)
-        predict_residuals(model, &held_out.data, errors, errors + count);
-    for (int64_t i = 0; model && errors && positions && i < count && !f->status; i++) {
+    if (trial)
+        predict_residuals(trial, &held_out.data, errors, errors + count);
+    for (int64_t i = 0; trial && errors && positions && i < count && !f->status; i++) {
         gaussian latent = {strided_get(held_out.data.y, i, 0) - errors[i],
                            errors[count + i] - strided_get(held_out.data.noise, i, 0)};
         loss += o->prior->likelihood
@@ -49,8 +50,8 @@ static double held_out_nlpd(const objective *o, subset on, const double *x, int6
                                 shuffle_at(on.sample->order, positions[i]), latent)
                     : -predictive_log_density(PLAIN_PREDICTIVE(0, errors[count + i]), errors[i]);
     }
-    loss = model && !f->status ? loss / (double)count : INFINITY;
-    acgp_model_destroy(model);
+    loss = trial && !f->status ? loss / (double)count : INFINITY;
+    posterior_destroy(trial);
     sample_close(&held_out);
     free(positions);
     free(errors);
@@ -78,11 +79,11 @@ static bool exact_subset_wins(const objective *o, subset on, const double *x, co
 /* What follows a fit by neighbours. */
 typedef struct {
     int64_t rows;    /* for the solver of exact quality to fit, or 0 */
-    bool hands_back; /* its parameters are for the neighbours' model of all the rows */
+    bool hands_back; /* its parameters are for the neighbours' posterior of all the rows */
 } sequel;
 
 static sequel choose_sequel(const objective *o, plan p, solution found) {
-    subset on = solver_rows(p.full);
+    subset on = evaluator_rows(p.full);
     int64_t all = on.sample->data.rows, held = min64(all, HELD_OUT_ROWS);
     bool asked = options_ask_neighbours(o->options);
     on.rows = asked ? 0 : plan_affordable_rows(o, on, 1);
@@ -91,8 +92,8 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
     if (on.rows == all && p.exact->capacity == all && (all <= EXACT_ROWS || !objective_optimises(o)))
         return (sequel){all};
     if (o->prior->likelihood && !objective_is_over(o)) /* the last evaluation, if any, was elsewhere */
-        mode_find(&o->training->raw_targets, &(request){o->prior, solver_rows(found.on.solver)});
-    appraisal measured = found.on.solver->table->appraise(o, found.on.solver, held, on.rows < all);
+        mode_find(&o->training->raw_targets, &(request){o->prior, evaluator_rows(found.on.evaluator)});
+    appraisal measured = appraise(o, found, held, on.rows < all);
     if (objective_is_over(o) || isinf(measured.nlpd))
         return (sequel){0};
     bool keep = measured.good || asked;
@@ -109,33 +110,33 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
 
 solution optimise(const objective *o, plan p, solution start) {
     if (p.first == p.full) {
-        start.on.solver = p.full;
+        start.on.evaluator = p.full;
         start.on.cap = p.full->capacity;
-        return p.full->table->optimise(o, start);
+        return stages_run(o, start, false);
     }
-    p.exact->table->rest(p.exact);
+    evaluator_release_workspace(p.exact);
     sequel next = {0};
-    solution found = {solver_rows(p.first), optimum_unknown(start.best.x)};
+    solution found = {evaluator_rows(p.first), optimum_unknown(start.best.x)};
     /* Under noise so heavy, neighbours alone would find a poor mode, and so poor parameters. */
     if (o->prior->likelihood && start.best.x && !options_ask_neighbours(o->options) &&
         objective_apply(o, start.best.x)) {
-        p.first->table->optimise(o, (solution){found.on});
+        stages_run(o, (solution){found.on}, false);
         next = choose_sequel(o, p, found);
     }
     if (!next.hands_back) {
-        found = p.first->table->optimise(o, found);
+        found = stages_run(o, found, p.has_rival);
         next = !o->options->neighbours && objective_apply(o, found.best.x) ? choose_sequel(o, p, found)
                                                                            : (sequel){0};
     }
     if (!next.rows)
         return found;
-    p.first->table->rest(p.first);
+    evaluator_release_workspace(p.first);
     /* The parameters already suit all the rows, so only the last three stages are left. */
-    subset on = {.solver = p.full,
-                 .sample = p.full->sample,
+    subset on = {.evaluator = p.full,
+                 .sample = &o->training->rows,
                  .rows = min64(next.rows, STEPPED_ROWS) / 8,
                  .cap = next.rows};
-    solution refined = p.full->table->optimise(o, (solution){on, optimum_unknown(found.best.x)});
+    solution refined = stages_run(o, (solution){on, optimum_unknown(found.best.x)}, false);
     refined.modeller = next.hands_back ? p.first : NULL;
     return refined;
 }

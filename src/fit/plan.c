@@ -1,10 +1,10 @@
 #include "fit/plan.h"
 
 #include "base/machine.h"
+#include "fit/stages.h"
 #include "gp/kernel/binding.h"
-#include "solvers/cholesky/conditioned.h"
 #include "solvers/cholesky/extra_targets.h"
-#include "solvers/list.h"
+#include "solvers/cholesky/solver.h"
 #include "solvers/vecchia/neighbourhood.h"
 
 static bool may_approximate(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
@@ -14,9 +14,14 @@ static bool may_approximate(const acgp_options *options, acgp_strategy strategy,
            (strategy == ACGP_STRATEGY_STAGED || strategy == ACGP_STRATEGY_NONE);
 }
 
+/* Whether the user has named a solver of exact quality other than the factor. */
+static bool asks_full(const acgp_options *options) {
+    return options->method > ACGP_METHOD_NEIGHBOURS;
+}
+
 static bool approximates(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
                          int64_t rows, int64_t capacity) {
-    return options_ask_neighbours(options) || options->method == ACGP_METHOD_ITERATIVE ||
+    return options_ask_neighbours(options) || asks_full(options) ||
            (may_approximate(options, strategy, prior, rows) &&
             (capacity < rows || (strategy == ACGP_STRATEGY_STAGED && rows > EXACT_ROWS)));
 }
@@ -59,32 +64,32 @@ static void refuse_conflicts(const acgp_options *options, const acgp_prior *prio
                   "the paper's strategy is for one target; with several use staged or exact");
 }
 
-allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options *options) {
-    engine *e = &model->context->engine;
-    binding_apply(model->prior, data);
-    kernel_fits(&model->prior->kernel, data->inputs, e->fault);
+allowance plan_rows(acgp_prior *prior, const acgp_data *data, const acgp_options *options) {
+    engine *e = &prior->context->engine;
+    binding_apply(prior, data);
+    kernel_fits(&prior->kernel, data->inputs, e->fault);
     /* The capacity is for double, which the guard on single may need at any time. */
-    int64_t capacity = exact_capacity(
-        model, &(factor_plan){.data = data, .rows = data->rows, .max_points = options->max_points});
-    refuse_conflicts(options, model->prior, data, e->fault);
-    bool approximate = approximates(options, options->strategy, model->prior, data->rows, capacity);
+    int64_t capacity = cholesky_capacity(
+        prior->context, NULL,
+        &(factor_plan){.data = data, .rows = data->rows, .max_points = options->max_points});
+    refuse_conflicts(options, prior, data, e->fault);
+    bool approximate = approximates(options, options->strategy, prior, data->rows, capacity);
     return (allowance){approximate ? rows_that_fit_the_host(e, options, data) : capacity, capacity,
                        approximate};
 }
 
 int64_t plan_affordable_rows(const objective *o, subset on, double share) {
-    int64_t rows = on.solver->table->affordable_rows(on.solver, on,
-                                                     share * budget_left(o->budget) / objective_passes(o));
+    int64_t rows = stages_affordable_rows(on, share * budget_left(o->budget) / objective_passes(o));
     return -(int64_t)engine_agree(o->engine, -(double)rows);
 }
 
 /* Times ever larger factors, which are ever more efficient, until that of all the rows seems to fit so many
  * times, or the next would be a waste of the limit. Returns whether it fits. */
-static bool factors_fit(const objective *o, solver *exact, double times) {
-    subset all = solver_rows(exact);
+static bool factors_fit(const objective *o, evaluator *exact, double times) {
+    subset all = evaluator_rows(exact);
     for (int64_t rows = min64(all.cap, LEAST_FACTORED_ROWS);; rows *= 2) {
-        exact->table->evaluate(exact, &(request){.prior = o->prior, .on = subset_first(all, rows)});
-        exact->table->rest(exact);
+        evaluator_lml(&(request){.prior = o->prior, .on = subset_first(all, rows)});
+        evaluator_release_workspace(exact);
         if (o->engine->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
             engine_recover(o->engine);
         bool fits = plan_affordable_rows(o, all, 1 / times) == all.cap;
@@ -96,20 +101,20 @@ static bool factors_fit(const objective *o, solver *exact, double times) {
 
 /* Up to EXACT_ROWS a model has its factor, if there is time for that. Iterations still take the larger
  * stages. */
-static solver *open_full(const objective *o, solver *exact, bool has_time) {
-    bool asked = o->options->method == ACGP_METHOD_ITERATIVE;
-    int64_t sites = sample_population(exact->sample);
+static evaluator *open_full(const objective *o, evaluator *exact, bool has_time) {
+    bool asked = asks_full(o->options);
+    int64_t sites = sample_population(&o->training->rows);
     if (!asked &&
         !(sites > LEAST_ITERATED_ROWS && may_approximate(o->options, o->training->strategy, o->prior, sites)))
         return exact;
     int64_t factored = asked                                                     ? 0
                        : has_time && sites <= min64(EXACT_ROWS, exact->capacity) ? EXACT_ROWS
                                                                                  : LEAST_ITERATED_ROWS;
-    return solver_open(ACGP_METHOD_ITERATIVE, o, (solver_plan){factored, exact});
+    return evaluator_open_beside(asked ? o->options->method : ACGP_METHOD_ITERATIVE, exact, factored);
 }
 
 plan plan_solvers(const objective *o, allowance allowed) {
-    plan p = {.exact = solver_open(ACGP_METHOD_EXACT, o, (solver_plan){allowed.capacity})};
+    plan p = {.exact = evaluator_open(ACGP_METHOD_EXACT, o, allowed.capacity)};
     if (!p.exact)
         return p;
     acgp_strategy strategy = o->training->strategy;
@@ -124,16 +129,17 @@ plan plan_solvers(const objective *o, allowance allowed) {
         factors_fit(o, p.exact, 1); /* for the rate, by which a comparison is announced */
     approximate = approximate || (!has_time && may_approximate(o->options, strategy, o->prior, sites));
     p.first = p.full = open_full(o, p.exact, has_time);
-    if (p.full && approximate && o->options->method != ACGP_METHOD_ITERATIVE)
-        p.first = solver_open(ACGP_METHOD_NEIGHBOURS, o,
-                              (solver_plan){.fallback = asked || !has_time ? NULL : p.full});
+    if (p.full && approximate && !asks_full(o->options)) {
+        p.first = evaluator_open_beside(ACGP_METHOD_NEIGHBOURS, p.exact, 0);
+        p.has_rival = !asked && has_time && p.full->capacity == o->training->rows.data.rows;
+    }
     return p;
 }
 
 void plan_close(plan p) {
-    solver_close(p.first == p.full ? NULL : p.first);
-    solver_close(p.full == p.exact ? NULL : p.full);
-    solver_close(p.exact);
+    evaluator_close(p.first == p.full ? NULL : p.first);
+    evaluator_close(p.full == p.exact ? NULL : p.full);
+    evaluator_close(p.exact);
 }
 
 double plan_operations(const acgp_data *data, const acgp_options *options) {

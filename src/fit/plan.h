@@ -10,13 +10,14 @@ typedef struct {
     bool approximate; /* another method than the factor is asked for, or neighbours are to be tried */
 } allowance;
 
-/* It also refuses whatever cannot go together, before any work. */
-allowance plan_rows(acgp_model *model, const acgp_data *data, const acgp_options *options);
+/* It binds the prior to the data's columns, and refuses whatever cannot go together, before any work. */
+allowance plan_rows(acgp_prior *prior, const acgp_data *data, const acgp_options *options);
 
 typedef struct {
-    solver *exact; /* which the search for a start always uses */
-    solver *full;  /* of exact quality: by iterations, or else the same */
-    solver *first; /* to optimise with: by neighbours, or else the same as the last */
+    evaluator *exact; /* which the search for a start always uses */
+    evaluator *full;  /* of exact quality: by iterations, or else the same */
+    evaluator *first; /* to optimise with: by neighbours, or else the same as the last */
+    bool has_rival;   /* the first is by neighbours, and the second could take all the rows in its place */
 } plan;
 
 /* Safe to close after a failure. */

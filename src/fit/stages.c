@@ -1,5 +1,6 @@
 #include "fit/stages.h"
 
+#include "fit/neighbour_stages.h"
 #include "fit/objective/maximise.h"
 #include "fit/objective/scaling.h"
 
@@ -16,8 +17,9 @@ static double enough_gain(subset on, int64_t last) {
  * eighth of the next, so only the last few evaluations count. */
 static solution staged(const objective *o, solution found) {
     newton *n = maximiser_make_newton(o);
-    int64_t stepped = found.on.solver->table->stepped_rows,
-            last = stepped && scaling_is_free(o) ? min64(stepped, found.on.cap) : found.on.cap;
+    int64_t last = found.on.evaluator->solver->table->rescales && scaling_is_free(o)
+                       ? min64(STEPPED_ROWS, found.on.cap)
+                       : found.on.cap;
     int halvings = 0;
     while (last >> halvings > found.on.rows)
         halvings++;
@@ -29,19 +31,19 @@ static solution staged(const objective *o, solution found) {
         if (!optimum_is_known(next.best))
             break;
         found = (solution){on, next.best, .owes_scale = last < on.cap};
-        if (on.cap < sample_population(on.solver->sample) && on.rows >= SETTLED_STAGE_ROWS &&
+        if (on.cap < sample_population(&o->training->rows) && on.rows >= SETTLED_STAGE_ROWS &&
             next.gain < settled_stage_gain)
             break;
     }
     free(n);
-    found.on.sample = found.on.solver->sample;
+    found.on.sample = &o->training->rows;
     return found;
 }
 
 /* L-BFGS-B on the early-stopped estimator, restarted with ever finer tolerances. */
 static solution paper(const objective *o, solution found) {
     subset *on = &found.on;
-    on->sample = on->solver->sample;
+    on->sample = &o->training->rows;
     on->rows = sample_population(on->sample);
     on->block_size = options_paper_block(o->options);
     found.best = optimum_unknown(found.best.x);
@@ -56,21 +58,25 @@ static solution paper(const objective *o, solution found) {
 }
 
 static solution plain(const objective *o, solution found) {
-    found.on.sample = found.on.solver->sample;
+    found.on.sample = &o->training->rows;
     found.on.rows = found.on.cap;
     found.best = maximise(o, found.on, found.best.x, dear_limits);
     return found;
 }
 
-solution strategies_run(const objective *o, solution found) {
+solution stages_run(const objective *o, solution found, bool has_rival) {
+    const solver_table *table = found.on.evaluator->solver->table;
+    if (table->adapt)
+        return neighbour_stages_run(o, found, has_rival);
     acgp_strategy strategy = o->training->strategy;
     while (found.best.x) {
         /* The last evaluation's factor may serve the model, so some of the overrun counts towards that. */
         double factor_seconds = subset_seconds(subset_first(found.on, found.on.cap));
         budget_begin_phase(o->budget, factor_seconds - overrun_share / 2 * o->budget->limit);
-        objective_announce(
-            o, (strategy == ACGP_STRATEGY_STAGED ? found.on.solver->table->staged_models : plain_factors) *
-                   factor_seconds);
+        objective_announce(o, (strategy == ACGP_STRATEGY_STAGED
+                                   ? (table->rescales ? rescaled_factors : staged_factors)
+                                   : plain_factors) *
+                                  factor_seconds);
         found = (strategy == ACGP_STRATEGY_STAGED  ? staged
                  : strategy == ACGP_STRATEGY_PAPER ? paper
                                                    : plain)(o, found);
@@ -81,9 +87,17 @@ solution strategies_run(const objective *o, solution found) {
     return found;
 }
 
-int64_t strategies_affordable_rows(solver *s, subset on, double allowed) {
-    for (on.rows = on.cap; on.rows > LEAST_FACTORED_ROWS &&
-                           s->table->seconds(s, &(request){.on = on}) > allowed / closing_factors;)
+double stages_least_seconds(evaluator *e) {
+    return e->solver->table->adapt ? neighbour_stages_arranging_seconds(e) / arranging_share
+                                   : subset_seconds(evaluator_rows(e));
+}
+
+int64_t stages_affordable_rows(subset on, double seconds) {
+    if (on.evaluator->solver->table->adapt) {
+        double share = fmax(0, fmin(1, seconds / stages_least_seconds(on.evaluator)));
+        return min64(on.cap, max64(TIMED_ROWS, (int64_t)(share * (double)on.evaluator->capacity)));
+    }
+    for (on.rows = on.cap; on.rows > LEAST_FACTORED_ROWS && subset_seconds(on) > seconds / closing_factors;)
         on.rows -= on.rows / 32;
     return on.rows;
 }

@@ -1,12 +1,15 @@
-/* The ways to an optimum with the exact factor. */
+/* The ways from a start to an optimum, in stages of ever more rows. */
 #ifndef ACGP_FIT_STAGES_H
 #define ACGP_FIT_STAGES_H
 
 #include "fit/objective/objective.h"
 
-/* By the objective's strategy. The staged one goes on from the start's own rows. */
-solution strategies_run(const objective *o, solution start);
-/* Likewise. */
-int64_t strategies_affordable_rows(solver *s, subset on, double allowed);
+/* By the objective's strategy, to the optimum on all the rows that the posterior is to have. Without a point
+ * it only readies the solver. With `has_rival`, neighbours that fall far short are given up early. */
+solution stages_run(const objective *o, solution start, bool has_rival);
+/* The least time that a posterior of all the evaluator's rows takes. */
+double stages_least_seconds(evaluator *e);
+/* The most of those rows whose posterior can be made in so many seconds. */
+int64_t stages_affordable_rows(subset on, double seconds);
 
 #endif

@@ -13,7 +13,7 @@ typedef struct {
     double *column, *solved;
 } basis;
 
-static basis basis_open(const objective *o, const acgp_model *model) {
+static basis basis_open(const objective *o, const posterior *p) {
     const sample *s = &o->training->rows;
     const kernel *k = &o->prior->kernel;
     fault *f = o->engine->fault;
@@ -25,7 +25,7 @@ static basis basis_open(const objective *o, const acgp_model *model) {
     int *levels = s->source->level_counts
                       ? s->source->level_counts(s->source->schema, s->data.inputs, sample_targets(s), f)
                       : NULL;
-    const int *known = levels ? levels : model->level_counts; /* the second in a refit */
+    const int *known = levels ? levels : p->level_counts; /* the second in a refit */
     b.products = host_alloc(f, most * (most + 3) + 2 * s->data.rows, sizeof(double));
     if (b.products) {
         b.pulls = b.products + most * most;
@@ -51,14 +51,14 @@ static double entry(const basis *b, int k, int64_t row) {
 }
 
 /* A is the inverse of the solver's last matrix, or without one the identity. Returns as dense_invert. */
-static int invert_products(const basis *b, solver *by) {
+static int invert_products(const basis *b, evaluator *by) {
     const sample *s = &b->objective->training->rows;
     const double *solved = by ? b->solved : b->column, *y = sample_column(s, s->data.inputs);
     for (int k = 0; k < b->count; k++) {
         for (int64_t row = 0; row < s->data.rows; row++)
             b->column[row] = entry(b, k, row);
         if (by)
-            by->table->solve(by, b->column, b->solved);
+            evaluator_solve(by, b->column, b->solved);
         for (int64_t row = 0; row < s->data.rows; row++) {
             b->pulls[k] += solved[row] * (y[row] - b->objective->prior->mean);
             for (int j = 0; j <= k; j++)
@@ -69,9 +69,9 @@ static int invert_products(const basis *b, solver *by) {
     return dense_invert(b->products, b->count, by ? 0 : least_own_share, b->scratch);
 }
 
-void trend_check(const objective *o, const acgp_model *model) {
+void trend_check(const objective *o, const posterior *p) {
     const acgp_data *data = o->training->rows.source;
-    basis b = basis_open(o, model);
+    basis b = basis_open(o, p);
     int idle = b.products ? invert_products(&b, NULL) : -1;
     if (b.products && (data->extra_count || o->prior->mean_function))
         fault_set(o->engine->fault, ACGP_ERROR_ARGUMENT, "a trend is for one target, and no mean function");
@@ -96,30 +96,33 @@ static acgp_effect effect_of(const basis *b, int input) {
     return e;
 }
 
-static void publish(const basis *b, acgp_model *model) {
-    model->effects = host_alloc(&model->context->fault, b->count, sizeof *model->effects);
-    for (int k = 1; model->effects && k <= b->count; k++) {
+static effects publish(const basis *b) {
+    effects all = {host_alloc(b->objective->engine->fault, b->count, sizeof *all.at)};
+    for (int k = 1; all.at && k <= b->count; k++) {
         for (int j = 0; j < b->count; j++)
             b->scratch[j] = k < b->count ? j == k : j ? -centre_of(b, j) : 1;
-        model->effects[model->effect_count++] = effect_of(b, b->inputs[k % b->count]);
+        all.at[all.count++] = effect_of(b, b->inputs[k % b->count]);
     }
-    if (model->effects)
-        model->effects[b->count - 1].estimate += model->prior->mean;
+    if (all.at)
+        all.at[b->count - 1].estimate += b->objective->prior->mean;
+    return all;
 }
 
-void trend_estimate(const objective *o, subset on, acgp_model *model) {
-    basis b = basis_open(o, model);
+effects trend_estimate(const objective *o, subset on, const posterior *p) {
+    effects found = {0};
+    basis b = basis_open(o, p);
     fault *f = o->engine->fault;
     acgp_prior *plain = b.products ? prior_copy(o->prior) : NULL;
     if (plain) {
         kernel_mute_trend(&plain->kernel, f);
         on.rows = on.cap;
         on.rtol = 0;
-        on.solver->table->evaluate(on.solver, &(request){plain, on});
-        if (!f->status && invert_products(&b, on.solver) < 0)
-            publish(&b, model);
-        on.solver->table->rest(on.solver);
+        evaluator_lml(&(request){plain, on});
+        if (!f->status && invert_products(&b, on.evaluator) < 0)
+            found = publish(&b);
+        evaluator_release_workspace(on.evaluator);
     }
     acgp_prior_destroy(plain);
     free(b.products);
+    return found;
 }

@@ -4,12 +4,13 @@
 #ifndef ACGP_FIT_TREND_H
 #define ACGP_FIT_TREND_H
 
+#include "fit/effects.h"
 #include "fit/objective/objective.h"
 
 /* Fails if a covariate follows from the others. */
-void trend_check(const objective *o, const acgp_model *model);
+void trend_check(const objective *o, const posterior *p);
 
 /* By generalised least squares, at the prior's parameters. */
-void trend_estimate(const objective *o, subset on, acgp_model *model);
+effects trend_estimate(const objective *o, subset on, const posterior *p);
 
 #endif

@@ -84,8 +84,8 @@ static void choose_backend(acgp_context *context) {
         engine device = {.fault = &context->fault};
         open_failure why = open_cuda_if_there(&device, s);
         if (device.ops) {
-            if (context->release_models)
-                context->release_models(context);
+            if (context->release_posteriors)
+                context->release_posteriors(context);
             close_backend(context);
             context->engine.ops = device.ops;
             context->engine.state = device.state;
@@ -180,7 +180,7 @@ acgp_status acgp_context_set_device(acgp_context *context, int device) {
                          "the device is %d; give its number, or -1 for the current one", device);
     const engine *e = &context->engine;
     bool already = device == context->settings.device || (e->ops && device == e->traits.device_number);
-    if (device < 0 && e->ops && e->ops->is_current && !context->models)
+    if (device < 0 && e->ops && e->ops->is_current && !context->posteriors)
         already = e->ops->is_current(e->state);
     if (already && device < 0)
         context->settings.device = device;

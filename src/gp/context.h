@@ -12,9 +12,9 @@ struct acgp_context {
     acgp_precision precision;
     engine engine;
     bool entered;
-    struct acgp_model *models; /* the live ones, newest first */
-    void (*release_models)(
-        acgp_context *context); /* has them give back their memory; NULL before the first */
+    struct posterior *posteriors; /* the live ones, newest first */
+    /* Has them give back their memory. NULL before the first. */
+    void (*release_posteriors)(acgp_context *context);
     /* Under auto: whether the call that is starting needs CUDA or is worth it, whether that has been tried,
      * and what came of it. */
     bool wants_cuda, tried_cuda;

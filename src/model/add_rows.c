@@ -4,113 +4,29 @@
 #include "model/members.h"
 #include "model/sweep.h"
 #include "model/varying.h"
-#include "posterior/sites.h"
+#include "posterior/change.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-static void join_extra_targets(const acgp_model *model, const acgp_data *data, model_rows *all) {
-    engine *e = &model->context->engine;
-    const model_rows *old = &model->rows;
-    double *added =
-        all->extra_targets ? host_alloc(e->fault, data->rows, all->extra_count * sizeof *added) : NULL;
-    if (!added)
-        return;
-    store_fetch_extra_targets(e, (row_range){.data = data, .order = shuffle_make(data->rows, 0, false)},
-                              data->rows, added);
-    for (int t = 0; t < all->extra_count; t++)
-        for (int64_t i = 0; i < all->count; i++)
-            all->extra_targets[t * all->count + i] =
-                i < old->count ? old->extra_targets[t * old->count + i]
-                               : (added[t * data->rows + i - old->count] - model->units[t].offset) /
-                                     model->units[t].scale;
-    free(added);
-}
-
-model_rows joined_rows(const acgp_model *model, const acgp_data *data) {
-    engine *e = &model->context->engine;
-    const model_rows *old = &model->rows;
-    model_rows all = model_rows_create(old->count + data->rows, data->inputs, old->extra_count, e->fault);
-    double *added = host_alloc(e->fault, data->rows, (data->inputs + 2) * sizeof *added);
-    if (!e->fault->status) {
-        store_fetch(e, (row_range){data, shuffle_make(data->rows, 0, false), 0}, data->rows, added);
-        for (int64_t column = 0; column < data->inputs + 2; column++) {
-            memcpy(all.columns + column * all.count, old->columns + column * old->count,
-                   old->count * sizeof(double));
-            memcpy(all.columns + column * all.count + old->count, added + column * data->rows,
-                   data->rows * sizeof(double));
-        }
-        for (int64_t i = 0; i < all.count; i++)
-            all.index[i] = i < old->count ? old->index[i] : model->info.rows + i - old->count;
-        join_extra_targets(model, data, &all);
-    }
-    free(added);
-    return all;
-}
-
-/* Whether the rows from `first` on have changed the sites that the earlier ones had. */
-static bool changes_sites(partition classes, int64_t first, int64_t sites) {
-    for (int64_t row = first; classes.of_row && row < classes.rows; row++)
-        if (classes.of_row[row] < sites)
-            return true;
-    return !classes.of_row && first > sites;
-}
-
-/* What a member had before. */
-typedef struct {
-    model_rows rows;
-    model_sites sites;
-    double lml;
-} former;
-
-static former begin(acgp_model *model, const acgp_data *data) {
-    engine *e = &model->context->engine;
-    former was = {model->rows, model->sites, model->info.lml};
-    model_ready(model, true);
-    model_rows all = e->fault->status ? (model_rows){0} : joined_rows(model, data);
-    if (!engine_wait(e)) {
-        model_rows_free(all);
-        return was;
-    }
-    model_point_at(model, all);
-    sites_merge(model);
-    if (!e->fault->status && changes_sites(model->sites.classes, was.rows.count, was.sites.rows.count))
-        model_release(model);
-    if (!e->fault->status)
-        model->kind->extend(model);
-    return was;
-}
-
-static void end(acgp_model *model, former was, int64_t added) {
-    if (!model_status(model)) {
-        model_sites_free(was.sites);
-        model_rows_free(was.rows);
-        model_forget_verdicts(model);
-        model->info.rows += added;
-    } else if (model->rows.columns != was.rows.columns) {
-        model_release(model); /* half extended, so it is built again when next needed */
-        model_sites_free(model->sites);
-        model_rows_free(model->rows);
-        model_point_at(model, was.rows);
-        model->sites = was.sites;
-        model->info.lml = was.lml;
-    }
-    model_drop_anchors(model);
-}
-
-void add_rows(acgp_model *model, const acgp_data *warped) {
-    int members = model->info.members, begun = 0, selected = model->target;
-    former *were = host_alloc(&model->context->fault, members, sizeof *were);
+/* To every member. A failure leaves the model as it was. */
+static void add_rows(acgp_model *model, const acgp_data *warped) {
+    int members = model->info.members, begun = 0, selected = model->posterior->target;
+    former_rows *were = host_alloc(&model->context->fault, members, sizeof *were);
     for (; were && begun < members && !model_status(model); begun++)
-        were[begun] = begin(model_member(model, begun), warped);
+        were[begun] = change_add(model_member(model, begun), warped, model->info.rows);
     while (were && begun--)
-        end(model_member(model, begun), were[begun], warped->rows);
+        change_end(model_member(model, begun), were[begun]);
+    if (!model_status(model)) {
+        model->info.rows += warped->rows;
+        model_refresh(model);
+    }
     model_select(model, selected);
     free(were);
 }
 
 static bool censors(const acgp_model *model) {
-    for (int64_t row = 0; model->observation->floored && row < model->rows.count; row++)
+    for (int64_t row = 0; model->observation->floored && row < model->posterior->rows.count; row++)
         if (model_is_censored(model, row))
             return true;
     return false;
@@ -120,7 +36,7 @@ static bool censors(const acgp_model *model) {
  * varies, this returns what each of all the rows then has of it, to be freed. */
 static double *add_learnt_noise(acgp_model *model, const acgp_data *data, warped_rows w) {
     bool censoring = censors(model);
-    int64_t old = model->rows.count;
+    int64_t old = model->posterior->rows.count;
     double *of_rows =
         model->varying.of_rows ? host_alloc(&model->context->fault, old + data->rows, sizeof *of_rows) : NULL;
     if (of_rows)
@@ -133,7 +49,7 @@ static double *add_learnt_noise(acgp_model *model, const acgp_data *data, warped
                 w.columns[s.first + i] = stand_in.mean;
                 w.noises[s.first + i] += stand_in.variance;
             }
-            w.noises[s.first + i] += s.noises[i] / model_spread_units(model, 2).scale;
+            w.noises[s.first + i] += s.noises[i] / posterior_spread_units(model->posterior, 2).scale;
             if (of_rows)
                 of_rows[old + s.first + i] = s.noises[i];
         }

@@ -58,7 +58,8 @@ bool advice_noise_varies(const acgp_model *model, const struct model_verdict *v)
         for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
             if (t->sampled && isfinite(surprise(t)))
                 rows[count++] =
-                    (ranked){input < 0 ? t->mean : strided_get(model->source.x, t->row, input), surprise(t)};
+                    (ranked){input < 0 ? t->mean : strided_get(model->posterior->source.x, t->row, input),
+                             surprise(t)};
         most = fmax(most, glejser(rows, count));
     }
     free(rows);
@@ -78,8 +79,8 @@ bool advice_has_heavy_tails(const struct model_verdict *v) {
 }
 
 bool advice_looks_logarithmic(const acgp_model *model, const struct model_verdict *v) {
-    const double *y = model->source.y.values;
-    int64_t rows = model->rows.count;
+    const double *y = model->posterior->source.y.values;
+    int64_t rows = model->posterior->rows.count;
     double least = INFINITY, skew = 0, mean = spread_of(y, rows).mean, squares = 0, logarithms = 0;
     for (int64_t i = 0; i < rows; i++) {
         least = fmin(least, y[i]);

@@ -4,11 +4,12 @@
 
 #include "base/statistics.h"
 #include "gp/predictive/scores.h"
-#include "model/add_rows.h"
 #include "model/cadence.h"
 #include "model/members.h"
 #include "model/varying.h"
+#include "posterior/change.h"
 #include "posterior/predict.h"
+#include "posterior/rows.h"
 #include "posterior/sites.h"
 
 #include <inttypes.h>
@@ -38,7 +39,7 @@ static bool is_usable(const cadence *steps, double period) {
 /* The kernel's longest, or else the calendar's shortest, or 0. */
 static double season_of(const acgp_model *model, const cadence *steps) {
     double longest = 0;
-    const kernel *k = &model->prior->kernel;
+    const kernel *k = &model->posterior->prior->kernel;
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         for (int d = 0; term_is_periodic(t->kind) && d < term_axis_count(t, model->info.inputs); d++)
             if (term_column(t, d) == model->info.time_input &&
@@ -53,9 +54,10 @@ static double season_of(const acgp_model *model, const cadence *steps) {
 
 /* They follow each other to the end, within the later half of the times if they can. */
 static void place_windows(windows *w, int horizon) {
-    int most = w->model->kind->method == ACGP_METHOD_EXACT ? MOST_ORIGINS : MOST_DEAR_ORIGINS;
+    int most =
+        w->model->posterior->solver->table->method == ACGP_METHOD_EXACT ? MOST_ORIGINS : MOST_DEAR_ORIGINS;
     w->origins = (int)max64(1, min64(most, w->steps.times / 2 / horizon));
-    int64_t at = w->starts[w->origins] = w->model->rows.count;
+    int64_t at = w->starts[w->origins] = w->model->posterior->rows.count;
     for (int origin = w->origins - 1; origin >= 0; origin--) {
         for (int step = 0; step < horizon; step++)
             for (double time = w->times[w->order[--at]]; w->times[w->order[at - 1]] == time;)
@@ -64,27 +66,24 @@ static void place_windows(windows *w, int horizon) {
     }
 }
 
-static acgp_model *twin_before(const windows *w, const acgp_model *member) {
-    acgp_model *twin = model_create(member->context, prior_copy(member->prior));
+static posterior *twin_before(const windows *w, const posterior *of) {
+    posterior *twin = posterior_create(of->context, prior_copy(of->prior), of->inputs);
     if (!twin)
         return NULL;
-    twin->kind = member->kind;
-    twin->info.inputs = member->info.inputs;
-    twin->nearby.neighbours = member->nearby.neighbours;
-    twin->nearby.inducing.count = member->nearby.inducing.count; /* which has it try a head of its own */
-    model_set_rows(twin, members_select_rows(member, w->order, w->starts[0]));
+    posterior_set_rows(twin, posterior_rows_select(of, w->order, w->starts[0]));
     sites_merge(twin);
-    if (!model_status(twin))
-        twin->kind->extend(twin);
+    posterior_condition(twin, of->solver->table,
+                        &(conditioning){.neighbours = of->neighbours, .tries_inducing = of->inducing_count});
     return twin;
 }
 
 static void forecast(const windows *w, int m, predictive_part *parts) {
-    acgp_model *model = w->model, *member = model_member(model, m), *twin = twin_before(w, member);
+    acgp_model *model = w->model;
+    posterior *member = model_member(model, m), *twin = twin_before(w, member);
     for (int origin = 0; twin && origin < w->origins && !model_status(model); origin++) {
         int64_t first = w->starts[origin], count = w->starts[origin + 1] - first;
-        model_rows next = members_select_rows(member, w->order + first, count);
-        acgp_data points = model_rows_view(twin, next);
+        posterior_rows next = posterior_rows_select(member, w->order + first, count);
+        acgp_data points = posterior_rows_view(twin, next);
         double *mean = host_alloc(&model->context->fault, count, 2 * sizeof *mean);
         if (mean && !model_status(model))
             predict_moments(twin, &points, ACGP_HOST, mean, NULL, mean + count);
@@ -93,11 +92,11 @@ static void forecast(const windows *w, int m, predictive_part *parts) {
             parts[(first - w->starts[0] + i) * model->info.members + m] =
                 model_part_of_row(model, m, w->order[first + i], (gaussian){mean[i], mean[count + i], bend});
         if (origin + 1 < w->origins && !model_status(model))
-            add_rows(twin, &points);
+            change_end(twin, change_add(twin, &points, 0));
         free(mean);
-        model_rows_free(next);
+        posterior_rows_free(next);
     }
-    acgp_model_destroy(twin);
+    posterior_destroy(twin);
 }
 
 /* The first place of the order, up to `end`, whose time is at least that. */
@@ -123,8 +122,8 @@ static int64_t naive_row(const windows *w, int64_t known, int64_t row, double pe
     for (int64_t at = place_of(w, time, known); at < known && w->times[w->order[at]] == time; at++) {
         int64_t same = 0;
         for (int d = 0; d < w->model->info.inputs; d++)
-            same +=
-                strided_get(w->model->source.x, w->order[at], d) == strided_get(w->model->source.x, row, d);
+            same += strided_get(w->model->posterior->source.x, w->order[at], d) ==
+                    strided_get(w->model->posterior->source.x, row, d);
         best = same > most ? w->order[at] : best;
         most = max64(most, same);
     }
@@ -153,7 +152,9 @@ static const double *times_of(const acgp_model *model) {
     if (model->info.time_input < 0)
         fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT,
                   "the model is not of a series: it has several inputs, and none is a date");
-    return model_status(model) ? NULL : model->rows.columns + model->info.time_input * model->rows.count;
+    return model_status(model)
+               ? NULL
+               : model->posterior->rows.columns + model->info.time_input * model->posterior->rows.count;
 }
 
 int backtest_horizon(const acgp_model *model, const cadence *steps) {
@@ -167,23 +168,23 @@ static predictive_part *run_windows(windows *w, int *horizon) {
     fault *f = &model->context->fault;
     if (!(w->times = times_of(model)))
         return NULL;
-    w->steps = cadence_of(w->times, model->rows.count, model->dated, f);
+    w->steps = cadence_of(w->times, model->posterior->rows.count, model->dated, f);
     *horizon = *horizon ? *horizon : backtest_horizon(model, &w->steps);
     if (*horizon < 0 || *horizon > w->steps.times - 2)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the horizon is %d steps, and the series has %" PRId64
                   " times; give a positive one that leaves two of them to forecast from",
                   *horizon, w->steps.times);
-    w->order = f->status ? NULL : cadence_order(w->times, model->rows.count, f);
+    w->order = f->status ? NULL : cadence_order(w->times, model->posterior->rows.count, f);
     if (!w->order)
         return NULL;
     place_windows(w, *horizon);
-    int64_t count = model->rows.count - w->starts[0];
+    int64_t count = model->posterior->rows.count - w->starts[0];
     predictive_part *parts = host_alloc(f, count, model->info.members * sizeof *parts);
     for (int m = 0; parts && m < model->info.members && !f->status; m++)
         forecast(w, m, parts);
     if (parts && !f->status)
-        varying_apply(model, &model->source, w->order + w->starts[0], count, parts, NULL, NULL);
+        varying_apply(model, &model->posterior->source, w->order + w->starts[0], count, parts, NULL, NULL);
     if (!f->status)
         return parts;
     free(parts);
@@ -193,7 +194,7 @@ static predictive_part *run_windows(windows *w, int *horizon) {
 forecasts backtest_forecasts(acgp_model *model, int horizon) {
     windows w = {model};
     predictive_part *parts = run_windows(&w, &horizon);
-    int64_t count = model->rows.count - w.starts[0];
+    int64_t count = model->posterior->rows.count - w.starts[0];
     if (parts)
         return (forecasts){count, memmove(w.order, w.order + w.starts[0], count * sizeof *w.order), parts};
     free(w.order);
@@ -217,8 +218,9 @@ acgp_status acgp_model_backtest(acgp_model *model, int horizon, const acgp_backt
     if (!model || !backtest)
         return ACGP_ERROR_ARGUMENT;
     *backtest = NULL;
-    context_expect(model->context,
-                   model->kind->method == ACGP_METHOD_EXACT ? pow((double)model->rows.count, 3) / 3 : 0);
+    context_expect(model->context, model->posterior->solver->table->method == ACGP_METHOD_EXACT
+                                       ? pow((double)model->posterior->rows.count, 3) / 3
+                                       : 0);
     if (!context_enter(model->context))
         return model_status(model);
     *backtest = backtest_run(model, horizon);
@@ -233,7 +235,7 @@ acgp_status acgp_model_ahead(acgp_model *model, int64_t count, double *times) {
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "give a positive count of steps, and a place for their times");
     const double *known = times_of(model);
-    cadence steps = known ? cadence_of(known, model->rows.count, model->dated, f) : (cadence){0};
+    cadence steps = known ? cadence_of(known, model->posterior->rows.count, model->dated, f) : (cadence){0};
     if (!steps.regular)
         return fault_set(f, ACGP_ERROR_DATA, "%s, so there is no next one; give the times to predict at",
                          steps.times > 1 ? "the series has no regular step"

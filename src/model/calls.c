@@ -9,7 +9,7 @@
 #include "posterior/predict.h"
 
 static bool enter(acgp_model *model, const acgp_data *points, bool with_variances, acgp_memory memory) {
-    if (!model || !model_enter_for(model, points, with_variances, memory))
+    if (!model || !model_enter(model, points, with_variances, memory))
         return false;
     extent_warn(model, points);
     exposure_warn(model, points);
@@ -23,9 +23,9 @@ static acgp_status moments(acgp_model *model, const acgp_data *points, bool all_
     if (!model_is_gaussian_at(model, points))
         mixed_moments(model, points, all_targets, memory, mean, latent_variance, observed_variance);
     else if (all_targets && model->info.targets > 1)
-        predict_targets(model, points, memory, mean, latent_variance, observed_variance);
+        predict_targets(model->posterior, points, memory, mean, latent_variance, observed_variance);
     else
-        predict_moments(model, points, memory, mean, latent_variance, observed_variance);
+        predict_moments(model->posterior, points, memory, mean, latent_variance, observed_variance);
     return context_leave(model->context);
 }
 
@@ -67,13 +67,14 @@ static acgp_status gradients(acgp_model *model, const acgp_data *points, bool la
                              double *mean_gradient, double *variance_gradient) {
     if (!enter(model, points, variance_gradient != NULL, memory))
         return model_status(model);
-    if (kernel_is_custom(&model->prior->kernel) ||
-        (model->prior->mean_function && (mean_gradient || model->observation != &plain_observation)))
+    if (kernel_is_custom(&model->posterior->prior->kernel) ||
+        (model->posterior->prior->mean_function &&
+         (mean_gradient || model->observation != &plain_observation)))
         fault_set(
             &model->context->fault, ACGP_ERROR_ARGUMENT,
             "a custom kernel or a mean function has no known gradient by the input; use finite differences");
     else if (model_is_gaussian_at(model, points))
-        predict_gradients(model, points, memory, mean_gradient, variance_gradient);
+        predict_gradients(model->posterior, points, memory, mean_gradient, variance_gradient);
     else
         mixed_gradients(model, points, latent, memory, mean_gradient, variance_gradient);
     return context_leave(model->context);
@@ -91,7 +92,7 @@ acgp_status acgp_predict_observed_gradient(acgp_model *model, const acgp_data *p
 
 acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *mean,
                                double *observed_variance) {
-    if (!model || !enter(model, &model->source, true, memory))
+    if (!model || !enter(model, &model->posterior->source, true, memory))
         return model_status(model);
     mixed_leave_one_out(model, memory, mean, observed_variance);
     return context_leave(model->context);
@@ -114,16 +115,20 @@ acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, 
     if (points->rows > 1 << 24)
         fault_set(&model->context->fault, ACGP_ERROR_MEMORY,
                   "no memory holds the covariance of so many points; give fewer");
-    if (is_joint(model, points, covariance))
-        (model_is_gaussian_at(model, points) ? joint_covariance : mixed_covariance)(model, points, memory,
-                                                                                    covariance);
+    if (!is_joint(model, points, covariance))
+        return context_leave(model->context);
+    if (model_is_gaussian_at(model, points))
+        joint_covariance(model->posterior, points, memory, covariance);
+    else
+        mixed_covariance(model, points, memory, covariance);
     return context_leave(model->context);
 }
 
 /* The covariance, its root, and the points' products with the rows. */
 static bool holds_covariance(acgp_model *model, int64_t points) {
     double bytes = 8 * (double)points *
-                   (2 * (double)points + (model->nearby.neighbours ? 0 : (double)model->sites.rows.count));
+                   (2 * (double)points +
+                    (model->posterior->neighbours ? 0 : (double)model->posterior->sites.rows.count));
     return bytes < -engine_agree(&model->context->engine, -(double)pool_budget(&model->context->engine));
 }
 
@@ -137,7 +142,7 @@ static acgp_status sample(acgp_model *model, const acgp_data *points, int64_t co
         return context_leave(model->context);
     sampler *of_member = exactly && holds_covariance(model, points->rows) ? joint_sample : simulate_member;
     if (latent && model_is_gaussian_at(model, points))
-        of_member(model, points, count, seed, memory, samples);
+        of_member(model->posterior, points, count, seed, memory, samples);
     else
         mixed_sample(of_member, model, points, count, seed, latent, memory, samples);
     return context_leave(model->context);

@@ -8,6 +8,8 @@
 #include "model/members.h"
 #include "posterior/batch.h"
 #include "posterior/predict.h"
+#include "posterior/rows.h"
+#include "solvers/cholesky/factor.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -35,9 +37,9 @@ static void name_term(const acgp_model *model, const term *t, const char *const 
         else
             words_put(w, "(%.4g)", term_value(t, FIELD_PERIOD, 0));
     } else if (axes && axes < model->info.inputs && !along_time && inputs) {
-        bool text = model->level_counts && model->level_counts[first];
+        bool text = model->posterior->level_counts && model->posterior->level_counts[first];
         words_put(w, "(%.*s%s)", (int)min64(200, text ? strcspn(inputs[first], "=") : strlen(inputs[first])),
-                  inputs[first], axes > (text ? model->level_counts[first] : 1) ? "..." : "");
+                  inputs[first], axes > (text ? model->posterior->level_counts[first] : 1) ? "..." : "");
     } else if (axes && axes < model->info.inputs && !along_time) {
         words_put(w, "(%d)", first + 1);
     }
@@ -113,10 +115,11 @@ int components_count(const acgp_model *model) {
 }
 
 /* Half at random, and for a series half in a run up to the focus. */
-static model_rows choose_rows(const acgp_model *model, double focus) {
+static posterior_rows choose_rows(const acgp_model *model, double focus) {
     fault *f = &model->context->fault;
-    int64_t rows = model->rows.count, run = model->info.time_input < 0 ? 0 : MOST_ROWS / 2, end = rows;
-    const double *times = model->rows.columns + max64(0, model->info.time_input) * rows;
+    int64_t rows = model->posterior->rows.count, run = model->info.time_input < 0 ? 0 : MOST_ROWS / 2,
+            end = rows;
+    const double *times = model->posterior->rows.columns + max64(0, model->info.time_input) * rows;
     int64_t *order = cadence_order(times, rows, f),
             *chosen = order ? host_alloc(f, MOST_ROWS, sizeof *chosen) : NULL;
     while (chosen && end > run && times[order[end - 1]] > focus)
@@ -125,7 +128,8 @@ static model_rows choose_rows(const acgp_model *model, double focus) {
         int64_t other = i < run ? 0 : shuffle_at(shuffle_make(rows - run, 0, true), i - run);
         chosen[i] = order[i < run ? end - 1 - i : other < end - run ? other : other + run];
     }
-    model_rows some = chosen ? members_select_rows(model, chosen, MOST_ROWS) : (model_rows){0};
+    posterior_rows some =
+        chosen ? posterior_rows_select(model->posterior, chosen, MOST_ROWS) : (posterior_rows){0};
     free(order);
     free(chosen);
     fault_warn(f,
@@ -148,7 +152,7 @@ static void predict_part(const batch *b, const factor *whole, const acgp_prior *
     factor_solve_rows(&f, s, 0);
     factor_project(&f, s, NULL);
     factor_give_solved(&f, s);
-    double scale = model_spread_units(b->model, 1).scale;
+    double scale = posterior_spread_units(b->posterior, 1).scale;
     output_sum(b->engine, ACGP_HOST, mean, store_at(b->rows, STORE_RESIDUAL), NULL, (affine){-scale},
                b->rows.count);
     output_sum(b->engine, ACGP_HOST, variance, store_at(b->rows, STORE_VARIANCE), NULL,
@@ -183,7 +187,8 @@ static void reconcile(const batch *b, const factor *f, const catalogue *r, const
     for (int k = 0; k < r->part_count; k++)
         predict_rest(b, f, r->nodes[k], unused, shares + k * room);
     for (int64_t i = 0; i < b->rows.count; i++) {
-        double total = 0, lack = wanted[i] - model_in_own_units(b->model, prior->mean, 0).mean - sum[i];
+        double total = 0,
+               lack = wanted[i] - posterior_in_own_units(b->posterior, prior->mean, 0).mean - sum[i];
         for (int64_t at = i; at < r->part_count * room; at += room)
             total += shares[at] = fmax(DBL_MIN, of_sum[i] + variances[at] - shares[at]);
         for (int64_t at = i; at < r->part_count * room; at += room)
@@ -193,15 +198,16 @@ static void reconcile(const batch *b, const factor *f, const catalogue *r, const
 }
 
 /* Adds its share of the first two moments. */
-static void add_member(acgp_model *member, const acgp_data *rows, const acgp_data *points, const catalogue *r,
-                       double *mean, double *squares) {
+static void add_member(posterior *member, double weight, const acgp_data *rows, const acgp_data *points,
+                       const catalogue *r, double *mean, double *squares) {
     engine *e = &member->context->engine;
-    double *wanted =
-        member->kind->method == ACGP_METHOD_EXACT ? NULL : host_alloc(e->fault, points->rows, sizeof *wanted);
+    double *wanted = member->solver->table->method == ACGP_METHOD_EXACT
+                         ? NULL
+                         : host_alloc(e->fault, points->rows, sizeof *wanted);
     if (wanted)
         predict_moments(member, points, ACGP_HOST, wanted, NULL, NULL);
     factor f;
-    model_ready(member, false);
+    posterior_ready(member, false);
     factor_open(&f, e, &(factor_plan){member->prior, rows, shuffle_make(rows->rows, 0, false), rows->rows});
     factor_finish(&f);
     batch b = batch_open_some(member, points);
@@ -217,8 +223,8 @@ static void add_member(acgp_model *member, const acgp_data *rows, const acgp_dat
             const double *part = own + k * b.capacity;
             for (int64_t i = 0, at = b.first * r->count + r->places[k]; i < b.rows.count;
                  i++, at += r->count) {
-                mean[at] += member->member.weight * part[i];
-                squares[at] += member->member.weight * (square(part[i]) + fmax(0, part[size + i]));
+                mean[at] += weight * part[i];
+                squares[at] += weight * (square(part[i]) + fmax(0, part[size + i]));
             }
         }
     }
@@ -232,25 +238,27 @@ void components_predict(acgp_model *model, const acgp_data *points, double focus
                         double *variance) {
     catalogue r = catalogue_of(model, NULL);
     int64_t size = points->rows * r.count;
-    bool whole = model->kind->method == ACGP_METHOD_EXACT || model->sites.rows.count <= MOST_ROWS;
-    model_rows some = whole ? (model_rows){0} : choose_rows(model, focus);
+    bool whole = model->posterior->solver->table->method == ACGP_METHOD_EXACT ||
+                 model->posterior->sites.rows.count <= MOST_ROWS;
+    posterior_rows some = whole ? (posterior_rows){0} : choose_rows(model, focus);
     memset(mean, 0, size * sizeof *mean);
     memset(variance, 0, size * sizeof *variance);
     for (int m = 0; m < model->info.members && !model_status(model); m++) {
-        acgp_model *member = model_member(model, m);
-        acgp_data rows = whole ? data_with_target(&member->sites.chosen, 0) : model_rows_view(model, some);
+        posterior *member = model_member(model, m);
+        acgp_data rows =
+            whole ? data_with_target(&member->sites.chosen, 0) : posterior_rows_view(model->posterior, some);
         enter_member(&r, model, m, NULL);
-        add_member(member, &rows, points, &r, mean, variance);
+        add_member(member, model->members[m].about.weight, &rows, points, &r, mean, variance);
     }
     for (int64_t at = 0; at < size; at++)
         variance[at] = fmax(0, variance[at] - square(mean[at]));
-    model_rows_free(some);
+    posterior_rows_free(some);
     free(r.names.text);
 }
 
 acgp_status acgp_predict_components(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                     double *mean, double *variance) {
-    engine *e = model ? model_enter_for(model, points, false, memory) : NULL;
+    engine *e = model ? model_enter(model, points, false, memory) : NULL;
     if (!e)
         return model_status(model);
     int64_t size = points->rows * components_count(model);

@@ -1,7 +1,8 @@
 /* acgp_model_factor */
-#include "model/members.h"
+#include "model/model.h"
+#include "posterior/rows.h"
 #include "posterior/sites.h"
-#include "solvers/cholesky/conditioned.h"
+#include "solvers/cholesky/solver.h"
 
 static void output_factor(const factor *f, acgp_memory memory, double *out) {
     engine *e = f->engine;
@@ -18,54 +19,54 @@ static void output_factor(const factor *f, acgp_memory memory, double *out) {
 }
 
 /* The factor that is asked for is of the rows, so merged ones are factored afresh. */
-static void output_factor_of_rows(acgp_model *model, acgp_memory memory, double *out) {
+static void output_factor_of_rows(posterior *p, acgp_memory memory, double *out) {
     factor f;
-    exact_factor(&f, model, exact_plan(model, &model->source));
-    if (!model->context->fault.status)
+    cholesky_factor_rows(&f, p, &p->source);
+    if (!p->context->fault.status)
         output_factor(&f, memory, out);
     factor_close(&f);
 }
 
-static void output_both(acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
-    engine *e = &model->context->engine;
-    if (cholesky && model->sites.classes.of_row)
-        output_factor_of_rows(model, memory, cholesky);
+static void output_both(posterior *p, acgp_memory memory, double *cholesky, double *weights) {
+    engine *e = &p->context->engine;
+    if (cholesky && p->sites.classes.of_row)
+        output_factor_of_rows(p, memory, cholesky);
     else if (cholesky)
-        output_factor(model->prepared, memory, cholesky);
-    output_from_host(e, memory, weights, model_weights(&model->rows, model->info.inputs, model->target),
-                     unchanged, model->rows.count);
+        output_factor(cholesky_factor(p), memory, cholesky);
+    output_from_host(e, memory, weights, posterior_weights(&p->rows, p->inputs, p->target), unchanged,
+                     p->rows.count);
     engine_wait(e);
 }
 
-/* An iterative model's own weights need their correction, so both come from an exact model of the same rows.
+/* An iterative posterior's own weights need their correction, so both come from an exact posterior of the
+ * same rows.
  */
-static void output_of_twin(const acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
-    fault *f = &model->context->fault;
-    const model_rows *rows = &model->rows;
-    acgp_model *twin = model_create(model->context, prior_copy(model->prior));
+static void output_of_twin(const posterior *p, acgp_memory memory, double *cholesky, double *weights) {
+    fault *f = &p->context->fault;
+    const posterior_rows *rows = &p->rows;
+    posterior *twin = posterior_create(p->context, prior_copy(p->prior), p->inputs);
     if (!twin)
         return;
-    twin->info.inputs = model->info.inputs;
-    twin->units = host_copy(f, model->units, rows->extra_count, sizeof(affine));
-    model_set_rows(twin, members_copy_rows(model));
+    twin->units = host_copy(f, p->units, rows->extra_count, sizeof(affine));
+    posterior_set_rows(twin, posterior_rows_copy(p));
     sites_merge(twin);
-    if (!f->status)
-        exact_condition(twin, &(factor){0}, exact_plan(twin, &twin->sites.source));
-    twin->target = model->target;
+    posterior_condition(twin, &cholesky_solver, &(conditioning){0});
+    twin->target = p->target;
     if (!f->status)
         output_both(twin, memory, cholesky, weights);
-    acgp_model_destroy(twin);
+    posterior_destroy(twin);
 }
 
 acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky, double *weights) {
-    if (model && model->kind->method == ACGP_METHOD_NEIGHBOURS)
+    if (model && model->posterior->solver->table->method == ACGP_METHOD_NEIGHBOURS)
         return fault_set(context_begin(model->context), ACGP_ERROR_ARGUMENT,
                          "a model of neighbours has no factor and no weights; use the exact method");
-    if (!model || !model_enter_for(model, &model->source, cholesky && !model->sites.classes.of_row, memory))
+    if (!model || !model_enter(model, &model->posterior->source,
+                               cholesky && !model->posterior->sites.classes.of_row, memory))
         return model_status(model);
-    if (model->kind == &exact_model)
-        output_both(model, memory, cholesky, weights);
+    if (model->info.method == ACGP_METHOD_EXACT)
+        output_both(model->posterior, memory, cholesky, weights);
     else
-        output_of_twin(model, memory, cholesky, weights);
+        output_of_twin(model->posterior, memory, cholesky, weights);
     return context_leave(model->context);
 }

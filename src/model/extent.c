@@ -13,9 +13,9 @@ static const double *extent_of(acgp_model *model) {
     if (model->extent || !(model->extent = host_alloc(&model->context->fault, inputs, 2 * sizeof(double))))
         return model->extent;
     for (int d = 0; d < inputs; d++) {
-        const double *x = model->rows.columns + d * model->rows.count;
+        const double *x = model->posterior->rows.columns + d * model->posterior->rows.count;
         double least = *x, most = *x;
-        for (int64_t i = 1; i < model->rows.count; i++) {
+        for (int64_t i = 1; i < model->posterior->rows.count; i++) {
             least = x[i] < least ? x[i] : least;
             most = x[i] > most ? x[i] : most;
         }
@@ -27,7 +27,7 @@ static const double *extent_of(acgp_model *model) {
 
 /* A series is meant to be forecast, and the sphere has no outside. */
 static bool has_outside(const acgp_model *model, int input) {
-    const kernel *k = &model->prior->kernel;
+    const kernel *k = &model->posterior->prior->kernel;
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         if (term_frame(t) == FIELD_SPHERE && term_maps(t, input))
             return false;
@@ -52,7 +52,7 @@ typedef struct {
 static void count_strays(const acgp_model *model, int input, const double *x, int64_t count, strays *found) {
     double least = model->extent[input], most = model->extent[model->info.inputs + input],
            middle = (least + most) / 2, half = (most - least) / 2,
-           far = 2 * half * fmax(far_share, 2 * far_gaps / (double)model->rows.count);
+           far = 2 * half * fmax(far_share, 2 * far_gaps / (double)model->posterior->rows.count);
     for (int64_t i = 0; i < count && half > 0; i++) {
         double outside = fabs(x[i] - middle) - half;
         bool wraps = outside > far / far_gaps && fabs(outside + half - 360) <= half &&
@@ -68,7 +68,7 @@ static void count_strays(const acgp_model *model, int input, const double *x, in
 void extent_warn(acgp_model *model, const acgp_data *points) {
     fault *f = &model->context->fault;
     int inputs = model->info.inputs, worst = -1;
-    if (points->on_device || (points->read && !points->schema.size) || points == &model->source ||
+    if (points->on_device || (points->read && !points->schema.size) || points == &model->posterior->source ||
         !extent_of(model))
         return;
     strays *all = host_alloc(f, inputs, sizeof *all);
@@ -96,14 +96,14 @@ void extent_warn(acgp_model *model, const acgp_data *points) {
 }
 
 void exposure_warn(const acgp_model *model, const acgp_data *points) {
-    if (model->info.exposed && !points->has_exposure && points != &model->source)
+    if (model->info.exposed && !points->has_exposure && points != &model->posterior->source)
         fault_warn(&model->context->fault,
                    "the counts were fitted with an exposure, and these points have none, so each is taken to "
                    "have 1; give theirs to predict their counts");
 }
 
 static bool is_longitude(const acgp_model *model, int input) {
-    const term *map = kernel_map(&model->prior->kernel);
+    const term *map = kernel_map(&model->posterior->prior->kernel);
     return map && term_frame(map) == FIELD_SPHERE && map->fields[FIELD_SPHERE].at[0] == input + 1;
 }
 
@@ -111,11 +111,11 @@ static bool is_longitude(const acgp_model *model, int input) {
 stretch extent_along(acgp_model *model, int input) {
     const double *least = extent_of(model);
     stretch found = least ? (stretch){least[input], least[model->info.inputs + input]} : (stretch){0};
-    int64_t rows = model->rows.count;
+    int64_t rows = model->posterior->rows.count;
     double widest = 360 - (found.to - found.from),
            *sorted = is_longitude(model, input) && widest >= 0
-                         ? host_copy(&model->context->fault, model->rows.columns + input * rows, rows,
-                                     sizeof *sorted)
+                         ? host_copy(&model->context->fault, model->posterior->rows.columns + input * rows,
+                                     rows, sizeof *sorted)
                          : NULL;
     if (sorted)
         sort_ascending(sorted, rows);
@@ -140,7 +140,7 @@ acgp_status acgp_model_grid(acgp_model *model, const int64_t *counts, double *no
     if (!counts || !nodes || total < 1 || total > 0x1p56)
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "a grid needs a positive count for each input, and a place for its nodes");
-    if (model->level_counts)
+    if (model->posterior->level_counts)
         return fault_set(f, ACGP_ERROR_ARGUMENT, "a grid cannot run along text; give the points in a file");
     for (int64_t d = 0, run = 1; d < inputs && !f->status; run *= counts[d++]) {
         stretch along = extent_along(model, (int)d);

@@ -50,19 +50,19 @@ static bool find_gaps(const deck *d, int64_t point) {
 
 static void rank_donors(deck *d, int64_t point) {
     for (int k = 0; k < d->donor_count; k++)
-        d->donors[k] = (donor){0, k * d->model->rows.count / d->donor_count};
+        d->donors[k] = (donor){0, k * d->model->posterior->rows.count / d->donor_count};
     for (int input = 0; input < d->model->info.inputs; input++) {
         double x = strided_get(d->at->points->x, point, input),
                weight = d->gaps[input] || d->marks[input] ? 0 : d->weights[input];
         for (donor *k = d->donors; weight > 0 && k < d->donors + d->donor_count; k++)
-            k->distance += weight * square(strided_get(d->model->source.x, k->row, input) - x);
+            k->distance += weight * square(strided_get(d->model->posterior->source.x, k->row, input) - x);
     }
     qsort(d->donors, d->donor_count, sizeof *d->donors, by_distance);
 }
 
 /* In another order for each input, as in a Latin hypercube. */
 static void guess_values(const deck *d, int input, double *copies) {
-    strided x = d->model->source.x;
+    strided x = d->model->posterior->source.x;
     double values[MOST_NEAR];
     int count = 0, wanted = (int)min64(MOST_NEAR, max64(GUESSES, d->donor_count / DONORS_TO_NEAR));
     for (const donor *k = d->donors; k < d->donors + d->donor_count && count < wanted; k++)
@@ -93,13 +93,13 @@ static void write_copies(deck *d, int64_t point, double *copies, int64_t pitch) 
 static void predict_copies(acgp_model *model, const acgp_data *copies, double *means) {
     double *own = means + copies->rows, total = 0;
     for (int m = 0; m < model->info.members; m++) {
-        acgp_model *member = model_member(model, m);
-        if (member->member.drawn)
+        posterior *member = model_member(model, m);
+        if (model->members[m].about.drawn)
             continue;
         predict_moments(member, copies, ACGP_HOST, own, NULL, NULL);
-        total += member->member.weight;
+        total += model->members[m].about.weight;
         for (int64_t i = 0; i < copies->rows; i++)
-            means[i] += (own[i] - means[i]) * member->member.weight / total;
+            means[i] += (own[i] - means[i]) * model->members[m].about.weight / total;
     }
 }
 
@@ -132,10 +132,11 @@ void gaps_measure(acgp_model *model, const gappy_points *at, double *shifts, dou
               at->source->marks(at->source, f),
               host_alloc(f, inputs, sizeof(bool)),
               host_alloc(f, inputs, sizeof(double)),
-              .donor_count = (int)min64(DONORS, model->rows.count)};
+              .donor_count = (int)min64(DONORS, model->posterior->rows.count)};
     for (int input = 0; input < inputs && !f->status; input++) {
-        double deviation =
-            spread_of(model->rows.columns + input * model->rows.count, model->rows.count).deviation;
+        double deviation = spread_of(model->posterior->rows.columns + input * model->posterior->rows.count,
+                                     model->posterior->rows.count)
+                               .deviation;
         d.weights[input] = deviation > 0 ? 1 / square(deviation) : 0;
     }
     for (int64_t point = 0, points[POINTS_AT_ONCE]; point < at->points->rows && !f->status;) {

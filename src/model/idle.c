@@ -32,8 +32,8 @@ static bool is_gentle(const kernel *k, int inputs, int input, double unseen) {
 
 static effect effect_of(const acgp_model *model, const acgp_data *spaced, const double *gradients,
                         int input) {
-    int64_t rows = model->rows.count;
-    const double *x = model->rows.columns + input * rows;
+    int64_t rows = model->posterior->rows.count;
+    const double *x = model->posterior->rows.columns + input * rows;
     double least = x[0], most = x[0], moves = 0, reaches = 0, deviation = spread_of(x, rows).deviation;
     for (int64_t i = 1; i < rows; i++) {
         least = fmin(least, x[i]);
@@ -55,13 +55,14 @@ static effect effect_of(const acgp_model *model, const acgp_data *spaced, const 
 /* A model may do without an input that matters, by others that go with it or by the time. So the data has to
  * show no effect too: by an analysis of variance of the target, among runs of rows along the input. */
 static bool shows_effect(const acgp_model *model, int input) {
-    int64_t rows = min64(model->rows.count, MEASURED_ROWS), stride = model->rows.count / rows, runs = 0;
+    int64_t rows = min64(model->posterior->rows.count, MEASURED_ROWS),
+            stride = model->posterior->rows.count / rows, runs = 0;
     keyed *keys = host_alloc(&model->context->fault, rows, 2 * sizeof *keys);
     if (!keys)
         return true;
     double mean = 0, total = 0, between = 0;
     for (int64_t i = 0; i < rows; i++) {
-        keys[i] = (keyed){strided_get(model->source.x, i * stride, input), (int32_t)(i * stride)};
+        keys[i] = (keyed){strided_get(model->posterior->source.x, i * stride, input), (int32_t)(i * stride)};
         mean += model_target(model, i * stride) / (double)rows;
     }
     sort_keyed(keys, keys + rows, rows);
@@ -87,7 +88,8 @@ static bool shows_effect(const acgp_model *model, int input) {
 static int keep_whole_columns(const acgp_model *model, int *idle, int count) {
     int kept = 0;
     for (int d = 0, at = 0; d < model->info.inputs;) {
-        int width = model->level_counts ? (int)max64(1, model->level_counts[d]) : 1, first = at;
+        int width = model->posterior->level_counts ? (int)max64(1, model->posterior->level_counts[d]) : 1,
+            first = at;
         for (d += width; at < count && idle[at] < d;)
             at++;
         for (int i = first; at - first == width && i < at; i++)
@@ -96,19 +98,19 @@ static int keep_whole_columns(const acgp_model *model, int *idle, int count) {
     return kept;
 }
 
-int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
+int idle_find(const acgp_model *model, posterior *of, const acgp_verdict *verdict, int *idle) {
     fault *f = &model->context->fault;
     int inputs = model->info.inputs, count = 0;
-    if (kernel_is_custom(&model->prior->kernel) || model->prior->mean_function ||
+    if (kernel_is_custom(&of->prior->kernel) || of->prior->mean_function ||
         !(verdict->rmse < verdict->deviation) || (model->info.evaluations && !model->info.converged))
         return 0;
-    acgp_data spaced = model->source;
-    spaced.rows = min64(model->rows.count, SLOPE_ROWS);
-    spaced.x.row_stride = spaced.y.row_stride = spaced.noise.row_stride = model->rows.count / spaced.rows;
+    acgp_data spaced = of->source;
+    spaced.rows = min64(of->rows.count, SLOPE_ROWS);
+    spaced.x.row_stride = spaced.y.row_stride = spaced.noise.row_stride = of->rows.count / spaced.rows;
     double *gradients = host_alloc(f, spaced.rows, inputs * sizeof *gradients), signal = 0;
     effect *effects = host_alloc(f, inputs, sizeof *effects);
     if (!f->status)
-        predict_gradients(model, &spaced, ACGP_HOST, gradients, NULL);
+        predict_gradients(of, &spaced, ACGP_HOST, gradients, NULL);
     for (int d = 0; d < inputs && !f->status; d++) {
         effects[d] = effect_of(model, &spaced, gradients, d);
         signal = hypot(signal, effects[d].move);
@@ -117,7 +119,7 @@ int idle_find(acgp_model *model, const acgp_verdict *verdict, int *idle) {
         if (effects[d].move <=
                 fmax(fmin(negligible_share * verdict->rmse, signal_share * signal),
                      fmin(chance_share, standard_errors * effects[d].chance) * verdict->rmse) &&
-            is_gentle(&model->prior->kernel, inputs, d, effects[d].unseen) && !shows_effect(model, d))
+            is_gentle(&of->prior->kernel, inputs, d, effects[d].unseen) && !shows_effect(model, d))
             idle[count++] = d;
     free(gradients);
     free(effects);

@@ -2,8 +2,7 @@
 #include "adaptive/lml.h"
 #include "fit/objective/mode.h"
 #include "fit/objective/objective.h"
-#include "solvers/cholesky/conditioned.h"
-#include "solvers/list.h"
+#include "solvers/cholesky/factor.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -48,14 +47,11 @@ static void at_mode(const acgp_prior *prior, const acgp_data *data, const acgp_o
     sample_fetch(&t.rows, e, data, shuffle_make(data->rows, 0, false), data->rows);
     if (!e->fault->status)
         t.raw_targets = raw_targets_take(&t.rows, prior->likelihood, e->fault);
-    space parameters = {0};
-    parameters_lay_out(prior, &parameters.layout);
-    parameters.count = parameters.layout.count;
-    objective o = {e, options, &t, (acgp_prior *)prior, .space = &parameters};
-    solver *exact = solver_open(ACGP_METHOD_EXACT, &o, (solver_plan){data->rows});
+    objective o = {e, options, &t, (acgp_prior *)prior};
+    evaluator *exact = evaluator_open(ACGP_METHOD_EXACT, &o, data->rows);
     if (exact)
-        report(&(request){prior, solver_rows(exact), options->gradient}, &t.raw_targets, result);
-    solver_close(exact);
+        report(&(request){prior, evaluator_rows(exact), options->gradient}, &t.raw_targets, result);
+    evaluator_close(exact);
     training_close(&t);
 }
 

@@ -3,14 +3,32 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-void members_add(acgp_model *model, acgp_model *other) {
-    size_t capacity = model->info.members - 1;
-    if (other &&
-        host_reserve(&model->context->fault, &model->others, &capacity, capacity + 1, sizeof(acgp_model *)))
-        model->others[model->info.members++ - 1] = other;
-    else
-        acgp_model_destroy(other);
+void members_add(acgp_model *model, member other) {
+    size_t capacity = model->info.members;
+    if (other.posterior &&
+        host_reserve(&model->context->fault, &model->members, &capacity, capacity + 1, sizeof other)) {
+        model->members[model->info.members++] = other;
+    } else {
+        posterior_destroy(other.posterior);
+        free((char *)other.about.kernel);
+    }
     model->info.gaussian = model_is_gaussian(model);
+}
+
+member members_extract(acgp_model *model) {
+    member only = *model->members;
+    *model->members = (member){0};
+    acgp_model_destroy(model);
+    return only;
+}
+
+void members_renumber(acgp_model *model, const int64_t *index, int64_t rows) {
+    model->info.rows = rows;
+    for (int m = 0; m < model->info.members; m++) {
+        posterior_rows *own = &model_member(model, m)->rows;
+        for (int64_t i = 0; i < own->count; i++)
+            own->index[i] = index[own->index[i]];
+    }
 }
 
 void members_observe(acgp_model *model, const observation *transform) {
@@ -19,27 +37,6 @@ void members_observe(acgp_model *model, const observation *transform) {
     model->info.lml += transform->kind ? model_lml_shift(model) - before : 0;
     if (!model_is_gaussian(model))
         model_forget_verdicts(model);
-}
-
-model_rows members_copy_rows(const acgp_model *model) {
-    fault *f = &model->context->fault;
-    const model_rows *rows = &model->rows;
-    return (model_rows){
-        rows->count, host_copy(f, rows->columns, rows->count, (model->info.inputs + 3) * sizeof(double)),
-        host_copy(f, rows->index, rows->count, sizeof(int64_t)), rows->extra_count,
-        host_copy(f, rows->extra_targets, rows->count * rows->extra_count, 2 * sizeof(double))};
-}
-
-model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int64_t count) {
-    int inputs = model->info.inputs;
-    model_rows some = model_rows_create(count, inputs, 0, &model->context->fault);
-    for (int64_t i = 0; i < count && !model_status(model); i++) {
-        for (int64_t column = 0; column < inputs + 2; column++)
-            some.columns[column * count + i] = model->rows.columns[column * model->rows.count + rows[i]];
-        some.columns[inputs * count + i] = strided_get(model->chosen.y, rows[i], 0);
-        some.index[i] = model->rows.index[rows[i]];
-    }
-    return some;
 }
 
 static void refuse(const acgp_data *rows, int64_t row, double target, const observation *transform,

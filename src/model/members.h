@@ -6,15 +6,14 @@
 
 enum { MOST_MEMBERS = 256 };
 
-/* Takes over a model of the same rows, even if it fails. */
-void members_add(acgp_model *model, acgp_model *other);
+/* Takes over a member of the same rows, even if it fails. */
+void members_add(acgp_model *model, member other);
+/* Destroys a model of one member, but for that member. */
+member members_extract(acgp_model *model);
+/* For a model of rows that were taken from data of so many: `index` has each one's place there. */
+void members_renumber(acgp_model *model, const int64_t *index, int64_t rows);
 /* Says that a plain model's rows are warped targets, and brings log p(y) into the targets' own units. */
 void members_observe(acgp_model *model, const observation *transform);
-/* A copy of its rows, weights included. */
-model_rows members_copy_rows(const acgp_model *model);
-
-/* So many of its rows, with only the selected target. */
-model_rows members_select_rows(const acgp_model *model, const int64_t *rows, int64_t count);
 
 /* Rows on the host, with their targets and their noise warped. `columns` is to be freed, and the rest is
  * borrowed. A target that the observation cannot give is a fault. */

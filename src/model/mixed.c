@@ -17,7 +17,7 @@ static void put(const sweep *s, acgp_memory memory, double *out, const double *h
 void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
                    double *mean, double *latent_variance, double *observed_variance) {
     sweep s = sweep_open(model, points, false);
-    int selected = model->target, width = all_targets ? model->info.targets : 1;
+    int selected = model->posterior->target, width = all_targets ? model->info.targets : 1;
     int64_t size = s.capacity * width;
     double *host = host_alloc(&model->context->fault, size, 3 * sizeof *host);
     while (host && sweep_next(&s, false)) {
@@ -78,7 +78,7 @@ void mixed_quantiles(acgp_model *model, const acgp_data *points, int count, cons
 }
 
 void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, double *variance) {
-    int64_t count = model->rows.count;
+    int64_t count = model->posterior->rows.count;
     sweep s = sweep_leave_out(model, NULL, count);
     double *host = s.parts ? host_alloc(&model->context->fault, count, 2 * sizeof *host) : NULL;
     for (int64_t i = 0; host && i < count; i++) {
@@ -157,9 +157,9 @@ void mixed_gradients(acgp_model *model, const acgp_data *points, bool latent, ac
             for (int of_variance = 0; of_variance <= variances; of_variance++)
                 add_gradients(&s, m, gradients + of_variance * size, of_variance, latent, sums, sums + size);
             for (int64_t at = 0; at < size; at++)
-                of_level[at] += model_member(model, m)->member.weight * gradients[at];
+                of_level[at] += model->members[m].about.weight * gradients[at];
         }
-        if (model->varying.model && variances) {
+        if (model->varying.posterior && variances) {
             varying_gradients(model, &s.rows, s.parts, of_level);
             for (int m = 0; m < model->info.members; m++)
                 add_gradients(&s, m, of_level, model->varying.of_rows ? OF_NOISE : OF_FACTOR, latent, sums,

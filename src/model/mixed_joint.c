@@ -22,7 +22,7 @@ void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
                       ? host_alloc(&model->context->fault, n, (2 * n + 1) * sizeof *sum)
                       : NULL;
     for (int m = 0; sum && m < model->info.members; m++) {
-        double *own = sum + n * n, *offsets = own + n * n, weight = model_member(model, m)->member.weight;
+        double *own = sum + n * n, *offsets = own + n * n, weight = model->members[m].about.weight;
         joint_covariance(model_member(model, m), &s.rows, ACGP_HOST, own);
         for (int64_t i = 0; i < n && !model_status(model); i++) {
             gaussian at = sweep_at(&s, i).parts[m].warped;
@@ -42,7 +42,7 @@ void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
 static int member_of_draw(const acgp_model *model, uint64_t seed, int64_t draw) {
     double left = random_uniform(mix64(seed) + 1, draw);
     int m = 0;
-    while (m + 1 < model->info.members && (left -= model_member(model, m)->member.weight) > 0)
+    while (m + 1 < model->info.members && (left -= model->members[m].about.weight) > 0)
         m++;
     return m;
 }
@@ -53,13 +53,13 @@ static void observe_draw(const sweep *s, int member, const double *warped, bool 
     for (int64_t i = 0; i < s->rows.rows; i++) {
         predictive p = sweep_at(s, i);
         /* A Gaussian's needs no variances, which would cost more than its draws. */
-        double noise =
-            model_is_gaussian(s->model)
-                ? data_noise(&s->rows, i, s->model->prior->noise) * model_spread_units(s->model, 2).scale +
-                      s->noises[i]
-                : fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
+        double noise = model_is_gaussian(s->model)
+                           ? data_noise(&s->rows, i, s->model->posterior->prior->noise) *
+                                     posterior_spread_units(s->model->posterior, 2).scale +
+                                 s->noises[i]
+                           : fmax(0, p.parts[member].warped.variance - p.parts[member].latent);
         double mean = p.parts[member].warped.mean,
-               drawn = s->model->varying.model
+               drawn = s->model->varying.posterior
                            ? mean + (warped[i] + s->offsets[i] - mean) * sqrt(s->factors[i])
                            : warped[i] + s->offsets[i],
                bend = p.parts->warped.bend;

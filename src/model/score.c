@@ -10,7 +10,7 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
     engine *e = &model->context->engine;
     data_require_targets(data, e->fault);
     exposure_warn(model, data);
-    if (data->extra_count && data->extra_count != model->rows.extra_count)
+    if (data->extra_count && data->extra_count != model->posterior->rows.extra_count)
         fault_set(e->fault, ACGP_ERROR_ARGUMENT,
                   "the data has %d targets, and the model %d; give them all, or only the selected one",
                   1 + data->extra_count, model->info.targets);
@@ -19,7 +19,9 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
     while (sweep_next(&s, true) && sweep_predict(&s, with_variances)) {
         for (int64_t i = 0; i < s.rows.rows; i++) {
             double target = strided_get(s.rows.y, i, 0);
-            const char *wrong = model->prior->likelihood ? model->prior->likelihood->refusal(target) : NULL;
+            const char *wrong = model->posterior->prior->likelihood
+                                    ? model->posterior->prior->likelihood->refusal(target)
+                                    : NULL;
             if (wrong)
                 fault_set(e->fault, ACGP_ERROR_DATA, "row %" PRId64 ": %s is %.15g, but %s; correct the row",
                           data_row_number(data, shuffle_make(data->rows, 0, false), s.first + i),
@@ -40,7 +42,7 @@ static void add_data(acgp_model *model, const acgp_data *data, bool with_varianc
 }
 
 acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, double *nlpd) {
-    engine *e = model ? model_enter(model, data, nlpd != NULL) : NULL;
+    engine *e = model ? model_enter(model, data, nlpd != NULL, ACGP_HOST) : NULL;
     if (!e)
         return model_status(model);
     score_sums sum = {0};
@@ -53,8 +55,8 @@ acgp_status acgp_score(acgp_model *model, const acgp_data *data, double *rmse, d
 }
 
 static void add_own_rows(acgp_model *model, score_sums *sum) {
-    sweep s = sweep_leave_out(model, NULL, model->rows.count);
-    for (int64_t i = 0; s.parts && i < model->rows.count; i++)
+    sweep s = sweep_leave_out(model, NULL, model->posterior->rows.count);
+    for (int64_t i = 0; s.parts && i < model->posterior->rows.count; i++)
         scores_add(sum, sweep_at(&s, i), model_target(model, i));
     sweep_close(&s);
 }
@@ -63,7 +65,7 @@ acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const ac
     if (!model || !scores)
         return ACGP_ERROR_ARGUMENT;
     *scores = NULL;
-    if (!model_enter(model, data ? data : &model->source, true))
+    if (!model_enter(model, data ? data : &model->posterior->source, true, ACGP_HOST))
         return model_status(model);
     score_sums sum = {0};
     if (data)

@@ -11,35 +11,34 @@
 #include <stdlib.h>
 #include <string.h>
 
-static int64_t exact_points(const acgp_model *model) {
-    return min64(EXACT_POINTS,
-                 JOINT_MEMBERS / max64(1, model->nearby.neighbours + model->nearby.inducing.count));
+static int64_t exact_points(const posterior *p) {
+    return min64(EXACT_POINTS, JOINT_MEMBERS / max64(1, p->neighbours + p->inducing_count));
 }
 
 /* At dense points a jitter is usual, and far below the nugget. */
-static void draw_exactly(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
+static void draw_exactly(posterior *p, const acgp_data *points, int64_t count, uint64_t seed,
                          acgp_memory memory, double *samples) {
-    fault *f = &model->context->fault, before = *f;
-    joint_sample(model, points, count, seed, memory, samples);
+    fault *f = &p->context->fault, before = *f;
+    joint_sample(p, points, count, seed, memory, samples);
     memcpy(f->warning, before.warning, sizeof f->warning);
 }
 
 /* Fills in their errors, and sets the nugget by them. */
-static void draw_coarse(acgp_model *model, const sequence *s, const double *mean, sequence_request *r) {
+static void draw_coarse(posterior *p, const sequence *s, const double *mean, sequence_request *r) {
     int64_t first = r->first, all = s->data.rows, inputs = s->data.inputs;
-    double *columns = host_alloc(&model->context->fault, first, (inputs + 3 + r->draws) * sizeof *columns);
+    double *columns = host_alloc(&p->context->fault, first, (inputs + 3 + r->draws) * sizeof *columns);
     if (!columns)
         return;
     double *variances = columns + (inputs + 2) * first, *drawn = variances + first, logarithm = 0,
-           least = 1e-8 * kernel_variance(&model->prior->kernel) * r->scale * r->scale;
+           least = 1e-8 * kernel_variance(&p->prior->kernel) * r->scale * r->scale;
     for (int64_t at = 0; at < inputs * first; at++)
         columns[at] = s->columns[at / first * all + s->order[at % first]];
-    acgp_data coarse = data_of_columns(model->context, columns, first, (int)inputs);
-    predict_moments(model, &coarse, ACGP_HOST, NULL, variances, NULL);
-    draw_exactly(model, &coarse, r->draws, mix64(r->seed), ACGP_HOST, drawn);
+    acgp_data coarse = data_of_columns(p->context, columns, first, (int)inputs);
+    predict_moments(p, &coarse, ACGP_HOST, NULL, variances, NULL);
+    draw_exactly(p, &coarse, r->draws, mix64(r->seed), ACGP_HOST, drawn);
     for (int64_t i = 0; i < first; i++)
         logarithm += log(fmax(variances[i], least)) / (double)first;
-    double own = (model->nearby.neighbours ? rough_simulated_nugget : simulated_nugget) * exp(logarithm);
+    double own = (p->neighbours ? rough_simulated_nugget : simulated_nugget) * exp(logarithm);
     r->nugget = own / (r->scale * r->scale);
     for (int64_t at = 0; at < r->draws * first; at++) {
         int64_t point = s->order[at % first], place = at / first * all + point;
@@ -48,25 +47,25 @@ static void draw_coarse(acgp_model *model, const sequence *s, const double *mean
     free(columns);
 }
 
-static void draw_all(acgp_model *model, const acgp_data *points, double *mean, sequence_request *r) {
+static void draw_all(posterior *p, const acgp_data *points, double *mean, sequence_request *r) {
     sequence s;
-    predict_moments(model, points, ACGP_HOST, mean, NULL, NULL);
-    sequence_open(&s, model->prior, &model->sites.source, points, r->seed);
-    if (!model_status(model))
-        draw_coarse(model, &s, mean, r);
-    if (!model_status(model))
+    predict_moments(p, points, ACGP_HOST, mean, NULL, NULL);
+    sequence_open(&s, p->prior, &p->sites.source, points, r->seed);
+    if (!posterior_status(p))
+        draw_coarse(p, &s, mean, r);
+    if (!posterior_status(p))
         sequence_draw(&s, r);
     for (int64_t at = 0; at < r->draws * points->rows; at++)
         r->errors[at] += mean[at % points->rows];
     sequence_close(&s);
 }
 
-void simulate_member(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                     acgp_memory memory, double *samples) {
-    engine *e = &model->context->engine;
+void simulate_member(posterior *p, const acgp_data *points, int64_t count, uint64_t seed, acgp_memory memory,
+                     double *samples) {
+    engine *e = &p->context->engine;
     int64_t all = points->rows, inputs = points->inputs;
-    if (all <= exact_points(model) || neighbourhood_refusal(model->prior)) {
-        draw_exactly(model, points, count, seed, memory, samples);
+    if (all <= exact_points(p) || neighbourhood_refusal(p->prior)) {
+        draw_exactly(p, points, count, seed, memory, samples);
         return;
     }
     double *columns =
@@ -74,14 +73,14 @@ void simulate_member(acgp_model *model, const acgp_data *points, int64_t count, 
     if (!columns)
         return;
     store_fetch(e, (row_range){points, shuffle_make(all, 0, false), .skip_targets = true}, all, columns);
-    acgp_data fetched = data_of_columns(model->context, columns, all, (int)inputs);
+    acgp_data fetched = data_of_columns(p->context, columns, all, (int)inputs);
     fetched.label = points->label;
     fetched.schema = points->schema;
     double *mean = columns + (inputs + 2) * all;
-    sequence_request r = {exact_points(model), count, .scale = model_units(model, model->target).scale,
-                          .seed = seed, .errors = memory == ACGP_HOST ? samples : mean + all};
+    sequence_request r = {exact_points(p), count, .scale = posterior_units(p, p->target).scale, .seed = seed,
+                          .errors = memory == ACGP_HOST ? samples : mean + all};
     if (!e->fault->status)
-        draw_all(model, &fetched, mean, &r);
+        draw_all(p, &fetched, mean, &r);
     if (memory != ACGP_HOST && !e->fault->status)
         output_from_host(e, memory, samples, r.errors, unchanged, count * all);
     engine_wait(e);

@@ -9,7 +9,9 @@
 
 sweep sweep_open(acgp_model *model, const acgp_data *data, bool whole) {
     fault *f = &model->context->fault;
-    int64_t capacity = whole || f->status ? data->rows : model->kind->batch_rows(model, data->rows, false);
+    int64_t capacity = whole || f->status
+                           ? data->rows
+                           : model->posterior->solver->table->prepare(model->posterior, false, data->rows);
     return (sweep){.model = model,
                    .data = data,
                    .capacity = capacity,
@@ -38,8 +40,8 @@ bool sweep_next(sweep *s, bool with_targets) {
         return false;
     store_fetch(e, (row_range){s->data, shuffle_make(s->data->rows, 0, false), s->first, !with_targets},
                 count, s->columns);
-    if (with_targets && s->data->extra_count && s->model->target) {
-        acgp_data selected = data_with_target(s->data, s->model->target);
+    if (with_targets && s->data->extra_count && s->model->posterior->target) {
+        acgp_data selected = data_with_target(s->data, s->model->posterior->target);
         selected.inputs = 0;
         store_fetch(e, (row_range){&selected, shuffle_make(s->data->rows, 0, false), s->first}, count,
                     s->columns + s->data->inputs * count);
@@ -52,8 +54,8 @@ bool sweep_predict(sweep *s, bool with_variances) {
     const observation *transform = s->model->observation;
     fault *f = &s->model->context->fault;
     int members = s->model->info.members;
-    double *mean = s->moments, *latent = mean + s->capacity, scale = model_spread_units(s->model, 2).scale,
-           bend = model_bend(s->model);
+    double *mean = s->moments, *latent = mean + s->capacity,
+           scale = posterior_spread_units(s->model->posterior, 2).scale, bend = model_bend(s->model);
     if (f->status)
         return false;
     memset(s->offsets, 0, s->rows.rows * sizeof *s->offsets);
@@ -65,7 +67,7 @@ bool sweep_predict(sweep *s, bool with_variances) {
     for (int64_t i = 0; s->data->has_exposure && i < s->rows.rows; i++)
         s->offsets[i] += log(strided_get(s->rows.noise, i, 0));
     for (int m = 0; m < members && !f->status; m++) {
-        acgp_model *member = model_member(s->model, m);
+        posterior *member = model_member(s->model, m);
         predict_moments(member, &s->rows, ACGP_HOST, mean,
                         with_variances || model_link(s->model) != &plain_observation ? latent : NULL, NULL);
         for (int64_t i = 0; i < s->rows.rows; i++) {
@@ -74,7 +76,7 @@ bool sweep_predict(sweep *s, bool with_variances) {
                        member->prior->noise +
                        (member->prior->likelihood ? 0 : transform->noise(transform->unwarp(mean[i]), extra));
             s->parts[i * members + m] =
-                (predictive_part){member->member.weight,
+                (predictive_part){s->model->members[m].about.weight,
                                   {mean[i] + s->offsets[i], latent[i] + scale * noise + s->noises[i],
                                    bend * (s->data->has_exposure ? extra : 1)},
                                   latent[i]};
@@ -91,8 +93,8 @@ sweep sweep_leave_out(acgp_model *model, const int64_t *rows, int64_t count) {
     double *mean = host_alloc(f, count, 2 * sizeof *mean);
     predictive_part *parts = host_alloc(f, count, members * sizeof *parts);
     for (int m = 0; m < members && mean && parts && !f->status; m++) {
-        acgp_model *member = model_member(model, m);
-        model_ready(member, true);
+        posterior *member = model_member(model, m);
+        posterior_ready(member, true);
         if (!f->status)
             sites_leave_out_rows(member, rows, count, mean, mean + count);
         for (int64_t i = 0; i < count; i++)
@@ -100,7 +102,7 @@ sweep sweep_leave_out(acgp_model *model, const int64_t *rows, int64_t count) {
                 model, m, rows ? rows[i] : i, (gaussian){mean[i], mean[count + i], model_bend(model)});
     }
     if (!f->status)
-        varying_apply(model, &model->source, rows, count, parts, NULL, NULL);
+        varying_apply(model, &model->posterior->source, rows, count, parts, NULL, NULL);
     free(mean);
     if (f->status)
         free(parts);

@@ -31,12 +31,12 @@ levelled varying_inputs(const acgp_model *model, const acgp_data *points, const 
 void varying_apply(const acgp_model *model, const acgp_data *points, const int64_t *rows, int64_t count,
                    predictive_part *parts, double *factors, double *noises) {
     const varying_noise *noise = &model->varying;
-    levelled at = noise->model && (factors || !noise->of_rows)
+    levelled at = noise->posterior && (factors || !noise->of_rows)
                       ? varying_inputs(model, points, rows, count, parts)
                       : (levelled){0};
     double *predicted = at.columns ? host_alloc(&model->context->fault, count, sizeof *predicted) : NULL;
     if (predicted)
-        predict_moments(noise->model, &at.data, ACGP_HOST, predicted, NULL, NULL);
+        predict_moments(noise->posterior, &at.data, ACGP_HOST, predicted, NULL, NULL);
     for (int64_t i = 0; i < count; i++) {
         double factor = predicted && !noise->of_rows ? varying_level(noise, predicted[i]) : 1,
                added = predicted && noise->of_rows ? varying_level(noise, predicted[i]) : 0;
@@ -62,8 +62,8 @@ void varying_gradients(const acgp_model *model, const acgp_data *points, const p
                              : NULL,
            *logarithms = own ? own + points->rows * (inputs + 1) : NULL;
     if (own) {
-        predict_gradients(model->varying.model, &at.data, ACGP_HOST, own, NULL);
-        predict_moments(model->varying.model, &at.data, ACGP_HOST, logarithms, NULL, NULL);
+        predict_gradients(model->varying.posterior, &at.data, ACGP_HOST, own, NULL);
+        predict_moments(model->varying.posterior, &at.data, ACGP_HOST, logarithms, NULL, NULL);
     }
     for (int64_t i = 0; own && i < points->rows; i++) {
         const varying_noise *noise = &model->varying;

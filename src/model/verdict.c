@@ -9,8 +9,7 @@
 
 #include <stdlib.h>
 
-/* Up to ALL_ROWS every row is left out. A sample of more gives the coverage to about 1%. */
-enum { ALL_ROWS = 1024, SAMPLED_ROWS = 512, EXTREMES = 6 };
+enum { EXTREMES = 6 };
 
 static int by_row(const void *left, const void *right) {
     const trial *a = left, *b = right;
@@ -30,11 +29,11 @@ static void find_extremes(const double *y, int64_t rows, double sign, trial *ext
 }
 
 static void choose_trials(const acgp_model *model, struct model_verdict *v) {
-    int64_t rows = model->rows.count, count = v->summary.rows;
+    int64_t rows = model->posterior->rows.count, count = v->summary.rows;
     for (int64_t i = 0; i < count; i++)
-        v->trials[i] = (trial){.row = shuffle_at(shuffle_make(rows, 0, count < rows), i), .sampled = true};
+        v->trials[i] = (trial){.row = left_out_row(model->posterior, i), .sampled = true};
     for (int side = 0; side < 2 && v->summary.rows < rows; side++, count += EXTREMES)
-        find_extremes(model->chosen.y.values, rows, side ? 1 : -1, v->trials + count);
+        find_extremes(model->posterior->chosen.y.values, rows, side ? 1 : -1, v->trials + count);
     qsort(v->trials, count, sizeof(trial), by_row);
     for (int64_t i = 0; i < count; i++)
         if (!i || v->trials[i].row != v->trials[v->trial_count - 1].row)
@@ -42,9 +41,9 @@ static void choose_trials(const acgp_model *model, struct model_verdict *v) {
 }
 
 static void record_trial(const acgp_model *model, predictive p, trial *t) {
-    affine units = model_units(model, model->target);
+    affine units = posterior_units(model->posterior, model->posterior->target);
     gaussian warped = predictive_warped(p);
-    t->target = strided_get(model->chosen.y, t->row, 0);
+    t->target = strided_get(model->posterior->chosen.y, t->row, 0);
     t->mean = (warped.mean - units.offset) / units.scale;
     t->variance = warped.variance / square(units.scale);
     t->observed = model_target(model, t->row);
@@ -56,7 +55,7 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
     int64_t count = v->trial_count, *rows = host_alloc(f, count, sizeof *rows);
     for (int64_t i = 0; rows && i < count; i++)
         rows[i] = v->trials[i].row;
-    sweep s = sweep_leave_out(model, count < model->rows.count ? rows : NULL, count);
+    sweep s = sweep_leave_out(model, count < model->posterior->rows.count ? rows : NULL, count);
     score_sums sums = {0};
     for (int64_t i = 0; s.parts && i < count; i++) {
         record_trial(model, sweep_at(&s, i), &v->trials[i]);
@@ -73,17 +72,18 @@ static void run_trials(acgp_model *model, struct model_verdict *v, fault *f) {
 }
 
 static double warped_deviation(const acgp_model *model) {
-    return model_spread_units(model, 1).scale *
-           spread_of(model->chosen.y.values, model->rows.count).deviation;
+    return posterior_spread_units(model->posterior, 1).scale *
+           spread_of(model->posterior->chosen.y.values, model->posterior->rows.count).deviation;
 }
 
 static double deviation_of(const acgp_model *model, fault *f) {
-    double *targets = model->observation != &plain_observation || model->rows.raw_targets
-                          ? host_alloc(f, model->rows.count, sizeof *targets)
+    double *targets = model->observation != &plain_observation || model->posterior->rows.raw_targets
+                          ? host_alloc(f, model->posterior->rows.count, sizeof *targets)
                           : NULL;
-    for (int64_t i = 0; targets && i < model->rows.count; i++)
+    for (int64_t i = 0; targets && i < model->posterior->rows.count; i++)
         targets[i] = model_target(model, i);
-    double deviation = targets ? spread_of(targets, model->rows.count).deviation : warped_deviation(model);
+    double deviation =
+        targets ? spread_of(targets, model->posterior->rows.count).deviation : warped_deviation(model);
     free(targets);
     return deviation;
 }
@@ -93,13 +93,13 @@ static int find_idle(acgp_model *model, const struct model_verdict *v, int *idle
     acgp_verdict warped = {.deviation = warped_deviation(model)};
     for (const trial *t = v->trials; t < v->trials + v->trial_count; t++)
         warped.rmse += t->sampled * square(t->target - t->mean) / (double)v->summary.rows;
-    warped.rmse = model_spread_units(model, 1).scale * sqrt(warped.rmse);
-    int count = idle_find(model, &warped, idle),
+    warped.rmse = posterior_spread_units(model->posterior, 1).scale * sqrt(warped.rmse);
+    int count = idle_find(model, model->posterior, &warped, idle),
         *own = host_alloc(&model->context->fault, model->info.inputs, sizeof *own);
     for (int m = 1; own && count && m < model->info.members; m++) {
-        if (model_member(model, m)->member.drawn)
+        if (model->members[m].about.drawn)
             continue;
-        int own_count = idle_find(model_member(model, m), &warped, own), kept = 0;
+        int own_count = idle_find(model, model_member(model, m), &warped, own), kept = 0;
         for (int i = 0; i < count; i++)
             for (int j = 0; j < own_count; j++)
                 if (own[j] == idle[i])
@@ -112,7 +112,7 @@ static int find_idle(acgp_model *model, const struct model_verdict *v, int *idle
 
 const struct model_verdict *verdict_known(const acgp_model *model) {
     const struct model_verdict *v = model->verdicts;
-    while (v && v->target != model->target)
+    while (v && v->target != model->posterior->target)
         v = v->next;
     return v;
 }
@@ -121,9 +121,8 @@ const struct model_verdict *verdict_of(acgp_model *model) {
     fault *f = &model->context->fault;
     if (verdict_known(model))
         return verdict_known(model);
-    int64_t rows = model->rows.count <= ALL_ROWS ? model->rows.count : SAMPLED_ROWS,
-            room = rows + 2 * EXTREMES;
-    model_ready(model, true);
+    int64_t rows = left_out_count(model->posterior), room = rows + 2 * EXTREMES;
+    posterior_ready(model->posterior, true);
     struct model_verdict *v =
         f->status ? NULL
                   : host_alloc(f, 1, sizeof *v + room * sizeof(trial) + model->info.inputs * sizeof(int));
@@ -142,7 +141,7 @@ const struct model_verdict *verdict_of(acgp_model *model) {
         free(v);
         return NULL;
     }
-    v->target = model->target;
+    v->target = model->posterior->target;
     v->next = model->verdicts;
     return model->verdicts = v;
 }

@@ -26,12 +26,13 @@ static acgp_prior *start_of_choice(const acgp_prior *from, const likelihood *l) 
 
 acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits) {
     bool preconditioner_blocks_open = limits && limits->automatic && !limits->likelihood_given;
-    if (limits && !preconditioner_blocks_open && limits->likelihood != earlier->prior->likelihood)
+    if (limits && !preconditioner_blocks_open && limits->likelihood != earlier->posterior->prior->likelihood)
         fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
                   "the limits are for another likelihood than the model's; give that prior the same");
     if (limits ? limits->automatic : *earlier->info.findings)
-        return start_of_choice(limits ? limits : earlier->prior, earlier->prior->likelihood);
-    acgp_prior *start = prior_copy(earlier->prior);
+        return start_of_choice(limits ? limits : earlier->posterior->prior,
+                               earlier->posterior->prior->likelihood);
+    acgp_prior *start = prior_copy(earlier->posterior->prior);
     if (!start)
         return NULL;
     prior_give_all(start);
@@ -55,17 +56,10 @@ static void *copy_of(fault *f, const void *from, size_t count, size_t size) {
 void warm_start_inherit(const acgp_model *earlier, acgp_model *model) {
     fault *f = &model->context->fault;
     model->schema = (blob){copy_of(f, earlier->schema.bytes, earlier->schema.size, 1), earlier->schema.size};
-    model->level_counts = copy_of(f, earlier->level_counts, earlier->info.inputs, sizeof(int));
-    model->units = copy_of(f, earlier->units, earlier->rows.extra_count, sizeof(affine));
+    model->posterior->level_counts =
+        copy_of(f, earlier->posterior->level_counts, earlier->info.inputs, sizeof(int));
+    model->posterior->units =
+        copy_of(f, earlier->posterior->units, earlier->posterior->rows.extra_count, sizeof(affine));
     for (size_t i = 0; i < earlier->notes.count; i++)
         notes_set(&model->notes, earlier->notes.at[i].name, earlier->notes.at[i].value, f);
-}
-
-void warm_start_number_rows(const acgp_model *earlier, acgp_model *model) {
-    for (int m = 0; m < model->info.members; m++) {
-        acgp_model *member = model_member(model, m);
-        member->info.rows = earlier->info.rows;
-        for (int64_t i = 0; i < member->rows.count; i++)
-            member->rows.index[i] = earlier->rows.index[member->rows.index[i]];
-    }
 }

@@ -9,7 +9,5 @@
 acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits);
 /* Before the fit: its columns, its targets' units and its notes. */
 void warm_start_inherit(const acgp_model *earlier, acgp_model *model);
-/* After it: the rows' places in the data that they first came from. */
-void warm_start_number_rows(const acgp_model *earlier, acgp_model *model);
 
 #endif

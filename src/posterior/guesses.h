@@ -1,5 +1,5 @@
-/* The points of a batch that have a level of text which the model has not seen, with each of the known levels
- * in its place in turn. */
+/* The points of a batch that have a level of text which the posterior has not seen, with each of the known
+ * levels in its place in turn. */
 #ifndef ACGP_POSTERIOR_GUESSES_H
 #define ACGP_POSTERIOR_GUESSES_H
 

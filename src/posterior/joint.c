@@ -17,12 +17,11 @@ static block posterior_covariance(batch *b) {
     return matrix;
 }
 
-void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance) {
-    engine *e = &model->context->engine;
-    model_ready(model, true);
-    if (e->fault->status)
+void joint_covariance(posterior *p, const acgp_data *points, acgp_memory memory, double *covariance) {
+    engine *e = &p->context->engine;
+    if (!posterior_ready(p, true))
         return;
-    batch b = batch_open_whole(model, points);
+    batch b = batch_open_whole(p, points);
     block matrix = posterior_covariance(&b);
     int64_t count = b.capacity;
     double *place = output_begin(e, memory, covariance, count * count);
@@ -35,8 +34,8 @@ void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
     /* The diagonal is the variances, which are never negative. */
     RUN(e, map,
         &(map_job){count, place, count + 1, .x = store_at(b.rows, STORE_VARIANCE), .x_scale = 1, .floor = 0});
-    if (model->target)
-        engine_add(e, place, NULL, model_spread_units(model, 2).scale, place, count * count);
+    if (p->target)
+        engine_add(e, place, NULL, posterior_spread_units(p, 2).scale, place, count * count);
     output_end(e, memory, covariance, place, count * count);
     pool_give(e, matrix.base);
     batch_close(&b);
@@ -89,7 +88,7 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
                  double *out) {
     engine *e = b->engine;
     int64_t n = b->capacity;
-    affine units = model_units(b->model, b->model->target);
+    affine units = posterior_units(b->posterior, b->posterior->target);
     block z = pool_take_matrix(e, count, n, root.single);
     double *normals = host_alloc(e->fault, count * n, sizeof *normals),
            *place = output_begin(e, memory, out, count * n);
@@ -108,13 +107,12 @@ static void draw(const batch *b, block root, uint64_t seed, int64_t first, int64
     free(normals);
 }
 
-void joint_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                  acgp_memory memory, double *samples) {
-    engine *e = &model->context->engine;
-    model_ready(model, true);
-    if (e->fault->status)
+void joint_sample(posterior *p, const acgp_data *points, int64_t count, uint64_t seed, acgp_memory memory,
+                  double *samples) {
+    engine *e = &p->context->engine;
+    if (!posterior_ready(p, true))
         return;
-    batch b = batch_open_whole(model, points);
+    batch b = batch_open_whole(p, points);
     block covariance = posterior_covariance(&b), root = pool_take_matrix(e, b.capacity, b.capacity, b.single);
     if (!e->fault->status) {
         levels_moments(&b, true, false);

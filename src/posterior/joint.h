@@ -3,12 +3,12 @@
 #ifndef ACGP_POSTERIOR_JOINT_H
 #define ACGP_POSTERIOR_JOINT_H
 
-#include "model/model.h"
+#include "posterior/posterior.h"
 
-void joint_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory, double *covariance);
-typedef void sampler(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                     acgp_memory memory, double *samples);
-void joint_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
-                  acgp_memory memory, double *samples);
+void joint_covariance(posterior *p, const acgp_data *points, acgp_memory memory, double *covariance);
+typedef void sampler(posterior *p, const acgp_data *points, int64_t count, uint64_t seed, acgp_memory memory,
+                     double *samples);
+void joint_sample(posterior *p, const acgp_data *points, int64_t count, uint64_t seed, acgp_memory memory,
+                  double *samples);
 
 #endif

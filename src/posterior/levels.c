@@ -46,8 +46,7 @@ typedef struct {
 
 static moments mix(mixture *m, bool all_targets, bool with_variances) {
     engine *e = m->of->engine;
-    const model_kind *kind = m->of->model->kind;
-    int64_t targets = all_targets ? m->of->model->info.targets : 1, size = m->count * targets;
+    int64_t targets = all_targets ? m->of->posterior->targets : 1, size = m->count * targets;
     moments r = {.mean = m->guesses ? host_alloc(e->fault, size, (2 + m->guesses) * sizeof(double)) : NULL};
     if (!r.mean)
         return r;
@@ -56,9 +55,10 @@ static moments mix(mixture *m, bool all_targets, bool with_variances) {
     double *means = all_targets ? pool_take_doubles(e, size) : NULL;
     for (int g = 0; mixture_guess(m, g); g++) {
         if (all_targets)
-            kind->all_means(&m->batch, means);
+            batch_predict(&m->batch, (prediction){PREDICT_ALL_MEANS, .out = means});
         if (with_variances || !all_targets)
-            kind->moments(&m->batch, !all_targets, with_variances);
+            batch_predict(&m->batch,
+                          (prediction){PREDICT_MOMENTS, .mean = !all_targets, .variance = with_variances});
         add_guess(m, all_targets ? means : store_at(m->batch.rows, STORE_RESIDUAL), targets, NULL,
                   r.offsets + g * size);
         if (with_variances)
@@ -79,7 +79,7 @@ static moments mix(mixture *m, bool all_targets, bool with_variances) {
 }
 
 void levels_moments(const batch *b, bool mean, bool variance) {
-    b->model->kind->moments(b, mean, variance);
+    batch_predict(b, (prediction){PREDICT_MOMENTS, .mean = mean, .variance = variance});
     mixture m = mixture_open(b, false);
     moments r = mix(&m, false, variance);
     put(&m, mean ? r.mean : NULL, 1, store_at(b->rows, STORE_RESIDUAL));
@@ -89,41 +89,41 @@ void levels_moments(const batch *b, bool mean, bool variance) {
 }
 
 void levels_all_means(const batch *b, double *means) {
-    b->model->kind->all_means(b, means);
+    batch_predict(b, (prediction){PREDICT_ALL_MEANS, .out = means});
     mixture m = mixture_open(b, false);
     moments r = mix(&m, true, false);
-    put(&m, r.mean, b->model->info.targets, means);
+    put(&m, r.mean, b->posterior->targets, means);
     free(r.mean);
     mixture_close(&m);
 }
 
 void levels_all_variances(const batch *b, double *variances) {
-    b->model->kind->moments(b, false, true);
-    for (int t = 0; t < b->model->info.targets; t++)
+    batch_predict(b, (prediction){PREDICT_MOMENTS, .mean = false, .variance = true});
+    for (int t = 0; t < b->posterior->targets; t++)
         engine_shift(b->engine, variances + t * b->rows.count, store_at(b->rows, STORE_VARIANCE), 0,
                      b->rows.count);
     mixture m = mixture_open(b, false);
     moments r = mix(&m, true, true);
-    put(&m, r.variance, b->model->info.targets, variances);
+    put(&m, r.variance, b->posterior->targets, variances);
     free(r.mean);
     mixture_close(&m);
 }
 
 static void add_gradients(const mixture *m, bool of_variance, int64_t outputs, const double *weights,
                           double *total) {
-    double *sums = covariance_take_gradients(&m->of->model->covariance, m->count);
+    double *sums = covariance_take_gradients(&m->of->posterior->covariance, m->count);
     if (sums)
-        m->of->model->kind->gradients(&m->batch, of_variance, sums);
+        batch_predict(&m->batch, (prediction){PREDICT_GRADIENT, .variance = of_variance, .out = sums});
     add_guess(m, sums, outputs, weights, total);
     pool_give(m->of->engine, sums);
 }
 
 void levels_gradients(const batch *b, bool of_variance, double *sums) {
-    b->model->kind->gradients(b, of_variance, sums);
+    batch_predict(b, (prediction){PREDICT_GRADIENT, .variance = of_variance, .out = sums});
     mixture m = mixture_open(b, false);
     moments r = of_variance ? mix(&m, false, false) : (moments){0};
     int64_t outputs =
-        covariance_first_output(&b->model->covariance, b->model->prior->kernel.term_count, BY_INPUTS);
+        covariance_first_output(&b->posterior->covariance, b->posterior->prior->kernel.term_count, BY_INPUTS);
     double *total = m.guesses ? host_alloc(b->engine->fault, m.count, outputs * sizeof *total) : NULL;
     for (int g = 0; total && mixture_guess(&m, g); g++) {
         add_gradients(&m, of_variance, outputs, NULL, total);
@@ -149,7 +149,7 @@ static void mix_covariance(mixture *m, block out) {
     engine_constant(e, out, 0, COMBINE_SET);
     for (int g = 0; mixture_guess(m, g); g++) {
         engine_constant(e, one, 0, COMBINE_SET);
-        m->of->model->kind->covariance(&m->batch, one);
+        batch_predict(&m->batch, (prediction){PREDICT_COVARIANCE, .matrix = one});
         RUN(e, combine, out, one, COMBINE_ADD);
     }
     if (r.mean) {
@@ -168,6 +168,6 @@ void levels_covariance(const batch *b, block out) {
     if (m.guesses)
         mix_covariance(&m, out);
     else
-        b->model->kind->covariance(b, out);
+        batch_predict(b, (prediction){PREDICT_COVARIANCE, .matrix = out});
     mixture_close(&m);
 }

@@ -1,8 +1,8 @@
-/* A point may have a level of text that the model has not seen, which shows as a 0 for each of that column's
- * levels. No row is anywhere near there. So it is taken to be like one of the known levels, without knowing
- * which: its results are the moments of a mixture over them.
+/* A point may have a level of text that the posterior has not seen, which shows as a 0 for each of that
+ * column's levels. No row is anywhere near there. So it is taken to be like one of the known levels, without
+ * knowing which: its results are the moments of a mixture over them.
  *
- * These are as the model's kind has them, but allow for that. */
+ * These are the kinds of a solver's prediction, with that allowed for. */
 #ifndef ACGP_POSTERIOR_LEVELS_H
 #define ACGP_POSTERIOR_LEVELS_H
 

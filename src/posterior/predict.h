@@ -3,19 +3,19 @@
 #ifndef ACGP_POSTERIOR_PREDICT_H
 #define ACGP_POSTERIOR_PREDICT_H
 
-#include "model/model.h"
+#include "posterior/posterior.h"
 
 /* The data's first target less the selected one's predicted mean, and its observed variance unless that is
- * NULL, all in the units of the model's first. */
-void predict_residuals(acgp_model *model, const acgp_data *data, double *residuals, double *variances);
+ * NULL, all in the units of the posterior's first. */
+void predict_residuals(posterior *p, const acgp_data *data, double *residuals, double *variances);
 
-/* As acgp_predict, acgp_predict_targets and acgp_predict_gradient. The second needs a model that is ready,
- * and the third leaves out the gradient of a mean function. */
-void predict_moments(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+/* As acgp_predict, acgp_predict_targets and acgp_predict_gradient. The second needs a posterior that is
+ * ready, and the third leaves out the gradient of a mean function. */
+void predict_moments(posterior *p, const acgp_data *points, acgp_memory memory, double *mean,
                      double *latent_variance, double *observed_variance);
-void predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
+void predict_targets(posterior *p, const acgp_data *points, acgp_memory memory, double *mean,
                      double *latent_variance, double *observed_variance);
-void predict_gradients(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean_gradient,
+void predict_gradients(posterior *p, const acgp_data *points, acgp_memory memory, double *mean_gradient,
                        double *variance_gradient);
 
 #endif

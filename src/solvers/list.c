@@ -1,20 +1,11 @@
 #include "solvers/list.h"
 
-#include "solvers/cg/solver.h"
-#include "solvers/cholesky/solver.h"
-#include "solvers/vecchia/solver.h"
+#define SOLVERS(X)                                                                                           \
+    X(cholesky_solver)                                                                                       \
+    X(vecchia_solver)                                                                                        \
+    X(cg_solver)
 
-static solver *(*const openers[])(const objective *o, solver_plan plan) = {
-    [ACGP_METHOD_EXACT] = exact_open,
-    [ACGP_METHOD_NEIGHBOURS] = nearest_open,
-    [ACGP_METHOD_ITERATIVE] = iterative_open,
-};
-
-solver *solver_open(acgp_method method, const objective *o, solver_plan plan) {
-    return o->engine->fault->status ? NULL : openers[method](o, plan);
-}
-
-void solver_close(solver *s) {
-    if (s)
-        s->table->close(s);
-}
+#define DECLARE(table) extern const solver_table table;
+#define POINT_AT(table) &(table),
+SOLVERS(DECLARE)
+const solver_table *const solver_list[] = {SOLVERS(POINT_AT) NULL};

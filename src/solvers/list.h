@@ -2,11 +2,17 @@
 #ifndef ACGP_SOLVERS_LIST_H
 #define ACGP_SOLVERS_LIST_H
 
-#include "fit/objective/objective.h"
+#include "posterior/solver.h"
 
-/* For the objective's rows. The method is not auto.
- * NULL with a fault. */
-solver *solver_open(acgp_method method, const objective *o, solver_plan plan);
-void solver_close(solver *s);
+/* It ends with NULL. */
+extern const solver_table *const solver_list[];
+
+/* The method is not auto. */
+static inline const solver_table *solver_of(acgp_method method) {
+    const solver_table *const *table = solver_list;
+    while ((*table)->method != method)
+        table++;
+    return *table;
+}
 
 #endif

@@ -265,10 +265,10 @@ HOST_TEST(scaling_a_model_keeps_its_means_and_scales_its_variances, 2) {
     acgp_data *data = data_of(noisy(600, _i, 15));
     acgp_model *model = approximated(_i, data, false);
     const double *before = predictions(model, data_of(noisy(4, _i, 16)));
-    for (int i = 0; i < model->prior->kernel.term_count; i++)
-        model->prior->kernel.terms[i].fields[FIELD_VARIANCE].at[0] *= 3;
-    model->prior->noise *= 3;
-    model->kind->scale(model, 3);
+    for (int i = 0; i < model->posterior->prior->kernel.term_count; i++)
+        model->posterior->prior->kernel.terms[i].fields[FIELD_VARIANCE].at[0] *= 3;
+    model->posterior->prior->noise *= 3;
+    model->posterior->solver->table->condition(model->posterior, &(conditioning){CHANGE_SCALE, .scale = 3});
     const double *after = predictions(model, data_of(noisy(4, _i, 16)));
     for (int i = 0; i < 4; i++) {
         NEAR(after[i], before[i], 1e-6);

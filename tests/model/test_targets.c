@@ -3,7 +3,7 @@
 
 #include "base/random.h"
 #include "model/model.h"
-#include "solvers/vecchia/likelihood.h"
+#include "solvers/vecchia/solver.h"
 
 enum { ROWS = 70, TARGETS = 3, POINTS = 5 };
 
@@ -91,18 +91,18 @@ TEST(the_gradients_are_the_sums_of_each_targets) {
     acgp_options *options = options_of(0, 0);
     OK(acgp_options_set_gradient(options, 1));
     parameter_layout layout;
-    parameters_lay_out(model->prior, &layout);
+    parameters_lay_out(model->posterior->prior, &layout);
     double *expected = doubles(layout.count), *exact = doubles(layout.count), *near = doubles(layout.count);
     for (int t = 0; t < TARGETS; t++)
-        add_gradient(result_of(model->prior, data_of(r.one[t]), options), expected);
-    const acgp_result *together = result_of(model->prior, data_with(r, 0, ROWS), options);
+        add_gradient(result_of(model->posterior->prior, data_of(r.one[t]), options), expected);
+    const acgp_result *together = result_of(model->posterior->prior, data_with(r, 0, ROWS), options);
     add_gradient(together, exact);
     CLOSE(acgp_result_summary(together)->lml, oracle_sum(oracle_kernels[ORACLE_KERNELS - 1].function, r),
           1e-9);
     block_sample blocks = {0};
     ck_assert(context_enter(context));
-    blocks_reset(&blocks, model->prepared, ROWS);
-    blocks_evaluate(&blocks, model->prior, ROWS, &layout, near, NULL);
+    blocks_reset(&blocks, &vecchia_of(model->posterior)->neighbourhood, ROWS);
+    blocks_evaluate(&blocks, model->posterior->prior, ROWS, &layout, near, NULL);
     blocks_close(&blocks);
     OK(context_leave(context));
     for (int p = 0; p < layout.count; p++) {

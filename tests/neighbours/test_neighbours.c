@@ -3,8 +3,8 @@
 #include "oracle.h"
 #include "solvers/vecchia/clusters.h"
 #include "solvers/vecchia/conditioning_sets.h"
-#include "solvers/vecchia/likelihood.h"
 #include "solvers/vecchia/shortlist.h"
+#include "solvers/vecchia/solver.h"
 
 enum { POINTS = 7 };
 
@@ -50,13 +50,14 @@ typedef struct {
 static evaluation with_all_as_neighbours(const acgp_prior *prior, sample s) {
     acgp_model *model = with_neighbours(prior, s, (int)s.rows);
     evaluation e;
-    parameters_lay_out(model->prior, &e.layout);
+    parameters_lay_out(model->posterior->prior, &e.layout);
     e.gradient = doubles(e.layout.count);
     e.information = doubles((int64_t)e.layout.count * e.layout.count);
     block_sample blocks = {0};
     context_enter(context);
-    blocks_reset(&blocks, model->prepared, (int)s.rows);
-    e.lml = blocks_evaluate(&blocks, model->prior, s.rows, &e.layout, e.gradient, e.information).lml;
+    blocks_reset(&blocks, &vecchia_of(model->posterior)->neighbourhood, (int)s.rows);
+    e.lml =
+        blocks_evaluate(&blocks, model->posterior->prior, s.rows, &e.layout, e.gradient, e.information).lml;
     blocks_close(&blocks);
     OK(context_leave(context));
     return e;
@@ -270,8 +271,8 @@ LOOP_TEST(shared_searches_and_the_devices_find_what_a_points_own_does, 4) {
         at.x[i % (2L * QUERIES)] = round(32 * at.x[i % (2L * QUERIES)]) / 32;
     }
     acgp_model *model = with_neighbours(prior_of(kernels[_i], 0.1), s, WANTED);
-    engine *e = model_enter(model, &model->source, true);
-    const neighbourhood *n = model->prepared;
+    engine *e = model_enter(model, &model->posterior->source, true, ACGP_HOST);
+    const neighbourhood *n = &vecchia_of(model->posterior)->neighbourhood;
     seek_job job = conditioning_job(n, WANTED, false);
     double *features = doubles((int64_t)QUERIES * job.features);
     int32_t which[QUERIES], own[WANTED], shared[WANTED], there[QUERIES][WANTED];

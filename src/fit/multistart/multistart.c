@@ -4,7 +4,7 @@
 #include "fit/multistart/candidates.h"
 #include "fit/multistart/periodogram.h"
 #include "fit/multistart/periods.h"
-#include "model/verdict.h"
+#include "posterior/left_out.h"
 #include "posterior/predict.h"
 
 #include <stdlib.h>
@@ -20,7 +20,7 @@ typedef struct {
 
 int64_t select_rows(subset all) {
     int64_t rows = all.cap;
-    while (rows > min64(FIRST_STAGE_ROWS, all.solver->capacity))
+    while (rows > min64(FIRST_STAGE_ROWS, all.evaluator->capacity))
         rows /= 2;
     return rows;
 }
@@ -51,17 +51,16 @@ static double take_residuals(search *s, int target) {
     int64_t rows = s->race.first.rows, count = s->scanned.data.rows;
     if (objective_lacks_time(o, 1e-8 * (double)(rows * count))) /* a kernel entry takes 10 ns at most */
         return 0;
-    acgp_model *model = objective_model(o, race_rows(&s->race), s->race.incumbent.x);
-    if (!model)
+    posterior *trial = objective_posterior(o, race_rows(&s->race), s->race.incumbent.x);
+    if (!trial)
         return 0;
     acgp_data scanned = data_with_target(&s->scanned.data, target);
-    model_select(model, target);
-    predict_residuals(model, &scanned, s->residuals, NULL);
+    posterior_select(trial, target);
+    predict_residuals(trial, &scanned, s->residuals, NULL);
     double deviation = spread_of(s->residuals, count).deviation;
-    /* Scales that chance has made short let a model pass close to its own rows, and explain nothing. */
-    const struct model_verdict *v = count == rows ? verdict_of(model) : NULL;
-    deviation = v ? fmax(deviation, v->summary.rmse) : deviation;
-    acgp_model_destroy(model);
+    /* Scales that chance has made short let a posterior pass close to its own rows, and explain nothing. */
+    deviation = count == rows ? fmax(deviation, left_out_scores(trial).rmse) : deviation;
+    posterior_destroy(trial);
     return fmax(deviation * deviation, o->prior->noise);
 }
 

@@ -1,7 +1,7 @@
 #include "fit/multistart/race.h"
 
 #include "fit/multistart/periods.h"
-#include "model/verdict.h"
+#include "posterior/left_out.h"
 
 #include <stdlib.h>
 
@@ -70,11 +70,10 @@ screening race_screening(race *r, const sample *rows) {
     return s;
 }
 
-static acgp_verdict left_out(const race *r, subset on, const double *x) {
-    acgp_model *model = objective_model(&r->objective, on, x);
-    const struct model_verdict *v = model ? verdict_of(model) : NULL;
-    acgp_verdict summary = v ? v->summary : (acgp_verdict){.rmse = INFINITY, .nlpd = INFINITY};
-    acgp_model_destroy(model);
+static acgp_scores left_out(const race *r, subset on, const double *x) {
+    posterior *trial = objective_posterior(&r->objective, on, x);
+    acgp_scores summary = trial ? left_out_scores(trial) : (acgp_scores){.rmse = INFINITY, .nlpd = INFINITY};
+    posterior_destroy(trial);
     return summary;
 }
 
@@ -90,7 +89,7 @@ static bool wins(const race *r, subset on, optimum candidate, double to_beat) {
     if (objective_is_over(o) || is_incumbent ||
         !(lead > winning_lead || (options_ask_priors(o->options) && !r->by_likelihood)))
         return false;
-    acgp_verdict own = left_out(r, on, candidate.x), rival = left_out(r, on, r->incumbent.x);
+    acgp_scores own = left_out(r, on, candidate.x), rival = left_out(r, on, r->incumbent.x);
     if (lead > winning_lead)
         return own.rmse <= veto_factor * rival.rmse;
     /* A row's NLPD varies by about a nat, so the second term is a standard error. */

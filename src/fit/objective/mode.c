@@ -139,7 +139,7 @@ static double propose(const search *s, double *gain, double *turn) {
     EACH_ROW (r)
         s->scratch[i] = r->noises[i] *
                         (mode_derivatives(r, i, s->at.f[i], r->raw_targets->variance[i]).slope - s->at.b[i]);
-    r->solver->table->solve(r->solver, s->scratch, s->step.b);
+    evaluator_solve(r->evaluator, s->scratch, s->step.b);
     *gain = *turn = 0;
     EACH_ROW (r) {
         double residual = s->scratch[i] / r->noises[i];
@@ -155,7 +155,8 @@ static double propose(const search *s, double *gain, double *turn) {
 /* Means need be no nearer to their optimum than the next round's variances will move that. */
 static void keep_factor(const search *s) {
     double last_gain = 0, last_size = INFINITY, enough = s->tolerance / 16;
-    for (int steps = 0; steps < MOST_MODE_STEPS && !s->r.solver->engine->fault->status; steps++) {
+    for (int steps = 0; steps < MOST_MODE_STEPS && !s->r.evaluator->objective->engine->fault->status;
+         steps++) {
         double gain, turn, size = propose(s, &gain, &turn);
         if (!isfinite(size) || size > last_size / 2)
             return;
@@ -185,10 +186,10 @@ static mode run(search *s, const request *q) {
         if (!linearise(r))
             break;
         mode found;
-        found.at = r->solver->table->evaluate(r->solver, q);
-        if (isnan(found.at.total) || r->solver->engine->fault->status)
+        found.at = evaluator_lml(q);
+        if (isnan(found.at.total) || r->evaluator->objective->engine->fault->status)
             break;
-        bool rough = q->rough || found.at.error > 0 || r->solver->table->appraise;
+        bool rough = q->rough || found.at.error > 0 || r->evaluator->solver->table->adapt;
         s->tolerance = mode_steps[q->prior->laplace][rough];
         double moved = take_newton_step(s);
         /* A small step that has not shrunk is rounding. */
@@ -241,26 +242,25 @@ void mode_fail(const acgp_prior *prior) {
               prior->likelihood->name);
 }
 
-static void give_raw_targets(const raw_targets *o, subset on, acgp_model *model) {
-    int64_t count = model->rows.count;
-    double *given = model->rows.raw_targets = host_alloc(&model->context->fault, count, 2 * sizeof *given);
+static void give_raw_targets(const raw_targets *o, subset on, posterior *p) {
+    int64_t count = p->rows.count;
+    double *given = p->rows.raw_targets = host_alloc(&p->context->fault, count, 2 * sizeof *given);
     for (int64_t i = 0; given && i < count; i++) {
-        int64_t row = shuffle_at(sample_model_order(on.sample, count), i);
+        int64_t row = shuffle_at(sample_kept_order(on.sample, count), i);
         given[i] = o->y[row];
         given[count + i] = o->exposure[row];
     }
-    model->info.exposed = on.sample->source->has_exposure;
 }
 
-void mode_condition(const raw_targets *o, acgp_model *model, subset on, bool for_trial, double due) {
-    mode found = mode_find(
-        o, &(request){model->prior, on, .rough = !model->prior->laplace && on.rows > ALWAYS_EXACT_ROWS});
+void mode_condition(const raw_targets *o, posterior *p, subset on, bool for_trial, double due) {
+    mode found =
+        mode_find(o, &(request){p->prior, on, .rough = !p->prior->laplace && on.rows > ALWAYS_EXACT_ROWS});
     if (isnan(found.at.total) && !for_trial)
-        mode_fail(model->prior);
-    if (isnan(found.at.total) || model_status(model))
+        mode_fail(p->prior);
+    if (isnan(found.at.total) || posterior_status(p))
         return;
-    on.solver->table->condition(on.solver, model, on, for_trial, due);
-    if (!model_status(model))
-        give_raw_targets(o, on, model);
-    model->info.lml += found.lack;
+    evaluator_condition(on, p, for_trial, due);
+    if (!posterior_status(p))
+        give_raw_targets(o, on, p);
+    p->lml += found.lack;
 }

@@ -30,9 +30,9 @@ mode mode_find(const raw_targets *o, const request *q);
 void mode_derive(const raw_targets *o, const request *q, const parameter_layout *layout, double *gradient,
                  double *information);
 
-/* As the table's `condition`. A mode that is not found is a fault, unless the model is for a trial, which
- * then has no kind. */
-void mode_condition(const raw_targets *o, acgp_model *model, subset on, bool for_trial, double due);
+/* As the table's `condition`. A mode that is not found is a fault, unless the posterior is for a trial, which
+ * then has no solver. */
+void mode_condition(const raw_targets *o, posterior *p, subset on, bool for_trial, double due);
 
 /* The negative log density of a row's outcome, where f is so. That of its regression has so much noise that
  * it would hide a poor f. */

@@ -15,8 +15,8 @@ static void follow_mode(const mode_rows *r, const parameter_layout *layout, doub
     mode_variances(r, shift);
     EACH_ROW (r)
         shift[i] *= tanh(r->raw_targets->mode[i] / 2) / 2;
-    r->solver->table->solve(r->solver, shift, solved);
-    r->solver->table->derive_shift(r->solver, layout, &(target_shift){shift, solved, weights}, gradient);
+    evaluator_solve(r->evaluator, shift, solved);
+    evaluator_gradient(r->evaluator, layout, &(target_shift){shift, solved, weights}, gradient, NULL);
 }
 
 /* Their information is the sum of the products of the rows' slopes. */
@@ -39,13 +39,13 @@ static void add_own(const mode_rows *r, const parameter_layout *layout, double *
 void mode_derive(const raw_targets *o, const request *q, const parameter_layout *layout, double *gradient,
                  double *information) {
     mode_rows r = mode_rows_open(o, q, 3);
-    fault *f = r.solver->engine->fault;
+    fault *f = r.evaluator->objective->engine->fault;
     double *through_mode = r.rows ? host_alloc(f, layout->count, sizeof *through_mode) : NULL;
     if (through_mode) {
         if (q->prior->laplace)
             follow_mode(&r, layout, through_mode);
         if (!f->status)
-            r.solver->table->derive(r.solver, layout, gradient, information);
+            evaluator_gradient(r.evaluator, layout, NULL, gradient, information);
         for (int p = 0; p < layout->count; p++)
             gradient[p] += through_mode[p];
         add_own(&r, layout, gradient, information);

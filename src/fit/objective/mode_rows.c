@@ -2,11 +2,11 @@
 
 mode_rows mode_rows_open(const raw_targets *o, const request *q, int vectors) {
     const sample *s = q->on.sample;
-    fault *f = q->on.solver->engine->fault;
+    fault *f = q->on.evaluator->objective->engine->fault;
     int64_t room = s->data.rows;
     mode_rows r = {o,
                    q->prior,
-                   q->on.solver,
+                   q->on.evaluator,
                    min64(q->on.rows, q->on.cap),
                    f->status ? NULL : host_alloc(f, room, sizeof(int64_t) + vectors * sizeof(double)),
                    room,
@@ -20,11 +20,11 @@ mode_rows mode_rows_open(const raw_targets *o, const request *q, int vectors) {
 void mode_solve_targets(const mode_rows *r, double *scratch, double *weights) {
     EACH_ROW (r)
         scratch[i] = r->targets[i] - r->prior->mean;
-    r->solver->table->solve(r->solver, scratch, weights);
+    evaluator_solve(r->evaluator, scratch, weights);
 }
 
 void mode_variances(const mode_rows *r, double *variances) {
-    r->solver->table->inverse_diagonal(r->solver, variances);
+    evaluator_inverse_diagonal(r->evaluator, variances);
     EACH_ROW (r)
         variances[i] = r->noises[i] * fmax(0, 1 - r->noises[i] * variances[i]);
 }

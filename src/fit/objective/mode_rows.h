@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_OBJECTIVE_MODE_ROWS_H
 #define ACGP_FIT_OBJECTIVE_MODE_ROWS_H
 
-#include "fit/objective/evaluator.h"
+#include "fit/objective/objective.h"
 #include "fit/rows/raw_targets.h"
 
 #include <math.h>
@@ -10,7 +10,7 @@
 typedef struct {
     const raw_targets *raw_targets;
     const acgp_prior *prior;
-    solver *solver;
+    evaluator *evaluator;
     int64_t count, *rows; /* their places in the sample, as every vector has them. NULL with a fault */
     int64_t room;
     double *targets, *noises; /* of the regression */

@@ -13,10 +13,10 @@ typedef struct {
     progress progress;
 } shared_parts;
 
-objective objective_open(acgp_model *model, const acgp_prior *asked, const training *t,
+objective objective_open(acgp_prior *prior, const acgp_prior *asked, const training *t,
                          const acgp_options *options, double start_time) {
-    engine *e = &model->context->engine;
-    objective o = {.engine = e, .options = options, .training = t, .prior = model->prior};
+    engine *e = &prior->context->engine;
+    objective o = {.engine = e, .options = options, .training = t, .prior = prior};
     shared_parts *parts = e->fault->status ? NULL : host_alloc(e->fault, 1, sizeof *parts);
     if (!parts)
         return o;
@@ -29,7 +29,7 @@ objective objective_open(acgp_model *model, const acgp_prior *asked, const train
         return o;
     }
     *o.budget = (budget){.engine = e, .start = start_time, .limit = options->max_seconds};
-    *o.progress = (progress){.x = space_copy(o.space, o.space->start), .reason = model->reason};
+    *o.progress = (progress){.x = space_copy(o.space, o.space->start)};
     return o;
 }
 
@@ -86,9 +86,8 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
                               double *gradient, double *information) {
     static const evaluation none = {.value = NAN};
     fault *f = o->engine->fault;
-    const solver_table *table = on.solver->table;
     request q = {.prior = o->prior, .on = on, .derivatives = gradient != NULL, .rough = rough};
-    if (objective_is_over(o) || objective_lacks_time(o, objective_passes(o) * table->seconds(on.solver, &q)))
+    if (objective_is_over(o) || objective_lacks_time(o, objective_passes(o) * evaluator_seconds(&q)))
         return none;
     if (!objective_apply(o, x)) {
         if (f->status == ACGP_ERROR_ARGUMENT) /* exp has overflowed or underflowed */
@@ -96,7 +95,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
         return none;
     }
     const raw_targets *given = &o->training->raw_targets;
-    evaluation found = o->prior->likelihood ? mode_find(given, &q).at : table->evaluate(on.solver, &q);
+    evaluation found = o->prior->likelihood ? mode_find(given, &q).at : evaluator_lml(&q);
     const scatter *replicates = &o->training->scatter;
     double rows = (double)found.rows, targets = sample_targets(on.sample),
            lml = found.total + rows * scatter_at(replicates, o->prior->noise).value,
@@ -108,7 +107,7 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
         if (o->prior->likelihood)
             mode_derive(given, &q, &o->space->layout, gradient, information);
         else
-            table->derive(on.solver, &o->space->layout, gradient, information);
+            evaluator_gradient(on.evaluator, &o->space->layout, NULL, gradient, information);
         complete_derivatives(o, on, x, rows, gradient, information);
         if (information && x && !o->tentative && !f->status)
             keep_information(o, x, information, found.rows, rows * targets);
@@ -122,23 +121,23 @@ evaluation objective_evaluate(const objective *o, subset on, bool rough, const d
     return none;
 }
 
-void objective_condition(const objective *o, acgp_model *model, subset on, bool for_trial, double due) {
+void objective_condition(const objective *o, posterior *p, subset on, bool for_trial, double due) {
     if (o->prior->likelihood)
-        mode_condition(&o->training->raw_targets, model, on, for_trial, due);
+        mode_condition(&o->training->raw_targets, p, on, for_trial, due);
     else
-        on.solver->table->condition(on.solver, model, on, for_trial, due);
+        evaluator_condition(on, p, for_trial, due);
 }
 
-acgp_model *objective_model(const objective *o, subset on, const double *x) {
+posterior *objective_posterior(const objective *o, subset on, const double *x) {
     fault *f = o->engine->fault;
     if (objective_is_over(o) || !objective_apply(o, x))
         return NULL;
-    acgp_model *model = model_create(o->prior->context, prior_copy(o->prior));
-    if (model && !f->status)
-        objective_condition(o, model, on, true, 0);
-    if (!f->status && model && model->kind)
-        return model;
-    acgp_model_destroy(model);
+    posterior *p = posterior_create(o->prior->context, prior_copy(o->prior), on.sample->data.inputs);
+    if (p && !f->status)
+        objective_condition(o, p, on, true, 0);
+    if (!f->status && p && p->solver)
+        return p;
+    posterior_destroy(p);
     if (f->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE)
         engine_recover(o->engine);
     return NULL;

@@ -3,6 +3,7 @@
 #ifndef ACGP_FIT_OBJECTIVE_OBJECTIVE_H
 #define ACGP_FIT_OBJECTIVE_OBJECTIVE_H
 
+#include "fit/adjustments.h"
 #include "fit/objective/budget.h"
 #include "fit/objective/evaluator.h"
 #include "fit/objective/space.h"
@@ -15,7 +16,7 @@ typedef struct {
     double *x;   /* the fit's best point so far */
     evaluation at;
     double expected_seconds;
-    char *reason;
+    char reason[REASON_SIZE]; /* for the choice of solver */
     /* The last information that was computed, for all the values of so many rows, and then its point. */
     double *information;
     int64_t informed_rows;
@@ -35,9 +36,9 @@ struct objective {
     progress *progress;
 };
 
-/* For a model whose prior has its start. Its space is NULL after
+/* It borrows the prior, which has its start. Its space is NULL after
  * a failure. */
-objective objective_open(acgp_model *model, const acgp_prior *asked, const training *t,
+objective objective_open(acgp_prior *prior, const acgp_prior *asked, const training *t,
                          const acgp_options *options, double start_time);
 void objective_close(objective *o);
 
@@ -71,10 +72,10 @@ bool objective_apply(const objective *o, const double *x);
 evaluation objective_evaluate(const objective *o, subset on, bool rough, const double *x, double floor,
                               double *gradient, double *information);
 /* As the solver's `condition`, under any likelihood. */
-void objective_condition(const objective *o, acgp_model *model, subset on, bool for_trial, double due);
+void objective_condition(const objective *o, posterior *p, subset on, bool for_trial, double due);
 
-/* A model of those rows at x, to try out. NULL if it cannot be had. */
-acgp_model *objective_model(const objective *o, subset on, const double *x);
+/* A posterior of those rows at x, to try out. NULL if it cannot be had. */
+posterior *objective_posterior(const objective *o, subset on, const double *x);
 
 /* Makes this the fit's best point so far. */
 void objective_stand(const objective *o, optimum best);

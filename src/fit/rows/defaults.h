@@ -3,6 +3,7 @@
 #ifndef ACGP_FIT_ROWS_DEFAULTS_H
 #define ACGP_FIT_ROWS_DEFAULTS_H
 
+#include "fit/adjustments.h"
 #include "fit/rows/scales.h"
 #include "gp/kernel/parameters.h"
 

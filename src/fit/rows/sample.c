@@ -1,6 +1,7 @@
 #include "fit/rows/sample.h"
 
 #include "base/statistics.h"
+#include "posterior/rows.h"
 #include "posterior/sites.h"
 
 #include <stdlib.h>
@@ -164,7 +165,7 @@ void sample_close(sample *s) {
     *s = (sample){0};
 }
 
-shuffle sample_model_order(const sample *s, int64_t count) {
+shuffle sample_kept_order(const sample *s, int64_t count) {
     return s->whole && count == s->data.rows ? shuffle_make(count, 0, false) : s->order;
 }
 
@@ -190,47 +191,40 @@ static int64_t *rows_at_sites(const sample *s, int64_t count, int64_t *total, fa
     return rows;
 }
 
-static void give(const sample *s, int64_t count, acgp_model *model) {
-    fault *f = &model->context->fault;
-    shuffle order = sample_model_order(s, count);
-    model->info.rows = s->source->rows;
-    model->info.inputs = s->data.inputs;
-    model_rows rows = model_rows_create(count, s->data.inputs, s->data.extra_count, f);
+static void give(const sample *s, int64_t count, posterior *p) {
+    fault *f = &p->context->fault;
+    shuffle order = sample_kept_order(s, count);
+    posterior_rows rows = posterior_rows_create(count, s->data.inputs, s->data.extra_count, f);
     rows.noise_share = s->noise_share ? host_alloc(f, count, sizeof(double)) : NULL;
-    model_set_rows(model, rows);
-    if (!model->units && s->data.extra_count)
-        model->units = host_copy(f, s->units, s->data.extra_count, sizeof(affine));
-    if (!model->schema.bytes && !s->source->standardized)
-        model->schema =
-            (blob){host_copy(f, s->source->schema.bytes, s->source->schema.size, 1), s->source->schema.size};
-    if (model->schema.bytes && !model->level_counts && s->source->level_counts && !f->status)
-        model->level_counts = s->source->level_counts(model->schema, s->data.inputs, sample_targets(s), f);
+    posterior_set_rows(p, rows);
+    if (!p->units && s->data.extra_count)
+        p->units = host_copy(f, s->units, s->data.extra_count, sizeof(affine));
     if (f->status)
         return;
     data_read(&s->data, order, 0, count, rows.columns, f);
-    store_fetch_extra_targets(&model->context->engine, (row_range){.data = &s->data, .order = order}, count,
+    store_fetch_extra_targets(&p->context->engine, (row_range){.data = &s->data, .order = order}, count,
                               rows.extra_targets);
     for (int64_t i = 0; i < count; i++) {
         rows.index[i] = s->index[shuffle_at(order, i)];
         if (rows.noise_share)
             rows.noise_share[i] = s->noise_share[shuffle_at(order, i)];
     }
-    sites_merge(model);
+    sites_merge(p);
 }
 
-void sample_give_rows(const sample *s, int64_t count, bool for_trial, acgp_model *model) {
-    fault *f = &model->context->fault;
+void sample_give_rows(const sample *s, int64_t count, bool for_trial, posterior *p) {
+    fault *f = &p->context->fault;
     if (for_trial || !s->unmerged) {
-        give(s, count, model);
+        give(s, count, p);
     } else if (count == s->data.rows) {
-        give(s->unmerged, s->unmerged->data.rows, model);
+        give(s->unmerged, s->unmerged->data.rows, p);
     } else {
         sample stored = *s->unmerged, chosen;
         int64_t total, *rows = rows_at_sites(s, count, &total, f);
         stored.order = shuffle_make(stored.data.rows, 0, false);
         sample_select(&chosen, &stored, rows, total, f);
         if (!f->status)
-            give(&chosen, total, model);
+            give(&chosen, total, p);
         sample_close(&chosen);
         free(rows);
     }

@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_ROWS_SAMPLE_H
 #define ACGP_FIT_ROWS_SAMPLE_H
 
-#include "model/model.h"
+#include "posterior/posterior.h"
 
 typedef struct sample {
     const acgp_data *source;
@@ -53,11 +53,11 @@ static inline int64_t sample_population(const sample *s) {
     return s->whole ? s->data.rows : s->source->rows;
 }
 
-/* The order of a model of the first `count`: one of all the source's rows keeps theirs. */
-shuffle sample_model_order(const sample *s, int64_t count);
-/* Gives the model those rows, and what it is to remember of the source. A trial model gets merged ones as
+/* The order of a posterior of the first `count`: one of all the source's rows keeps theirs. */
+shuffle sample_kept_order(const sample *s, int64_t count);
+/* Gives the posterior those rows. A trial posterior gets merged ones as
  * they are, and any other gets all the rows at those sites. */
-void sample_give_rows(const sample *s, int64_t count, bool for_trial, acgp_model *model);
+void sample_give_rows(const sample *s, int64_t count, bool for_trial, posterior *p);
 
 static inline engine *sample_engine(const sample *s) {
     return &s->source->context->engine;

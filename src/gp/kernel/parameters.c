@@ -1,5 +1,7 @@
 #include "gp/kernel/parameters.h"
 
+#include "gp/context.h"
+
 #include <string.h>
 
 static void add_group(parameter_layout *layout, int term, field which, int count) {
@@ -128,15 +130,19 @@ const acgp_parameter *parameters_entry(const acgp_parameter *published, int inde
     return NULL;
 }
 
-void parameters_remember(const parameter_memory *memory, const acgp_prior *prior) {
+void parameters_remember(parameter_memory *memory, const acgp_prior *prior) {
     parameter_layout layout;
     parameters_lay_out(prior, &layout);
-    parameters_get(prior, &layout, memory->values);
+    if (memory->values ||
+        (memory->values = host_alloc(&prior->context->fault, layout.count, 2 * sizeof(double))))
+        parameters_get(prior, &layout, memory->values);
 }
 
 bool parameters_are_remembered(const parameter_memory *memory, const acgp_prior *prior) {
     parameter_layout layout;
     parameters_lay_out(prior, &layout);
+    if (!memory->values)
+        return false;
     parameters_get(prior, &layout, memory->values + layout.count);
     return !memcmp(memory->values, memory->values + layout.count, layout.count * sizeof(double));
 }

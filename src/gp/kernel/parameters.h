@@ -42,12 +42,12 @@ void parameters_get(const acgp_prior *prior, const parameter_layout *layout, dou
 /* Fails with ACGP_ERROR_ARGUMENT on a value that is out of range. */
 bool parameters_set(acgp_prior *prior, const parameter_layout *layout, const double *values, fault *f);
 
-/* A prior's values at some time. The caller gives it room for twice their count. */
+/* A prior's values at some time. It starts zeroed, and `values` is to be freed. */
 typedef struct {
     double *values;
 } parameter_memory;
 
-void parameters_remember(const parameter_memory *memory, const acgp_prior *prior);
+void parameters_remember(parameter_memory *memory, const acgp_prior *prior);
 bool parameters_are_remembered(const parameter_memory *memory, const acgp_prior *prior);
 
 /* What may be known of each value, laid out as the values are; or NULL. */

@@ -49,7 +49,7 @@ static advice of_family(hearing *h, const struct model_verdict *v) {
                         "likelihood bernoulli"};
     if (family_may_count(s) && s->targets.most > 1 && may_try(h)) {
         candidate_fit counted = family_try_counts(s, incumbent_of(h));
-        bool is_poisson = counted.model && counted.model->prior->likelihood == &poisson_likelihood;
+        bool is_poisson = counted.model && counted.model->posterior->prior->likelihood == &poisson_likelihood;
         if (wins(h, counted))
             return (advice){"the target is a count, which has a likelihood of its own",
                             is_poisson ? "likelihood poisson" : "likelihood negative-binomial"};
@@ -73,9 +73,9 @@ advice advice_find(search *s, candidate_fit *best) {
     bool hurried = s->hurried;
     acgp_model *model = best->model;
     const struct model_verdict *v = model && !hurried ? verdict_known(model) : NULL;
-    if (!v || model->prior->likelihood || model->info.targets > 1 ||
-        model->rows.count < LEAST_REVIEWED_ROWS || !model->info.evaluations || s->asked.earlier ||
-        s->varying.model || s->stand_ins)
+    if (!v || model->posterior->prior->likelihood || model->info.targets > 1 ||
+        model->posterior->rows.count < LEAST_REVIEWED_ROWS || !model->info.evaluations || s->asked.earlier ||
+        s->varying.posterior || s->stand_ins)
         return (advice){0};
     hearing h = {s, best};
     advice found = s->prior->automatic ? (advice){0} : of_family(&h, v);

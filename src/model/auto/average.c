@@ -14,7 +14,7 @@ typedef struct {
 
 bool average_may_have(const search *s, const candidate_fit *o) {
     return o->model && o->model->info.method == ACGP_METHOD_EXACT &&
-           o->model->rows.count == s->rows.data.rows && !o->model->prior->likelihood;
+           o->model->posterior->rows.count == s->rows.data.rows && !o->model->posterior->prior->likelihood;
 }
 
 /* Its level has a prior as wide as the rows, so that it is as uncertain as their mean. On many rows it has no
@@ -24,10 +24,11 @@ candidate_fit average_constant(search *s, const candidate_fit *beside) {
     const acgp_model *other = beside->model;
     if (!other || !other->info.evaluations || s->rows.data.rows < LEAST_CHOSEN_ROWS || search_is_over(s))
         return (candidate_fit){0};
-    const likelihood *l = other->prior->likelihood;
-    double variance = l && l->link != LINK_IDENTITY
-                          ? 1
-                          : square(spread_of(other->source.y.values, other->rows.count).deviation);
+    const likelihood *l = other->posterior->prior->likelihood;
+    double variance =
+        l && l->link != LINK_IDENTITY
+            ? 1
+            : square(spread_of(other->posterior->source.y.values, other->posterior->rows.count).deviation);
     const struct model_verdict *v = verdict_known(other);
     if (s->rows.data.rows > PILOT_ROWS && !s->horizon && v &&
         v->summary.rmse < (1 - 1 / sqrt((double)v->summary.rows)) * v->summary.deviation)
@@ -48,10 +49,10 @@ candidate_fit average_constant(search *s, const candidate_fit *beside) {
 /* In order of weight, after any equal ones. */
 static void enrol(roll *r, candidate_fit *o, double weight, bool drawn) {
     int place = r->count++;
-    for (; place && r->at[place - 1]->member.weight < weight; place--)
+    for (; place && r->at[place - 1]->members->about.weight < weight; place--)
         r->at[place] = r->at[place - 1];
-    o->model->member.weight = weight;
-    o->model->member.drawn = drawn;
+    o->model->members->about.weight = weight;
+    o->model->members->about.drawn = drawn;
     r->at[place] = o->model;
     o->model = NULL;
 }
@@ -117,7 +118,7 @@ acgp_model *average_of(search *s, candidate_fit *all, int count, advice tried) {
         candidate_free(&all[k]);
     }
     for (int m = 1; m < r.count; m++)
-        members_add(r.at[0], r.at[m]);
+        members_add(r.at[0], members_extract(r.at[m]));
     if (r.count) {
         search_finish(s, r.at[0], transform, bend_ratio);
         tell(r.at[0], tried);

@@ -49,13 +49,13 @@ static bool has_choice(const fit_request *r) {
     const acgp_options *o = r->options;
     return r->prior->automatic || r->prior->likelihood || o->varying_noise == ACGP_CHOICE_ON ||
            (o->strategy != ACGP_STRATEGY_NONE && (options_ask_priors(o) || r->data->filled_cells)) ||
-           (r->earlier ? r->earlier->observation != &plain_observation || r->earlier->varying.model
+           (r->earlier ? r->earlier->observation != &plain_observation || r->earlier->varying.posterior
                        : o->transform);
 }
 
 static void finish(const fit_request *r, acgp_model *model) {
     if (r->earlier)
-        warm_start_number_rows(r->earlier, model);
+        members_renumber(model, r->earlier->posterior->rows.index, r->earlier->info.rows);
     model->info.series = model->info.series || (model->dated && model->info.inputs == 1);
     model->doubts_gaps = r->earlier ? r->earlier->doubts_gaps : r->data->fills;
     model->doubts_marked_gaps = r->earlier ? r->earlier->doubts_marked_gaps : model->doubts_marked_gaps;
@@ -109,7 +109,7 @@ acgp_status acgp_refit(const acgp_model *model, const acgp_prior *limits, const 
     acgp_options settings = options_or_defaults(options);
     settings.unscaled_targets = true; /* they are in the first one's units already */
     acgp_prior *start = warm_start_prior(model, limits);
-    acgp_data rows = model_given_rows(model, model->rows);
+    acgp_data rows = model_given_rows(model, model->posterior->rows);
     acgp_status status =
         f->status ? f->status : run_call((fit_request){start, &rows, &settings, model}, refitted);
     acgp_prior_destroy(start);

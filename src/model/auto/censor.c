@@ -16,22 +16,22 @@ static const double damping = 0.8, settled_change = 2e-3;
 bool censor_is_possible(const search *s, const candidate_fit *o) {
     return o->model && o->transform->floored && s->targets.least <= 0 && s->rows.data.rows <= RIVAL_ROWS &&
            o->model->info.evaluations && o->model->info.targets == 1 &&
-           o->model->rows.count == search_pilot(s)->data.rows && !s->horizon && !s->rows_have_noise &&
-           s->asked.options->varying_noise != ACGP_CHOICE_ON;
+           o->model->posterior->rows.count == search_pilot(s)->data.rows && !s->horizon &&
+           !s->rows_have_noise && s->asked.options->varying_noise != ACGP_CHOICE_ON;
 }
 
 /* Moves the stand-ins to suit the model, and returns what its log p(y) lacks of that of the censored rows. */
 static double follow(const search *s, acgp_model *model, gaussian *stand_ins) {
-    int64_t rows = model->rows.count;
+    int64_t rows = model->posterior->rows.count;
     double *mean = host_alloc(s->fault, rows, 2 * sizeof *mean), lack = 0;
-    model_ready(model, true);
+    posterior_ready(model->posterior, true);
     if (mean && !s->fault->status)
-        sites_leave_out_rows(model, NULL, rows, mean, mean + rows);
+        sites_leave_out_rows(model->posterior, NULL, rows, mean, mean + rows);
     for (int64_t i = 0; mean && stand_ins && i < rows && !s->fault->status; i++) {
-        if (strided_get(search_pilot(s)->data.y, model->rows.index[i], 0) > 0)
+        if (strided_get(search_pilot(s)->data.y, model->posterior->rows.index[i], 0) > 0)
             continue;
-        gaussian *own = &stand_ins[model->rows.index[i]],
-                 predicted = {mean[i], fmax(model->prior->noise, mean[rows + i] - own->variance)},
+        gaussian *own = &stand_ins[model->posterior->rows.index[i]],
+                 predicted = {mean[i], fmax(model->posterior->prior->noise, mean[rows + i] - own->variance)},
                  next = censored_stand_in(predicted);
         lack += log(normal_below(fmax(-30, -predicted.mean / sqrt(predicted.variance)))) +
                 (square(own->mean - mean[i]) / mean[rows + i] + log(mean[rows + i]) + LOG_2PI) / 2;
@@ -50,7 +50,7 @@ static candidate_fit fit_with(search *s, const candidate_fit *from, bool is_last
 }
 
 candidate_fit censor_fit(search *s, const candidate_fit *from) {
-    int64_t rows = from->model->rows.count;
+    int64_t rows = from->model->posterior->rows.count;
     candidate_fit found = {0};
     s->stand_ins = host_alloc(s->fault, rows, sizeof *s->stand_ins);
     double before = -INFINITY;
@@ -73,9 +73,9 @@ candidate_fit censor_fit(search *s, const candidate_fit *from) {
 
 void censor_adopt(search *s, const candidate_fit *o) {
     const acgp_model *model = o->model;
-    s->stand_ins = host_alloc(s->fault, model->rows.count, sizeof *s->stand_ins);
+    s->stand_ins = host_alloc(s->fault, model->posterior->rows.count, sizeof *s->stand_ins);
     s->lack = o->lack;
-    for (int64_t i = 0; s->stand_ins && i < model->rows.count; i++)
-        s->stand_ins[model->rows.index[i]] =
-            (gaussian){fmin(0, strided_get(model->source.y, i, 0)), model_own_noise(model)[i]};
+    for (int64_t i = 0; s->stand_ins && i < model->posterior->rows.count; i++)
+        s->stand_ins[model->posterior->rows.index[i]] = (gaussian){
+            fmin(0, strided_get(model->posterior->source.y, i, 0)), posterior_own_noise(model->posterior)[i]};
 }

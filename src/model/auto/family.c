@@ -52,7 +52,8 @@ bool family_may_count(const search *s) {
 /* Poisson's is tried unless the dispersion more than doubles the variance of a usual count. */
 candidate_fit family_try_counts(search *s, const candidate_fit *from) {
     candidate_fit best = latent_try(s, from, &negative_binomial_likelihood);
-    if (!best.model || search_is_over(s) || *best.model->prior->own * s->scales.mean[s->scales.inputs] > 1)
+    if (!best.model || search_is_over(s) ||
+        *best.model->posterior->prior->own * s->scales.mean[s->scales.inputs] > 1)
         return best;
     acgp_prior *start = search_start_from(best.model);
     if (start)
@@ -108,8 +109,8 @@ candidate_fit family_fit(search *s, acgp_prior *prior) {
         best = family_choose(s, search_fit(s, (attempt){prior_copy(prior), best.transform, .on_pilot = true,
                                                         .has_start = s->pilot.columns && s->prior->automatic,
                                                         .wants_draws = true, .is_reviewed = true}));
-        if (best.model && best.model->prior->likelihood)
-            latent_adopt(s, prior, best.model->prior->likelihood);
+        if (best.model && best.model->posterior->prior->likelihood)
+            latent_adopt(s, prior, best.model->posterior->prior->likelihood);
     }
     bool has_all = best.model && !s->pilot.columns,
          censors = s->asked.earlier ? s->targets.least < 0 : best.is_censored;

@@ -50,12 +50,12 @@ static void put_seasons(const search *s, words *w, const seasons *list) {
 static void put_shares(const search *s, words *w, acgp_model *pilot, const seasons *list) {
     enum { TREND, SEASONS, LOCAL, OTHERS, NOISE, KINDS };
     static const char *const names[KINDS] = {"trend", "seasons", "local variation", "other inputs", "noise"};
-    int64_t rows = pilot->rows.count, parts = components_count(pilot);
+    int64_t rows = pilot->posterior->rows.count, parts = components_count(pilot);
     double *mean = host_alloc(s->fault, rows, (2 * parts + NOISE) * sizeof *mean), shares[KINDS], total = 0;
     if (!mean)
         return;
     double *sums = mean + 2 * rows * parts;
-    components_predict(pilot, &pilot->source, INFINITY, mean, mean + rows * parts);
+    components_predict(pilot, &pilot->posterior->source, INFINITY, mean, mean + rows * parts);
     for (int64_t at = 0; at < rows * parts; at++) {
         int64_t part = at % parts, kind = part < SERIES_LOCAL                   ? TREND
                                           : part == SERIES_LOCAL                ? LOCAL
@@ -65,7 +65,7 @@ static void put_shares(const search *s, words *w, acgp_model *pilot, const seaso
     }
     for (int k = 0; k < KINDS; k++)
         total += shares[k] =
-            k == NOISE ? pilot->prior->noise : square(spread_of(sums + k * rows, rows).deviation);
+            k == NOISE ? pilot->posterior->prior->noise : square(spread_of(sums + k * rows, rows).deviation);
     words_put(w, " Its variance is about");
     for (int k = 0; k < KINDS; k++)
         if ((k != SEASONS || list->count) && (k != OTHERS || pilot->info.inputs > 1))
@@ -81,9 +81,9 @@ static void put_shares(const search *s, words *w, acgp_model *pilot, const seaso
 static void finish(acgp_model *model, words *w) {
     int drawn = 0;
     for (int m = 0; m < model->info.members; m++)
-        drawn += model_member(model, m)->member.drawn;
-    if (model->prior->likelihood)
-        words_put(w, " The target has the likelihood %s.", model->prior->likelihood->name);
+        drawn += model->members[m].about.drawn;
+    if (model->posterior->prior->likelihood)
+        words_put(w, " The target has the likelihood %s.", model->posterior->prior->likelihood->name);
     else if (model->observation->capped)
         words_put(w, " The rows show bounds at 0 and 1, so no prediction is past them.");
     else if (model->info.transform)
@@ -100,9 +100,9 @@ static void finish(acgp_model *model, words *w) {
 static void put_plain_entrants(words *w, const acgp_model *model) {
     double walk = 0, constant = 0;
     for (int m = 0; m < model->info.members; m++) {
-        const acgp_model *member = model_member(model, m);
-        walk += member->member.weight * (member->prior->kernel.terms->kind == TERM_OU);
-        constant += member->member.weight * (member->prior->kernel.terms->kind == TERM_CONSTANT);
+        const posterior *member = model_member(model, m);
+        walk += model->members[m].about.weight * (member->prior->kernel.terms->kind == TERM_OU);
+        constant += model->members[m].about.weight * (member->prior->kernel.terms->kind == TERM_CONSTANT);
     }
     if (walk > 0)
         words_put(w, " By its forecasts, a random walk has %.0f%% of the weight.", 100 * walk);
@@ -133,11 +133,11 @@ void findings_of_table(acgp_model *model) {
     double weights[CHARACTERS + 1] = {0};
     int count = 0;
     for (int m = 0; m < model->info.members; m++) {
-        const acgp_model *member = model_member(model, m);
+        const posterior *member = model_member(model, m);
         int k = 0;
         for (names[count] = character_of(&member->prior->kernel); names[k] != names[count];)
             k++;
-        weights[k] += member->member.weight;
+        weights[k] += model->members[m].about.weight;
         count += k == count;
     }
     words w = {&model->context->fault};

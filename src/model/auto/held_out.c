@@ -12,7 +12,7 @@
 static const double least_chance = 1e-9, most_loss = 1e3;
 
 static predictive predictive_of(const candidate_fit *o, const predictive_part *part) {
-    const acgp_prior *prior = o->model->prior;
+    const acgp_prior *prior = o->model->posterior->prior;
     return (predictive){prior->likelihood ? distribution_link(prior->likelihood) : o->transform, 1, part,
                         prior->likelihood, prior->own};
 }
@@ -54,7 +54,7 @@ static void unsee(const candidate_fit *o) {
 }
 
 static forecasts leave_out(acgp_model *model, int64_t most) {
-    int64_t all = model->rows.count, count = min64(all, most),
+    int64_t all = model->posterior->rows.count, count = min64(all, most),
             *rows = host_alloc(&model->context->fault, all, sizeof *rows);
     for (int64_t i = 0; rows && i < count; i++)
         rows[shuffle_at(shuffle_make(all, 0, true), i)] = 1;
@@ -100,7 +100,8 @@ static void append(const search *s, const acgp_model *model, forecasts f, held_o
         h->rows = f.rows;
     }
     double unit =
-        spread_of(data_with_target(&s->rows.data, model->target).y.values, s->rows.data.rows).deviation;
+        spread_of(data_with_target(&s->rows.data, model->posterior->target).y.values, s->rows.data.rows)
+            .deviation;
     for (int64_t i = 0; f.parts && h->parts && h->targets && i < f.count; i++, h->count++) {
         h->parts[h->count] = f.parts[i];
         h->targets[h->count] = target_of(s, model, f.rows[i]);
@@ -171,7 +172,8 @@ double held_out_bend_ratio(search *s, candidate_fit *o) {
     o->bend_ratio = 1;
     if (s->time_input < 0 || s->steps.times < LEAST_REVIEWED_ROWS || search_is_over(s))
         return 1;
-    held_out h = predict(s, o, (int)min64(INT32_MAX, min64(s->steps.times, o->model->rows.count) / 4), 1);
+    held_out h =
+        predict(s, o, (int)min64(INT32_MAX, min64(s->steps.times, o->model->posterior->rows.count) / 4), 1);
     for (double before = held_out_total(&h); h.count; o->bend_ratio *= 2) {
         for (int64_t i = 0; i < h.count; i++)
             h.parts[i].warped.bend *= 2;

@@ -52,21 +52,22 @@ typedef struct {
 } learnt;
 
 static void learnt_free(learnt l) {
-    acgp_model_destroy(l.noise.model);
+    posterior_destroy(l.noise.posterior);
     free(l.noise.of_rows);
     free(l.left_out);
 }
 
 /* Of a row of a model of the search's. */
 static double noise_so_far(const search *s, const acgp_model *model, int64_t row) {
-    return model->prior->noise + (s->varying.of_rows ? s->varying.of_rows[model->rows.index[row]] : 0);
+    return model->posterior->prior->noise +
+           (s->varying.of_rows ? s->varying.of_rows[model->posterior->rows.index[row]] : 0);
 }
 
 /* A held-out row's squared error over its variance. */
 static double surprise_of(const candidate_fit *o, int64_t i) {
     gaussian predicted = o->held.parts[i].warped;
     return predicted.variance > 0
-               ? square(strided_get(o->model->source.y, o->held.rows[i], 0) - predicted.mean) /
+               ? square(strided_get(o->model->posterior->source.y, o->held.rows[i], 0) - predicted.mean) /
                      predicted.variance
                : 1;
 }
@@ -94,7 +95,7 @@ static bool is_tied(const held_out *h, int64_t i) {
 static levelled squared_errors(const search *s, const candidate_fit *o, double *mean) {
     const acgp_model *model = o->model;
     const held_out *h = &o->held;
-    levelled errors = varying_inputs(model, &model->source, h->rows, h->count, h->parts);
+    levelled errors = varying_inputs(model, &model->posterior->source, h->rows, h->count, h->parts);
     double *squares = errors.columns ? errors.columns + errors.data.inputs * h->count : NULL;
     *mean = 0;
     for (int64_t i = 0; squares && i < h->count; i++) {
@@ -134,18 +135,20 @@ static learnt learn(search *s, candidate_fit *o) {
     int64_t count = o->held.count;
     levelled errors = squared_errors(s, o, &unit);
     fitted made = fit_errors(s, o->model, &errors.data);
-    learnt l = {{made.model, .most = -INFINITY},
-                made.model ? host_alloc(s->fault, count, 2 * sizeof(double)) : NULL,
+    member fitted_noise = made.model ? members_extract(made.model) : (member){0};
+    posterior *p = fitted_noise.posterior;
+    free((char *)fitted_noise.about.kernel);
+    learnt l = {{p, .most = -INFINITY},
+                p ? host_alloc(s->fault, count, 2 * sizeof(double)) : NULL,
                 made.around.freedom};
     if (l.left_out) {
-        model_ready(made.model, true);
-        if (!s->fault->status)
-            sites_leave_out_rows(made.model, NULL, count, l.left_out, l.left_out + count);
+        if (posterior_ready(p, true))
+            sites_leave_out_rows(p, NULL, count, l.left_out, l.left_out + count);
         for (int64_t i = 0; i < count; i++) {
-            ratio += made.model->rows.raw_targets[i] * exp(-l.left_out[i]) / (double)count;
+            ratio += p->rows.raw_targets[i] * exp(-l.left_out[i]) / (double)count;
             l.noise.most = fmax(l.noise.most, l.left_out[i]);
         }
-        model_release(made.model); /* its means need no factor */
+        posterior_release(p); /* its means need no factor */
     }
     l.noise.shift = log(ratio * unit);
     free(errors.columns);
@@ -178,8 +181,9 @@ static candidate_fit scaled_entrant(search *s, candidate_fit *even, const learnt
 /* The level as a factor, mixed with 1 by the weight that the even noise gets beside it. Only its held-out
  * rows are to be freed. */
 static candidate_fit try_scaling(search *s, candidate_fit *even, const learnt *l, varying_noise *factor) {
-    *factor = (varying_noise){l->noise.model, l->noise.shift - log(even->model->prior->noise + 1e-100),
-                              l->noise.most};
+    *factor =
+        (varying_noise){l->noise.posterior,
+                        l->noise.shift - log(even->model->posterior->prior->noise + 1e-100), l->noise.most};
     candidate_fit unmixed = scaled_entrant(s, even, l, factor);
     factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even, unseen_rows(even));
     held_out_free(&unmixed.held);
@@ -189,19 +193,20 @@ static candidate_fit try_scaling(search *s, candidate_fit *even, const learnt *l
 /* The search's rows' levels. One that was held out has its own error left out of it. */
 static double *levels_of_rows(const search *s, const candidate_fit *o, const learnt *l) {
     acgp_model *model = o->model;
-    int64_t rows = model->rows.count, inputs = model->info.inputs;
+    int64_t rows = model->posterior->rows.count, inputs = model->info.inputs;
     double *levels = host_alloc(s->fault, rows, sizeof *levels),
            *columns = host_alloc(s->fault, rows, (inputs + 4) * sizeof *columns);
     if (levels && columns) {
         double *predicted = columns + (inputs + 3) * rows;
-        memcpy(columns, model->rows.columns, inputs * rows * sizeof *columns);
-        predict_moments(model, &model->source, ACGP_HOST, columns + inputs * rows, NULL, NULL);
+        memcpy(columns, model->posterior->rows.columns, inputs * rows * sizeof *columns);
+        predict_moments(model->posterior, &model->posterior->source, ACGP_HOST, columns + inputs * rows, NULL,
+                        NULL);
         acgp_data at = data_of_columns(model->context, columns, rows, (int)inputs + 1);
-        predict_moments(l->noise.model, &at, ACGP_HOST, predicted, NULL, NULL);
+        predict_moments(l->noise.posterior, &at, ACGP_HOST, predicted, NULL, NULL);
         for (int64_t i = 0; i < o->held.count; i++)
             predicted[o->held.rows[i]] = l->left_out[i];
         for (int64_t i = 0; i < rows; i++)
-            levels[model->rows.index[i]] = varying_level(&l->noise, predicted[i]);
+            levels[model->posterior->rows.index[i]] = varying_level(&l->noise, predicted[i]);
     }
     free(columns);
     return levels;
@@ -241,14 +246,15 @@ static bool try_weighing(search *s, candidate_fit *best, candidate_fit *incumben
 }
 
 static bool may_weigh(search *s, const candidate_fit *o, bool asked) {
-    return (asked || s->rows.data.rows <= RIVAL_ROWS) && o->model->rows.count == s->rows.data.rows &&
-           o->model->info.evaluations && !s->prior->noise_limits.fixed && !search_is_over(s);
+    return (asked || s->rows.data.rows <= RIVAL_ROWS) &&
+           o->model->posterior->rows.count == s->rows.data.rows && o->model->info.evaluations &&
+           !s->prior->noise_limits.fixed && !search_is_over(s);
 }
 
 /* By turns, as in the most likely heteroscedastic process (Kersting et al., 2007). */
 static void vary(search *s, candidate_fit *best, bool asked, bool may_scale) {
     learnt l = learn(s, best);
-    if (!l.noise.model)
+    if (!l.noise.posterior)
         return;
     varying_noise factor;
     candidate_fit scaled = try_scaling(s, best, &l, &factor);
@@ -257,30 +263,31 @@ static void vary(search *s, candidate_fit *best, bool asked, bool may_scale) {
     held_out_free(&scaled.held);
     if (scales && !weighs) {
         s->varying = factor;
-        l.noise.model = NULL;
+        l.noise.posterior = NULL;
     }
     for (int round = 1; weighs && round < NOISE_ROUNDS && may_weigh(s, best, asked); round++) {
         double freedom = l.freedom;
         learnt_free(l);
         l = learn(s, best);
-        weighs = l.noise.model && try_weighing(s, best, best, &l, freedom);
+        weighs = l.noise.posterior && try_weighing(s, best, best, &l, freedom);
     }
     learnt_free(l);
 }
 
 /* Glejser's test spares most fits the trial. */
 static bool looks_uneven(search *s, const candidate_fit *o) {
-    const struct model_verdict *v =
-        o->model->info.targets == 1 && o->model->rows.count >= LEAST_VARYING_ROWS && !search_is_over(s)
-            ? verdict_of(o->model)
-            : NULL;
+    const struct model_verdict *v = o->model->info.targets == 1 &&
+                                            o->model->posterior->rows.count >= LEAST_VARYING_ROWS &&
+                                            !search_is_over(s)
+                                        ? verdict_of(o->model)
+                                        : NULL;
     return v && advice_noise_varies(o->model, v);
 }
 
 bool noise_would_vary(search *s, candidate_fit *best) {
     learnt l = looks_uneven(s, best) ? learn(s, best) : (learnt){0};
     varying_noise factor;
-    candidate_fit scaled = l.noise.model ? try_scaling(s, best, &l, &factor) : (candidate_fit){0};
+    candidate_fit scaled = l.noise.posterior ? try_scaling(s, best, &l, &factor) : (candidate_fit){0};
     bool wins = scaled.model && stacking_clearly_prefers(s, &scaled, best);
     held_out_free(&scaled.held);
     learnt_free(l);
@@ -297,8 +304,9 @@ static void weigh_gaps(search *s, candidate_fit *best) {
                      noises + rows, noises);
     for (int64_t i = 0; noises && i < rows; i++)
         most = fmax(most, noises[i]);
-    s->gap_noise = most > least_gap_noise * best->model->prior->noise ? noises : NULL;
-    candidate_fit again = s->gap_noise ? fit_again(s, best, best->model->prior->noise) : (candidate_fit){0};
+    s->gap_noise = most > least_gap_noise * best->model->posterior->prior->noise ? noises : NULL;
+    candidate_fit again =
+        s->gap_noise ? fit_again(s, best, best->model->posterior->prior->noise) : (candidate_fit){0};
     if (!candidate_keep(best, again, again.model)) {
         s->gap_noise = NULL;
         free(noises);
@@ -309,14 +317,14 @@ static void weigh_gaps(search *s, candidate_fit *best) {
 void noise_learn(search *s, candidate_fit *best) {
     acgp_choice choice = s->asked.options->varying_noise;
     const acgp_model *earlier = s->asked.earlier;
-    if (!best->model || best->model->prior->likelihood)
+    if (!best->model || best->model->posterior->prior->likelihood)
         return;
     if (s->asked.data->filled_cells && best->model->info.evaluations && !search_is_over(s))
         weigh_gaps(s, best);
-    bool asked =
-        choice == ACGP_CHOICE_ON || (!choice && earlier && earlier->varying.model && !s->prior->automatic);
+    bool asked = choice == ACGP_CHOICE_ON ||
+                 (!choice && earlier && earlier->varying.posterior && !s->prior->automatic);
     int horizon = s->horizon;
-    if (asked && best->model->rows.count < LEAST_REVIEWED_ROWS) {
+    if (asked && best->model->posterior->rows.count < LEAST_REVIEWED_ROWS) {
         fault_warn(s->fault, "so few rows cannot show how the noise varies, so it is the same everywhere");
     } else if (asked || (!choice && s->prior->automatic && !s->stand_ins &&
                          (!horizon || may_weigh(s, best, false)) && looks_uneven(s, best))) {

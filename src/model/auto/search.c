@@ -10,21 +10,13 @@
 
 #include <stdlib.h>
 
-/* That refuses what cannot go together, too. */
-static int64_t rows_allowed(const fit_request *r) {
-    acgp_model *trial = model_create(r->prior->context, prior_copy(r->prior));
-    int64_t rows = trial ? plan_rows(trial, r->data, r->options).rows : 0;
-    acgp_model_destroy(trial);
-    return rows;
-}
-
 static void read_columns(search *s) {
     const acgp_data *data = s->asked.data;
     const acgp_model *earlier = s->asked.earlier;
     s->time_input = earlier ? earlier->info.time_input : data_time_input(data, &s->dated);
     s->dated = earlier ? earlier->dated : s->dated;
-    if (earlier && earlier->level_counts)
-        s->level_counts = host_copy(s->fault, earlier->level_counts, data->inputs, sizeof(int));
+    if (earlier && earlier->posterior->level_counts)
+        s->level_counts = host_copy(s->fault, earlier->posterior->level_counts, data->inputs, sizeof(int));
     else if (!earlier && data->level_counts && !data->standardized)
         s->level_counts = data->level_counts(data->schema, data->inputs, 1 + data->extra_count, s->fault);
     if (s->time_input >= 0)
@@ -77,7 +69,9 @@ search search_open(const fit_request *asked) {
     const acgp_options *options = asked->options;
     search s = {*asked, prior_copy(asked->prior), e->fault};
     s.asked.prior = s.prior;
-    int64_t count = rows_allowed(asked);
+    acgp_prior *bound = prior_copy(asked->prior);
+    int64_t count = bound ? plan_rows(bound, asked->data, options).rows : 0;
+    acgp_prior_destroy(bound);
     data_require_targets(asked->data, s.fault);
     sample_fetch(&s.rows, e, asked->data, shuffle_make(asked->data->rows, options->seed, options->shuffle),
                  count);
@@ -101,7 +95,7 @@ void search_close(search *s) {
     free(s->gap_noise);
     free(s->stand_ins);
     free(s->varying.of_rows);
-    acgp_model_destroy(s->varying.model);
+    posterior_destroy(s->varying.posterior);
     acgp_prior_destroy(s->prior);
 }
 
@@ -134,7 +128,7 @@ acgp_prior *search_prior(const search *s, const char *expression) {
 }
 
 acgp_prior *search_start_from(const acgp_model *model) {
-    acgp_prior *start = model ? prior_copy(model->prior) : NULL;
+    acgp_prior *start = model ? prior_copy(model->posterior->prior) : NULL;
     if (start)
         prior_give_all(start);
     return start;
@@ -316,11 +310,13 @@ void search_warn(const search *s, const candidate_fit *o) {
 
 /* Its rows' levels go from the search's order to the model's. */
 static void hand_over_noise(search *s, acgp_model *model) {
-    double *of_rows = s->varying.of_rows ? host_alloc(s->fault, model->rows.count, sizeof *of_rows) : NULL;
-    for (int64_t i = 0; of_rows && i < model->rows.count; i++)
-        of_rows[i] = s->varying.of_rows[model->rows.index[i]];
+    double *of_rows =
+        s->varying.of_rows ? host_alloc(s->fault, model->posterior->rows.count, sizeof *of_rows) : NULL;
+    for (int64_t i = 0; of_rows && i < model->posterior->rows.count; i++)
+        of_rows[i] = s->varying.of_rows[model->posterior->rows.index[i]];
     free(s->varying.of_rows);
     s->varying.of_rows = of_rows;
+    s->varying.kernel = kernel_format(&s->varying.posterior->prior->kernel, s->fault);
     varying_attach(model, s->varying);
     s->varying = (varying_noise){0};
 }
@@ -328,15 +324,10 @@ static void hand_over_noise(search *s, acgp_model *model) {
 void search_finish(search *s, acgp_model *model, const observation *transform, double bend_ratio) {
     if (!model || s->fault->status)
         return;
-    if (s->varying.model)
+    if (s->varying.posterior)
         hand_over_noise(s, model);
     model->doubts_marked_gaps = s->gap_noise;
-    for (int m = 0; m < model->info.members; m++) {
-        acgp_model *member = model_member(model, m);
-        for (int64_t i = 0; i < member->rows.count; i++)
-            member->rows.index[i] = s->rows.index[member->rows.index[i]];
-        member->info.rows = s->asked.data->rows;
-    }
+    members_renumber(model, s->rows.index, s->asked.data->rows);
     model->info.repeats = s->rows.repeats;
     model->info.evaluations = s->evaluations;
     model->info.converged = model->info.converged && !s->hurried && !s->interrupted;

@@ -2,6 +2,7 @@
 
 #include "base/statistics.h"
 #include "fit/multistart/periodogram.h"
+#include "solvers/cholesky/factor.h"
 
 #include <stdlib.h>
 
@@ -21,7 +22,7 @@ static acgp_prior *prior_after(const search *s, const candidate_fit *from, const
     acgp_prior *prior = from->model ? series_prior(s, list) : NULL;
     if (!prior)
         return NULL;
-    const kernel *old = &from->model->prior->kernel;
+    const kernel *old = &from->model->posterior->prior->kernel;
     int first = series_season_term(changed), shift = old->term_count - prior->kernel.term_count;
     for (int i = 0; i < prior->kernel.term_count; i++) {
         const term *source = &old->terms[i < first ? i : i + shift];
@@ -29,7 +30,7 @@ static acgp_prior *prior_after(const search *s, const candidate_fit *from, const
             term_set(&prior->kernel.terms[i], which, source->fields[which].count, source->fields[which].at,
                      s->fault);
     }
-    prior->noise = from->model->prior->noise;
+    prior->noise = from->model->posterior->prior->noise;
     prior->noise_given = true;
     return prior;
 }
@@ -73,7 +74,7 @@ static double *innovations_of(const acgp_model *model, const sample *in_time) {
     acgp_data rows = data_with_target(&in_time->data, 0);
     double *errors = host_alloc(e->fault, rows.rows, sizeof *errors);
     factor f;
-    factor_open(&f, e, &(factor_plan){model->prior, &rows, in_time->order, rows.rows});
+    factor_open(&f, e, &(factor_plan){model->posterior->prior, &rows, in_time->order, rows.rows});
     factor_finish(&f);
     engine_download(e, errors, store_at(f.store, STORE_RESIDUAL), rows.rows * sizeof *errors);
     engine_wait(e);
@@ -106,10 +107,11 @@ static peak peak_of(const sample *rows, const double *errors, int input, fault *
 
 /* Of all the pilot's rows, and of its dense end if it has one. */
 static peak highest_peak(const search *s, const acgp_model *model) {
-    int64_t rows = model->rows.count,
-            *order = cadence_order(model->rows.columns + s->time_input * rows, rows, s->fault);
+    int64_t rows = model->posterior->rows.count,
+            *order = cadence_order(model->posterior->rows.columns + s->time_input * rows, rows, s->fault);
     sample all, in_time, latest;
-    sample_fetch(&all, &model->context->engine, &model->source, shuffle_make(rows, 0, false), rows);
+    sample_fetch(&all, &model->context->engine, &model->posterior->source, shuffle_make(rows, 0, false),
+                 rows);
     sample_select(&in_time, &all, order, rows, s->fault);
     sample_select(&latest, &all, order ? order + rows / 2 : NULL, rows - rows / 2, s->fault);
     double *errors = s->fault->status ? NULL : innovations_of(model, &in_time);
@@ -149,14 +151,14 @@ static candidate_fit try_period(search *s, const candidate_fit *best, seasons li
 
 /* A pattern that is gone within two of its periods is only standing in for smooth local variation. */
 static bool persists(const candidate_fit *o, int season) {
-    const term *shape = &o->model->prior->kernel.terms[series_season_term(season)];
+    const term *shape = &o->model->posterior->prior->kernel.terms[series_season_term(season)];
     return term_value(shape + 1, FIELD_LENGTHSCALE, 0) > 2 * term_value(shape, FIELD_PERIOD, 0);
 }
 
 /* A season is usually a whole number of steps. So a period near one is taken to be it, and its refinement has
  * to gain what Schwarz's criterion asks of one more parameter. */
 static bool find_season(search *s, candidate_fit *best, seasons *list) {
-    double log_rows = log((double)best->model->rows.count), step = s->steps.step, chosen = 0;
+    double log_rows = log((double)best->model->posterior->rows.count), step = s->steps.step, chosen = 0;
     peak top = highest_peak(s, best->model);
     if (!(top.height > log_rows + least_peak) || is_harmonic(list, top, 1))
         return false;
@@ -180,8 +182,9 @@ static bool find_season(search *s, candidate_fit *best, seasons *list) {
                             found.lml > best->lml + found_season_gain * log_rows))
         return false;
     int shape = series_season_term(list->count);
-    best->model->prior->term_limits[shape][FIELD_PERIOD].fixed = true;
-    list->periods[list->count++] = term_value(&best->model->prior->kernel.terms[shape], FIELD_PERIOD, 0);
+    best->model->posterior->prior->term_limits[shape][FIELD_PERIOD].fixed = true;
+    list->periods[list->count++] =
+        term_value(&best->model->posterior->prior->kernel.terms[shape], FIELD_PERIOD, 0);
     return true;
 }
 

@@ -52,12 +52,12 @@ acgp_model *series_fit(search *s) {
                   : steps.times);
     s->horizon = backtest_horizon(pilot.model, &steps);
     pilot = family_choose(s, pilot);
-    if (pilot.model->prior->likelihood)
-        latent_adopt(s, NULL, pilot.model->prior->likelihood);
+    if (pilot.model->posterior->prior->likelihood)
+        latent_adopt(s, NULL, pilot.model->posterior->prior->likelihood);
     sample_close(&s->pilot);
-    candidate_fit all[KERNELS] = {
-        fit_all_rows(s, of_guesses ? latent_start(s, pilot.model->prior) : search_start_from(pilot.model),
-                     pilot.transform, true)};
+    candidate_fit all[KERNELS] = {fit_all_rows(
+        s, of_guesses ? latent_start(s, pilot.model->posterior->prior) : search_start_from(pilot.model),
+        pilot.transform, true)};
     all->bend_ratio = s->rows.data.rows <= PILOT_ROWS ? pilot.bend_ratio : 0;
     noise_learn(s, all);
     if (all->model && s->rows.data.rows <= RIVAL_ROWS && !search_is_over(s)) {

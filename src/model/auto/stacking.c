@@ -16,7 +16,7 @@ typedef struct {
 static const double most_odds = 20;
 
 static double values_of(const candidate_fit *o) {
-    return (double)o->model->rows.count * o->model->info.targets;
+    return (double)o->model->posterior->rows.count * o->model->info.targets;
 }
 
 static double charge_of(const candidate_fit *o) {
@@ -71,7 +71,8 @@ static double loss_of(void *user, const double *x, double *gradient) {
 
 /* Whether both have predicted the same rows. */
 static bool can_meet(search *s, candidate_fit *a, candidate_fit *b) {
-    return held_out_of(s, a) && held_out_of(s, b) && a->model->rows.count == b->model->rows.count &&
+    return held_out_of(s, a) && held_out_of(s, b) &&
+           a->model->posterior->rows.count == b->model->posterior->rows.count &&
            a->held.count == b->held.count;
 }
 
@@ -100,8 +101,9 @@ static spread lead_of(const candidate_fit *rival, const candidate_fit *incumbent
 bool stacking_prefers(search *s, candidate_fit *rival, candidate_fit *incumbent) {
     if (!can_meet(s, rival, incumbent))
         return false;
-    bool alike = !rival->model->prior->likelihood == !incumbent->model->prior->likelihood &&
-                 rival->is_censored == incumbent->is_censored;
+    bool alike =
+        !rival->model->posterior->prior->likelihood == !incumbent->model->posterior->prior->likelihood &&
+        rival->is_censored == incumbent->is_censored;
     return lead_of(rival, incumbent).mean +
                (alike ? evidence_rows * (evidence_of(rival) - evidence_of(incumbent)) / values_of(rival)
                       : 0) >
@@ -114,7 +116,8 @@ bool stacking_clearly_prefers(search *s, candidate_fit *rival, candidate_fit *in
 }
 
 bool stacking_is_constant(const candidate_fit *o) {
-    return o->model->prior->kernel.term_count == 1 && o->model->prior->kernel.terms->kind == TERM_CONSTANT;
+    return o->model->posterior->prior->kernel.term_count == 1 &&
+           o->model->posterior->prior->kernel.terms->kind == TERM_CONSTANT;
 }
 
 /* The constant is as likely beforehand as all the others together. */

@@ -17,12 +17,12 @@ enum { SINGLE, SMOOTH_AND_ROUGH, ADDITIVE, CONSTANT, KERNELS };
 static const double longest_start = 30;
 
 static double variance_of_target(const acgp_model *model) {
-    return square(spread_of(model->source.y.values, model->rows.count).deviation);
+    return square(spread_of(model->posterior->source.y.values, model->posterior->rows.count).deviation);
 }
 
 /* The single term's scale along an input, as it would be with no more than the target's variance. */
 static double scale_along(const search *s, const acgp_model *model, int input) {
-    const term *t = model->prior->kernel.terms;
+    const term *t = model->posterior->prior->kernel.terms;
     return fmin(longest_start * s->scales.deviation[input],
                 term_value(t, FIELD_LENGTHSCALE, input) *
                     cbrt(fmin(1, variance_of_target(model) / term_value(t, FIELD_VARIANCE, 0))));
@@ -85,7 +85,7 @@ static candidate_fit fit_from_single(search *s, const candidate_fit *from, int w
     acgp_prior *prior = search_prior(s, w.text);
     free(w.text);
     if (prior && !prior->noise_given) {
-        prior->noise = from->model->prior->noise;
+        prior->noise = from->model->posterior->prior->noise;
         prior->noise_given = true;
     }
     candidate_fit o = search_fit(

@@ -45,9 +45,10 @@ static int by_surprise(const void *left, const void *right) {
 
 /* How far the row at a place of the order in time stands above the two beside it. */
 static double height_at(const acgp_model *model, const int64_t *order, int64_t at) {
-    const double *y = model->source.y.values;
+    const double *y = model->posterior->source.y.values;
     return y[order[at]] -
-           (y[order[at ? at - 1 : 1]] + y[order[at + 1 < model->rows.count ? at + 1 : at - 1]]) / 2;
+           (y[order[at ? at - 1 : 1]] + y[order[at + 1 < model->posterior->rows.count ? at + 1 : at - 1]]) /
+               2;
 }
 
 /* Whether peaks like that row come back at regular times, over most of a series. */
@@ -55,8 +56,8 @@ static bool recurs(const review *r, int64_t row) {
     const acgp_model *model = r->model;
     if (model->info.time_input < 0)
         return false;
-    int64_t rows = model->rows.count, count = 0, place = 0;
-    const double *times = model->rows.columns + model->info.time_input * rows;
+    int64_t rows = model->posterior->rows.count, count = 0, place = 0;
+    const double *times = model->posterior->rows.columns + model->info.time_input * rows;
     int64_t *order = cadence_order(times, rows, r->fault);
     double *found = order ? host_alloc(r->fault, rows, sizeof *found) : NULL;
     while (found && order[place] != row)
@@ -83,15 +84,16 @@ static bool warn_of_outliers(const review *r) {
         return false;
     qsort(worst, count, sizeof *worst, by_surprise);
     double usual = surprise(&worst[count / 2]) / 0.6745,
-           least = fmax(fmax(outlier_robust * usual, outlier_of_worst * surprise(worst)),
-                        fmax(outlier_predicted, sqrt(outlier_share * (double)r->model->rows.count)));
-    spread all = spread_of(r->model->source.y.values, r->model->rows.count);
+           least =
+               fmax(fmax(outlier_robust * usual, outlier_of_worst * surprise(worst)),
+                    fmax(outlier_predicted, sqrt(outlier_share * (double)r->model->posterior->rows.count)));
+    spread all = spread_of(r->model->posterior->source.y.values, r->model->posterior->rows.count);
     for (const trial *t = worst; named < NAMED_OUTLIERS && surprise(t) > least; t++) {
         bool spoilt = fabs(t->mean - all.mean) > fabs(t->target - all.mean) + 2 * all.deviation;
         if (spoilt || fabs(t->target - t->mean) < outlier_plain * all.deviation)
             continue;
-        int64_t row =
-            data_row_number(r->rows->source, shuffle_make(1, 0, false), r->model->rows.index[t->row]);
+        int64_t row = data_row_number(r->rows->source, shuffle_make(1, 0, false),
+                                      r->model->posterior->rows.index[t->row]);
         text_format(list + strlen(list), sizeof list - strlen(list), "%s%" PRId64 " (%.6g)",
                     named++ ? ", " : "", row, transform ? transform->unwarp(t->target) : t->target);
     }
@@ -108,20 +110,20 @@ static bool warn_of_outliers(const review *r) {
 /* Where a model has weights, a row's residual is its weight times its noise. */
 static void find_residuals(const review *r, const sample *scanned, double *residuals) {
     const acgp_model *model = r->model;
-    const model_sites *sites = &model->sites;
+    const posterior_sites *sites = &model->posterior->sites;
     if (model->info.method != ACGP_METHOD_NEIGHBOURS && r->rows->whole &&
         sites->rows.count == r->rows->data.rows) {
         for (int64_t i = 0; i < scanned->data.rows; i++) {
             int64_t site = shuffle_at(r->rows->order, i);
-            residuals[i] = model_weights(&sites->rows, model->info.inputs, 0)[site] *
-                           data_noise(&sites->source, site, model->prior->noise);
+            residuals[i] = posterior_weights(&sites->rows, model->info.inputs, 0)[site] *
+                           data_noise(&sites->source, site, model->posterior->prior->noise);
         }
         return;
     }
     engine *e = r->objective->engine;
     double left = budget_left(r->objective->budget);
     e->due = isfinite(left) && !e->ops->agree_on_most ? clock_seconds() + left : 0;
-    predict_residuals(r->model, &scanned->data, residuals, NULL);
+    predict_residuals(r->model->posterior, &scanned->data, residuals, NULL);
     e->due = 0;
 }
 
@@ -133,8 +135,9 @@ static bool warn_of_structure(const review *r) {
     sample scanned;
     structure found;
     int64_t affordable =
-        REVIEWED_RESIDUALS * FIRST_NEIGHBOURS / (FIRST_NEIGHBOURS + r->model->nearby.inducing.count);
-    sample_select(&scanned, r->rows, NULL, min64(r->model->sites.rows.count, affordable), r->fault);
+        REVIEWED_RESIDUALS * FIRST_NEIGHBOURS / (FIRST_NEIGHBOURS + r->model->posterior->inducing_count);
+    sample_select(&scanned, r->rows, NULL, min64(r->model->posterior->sites.rows.count, affordable),
+                  r->fault);
     double *residuals = host_alloc(r->fault, scanned.data.rows, sizeof *residuals);
     if (!r->fault->status)
         find_residuals(r, &scanned, residuals);
@@ -162,9 +165,11 @@ static void warn_of_coverage(const review *r) {
         fault_warn(r->fault,
                    "the 95%% intervals are too narrow: they cover %.0f%% of the rows that were left out; %s",
                    100 * v->coverage,
-                   r->model->prior->likelihood == &poisson_likelihood ? "try the likelihood negative-binomial"
-                   : r->model->prior->likelihood                      ? "try a rougher kernel"
-                   : r->model->prior->noise_limits.fixed || r->model->prior->noise_limits.bounded
+                   r->model->posterior->prior->likelihood == &poisson_likelihood
+                       ? "try the likelihood negative-binomial"
+                   : r->model->posterior->prior->likelihood ? "try a rougher kernel"
+                   : r->model->posterior->prior->noise_limits.fixed ||
+                           r->model->posterior->prior->noise_limits.bounded
                        ? "let the noise be learnt freely"
                        : "try a rougher kernel, or give each row its own noise");
 }
@@ -174,8 +179,10 @@ static double freedom_of(const review *r) {
     const acgp_model *model = r->model;
     double freedom = 0;
     for (const trial *t = r->verdict->trials; t < r->verdict->trials + r->verdict->trial_count; t++)
-        freedom += t->sampled * (1 - data_noise(&model->source, t->row, model->prior->noise) / t->variance);
-    return freedom * (double)model->rows.count / (double)r->verdict->summary.rows;
+        freedom +=
+            t->sampled *
+            (1 - data_noise(&model->posterior->source, t->row, model->posterior->prior->noise) / t->variance);
+    return freedom * (double)model->posterior->rows.count / (double)r->verdict->summary.rows;
 }
 
 /* A search among many scales finds something even in noise. So a signal has to gain more than chance does:
@@ -184,7 +191,7 @@ static double freedom_of(const review *r) {
 static void warn_of_no_signal(const review *r) {
     const acgp_verdict *v = &r->verdict->summary;
     const acgp_model_info *info = &r->model->info;
-    double rows = (double)r->model->rows.count, removed = 1 - v->rmse / v->deviation,
+    double rows = (double)r->model->posterior->rows.count, removed = 1 - v->rmse / v->deviation,
            gain = info->lml - model_lml_shift(r->model) -
                   info->targets * verdict_lml_of_noise(rows, v->deviation),
            odds = gain + credit_per_error * removed -
@@ -193,7 +200,7 @@ static void warn_of_no_signal(const review *r) {
     /* A fixed noise can spoil the likelihood of a model that predicts well. */
     if ((odds < least_odds + (info->method != ACGP_METHOD_EXACT ? estimate_error * rows : 0) &&
          removed < 0.5) ||
-        (removed < 0 && v->rows == r->model->rows.count))
+        (removed < 0 && v->rows == r->model->posterior->rows.count))
         fault_warn(r->fault,
                    "the model explains nothing that chance could not, so the target may be pure noise; "
                    "check the target column, or try another kernel or more rows");
@@ -220,7 +227,8 @@ void diagnose_errors(const objective *o, acgp_model *model) {
     review r = {.objective = o, .model = model, .rows = &o->training->rows, .fault = o->engine->fault};
     warn_of_more_targets(&r);
     r.verdict = verdict_of(model);
-    if (!r.verdict || model->rows.count < LEAST_REVIEWED_ROWS || !(r.verdict->summary.deviation > 0))
+    if (!r.verdict || model->posterior->rows.count < LEAST_REVIEWED_ROWS ||
+        !(r.verdict->summary.deviation > 0))
         return;
     if (o->prior->likelihood) { /* the others read the residuals as Gaussian ones */
         warn_of_coverage(&r);

@@ -4,8 +4,8 @@
 #include "model/file/members.h"
 #include "model/file/schema.h"
 #include "model/file/sections.h"
+#include "posterior/rows.h"
 #include "posterior/sites.h"
-#include "solvers/cholesky/conditioned.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -27,8 +27,8 @@ static void encode(const acgp_model *model, size_t total, wire_writer *w) {
     wire_put_words(w, (double[]){info->noise, info->mean, info->lml}, 3);
     wire_put_blob(w, info->kernel, strlen(info->kernel));
     wire_put_blob(w, model->schema.bytes, model->schema.size);
-    wire_put_words(w, model->rows.columns, (info->inputs + 3) * info->rows_factored);
-    wire_put_words(w, model->rows.index, info->rows_factored);
+    wire_put_words(w, model->posterior->rows.columns, (info->inputs + 3) * info->rows_factored);
+    wire_put_words(w, model->posterior->rows.index, info->rows_factored);
     sections_put(model, w);
     wire_put_integer(w, w->bytes ? (int64_t)crc32_z(0, w->bytes, w->size) : 0);
 }
@@ -37,7 +37,7 @@ acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *si
     if (!model || !size)
         return ACGP_ERROR_ARGUMENT;
     fault *f = context_begin(model->context);
-    if (model->prior->mean_function || kernel_is_custom(&model->prior->kernel))
+    if (model->posterior->prior->mean_function || kernel_is_custom(&model->posterior->prior->kernel))
         return fault_set(f, ACGP_ERROR_ARGUMENT,
                          "a file cannot hold a mean function or a custom kernel; keep the parameters, and "
                          "fit again with ACGP_STRATEGY_NONE");
@@ -106,7 +106,7 @@ static bool check_frame(const unsigned char *bytes, size_t size, fault *f) {
 }
 
 static bool rows_are_sound(const acgp_model *model) {
-    const model_rows *rows = &model->rows;
+    const posterior_rows *rows = &model->posterior->rows;
     bool sound = true;
     for (int64_t i = 0; i < (model->info.inputs + 3) * rows->count; i++)
         sound = sound && isfinite(rows->columns[i]) &&
@@ -121,20 +121,20 @@ static void decode_rows(wire_reader *r, acgp_model *model, int64_t count, fault 
     r->bad = r->bad || r->left / (8 * width) < (size_t)count;
     if (r->bad || f->status)
         return;
-    model->kind = &exact_model;
-    model_set_rows(model, model_rows_create(count, model->info.inputs, 0, f));
+    posterior_set_rows(model->posterior, posterior_rows_create(count, model->info.inputs, 0, f));
     if (f->status)
         return;
-    wire_get_words(r, model->rows.columns, (width - 1) * count);
-    wire_get_words(r, model->rows.index, count);
+    wire_get_words(r, model->posterior->rows.columns, (width - 1) * count);
+    wire_get_words(r, model->posterior->rows.index, count);
     r->bad = !rows_are_sound(model);
 }
 
 static void read_schema(acgp_model *model, fault *f) {
     acgp_model_info *info = &model->info;
-    for (int m = 0; m < info->members; m++)
-        model_member(model, m)->level_counts =
-            schema_level_counts(model->schema, info->inputs, info->targets, f);
+    const int *levels = model->posterior->level_counts =
+        schema_level_counts(model->schema, info->inputs, info->targets, f);
+    for (int m = 1; levels && m < info->members; m++)
+        model_member(model, m)->level_counts = host_copy(f, levels, info->inputs, sizeof *levels);
     schema s = schema_decode(model->schema, info->inputs, info->targets, f);
     acgp_data described = {.inputs = info->inputs, .first_date = f->status ? 0 : schema_first_date(&s)};
     info->time_input = data_time_input(&described, &model->dated);
@@ -146,31 +146,34 @@ static void decode(wire_reader *r, acgp_model *model, fault *f) {
     acgp_model_info *info = &model->info;
     int64_t version = wire_get_integer(r, 1, NEWEST_VERSION);
     wire_get_integer(r, 0, INT64_MAX); /* the size */
-    info->inputs = (int)wire_get_integer(r, 1, MAX_INPUTS);
+    info->inputs = model->posterior->inputs = (int)wire_get_integer(r, 1, MAX_INPUTS);
     info->rows = wire_get_integer(r, 1, INT64_MAX);
     int64_t count = wire_get_integer(r, 1, info->rows);
     info->evaluations = wire_get_integer(r, 0, INT64_MAX);
     info->converged = (int)wire_get_integer(r, 0, 1);
-    wire_get_words(r, &model->prior->noise, 1);
-    wire_get_words(r, &model->prior->mean, 1);
+    wire_get_words(r, &model->posterior->prior->noise, 1);
+    wire_get_words(r, &model->posterior->prior->mean, 1);
     wire_get_words(r, &info->lml, 1);
-    kernel_get(r, model, f);
+    kernel_get(r, model->posterior, f);
     const void *schema_bytes = wire_get_blob(r, &model->schema.size);
     model->schema.bytes = host_copy(f, schema_bytes, model->schema.size, 1);
     decode_rows(r, model, count, f);
     if (!r->bad && !f->status)
-        sites_merge(model);
+        sites_merge(model->posterior);
     while (version > 1 && r->left && !r->bad && !f->status)
         sections_get(r, model, f);
     r->bad = r->bad || r->left ||
-             !(model->prior->noise >= 0 && isfinite(model->prior->noise + model->prior->mean));
+             !(model->posterior->prior->noise >= 0 &&
+               isfinite(model->posterior->prior->noise + model->posterior->prior->mean));
+    info->targets = model->posterior->targets;
     if (!r->bad && !f->status)
         read_schema(model, f);
-    r->bad =
-        r->bad || (info->series && info->time_input < 0) ||
-        (model->prior->likelihood && (info->members > 1 || info->targets > 1 ||
-                                      model->observation != &plain_observation || model->varying.model)) ||
-        (model->varying.model && info->targets > 1) || (info->members > 1 && model->kind != &exact_model);
+    r->bad = r->bad || (info->series && info->time_input < 0) ||
+             (model->posterior->prior->likelihood &&
+              (info->members > 1 || info->targets > 1 || model->observation != &plain_observation ||
+               model->varying.posterior)) ||
+             (model->varying.posterior && info->targets > 1) ||
+             (info->members > 1 && model->posterior->solver->table->method != ACGP_METHOD_EXACT);
 }
 
 acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size, acgp_model **model) {
@@ -180,8 +183,7 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
     *model = NULL;
     if (!check_frame(bytes, bytes ? size : 0, f))
         return f->status;
-    acgp_model *made =
-        model_create(context, host_copy(f, &(acgp_prior){.context = context}, 1, sizeof(acgp_prior)));
+    acgp_model *made = model_create(context, posterior_to_read(context, 0));
     if (!made)
         return f->status;
     wire_reader r = {(const unsigned char *)bytes + sizeof magic, size - sizeof magic - CHECKSUM_BYTES,
@@ -192,9 +194,10 @@ acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size
         fault_set(f, ACGP_ERROR_FORMAT,
                   "the model file is damaged: its contents make no sense; restore it from a copy");
     }
-    model_settle_nearby(made, (model_nearby){0}, true);
+    double lml = made->info.lml;
     if (!f->status)
         model_describe(made, NULL);
+    made->info.lml = lml;
     if (f->status)
         acgp_model_destroy(made);
     else

@@ -1,75 +1,77 @@
 #include "model/file/members.h"
 
 #include "model/members.h"
+#include "posterior/rows.h"
 #include "posterior/sites.h"
-#include "solvers/cholesky/conditioned.h"
+#include "solvers/list.h"
 
 #include <stdlib.h>
 
-void members_put(const acgp_model *model, wire_writer *w) {
-    wire_put_words(w, &model->member.weight, 1);
+void members_put(const void *subject, wire_writer *w) {
+    const acgp_model *model = subject;
+    wire_put_words(w, &model->members->about.weight, 1);
     for (int m = 1; m < model->info.members; m++) {
-        const acgp_model *other = model_member(model, m);
-        const acgp_member *about = &other->member;
+        const posterior *p = model_member(model, m);
+        const acgp_member *about = &model->members[m].about;
         wire_put_words(w, (double[]){about->weight, about->noise, about->mean}, 3);
         wire_put_integer(w, about->drawn);
         wire_put_blob(w, about->kernel, strlen(about->kernel));
-        for (int t = 0; t < model->info.targets; t++)
-            wire_put_words(w, model_weights(&other->rows, model->info.inputs, t), model->rows.count);
+        for (int t = 0; t < p->targets; t++)
+            wire_put_words(w, posterior_weights(&p->rows, p->inputs, t), p->rows.count);
     }
 }
 
-void kernel_get(wire_reader *r, acgp_model *model, fault *f) {
+posterior *posterior_to_read(acgp_context *context, int inputs) {
+    acgp_prior *prior = host_copy(&context->fault, &(acgp_prior){.context = context}, 1, sizeof *prior);
+    posterior *p = posterior_create(context, prior, inputs);
+    if (p)
+        posterior_use(p, solver_of(ACGP_METHOD_EXACT));
+    return p;
+}
+
+void kernel_get(wire_reader *r, posterior *p, fault *f) {
     char *text = wire_get_text(r, f);
-    if (text && kernel_parse(&model->prior->kernel, text, f))
-        kernel_fits(&model->prior->kernel, model->info.inputs, f);
+    if (text && kernel_parse(&p->prior->kernel, text, f))
+        kernel_fits(&p->prior->kernel, p->inputs, f);
     free(text);
-    r->bad = r->bad || kernel_is_custom(&model->prior->kernel);
+    r->bad = r->bad || kernel_is_custom(&p->prior->kernel);
 }
 
-static void get_parameters(wire_reader *r, acgp_model *other, fault *f) {
-    acgp_prior *prior = other->prior;
-    wire_get_words(r, &other->member.weight, 1);
-    wire_get_words(r, &prior->noise, 1);
-    wire_get_words(r, &prior->mean, 1);
-    other->member.drawn = (int)wire_get_integer(r, 0, 1);
-    kernel_get(r, other, f);
-    r->bad =
-        r->bad || !(other->member.weight > 0 && prior->noise >= 0 && isfinite(prior->noise + prior->mean));
-}
-
-static void get_member(wire_reader *r, const acgp_model *model, acgp_model *other, fault *f) {
-    other->kind = &exact_model;
-    other->info.inputs = model->info.inputs;
-    other->info.rows = model->info.rows;
-    get_parameters(r, other, f);
+static void get_member(wire_reader *r, const posterior *heaviest, member *other, fault *f) {
+    posterior *p = other->posterior;
+    wire_get_words(r, &other->about.weight, 1);
+    wire_get_words(r, &p->prior->noise, 1);
+    wire_get_words(r, &p->prior->mean, 1);
+    other->about.drawn = (int)wire_get_integer(r, 0, 1);
+    kernel_get(r, p, f);
+    r->bad = r->bad ||
+             !(other->about.weight > 0 && p->prior->noise >= 0 && isfinite(p->prior->noise + p->prior->mean));
     if (r->bad || f->status)
         return;
-    other->units = host_copy(f, model->units, model->rows.extra_count, sizeof(affine));
-    model_set_rows(other, members_copy_rows(model));
-    for (int t = 0; t < model->info.targets && !f->status; t++) {
-        double *weights = model_weights(&other->rows, model->info.inputs, t);
-        wire_get_words(r, weights, model->rows.count);
-        for (int64_t i = 0; i < model->rows.count; i++)
+    p->units = host_copy(f, heaviest->units, heaviest->rows.extra_count, sizeof(affine));
+    posterior_set_rows(p, posterior_rows_copy(heaviest));
+    for (int t = 0; t < p->targets && !f->status; t++) {
+        double *weights = posterior_weights(&p->rows, p->inputs, t);
+        wire_get_words(r, weights, p->rows.count);
+        for (int64_t i = 0; i < p->rows.count; i++)
             r->bad = r->bad || !isfinite(weights[i]);
     }
     if (r->bad || f->status)
         return;
-    sites_merge(other);
-    model_describe(other, NULL);
+    sites_merge(p);
+    member_describe(other);
 }
 
 void members_get(wire_reader *r, acgp_model *model, fault *f) {
     r->bad = model->info.members > 1;
-    wire_get_words(r, &model->member.weight, 1);
-    double total = model->member.weight;
+    wire_get_words(r, &model->members->about.weight, 1);
+    double total = model->members->about.weight;
     while (r->left && !r->bad && !f->status && model->info.members < MOST_MEMBERS) {
-        acgp_model *other = model_create(
-            model->context, host_copy(f, &(acgp_prior){.context = model->context}, 1, sizeof(acgp_prior)));
-        if (other)
-            get_member(r, model, other, f);
-        total += other ? other->member.weight : 0;
+        member other = {posterior_to_read(model->context, model->info.inputs)};
+        if (other.posterior)
+            get_member(r, model->posterior, &other, f);
+        total += other.about.weight;
         members_add(model, other);
     }
-    r->bad = r->bad || !(model->member.weight > 0 && fabs(total - 1) < 1e-9);
+    r->bad = r->bad || !(model->members->about.weight > 0 && fabs(total - 1) < 1e-9);
 }

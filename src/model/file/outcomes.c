@@ -2,89 +2,88 @@
 
 #include "model/file/members.h"
 #include "model/varying.h"
-#include "solvers/cholesky/conditioned.h"
+#include "posterior/rows.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-void likelihood_put(const acgp_model *model, wire_writer *w) {
-    const likelihood *l = model->prior->likelihood;
+void likelihood_put(const void *subject, wire_writer *w) {
+    const acgp_model *model = subject;
+    const likelihood *l = model->posterior->prior->likelihood;
     wire_put_words(w, (int64_t[]){l->kind, model->info.exposed}, 2);
-    wire_put_words(w, model->prior->own, l->own_count);
-    wire_put_words(w, model->rows.raw_targets, 2 * model->rows.count);
+    wire_put_words(w, model->posterior->prior->own, l->own_count);
+    wire_put_words(w, model->posterior->rows.raw_targets, 2 * model->posterior->rows.count);
 }
 
 void likelihood_get(wire_reader *r, acgp_model *model, fault *f) {
-    acgp_prior *prior = model->prior;
+    acgp_prior *prior = model->posterior->prior;
     const likelihood *l =
         likelihood_of(wire_get_integer(r, ACGP_LIKELIHOOD_STUDENT, ACGP_LIKELIHOOD_NEGATIVE_BINOMIAL));
     r->bad = r->bad || prior->likelihood || model->errors; /* which count its parameters */
     if (r->bad)
         return;
-    int64_t count = model->rows.count;
+    int64_t count = model->posterior->rows.count;
     prior->likelihood = l;
     model->info.exposed = (int)wire_get_integer(r, 0, likelihood_counts(l));
     wire_get_words(r, prior->own, l->own_count);
     for (int k = 0; k < l->own_count; k++)
         r->bad = r->bad || !(prior->own[k] > 0 && isfinite(prior->own[k]));
-    const double *raw_targets = model->rows.raw_targets = wire_get_reals(r, 2 * count, f);
+    const double *raw_targets = model->posterior->rows.raw_targets = wire_get_reals(r, 2 * count, f);
     for (int64_t i = 0; raw_targets && i < count; i++)
         r->bad = r->bad || l->refusal(raw_targets[i]) || raw_targets[count + i] < 0;
 }
 
 /* Only its means are used, so its inputs and its weights are all that it needs of its rows. */
-void noise_put(const acgp_model *model, wire_writer *w) {
-    const acgp_model *noise = model->varying.model;
-    const model_rows *rows = &noise->sites.rows;
+void noise_put(const void *subject, wire_writer *w) {
+    const acgp_model *model = subject;
+    const posterior *noise = model->varying.posterior;
+    const posterior_rows *rows = &noise->sites.rows;
     wire_put_words(w, (double[]){noise->prior->mean, model->varying.shift}, 2);
-    wire_put_blob(w, noise->info.kernel, strlen(noise->info.kernel));
+    wire_put_blob(w, model->varying.kernel, strlen(model->varying.kernel));
     wire_put_integer(w, rows->count);
-    wire_put_words(w, rows->columns, noise->info.inputs * rows->count);
-    wire_put_words(w, model_weights(rows, noise->info.inputs, 0), rows->count);
+    wire_put_words(w, rows->columns, noise->inputs * rows->count);
+    wire_put_words(w, posterior_weights(rows, noise->inputs, 0), rows->count);
 }
 
 void noise_get(wire_reader *r, acgp_model *model, fault *f) {
-    r->bad = model->varying.model;
-    acgp_model *noise =
-        r->bad ? NULL
-               : model_create(model->context,
-                              host_copy(f, &(acgp_prior){.context = model->context}, 1, sizeof(acgp_prior)));
+    r->bad = model->varying.posterior;
+    int inputs = model->info.inputs + 1;
+    posterior *noise = r->bad ? NULL : posterior_to_read(model->context, inputs);
     if (!noise)
         return;
-    int inputs = noise->info.inputs = model->info.inputs + 1;
     double levels[2];
     wire_get_words(r, levels, 2);
     varying_attach(model, (varying_noise){noise, levels[1], INFINITY});
-    noise->kind = &exact_model;
     noise->prior->mean = levels[0];
     kernel_get(r, noise, f);
-    int64_t count = noise->info.rows = wire_get_integer(r, 1, model->rows.count);
+    model->varying.kernel = r->bad || f->status ? NULL : kernel_format(&noise->prior->kernel, f);
+    int64_t count = wire_get_integer(r, 1, model->posterior->rows.count);
     model->varying.even = 0.5 / (sqrt((double)count) + 1); /* unless the section of its levels follows */
     double *values = wire_get_reals(r, (inputs + 1) * count, f);
     r->bad = r->bad || !isfinite(levels[0] + levels[1]);
     if (!r->bad && !f->status)
-        model_set_rows(noise, model_rows_create(count, inputs, 0, f));
+        posterior_set_rows(noise, posterior_rows_create(count, inputs, 0, f));
     if (!r->bad && !f->status && values) {
         memcpy(noise->rows.columns, values, inputs * count * sizeof *values);
-        memcpy(model_weights(&noise->rows, inputs, 0), values + inputs * count, count * sizeof *values);
-        model_describe(noise, NULL);
+        memcpy(posterior_weights(&noise->rows, inputs, 0), values + inputs * count, count * sizeof *values);
     }
     free(values);
 }
 
-void levels_put(const acgp_model *model, wire_writer *w) {
+void levels_put(const void *subject, wire_writer *w) {
+    const acgp_model *model = subject;
     const varying_noise *noise = &model->varying;
     wire_put_words(w, (double[]){noise->most, noise->even}, 2);
     if (noise->of_rows)
-        wire_put_words(w, noise->of_rows, model->rows.count);
+        wire_put_words(w, noise->of_rows, model->posterior->rows.count);
 }
 
 void levels_get(wire_reader *r, acgp_model *model, fault *f) {
     varying_noise *noise = &model->varying;
     wire_get_words(r, &noise->most, 1);
     wire_get_words(r, &noise->even, 1);
-    r->bad = r->bad || !noise->model || noise->of_rows ||
+    r->bad = r->bad || !noise->posterior || noise->of_rows ||
              !(noise->most > -INFINITY && noise->even >= 0 && noise->even <= 1);
     if (!r->bad && r->left)
-        noise->of_rows = wire_get_reals(r, model->rows.count, f);
+        noise->of_rows = wire_get_reals(r, model->posterior->rows.count, f);
 }

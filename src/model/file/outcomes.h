@@ -5,13 +5,13 @@
 #include "base/wire.h"
 #include "model/model.h"
 
-void likelihood_put(const acgp_model *model, wire_writer *w);
+void likelihood_put(const void *subject, wire_writer *w);
 void likelihood_get(wire_reader *r, acgp_model *model, fault *f);
 
-void noise_put(const acgp_model *model, wire_writer *w);
+void noise_put(const void *subject, wire_writer *w);
 void noise_get(wire_reader *r, acgp_model *model, fault *f);
 /* How that noise's predictions become its levels. */
-void levels_put(const acgp_model *model, wire_writer *w);
+void levels_put(const void *subject, wire_writer *w);
 void levels_get(wire_reader *r, acgp_model *model, fault *f);
 
 #endif

@@ -1,34 +1,18 @@
-#include "solvers/cg/conditioned.h"
-
 #include "posterior/batch.h"
-#include "solvers/cholesky/conditioned.h"
-#include "solvers/vecchia/conditioned.h"
+#include "solvers/cg/solver.h"
 
-#include <stdlib.h>
-
-static void prepare(acgp_model *model, bool with_variances) {
-    exact_model.prepare(model, false);
-    nearest_model.prepare(model, with_variances);
-}
-
-static bool release(acgp_model *model) {
-    return nearest_model.release(model);
-}
-
-static void extend(acgp_model *model) {
-    iterative_condition(model, (weights_request){.budget = INFINITY});
-}
+#include <string.h>
 
 /* The residuals and the sharpening stay as they are. */
-static void scale(acgp_model *model, double factor) {
-    inducing_points *inducing = &model->nearby.inducing;
-    model_release(model);
-    for (int t = 0; t < model->info.targets; t++) {
-        double *of_rows = model_weights(&model->rows, model->info.inputs, t),
-               *of_sites = model_weights(&model->sites.rows, model->info.inputs, t);
-        for (int64_t i = 0; i < model->rows.count; i++)
+static void rescale(posterior *p, double factor) {
+    inducing_points *inducing = &vecchia_of(p)->approximation.inducing;
+    posterior_release(p);
+    for (int t = 0; t < p->targets; t++) {
+        double *of_rows = posterior_weights(&p->rows, p->inputs, t),
+               *of_sites = posterior_weights(&p->sites.rows, p->inputs, t);
+        for (int64_t i = 0; i < p->rows.count; i++)
             of_rows[i] /= factor;
-        for (int64_t i = 0; of_sites != of_rows && i < model->sites.rows.count; i++)
+        for (int64_t i = 0; of_sites != of_rows && i < p->sites.rows.count; i++)
             of_sites[i] /= factor;
     }
     inducing->nugget *= factor;
@@ -36,56 +20,68 @@ static void scale(acgp_model *model, double factor) {
         inducing->root[at] *= sqrt(factor);
 }
 
-/* Few enough that an interrupt is seen. */
-static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
-    return min64(nearest_model.batch_rows(model, wanted, with_variances), 2048);
+bool cg_condition(posterior *p, const conditioning *c) {
+    if (c->change != CHANGE_SCALE)
+        return cg_find_weights(p, c);
+    rescale(p, c->scale);
+    return true;
 }
 
-static void moments(const batch *b, bool mean, bool variance) {
-    nearest_model.moments(b, mean, variance);
-    if (mean)
-        exact_weigh(b, b->model->target, BY_NOTHING, store_at(b->rows, STORE_RESIDUAL));
-}
-
-static void all_means(const batch *b, double *means) {
-    nearest_model.all_means(b, means);
-    for (int t = 0; t < b->model->info.targets; t++)
-        exact_weigh(b, t, BY_NOTHING, means + t * b->rows.count);
-}
-
-static void gradients(const batch *b, bool of_variance, double *sums) {
-    nearest_model.gradients(b, of_variance, sums);
-    if (!of_variance)
-        exact_weigh(b, b->model->target, BY_INPUTS, sums);
-}
-
-static void joint_covariance(const batch *b, block out) {
-    nearest_model.covariance(b, out);
+/* A batch has few enough points that an interrupt is seen. */
+int64_t cg_prepare(posterior *p, bool with_variances, int64_t points) {
+    batch_upload_anchors(p);
+    return min64(vecchia_prepare(p, with_variances, points), 2048);
 }
 
 /* A row's error is its exact weight times its variance. What the weights lack adds the residual's own error.
  */
-static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
-                          double *variance) {
-    const neighbourhood *n = model->prepared;
-    const double *y = neighbourhood_column(n, model->info.inputs),
-                 *weights = model_weights(&model->sites.rows, model->info.inputs, model->target),
-                 *residuals = model->nearby.residuals + model->target * model->sites.rows.count;
-    nearest_model.leave_one_out(model, rows, count, mean, variance);
-    for (int64_t i = 0; i < count; i++) {
-        int64_t j = rows ? rows[i] : i;
-        mean[i] += y[j] - model->prior->mean - weights[j] * variance[i] - residuals[j];
+static void correct_left_out(const posterior *p, const prediction *job) {
+    const vecchia *v = vecchia_of(p);
+    const double *y = neighbourhood_column(&v->neighbourhood, p->inputs),
+                 *weights = posterior_weights(&p->sites.rows, p->inputs, p->target),
+                 *residuals = v->approximation.residuals + p->target * p->sites.rows.count;
+    for (int64_t i = 0; i < job->count; i++) {
+        int64_t j = job->rows ? job->rows[i] : i;
+        job->out[i] += y[j] - p->prior->mean - weights[j] * job->variances[i] - residuals[j];
     }
 }
 
-const model_kind iterative_model = {.method = ACGP_METHOD_ITERATIVE,
-                                    .prepare = prepare,
-                                    .release = release,
-                                    .extend = extend,
-                                    .scale = scale,
-                                    .batch_rows = batch_rows,
-                                    .moments = moments,
-                                    .all_means = all_means,
-                                    .gradients = gradients,
-                                    .covariance = joint_covariance,
-                                    .leave_one_out = leave_one_out};
+void cg_predict(posterior *p, const prediction *job) {
+    const batch *b = job->batch;
+    vecchia_predict(p, job);
+    if (job->kind == PREDICT_MOMENTS && job->mean)
+        batch_weigh(b, p->target, BY_NOTHING, store_at(b->rows, STORE_RESIDUAL));
+    for (int t = 0; job->kind == PREDICT_ALL_MEANS && t < p->targets; t++)
+        batch_weigh(b, t, BY_NOTHING, job->out + t * b->rows.count);
+    if (job->kind == PREDICT_GRADIENT && !job->variance)
+        batch_weigh(b, p->target, BY_INPUTS, job->out);
+    if (job->kind == PREDICT_LEFT_OUT)
+        correct_left_out(p, job);
+}
+
+static void put_iterations(const void *subject, wire_writer *w) {
+    const posterior *p = subject;
+    const vecchia_approximation *near = &vecchia_of(p)->approximation;
+    wire_put_integer(w, p->neighbours);
+    wire_put_integer(w, p->iterations);
+    wire_put_words(w, &near->sharpening, 1);
+    wire_put_words(w, near->residuals, p->sites.rows.count * p->targets);
+}
+
+void cg_save(const posterior *p, wire_writer *w) {
+    wire_put_section(w, cg_solver.section, put_iterations, p);
+    vecchia_save_inducing(p, w);
+}
+
+/* Its own section starts as that of the neighbours. */
+bool cg_load(posterior *p, const char *section, wire_reader *r) {
+    vecchia_approximation *near = &vecchia_of(p)->approximation;
+    bool known = vecchia_load(p, section, r);
+    if (strcmp(section, cg_solver.section) != 0 || (r->bad = r->bad || near->residuals))
+        return known;
+    p->iterations = (int)wire_get_integer(r, 0, INT32_MAX);
+    wire_get_words(r, &near->sharpening, 1);
+    near->residuals = wire_get_reals(r, p->sites.rows.count * p->targets, &p->context->fault);
+    r->bad = r->bad || !(near->sharpening >= 1 && isfinite(near->sharpening));
+    return true;
+}

@@ -1,13 +1,17 @@
 #include "solvers/cg/inverse.h"
 
 #include "backend/pool.h"
+#include "posterior/vectors.h"
 #include "solvers/vecchia/patches.h"
 
 #include <stdlib.h>
 
-static bool is_enough(const conjugate *c, const void *user) {
-    (void)user;
-    return c->of->squares[c->of->steps] <= solved_squares * c->of->squares[0];
+/* Whether every residual's squares have fallen to that share of its first. */
+static bool is_enough(const conjugate *c, const void *share) {
+    for (const recurrence *r = c->of; r < c->of + BUNDLE; r++)
+        if (!(r->squares[r->steps] <= *(const double *)share * r->squares[0]))
+            return false;
+    return true;
 }
 
 /* P' times a bundle, on the host. */
@@ -19,20 +23,32 @@ static void fetch_transposed(const linear_system *s, const double *bundle, doubl
     pool_give(s->engine, product);
 }
 
-void iterated_solve(linear_system *s, shuffle order, const double *v, double *out) {
+static void solve_bundle(linear_system *s, block b, double share, double *host) {
     const preconditioner_blocks *l = s->blocks;
-    double *host = host_alloc(s->engine->fault, l->rows, BUNDLE * sizeof *host);
-    for (int64_t i = 0; host && i < l->rows; i++)
-        host[i * BUNDLE] = v[shuffle_at(order, l->position[i])];
-    conjugate *c = host ? conjugate_open(s, host, 1) : NULL;
-    if (c && conjugate_run(c, is_enough, NULL) != SOLVE_DONE)
+    double *given = host + l->rows * BUNDLE;
+    if (!vectors_get(s->engine, b, given))
+        return;
+    for (int64_t at = 0; at < l->rows * BUNDLE; at++)
+        host[at] = at % BUNDLE < b.rows ? given[l->position[at / BUNDLE] * b.rows + at % BUNDLE] : 0;
+    conjugate *c = conjugate_open(s, host, (int)b.rows);
+    if (c && conjugate_run(c, is_enough, &share) != SOLVE_DONE)
         fault_set(s->engine->fault, ACGP_ERROR_NOT_POSITIVE_DEFINITE,
                   "the iterations do not converge; use the exact method");
     if (c)
         fetch_transposed(s, c->x, host);
-    for (int64_t i = 0; c && i < l->rows; i++)
-        out[shuffle_at(order, l->position[i])] = host[i * BUNDLE];
+    for (int64_t at = 0; at < l->rows * b.rows; at++)
+        given[l->position[at / b.rows] * b.rows + at % b.rows] = host[at / b.rows * BUNDLE + at % b.rows];
+    vectors_put(s->engine, b, given);
     conjugate_close(c);
+}
+
+/* The error in K's norm is at most the preconditioned residual times the root of A's condition number. The
+ * margin allows for one of 10^4, where MOST_ITERATIONS would not be enough anyway. */
+void iterated_solve(linear_system *s, block b, double tolerance) {
+    double share = tolerance > 0 ? 1e-4 * tolerance * tolerance : solved_squares,
+           *host = host_alloc(s->engine->fault, s->blocks->rows, 2 * sizeof *host * BUNDLE);
+    for (int64_t first = 0; host && first < b.rows; first += BUNDLE)
+        solve_bundle(s, block_rows(b, first, min64(BUNDLE, b.rows - first)), share, host);
     free(host);
 }
 
@@ -56,7 +72,7 @@ static double probed_leverage(const evidence *v, double noise) {
 
 /* Probes tell little of one row, but give the sum of the leverages well. Patches give each row's, but too
  * high, since they lack the other rows. So those are scaled to that sum. */
-void iterated_diagonal(const evidence *v, shuffle order, double *out) {
+void iterated_diagonal(const evidence *v, double *out) {
     const preconditioner_blocks *l = v->system.blocks;
     const covariance *c = &v->system.matrix.covariance;
     double *own = host_alloc(v->system.engine->fault, l->rows, sizeof *own), sum = 0;
@@ -70,7 +86,6 @@ void iterated_diagonal(const evidence *v, shuffle order, double *out) {
         sum += own[i] = 1 - data_noise(&l->data, i, c->prior->noise) * own[i];
     double share = own && sum > 0 ? fmin(1, fmax(0, probed_leverage(v, c->prior->noise) / sum)) : 1;
     for (int64_t i = 0; own && i < l->rows; i++)
-        out[shuffle_at(order, l->position[i])] =
-            (1 - share * own[i]) / data_noise(&l->data, i, c->prior->noise);
+        out[l->position[i]] = (1 - share * own[i]) / data_noise(&l->data, i, c->prior->noise);
     free(own);
 }

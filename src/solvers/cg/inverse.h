@@ -1,14 +1,13 @@
-/* K^-1 on vectors of the host, by iterations. The vectors are in the order of the data that the leaves took
- * their rows from. */
+/* K^-1 by iterations. Vectors are in the order in which the preconditioner was given its rows. */
 #ifndef ACGP_SOLVERS_CG_INVERSE_H
 #define ACGP_SOLVERS_CG_INVERSE_H
 
 #include "solvers/cg/evidence.h"
 
-/* out = K^-1 v */
-void iterated_solve(linear_system *s, shuffle order, const double *v, double *out);
+/* B = B K^-1, to a relative error of `tolerance` in the norm of K; with 0, as closely as a mode needs. */
+void iterated_solve(linear_system *s, block b, double tolerance);
 
-/* An unbiased estimate of its diagonal, from the probes that have been solved. */
-void iterated_diagonal(const evidence *v, shuffle order, double *out);
+/* An estimate of the diagonal, on the host, from the probes that have been solved. */
+void iterated_diagonal(const evidence *v, double *out);
 
 #endif

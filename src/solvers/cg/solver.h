@@ -1,10 +1,36 @@
-/* Conjugate gradients on the true kernel matrix. On few rows, and after a solve has stalled, it hands the
- * work to its fallback, which is the factor. */
+/* Conjugate gradients on the true kernel matrix, which is never stored.
+ *
+ * A posterior's mean is k(x, X) b, corrected by what the neighbours predict of the residuals y - K b. Its
+ * variances are the neighbours', sharpened by a factor that is measured on a few rows. */
 #ifndef ACGP_SOLVERS_CG_SOLVER_H
 #define ACGP_SOLVERS_CG_SOLVER_H
 
-#include "fit/objective/objective.h"
+#include "solvers/cg/evidence.h"
+#include "solvers/cg/sizes.h"
+#include "solvers/vecchia/solver.h"
 
-solver *iterative_open(const objective *o, solver_plan plan);
+extern const solver_table cg_solver;
+
+typedef struct {
+    vecchia near; /* which a posterior predicts with */
+    bool single_failed;
+    int iterations; /* that the last solve took, or 0 */
+
+    /* A stage keeps its blocks and its probes, so that its values compare. */
+    solver_problem problem;
+    preconditioner_blocks blocks;
+    iteration_sizes sizes;
+    evidence last;
+} cg;
+
+/* Solves for the weights, and returns as the table's `condition`. */
+bool cg_find_weights(posterior *p, const conditioning *c);
+
+/* The slots that conditioned.c fills. */
+bool cg_condition(posterior *p, const conditioning *c);
+int64_t cg_prepare(posterior *p, bool with_variances, int64_t points);
+void cg_predict(posterior *p, const prediction *job);
+void cg_save(const posterior *p, wire_writer *w);
+bool cg_load(posterior *p, const char *section, wire_reader *r);
 
 #endif

@@ -1,17 +1,16 @@
-/* The solves that make an iterative model. A few rows' exact variances come first. They show how closely the
- * weights must be solved for, and later by how much the neighbours' variances are too high. */
+/* The solves that make an iterative posterior. A few rows' exact variances come first. They show how closely
+ * the weights must be solved for, and later by how much the neighbours' variances are too high. */
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "posterior/sites.h"
-#include "solvers/cg/conditioned.h"
 #include "solvers/cg/sizes.h"
-#include "solvers/vecchia/conditioned.h"
+#include "solvers/cg/solver.h"
 
 #include <stdlib.h>
 
 typedef struct {
-    acgp_model *model;
-    weights_request request;
+    posterior *posterior;
+    double due, budget; /* as in the request, but the second is infinite in place of 0 */
     evidence *evidence;
     iteration_sizes sizes;
     int count;                /* of the rows that are tried */
@@ -22,14 +21,13 @@ typedef struct {
 
 static bool goes_on(void *user) {
     work *w = user;
-    w->request.budget -= w->sizes.product[w->evidence->system.single];
-    return w->request.budget > 0 &&
-           !(w->request.due > 0 &&
-             engine_agree(w->evidence->system.engine, clock_seconds() - w->request.due) > 0);
+    w->budget -= w->sizes.product[w->evidence->system.single];
+    return w->budget > 0 &&
+           !(w->due > 0 && engine_agree(w->evidence->system.engine, clock_seconds() - w->due) > 0);
 }
 
 static double noise_of(const work *w, int i) {
-    return data_noise(&w->evidence->system.blocks->data, w->places[i], w->model->prior->noise);
+    return data_noise(&w->evidence->system.blocks->data, w->places[i], w->posterior->prior->noise);
 }
 
 /* One over (K^-1)_ii is the variance of row i given the others. */
@@ -67,7 +65,9 @@ static double bearable_error(const work *w) {
             isfinite(w->variances[i])
                 ? fmax(0, w->variances[i]) / (fmax(0, w->variances[i]) + noise_of(w, i) + 1e-300) / w->count
                 : 0;
-    return open_weights * w->evidence->targets * fmax(1, share * (double)w->evidence->system.blocks->rows);
+    double rows = (double)w->evidence->system.blocks->rows, tolerance = w->posterior->tolerance;
+    return fmin(open_weights * w->evidence->targets * fmax(1, share * rows),
+                tolerance > 0 ? square(tolerance) * rows : INFINITY);
 }
 
 /* The check of a solve leaves K b. */
@@ -82,14 +82,14 @@ static void take_weights(const work *w, double *residuals) {
             const double *y = data_with_target(&l->data, t).y.values;
             for (int64_t i = 0; i < l->rows; i++)
                 residuals[t * l->rows + l->position[i]] =
-                    y[i] - w->model->prior->mean - w->host[i * BUNDLE + t - first];
+                    y[i] - w->posterior->prior->mean - w->host[i * BUNDLE + t - first];
         }
         double *solution = conjugate_solution(v->solves[solve]);
         engine_download(e, w->host, solution, l->rows * BUNDLE * sizeof *solution);
         pool_give(e, solution);
         for (int t = engine_wait(e) ? first : end; t < end; t++)
             for (int64_t i = 0; i < l->rows; i++)
-                model_weights(&w->model->sites.rows, l->data.inputs, t)[l->position[i]] =
+                posterior_weights(&w->posterior->sites.rows, l->data.inputs, t)[l->position[i]] =
                     w->host[i * BUNDLE + t - first];
     }
 }
@@ -124,11 +124,11 @@ static bool solve(work *w, double *residuals) {
 
 /* The mean ratio errs on the wide side. */
 static double measure_sharpening(const work *w) {
-    acgp_model *model = w->model;
+    posterior *p = w->posterior;
     int64_t rows[BUNDLE];
     covariance c;
-    covariance_open(&c, &model->context->engine, model->prior, model->info.inputs);
-    point_request request = nearest_request(model, &c, GROUPS_MOMENTS);
+    covariance_open(&c, &p->context->engine, p->prior, p->inputs);
+    point_request request = vecchia_request(p, &c, GROUPS_MOMENTS);
     for (int i = 0; i < w->count; i++)
         rows[i] = w->evidence->system.blocks->position[w->places[i]];
     request.rows = rows;
@@ -148,58 +148,61 @@ static double measure_sharpening(const work *w) {
 }
 
 static void finish(const work *w, bool converged) {
-    acgp_model *model = w->model;
+    posterior *p = w->posterior;
     const evidence *v = w->evidence;
     if (!converged)
-        fault_warn(&model->context->fault,
+        fault_warn(&p->context->fault,
                    "the iterations ended at a relative residual of %.2g, so the predictions rest partly on "
                    "neighbours; allow more time, or raise the noise",
                    relative_residual(v->solves[0]));
-    model->kind = &iterative_model;
-    model->single = false;
-    nearest_model.prepare(model, true);
-    vecchia_try_inducing(model, FIRST_NEIGHBOURS, w->request.due);
-    model->nearby.sharpening = measure_sharpening(w);
-    model->nearby.iterations = v->solves[0]->steps;
-    sites_set_lml(model, evidence_read(v).likeliest);
-    if (!model->context->fault.status)
-        sites_share_weights(model);
+    vecchia_prepare(p, true, 0);
+    vecchia_try_inducing(p, FIRST_NEIGHBOURS, w->due);
+    vecchia_of(p)->approximation.sharpening = measure_sharpening(w);
+    sites_set_lml(p, evidence_read(v).likeliest);
+    if (posterior_status(p))
+        return;
+    p->iterations = v->solves[0]->steps;
+    sites_share_weights(p);
 }
 
-static bool condition_by(acgp_model *model, work *w) {
-    fault *f = &model->context->fault;
-    int64_t rows = model->sites.rows.count;
-    model_nearby before = model->nearby;
+static bool condition_by(posterior *p, work *w) {
+    fault *f = &p->context->fault;
+    int64_t rows = p->sites.rows.count;
+    vecchia_approximation before = vecchia_of(p)->approximation;
     w->evidence->system.goes_on = goes_on;
     w->evidence->system.user = w;
     w->host = host_alloc(f, rows, BUNDLE * sizeof *w->host);
-    model->nearby = (model_nearby){CORRECTING_NEIGHBOURS,
-                                   .residuals = host_alloc(f, rows, model->info.targets * sizeof(double))};
-    bool converged = !f->status && solve(w, model->nearby.residuals),
-         kept = converged || isinf(w->request.budget) || (w->request.budget > 0 && w->request.due > 0);
+    vecchia_of(p)->approximation = (vecchia_approximation){
+        CORRECTING_NEIGHBOURS, .residuals = host_alloc(f, rows, p->targets * sizeof(double))};
+    bool converged = !f->status && solve(w, vecchia_of(p)->approximation.residuals),
+         kept = converged || isinf(w->budget) || (w->budget > 0 && w->due > 0);
     if (kept && !f->status)
         finish(w, converged);
-    model_settle_nearby(model, before, kept && !f->status);
+    vecchia_settle(p, before, kept && !f->status);
     free(w->host);
     return kept || f->status;
 }
 
-bool iterative_condition(acgp_model *model, weights_request request) {
-    engine *e = &model->context->engine;
-    const acgp_data *sites = &model->sites.source;
+bool cg_find_weights(posterior *p, const conditioning *c) {
+    engine *e = &p->context->engine;
+    const acgp_data *sites = &p->sites.source;
+    cg *from = (cg *)c->evaluator;
+    bool is_known = from && c->is_current && from->last.solve_count && c->evaluator->rows == sites->rows;
+    if (from && !is_known)
+        cg_solver.release(c->evaluator);
     preconditioner_blocks l = {0};
     evidence own = {0};
-    model_release(model);
-    work w = {model, request, request.known ? request.known : &own,
-              sizes_choose(e, model->prior, sites, sites->rows, sizes_memory(e))};
-    if (!request.known) {
-        preconditioner_blocks_open(&l, e, model->prior,
-                                   (row_range){sites, shuffle_make(sites->rows, 0, false)}, sites->rows,
-                                   (int)max64(PRECONDITIONER_STEP, w.sizes.own));
-        evidence_open(&own, &l, model->prior, request.seed);
-        system_choose_precision(&own.system, step_rounding * (double)sites->rows);
+    posterior_release(p);
+    work w = {p, c->due, c->budget > 0 ? c->budget : INFINITY, is_known ? &from->last : &own,
+              sizes_choose(e, p->prior, sites, sites->rows, sizes_memory(e))};
+    if (!is_known) {
+        preconditioner_blocks_open(&l, e, p->prior, (row_range){sites, shuffle_make(sites->rows, 0, false)},
+                                   sites->rows, (int)max64(PRECONDITIONER_STEP, w.sizes.own));
+        evidence_open(&own, &l, p->prior, c->seed);
+        if (!p->tolerance)
+            system_choose_precision(&own.system, step_rounding * (double)sites->rows);
     }
-    bool kept = condition_by(model, &w);
+    bool kept = condition_by(p, &w);
     evidence_close(&own);
     preconditioner_blocks_close(&l);
     return kept;

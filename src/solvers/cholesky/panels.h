@@ -59,7 +59,7 @@ typedef struct {
     double *weights;     /* on the host */
 } factor_repair;
 
-typedef struct {
+typedef struct factor {
     engine *engine;
     covariance covariance;
     const acgp_data *data;

@@ -1,4 +1,4 @@
-#include "solvers/vecchia/conditioned.h"
+#include "solvers/vecchia/solver.h"
 
 #include "posterior/batch.h"
 #include "posterior/sites.h"
@@ -9,80 +9,67 @@
 /* The more points a batch has, the closer those that share a search. Its numbers are bounded. */
 enum { LEAST_BATCH_ROWS = 2048, BATCH_DOUBLES = 1 << 25 };
 
-static bool release(acgp_model *model) {
-    neighbourhood *n = model->prepared;
-    bool on_device = n && n->device_forests;
-    if (n)
-        neighbourhood_close(n);
-    free(model->prepared);
-    model->prepared = NULL;
-    return on_device;
+void vecchia_settle(posterior *p, vecchia_approximation before, bool keep) {
+    vecchia_approximation *own = &vecchia_of(p)->approximation, dropped = keep ? before : *own;
+    *own = keep ? *own : before;
+    inducing_free(&dropped.inducing);
+    free(dropped.residuals);
+    p->neighbours = own->neighbours;
+    p->inducing_count = own->inducing.count;
 }
 
-/* The arrangement follows from the rows and the parameters, so a loaded model predicts as the saved one did.
- */
-static void prepare(acgp_model *model, bool with_variances) {
-    engine *e = &model->context->engine;
+bool vecchia_condition(posterior *p, const conditioning *c) {
+    vecchia *v = vecchia_of(p);
+    vecchia_approximation before = v->approximation;
+    int neighbours = c->change ? before.neighbours : c->neighbours;
+    v->approximation = (vecchia_approximation){neighbours};
+    vecchia_solver.release(p->solver);
+    vecchia_prepare(p, true, 0);
+    double lml = (c->change ? before.inducing.count : c->tries_inducing)
+                     ? vecchia_try_inducing(p, neighbours, c->due)
+                     : NAN;
+    if (isnan(lml) && v->neighbourhood.data)
+        lml = blocks_lml(&v->neighbourhood, p->prior, neighbours, c->due);
+    sites_set_lml(p, lml);
+    vecchia_settle(p, before, !posterior_status(p));
+    return true;
+}
+
+/* The arrangement follows from the rows and the parameters, so a loaded posterior predicts as the saved one
+ * did. */
+int64_t vecchia_prepare(posterior *p, bool with_variances, int64_t points) {
+    vecchia *v = vecchia_of(p);
+    if (!v->neighbourhood.data && !posterior_status(p)) {
+        neighbourhood_open(&v->neighbourhood, v->base.engine, p->prior, &p->sites.chosen, 0);
+        if (posterior_status(p))
+            neighbourhood_close(&v->neighbourhood);
+    }
+    const vecchia_approximation *near = &v->approximation;
+    int64_t limit = (int64_t)(p->context->engine.traits.memory_limit / 4 / sizeof(double)),
+            each =
+                4L * p->inputs + 16 +
+                (near->inducing.count || p->targets > 1 ? 2 * (near->neighbours + near->inducing.count) : 0);
     (void)with_variances;
-    if (model->prepared || e->fault->status ||
-        !(model->prepared = host_alloc(e->fault, 1, sizeof(neighbourhood))))
-        return;
-    neighbourhood_open(model->prepared, e, model->prior, &model->sites.chosen, 0);
-    if (e->fault->status)
-        release(model);
-}
-
-static void arrange(acgp_model *model, int neighbours, bool tries_inducing, double due) {
-    model_nearby before = model->nearby;
-    model->nearby = (model_nearby){neighbours};
-    release(model);
-    prepare(model, true);
-    double lml = tries_inducing ? vecchia_try_inducing(model, neighbours, due) : NAN;
-    if (isnan(lml) && model->prepared)
-        lml = blocks_lml(model->prepared, model->prior, neighbours, due);
-    sites_set_lml(model, lml);
-    model_settle_nearby(model, before, !model->context->fault.status);
-}
-
-static void extend(acgp_model *model) {
-    arrange(model, model->nearby.neighbours, model->nearby.inducing.count, 0);
-}
-
-void nearest_condition(acgp_model *model, int neighbours, bool tries_inducing, double due) {
-    model->kind = &nearest_model;
-    model->single = false;
-    arrange(model, neighbours, tries_inducing, due);
-}
-
-static int64_t batch_rows(const acgp_model *model, int64_t wanted, bool with_variances) {
-    const model_nearby *near = &model->nearby;
-    int64_t limit = (int64_t)(model->context->engine.traits.memory_limit / 4 / sizeof(double)),
-            each = 4L * model->info.inputs + 16 +
-                   (near->inducing.count || model->info.targets > 1
-                        ? 2 * (near->neighbours + near->inducing.count)
-                        : 0);
-    (void)with_variances;
-    return min64(wanted,
+    return min64(points,
                  max64(LEAST_BATCH_ROWS, (limit ? min64(limit, BATCH_DOUBLES) : BATCH_DOUBLES) / each));
 }
 
-static point_request request_for(const acgp_model *model, const covariance *c, group_task task,
-                                 int64_t target) {
-    const model_nearby *near = &model->nearby;
-    return (point_request){
-        .neighbourhood = model->prepared,
-        .covariance = c,
-        .neighbours = (int)min64(near->neighbours, model->sites.rows.count),
-        .task = task,
-        .targets = near->residuals ? near->residuals + target * model->sites.rows.count : NULL,
-        .inducing = &near->inducing,
-        .inducing_values =
-            near->inducing.count ? near->inducing.values + target * near->inducing.count : NULL,
-        .sharpening = near->sharpening};
+static point_request request_for(const posterior *p, const covariance *c, group_task task, int64_t target) {
+    const vecchia_approximation *near = &vecchia_of(p)->approximation;
+    return (point_request){.neighbourhood = &vecchia_of(p)->neighbourhood,
+                           .covariance = c,
+                           .neighbours = (int)min64(near->neighbours, p->sites.rows.count),
+                           .task = task,
+                           .targets = near->residuals ? near->residuals + target * p->sites.rows.count : NULL,
+                           .inducing = &near->inducing,
+                           .inducing_values = near->inducing.count
+                                                  ? near->inducing.values + target * near->inducing.count
+                                                  : NULL,
+                           .sharpening = near->sharpening};
 }
 
-point_request nearest_request(const acgp_model *model, const covariance *c, group_task task) {
-    return request_for(model, c, task, model->target);
+point_request vecchia_request(const posterior *p, const covariance *c, group_task task) {
+    return request_for(p, c, task, p->target);
 }
 
 /* The host arranges and packs the points, so they come to it. They are left in *x, to be freed. */
@@ -93,7 +80,7 @@ static point_results condition(const batch *b, group_task task, double **x) {
     engine_copy_columns(e, COPY_DOWN, *x, count, b->rows.values, b->rows.ld, count, b->rows.inputs);
     if (!batch_check(b))
         return (point_results){0};
-    point_request request = nearest_request(b->model, &b->model->covariance, task);
+    point_request request = vecchia_request(b->posterior, &b->posterior->covariance, task);
     request.at = (points){.x = *x, .ld = count, .count = count};
     return predictor_condition(&request);
 }
@@ -108,10 +95,9 @@ static void upload(const batch *b, point_results found, int first, int columns, 
     free(staged);
 }
 
-static void moments(const batch *b, bool mean, bool variance) {
+static void moments(const batch *b, bool variance) {
     double *x, *residual = store_at(b->rows, STORE_RESIDUAL);
     point_results found = condition(b, GROUPS_MOMENTS, &x);
-    (void)mean;
     upload(b, found, RESULT_MEAN, 1, residual);
     engine_add(b->engine, residual, residual, -1, store_at(b->rows, STORE_CENTRED), b->rows.count);
     if (variance)
@@ -121,13 +107,13 @@ static void moments(const batch *b, bool mean, bool variance) {
 }
 
 static void all_means(const batch *b, double *means) {
-    const acgp_model *model = b->model;
-    int64_t count = b->rows.count, targets = model->info.targets;
-    double *x, mean = model->prior->mean, *host = host_alloc(b->engine->fault, count, targets * sizeof *host);
+    const posterior *p = b->posterior;
+    int64_t count = b->rows.count, targets = p->targets;
+    double *x, mean = p->prior->mean, *host = host_alloc(b->engine->fault, count, targets * sizeof *host);
     point_results found = condition(b, GROUPS_WEIGHTS, &x);
     for (int t = 0; found.values && host && t < targets; t++) {
-        point_request own = request_for(model, NULL, GROUPS_WEIGHTS, t);
-        const double *y = data_with_target(&model->sites.source, t).y.values;
+        point_request own = request_for(p, NULL, GROUPS_WEIGHTS, t);
+        const double *y = data_with_target(&p->sites.source, t).y.values;
         int64_t inducing_count = own.inducing_values ? own.inducing->count : 0;
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *conditioning_set = results + found.width;
@@ -160,25 +146,31 @@ static void joint_covariance(const batch *b, block out) {
     double *x;
     point_results found = condition(b, GROUPS_WEIGHTS, &x);
     if (found.values)
-        nearest_covariance(b, x, found, out);
+        vecchia_covariance(b, x, found, out);
     upload(b, found, RESULT_VARIANCE, 1, store_at(b->rows, STORE_VARIANCE));
     free(found.values);
     free(x);
 }
 
-static void leave_one_out(acgp_model *model, const int64_t *rows, int64_t count, double *mean,
-                          double *variance) {
-    predictor_leave_out(nearest_request(model, &model->covariance, GROUPS_MOMENTS), rows, count, mean,
-                        variance);
+static void leave_one_out(posterior *p, const int64_t *rows, int64_t count, double *mean, double *variance) {
+    predictor_leave_out(vecchia_request(p, &p->covariance, GROUPS_MOMENTS), rows, count, mean, variance);
 }
 
-const model_kind nearest_model = {.method = ACGP_METHOD_NEIGHBOURS,
-                                  .prepare = prepare,
-                                  .release = release,
-                                  .extend = extend,
-                                  .batch_rows = batch_rows,
-                                  .moments = moments,
-                                  .all_means = all_means,
-                                  .gradients = gradients,
-                                  .covariance = joint_covariance,
-                                  .leave_one_out = leave_one_out};
+void vecchia_predict(posterior *p, const prediction *job) {
+    switch (job->kind) {
+    case PREDICT_MOMENTS:
+        moments(job->batch, job->variance);
+        break;
+    case PREDICT_ALL_MEANS:
+        all_means(job->batch, job->out);
+        break;
+    case PREDICT_GRADIENT:
+        gradients(job->batch, job->variance, job->out);
+        break;
+    case PREDICT_COVARIANCE:
+        joint_covariance(job->batch, job->matrix);
+        break;
+    case PREDICT_LEFT_OUT:
+        leave_one_out(p, job->rows, job->count, job->out, job->variances);
+    }
+}

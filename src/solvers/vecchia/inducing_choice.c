@@ -1,8 +1,8 @@
-/* Whether a model is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them, so
- * it is judged by the latent variances. */
+/* Whether a posterior is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them,
+ * so it is judged by the latent variances. */
 #include "base/constants.h"
-#include "solvers/vecchia/conditioned.h"
 #include "solvers/vecchia/pooling.h"
+#include "solvers/vecchia/solver.h"
 
 #include <stdlib.h>
 
@@ -25,23 +25,23 @@ static double mean_log_variance(point_request request) {
     return total / (double)request.at.count;
 }
 
-static double *centre_targets(const acgp_model *model) {
-    const neighbourhood *n = model->prepared;
+static double *centre_targets(const posterior *p) {
+    const neighbourhood *n = &vecchia_of(p)->neighbourhood;
     int64_t rows = n->data->rows;
-    double *centred = host_alloc(n->engine->fault, rows, model->info.targets * sizeof *centred);
-    for (int t = 0; centred && t < model->info.targets; t++) {
-        const double *y = n->targets ? n->targets : data_with_target(&model->sites.source, t).y.values;
+    double *centred = host_alloc(n->engine->fault, rows, p->targets * sizeof *centred);
+    for (int t = 0; centred && t < p->targets; t++) {
+        const double *y = n->targets ? n->targets : data_with_target(&p->sites.source, t).y.values;
         for (int64_t i = 0; i < rows; i++)
-            centred[t * rows + i] = y[i] - model->prior->mean;
+            centred[t * rows + i] = y[i] - p->prior->mean;
     }
     return centred;
 }
 
-static double pool(const acgp_model *model, point_request request, inducing_points *inducing, double due) {
-    double *own = model->nearby.residuals ? NULL : centre_targets(model);
+static double pool(const posterior *p, point_request request, inducing_points *inducing, double due) {
+    double *own = vecchia_of(p)->approximation.residuals ? NULL : centre_targets(p);
     double lml =
         pooling_run(&(pooling_request){request.neighbourhood, request.covariance, request.neighbours,
-                                       model->info.targets, own ? own : model->nearby.residuals, due},
+                                       p->targets, own ? own : vecchia_of(p)->approximation.residuals, due},
                     inducing);
     free(own);
     return lml;
@@ -69,7 +69,7 @@ static bool is_promising(point_request request, inducing_points *inducing, doubl
     return mean_log_variance(request) < *to_beat && !e->fault->status;
 }
 
-/* A model does without a head that fails. */
+/* A posterior does without a head that fails. */
 static bool has_failed(engine *e) {
     return (e->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || e->fault->status == ACGP_ERROR_MEMORY) &&
            engine_recover(e);
@@ -84,24 +84,25 @@ bool vecchia_wants_inducing(const neighbourhood *n, const covariance *c, int nei
     return sound && !has_failed(n->engine) && wanted;
 }
 
-double vecchia_try_inducing(acgp_model *model, int neighbours, double due) {
-    engine *e = &model->context->engine;
+double vecchia_try_inducing(posterior *p, int neighbours, double due) {
+    engine *e = &p->context->engine;
     if (e->fault->status)
         return NAN;
     covariance c;
-    covariance_open(&c, e, model->prior, model->info.inputs);
+    covariance_open(&c, e, p->prior, p->inputs);
     inducing_points inducing = {0};
-    point_request request = {model->prepared, &c, neighbours, GROUPS_MOMENTS};
+    point_request request = {&vecchia_of(p)->neighbourhood, &c, neighbours, GROUPS_MOMENTS};
     double to_beat = NAN,
-           lml = is_promising(request, &inducing, &to_beat) ? pool(model, request, &inducing, due) : NAN;
+           lml = is_promising(request, &inducing, &to_beat) ? pool(p, request, &inducing, due) : NAN;
     request.inducing = &inducing;
     bool helps = !isnan(lml) && mean_log_variance(request) < to_beat;
     if (has_failed(e) || !helps) {
         inducing_free(&inducing);
         lml = NAN;
     }
-    model->nearby.inducing = inducing;
-    model->nearby.neighbours = inducing.count ? neighbours : model->nearby.neighbours;
+    vecchia_of(p)->approximation.inducing = inducing;
+    vecchia_of(p)->approximation.neighbours =
+        inducing.count ? neighbours : vecchia_of(p)->approximation.neighbours;
     covariance_close(&c);
     return lml;
 }

@@ -1,6 +1,7 @@
 /* The table's entries that apply K^-1. They are for an evaluation of all the rows. */
 
-#include "solvers/vecchia/state.h"
+#include "posterior/vectors.h"
+#include "solvers/vecchia/solver.h"
 #include "solvers/vecchia/whitening.h"
 
 #include <stdlib.h>
@@ -10,14 +11,14 @@
 static const double nudge = 1e-5;
 
 /* out = W'W v */
-static void apply_whitening(nearest *n, const double *v, double *out) {
+static void apply_whitening(vecchia *n, const double *v, double *out) {
     engine *e = n->base.engine;
     covariance c;
-    covariance_open(&c, e, n->last.prior, n->base.sample->data.inputs);
+    covariance_open(&c, e, n->last.prior, n->last.data->inputs);
     const inducing_points no_inducing = {0};
     whitening w = whitening_open(&n->neighbourhood, &c, &no_inducing, n->blocks.neighbours, BLOCK_ROWS);
     const int32_t *conditioning_set = blocks_conditioning_sets(&n->blocks);
-    memset(out, 0, n->base.sample->data.rows * sizeof *out);
+    memset(out, 0, n->last.data->rows * sizeof *out);
     for (int64_t left = n->neighbourhood.forests[0].blocks; left > 0 && conditioning_set && engine_ready(e);
          left -= w.batch) {
         whitening_run(&w, conditioning_set, min64(w.batch, left));
@@ -39,11 +40,11 @@ static void apply_whitening(nearest *n, const double *v, double *out) {
 
 /* Neighbours' own K^-1 will not do for a mode. Under heavy noise its inverse less the noise is no covariance,
  * and Newton's steps diverge. That of patches is one, whatever the noise. */
-static bool has_patches(nearest *n) {
+static bool has_patches(vecchia *n) {
     const solver *s = &n->base;
     if (!n->patches.weights && !s->engine->fault->status) {
         covariance c;
-        covariance_open(&c, s->engine, n->last.prior, s->sample->data.inputs);
+        covariance_open(&c, s->engine, n->last.prior, n->last.data->inputs);
         if (!n->patches.conditioning_set || !parameters_are_remembered(&n->patched, n->last.prior)) {
             patches_close(&n->patches);
             n->patches = patches_open(&n->neighbourhood, &c);
@@ -55,29 +56,34 @@ static bool has_patches(nearest *n) {
     return engine_ready(s->engine);
 }
 
-void nearest_solve(solver *s, const double *v, double *out) {
-    nearest *n = (nearest *)s;
-    if (!n->last.prior->likelihood)
-        apply_whitening(n, v, out);
-    else if (has_patches(n))
-        patches_solve(&n->patches, v, out);
+void vecchia_solve(solver *s, block b) {
+    vecchia *n = (vecchia *)s;
+    double *v = host_alloc(s->engine->fault, s->rows, 2 * sizeof *v);
+    for (int64_t i = 0; v && i < b.rows && vectors_get(s->engine, block_rows(b, i, 1), v); i++) {
+        if (!n->last.prior->likelihood)
+            apply_whitening(n, v, v + s->rows);
+        else if (has_patches(n))
+            patches_solve(&n->patches, v, v + s->rows);
+        vectors_put(s->engine, block_rows(b, i, 1), v + s->rows);
+    }
+    free(v);
 }
 
-void nearest_diagonal(solver *s, double *out) {
-    nearest *n = (nearest *)s;
+void vecchia_diagonal(solver *s, double *out) {
+    vecchia *n = (vecchia *)s;
     if (has_patches(n))
         patches_diagonal(&n->patches, out);
 }
 
-void nearest_derive_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
-                          double *gradient) {
-    nearest *n = (nearest *)s;
+void vecchia_add_shift(solver *s, const parameter_layout *layout, const target_shift *shift,
+                       double *gradient) {
+    vecchia *n = (vecchia *)s;
     fault *f = s->engine->fault;
-    int64_t rows = s->sample->data.rows;
+    int64_t rows = n->last.data->rows;
     double *here = host_alloc(f, layout->count, 2 * sizeof *here),
-           *nudged = host_copy(f, s->sample->data.y.values, rows, sizeof *nudged);
+           *nudged = host_copy(f, n->last.data->y.values, rows, sizeof *nudged);
     if (here && nudged && !f->status) {
-        s->table->derive(s, layout, here, NULL);
+        s->table->gradient(s, layout, NULL, here, NULL);
         for (int64_t i = 0; i < rows; i++)
             nudged[i] += nudge * shift->shift[i];
         n->neighbourhood.targets = nudged;

@@ -3,7 +3,7 @@
  * rows are neighbours. A head's points count as neighbours too, and add their own uncertainty. */
 #include "backend/pool.h"
 #include "posterior/batch.h"
-#include "solvers/vecchia/conditioned.h"
+#include "solvers/vecchia/solver.h"
 
 #include <stdlib.h>
 
@@ -19,7 +19,7 @@ typedef struct {
 } errors;
 
 static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
-    const acgp_model *model = s->batch->model;
+    const posterior *p = s->batch->posterior;
     int64_t points = s->batch->rows.count, room = points * s->size;
     for (int64_t i = 0; i < points; i++) {
         for (int k = 0; k < s->size; k++) {
@@ -27,15 +27,14 @@ static void list_rows(errors *s, const double *x, int32_t *place_of_row) {
                 k + 1 < s->size ? (int64_t)s->found.values[i * s->found.pitch + s->found.width + k] : -1;
             bool is_inducing = k < s->inducing->count;
             int32_t *place =
-                row < 0 ? &(int32_t){0} : place_of_row + (is_inducing ? model->sites.rows.count + k : row);
-            for (int d = 0; !*place && d < model->info.inputs; d++)
+                row < 0 ? &(int32_t){0} : place_of_row + (is_inducing ? p->sites.rows.count + k : row);
+            for (int d = 0; !*place && d < p->inputs; d++)
                 s->x[d * room + s->count] =
-                    row < 0 ? x[d * points + i] : strided_get(model->sites.source.x, row, d);
+                    row < 0 ? x[d * points + i] : strided_get(p->sites.source.x, row, d);
             if (!*place) {
-                s->noise[s->count++] = row < 0 ? 0
-                                       : is_inducing
-                                           ? s->inducing->nugget
-                                           : data_noise(&model->sites.source, row, model->prior->noise);
+                s->noise[s->count++] = row < 0       ? 0
+                                       : is_inducing ? s->inducing->nugget
+                                                     : data_noise(&p->sites.source, row, p->prior->noise);
                 *place = (int32_t)s->count;
             }
             s->places[i * s->size + k] = *place - 1;
@@ -62,7 +61,7 @@ static void covary(const errors *s, int64_t point, store all, store own, double 
     double *sums = store_at(all, STORE_RESIDUAL);
     engine_copy_columns(e, COPY_UP, own.values, own.ld, host, s->size, s->size, own.inputs + 1);
     engine_shift(e, sums, NULL, 0, known);
-    covariance_contract(&s->batch->model->covariance,
+    covariance_contract(&s->batch->posterior->covariance,
                         (contract_job){.a = sub_points(store_points(all), 0, known),
                                        .b = store_points(own),
                                        .w = store_at(own, STORE_TARGET),
@@ -87,9 +86,10 @@ static void complete(const errors *s, int64_t point, double *out) {
     predictor_inducing_spread(s->inducing, results, s->spreads + point * rank);
     for (int64_t at = 0; at < (point + 1) * rank; at++)
         out[at / rank] += s->spreads[at] * s->spreads[point * rank + at % rank];
-    s->scales[point] = s->batch->model->nearby.sharpening > 1 && out[point] > results[RESULT_VARIANCE]
-                           ? sqrt(results[RESULT_VARIANCE] / out[point])
-                           : 1;
+    s->scales[point] =
+        vecchia_of(s->batch->posterior)->approximation.sharpening > 1 && out[point] > results[RESULT_VARIANCE]
+            ? sqrt(results[RESULT_VARIANCE] / out[point])
+            : 1;
     for (int64_t other = 0; other <= point; other++)
         out[other] *= s->scales[point] * s->scales[other];
 }
@@ -114,15 +114,15 @@ static void fill_covariance(const errors *s, block out) {
     free(row);
 }
 
-void nearest_covariance(const batch *b, const double *x, point_results found, block out) {
+void vecchia_covariance(const batch *b, const double *x, point_results found, block out) {
     fault *f = b->engine->fault;
     errors s = {.batch = b,
                 .found = found,
                 .size = found.conditioning_set + 1,
-                .inducing = &b->model->nearby.inducing};
+                .inducing = &vecchia_of(b->posterior)->approximation.inducing};
     int64_t room = b->rows.count * s.size;
-    s.places =
-        host_alloc(f, room + b->rows.count + b->model->sites.rows.count + s.inducing->count, sizeof(int32_t));
+    s.places = host_alloc(f, room + b->rows.count + b->posterior->sites.rows.count + s.inducing->count,
+                          sizeof(int32_t));
     s.scales = host_alloc(f, b->rows.count, (1 + s.inducing->count) * sizeof(double));
     s.x = host_alloc(f, room, (b->rows.inputs + 1) * sizeof(double));
     if (!f->status) {

@@ -1,120 +1,121 @@
 #include "solvers/vecchia/solver.h"
 
-#include "base/clock.h"
-#include "solvers/vecchia/conditioned.h"
-#include "solvers/vecchia/state.h"
-
 #include <stdlib.h>
 #include <string.h>
 
-static block_sum sum_blocks(nearest *n) {
-    const request *q = &n->last;
-    fault *f = n->base.engine->fault;
+/* A block fills and factors the matrix of its group, and its derivatives take twice as much again. */
+static solver_cost cost(solver *s, const solver_problem *q, bool with_capacity) {
+    const vecchia *v = (const vecchia *)s;
+    double size = BLOCK_ROWS + (v->neighbourhood.data ? v->blocks.neighbours : q->neighbours);
+    (void)with_capacity;
+    return (solver_cost){
+        (double)q->rows / BLOCK_ROWS * size * size * (size / 3 + 100) * (q->derivatives ? 3 : 1), q->rows};
+}
+
+static bool adapt(solver *s, const solver_problem *q) {
+    vecchia *v = (vecchia *)s;
+    if (!v->neighbourhood.data)
+        neighbourhood_open(&v->neighbourhood, s->engine, q->prior, q->data, q->seed);
+    else if (q->neighbours == v->blocks.neighbours && !neighbourhood_follow(&v->neighbourhood, q->prior))
+        return false;
+    s->rows = q->data->rows;
+    s->order = shuffle_make(s->rows, 0, false);
+    blocks_reset(&v->blocks, &v->neighbourhood, q->neighbours);
+    return true;
+}
+
+static block_sum sum_blocks(vecchia *v) {
+    const solver_problem *q = &v->last;
+    fault *f = v->base.engine->fault;
     parameter_layout layout;
     parameters_lay_out(q->prior, &layout);
-    if (q->derivatives && !n->derivatives)
-        n->derivatives = host_alloc(f, layout.count + 1, layout.count * sizeof(double));
+    if (q->derivatives && !v->derivatives)
+        v->derivatives = host_alloc(f, layout.count + 1, layout.count * sizeof(double));
     if (f->status)
         return (block_sum){.lml = NAN, .rows = 1};
-    return blocks_evaluate(&n->blocks, q->prior, ceil_div(q->on.rows, BLOCK_ROWS),
-                           q->derivatives ? &layout : NULL, n->derivatives,
-                           q->derivatives ? n->derivatives + layout.count : NULL);
+    return blocks_evaluate(&v->blocks, q->prior, ceil_div(q->rows, BLOCK_ROWS),
+                           q->derivatives ? &layout : NULL, v->derivatives,
+                           q->derivatives ? v->derivatives + layout.count : NULL);
 }
 
-/* A block's factor does not outlive its job, so the derivatives are taken along with the value. On the way to
+/* It arranges all of the data, and sums a random sample of blocks with the problem's count of rows.
+ *
+ * A block's factor does not outlive its job, so the derivatives are taken along with the value. On the way to
  * a mode they wait until they are asked for. */
-static evaluation evaluate(solver *s, const request *q) {
-    nearest *n = (nearest *)s;
-    patches_forget_factor(&n->patches);
-    n->last = *q;
-    n->last.derivatives = q->derivatives && !q->prior->likelihood;
-    if (!n->neighbourhood.data && !s->engine->fault->status)
-        nearest_arrange(n);
-    double start = clock_seconds();
-    block_sum sum = sum_blocks(n);
-    n->row_seconds = fmax(0.9 * n->row_seconds, (clock_seconds() - start) / (double)q->on.rows);
-    return (evaluation){.total = sum.lml, .rows = sum.rows, .headroom = INFINITY};
+static solver_value lml(solver *s, const solver_problem *q) {
+    vecchia *v = (vecchia *)s;
+    patches_forget_factor(&v->patches);
+    v->last = *q;
+    v->last.derivatives = q->derivatives && !q->prior->likelihood;
+    if (!v->neighbourhood.data && !s->engine->fault->status)
+        adapt(s, q);
+    block_sum sum = sum_blocks(v);
+    return (solver_value){sum.lml, sum.rows, .headroom = INFINITY,
+                          .operations = cost(s, &v->last, false).operations};
 }
 
-static void derive(solver *s, const parameter_layout *layout, double *gradient, double *information) {
-    nearest *n = (nearest *)s;
-    if (!n->last.derivatives) {
-        n->last.derivatives = true;
-        sum_blocks(n);
+static void gradient(solver *s, const parameter_layout *layout, const target_shift *shift, double *out,
+                     double *information) {
+    vecchia *v = (vecchia *)s;
+    if (shift) {
+        vecchia_add_shift(s, layout, shift, out);
+        return;
+    }
+    if (!v->last.derivatives) {
+        v->last.derivatives = true;
+        sum_blocks(v);
     }
     if (s->engine->fault->status)
         return;
-    const double *kept = n->derivatives;
-    memcpy(gradient, kept, layout->count * sizeof *kept);
+    memcpy(out, v->derivatives, layout->count * sizeof *out);
     if (information)
-        memcpy(information, kept + layout->count, (size_t)layout->count * layout->count * sizeof *kept);
+        memcpy(information, v->derivatives + layout->count,
+               (size_t)layout->count * layout->count * sizeof *out);
 }
 
-static double seconds(const solver *s, const request *q) {
-    return ((const nearest *)s)->row_seconds * (double)q->on.rows;
+static void error(solver *s, const solver_problem *q, const error_trial *t) {
+    const neighbourhood *n = &((vecchia *)s)->neighbourhood;
+    covariance c;
+    covariance_open(&c, s->engine, q->prior, q->data->inputs);
+    if (t->mean && !s->engine->fault->status)
+        predictor_leave_out((point_request){n, &c, q->neighbours}, t->rows, t->count, t->mean, t->variance);
+    if (t->needs_inducing)
+        *t->needs_inducing = !s->engine->fault->status && vecchia_wants_inducing(n, &c, q->neighbours);
+    covariance_close(&c);
 }
 
-/* To arrange the rows, and a part of that for the rest. */
-static double least_seconds(solver *s) {
-    return nearest_time_arranging((nearest *)s) / arranging_share;
+static bool release(solver *s) {
+    vecchia *v = (vecchia *)s;
+    bool on_device = v->neighbourhood.device_forests;
+    patches_close(&v->patches);
+    neighbourhood_close(&v->neighbourhood);
+    s->rows = 0;
+    return on_device;
 }
 
-static int64_t affordable_rows(solver *s, subset on, double allowed) {
-    double share = fmax(0, fmin(1, allowed / least_seconds(s)));
-    return min64(on.cap, max64(TIMED_ROWS, (int64_t)(share * (double)s->capacity)));
+static void close_vecchia(solver *s) {
+    vecchia *v = (vecchia *)s;
+    blocks_close(&v->blocks);
+    inducing_free(&v->approximation.inducing);
+    free(v->approximation.residuals);
+    free(v->derivatives);
+    free(v->patched.values);
 }
 
-static bool shrink(solver *s, subset on) {
-    (void)s, (void)on;
-    return false;
-}
-
-static void rest(solver *s) {
-    nearest *n = (nearest *)s;
-    patches_close(&n->patches);
-    neighbourhood_close(&n->neighbourhood);
-}
-
-/* The model arranges the rows for itself, so the memory of this arrangement goes first. */
-static void condition(solver *s, acgp_model *model, subset on, bool for_trial, double due) {
-    rest(s);
-    sample_give_rows(on.sample, on.rows, for_trial, model);
-    if (!s->engine->fault->status)
-        nearest_condition(model, ((nearest *)s)->model_neighbours, ((nearest *)s)->tries_inducing, due);
-}
-
-static void close_nearest(solver *s) {
-    nearest *n = (nearest *)s;
-    rest(s);
-    blocks_close(&n->blocks);
-    free(n->derivatives);
-    free(n);
-}
-
-solver *nearest_open(const objective *o, solver_plan plan) {
-    static const solver_table table = {.evaluate = evaluate,
-                                       .derive = derive,
-                                       .solve = nearest_solve,
-                                       .inverse_diagonal = nearest_diagonal,
-                                       .derive_shift = nearest_derive_shift,
-                                       .seconds = seconds,
-                                       .least_seconds = least_seconds,
-                                       .affordable_rows = affordable_rows,
-                                       .optimise = nearest_optimise,
-                                       .appraise = nearest_appraise,
-                                       .condition = condition,
-                                       .shrink = shrink,
-                                       .rest = rest,
-                                       .close = close_nearest};
-    nearest *n = host_alloc(o->engine->fault, 1, sizeof *n + 2 * sizeof(double) * o->space->count);
-    if (!n)
-        return NULL;
-    const sample *rows = &o->training->rows;
-    n->base = (solver){&table, o->engine, o->prior, rows, rows->data.rows};
-    n->model_neighbours = o->options->neighbours ? o->options->neighbours : FIRST_NEIGHBOURS;
-    n->tries_inducing = !o->options->neighbours;
-    n->has_rival = plan.fallback && plan.fallback->capacity == rows->data.rows;
-    n->patched.values = (double *)(n + 1);
-    n->seed = o->options->seed;
-    return &n->base;
-}
+const solver_table vecchia_solver = {.method = ACGP_METHOD_NEIGHBOURS,
+                                     .section = "neighbours",
+                                     .state_bytes = sizeof(vecchia),
+                                     .cost = cost,
+                                     .lml = lml,
+                                     .gradient = gradient,
+                                     .solve = vecchia_solve,
+                                     .inverse_diagonal = vecchia_diagonal,
+                                     .adapt = adapt,
+                                     .error = error,
+                                     .condition = vecchia_condition,
+                                     .prepare = vecchia_prepare,
+                                     .predict = vecchia_predict,
+                                     .save = vecchia_save,
+                                     .load = vecchia_load,
+                                     .release = release,
+                                     .close = close_vecchia};

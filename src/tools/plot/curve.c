@@ -39,14 +39,14 @@ typedef struct {
 } dots;
 
 static void choose_dots(const picture *p, panel_frame *f, dots *d) {
-    for (int64_t i = 0; i < p->model->rows.count; i++) {
+    for (int64_t i = 0; i < p->model->posterior->rows.count; i++) {
         int64_t row = picture_row(p, i);
         double x = picture_input(p, row, p->model->info.time_input);
         if (x < f->x.least || x > f->x.most || d->within++ >= MOST_DOTS)
             continue;
-        d->has_noise =
-            d->has_noise || (!p->model->rows.raw_targets &&
-                             model_own_noise(p->model)[row] > faint_noise * p->model->prior->noise);
+        d->has_noise = d->has_noise || (!p->model->posterior->rows.raw_targets &&
+                                        posterior_own_noise(p->model->posterior)[row] >
+                                            faint_noise * p->model->posterior->prior->noise);
         d->rows[d->count] = row;
         d->x[d->count] = x;
         ruler_include(&f->y, d->y[d->count++] = picture_target(p, row));
@@ -57,8 +57,9 @@ static void put_whiskers(const picture *p, const panel_frame *f, const dots *d) 
     const acgp_model *model = p->model;
     words_put(f->svg, "<path class='whisker' d='");
     for (int64_t i = 0; i < min64(d->count, MOST_WHISKERS); i++) {
-        gaussian own = model_in_own_units(model, strided_get(model->chosen.y, d->rows[i], 0),
-                                          model_own_noise(model)[d->rows[i]]);
+        gaussian own =
+            posterior_in_own_units(model->posterior, strided_get(model->posterior->chosen.y, d->rows[i], 0),
+                                   posterior_own_noise(model->posterior)[d->rows[i]]);
         double reach = HALF_WIDTH_95 * sqrt(own.variance);
         words_put(f->svg, "M%.1f %.1fV%.1f", panel_x(f, d->x[i]),
                   panel_y(f, model->observation->unwarp(own.mean - reach)),
@@ -106,7 +107,7 @@ static void put_parts(picture *p, const trace *t, ruler along, double last, doub
                                                                                          "",
                                                                                          ", in logarithms",
                                                                                          ", in log odds"};
-    const likelihood *l = p->model->prior->likelihood;
+    const likelihood *l = p->model->posterior->prior->likelihood;
     int64_t count = t->steps * t->each, parts = components_count(p->model);
     char *names = parts > 1 && parts <= MOST_PARTS && count ? components_names(p->model, NULL) : NULL;
     double *all = names ? host_alloc(p->svg.fault, 2 * count, parts * sizeof *all) : NULL;

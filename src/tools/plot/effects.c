@@ -57,8 +57,8 @@ static void rank_columns(const picture *p, ranked *all) {
     for (int k = 0, input = 0; k < p->schema.input_columns; input += column_inputs(all[k++].column)) {
         all[k] = (ranked){.column = &p->schema.columns[k], .input = input};
         for (int64_t i = 0; i < rows; i++)
-            copy_row(p, picture_row(p, i + 1 + i / p->model->rows.count), input, column_inputs(all[k].column),
-                     points + i * inputs);
+            copy_row(p, picture_row(p, i + 1 + i / p->model->posterior->rows.count), input,
+                     column_inputs(all[k].column), points + i * inputs);
         picture_predict(p, points, rows, (drawn_values){after});
         for (int64_t i = 0; i < rows; i++) {
             copy_row(p, picture_row(p, i), input, column_inputs(all[k].column), points + i * inputs);

@@ -79,7 +79,7 @@ static ruler ruler_of(const picture *p, int input, char label[24]) {
 }
 
 map_plan picture_plan_map(const picture *p) {
-    const kernel *k = &p->model->prior->kernel;
+    const kernel *k = &p->model->posterior->prior->kernel;
     const term *t = kernel_map(k);
     map_plan map = {{-1}, t};
     if (t) {
@@ -121,7 +121,7 @@ static panel_frame frame_of(picture *p, const map_plan *map, const ruler axes[2]
 static raster raster_of(const picture *p, const panel_frame *f, bool of_std) {
     const acgp_model *model = p->model;
     bool dear = model->info.method == ACGP_METHOD_EXACT && (of_std || !model_is_gaussian(model));
-    double cells = fmax(LEAST_CELLS, dear ? 0 : 4 * (double)model->sites.rows.count),
+    double cells = fmax(LEAST_CELLS, dear ? 0 : 4 * (double)model->posterior->sites.rows.count),
            side = fmax(1, sqrt(f->width * f->height / cells));
     raster r = {(int)ceil(f->width / side), (int)ceil(f->height / side)};
     r.values = host_alloc(p->svg.fault, (size_t)r.wide * r.high, (2 + model->info.inputs) * sizeof(double));
@@ -130,7 +130,7 @@ static raster raster_of(const picture *p, const panel_frame *f, bool of_std) {
 
 static double median_input(const picture *p, int input) {
     double values[MOST_DOTS];
-    int64_t count = min64(MOST_DOTS, p->model->rows.count);
+    int64_t count = min64(MOST_DOTS, p->model->posterior->rows.count);
     for (int64_t i = 0; i < count; i++)
         values[i] = picture_input(p, picture_row(p, i), input);
     return median_of(values, count);
@@ -153,7 +153,7 @@ static void predict_cells(const picture *p, const map_plan *map, const panel_fra
 }
 
 static void put_rows(const picture *p, const map_plan *map, const panel_frame *f) {
-    int64_t dots = min64(MOST_DOTS, p->model->rows.count);
+    int64_t dots = min64(MOST_DOTS, p->model->posterior->rows.count);
     double places[2][MOST_DOTS];
     for (int64_t i = 0; i < dots; i++) {
         for (int k = 0; k < 2; k++)
@@ -187,8 +187,8 @@ void picture_maps(picture *p, const map_plan *map) {
         range = ruler_padded(range, 0);
         panel_open(
             &f, !of_std ? (p->model->info.inputs > 2 ? "The mean, at the other inputs' medians" : "The mean")
-                : p->model->rows.count > MOST_DOTS ? "The std, and a sample of the rows"
-                                                   : "The std, and the rows");
+                : p->model->posterior->rows.count > MOST_DOTS ? "The std, and a sample of the rows"
+                                                              : "The std, and the rows");
         put_cells(&f, r, &range, of_std);
         if (of_std)
             put_rows(p, map, &f);

@@ -38,7 +38,7 @@ ruler picture_ruler(const picture *p, const column *c, int input, char label[24]
     r.dates = c->kind == CELL_DATE;
     r.level_count = c->level_count;
     r.levels = (const char *const *)c->levels;
-    for (int64_t row = 0; row < p->model->rows.count && !c->level_count; row++)
+    for (int64_t row = 0; row < p->model->posterior->rows.count && !c->level_count; row++)
         ruler_include(&r, picture_input(p, row, input));
     r.least = c->level_count ? -0.5 : r.least;
     r.most = c->level_count ? c->level_count - 0.5 : r.most;
@@ -46,15 +46,16 @@ ruler picture_ruler(const picture *p, const column *c, int input, char label[24]
 }
 
 int64_t picture_row(const picture *p, int64_t i) {
-    return shuffle_at(shuffle_make(p->model->rows.count, 0, true), i % p->model->rows.count);
+    return shuffle_at(shuffle_make(p->model->posterior->rows.count, 0, true),
+                      i % p->model->posterior->rows.count);
 }
 
 double picture_input(const picture *p, int64_t row, int input) {
-    return strided_get(p->model->source.x, row, input);
+    return strided_get(p->model->posterior->source.x, row, input);
 }
 
 double picture_target(const picture *p, int64_t row) {
-    const model_rows *rows = &p->model->rows;
+    const posterior_rows *rows = &p->model->posterior->rows;
     return model_target(p->model, row) / (rows->raw_targets ? rows->raw_targets[rows->count + row] : 1);
 }
 
@@ -94,13 +95,13 @@ static void put_heading(picture *p, const acgp_verdict *v) {
         line, sizeof line,
         "%" PRId64
         " rows. Left out in turn, RMSE %.*g against a deviation of %.*g; the 95%% intervals cover %.0f%%.",
-        p->model->rows.count, digits_for(v->rmse), v->rmse, digits_for(v->deviation), v->deviation,
+        p->model->posterior->rows.count, digits_for(v->rmse), v->rmse, digits_for(v->deviation), v->deviation,
         100 * v->coverage);
     if (!isnan(v->accuracy))
         text_format(line, sizeof line,
                     "%" PRId64
                     " rows. Left out in turn, the log loss is %.3g, and %.0f%% are classed rightly.",
-                    p->model->rows.count, v->nlpd, 100 * v->accuracy);
+                    p->model->posterior->rows.count, v->nlpd, 100 * v->accuracy);
     svg_text(&p->svg, MARGIN, 28, "head", p->target, 70);
     svg_text(&p->svg, MARGIN, 48, "note", line, sizeof line);
     p->top = 86;
@@ -118,7 +119,7 @@ static void draw(picture *p) {
     map_plan map = along_time ? (map_plan){{-1}} : picture_plan_map(p);
     if (*map.inputs >= 0)
         picture_maps(p, &map);
-    if (map.aspect > 0 && !p->model->prior->likelihood)
+    if (map.aspect > 0 && !p->model->posterior->prior->likelihood)
         picture_variogram(p, &map);
     if (p->model->info.inputs > (*map.inputs >= 0 ? 2 : all_numbers))
         picture_effects(p);
@@ -151,7 +152,7 @@ acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper,
     if (!model || !text)
         return ACGP_ERROR_ARGUMENT;
     *text = NULL;
-    engine *e = model_enter(model, &model->source, true);
+    engine *e = model_enter(model, &model->posterior->source, true, ACGP_HOST);
     if (!e)
         return model_status(model);
     if ((isfinite(lower) || isfinite(upper)) && model->info.time_input < 0)
@@ -163,7 +164,7 @@ acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper,
                  .range = {lower, upper},
                  .schema = schema_decode(model->schema, model->info.inputs, model->info.targets, e->fault)};
     if (verdict_of(model) && !e->fault->status) {
-        p.target = picture_name(schema_target_at(&p.schema, model->target), label);
+        p.target = picture_name(schema_target_at(&p.schema, model->posterior->target), label);
         draw(&p);
         free(model->picture);
         model->picture = framed(&p);

@@ -19,7 +19,7 @@ typedef struct {
 
 /* Whether its bands are those of the mean itself, as of a class's probability or of a rate. */
 static inline bool picture_is_of_chance(const picture *p) {
-    return p->model->prior->likelihood == &bernoulli_likelihood || p->model->info.exposed;
+    return p->model->posterior->prior->likelihood == &bernoulli_likelihood || p->model->info.exposed;
 }
 
 /* One of `count` panels side by side. */

@@ -12,7 +12,7 @@ enum {
 };
 
 static bool is_aliased(const acgp_model *model, double length) {
-    const kernel *k = &model->prior->kernel;
+    const kernel *k = &model->posterior->prior->kernel;
     for (const term *t = k->terms; t < k->terms + k->term_count; t++)
         for (int d = 0; term_is_periodic(t->kind) && d < term_axis_count(t, model->info.inputs); d++)
             if (term_column(t, d) == model->info.time_input &&
@@ -49,9 +49,10 @@ static trace trace_grid(const picture *p, ruler along) {
 static trace trace_rows(const picture *p, ruler along) {
     const acgp_model *model = p->model;
     int inputs = model->info.inputs;
-    const double *times = model->rows.columns + model->info.time_input * model->rows.count;
-    int64_t *order = cadence_order(times, model->rows.count, p->svg.fault), first = 0, count = 0;
-    for (int64_t i = 0; order && i < model->rows.count; i++) {
+    const double *times =
+        model->posterior->rows.columns + model->info.time_input * model->posterior->rows.count;
+    int64_t *order = cadence_order(times, model->posterior->rows.count, p->svg.fault), first = 0, count = 0;
+    for (int64_t i = 0; order && i < model->posterior->rows.count; i++) {
         first += times[i] < along.least;
         count += times[i] >= along.least && times[i] <= along.most;
     }

@@ -19,8 +19,8 @@ typedef struct {
 } sampled_rows;
 
 static double without_trend(const picture *p, int64_t row) {
-    double y = strided_get(p->model->chosen.y, row, 0);
-    for (const acgp_effect *e = p->model->effects; e < p->model->effects + p->model->effect_count; e++)
+    double y = strided_get(p->model->posterior->chosen.y, row, 0);
+    for (const acgp_effect *e = p->model->effects.at; e < p->model->effects.at + p->model->effects.count; e++)
         y -= e->input < 0 ? 0 : e->estimate * picture_input(p, row, e->input);
     return y;
 }
@@ -28,7 +28,7 @@ static double without_trend(const picture *p, int64_t row) {
 static void fill_covariance(const picture *p, const sampled_rows *s) {
     engine *e = &p->model->context->engine;
     int inputs = p->model->info.inputs;
-    acgp_prior *prior = prior_copy(p->model->prior);
+    acgp_prior *prior = prior_copy(p->model->posterior->prior);
     if (!prior)
         return;
     kernel_mute_trend(&prior->kernel, e->fault);
@@ -39,7 +39,8 @@ static void fill_covariance(const picture *p, const sampled_rows *s) {
     covariance_fill(&c, there, there, matrix);
     vectors_get(e, matrix, s->covariance);
     for (int64_t i = 0; i < s->count; i++)
-        s->covariance[i * (s->count + 1)] += data_noise(&p->model->source, picture_row(p, i), prior->noise);
+        s->covariance[i * (s->count + 1)] +=
+            data_noise(&p->model->posterior->source, picture_row(p, i), prior->noise);
     pool_give(e, there.x);
     pool_give(e, matrix.base);
     covariance_close(&c);
@@ -47,7 +48,7 @@ static void fill_covariance(const picture *p, const sampled_rows *s) {
 }
 
 static sampled_rows sample_rows(const picture *p, const map_plan *map) {
-    int64_t count = min64(MOST_ROWS, p->model->rows.count), inputs = p->model->info.inputs;
+    int64_t count = min64(MOST_ROWS, p->model->posterior->rows.count), inputs = p->model->info.inputs;
     sampled_rows s = {count, host_alloc(p->svg.fault, count, (inputs + 4 + count) * sizeof(double))};
     if (!s.inputs)
         return s;
@@ -75,7 +76,7 @@ static sampled_rows sample_rows(const picture *p, const map_plan *map) {
 /* Of the pairs within 30 degrees of a map's axis, or with -1 of all. */
 static void put_direction(picture *p, const sampled_rows *s, int direction, panel_frame f) {
     double pairs[BINS] = {0}, distance[BINS] = {0}, seen[BINS] = {0}, expected[BINS] = {0},
-           unit = model_spread_units(p->model, 2).scale;
+           unit = posterior_spread_units(p->model->posterior, 2).scale;
     for (int64_t i = 0; i < s->count; i++) {
         for (int64_t j = 0; j < i; j++) {
             const double *a = s->places + 3 * i, *b = s->places + 3 * j, *k = s->covariance;

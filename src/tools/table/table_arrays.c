@@ -30,7 +30,7 @@ static void check(const acgp_data *data, const acgp_model *model, const table *t
     if (t->inputs != data->inputs)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data has %d inputs, and without its marks the model has %d",
                   data->inputs, t->inputs);
-    if (model && data->extra_count && data->extra_count != model->rows.extra_count)
+    if (model && data->extra_count && data->extra_count != model->posterior->rows.extra_count)
         fault_set(f, ACGP_ERROR_ARGUMENT, "the data has %d targets, and the model %d", 1 + data->extra_count,
                   model->info.targets);
 }

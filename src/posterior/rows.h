@@ -1,0 +1,20 @@
+/* Making a posterior's rows on the host. Each result is freed by posterior_rows_free, even after a fault. */
+#ifndef ACGP_POSTERIOR_ROWS_H
+#define ACGP_POSTERIOR_ROWS_H
+
+#include "posterior/posterior.h"
+
+posterior_rows posterior_rows_create(int64_t count, int inputs, int extra_count, fault *f);
+void posterior_rows_free(posterior_rows rows);
+void posterior_sites_free(posterior_sites sites);
+/* Borrows rows that have the posterior's inputs. */
+acgp_data posterior_rows_view(const posterior *p, posterior_rows rows);
+
+/* A copy of its rows, weights included. */
+posterior_rows posterior_rows_copy(const posterior *p);
+/* The rows at those positions, with only the selected target. */
+posterior_rows posterior_rows_select(const posterior *p, const int64_t *rows, int64_t count);
+/* Its rows and then the data's, which are numbered from `first_index`, without weights or raw targets. */
+posterior_rows posterior_rows_join(const posterior *p, const acgp_data *data, int64_t first_index);
+
+#endif
