@@ -32,8 +32,7 @@ double neighbour_stages_arranging_seconds(evaluator *e) {
         return e->arranging_seconds;
     sample few;
     engine *on = e->solver->engine;
-    sample_select(&few, &e->objective->training->rows, NULL, min64(ceil_div(e->capacity, 8), TIMED_ROWS),
-                  on->fault);
+    sample_select(&few, e->client.sample, NULL, min64(ceil_div(e->capacity, 8), TIMED_ROWS), on->fault);
     solver *trial = solver_open(e->solver->table, on);
     double all = (double)e->capacity, part = (double)few.data.rows;
     if (trial)

@@ -114,7 +114,7 @@ static evaluator *open_full(const objective *o, evaluator *exact, bool has_time)
 }
 
 plan plan_solvers(const objective *o, allowance allowed) {
-    plan p = {.exact = evaluator_open(ACGP_METHOD_EXACT, o, allowed.capacity)};
+    plan p = {.exact = evaluator_open(ACGP_METHOD_EXACT, objective_client(o), allowed.capacity)};
     if (!p.exact)
         return p;
     acgp_strategy strategy = o->training->strategy;

@@ -1,7 +1,7 @@
 /* acgp_lml. Under a likelihood that is not Gaussian, it is the variational bound, by the exact factor. */
 #include "adaptive/lml.h"
 #include "fit/objective/mode.h"
-#include "fit/objective/objective.h"
+#include "fit/rows/training.h"
 #include "solvers/cholesky/factor.h"
 
 #include <inttypes.h>
@@ -47,8 +47,8 @@ static void at_mode(const acgp_prior *prior, const acgp_data *data, const acgp_o
     sample_fetch(&t.rows, e, data, shuffle_make(data->rows, 0, false), data->rows);
     if (!e->fault->status)
         t.raw_targets = raw_targets_take(&t.rows, prior->likelihood, e->fault);
-    objective o = {e, options, &t, (acgp_prior *)prior};
-    evaluator *exact = evaluator_open(ACGP_METHOD_EXACT, &o, data->rows);
+    evaluator *exact =
+        evaluator_open(ACGP_METHOD_EXACT, (evaluator_client){prior, &t.rows, options}, data->rows);
     if (exact)
         report(&(request){prior, evaluator_rows(exact), options->gradient}, &t.raw_targets, result);
     evaluator_close(exact);

@@ -1,7 +1,6 @@
 #include "model/model.h"
 
 #include "gp/kernel/parameters.h"
-#include "posterior/rows.h"
 
 #include <stdlib.h>
 

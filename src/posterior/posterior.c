@@ -1,7 +1,6 @@
 #include "posterior/posterior.h"
 
 #include "backend/pool.h"
-#include "posterior/rows.h"
 
 #include <stdlib.h>
 
@@ -19,6 +18,30 @@ void solver_close(solver *s) {
     if (s->table->close)
         s->table->close(s);
     free(s);
+}
+
+void posterior_rows_free(posterior_rows rows) {
+    free(rows.columns);
+    free(rows.index);
+    free(rows.extra_targets);
+    free(rows.noise_share);
+    free(rows.raw_targets);
+}
+
+void posterior_sites_free(posterior_sites sites) {
+    if (sites.classes.of_row)
+        posterior_rows_free(sites.rows);
+    free(sites.classes.of_row);
+}
+
+acgp_data posterior_rows_view(const posterior *p, posterior_rows rows) {
+    if (!rows.columns)
+        return (acgp_data){.context = p->context};
+    acgp_data view = data_of_columns(p->context, rows.columns, rows.count, p->inputs);
+    view.file_row = rows.index;
+    view.noise_share = rows.noise_share;
+    data_add_columns(&view, rows.extra_targets, rows.extra_count);
+    return view;
 }
 
 static void release_all(acgp_context *context) {

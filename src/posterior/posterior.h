@@ -98,6 +98,10 @@ bool posterior_use(posterior *p, const solver_table *table);
 /* The same, and has that solver condition it. Returns as the table's `condition`. */
 bool posterior_condition(posterior *p, const solver_table *table, const conditioning *c);
 
+void posterior_rows_free(posterior_rows rows);
+void posterior_sites_free(posterior_sites sites);
+/* Borrows rows that have the posterior's inputs. */
+acgp_data posterior_rows_view(const posterior *p, posterior_rows rows);
 /* Makes these its rows and its sites, and frees nothing. */
 void posterior_point_at(posterior *p, posterior_rows rows);
 /* Takes the rows over, in place of any that it had. Each is a site of its own until sites_merge. */

@@ -12,30 +12,6 @@ posterior_rows posterior_rows_create(int64_t count, int inputs, int extra_count,
                                 extra_count ? host_alloc(f, count, 2 * sizeof(double) * extra_count) : NULL};
 }
 
-void posterior_rows_free(posterior_rows rows) {
-    free(rows.columns);
-    free(rows.index);
-    free(rows.extra_targets);
-    free(rows.noise_share);
-    free(rows.raw_targets);
-}
-
-void posterior_sites_free(posterior_sites sites) {
-    if (sites.classes.of_row)
-        posterior_rows_free(sites.rows);
-    free(sites.classes.of_row);
-}
-
-acgp_data posterior_rows_view(const posterior *p, posterior_rows rows) {
-    if (!rows.columns)
-        return (acgp_data){.context = p->context};
-    acgp_data view = data_of_columns(p->context, rows.columns, rows.count, p->inputs);
-    view.file_row = rows.index;
-    view.noise_share = rows.noise_share;
-    data_add_columns(&view, rows.extra_targets, rows.extra_count);
-    return view;
-}
-
 posterior_rows posterior_rows_copy(const posterior *p) {
     fault *f = &p->context->fault;
     const posterior_rows *rows = &p->rows;

@@ -5,10 +5,6 @@
 #include "posterior/posterior.h"
 
 posterior_rows posterior_rows_create(int64_t count, int inputs, int extra_count, fault *f);
-void posterior_rows_free(posterior_rows rows);
-void posterior_sites_free(posterior_sites sites);
-/* Borrows rows that have the posterior's inputs. */
-acgp_data posterior_rows_view(const posterior *p, posterior_rows rows);
 
 /* A copy of its rows, weights included. */
 posterior_rows posterior_rows_copy(const posterior *p);

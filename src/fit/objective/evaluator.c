@@ -3,7 +3,6 @@
 #include "adaptive/loop.h"
 #include "backend/pool.h"
 #include "base/clock.h"
-#include "fit/objective/objective.h"
 #include "posterior/vectors.h"
 #include "solvers/cholesky/schedule.h"
 #include "solvers/list.h"
@@ -14,12 +13,8 @@
  * side. */
 static const double untimed_rate = 1e9;
 
-static const sample *sample_of(const evaluator *e) {
-    return &e->objective->training->rows;
-}
-
 subset evaluator_rows(evaluator *e) {
-    return (subset){.evaluator = e, .sample = sample_of(e), .rows = e->capacity, .cap = e->capacity};
+    return (subset){.evaluator = e, .sample = e->client.sample, .rows = e->capacity, .cap = e->capacity};
 }
 
 static double rate_of(const evaluator *e) {
@@ -28,8 +23,7 @@ static double rate_of(const evaluator *e) {
 
 static bool goes_on(void *user, double operations) {
     const evaluator *e = user;
-    objective_report(e->objective);
-    return !objective_is_over(e->objective) && !objective_lacks_time(e->objective, operations / rate_of(e));
+    return !e->client.goes_on || e->client.goes_on(e->client.user, operations / rate_of(e));
 }
 
 static void stop_by_papers_rule(factor *f, double rtol) {
@@ -46,7 +40,7 @@ static bool fallback_holds(const evaluator *e, subset on) {
 solver_problem evaluator_problem(const request *q) {
     subset on = q->on;
     evaluator *e = on.evaluator;
-    return (solver_problem){.prior = q->prior ? q->prior : e->objective->prior,
+    return (solver_problem){.prior = q->prior ? q->prior : e->client.prior,
                             .data = &on.sample->data,
                             .order = on.sample->order,
                             .kept_order = sample_kept_order(on.sample, on.rows),
@@ -55,7 +49,7 @@ solver_problem evaluator_problem(const request *q) {
                             .derivatives = q->derivatives,
                             .rough = q->rough,
                             .neighbours = e->neighbours,
-                            .seed = e->objective->options->seed,
+                            .seed = e->client.options->seed,
                             .budget = fallback_holds(e, on) && e->factored_rows ? pow((double)on.rows, 3) / 3
                                                                                 : INFINITY,
                             .goes_on = goes_on,
@@ -71,21 +65,22 @@ static int64_t capacity_of(subset on) {
     return s->table->cost(s, &problem, true).capacity;
 }
 
-evaluator *evaluator_open(acgp_method method, const objective *o, int64_t capacity) {
-    solver *s = solver_open(solver_of(method), o->engine);
-    evaluator *e = s ? host_alloc(o->engine->fault, 1, sizeof *e) : NULL;
+evaluator *evaluator_open(acgp_method method, evaluator_client client, int64_t capacity) {
+    engine *on = sample_engine(client.sample);
+    solver *s = solver_open(solver_of(method), on);
+    evaluator *e = s ? host_alloc(on->fault, 1, sizeof *e) : NULL;
     if (!e) {
         solver_close(s);
         return NULL;
     }
-    *e = (evaluator){s, o, min64(capacity, o->training->rows.data.rows),
-                     .neighbours = o->options->neighbours ? o->options->neighbours : FIRST_NEIGHBOURS,
-                     .tries_inducing = !o->options->neighbours};
+    *e = (evaluator){s, client, min64(capacity, client.sample->data.rows),
+                     .neighbours = client.options->neighbours ? client.options->neighbours : FIRST_NEIGHBOURS,
+                     .tries_inducing = !client.options->neighbours};
     return e;
 }
 
 evaluator *evaluator_open_beside(acgp_method method, evaluator *exact, int64_t factored_rows) {
-    evaluator *e = evaluator_open(method, exact->objective, INT64_MAX);
+    evaluator *e = evaluator_open(method, exact->client, INT64_MAX);
     if (!e)
         return NULL;
     e->yardstick = exact;
@@ -249,7 +244,7 @@ static bool shrink(evaluator *e) {
     double idle = (double)pool_idle_bytes(s->engine);
     direct->solver->bytes = idle + 1;
     direct->capacity = capacity_of(
-        (subset){direct, sample_of(e), sample_population(sample_of(e)), direct->capacity / 10 * 9});
+        (subset){direct, e->client.sample, sample_population(e->client.sample), direct->capacity / 10 * 9});
     if (e->fallback) {
         s->bytes = fmax(1, fmin(s->bytes / 2, idle));
         e->capacity = max64(direct->capacity, capacity_of(evaluator_rows(e)));

@@ -5,9 +5,20 @@
 
 #include "fit/optimiser/optimiser.h"
 #include "fit/rows/sample.h"
+#include "gp/options.h"
 
 typedef struct evaluator evaluator;
-typedef struct objective objective;
+
+/* What a fit's evaluators borrow from it. */
+typedef struct {
+    const acgp_prior *prior;
+    const sample *sample;
+    const acgp_options *options;
+    /* Unless it is NULL: whether the fit has the time, and the will, for so many more seconds of iterations.
+     */
+    bool (*goes_on)(const void *user, double seconds);
+    const void *user;
+} evaluator_client;
 
 /* The rows that an evaluation is of, and what computes it. */
 typedef struct {
@@ -45,7 +56,7 @@ typedef struct {
 
 struct evaluator {
     solver *solver;
-    const objective *objective;
+    evaluator_client client;
     int64_t capacity; /* the most rows that it has the memory for */
 
     evaluator *fallback;     /* borrowed, or NULL */
@@ -67,8 +78,8 @@ struct evaluator {
     parameter_memory last_parameters;
 };
 
-/* For the objective's rows, of which a factor has the memory for `capacity`. NULL with a fault. */
-evaluator *evaluator_open(acgp_method method, const objective *o, int64_t capacity);
+/* For the client's rows, of which a factor has the memory for `capacity`. NULL with a fault. */
+evaluator *evaluator_open(acgp_method method, evaluator_client client, int64_t capacity);
 /* The same beside the evaluator of that factor, which is its fallback if it needs one. */
 evaluator *evaluator_open_beside(acgp_method method, evaluator *exact, int64_t factored_rows);
 /* Accepts NULL. */

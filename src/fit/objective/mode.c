@@ -155,8 +155,7 @@ static double propose(const search *s, double *gain, double *turn) {
 /* Means need be no nearer to their optimum than the next round's variances will move that. */
 static void keep_factor(const search *s) {
     double last_gain = 0, last_size = INFINITY, enough = s->tolerance / 16;
-    for (int steps = 0; steps < MOST_MODE_STEPS && !s->r.evaluator->objective->engine->fault->status;
-         steps++) {
+    for (int steps = 0; steps < MOST_MODE_STEPS && !s->r.evaluator->solver->engine->fault->status; steps++) {
         double gain, turn, size = propose(s, &gain, &turn);
         if (!isfinite(size) || size > last_size / 2)
             return;
@@ -187,7 +186,7 @@ static mode run(search *s, const request *q) {
             break;
         mode found;
         found.at = evaluator_lml(q);
-        if (isnan(found.at.total) || r->evaluator->objective->engine->fault->status)
+        if (isnan(found.at.total) || r->evaluator->solver->engine->fault->status)
             break;
         bool rough = q->rough || found.at.error > 0 || r->evaluator->solver->table->adapt;
         s->tolerance = mode_steps[q->prior->laplace][rough];

@@ -39,7 +39,7 @@ static void add_own(const mode_rows *r, const parameter_layout *layout, double *
 void mode_derive(const raw_targets *o, const request *q, const parameter_layout *layout, double *gradient,
                  double *information) {
     mode_rows r = mode_rows_open(o, q, 3);
-    fault *f = r.evaluator->objective->engine->fault;
+    fault *f = r.evaluator->solver->engine->fault;
     double *through_mode = r.rows ? host_alloc(f, layout->count, sizeof *through_mode) : NULL;
     if (through_mode) {
         if (q->prior->laplace)

@@ -2,7 +2,7 @@
 
 mode_rows mode_rows_open(const raw_targets *o, const request *q, int vectors) {
     const sample *s = q->on.sample;
-    fault *f = q->on.evaluator->objective->engine->fault;
+    fault *f = q->on.evaluator->solver->engine->fault;
     int64_t room = s->data.rows;
     mode_rows r = {o,
                    q->prior,

@@ -2,7 +2,7 @@
 #ifndef ACGP_FIT_OBJECTIVE_MODE_ROWS_H
 #define ACGP_FIT_OBJECTIVE_MODE_ROWS_H
 
-#include "fit/objective/objective.h"
+#include "fit/objective/evaluator.h"
 #include "fit/rows/raw_targets.h"
 
 #include <math.h>

@@ -178,3 +178,12 @@ void objective_announce(const objective *o, double seconds) {
     o->progress->expected_seconds = o->budget->limit > 0 ? fmin(expected, o->budget->limit) : expected;
     objective_report(o);
 }
+
+static bool goes_on(const void *user, double seconds) {
+    objective_report(user);
+    return !objective_is_over(user) && !objective_lacks_time(user, seconds);
+}
+
+evaluator_client objective_client(const objective *o) {
+    return (evaluator_client){o->prior, &o->training->rows, o->options, goes_on, o};
+}

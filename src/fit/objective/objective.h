@@ -23,7 +23,7 @@ typedef struct {
 } progress;
 
 /* A copy of it shares the space, the budget and the progress. */
-struct objective {
+typedef struct {
     engine *engine;
     const acgp_options *options;
     const training *training;
@@ -34,7 +34,7 @@ struct objective {
     space *space;
     budget *budget;
     progress *progress;
-};
+} objective;
 
 /* It borrows the prior, which has its start. Its space is NULL after
  * a failure. */
@@ -61,6 +61,9 @@ static inline double objective_work(int64_t rows) {
 static inline double objective_passes(const objective *o) {
     return o->prior->likelihood ? mode_evaluations : 1;
 }
+
+/* For evaluators, which then borrow the objective. */
+evaluator_client objective_client(const objective *o);
 
 /* Whether the call has failed, or the phase has run out of time. */
 bool objective_is_over(const objective *o);
