@@ -2,7 +2,6 @@
 #include "adaptive/lml.h"
 #include "adaptive/loop.h"
 #include "base/clock.h"
-#include "base/constants.h"
 #include "gp/kernel/binding.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/gradient.h"

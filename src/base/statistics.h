@@ -4,6 +4,10 @@
 
 #include <stdint.h>
 
+enum {
+    MEASURED_ROWS = 1 << 16 /* a column's scale, and how common a target is, settle long before */
+};
+
 typedef struct {
     double mean, deviation; /* the population's */
 } spread;

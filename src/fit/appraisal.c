@@ -5,6 +5,11 @@
 
 #include <stdlib.h>
 
+enum { MOST_PREDICTING_NEIGHBOURS = 512 };
+/* In nats a row: what twice the neighbours must gain in predictions, and the gain that shows that they will
+ * not settle. */
+static const double predicting_gain = 0.008, hopeless_gain = 0.04;
+
 typedef struct {
     int64_t count, *rows;
     double *moments;          /* the means and the variances */

@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* The share of the time that is left in which log p(y) of neighbours is to be summed. The verdict follows. */
+static const double summing_share = 0.6;
+
 static optimiser_end review_end(const objective *o, optimiser_end end) {
     fault *f = o->engine->fault;
     if (f->status == ACGP_ERROR_CANCELLED) {

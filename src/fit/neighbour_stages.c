@@ -6,6 +6,24 @@
 
 #include <stdlib.h>
 
+enum {
+    MOST_FITTING_NEIGHBOURS =
+        256,                    /* their cost grows as the cube, and past these the exact factor is cheaper */
+    FIRST_BLOCK_ROWS = 4096,    /* the sample of blocks starts here, */
+    SETTLED_BLOCK_ROWS = 16384, /* may end here, */
+    MOST_BLOCK_ROWS =
+        1 << 17,           /* and does end here, where the parameters' errors no longer show in predictions */
+    NEIGHBOUR_SEARCHES = 5 /* for each stage, while the length scales move */
+};
+/* In nats a row: what a step must promise while the count is being chosen, and what a stage must gain to be
+ * followed by another. */
+static const double rough_step_gain = 5e-4, settled_block_gain = 5e-4;
+/* In nats a row: what twice the neighbours must gain in the likelihood. */
+static const double fitting_gain = 0.015;
+/* The gain that shows that they will not settle. Gains seldom fall by over half from one doubling to the
+ * next, so three more would not bring this down to what is needed. */
+static const double hopeless_fitting_gain = 8 * 0.015;
+
 typedef struct {
     const objective *objective;
     newton *steps;

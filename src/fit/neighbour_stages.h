@@ -6,6 +6,10 @@
 
 #include "fit/objective/objective.h"
 
+enum {
+    TIMED_ROWS = 1 << 15 /* so many rows show how long all will take to arrange */
+};
+
 /* As stages_run. */
 solution neighbour_stages_run(const objective *o, solution start, bool has_rival);
 /* How long it takes to arrange all the rows. Before that has been done, it is timed on a few. */

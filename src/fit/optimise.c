@@ -11,6 +11,13 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+enum {
+    MODE_STEPPED_ROWS = 4096 /* as STEPPED_ROWS, under a likelihood that is not Gaussian */
+};
+enum {
+    MOST_STARTING_ROWS = 1 << 20 /* the most rows that the search for a start scans, under neighbours */
+};
+
 /* Under another solver it evaluates as few rows, but scans many. */
 solution optimise_start(const objective *o, plan p, sample *runs) {
     subset all = evaluator_rows(p.exact);

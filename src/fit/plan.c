@@ -3,9 +3,20 @@
 #include "base/machine.h"
 #include "fit/stages.h"
 #include "gp/kernel/binding.h"
+#include "solvers/cg/sizes.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/solver.h"
 #include "solvers/vecchia/neighbourhood.h"
+
+enum {
+    MOST_FETCHED_ROWS = 1 << 25 /* from a source that has more; another row would add nothing to the fit */
+};
+/* Of the free memory, for the rows. */
+static const double fetched_share = 0.7;
+/* Roughly what a fit takes, in evaluations of its first stage. */
+static const double usual_evaluations = 70;
+/* The largest share of a limit that timing a factor may take. */
+static const double timing_share = 0.05;
 
 static bool may_approximate(const acgp_options *options, acgp_strategy strategy, const acgp_prior *prior,
                             int64_t rows) {

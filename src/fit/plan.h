@@ -4,6 +4,11 @@
 
 #include "fit/objective/objective.h"
 
+enum {
+    EXACT_ROWS = 12288,  /* so many get the factor if memory and time allow: it takes seconds and 0.6 GB */
+    HELD_OUT_ROWS = 1024 /* give a mean NLPD to about 0.03, and a difference far better */
+};
+
 typedef struct {
     int64_t rows;     /* to fetch from the source */
     int64_t capacity; /* of those, what a factor has the memory for */

@@ -6,6 +6,21 @@
 
 #include <stdlib.h>
 
+/* The paper's tolerances fall by its ratio, until they are finer than a fit can use. */
+static const double paper_ratio = 2.0 / 3, paper_finest = 1e-6;
+enum { PAPER_EVALUATIONS = 200 };
+enum {
+    CHEAP_STAGE_ROWS = 2048, /* on more, a step must promise more, up to dear_step_factor */
+    SETTLED_STAGE_ROWS = 4096
+};
+/* In nats a row: where the model cannot have all the rows, a stage that gains less is the last. */
+static const double settled_stage_gain = 1e-3;
+/* The share of the time that is left at the end in which neighbours are to be arranged. */
+static const double arranging_share = 0.8;
+/* In factors of all the rows: the usual cost of the staged strategy, of that under a solver that rescales,
+ * and of the others. */
+static const double staged_factors = 8, rescaled_factors = 2, plain_factors = 100;
+
 /* A stage ends with one more step, which takes most of this gain. Steps before the last stage are cheap, and
  * each spares part of a dear one. On many rows a step takes seconds, and must promise more. */
 static double enough_gain(subset on, int64_t last) {

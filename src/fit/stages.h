@@ -4,6 +4,15 @@
 
 #include "fit/objective/objective.h"
 
+enum {
+    LEAST_FACTORED_ROWS = 256,
+    STEPPED_ROWS = 1 << 15 /* the most rows on which a solver that rescales fits parameters; the variance is
+                              then rescaled on all */
+};
+/* As measured, in factors of all the rows: the least that the later stages and the posterior take, and the
+ * posterior with its verdict alone. */
+static const double least_stage_factors = 2, closing_factors = 1.25;
+
 /* By the objective's strategy, to the optimum on all the rows that the posterior is to have. Without a point
  * it only readies the solver. With `has_rival`, neighbours that fall far short are given up early. */
 solution stages_run(const objective *o, solution start, bool has_rival);

@@ -4,6 +4,9 @@
 
 #include <stdlib.h>
 
+/* As a share of a covariate's variance: the least that the ones before it may leave. */
+static const double least_own_share = 1e-9;
+
 /* The columns of H: the intercept, and then the covariates about their means, without each text's first
  * level. */
 typedef struct {

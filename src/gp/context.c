@@ -1,10 +1,12 @@
 #include "gp/context.h"
 
 #include "backend/pool.h"
-#include "base/constants.h"
 #include "base/text.h"
 
 #include <stdlib.h>
+
+/* Starting CUDA takes half a second to a second, in which a few cores do about so many operations. */
+static const double cuda_start_operations = 5e10;
 
 const char *acgp_status_text(acgp_status status) {
 #define STATUS_CASE(name, value, text)                                                                       \

@@ -1,10 +1,15 @@
 #include "model/advice.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
+#include "model/idle.h"
 
 #include <math.h>
 #include <stdlib.h>
+
+/* In nats a row: what the logarithm of a skewed target must gain. */
+static const double logarithm_gain = 0.2;
+/* Geary's ratio for Student's t with 5 degrees of freedom. */
+static const double heavy_geary_ratio = 0.735;
 
 static double surprise(const trial *t) {
     return fabs(t->target - t->mean) / sqrt(t->variance);

@@ -4,6 +4,10 @@
 
 #include "model/model.h"
 
+/* As a share of the target's deviation: an error so small that its shape does not matter, and one so large
+ * that the model is no interpolator. */
+static const double negligible_error = 0.03, clear_error = 0.1;
+
 /* Whether the errors clearly grow or shrink with the predicted level or with an input. */
 bool advice_noise_varies(const acgp_model *model, const struct model_verdict *v);
 bool advice_has_heavy_tails(const struct model_verdict *v);

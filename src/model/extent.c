@@ -1,10 +1,13 @@
 #include "model/extent.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+
+/* As a share of an input's range: how far outside it a point has to be for a warning. Among few rows, the
+ * range itself is short by a share of about 2 / rows, and so many times that are allowed. */
+static const double far_share = 0.25, far_gaps = 5;
 
 enum { ROWS_AT_ONCE = 256 };
 

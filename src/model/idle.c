@@ -1,6 +1,5 @@
 #include "model/idle.h"
 
-#include "base/constants.h"
 #include "base/sort.h"
 #include "base/statistics.h"
 #include "posterior/predict.h"

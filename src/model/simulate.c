@@ -1,6 +1,5 @@
 #include "model/simulate.h"
 
-#include "base/constants.h"
 #include "base/random.h"
 #include "gp/output.h"
 #include "posterior/joint.h"
@@ -10,6 +9,17 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    EXACT_POINTS = 1024,  /* the first, which are drawn from their whole covariance */
+    JOINT_MEMBERS = 32768 /* the most of them times a model's neighbours, whose square that costs */
+};
+/* As a share of the usual variance of an error: what each has of its own. It is 1% of the deviation, and
+ * keeps a smooth kernel from magnifying what its neighbours' draws disagree by. */
+static const double simulated_nugget = 1e-4;
+/* Fitted, on the squared exponential, which is the worst. The errors of a large model jump where its
+ * neighbours change, and need this much. */
+static const double rough_simulated_nugget = 1e-2;
 
 static int64_t exact_points(const posterior *p) {
     return min64(EXACT_POINTS, JOINT_MEMBERS / max64(1, p->neighbours + p->inducing_count));

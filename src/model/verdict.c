@@ -1,6 +1,5 @@
 #include "model/verdict.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 #include "gp/predictive/scores.h"
 #include "model/idle.h"

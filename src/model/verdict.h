@@ -4,6 +4,8 @@
 
 #include "model/model.h"
 
+enum { LEAST_REVIEWED_ROWS = 8, REVIEWED_TARGETS = 8 };
+
 /* log p(y) of rows that are independent noise about their mean, which a signal has to beat. */
 static inline double verdict_lml_of_noise(double rows, double deviation) {
     return -rows * (log(deviation) + (LOG_2PI + 1) / 2);

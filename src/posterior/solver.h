@@ -15,6 +15,10 @@
 
 #include <acgp/model.h>
 
+enum {
+    FIRST_NEIGHBOURS = 64 /* enough for most maps and series */
+};
+
 typedef struct solver solver;
 typedef struct posterior posterior;
 typedef struct batch batch;

@@ -1,8 +1,21 @@
 #include "fit/multistart/candidates.h"
 
 #include "base/random.h"
+#include "fit/rows/defaults.h"
 
 #include <string.h>
+
+enum { TRIED_ANGLES = 8 };
+/* The least and the most of the residuals' variance that a structure starts with. */
+static const double share_range[] = {0.2, 0.9};
+/* The grids of starts. Each step is about the width of a basin in that parameter. */
+static const double like_term_step = 5, structure_scale_step = 2.2, structure_variance_step = 100;
+/* Multiples of the starting scale: a fine term's, a coarse term's, and those of inputs that are to be all but
+ * off. */
+static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long_scale = 10, idle_scale = 30;
+/* Random starts lie between e to this power above the start and, for the noise and the others, so far below.
+ * Lengths go down to the rows' spacing. */
+static const double restart_reach = 1.5, restart_noise_depth = 4;
 
 /* The variants of one candidate. Each is made in x, and the ascent keeps the best. */
 typedef struct {

@@ -10,6 +10,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+    SCANNED_TARGETS = 8,
+    SCAN_ROUNDS = 4, /* each finds one structure or period */
+    SCAN_FINDINGS = 3,
+    PERIODOGRAM_PEAKS = 3
+};
+/* Structure that is nearly as fine as the rows' spacing shows as only a small share of the residuals. So the
+ * first guess at a share is at least `hoped`, and one below `doubtful` is then tried as it is. */
+static const double hoped_share = 0.85, doubtful_share = 0.6;
+/* In nats: what a Newton step must promise on the way to a member's optimum. */
+static const double believed_step_gain = 0.05;
+
 typedef struct {
     race race;
     sample *runs;

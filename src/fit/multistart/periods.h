@@ -5,6 +5,10 @@
 
 #include "fit/objective/maximise.h"
 
+enum {
+    SCANNED_ROWS = 1 << 16 /* whose residuals are scanned, unless they show nothing and there are more */
+};
+
 /* Sets each period that is open to the highest peak of the target along its input. Returns whether there are
  * any. */
 bool periods_start(const objective *o, subset on, double *x);

@@ -5,6 +5,25 @@
 
 #include <stdlib.h>
 
+/* For a maximisation that only ranks starts. */
+static const optimiser_limits ranking_limits = {1e-4, 60};
+enum {
+    RACE_LEGS = 4,
+    LEG_EVALUATIONS = 12,
+    RACE_BUDGET_ROWS = 3600, /* fruitless candidates may cost one evaluation of so many, */
+    RACE_BUDGET_SHARE = 5,   /* or one over this of an evaluation of all the rows, */
+    BRISK_ROWS = 4096        /* if there are more than these, so that a fit takes over a few seconds */
+};
+/* A candidate is given up if it is this far behind after a leg. It has to be this far ahead to win, and to
+ * pass a screening, which is repeated often enough for chance to show. */
+static const double hopeless_lag = 6, winning_lead = 1, screening_lead = 4;
+/* In nats a row: a lead that has paid for the search so far, and what the steps after a screening must
+ * promise. */
+static const double rich_lead = 0.15, screened_step_gain = 1e-3;
+/* Leave-one-out vetoes a winner whose RMSE is worse by this factor, and crowns a loser whose NLPD is better
+ * by this much. Two optima whose noises are closer than this, in logarithms, are one. */
+static const double veto_factor = 1.1, override_gain = 0.1, same_noise = 0.5;
+
 subset race_rows(const race *r) {
     subset on = r->first;
     on.sample = r->runs->columns ? r->runs : on.sample;

@@ -5,6 +5,10 @@
 
 #include "fit/objective/maximise.h"
 
+enum {
+    SCREENING_ROWS = 400 /* an evaluation takes a thirtieth of one on the first stage's rows */
+};
+
 typedef struct {
     objective objective; /* a tentative one */
     subset first;        /* the first stage's rows, in random order */

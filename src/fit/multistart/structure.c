@@ -1,11 +1,26 @@
 #include "fit/multistart/structure.h"
 
-#include "base/constants.h"
 #include "base/sort.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    RUN_ROWS = 50 /* neighbours in a run: enough to show a scale, and leave 8 runs for a screening */
+};
+enum {
+    JOINT_INPUTS = 40, /* among more, sets of several are too many to try */
+    JOINT_VALUES = 5,  /* an input with fewer cannot be cut into cells */
+    LEAST_SCANNED_ROWS = 12,
+    FEW_SCANNED_ROWS = 200 /* below this a scan is weak, and a false lead costs little, so... */
+};
+static const double few_rows_least_score = -0.75; /* ...it may be so many standard errors short of chance */
+/* In deviations: residuals are clipped, so that an outlier is no structure. */
+static const double clipped_residual = 3;
+/* The sets of several inputs that may be tried: so many in any case, this share of the rows squared, which
+ * keeps the work below a factor's, and at most so many visits of a row in all. */
+static const double least_sets = 200, sets_per_pair = 0.01, most_row_visits = 3e7;
 
 /* The rows in ascending order of one input. */
 typedef struct {

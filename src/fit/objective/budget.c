@@ -1,7 +1,6 @@
 #include "fit/objective/budget.h"
 
 #include "base/clock.h"
-#include "base/constants.h"
 
 double budget_spent(const budget *b) {
     return engine_agree(b->engine, clock_seconds() - b->start);

@@ -5,6 +5,11 @@
 
 #include "backend/engine.h"
 
+/* The overrun that is promised is a fifth or half a second. Planning uses half of it. */
+static const double overrun_share = 0.1, overrun_seconds = 0.25;
+/* The least share of a limit that binds that a phase gets. */
+static const double least_phase_share = 0.3;
+
 #define BUDGET_RAN_OUT "the time ran out; the model has the best parameters so far"
 #define BUDGET_INTERRUPTED "the fit was interrupted; the model has the best parameters so far"
 

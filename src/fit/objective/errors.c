@@ -6,6 +6,10 @@
 
 #include <stdlib.h>
 
+/* In a logarithm or in radians: past this standard error, a 95% interval spans a factor of 400, or for an
+ * angle every direction twice over. */
+static const double identified_error = 1.5;
+
 /* A large fit's last Newton step had the information of the rows that settled the parameters. In a small one
  * it serves if it is from near the optimum, and another costs little. */
 static bool has_information(const objective *o, solution found) {

@@ -4,6 +4,10 @@
 
 #include "fit/objective/objective.h"
 
+enum {
+    DRAWN_ROWS = 800 /* on more, no parameters are drawn */
+};
+
 /* Leaves the information at the optimum in the objective's progress. False if there is no optimum, or no
  * time. */
 bool errors_inform(const objective *o, solution found);

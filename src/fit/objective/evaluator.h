@@ -7,6 +7,10 @@
 #include "fit/rows/sample.h"
 #include "gp/options.h"
 
+enum {
+    ALWAYS_EXACT_ROWS = 2048 /* a fit of so few takes the factor, whatever the memory or the time */
+};
+
 typedef struct evaluator evaluator;
 
 /* What a fit's evaluators borrow from it. */

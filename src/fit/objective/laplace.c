@@ -4,11 +4,17 @@
 #include "base/dense.h"
 #include "base/random.h"
 #include "base/statistics.h"
+#include "fit/objective/errors.h"
 #include "fit/objective/hyperprior.h"
 #include "posterior/vectors.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    DRAWN_ROWS_PER_PARAMETER = 40 /* by which the draws' weight has faded out: to take the parameters as known
+                                     then costs 0.0125 nats a row */
+};
 
 enum { PAIRS = POSTERIOR_DRAWS / 2 };
 

@@ -5,6 +5,10 @@
 
 #include "fit/objective/objective.h"
 
+enum {
+    POSTERIOR_DRAWS = 16 /* of a member's hyperparameters */
+};
+
 typedef struct {
     double occam;   /* what integrating the parameters out adds to log p(y) */
     double freedom; /* how many of them the rows have settled, and not the hyperprior */

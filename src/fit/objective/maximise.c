@@ -2,6 +2,15 @@
 
 #include <stdlib.h>
 
+/* A bound moves if a factor of e would gain this much. */
+static const double bound_pressure = 1;
+/* In nats a row: a fall between stages that shows new near-repeats, and what the jump in the noise leaves of
+ * it. */
+static const double plunge = 0.5, plunge_left = 0.05;
+/* A Newton step takes time in the square of the parameters. Past so many, and past the count of rows, that is
+ * most of a fit's time, and L-BFGS-B, which is linear in them, is faster. */
+enum { MOST_STEPPED_PARAMETERS = 128 };
+
 static evaluation evaluate(optimiser *c, const double *x, double floor, double *gradient,
                            double *information) {
     const maximiser *a = (maximiser *)c;

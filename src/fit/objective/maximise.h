@@ -5,6 +5,13 @@
 #include "fit/objective/objective.h"
 #include "fit/optimiser/newton.h"
 
+/* For a maximisation to the optimum itself: on few rows, and on many. */
+static const optimiser_limits final_limits = {1e-9, 500}, dear_limits = {2e-7, 500};
+/* How much more a Newton step must promise where it is dear: on many rows, or in the last stage. */
+static const double dear_step_factor = 4;
+/* For a member's optimum. Averaging hides what a finer one would gain. */
+static const optimiser_limits member_limits = {1e-5, 150};
+
 typedef struct {
     optimiser optimiser; /* its box is a copy of the space's, which the caller may narrow */
     const objective *objective;

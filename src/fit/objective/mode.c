@@ -9,6 +9,24 @@
 
 #include <stdlib.h>
 
+enum {
+    MOST_MODE_FACTORS = 60,
+    MOST_MODE_STEPS = 200 /* with one factor */
+};
+/* For each row, in units of its curvature: the squared step at which the search ends, for an exact value and
+ * for a rough one. The bound errs by half of that, and in the second line Laplace's evidence by its root. */
+static const double mode_steps[2][2] = {{1e-11, 2e-5}, {1e-16, 1e-6}};
+/* Below this, one that no longer shrinks is put down to rounding. */
+static const double rounded_mode_step = 1e-6;
+/* As a share of their first squared step: how far the means are followed while the variances are held. */
+static const double held_variances_share = 1e-2;
+/* The least share of a change in the variances that is taken. And how far one on a link's scale may rise in a
+ * round, beside a quarter of itself: that raises a count's mean by e^2, which Newton steps soon undo. */
+static const double least_relaxation = 0.1, most_variance_rise = 4;
+/* In nats a row: a whole Newton step may lose so much, since rough solves leave values that do not quite
+ * compare. */
+static const double mode_slack = 1e-2;
+
 /* The point is f = mean + K b. Each vector of f's has a twin of b's, so that K itself is never needed. */
 typedef struct {
     double *f, *b;

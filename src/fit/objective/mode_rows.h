@@ -7,6 +7,9 @@
 
 #include <math.h>
 
+/* A row with less curvature tells nothing, and its target would be lost in rounding. */
+static const double least_curvature = 1e-10;
+
 typedef struct {
     const raw_targets *raw_targets;
     const acgp_prior *prior;

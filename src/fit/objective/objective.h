@@ -9,6 +9,13 @@
 #include "fit/objective/space.h"
 #include "fit/rows/training.h"
 
+enum {
+    FIRST_STAGE_ROWS = 1300 /* L-BFGS-B on so many takes about a second */
+};
+enum { MOST_INVERTED_PARAMETERS = 1024 };
+/* What an evaluation usually costs, in Gaussian ones. */
+static const double mode_evaluations = 3;
+
 /* What the user's callback is told. */
 typedef struct {
     int64_t evaluations;

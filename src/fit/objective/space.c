@@ -1,11 +1,16 @@
 #include "fit/objective/space.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 #include "fit/rows/defaults.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* As factors: the least and the most of one move, and of all of them together. */
+static const double bound_least_move = 10, bound_most_move = 1e3, bound_most_travel = 1e6;
+/* As a share of the target's variance: the first jitter, and the noise past which the kernel is to blame.
+ * Each try takes the step. */
+static const double jitter_least = 1e-10, jitter_most = 1e4, jitter_step = 10;
 
 struct point_list {
     struct point_list *next;

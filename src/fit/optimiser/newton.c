@@ -2,6 +2,23 @@
 
 #include <string.h>
 
+enum {
+    NEWTON_STEPS = 30, /* a stage that needs more is not near an optimum */
+    NEWTON_SECANTS = 6 /* older steps met another curvature */
+};
+/* The trust region, in logarithms: where a stage begins, its limits, and the longest step over which the
+ * curvature is about constant. */
+static const double radius_entry[] = {0.4, 0.7}, radius_least = 0.01, radius_most = 1.5, secant_reach = 0.3;
+/* The usual factors after a step that gains over half of its promise, something, or nothing. */
+static const double radius_factors[] = {1.5, 0.7, 0.4};
+/* Added curvature, which keeps weakly determined parameters from running to the radius: at first and at
+ * least, and its factors after a step that gains over its promise, over half of it, or less. */
+static const double stiffness_first = 0.3, stiffness_least = 0.05, stiffness_factors[] = {0.4, 1, 2};
+/* In errors of an estimated value: a step that promises more and gains nothing has overshot. */
+static const double most_idle_promise = 20;
+/* A secant may raise the curvature by this factor. Its gradients have the noise of probes. */
+static const double secant_most_rise = 4;
+
 /* The quadratic model around the best point, in variables that are scaled to unit curvature. */
 struct newton {
     int count;

@@ -4,6 +4,9 @@
 
 #include "fit/optimiser/optimiser.h"
 
+/* In nats a row: a step that promises less is not worth a factor. */
+static const double negligible_gain = 1e-4;
+
 /* What the steps have learnt, which carries over from one climb to the next. */
 typedef struct newton newton;
 

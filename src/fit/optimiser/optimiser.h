@@ -3,7 +3,6 @@
 #ifndef ACGP_FIT_OPTIMISER_OPTIMISER_H
 #define ACGP_FIT_OPTIMISER_OPTIMISER_H
 
-#include "base/constants.h"
 #include "fit/optimiser/minimise.h"
 
 #include <math.h>
@@ -15,6 +14,11 @@ typedef struct {
     double error;    /* of an estimated value; a gain within it cannot be told */
     double headroom; /* how many times more rounding error it could bear */
 } evaluation;
+
+typedef struct {
+    double tolerance; /* the least gain of a step, in nats a row */
+    int evaluations;
+} optimiser_limits;
 
 /* The best point that was found. */
 typedef struct {

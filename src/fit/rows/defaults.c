@@ -1,8 +1,14 @@
 #include "fit/rows/defaults.h"
 
-#include "base/constants.h"
-
 #include <stdlib.h>
+
+/* The least and the greatest multiple of a natural value, for the variance, a length scale, a period and
+ * alpha. They only keep a climb from wandering. */
+static const double default_ranges[][2] = {{1e-6, 1e5}, {1e-5, 1e4}, {1e-5, 1e3}, {1e-3, 1e4}};
+/* As a share of the target's variance: the prior variance of an effect of one deviation of a covariate. It
+ * moves predictions by about a ten-thousandth of the effect's squared error, and costs four of double's
+ * digits. */
+static const double diffuse_variance = 1e4;
 
 /* What suits the data on axis d. */
 static double natural_value(const term *t, field which, int d, const data_scales *scales) {

@@ -7,6 +7,12 @@
 #include "fit/rows/scales.h"
 #include "gp/kernel/parameters.h"
 
+/* As a share of the target's variance: the noise of a start. With less, the first climb chases single rows.
+ */
+static const double starting_noise = 0.1;
+/* The default bounds of the noise, as multiples of the target's variance. */
+static const double default_noise_range[] = {1e-6, 100};
+
 /* Gives a value to every parameter that has none. */
 void defaults_complete(acgp_prior *prior, const data_scales *scales, bool optimising, fault *f);
 /* Records each value that `complete` has from the data, beside the one that `asked` stands for in acgp_lml.

@@ -3,10 +3,13 @@
  * Candes, 2015) picks the suspects, with the other replicated sites as its controls. */
 #include "fit/rows/repeats.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
+
+/* The false discovery rate among sites that lose their copies, and the chance below which a whole table
+ * counts as stacked. */
+static const double copies_false_share = 0.05, copies_stacked_chance = 1e-6;
 
 typedef struct {
     int64_t rows, copies; /* the second divides the count of each distinct row there */

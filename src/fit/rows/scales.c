@@ -1,9 +1,12 @@
 #include "fit/rows/scales.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <stdlib.h>
+
+/* The share of the values at each end that may be wild, and the factor by which they must raise the deviation
+ * to be left out of it. */
+static const double wild_share = 0.02, wild_factor = 3;
 
 /* A few wild values must not set an input's scale. This spoils the values, and returns their spacing. */
 static double tame(double *values, int64_t count, spread *found) {

@@ -7,6 +7,9 @@
 
 #include <stdlib.h>
 
+/* A member with less weight would cost as much as any, and change next to nothing. */
+static const double least_member_weight = 0.005;
+
 typedef struct {
     acgp_model *at[MOST_MEMBERS];
     int count;

@@ -5,6 +5,13 @@
 #include "model/auto/held_out.h"
 #include "model/auto/latent.h"
 #include "model/auto/stacking.h"
+#include "model/verdict.h"
+
+/* What the rows must gain from a floor at 0, and from a ceiling at 1. The second asks for less, since it is
+ * no accident if they all lie just under 1. */
+static const double floor_gain = 2, ceiling_gain = 0.5;
+/* By the rule of three, a rate below the first gives zeros. Counts have at least that share of such rows. */
+static const double small_count = 3, small_counts_share = 0.01;
 
 static bool is_open(const search *s) {
     const acgp_options *options = s->asked.options;

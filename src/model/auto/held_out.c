@@ -1,11 +1,19 @@
 #include "model/auto/held_out.h"
 
 #include "base/statistics.h"
+#include "fit/plan.h"
 #include "model/backtest.h"
 #include "model/sweep.h"
+#include "model/verdict.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* A noise that is asked to vary is learnt from so many left-out rows at most. They give the logarithm of a
+ * variance to about 0.1 in each of 10 regions. */
+enum { NOISE_ROWS = 2048 };
+/* What held-out forecasts must gain for a bend to go twice as far out. */
+static const double bend_gain = 0.1;
 
 /* A chance below this is lost in the difference of two levels. A loss is held to the second, so that one wild
  * row cannot decide alone. */

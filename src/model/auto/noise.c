@@ -4,6 +4,7 @@
 
 #include "base/statistics.h"
 #include "base/words.h"
+#include "fit/rows/defaults.h"
 #include "model/advice.h"
 #include "model/auto/held_out.h"
 #include "model/auto/stacking.h"
@@ -15,6 +16,13 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    LEAST_VARYING_ROWS = 100, /* fewer errors show little of how a noise varies */
+    NOISE_ROUNDS = 3          /* of learning the noise from the mean, and the mean from the noise */
+};
+/* As a share of the noise: what filled cells must add to some row's, for the rows to be weighed afresh. */
+static const double least_gap_noise = 0.05;
 
 /* Of the mean: a smaller squared error would have no curvature. */
 static const double least_square = 1e-6;

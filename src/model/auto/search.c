@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/statistics.h"
 #include "fit/plan.h"
+#include "fit/rows/defaults.h"
 #include "fit/rows/repeats.h"
 #include "model/diagnose/warnings.h"
 #include "model/members.h"

@@ -7,6 +7,15 @@
 #include "model/fit.h"
 #include "model/members.h"
 
+enum {
+    PILOT_ROWS = 800,       /* up to these every choice is made on all the rows, and a series' on so many */
+    TABLE_PILOT_ROWS = 400, /* of a larger table, and for advice: a climb takes a tenth of a second */
+    RIVAL_ROWS = 4096,      /* on more, any second maximisation would double a fit's time */
+    LEAST_CHOSEN_ROWS = 3   /* fewer can choose nothing */
+};
+/* As a share of a limit on the time: what the choices may take before the model itself is fitted. */
+static const double choosing_share = 0.4;
+
 typedef struct {
     fit_request asked; /* with the prior below */
     acgp_prior *prior; /* a copy of the caller's, which has the likelihood of any classes that were found */

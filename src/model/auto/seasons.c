@@ -6,6 +6,13 @@
 
 #include <stdlib.h>
 
+enum {
+    PERIOD_MULTIPLES = 6 /* a periodogram's peak may be any of a season's first harmonics */
+};
+/* What a season of the calendar must gain: a likelihood-ratio test of one variance, at a level of 1%. One
+ * that a periodogram has found must gain this times the logarithm of the rows, which pays for the search. */
+static const double calendar_gain = 2.7, found_season_gain = 2;
+
 /* Of a season's variance: what is left of it when it is tested. */
 static const double silenced = 1e-12;
 /* Noise has a peak higher than the logarithm of the rows plus this in about one series of ten. Lower ones

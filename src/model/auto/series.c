@@ -2,6 +2,7 @@
  * constant. */
 #include "model/auto/series.h"
 
+#include "fit/plan.h"
 #include "model/auto/average.h"
 #include "model/auto/family.h"
 #include "model/auto/findings.h"

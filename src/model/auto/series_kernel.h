@@ -4,6 +4,8 @@
 
 #include "model/auto/search.h"
 
+enum { MOST_FOUND_SEASONS = 2 };
+
 typedef struct {
     int count;
     double periods[CALENDAR_SEASONS + MOST_FOUND_SEASONS];

@@ -4,6 +4,9 @@
 #include "fit/optimiser/minimise.h"
 #include "model/auto/held_out.h"
 
+/* The evidence counts as much as so many held-out rows. They give a weight to about 0.1. */
+static const double evidence_rows = 30;
+
 /* The weights have a Dirichlet prior: the evidence's rows, shared out by the entrants' posterior. */
 typedef struct {
     int count;

@@ -11,6 +11,11 @@
 
 #include <stdlib.h>
 
+enum {
+    ADDITIVE_ROWS = 1300, /* on more, the additive kernel would take most of a fit's time */
+    MOST_ADDED_TERMS = 12 /* of single inputs, in the additive kernel */
+};
+
 enum { SINGLE, SMOOTH_AND_ROUGH, ADDITIVE, CONSTANT, KERNELS };
 
 /* In an input's deviations: a longer scale has no slope to come back by. */

@@ -13,6 +13,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { REVIEWED_RESIDUALS = 1 << 14, NAMED_OUTLIERS = 5, LEAST_PEAKS = 4 };
+/* As a share of the squared error: a noise that has collapsed. */
+static const double collapsed_noise = 1e-3;
+/* An outlier is so many robust deviations off, and so many predicted ones and so many of the target's; it
+ * makes this share of the squared error; and it is this near to the worst. */
+static const double outlier_robust = 8, outlier_predicted = 3, outlier_plain = 1.5, outlier_share = 0.05,
+                    outlier_of_worst = 0.6;
+/* Structure in the residuals: its score in standard errors, and its share of their variance. */
+static const double structure_score = 3, structure_share = 0.2;
+/* The share of the rows within their 95% intervals below which there is a warning. */
+static const double least_coverage = 0.9;
+/* Fitted, on simulated noise and weak signals. What a signal must gain for each factor of e in the scales
+ * that were searched, and in its degrees of freedom; its credit for the share of the error that it removes;
+ * the least odds; and a row, the error of an estimated log p(y). */
+static const double chance_per_scale = 1.5, chance_per_freedom = 3, credit_per_error = 20, least_odds = 1,
+                    estimate_error = 1e-3;
+
 typedef struct {
     const objective *objective;
     acgp_model *model;

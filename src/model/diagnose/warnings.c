@@ -7,6 +7,9 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+/* The share by which a period that was given may change. */
+static const double period_change = 0.2;
+
 void diagnose_rows(const acgp_model *model, int64_t fetched) {
     const acgp_model_info *info = &model->info;
     if (info->repeats)

@@ -1,6 +1,5 @@
 #include "solvers/cg/blocks.h"
 
-#include "base/constants.h"
 #include "solvers/cg/borders.h"
 
 #include <stdlib.h>

@@ -6,6 +6,10 @@
 #include "posterior/store.h"
 #include "solvers/vecchia/neighbourhood.h"
 
+enum {
+    PRECONDITIONER_NEIGHBOURS = 2 /* for each of a block's own rows */
+};
+
 /* It may not be moved once it is open. */
 typedef struct {
     int64_t rows, count;

@@ -6,6 +6,13 @@
 #include <float.h>
 #include <stdlib.h>
 
+enum { LEAST_ITERATIONS = 3 };
+/* The Gauss-Radau node is the least Ritz value over this. */
+static const double radau_margin = 4;
+/* As a share of the size of K's entries: the rounding of one in single, with its part in the sums, as
+ * measured. And how far that may move an eigenvalue of the preconditioned matrix. */
+static const double single_entry_error = 1.3e-7, most_eigenvalue_error = 0.2;
+
 /* Of its first squares: a residual that is only rounding. */
 static const double spent_share = 1e-26;
 

@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* As a share of its first squares: the residual at which a solve on the way to a mode ends. */
+static const double solved_squares = 1e-9;
+
 /* Whether every residual's squares have fallen to that share of its first. */
 static bool is_enough(const conjugate *c, const void *share) {
     for (const recurrence *r = c->of; r < c->of + BUNDLE; r++)

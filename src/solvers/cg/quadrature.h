@@ -4,7 +4,11 @@
 #ifndef ACGP_SOLVERS_CG_QUADRATURE_H
 #define ACGP_SOLVERS_CG_QUADRATURE_H
 
-#include "base/constants.h"
+enum {
+    MOST_ITERATIONS = 300 /* a solve that needs more has stalled */
+};
+/* As a share of a bracket: the usual error of the Gauss rule. */
+static const double gauss_shortfall = 0.2;
 
 typedef struct {
     int steps;

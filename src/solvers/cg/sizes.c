@@ -1,10 +1,14 @@
 #include "solvers/cg/sizes.h"
 
 #include "backend/pool.h"
-#include "base/constants.h"
 #include "base/machine.h"
 #include "gp/kernel/axes.h"
+#include "solvers/cg/blocks.h"
 #include "solvers/vecchia/inducing.h"
+
+enum { MOST_PRECONDITIONER_ROWS = 384 };
+/* A block of the preconditioner has about so many rows for each unit of the root of all the rows. */
+static const double preconditioner_rows_per_root = 1.6;
 
 static double axes_of(const acgp_prior *prior, int inputs) {
     double axes = 0;

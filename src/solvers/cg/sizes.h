@@ -7,6 +7,12 @@
 #include "gp/data.h"
 #include "gp/kernel/covariance.h"
 
+enum {
+    USUAL_ITERATIONS = 6,        /* what a solve is expected to take, until some have been counted */
+    LEAST_ITERATED_ROWS = 3000,  /* on fewer, a factor in single is faster */
+    MOST_ITERATED_ROWS = 1 << 18 /* where a product takes tens of seconds on two cores */
+};
+
 enum { PRECONDITIONER_STEP = 32 };
 
 typedef struct {

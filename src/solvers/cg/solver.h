@@ -9,6 +9,12 @@
 #include "solvers/cg/sizes.h"
 #include "solvers/vecchia/solver.h"
 
+/* What a solve may leave open: a row, of a Newton step's value; of a row's exact variance; and of the means,
+ * as a share of their own variance. The brackets are several times as wide as the errors. */
+static const double open_step = 2e-3, open_variance = 0.25, open_weights = 0.02;
+/* In nats a row: how far rounding may move such a value. It moves that of the next step alike. */
+static const double step_rounding = 3e-3;
+
 extern const solver_table cg_solver;
 
 typedef struct {

@@ -8,6 +8,10 @@
 
 #include <stdlib.h>
 
+enum {
+    CORRECTING_NEIGHBOURS = 256 /* the neighbours of a prediction; with 128 its NLPD is about 0.006 worse */
+};
+
 typedef struct {
     posterior *posterior;
     double due, budget; /* as in the request, but the second is infinite in place of 0 */

@@ -1,6 +1,5 @@
 #include "solvers/cg/whitener.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 #include "posterior/vectors.h"
 #include "solvers/vecchia/whitening.h"

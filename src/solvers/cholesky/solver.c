@@ -1,11 +1,19 @@
 #include "solvers/cholesky/solver.h"
 
-#include "base/constants.h"
 #include "posterior/bilinear.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/gradient.h"
 #include "solvers/cholesky/inverse.h"
 #include "solvers/cholesky/precision.h"
+
+enum {
+    MOST_INVERTED_ROWS = 1300, /* above this, probes give the gradient in less time than the inverse */
+    GRADIENT_PROBES = 64,      /* a step then loses parameters / (2 probes) nats in all, so they double... */
+    PROBED_PARAMETERS = 16     /* ...above so many parameters */
+};
+/* In nats a row: how far single precision may be off, which is twice the least gain that a step is taken for.
+ */
+static const double step_error = 2e-4;
 
 static double run_factor(factor *f, void *user) {
     const solver_problem *q = user;

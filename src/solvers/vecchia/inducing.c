@@ -1,10 +1,11 @@
 #include "solvers/vecchia/inducing.h"
 
 #include "backend/pool.h"
-#include "base/constants.h"
 #include "solvers/vecchia/neighbourhood.h"
 
 #include <stdlib.h>
+
+enum { INDUCING_CANDIDATES = 2048 };
 
 typedef struct {
     const covariance *covariance;

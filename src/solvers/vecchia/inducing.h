@@ -7,6 +7,13 @@
 
 #include "gp/kernel/covariance.h"
 
+/* As a share of the kernel's variance: the points' nugget. Of their own uncertainty: a rest that more points
+ * need not take off, since it moves a mean by at most a tenth of its standard deviation. */
+static const double inducing_nugget = 1e-9, inducing_least_rest = 0.01;
+/* What inducing points may leave of the prior variance, as a multiple of the noise. With more, the neighbours
+ * do most of the work anyway. */
+static const double useful_inducing_rest = 1;
+
 struct neighbourhood;
 
 enum { MOST_INDUCING = 256 };

@@ -1,6 +1,5 @@
 /* Whether a posterior is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them,
  * so it is judged by the latent variances. */
-#include "base/constants.h"
 #include "solvers/vecchia/pooling.h"
 #include "solvers/vecchia/solver.h"
 

@@ -1,7 +1,6 @@
 #include "solvers/vecchia/patches.h"
 
 #include "backend/pool.h"
-#include "base/constants.h"
 #include "base/statistics.h"
 #include "posterior/vectors.h"
 #include "solvers/vecchia/clusters.h"
@@ -9,6 +8,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    PATCH_ROWS = 128 /* that share their errors where a mode is sought among neighbours */
+};
 
 static int32_t *nearby_order(const neighbourhood *n) {
     const metric *m = &n->forests[0].metric;

@@ -1,12 +1,16 @@
 #include "solvers/vecchia/sequence.h"
 
-#include "base/constants.h"
 #include "base/random.h"
 #include "gp/context.h"
 #include "solvers/vecchia/conditioning_sets.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    SIMULATED_ROWS = 32,
+    SIMULATED_POINTS = 32 /* that each of the others is conditioned on */
+};
 
 enum { POINTS_AT_ONCE = 8192, MEMBERS = SIMULATED_ROWS + SIMULATED_POINTS };
 

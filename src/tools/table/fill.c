@@ -2,7 +2,6 @@
  * rows have gaps a further input marks them, and the model can learn what a gap means. */
 #include "tools/table/table.h"
 
-#include "base/constants.h"
 #include "base/statistics.h"
 
 #include <inttypes.h>
