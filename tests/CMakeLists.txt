@@ -10,7 +10,7 @@ foreach(folder data released ../examples)
 endforeach()
 
 function(add_test_program name)
-  file(GLOB source test_${name}.c */test_${name}.c)
+  file(GLOB_RECURSE source test_${name}.c)
   add_executable(test_${name} ${source})
   target_link_libraries(test_${name} PRIVATE test_support ${ARGN})
   set_target_properties(test_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
