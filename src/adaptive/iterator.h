@@ -24,7 +24,7 @@ typedef struct {
 /* Borrows them all. */
 iterator iterator_of(engine *e, const acgp_prior *prior, const acgp_data *data, const acgp_options *options);
 /* Adds its checks to the result's trace, and any gradient. It gives up, without a fault, when it would cost
- * more than the budget, or when memory or a leaf's factor fails. Returns whether it is within the tolerance.
+ * more than the budget, or when memory or a block's factor fails. Returns whether it is within the tolerance.
  */
 bool iterator_run(iterator *it, double budget, int64_t factored, acgp_result *result);
 

@@ -30,21 +30,22 @@ typedef struct {
     int64_t part, parts;
 } product_job;
 
-/* A sparse matrix W. The rows are cut into leaves of `own`, which is a multiple of 16, and each leaf's rows
- * have their entries in the same `size` columns, its members. */
+/* A sparse matrix W. The rows are cut into blocks of `own`, which is a multiple of 16, and each block's rows
+ * have their entries in the same `size` columns, its conditioning rows. */
 typedef struct {
     int64_t rows;
     int own, size;
-    const int32_t *conditioning_set; /* for each leaf; -1 for none */
-    const double *weights;           /* for each leaf and each of its members, `own` of them */
-    /* The places among all the leaves' members at which row i stands are uses[first_use[i]..first_use[i +
-     * 1]). */
+    const int32_t *conditioning_set; /* for each block; -1 for none */
+    const double *weights;           /* for each block and each of its conditioning rows, `own` of them */
+    /* The places among all the blocks' conditioning rows at which row i stands are
+     * uses[first_use[i]..first_use[i + 1]). */
     const int32_t *first_use, *uses;
 } leaf_matrix;
 
 typedef enum {
     SPARSE_MULTIPLY, /* out = W in */
-    SPARSE_SPREAD,   /* out has an entry for each place among the members: its leaf's part of W' in */
+    SPARSE_SPREAD,   /* out has an entry for each place among the conditioning rows: its block's part of W' in
+                      */
     SPARSE_COLLECT   /* out = the sum of each row's places in such a bundle */
 } sparse_step;
 

@@ -8,7 +8,7 @@
 
 #include "backend/search.h"
 
-/* Each level gives an eighth of the members, from a sixteenth of the rows of the level before. */
+/* Each level gives an eighth of the conditioning rows, from a sixteenth of the rows of the level before. */
 enum { COARSE_LEVELS = 2, COARSE_SHARE = 8, THINNING = 4 };
 
 /* Each of `queries` gets `count` rows, and -1 where there are no more. A query is a point, which leaves out

@@ -4,8 +4,8 @@
 
 #include "backend/distances.h"
 #include "backend/formulas.h"
-#include "cpu/leaves.h"
 #include "cpu/small.h"
+#include "cpu/sparse.h"
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
 enum { TILE = EXP_VECTORS };

@@ -34,8 +34,8 @@ void mode_derive(const raw_targets *o, const request *q, const parameter_layout 
  * then has no solver. */
 void mode_condition(const raw_targets *o, posterior *p, subset on, bool for_trial, double due);
 
-/* The negative log density of a row's outcome, where f is so. That of its regression has so much noise that
- * it would hide a poor f. */
+/* The negative log density of a row's raw target, where f is so. That of its regression has so much noise
+ * that it would hide a poor f. */
 double mode_loss(const raw_targets *o, const acgp_prior *prior, int64_t row, gaussian f);
 
 /* Fails for want of a mode, unless the call has failed already. */

@@ -21,11 +21,11 @@ typedef struct {
 void covariance_open(covariance *c, engine *e, const acgp_prior *prior, int inputs);
 void covariance_close(covariance *c);
 
-/* Points as the leaves take them. covariance_unembed gives their memory back. */
+/* Points as the device terms take them. covariance_unembed gives their memory back. */
 points covariance_embed(const covariance *c, points x);
 void covariance_unembed(const covariance *c, points embedded);
 
-/* Runs a job of its leaves, whose layout and packing are of the inputs alone. */
+/* Runs a job of its device terms, whose layout and packing are of the inputs alone. */
 void covariance_run_groups(const covariance *c, const group_job *job);
 
 /* out = k(a, b) */

@@ -11,7 +11,7 @@ bool average_may_have(const search *s, const candidate_fit *o);
  * any weight. */
 candidate_fit average_constant(search *s, const candidate_fit *beside);
 
-/* Weighs the outcomes and frees them. The first has a model, whose warnings become the call's. Each one's
+/* Weighs the candidates and frees them. The first has a model, whose warnings become the call's. Each one's
  * draws share its weight. Where they cannot be members of one model, the best alone is all of it. NULL with a
  * fault. */
 acgp_model *average_of(search *s, candidate_fit *all, int count, advice tried);

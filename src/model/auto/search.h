@@ -114,9 +114,9 @@ acgp_prior *search_start_under(const search *s, const candidate_fit *from, doubl
 /* Multiplies the kernel's variance, but for what is fixed. */
 void search_scale_kernel(acgp_prior *prior, double factor);
 
-/* Makes the outcome's warnings the call's. */
+/* Makes the candidate's warnings the call's. */
 void search_warn(const search *s, const candidate_fit *o);
-/* Turns a model of the search's rows into one of the caller's, which is seen as that outcome was. */
+/* Turns a model of the search's rows into one of the caller's, which has that transform. */
 void search_finish(search *s, acgp_model *model, const observation *transform, double bend_ratio);
 
 #endif

@@ -1,5 +1,5 @@
-/* The rows in the order that the iterations take them. They are halved along their principal axes into leaves
- * of nearby rows, and each leaf gets the nearest rows of the earlier ones as its neighbours. */
+/* The rows in the order that the iterations take them. They are halved along their principal axes into blocks
+ * of nearby rows, and each block gets the nearest rows of the earlier ones as its neighbours. */
 #ifndef ACGP_SOLVERS_CG_BLOCKS_H
 #define ACGP_SOLVERS_CG_BLOCKS_H
 
@@ -19,7 +19,7 @@ typedef struct {
     int64_t *position; /* of each row among those that were given, and then its place in their file */
     acgp_data data;
     neighbourhood neighbourhood;
-    int32_t *conditioning_set; /* neighbours + own for each leaf */
+    int32_t *conditioning_set; /* neighbours + own for each block */
 } preconditioner_blocks;
 
 /* For a prior that can have neighbours. `own` is a multiple of 16. Safe to close after a failure. */

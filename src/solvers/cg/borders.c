@@ -7,13 +7,13 @@
 #include <float.h>
 #include <stdlib.h>
 
-/* Each row lists so many of its nearest, among so many leaves. Distances are looked at a RUN at a time. */
+/* Each row lists so many of its nearest, among so many blocks. Distances are looked at a RUN at a time. */
 enum { LISTED = 8, SEARCHED_LEAVES = 48, RUN_LENGTH = 16 };
 
 typedef struct {
     embedding in;
-    int64_t rows, blocks, first, count; /* the last two are the leaves of this call */
-    int own, neighbours, wanted;        /* the last is what this metric brings the members up to */
+    int64_t rows, blocks, first, count; /* the last two are the blocks of this call */
+    int own, neighbours, wanted;        /* the last is what this metric brings the conditioning rows up to */
     const double *centres;
     int32_t *conditioning_set;
     char *scratch;
@@ -21,7 +21,7 @@ typedef struct {
 } search;
 
 typedef struct {
-    candidate *blocks, *lists, *others; /* the last has each searched row's distance to the leaf */
+    candidate *blocks, *lists, *others; /* the last has each searched row's distance to the block */
     float *own, *other, *distances, *least;
     bool *taken;
 } workspace;

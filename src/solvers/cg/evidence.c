@@ -51,7 +51,8 @@ static conjugate *open_solve(evidence *v, int first, int targets, bool with_prob
     return c;
 }
 
-/* Its vectors from `first` on are the probes from `place` on. Without a head, the control is A itself. */
+/* Its vectors from `first` on are the probes from `place` on. Without inducing points, the control is A
+ * itself. */
 static void read_probes(const evidence *v, const conjugate *c, int first, int place) {
     for (int i = first; i < BUNDLE; i++) {
         probe_value *p = &v->probes[place + i - first];

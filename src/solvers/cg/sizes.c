@@ -21,7 +21,8 @@ double sizes_memory(engine *e) {
     return fmin((double)pool_budget(e), -engine_agree(e, -(double)machine_free_bytes(0)) / 2);
 }
 
-/* The doubles that a row takes beside its part of W: the head, its inputs, its derivatives, and the bundles.
+/* The doubles that a row takes beside its part of W: the inducing points, its inputs, its derivatives, and
+ * the bundles.
  */
 static double other_doubles(const acgp_prior *prior, const acgp_data *data) {
     return MOST_INDUCING + data->inputs +
@@ -29,7 +30,7 @@ static double other_doubles(const acgp_prior *prior, const acgp_data *data) {
            4.0 * data->extra_count;
 }
 
-/* The preconditioner costs the square of a leaf for each row, and a product the count of the rows. So leaves
+/* The preconditioner costs the square of a block for each row, and a product the count of the rows. So blocks
  * grow with the root of that count. */
 iteration_sizes sizes_choose(const engine *e, const acgp_prior *prior, const acgp_data *data, int64_t rows,
                              double memory) {

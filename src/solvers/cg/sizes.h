@@ -1,4 +1,4 @@
-/* How large the leaves are, and what iterations then take. Costs are counted in the operations of a
+/* How large the blocks are, and what iterations then take. Costs are counted in the operations of a
  * factorisation in double that would take as long. They are never timed, so that a run repeats, and MPI ranks
  * agree. */
 #ifndef ACGP_SOLVERS_CG_SIZES_H
@@ -16,7 +16,7 @@ enum {
 enum { PRECONDITIONER_STEP = 32 };
 
 typedef struct {
-    int own;                           /* rows in a leaf, or 0 if no size has the memory */
+    int own;                           /* rows in a block, or 0 if no size has the memory */
     double arranging, preconditioning; /* once for the rows, and once for each set of parameters */
     double product[2];                 /* in double and in single */
 } iteration_sizes;

@@ -18,7 +18,7 @@ typedef struct {
     evidence *evidence;
     iteration_sizes sizes;
     int count;                /* of the rows that are tried */
-    int64_t places[BUNDLE];   /* among the leaves' rows */
+    int64_t places[BUNDLE];   /* among the blocks' rows */
     double variances[BUNDLE]; /* latent, given all the other rows */
     double *host;             /* a bundle */
 } work;
@@ -50,7 +50,7 @@ static solve_end find_variances(work *w) {
     int64_t rows = s->blocks->rows;
     w->count = (int)min64(BUNDLE, rows);
     memset(w->host, 0, rows * BUNDLE * sizeof *w->host);
-    for (int i = 0; i < w->count; i++) /* from all over the leaves */
+    for (int i = 0; i < w->count; i++) /* from all over the blocks */
         w->host[(w->places[i] = (2 * i + 1) * rows / (2L * w->count)) * BUNDLE + i] = 1;
     conjugate *c = conjugate_open(s, w->host, BUNDLE);
     solve_end end = c ? conjugate_run(c, variances_are_enough, w) : SOLVE_STOPPED;

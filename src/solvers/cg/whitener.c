@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-/* The members, and after them where each row stands among them, by a counting sort. */
+/* The conditioning rows, and after them where each row stands among them, by a counting sort. */
 static void upload_conditioning_sets(whitener *w, const preconditioner_blocks *l) {
     engine *e = w->engine;
     int64_t places = l->count * w->sparse.size, count = 2 * places + l->rows + 2;

@@ -1,8 +1,8 @@
 /* The preconditioner: a matrix P with P K P' near the identity.
  *
- * Without a head, P is the neighbours' sparse W. With one, W whitens what the head leaves, so W K W' is near
- * I + V V'. Then P = G'W, where G = I - V S^-T (S + I)^-1 V' and S S' = I + V'V, so that G G' is the inverse
- * of I + V V' (Andrews's square root). */
+ * Without inducing points, P is the neighbours' sparse W. With them, W whitens what they leave, so W K W' is
+ * near I + V V'. Then P = G'W, where G = I - V S^-T (S + I)^-1 V' and S S' = I + V'V, so that G G' is the
+ * inverse of I + V V' (Andrews's square root). */
 #ifndef ACGP_SOLVERS_CG_WHITENER_H
 #define ACGP_SOLVERS_CG_WHITENER_H
 
@@ -11,7 +11,7 @@
 typedef struct {
     engine *engine;
     leaf_matrix sparse;
-    block v, s, s_plus_one; /* without a head they have no base */
+    block v, s, s_plus_one; /* without inducing points they have no base */
     double logdet;          /* of (P'P)^-1 */
     double squares;         /* of W's entries */
 } whitener;

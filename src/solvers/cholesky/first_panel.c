@@ -38,7 +38,8 @@ void first_panel_close(factor *f) {
     f->first_panel = (double_panel){0};
 }
 
-/* out = k(x, the factor's rows from `first` on), less the head's part; t has the head's columns for x. */
+/* out = k(x, the factor's rows from `first` on), less the first panel's part; t has the first panel's columns
+ * for x. */
 static void fill(const factor *f, points x, block t, int64_t first, block out, bool lower) {
     engine *e = f->engine;
     int64_t side = vectors_tile(e, f->cap);

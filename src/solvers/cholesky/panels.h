@@ -38,8 +38,9 @@ typedef struct {
     block l, below;
 } double_panel;
 
-/* Rows that are solved against the factor's first t.columns rows: t = k(rows, X) L^-T. Where the factor has a
- * head, `head` keeps those first columns unrounded, since they take off nearly all of a row's variance. */
+/* Rows that are solved against the factor's first t.columns rows: t = k(rows, X) L^-T. Where the factor has
+ * its first panel in double, `first_panel` keeps those columns unrounded, since they take off nearly all of a
+ * row's variance. */
 typedef struct {
     store rows;
     block t, first_panel;

@@ -1,4 +1,4 @@
-/* A low-rank head: the function's values at a few inducing points, on which every group is conditioned first.
+/* Inducing points: the function's values at a few points, on which every group is conditioned first.
  * Neighbours then have to approximate only what those leave, K - U U'. Under heavy noise that pools all the
  * rows, where a point's nearest few would tell little. This is the full-scale Vecchia approximation of Gyger,
  * Furrer and Sigrist. */
@@ -18,7 +18,7 @@ struct neighbourhood;
 
 enum { MOST_INDUCING = 256 };
 
-/* It starts zeroed, which is no head. Its matrices are count square, by columns. */
+/* It starts zeroed, which is no points. Its matrices are count square, by columns. */
 typedef struct {
     int count;
     int32_t *rows;  /* whose inputs the points have */
@@ -32,7 +32,8 @@ typedef struct {
 /* By a pivoted Cholesky factorisation of a sample of the rows, which goes on while that can matter. */
 inducing_points inducing_choose(const struct neighbourhood *n, const covariance *c);
 void inducing_free(inducing_points *inducing);
-/* As neighbourhood_pack, for a group whose first members are the head's rows. NULL values are zero. */
+/* As neighbourhood_pack, for a group whose first conditioning rows are the inducing points' rows. NULL values
+ * are zero. */
 void inducing_pack(const inducing_points *inducing, const double *values, const group_layout *g,
                    double *rows);
 

@@ -1,4 +1,4 @@
-/* Whether a posterior is to have a low-rank head. Held-out errors cannot tell, since heavy noise swamps them,
+/* Whether a posterior is to have inducing points. Held-out errors cannot tell, since heavy noise swamps them,
  * so it is judged by the latent variances. */
 #include "solvers/vecchia/pooling.h"
 #include "solvers/vecchia/solver.h"
@@ -7,7 +7,7 @@
 
 enum { JUDGED_ROWS = 64 };
 
-/* The last rows of this order are no candidates for the head, unless all are. */
+/* The last rows of this order are no candidates for the inducing points, unless all are. */
 static double mean_log_variance(point_request request) {
     int64_t rows[JUDGED_ROWS], all = request.neighbourhood->data->rows;
     request.at.count = min64(JUDGED_ROWS, all);
@@ -46,9 +46,9 @@ static double pool(const posterior *p, point_request request, inducing_points *i
     return lml;
 }
 
-/* A head's points cost a prediction what as many more neighbours would, and those could at best cut its
- * variance in proportion. So the head has to do better than that. Before it is pooled it counts as certain,
- * which is the best that it could be. A class or a count is predicted from the latent variance alone, so
+/* Inducing points cost a prediction what as many more neighbours would, and those could at best cut its
+ * variance in proportion. So they have to do better than that. Before they are pooled they count as certain,
+ * which is the best that they could be. A class or a count is predicted from the latent variance alone, so
  * there it need only beat a doubling. */
 static bool is_promising(point_request request, inducing_points *inducing, double *to_beat) {
     engine *e = request.neighbourhood->engine;
@@ -57,7 +57,7 @@ static bool is_promising(point_request request, inducing_points *inducing, doubl
         return false;
     *inducing = inducing_choose(request.neighbourhood, request.covariance);
     *to_beat = INFINITY;
-    if (inducing->count && has_trend) /* which only a head learns from every row */
+    if (inducing->count && has_trend) /* which only inducing points learn from every row */
         return true;
     if (!inducing->count || !(inducing->rest < useful_inducing_rest))
         return false;
@@ -68,7 +68,7 @@ static bool is_promising(point_request request, inducing_points *inducing, doubl
     return mean_log_variance(request) < *to_beat && !e->fault->status;
 }
 
-/* A posterior does without a head that fails. */
+/* A posterior does without inducing points that fail. */
 static bool has_failed(engine *e) {
     return (e->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || e->fault->status == ACGP_ERROR_MEMORY) &&
            engine_recover(e);

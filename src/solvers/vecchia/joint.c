@@ -1,6 +1,6 @@
 /* A point's error is its f less a weighted sum of its neighbours' targets. The covariance of those errors
  * under the prior is positive semi-definite, has the points' variances on its diagonal, and is exact if all
- * rows are neighbours. A head's points count as neighbours too, and add their own uncertainty. */
+ * rows are neighbours. Inducing points count as neighbours too, and add their own uncertainty. */
 #include "backend/pool.h"
 #include "posterior/batch.h"
 #include "solvers/vecchia/solver.h"
@@ -15,7 +15,7 @@ typedef struct {
     int32_t *places, *known; /* of each sum's terms among them; how many there are up to each point */
     double *x, *noise;
     const inducing_points *inducing;
-    double *spreads, *scales; /* of each point: from the head, and what sharpens its error */
+    double *spreads, *scales; /* of each point: from the inducing points, and what sharpens its error */
 } errors;
 
 static void list_rows(errors *s, const double *x, int32_t *place_of_row) {

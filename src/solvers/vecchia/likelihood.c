@@ -171,11 +171,11 @@ double blocks_lml(const neighbourhood *n, const acgp_prior *prior, int neighbour
 /* Blocks that are used once. */
 typedef struct {
     block_sample sample;
-    const int32_t *found; /* the members from position `first` on, if the device has sought them */
+    const int32_t *found; /* the conditioning rows from position `first` on, if the device has sought them */
     int64_t first;
 } passing_blocks;
 
-/* A thread's members lie at the start of its scratch. */
+/* A thread's conditioning rows lie at the start of its scratch. */
 static size_t member_bytes(const block_sample *s) {
     return ceil_div(s->neighbours + BLOCK_ROWS, 16) * 16 * sizeof(int32_t);
 }

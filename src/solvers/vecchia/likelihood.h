@@ -30,7 +30,7 @@ typedef struct {
  * logarithm of each parameter and by the mean itself, and the information unless that is NULL. */
 block_sum blocks_evaluate(block_sample *s, const acgp_prior *prior, int64_t count,
                           const parameter_layout *layout, double *gradient, double *information);
-/* The members of all the blocks, in that order. NULL with a fault. */
+/* The conditioning rows of all the blocks, in that order. NULL with a fault. */
 const int32_t *blocks_conditioning_sets(block_sample *s);
 
 /* Of all the rows, estimated from at most MOST_SUMMED_BLOCKS. Unless `due` is 0, it takes only those that are

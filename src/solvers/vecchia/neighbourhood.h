@@ -41,8 +41,8 @@ const double *neighbourhood_column(const neighbourhood *n, int column);
 /* A job on groups of these rows, whose count, packing, scratch and results are still to be set. */
 group_job neighbourhood_job(const neighbourhood *n, const covariance *c, group_task task, int neighbours,
                             int own);
-/* Writes `count` members as the first of a group's `size` rows. Blocks have all the targets, and a point has
- * one. */
+/* Writes `count` conditioning rows as the first of a group's `size` rows. Blocks have all the targets, and a
+ * point has one. */
 void neighbourhood_pack(const neighbourhood *n, const int32_t *conditioning_set, int count, int size,
                         int targets, double *rows);
 /* Fails, naming a row if one is given. */

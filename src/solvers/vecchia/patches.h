@@ -1,5 +1,6 @@
-/* K as a head has it, plus what the head leaves within each patch of nearby rows: the partially independent
- * conditional of Quinonero-Candela and Rasmussen. Its inverse is W' (I + V V')^-1 W, as in whitening.h. */
+/* K as inducing points have it, plus what they leave within each patch of nearby rows: the partially
+ * independent conditional of Quinonero-Candela and Rasmussen. Its inverse is W' (I + V V')^-1 W, as in
+ * whitening.h. */
 #ifndef ACGP_SOLVERS_VECCHIA_PATCHES_H
 #define ACGP_SOLVERS_VECCHIA_PATCHES_H
 
@@ -13,10 +14,10 @@ typedef struct {
     int32_t *conditioning_set; /* PATCH_ROWS for each */
     inducing_points inducing;
     double *weights; /* of W, patch by patch as whitening_weights has them, and then room for W v */
-    block v, gram;   /* V, and the factor of I + V'V. Without a head they have no base */
+    block v, gram;   /* V, and the factor of I + V'V. Without inducing points they have no base */
 } patches;
 
-/* Groups the rows by the neighbourhood's length scales, and chooses a head if one is of use. */
+/* Groups the rows by the neighbourhood's length scales, and chooses inducing points if they are of use. */
 patches patches_open(const neighbourhood *n, const covariance *c);
 void patches_close(patches *p);
 

@@ -32,7 +32,7 @@ static points place_of(const point_request *r, int64_t point) {
                    : (points){neighbourhood_column(n, 0) + row_left_out(r, point), n->data->rows, 1};
 }
 
-/* A group's members, and the same as they were found, are at the start of the scratch. */
+/* A group's conditioning rows, and the same as they were found, are at the start of the scratch. */
 static size_t member_bytes(const group_layout *g) {
     return 2 * sizeof(int32_t) * g->neighbours;
 }

@@ -1,4 +1,4 @@
-/* What all the rows together tell of a head. */
+/* What all the rows together tell of inducing points. */
 #ifndef ACGP_SOLVERS_VECCHIA_POOLING_H
 #define ACGP_SOLVERS_VECCHIA_POOLING_H
 
@@ -14,8 +14,8 @@ typedef struct {
     double due;            /* on the clock, or 0 */
 } pooling_request;
 
-/* Sets the head's values and root, in one pass over the blocks, and returns log p(y) of the targets. That is
- * NaN if the time has run out. */
+/* Sets the inducing points' values and root, in one pass over the blocks, and returns log p(y) of the
+ * targets. That is NaN if the time has run out. */
 double pooling_run(const pooling_request *r, inducing_points *inducing);
 
 #endif

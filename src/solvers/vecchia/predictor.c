@@ -6,7 +6,7 @@
 
 enum { ROWS_AT_ONCE = 8192 };
 
-/* A row that is left out has at most this share in the head. */
+/* A row that is left out has at most this share in the inducing points. */
 static const double most_leverage = 0.9;
 
 void predictor_inducing_spread(const inducing_points *inducing, const double *results, double *spread_out) {
@@ -18,7 +18,7 @@ void predictor_inducing_spread(const inducing_points *inducing, const double *re
     }
 }
 
-/* The head was pooled from the row too, so that is taken back, as in a linear regression. */
+/* The inducing values were pooled from the row too, so that is taken back, as in a linear regression. */
 static double leave_out_of_inducing(const point_request *r, int64_t index, double *results, double variance) {
     const neighbourhood *n = r->neighbourhood;
     int64_t row = r->rows ? r->rows[index] : index;
@@ -45,8 +45,8 @@ static void add_inducing_variances(const point_request *r, point_results found, 
     }
 }
 
-/* The slope of w'R R'w is twice that of the mean that the point would have if the head's values were R R'w,
- * and all targets zero. */
+/* The slope of w'R R'w is twice that of the mean that the point would have if the inducing points' values
+ * were R R'w, and all targets zero. */
 static void add_inducing_gradients(const point_request *r, point_results found) {
     point_request other = *r;
     double *pulls =

@@ -1,4 +1,4 @@
-/* Points under a model: their neighbours' results, with the uncertainty of any head, and sharpened.
+/* Points under a model: their neighbours' results, with the uncertainty of inducing points, and sharpened.
  *
  * A variance v given the neighbours is above the exact one. Sharpening by g multiplies the information that
  * they give, 1 / v - 1 / k, where k is the prior variance. So it divides v by g among the rows, and does
@@ -13,7 +13,8 @@ point_results predictor_condition(const point_request *request);
 /* The mean and the observed variance of some rows, each given the others. NULL is all. */
 void predictor_leave_out(point_request request, const int64_t *rows, int64_t count, double *mean,
                          double *variance);
-/* R'w, where w is a point's weights on the head, and R R' the covariance of the head's values. */
+/* R'w, where w is a point's weights on the inducing points, and R R' the covariance of the inducing points'
+ * values. */
 void predictor_inducing_spread(const inducing_points *inducing, const double *results, double *spread);
 
 #endif

@@ -1,6 +1,6 @@
-/* One leaf of a sparse matrix times a bundle, for vector.c. It reads the weights once, in order. */
-#ifndef ACGP_CPU_LEAVES_H
-#define ACGP_CPU_LEAVES_H
+/* One block of a sparse matrix times a bundle, for vector.c. It reads the weights once, in order. */
+#ifndef ACGP_CPU_SPARSE_H
+#define ACGP_CPU_SPARSE_H
 
 #include "backend/bundles.h"
 #include "cpu/lanes.h"
