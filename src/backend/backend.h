@@ -130,6 +130,7 @@ typedef struct {
     void (*trmm)(backend_state *state, side on, double alpha, block l, transpose tl, block b);
     /* A = chol(A). *failed, in back-end memory, becomes the first bad pivot counted from 1, or 0. */
     void (*potrf)(backend_state *state, block a, int *failed);
+    void (*rotate)(backend_state *state, const rotate_job *job);
 } backend;
 
 /* For back ends that keep a matrix in one piece. */

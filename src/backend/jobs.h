@@ -213,6 +213,23 @@ PORTABLE void combine_element(block out, block in, combine_mode mode, int64_t i,
     block_set(out, i, j, value);
 }
 
+/* Givens rotations of some rows of a factor in double, which turn [L W] into [L' 0]. Row i has the columns up
+ * to i + diagonal. Column j of L and column v of W turn by the cosine and the sine at rotations[2 (j rank +
+ * v)]. */
+typedef struct {
+    block l;
+    int64_t diagonal, rank;
+    const double *rotations;
+    double *w; /* element (i, v) is at v * ld + i */
+    int64_t ld;
+} rotate_job;
+
+PORTABLE void rotate_pair(double cosine, double sine, double *l, double *w) {
+    double turned = cosine * *l + sine * *w;
+    *w = cosine * *w - sine * *l;
+    *l = turned;
+}
+
 /* A caller's array. */
 typedef struct {
     const void *values;

@@ -150,4 +150,5 @@ const backend cpu_backend = {
     .trsm = cpu_trsm,
     .trmm = cpu_trmm,
     .potrf = cpu_potrf,
+    .rotate = cpu_rotate,
 };

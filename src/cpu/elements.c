@@ -113,3 +113,14 @@ void cpu_sums(backend_state *state, const sums_job *job) {
     for (int slot = 0; slot < sums_slots(job->kind); slot++)
         job->out[slot] = sums_fold(slot, job->out[slot], sum[slot]);
 }
+
+static void rotate_task(const void *work, int64_t index, int64_t count) {
+    const vector_work *w = work;
+    const rotate_job *job = w->job;
+    w->path->rotate(job, part_start(job->l.rows, index, count), part_start(job->l.rows, index + 1, count));
+}
+
+void cpu_rotate(backend_state *state, const rotate_job *job) {
+    team_run(&state->team, rotate_task, &(vector_work){state->path, job},
+             share(state, job->l, 6.0 * (double)job->rank));
+}

@@ -14,5 +14,6 @@ int cpu_fill_custom(backend_state *state, const fill_job *job, int inputs, acgp_
 void cpu_contract(backend_state *state, const contract_job *job);
 void cpu_project(backend_state *state, const project_job *job);
 void cpu_sums(backend_state *state, const sums_job *job);
+void cpu_rotate(backend_state *state, const rotate_job *job);
 
 #endif

@@ -261,6 +261,20 @@ static void project(const project_job *shared, int64_t first, int64_t end) {
     }
 }
 
+static void rotate_column(const double *rotation, double *restrict l, double *restrict w, int64_t first,
+                          int64_t end) {
+    const double cosine = rotation[0], sine = rotation[1];
+    for (int64_t i = first; i < end; i++)
+        rotate_pair(cosine, sine, l + i, w + i);
+}
+
+static void rotate(const rotate_job *job, int64_t first, int64_t end) {
+    for (int64_t j = 0; j < min64(job->l.columns, end + job->diagonal); j++)
+        for (int64_t v = 0; v < job->rank; v++)
+            rotate_column(job->rotations + 2 * (j * job->rank + v), block_address(job->l, 0, j),
+                          job->w + v * job->ld, max64(first, j - job->diagonal), end);
+}
+
 const vector_path VECTOR_SYMBOL = {.small_potrf = small_potrf,
                                    .small_solve = small_solve,
                                    .small_product = small_product,
@@ -268,5 +282,6 @@ const vector_path VECTOR_SYMBOL = {.small_potrf = small_potrf,
                                    .fill = fill,
                                    .contract = contract,
                                    .project = project,
+                                   .rotate = rotate,
                                    .sparse_leaf = sparse_leaf,
                                    .tile = {TILE_DOUBLE, TILE_SINGLE}};

@@ -10,6 +10,8 @@ typedef struct {
     void (*contract)(const contract_job *job);
     /* Rows first..end of the job. */
     void (*project)(const project_job *job, int64_t first, int64_t end);
+    /* Rows first..end of the job. */
+    void (*rotate)(const rotate_job *job, int64_t first, int64_t end);
     /* For matrices in double that fit in cache, and have room for a vector past their last row and column. */
     int (*small_potrf)(block a);           /* the first bad pivot counted from 1, or 0 */
     void (*small_solve)(block l, block b); /* B = B L^-1 */

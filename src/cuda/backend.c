@@ -188,6 +188,7 @@ static const backend cuda_backend = {
     .trsm = cuda_trsm,
     .trmm = cuda_trmm,
     .potrf = cuda_potrf,
+    .rotate = cuda_rotate,
 };
 
 DEFINE_PLUGIN(cuda_backend);

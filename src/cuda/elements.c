@@ -52,6 +52,10 @@ void cuda_combine(backend_state *state, block out, block in, combine_mode mode) 
                 (kernel_argument){.job.combine = {out, in, mode}});
 }
 
+void cuda_rotate(backend_state *state, const rotate_job *job) {
+    cuda_launch(state, KERNEL_rotate, blocks_for(job->l.rows), 1, (kernel_argument){.job.rotate = *job});
+}
+
 void cuda_fill(backend_state *state, const fill_job *job) {
     cuda_launch(state, job->out.single ? KERNEL_fill_single : KERNEL_fill_double,
                 ceil_div(job->a.count, TILE_SIDE), ceil_div(job->b.count, TILE_SIDE),

@@ -60,6 +60,31 @@ KERNEL(combine) {
         combine_element(job.out, job.in, job.mode, i, j);
 }
 
+/* A thread has a row. It loads a few entries before it stores any, so that their latencies overlap. */
+KERNEL(rotate) {
+    enum { AHEAD = 8 };
+    const rotate_job &job = argument.job.rotate;
+    int64_t i = thread_row(), columns = min64(job.l.columns, i + job.diagonal + 1);
+    for (int64_t v = 0; i < job.l.rows && v < job.rank; v++) {
+        double w = job.w[v * job.ld + i], *row = (double *)block_address(job.l, i, 0);
+        for (int64_t first = 0; first < columns; first += AHEAD) {
+            double l[AHEAD];
+            UNROLLED
+            for (int k = 0; k < AHEAD; k++)
+                l[k] = row[min64(first + k, columns - 1) * job.l.ld];
+            UNROLLED
+            for (int k = 0; k < AHEAD; k++) {
+                if (first + k < columns) {
+                    const double *rotation = job.rotations + 2 * ((first + k) * job.rank + v);
+                    rotate_pair(rotation[0], rotation[1], &l[k], &w);
+                    row[(first + k) * job.l.ld] = l[k];
+                }
+            }
+        }
+        job.w[v * job.ld + i] = w;
+    }
+}
+
 TILE_KERNEL(fill_double) {
     fill_tiles<double>(argument.job.fill);
 }

@@ -17,7 +17,7 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE, SEEKING_THRE
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
     X(project) X(fold) X(sums) X(group_fill) X(group_contract) X(group_step) X(group_pointers) \
     X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend) X(seek) \
-    X(embed)
+    X(embed) X(rotate)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -85,6 +85,7 @@ typedef struct {
         sparse_job sparse;
         blend_job blend;
         seek_job seek;
+        rotate_job rotate;
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;

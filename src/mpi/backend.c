@@ -151,6 +151,7 @@ static const backend mpi_backend = {
     .trsm = mpi_trsm,
     .trmm = mpi_trmm,
     .potrf = mpi_potrf,
+    .rotate = mpi_rotate,
 };
 
 DEFINE_PLUGIN(mpi_backend);

@@ -3,6 +3,8 @@
 #include "mpi/algebra.h"
 #include "mpi/memory.h"
 
+#include <stdlib.h>
+
 void mpi_copy(backend_state *state, const copy_job *job) {
     cpu_backend.copy(state->local, job);
 }
@@ -61,6 +63,24 @@ void mpi_combine(backend_state *state, block out, block in, combine_mode mode) {
     block twin = mpi_respread(state, in, out);
     for (tile t = {.row = 0}; twin.base && mpi_next_tile(state, out, &t);)
         cpu_backend.combine(state->local, t.local, mpi_same_tile(state, twin, &t), mode);
+}
+
+/* A row's rotations follow each other across the ranks' tiles, so every rank turns a whole strip of columns.
+ */
+void mpi_rotate(backend_state *state, const rotate_job *job) {
+    int64_t rows = job->l.rows;
+    double *strip = host_alloc(state->settings->fault, rows, TILE_SIDE * sizeof *strip);
+    for (int64_t first = 0; first < job->l.columns && mpi_agree(state, STEP(first)); first += TILE_SIDE) {
+        block spread = block_columns(job->l, first, min64(TILE_SIDE, job->l.columns - first));
+        rotate_job part = *job;
+        part.l = (block){strip, rows, 0, 0, rows, spread.columns, false};
+        part.diagonal -= first;
+        part.rotations += 2 * first * job->rank;
+        mpi_move(state, &(move_job){MOVE_GET, spread, strip, 1, rows});
+        cpu_backend.rotate(state->local, &part);
+        mpi_move(state, &(move_job){MOVE_PUT, spread, strip, 1, rows});
+    }
+    free(strip);
 }
 
 /* Returns false for a tile that lies wholly above a diagonal that the job stops at. */
