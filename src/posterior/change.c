@@ -12,7 +12,7 @@ static bool changes_sites(partition classes, int64_t first, int64_t sites) {
 }
 
 former_rows change_begin(posterior *p, posterior_rows rows, const conditioning *c) {
-    former_rows was = {p->rows, p->sites, p->lml};
+    former_rows was = {p->rows, p->sites, p->lml, p->logdet};
     if (!engine_wait(&p->context->engine)) {
         posterior_rows_free(rows);
         return was;
@@ -35,6 +35,7 @@ void change_end(posterior *p, former_rows was) {
         posterior_set_rows(p, was.rows); /* what the solver has half changed is made again when next needed */
         p->sites = was.sites;
         p->lml = was.lml;
+        p->logdet = was.logdet;
     }
     posterior_drop_anchors(p);
 }

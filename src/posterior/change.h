@@ -8,7 +8,7 @@
 typedef struct {
     posterior_rows rows;
     posterior_sites sites;
-    double lml;
+    double lml, logdet;
 } former_rows;
 
 /* Takes the new rows over, even after a fault, and has the solver follow the change. */

@@ -36,9 +36,9 @@ struct posterior {
     acgp_context *context;
     posterior *older; /* in the context's list */
     acgp_prior *prior;
-    solver *solver;        /* NULL until it is conditioned */
-    double tolerance;      /* as a solver_problem has it */
-    bool keeps_replicates; /* as rows of their own */
+    solver *solver;   /* NULL until it is conditioned */
+    double tolerance; /* as a solver_problem has it */
+    bool is_bare;     /* it is a user's own: its replicates stay rows of their own, and it is never saved */
 
     int inputs, targets;
     int target; /* that is selected */
@@ -51,6 +51,7 @@ struct posterior {
 
     /* What the solver reports. The lml is of all the targets, in the first one's units. */
     double lml;
+    double logdet; /* of K at the sites, if the solver is direct */
     int neighbours, inducing_count, iterations;
 
     covariance covariance;

@@ -10,7 +10,7 @@ static bool may_merge(const posterior *p) {
     for (int64_t row = 0; p->prior->noise == 0 && row < p->rows.count; row++)
         if (posterior_own_noise(p)[row] == 0)
             return false;
-    return !p->keeps_replicates && !p->rows.noise_share && !p->context->fault.status;
+    return !p->is_bare && !p->rows.noise_share && !p->context->fault.status;
 }
 
 static void sum_weights(posterior *p) {

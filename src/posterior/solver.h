@@ -128,8 +128,8 @@ typedef struct {
     acgp_method method;
     const char *section; /* the name under which `save` writes first, or NULL if there is nothing to save */
     size_t state_bytes;  /* of its own struct, which starts with a `solver` and is zeroed at first */
-    bool is_direct;      /* it is exact but for rounding, and can `solve` once it is prepared */
-    bool rescales;       /* it takes CHANGE_SCALE at next to no cost */
+    bool is_direct; /* it is exact but for rounding, and `solve` and `gradient` serve its posterior too */
+    bool rescales;  /* it takes CHANGE_SCALE at next to no cost */
 
     solver_cost (*cost)(solver *s, const solver_problem *q, bool with_capacity);
     /* log p(y) = -(r'K^-1 r + log det K + rows log 2 pi) / 2, where r = y - mean. */

@@ -10,10 +10,7 @@
 #include "solvers/cholesky/precision.h"
 #include "solvers/cholesky/repair.h"
 #include "solvers/cholesky/solver.h"
-
-/* Rows that are added a few at a time leave thin panels, which are slow. So many are merged by factoring
- * afresh. */
-enum { MOST_PANELS = 512 };
+#include "solvers/cholesky/update.h"
 
 int64_t cholesky_capacity(acgp_context *context, const posterior *kept, const factor_plan *plan) {
     engine *e = &context->engine;
@@ -79,10 +76,7 @@ static void solve_for_weights(posterior *p) {
     if (extra.base)
         vectors_get_apart(e, extra, weights_of(p, 1));
     pool_give(e, extra.base);
-    double lml =
-        engine_wait(e) ? factor_lml(cholesky_factor(p)) + extra_targets_lml(cholesky_factor(p)) : NAN;
-    sites_set_lml(p, lml);
-    if (!e->fault->status)
+    if (engine_wait(e))
         sites_share_weights(p);
     pool_give(e, weights);
 }
@@ -103,24 +97,40 @@ static void take_over(posterior *p, const conditioning *c) {
     adopt(p);
 }
 
-/* Returns whether the factor can be kept. */
-static bool extend(posterior *p) {
+/* Changes the factor in place. Returns false if a new one is needed, or would be faster. */
+static bool update(posterior *p, const conditioning *c) {
     factor *f = cholesky_factor(p);
-    factor_grow(f, p->sites.rows.count);
-    factor_finish(f);
-    return !precision_must_redo(f, precision_bearable(f)) &&
-           (f->panel_count <= MOST_PANELS || posterior_status(p));
+    if (!f->engine || c->change == CHANGE_ALL)
+        return false;
+    if (c->change == CHANGE_ADDED) {
+        factor_grow(f, p->sites.rows.count);
+        factor_finish(f);
+        factor_merge_panels(f);
+        return !precision_must_redo(f, precision_bearable(f));
+    }
+    if (f->single || (c->change == CHANGE_REMOVED && !factor_removal_pays(f, c->removed, c->removed_count)))
+        return false;
+    if (c->change == CHANGE_REMOVED)
+        factor_remove(f, c->removed, c->removed_count);
+    else
+        factor_take_targets(f);
+    return true;
 }
 
 bool cholesky_condition(posterior *p, const conditioning *c) {
     if (c->evaluator)
         take_over(p, c);
-    else if (cholesky_factor(p)->engine && c->change == CHANGE_ADDED && extend(p))
+    else if (update(p, c))
         adopt(p);
     else
         refactor(p);
-    if (!posterior_status(p))
+    factor *f = cholesky_factor(p);
+    if (posterior_status(p))
+        return true;
+    if (!(((cholesky *)p->solver)->owes_weights = p->is_bare))
         solve_for_weights(p);
+    sites_set_lml(p, engine_wait(f->engine) ? factor_lml(f) + extra_targets_lml(f) : NAN);
+    p->logdet = f->totals.logdet;
     return true;
 }
 
@@ -133,9 +143,16 @@ static bool is_refused(const posterior *p, int64_t rows) {
 
 /* A batch has enough points to keep BLAS busy, within a bounded memory. */
 int64_t cholesky_prepare(posterior *p, bool with_variances, int64_t points) {
-    batch_upload_anchors(p);
-    if (with_variances && !cholesky_factor(p)->engine && !posterior_status(p))
+    cholesky *c = (cholesky *)p->solver;
+    bool finds_weights = points && c->owes_weights;
+    if ((with_variances || finds_weights) && !c->factor.engine && !posterior_status(p))
         refactor(p);
+    if (finds_weights && !posterior_status(p)) {
+        solve_for_weights(p);
+        c->owes_weights = posterior_status(p);
+    }
+    if (!c->owes_weights)
+        batch_upload_anchors(p);
     uint64_t limit = p->context->engine.traits.memory_limit;
     int64_t rows = p->sites.rows.count <= 1024 ? 4096 : 2048;
     while (rows > 128 && limit && (uint64_t)(rows * p->sites.rows.count) * 32 > limit)

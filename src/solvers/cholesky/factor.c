@@ -149,6 +149,18 @@ static void factor_diagonal(factor *f, const panel *p) {
     RUN(e, potrf, diagonal, &f->mail->failed_pivot);
 }
 
+void factor_sum(const factor *f, store rows) {
+    RUN(f->engine, sums,
+        &(sums_job){.kind = SUMS_FACTORED,
+                    .count = rows.count,
+                    .noise = store_at(rows, STORE_NOISE),
+                    .prior = store_at(rows, STORE_PRIOR),
+                    .variance = store_at(rows, STORE_VARIANCE),
+                    .residual = store_at(rows, STORE_RESIDUAL),
+                    .epsilon = f->single && !f->first_panel.l.base ? FLT_EPSILON : DBL_EPSILON,
+                    .out = f->mail->factored});
+}
+
 /* Turns the panel's residuals into its part of a, and queues its sums. */
 static void whiten(factor *f, const panel *p) {
     engine *e = f->engine;
@@ -161,15 +173,7 @@ static void whiten(factor *f, const panel *p) {
     engine_move_vector(e, MOVE_GET, vector, a);
     pool_give(e, vector.base);
     engine_move_vector(e, MOVE_GET_DIAGONAL, panel_diagonal(p), pivots);
-    RUN(e, sums,
-        &(sums_job){.kind = SUMS_FACTORED,
-                    .count = rows.count,
-                    .noise = store_at(rows, STORE_NOISE),
-                    .prior = store_at(rows, STORE_PRIOR),
-                    .variance = pivots,
-                    .residual = a,
-                    .epsilon = f->single && !f->first_panel.l.base ? FLT_EPSILON : DBL_EPSILON,
-                    .out = f->mail->factored});
+    factor_sum(f, rows);
 }
 
 bool factor_extend(factor *f) {

@@ -40,6 +40,8 @@ void factor_project_columns(const factor *f, solved_rows s, int64_t from, int64_
 void factor_project(const factor *f, solved_rows s, double *neighbour);
 /* Queues the factorisation of the next panel. Returns false at the cap. */
 bool factor_extend(factor *f);
+/* Queues the sums over factored rows, for factor_collect. */
+void factor_sum(const factor *f, store rows);
 /* Waits for queued work, adds a new panel's sums to the totals, and the probes' sums to `probed` if that is
  * given. */
 bool factor_collect(factor *f, double probed[TIERS][SUM_SLOTS]);

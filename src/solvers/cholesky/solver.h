@@ -13,6 +13,7 @@ typedef struct {
     bool single_failed; /* so that it is not tried again */
     bool takes_probes;  /* the last evaluation's gradient is to be estimated */
     bool is_reusable;   /* the last evaluation's factor would serve a posterior */
+    bool owes_weights;  /* a bare posterior gets them only when it has points to predict at */
 } cholesky;
 
 static inline factor *cholesky_factor(const posterior *p) {
