@@ -120,7 +120,9 @@ static void rotate_task(const void *work, int64_t index, int64_t count) {
     w->path->rotate(job, part_start(job->l.rows, index, count), part_start(job->l.rows, index + 1, count));
 }
 
+/* At a low rank it is bound by memory, and would lose more by moving a panel between caches than threads
+ * gain. */
 void cpu_rotate(backend_state *state, const rotate_job *job) {
     team_run(&state->team, rotate_task, &(vector_work){state->path, job},
-             share(state, job->l, 6.0 * (double)job->rank));
+             share(state, job->l, (double)job->rank));
 }

@@ -4,8 +4,11 @@
 
 #include "backend/distances.h"
 #include "backend/formulas.h"
+#include "cpu/rotations.h"
 #include "cpu/small.h"
 #include "cpu/sparse.h"
+
+#include <string.h>
 
 /* A tile is one vector of rows by this many columns. Its sums stay in registers while the inputs go by. */
 enum { TILE = EXP_VECTORS };
@@ -259,20 +262,6 @@ static void project(const project_job *shared, int64_t first, int64_t end) {
             project_tile(&job, (tile){.i = i, .j = j, .rows = min64(LANES, end - i), .columns = columns},
                          min64(LANES, min64(end, job.t.rows - 1) - i));
     }
-}
-
-static void rotate_column(const double *rotation, double *restrict l, double *restrict w, int64_t first,
-                          int64_t end) {
-    const double cosine = rotation[0], sine = rotation[1];
-    for (int64_t i = first; i < end; i++)
-        rotate_pair(cosine, sine, l + i, w + i);
-}
-
-static void rotate(const rotate_job *job, int64_t first, int64_t end) {
-    for (int64_t j = 0; j < min64(job->l.columns, end + job->diagonal); j++)
-        for (int64_t v = 0; v < job->rank; v++)
-            rotate_column(job->rotations + 2 * (j * job->rank + v), block_address(job->l, 0, j),
-                          job->w + v * job->ld, max64(first, j - job->diagonal), end);
 }
 
 const vector_path VECTOR_SYMBOL = {.small_potrf = small_potrf,

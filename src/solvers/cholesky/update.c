@@ -1,10 +1,14 @@
 /* Without the removed rows and columns, L is still triangular. With V the removed columns at the rows that
- * stay,
+ * stay, K = L L' + V V', and Givens rotations turn [L V] into the new factor. The whitened targets turn as
+ * one more row.
  *
- *     K = L L' + V V' = L (I + P P') L',      P = L^-1 V.
+ * A panel first takes the rotations of the earlier columns. With D its diagonal block and W what is then left
+ * of V,
  *
- * The Givens rotations that turn [I P] into a triangle do the same for [L V]. They follow from P alone (Gill,
- * Golub, Murray and Saunders, 1974), so every row of L can then be turned at once. */
+ *     D D' + W W' = D (I + P P') D',      P = D^-1 W,
+ *
+ * so its own rotations are those that make a triangle of [I P]. They follow from P alone (Gill, Golub, Murray
+ * and Saunders, 1974), and all of the panel's rows can then be turned at once. */
 #include "solvers/cholesky/update.h"
 
 #include "backend/pool.h"
@@ -43,23 +47,32 @@ void factor_merge_panels(factor *f) {
     }
 }
 
-void factor_take_targets(factor *f) {
-    engine *e = f->engine;
-    int64_t rows = f->store.count = f->rows = f->cap = f->loaded = f->factored;
-    f->order = shuffle_make(rows, 0, false);
+static void load_rows(factor *f) {
+    f->store.count = f->rows = f->cap = f->loaded = f->factored;
+    f->order = shuffle_make(f->rows, 0, false);
     store_load(f->store, &f->covariance, (row_range){f->data, f->order}, false, &f->mail->bad_row);
-    block a = pool_take_matrix(e, 1, rows, false);
-    engine_move_vector(e, MOVE_PUT, a, store_at(f->store, STORE_CENTRED));
-    factor_forward(f, a, 0, 0, rows);
-    engine_move_vector(e, MOVE_GET, a, store_at(f->store, STORE_RESIDUAL));
-    pool_give(e, a.base);
+}
+
+/* Once the store has the whitened targets. */
+static void sum_afresh(factor *f) {
     for (const panel *p = f->panels; p < f->panels + f->panel_count; p++)
-        engine_move_vector(e, MOVE_GET_DIAGONAL, panel_diagonal(p),
+        engine_move_vector(f->engine, MOVE_GET_DIAGONAL, panel_diagonal(p),
                            store_at(panel_store(f, p), STORE_VARIANCE));
     f->totals = (factor_totals){0};
     factor_sum(f, f->store);
-    f->uncollected = rows;
+    f->uncollected = f->rows;
     factor_collect(f, NULL);
+}
+
+void factor_take_targets(factor *f) {
+    engine *e = f->engine;
+    load_rows(f);
+    block a = pool_take_matrix(e, 1, f->rows, false);
+    engine_move_vector(e, MOVE_PUT, a, store_at(f->store, STORE_CENTRED));
+    factor_forward(f, a, 0, 0, f->rows);
+    engine_move_vector(e, MOVE_GET, a, store_at(f->store, STORE_RESIDUAL));
+    pool_give(e, a.base);
+    sum_afresh(f);
 }
 
 typedef struct {
@@ -84,27 +97,40 @@ static run run_of(removal r, int64_t k, int64_t first, int64_t end) {
     return (run){first, min64(end, k < r.count ? r.at[k] : end) - first};
 }
 
-/* Writes V to the host, as columns of the rows that stay. `v` has the space for all the rows. */
-static void fetch_removed_columns(const factor *f, removal r, double *v) {
+/* The work of a removal, on the host. */
+typedef struct {
+    int64_t rank;
+    double *v;          /* as columns of the rows that stay; once those are uploaded, a panel's P */
+    double *whitened;   /* L^-1 (y - mean) at those rows, straight after V */
+    double *of_removed; /* and at the removed ones */
+    double *rotations, *turned;
+} workspace;
+
+static void fetch_removed_columns(const factor *f, removal r, workspace *w) {
     engine *e = f->engine;
-    double *staged = pool_take_doubles(e, r.count * f->factored);
-    engine_shift(e, staged, NULL, 0, r.count * f->factored);
+    int64_t rows = f->factored;
+    double *staged = pool_take_doubles(e, r.count * rows), *to = w->v;
+    engine_shift(e, staged, NULL, 0, r.count * rows);
     for (int64_t k = 0; staged && k < r.count; k++) {
         for (const panel *p = f->panels; p < f->panels + f->panel_count; p++) {
             int64_t top = max64(0, r.at[k] - p->first);
             if (top < p->l.rows)
                 RUN(e, move,
                     &(move_job){MOVE_GET, sub_block(p->l, top, r.at[k], p->l.rows - top, 1),
-                                staged + k * f->factored + p->first + top, 1});
+                                staged + k * rows + p->first + top, 1});
         }
     }
-    engine_download(e, v, staged, r.count * f->factored * sizeof *v);
+    engine_download(e, w->v, staged, r.count * rows * sizeof *to);
+    engine_download(e, w->v + r.count * rows, store_at(f->store, STORE_RESIDUAL), rows * sizeof *to);
     pool_give(e, staged);
-    double *to = v;
-    for (int64_t column = engine_wait(e) ? 0 : r.count; column < r.count; column++) {
+    if (!engine_wait(e))
+        return;
+    for (int64_t k = 0; k < r.count; k++)
+        w->of_removed[k] = w->v[r.count * rows + r.at[k]];
+    for (int64_t column = 0; column <= r.count; column++) {
         for (int64_t k = 0; k <= r.count; k++) {
-            run kept = run_of(r, k, 0, f->factored);
-            memmove(to, v + column * f->factored + kept.first, kept.count * sizeof *v);
+            run kept = run_of(r, k, 0, rows);
+            memmove(to, w->v + column * rows + kept.first, kept.count * sizeof *to);
             to += kept.count;
         }
     }
@@ -146,67 +172,78 @@ static void compact_panels(factor *f, removal r) {
     f->factored_panels = f->panel_count = kept;
 }
 
-/* From P, row by row. The rotations before row j have multiplied that row of P by the matrix `turned`, which
- * starts zeroed. */
-static void find_rotations(const double *p, int64_t rows, int64_t rank, double *turned, double *rotations) {
-    for (int64_t v = 0; v < rank; v++)
-        turned[v * rank + v] = 1;
-    for (int64_t j = 0; j < rows; j++, p += rank, rotations += 2 * rank) {
+/* For so many columns from `first` on, whose rows of P are in `p`. The rotations before row j have multiplied
+ * that row by the matrix `turned`. */
+static void find_rotations(const workspace *w, const double *p, int64_t first, int64_t columns) {
+    int64_t rank = w->rank;
+    double *rotations = w->rotations;
+    for (int64_t at = 0; at < rank * rank; at++)
+        w->turned[at] = at % (rank + 1) == 0;
+    for (int64_t j = first; j < first + columns; j++, p += rank, rotations += 2 * rank) {
         double pivot = 1;
         for (int64_t v = 0; v < rank; v++) {
-            double w = 0;
+            double entry = 0;
             for (int64_t u = 0; u < rank; u++)
-                w += p[u] * turned[u * rank + v];
-            double length = sqrt(pivot * pivot + w * w);
+                entry += p[u] * w->turned[u * rank + v];
+            double length = sqrt(pivot * pivot + entry * entry);
             rotations[2 * v] = pivot / length;
-            rotations[2 * v + 1] = w / length;
+            rotations[2 * v + 1] = entry / length;
             pivot = length;
+            rotate_pair(rotations[2 * v], rotations[2 * v + 1], &w->whitened[j], &w->of_removed[v]);
         }
         for (int64_t u = 0; u < rank; u++) {
             double l = 0;
             for (int64_t v = 0; v < rank; v++)
-                rotate_pair(rotations[2 * v], rotations[2 * v + 1], &l, &turned[u * rank + v]);
+                rotate_pair(rotations[2 * v], rotations[2 * v + 1], &l, &w->turned[u * rank + v]);
         }
     }
 }
 
-/* Makes L the factor of L L' + V V'. V is on the host, and is zero in the rows before `first`. It is followed
- * by scratch of twice its size and a square of its rank, and is spoilt. */
-static void rotate_panels(const factor *f, int64_t first, double *v, int64_t rank) {
+/* V is zero in the rows before `first`, so the columns before that stay as they are. */
+static void rotate_panels(const factor *f, int64_t first, const workspace *w) {
     engine *e = f->engine;
-    int64_t rows = f->factored, size = rows * rank;
-    const panel *start = f->panels;
-    while (start->l.columns <= first)
-        start++;
-    double *w = pool_take_copy(e, v, size * sizeof *v), *rotations = v + size;
-    block p = pool_take_matrix(e, rank, rows, false);
-    RUN(e, move, &(move_job){MOVE_PUT, p, w, rows, 1});
-    factor_forward(f, p, start->first, start->first, rows);
-    if (vectors_get(e, p, v))
-        find_rotations(v + first * rank, rows - first, rank, memset(v + 3 * size, 0, rank * rank * sizeof *v),
-                       rotations);
-    const double *there = pool_take_copy(e, rotations, 2 * (rows - first) * rank * sizeof *v);
-    for (const panel *at = start; w && at < f->panels + f->panel_count; at++)
-        RUN(e, rotate,
-            &(rotate_job){block_columns(at->l, first, at->l.columns - first), at->first - first, rank, there,
-                          w + at->first, rows});
-    pool_give(e, there);
-    pool_give(e, p.base);
-    pool_give(e, w);
+    int64_t rows = f->factored, rank = w->rank;
+    double *v = pool_take_copy(e, w->v, rows * rank * sizeof *v),
+           *rotations = pool_take_doubles(e, 2 * rows * rank);
+    block solved = pool_take_matrix(e, rank, rows, false);
+    for (const panel *p = f->panels; p < f->panels + f->panel_count && !e->fault->status; p++) {
+        int64_t top = max64(first, p->first), height = p->l.columns - top;
+        if (height <= 0)
+            continue;
+        block own = block_rows(p->l, top - p->first, height), diagonal = block_columns(own, top, height),
+              part = block_columns(solved, 0, height);
+        if (top > first)
+            RUN(e, rotate,
+                &(rotate_job){block_columns(own, first, top - first), top - first, rank,
+                              rotations + 2 * first * rank, v + top, rows});
+        RUN(e, move, &(move_job){MOVE_PUT, part, v + top, rows, 1});
+        RUN(e, trsm, diagonal, TRANSPOSED, part);
+        if (vectors_get(e, part, w->v))
+            find_rotations(w, w->v, top, height);
+        engine_upload(e, rotations + 2 * top * rank, w->rotations, 2 * height * rank * sizeof *v);
+        RUN(e, rotate, &(rotate_job){diagonal, 0, rank, rotations + 2 * top * rank, v + top, rows});
+    }
+    pool_give(e, solved.base);
+    pool_give(e, rotations);
+    pool_give(e, v);
 }
 
 void factor_remove(factor *f, const int64_t *removed, int64_t count) {
-    fault *status = f->engine->fault;
-    double *v = host_alloc(status, count, (3 * f->factored + count) * sizeof *v);
-    if (!v)
+    int64_t rows = f->factored;
+    workspace w = {count, host_alloc(f->engine->fault, count + 1, (3 * rows + count) * sizeof(double))};
+    if (!w.v)
         return;
-    fetch_removed_columns(f, (removal){removed, count}, v);
+    w.whitened = w.v + count * (rows - count);
+    w.rotations = w.v + (count + 1) * rows;
+    w.turned = w.rotations + 2 * count * rows;
+    w.of_removed = w.turned + count * count;
+    fetch_removed_columns(f, (removal){removed, count}, &w);
     compact_panels(f, (removal){removed, count});
-    if (!status->status && *removed < f->factored)
-        rotate_panels(f, *removed, v, count);
-    if (!status->status)
-        factor_take_targets(f);
-    free(v);
+    rotate_panels(f, *removed, &w);
+    load_rows(f);
+    engine_upload(f->engine, store_at(f->store, STORE_RESIDUAL), w.whitened, f->rows * sizeof(double));
+    sum_afresh(f);
+    free(w.v);
 }
 
 bool factor_removal_pays(const factor *f, const int64_t *removed, int64_t count) {
