@@ -40,7 +40,7 @@ endfunction()
 
 # These run on every back end. The kit starts them in this order, so the longest come first.
 set(backend_suite default_fit outcomes fit iterative entrants estimates maps rule predict values errors single ladder gradient probes targets
-    replicates levels members simulation neighbours products properties)
+    replicates levels members simulation neighbours products properties posterior)
 
 foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms files wrapped packed pictures faults threads openblas)
   add_test_program(${program})
@@ -57,7 +57,7 @@ add_subdirectory(fuzz)
 
 # The label cpu runs the widest vector path that this processor has, and these run the narrower ones.
 if(ACGP_HAVE_X86_PATHS)
-  foreach(program values gradient neighbours products)
+  foreach(program values gradient neighbours products posterior)
     add_test_run(portable ${program} ACGP_VECTOR_PATH=portable "ACGP_TEST_NEEDS_COMMAND=grep -q avx2 /proc/cpuinfo")
     add_test_run(avx2 ${program} ACGP_VECTOR_PATH=avx2 "ACGP_TEST_NEEDS_COMMAND=grep -q avx512dq /proc/cpuinfo")
   endforeach()

@@ -24,6 +24,7 @@ add_mpi_run(2 targets)
 add_mpi_run(3 neighbours)
 add_mpi_run(3 products)
 add_mpi_run(2 iterative)
+add_mpi_run(4 posterior)
 
 add_test(NAME mpi.command COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/mpi/command.sh $<TARGET_FILE:acgp_command> ${MPIEXEC_EXECUTABLE})
 set_tests_properties(mpi.command PROPERTIES LABELS mpi TIMEOUT 120 ENVIRONMENT "${launching}")

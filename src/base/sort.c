@@ -3,6 +3,7 @@
 #include "base/sort.h"
 
 #include <stdbool.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* A key's digits, from the least up: three of its turn, and six of its value. */
@@ -73,4 +74,12 @@ void sort_keyed(keyed *keys, keyed *spare, int64_t count) {
         else
             sort_by_insertion(keys + first, end - first);
     }
+}
+
+static int by_position(const void *a, const void *b) {
+    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
+}
+
+void sort_positions(int64_t *positions, int64_t count) {
+    qsort(positions, count, sizeof *positions, by_position);
 }

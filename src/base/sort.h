@@ -13,4 +13,6 @@ typedef struct {
 /* Stable. `spare` has room for as many. */
 void sort_keyed(keyed *keys, keyed *spare, int64_t count);
 
+void sort_positions(int64_t *positions, int64_t count);
+
 #endif

@@ -6,6 +6,7 @@
 #include "solvers/cg/sizes.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/solver.h"
+#include "solvers/conflicts.h"
 #include "solvers/vecchia/neighbourhood.h"
 
 enum {
@@ -50,22 +51,13 @@ static void refuse_conflicts(const acgp_options *options, const acgp_prior *prio
                              fault *f) {
     bool neighbours = options_ask_neighbours(options), paper = options->strategy == ACGP_STRATEGY_PAPER;
     bool iterative = options->method == ACGP_METHOD_ITERATIVE;
-    if (options->neighbours && (options->method == ACGP_METHOD_EXACT || iterative))
-        fault_set(f, ACGP_ERROR_ARGUMENT,
-                  "the %s method has no neighbours to count; leave out the one or the other",
-                  iterative ? "iterative" : "exact");
+    solver_refuse_conflicts(options, prior, f);
     if (iterative && (paper || options->strategy == ACGP_STRATEGY_EXACT))
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "that strategy needs exact gradients, which iterations do not give; use staged");
-    if (iterative && neighbourhood_refusal(prior))
-        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so iterations have no preconditioner; use the exact method",
-                  neighbourhood_refusal(prior));
     if (neighbours && paper)
         fault_set(f, ACGP_ERROR_ARGUMENT,
                   "the paper's strategy is for the exact method; with neighbours use staged or exact");
-    if (neighbours && neighbourhood_refusal(prior))
-        fault_set(f, ACGP_ERROR_ARGUMENT, "%s, so it cannot have neighbours; use the exact method",
-                  neighbourhood_refusal(prior));
     raw_targets_refuse_conflicts(prior, data, options);
     extra_targets_check_prior(prior, data, f);
     if (data->extra_count && options->varying_noise == ACGP_CHOICE_ON)

@@ -46,6 +46,7 @@ acgp_status acgp_options_set_tolerance(acgp_options *options, double rtol, doubl
         return ACGP_ERROR_ARGUMENT;
     options->accuracy.rtol = rtol;
     options->accuracy.atol = atol;
+    options->tolerance_given = true;
     return ACGP_OK;
 }
 

@@ -24,6 +24,7 @@ typedef struct {
 struct acgp_options {
     acgp_context *context;
     accuracy accuracy;
+    bool tolerance_given;
     acgp_rule rule;
     int64_t block_size, max_points;
     bool shuffle, profile, gradient, unscaled_targets;

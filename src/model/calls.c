@@ -98,24 +98,11 @@ acgp_status acgp_leave_one_out(acgp_model *model, acgp_memory memory, double *me
     return context_leave(model->context);
 }
 
-/* Of results that are for all the points at once. */
-static bool is_joint(acgp_model *model, const acgp_data *points, const double *out) {
-    fault *f = &model->context->fault;
-    if (!out)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "the output is NULL");
-    if (!points->rows)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "there are no points");
-    return !f->status;
-}
-
 acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                     double *covariance) {
     if (!enter(model, points, true, memory))
         return model_status(model);
-    if (points->rows > 1 << 24)
-        fault_set(&model->context->fault, ACGP_ERROR_MEMORY,
-                  "no memory holds the covariance of so many points; give fewer");
-    if (!is_joint(model, points, covariance))
+    if (!joint_accepts(points, covariance, true, &model->context->fault))
         return context_leave(model->context);
     if (model_is_gaussian_at(model, points))
         joint_covariance(model->posterior, points, memory, covariance);
@@ -138,7 +125,7 @@ static acgp_status sample(acgp_model *model, const acgp_data *points, int64_t co
         return model_status(model);
     if (count < 1)
         fault_set(&model->context->fault, ACGP_ERROR_ARGUMENT, "the count of samples is not positive");
-    if (!is_joint(model, points, samples))
+    if (!joint_accepts(points, samples, false, &model->context->fault))
         return context_leave(model->context);
     sampler *of_member = exactly && holds_covariance(model, points->rows) ? joint_sample : simulate_member;
     if (latent && model_is_gaussian_at(model, points))

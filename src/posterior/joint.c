@@ -125,3 +125,13 @@ void joint_sample(posterior *p, const acgp_data *points, int64_t count, uint64_t
     pool_give(e, root.base);
     batch_close(&b);
 }
+
+bool joint_accepts(const acgp_data *points, const double *out, bool is_covariance, fault *f) {
+    if (is_covariance && points->rows > 1 << 24)
+        fault_set(f, ACGP_ERROR_MEMORY, "no memory holds the covariance of so many points; give fewer");
+    if (!out)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "the output is NULL");
+    if (!points->rows)
+        fault_set(f, ACGP_ERROR_ARGUMENT, "there are no points");
+    return !f->status;
+}

@@ -11,4 +11,7 @@ typedef void sampler(posterior *p, const acgp_data *points, int64_t count, uint6
 void joint_sample(posterior *p, const acgp_data *points, int64_t count, uint64_t seed, acgp_memory memory,
                   double *samples);
 
+/* Checks the arguments of a public call whose result is for all the points at once. */
+bool joint_accepts(const acgp_data *points, const double *out, bool is_covariance, fault *f);
+
 #endif

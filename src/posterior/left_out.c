@@ -1,5 +1,6 @@
 #include "posterior/left_out.h"
 
+#include "base/sort.h"
 #include "gp/predictive/scores.h"
 #include "posterior/sites.h"
 
@@ -19,10 +20,6 @@ double left_out_target(const posterior *p, int64_t row) {
                                : posterior_in_own_units(p, strided_get(p->chosen.y, row, 0), 0).mean;
 }
 
-static int by_position(const void *a, const void *b) {
-    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
-}
-
 acgp_scores left_out_scores(posterior *p) {
     int64_t count = left_out_count(p),
             *rows = posterior_ready(p, true) ? host_alloc(&p->context->fault, count, 3 * sizeof *rows) : NULL;
@@ -31,7 +28,7 @@ acgp_scores left_out_scores(posterior *p) {
     double *mean = (double *)(rows + count), *variance = mean + count;
     for (int64_t i = 0; i < count; i++)
         rows[i] = left_out_row(p, i);
-    qsort(rows, count, sizeof *rows, by_position);
+    sort_positions(rows, count);
     sites_leave_out_rows(p, count < p->rows.count ? rows : NULL, count, mean, variance);
     const likelihood *l = p->prior->likelihood;
     score_sums sums = {0};

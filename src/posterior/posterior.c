@@ -67,6 +67,7 @@ void posterior_destroy(posterior *p) {
     while (*link != p)
         link = &(*link)->older;
     *link = p->older;
+    posterior_drop_helper(p);
     posterior_drop_anchors(p);
     solver_close(p->solver);
     acgp_prior_destroy(p->prior);
@@ -116,7 +117,13 @@ void posterior_drop_anchors(posterior *p) {
     p->anchors = NULL;
 }
 
+void posterior_drop_helper(posterior *p) {
+    solver_close(p->helper);
+    p->helper = NULL;
+}
+
 bool posterior_release(posterior *p) {
+    posterior_drop_helper(p);
     posterior_drop_anchors(p);
     return p->solver && p->solver->table->release(p->solver);
 }

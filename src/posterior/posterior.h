@@ -55,6 +55,7 @@ struct posterior {
     int neighbours, inducing_count, iterations;
 
     covariance covariance;
+    solver *helper;  /* evaluated on its rows, for the solves that its own solver cannot do; or NULL */
     double *anchors; /* the sites' columns on the back end, for posterior_weigh */
 };
 
@@ -110,6 +111,7 @@ void posterior_set_rows(posterior *p, posterior_rows rows);
 void posterior_select(posterior *p, int target);
 
 void posterior_drop_anchors(posterior *p);
+void posterior_drop_helper(posterior *p);
 /* Frees all that can be made again. Returns whether that was back-end memory to speak of. */
 bool posterior_release(posterior *p);
 /* The same for all of a context's posteriors but one, which may be NULL. */

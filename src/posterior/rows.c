@@ -60,8 +60,10 @@ posterior_rows posterior_rows_join(const posterior *p, const acgp_data *data, in
     if (!e->fault->status) {
         store_fetch(e, (row_range){data, shuffle_make(data->rows, 0, false), 0}, data->rows, added);
         for (int64_t column = 0; column < data->inputs + 2; column++) {
-            memcpy(all.columns + column * all.count, old->columns + column * old->count,
-                   old->count * sizeof(double));
+            if (old->count)
+
+                memcpy(all.columns + column * all.count, old->columns + column * old->count,
+                       old->count * sizeof(double));
             memcpy(all.columns + column * all.count + old->count, added + column * data->rows,
                    data->rows * sizeof(double));
         }
@@ -71,4 +73,16 @@ posterior_rows posterior_rows_join(const posterior *p, const acgp_data *data, in
     }
     free(added);
     return all;
+}
+
+posterior_rows posterior_rows_without(const posterior *p, const int64_t *removed, int64_t count) {
+    posterior_rows kept = posterior_rows_create(p->rows.count - count, p->inputs, 0, &p->context->fault);
+    for (int64_t i = 0, passed = 0; kept.columns && kept.index && i < kept.count; i++) {
+        while (passed < count && removed[passed] == i + passed)
+            passed++;
+        for (int64_t column = 0; column < p->inputs + 2; column++)
+            kept.columns[column * kept.count + i] = p->rows.columns[column * p->rows.count + i + passed];
+        kept.index[i] = i;
+    }
+    return kept;
 }

@@ -12,5 +12,7 @@ posterior_rows posterior_rows_copy(const posterior *p);
 posterior_rows posterior_rows_select(const posterior *p, const int64_t *rows, int64_t count);
 /* Its rows and then the data's, which are numbered from `first_index`, without weights or raw targets. */
 posterior_rows posterior_rows_join(const posterior *p, const acgp_data *data, int64_t first_index);
+/* Its rows but for those at the ascending positions, numbered afresh. It has one target. */
+posterior_rows posterior_rows_without(const posterior *p, const int64_t *removed, int64_t count);
 
 #endif

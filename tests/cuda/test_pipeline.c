@@ -2,6 +2,8 @@
 #include "device.h"
 #include "oracle.h"
 
+#include <acgp/posterior.h>
+
 TEST(the_device_is_the_one_this_run_is_about) {
     const acgp_info *info;
     OK(acgp_context_info(context, &info));
@@ -249,4 +251,37 @@ TEST(a_model_moves_between_back_ends) {
     ck_assert_int_eq(run("acgp fit %s --no-optimize --backend cuda -o %s", train, model).status, 0);
     CLOSE(number(json_of(run("acgp score %s %s --backend cpu --json", model, test)), "nlpd"),
           number(json_of(run("acgp score %s %s --backend cuda --json", model, test)), "nlpd"), 1e-10);
+}
+
+LOOP_TEST(a_posterior_works_on_device_memory, 3) {
+    enum { N = 70 };
+    sample s = make_sample(N + 1, 2, 21), first = s, last = {1, 2, s.x + 2L * N, s.y + N},
+           kept = {N, 2, s.x + 2, s.y + 1};
+    first.rows = N;
+    acgp_options *options = options_of(1e-9, 0);
+    OK(acgp_options_set_method(options, ACGP_METHOD_EXACT + _i));
+    acgp_posterior *p;
+    OK(acgp_posterior_create(prior_of(oracle_kernels[2].expression, 0.1), device_data_of(first), options,
+                             &p));
+    OK(acgp_posterior_add_rows(p, device_data_of(last)));
+    OK(acgp_posterior_remove_rows(p, 1, (int64_t[]){0}));
+    for (int64_t i = 0; i < N; i++)
+        kept.y[i] += 1;
+    OK(acgp_posterior_set_targets(
+        p, &(acgp_array){to_device(kept.y, sizeof(double[N])), 1, 0, ACGP_DOUBLE, ACGP_DEVICE}));
+    double value, *b = to_device(kept.x, sizeof(double[N][2])), on_host[N][2], mean, variance;
+    OK(acgp_posterior_lml(p, &value));
+    CLOSE(value, oracle_lml(oracle_kernels[2].function, kept, 0.1), 1e-9);
+    acgp_array in_place = {b, 2, 1, ACGP_DOUBLE, ACGP_DEVICE};
+    OK(acgp_posterior_solve(p, 2, &(acgp_array){kept.x, 2, 1}, *on_host));
+    OK(acgp_posterior_solve(p, 2, &in_place, b));
+    ck_assert_mem_eq(from_device(b, 2L * N), on_host, sizeof on_host);
+    OK(acgp_posterior_multiply(p, 2, &in_place, b));
+    NEAR(from_device(b, 2L * N)[5], kept.x[5], 1e-8);
+    FAILS(acgp_posterior_solve(p, 2, &in_place, *on_host), ACGP_ERROR_ARGUMENT, "an output");
+    oracle_predict(oracle_kernels[2].function, kept, 0.1, last, &mean, &variance);
+    OK(acgp_posterior_predict(p, device_data_of(last), ACGP_DEVICE, b, b + 1));
+    CLOSE(from_device(b, 2)[0], mean, 1e-3);
+    CLOSE(from_device(b, 2)[1], variance, 1e-3);
+    acgp_posterior_destroy(p);
 }

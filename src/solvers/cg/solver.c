@@ -9,11 +9,14 @@ static iteration_sizes sizes_of(solver *s, const solver_problem *q) {
     return sizes_choose(s->engine, q->prior, q->data, q->rows, s->bytes);
 }
 
-/* What is not rough takes about twice the products of a value, for a posterior's variances and its check. */
+/* What is not rough takes about twice the products of a value, for a posterior's variances and its check. To
+ * a tolerance, products are in double at twice the time, a value's iterations gain about two digits, and the
+ * weights, the variances, the value and one solve each take their own. */
 static solver_cost cost(solver *s, const solver_problem *q, bool with_capacity) {
     const cg *it = (const cg *)s;
     iteration_sizes sizes = sizes_of(s, q);
-    int iterations = (q->rough ? 1 : 2) * ((it->iterations ? it->iterations : USUAL_ITERATIONS) + 3);
+    double solves = q->tolerance > 0 ? 4 * fmax(1, 2 - log10(q->tolerance)) : q->rough ? 1 : 2;
+    int iterations = (int)solves * ((it->iterations ? it->iterations : USUAL_ITERATIONS) + 3);
     return (solver_cost){sizes.arranging + sizes_of_solve(sizes, iterations),
                          with_capacity ? sizes_capacity(s->engine, q->prior, q->data, q->rows, s->bytes) : 0};
 }

@@ -12,6 +12,10 @@ enum {
     CORRECTING_NEIGHBOURS = 256 /* the neighbours of a prediction; with 128 its NLPD is about 0.006 worse */
 };
 
+/* The closest that the weights are solved for, whatever the tolerance. Its square is near the rounding of
+ * y'K^-1 y. */
+static const double finest_weights = 1e-6;
+
 typedef struct {
     posterior *posterior;
     double due, budget; /* as in the request, but the second is infinite in place of 0 */
@@ -71,7 +75,7 @@ static double bearable_error(const work *w) {
                 : 0;
     double rows = (double)w->evidence->system.blocks->rows, tolerance = w->posterior->tolerance;
     return fmin(open_weights * w->evidence->targets * fmax(1, share * rows),
-                tolerance > 0 ? square(tolerance) * rows : INFINITY);
+                tolerance > 0 ? square(fmax(tolerance, finest_weights)) * rows : INFINITY);
 }
 
 /* The check of a solve leaves K b. */
