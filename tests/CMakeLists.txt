@@ -42,11 +42,12 @@ endfunction()
 set(backend_suite default_fit outcomes fit iterative entrants estimates maps rule predict values errors single ladder gradient probes targets
     replicates levels members simulation neighbours products properties posterior)
 
-foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms files wrapped packed pictures faults threads openblas)
+foreach(program ${backend_suite} process method seasons automatic plain_guess forecasts cli bench model_file tables forms files wrapped packed pictures faults threads openblas recipe)
   add_test_program(${program})
   add_test_run(cpu ${program})
 endforeach()
 
+target_sources(test_recipe PRIVATE solvers/toy.c)
 target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)
 target_link_options(test_openblas PRIVATE LINKER:--wrap=cblas_dgemm)
 foreach(build serial openmp)
