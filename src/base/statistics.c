@@ -26,14 +26,6 @@ double median_of(double *values, int64_t count) {
     return values[count / 2];
 }
 
-double normal_density(double z) {
-    return exp(-z * z / 2) / sqrt(2 * M_PI);
-}
-
-double normal_below(double z) {
-    return erfc(-z / M_SQRT2) / 2;
-}
-
 /* The logarithm of the lower tail is concave, so Newton steps from below it rise to the root. */
 double normal_quantile(double level) {
     double tail = fmin(level, 1 - level), z = -sqrt(-2 * log(2 * tail));

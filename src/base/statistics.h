@@ -2,7 +2,7 @@
 #ifndef ACGP_STATISTICS_H
 #define ACGP_STATISTICS_H
 
-#include <stdint.h>
+#include "base/normal.h"
 
 enum {
     MEASURED_ROWS = 1 << 16 /* a column's scale, and how common a target is, settle long before */
@@ -18,18 +18,11 @@ void sort_ascending(double *values, int64_t count);
 /* Sorts the values, of which there is at least one. */
 double median_of(double *values, int64_t count);
 
-/* Of the standard Gaussian. */
-double normal_density(double z);
-double normal_below(double z);
 /* The inverse of normal_below, for a level between 0 and 1. */
 double normal_quantile(double level);
 
 /* The logarithm of the gamma function at a positive number, and its derivative. */
 double log_gamma(double x);
 double digamma(double x);
-
-static inline double square(double x) {
-    return x * x;
-}
 
 #endif

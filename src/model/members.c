@@ -59,7 +59,8 @@ warped_rows members_warp(const acgp_data *rows, const observation *transform, fa
             if (!isfinite(w.columns[t * count + i] = transform->warp(target)))
                 refuse(rows, i, target, transform, f);
         }
-        noise[i] = transform->noise(strided_get(rows->y, i, 0), strided_get(rows->noise, i, 0));
+        noise[i] =
+            linked_noise(transform->function, strided_get(rows->y, i, 0), strided_get(rows->noise, i, 0));
     }
     w.data.y = (strided){.values = w.columns, .row_stride = 1};
     w.data.noise = (strided){.values = noise, .row_stride = 1};

@@ -120,7 +120,8 @@ static gaussian sensitivity(predictive p, predictive_part part, slope_kind of, b
     double width = of == OF_MEAN ? ends[1].warped.mean - ends[0].warped.mean
                                  : 2 * share * (of == OF_FACTOR ? 1 : variance);
     return (gaussian){
-        (p.transform->mean(ends[1].warped) - p.transform->mean(ends[0].warped)) / width,
+        (observation_mean(p.transform, ends[1].warped) - observation_mean(p.transform, ends[0].warped)) /
+            width,
         (predictive_part_variance(p, ends[1], latent) - predictive_part_variance(p, ends[0], latent)) /
             width};
 }
@@ -134,7 +135,7 @@ static void add_gradients(const sweep *s, int member, const double *gradients, s
         predictive_part part = p.parts[member];
         gaussian by = sensitivity(p, part, of, latent);
         double weight = part.weight * (of == OF_VARIANCE ? s->factors[i] : 1);
-        by.variance += 2 * (p.transform->mean(part.warped) - predictive_mean(p)) * by.mean;
+        by.variance += 2 * (observation_mean(p.transform, part.warped) - predictive_mean(p)) * by.mean;
         for (int64_t at = i * inputs; at < (i + 1) * inputs; at++) {
             mean[at] += weight * by.mean * gradients[at];
             variance[at] += weight * by.variance * gradients[at];

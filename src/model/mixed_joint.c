@@ -26,11 +26,11 @@ void mixed_covariance(acgp_model *model, const acgp_data *points, acgp_memory me
         joint_covariance(model_member(model, m), &s.rows, ACGP_HOST, own);
         for (int64_t i = 0; i < n && !model_status(model); i++) {
             gaussian at = sweep_at(&s, i).parts[m].warped;
-            offsets[i] = transform->mean(at) - predictive_mean(sweep_at(&s, i));
+            offsets[i] = observation_mean(transform, at) - predictive_mean(sweep_at(&s, i));
             for (int64_t j = 0; j <= i; j++)
                 sum[j * n + i] = sum[i * n + j] +=
-                    weight * (transform->covariance(at, sweep_at(&s, j).parts[m].warped,
-                                                    own[i * n + j] * sqrt(s.factors[i] * s.factors[j])) +
+                    weight * (observation_covariance(transform, at, sweep_at(&s, j).parts[m].warped,
+                                                     own[i * n + j] * sqrt(s.factors[i] * s.factors[j])) +
                               offsets[i] * offsets[j]);
         }
     }

@@ -74,7 +74,7 @@ bool sweep_predict(sweep *s, bool with_variances) {
             double extra = strided_get(s->rows.noise, i, 0),
                    noise =
                        member->prior->noise +
-                       (member->prior->likelihood ? 0 : transform->noise(transform->unwarp(mean[i]), extra));
+                       (member->prior->likelihood ? 0 : linked_noise_at(transform->function, mean[i], extra));
             s->parts[i * members + m] =
                 (predictive_part){s->model->members[m].about.weight,
                                   {mean[i] + s->offsets[i], latent[i] + scale * noise + s->noises[i],

@@ -35,9 +35,9 @@ static double constant(double y, const double *own) {
     return 0;
 }
 
-static double scatter(double mean, double mean_square, const double *own) {
+static scatter_law scatter(const double *own) {
     (void)own;
-    return fmax(0, mean - mean_square);
+    return (scatter_law){.by_mean = 1, .by_square = -1};
 }
 
 const likelihood bernoulli_likelihood = {ACGP_LIKELIHOOD_BERNOULLI,

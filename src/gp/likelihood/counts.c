@@ -30,9 +30,9 @@ static double poisson_constant(double y, const double *own) {
     return y > 0 ? y * log(y) - y - log_gamma(y + 1) : 0;
 }
 
-static double poisson_scatter(double mean, double mean_square, const double *own) {
-    (void)mean_square, (void)own;
-    return mean;
+static scatter_law poisson_scatter(const double *own) {
+    (void)own;
+    return (scatter_law){.by_mean = 1};
 }
 
 const likelihood poisson_likelihood = {ACGP_LIKELIHOOD_POISSON,
@@ -74,8 +74,8 @@ static double by_dispersion(double y, double f, double variance, const double *o
     return y * t.failure - failures * (t.success + t.log_failure + digamma(y + failures) - digamma(failures));
 }
 
-static double dispersed_scatter(double mean, double mean_square, const double *own) {
-    return mean + *own * mean_square;
+static scatter_law dispersed_scatter(const double *own) {
+    return (scatter_law){.by_mean = 1, .by_square = *own};
 }
 
 const likelihood negative_binomial_likelihood = {ACGP_LIKELIHOOD_NEGATIVE_BINOMIAL,

@@ -3,6 +3,8 @@
 #ifndef ACGP_GP_LIKELIHOOD_LIKELIHOOD_H
 #define ACGP_GP_LIKELIHOOD_LIKELIHOOD_H
 
+#include "backend/moments.h"
+
 #include <acgp/acgp.h>
 #include <stdbool.h>
 
@@ -42,8 +44,7 @@ typedef struct likelihood {
     double (*constant)(double y, const double *own);
     /* The derivative of the value, with its constant, by the logarithm of an own parameter. */
     double (*by_own)(double y, double f, double variance, const double *own, int which);
-    /* The mean of the variance about the target's mean, from the first two moments of that mean. */
-    double (*scatter)(double mean, double mean_square, const double *own);
+    scatter_law (*scatter)(const double *own);
 } likelihood;
 
 extern const likelihood student_likelihood, bernoulli_likelihood, poisson_likelihood,

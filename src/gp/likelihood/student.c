@@ -39,9 +39,9 @@ static double by_own(double y, double f, double variance, const double *own, int
            (pull - 1 + freedom * (digamma((freedom + 1) / 2) - digamma(freedom / 2))) / 2;
 }
 
-static double scatter(double mean, double mean_square, const double *own) {
-    (void)mean, (void)mean_square;
-    return own[FREEDOM] > 2 ? square(own[SCALE]) * own[FREEDOM] / (own[FREEDOM] - 2) : INFINITY;
+static scatter_law scatter(const double *own) {
+    return (scatter_law){own[FREEDOM] > 2 ? square(own[SCALE]) * own[FREEDOM] / (own[FREEDOM] - 2)
+                                          : INFINITY};
 }
 
 /* By default the freedom stays where the variance is finite. */

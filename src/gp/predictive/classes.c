@@ -5,7 +5,8 @@
 #include <math.h>
 
 static double chance_of(distribution d, double target) {
-    return logistic_observation.mean((gaussian){target == 1 ? d.f.mean : -d.f.mean, d.f.variance});
+    return observation_mean(&logistic_observation,
+                            (gaussian){target == 1 ? d.f.mean : -d.f.mean, d.f.variance});
 }
 
 static double log_density(distribution d, double target) {

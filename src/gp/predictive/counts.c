@@ -117,7 +117,7 @@ static double level(distribution d, double target) {
 static double quantile(distribution d, double z) {
     double wanted = normal_below(z), median = fmin(exp(bend_apply(d.f.mean, d.f.bend)), 1e12),
            spread = d.f.variance +
-                    log1p(d.likelihood->scatter(median + 1, square(median + 1), d.own) / square(median + 1)),
+                    log1p(scatter_expected(d.likelihood->scatter(d.own), median + 1, 0) / square(median + 1)),
            upper = floor(fmin(median * exp(z * sqrt(spread)), 1e15)), lower = upper, stride = 1;
     if (at_most(d, upper) < wanted) {
         do {

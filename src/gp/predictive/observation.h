@@ -3,7 +3,7 @@
 #ifndef ACGP_GP_PREDICTIVE_OBSERVATION_H
 #define ACGP_GP_PREDICTIVE_OBSERVATION_H
 
-#include "gp/predictive/gaussian.h"
+#include "backend/moments.h"
 
 #include <acgp/model.h>
 #include <stdbool.h>
@@ -16,13 +16,7 @@ typedef struct observation {
     double (*warp)(double target); /* not finite for a target that it cannot give */
     double (*unwarp)(double value);
     double (*slope)(double value); /* of unwarp */
-    /* A row's own noise variance, from the target's units to the warped ones. */
-    double (*noise)(double target, double variance);
-
-    double (*mean)(gaussian predicted);
-    double (*variance)(gaussian predicted);
-    /* Of two targets whose warped values have the covariance `shared`. */
-    double (*covariance)(gaussian a, gaussian b, double shared);
+    linked_by function;            /* unwarp, as the formulas of its moments know it */
 } observation;
 
 /* The target is that Gaussian itself; its positive part; the square of that part; or its exponential. */
@@ -32,5 +26,10 @@ extern const observation plain_observation, floored_observation, root_observatio
 extern const observation share_observation;
 /* It is only the link of a class, so it warps nothing. */
 extern const observation logistic_observation;
+
+/* As the formulas of backend/moments.h. */
+double observation_mean(const observation *o, gaussian predicted);
+gaussian observation_moments(const observation *o, gaussian predicted);
+double observation_covariance(const observation *o, gaussian a, gaussian b, double shared);
 
 #endif

@@ -31,16 +31,16 @@ static int bound_of(predictive p, double target) {
 
 double predictive_part_variance(predictive p, predictive_part part, bool latent) {
     if (latent)
-        return p.transform->covariance(part.warped, part.warped, part.latent);
-    double variance = p.transform->variance(part.warped),
-           mean = p.likelihood ? p.transform->mean(part.warped) : 0;
-    return variance + (p.likelihood ? p.likelihood->scatter(mean, variance + square(mean), p.own) : 0);
+        return observation_covariance(p.transform, part.warped, part.warped, part.latent);
+    gaussian linked = observation_moments(p.transform, part.warped);
+    return linked.variance +
+           (p.likelihood ? scatter_expected(p.likelihood->scatter(p.own), linked.mean, linked.variance) : 0);
 }
 
 double predictive_mean(predictive p) {
     double mean = 0;
     EACH_PART (p)
-        mean += part->weight * p.transform->mean(part->warped);
+        mean += part->weight * observation_mean(p.transform, part->warped);
     return mean;
 }
 
@@ -48,7 +48,7 @@ double predictive_variance(predictive p, bool latent) {
     double mean = predictive_mean(p), variance = 0;
     EACH_PART (p)
         variance += part->weight * (predictive_part_variance(p, *part, latent) +
-                                    square(p.transform->mean(part->warped) - mean));
+                                    square(observation_mean(p.transform, part->warped) - mean));
     return variance;
 }
 
@@ -93,7 +93,7 @@ double predictive_quantile(predictive p, double z, bool latent) {
     gaussian at = {.mean = warped_quantile(p, z, latent), .bend = p.parts->warped.bend};
     EACH_PART (p)
         at.variance += part->weight * fmax(0, part->warped.variance - part->latent);
-    return latent ? p.transform->mean(at) : unwarp(p, at.mean);
+    return latent ? observation_mean(p.transform, at) : unwarp(p, at.mean);
 }
 
 double predictive_level(predictive p, double target) {

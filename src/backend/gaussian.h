@@ -1,8 +1,8 @@
 /* What a model predicts of a warped target. */
-#ifndef ACGP_GP_PREDICTIVE_GAUSSIAN_H
-#define ACGP_GP_PREDICTIVE_GAUSSIAN_H
+#ifndef ACGP_BACKEND_GAUSSIAN_H
+#define ACGP_BACKEND_GAUSSIAN_H
 
-#include <math.h>
+#include "base/normal.h"
 
 typedef struct {
     double mean, variance; /* with the noise */
@@ -12,16 +12,16 @@ typedef struct {
 } gaussian;
 
 /* From a Gaussian's value to the logarithm of the target, under such a bend; and back. */
-static inline double bend_apply(double value, double bend) {
+PORTABLE double bend_apply(double value, double bend) {
     return bend > 0 && value > log(bend) ? log(bend) + log1p(value - log(bend)) : value;
 }
 
-static inline double bend_undo(double logarithm, double bend) {
+PORTABLE double bend_undo(double logarithm, double bend) {
     return bend > 0 && logarithm > log(bend) ? log(bend) + expm1(logarithm - log(bend)) : logarithm;
 }
 
-/* The first one's slope. */
-static inline double bend_slope(double value, double bend) {
+/* The slope of bend_apply. */
+PORTABLE double bend_slope(double value, double bend) {
     return bend > 0 && value > log(bend) ? 1 / (1 + value - log(bend)) : 1;
 }
 
