@@ -23,6 +23,7 @@ JOB(embed, embed_job, of_bytes(24.0 * (double)job->x.count, 1))
 JOB(map, map_job, of_bytes(24.0 * (double)job->count, 1))
 JOB(move, move_job, of_bytes(16.0 * (double)(job->matrix.rows * move_columns(job)), 1))
 JOB(rotate, rotate_job, of_bytes(2 * block_bytes(job->l) * (double)job->rank, 1))
+JOB(mix, mix_job, of_bytes(16.0 * (double)(job->count * job->members), 1))
 JOB(fill, fill_job, price_fill(tap.to.card, job))
 JOB(contract, contract_job, price_contract(tap.to.card, job))
 JOB(project, project_job, of_bytes(block_bytes(job->t), 3))
@@ -83,7 +84,7 @@ backend *tap_begin(engine *e, listener l) {
 #define WRAP(operation) t->operation = operation
     WRAP(map), WRAP(embed), WRAP(move), WRAP(combine), WRAP(fill), WRAP(contract), WRAP(project), WRAP(sums);
     WRAP(multiply), WRAP(sparse), WRAP(blend), WRAP(gemm), WRAP(syrk), WRAP(trsm), WRAP(trmm), WRAP(potrf);
-    WRAP(rotate);
+    WRAP(rotate), WRAP(mix);
     e->ops = t;
     return t;
 }

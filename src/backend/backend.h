@@ -9,6 +9,7 @@
 #include "backend/conditioning_sets.h"
 #include "backend/coordinates.h"
 #include "backend/group_job.h"
+#include "backend/mixture.h"
 #include "backend/sums.h"
 #include "base/blas_gate.h"
 #include "base/fault.h"
@@ -106,6 +107,7 @@ typedef struct {
     void (*contract)(backend_state *state, const contract_job *job);
     void (*project)(backend_state *state, const project_job *job);
     void (*sums)(backend_state *state, const sums_job *job);
+    void (*mix)(backend_state *state, const mix_job *job);
 
     void (*multiply)(backend_state *state, const product_job *job);
     void (*sparse)(backend_state *state, const sparse_job *job);

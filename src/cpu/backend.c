@@ -140,6 +140,7 @@ const backend cpu_backend = {
     .contract = cpu_contract,
     .project = cpu_project,
     .sums = cpu_sums,
+    .mix = cpu_mix,
     .multiply = cpu_multiply,
     .sparse = cpu_sparse,
     .blend = cpu_blend,

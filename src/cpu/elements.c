@@ -1,7 +1,7 @@
 #include "cpu/elements.h"
 
 /* Roughly what one element costs, in floating-point operations. */
-enum { KERNEL_FLOPS = 60, STREAM_FLOPS = 20 };
+enum { KERNEL_FLOPS = 60, STREAM_FLOPS = 20, LINK_FLOPS = 2000 };
 
 typedef struct {
     const vector_path *path;
@@ -125,4 +125,16 @@ static void rotate_task(const void *work, int64_t index, int64_t count) {
 void cpu_rotate(backend_state *state, const rotate_job *job) {
     team_run(&state->team, rotate_task, &(vector_work){state->path, job},
              share(state, job->l, (double)job->rank));
+}
+
+static void mix_task(const void *work, int64_t index, int64_t count) {
+    const mix_job *job = work;
+    for (int64_t i = part_start(job->count, index, count); i < part_start(job->count, index + 1, count); i++)
+        mix_element(job, i);
+}
+
+void cpu_mix(backend_state *state, const mix_job *job) {
+    double flops = job->link == LINKED_PLAIN ? STREAM_FLOPS : LINK_FLOPS;
+    team_run(&state->team, mix_task, job,
+             team_share(&state->team, flops * (double)(job->count * job->members)));
 }

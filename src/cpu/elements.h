@@ -15,5 +15,6 @@ void cpu_contract(backend_state *state, const contract_job *job);
 void cpu_project(backend_state *state, const project_job *job);
 void cpu_sums(backend_state *state, const sums_job *job);
 void cpu_rotate(backend_state *state, const rotate_job *job);
+void cpu_mix(backend_state *state, const mix_job *job);
 
 #endif

@@ -177,6 +177,7 @@ static const backend cuda_backend = {
     .contract = cuda_contract,
     .project = cuda_project,
     .sums = cuda_sums,
+    .mix = cuda_mix,
     .multiply = cuda_multiply,
     .sparse = cuda_sparse,
     .blend = cuda_blend,

@@ -42,6 +42,10 @@ void cuda_map(backend_state *state, const map_job *job) {
     cuda_launch(state, KERNEL_map, blocks_for(job->count), 1, (kernel_argument){.job.map = *job});
 }
 
+void cuda_mix(backend_state *state, const mix_job *job) {
+    cuda_launch(state, KERNEL_mix, blocks_for(job->count), 1, (kernel_argument){.job.mix = *job});
+}
+
 void cuda_move(backend_state *state, const move_job *job) {
     cuda_launch(state, KERNEL_move, blocks_for(job->matrix.rows * move_columns(job)), 1,
                 (kernel_argument){.job.move = *job});

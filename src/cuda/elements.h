@@ -31,5 +31,6 @@ void cuda_fold(backend_state *state, fold_job job);
 int64_t cuda_column_blocks(const backend_state *state, int64_t row_blocks, int64_t columns,
                            int64_t slice_bytes);
 void cuda_rotate(backend_state *state, const rotate_job *job);
+void cuda_mix(backend_state *state, const mix_job *job);
 
 #endif

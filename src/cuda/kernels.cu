@@ -41,6 +41,11 @@ KERNEL(map) {
         map_element(&argument.job.map, thread_row());
 }
 
+KERNEL(mix) {
+    if (thread_row() < argument.job.mix.count)
+        mix_element(&argument.job.mix, thread_row());
+}
+
 KERNEL(embed) {
     if (thread_row() < argument.job.embed.x.count)
         embed_element(&argument.job.embed, thread_row());

@@ -6,6 +6,7 @@
 #include "backend/conditioning_sets.h"
 #include "backend/coordinates.h"
 #include "backend/groups.h"
+#include "backend/mixture.h"
 #include "backend/sums.h"
 
 /* Every block but the search's has THREADS threads along x. A tile of a kernel matrix is at most TILE_SIDE
@@ -17,7 +18,7 @@ enum { THREADS = 256, TILE_SIDE = 64, GROUPS = THREADS / TILE_SIDE, SEEKING_THRE
     X(gather) X(map) X(move) X(combine) X(fill_double) X(fill_single) X(contract_double) X(contract_single) \
     X(project) X(fold) X(sums) X(group_fill) X(group_contract) X(group_step) X(group_pointers) \
     X(multiply_double) X(multiply_single) X(derive_double) X(derive_single) X(sparse) X(blend) X(seek) \
-    X(embed) X(rotate)
+    X(embed) X(rotate) X(mix)
 // clang-format on
 
 #define KERNEL_ENUMERATOR(name) KERNEL_##name,
@@ -86,6 +87,7 @@ typedef struct {
         blend_job blend;
         seek_job seek;
         rotate_job rotate;
+        mix_job mix;
     } job;
     /* Sums along a row are taken in slices, one per block along the grid's y, and then folded in order. */
     double *partial;

@@ -1,9 +1,9 @@
-/* The public calls that predict. One Gaussian's results stay on the back end, and any others are mixed on the
- * host. */
+/* The public calls that predict by a model. */
 #include "backend/pool.h"
 #include "model/extent.h"
 #include "model/mixed.h"
 #include "model/mixed_joint.h"
+#include "model/mixed_moments.h"
 #include "model/simulate.h"
 #include "posterior/joint.h"
 #include "posterior/predict.h"
@@ -21,7 +21,8 @@ static acgp_status moments(acgp_model *model, const acgp_data *points, bool all_
     if (!enter(model, points, latent_variance || observed_variance, memory))
         return model_status(model);
     if (!model_is_gaussian_at(model, points))
-        mixed_moments(model, points, all_targets, memory, mean, latent_variance, observed_variance);
+        mixed_moments(model, points,
+                      (moments_request){memory, mean, latent_variance, observed_variance, all_targets});
     else if (all_targets && model->info.targets > 1)
         predict_targets(model->posterior, points, memory, mean, latent_variance, observed_variance);
     else
@@ -38,7 +39,7 @@ acgp_status acgp_predict_link(acgp_model *model, const acgp_data *points, acgp_m
                               double *variance) {
     if (!enter(model, points, variance, memory))
         return model_status(model);
-    mixed_link(model, points, memory, mean, variance);
+    mixed_moments(model, points, (moments_request){memory, mean, NULL, variance, .before_link = true});
     return context_leave(model->context);
 }
 

@@ -14,53 +14,6 @@ static void put(const sweep *s, acgp_memory memory, double *out, const double *h
     engine_wait(e);
 }
 
-void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
-                   double *mean, double *latent_variance, double *observed_variance) {
-    sweep s = sweep_open(model, points, false);
-    int selected = model->posterior->target, width = all_targets ? model->info.targets : 1;
-    int64_t size = s.capacity * width;
-    double *host = host_alloc(&model->context->fault, size, 3 * sizeof *host);
-    while (host && sweep_next(&s, false)) {
-        for (int t = 0; t < width; t++) {
-            model_select(model, all_targets ? t : selected);
-            for (int64_t i = sweep_predict(&s, latent_variance || observed_variance) ? 0 : s.rows.rows;
-                 i < s.rows.rows; i++) {
-                host[i * width + t] = predictive_mean(sweep_at(&s, i));
-                host[size + i * width + t] = latent_variance ? predictive_variance(sweep_at(&s, i), true) : 0;
-                host[2 * size + i * width + t] =
-                    observed_variance ? predictive_variance(sweep_at(&s, i), false) : 0;
-            }
-        }
-        put(&s, memory, mean, host, width);
-        put(&s, memory, latent_variance, host + size, width);
-        put(&s, memory, observed_variance, host + 2 * size, width);
-    }
-    model_select(model, selected);
-    free(host);
-    sweep_close(&s);
-}
-
-void mixed_link(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
-                double *variance) {
-    sweep s = sweep_open(model, points, false);
-    double *host = host_alloc(&model->context->fault, s.capacity, 2 * sizeof *host);
-    while (host && sweep_next(&s, false) && sweep_predict(&s, variance)) {
-        for (int64_t i = 0; i < s.rows.rows; i++) {
-            predictive p = sweep_at(&s, i);
-            host[i] = host[s.capacity + i] = 0;
-            for (const predictive_part *part = p.parts; part < p.parts + model->info.members; part++)
-                host[i] += part->weight * part->warped.mean;
-            for (const predictive_part *part = p.parts; part < p.parts + model->info.members; part++)
-                host[s.capacity + i] +=
-                    part->weight * (part->warped.variance + square(part->warped.mean - host[i]));
-        }
-        put(&s, memory, mean, host, 1);
-        put(&s, memory, variance, host + s.capacity, 1);
-    }
-    free(host);
-    sweep_close(&s);
-}
-
 void mixed_quantiles(acgp_model *model, const acgp_data *points, int count, const double *levels, bool latent,
                      acgp_memory memory, double *quantiles) {
     sweep s = sweep_open(model, points, false);

@@ -1,16 +1,12 @@
-/* The predictions of a model that has several members or a transform. They are put together on the host. Each
- * is as the public call of that name, within a call that has entered the back end. */
+/* The quantiles, left-out rows and gradients of a model that has several members or a transform. They are put
+ * together on the host. Each is as the public call of that name, within a call that has entered the back end.
+ */
 #ifndef ACGP_MIXED_H
 #define ACGP_MIXED_H
 
 #include "model/model.h"
 
-/* Of the selected target, or of all. */
-void mixed_moments(acgp_model *model, const acgp_data *points, bool all_targets, acgp_memory memory,
-                   double *mean, double *latent_variance, double *observed_variance);
-/* These two serve any model. */
-void mixed_link(acgp_model *model, const acgp_data *points, acgp_memory memory, double *mean,
-                double *variance);
+/* This serves any model. */
 void mixed_quantiles(acgp_model *model, const acgp_data *points, int count, const double *levels, bool latent,
                      acgp_memory memory, double *quantiles);
 void mixed_leave_one_out(acgp_model *model, acgp_memory memory, double *mean, double *variance);

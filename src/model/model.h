@@ -3,6 +3,7 @@
 #ifndef ACGP_MODEL_MODEL_H
 #define ACGP_MODEL_MODEL_H
 
+#include "backend/mixture.h"
 #include "fit/adjustments.h"
 #include "fit/effects.h"
 #include "model/notes.h"
@@ -30,8 +31,7 @@ typedef struct {
     /* Of the logarithm of a level, less the shift. It is owned. Its inputs are the model's, and then the
      * model's predicted mean. */
     posterior *posterior;
-    double shift, most; /* the second is the largest logarithm at its rows, past which none is taken */
-    double even;        /* the level is mixed with 1, which has this weight */
+    level_law law;
     /* Each row's level, if that is a noise of its own, and a part of the rows' own. If this is NULL, the
      * level multiplies all of a point's variances. */
     double *of_rows;

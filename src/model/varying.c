@@ -38,8 +38,8 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
     if (predicted)
         predict_moments(noise->posterior, &at.data, ACGP_HOST, predicted, NULL, NULL);
     for (int64_t i = 0; i < count; i++) {
-        double factor = predicted && !noise->of_rows ? varying_level(noise, predicted[i]) : 1,
-               added = predicted && noise->of_rows ? varying_level(noise, predicted[i]) : 0;
+        double factor = predicted && !noise->of_rows ? level_at(noise->law, predicted[i]) : 1,
+               added = predicted && noise->of_rows ? level_at(noise->law, predicted[i]) : 0;
         for (predictive_part *part = parts + i * model->info.members;
              predicted && part < parts + (i + 1) * model->info.members; part++) {
             part->warped.variance = part->warped.variance * factor + added;
@@ -67,10 +67,10 @@ void varying_gradients(const acgp_model *model, const acgp_data *points, const p
     }
     for (int64_t i = 0; own && i < points->rows; i++) {
         const varying_noise *noise = &model->varying;
-        double level = varying_level(noise, logarithms[i]), share = logarithms[i] > noise->most ? 0
+        double level = level_at(noise->law, logarithms[i]), share = logarithms[i] > noise->law.most ? 0
                                                                     : noise->of_rows
                                                                         ? level
-                                                                        : 1 - noise->even / level;
+                                                                        : 1 - noise->law.even / level;
         for (int64_t d = 0; d < inputs; d++)
             gradients[i * inputs + d] = share * (own[i * (inputs + 1) + d] +
                                                  own[i * (inputs + 1) + inputs] * gradients[i * inputs + d]);

@@ -30,9 +30,4 @@ void varying_apply(const acgp_model *model, const acgp_data *points, const int64
 void varying_gradients(const acgp_model *model, const acgp_data *points, const predictive_part *parts,
                        double *gradients);
 
-/* Where the noise's model predicts that. */
-static inline double varying_level(const varying_noise *noise, double predicted) {
-    return noise->even + (1 - noise->even) * exp(fmin(predicted, noise->most) + noise->shift);
-}
-
 #endif

@@ -140,6 +140,7 @@ static const backend mpi_backend = {
     .contract = mpi_contract,
     .project = mpi_project,
     .sums = mpi_sums,
+    .mix = mpi_mix,
     .multiply = mpi_multiply,
     .sparse = mpi_sparse,
     .blend = mpi_blend,

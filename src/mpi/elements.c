@@ -17,6 +17,10 @@ void mpi_map(backend_state *state, const map_job *job) {
     cpu_backend.map(state->local, job);
 }
 
+void mpi_mix(backend_state *state, const mix_job *job) {
+    cpu_backend.mix(state->local, job);
+}
+
 /* Does the job on this rank's tiles; a diagonal's job, on their parts of the diagonal. */
 static void move_local(backend_state *state, move_job job) {
     bool diagonal = job.kind >= MOVE_ADD_DIAGONAL;

@@ -19,5 +19,6 @@ void mpi_run_on_host(backend_state *state, task_fn task, const void *work, int64
 void mpi_agree_on_most(backend_state *state, double *value);
 void mpi_sums(backend_state *state, const sums_job *job);
 void mpi_rotate(backend_state *state, const rotate_job *job);
+void mpi_mix(backend_state *state, const mix_job *job);
 
 #endif

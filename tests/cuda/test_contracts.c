@@ -226,3 +226,34 @@ TEST(slow_double_precision_is_pointed_out) {
     CONTAINS(v100, "sm_70");
     ck_assert_ptr_null(strstr(v100, "double is slow"));
 }
+
+/* A mixture, a transform, counts, a class and a noise that varies. The host's own sweep gives the scores. */
+LOOP_TEST(a_prediction_that_is_not_one_gaussian_stays_on_the_device, 5) {
+    enum { POINTS = 200 };
+    sample s = make_sample(24, 2, 7), at = make_sample(POINTS, 2, 8);
+    acgp_prior *prior = prior_of("matern32", 0.1);
+    acgp_options *options = strategy_of(_i ? ACGP_STRATEGY_NONE : ACGP_STRATEGY_STAGED);
+    for (int64_t i = 0; i < s.rows; i++)
+        s.y[i] = _i == 3 ? s.y[i] > 0 : ceil(exp(s.y[i]));
+    OK(acgp_options_set_transform(options, _i == 1 ? ACGP_TRANSFORM_SQRT : ACGP_TRANSFORM_NONE));
+    OK(acgp_options_set_varying_noise(options, _i == 4 ? ACGP_CHOICE_ON : ACGP_CHOICE_OFF));
+    OK(acgp_prior_set_likelihood(prior, _i == 2   ? ACGP_LIKELIHOOD_POISSON
+                                        : _i == 3 ? ACGP_LIKELIHOOD_BERNOULLI
+                                                  : ACGP_LIKELIHOOD_GAUSSIAN));
+    acgp_model *model = fitted(prior, data_of(s), options);
+    ck_assert(!acgp_model_describe(model)->gaussian);
+    acgp_data *points = device_data_of(at);
+    double *out = to_device(doubles(3L * POINTS), sizeof(double[3][POINTS])), rmse, squares = 0;
+    for (int warm = 0; warm < 2; warm++) {
+        emulator_count = (emulator_counters){0};
+        OK(acgp_predict(model, points, ACGP_DEVICE, out, out + POINTS, out + 2L * POINTS));
+    }
+    ck_assert_int_lt(emulator_count.bytes_up + emulator_count.bytes_down, POINTS * (long)sizeof(double) / 2);
+    const double *found = from_device(out, 3L * POINTS);
+    for (int64_t i = 0; i < POINTS; i++) {
+        squares += pow(found[i] - at.y[i], 2) / POINTS;
+        ck_assert(0 < found[POINTS + i] && found[POINTS + i] < found[2L * POINTS + i]);
+    }
+    OK(acgp_score(model, points, &rmse, NULL));
+    CLOSE(sqrt(squares), rmse, 1e-12);
+}

@@ -146,7 +146,7 @@ static learnt learn(search *s, candidate_fit *o) {
     member fitted_noise = made.model ? members_extract(made.model) : (member){0};
     posterior *p = fitted_noise.posterior;
     free((char *)fitted_noise.about.kernel);
-    learnt l = {{p, .most = -INFINITY},
+    learnt l = {{p, .law.most = -INFINITY},
                 p ? host_alloc(s->fault, count, 2 * sizeof(double)) : NULL,
                 made.around.freedom};
     if (l.left_out) {
@@ -154,13 +154,13 @@ static learnt learn(search *s, candidate_fit *o) {
             sites_leave_out_rows(p, NULL, count, l.left_out, l.left_out + count);
         for (int64_t i = 0; i < count; i++) {
             ratio += p->rows.raw_targets[i] * exp(-l.left_out[i]) / (double)count;
-            l.noise.most = fmax(l.noise.most, l.left_out[i]);
+            l.noise.law.most = fmax(l.noise.law.most, l.left_out[i]);
         }
         posterior_release(p); /* its means need no factor */
     }
-    l.noise.shift = log(ratio * unit);
+    l.noise.law.shift = log(ratio * unit);
     free(errors.columns);
-    if (isfinite(l.noise.shift) && !s->fault->status)
+    if (isfinite(l.noise.law.shift) && !s->fault->status)
         return l;
     learnt_free(l);
     return (learnt){0};
@@ -179,7 +179,7 @@ static candidate_fit scaled_entrant(search *s, candidate_fit *even, const learnt
     if (s->fault->status)
         return o;
     for (int64_t i = 0; i < h->count; i++)
-        o.held.parts[i].warped.variance *= varying_level(factor, l->left_out[i]);
+        o.held.parts[i].warped.variance *= level_at(factor->law, l->left_out[i]);
     held_out_rescore(s, &o, &o.held);
     for (int64_t i = 0; i < h->count; i++) /* it has no evidence but this */
         o.lml += o.held.log_chances[i] - h->log_chances[i];
@@ -189,11 +189,11 @@ static candidate_fit scaled_entrant(search *s, candidate_fit *even, const learnt
 /* The level as a factor, mixed with 1 by the weight that the even noise gets beside it. Only its held-out
  * rows are to be freed. */
 static candidate_fit try_scaling(search *s, candidate_fit *even, const learnt *l, varying_noise *factor) {
-    *factor =
-        (varying_noise){l->noise.posterior,
-                        l->noise.shift - log(even->model->posterior->prior->noise + 1e-100), l->noise.most};
+    *factor = (varying_noise){
+        l->noise.posterior,
+        {l->noise.law.shift - log(even->model->posterior->prior->noise + 1e-100), l->noise.law.most}};
     candidate_fit unmixed = scaled_entrant(s, even, l, factor);
-    factor->even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even, unseen_rows(even));
+    factor->law.even = s->fault->status ? 1 : stacking_hedge(s, &unmixed, even, unseen_rows(even));
     held_out_free(&unmixed.held);
     return scaled_entrant(s, even, l, factor);
 }
@@ -214,7 +214,7 @@ static double *levels_of_rows(const search *s, const candidate_fit *o, const lea
         for (int64_t i = 0; i < o->held.count; i++)
             predicted[o->held.rows[i]] = l->left_out[i];
         for (int64_t i = 0; i < rows; i++)
-            levels[model->posterior->rows.index[i]] = varying_level(&l->noise, predicted[i]);
+            levels[model->posterior->rows.index[i]] = level_at(l->noise.law, predicted[i]);
     }
     free(columns);
     return levels;

@@ -38,7 +38,7 @@ void noise_put(const void *subject, wire_writer *w) {
     const acgp_model *model = subject;
     const posterior *noise = model->varying.posterior;
     const posterior_rows *rows = &noise->sites.rows;
-    wire_put_words(w, (double[]){noise->prior->mean, model->varying.shift}, 2);
+    wire_put_words(w, (double[]){noise->prior->mean, model->varying.law.shift}, 2);
     wire_put_blob(w, model->varying.kernel, strlen(model->varying.kernel));
     wire_put_integer(w, rows->count);
     wire_put_words(w, rows->columns, noise->inputs * rows->count);
@@ -53,12 +53,12 @@ void noise_get(wire_reader *r, acgp_model *model, fault *f) {
         return;
     double levels[2];
     wire_get_words(r, levels, 2);
-    varying_attach(model, (varying_noise){noise, levels[1], INFINITY});
+    varying_attach(model, (varying_noise){noise, {levels[1], INFINITY}});
     noise->prior->mean = levels[0];
     kernel_get(r, noise, f);
     model->varying.kernel = r->bad || f->status ? NULL : kernel_format(&noise->prior->kernel, f);
     int64_t count = wire_get_integer(r, 1, model->posterior->rows.count);
-    model->varying.even = 0.5 / (sqrt((double)count) + 1); /* unless the section of its levels follows */
+    model->varying.law.even = 0.5 / (sqrt((double)count) + 1); /* unless the section of its levels follows */
     double *values = wire_get_reals(r, (inputs + 1) * count, f);
     r->bad = r->bad || !isfinite(levels[0] + levels[1]);
     if (!r->bad && !f->status)
@@ -73,17 +73,17 @@ void noise_get(wire_reader *r, acgp_model *model, fault *f) {
 void levels_put(const void *subject, wire_writer *w) {
     const acgp_model *model = subject;
     const varying_noise *noise = &model->varying;
-    wire_put_words(w, (double[]){noise->most, noise->even}, 2);
+    wire_put_words(w, (double[]){noise->law.most, noise->law.even}, 2);
     if (noise->of_rows)
         wire_put_words(w, noise->of_rows, model->posterior->rows.count);
 }
 
 void levels_get(wire_reader *r, acgp_model *model, fault *f) {
     varying_noise *noise = &model->varying;
-    wire_get_words(r, &noise->most, 1);
-    wire_get_words(r, &noise->even, 1);
+    wire_get_words(r, &noise->law.most, 1);
+    wire_get_words(r, &noise->law.even, 1);
     r->bad = r->bad || !noise->posterior || noise->of_rows ||
-             !(noise->most > -INFINITY && noise->even >= 0 && noise->even <= 1);
+             !(noise->law.most > -INFINITY && noise->law.even >= 0 && noise->law.even <= 1);
     if (!r->bad && r->left)
         noise->of_rows = wire_get_reals(r, model->posterior->rows.count, f);
 }
