@@ -1,6 +1,6 @@
 #include "base/wire.h"
 
-#include "tools/table/unicode.h"
+#include "base/utf8.h"
 
 #include <endian.h>
 #include <math.h>

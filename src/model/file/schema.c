@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "base/wire.h"
-#include "tools/table/unicode.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,13 +56,13 @@ int64_t schema_inputs(const schema *s) {
     return inputs;
 }
 
-static const char *name_of(const column *c) {
+const char *column_name(const column *c) {
     return c->name ? c->name : "";
 }
 
 column_label label_of(const column *c) {
     column_label label;
-    if (*name_of(c))
+    if (*column_name(c))
         text_format(label.text, sizeof label.text, "column \"%.80s\"", c->name);
     else
         text_format(label.text, sizeof label.text, "column %d", c->position + 1);
@@ -119,7 +118,7 @@ static void get_memory(wire_reader *r, schema *s, fault *f) {
     }
 }
 
-static void put_schema(const schema *s, wire_writer *w) {
+void schema_put(const schema *s, wire_writer *w) {
     wire_put_words(w, (int64_t[]){s->file_columns, s->input_columns}, 2);
     for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
         put_text(w, c->name);
@@ -131,90 +130,11 @@ static void put_schema(const schema *s, wire_writer *w) {
     put_memory(s, w);
 }
 
-static schema schema_of(const acgp_data *data, fault *f) {
-    return schema_decode(data->schema, data->inputs, 1 + data->extra_count, f);
-}
-
-static const column *column_of_input(const schema *s, int input) {
-    const column *c = s->columns;
-    while ((input -= column_inputs(c)) >= 0)
-        c++;
-    return c;
-}
-
-static column_label label_input(const acgp_data *data, int input) {
-    fault f = {0};
-    schema s = schema_of(data, &f);
-    column_label label = f.status ? (column_label){"an input"} : label_of(column_of_input(&s, input));
-    schema_free(&s);
-    return label;
-}
-
-static bool input_is_date(const acgp_data *data, int input) {
-    fault f = {0};
-    schema s = schema_of(data, &f);
-    bool is_date = !f.status && !data->standardized && column_of_input(&s, input)->kind == CELL_DATE;
-    schema_free(&s);
-    return is_date;
-}
-
-static bool *find_marks(const acgp_data *data, fault *f) {
-    schema s = schema_of(data, f);
-    bool *marks = f->status ? NULL : host_alloc(f, data->inputs, sizeof *marks);
-    for (int i = 0, end = 0; marks && i < s.input_columns; i++)
-        marks[(end += column_inputs(&s.columns[i])) - 1] = s.columns[i].marked;
-    schema_free(&s);
-    return marks;
-}
-
-/* A name that is spelt exactly wins over one that differs in case. */
-static int find_input(const acgp_data *data, const char *name, int *count, fault *f) {
-    schema s = schema_of(data, f);
-    int found = -1, best = 0, ties = 0;
-    char list[200] = "";
-    for (int i = 0, first = 0; !f->status && i < s.input_columns; first += column_inputs(&s.columns[i++])) {
-        const char *own = name_of(&s.columns[i]);
-        int match = (strcmp(own, name) == 0) + utf8_same(own, name);
-        ties = match > best ? 0 : ties + (match == best);
-        if (match > best) {
-            best = match;
-            found = first;
-            *count = column_inputs(&s.columns[i]);
-        }
-        text_format(list + strlen(list), sizeof list - strlen(list), "%s%s", *list && *own ? ", " : "", own);
-    }
-    if (found < 0 || ties)
-        fault_set(f, ACGP_ERROR_ARGUMENT, "in the kernel, \"%.80s\" names %s input; %s%s", name,
-                  found < 0 ? "no" : "more than one",
-                  *list ? "they are " : "they have no names, so give numbers", list);
-    schema_free(&s);
-    return found;
-}
-
 int schema_first_date(const schema *s) {
     for (int i = 0, input = 1; i < s->input_columns; input += column_inputs(&s->columns[i++]))
         if (s->columns[i].kind == CELL_DATE)
             return input;
     return 0;
-}
-
-void schema_attach(const schema *s, acgp_data *data, fault *f) {
-    wire_writer w = {NULL, 0};
-    put_schema(s, &w);
-    w = (wire_writer){host_alloc(f, w.size, 1), 0};
-    if (!w.bytes)
-        return;
-    put_schema(s, &w);
-    free(data->schema.bytes);
-    data->schema = (blob){w.bytes, w.size};
-    data->label = label_input;
-    data->find = find_input;
-    data->is_date = input_is_date;
-    data->marks = find_marks;
-    data->first_date = schema_first_date(s);
-    data->level_counts = schema_level_counts;
-    free(data->columns);
-    data->columns = NULL;
 }
 
 static void get_column(wire_reader *r, column *c, int file_columns, acgp_role role, fault *f) {
@@ -275,7 +195,7 @@ static const char *keep_text(char **room, const char *text) {
 
 acgp_column *schema_publish(const schema *s, fault *f) {
     wire_writer counter = {NULL, 0}; /* which has room for every text */
-    put_schema(s, &counter);
+    schema_put(s, &counter);
     size_t count = schema_columns(s) + 1, pointers = 0;
     for (int i = 0; i < schema_columns(s); i++)
         pointers += s->columns[i].level_count;
@@ -288,7 +208,7 @@ acgp_column *schema_publish(const schema *s, fault *f) {
     for (const column *c = s->columns; c < s->columns + schema_columns(s); c++) {
         if (c->position < 0)
             continue;
-        *next++ = (acgp_column){.name = keep_text(&room, name_of(c)),
+        *next++ = (acgp_column){.name = keep_text(&room, column_name(c)),
                                 .position = c->position,
                                 .role = schema_role(s, c),
                                 .kind = public_kind(c->kind),

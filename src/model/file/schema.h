@@ -3,6 +3,7 @@
 #ifndef ACGP_MODEL_FILE_SCHEMA_H
 #define ACGP_MODEL_FILE_SCHEMA_H
 
+#include "base/wire.h"
 #include "gp/data.h"
 #include "model/file/settings.h"
 
@@ -77,8 +78,7 @@ int64_t schema_inputs(const schema *s);
 /* The input that it is, counted from 1, or 0. */
 int schema_first_date(const schema *s);
 
-/* Gives the data this record of its columns, in place of any other. */
-void schema_attach(const schema *s, acgp_data *data, fault *f);
+void schema_put(const schema *s, wire_writer *w);
 /* An empty blob stands for unnamed numeric columns with the targets last. The result is to be freed even on
  * failure. */
 schema schema_decode(blob bytes, int inputs, int targets, fault *f);
@@ -105,6 +105,8 @@ void column_free(column *c);
 acgp_column *schema_publish(const schema *s, fault *f);
 const acgp_column *schema_entry(const acgp_column *published, int index);
 
+/* "" if it has none. */
+const char *column_name(const column *c);
 column_label label_of(const column *c);
 
 #endif

@@ -2,6 +2,7 @@
 #include "base/wire.h"
 #include "gp/context.h"
 #include "model/file/schema.h"
+#include "tools/table/attach.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,7 @@
 #include "tools/table/table.h"
 
 #include "base/text.h"
+#include "tools/table/attach.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

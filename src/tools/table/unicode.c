@@ -12,24 +12,6 @@ static size_t decode(const char *at, size_t left, int32_t *code) {
     return length < 0 ? 0 : length;
 }
 
-static size_t ascii_length(const char *text, size_t size) {
-    size_t plain = 0;
-    for (uint64_t eight;
-         plain + 8 <= size && (memcpy(&eight, text + plain, 8), !(eight & 0x8080808080808080U));)
-        plain += 8;
-    while (plain < size && !(text[plain] & 0x80))
-        plain++;
-    return plain;
-}
-
-bool utf8_valid(const char *text, size_t size) {
-    int32_t code;
-    for (size_t i = 0, length; (i += ascii_length(text + i, size - i)) < size; i += length)
-        if (!(length = decode(text + i, size - i, &code)))
-            return false;
-    return true;
-}
-
 size_t utf8_space(const char *at) {
     int32_t code;
     if (!(*at & 0x80))

@@ -2,10 +2,8 @@
 #ifndef ACGP_TOOLS_TABLE_UNICODE_H
 #define ACGP_TOOLS_TABLE_UNICODE_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/utf8.h"
 
-bool utf8_valid(const char *text, size_t size);
 /* The bytes of the space, of any width, that starts there; or 0. */
 size_t utf8_space(const char *at);
 const char *utf8_skip_spaces(const char *at);
