@@ -235,6 +235,8 @@ LOOP_TEST(a_prediction_that_is_not_one_gaussian_stays_on_the_device, 5) {
     acgp_options *options = strategy_of(_i ? ACGP_STRATEGY_NONE : ACGP_STRATEGY_STAGED);
     for (int64_t i = 0; i < s.rows; i++)
         s.y[i] = _i == 3 ? s.y[i] > 0 : ceil(exp(s.y[i]));
+    for (int64_t i = 0; i < POINTS; i++)
+        at.y[i] = at.y[i] > 0; /* a value that each of the models can score */
     OK(acgp_options_set_transform(options, _i == 1 ? ACGP_TRANSFORM_SQRT : ACGP_TRANSFORM_NONE));
     OK(acgp_options_set_varying_noise(options, _i == 4 ? ACGP_CHOICE_ON : ACGP_CHOICE_OFF));
     OK(acgp_prior_set_likelihood(prior, _i == 2   ? ACGP_LIKELIHOOD_POISSON
