@@ -1,7 +1,8 @@
 include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/acgp)
-install(TARGETS acgp acgp_static EXPORT acgp)
+get_property(libraries GLOBAL PROPERTY ACGP_LIBRARIES)
+install(TARGETS ${libraries} EXPORT acgp)
 if(SKBUILD) # a wheel cannot hold symbolic links
   install(FILES $<TARGET_FILE:acgp> TYPE LIB RENAME libacgp.so.0 COMPONENT runtime)
 endif()
@@ -12,10 +13,16 @@ install(FILES ${PROJECT_BINARY_DIR}/acgp-config-version.cmake DESTINATION ${pack
 
 # Paths are relative to the file, so the installation can be moved.
 file(RELATIVE_PATH PC_TO_INCLUDE ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-list(TRANSFORM ACGP_LINK_LIBRARIES PREPEND -l REGEX "^[a-z]" OUTPUT_VARIABLE PC_PRIVATE)
-list(JOIN PC_PRIVATE " " PC_PRIVATE)
-configure_file(cmake/acgp.pc.in acgp.pc @ONLY)
-install(FILES ${PROJECT_BINARY_DIR}/acgp.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+function(acgp_install_pkg_config PC_NAME)
+  list(TRANSFORM ARGN PREPEND -l REGEX "^[a-z]" OUTPUT_VARIABLE PC_PRIVATE)
+  list(JOIN PC_PRIVATE " " PC_PRIVATE)
+  configure_file(cmake/acgp.pc.in ${PC_NAME}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${PC_NAME}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endfunction()
+acgp_install_pkg_config(acgp-core ${ACGP_CORE_NAMES})
+if(ACGP_TOOLS)
+  acgp_install_pkg_config(acgp ${ACGP_TOOL_NAMES} ${ACGP_CORE_NAMES})
+endif()
 install(FILES LICENSE TYPE DOC)
 # L-BFGS-B is linked in, so its notice goes wherever the library does.
 find_file(LBFGSB_NOTICE copyright PATHS /usr/share/doc/liblbfgsb-dev NO_DEFAULT_PATH)

@@ -1,6 +1,7 @@
 # OpenBLAS as scripts/build-wheel lays it out from PyPI's scipy-openblas32, whose every name has a prefix.
 set(OPENBLAS_LINK_LIBRARIES ${ACGP_SCIPY_OPENBLAS}/lib/libacgp_blas.so)
-set(called dpotrf_ spotrf_ openblas_get_config openblas_get_corename openblas_get_num_threads openblas_get_parallel
+set(OPENBLAS_LIBRARIES acgp_blas)
+set(called dpotrf_ dpotrs_ spotrf_ openblas_get_config openblas_get_corename openblas_get_num_threads openblas_get_parallel
     openblas_set_num_threads)
 foreach(routine gemm gemv syrk trsm trsv trmm)
   list(APPEND called cblas_s${routine} cblas_d${routine})

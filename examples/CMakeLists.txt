@@ -5,6 +5,12 @@ project(acgp_examples LANGUAGES C)
 
 find_package(acgp REQUIRED)
 
+add_executable(solve solve.c)
+target_link_libraries(solve PRIVATE acgp::core)
+
+add_executable(solve_static solve.c)
+target_link_libraries(solve_static PRIVATE acgp::core_static)
+
 add_executable(likelihood likelihood.c)
 target_link_libraries(likelihood PRIVATE acgp::acgp m)
 

@@ -1,10 +1,20 @@
-# The object files of libacgp. Tests and benchmarks link them directly, to reach past the public API.
+# As a subproject, the host builds the core and whatever else it links.
+if(NOT ACGP_INSTALL)
+  set(on_demand EXCLUDE_FROM_ALL)
+endif()
+
+# The object files of the core. Tests and benchmarks link them directly, to reach past the public API.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
-list(FILTER sources EXCLUDE REGEX "^(cuda|mpi|tools/cli)/|^cpu/(vector|tiles)\\.c$")
+list(FILTER sources EXCLUDE REGEX "^(cuda|mpi|tools)/|^cpu/(vector|tiles)\\.c$")
 add_library(acgp_objects OBJECT ${sources})
-target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB ${ACGP_LINK_LIBRARIES})
+target_link_libraries(acgp_objects PUBLIC acgp_flags PkgConfig::OPENBLAS ZLIB::ZLIB)
+# Where a program that holds a static library looks for the plug-ins last.
+set(library_folder ${PROJECT_BINARY_DIR})
+if(ACGP_INSTALL)
+  set(library_folder ${CMAKE_INSTALL_FULL_LIBDIR})
+endif()
 set_source_files_properties(gp/open.c PROPERTIES COMPILE_DEFINITIONS
-                            "ACGP_LIBDIR=\"${CMAKE_INSTALL_FULL_LIBDIR}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")
+                            "ACGP_LIBDIR=\"${library_folder}\";ACGP_BIN_TO_LIB=\"${ACGP_BIN_TO_LIB}\"")
 set(objects $<TARGET_OBJECTS:acgp_objects>)
 set(object_targets acgp_objects)
 
@@ -57,25 +67,45 @@ add_custom_target(acgp_lbfgsb DEPENDS lbfgsb.o)
 add_dependencies(acgp_objects acgp_lbfgsb)
 list(APPEND objects ${CMAKE_CURRENT_BINARY_DIR}/lbfgsb.o)
 
-add_library(acgp_internal STATIC ${objects})
-target_link_libraries(acgp_internal PUBLIC acgp_flags PkgConfig::OPENBLAS ${ACGP_LINK_LIBRARIES})
+# Makes lib<file>.so and lib<file>.a of the objects so far, as acgp::<name> and acgp::<name>_static.
+function(acgp_add_libraries target name file libraries library_names)
+  add_library(${target} SHARED ${ARGN} ${objects})
+  target_link_libraries(${target} PRIVATE ${libraries})
+  set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+  acgp_set_runpath(${target})
 
-add_library(acgp SHARED ${objects})
-target_link_libraries(acgp PRIVATE ${ACGP_LINK_LIBRARIES})
-set_target_properties(acgp PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
-acgp_set_runpath(acgp)
+  # The static library is one object whose internal names are local, so that they cannot clash with a program's.
+  add_custom_command(OUTPUT ${file}.o
+    COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o ${file}.o ${objects}
+    COMMAND ${CMAKE_OBJCOPY} --localize-hidden ${file}.o
+    DEPENDS ${object_targets} ${objects} COMMAND_EXPAND_LISTS VERBATIM)
+  add_library(${target}_static STATIC ${on_demand} ${CMAKE_CURRENT_BINARY_DIR}/${file}.o)
+  list(TRANSFORM libraries REPLACE "^.+$" "$<BUILD_INTERFACE:\\0>")
+  list(TRANSFORM library_names REPLACE "^.+$" "$<INSTALL_INTERFACE:\\0>")
+  target_link_libraries(${target}_static INTERFACE ${libraries} ${library_names})
+  set_target_properties(${target}_static PROPERTIES LINKER_LANGUAGE C ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# The static library is one object whose internal names are local, so that they cannot clash with a program's.
-add_custom_command(OUTPUT acgp.o
-  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o acgp.o ${objects}
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden acgp.o
-  DEPENDS ${object_targets} ${objects} COMMAND_EXPAND_LISTS VERBATIM)
-add_library(acgp_static STATIC ${CMAKE_CURRENT_BINARY_DIR}/acgp.o)
-target_link_libraries(acgp_static INTERFACE ${ACGP_LINK_LIBRARIES})
-set_target_properties(acgp_static PROPERTIES OUTPUT_NAME acgp LINKER_LANGUAGE C ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  foreach(kind "" _static)
+    target_include_directories(${target}${kind} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                               $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+    set_target_properties(${target}${kind} PROPERTIES OUTPUT_NAME ${file} EXPORT_NAME ${name}${kind})
+    add_library(acgp::${name}${kind} ALIAS ${target}${kind})
+    set_property(GLOBAL APPEND PROPERTY ACGP_LIBRARIES ${target}${kind})
+  endforeach()
+endfunction()
 
-foreach(library acgp acgp_static)
-  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  add_library(acgp::${library} ALIAS ${library})
-endforeach()
+set(libraries ${ACGP_CORE_LIBRARIES})
+acgp_add_libraries(acgp_core core acgp-core "${libraries}" "${ACGP_CORE_NAMES}")
+
+if(ACGP_TOOLS)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS tools/table/*.c tools/plot/*.c)
+  add_library(acgp_tool_objects OBJECT ${on_demand} ${sources})
+  target_link_libraries(acgp_tool_objects PRIVATE acgp_flags ZLIB::ZLIB)
+  list(APPEND objects $<TARGET_OBJECTS:acgp_tool_objects>)
+  list(APPEND object_targets acgp_tool_objects)
+  list(PREPEND libraries ${ACGP_TOOL_LIBRARIES})
+  acgp_add_libraries(acgp acgp acgp "${libraries}" "${ACGP_TOOL_NAMES};${ACGP_CORE_NAMES}" ${on_demand})
+endif()
+
+add_library(acgp_internal STATIC EXCLUDE_FROM_ALL ${objects})
+target_link_libraries(acgp_internal PUBLIC acgp_flags PkgConfig::OPENBLAS ${libraries})
