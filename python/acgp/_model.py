@@ -1,6 +1,5 @@
 """A fitted libacgp model."""
 
-import contextlib
 import ctypes as c
 import itertools
 import math
@@ -14,14 +13,12 @@ from . import _data, _memory
 from ._columns import Columns, is_file_date
 from ._context import Context, Handle
 from ._dates import TimeInput, TimeInputs
-from ._declarations import BacktestStruct, ScoresStruct, VerdictStruct
 from ._encoder import Cells, Column, encode, entries
 from ._errors import InputError
 from ._library import HOST, METHODS, lib
 from ._likelihood import work_of
 from ._prior import Floats, Prior, Values, read_parameters
-from ._reports import Adjustment, Backtest, Effect, Member, Verdict
-from ._scores import Scores, known, pooled, read_scores
+from ._reports import Adjustment, Effect, Member
 from ._settings import FitSettings
 
 Machine = tuple[str, str, int | None, float | None]  # a context's back end, precision, threads and memory
@@ -42,7 +39,7 @@ class Model:
     filled_cells = 0  # by its fit
 
     def __init__(self, handle: Handle, machine: Machine) -> None:
-        self._handle = handle
+        self.handle = handle
         self._machine = machine
         self.context = handle.context
         self.info = lib.acgp_model_describe(handle).contents
@@ -90,7 +87,7 @@ class Model:
         with context.lock:
             context.withheld = []
             try:
-                arguments = self._handle, limits.create(context), settings.create(context)
+                arguments = self.handle, limits.create(context), settings.create(context)
                 handle = context.create("model", "refit", *arguments, work=np.inf)
             except BaseException:
                 context.withheld = None
@@ -113,14 +110,14 @@ class Model:
     def __reduce__(self) -> tuple[Any, ...]:
         size = c.c_size_t()
         with self.context.lock:
-            self.context.call("model_to_bytes", self._handle, None, c.byref(size))
+            self.context.call("model_to_bytes", self.handle, None, c.byref(size))
             content = c.create_string_buffer(size.value)
-            self.context.call("model_to_bytes", self._handle, content, c.byref(size))
+            self.context.call("model_to_bytes", self.handle, content, c.byref(size))
         return Model.from_bytes, (content.raw, self._machine)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         with self.context.lock:
-            self.context.call("model_save", self._handle, os.fsencode(path))
+            self.context.call("model_save", self.handle, os.fsencode(path))
 
     @property
     def method(self) -> str:
@@ -128,16 +125,16 @@ class Model:
 
     @property
     def parameters(self) -> Values:
-        return read_parameters(lib.acgp_model_parameter, self._handle, "values")
+        return read_parameters(lib.acgp_model_parameter, self.handle, "values")
 
     @property
     def errors(self) -> Values:
-        return read_parameters(lib.acgp_model_parameter, self._handle, "errors")
+        return read_parameters(lib.acgp_model_parameter, self.handle, "errors")
 
     @property
     def effects(self) -> list[Effect]:
         names, found = [*self._all_names(), "(intercept)"], list[Effect]()
-        while pointer := lib.acgp_model_effect(self._handle, len(found)):
+        while pointer := lib.acgp_model_effect(self.handle, len(found)):
             found.append(
                 Effect(names[pointer.contents.input], pointer.contents.estimate, pointer.contents.error)
             )
@@ -145,13 +142,13 @@ class Model:
 
     @property
     def at_bounds(self) -> Values:
-        sides = read_parameters(lib.acgp_model_parameter, self._handle, "at_bound")
+        sides = read_parameters(lib.acgp_model_parameter, self.handle, "at_bound")
         return {name: side for name, side in sides.items() if side.any()}
 
     @property
     def adjustments(self) -> list[Adjustment]:
         found: list[Adjustment] = []
-        while pointer := lib.acgp_model_adjustment(self._handle, len(found)):
+        while pointer := lib.acgp_model_adjustment(self.handle, len(found)):
             a = pointer.contents
             found.append(
                 Adjustment(a.name.decode(), a.quantity.decode(), a.before, a.after, a.reason.decode())
@@ -160,7 +157,7 @@ class Model:
 
     @property
     def members(self) -> list[Member]:
-        structs = (lib.acgp_model_member(self._handle, i).contents for i in range(self.info.members))
+        structs = (lib.acgp_model_member(self.handle, i).contents for i in range(self.info.members))
         return [Member(m.kernel.decode(), m.noise, m.mean, m.weight, bool(m.drawn)) for m in structs]
 
     @property
@@ -171,7 +168,7 @@ class Model:
     def _all_names(self) -> list[str]:
         names = c.POINTER(c.c_char_p)()
         with self.context.lock:
-            self.context.call("model_names", self._handle, c.byref(names))
+            self.context.call("model_names", self.handle, c.byref(names))
         return [name.decode() for name in names[: self.info.inputs]]
 
     @property
@@ -183,17 +180,17 @@ class Model:
         with self.context.lock:
             return [
                 _Entry(column, e.role, e.filled, e.marked, e.coded)
-                for column, e in entries(self._handle, "model_column")
+                for column, e in entries(self.handle, "model_column")
             ]
 
     def encode(self, cells: Sequence[Cells]) -> Floats:
-        return encode(cells, self._handle)[0]
+        return encode(cells, self.handle)[0]
 
     def read(self, path: bytes, create_reader: Callable[[Context], Handle], with_targets: bool) -> Handle:
         with self.context.lock:
             reader = create_reader(self.context)
             return self.context.create(
-                "data", "reader_read_for_model", reader, path, self._handle, with_targets
+                "data", "reader_read_for_model", reader, path, self.handle, with_targets
             )
 
     @staticmethod
@@ -214,7 +211,7 @@ class Model:
     @property
     def target_scales(self) -> Floats:
         """Each target's unit, in the first one's."""
-        return np.array([lib.acgp_model_target_scale(self._handle, t) for t in range(self.info.targets)])
+        return np.array([lib.acgp_model_target_scale(self.handle, t) for t in range(self.info.targets)])
 
     @property
     def row_index(self) -> Any:
@@ -225,7 +222,7 @@ class Model:
     def time_inputs(self) -> TimeInputs:
         kinds = (c.c_int * self.info.inputs)()
         with self.context.lock:
-            self.context.call("model_input_kinds", self._handle, kinds)
+            self.context.call("model_input_kinds", self.handle, kinds)
         units = [self.note(f"per_second.{i + 1}", float(kind == _DATE)) for i, kind in enumerate(kinds)]
         return {at: TimeInput(kinds[i] == _DATE, units[i]) for at, i in enumerate(self.given) if units[i]}
 
@@ -234,25 +231,25 @@ class Model:
         return float(self.info.lml / self.info.rows_factored)
 
     def note(self, name: str, otherwise: float) -> float:
-        value: float = lib.acgp_model_note(self._handle, name.encode())
+        value: float = lib.acgp_model_note(self.handle, name.encode())
         return otherwise if np.isnan(value) else value
 
     def set_note(self, name: str, value: float, usual: float) -> None:
         """The usual value is left out, so that most files need no notes."""
         with self.context.lock:
             self.context.call(
-                "model_set_note", self._handle, name.encode(), np.nan if value == usual else value
+                "model_set_note", self.handle, name.encode(), np.nan if value == usual else value
             )
 
     def set_outcome(self, evaluations: int, converged: bool) -> None:
         with self.context.lock:
-            self.context.call("model_set_outcome", self._handle, evaluations, converged)
+            self.context.call("model_set_outcome", self.handle, evaluations, converged)
 
     def release_memory(self) -> None:
         self._dense, self._warm = None, False
-        _memory.release(self._handle)
+        _memory.release(self.handle)
 
-    def _ready(self, points: int, with_variances: bool, added_rows: int = 0) -> float:
+    def ready(self, points: int, with_variances: bool, added_rows: int = 0) -> float:
         """Makes room for the factor, and returns roughly the operations that so many points will take."""
         info, warm = self.info, self._warm
         with_variances = with_variances or not info.gaussian
@@ -263,173 +260,33 @@ class Model:
             return float(points * each + (0 if warm and not added_rows else 1e7 * rows))
         work = points * rows * (100 + 5 * info.inputs * info.targets + (2 * rows + 1e3) * with_variances)
         work *= info.members
-        if with_variances and (added_rows or not _memory.holds(self._handle)):
-            work += 0 if _memory.holds(self._handle) else rows**2 * (rows + 1e3)
+        if with_variances and (added_rows or not _memory.holds(self.handle)):
+            work += 0 if _memory.holds(self.handle) else rows**2 * (rows + 1e3)
             _memory.make_room(self.context, int(rows))
-            _memory.hold(self._handle)
+            _memory.hold(self.handle)
         return float(work)
 
-    def _data_of(self, *arrays: Any) -> tuple[Handle, _data.Shape]:
+    def data_of(self, *arrays: Any) -> tuple[Handle, _data.Shape]:
         data, shape = _data.from_arrays(self.context, *arrays)
         if not self.fills or (data.stream and shape.inputs == self.info.inputs):
             return data, shape
-        return _data.filled(data, self._handle), shape._replace(inputs=self.info.inputs)
+        return _data.filled(data, self.handle), shape._replace(inputs=self.info.inputs)
 
-    def _compute(self, work: float, name: str, *arguments: Any) -> None:
-        self.context.compute(name, self._handle, *arguments, work=work)
+    def compute(self, work: float, name: str, *arguments: Any) -> None:
+        self.context.compute(name, self.handle, *arguments, work=work)
         self.context.raise_if_interrupted()
 
-    def _targets(self) -> Iterator[int]:
+    def each_target(self) -> Iterator[int]:
         """Selects each in turn."""
         for target in range(self.info.targets):
-            self.context.call("model_select_target", self._handle, target)
+            self.context.call("model_select_target", self.handle, target)
             yield target
-
-    def predict(self, x: Any, with_variance: bool, latent: bool = False) -> tuple[Floats, Floats]:
-        """The means, and the variances or nothing, as points by targets."""
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            mean, variance = (
-                np.empty((rows, self.info.targets)),
-                np.empty((rows * with_variance, self.info.targets)),
-            )
-            address = variance.ctypes.data if with_variance else None
-            outputs = (address, None) if latent else (None, address)
-            self._compute(
-                self._ready(rows, with_variance), "predict_targets", data, HOST, mean.ctypes.data, *outputs
-            )
-        return mean, variance
-
-    def link(self, x: Any) -> tuple[Floats, Floats]:
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            mean, variance = np.empty((2, rows))
-            self.context.call("model_select_target", self._handle, 0)
-            self._compute(
-                self._ready(rows, True), "predict_link", data, HOST, mean.ctypes.data, variance.ctypes.data
-            )
-        return mean, variance
-
-    def gradients(self, x: Any, with_variance: bool, latent: bool) -> tuple[Floats, Floats]:
-        """Of the means, and of the variances or nothing, as targets by points by inputs."""
-        with self.context.lock:
-            data, (rows, inputs, _) = self._data_of(x)
-            mean, variance = (
-                np.empty((self.info.targets, count, inputs)) for count in (rows, rows * with_variance)
-            )
-            for t in self._targets():
-                work = self._ready(2 * rows, with_variance)
-                apart = with_variance and self.is_mixed and not latent
-                second = variance[t].ctypes.data if with_variance else None
-                self._compute(
-                    work, "predict_gradient", data, HOST, mean[t].ctypes.data, None if apart else second
-                )
-                if apart:
-                    self._compute(work, "predict_observed_gradient", data, HOST, second)
-        return mean[..., self.given], variance[..., self.given]
-
-    def quantiles(self, x: Any, levels: Floats, latent: bool) -> Floats:
-        """As targets by points by levels."""
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            found = np.empty((self.info.targets, rows, len(levels)))
-            for t in self._targets():
-                arguments = data, len(levels), levels.ctypes.data, latent, HOST, found[t].ctypes.data
-                self._compute(self._ready(rows, True), "predict_quantiles", *arguments)
-        return found
-
-    def components(self, x: Any) -> tuple[list[str], Floats, Floats]:
-        """Their names, and their means and variances as targets by points by components."""
-        name, names = c.c_char_p(), list[str]()
-        with self.context.lock:
-            while True:
-                self.context.call("model_component", self._handle, len(names), c.byref(name))
-                if not name.value:
-                    break
-                names.append(name.value.decode())
-            data, (rows, _, _) = self._data_of(x)
-            mean, variance = np.empty((2, self.info.targets, rows, len(names)))
-            for t in self._targets():
-                self._compute(
-                    np.inf, "predict_components", data, HOST, mean[t].ctypes.data, variance[t].ctypes.data
-                )
-        return names, mean, variance
 
     def ahead(self, count: int) -> Floats:
         times = np.empty(max(count, 0))
         with self.context.lock:
-            self.context.call("model_ahead", self._handle, count, times.ctypes.data)
+            self.context.call("model_ahead", self.handle, count, times.ctypes.data)
         return times
-
-    def backtest(self, horizon: int, target: int) -> Backtest:
-        pointer = c.POINTER(BacktestStruct)()
-        with self.context.lock:
-            self.context.call("model_select_target", self._handle, target)
-            self._compute(np.inf, "model_backtest", horizon, c.byref(pointer))
-            b = pointer.contents
-            naive = b.naive_period, b.naive_rmse, b.naive_mae
-            return Backtest(b.horizon, b.origins, read_scores(b.scores), *naive)
-
-    def _usual_backtest(self, target: int) -> Backtest | None:
-        with contextlib.suppress(InputError):  # it has too few times
-            return self.backtest(0, target) if self.info.series else None
-        return None
-
-    def verdicts(self) -> list[Verdict]:
-        pointer, found = c.POINTER(VerdictStruct)(), []
-        with self.context.lock:
-            for t in self._targets():
-                self._compute(self._ready(1024, True), "model_verdict", c.byref(pointer))
-                v = pointer.contents
-                idle = tuple(self.given.index(i) for i in v.idle_inputs[: v.idle_count] if i in self.given)
-                found.append(
-                    Verdict(
-                        v.rmse,
-                        v.deviation,
-                        v.nlpd,
-                        v.coverage,
-                        v.rows,
-                        idle,
-                        v.advice.decode(),
-                        self._usual_backtest(t),
-                        v.setting.decode(),
-                        known(v.accuracy),
-                    )
-                )
-        return found
-
-    def leave_one_out(self) -> tuple[Floats, Floats]:
-        """The means and the observed variances of its rows, as rows by targets."""
-        with self.context.lock:
-            rows = self.info.rows_factored
-            mean, variance = np.empty((2, self.info.targets, rows))
-            for t in self._targets():
-                self._compute(
-                    self._ready(rows, True),
-                    "leave_one_out",
-                    HOST,
-                    mean[t].ctypes.data,
-                    variance[t].ctypes.data,
-                )
-        return mean.T, variance.T
-
-    def scores(self, x: Any = None, y: Any = None) -> Scores:
-        """On these rows, or on its own."""
-        pointer, found = c.POINTER(ScoresStruct)(), []
-        with self.context.lock:
-            data, shape = (None, None) if x is None else self._data_of(x, y)
-            for _ in self._targets():
-                work = self._ready(shape.rows if shape else self.info.rows_factored, True)
-                self._compute(work, "model_scores", data, c.byref(pointer))
-                found.append(read_scores(pointer))
-        return pooled(found)
-
-    def plot(self, target: int, lower: float, upper: float) -> str:
-        text = c.c_char_p()
-        with self.context.lock:
-            self.context.call("model_select_target", self._handle, target)
-            self._compute(self._ready(8192, True), "model_plot_range", lower, upper, c.byref(text))
-            return (text.value or b"").decode()
 
     def dense(self) -> tuple[Floats, Floats]:
         """The Cholesky factor, and the weights as rows by targets."""
@@ -437,54 +294,12 @@ class Model:
             if self._dense is None:
                 rows = self.info.rows_factored
                 factor, weights = np.empty((rows, rows)), np.empty((self.info.targets, rows))
-                work = self._ready(1, True) + (self.method == "iterative") * float(rows) ** 3
-                for t in self._targets():
+                work = self.ready(1, True) + (self.method == "iterative") * float(rows) ** 3
+                for t in self.each_target():
                     wanted = None if t else factor.ctypes.data
-                    self._compute(work, "model_factor", HOST, wanted, weights[t].ctypes.data)
+                    self.compute(work, "model_factor", HOST, wanted, weights[t].ctypes.data)
                 self._dense = factor, weights.T
             return self._dense
-
-    def covariance(self, x: Any) -> Floats:
-        """The latent one, as targets by points by points."""
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            covariance = np.empty((self.info.targets, rows, rows))
-            for t in self._targets():
-                work = self._ready(rows, True) + float(rows) ** 2 * (self.info.rows_factored + 1e3)
-                self._compute(work, "predict_covariance", data, HOST, covariance[t].ctypes.data)
-        return covariance
-
-    def sample(self, x: Any, count: int, seed: int, latent: bool) -> Floats:
-        """As targets by draws by points."""
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            samples = np.empty((self.info.targets, max(count, 0), rows))
-            for t in self._targets():
-                work = self._ready(rows, True) + float(rows) * (rows + 1e3) * (
-                    self.info.rows_factored + rows + count
-                )
-                self._compute(
-                    work,
-                    "sample" if latent else "sample_observed",
-                    data,
-                    count,
-                    seed + (t << 32),
-                    HOST,
-                    samples[t].ctypes.data,
-                )
-        return samples
-
-    def simulate(self, x: Any, count: int, seed: int, latent: bool) -> Floats:
-        """As targets by draws by points."""
-        with self.context.lock:
-            data, (rows, _, _) = self._data_of(x)
-            samples = np.empty((self.info.targets, max(count, 0), rows))
-            for t in self._targets():
-                self._ready(rows, True)
-                self._compute(
-                    np.inf, "simulate", data, count, seed + (t << 32), latent, HOST, samples[t].ctypes.data
-                )
-        return samples
 
     def grid(self, counts: Sequence[int]) -> Floats:
         if len(counts) != self.info.inputs or min(counts) < 1:
@@ -492,12 +307,12 @@ class Model:
         nodes = np.empty((math.prod(counts), len(counts)))
         with self.context.lock:
             self.context.call(
-                "model_grid", self._handle, (c.c_int64 * len(counts))(*counts), nodes.ctypes.data
+                "model_grid", self.handle, (c.c_int64 * len(counts))(*counts), nodes.ctypes.data
             )
         return nodes
 
     def add_rows(self, arrays: Sequence[Any]) -> None:
         with self.context.lock:
-            data, (rows, _, _) = self._data_of(*arrays)
+            data, (rows, _, _) = self.data_of(*arrays)
             self._dense = None
-            self.context.compute("model_add_rows", self._handle, data, work=self._ready(rows, True, rows))
+            self.context.compute("model_add_rows", self.handle, data, work=self.ready(rows, True, rows))

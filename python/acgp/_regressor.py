@@ -1,36 +1,28 @@
-"""The scikit-learn estimator. docs/reference/python.md lists how it differs from scikit-learn's own."""
+"""The scikit-learn regressor: its settings, its state and its attributes. Its longer methods are functions of
+the modules that the class lists. docs/reference/python.md says how it differs from scikit-learn's own."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
+from sklearn.exceptions import NotFittedError
 
-from . import _frames
+from . import _assessment, _dates, _fitting, _forecasting, _kernel_training, _model_files, _predicting
+from ._callback import Callback
 from ._columns import Columns
-from ._data import on_device
-from ._errors import InputError
-from ._kernel_trainer import KernelTrainer
+from ._dates import target_in_seconds
+from ._encoder import Column
+from ._inputs import DEFAULT_ALPHA, expression_of
 from ._kernels import fingerprint
 from ._library import LIKELIHOODS, TRANSFORMS
-from ._likelihood import less_mean
-from ._model import Model
-from ._prior import Floats
-from ._reports import Effect
-from ._rows import without_gaps
-from ._trainer import Arrays
+from ._model import Machine, Model
+from ._predicting import squeezed
+from ._prior import Floats, is_gaussian
+from ._reports import Adjustment, Effect, FitStep, Member, Verdict
 
 
-def _joined(earlier: Arrays, later: Arrays) -> list[Any]:
-    return [
-        None if old is None or new is None else np.concatenate([old, new.reshape(-1, *old.shape[1:])])
-        for old, new in zip(earlier, later, strict=True)
-    ]
-
-
-class GaussianProcessRegressor(KernelTrainer):
+class GaussianProcessRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     """Gaussian-process regression with scikit-learn's interface.
 
     Parameters
@@ -113,70 +105,164 @@ class GaussianProcessRegressor(KernelTrainer):
     verdict_, verdicts_ : Verdict, from leave-one-out, of the first target and of each
     """
 
+    _model: Model
+    _y_mean: Any  # a number, or one for each target
+    _y_scale: Any
+    _added_noise: float
+    kernel_: Any
+    noise_: float
+    adjustments_: list[Adjustment]
+    X_train_: Any
+    y_train_: Any
+    _train_noise: Any
+    # An estimator that an earlier release pickled has none of these.
+    priors = method = "auto"
+    neighbours: int | None = None
+    max_seconds: float | None = None
+    mean: Any = None
+    fix: Any = None
+    bounds: Any = None
+    memory_limit: float | None = None
+    transform_y: str | None = None
+    likelihood = "gaussian"
+    varying_noise: bool | None = None
+    fill: bool | None = None
+    trend: Any = None
+    _alpha_unit = 1.0
+    _time_inputs: _dates.TimeInputs = {}  # noqa: RUF012
+    _encoded: Sequence[Column] = ()
+    _description = b""
+    _frame_backend: Any = "pandas"
+    _callback: Callback | None = None
+    _fitted_kernel: Any = None  # as the model has it, whatever becomes of kernel_
+    _fingerprint: Any = None
+    _noise_shares: Any = 1.0  # each target's variances, over the first one's
+    _columns = Columns()
+    _log_scale = 0.0  # the sum over the targets
+    _exposed = False  # whether the rows' own noise is their exposure
     _classes: Sequence[str] | None = None  # what a file is to call the targets 0 and 1
 
-    def fit(self, X: Any, y: Any, noise: Any = None, exposure: Any = None) -> "GaussianProcessRegressor":
-        """Fit the parameters and condition on the rows. After Ctrl-C the best model so far is kept.
+    def __init__(
+        self,
+        kernel: Any = None,
+        *,
+        alpha: Any = DEFAULT_ALPHA,
+        optimizer: str | Callable[..., Any] | None = "fmin_l_bfgs_b",
+        n_restarts_optimizer: int = 0,
+        normalize_y: bool = False,
+        copy_X_train: bool = True,
+        n_targets: int | None = None,
+        random_state: Any = None,
+        noise: float | None = None,
+        strategy: str = "staged",
+        max_points: int | None = None,
+        backend: str = "auto",
+        precision: str = "auto",
+        threads: int | None = None,
+        progress: bool | Callable[[FitStep], object] = False,
+        priors: str = "auto",
+        method: str = "auto",
+        neighbours: int | None = None,
+        max_seconds: float | None = None,
+        mean: float | Callable[[Any], Any] | None = None,
+        fix: str | Sequence[str] | None = None,
+        bounds: Mapping[str, tuple[float, float]] | None = None,
+        memory_limit: float | None = None,
+        transform_y: str | None = None,
+        likelihood: str = "auto",
+        varying_noise: bool | None = None,
+        fill: bool | None = None,
+        trend: str | Sequence[str | int] | None = None,
+    ) -> None:
+        self.kernel = kernel
+        self.alpha = alpha
+        self.optimizer = optimizer
+        self.n_restarts_optimizer = n_restarts_optimizer
+        self.normalize_y = normalize_y
+        self.copy_X_train = copy_X_train
+        self.n_targets = n_targets
+        self.random_state = random_state
+        self.noise = noise
+        self.strategy = strategy
+        self.max_points = max_points
+        self.backend = backend
+        self.precision = precision
+        self.threads = threads
+        self.progress = progress
+        self.priors = priors
+        self.method = method
+        self.neighbours = neighbours
+        self.max_seconds = max_seconds
+        self.mean = mean
+        self.fix = fix
+        self.bounds = bounds
+        self.memory_limit = memory_limit
+        self.transform_y = transform_y
+        self.likelihood = likelihood
+        self.varying_noise = varying_noise
+        self.fill = fill
+        self.trend = trend
 
-        `noise` is each row's own variance, in the target's units squared. `exposure` multiplies the mean of
-        each count. Cross-validation splits both with the rows.
-        """
-        self._check_settings()
-        self.__dict__.pop("_model", None)
-        self._callback = self._fitted_kernel = self._fingerprint = None
-        labels = [] if (frame := _frames.wrapped(y)) is None else list(frame.columns)
-        if not self._fills():
-            X, y, noise, exposure = without_gaps(X, y, noise, exposure)
-        X, y = self._rows(X, y, reset=True)
-        y = less_mean(self.mean, X, y) if callable(self.mean) else y
-        self._measure_targets(y)
-        self._log_scale = float(np.sum(np.log(self._y_scale)))
-        self._alpha_unit = self._unit_of_alpha(X, y)
-        alpha = self._alpha()
-        self._exposed = exposure is not None
-        arrays = X, y, self._own_noise(X, alpha, self._noise_or_exposure(noise, exposure))
-        shared_alpha = float(np.sum(alpha)) if on_device(X) and arrays[2] is not alpha else 0.0
-        names = labels if len(labels) > 1 and all(isinstance(label, str) for label in labels) else None
-        self._columns = Columns(
-            getattr(self, "feature_names_in_", None),
-            self._time_inputs,
-            self._encoded,
-            names,
-            self._classes,
-            self._description,
-        )
-        self._remember(*arrays)
-        if self._has_expression():
-            return self._finish(self._fit_expression(arrays, shared_alpha))
-        return self._finish(self._fit_kernel(self.kernel, arrays, shared_alpha, self.n_restarts_optimizer))
+    fit = _fitting.fit
+    refit = _fitting.refit
+    partial_fit = _fitting.partial_fit
+    log_marginal_likelihood = _kernel_training.log_marginal_likelihood
+    predict = _predicting.predict
+    predict_gradient = _predicting.predict_gradient
+    sample_y = _predicting.sample_y
+    leave_one_out = _predicting.leave_one_out
+    scores = _predicting.scores
+    nlpd = _predicting.nlpd
+    plot = _predicting.plot
+    predict_quantiles = _forecasting.predict_quantiles
+    predict_link = _forecasting.predict_link
+    predict_components = _forecasting.predict_components
+    ahead = _forecasting.ahead
+    grid = _forecasting.grid
+    simulate = _forecasting.simulate
+    backtest = _forecasting.backtest
+    save = _model_files.save
+    load = classmethod(_model_files.load)
 
-    def refit(self) -> "GaussianProcessRegressor":
-        """Fit the parameters again to all the rows so far, those of `partial_fit` too, starting from the
-        present ones. That skips the search for a start, and any restarts."""
-        model = self._fitted()
-        if self._has_expression():
-            settings = self._settings(self.optimizer is not None)
-            settings.seed = self._seed()
-            return self._finish(model.refit(self._expression_prior(), settings))
-        if self.X_train_ is None:
-            raise InputError(
-                "to refit a scikit-learn kernel, its rows must be on the host; use an expression"
-            )
-        return self._finish(self._fit_kernel(self.kernel_, self._kept_arrays(), 0.0, 0))
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """The coefficient of determination, R²."""
+        return float(super().score(X, target_in_seconds(y), sample_weight))
 
-    def _finish(self, model: Model) -> "GaussianProcessRegressor":
-        self._adopt(model)
-        if not self._has_expression():
-            self._fitted_kernel, self._fingerprint = clone(self.kernel_), fingerprint(self.kernel_)
-        model.set_note(
-            "target_scale",
-            float(np.exp(self._log_scale)) if model.info.targets > 1 else self._first_scale(),
-            1.0,
-        )
-        model.set_note("alpha_in_noise", self._added_noise, 0.0)
-        model.context.give_withheld()
-        model.context.raise_if_interrupted()
-        return self
+    def release_memory(self) -> None:
+        """Free the factor and the buffers. Means need neither; for anything else they are made again."""
+        self._fitted().release_memory()
+
+    @property
+    def L_(self) -> Floats:
+        """The lower Cholesky factor of the training rows' kernel matrix. It is made on request."""
+        return self._dense()[0] / self._first_scale()
+
+    @property
+    def alpha_(self) -> Floats:
+        weights = self._dense()[1] * self._first_scale()
+        return weights if np.ndim(getattr(self, "y_train_", 0)) == 2 else squeezed(weights)
+
+    @property
+    def verdict_(self) -> Verdict:
+        """Of the first target."""
+        return self.verdicts_[0]
+
+    @property
+    def verdicts_(self) -> list[Verdict]:
+        return _assessment.verdicts(self._fitted())
+
+    @property
+    def members_(self) -> list[Member]:
+        """The heaviest comes first."""
+        return self._fitted().members
+
+    @property
+    def transform_(self) -> str:
+        return TRANSFORMS[int(self._fitted().info.transform)]
+
+    @property
+    def findings_(self) -> str:
+        return str(self._fitted().info.findings.decode())
 
     @property
     def parameters_(self) -> dict[str, Any]:
@@ -240,53 +326,15 @@ class GaussianProcessRegressor(KernelTrainer):
     def reason_(self) -> str:
         return str(self._fitted().info.reason.decode())
 
-    def release_memory(self) -> None:
-        """Free the factor and the buffers. Means need neither; for anything else they are made again."""
-        self._fitted().release_memory()
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.requires_fit = isinstance(self.kernel, str)
+        tags.input_tags.allow_nan = self._fills()
+        tags.target_tags.multi_output = self._asks_for_gaussian()
+        return tags
 
-    def _awaits_a_fit(self) -> bool:
-        untaught = self._has_expression() and self.optimizer is not None and not self._model.info.evaluations
-        return bool(untaught and self.X_train_ is not None)
-
-    def partial_fit(
-        self, X: Any, y: Any, alpha: Any = None, noise: Any = None, exposure: Any = None
-    ) -> "GaussianProcessRegressor":
-        """Fit on the first call. Afterwards, add rows and keep the parameters.
-
-        While the targets so far are all equal there is nothing to learn from, so the first call that brings
-        another value fits again, on all the rows.
-
-        `alpha` is for the added rows, and is needed only if the estimator's is an array.
-        """
-        if not self.__sklearn_is_fitted__():
-            return self.fit(X, y, noise, exposure)
-        if self._exposed != (exposure is not None):
-            raise InputError("give an exposure with all the rows, or with none")
-        if not self._fills():
-            X, y, noise, exposure, alpha = without_gaps(X, y, noise, exposure, alpha)
-        noise = self._noise_or_exposure(noise, exposure)
-        X, y = self._rows(X, y, reset=False)
-        y = less_mean(self.mean, X, y) if callable(self.mean) else y
-        if alpha is None and (on_device(self.alpha) or np.size(self.alpha) > 1):
-            raise InputError("alpha has one value per row, so partial_fit needs alpha= for the new rows")
-        noise = self._own_noise(X, self._alpha() - self._added_noise if alpha is None else alpha, noise)
-        if self._awaits_a_fit() and not on_device(X):
-            earlier = self.X_train_, self.y_train_ + self._y_mean, self._train_noise
-            X, y, noise = _joined(earlier, (X, y, noise))
-            self._remember(X, y, noise)
-            self._adopt(self._fit_expression((X, y, noise), 0.0))
-            self._model.context.give_withheld()
-            self._model.context.raise_if_interrupted()
-            return self
-        if not self._callback:
-            self._model.add_rows(self._with_exposure((X, y, noise)))
-        earlier = self.X_train_, self.y_train_, self._train_noise
-        self._remember(X, y, noise)
-        added = self.X_train_, self.y_train_, self._train_noise
-        self.X_train_, self.y_train_, self._train_noise = _joined(earlier, added)
-        self._adopt(self._conditioned_again() if self._callback else self._model)
-        self._model.context.raise_if_interrupted()
-        return self
+    def __sklearn_is_fitted__(self) -> bool:
+        return "_model" in vars(self)
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
@@ -302,67 +350,42 @@ class GaussianProcessRegressor(KernelTrainer):
         if self.__sklearn_is_fitted__() and "adjustments_" not in state:
             self.adjustments_ = []
         if self._callback:
-            self._model = self._conditioned_again()
+            self._model = _kernel_training.conditioned_again(self)
 
-    def log_marginal_likelihood(
-        self, theta: ArrayLike | None = None, eval_gradient: bool = False, clone_kernel: bool = True
-    ) -> float | tuple[float, Floats]:
-        """The fitted value, or the exact one at a scikit-learn kernel's `theta` and its gradient."""
-        self._fitted()
-        if theta is None:
-            if eval_gradient:
-                raise InputError("Gradient can only be evaluated for theta!=None")
-            return np.float64(self.log_marginal_likelihood_value_)
-        if self._has_expression() or self.X_train_ is None:
-            raise InputError(
-                "theta needs a scikit-learn kernel and host data; see acgp.log_marginal_likelihood"
-            )
-        point = np.array(theta, dtype=float)
-        kernel = self.kernel_.clone_with_theta(point)
-        if not clone_kernel:
-            self.kernel_.theta = point
-        objective = self._objective(kernel, (self.X_train_, self.y_train_, self._train_noise), 0.0)
-        value, gradient = objective(point, eval_gradient)
-        return (np.float64(value), gradient) if eval_gradient else np.float64(value)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a model file, which the acgp command reads too."""
-        model = self._fitted()
-        if self._callback or callable(self.mean) or self._is_edited():
-            raise InputError(
-                "a file cannot hold a kernel or a mean that is in Python, or an edit of kernel_; pickle it"
-            )
-        model.save(path)
-
-    @classmethod
-    def load(
-        cls,
-        path: str | os.PathLike[str],
-        *,
-        backend: str = "auto",
-        precision: str = "auto",
-        threads: int | None = None,
-        memory_limit: float | None = None,
-    ) -> "GaussianProcessRegressor":
-        """A fitted estimator from a model file. Its kernel is the file's expression, or "auto"."""
-        self = cls(
-            alpha=0.0, backend=backend, precision=precision, threads=threads, memory_limit=memory_limit
+    def _fills(self) -> bool:
+        return (
+            self._has_expression() and expression_of(self) == "auto" if self.fill is None else bool(self.fill)
         )
-        model = Model.load(path, self._machine())
-        self.kernel = "auto" if model.info.findings else model.info.kernel.decode()
-        self.transform_y = TRANSFORMS[model.info.transform] if model.info.transform else None
-        self.likelihood, self._exposed = LIKELIHOODS[model.info.likelihood], bool(model.info.exposed)
-        self.varying_noise = True if model.info.varying_noise else None
-        self.fill = None if model.fills == self._fills() else model.fills
-        self.n_features_in_ = len(model.given)
-        if not all(name.isdigit() for name in model.input_names):
-            self.feature_names_in_ = np.array(model.input_names, dtype=object)
-        self._log_scale = float(np.log(model.note("target_scale", 1.0)))
-        first_scale = np.exp((self._log_scale - np.sum(np.log(model.target_scales))) / model.info.targets)
-        scaled = model.note("target_scale", 0.0) != 0
-        self._y_mean, self._y_scale = 0.0, float(first_scale) if scaled else 1.0
-        self._added_noise = self.alpha = model.note("alpha_in_noise", 0.0)
-        self._time_inputs, self._encoded = model.time_inputs, model.columns
-        self.X_train_ = self.y_train_ = self._train_noise = None
-        self._adopt(model)
-        return self
+
+    def _asks_for_gaussian(self) -> bool:
+        return is_gaussian(self.likelihood)
+
+    def _fitted(self) -> Model:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} instance is not fitted yet; call fit first.")
+        return self._model
+
+    def _machine(self) -> Machine:
+        return self.backend, self.precision, self.threads, self.memory_limit
+
+    def _has_expression(self) -> bool:
+        return self.kernel is None or isinstance(self.kernel, str)
+
+    def _first_scale(self) -> float:
+        return float(np.ravel(self._y_scale)[0])
+
+    def _dense(self) -> tuple[Floats, Floats]:
+        if self._fitted().info.neighbours:
+            raise AttributeError('a model of neighbours has no L_ and no alpha_; fit with method="exact"')
+        return self._model.dense()
+
+    def _is_edited(self) -> bool:
+        return self._fingerprint is not None and fingerprint(self.kernel_) != self._fingerprint
+
+    @property
+    def _y_train_mean(self) -> Any:
+        return self._y_mean
+
+    @property
+    def _y_train_std(self) -> Any:
+        return self._y_scale

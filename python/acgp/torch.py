@@ -13,6 +13,7 @@ from ._context import Context
 from ._errors import InputError
 from ._library import DEVICE, HOST, lib
 from ._likelihood import work_of
+from ._predicting import moment_gradients, moments
 from ._prior import Prior, read_parameters, set_parameter
 from ._regressor import GaussianProcessRegressor
 
@@ -167,7 +168,7 @@ class _Prediction(torch.autograd.Function):
         ctx.model, ctx.latent, ctx.fitted = model, latent, (model._fitted(), model.rows_factored_)
         ctx.save_for_backward(x)
         ctx.set_materialize_grads(False)
-        return tuple(torch.as_tensor(part).to(x) for part in model._moments(_array(x), "std", latent))
+        return tuple(torch.as_tensor(part).to(x) for part in moments(model, _array(x), "std", latent))
 
     @staticmethod
     @torch.autograd.function.once_differentiable
@@ -179,7 +180,7 @@ class _Prediction(torch.autograd.Function):
             )
         total = torch.zeros_like(x)
         for weights, slopes in zip(
-            outer, model._slopes(_array(x), outer[1] is not None, ctx.latent), strict=True
+            outer, moment_gradients(model, _array(x), outer[1] is not None, ctx.latent), strict=True
         ):
             if weights is not None:
                 total += (torch.as_tensor(slopes).to(x) * weights[:, None]).sum(-1)
