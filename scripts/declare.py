@@ -1,10 +1,12 @@
 #!/usr/bin/env python3
-"""Prints the public headers' structs and functions, for ctypes. After a change to the headers, run:
+"""Prints the public headers' types or functions, for ctypes. After a change to the headers, run:
 
-scripts/declare.py | ruff format - >python/acgp/_declarations.py
+for part in types functions; do scripts/declare.py $part | ruff format - >python/acgp/_c_$part.py; done
 """
 
+import re
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +26,9 @@ SCALARS = {
 
 def parsed() -> Any:
     """The standard headers are left out, since they are full of what only a compiler reads."""
-    text = "".join((HEADERS / "acgp" / f"{name}.h").read_text() for name in ("acgp", "model", "table"))
+    text = "".join(
+        (HEADERS / "acgp" / f"{name}.h").read_text() for name in ("acgp", "model", "posterior", "table")
+    )
     own = "\n".join(line for line in text.splitlines() if not line.startswith("#include"))
     command = ["cc", "-E", "-P", "-D__attribute__(x)=", "-"]
     expanded = subprocess.run(command, input=own, text=True, capture_output=True, check=True).stdout
@@ -84,8 +88,12 @@ def main() -> None:
         elif isinstance(node.type, c_ast.FuncDecl):
             found.add_function(node.name, node.type)
     print('"""Generated from the public headers by scripts/declare.py. Do not edit it."""\n')
-    print("import ctypes as c\nfrom typing import Any\n", *found.lines, sep="\n")
-    print("FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {", *found.functions, "}", sep="\n")
+    if sys.argv[1] == "types":
+        print("import ctypes as c\n", *found.lines, sep="\n")
+        return
+    print("import ctypes as c\nfrom typing import Any\n\nfrom . import _c_types as t\n")
+    lines = (re.sub(r"\b\w+Struct\b", r"t.\g<0>", line) for line in found.functions)
+    print("FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {", *lines, "}", sep="\n")
 
 
 if __name__ == "__main__":

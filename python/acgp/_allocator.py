@@ -2,8 +2,8 @@
 
 import sys
 
+from ._c_types import AllocateFunction, ReleaseFunction
 from ._data import LEGACY_STREAM
-from ._declarations import AllocateFunction, ReleaseFunction
 
 
 def _allocate(device_from_one: int, size: int, stream: int | None) -> int | None:

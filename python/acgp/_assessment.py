@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._declarations import BacktestStruct, ScoresStruct, VerdictStruct
+from ._c_types import BacktestStruct, ScoresStruct, VerdictStruct
 from ._errors import InputError
 from ._library import HOST
 from ._model import Model

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._c_types import ArrayStruct, RowsFunction
 from ._context import Context, Handle
-from ._declarations import ArrayStruct, RowsFunction
 from ._errors import InputError
 
 RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]

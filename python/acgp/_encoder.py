@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._c_types import CellStruct, ColumnStruct, FrameColumnStruct
 from ._context import Context, Handle
-from ._declarations import CellStruct, ColumnStruct, FrameColumnStruct
 from ._library import lib, strings
 from ._prior import Floats
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ._declarations import FUNCTIONS
+from ._c_functions import FUNCTIONS
 
 HOST, DEVICE = 0, 1
 METHODS = ("auto", "exact", "neighbours", "iterative")

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _data, _dates, _frames, _memory
+from ._c_types import ProgressFunction
 from ._callback import Callback
 from ._columns import Columns, learnt, require_whole
 from ._context import Context, Handle, choice
-from ._declarations import ProgressFunction
 from ._errors import InputError
 from ._kernels import translate
 from ._library import METHODS, lib

@@ -4,8 +4,8 @@ import ctypes as c
 from typing import Any
 
 from . import _idle
+from ._c_types import InfoStruct
 from ._context import Context
-from ._declarations import InfoStruct
 from ._library import lib
 
 

@@ -5,8 +5,8 @@ import threading
 import weakref
 
 from . import _idle
+from ._c_types import InfoStruct
 from ._context import Context, Handle
-from ._declarations import InfoStruct
 
 # Below this a factor is tiny, and asking for the free memory would show in the time.
 _FEW_ROWS = 1024

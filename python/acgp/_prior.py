@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._c_types import KernelFunction
 from ._context import Context, Handle, choice
-from ._declarations import KernelFunction
 from ._errors import InputError
 from ._library import LIKELIHOODS, lib
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ._c_types import ScoresStruct
 from ._context import Context
-from ._declarations import ScoresStruct
 from ._prior import Floats
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ._c_types import FitProgressFunction
 from ._context import Context, Handle, choice
-from ._declarations import FitProgressFunction
 from ._library import METHODS, TRANSFORMS
 from ._reports import FitStep, step_of
 
