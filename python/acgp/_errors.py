@@ -5,7 +5,6 @@ import sys
 import warnings
 
 import numpy as np
-import sklearn.exceptions
 
 
 class AcgpError(Exception):
@@ -32,10 +31,6 @@ class AcgpWarning(UserWarning):
     """Something to know about a result that was nevertheless returned."""
 
 
-class ConvergenceWarning(AcgpWarning, sklearn.exceptions.ConvergenceWarning):
-    """A fit ended at a bound, or short of an optimum."""
-
-
 _PACKAGE = os.path.dirname(__file__) + os.sep
 _OF_CONVERGENCE = ("before it converged", "; widen the bounds", "the time ran out")
 
@@ -45,10 +40,11 @@ def warn(message: str, category: type[Warning] | None = None) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    of_convergence = any(words in message for words in _OF_CONVERGENCE)
-    warnings.warn(
-        message, category or (ConvergenceWarning if of_convergence else AcgpWarning), stacklevel=level
-    )
+    if not category and any(words in message for words in _OF_CONVERGENCE):
+        from ._convergence import ConvergenceWarning
+
+        category = ConvergenceWarning
+    warnings.warn(message, category or AcgpWarning, stacklevel=level)
 
 
 BY_STATUS: dict[int, type[Exception]] = {

@@ -8,8 +8,9 @@ from sklearn.base import clone
 from sklearn.utils import check_random_state
 
 from . import _search
+from ._convergence import ConvergenceWarning
 from ._data import on_device
-from ._errors import ConvergenceWarning, InputError, NotPositiveDefiniteError, warn
+from ._errors import InputError, NotPositiveDefiniteError, warn
 from ._kernels import Translation, translate
 from ._model import Model
 from ._prior import Floats

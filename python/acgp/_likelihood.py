@@ -10,11 +10,9 @@ from numpy.typing import ArrayLike
 
 from . import _data, _dates, _frames, _memory
 from ._c_types import ProgressFunction
-from ._callback import Callback
 from ._columns import Columns, learnt, require_whole
 from ._context import Context, Handle, choice
 from ._errors import InputError
-from ._kernels import translate
 from ._library import METHODS, lib
 from ._prior import Prior, Values, number_of, read_parameters, set_parameter
 from ._rows import without_gaps
@@ -168,6 +166,9 @@ def _prior_of(kernel: Any, x: Any, inputs: int, noise: Any) -> tuple[Prior, Any]
     """And each row's own noise, which has a callback's white part added."""
     if isinstance(kernel, str):
         return Prior(kernel), noise
+    from ._callback import Callback  # these two load scikit-learn
+    from ._kernels import translate
+
     if native := translate(kernel, x, inputs):
         return native.prior(), noise
     if callable(x) or _data.on_device(x):

@@ -223,6 +223,7 @@ class GaussianProcessRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):
     backtest = _forecasting.backtest
     save = _model_files.save
     load = classmethod(_model_files.load)
+    _moments, _moment_gradients = _predicting.moments, _predicting.moment_gradients  # for acgp.torch
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The coefficient of determination, R²."""

@@ -3,7 +3,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import torch
 
@@ -13,9 +13,10 @@ from ._context import Context
 from ._errors import InputError
 from ._library import DEVICE, HOST, lib
 from ._likelihood import work_of
-from ._predicting import moment_gradients, moments
 from ._prior import Prior, read_parameters, set_parameter
-from ._regressor import GaussianProcessRegressor
+
+if TYPE_CHECKING:
+    from ._regressor import GaussianProcessRegressor
 
 __all__ = ["log_marginal_likelihood", "predict"]
 
@@ -163,12 +164,12 @@ class _Prediction(torch.autograd.Function):
 
     @staticmethod
     def forward(
-        ctx: Any, model: GaussianProcessRegressor, latent: bool, x: torch.Tensor
+        ctx: Any, model: "GaussianProcessRegressor", latent: bool, x: torch.Tensor
     ) -> tuple[torch.Tensor, ...]:
         ctx.model, ctx.latent, ctx.fitted = model, latent, (model._fitted(), model.rows_factored_)
         ctx.save_for_backward(x)
         ctx.set_materialize_grads(False)
-        return tuple(torch.as_tensor(part).to(x) for part in moments(model, _array(x), "std", latent))
+        return tuple(torch.as_tensor(part).to(x) for part in model._moments(_array(x), "std", latent))
 
     @staticmethod
     @torch.autograd.function.once_differentiable
@@ -180,7 +181,7 @@ class _Prediction(torch.autograd.Function):
             )
         total = torch.zeros_like(x)
         for weights, slopes in zip(
-            outer, moment_gradients(model, _array(x), outer[1] is not None, ctx.latent), strict=True
+            outer, model._moment_gradients(_array(x), outer[1] is not None, ctx.latent), strict=True
         ):
             if weights is not None:
                 total += (torch.as_tensor(slopes).to(x) * weights[:, None]).sum(-1)
@@ -188,7 +189,7 @@ class _Prediction(torch.autograd.Function):
 
 
 def predict(
-    model: GaussianProcessRegressor, X: torch.Tensor, *, latent: bool = False
+    model: "GaussianProcessRegressor", X: torch.Tensor, *, latent: bool = False
 ) -> tuple[torch.Tensor, torch.Tensor]:
     """A fitted model's means and variances, both differentiable once by the points.
 
