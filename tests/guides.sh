@@ -20,6 +20,8 @@ grep -q '^method .* neighbours' large.out
 grep -qE '^f\(2.5\) = 0.(5[89]|6[012])' c.out
 
 PATH=$2:$PATH
+[[ $(acgp fit --help | sed -n '/^Common:$/,/^$/p' | grep -cE '^  --(output|target|kernel) ') == 3 ]]
+[[ $(acgp fit --help | grep -c '^[A-Z].*:$') -gt 5 && $(acgp predict --help) != *"search for parameters"* ]]
 cp examples/sales.csv .
 for command in $(acgp --help | awk '/^  [a-z]/ { print $1 }'); do
     example=$(acgp "$command" --help | sed -n 's/^example: //p')

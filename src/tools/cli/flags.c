@@ -21,7 +21,10 @@ enum { FIRST_CODE = 256 };
 static const struct {
     const char *name, *placeholder, *help;
     unsigned groups;
-} table[FLAGS] = {FLAG_LIST(FLAG_ROW)};
+} table[FLAGS] = {FLAG_LIST(FLAG_ROW, FLAG_SKIP_ENTRY)};
+
+#define FLAG_HEADING(identifier, text) [FLAG_##identifier] = (text),
+static const char *const headings[FLAGS] = {FLAG_LIST(FLAG_SKIP_ENTRY, FLAG_HEADING)};
 
 void print_error(const char *format, va_list values) {
     char message[PATH_MAX + 1024];
@@ -104,13 +107,18 @@ static bool accepts(const command *c, int which) {
 }
 
 static void print_help(const char *program, const command *c) {
-    printf("usage: %s %s %s%s[flags]\n\n%s.\n\n", program, c->name, c->operands, *c->operands ? " " : "",
+    printf("usage: %s %s %s%s[flags]\n\n%s.\n", program, c->name, c->operands, *c->operands ? " " : "",
            c->summary);
     if (c->example)
-        printf("example: %s %s %s\n\n", program, c->name, c->example);
+        printf("\nexample: %s %s %s\n", program, c->name, c->example);
+    const char *heading = NULL; /* that waits for a flag of this command */
     for (int which = 0; which < FLAGS; which++) {
+        heading = headings[which] ? headings[which] : heading;
         if (!accepts(c, which))
             continue;
+        if (heading)
+            printf("\n%s:\n", heading);
+        heading = NULL;
         int width =
             printf("  --%s %s", table[which].name, table[which].placeholder ? table[which].placeholder : "");
         printf("%*s%s\n", width < 28 ? 28 - width : 1, "", table[which].help);

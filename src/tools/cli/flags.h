@@ -40,18 +40,42 @@ enum {
     GROUP_SEED = 1 << 27,
 };
 
-/* X(identifier, name, the value's placeholder or NULL, groups, help) */
+/* X(identifier, name, the value's placeholder or NULL, groups, help), in the order of --help.
+ * HEADING(identifier, text) starts a section of it at that flag. */
 // clang-format off
-#define FLAG_LIST(X) \
+#define FLAG_LIST(X, HEADING) \
+    HEADING(OUTPUT, "Common") \
+    X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
     X(TARGET, "target", "A[,B...]", GROUP_COLUMNS | GROUP_TARGET, "each target's name or number (default: the last column)") \
     X(INPUTS, "inputs", "A,B", GROUP_COLUMNS, "the only columns to take as inputs (default: all the others)") \
     X(IGNORE, "ignore", "A,B", GROUP_COLUMNS, "columns to leave out") \
+    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml the default), matern52, an expression, or auto (for fit the default)") \
+    X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
+    X(MAX_SECONDS, "max-seconds", "S", GROUP_FIT | GROUP_TUNE, "give the best model that this time allows") \
+    X(AHEAD, "ahead", "N", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, the next N steps of a series, up to 100,000,000") \
+    X(NODES, "grid", "N[,M]", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, so many nodes along each input, over the rows' range") \
+    X(QUANTILES, "quantiles", "P,Q", GROUP_PREDICT, "add the quantiles at these levels, such as 0.025,0.5,0.975") \
+    X(KEEP, "keep", "A,B|all", GROUP_PREDICT | GROUP_SAMPLE, "copy these columns before the predictions") \
+    X(LATENT, "latent", NULL, GROUP_PREDICT | GROUP_SAMPLE, "leave the noise out") \
+    X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
+    X(COMPONENTS, "components", NULL, GROUP_PREDICT, "add a mean and a std for each part of the kernel's sum") \
+    X(DRAWS, "draws", "K", GROUP_SAMPLE, "how many to draw, up to 100,000 (default 1)") \
+    X(BACKTEST, "backtest", "H", GROUP_SCORE, "in place of FILE, forecasts of H steps from earlier origins") \
+    X(RANGE, "range", "LO:HI", GROUP_PLOT, "the part of a series or a curve to draw, in dates or numbers") \
+    X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
+    X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
+    X(HELP, "help", NULL, ~0U, "show this help") \
+    HEADING(CATEGORICAL, "What the columns are") \
     X(CATEGORICAL, "categorical", "A,B", GROUP_COLUMNS, "columns to read as text even if they hold numbers") \
     X(DATES, "dates", "A,B", GROUP_COLUMNS, "columns to read as dates even if they look like numbers") \
     X(NUMBERS, "numbers", "A,B", GROUP_FORMAT, "columns whose numbers are taken as they are, and not as dates, row numbers or codes for no value") \
     X(NOISE_COLUMN, "noise-column", "COLUMN", GROUP_COLUMNS, "each row's own noise variance, added to --noise") \
     X(EXPOSURE, "exposure", "COLUMN", GROUP_LIKELIHOOD, "each count's exposure, such as its time or area, which multiplies its mean") \
     X(MISSING, "missing", "V,W", GROUP_FORMAT, "further words or numbers that stand for no value") \
+    X(FILL, "fill", NULL, GROUP_LIKELIHOOD, "keep the rows that lack an input (the default under --kernel auto)") \
+    X(NO_FILL, "no-fill", NULL, GROUP_LIKELIHOOD, "leave them out") \
+    X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
+    HEADING(SKIP, "How the file is laid out") \
     X(SKIP, "skip", "N", GROUP_FORMAT, "pass over the first N lines") \
     X(SEPARATOR, "separator", "C", GROUP_FORMAT, "a character, tab or blank (default: detected)") \
     X(DECIMAL, "decimal", "MARK", GROUP_FORMAT, "point or comma (default: detected)") \
@@ -60,57 +84,47 @@ enum {
     X(HEADER, "header", "yes|no", GROUP_FORMAT, "whether the first row names the columns (default: detected)") \
     X(ENCODING, "encoding", "NAME", GROUP_FORMAT, "such as windows-1252 (default: UTF-8, or by a byte-order mark)") \
     X(MAX_ROWS, "max-rows", "N", GROUP_FORMAT, "read only the first N rows") \
-    X(STANDARDIZE, "standardize", NULL, GROUP_STANDARDIZE, "bring every column to mean 0 and deviation 1") \
-    X(KERNEL, "kernel", "EXPR", GROUP_MODEL | GROUP_GRID | GROUP_TUNE | GROUP_ROBUSTNESS | GROUP_FORECAST, "se, ou, matern32 (for lml the default), matern52, an expression, or auto (for fit the default)") \
+    HEADING(LENGTHSCALE, "The kernel's parameters") \
     X(LENGTHSCALE, "lengthscale", "L[,L...]", GROUP_MODEL, "one length scale, or one per input; along dates, such as 6h or 1y") \
     X(LOG_LENGTHSCALES, "log-lengthscales", "A,B", GROUP_GRID, "the length scales to try, as logarithms (default -1,0,1,2)") \
     X(VARIANCE, "variance", "V", GROUP_MODEL | GROUP_GRID, "the kernel's variance") \
     X(NOISE, "noise", "V", GROUP_MODEL | GROUP_GRID, "the noise variance") \
     X(MEAN, "mean", "M", GROUP_MODEL, "the constant prior mean") \
+    X(TREND, "trend", "A,B", GROUP_FIT, "covariates whose effects are linear, each with an estimate and an error") \
+    X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
+    X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
+    X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters that are given, and take the others from the scales of the data") \
+    HEADING(LIKELIHOOD, "How the target scatters") \
     X(LIKELIHOOD, "likelihood", "NAME", GROUP_LIKELIHOOD, "gaussian, student, bernoulli, poisson, negative-binomial or auto (the default under --kernel auto)") \
     X(SCALE, "scale", "S", GROUP_LIKELIHOOD, "of Student's t") \
     X(FREEDOM, "freedom", "N", GROUP_LIKELIHOOD, "the degrees of freedom of Student's t") \
     X(DISPERSION, "dispersion", "D", GROUP_LIKELIHOOD, "of the negative binomial, whose variance is mean + D mean^2") \
-    X(RTOL, "rtol", "R", GROUP_ACCURACY, "relative tolerance (default 0.01); 0 is exact") \
+    X(TRANSFORM, "transform", "NAME", GROUP_FIT | GROUP_FORECAST, "none, log, sqrt or auto (the default under --kernel auto)") \
+    X(VARYING_NOISE, "varying-noise", NULL, GROUP_FIT, "learn how the noise changes with the inputs and the level (chosen under --kernel auto)") \
+    X(NO_VARYING_NOISE, "no-varying-noise", NULL, GROUP_FIT, "keep it the same everywhere") \
+    HEADING(ATOL, "Accuracy and the gradient") \
     X(ATOL, "atol", "A", GROUP_ACCURACY, "absolute tolerance (default 0)") \
     X(RULE, "rule", "RULE", GROUP_ACCURACY | GROUP_RULE, "calibrated (default) or paper") \
     X(CONFIDENCE, "confidence", "P", GROUP_ACCURACY | GROUP_RULE, "of the calibrated interval (default 0.95)") \
     X(GRADIENT, "gradient", NULL, GROUP_GRADIENT, "compute the gradient too") \
     X(PROBES, "probes", "P", GROUP_GRADIENT, "estimate it from P probes, such as 64, with standard errors (default 0: exact)") \
-    X(TRANSFORM, "transform", "NAME", GROUP_FIT | GROUP_FORECAST, "none, log, sqrt or auto (the default under --kernel auto)") \
-    X(TREND, "trend", "A,B", GROUP_FIT, "covariates whose effects are linear, each with an estimate and an error") \
-    X(VARYING_NOISE, "varying-noise", NULL, GROUP_FIT, "learn how the noise changes with the inputs and the level (chosen under --kernel auto)") \
-    X(NO_VARYING_NOISE, "no-varying-noise", NULL, GROUP_FIT, "keep it the same everywhere") \
-    X(FILL, "fill", NULL, GROUP_LIKELIHOOD, "keep the rows that lack an input (the default under --kernel auto)") \
-    X(NO_FILL, "no-fill", NULL, GROUP_LIKELIHOOD, "leave them out") \
+    HEADING(STRATEGY, "The search for parameters") \
     X(STRATEGY, "strategy", "NAME", GROUP_FIT | GROUP_TUNE, "staged (for fit the default), paper or exact") \
-    X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
-    X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
-    X(MAX_SECONDS, "max-seconds", "S", GROUP_FIT | GROUP_TUNE, "give the best model that this time allows") \
     X(PRIORS, "priors", "weak|none", GROUP_FIT | GROUP_TUNE | GROUP_ROBUSTNESS, "weak (the default under staged) guards a fit of few rows; none is maximum likelihood") \
     X(RESTARTS, "restarts", "K", GROUP_FIT, "random starts beyond the automatic ones (default 0)") \
-    X(NO_OPTIMIZE, "no-optimize", NULL, GROUP_FIT, "keep the parameters that are given, and take the others from the scales of the data") \
-    X(FIX, "fix", "A,B", GROUP_FIT, "parameters to keep at their start, such as noise,2.period") \
-    X(BOUNDS, "bounds", "A=LO:HI,...", GROUP_FIT, "limits on parameters, such as lengthscale=0.1:10") \
-    X(OUTPUT, "output", "FILE", GROUP_DESTINATION, "the file to write; also -o") \
-    X(KEEP, "keep", "A,B|all", GROUP_PREDICT | GROUP_SAMPLE, "copy these columns before the predictions") \
-    X(LATENT, "latent", NULL, GROUP_PREDICT | GROUP_SAMPLE, "leave the noise out") \
-    X(MEAN_ONLY, "mean-only", NULL, GROUP_PREDICT, "leave std out, which spares factoring") \
-    X(QUANTILES, "quantiles", "P,Q", GROUP_PREDICT, "add the quantiles at these levels, such as 0.025,0.5,0.975") \
-    X(COMPONENTS, "components", NULL, GROUP_PREDICT, "add a mean and a std for each part of the kernel's sum") \
-    X(AHEAD, "ahead", "N", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, the next N steps of a series, up to 100,000,000") \
-    X(NODES, "grid", "N[,M]", GROUP_PREDICT | GROUP_SAMPLE, "in place of FILE, so many nodes along each input, over the rows' range") \
-    X(DRAWS, "draws", "K", GROUP_SAMPLE, "how many to draw, up to 100,000 (default 1)") \
-    X(BACKTEST, "backtest", "H", GROUP_SCORE, "in place of FILE, forecasts of H steps from earlier origins") \
-    X(RANGE, "range", "LO:HI", GROUP_PLOT, "the part of a series or a curve to draw, in dates or numbers") \
-    X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
+    HEADING(METHOD, "The solver and its rows") \
+    X(METHOD, "method", "NAME", GROUP_FIT | GROUP_TUNE | GROUP_GRADIENT | GROUP_RULE, "auto (default), exact, iterative, or for a fit neighbours") \
+    X(NEIGHBOURS, "neighbours", "M", GROUP_FIT | GROUP_TUNE, "how many rows each point is conditioned on (default: measured)") \
     X(MAX_POINTS, "max-points", "M", GROUP_ORDER, "the most rows to factor (default: what memory allows)") \
-    X(SEED, "seed", "S", GROUP_ORDER | GROUP_SAMPLE | GROUP_SEED, "the seed of the shuffle, or of the draws (default 0)") \
+    X(BLOCK_SIZE, "block-size", "M", GROUP_ORDER, "rows per block (default: chosen)") \
     X(NO_SHUFFLE, "no-shuffle", NULL, GROUP_ORDER, "take the rows in the order given") \
+    X(SEED, "seed", "S", GROUP_ORDER | GROUP_SAMPLE | GROUP_SEED, "the seed of the shuffle, or of the draws (default 0)") \
+    HEADING(BACKEND, "The machine") \
     X(BACKEND, "backend", "NAME", GROUP_MACHINE, "auto (default), cpu, cuda or mpi") \
     X(PRECISION, "precision", "P", GROUP_MACHINE, "auto (default), double or single") \
     X(THREADS, "threads", "T", GROUP_MACHINE, "CPU threads (default: all)") \
     X(DEVICE, "device", "N", GROUP_MACHINE, "the CUDA device (default 0)") \
+    HEADING(ROWS, "The experiment") \
     X(ROWS, "rows", "N", GROUP_SIZE, "how many rows") \
     X(REPEATS, "repeats", "K", GROUP_REPEATS, "how many runs, shuffles or seeds") \
     X(CURVES, "curves", "FOLDER", GROUP_CURVES, "replay the rule on learning curves that are stored there") \
@@ -120,14 +134,12 @@ enum {
     X(CHECK, "check", "NAME", GROUP_AUDIT, "the only check to run (default: all, in turn)") \
     X(CARD, "card", "NAME", GROUP_TIMELINE, "titan-rtx or v100 (default: both, or with --prices neither)") \
     X(PRICES, "prices", "FILE", GROUP_TIMELINE, "model the card whose measured prices are in that report") \
-    X(CORES, "cores", "C", GROUP_TIMELINE, "of the host that is modelled (default 8)") \
-    X(JSON, "json", NULL, GROUP_OUTPUT, "print one JSON object") \
-    X(QUIET, "quiet", NULL, GROUP_OUTPUT, "show no progress, and only the main result") \
-    X(HELP, "help", NULL, ~0U, "show this help")
+    X(CORES, "cores", "C", GROUP_TIMELINE, "of the host that is modelled (default 8)")
 // clang-format on
 
 #define FLAG_ENUMERATOR(identifier, name, placeholder, groups, help) FLAG_##identifier,
-typedef enum { FLAG_LIST(FLAG_ENUMERATOR) FLAGS } flag;
+#define FLAG_SKIP_ENTRY(...)
+typedef enum { FLAG_LIST(FLAG_ENUMERATOR, FLAG_SKIP_ENTRY) FLAGS } flag;
 
 typedef struct {
     const char *values[FLAGS]; /* NULL if absent, "" for a switch */
