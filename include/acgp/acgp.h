@@ -112,6 +112,12 @@ typedef void (*acgp_release_fn)(void *user, void *memory, size_t bytes, void *st
 ACGP_API acgp_status acgp_context_set_allocator(acgp_context *context, acgp_allocate_fn allocate,
                                                 acgp_release_fn release, void *user);
 
+/** Lends device memory from the context's own buffers, and says which device that is on. It is for a binding
+ * that has no CUDA runtime to allocate its results with. What is given back may be written by the context's
+ * next call, and what is not is freed with the context. */
+ACGP_API acgp_status acgp_context_allocate(acgp_context *context, size_t bytes, void **memory, int *device);
+ACGP_API void acgp_context_free(acgp_context *context, void *memory);
+
 typedef struct {
     const char *backend;          /**< "cpu", "cuda" or "mpi" */
     const char *device;           /**< what it runs on */

@@ -25,6 +25,8 @@ FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     "acgp_context_set_communicator": (c.c_int, [c.c_void_p, c.c_void_p]),
     "acgp_context_agree": (c.c_int, [c.c_void_p, c.c_int]),
     "acgp_context_set_allocator": (c.c_int, [c.c_void_p, c.c_void_p, c.c_void_p, c.c_void_p]),
+    "acgp_context_allocate": (c.c_int, [c.c_void_p, c.c_size_t, c.c_void_p, c.c_void_p]),
+    "acgp_context_free": (None, [c.c_void_p, c.c_void_p]),
     "acgp_context_info": (c.c_int, [c.c_void_p, c.c_void_p]),
     "acgp_data_create": (c.c_int, [c.c_void_p, c.c_int64, c.c_int, c.c_void_p, c.c_void_p, c.c_void_p]),
     "acgp_data_from_arrays": (

@@ -184,9 +184,11 @@ acgp_status acgp_context_set_device(acgp_context *context, int device) {
     bool already = device == context->settings.device || (e->ops && device == e->traits.device_number);
     if (device < 0 && e->ops && e->ops->is_current && !context->posteriors)
         already = e->ops->is_current(e->state);
-    if (already && device < 0)
+    /* What is held on the host need not go first: auto makes it again on the device. */
+    bool on_host = e->ops && e->traits.device_number < 0 && pool_in_use(e);
+    if (on_host || (already && device < 0))
         context->settings.device = device;
-    if (!already && !reopen(context))
+    if (!on_host && !already && !reopen(context))
         context->settings.device = device;
     return f->status;
 }
@@ -253,6 +255,25 @@ acgp_status acgp_context_release_memory(acgp_context *context) {
     if (e->ops->release_scratch)
         e->ops->release_scratch(e->state);
     return context_leave(context);
+}
+
+acgp_status acgp_context_allocate(acgp_context *context, size_t bytes, void **memory, int *device) {
+    if (!context || !memory || !device)
+        return ACGP_ERROR_ARGUMENT;
+    *memory = NULL;
+    context_expect(context, INFINITY);
+    engine *e = context_enter(context);
+    if (!e)
+        return context->fault.status;
+    if (engine_require_device(e, "an array", NULL))
+        *memory = pool_take(e, bytes < SIZE_MAX / 2 ? bytes : SIZE_MAX / 2);
+    *device = e->traits.device_number;
+    return context_leave(context);
+}
+
+void acgp_context_free(acgp_context *context, void *memory) {
+    if (context)
+        pool_give(&context->engine, memory);
 }
 
 acgp_status acgp_context_info(acgp_context *context, const acgp_info **info) {

@@ -285,3 +285,23 @@ LOOP_TEST(a_posterior_works_on_device_memory, 3) {
     CLOSE(from_device(b, 2)[1], variance, 1e-3);
     acgp_posterior_destroy(p);
 }
+
+TEST(a_context_lends_device_memory_that_no_call_touches) {
+    enum { N = 40 };
+    sample s = make_sample(N, 1, 22);
+    void *lent, *again;
+    int device, current;
+    OK(acgp_context_allocate(context, sizeof(double[N]), &lent, &device));
+    ck_assert(!cudaGetDevice(&current) && !cudaMemcpy(lent, s.y, sizeof(double[N]), cudaMemcpyHostToDevice));
+    ck_assert_int_eq(device, current);
+    result_of(prior_of("se", 0.1), device_data_of(s), NULL);
+    OK(acgp_context_release_memory(context));
+    ck_assert_mem_eq(from_device(lent, N), s.y, sizeof(double[N]));
+    acgp_context_free(context, lent);
+    OK(acgp_context_allocate(context, sizeof(double[N]), &again, &device));
+    ck_assert_ptr_eq(again, lent);
+    FAILS(acgp_context_allocate(context, SIZE_MAX, &again, &device), ACGP_ERROR_MEMORY, "out of memory");
+    context = new_context();
+    OK(acgp_context_set_backend(context, ACGP_BACKEND_CPU));
+    FAILS(acgp_context_allocate(context, 8, &again, &device), ACGP_ERROR_ARGUMENT, "the back end is cpu");
+}
