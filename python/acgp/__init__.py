@@ -1,8 +1,9 @@
-"""Gaussian-process regression and classification by Adaptive Cholesky, on the CPU or a GPU."""
+"""Gaussian-process solvers, regression and classification, on the CPU or a GPU."""
 
 import importlib
 from typing import TYPE_CHECKING
 
+from ._dlpack import DeviceArray
 from ._errors import (
     AcgpError,
     AcgpWarning,
@@ -14,6 +15,7 @@ from ._errors import (
 from ._library import lib as _lib
 from ._likelihood import Check, Likelihood, log_marginal_likelihood
 from ._machine import info, release_memory
+from ._posterior import Posterior
 from ._reports import Adjustment, Backtest, Effect, FitStep, Member, Verdict
 from ._scores import Scores
 from ._tables import Table, TableColumn, columns, read_table
@@ -40,6 +42,7 @@ __all__ = [
     "Backtest",
     "Check",
     "ConvergenceWarning",
+    "DeviceArray",
     "Effect",
     "FitStep",
     "GaussianProcessClassifier",
@@ -49,6 +52,7 @@ __all__ = [
     "Member",
     "ModelFileError",
     "NotPositiveDefiniteError",
+    "Posterior",
     "Scores",
     "Table",
     "TableColumn",

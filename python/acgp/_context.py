@@ -42,7 +42,8 @@ class Context:
         self.lock = threading.RLock()
         self.interrupted = False
         self.withheld: list[str] | None = None  # while this is a list, warnings go to it
-        self.models = 0  # that are alive
+        self.models = 0  # and posteriors, that are alive
+        self._returned: list[int] | None = None  # lent device memory that is free; None if none was lent
         self.most_rows = 0
         self._automatic = backend == "auto"
         self._raised: BaseException | None = None
@@ -79,7 +80,9 @@ class Context:
         if not pointer or self._is_finalizing() or self.models or self._process != os.getpid():
             self._destroy(pointer)
             return
-        if self.most_rows > _FEW_ROWS or self._borrows_memory:
+        self._take_back(pointer)
+        # Freeing what was lent waits for whatever still reads it, on any stream.
+        if self.most_rows > _FEW_ROWS or self._borrows_memory or self._returned is not None:
             lib.acgp_context_release_memory(pointer)
         _idle.give(self._key, pointer)
 
@@ -91,6 +94,23 @@ class Context:
         except OSError:
             return True
 
+    def _take_back(self, pointer: Any) -> None:
+        while self._returned:
+            lib.acgp_context_free(pointer, self._returned.pop())
+
+    def lend(self, size: int) -> tuple[int, int]:
+        """The address of so many bytes of device memory, and the number of their device."""
+        self._returned = self._returned if self._returned is not None else []
+        self._take_back(self.pointer)
+        memory, device = c.c_void_p(), c.c_int()
+        self.call("context_allocate", self.pointer, size, c.byref(memory), c.byref(device))
+        return memory.value or 0, device.value
+
+    def give_back(self, address: int) -> None:
+        """The collector may call this in any thread, during any call. So it waits for the next `lend`."""
+        if self._returned is not None:
+            self._returned.append(address)
+
     def call(self, name: str, *arguments: Any) -> None:
         self._check(getattr(lib, f"acgp_{name}")(*arguments))
 
@@ -100,14 +120,14 @@ class Context:
         self.compute(name, *arguments, c.byref(handle.pointer), work=work)
         return handle
 
-    def compute(self, name: str, *arguments: Any, work: float) -> None:
+    def compute(self, name: str, *arguments: Any, work: float, stream: int | None = None) -> None:
         """Like `call`, but much work runs in a thread of its own, so that this one is free to take Ctrl-C.
 
         A fit that is interrupted still succeeds; `interrupted` tells its caller to raise in its turn.
         """
         self.interrupted = False
         # The stream is its owner's to destroy, so the context has it for this call alone.
-        stream = next((item.stream for item in arguments if isinstance(item, Handle) and item.stream), None)
+        stream = next((item.stream for item in arguments if isinstance(item, Handle) and item.stream), stream)
         elsewhere = threading.current_thread() is threading.main_thread() and stream != PER_THREAD_STREAM
         if stream:
             lib.acgp_context_set_stream(self.pointer, stream)
@@ -210,7 +230,8 @@ class Handle:
         self.stream: int | None = None  # that the arrays of data are ready on
         self._kind = kind
         self._destroy = getattr(lib, f"acgp_{kind}_destroy")
-        context.models += kind == "model"
+        self._is_model = kind in ("model", "posterior")
+        context.models += self._is_model
 
     @property
     def _as_parameter_(self) -> c.c_void_p:
@@ -222,6 +243,6 @@ class Handle:
 
     def __del__(self) -> None:
         # The collector of cycles may have taken the context first, and a model would reach into it.
-        if self.context.pointer or self._kind != "model":
+        if self.context.pointer or not self._is_model:
             self._destroy(self.pointer)
-            self.context.models -= self._kind == "model"
+            self.context.models -= self._is_model

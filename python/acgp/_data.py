@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _dlpack
 from ._c_types import ArrayStruct, RowsFunction
 from ._context import Context, Handle
 from ._errors import InputError
@@ -17,30 +18,10 @@ from ._errors import InputError
 RowCallback = Callable[[NDArray[np.int64]], Sequence[ArrayLike]]
 
 LEGACY_STREAM = 1
-_DLPACK_DEVICE, _DLPACK_MANAGED = 2, 13
-_DLPACK_FLOAT = 2
-
-
-class _DLTensor(c.Structure):
-    _fields_ = (
-        ("data", c.c_void_p),
-        ("device_type", c.c_int32),
-        ("device_id", c.c_int32),
-        ("ndim", c.c_int32),
-        ("code", c.c_uint8),
-        ("bits", c.c_uint8),
-        ("lanes", c.c_uint16),
-        ("shape", c.POINTER(c.c_int64)),
-        ("strides", c.POINTER(c.c_int64)),
-        ("byte_offset", c.c_uint64),
-    )
-
-
-_capsule_pointer = c.PYFUNCTYPE(c.c_void_p, c.py_object, c.c_char_p)(("PyCapsule_GetPointer", c.pythonapi))
 
 
 @dataclass
-class _View:
+class View:
     address: int
     shape: tuple[int, ...]
     strides: tuple[int, ...] | None  # in elements; None for dense rows
@@ -56,8 +37,8 @@ class _View:
 
 def _has_dlpack(array: Any) -> bool:
     return hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in (
-        _DLPACK_DEVICE,
-        _DLPACK_MANAGED,
+        _dlpack.DEVICE,
+        _dlpack.MANAGED,
     )
 
 
@@ -67,14 +48,14 @@ def on_device(array: object) -> bool:
     return _has_dlpack(array) or hasattr(array, "__cuda_array_interface__")
 
 
-def _host_view(values: Any) -> _View:
+def _host_view(values: Any) -> View:
     array = np.asarray(values)
     if array.dtype.kind == "c":
         raise InputError("complex data is not supported")
     if array.dtype not in (np.float32, np.float64) or not array.flags.aligned:
         array = array.astype(np.float64)
     strides = tuple(stride // array.itemsize for stride in array.strides)
-    return _View(array.ctypes.data, array.shape, strides, array.itemsize, False, array)
+    return View(array.ctypes.data, array.shape, strides, array.itemsize, False, array)
 
 
 def _its_device_current(array: Any) -> AbstractContextManager[object]:
@@ -85,27 +66,27 @@ def _its_device_current(array: Any) -> AbstractContextManager[object]:
     return device if isinstance(device, AbstractContextManager) else nullcontext()
 
 
-def _dlpack_view(array: Any, stream: int) -> _View:
+def _dlpack_view(array: Any, stream: int) -> View:
     """The producer makes `stream` wait for the array. The capsule stays unconsumed, and frees the tensor."""
     with _its_device_current(array):
         capsule = array.__dlpack__(stream=stream)
-    tensor = _DLTensor.from_address(_capsule_pointer(capsule, b"dltensor"))
-    if tensor.code != _DLPACK_FLOAT or tensor.bits not in (32, 64) or tensor.lanes != 1:
+    tensor = _dlpack.tensor_in(capsule)
+    if tensor.code != _dlpack.FLOAT or tensor.bits not in (32, 64) or tensor.lanes != 1:
         raise InputError("a device array must be float32 or float64")
     strides = tuple(tensor.strides[: tensor.ndim]) if tensor.strides else None
     address = (tensor.data or 0) + tensor.byte_offset
-    return _View(
+    return View(
         address,
         tuple(tensor.shape[: tensor.ndim]),
         strides,
         tensor.bits // 8,
         True,
         capsule,
-        None if tensor.device_type == _DLPACK_MANAGED else tensor.device_id,  # managed memory always says 0
+        None if tensor.device_type == _dlpack.MANAGED else tensor.device_id,  # managed memory always says 0
     )
 
 
-def _interface_view(array: Any) -> _View:
+def _interface_view(array: Any) -> View:
     interface = array.__cuda_array_interface__
     kind = np.dtype(interface["typestr"])
     strides = interface.get("strides")
@@ -116,7 +97,7 @@ def _interface_view(array: Any) -> _View:
     ):
         raise InputError("a device array must be float32 or float64, aligned, and without a mask")
     strides = strides and tuple(stride // kind.itemsize for stride in strides)
-    return _View(interface["data"][0], tuple(interface["shape"]), strides, kind.itemsize, True, array)
+    return View(interface["data"][0], tuple(interface["shape"]), strides, kind.itemsize, True, array)
 
 
 def _stream_of(arrays: Sequence[Any]) -> int | None:
@@ -130,7 +111,7 @@ def _stream_of(arrays: Sequence[Any]) -> int | None:
     return named.pop() if named else LEGACY_STREAM if devices else None
 
 
-def _view(array: Any, stream: int | None) -> _View:
+def _view(array: Any, stream: int | None) -> View:
     if stream is None or not on_device(array):
         return _host_view(array)
     return _dlpack_view(array, stream) if _has_dlpack(array) else _interface_view(array)
@@ -153,7 +134,7 @@ class Shape(NamedTuple):
     targets: int
 
 
-def _shape_of(x: _View | None, y: _View | None, noise: _View | None, label: str) -> Shape:
+def _shape_of(x: View | None, y: View | None, noise: View | None, label: str) -> Shape:
     if x is None or len(x.shape) != 2:
         raise InputError("X must have two dimensions, rows by inputs; for one input use X.reshape(-1, 1)")
     rows = x.shape[0]
@@ -163,6 +144,20 @@ def _shape_of(x: _View | None, y: _View | None, noise: _View | None, label: str)
         ):
             raise InputError(f"{name} has shape {view.shape}; give one value for each of X's {rows} rows")
     return Shape(rows, x.shape[1], y.shape[1] if y and len(y.shape) == 2 else 1)
+
+
+def _point_at_device(context: Context, views: Sequence[View | None]) -> None:
+    device = next((view.device for view in views if view and view.device is not None), None)
+    if device is not None:
+        context.call("context_set_device", context.pointer, device)
+
+
+def view_of(context: Context, array: Any) -> tuple[View, int | None]:
+    """One array, and the stream that it is ready on. This points the context at its device."""
+    stream = _stream_of([array])
+    view = _view(array, stream)
+    _point_at_device(context, [view])
+    return view, stream
 
 
 def from_arrays(
@@ -175,9 +170,7 @@ def from_arrays(
     stream = stream or _stream_of([x, y, noise])
     views = [None if array is None else _view(array, stream) for array in (x, y, noise)]
     shape = _shape_of(views[0], views[1], views[2], "the exposure" if has_exposure else "the noise")
-    device = next((view.device for view in views if view and view.device is not None), None)
-    if device is not None:
-        context.call("context_set_device", context.pointer, device)
+    _point_at_device(context, views)
     described = [view and c.byref(view.describe()) for view in views]
     data = context.create("data", "data_from_arrays", context.pointer, shape.rows, shape.inputs, *described)
     data.borrowed.append(views)

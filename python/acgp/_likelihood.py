@@ -14,7 +14,7 @@ from ._columns import Columns, learnt, require_whole
 from ._context import Context, Handle, choice
 from ._errors import InputError
 from ._library import METHODS, lib
-from ._prior import Prior, Values, number_of, read_parameters, set_parameter
+from ._prior import Prior, Values, read_parameters, set_parameters
 from ._rows import without_gaps
 
 _PHASES = ("read", "kernel", "solve", "update", "factor", "bounds", "gradient")
@@ -256,13 +256,7 @@ def log_marginal_likelihood(
         (spec.noise or None) if noise is None else (spec.noise or 0.0) + (0.0 if per_row else float(noise))
     )
     prior = spec.create(context)
-    for name, values in (parameters or {}).items():
-        set_parameter(prior, name, values)
-    if lengthscale is not None:
-        scales = np.array([number_of(value) for value in np.ravel(np.array(lengthscale, dtype=object))])
-        prior.set("lengthscale", scales.size, scales.ctypes.data)
-    if variance is not None:
-        prior.set("variance", variance)
+    set_parameters(prior, parameters, lengthscale, variance)
 
     options = context.create("options", "options_create", context.pointer)
     options.set("tolerance", rtol, atol)

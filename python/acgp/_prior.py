@@ -1,7 +1,7 @@
 """A kernel, its noise and its mean, in the C API's terms."""
 
 import ctypes as c
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -80,6 +80,21 @@ def set_parameter(prior: Handle, name: str, values: ArrayLike) -> None:
         prior.context.call(f"prior_set_{name}", prior, array.item())
     else:
         prior.context.call("prior_set_parameter", prior, name.encode(), array.size, array.ctypes.data)
+
+
+def set_parameters(
+    prior: Handle,
+    parameters: Mapping[str, ArrayLike] | None,
+    lengthscale: ArrayLike | None,
+    variance: float | None,
+) -> None:
+    for name, values in (parameters or {}).items():
+        set_parameter(prior, name, values)
+    if lengthscale is not None:
+        scales = np.array([number_of(value) for value in np.ravel(np.array(lengthscale, dtype=object))])
+        prior.set("lengthscale", scales.size, scales.ctypes.data)
+    if variance is not None:
+        prior.set("variance", variance)
 
 
 def read_parameters(entry: Callable[[Handle, int], Any], owner: Handle, part: str) -> Values:

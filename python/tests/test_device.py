@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes as c
+import gc
 import re
 import sys
 import types
@@ -12,7 +13,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.gaussian_process import kernels as sk
 
-HOST_TO_DEVICE = 1
+HOST_TO_DEVICE, DEVICE_TO_HOST = 1, 2
 DLPACK_CUDA = 2
 DLPACK_MANAGED = 13
 
@@ -206,3 +207,65 @@ def test_pytorchs_allocator_lends_the_memory_and_gets_it_back(cuda, rows, monkey
     assert _allocator.ALLOCATE(1, 1 << 27, _data.LEGACY_STREAM) is None and asked[-1] == (0, 0)
     _idle.close_all()
     assert not held
+
+
+def downloaded(cuda, capsule):
+    """Reads DLPack's struct by its offsets."""
+    tensor = c.PYFUNCTYPE(c.c_void_p, c.py_object, c.c_char_p)(("PyCapsule_GetPointer", c.pythonapi))(
+        capsule, b"dltensor"
+    )
+    kind, device, dimensions = (c.c_int32 * 3).from_address(tensor + 8)
+    assert (kind, device, c.string_at(tensor + 20, 4)) == (DLPACK_CUDA, 0, b"\2\x40\1\0")
+    values = np.empty(c.POINTER(c.c_int64).from_address(tensor + 24)[:dimensions])
+    to, source = c.c_void_p(values.ctypes.data), c.c_void_p.from_address(tensor)
+    assert cuda.cudaMemcpy(to, source, c.c_size_t(values.nbytes), DEVICE_TO_HOST) == 0
+    return values
+
+
+@pytest.mark.parametrize("kind", [WithInterface, WithDLPack])
+def test_a_posteriors_results_stay_on_the_device(cuda, rows, kind):
+    def there(values):
+        return kind(cuda, values.copy(), stream)
+
+    (x, y), stream = rows, new_stream(cuda)
+    device, host = acgp.Posterior(there(x[:-2]), there(y[:-2])), acgp.Posterior(x[1:], -y[1:], backend="cpu")
+    device.add_rows(there(x[-2:]), there(y[-2:]))
+    device.remove_rows(0)
+    device.set_targets(there(-y[1:]))
+    solved = device.solve(there(x[1:]))
+    found = [solved, device.multiply(solved), *device.predict(there(x[:5])), device.covariance(there(x[:5]))]
+    assert all(array.__dlpack_device__() == (DLPACK_CUDA, 0) for array in found)
+    assert_allclose(device.solve(x[1:]), host.solve(x[1:]), atol=1e-10)
+
+    # A view outlives its array and the posterior, and no later result takes its place.
+    capsules = [array.__dlpack__(stream=1) for array in found]
+    del found, solved
+    device.solve(there(2 * x[1:]))
+    del device
+    gc.collect()
+    acgp.Posterior(there(x)).solve(there(x))
+    expected = host.solve(x[1:]), x[1:], *host.predict(x[:5]), host.covariance(x[:5])
+    for capsule, values in zip(capsules, expected, strict=True):
+        assert_allclose(downloaded(cuda, capsule), values, atol=1e-10)
+
+
+def test_a_posterior_of_host_rows_takes_device_arrays_and_reuses_their_memory(cuda, rows):
+    posterior, b = acgp.Posterior(*rows), WithDLPack(cuda, rows[1], new_stream(cuda))
+    expected = posterior.solve(rows[1])
+    assert_allclose(downloaded(cuda, posterior.solve(b).__dlpack__()), expected, atol=1e-10)
+    assert len({posterior.solve(b).__cuda_array_interface__["data"] for _ in range(20)}) < 5
+    with pytest.raises(TypeError, match="on a GPU"):
+        np.asarray(posterior.solve(b))
+    with pytest.raises(BufferError):
+        posterior.solve(b).__dlpack__(dl_device=(1, 0))
+    with pytest.raises(acgp.InputError, match="the back end is cpu"):
+        acgp.Posterior(*rows, backend="cpu").solve(b)
+
+
+@pytest.mark.card
+def test_pytorch_takes_a_posteriors_result(rows, optional):
+    torch = optional("torch")
+    x, y = (torch.as_tensor(array, device="cuda") for array in rows)
+    solved = torch.from_dlpack(acgp.Posterior(x, y).solve(y))
+    assert solved.is_cuda
+    assert_allclose(solved.cpu(), acgp.Posterior(*rows, backend="cpu").solve(rows[1]), atol=1e-10)

@@ -11,6 +11,7 @@ import acgp
 
 x = np.arange(5.0)[:, None]
 acgp.log_marginal_likelihood(x, x[:, 0])
+acgp.Posterior(x).solve(x)
 print(sorted({"sklearn", "scipy", "torch"} & set(sys.modules)))
 from acgp import GaussianProcessRegressor
 print("sklearn" in sys.modules)
