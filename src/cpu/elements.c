@@ -27,9 +27,18 @@ void cpu_map(backend_state *state, const map_job *job) {
 
 void cpu_move(backend_state *state, const move_job *job) {
     (void)state;
-    for (int64_t j = 0; j < move_columns(job); j++)
-        for (int64_t i = 0; i < job->matrix.rows; i++)
-            move_element(job, i, j);
+    block m = job->matrix;
+    size_t bytes = m.rows * sizeof(double), ld = m.ld * sizeof(double),
+           pitch = job->column_stride * sizeof(double);
+    bool is_copy = job->row_stride == 1 && m.rows > 1 && !m.single;
+    if (is_copy && job->kind == MOVE_PUT)
+        copy_on_host(&(copy_job){COPY_UP, block_address(m, 0, 0), job->array, bytes, m.columns, ld, pitch});
+    else if (is_copy && job->kind == MOVE_GET)
+        copy_on_host(&(copy_job){COPY_DOWN, job->array, block_address(m, 0, 0), bytes, m.columns, pitch, ld});
+    else
+        for (int64_t j = 0; j < move_columns(job); j++)
+            for (int64_t i = 0; i < m.rows; i++)
+                move_element(job, i, j);
 }
 
 typedef struct {
