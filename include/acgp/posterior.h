@@ -44,7 +44,8 @@ ACGP_API acgp_status acgp_posterior_gradient(acgp_posterior *posterior, int inde
 
 /** K^-1 B, where B is rows x columns. The result goes to `out`, which is in the same memory as B and may be B
  * itself. Under iterations or neighbours, each column's relative error in the norm of K is within the
- * options' rtol, or 1e-8 unless that is given. */
+ * options' rtol, or 1e-8 unless that is given. No solver does better than rounding allows, which is about
+ * 1e-16 times K's condition number. */
 ACGP_API acgp_status acgp_posterior_solve(acgp_posterior *posterior, int64_t columns, const acgp_array *b,
                                           double *out);
 /** K B, likewise. It is exact under every solver, and K is never stored. */

@@ -133,6 +133,12 @@ def test_a_row_that_makes_the_matrix_singular_is_refused():
     check(posterior, x, x[:, 0], 0.0)
 
 
+def test_a_matrix_that_rounding_spoils_draws_a_warning():
+    x = np.linspace(0, 1, 300)[:, None]
+    with pytest.warns(acgp.AcgpWarning, match="nearly singular"):
+        acgp.Posterior(x, np.cos(99 * x[:, 0]), "se", noise=1e-13)
+
+
 def test_a_frame_must_keep_its_columns(rows, optional):
     frame = optional("pandas").DataFrame(rows[0], columns=["a", "b"])
     posterior = acgp.Posterior(frame, rows[1], KERNEL)

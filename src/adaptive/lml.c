@@ -41,11 +41,7 @@ static void warn(const factor *f, const acgp_options *options, const acgp_summar
                    " rows that were factored, and the tolerance does not bound its error; "
                    "for that of all the rows use a tolerance of 0, with probes if it is too slow",
                    summary->rows_factored);
-    if (summary->rounding > fmax(bearable_rounding(options, summary), 1e-6))
-        fault_warn(f->engine->fault,
-                   "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
-                   "raise the noise",
-                   summary->rounding);
+    precision_warn(f, summary->rounding, bearable_rounding(options, summary));
 }
 
 /* That of (N / M) log p(y of the M factored rows). */

@@ -131,6 +131,8 @@ bool cholesky_condition(posterior *p, const conditioning *c) {
         solve_for_weights(p);
     sites_set_lml(p, engine_wait(f->engine) ? factor_lml(f) + extra_targets_lml(f) : NAN);
     p->logdet = f->totals.logdet;
+    if (p->is_bare && !posterior_status(p)) /* a fit has warnings of its own */
+        precision_warn(f, precision_rounding(f), precision_bearable(f));
     return true;
 }
 

@@ -76,6 +76,14 @@ double precision_bearable(const factor *f) {
            fmax(1, (double)f->factored);
 }
 
+void precision_warn(const factor *f, double rounding, double bearable) {
+    if (rounding > fmax(bearable, 1e-6))
+        fault_warn(f->engine->fault,
+                   "the kernel matrix is nearly singular, and rounding may have moved the result by %.2g; "
+                   "raise the noise",
+                   rounding);
+}
+
 bool precision_must_redo(factor *f, double bearable) {
     fault *outcome = f->engine->fault;
     if (!f->single)

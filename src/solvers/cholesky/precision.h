@@ -18,6 +18,8 @@ bool precision_may_choose_single(const acgp_prior *prior, const acgp_data *data,
 double precision_rounding(const factor *f);
 /* The rounding error that a model can bear: 1e-3 of its log p(y), or of a nat per row. */
 double precision_bearable(const factor *f);
+/* Warns if that rounding error in log p(y) is more than is bearable. */
+void precision_warn(const factor *f, double rounding, double bearable);
 /* Repairs a run in single, and returns whether it has to be redone in double, given the error that can be
  * borne. If so, this clears the run's fault and leaves a notice if single was asked for. */
 bool precision_must_redo(factor *f, double bearable);
