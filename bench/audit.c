@@ -187,6 +187,7 @@ int command_audit(arguments *args) {
     static study s;
     int64_t count = flag_count(args, FLAG_REPEATS, 1, 200), first = flag_count(args, FLAG_SEED, 0, 0);
     enlist(&s, shortcut_checks, args->values[FLAG_CHECK]);
+    enlist(&s, posterior_checks, args->values[FLAG_CHECK]);
     enlist(&s, outcome_checks, args->values[FLAG_CHECK]);
     enlist(&s, map_checks, args->values[FLAG_CHECK]);
     enlist(&s, truth_checks, args->values[FLAG_CHECK]);

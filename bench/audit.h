@@ -6,6 +6,8 @@
 
 #include "tools/cli/job.h"
 
+#include <acgp/posterior.h>
+
 typedef struct {
     acgp_context *context;
     drawn problem;
@@ -25,8 +27,8 @@ typedef struct {
 } audit_check;
 
 /* Each list ends with a check that has no name. A new shortcut gets a line in any but the last two. */
-extern const audit_check shortcut_checks[], outcome_checks[], map_checks[], truth_checks[],
-    invariance_checks[];
+extern const audit_check shortcut_checks[], posterior_checks[], outcome_checks[], map_checks[],
+    truth_checks[], invariance_checks[];
 
 /* What the library is asked to do with a->table. The zero value is exact, and has the true parameters. */
 typedef struct {
@@ -53,6 +55,8 @@ typedef struct {
 
 /* Their values are those of the problem's plain units. */
 audited_lml audit_lml(audit *a, request r);
+/* NULL if it is refused, or draws a warning. */
+acgp_posterior *audit_posterior(audit *a, request r);
 /* NULL if it is refused. */
 acgp_model *audit_model(audit *a, request r);
 double audit_model_lml(const audit *a, const acgp_model *model);

@@ -80,6 +80,17 @@ audited_lml audit_lml(audit *a, request r) {
     return found;
 }
 
+acgp_posterior *audit_posterior(audit *a, request r) {
+    call c;
+    acgp_posterior *posterior = NULL;
+    bool refused = !open_call(a, r, &c) || acgp_posterior_create(c.prior, c.data, c.options, &posterior),
+         warned = *acgp_context_warning(a->context);
+    close_call(a, c, refused);
+    if (warned)
+        acgp_posterior_destroy(posterior);
+    return warned ? NULL : posterior;
+}
+
 acgp_model *audit_model(audit *a, request r) {
     call c;
     acgp_model *model = NULL;
