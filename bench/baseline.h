@@ -13,6 +13,8 @@ typedef struct {
 /* These return NULL, or why they failed. */
 const char *baseline_cpu(int threads, int64_t rows, bool single, baseline *out);
 const char *baseline_device(acgp_context *context, int64_t rows, bool single, baseline *out);
+/* The least seconds that dpotrs takes in so many runs on the host. Infinite without the memory. */
+double baseline_potrs(int threads, int64_t rows, int64_t columns, int runs);
 
 static inline const char *baseline_of(acgp_context *context, const acgp_info *info, int64_t rows, bool single,
                                       baseline *out) {

@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+void dpotrs_(const char *uplo, const int *n, const int *columns, const double *a, const int *lda, double *b,
+             const int *ldb, int *info);
+
 /* Diagonally dominant, and with no zeros for a routine to skip. It is touched beforehand and on huge pages,
  * like our own panels when they are reused. */
 static block make_matrix(int64_t rows, bool single) {
@@ -40,4 +43,21 @@ const char *baseline_cpu(int threads, int64_t rows, bool single, baseline *out) 
     free(a.base);
     free(c.base);
     return failure;
+}
+
+double baseline_potrs(int threads, int64_t rows, int64_t columns, int runs) {
+    block a = make_matrix(rows, false);
+    double *b = calloc(rows * columns, sizeof *b), least = INFINITY;
+    int n = (int)rows, count = (int)columns, info;
+    openblas_set_num_threads(threads);
+    for (int run = 0; a.base && b && run < runs; run++) {
+        for (int64_t i = 0; i < rows * columns; i++)
+            b[i] = 1;
+        double start = clock_seconds();
+        dpotrs_("L", &n, &count, a.base, &n, b, &n, &info);
+        least = fmin(least, clock_seconds() - start);
+    }
+    free(a.base);
+    free(b);
+    return least;
 }

@@ -5,6 +5,7 @@
 
 int command_speed(arguments *args);
 int command_product(arguments *args);
+int command_posterior(arguments *args);
 int command_kernels(arguments *args);
 int command_draw(arguments *args);
 int command_timeline(arguments *args);

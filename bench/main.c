@@ -9,6 +9,8 @@ static const command commands[] = {
      COMMON | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS | GROUP_GRADIENT, command_speed},
     {"product", "", "The iterations' product with the kernel matrix against gemm's rate", 0, 0,
      GROUP_MACHINE | GROUP_OUTPUT | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS, command_product},
+    {"posterior", "", "Solves against LAPACK's dpotrs, and so many slides of a window against a new factor",
+     0, 0, GROUP_MACHINE | GROUP_OUTPUT | GROUP_MODEL | GROUP_SIZE | GROUP_REPEATS, command_posterior},
     {"kernels", "", "Each kernel's share of the peak within real jobs, and the prices for the timeline", 0, 0,
      GROUP_MACHINE | GROUP_OUTPUT | GROUP_SIZE, command_kernels},
     {"timeline", "lml|fit|predict [MODEL] FILE", "Where that job's time would go on a GPU, by a model", 2, 3,

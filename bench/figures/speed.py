@@ -56,6 +56,30 @@ def exact(runs: Runs) -> Iterator[str]:
     )
 
 
+def posterior(runs: Runs) -> Iterator[str]:
+    yield "Solves and windows"
+    found = [runs(f"acgp-bench posterior --rows {rows} --json") for rows in (500, 2000, 8000)]
+    yield (
+        "A [posterior](../reference/posterior.md) of generated rows with 8 inputs, in milliseconds. LAPACK's "
+        "dpotrs has its factor ready. A slide adds a row and removes the oldest; its time is the mean of "
+        "1,000, and each other is the least of several."
+    )
+    yield commands(found[1])
+    yield table(
+        "rows|new factor|slide|solve|dpotrs|solve of 64 columns|their dpotrs",
+        (
+            [
+                run.json["rows"],
+                *(
+                    1e3 * run.json["seconds"][key]
+                    for key in ("factor", "slide", "solve", "dpotrs", "solve_64", "dpotrs_64")
+                ),
+            ]
+            for run in found
+        ),
+    )
+
+
 def made(runs: Runs, name: str) -> str:
     if name in MADE:
         runs(f"acgp-bench draw {MADE[name]} -o {name}.npy")
@@ -180,4 +204,4 @@ def timeline(runs: Runs) -> Iterator[str]:
     )
 
 
-SECTIONS = [exact, large_fits, products, reading, timeline]
+SECTIONS = [exact, posterior, large_fits, products, reading, timeline]

@@ -272,6 +272,15 @@ TEST(the_product_is_right_and_is_counted_once_for_each_pair_of_rows) {
     CONTAINS(run("acgp-bench product --rows 300 --lengthscale 1,2").err, "8 inputs");
 }
 
+TEST(the_posterior_is_timed_beside_lapack_and_slides_without_drift) {
+    cJSON *out = json_of(run("acgp-bench posterior --rows 60 --repeats 70 --json"));
+    ck_assert(number(out, "rows") == 60 && number(out, "slides") == 70 && number(out, "drift") < 1e-10);
+    const char *const keys[] = {"factor", "solve", "dpotrs", "solve_64", "dpotrs_64", "slide"};
+    for (int i = 0; i < 6; i++)
+        ck_assert_double_gt(number(cJSON_GetObjectItem(out, "seconds"), keys[i]), 0);
+    CONTAINS(run("acgp-bench posterior --rows 60 --lengthscale 1,2").err, "8 inputs");
+}
+
 /* A factor of N rows takes N^3 / 3 operations, and the Titan RTX does 0.45e12 a second in double. */
 TEST(the_timeline_prices_a_factor_by_its_operations) {
     const char *path = scratch_path("rows.csv");
