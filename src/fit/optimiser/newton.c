@@ -169,22 +169,8 @@ static void correct_information(newton *n) {
 static double step_length(const newton *n) {
     double length = 0;
     for (int p = 0; p < n->count; p++)
-        length = fmax(length, is_dormant(n, p) ? 0 : fabs(n->trial[p] - n->origin[p]));
+        length = fmax(length, fabs(n->trial[p] - n->origin[p]));
     return length;
-}
-
-/* Directions that are conjugate to the step keep their curvature, and so what they promise. */
-static void stiffen_along_step(newton *n, double times) {
-    double *h = n->information, *pull = n->expected, modelled = 0;
-    for (int p = 0; p < n->count; p++) {
-        pull[p] = 0;
-        for (int q = 0; q < n->count; q++)
-            pull[p] += h[(int64_t)p * n->count + q] * n->step[q] * n->scale[q];
-        modelled += pull[p] * n->step[p] * n->scale[p];
-    }
-    for (int p = 0; modelled > 0 && p < n->count; p++)
-        for (int q = 0; q < n->count; q++)
-            h[(int64_t)p * n->count + q] += (times - 1) * pull[p] * pull[q] / modelled;
 }
 
 /* Returns its gain. */
@@ -199,12 +185,10 @@ static double take_step(optimiser *c, newton *n, double promised) {
         correct_information(n);
     }
     int shortfall = !(gained > promised) + !(gained > promised / 2);
-    n->radius = fmin(radius_most, n->radius * radius_factors[!(gained > promised / 2) + !(gained > 0)]);
+    /* After a failed step the region must exclude it, however far inside it was. */
+    double reach = gained > 0 ? n->radius : fmin(n->radius, step_length(n));
+    n->radius = fmin(radius_most, reach * radius_factors[!(gained > promised / 2) + !(gained > 0)]);
     n->stiffness = fmin(1, fmax(stiffness_least, n->stiffness * stiffness_factors[shortfall]));
-    /* A failed step that even the smaller radius allows would be tried again. Its curvature was so many times
-     * the model's. */
-    if (gained <= 0 && step_length(n) < n->radius)
-        stiffen_along_step(n, fmin(secant_most_rise, 2 - gained / promised));
     return gained;
 }
 

@@ -13,7 +13,7 @@ typedef struct newton newton;
 /* To be freed; NULL with a fault. Where `fades` is set, the function feels a large x[p] only through exp(-2
  * x[p]). */
 newton *newton_make(int count, const bool *fades, fault *f);
-/* As climb_try, but it keeps the derivatives for the first step. */
+/* As optimiser_try, but it keeps the derivatives for the first step. */
 double newton_try(newton *n, optimiser *c, const double *x, double floor);
 
 typedef struct {
