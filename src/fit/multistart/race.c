@@ -20,9 +20,8 @@ static const double hopeless_lag = 6, winning_lead = 1, screening_lead = 4;
 /* In nats a row: a lead that has paid for the search so far, and what the steps after a screening must
  * promise. */
 static const double rich_lead = 0.15, screened_step_gain = 1e-3;
-/* Leave-one-out vetoes a winner whose RMSE is worse by this factor, and crowns a loser whose NLPD is better
- * by this much. Two optima whose noises are closer than this, in logarithms, are one. */
-static const double veto_factor = 1.1, override_gain = 0.1, same_noise = 0.5;
+/* Two optima whose noises are closer than this, in logarithms, and whose values are level, are one. */
+static const double same_noise = 0.5;
 
 subset race_rows(const race *r) {
     subset on = r->first;
@@ -89,30 +88,28 @@ screening race_screening(race *r, const sample *rows) {
     return s;
 }
 
-static acgp_scores left_out(const race *r, subset on, const double *x) {
+static double left_out_density(const race *r, subset on, const double *x) {
     posterior *trial = objective_posterior(&r->objective, on, x);
-    acgp_scores summary = trial ? left_out_scores(trial) : (acgp_scores){.rmse = INFINITY, .nlpd = INFINITY};
+    double density = trial ? -left_out_scores(trial).nlpd : -INFINITY;
     posterior_destroy(trial);
-    return summary;
+    return density;
 }
 
-/* The likelihood decides, unless leaving rows out clearly disagrees. A spike through one wild target raises
- * the likelihood and predicts far worse, and a kernel that suits the data badly can have it the other way
- * round. */
+/* The score of the last rung is the mean of two log densities of the rows: each given the earlier ones, which
+ * is the objective, and each given all the others. The second keeps its worth where the kernel suits the data
+ * badly. Maximum likelihood has only the first. */
 static bool wins(const race *r, subset on, optimum candidate, double to_beat) {
     const objective *o = &r->objective;
     int noise = o->space->noise;
-    double lead = (candidate.at.value - to_beat) * (double)on.rows;
-    bool is_incumbent =
-        fabs(lead) <= winning_lead && fabs(candidate.x[noise] - r->incumbent.x[noise]) < same_noise;
-    if (objective_is_over(o) || is_incumbent ||
-        !(lead > winning_lead || (options_ask_priors(o->options) && !r->by_likelihood)))
+    double rows = (double)on.rows, lead = (candidate.at.value - to_beat) * rows;
+    if (objective_is_over(o) ||
+        (fabs(lead) <= winning_lead && fabs(candidate.x[noise] - r->incumbent.x[noise]) < same_noise))
         return false;
-    acgp_scores own = left_out(r, on, candidate.x), rival = left_out(r, on, r->incumbent.x);
-    if (lead > winning_lead)
-        return own.rmse <= veto_factor * rival.rmse;
-    /* A row's NLPD varies by about a nat, so the second term is a standard error. */
-    return own.rmse < rival.rmse && rival.nlpd - own.nlpd > fmax(override_gain, 1 / sqrt((double)on.rows));
+    if (options_ask_priors(o->options) && !r->by_likelihood)
+        lead =
+            (lead + rows * (left_out_density(r, on, candidate.x) - left_out_density(r, on, r->incumbent.x))) /
+            2;
+    return lead > winning_lead;
 }
 
 static optimum run_leg(const race *r, subset on, optimum from) {

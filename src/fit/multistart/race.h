@@ -1,5 +1,6 @@
-/* A race among starts. The incumbent is the best optimum so far. A candidate is screened on few rows, and
- * only if it wins there does it climb on all those of the first stage. */
+/* A race among starts, by successive halving. The incumbent is the best optimum so far. Candidates are made
+ * from it, so they come one at a time, and each must beat it at every rung: a few legs of steps on few rows,
+ * and then an optimum on all those of the first stage. */
 #ifndef ACGP_FIT_MULTISTART_RACE_H
 #define ACGP_FIT_MULTISTART_RACE_H
 
@@ -16,7 +17,7 @@ typedef struct {
     optimum incumbent;
     double screened;    /* its value on the rows of a screening, or NaN */
     double paid_work;   /* the fit's, when a candidate last won by much */
-    bool by_likelihood; /* leave-one-out cannot favour a less likely candidate */
+    bool by_likelihood; /* the score leaves leave-one-out aside */
 } race;
 
 /* The rows that candidates are first tried on, and what the incumbent gives there. */
