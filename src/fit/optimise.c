@@ -24,12 +24,12 @@ solution optimise_start(const objective *o, plan p, sample *runs) {
     if (!objective_optimises(o))
         return (solution){all};
     for (;;) {
-        bool one_stage = p.first == p.exact && select_rows(all) == all.cap;
+        bool one_stage = p.first == p.exact && multistart_rows(all) == all.cap;
         double later =
             o->budget->limit > 0 ? stages_least_seconds(p.first) * (one_stage ? 1 : least_stage_factors) : 0;
         budget_begin_phase(o->budget, later);
         all.cap = p.first == p.exact ? all.cap : min64(p.first->capacity, MOST_STARTING_ROWS);
-        solution found = select_start(o, all, runs);
+        solution found = multistart_run(o, all, runs);
         if (!subset_shrink(&all))
             return found;
         sample_close(runs);

@@ -25,8 +25,8 @@ static acgp_prior *start_of_choice(const acgp_prior *from, const likelihood *l) 
 }
 
 acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits) {
-    bool preconditioner_blocks_open = limits && limits->automatic && !limits->likelihood_given;
-    if (limits && !preconditioner_blocks_open && limits->likelihood != earlier->posterior->prior->likelihood)
+    bool is_open = limits && limits->automatic && !limits->likelihood_given;
+    if (limits && !is_open && limits->likelihood != earlier->posterior->prior->likelihood)
         fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,
                   "the limits are for another likelihood than the model's; give that prior the same");
     if (limits ? limits->automatic : *earlier->info.findings)

@@ -17,7 +17,7 @@ static const double fine_scales[] = {0.2, 0.04}, coarse_scales[] = {2, 10}, long
  * Lengths go down to the rows' spacing. */
 static const double restart_reach = 1.5, restart_noise_depth = 4;
 
-/* The variants of one candidate. Each is made in x, and the ascent keeps the best. */
+/* The variants of one candidate. Each is made in x, and the maximiser keeps the best. */
 typedef struct {
     maximiser best;
     const objective *objective;

@@ -20,7 +20,7 @@ enum {
  * first guess at a share is at least `hoped`, and one below `doubtful` is then tried as it is. */
 static const double hoped_share = 0.85, doubtful_share = 0.6;
 /* In nats: what a Newton step must promise on the way to a member's optimum. */
-static const double believed_step_gain = 0.05;
+static const double member_step_gain = 0.05;
 
 typedef struct {
     race race;
@@ -30,7 +30,7 @@ typedef struct {
     double *residuals; /* the incumbent's, there */
 } search;
 
-int64_t select_rows(subset all) {
+int64_t multistart_rows(subset all) {
     int64_t rows = all.cap;
     while (rows > min64(FIRST_STAGE_ROWS, all.evaluator->capacity))
         rows /= 2;
@@ -45,7 +45,7 @@ static bool is_open_angle(const space *s, int p) {
     return s->at[p].role == FIELD_ANGLE && space_is_open(s, p);
 }
 
-bool select_is_open(const objective *o) {
+bool multistart_is_open(const objective *o) {
     for (int p = 0; o->space->at[p].term >= 0; p++)
         if (is_open_period(o->space, p) || is_open_angle(o->space, p) ||
             candidates_may_scale(o, o->space->at[p].term))
@@ -229,7 +229,7 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
                          .screened = NAN,
                          .paid_work = o->progress->work},
                 .runs = runs};
-    if (select_is_open(o))
+    if (multistart_is_open(o))
         try_all(&s);
     try_restarts(&s.race);
     double *x = space_copy(o->space, s.race.incumbent.x);
@@ -241,13 +241,13 @@ static solution run_race(const objective *o, subset first, optimum incumbent, sa
     return (solution){race_rows(&s.race), s.race.incumbent};
 }
 
-/* Beliefs give every direction a curvature, so Newton steps are safe, and far fewer. Under another likelihood
- * than the Gaussian the start is near. */
+/* A hyperprior gives every direction a curvature, so Newton steps are safe, and far fewer. Under another
+ * likelihood than the Gaussian the start is near. */
 static optimum maximise_once(const objective *o, subset on, const double *start) {
     optimum found = optimum_unknown(start);
     if (o->prior->likelihood || o->space->hyperpriors[o->space->layout.group_count - 2].width > 0) {
         newton *steps = maximiser_make_newton(o);
-        found = maximise_by_newton(o, on, steps, found, believed_step_gain / (double)on.rows, 0).best;
+        found = maximise_by_newton(o, on, steps, found, member_step_gain / (double)on.rows, 0).best;
         free(steps);
     }
     return found.end == OPTIMISER_CONVERGED && optimum_is_known(found)
@@ -255,15 +255,15 @@ static optimum maximise_once(const objective *o, subset on, const double *start)
                : maximise(o, on, found.x, member_limits);
 }
 
-solution select_start(const objective *o, subset all, sample *runs) {
+solution multistart_run(const objective *o, subset all, sample *runs) {
     bool staged = o->training->strategy == ACGP_STRATEGY_STAGED;
-    subset first = subset_first(all, select_rows(all));
+    subset first = subset_first(all, multistart_rows(all));
     double *start = space_copy(o->space, o->space->start);
     if (o->options->inner.has_start)
         return (solution){first, staged && (first.rows == first.cap || o->prior->likelihood)
                                      ? maximise_once(o, first, start)
                                      : optimum_unknown(start)};
-    if (!staged && !select_is_open(o) && !o->options->restarts)
+    if (!staged && !multistart_is_open(o) && !o->options->restarts)
         return (solution){first, optimum_unknown(start)};
     candidates_part_like_terms(o, start);
     bool found_periods = periods_start(o, first, start);

@@ -19,7 +19,7 @@ typedef struct {
     bool rough;
 } maximiser;
 
-/* A value that `from` has must be of the same rows. An ascent needs no closing. */
+/* A value that `from` has must be of the same rows. A maximiser needs no closing. */
 maximiser maximiser_from(const objective *o, subset on, optimum from);
 /* The value of a point, which is kept if it is the best. */
 double maximiser_try(maximiser *a, const double *x);

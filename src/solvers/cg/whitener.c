@@ -34,26 +34,26 @@ static void fill(whitener *w, const preconditioner_blocks *l, const covariance *
                  const inducing_points *inducing) {
     engine *e = w->engine;
     whitening groups = whitening_open(&l->neighbourhood, c, inducing, l->neighbours, l->own);
-    int64_t each_leaf = (int64_t)groups.size * groups.own;
-    double *weights = pool_take_doubles(e, l->count * each_leaf);
+    int64_t each_block = (int64_t)groups.size * groups.own;
+    double *weights = pool_take_doubles(e, l->count * each_block);
     w->sparse.weights = weights;
     for (int64_t first = 0; first < l->count && !e->fault->status; first += groups.batch) {
         int64_t count = min64(groups.batch, l->count - first), top = first * l->own;
         w->logdet += whitening_run(&groups, l->conditioning_set + first * groups.size, count);
-        engine_copy_columns(e, COPY_UP, weights + first * each_leaf, each_leaf, whitening_weights(&groups, 0),
-                            groups.job.pitch, each_leaf, count);
+        engine_copy_columns(e, COPY_UP, weights + first * each_block, each_block,
+                            whitening_weights(&groups, 0), groups.job.pitch, each_block, count);
         if (inducing->count)
             whitening_inducing_rows(&groups, block_rows(w->v, top, min64(count * l->own, l->rows - top)));
     }
     if (!e->fault->status) {
-        each squares = bundle_dots(e, l->count * each_leaf / BUNDLE, weights, weights);
+        each squares = bundle_dots(e, l->count * each_block / BUNDLE, weights, weights);
         for (int i = 0; i < BUNDLE; i++)
             w->squares += squares.at[i];
     }
     whitening_close(&groups);
 }
 
-static void factor_head(whitener *w) {
+static void factor_inducing(whitener *w) {
     engine *e = w->engine;
     w->s = pool_take_matrix(e, w->v.columns, w->v.columns, false);
     w->s_plus_one = pool_take_matrix(e, w->v.columns, w->v.columns, false);
@@ -77,7 +77,7 @@ void whitener_open(whitener *w, const preconditioner_blocks *l, const kernel_mat
     upload_conditioning_sets(w, l);
     fill(w, l, &k->covariance, &inducing);
     if (inducing.count)
-        factor_head(w);
+        factor_inducing(w);
     inducing_free(&inducing);
 }
 
