@@ -1,6 +1,7 @@
 #include "model/cadence.h"
 
 #include "base/portable.h"
+#include "base/shuffle.h"
 #include "base/sort.h"
 #include "base/statistics.h"
 
@@ -24,6 +25,15 @@ int64_t *cadence_order(const double *times, int64_t rows, fault *f) {
         order[i] = keys[i].position;
     free(keys);
     return order;
+}
+
+int64_t cadence_sample(const int64_t *order, int64_t rows, int64_t end, int64_t run, uint64_t seed,
+                       int64_t i) {
+    int64_t other = i < run ? 0 : shuffle_at(shuffle_make(rows - run, seed, true), i - run),
+            position = i < run             ? end - 1 - i
+                       : other < end - run ? other
+                                           : other + run;
+    return order ? order[position] : position;
 }
 
 static struct tm parts_of(double time) {

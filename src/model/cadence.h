@@ -35,5 +35,9 @@ static inline bool cadence_holds_twice(const cadence *c, double period) {
 
 /* The rows in the order of their times. To be freed. */
 int64_t *cadence_order(const double *times, int64_t rows, fault *f);
+/* Row i of a sample that takes a `run` of rows back from position `end` of an order, and the others at
+ * random. A NULL order is the rows' own. */
+int64_t cadence_sample(const int64_t *order, int64_t rows, int64_t end, int64_t run, uint64_t seed,
+                       int64_t i);
 
 #endif

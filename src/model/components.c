@@ -124,10 +124,8 @@ static posterior_rows choose_rows(const acgp_model *model, double focus) {
             *chosen = order ? host_alloc(f, MOST_ROWS, sizeof *chosen) : NULL;
     while (chosen && end > run && times[order[end - 1]] > focus)
         end--;
-    for (int64_t i = 0; chosen && i < MOST_ROWS; i++) {
-        int64_t other = i < run ? 0 : shuffle_at(shuffle_make(rows - run, 0, true), i - run);
-        chosen[i] = order[i < run ? end - 1 - i : other < end - run ? other : other + run];
-    }
+    for (int64_t i = 0; chosen && i < MOST_ROWS; i++)
+        chosen[i] = cadence_sample(order, rows, end, run, 0, i);
     posterior_rows some =
         chosen ? posterior_rows_select(model->posterior, chosen, MOST_ROWS) : (posterior_rows){0};
     free(order);

@@ -32,9 +32,8 @@ void members_renumber(acgp_model *model, const int64_t *index, int64_t rows) {
 }
 
 void members_observe(acgp_model *model, const observation *transform) {
-    double before = model_lml_shift(model);
+    model->info.lml = transform->kind ? model_lml_under(model, transform) : model->info.lml;
     model_set_observation(model, transform);
-    model->info.lml += transform->kind ? model_lml_shift(model) - before : 0;
     if (!model_is_gaussian(model))
         model_forget_verdicts(model);
 }

@@ -93,6 +93,12 @@ double model_lml_shift(const acgp_model *model) {
     return shift;
 }
 
+double model_lml_under(const acgp_model *model, const observation *transform) {
+    acgp_model transformed = *model;
+    transformed.observation = transform;
+    return model->info.lml + model_lml_shift(&transformed) - model_lml_shift(model);
+}
+
 acgp_status acgp_model_release_memory(acgp_model *model) {
     if (!model)
         return ACGP_ERROR_ARGUMENT;

@@ -142,6 +142,8 @@ acgp_model *model_create(acgp_context *context, posterior *p);
 acgp_data model_given_rows(const acgp_model *model, posterior_rows rows);
 /* What turns log p(y) in the first target's warped units into that in each one's own. */
 double model_lml_shift(const acgp_model *model);
+/* The log p(y) that it would report if its rows were targets after that transform. */
+double model_lml_under(const acgp_model *model, const observation *transform);
 void model_select(acgp_model *model, int target);
 /* Brings the description up to date with the posterior's rows, solver and log p(y). */
 void model_refresh(acgp_model *model);

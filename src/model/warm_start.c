@@ -24,6 +24,13 @@ static acgp_prior *start_of_choice(const acgp_prior *from, const likelihood *l) 
     return start;
 }
 
+acgp_prior *warm_start_of(const acgp_model *model) {
+    acgp_prior *start = model ? prior_copy(model->posterior->prior) : NULL;
+    if (start)
+        prior_give_all(start);
+    return start;
+}
+
 acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits) {
     bool is_open = limits && limits->automatic && !limits->likelihood_given;
     if (limits && !is_open && limits->likelihood != earlier->posterior->prior->likelihood)
@@ -32,11 +39,8 @@ acgp_prior *warm_start_prior(const acgp_model *earlier, const acgp_prior *limits
     if (limits ? limits->automatic : *earlier->info.findings)
         return start_of_choice(limits ? limits : earlier->posterior->prior,
                                earlier->posterior->prior->likelihood);
-    acgp_prior *start = prior_copy(earlier->posterior->prior);
-    if (!start)
-        return NULL;
-    prior_give_all(start);
-    if (!limits)
+    acgp_prior *start = warm_start_of(earlier);
+    if (!start || !limits)
         return start;
     if (!has_same_terms(&start->kernel, &limits->kernel))
         fault_set(&earlier->context->fault, ACGP_ERROR_ARGUMENT,

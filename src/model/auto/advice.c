@@ -6,6 +6,7 @@
 #include "model/auto/noise.h"
 #include "model/auto/stacking.h"
 #include "model/verdict.h"
+#include "model/warm_start.h"
 
 typedef struct {
     search *search;
@@ -19,7 +20,7 @@ static candidate_fit *incumbent_of(hearing *h) {
     if (!h->on_pilot.transform) {
         search_take_pilot(s, TABLE_PILOT_ROWS, false);
         h->on_pilot =
-            search_fit(s, (attempt){search_start_from(h->whole->model), h->whole->transform, .on_pilot = true,
+            search_fit(s, (attempt){warm_start_of(h->whole->model), h->whole->transform, .on_pilot = true,
                                     .has_start = true, .is_entrant = true, .may_fail = true});
     }
     return &h->on_pilot;

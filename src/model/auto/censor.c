@@ -2,6 +2,7 @@
 
 #include "base/statistics.h"
 #include "gp/predictive/censored.h"
+#include "model/warm_start.h"
 #include "posterior/sites.h"
 
 #include <stdlib.h>
@@ -44,7 +45,7 @@ static double follow(const search *s, acgp_model *model, gaussian *stand_ins) {
 }
 
 static candidate_fit fit_with(search *s, const candidate_fit *from, bool is_last) {
-    return search_fit(s, (attempt){search_start_from(from->model), from->transform, .on_pilot = true,
+    return search_fit(s, (attempt){warm_start_of(from->model), from->transform, .on_pilot = true,
                                    .has_start = true, .is_entrant = is_last, .wants_draws = is_last,
                                    .is_reviewed = is_last, .may_fail = true});
 }

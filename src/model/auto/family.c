@@ -6,6 +6,7 @@
 #include "model/auto/latent.h"
 #include "model/auto/stacking.h"
 #include "model/verdict.h"
+#include "model/warm_start.h"
 
 /* What the rows must gain from a floor at 0, and from a ceiling at 1. The second asks for less, since it is
  * no accident if they all lie just under 1. */
@@ -62,7 +63,7 @@ candidate_fit family_try_counts(search *s, const candidate_fit *from) {
     if (!best.model || search_is_over(s) ||
         *best.model->posterior->prior->own * s->scales.mean[s->scales.inputs] > 1)
         return best;
-    acgp_prior *start = search_start_from(best.model);
+    acgp_prior *start = warm_start_of(best.model);
     if (start)
         prior_set_likelihood(start, &poisson_likelihood);
     candidate_fit plain =

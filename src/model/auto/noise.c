@@ -11,6 +11,7 @@
 #include "model/gaps.h"
 #include "model/varying.h"
 #include "model/verdict.h"
+#include "model/warm_start.h"
 #include "posterior/predict.h"
 #include "posterior/sites.h"
 
@@ -221,7 +222,7 @@ static double *levels_of_rows(const search *s, const candidate_fit *o, const lea
 }
 
 static candidate_fit fit_again(search *s, const candidate_fit *from, double noise) {
-    acgp_prior *start = search_start_from(from->model);
+    acgp_prior *start = warm_start_of(from->model);
     if (start && !start->noise_limits.fixed)
         start->noise = noise;
     candidate_fit o =

@@ -8,6 +8,7 @@
 #include "model/diagnose/warnings.h"
 #include "model/members.h"
 #include "model/varying.h"
+#include "model/warm_start.h"
 
 #include <stdlib.h>
 
@@ -106,12 +107,8 @@ void search_take_pilot(search *s, int64_t count, bool of_series) {
     if (rows <= count || s->fault->status)
         return;
     int64_t *order = of_series ? cadence_order(s->rows.columns + s->time_input * rows, rows, s->fault) : NULL;
-    for (int64_t i = 0; i < count; i++) {
-        positions[i] =
-            i < latest ? rows - 1 - i
-                       : shuffle_at(shuffle_make(rows - latest, s->asked.options->seed, true), i - latest);
-        positions[i] = order ? order[positions[i]] : positions[i];
-    }
+    for (int64_t i = 0; i < count; i++)
+        positions[i] = cadence_sample(order, rows, rows, latest, s->asked.options->seed, i);
     sample_select(&s->pilot, &s->rows, positions, count, s->fault);
     free(order);
 }
@@ -126,13 +123,6 @@ acgp_prior *search_prior(const search *s, const char *expression) {
         return prior;
     acgp_prior_destroy(prior);
     return NULL;
-}
-
-acgp_prior *search_start_from(const acgp_model *model) {
-    acgp_prior *start = model ? prior_copy(model->posterior->prior) : NULL;
-    if (start)
-        prior_give_all(start);
-    return start;
 }
 
 static double warped_variance(const search *s, double (*warp)(double)) {
@@ -163,7 +153,7 @@ void search_scale_kernel(acgp_prior *prior, double factor) {
 
 acgp_prior *search_start_under(const search *s, const candidate_fit *from, double (*warp)(double)) {
     double factor = warped_variance(s, warp) / warped_variance(s, from->transform->warp);
-    acgp_prior *prior = search_start_from(from->model);
+    acgp_prior *prior = warm_start_of(from->model);
     if (!prior)
         return NULL;
     search_scale_kernel(prior, factor);
@@ -223,14 +213,6 @@ acgp_data search_rows(const search *s) {
     return described(s->rows.data, s->asked.data);
 }
 
-static double lml_of_targets(acgp_model *model, const observation *transform) {
-    double plain = model_lml_shift(model);
-    model->observation = transform;
-    double lml = model->info.lml + model_lml_shift(model) - plain;
-    model->observation = &plain_observation;
-    return lml;
-}
-
 /* A likelihood that is only tried is spared the trace of noise that a caller may give every row. */
 static void set_noises(const search *s, const acgp_prior *prior, bool on_pilot, warped_rows w) {
     for (int64_t i = 0; w.columns && prior && i < w.data.rows; i++) {
@@ -267,7 +249,7 @@ candidate_fit search_fit(search *s, attempt a) {
         (s->fault->status == ACGP_ERROR_NOT_POSITIVE_DEFINITE || s->fault->status == ACGP_ERROR_DATA))
         engine_recover(&rows.context->engine);
     candidate_fit o = {made.model, a.transform,
-                       made.model ? lml_of_targets(made.model, a.transform) + s->lack : -INFINITY,
+                       made.model ? model_lml_under(made.model, a.transform) + s->lack : -INFINITY,
                        made.around, host_string(s->fault, s->fault->warning, strlen(s->fault->warning))};
     memcpy(s->fault->warning, before.warning, sizeof before.warning);
     s->evaluations += made.model ? made.model->info.evaluations : 0;

@@ -107,8 +107,6 @@ void candidate_free(candidate_fit *o);
 /* Keeps in `best` the one of the two that it is told to, and frees the other. Returns `wins`. */
 bool candidate_keep(candidate_fit *best, candidate_fit other, bool wins);
 
-/* A prior to go on from a model's parameters, with its limits. */
-acgp_prior *search_start_from(const acgp_model *model);
 /* The same for targets that another function warps. */
 acgp_prior *search_start_under(const search *s, const candidate_fit *from, double (*warp)(double));
 /* Multiplies the kernel's variance, but for what is fixed. */

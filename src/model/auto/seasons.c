@@ -2,6 +2,7 @@
 
 #include "base/statistics.h"
 #include "fit/multistart/periodogram.h"
+#include "model/warm_start.h"
 #include "solvers/cholesky/factor.h"
 
 #include <stdlib.h>
@@ -43,7 +44,7 @@ static acgp_prior *prior_after(const search *s, const candidate_fit *from, const
 }
 
 static double gain_of(search *s, const candidate_fit *with, int season) {
-    acgp_prior *prior = search_start_from(with->model);
+    acgp_prior *prior = warm_start_of(with->model);
     int shape = series_season_term(season);
     if (prior) {
         prior->kernel.terms[shape].fields[FIELD_VARIANCE].at[0] *= silenced;

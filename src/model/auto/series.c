@@ -10,6 +10,7 @@
 #include "model/auto/noise.h"
 #include "model/auto/seasons.h"
 #include "model/backtest.h"
+#include "model/warm_start.h"
 
 enum { RICH, WALK, CONSTANT, KERNELS };
 
@@ -57,7 +58,7 @@ acgp_model *series_fit(search *s) {
         latent_adopt(s, NULL, pilot.model->posterior->prior->likelihood);
     sample_close(&s->pilot);
     candidate_fit all[KERNELS] = {fit_all_rows(
-        s, of_guesses ? latent_start(s, pilot.model->posterior->prior) : search_start_from(pilot.model),
+        s, of_guesses ? latent_start(s, pilot.model->posterior->prior) : warm_start_of(pilot.model),
         pilot.transform, true)};
     all->bend_ratio = s->rows.data.rows <= PILOT_ROWS ? pilot.bend_ratio : 0;
     noise_learn(s, all);

@@ -1,5 +1,6 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/files.h"
+#include "tools/cli/scores.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -54,11 +55,7 @@ static bool read_end(job *j, const char *text, size_t length, bool dated, double
 /* A time of day has colons too, so each is tried. */
 static bool read_range(job *j, double range[2]) {
     const char *text = j->args->values[FLAG_RANGE];
-    const acgp_model_info *info = acgp_model_describe(j->model);
-    acgp_input_kind *kinds = text ? calloc(info->inputs, sizeof *kinds) : NULL;
-    bool dated = kinds && info->time_input >= 0 && !acgp_model_input_kinds(j->model, kinds) &&
-                 kinds[info->time_input] == ACGP_INPUT_DATE;
-    free(kinds);
+    bool dated = text && time_is_date(j->model);
     for (const char *colon = text; colon && (colon = strchr(colon, ':')); colon++) {
         range[0] = range[1] = NAN;
         if (read_end(j, text, colon - text, dated, range) &&

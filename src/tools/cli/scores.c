@@ -32,15 +32,20 @@ void backtest_json(json *out, const acgp_backtest *b) {
     json_number(out, "naive_mae", b->naive_mae);
 }
 
-void backtest_print_naive(const acgp_model *model, const acgp_backtest *b) {
+bool time_is_date(const acgp_model *model) {
     const acgp_model_info *info = acgp_model_describe(model);
     acgp_input_kind *kinds = calloc(info->inputs, sizeof *kinds);
+    bool dated = kinds && info->time_input >= 0 && !acgp_model_input_kinds(model, kinds) &&
+                 kinds[info->time_input] == ACGP_INPUT_DATE;
+    free(kinds);
+    return dated;
+}
+
+void backtest_print_naive(const acgp_model *model, const acgp_backtest *b) {
     char period[32] = "value";
-    if (b->naive_period && kinds && !acgp_model_input_kinds(model, kinds) &&
-        kinds[info->time_input] == ACGP_INPUT_DATE)
+    if (b->naive_period && time_is_date(model))
         acgp_duration_write(b->naive_period, period);
     else if (b->naive_period)
         snprintf(period, sizeof period, "%.6g", b->naive_period);
     printf("repeating the last %s", period);
-    free(kinds);
 }

@@ -14,5 +14,6 @@ void backtest_print_naive(const acgp_model *model, const acgp_backtest *b);
 
 /* Nothing, unless they are of a class. */
 void class_json(json *out, double nlpd, double accuracy);
+bool time_is_date(const acgp_model *model);
 
 #endif
