@@ -16,7 +16,8 @@ static optimiser_end review_end(const objective *o, optimiser_end end) {
         return OPTIMISER_UNFINISHED;
     }
     if (o->budget->hurried) {
-        fault_warn(f, BUDGET_RAN_OUT);
+        if (!o->options->inner.is_part) /* whose limit may be only a share of the user's */
+            fault_warn(f, BUDGET_RAN_OUT);
         return OPTIMISER_UNFINISHED;
     }
     if (end == OPTIMISER_STALLED && space_has_widened(o->space))

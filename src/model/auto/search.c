@@ -284,9 +284,7 @@ bool candidate_keep(candidate_fit *best, candidate_fit other, bool wins) {
 void search_warn(const search *s, const candidate_fit *o) {
     for (const char *line = o->warnings; line && *line; line += *line == '\n') {
         int length = (int)strcspn(line, "\n");
-        if (strncmp(line, BUDGET_RAN_OUT, length) !=
-            0) /* search_finish knows whether the limit was the user's */
-            fault_warn(s->fault, "%.*s", length, line);
+        fault_warn(s->fault, "%.*s", length, line);
         line += length;
     }
 }
