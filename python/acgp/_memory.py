@@ -10,14 +10,14 @@ from ._context import Context, Handle
 
 # Below this a factor is tiny, and asking for the free memory would show in the time.
 _FEW_ROWS = 1024
-# Up to here the library may keep a job on the CPU, and asking would start CUDA.
-_CPU_ROWS = 4096
 
 _holders: weakref.WeakSet[Handle] = weakref.WeakSet()
 _holders_lock = threading.Lock()
 
 
 def _is_short(context: Context, rows: int) -> bool:
+    """Asking an automatic context would start CUDA. Until that has started, every factor is on the host."""
+    context = Context("cpu") if context.may_start_cuda else context
     info = c.POINTER(InfoStruct)()
     context.call("context_info", context.pointer, c.byref(info))
     return bool(info.contents.memory < 5 * rows * (rows + 4096))
@@ -42,7 +42,7 @@ def release(model: Handle) -> None:
 def make_room(context: Context, rows: int) -> None:
     """Models that another thread is using keep what they have."""
     context.most_rows = max(context.most_rows, rows)
-    if rows <= _FEW_ROWS or (rows <= _CPU_ROWS and context.may_start_cuda):
+    if rows <= _FEW_ROWS:
         return
     if _is_short(context, rows):
         _idle.close_all()
