@@ -1,10 +1,14 @@
 """Writes the tables that bench/measure.py fits and reads."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+sys.path.append(str(Path(__file__).parent / "peers"))
+from problem import standardised
 
 TEST_ROWS = 10_000
 
@@ -16,8 +20,7 @@ def save(name: str, table: Any, rows: int) -> None:
 
 def split(given: argparse.Namespace) -> None:
     table = np.random.default_rng(0).permutation(np.loadtxt(given.file, delimiter=","))
-    deviation = np.where(np.ptp(table, axis=0) > 0, table.std(axis=0), np.inf)
-    save(given.name, (table - table.mean(axis=0)) / deviation, len(table) * 2 // 3)
+    save(given.name, standardised(table), len(table) * 2 // 3)
 
 
 def text(given: argparse.Namespace) -> None:

@@ -13,14 +13,15 @@ import acgp
 import numpy as np
 import pandas as pd
 from acgp import GaussianProcessRegressor as Regressor
+from studies import fitted, scores_on
 
 Result = tuple[str, str, float]
 ARGO = ("matern32(sphere=[lon,lat],columns=[day])", "ou(sphere=[lon,lat],columns=[day])")
 
 
 def rmse(kernel: str, known: pd.DataFrame, *held_out: pd.DataFrame) -> list[float]:
-    model = Regressor(kernel).fit(known.iloc[:, :-1], known.iloc[:, -1])
-    return [model.scores(new.iloc[:, :-1], new.iloc[:, -1]).rmse for new in held_out]
+    model = fitted(kernel, known)
+    return [scores_on(model, new).rmse for new in held_out]
 
 
 def argo(folder: Path, splits: int) -> Iterator[Result]:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from acgp import GaussianProcessRegressor as Regressor
+from acgp import Scores
 from sklearn import gaussian_process
 
 NUMERIC = ("kin40k", "pol", "elevators", "protein", "pumadyn32nm", "bike", "pm25")
@@ -23,11 +24,19 @@ def read(folder: Path, name: str) -> pd.DataFrame:
     return pd.read_csv(folder / f"{name}.csv.gz", header=None if name in (*NUMERIC, "metro") else 0)
 
 
+def fitted(kernel: str, known: pd.DataFrame) -> Regressor:
+    return Regressor(kernel).fit(known.iloc[:, :-1], known.iloc[:, -1])
+
+
+def scores_on(model: Regressor, new: pd.DataFrame) -> Scores:
+    return model.scores(new.iloc[:, :-1], new.iloc[:, -1])
+
+
 def trial(kernel: str, known: pd.DataFrame, new: pd.DataFrame) -> Record:
     start = perf_counter()
-    model = Regressor(kernel).fit(known.iloc[:, :-1], known.iloc[:, -1])
+    model = fitted(kernel, known)
     seconds = perf_counter() - start
-    scores = model.scores(new.iloc[:, :-1], new.iloc[:, -1])
+    scores = scores_on(model, new)
     return {"rmse": scores.rmse, "nlpd": scores.nlpd, "cover": scores.coverage, "seconds": seconds}
 
 
