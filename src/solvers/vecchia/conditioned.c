@@ -118,7 +118,7 @@ static void all_means(const batch *b, double *means) {
         for (int64_t i = 0; i < count; i++) {
             const double *results = found.values + i * found.pitch, *conditioning_set = results + found.width;
             host[t * count + i] = mean;
-            for (int k = 0; k < found.conditioning_set; k++) {
+            for (int k = 0; k < found.set_size; k++) {
                 int64_t row = (int64_t)conditioning_set[k];
                 double centred = k < inducing_count ? own.inducing_values[k]
                                  : row < 0          ? 0

@@ -118,7 +118,7 @@ void vecchia_covariance(const batch *b, const double *x, point_results found, bl
     fault *f = b->engine->fault;
     errors s = {.batch = b,
                 .found = found,
-                .size = found.conditioning_set + 1,
+                .size = found.set_size + 1,
                 .inducing = &vecchia_of(b->posterior)->approximation.inducing};
     int64_t room = b->rows.count * s.size;
     s.places = host_alloc(f, room + b->rows.count + b->posterior->sites.rows.count + s.inducing->count,

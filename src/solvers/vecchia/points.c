@@ -136,21 +136,20 @@ point_results points_condition(const point_request *r) {
     engine *e = n->engine;
     if (e->fault->status)
         return (point_results){0};
-    int conditioning_set = inducing_count(r) + r->neighbours;
+    int set_size = inducing_count(r) + r->neighbours;
     packing p = {r, conditioning_job(n, r->neighbours, false),
-                 .job = neighbourhood_job(n, r->covariance, r->task, conditioning_set, 1)};
+                 .job = neighbourhood_job(n, r->covariance, r->task, set_size, 1)};
     arrange(&p);
     group_job *job = &p.job;
-    job->pitch += r->task == GROUPS_WEIGHTS ? conditioning_set : 0;
+    job->pitch += r->task == GROUPS_WEIGHTS ? set_size : 0;
     job->scratch_bytes = member_bytes(&job->layout) + shortlist_bytes(&p.search);
     job->run = CLUSTER_POINTS;
     job->pack = pack;
     job->user = &p;
-    int64_t most =
-        min64(r->at.count,
-              max64(CLUSTER_POINTS, (n->device_forests ? DEVICE_POINTS_AT_ONCE : POINTS_AT_ONCE) * 128L *
-                                        128 / max64(128, conditioning_set) / max64(128, conditioning_set) /
-                                        CLUSTER_POINTS * CLUSTER_POINTS));
+    int64_t most = min64(r->at.count,
+                         max64(CLUSTER_POINTS, (n->device_forests ? DEVICE_POINTS_AT_ONCE : POINTS_AT_ONCE) *
+                                                   128L * 128 / max64(128, set_size) / max64(128, set_size) /
+                                                   CLUSTER_POINTS * CLUSTER_POINTS));
     job->results = host_alloc(e->fault, most, job->pitch * sizeof(double));
     int32_t *room =
         n->device_forests && r->neighbours ? host_alloc(e->fault, most, r->neighbours * sizeof *room) : NULL;
@@ -170,5 +169,5 @@ point_results points_condition(const point_request *r) {
                            .pitch = job->pitch,
                            .width = job->layout.width,
                            .outputs = job->layout.outputs,
-                           .conditioning_set = conditioning_set};
+                           .set_size = set_size};
 }

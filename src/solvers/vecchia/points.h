@@ -25,7 +25,7 @@ typedef struct {
 typedef struct {
     double *values; /* to be freed; NULL with a fault */
     int64_t pitch, width;
-    int outputs, conditioning_set; /* the second counts the inducing points' too */
+    int outputs, set_size; /* of a conditioning set, with the inducing points */
 } point_results;
 
 point_results points_condition(const point_request *request);
