@@ -1,5 +1,5 @@
 /** @file
- * libacgp: Gaussian-process regression by Adaptive Cholesky.
+ * libacgp: contexts, data, priors and options, and the log marginal likelihood by Adaptive Cholesky.
  *
  * Every object belongs to a context, and is destroyed before it. A context serves one thread at a time;
  * separate contexts may run at once. A call that fails returns a status, leaves its cause and remedy in
@@ -20,9 +20,9 @@ extern "C" {
 #define ACGP_VERSION_MAJOR 0
 #define ACGP_VERSION_MINOR 3
 #define ACGP_VERSION_PATCH 0
-/** Of this header. acgp_version gives that of the library that is linked. */
+/** This header's version. acgp_version gives that of the library that is linked. */
 #define ACGP_VERSION "0.3.0"
-/** For the preprocessor to compare: 200 is 0.2.0, and 10203 is 1.2.3. */
+/** The version as a number for the preprocessor to compare: 200 is 0.2.0, and 10203 is 1.2.3. */
 #define ACGP_VERSION_NUMBER (10000 * ACGP_VERSION_MAJOR + 100 * ACGP_VERSION_MINOR + ACGP_VERSION_PATCH)
 
 #define ACGP_API __attribute__((visibility("default")))
@@ -46,10 +46,11 @@ typedef enum { ACGP_STATUS_LIST(ACGP_STATUS_ENUMERATOR) } acgp_status;
 ACGP_API const char *acgp_status_text(acgp_status status);
 ACGP_API const char *acgp_version(void);
 
-/** A number, which a unit of time may follow at once: ms, s, min, h, d, w, mo or y. That makes it seconds, as
- * dates are; a year has 365.25 days, and a month a twelfth of that. *end is as strtod's, and may be NULL. */
+/** Reads a number, which a unit of time may follow at once: ms, s, min, h, d, w, mo or y. A unit makes it
+ * seconds, as dates are; a year has 365.25 days, and a month a twelfth of that. *end is as strtod's, and may
+ * be NULL. */
 ACGP_API double acgp_duration_read(const char *text, const char **end);
-/** Seconds in such a form, to four digits. */
+/** Writes seconds in the form that acgp_duration_read takes, to four digits. */
 ACGP_API void acgp_duration_write(double seconds, char text[32]);
 
 /** Context: the back end, its memory, and the last call's messages. */
@@ -69,14 +70,14 @@ ACGP_API void acgp_context_destroy(acgp_context *context);
 ACGP_API const char *acgp_context_message(const acgp_context *context);
 ACGP_API const char *acgp_context_warning(const acgp_context *context);
 
-/** The default, auto, is CUDA where it works and the CPU otherwise. Fails while a model holds a factor. */
+/** The default is auto, as described above. This fails while a model or a posterior holds a factor. */
 ACGP_API acgp_status acgp_context_set_backend(acgp_context *context, acgp_backend backend);
 /** A result in single is repaired, and redone in double if too much error is left. Auto, the default, uses
  * single only where that error is far inside a tolerance, and in a fit's search. Its exact values and its
  * models are in double. */
 ACGP_API acgp_status acgp_context_set_precision(acgp_context *context, acgp_precision precision);
-/** 0, the default, is every CPU that the process may use, or fewer if OPENBLAS_NUM_THREADS or else
- * OMP_NUM_THREADS says so. */
+/** The count of CPU threads. 0, the default, is every CPU that the process may use, or fewer if
+ * OPENBLAS_NUM_THREADS or else OMP_NUM_THREADS says so. */
 ACGP_API acgp_status acgp_context_set_threads(acgp_context *context, int threads);
 /** The most back-end memory to hold. 0, the default, is what is free, cgroup limits included. */
 ACGP_API acgp_status acgp_context_set_memory_limit(acgp_context *context, uint64_t bytes);
@@ -152,10 +153,11 @@ typedef struct {
 typedef int (*acgp_rows_fn)(void *user, int64_t count, const int64_t *index, double *x, double *y,
                             double *noise);
 
-/** Row-major doubles in host memory. y may be NULL for points to predict at. */
+/** Data from row-major doubles in host memory. y may be NULL for points to predict at. */
 ACGP_API acgp_status acgp_data_create(acgp_context *context, int64_t rows, int inputs, const double *x,
                                       const double *y, acgp_data **data);
-/** Any layout. y and noise (a variance per row, added to the prior's) may be NULL. */
+/** Data from arrays of any layout, on the host or the device. y and noise (a variance per row, added to the
+ * prior's) may be NULL. */
 ACGP_API acgp_status acgp_data_from_arrays(acgp_context *context, int64_t rows, int inputs,
                                            const acgp_array *x, const acgp_array *y, const acgp_array *noise,
                                            acgp_data **data);
@@ -195,7 +197,7 @@ ACGP_API acgp_status acgp_prior_set_mean(acgp_prior *prior, double mean);
  * Without a number it is every term's. */
 ACGP_API acgp_status acgp_prior_set_parameter(acgp_prior *prior, const char *name, int count,
                                               const double *values);
-/** Added to the constant mean. NULL removes it. */
+/** Sets a function whose value is added to the constant mean. NULL removes it. */
 ACGP_API acgp_status acgp_prior_set_mean_function(acgp_prior *prior, acgp_mean_fn mean, void *user);
 
 /** How a target scatters about the Gaussian process f. Student's t, about f itself, bears outliers, and has
@@ -212,14 +214,16 @@ typedef enum {
     ACGP_LIKELIHOOD_NEGATIVE_BINOMIAL
 } acgp_likelihood;
 
-/** Such as "negative-binomial"; NULL past the last. */
+/** A likelihood's name, such as "negative-binomial"; NULL past the last. */
 ACGP_API const char *acgp_likelihood_name(acgp_likelihood likelihood);
 
-/** The default is auto. Any but the Gaussian goes by variational inference, in double, and its parameters are
- * then set, fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is given. */
+/** The default is auto. Any likelihood but the Gaussian goes by variational inference, in double, and its
+ * parameters are then set, fixed and bounded by name. The noise becomes a part of f, and is 0 unless it is
+ * given. */
 ACGP_API acgp_status acgp_prior_set_likelihood(acgp_prior *prior, acgp_likelihood likelihood);
-/** For the likelihood bernoulli: Laplace's method in its place, which gives scikit-learn's numbers. It draws
- * probabilities towards a half where a class is rare or the classes separate. */
+/** Has the likelihood bernoulli go by Laplace's method in place of variational inference, which gives
+ * scikit-learn's numbers. That draws probabilities towards a half where a class is rare or the classes
+ * separate. */
 ACGP_API acgp_status acgp_prior_set_laplace(acgp_prior *prior, int enabled);
 
 /** A block for a custom kernel to fill: out[j * ld + i] = k(x_i, z_j), where input d of x_i is x[d * x_ld +
@@ -243,7 +247,8 @@ typedef int (*acgp_kernel_fn)(void *user, const acgp_kernel_block *block);
  * variance. */
 ACGP_API acgp_status acgp_prior_set_custom_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user);
 
-/** The same for a function that runs on the host on every back end. On CUDA its blocks are copied. */
+/** As acgp_prior_set_custom_kernel, for a function that runs on the host on every back end. On CUDA its
+ * blocks are copied. */
 ACGP_API acgp_status acgp_prior_set_host_kernel(acgp_prior *prior, acgp_kernel_fn fill, void *user);
 
 /** One parameter of a prior. They are listed term by term, and end with the noise and the mean. */
@@ -358,7 +363,7 @@ ACGP_API acgp_status acgp_lml_data_gradient(const acgp_prior *prior, const acgp_
                                             double *x_gradient, double *y_gradient, double *noise_gradient,
                                             acgp_result **result);
 ACGP_API const acgp_summary *acgp_result_summary(const acgp_result *result);
-/** NULL past the end of the trace. */
+/** Check `index` of the stopping rule, or NULL past the end of the trace. */
 ACGP_API const acgp_check *acgp_result_check(const acgp_result *result, int64_t index);
 /** A parameter with the gradient of subset_lml, which is lml itself after an exact run. NULL past the last,
  * or if no gradient was asked for. */

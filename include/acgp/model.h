@@ -55,7 +55,7 @@ ACGP_API acgp_status acgp_options_set_priors(acgp_options *options, acgp_priors 
  * storing it, and measures its own error. Auto, the default, is exact on small data or with max_points, and
  * otherwise measures.
  *
- * acgp_lml takes only ACGP_METHOD_ITERATIVE as an order, and iterates by itself only under auto. */
+ * For acgp_lml, ITERATIVE forces conjugate gradients, AUTO allows them, and other values forbid them. */
 typedef enum {
     ACGP_METHOD_AUTO,
     ACGP_METHOD_EXACT,
@@ -64,15 +64,15 @@ typedef enum {
 } acgp_method;
 
 ACGP_API acgp_status acgp_options_set_method(acgp_options *options, acgp_method method);
-/** How many neighbours. 0, the default, has that measured; under auto, any other count chooses neighbours. */
+/** How many neighbours each row is conditioned on. 0, the default, has that measured; under the method auto,
+ * any other count chooses neighbours. */
 ACGP_API acgp_status acgp_options_set_neighbours(acgp_options *options, int count);
 /** Has a fit give the best model that so much time allows. 0, the default, is no limit. */
 ACGP_API acgp_status acgp_options_set_max_seconds(acgp_options *options, double seconds);
 /** Of several targets, a fit by default brings each to the mean and the deviation of the first, in whose
  * units the parameters then are. Without that they share the parameters as they stand. */
 ACGP_API acgp_status acgp_options_set_scale_targets(acgp_options *options, int enabled);
-/** Further starts, drawn at random by the options' seed, beyond those that a fit finds for itself. The
- * default is 0. */
+/** Adds random starts, drawn by the options' seed, to those that a fit finds for itself. The default is 0. */
 ACGP_API acgp_status acgp_options_set_restarts(acgp_options *options, int count);
 
 /** A model may be of the target's logarithm or of its square root. Its parameters are then in those units,
@@ -102,7 +102,8 @@ ACGP_API acgp_status acgp_prior_set_trend(acgp_prior *prior, const char *columns
  * term of the kernel, or to one if its number comes first, as in "2.period". A fixed parameter keeps its
  * starting value. */
 ACGP_API acgp_status acgp_prior_fix(acgp_prior *prior, const char *name);
-/** 0 and infinity leave a positive parameter unbounded. */
+/** Bounds a parameter, which is named as for acgp_prior_fix. 0 and infinity leave a positive parameter
+ * unbounded. */
 ACGP_API acgp_status acgp_prior_set_bounds(acgp_prior *prior, const char *name, double lower, double upper);
 
 /** Fits the parameters, starting from the prior's where they are given and from a search of the data
@@ -164,10 +165,11 @@ typedef struct {
     double estimate, error;
 } acgp_effect;
 
-/** The intercept comes last, and NULL is past that. */
+/** Effect `index` of the model's trend. The intercept comes last, and NULL is past that. */
 ACGP_API const acgp_effect *acgp_model_effect(const acgp_model *model, int index);
 
-/** These last until rows are added or the model is destroyed. acgp_model_parameter is NULL past the last. */
+/** The model's description, and its parameter `index` or NULL past the last. Both last until rows are added
+ * or the model is destroyed. */
 ACGP_API const acgp_model_info *acgp_model_describe(const acgp_model *model);
 ACGP_API const acgp_parameter *acgp_model_parameter(const acgp_model *model, int index);
 
@@ -180,7 +182,7 @@ typedef struct {
     int drawn; /**< whether its parameters were drawn from around another member's optimum */
 } acgp_member;
 
-/** The heaviest comes first. NULL past the last. */
+/** Member `index`, or NULL past the last. The heaviest comes first. */
 ACGP_API const acgp_member *acgp_model_member(const acgp_model *model, int index);
 
 /** Something that has moved a model off the optimum of its fit; or a value that a fit without a search has
@@ -192,24 +194,23 @@ typedef struct {
     double before, after;
 } acgp_adjustment;
 
-/** NULL past the last. A loaded model has none. */
+/** Adjustment `index`, or NULL past the last. A loaded model has none. */
 ACGP_API const acgp_adjustment *acgp_model_adjustment(const acgp_model *model, int index);
 
-/** Of several targets, the one that predictions, scores and the verdict are of, counted from 0. At first that
- * is 0. */
+/** Selects the target that predictions, scores and the verdict are of, counted from 0. At first that is 0. */
 ACGP_API acgp_status acgp_model_select_target(acgp_model *model, int target);
-/** What a target's deviations are multiples of the first one's by. NaN past the last. */
+/** The ratio of this target's scale to target 0's. NaN past the last target. */
 ACGP_API double acgp_model_target_scale(const acgp_model *model, int target);
 
-/** One value per point. The latent function is the target's mean over its noise. The observed variance adds
- * the model's noise and the point's own. */
+/** Predicts one mean and two variances at each point. The latent function is the target's mean over its
+ * noise. The observed variance adds the model's noise and the point's own. */
 ACGP_API acgp_status acgp_predict(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                   double *mean, double *latent_variance, double *observed_variance);
-/** The Gaussian process itself, with its noise, before any link or transform: log odds for a class, and the
- * logarithm of the mean for counts. */
+/** Predicts the Gaussian process itself, with its noise, before any link or transform: log odds for a class,
+ * and the logarithm of the mean for counts. */
 ACGP_API acgp_status acgp_predict_link(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                        double *mean, double *variance);
-/** The same for every target at once: points x targets. */
+/** As acgp_predict, for every target at once: points x targets. */
 ACGP_API acgp_status acgp_predict_targets(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                           double *mean, double *latent_variance, double *observed_variance);
 /** The selected target's quantiles at levels between 0 and 1, or with `latent` the latent function's: points
@@ -220,7 +221,8 @@ ACGP_API acgp_status acgp_predict_quantiles(acgp_model *model, const acgp_data *
 /** The gradients of the mean and of the latent variance by the input: points x inputs each. */
 ACGP_API acgp_status acgp_predict_gradient(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                            double *mean_gradient, double *variance_gradient);
-/** That of the observed variance, which is another only under a transform. */
+/** The gradient of the observed variance by the input. It differs from the latent variance's only under a
+ * transform. */
 ACGP_API acgp_status acgp_predict_observed_gradient(acgp_model *model, const acgp_data *points,
                                                     acgp_memory memory, double *variance_gradient);
 /** The latent covariance: points x points. */
@@ -230,7 +232,7 @@ ACGP_API acgp_status acgp_predict_covariance(acgp_model *model, const acgp_data 
  */
 ACGP_API acgp_status acgp_sample(acgp_model *model, const acgp_data *points, int64_t count, uint64_t seed,
                                  acgp_memory memory, double *samples);
-/** The same draws with their noise, as targets. */
+/** As acgp_sample, with the noise added, so that the draws are targets. */
 ACGP_API acgp_status acgp_sample_observed(acgp_model *model, const acgp_data *points, int64_t count,
                                           uint64_t seed, acgp_memory memory, double *samples);
 /** Conditional simulation: such draws in time and memory that are linear in the points, with their noise
@@ -258,11 +260,11 @@ typedef struct {
     double deviance; /**< of counts: the mean Poisson deviance; otherwise NaN */
 } acgp_scores;
 
-/** On data with targets, or with NULL on all the model's own rows, each given the others. The scores belong
- * to the model, and last until this is next called. */
+/** Scores the model on data with targets, or with NULL on all its own rows, each given the others. The scores
+ * belong to the model, and last until this is next called. */
 ACGP_API acgp_status acgp_model_scores(acgp_model *model, const acgp_data *data, const acgp_scores **scores);
-/** The same for Gaussian predictions that the caller holds, on the host. The scores belong to the context,
- * and last until this is next called. */
+/** Scores Gaussian predictions that the caller holds, on the host. The scores belong to the context, and last
+ * until this is next called. */
 ACGP_API acgp_status acgp_score_predictions(acgp_context *context, int64_t count, const double *targets,
                                             const double *means, const double *variances,
                                             const acgp_scores **scores);
@@ -282,8 +284,8 @@ typedef struct {
     double accuracy; /**< as in acgp_scores */
 } acgp_verdict;
 
-/** Of the selected target. A fit that optimises has this ready. It belongs to the model, and lasts until rows
- * are added, whichever target is selected later. */
+/** The selected target's verdict, which a fit that optimises has ready. It belongs to the model, and lasts
+ * until rows are added, whichever target is selected later. */
 ACGP_API acgp_status acgp_model_verdict(acgp_model *model, const acgp_verdict **verdict);
 
 /** How well a series is forecast from earlier origins, with the parameters as they are. */
@@ -294,26 +296,27 @@ typedef struct {
     double naive_period, naive_rmse, naive_mae;
 } acgp_backtest;
 
-/** Of the selected target, along the model's time input. A horizon of 0 asks for about one season. The result
- * belongs to the model, and lasts until this is next called. */
+/** Backtests the selected target along the model's time input. A horizon of 0 asks for about one season. The
+ * result belongs to the model, and lasts until this is next called. */
 ACGP_API acgp_status acgp_model_backtest(acgp_model *model, int horizon, const acgp_backtest **backtest);
 /** The next times of a series that has regular steps. Steps of months and years follow the calendar. */
 ACGP_API acgp_status acgp_model_ahead(acgp_model *model, int64_t count, double *times);
 
 /** The name of a part of the kernel's sum. It belongs to the model, and is NULL past the last. */
 ACGP_API acgp_status acgp_model_component(acgp_model *model, int index, const char **name);
-/** Their means and variances, as points x components. With the constant mean, they add up to the selected
- * target before any transform is undone. A large model that is not exact has them from a few thousand of its
- * rows, brought to its own mean, with a warning. */
+/** The components' means and variances, as points x components. With the constant mean, the means add up to
+ * the selected target before any transform is undone. A large model that is not exact has them from a few
+ * thousand of its rows, brought to its own mean, with a warning. */
 ACGP_API acgp_status acgp_predict_components(acgp_model *model, const acgp_data *points, acgp_memory memory,
                                              double *mean, double *variance);
 
-/** Of an exact model, or of an iterative one by factoring its rows for each call, in the order of row_index:
- * the lower-triangular L with L L' = K, noise included, as rows x rows; and the selected target's weights
- * K^-1 (y - mean). Both are the heaviest member's, in the first target's units after any transform. */
+/** Writes the lower-triangular L with L L' = K, noise included, as rows x rows; and the selected target's
+ * weights K^-1 (y - mean). Both are the heaviest member's, in the order of row_index and in the first
+ * target's units after any transform. The model must be exact, or else iterative, and then each call factors
+ * its rows. */
 ACGP_API acgp_status acgp_model_factor(acgp_model *model, acgp_memory memory, double *cholesky,
                                        double *weights);
-/** For a caller that optimises the parameters itself: what the model and its file are to say of the fit. */
+/** Sets what the model and its file say of the fit, for a caller that optimises the parameters itself. */
 ACGP_API acgp_status acgp_model_set_outcome(acgp_model *model, int64_t evaluations, int converged);
 
 /** Conditions on more rows; an exact model extends its factor. The parameters stay as they are. */
@@ -325,17 +328,17 @@ ACGP_API acgp_status acgp_model_set_note(acgp_model *model, const char *name, do
 ACGP_API double acgp_model_note(const acgp_model *model, const char *name);
 
 /** A picture of the model and of how well it predicts, as self-contained SVG. The text belongs to the model,
- * and lasts until this is next called. */
+ * and lasts until this is next called. The two calls that draw are not in acgp::core. */
 ACGP_API acgp_status acgp_model_plot(acgp_model *model, const char **svg);
-/** The same for a stretch of its time input. An end that is not finite is left as it would be. */
+/** As acgp_model_plot, for a stretch of the time input. An end that is not finite keeps its default. */
 ACGP_API acgp_status acgp_model_plot_range(acgp_model *model, double lower, double upper, const char **svg);
 
 /** A model with a mean function or a custom kernel cannot be saved. Saving replaces the file atomically. The
  * file holds the model's rows, so it is no more readable than the files that they were read from. */
 ACGP_API acgp_status acgp_model_save(const acgp_model *model, const char *path);
 ACGP_API acgp_status acgp_model_load(acgp_context *context, const char *path, acgp_model **model);
-/** The same format in memory. *size is the room in `bytes`, and becomes the room needed; with NULL bytes,
- * that is all. */
+/** Writes the format of a model file to memory. *size is the room in `bytes`, and becomes the room needed;
+ * with NULL bytes, only the size is written. */
 ACGP_API acgp_status acgp_model_to_bytes(const acgp_model *model, void *bytes, size_t *size);
 ACGP_API acgp_status acgp_model_from_bytes(acgp_context *context, const void *bytes, size_t size,
                                            acgp_model **model);

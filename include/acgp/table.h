@@ -1,5 +1,6 @@
 /** @file
- * libacgp: reading tables from files. docs/reference/files.md describes what is read, and how. */
+ * libacgp: reading tables from files. docs/reference/files.md describes what is read, and how. It needs the
+ * whole library, and not acgp::core. */
 #ifndef ACGP_TABLE_H
 #define ACGP_TABLE_H
 
@@ -18,7 +19,7 @@ ACGP_API void acgp_reader_destroy(acgp_reader *reader);
  * and may be a list with commas.
  */
 ACGP_API acgp_status acgp_reader_set_target(acgp_reader *reader, const char *column);
-/** A list of columns with commas between them. */
+/** The columns to leave out, with commas between them. */
 ACGP_API acgp_status acgp_reader_set_ignore(acgp_reader *reader, const char *columns);
 /** The only columns to take as inputs. They take the order in which they are named. */
 ACGP_API acgp_status acgp_reader_set_inputs(acgp_reader *reader, const char *columns);
@@ -37,7 +38,8 @@ ACGP_API acgp_status acgp_reader_set_keep(acgp_reader *reader, const char *colum
 ACGP_API acgp_status acgp_reader_set_categorical(acgp_reader *reader, const char *columns);
 /** A column of each row's own noise variance, in the target's units squared. */
 ACGP_API acgp_status acgp_reader_set_noise_column(acgp_reader *reader, const char *column);
-/** Of a workbook, by name or by number from 1. The default is the first worksheet that is not hidden. */
+/** The sheet of a workbook to read, by name or by number from 1. The default is the first worksheet that is
+ * not hidden. */
 ACGP_API acgp_status acgp_reader_set_sheet(acgp_reader *reader, const char *sheet);
 /** A column of each count's exposure, in place of one of noise. */
 ACGP_API acgp_status acgp_reader_set_exposure(acgp_reader *reader, const char *column);
@@ -71,12 +73,12 @@ typedef enum {
 } acgp_date_order;
 typedef enum { ACGP_HEADER_AUTO, ACGP_HEADER_PRESENT, ACGP_HEADER_ABSENT } acgp_header;
 
-/** A space stands for any run of blanks, and 0 for detection. */
+/** The character between fields. A space stands for any run of blanks, and 0 for detection. */
 ACGP_API acgp_status acgp_reader_set_separator(acgp_reader *reader, char separator);
 ACGP_API acgp_status acgp_reader_set_decimal(acgp_reader *reader, acgp_decimal decimal);
 ACGP_API acgp_status acgp_reader_set_date_order(acgp_reader *reader, acgp_date_order order);
 ACGP_API acgp_status acgp_reader_set_header(acgp_reader *reader, acgp_header header);
-/** A name that iconv knows, or NULL for UTF-8 or what a byte-order mark says. */
+/** The text's encoding: a name that iconv knows, or NULL for UTF-8 or what a byte-order mark says. */
 ACGP_API acgp_status acgp_reader_set_encoding(acgp_reader *reader, const char *encoding);
 
 /** The path "-" is standard input. The data owns its rows. Rows with a missing value are left out, with a
@@ -100,11 +102,11 @@ ACGP_API const char *acgp_data_kept(const acgp_data *data, int64_t file_row, int
  * noise. Any may be NULL. */
 ACGP_API acgp_status acgp_data_copy(const acgp_data *data, double *x, double *y, double *noise);
 
-/** The same filling for data on the host, whose missing inputs are NaN: as a model's was filled, or with NULL
- * afresh. The result has a copy of the rows, and its inputs include the marks. */
+/** Fills data on the host, whose missing inputs are NaN, as acgp_reader_set_fill would: by the model's
+ * values, or with NULL afresh. The result has a copy of the rows, and its inputs include the marks. */
 ACGP_API acgp_status acgp_data_fill(const acgp_data *data, const acgp_model *model, acgp_data **filled);
 
-/** How many of its cells were filled. */
+/** How many of the data's cells were filled. */
 ACGP_API int64_t acgp_data_filled_cells(const acgp_data *data);
 
 /** How many rows the file had, and which of them, from 0, a row of the data is; -1 past the last. */
@@ -139,8 +141,8 @@ ACGP_API acgp_status acgp_reader_read_frame(const acgp_reader *reader, int64_t r
 /** All that data knows of its inputs and of who may read them, as bytes for acgp_data_set_description. *size
  * is the room in `bytes`, and becomes the room needed; with NULL bytes, that is all. */
 ACGP_API acgp_status acgp_data_description(const acgp_data *data, void *bytes, size_t *size);
-/** Gives that to arrays of the same inputs, so that their model reads later tables as the first was read. It
- * comes after the targets' names and classes. */
+/** Gives such a description to data from arrays of the same inputs, so that its model reads later tables as
+ * the first was read. This comes after the targets' names and classes. */
 ACGP_API acgp_status acgp_data_set_description(acgp_data *data, const void *bytes, size_t size);
 
 /** Marks an input, counted from 0, as a date, so that a model of this data reads dates for it from a file. */
@@ -198,7 +200,7 @@ typedef struct {
 /** The columns that a model reads, its inputs first. *column is NULL past the last, and belongs to the model.
  */
 ACGP_API acgp_status acgp_model_column(acgp_model *model, int index, const acgp_column **column);
-/** The same for data. After a survey they are all the file's, in its order. */
+/** As acgp_model_column, for data. After a survey the columns are all the file's, in its order. */
 ACGP_API acgp_status acgp_data_column(acgp_data *data, int index, const acgp_column **column);
 
 /** Writes the kind of each of the model's inputs. */

@@ -74,7 +74,7 @@ def native_objective(
 
 
 def _pull_of_mode(covariance: Floats, factor: Floats, inverse: Floats, weights: Floats) -> Floats:
-    """For a class: u, where the mode's own movement adds u' dK b to the gradient, as in src/objective."""
+    """For a class: u, where the mode's own movement adds u' dK b to the gradient, as in the library."""
     noises = np.sum(factor**2, axis=1) - np.diagonal(covariance)
     leverage = 1 - noises * np.diagonal(inverse)
     return np.asarray(inverse @ ((noises * leverage)[:, None] * np.tanh(covariance @ weights / 2) / 2))
