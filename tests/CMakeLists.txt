@@ -47,6 +47,8 @@ foreach(program ${backend_suite} process method seasons automatic plain_guess fo
   add_test_run(cpu ${program})
 endforeach()
 
+target_sources(test_default_fit PRIVATE fit/faint_signals.c)
+target_sources(test_forms PRIVATE tools/table/date_forms.c)
 target_sources(test_recipe PRIVATE solvers/toy.c)
 target_link_options(test_faults PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free)
 target_link_options(test_openblas PRIVATE LINKER:--wrap=cblas_dgemm)
