@@ -23,8 +23,9 @@ endfunction()
 add_library(acgp_flags INTERFACE)
 target_include_directories(acgp_flags INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(acgp_flags INTERFACE _GNU_SOURCE)
-# A host without a build type still gets a fast library, and one with -ffast-math a library that can see NaN.
-set(host_options $<$<CONFIG:>:-O3> -fno-fast-math -fno-math-errno -Wall -Wextra -Wno-missing-field-initializers -Wformat=2 -Wvla)
+# A host with -ffast-math still gets a library that can see NaN, and one without a build type a fast library.
+add_compile_options($<$<COMPILE_LANGUAGE:C>:-fno-fast-math>)
+set(host_options $<$<CONFIG:>:-O3> -fno-math-errno -Wall -Wextra -Wno-missing-field-initializers -Wformat=2 -Wvla)
 if(ACGP_WERROR)
   list(APPEND host_options -Werror)
 endif()
