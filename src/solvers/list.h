@@ -10,7 +10,7 @@ extern const solver_table *const solver_list[];
 /* The method is not auto. */
 static inline const solver_table *solver_of(acgp_method method) {
     const solver_table *const *table = solver_list;
-    while ((*table)->method != method)
+    while (table[1] && (*table)->method != method)
         table++;
     return *table;
 }
