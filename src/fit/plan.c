@@ -3,7 +3,6 @@
 #include "base/machine.h"
 #include "fit/stages.h"
 #include "gp/kernel/binding.h"
-#include "solvers/cg/sizes.h"
 #include "solvers/cholesky/extra_targets.h"
 #include "solvers/cholesky/solver.h"
 #include "solvers/conflicts.h"
@@ -102,18 +101,22 @@ static bool factors_fit(const objective *o, evaluator *exact, double times) {
     }
 }
 
-/* Up to EXACT_ROWS a model has its factor, if there is time for that. Iterations still take the larger
- * stages. */
+/* Up to EXACT_ROWS a model has its factor, if there is time for that. Iterations still take the
+ * stages that they cost less on. */
 static evaluator *open_full(const objective *o, evaluator *exact, bool has_time) {
     bool asked = asks_full(o->options);
     int64_t sites = sample_population(&o->training->rows);
-    if (!asked &&
-        !(sites > LEAST_ITERATED_ROWS && may_approximate(o->options, o->training->strategy, o->prior, sites)))
+    if (!asked && !may_approximate(o->options, o->training->strategy, o->prior, sites))
         return exact;
     int64_t factored = asked                                                     ? 0
                        : has_time && sites <= min64(EXACT_ROWS, exact->capacity) ? EXACT_ROWS
-                                                                                 : LEAST_ITERATED_ROWS;
-    return evaluator_open_beside(asked ? o->options->method : ACGP_METHOD_ITERATIVE, exact, factored);
+                                                                                 : ALWAYS_EXACT_ROWS;
+    evaluator *full =
+        evaluator_open_beside(asked ? o->options->method : ACGP_METHOD_ITERATIVE, exact, factored);
+    if (asked || !full || sites > min64(full->direct_rows, factored))
+        return full;
+    evaluator_close(full);
+    return exact;
 }
 
 plan plan_solvers(const objective *o, allowance allowed) {

@@ -79,12 +79,28 @@ evaluator *evaluator_open(acgp_method method, evaluator_client client, int64_t c
     return e;
 }
 
+static double step_operations(evaluator *e, int64_t rows) {
+    request step = {.on = subset_first(evaluator_rows(e), rows), .derivatives = true, .rough = true};
+    solver_problem problem = evaluator_problem(&step);
+    problem.cap = rows;
+    return e->solver->table->cost(e->solver, &problem, false).operations;
+}
+
+/* The most rows on which a Newton step costs the fallback less, by both solvers' reports. */
+static int64_t crossover(evaluator *e) {
+    int64_t rows = ALWAYS_EXACT_ROWS;
+    while (rows < e->fallback->capacity && step_operations(e->fallback, rows) < step_operations(e, rows))
+        rows += rows / 32;
+    return rows;
+}
+
 evaluator *evaluator_open_beside(acgp_method method, evaluator *exact, int64_t factored_rows) {
     evaluator *e = evaluator_open(method, exact->client, INT64_MAX);
     if (!e)
         return NULL;
     e->yardstick = exact;
     e->fallback = e->solver->table->is_direct || e->solver->table->adapt ? NULL : exact;
+    e->direct_rows = e->fallback ? crossover(e) : 0;
     e->factored_rows = factored_rows;
     e->capacity = max64(e->fallback ? exact->capacity : 0, capacity_of(evaluator_rows(e)));
     return e;
@@ -112,7 +128,7 @@ void evaluator_release_workspace(evaluator *e) {
 static bool hands_on(const request *q) {
     const evaluator *e = q->on.evaluator;
     return fallback_holds(e, q->on) &&
-           (e->stalled || q->on.rows <= (q->rough ? LEAST_ITERATED_ROWS : e->factored_rows));
+           (e->stalled || q->on.rows <= (q->rough ? e->direct_rows : e->factored_rows));
 }
 
 static request of_fallback(request q) {

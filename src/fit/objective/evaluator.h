@@ -64,6 +64,7 @@ struct evaluator {
     int64_t capacity; /* the most rows that it has the memory for */
 
     evaluator *fallback;     /* borrowed, or NULL */
+    int64_t direct_rows;     /* up to which the fallback takes the Newton steps, since it costs less */
     int64_t factored_rows;   /* up to which the fallback makes the posterior */
     bool stalled, handed_on; /* the second is of the last evaluation */
 
