@@ -122,7 +122,7 @@ def partial_fit(
     `alpha` is for the added rows, and is needed only if the estimator's is an array.
     """
     if not gp.__sklearn_is_fitted__():
-        return fit(gp, X, y, noise, exposure)
+        return gp.fit(X, y, noise, exposure)
     if gp._exposed != (exposure is not None):
         raise InputError("give an exposure with all the rows, or with none")
     if not gp._fills():

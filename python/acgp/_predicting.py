@@ -251,7 +251,7 @@ def scores(gp: "Regressor", X: Any = None, y: Any = None, *, exposure: Any = Non
 
 def nlpd(gp: "Regressor", X: Any, y: Any, *, exposure: Any = None) -> float:
     """The mean negative log predictive density of these targets."""
-    return scores(gp, X, y, exposure=exposure).nlpd
+    return gp.scores(X, y, exposure=exposure).nlpd
 
 
 def _place_in_time(value: Any) -> float:
