@@ -79,7 +79,7 @@ static double beside_exact_model(audit *a, acgp_model *model, bool vouched, doub
     return audit_beside(a, model, vouched, (request){.method = ACGP_METHOD_EXACT}, tolerance);
 }
 
-/* Where they are said to be as good as more, with a head if they take one. */
+/* Where they are said to be as good as more, with inducing points if they take any. */
 static double neighbours(audit *a) {
     acgp_model *near = audit_model(a, (request){.method = ACGP_METHOD_NEIGHBOURS});
     return beside_exact_model(a, near, near && strstr(acgp_model_describe(near)->reason, "as good as more"),

@@ -107,7 +107,7 @@ static sequel choose_sequel(const objective *o, plan p, solution found) {
     GIVE_REASON(o, "%s", keep ? measured.reason : measured.shortfall);
     int64_t stepped = o->prior->likelihood ? MODE_STEPPED_ROWS : STEPPED_ROWS;
     if (keep && measured.needs_inducing && on.rows >= min64(all, stepped)) {
-        GIVE_REASON(o, "the noise is too heavy for %s alone: a low-rank head cuts their latent variance",
+        GIVE_REASON(o, "the noise is too heavy for %s alone: inducing points cut their latent variance",
                     measured.name);
         return (sequel){min64(all, stepped), all > stepped};
     }

@@ -186,7 +186,7 @@ static void print_method(const acgp_model_info *info) {
         printf("method    %d neighbours", info->neighbours);
     else
         fputs("method    exact", stdout);
-    printf(info->head_rank ? ", with a head of rank %d\n" : "\n", info->head_rank);
+    printf(info->head_rank ? ", with %d inducing points\n" : "\n", info->head_rank);
 }
 
 void describe_model(job *j, bool just_fitted) {

@@ -1,4 +1,5 @@
-/* log p(y) and models by iterations, and neighbours with a head, against the oracle and the factor. */
+/* log p(y) and models by iterations, and neighbours with inducing points, against the oracle and the factor.
+ */
 #include "oracle.h"
 
 #include "base/random.h"
