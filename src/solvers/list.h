@@ -7,10 +7,10 @@
 /* It ends with NULL. */
 extern const solver_table *const solver_list[];
 
-/* The method is not auto. */
+/* NULL for auto. */
 static inline const solver_table *solver_of(acgp_method method) {
     const solver_table *const *table = solver_list;
-    while (table[1] && (*table)->method != method)
+    while (*table && (*table)->method != method)
         table++;
     return *table;
 }
