@@ -48,13 +48,16 @@ TEST(past_memory_every_row_is_still_used) {
 /* With a smooth kernel in many inputs, every row tells of every point. */
 TEST(past_memory_held_out_rows_decide_where_neighbours_fall_short) {
     sample s = make_sample(3000, 12, 1);
-    OK(acgp_context_set_memory_limit(context, 36 << 20));
+    OK(acgp_context_set_memory_limit(context, 11 << 20));
     for (int64_t i = 0; i < s.rows; i++)
         s.y[i] = s.x[12 * i] * s.x[12 * i + 1] * s.x[12 * i + 2];
     const acgp_model_info *info =
         acgp_model_describe(conditioned(prior_of("se(lengthscale=8,variance=1000)", 1e-6), data_of(s)));
     CONTAINS(info->reason, "on held-out rows");
     ck_assert(info->neighbours == 0 && info->rows_factored > 1500 && info->rows_factored < 3000);
+    OK(acgp_context_set_memory_limit(context, 36 << 20)); /* which holds iterations, but no factor */
+    info = acgp_model_describe(conditioned(prior_of("se(lengthscale=8,variance=1000)", 1e-6), data_of(s)));
+    ck_assert(info->method == ACGP_METHOD_ITERATIVE && info->rows_factored == 3000);
 }
 
 /* However little time there is, the model is whole and the user is told. */
