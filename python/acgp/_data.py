@@ -48,6 +48,10 @@ def on_device(array: object) -> bool:
     return _has_dlpack(array) or hasattr(array, "__cuda_array_interface__")
 
 
+def is_per_row(noise: Any) -> bool:
+    return on_device(noise) or np.ndim(noise) > 0
+
+
 def _host_view(values: Any) -> View:
     array = np.asarray(values)
     if array.dtype.kind == "c":

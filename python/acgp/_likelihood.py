@@ -238,7 +238,7 @@ def log_marginal_likelihood(
         (X, columns.times), y = _dates.for_training(X, in_seconds=True), _dates.target_in_seconds(y)
     if callable(mean):
         X, y, mean = (_centred_rows(X, mean), y, 0.0) if callable(X) else (X, less_mean(mean, X, y), 0.0)
-    per_row = noise is not None and (_data.on_device(noise) or np.ndim(noise) > 0)
+    per_row = _data.is_per_row(noise)
     if exposure is not None and (per_row or callable(X)):
         raise InputError("an exposure needs X as an array, and no noise for each row")
     data, found = _source(context, _data.exposed(X, exposure), y, noise if per_row else None, shape)

@@ -13,6 +13,7 @@ from ._context import Context, Handle, choice
 from ._dlpack import DeviceArray
 from ._errors import InputError
 from ._library import DEVICE, HOST, METHODS, lib
+from ._likelihood import work_of
 from ._prior import Prior, Values, read_parameters, set_parameters
 
 
@@ -32,10 +33,6 @@ def _numbers(name: str, array: Any) -> Any:
 def _column_names(x: Any) -> list[str] | None:
     frame = None if type(x) is np.ndarray else _frames.wrapped(x)
     return None if frame is None else _frames.names_of(frame)
-
-
-def _is_per_row(noise: Any) -> bool:
-    return _data.on_device(noise) or np.ndim(noise) > 0
 
 
 def _address(array: Any) -> int:
@@ -96,7 +93,7 @@ class Posterior:
                 'a Posterior takes a kernel such as "se(lengthscale=2)", and a number as its mean'
             )
         context = self._context = Context(backend, "auto", threads, memory_limit)
-        self._names, self._has_own_noise = _column_names(X), _is_per_row(noise)
+        self._names, self._has_own_noise = _column_names(X), _data.is_per_row(noise)
         data, shape = self._data_of(X, y, noise if self._has_own_noise else None)
         self._inputs = shape.inputs
         shared_noise = None if noise is None else 0.0 if self._has_own_noise else float(noise)
@@ -111,8 +108,9 @@ class Posterior:
         if method == "exact" or (method == "auto" and not (rtol or neighbours)):
             _memory.make_room(context, shape.rows)
         context.most_rows = shape.rows
-        work = float(shape.rows) ** 2 * (shape.rows + 300 + 10 * shape.inputs)
-        self._handle = context.create("posterior", "posterior_create", prior, data, options, work=work)
+        self._handle = context.create(
+            "posterior", "posterior_create", prior, data, options, work=work_of(shape)
+        )
         context.raise_if_interrupted()
 
     def __len__(self) -> int:
@@ -134,8 +132,9 @@ class Posterior:
     def _data_of(self, x: Any, y: Any = None, noise: Any = None) -> tuple[Handle, _data.Shape]:
         if self._names and (names := _column_names(x)) and names != self._names:
             raise InputError(f"the columns are {names}, and the posterior's are {self._names}")
-        arrays = _numbers("X", x), _numbers("y", y), _numbers("the noise", noise)
-        return _data.from_arrays(self._context, arrays[0], arrays[1], arrays[2])
+        return _data.from_arrays(
+            self._context, _numbers("X", x), _numbers("y", y), _numbers("the noise", noise)
+        )
 
     def _compute(self, name: str, *arguments: Any, vectors: float, stream: int | None = None) -> None:
         """The work is about that of so many solves. Those of iterations have no bound."""
@@ -227,7 +226,7 @@ class Posterior:
         """Append rows. They need a `noise` if, and only if, the first rows had one each."""
         if self._has_own_noise != (noise is not None):
             raise InputError("give a noise for each row with all the rows, or with none")
-        if noise is not None and not _is_per_row(noise):
+        if noise is not None and not _data.is_per_row(noise):
             if _data.on_device(X):
                 raise InputError("with rows on a device, give the noise as an array there")
             noise = np.full(np.shape(X)[:1], noise)
