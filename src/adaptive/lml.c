@@ -12,6 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* On fewer rows, a factor in single gives a value sooner than iterations. */
+enum { LEAST_ITERATED_ROWS = 3000 };
+
 /* The share of the tolerance that auto sets aside for rounding, and the most that it lets rounding have. */
 static const double rounding_share = 0.02, most_rounding_share = 0.2;
 

@@ -9,7 +9,6 @@
 
 enum {
     USUAL_ITERATIONS = 6,        /* what a solve is expected to take, until some have been counted */
-    LEAST_ITERATED_ROWS = 3000,  /* on fewer, a factor in single gives a value sooner */
     MOST_ITERATED_ROWS = 1 << 18 /* where a product takes tens of seconds on two cores */
 };
 
