@@ -107,7 +107,7 @@ void candidate_free(candidate_fit *o);
 /* Keeps in `best` the one of the two that it is told to, and frees the other. Returns `wins`. */
 bool candidate_keep(candidate_fit *best, candidate_fit other, bool wins);
 
-/* The same for targets that another function warps. */
+/* As warm_start_of, for targets that another function warps. */
 acgp_prior *search_start_under(const search *s, const candidate_fit *from, double (*warp)(double));
 /* Multiplies the kernel's variance, but for what is fixed. */
 void search_scale_kernel(acgp_prior *prior, double factor);
